@@ -1,0 +1,1 @@
+"""Wakeline: review sleep arousals and stages against what detectors found."""

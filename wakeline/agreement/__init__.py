@@ -1,0 +1,1 @@
+"""Matching, statistics, threshold search and reports."""

@@ -1,0 +1,1 @@
+"""The main window, its action table, and the command line."""

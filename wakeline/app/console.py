@@ -1,0 +1,29 @@
+"""What the commands share: flags for ambiguous files, warnings and JSON output."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterable
+
+from wakeline.io.options import ReadOption
+
+
+def add_read_options(parser: argparse.ArgumentParser, options: Iterable[ReadOption]) -> None:
+    group = parser.add_argument_group("answers about ambiguous files")
+    for option in {option.name: option for option in options}.values():
+        flag = "--" + option.name.replace("_", "-")
+        group.add_argument(flag, choices=option.choices or None, help=option.help.replace("%", "%%"))
+
+
+def read_options(args: argparse.Namespace, options: Iterable[ReadOption]) -> dict[str, str]:
+    """Those of `options` that were given, as keywords for a reader."""
+    return {option.name: value for option in options if (value := getattr(args, option.name, None)) is not None}
+
+
+def warn(source: object, warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"wakeline: warning: {source}: {warning}", file=sys.stderr)
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))

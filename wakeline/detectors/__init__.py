@@ -1,0 +1,1 @@
+"""Detectors: what they declare, where they are found, and how they are run."""

@@ -1,0 +1,1 @@
+"""One file per method, each with a `DETECTOR`. The registry finds them here."""

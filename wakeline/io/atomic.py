@@ -1,0 +1,34 @@
+"""Writing a file so that it is whole or not there."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from wakeline.model import FileError
+
+
+@contextmanager
+def atomic_path(path: Path) -> Iterator[Path]:
+    """Yield a path to write and check; it takes the place of `path` only if the block ends without an error."""
+    # The suffix stays last because some libraries choose the format by it.
+    draft = path.with_name(f".{uuid.uuid4().hex[:8]}.{path.name}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+        with draft.open("r+b") as file:
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        cause = error.strerror or str(error)
+        raise FileError(path, f"cannot be written ({cause}). Choose another place, or free this one.") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 atomically, with line ends as given."""
+    with atomic_path(path) as draft:
+        draft.write_bytes(text.encode())

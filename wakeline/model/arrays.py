@@ -1,0 +1,26 @@
+"""Array types, and the operations on runs of time that every layer needs."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+def runs(mask: Bools) -> tuple[Ints, Ints]:
+    """The first index of each run of True, and the index just after it."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def overlaps_any(onset: Floats, end: Floats, other_onset: Floats, other_end: Floats) -> Bools:
+    """For each span, whether it shares time with one of the others. Spans that only touch share none."""
+    if not len(other_onset):
+        return np.zeros(len(onset), bool)
+    order = np.argsort(other_onset, kind="stable")
+    begun = np.searchsorted(other_onset[order], end, side="left")
+    reach = np.concatenate([[-np.inf], np.maximum.accumulate(other_end[order])])
+    return reach[begun] > onset

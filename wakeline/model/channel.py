@@ -1,0 +1,87 @@
+"""One signal of a recording, read from disk by the page."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import numpy as np
+
+from wakeline.model.arrays import Floats
+
+
+class Kind(StrEnum):
+    """What a channel measures. `EMG` is the chin's."""
+
+    EEG = "EEG"
+    EOG = "EOG"
+    EMG = "EMG"
+    LEG_EMG = "leg EMG"
+    ECG = "ECG"
+    ACC_X = "ACC X"
+    ACC_Y = "ACC Y"
+    ACC_Z = "ACC Z"
+    GYRO = "gyroscope"
+    EFFORT = "effort"
+    AIRFLOW = "airflow"
+    SNORE = "snore"
+    SPO2 = "SpO2"
+    PPG = "PPG"
+    HEART_RATE = "heart rate"
+    RR = "RR"
+    POSITION = "position"
+    LIGHT = "light"
+    TEMPERATURE = "temperature"
+    OTHER = "other"
+
+
+ACC_AXES = (Kind.ACC_X, Kind.ACC_Y, Kind.ACC_Z)
+
+Source = Callable[[int, int], Floats]
+"""Returns a new array of samples `first` up to `last`, both within the channel, NaN in gaps. Safe in any thread."""
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """A signal whose sample `i` lies `i / rate` seconds after the recording's first sample.
+
+    `length` counts samples, gaps included. `unit` is spelled as in the file. `step` is the size of one count
+    and `limits` are the values at which the recorder clips, both in `unit`, where the file tells them.
+    """
+
+    label: str
+    kind: Kind
+    rate: float
+    unit: str
+    length: int
+    source: Source = field(repr=False)
+    step: float | None = None
+    limits: tuple[float, float] | None = None
+
+    @classmethod
+    def from_array(cls, label: str, kind: Kind, rate: float, unit: str, values: Floats) -> "Channel":
+        """A channel held in memory."""
+        return cls(label, kind, rate, unit, len(values), lambda first, last: np.array(values[first:last], float))
+
+    @property
+    def duration(self) -> float:
+        return self.length / self.rate
+
+    def index(self, time: float) -> int:
+        """The first sample at or after `time`."""
+        # The slack keeps 0.07 s at 100 Hz, which is 7.000000000000001 samples, on sample 7.
+        return math.ceil(time * self.rate - 1e-6)
+
+    def read(self, start: float = 0.0, stop: float | None = None) -> Floats:
+        """Values in `unit` from `start` up to `stop` seconds; NaN in a gap and outside the recording."""
+        return self.samples(self.index(start), self.length if stop is None else self.index(stop))
+
+    def samples(self, first: int, last: int) -> Floats:
+        """Like `read`, by sample number."""
+        if 0 <= first < last <= self.length:
+            return self.source(first, last)
+        values = np.full(max(last - first, 0), np.nan)
+        low, high = max(first, 0), min(last, self.length)
+        if low < high:
+            values[low - first : high - first] = self.source(low, high)
+        return values

@@ -1,0 +1,47 @@
+"""What a detector finds, and the evidence it finds it in."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from wakeline.model.arrays import Floats
+from wakeline.model.event import AROUSAL, Spans
+from wakeline.model.hypnogram import Hypnogram
+from wakeline.model.scoring import Scoring
+
+SLEEP_WAKE = "sleep_wake"
+"""The target of detectors that stage epochs; the other targets are event kinds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """A series that a detector compares with a threshold. Value `i` belongs to `onset + i / rate` seconds.
+
+    `threshold` names the parameter, in the same unit, that the window draws as a line to drag. `below` is True
+    when values under the threshold speak for the target, as stillness does for sleep.
+    """
+
+    title: str
+    unit: str
+    values: Floats
+    rate: float
+    onset: float = 0.0
+    threshold: str | None = None
+    below: bool = False
+
+    @property
+    def times(self) -> Floats:
+        return self.onset + np.arange(len(self.values)) / self.rate
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    """A detector's answer for a night: events of the kind `target`, or for `SLEEP_WAKE` a hypnogram."""
+
+    target: str = AROUSAL
+    events: Spans = field(default_factory=Spans.of)
+    hypnogram: Hypnogram = field(default_factory=Hypnogram.of)
+
+    def to_scoring(self, label: str = "", start: datetime | None = None) -> Scoring:
+        return Scoring(self.hypnogram, self.events.to_events(self.target, label), start)
