@@ -1,0 +1,181 @@
+"""One scoring or detection held against a reference."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from wakeline.agreement.confusion import EpochAgreement
+from wakeline.agreement.counted import INSTANT, CountedTime
+from wakeline.agreement.events import EventAgreement, compare_events
+from wakeline.agreement.options import Options
+from wakeline.agreement.pointwise import Grid, compare_steps
+from wakeline.agreement.stages import compare_sleep_wake, compare_stages, is_staged, same_grid
+from wakeline.model import AROUSAL, Bools, Detection, Gaps, Scoring, Spans, Stage
+
+DEFAULTS = Options()
+_LONGEST = 60 * 86400
+"""Past this many seconds a file's times are wrong, and an array by the second would not fit in memory."""
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Every figure of agreement, each worked out when it is first asked for. A part that does not apply is None.
+
+    `arousals` are the test's, or None if arousals are not compared. `notes` say why, and what is doubtful.
+    """
+
+    options: Options
+    reference: Scoring
+    test: Scoring | Detection
+    counted: CountedTime
+    arousals: Spans | None
+
+    @cached_property
+    def events(self) -> EventAgreement | None:
+        if self.arousals is None or not self._timed:
+            return None
+        labels = self.reference.spans(AROUSAL)
+        return compare_events(labels, self.arousals, self.reference.hypnogram, self.counted, self.options)
+
+    @cached_property
+    def by_second(self) -> EpochAgreement | None:
+        """Arousals second by second."""
+        return self._by_step(0.0, 1.0, by_middle=True) if self._timed else None
+
+    @cached_property
+    def by_epoch(self) -> EpochAgreement | None:
+        """Arousals in the reference's epochs: the only comparison for labels that are known only to the epoch."""
+        grid = self.reference.hypnogram
+        if self.reference.timed and not self._timed and not len(grid):
+            grid = self.test.hypnogram
+        return self._by_step(grid.onset, grid.epoch_length, by_middle=False)
+
+    @cached_property
+    def sleep_wake(self) -> EpochAgreement | None:
+        reference, test = self.reference.hypnogram, self.test.hypnogram
+        if not (reference.is_scored and test.is_scored):
+            return None
+        return compare_sleep_wake(reference, test, self._counted_epochs)
+
+    @cached_property
+    def stages(self) -> EpochAgreement | None:
+        reference, test = self.reference.hypnogram, self.test.hypnogram
+        if not (is_staged(reference) and is_staged(test)):
+            return None
+        return compare_stages(reference, test, self._counted_epochs)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        return (*self._arousal_notes(), *self._stage_notes())
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = {
+            "events": self.events,
+            "by_second": self.by_second,
+            "by_epoch": self.by_epoch,
+            "sleep_wake": self.sleep_wake,
+            "stages": self.stages,
+        }
+        return {
+            "rule": self.options.rule,
+            "options": asdict(self.options),
+            **{name: None if part is None else part.to_dict() for name, part in parts.items()},
+            "notes": list(self.notes),
+        }
+
+    @property
+    def _timed(self) -> bool:
+        return self.reference.timed and (isinstance(self.test, Detection) or self.test.timed)
+
+    @cached_property
+    def _counted_epochs(self) -> Bools:
+        hypnogram = self.reference.hypnogram
+        return self.counted.holds_half(hypnogram.onsets, hypnogram.onsets + hypnogram.epoch_length)
+
+    def _by_step(self, onset: float, length: float, by_middle: bool) -> EpochAgreement | None:
+        start, stop = self.counted.extent
+        if self.arousals is None or stop - start > _LONGEST:
+            return None
+        grid = Grid.over(self.counted, onset, length, by_middle)
+        return compare_steps(self.reference, self.arousals, grid, self.counted, self.options)
+
+    def _arousal_notes(self) -> list[str]:
+        labelled, tested = len(self.reference.spans(AROUSAL)), _arousals_of(self.test)
+        if self.arousals is None:
+            if tested is not None:
+                return ["The reference has no arousal labels, so arousals are not compared."]
+            is_scoring = isinstance(self.test, Scoring)
+            return ["The test has no arousals, so arousals are not compared."] if labelled and is_scoring else []
+        notes = []
+        if not self._timed:
+            side = "test" if self.reference.timed else "reference"
+            notes.append(f"The {side}'s arousals are known only to the epoch, so they are compared by epoch.")
+        if len(self.arousals) and not labelled:
+            notes.append(
+                "The reference has no arousals, so every event is extra. It may not have been scored for them."
+            )
+        if labelled and tested is None:
+            notes.append("The test has no arousals, so every label is missed. It may not have been scored for them.")
+        if self.options.exclude_wake and not self.reference.hypnogram.is_scored:
+            notes.append("The reference has no stages, so wake cannot be left out.")
+        if np.ptp(self.counted.extent) > _LONGEST:
+            notes.append("The times span over 60 days, so there are no figures by second or epoch. Check their unit.")
+        return notes
+
+    def _stage_notes(self) -> list[str]:
+        reference, test = self.reference.hypnogram, self.test.hypnogram
+        if self.sleep_wake is None:
+            return ["The reference has no stages, so sleep and wake are not compared."] if test.is_scored else []
+        notes = []
+        if not same_grid(reference, test):
+            notes.append(
+                f"The test's epochs ({test.epoch_length:g} s from {test.onset:g} s) are not the reference's "
+                f"({reference.epoch_length:g} s from {reference.onset:g} s). "
+                "Each epoch of the reference takes the stage that fills most of it."
+            )
+        scored = np.count_nonzero(self._counted_epochs & (reference.stages != Stage.UNSCORED))
+        if lacking := scored - self.sleep_wake.count:
+            notes.append(
+                f"The test leaves {lacking} of the reference's {scored} epochs unscored; they are not counted."
+            )
+        return notes
+
+
+def compare(
+    reference: Scoring,
+    test: Scoring | Detection,
+    options: Options = DEFAULTS,
+    *,
+    duration: float | None = None,
+    gaps: Gaps = (),
+    expect_arousals: bool = False,
+) -> Comparison:
+    """Hold `test` against `reference`, both on one time line. `duration` and `gaps` are the recording's.
+
+    A scoring without arousals is taken as not scored for them. With `expect_arousals` it is taken as free of
+    them, so that the other side's are all missed or all extra.
+    """
+    arousals = _arousals_of(test)
+    if not expect_arousals and not reference.events_of(AROUSAL):
+        arousals = None
+    elif expect_arousals and isinstance(test, Scoring):
+        arousals = test.spans(AROUSAL)
+    start, stop = _reach(reference, arousals) if duration is None else (0.0, duration)
+    return Comparison(options, reference, test, CountedTime.of(reference, start, stop, gaps), arousals)
+
+
+def _arousals_of(test: Scoring | Detection) -> Spans | None:
+    if isinstance(test, Detection):
+        return test.events if test.target == AROUSAL else None
+    return test.spans(AROUSAL) if test.events_of(AROUSAL) else None
+
+
+def _reach(reference: Scoring, arousals: Spans | None) -> tuple[float, float]:
+    """The time that the two sides speak of, which stands in for a recording that is not at hand."""
+    times = [np.array([0.0, reference.hypnogram.onset, reference.hypnogram.end])]
+    for spans in (reference.spans(AROUSAL), arousals or Spans.of()):
+        times += [spans.onset, np.maximum(spans.end, spans.onset + INSTANT)]
+    every = np.concatenate(times)
+    return float(every.min()), float(every.max())

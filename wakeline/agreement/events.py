@@ -1,0 +1,178 @@
+"""Agreement on timed events: found, missed and extra, and how well the found ones are timed."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from wakeline.agreement.counted import CountedTime, event_stages
+from wakeline.agreement.figures import median, ratio
+from wakeline.agreement.matching import match
+from wakeline.agreement.options import Options
+from wakeline.model import Bools, Floats, Hypnogram, Ints, Spans, Stage
+
+
+class Status(IntEnum):
+    """What became of a label or an event. `IGNORED` ones are not counted."""
+
+    FOUND = 0
+    MISSED = 1
+    EXTRA = 2
+    IGNORED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Labels found and missed, and extra events. Add the counts of nights to pool them."""
+
+    tp: int = 0
+    fn: int = 0
+    fp: int = 0
+
+    def __add__(self, other: "Counts") -> "Counts":
+        return Counts(self.tp + other.tp, self.fn + other.fn, self.fp + other.fp)
+
+    @property
+    def sensitivity(self) -> float | None:
+        return ratio(self.tp, self.tp + self.fn)
+
+    @property
+    def precision(self) -> float | None:
+        return ratio(self.tp, self.tp + self.fp)
+
+    @property
+    def f1(self) -> float | None:
+        return ratio(2 * self.tp, 2 * self.tp + self.fn + self.fp)
+
+    @property
+    def fnr(self) -> float | None:
+        return ratio(self.fn, self.tp + self.fn)
+
+    @property
+    def fdr(self) -> float | None:
+        return ratio(self.fp, self.tp + self.fp)
+
+    def to_dict(self) -> dict[str, Any]:
+        names = ("tp", "fn", "fp", "sensitivity", "precision", "f1", "fnr", "fdr")
+        return {name: getattr(self, name) for name in names}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EventAgreement(Counts):
+    """The counts, and what became of each of the reference's `labels` and each of the test's `events`.
+
+    `first_event` is, for each found label, the position of the event that times it, and -1 for other labels.
+    """
+
+    labels: Spans
+    events: Spans
+    label_status: Ints
+    event_status: Ints
+    label_stages: Ints
+    event_stages: Ints
+    first_event: Ints
+
+    @cached_property
+    def found(self) -> Spans:
+        return self.labels.select(self.label_status == Status.FOUND)
+
+    @cached_property
+    def missed(self) -> Spans:
+        return self.labels.select(self.label_status == Status.MISSED)
+
+    @cached_property
+    def extra(self) -> Spans:
+        return self.events.select(self.event_status == Status.EXTRA)
+
+    @property
+    def onset_differences(self) -> Floats:
+        """The event's onset less the label's, for each of `found`."""
+        return (self.events.onset[self.first_event[self.first_event >= 0]] - self.found.onset).round(6)
+
+    @property
+    def delays(self) -> Floats:
+        """The event's trigger less the label's onset, for each of `found`; NaN without a trigger."""
+        return (self.events.trigger[self.first_event[self.first_event >= 0]] - self.found.onset).round(6)
+
+    @property
+    def median_onset_difference(self) -> float | None:
+        return median(self.onset_differences)
+
+    @property
+    def median_delay(self) -> float | None:
+        return median(self.delays)
+
+    @cached_property
+    def by_stage(self) -> dict[Stage, Counts]:
+        """The counts for each stage that has any. Found and missed go by the label's stage, extra by the event's."""
+        groups = (
+            self.label_stages[self.label_status == Status.FOUND],
+            self.label_stages[self.label_status == Status.MISSED],
+            self.event_stages[self.event_status == Status.EXTRA],
+        )
+        table = np.array([np.bincount(stages, minlength=len(Stage)) for stages in groups]).T
+        return {stage: Counts(*table[stage].tolist()) for stage in Stage if table[stage].any()}
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "ignored_labels": _count(self.label_status, Status.IGNORED),
+            "ignored_events": _count(self.event_status, Status.IGNORED),
+            "median_onset_difference": self.median_onset_difference,
+            "median_delay": self.median_delay,
+            "median_found_duration": median(self.found.end - self.found.onset),
+            "median_missed_duration": median(self.missed.end - self.missed.onset),
+            "by_stage": {stage.text: counts.to_dict() for stage, counts in self.by_stage.items()},
+        }
+
+
+def too_long(labels: Spans, options: Options) -> Bools:
+    return (labels.end - labels.onset).round(6) > (options.longest_label or np.inf)
+
+
+def compare_events(
+    labels: Spans, events: Spans, hypnogram: Hypnogram, counted: CountedTime, options: Options
+) -> EventAgreement:
+    """Match first and leave out afterwards, so that a pair astride a border is never half of an error."""
+    label_stages, stages = event_stages(hypnogram, labels.onset), event_stages(hypnogram, events.onset)
+    label_counts = counted.holds_events(labels) & ~too_long(labels, options)
+    event_counts = counted.holds_events(events)
+    if options.exclude_wake:
+        label_counts &= label_stages != Stage.W
+        event_counts &= stages != Stage.W
+
+    label, event = match(labels, events, options)
+    label_status = np.where(label_counts, Status.MISSED, Status.IGNORED).astype(np.int8)
+    event_status = np.where(event_counts, Status.EXTRA, Status.IGNORED).astype(np.int8)
+    event_status[event] = Status.IGNORED
+    label, event = label[label_counts[label]], event[label_counts[label]]
+    label_status[label] = event_status[event] = Status.FOUND
+
+    first_event = np.full(len(labels), -1)
+    first = np.diff(label, prepend=-1) > 0
+    first_event[label[first]] = event[first]
+    return EventAgreement(
+        tp=_count(label_status, Status.FOUND),
+        fn=_count(label_status, Status.MISSED),
+        fp=_count(event_status, Status.EXTRA),
+        labels=labels,
+        events=events,
+        label_status=label_status,
+        event_status=event_status,
+        label_stages=label_stages,
+        event_stages=stages,
+        first_event=first_event,
+    )
+
+
+def found_by(first: EventAgreement, second: EventAgreement) -> dict[str, Spans]:
+    """The counted labels of one reference, by which of two tests found them: both, first, second or neither."""
+    one, other = first.label_status == Status.FOUND, second.label_status == Status.FOUND
+    neither = (first.label_status == Status.MISSED) & (second.label_status == Status.MISSED)
+    groups = {"both": one & other, "first": one & ~other, "second": other & ~one, "neither": neither}
+    return {name: first.labels.select(which) for name, which in groups.items()}
+
+
+def _count(statuses: Ints, status: Status) -> int:
+    return int(np.count_nonzero(statuses == status))

@@ -1,0 +1,57 @@
+"""Agreement between scoring files, and agreement as files."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from wakeline.agreement import Comparison
+from wakeline.io.documents import write_document
+from wakeline.io.tables import write_csv
+from wakeline.model import VERSION, FileError
+
+AGREEMENT_VERSION = 1
+COLUMNS = ("section", "group", "measure", "value")
+
+
+def agreement_content(comparison: Comparison, provenance: Mapping[str, Any]) -> dict[str, Any]:
+    """The figures with what produced them, ready for JSON."""
+    return {"wakeline_version": VERSION, "provenance": plain(provenance), **comparison.to_dict()}
+
+
+def write_agreement(path: Path, comparison: Comparison, provenance: Mapping[str, Any]) -> None:
+    """Write the figures as `.json` or tidy `.csv`. `provenance` names the two sides and the detector's parameters."""
+    path, content = Path(path), agreement_content(comparison, provenance)
+    if path.suffix.lower() == ".json":
+        write_document(path, "agreement", AGREEMENT_VERSION, content)
+    elif path.suffix.lower() == ".csv":
+        stamp = {"rule": comparison.options.rule_text, "wakeline_version": VERSION}
+        write_csv(path, (row | stamp for row in tidy_rows(content)), COLUMNS)
+    else:
+        raise FileError(path, "agreement is written as CSV or JSON. End the name with .csv or .json.")
+
+
+def tidy_rows(content: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """A row per value of nested sections. `group` is the path between the section and the measure."""
+    for section, part in content.items():
+        if isinstance(part, Mapping | list):
+            for (*group, measure), value in _leaves(part):
+                yield {"section": section, "group": ".".join(group), "measure": measure, "value": value}
+
+
+def plain(value: Any) -> Any:
+    """`value` as JSON holds it: paths and times as text, numpy's numbers as Python's."""
+    if isinstance(value, Mapping):
+        return {str(name): plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    return value if value is None or isinstance(value, str | int | float) else str(value)
+
+
+def _leaves(part: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
+    if isinstance(part, Mapping | list):
+        for name, item in part.items() if isinstance(part, Mapping) else enumerate(part, 1):
+            yield from _leaves(item, (*path, str(name)))
+    else:
+        yield path, part
