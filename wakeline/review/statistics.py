@@ -1,16 +1,29 @@
 """Agreement between scoring files, and agreement as files."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wakeline.agreement import Comparison
+from wakeline.agreement import Comparison, Options, compare
 from wakeline.io.documents import write_document
 from wakeline.io.tables import write_csv
-from wakeline.model import VERSION, FileError
+from wakeline.model import VERSION, FileError, Recording, Scoring
 
 AGREEMENT_VERSION = 1
 COLUMNS = ("section", "group", "measure", "value")
+
+
+def compare_scorings(
+    reference: Scoring, test: Scoring, options: Options, recording: Recording | None = None
+) -> Comparison:
+    """Compare two scorings that someone named, lined up by their start times where both have one.
+
+    Whoever names two scorings means them to be compared, so one without arousals counts as free of them.
+    """
+    test = _lined_up(test, reference)
+    duration, gaps = (recording.duration, recording.gaps) if recording else (None, ())
+    return compare(reference, test, options, duration=duration, gaps=gaps, expect_arousals=True)
 
 
 def agreement_content(comparison: Comparison, provenance: Mapping[str, Any]) -> dict[str, Any]:
@@ -47,6 +60,18 @@ def plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return plain(value.tolist())
     return value if value is None or isinstance(value, str | int | float) else str(value)
+
+
+def _lined_up(test: Scoring, reference: Scoring) -> Scoring:
+    if test.start is None or reference.start is None or test.start == reference.start:
+        return test
+    shift = (test.start - reference.start).total_seconds()
+    events = tuple(
+        replace(event, onset=event.onset + shift, trigger=None if event.trigger is None else event.trigger + shift)
+        for event in test.events
+    )
+    hypnogram = replace(test.hypnogram, onset=test.hypnogram.onset + shift)
+    return replace(test, hypnogram=hypnogram, events=events, start=reference.start)
 
 
 def _leaves(part: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
