@@ -3,11 +3,22 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from numpy.typing import NDArray
 
-from wakeline.model import AROUSAL, Channel, Detection, Evidence, Kind, Progress, Recording, Scoring, WakelineError
+from wakeline.model import (
+    AROUSAL,
+    Channel,
+    Detection,
+    Evidence,
+    Hypnogram,
+    Kind,
+    Progress,
+    Recording,
+    Scoring,
+    WakelineError,
+)
 
 Value = float | bool | str
 Settings = Mapping[str, Any]
@@ -91,10 +102,14 @@ class Need:
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """The channels chosen for a detector's needs, by role, and the recording they are from."""
+    """The channels chosen for a detector's needs, by role, and the recording they are from.
+
+    `stages` are the scoring's, for detectors that declare `reads_stages`.
+    """
 
     recording: Recording
     channels: Mapping[str, Channel]
+    stages: Hypnogram = field(default_factory=Hypnogram.of)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +136,7 @@ class Detector(ABC):
     version: str = "1"
     needs: tuple[Need, ...] = ()
     parameters: tuple[Parameter, ...] = ()
-    presets: Mapping[str, Settings] = {}
+    presets: ClassVar[Mapping[str, Settings]] = {}
 
     @abstractmethod
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
@@ -140,6 +155,10 @@ class Detector(ABC):
 
     def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
         """What makes the result on this night doubtful."""
+        return ()
+
+    def context_warnings(self, settings: Settings, context: Context) -> tuple[str, ...]:
+        """Which settings have no effect for want of something in the scoring."""
         return ()
 
     def parameter(self, name: str) -> Parameter:
