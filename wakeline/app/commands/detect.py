@@ -1,0 +1,94 @@
+"""`wakeline detect`: run one detector on one recording."""
+
+import argparse
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wakeline.app import detector_flags as flags
+from wakeline.app.console import add_read_options, read_options, warn
+from wakeline.detectors import MissingChannels, all_detectors, chosen_names, get_detector, plugin_warnings
+from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
+from wakeline.io.scorings import SCORING_OPTIONS, read_scoring, write_scoring
+from wakeline.model import SLEEP_WAKE, Detection, FileError, Stage
+from wakeline.review.running import run_detector
+from wakeline.review.scores import write_scores
+
+
+class _List(argparse.Action):
+    """Like --help, this needs none of the required arguments."""
+
+    def __call__(self, parser: argparse.ArgumentParser, namespace: Any, id: Any, option: str | None = None) -> None:
+        detectors = [get_detector(id)] if id else all_detectors().values()
+        print("\n\n".join(map(flags.describe, detectors)))
+        warn("plug-ins", plugin_warnings())
+        parser.exit()
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recording", type=Path)
+    parser.add_argument("--detector", required=True, metavar="ID", help="the detector to run; --list names them")
+    parser.add_argument(
+        "-o", "--output", required=True, type=Path, metavar="OUT.tsv", help="where to write what it finds"
+    )
+    parser.add_argument("--scores", type=Path, metavar="OUT.csv", help="also write the evidence, as time and score")
+    parser.add_argument(
+        "--scoring",
+        type=Path,
+        metavar="FILE",
+        help="gives the epochs, stages and artefacts (default: the recording's own)",
+    )
+    parser.add_argument("--list", action=_List, nargs="?", metavar="ID", help="show the detectors and their parameters")
+    flags.add_setting_flags(parser)
+    flags.add_channel_flags(parser)
+    add_read_options(parser, (*RECORDING_OPTIONS, *SCORING_OPTIONS))
+
+
+def run(args: argparse.Namespace) -> int:
+    detector = get_detector(args.detector)
+    settings, chosen = flags.given_settings(detector, args), flags.given_channels(args)
+    recording = flags.with_corrections(read_recording(args.recording, **read_options(args, RECORDING_OPTIONS)), args)
+    warn(args.recording, recording.warnings)
+    scoring = None
+    if args.scoring:
+        scoring = read_scoring(args.scoring, recording=recording, **read_options(args, SCORING_OPTIONS))
+        warn(args.scoring, scoring.warnings)
+    _protect(
+        [args.recording, *recording.files, args.scoring, args.preset and Path(args.preset)], args.output, args.scores
+    )
+    try:
+        outcome = run_detector(detector, recording, settings, scoring, chosen)
+    except MissingChannels as error:
+        way_out = "The flags for that are --channel, --channel-kind and --channel-unit."
+        raise FileError(args.recording, f"{error} {way_out}") from error
+    warn(args.recording, outcome.warnings)
+    if args.scores and not outcome.evidence:
+        raise FileError(args.scores, f"cannot be written, as {detector.id} gives no evidence. Leave --scores out.")
+    found = outcome.detection.to_scoring(detector.id, recording.start)
+    warn(args.output, write_scoring(found, args.output, recording=recording))
+    if args.scores:
+        write_scores(args.scores, outcome.evidence[0])
+    source = ", ".join(chosen_names(detector, recording, chosen).values()) or "the listed beats"
+    print(f"{detector.id} on {source}: {_summary(outcome.detection)}, written to {args.output}", file=sys.stderr)
+    return 0
+
+
+def _protect(sources: Iterable[Path | None], output: Path, scores: Path | None) -> None:
+    """Refuse, before any work, to write over a file that was read or to write one file twice."""
+    if scores and scores.resolve() == output.resolve():
+        raise FileError(output, "is named for both -o and --scores. Give each its own file.")
+    read = [source for source in sources if source and source.exists()]
+    for path in filter(None, (output, scores)):
+        if path.exists() and any(path.samefile(source) for source in read):
+            raise FileError(path, "is one of the files being read, and those are never written. Choose another name.")
+
+
+def _summary(detection: Detection) -> str:
+    if detection.target != SLEEP_WAKE:
+        count = len(detection.events)
+        return f"{count} {detection.target.replace('_', ' ')}{'' if count == 1 else 's'}"
+    stages = detection.hypnogram.stages
+    return f"sleep in {np.count_nonzero(stages == Stage.SLEEP)} of {len(stages)} epochs"

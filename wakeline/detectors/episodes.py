@@ -1,0 +1,100 @@
+"""Grouping the moments at which evidence is high into events. One routine serves whole nights and chunks."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from wakeline.model import Bools, Floats, Ints, Spans
+
+_NONE = np.zeros(0, np.int64)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """When high values make an event, in steps of a series with `rate` values a second.
+
+    An event triggers at the value that makes `needed` high ones `within` so many steps (None: since the last
+    quiet spell), and begins at the first of those. It ends at the last high value before `quiet` low ones.
+    Value `i` belongs to `stamp + i / rate` seconds, and is known at `known + i / rate`.
+    """
+
+    rate: float
+    needed: int
+    within: int | None
+    quiet: int
+    stamp: float = 0.0
+    known: float = 0.0
+
+
+class Found(NamedTuple):
+    """Events as positions in the series: their first, triggering and last high value."""
+
+    first: Ints
+    trigger: Ints
+    last: Ints
+
+    def spans(self, rule: Rule, strength: Floats | None = None) -> Spans:
+        onset, end = rule.stamp + self.first / rule.rate, rule.stamp + (self.last + 1) / rule.rate
+        return Spans.of(onset, end, rule.known + self.trigger / rule.rate, strength)
+
+    def peaks(self, values: Floats) -> Floats:
+        """The largest of `values` in each event."""
+        if not len(self.first):
+            return np.zeros(0)
+        edges = np.column_stack([self.first, self.last + 1]).ravel()
+        return np.fmax.reduceat(values[: edges[-1]], edges[:-1])[::2]
+
+
+class Episodes:
+    """Follows a series chunk by chunk, remembering at most `rule.needed` positions."""
+
+    def __init__(self, rule: Rule) -> None:
+        self.rule = rule
+        self.seen = 0
+        self._last: Ints = _NONE  # The last high value, until a quiet spell has followed it.
+        self._counted: Ints = _NONE  # The values since the last quiet spell that did, or still may, trigger.
+
+    def push(self, high: Bools, counts: Bools | None = None) -> Found:
+        """The events that are under way in this chunk; the last may go on in the next.
+
+        Where `counts` is False, a high value keeps an event going but does not help to trigger one.
+        """
+        new = np.flatnonzero(high)
+        counted = np.concatenate([self._counted, (new if counts is None else new[counts[new]]) + self.seen])
+        active = np.concatenate([self._last, new + self.seen])
+        self.seen += len(high)
+        if not len(active):
+            return Found(_NONE, _NONE, _NONE)
+        lasts = active[np.append(np.flatnonzero(np.diff(active) > self.rule.quiet), -1)]
+        found = self._triggered(counted, lasts)
+        self._remember(counted, lasts, found)
+        return found
+
+    def is_over(self, last: Ints) -> Bools:
+        """Whether a whole quiet spell has followed these positions."""
+        return self.seen - last > self.rule.quiet
+
+    def _triggered(self, counted: Ints, lasts: Ints) -> Found:
+        """The event, if any, in each of the groups that end at `lasts`."""
+        more = self.rule.needed - 1
+        firsts, triggers = counted[: max(len(counted) - more, 0)], counted[more:]
+        if self.rule.within is not None:
+            close = triggers - firsts < self.rule.within
+            firsts, triggers = firsts[close], triggers[close]
+        earliest = np.searchsorted(firsts, np.append(-1, lasts[:-1]), side="right")
+        earliest, lasts = earliest[earliest < len(firsts)], lasts[earliest < len(firsts)]
+        inside = triggers[earliest] <= lasts
+        return Found(firsts[earliest[inside]], triggers[earliest[inside]], lasts[inside])
+
+    def _remember(self, counted: Ints, lasts: Ints, found: Found) -> None:
+        if self.is_over(lasts[-1]):
+            self._last = self._counted = _NONE
+            return
+        self._last = lasts[-1:]
+        if len(found.last) and found.last[-1] == lasts[-1]:
+            start = np.searchsorted(counted, found.first[-1])
+        else:
+            start = np.searchsorted(counted, lasts[-2] if len(lasts) > 1 else -1, side="right")
+            start = np.maximum(start, len(counted) - self.rule.needed + 1)
+        self._counted = counted[start : start + self.rule.needed].copy()

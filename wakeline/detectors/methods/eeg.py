@@ -1,0 +1,278 @@
+"""Arousals from rises of alpha and beta power in one EEG channel (Canbaz Gumussu, Da Poian, Cortesi and Karlen)."""
+
+import math
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from wakeline.detectors.artefacts import marked
+from wakeline.detectors.base import Context, Features, Inputs, Need, Parameter, Settings
+from wakeline.detectors.causal import CausalDetector, Front, Score
+from wakeline.detectors.chunks import SLACK
+from wakeline.detectors.episodes import Rule
+from wakeline.detectors.quality import lost_signal
+from wakeline.detectors.spectra import BandPowers
+from wakeline.model import Evidence, Floats, Kind
+
+FRONTAL = r"(?<![a-z0-9-])(fp|af|f)[z1-8](?![0-9])"
+_BANDS = ("alpha", "beta")
+_HIGH_PASS_ORDER = 6
+
+
+def _baseline_size(settings: Settings) -> int:
+    return max(round(settings["baseline"] / settings["step"]), 1)
+
+
+def _rise(power: Floats, size: int) -> Floats:
+    """Each power after the first `size` over the mean of the `size` before it; NaN if most of those are missing."""
+    if len(power) <= size:
+        return np.zeros(0, np.float32)
+    known = ~np.isnan(power[:-1])
+    total = np.convolve(np.where(known, power[:-1], 0.0), np.ones(size), "valid")
+    count = np.convolve(known, np.ones(size), "valid")
+    rise = np.full(len(total), np.nan)
+    np.divide(power[size:] * count, total, out=rise, where=(2 * count >= size) & (total > 0))
+    return rise.astype(np.float32)
+
+
+class _Rises:
+    """The power in each band, and its rise over the recent past."""
+
+    def __init__(self, rate: float, settings: Settings) -> None:
+        from scipy.signal import butter
+
+        high_pass = butter(_HIGH_PASS_ORDER, settings["high_pass"], "highpass", fs=rate, output="sos")
+        bands = [(settings[f"{band}_low"], settings[f"{band}_high"]) for band in _BANDS]
+        self._powers = BandPowers(rate, high_pass, bands, settings["window"], settings["step"])
+        self._past: Floats = np.full((len(_BANDS), _baseline_size(settings)), np.nan)
+
+    def push(self, samples: Sequence[Floats]) -> Features:
+        size = self._past.shape[1]
+        powers = np.hstack([self._past, self._powers.push(samples[0])])
+        self._past = powers[:, -size:].copy()
+        found = {}
+        for band, power in zip(_BANDS, powers, strict=True):
+            found[f"{band}_power"] = power[size:].astype(np.float32)
+            found[band] = _rise(power, size)
+        return found
+
+
+class PowerRise(CausalDetector):
+    id = "eeg"
+    title = "EEG power rise"
+    summary = "Arousals from sudden alpha or beta power in one EEG channel (Canbaz Gumussu et al.). Runs in real time."
+    lowest_rate = 25.0
+    needs = (Need("eeg", "EEG", (Kind.EEG,), prefer=FRONTAL),)
+    parameters = (
+        Parameter(
+            "threshold",
+            "Threshold",
+            1.0,
+            "Scales the alpha and beta rises together. Lower finds more.",
+            "×",
+            0.25,
+            4.0,
+            0.01,
+            log=True,
+        ),
+        Parameter(
+            "alpha",
+            "Alpha rise",
+            4.0,
+            "Alpha power is high at this many times its recent mean.",
+            "×",
+            1.0,
+            20.0,
+            0.1,
+            log=True,
+        ),
+        Parameter(
+            "beta",
+            "Beta rise",
+            3.0,
+            "Beta power is high at this many times its recent mean.",
+            "×",
+            1.0,
+            20.0,
+            0.1,
+            log=True,
+        ),
+        Parameter(
+            "min_duration", "Least duration", 1.6, "An event needs high power for this long.", "s", 0.2, 3.0, 0.2
+        ),
+        Parameter(
+            "within",
+            "Counted within",
+            3.0,
+            "The time in which the least duration must add up.",
+            "s",
+            3.0,
+            10.0,
+            0.2,
+            advanced=True,
+        ),
+        Parameter(
+            "quiet",
+            "Quiet to end",
+            10.0,
+            "An event is over after this long without high power.",
+            "s",
+            1.0,
+            30.0,
+            0.2,
+            advanced=True,
+        ),
+        Parameter(
+            "stamp",
+            "Window's time",
+            "centre",
+            "Which moment of a window dates onsets and ends.",
+            choices=("centre", "start"),
+            advanced=True,
+        ),
+        Parameter(
+            "baseline",
+            "Baseline",
+            10.0,
+            "How far back the mean power is taken.",
+            "s",
+            2.0,
+            120.0,
+            1.0,
+            slow=True,
+            advanced=True,
+        ),
+        Parameter(
+            "window",
+            "Window",
+            3.0,
+            "Length of the signal behind each spectrum.",
+            "s",
+            1.0,
+            6.0,
+            0.5,
+            slow=True,
+            advanced=True,
+        ),
+        Parameter(
+            "step", "Step", 0.2, "Time from one spectrum to the next.", "s", 0.1, 1.0, 0.1, slow=True, advanced=True
+        ),
+        Parameter(
+            "high_pass",
+            "High-pass",
+            0.5,
+            "Slower waves are filtered out.",
+            "Hz",
+            0.1,
+            4.0,
+            0.1,
+            slow=True,
+            advanced=True,
+        ),
+        Parameter(
+            "alpha_low",
+            "Alpha from",
+            8.0,
+            "Lower edge of the alpha band.",
+            "Hz",
+            4.0,
+            9.0,
+            0.5,
+            slow=True,
+            advanced=True,
+        ),
+        Parameter(
+            "alpha_high",
+            "Alpha to",
+            12.0,
+            "Upper edge of the alpha band.",
+            "Hz",
+            10.0,
+            14.0,
+            0.5,
+            slow=True,
+            advanced=True,
+        ),
+        Parameter(
+            "beta_low",
+            "Beta from",
+            16.0,
+            "Lower edge of the beta band.",
+            "Hz",
+            13.0,
+            20.0,
+            0.5,
+            slow=True,
+            advanced=True,
+        ),
+        Parameter(
+            "beta_high",
+            "Beta to",
+            40.0,
+            "Upper edge of the beta band.",
+            "Hz",
+            21.0,
+            48.0,
+            1.0,
+            slow=True,
+            advanced=True,
+        ),
+    )
+    presets: ClassVar = {"paper": {"min_duration": 1.6, "within": 3.0, "quiet": 10.0, "stamp": "start"}}
+
+    def front(self, rate: float, settings: Settings) -> Front:
+        return _Rises(rate, settings).push
+
+    def score(self, features: Features, settings: Settings) -> Score:
+        alpha, beta = (features[band] / settings[band] for band in _BANDS)
+        return Score(np.fmax(alpha, beta), settings["threshold"])
+
+    def rule(self, rate: float, settings: Settings) -> Rule:
+        step, window = settings["step"], settings["window"]
+        needed = math.ceil(settings["min_duration"] / step - SLACK)
+        within = max(round(settings["within"] / step), needed)
+        stamp = window / 2 if settings["stamp"] == "centre" else 0.0
+        return Rule(1 / step, needed, within, round(settings["quiet"] / step), stamp, known=window)
+
+    def without_artefacts(self, features: Features, settings: Settings, context: Context) -> Features:
+        parts = marked(context, len(features["alpha"]), 1 / settings["step"], settings["window"])
+        if not parts:
+            return features
+        size = _baseline_size(settings)
+        clean = dict(features)
+        for band in _BANDS:
+            power = np.concatenate([np.full(size, np.nan), features[f"{band}_power"]])
+            clean[band] = rise = features[band].copy()
+            for part in parts:
+                power[size:][part] = rise[part] = np.nan
+            # An artefact would also swell the baseline of the windows after it.
+            for part in parts:
+                rise[part.stop : part.stop + size] = _rise(power[part.stop : part.stop + 2 * size], size)
+        return clean
+
+    def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
+        clean = self.without_artefacts(features, settings, context)
+        rule = self.rule(float(features["rate"]), settings)
+        both = Evidence(
+            "Alpha or beta rise", "×", self.score(clean, settings).values, rule.rate, rule.stamp, "threshold"
+        )
+        return both, *(
+            Evidence(f"{band.title()} rise", "×", clean[band] / settings["threshold"], rule.rate, rule.stamp, band)
+            for band in _BANDS
+        )
+
+    def rate_warnings(self, rate: float, settings: Settings) -> tuple[str, ...]:
+        low, high = settings["beta_low"], settings["beta_high"]
+        if rate / 2 <= low:
+            return (f"At {rate:g} Hz the EEG holds none of the beta band ({low:g}–{high:g} Hz). Only alpha is used.",)
+        if rate / 2 < high:
+            return (f"At {rate:g} Hz the EEG's beta band ends at {rate / 2:g} Hz instead of {high:g} Hz.",)
+        return ()
+
+    def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
+        lost = lost_signal(features["alpha_power"], "The EEG", inputs.recording)
+        return (*self.rate_warnings(inputs.channels["eeg"].rate, settings), *lost)
+
+
+DETECTOR = PowerRise()

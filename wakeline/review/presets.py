@@ -1,0 +1,51 @@
+"""A detector's settings under a name: built in, or in a versioned file."""
+
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from wakeline.detectors import Detector
+from wakeline.io.documents import read_document, write_document
+from wakeline.model import FileError, WakelineError
+
+PRESET_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Preset:
+    """Settings for the detector with this id. `origin` says, in JSON-plain values, where they came from."""
+
+    detector: str
+    settings: dict[str, Any]
+    origin: dict[str, Any] = field(default_factory=dict)
+
+
+def save_preset(preset: Preset, path: str | PathLike[str]) -> None:
+    content = {"detector": preset.detector, "settings": dict(preset.settings), "origin": dict(preset.origin)}
+    write_document(Path(path), "preset", PRESET_VERSION, content)
+
+
+def load_preset(path: str | PathLike[str]) -> Preset:
+    """The preset in a file. Its detector need not be installed; `preset_settings` checks it against one."""
+    document = read_document(Path(path), "preset", PRESET_VERSION)
+    detector, settings, origin = document.get("detector"), document.get("settings"), document.get("origin", {})
+    if not (isinstance(detector, str) and isinstance(settings, dict) and isinstance(origin, dict)):
+        raise FileError(path, "is damaged: a preset names its detector and lists its settings. Save it again.")
+    return Preset(detector, settings, origin)
+
+
+def preset_settings(detector: Detector, preset: str | PathLike[str]) -> dict[str, Any]:
+    """Every setting of `detector` under a built-in preset, such as "paper", or a preset file."""
+    if isinstance(preset, str) and preset in detector.presets:
+        return detector.settings(detector.presets[preset])
+    if not Path(preset).exists():
+        known = ", ".join(detector.presets) or "none"
+        raise FileError(preset, f"is neither a file nor a built-in preset of {detector.id} (built in: {known}).")
+    loaded = load_preset(preset)
+    if loaded.detector != detector.id:
+        raise FileError(preset, f"is a preset for {loaded.detector}, not for {detector.id}. Use it with that detector.")
+    try:
+        return detector.settings(loaded.settings)
+    except WakelineError as error:
+        raise FileError(preset, str(error)) from error

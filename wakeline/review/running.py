@@ -1,0 +1,37 @@
+"""Running a detector once, from a recording to its answer."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from wakeline.detectors import Context, Detector, choose_inputs, get_detector
+from wakeline.model import Detection, Evidence, Progress, Recording, Scoring, no_progress
+
+
+class Outcome(NamedTuple):
+    detection: Detection
+    evidence: tuple[Evidence, ...]
+    warnings: tuple[str, ...]
+
+
+def run_detector(
+    detector: Detector | str,
+    recording: Recording,
+    settings: Mapping[str, object] | None = None,
+    scoring: Scoring | None = None,
+    chosen: Mapping[str, str] | None = None,
+    progress: Progress = no_progress,
+) -> Outcome:
+    """Run with `settings` changed from the defaults, on the channels `chosen` by role or else the best ones.
+
+    `scoring` gives the epochs, stages and artefacts; without one, the recording's own does.
+    """
+    detector = get_detector(detector) if isinstance(detector, str) else detector
+    checked = detector.settings(settings)
+    inputs = choose_inputs(detector, recording, chosen)
+    context = Context(recording.duration, scoring or recording.scoring or Scoring())
+    features = detector.features(inputs, checked, progress)
+    return Outcome(
+        detector.decide(features, checked, context),
+        detector.evidence(features, checked, context),
+        (*detector.warnings(inputs, checked, features), *detector.context_warnings(checked, context)),
+    )
