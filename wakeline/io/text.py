@@ -1,0 +1,145 @@
+"""Text files as people, Windows and spreadsheets save them: the encoding, the delimiter and the numbers."""
+
+import codecs
+import csv
+import io
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple, TextIO
+
+from wakeline.model import FileError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_HEAD = 65536
+_DELIMITERS = "\t;,|"
+SPACES = " "
+"""The delimiter of a table whose cells are parted by any run of blanks."""
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
+_NOTHING = {"", "n/a", "na", "nan", "null", "#n/a"}
+
+
+class Row(NamedTuple):
+    """A table's row that is not blank, with its line number in the file, counted from 1."""
+
+    line: int
+    cells: list[str]
+
+
+def find_encoding(data: bytes) -> str:
+    """By byte-order mark, then strict UTF-8, then Windows-1252. `data` may be only the start of a file."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: Latin letters leave every other byte zero.
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > 0.4 * len(data[:400]) and min(even, odd) <= 0.02 * len(data[:400]):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data, final=len(data) < _HEAD)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def decode(data: bytes) -> str:
+    """The text, with every kind of line end as "\\n"."""
+    text = data.decode(find_encoding(data), "replace")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def is_text(head: bytes) -> bool:
+    return not re.search(r"[\x00-\x08\x0e-\x19]", decode(head[:4096]))
+
+
+def open_text(path: Path) -> TextIO:
+    """Open a file too large to decode at once. Its start decides the encoding."""
+    try:
+        with path.open("rb") as file:
+            encoding = find_encoding(file.read(_HEAD))
+        return path.open(encoding=encoding, errors="replace")
+    except OSError as error:
+        raise FileError(path, f"cannot be read ({error.strerror}).") from error
+
+
+def find_delimiter(lines: Sequence[str]) -> str:
+    """The delimiter that cuts most of a table's first lines into the same number of cells, or `SPACES`."""
+    lines = [line[:20_000] for line in lines[:200] if line.strip()]
+    if lines and (stated := re.fullmatch(r'"?sep=(.)"?', lines[0].strip("\n"))):
+        return stated[1]
+    lines = [re.sub(r'"[^"]*"', "", line) for line in lines if not line.startswith(("#", "%"))]
+
+    def regular_lines(delimiter: str) -> int:
+        counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
+        return max(counts.values(), default=0)
+
+    # Commas also stand in numbers and labels, so a tab or semicolon in most lines wins over them.
+    for delimiter in _DELIMITERS[:2]:
+        if sum(delimiter in line for line in lines) > 0.6 * len(lines):
+            return delimiter
+    best = max(_DELIMITERS, key=regular_lines)
+    return best if regular_lines(best) > 0.25 * len(lines) else SPACES
+
+
+def split_rows(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row]:
+    """The rows that hold anything, with their cells trimmed."""
+    if delimiter == SPACES:
+        yield from (Row(number, line.split()) for number, line in enumerate(lines, 1) if line.strip())
+        return
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            if any(trimmed := [cell.strip() for cell in cells]):
+                yield Row(reader.line_num, trimmed)
+    except csv.Error as error:
+        raise FileError(path, f"line {reader.line_num} is not a row of a table ({error}). Check its quotes.") from error
+
+
+def split_table(text: str, path: Path) -> list[Row]:
+    delimiter = find_delimiter(text[: 4 * _HEAD].split("\n"))
+    if delimiter != SPACES and '"' in text and not _quotes_pair_up(text, delimiter):
+        # A stray quote, as in a label, would swallow the rows after it.
+        rows = (Row(n, [cell.strip() for cell in line.split(delimiter)]) for n, line in enumerate(text.split("\n"), 1))
+        return [row for row in rows if any(row.cells)]
+    return list(split_rows(io.StringIO(text), delimiter, path))
+
+
+def _quotes_pair_up(text: str, delimiter: str) -> bool:
+    lines = (re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', line) for line in io.StringIO(text))
+    try:
+        for _ in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
+            pass
+    except csv.Error:
+        return False
+    return True
+
+
+def is_nothing(cell: str) -> bool:
+    return cell.casefold() in _NOTHING
+
+
+def parse_number(text: str) -> float | None:
+    """A finite number, with a decimal point or comma, or None. A lone comma is always the decimal mark."""
+    if not _NUMBER.fullmatch(text):
+        text = text.strip().replace("−", "-")
+        if grouped := re.fullmatch(r"[-+]?[1-9]\d{0,2}([ ,.'’\xa0\u202f])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", text):
+            lone_mark = grouped[1] in ",." and not grouped[2] and not grouped[3]
+            text = text if lone_mark else text.replace(grouped[1], "")
+        text = text.replace(",", ".")
+        if not _NUMBER.fullmatch(text):
+            return None
+    return number if math.isfinite(number := float(text)) else None
+
+
+def number_text(value: float, decimals: int = 6) -> str:
+    """A number with no exponent and no needless zeros."""
+    text = f"{value:.{decimals}f}".rstrip("0").rstrip(".")
+    return "0" if text == "-0" else text

@@ -1,0 +1,160 @@
+"""What scorers' words mean. Whole words are matched, never parts: "Micro-éveil" holds "Éveil", which is wake."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from wakeline.model import AROUSAL, ARTEFACT, BEAT, LIGHTS_OFF, LIGHTS_ON, NOTE, SLEEP_ONSET, Stage
+
+KIND_SEPARATOR = " :: "
+"""Joins a kind and a label that does not tell it, in formats with one text per event."""
+
+KIND_NAMES = {
+    AROUSAL: "Arousal",
+    ARTEFACT: "Artefact",
+    BEAT: "Beat",
+    LIGHTS_OFF: "Lights off",
+    LIGHTS_ON: "Lights on",
+    NOTE: "Note",
+    SLEEP_ONSET: "Sleep onset",
+}
+"""The kinds that Wakeline acts on, as files spell them."""
+
+_OTHER_KINDS = {
+    "autonomic_arousal": r"autonomic arousal",
+    "rera": r"(resp )?rera|respiratory effort related arousal",
+    "apnoea": r"(resp )?((obstructive|central|mixed|obstruktive|zentrale|gemischte) ?)?(apno?ea|apnoe|apnee)( .*)?"
+    r"|a (obstructive|centrale|mixte|central|mixed)",
+    "hypopnoea": r"((resp|obstructive|central|mixed) ?)?(hypopno?ea|hypopnoe|hypopnee)( .*)?",
+    "desaturation": r"((spo2|sao2|oxygen|relative) )?(desat|desaturation|entsattigung)",
+    "limb_movement": r"(periodic )?(limb|leg) movements?( .*)?|(plms?|lm|mj)( left| right)?",
+    "snore": r"snore|snoring|schnarchen|ronflement",
+    "spindle": r"(sleep )?spindles?",
+    "k_complex": r"k ?complex(es)?",
+    "cap": r"m?cap a[123]|cap",
+    "position": r"(body )?position( .*)?|supine|prone|upright|left|right|dos|ventre|debout|droite|gauche",
+    "rhythm": r"rhythm",
+    "marker": r"marker|recording (starts?|ends?)|start recording|analysis (start|stop)|(debut|fin) de l analyse"
+    r"|notification|avertissement|warning",
+}
+_KIND_PATTERNS = {
+    ARTEFACT: r"((eeg|ecg|emg|eog|spo2|signal|respiratory|movement) )?art[ei]fa[ck]ts?|bad( .*)?",
+    BEAT: r"(heart ?)?beat|qrs|r peak",
+    LIGHTS_OFF: r"lights? ?(off|out)|licht aus|lumieres? eteintes?",
+    LIGHTS_ON: r"lights? ?on|licht an|lumieres? allumees?",
+    NOTE: r"note|comment",
+    SLEEP_ONSET: r"sleep onset",
+    **_OTHER_KINDS,
+}
+KNOWN_KINDS = (AROUSAL, *_KIND_PATTERNS)
+
+_AROUSAL_WORD = r"(micro ?)?arousals?|micro ?eveils?|weckreaktion|microdespertar|microrisveglio"
+_AROUSAL_QUALIFIER = (
+    r"eeg|asda|aasm|cortical|standard|spont\w*|resp\w*|external|plms?|lm|limb|leg|movement|snor\w+|schnarchen|spo2"
+    r"|desat\w*|apno?ea|hypopno?ea|rera|flow|limitation|flusslimitation\w*|bruxism|noise|autonom\w+|chin|emg|\d"
+)
+_AROUSAL = (
+    rf"(({_AROUSAL_QUALIFIER}) )*({_AROUSAL_WORD})"
+    rf"(( ({_AROUSAL_QUALIFIER}))*| (resulting|due|with|w|associated|from|after) .*)"
+)
+
+_STAGE_WORDS = {
+    Stage.W: "w,wk,wake,awake,wakefulness,wach,eveil,veille,vigilia,veglia,s0",
+    Stage.N1: "n1,s1,nrem1,nonrem1",
+    Stage.N2: "n2,s2,nrem2,nonrem2",
+    Stage.N3: "n3,s3,nrem3,nonrem3,n4,s4,nrem4,nonrem4,sws",
+    Stage.R: "r,rem,paradoxal",
+    Stage.SLEEP: "sleep,asleep,nr,nrem,nonrem",
+    Stage.UNSCORED: "?,unscored,notscored,unstaged,nostage,mt,movementtime",
+}
+_STAGES = {word: stage for stage, words in _STAGE_WORDS.items() for word in words.split(",")}
+# These are stages only where a stage is expected: among events, "2" is a trigger code and "Movement" a movement.
+_NUMBERED = {"0": Stage.W, "1": Stage.N1, "2": Stage.N2, "3": Stage.N3, "4": Stage.N3, "n": Stage.SLEEP}
+_MOVEMENT = {"m", "mt", "mvt", "movement", "movementtime", "bewegung"}
+_NO_STAGE = _MOVEMENT | {"a", "art", "artefact", "artifact", "artefakt", "u", "l", "ns", "uns", "none", "n/a"}
+_NO_STAGE |= {"unknown", "undefined", "inconclusive", ""}
+_STAGE_PREFIX = r"(s[rd]o)?(sleepstage|schlafstadium|stage|stade|stadium|sleep)"
+_LONGEST_KNOWN = 200
+
+
+def plain(text: str) -> str:
+    """Lower-case words without accents or punctuation, for comparing."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", letters.casefold()))
+
+
+def _stage_word(text: str) -> tuple[str, bool]:
+    """The word that names the stage, and whether the text called it a stage."""
+    head = text.partition("|")[0].strip()
+    if head.casefold() == "?veil":  # an export that lost its accents
+        return "eveil", False
+    if re.search(r"[^\w\s?:.()/-]", head) or len(head) > _LONGEST_KNOWN:
+        return head, False
+    word = "n/a" if head.casefold() == "n/a" else plain(head).replace(" ", "") + "?" * head.endswith("?")
+    found = re.fullmatch(rf"{_STAGE_PREFIX}(.+?)(sleep)?", word)
+    if found and word != "sleepstage":
+        return found[3], True
+    return word.removesuffix("sleep") or word, False
+
+
+@lru_cache(maxsize=4096)
+def stage_of(text: str, expected: bool = False) -> Stage | None:
+    """The stage that `text` names, if any. `expected` says that it stands where only stages do.
+
+    Bare numbers are never stages here: their meaning depends on the file (see `stage_codes`).
+    """
+    if KIND_SEPARATOR in text:
+        return None
+    word, called_stage = _stage_word(text)
+    if word in _STAGES:
+        return _STAGES[word]
+    if called_stage and word in _NUMBERED:
+        return _NUMBERED[word]
+    return Stage.UNSCORED if (expected or called_stage) and word in _NO_STAGE else None
+
+
+def is_stage_four(stage: Stage, label: str) -> bool:
+    """Whether an N3 epoch was Rechtschaffen and Kales' stage 4. DREAMS writes that as 0."""
+    word = _stage_word(label)[0]
+    return stage == Stage.N3 and (word.endswith("4") or word == "0")
+
+
+def is_movement_time(stage: Stage, label: str) -> bool:
+    return stage == Stage.UNSCORED and _stage_word(label)[0] in {*_MOVEMENT, "6"}
+
+
+@lru_cache(maxsize=4096)
+def kind_of(text: str) -> str:
+    """The kind of event that `text` names. Words that Wakeline does not know are their own kind."""
+    if len(text) <= _LONGEST_KNOWN:
+        # NSRR writes "harmonised name|vendor's name".
+        for name in text.split("|")[:2]:
+            if kind := _known_kind(name):
+                return kind
+    return NOTE if text.startswith("Note: ") else text
+
+
+def _known_kind(name: str) -> str | None:
+    name = re.sub(r"(?i)^s[rd]o:", "", name.strip())
+    head = plain(re.split(r"[(:]", name)[0])
+    if re.fullmatch(_AROUSAL, head) or head == "micro veil":
+        # Found in the pulse wave, not the EEG, and far more frequent: counting them would swamp the arousals.
+        return "autonomic_arousal" if "autonom" in name.casefold() else AROUSAL
+    return next((kind for kind, pattern in _KIND_PATTERNS.items() if re.fullmatch(pattern, head)), None)
+
+
+def stated_kind(text: str) -> str:
+    """The kind in a field that holds kinds. It keeps its spelling unless Wakeline acts on it."""
+    kind = kind_of(text)
+    return kind if kind in KIND_NAMES else text
+
+
+@lru_cache(maxsize=4096)
+def kind_and_label(text: str) -> tuple[str, str]:
+    """What an event's one text says."""
+    kind, separator, label = text.partition(KIND_SEPARATOR)
+    return (stated_kind(kind), label) if separator and kind else (kind_of(text), text)
+
+
+def is_known(kind: str) -> bool:
+    return kind_of(kind) in KNOWN_KINDS
