@@ -1,6 +1,6 @@
 """Agreement between scoring files, and agreement as files."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -34,13 +34,19 @@ def agreement_content(comparison: Comparison, provenance: Mapping[str, Any]) -> 
 def write_agreement(path: Path, comparison: Comparison, provenance: Mapping[str, Any]) -> None:
     """Write the figures as `.json` or tidy `.csv`. `provenance` names the two sides and the detector's parameters."""
     path, content = Path(path), agreement_content(comparison, provenance)
+    refuse_overwriting(path, [comparison.reference.path, getattr(comparison.test, "path", None)])
     if path.suffix.lower() == ".json":
         write_document(path, "agreement", AGREEMENT_VERSION, content)
     elif path.suffix.lower() == ".csv":
-        stamp = {"rule": comparison.options.rule_text, "wakeline_version": VERSION}
+        stamp = {"rule": comparison.options.rule, "wakeline_version": VERSION}
         write_csv(path, (row | stamp for row in tidy_rows(content)), COLUMNS)
     else:
         raise FileError(path, "agreement is written as CSV or JSON. End the name with .csv or .json.")
+
+
+def refuse_overwriting(path: Path, sources: Iterable[Path | None]) -> None:
+    if path.exists() and any(source and source.exists() and path.samefile(source) for source in sources):
+        raise FileError(path, "is one of the files being read, and those are never written. Choose another name.")
 
 
 def tidy_rows(content: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

@@ -1,0 +1,89 @@
+"""The figures as tables of text, which the command line, the window and the PDF all show."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from wakeline.agreement.confusion import Confusion
+from wakeline.agreement.events import Counts, EventAgreement
+from wakeline.agreement.figures import median, number_text, percent_text
+from wakeline.agreement.options import Options
+from wakeline.model import Floats, Stage
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first column names the row; the others hold figures. `header` may be empty."""
+
+    title: str
+    header: tuple[str, ...]
+    rows: Sequence[tuple[str, ...]]
+
+    @property
+    def lines(self) -> list[tuple[str, ...]]:
+        return [self.header, *self.rows] if self.header else list(self.rows)
+
+    @property
+    def widths(self) -> list[int]:
+        return [max(map(len, column)) for column in zip(*self.lines, strict=True)]
+
+    def to_text(self) -> str:
+        first, *others = self.widths
+        lines = ("  ".join(["", name.ljust(first), *map(str.rjust, cells, others)]) for name, *cells in self.lines)
+        return "\n".join([self.title, *lines])
+
+
+def counts_table(title: str, counts: Mapping[str, Counts]) -> Table:
+    header = ("", "Found (TP)", "Missed (FN)", "Extra (FP)", "Sensitivity", "Precision", "F1", "FNR", "FDR")
+    rows = [
+        (
+            name,
+            *map(str, (one.tp, one.fn, one.fp)),
+            *map(percent_text, (one.sensitivity, one.precision, one.f1, one.fnr, one.fdr)),
+        )
+        for name, one in counts.items()
+    ]
+    return Table(title, header, rows)
+
+
+def event_table(events: EventAgreement, options: Options) -> Table:
+    """Overall, and by the stage that each arousal came out of."""
+    stages = {} if set(events.by_stage) == {Stage.UNSCORED} else events.by_stage
+    counts = {"All": events, **{stage.text: one for stage, one in stages.items()}}
+    return counts_table(f"Arousals (rule: {options.rule_text})", counts)
+
+
+def timing_table(events: EventAgreement) -> Table:
+    def row(name: str, values: Floats) -> tuple[str, str]:
+        return name, number_text(median(values), unit="s")
+
+    rows = [
+        row("Onset difference", events.onset_differences),
+        row("Real-time delay", events.delays),
+        row("Duration of found arousals", events.found.end - events.found.onset),
+        row("Duration of missed arousals", events.missed.end - events.missed.onset),
+    ]
+    return Table("Timing (medians)", (), rows)
+
+
+def step_table(title: str, steps: Confusion) -> Table:
+    """For arousals by second or by epoch."""
+    counts = steps.counts(steps.classes[1])
+    rows = [
+        ("Counted", f"{steps.count:,}"),
+        ("Kappa", number_text(steps.kappa)),
+        ("Accuracy", percent_text(steps.accuracy)),
+        ("Recall", percent_text(counts.sensitivity)),
+        ("Precision", percent_text(counts.precision)),
+        ("F1", percent_text(counts.f1)),
+    ]
+    return Table(title, (), rows)
+
+
+def class_table(title: str, epochs: Confusion) -> Table:
+    """For stages, or sleep and wake."""
+    rows = []
+    for name in epochs.classes:
+        one = epochs.counts(name)
+        rows.append((name, f"{one.tp + one.fn:,}", *map(percent_text, (one.precision, one.sensitivity, one.f1))))
+    headline = f"{title}: accuracy {percent_text(epochs.accuracy)}, kappa {number_text(epochs.kappa)}"
+    return Table(headline, ("", "Epochs", "Precision", "Recall", "F1"), rows)

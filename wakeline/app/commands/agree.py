@@ -1,0 +1,138 @@
+"""`wakeline agree`: compare two scorings."""
+
+import argparse
+from dataclasses import fields, replace
+from datetime import datetime
+from pathlib import Path
+
+from wakeline.agreement import RULES, Comparison, Options, tables
+from wakeline.app import console
+from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
+from wakeline.io.scorings import SCORING_OPTIONS, read_scoring
+from wakeline.model import Recording, Scoring, WakelineError
+from wakeline.review.statistics import agreement_content, compare_scorings, refuse_overwriting, write_agreement
+
+READ_OPTIONS = (*SCORING_OPTIONS, *RECORDING_OPTIONS)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("reference", type=Path, help="the scoring that is taken as right")
+    parser.add_argument("test", type=Path, help="the scoring, or a detector's output, to hold against it")
+    parser.add_argument("--json", action="store_true", help="print every figure as JSON")
+    parser.add_argument("-o", "--output", type=Path, metavar="OUT", help="also write the figures to a .csv or .json")
+    clock = parser.add_mutually_exclusive_group()
+    clock.add_argument("--recording", type=Path, metavar="FILE", help="the night, for its start, its end and its gaps")
+    clock.add_argument("--start", type=_start, metavar="ISO", help="the night's start, for scorings in clock time")
+    clock.add_argument("--same-start", action="store_true", help="take both files to begin together, whatever they say")
+    add_agreement_options(parser)
+    console.add_read_options(parser, READ_OPTIONS)
+
+
+def add_agreement_options(parser: argparse.ArgumentParser) -> None:
+    """A flag for each field of `Options`, for every command that compares."""
+    group, usual = parser.add_argument_group("agreement"), Options()
+    group.add_argument("--rule", choices=RULES, help=f"how events are matched with labels (default {usual.rule})")
+    group.add_argument(
+        "--coverage",
+        type=float,
+        metavar="FRACTION",
+        help=f"the share of a label that an event must cover, under that rule (default {usual.coverage})",
+    )
+    group.add_argument(
+        "--iou",
+        type=float,
+        metavar="FRACTION",
+        help=f"the least intersection over union, under that rule (default {usual.iou})",
+    )
+    group.add_argument("--longest-label", type=float, metavar="SECONDS", help="leave out labels longer than this")
+    group.add_argument("--exclude-wake", action=argparse.BooleanOptionalAction, help="leave out arousals in wake")
+    group.add_argument(
+        "--widen-labels",
+        action=argparse.BooleanOptionalAction,
+        help="by second and by epoch, add 2 s before and 10 s after each label",
+    )
+
+
+def agreement_options(args: argparse.Namespace, otherwise: Options | None = None) -> Options:
+    """The flags that were given, laid over `otherwise` or the defaults."""
+    given = {field.name: value for field in fields(Options) if (value := getattr(args, field.name)) is not None}
+    options = replace(otherwise or Options(), **given)
+    for rule in ("coverage", "iou"):
+        if rule in given and options.rule != rule:
+            raise WakelineError(f"--{rule} has no effect under the rule {options.rule}. Add --rule {rule}.")
+    return options
+
+
+def run(args: argparse.Namespace) -> int:
+    options, answers = agreement_options(args), console.read_options(args, READ_OPTIONS)
+    recording = read_recording(args.recording, **answers) if args.recording else None
+    reference = read_scoring(args.reference, recording=recording, start=args.start, **answers)
+    if args.same_start:
+        test = replace(read_scoring(args.test, **answers), start=None)
+    else:
+        start = None if recording else args.start or reference.start
+        test = read_scoring(args.test, recording=recording, start=start, **answers)
+    console.warn(args.reference, reference.warnings)
+    console.warn(args.test, test.warnings)
+    _check_same_night(args, reference, test)
+
+    comparison = compare_scorings(reference, test, options, recording)
+    console.warn(args.test, comparison.notes)
+    provenance = _provenance(args, recording)
+    if args.output:
+        refuse_overwriting(args.output, [args.reference, args.test, *(recording.files if recording else ())])
+        write_agreement(args.output, comparison, provenance)
+    if args.json:
+        console.print_json(agreement_content(comparison, provenance))
+    else:
+        print(_text(comparison))
+    return 0
+
+
+def _start(text: str) -> datetime:
+    try:
+        # Recordings keep local clock time, so a zone is dropped and not converted.
+        return datetime.fromisoformat(text).replace(tzinfo=None)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a time such as 2024-03-01T22:30:00") from None
+
+
+def _check_same_night(args: argparse.Namespace, reference: Scoring, test: Scoring) -> None:
+    """A false date, as anonymised files have, would otherwise read as total disagreement."""
+    if reference.is_empty or test.is_empty or reference.start is None or test.start is None:
+        return
+    (first, last), (test_first, test_last) = _extent(reference), _extent(test)
+    if (days := max(first - test_last, test_first - last) / 86400) > 0.5:
+        raise WakelineError(
+            f"{args.test}: by its start time it lies {days:.1f} days from {args.reference}, so they share no time. "
+            "If a date is false and both files begin together, use --same-start."
+        )
+
+
+def _extent(scoring: Scoring) -> tuple[float, float]:
+    times = [time for event in scoring.events for time in (event.onset, event.end)]
+    if scoring.hypnogram.is_scored:
+        times += [scoring.hypnogram.onset, scoring.hypnogram.end]
+    return min(times), max(times)
+
+
+def _provenance(args: argparse.Namespace, recording: Recording | None) -> dict[str, object]:
+    files: dict[str, object] = {"reference": args.reference.name, "test": args.test.name}
+    return files | {"recording": args.recording.name, "simulated": recording.simulated} if recording else files
+
+
+def _text(comparison: Comparison) -> str:
+    shown, events = [], comparison.events
+    if len(comparison.reference.spans()) or len(comparison.arousals or ()) or comparison.sleep_wake is None:
+        if events is not None:
+            shown += [tables.event_table(events, comparison.options), tables.timing_table(events)]
+        for title, steps in (("Arousals by second", comparison.by_second), ("Arousals by epoch", comparison.by_epoch)):
+            if steps is not None:
+                shown.append(tables.step_table(title, steps))
+    for title, epochs in (("Sleep and wake", comparison.sleep_wake), ("Stages", comparison.stages)):
+        if epochs is not None:
+            shown.append(tables.class_table(title, epochs))
+    departures = (
+        [f"Options: {comparison.options.text}"] if comparison.options.text != comparison.options.rule_text else []
+    )
+    return "\n\n".join([*(table.to_text() for table in shown), *departures])
