@@ -144,7 +144,7 @@ class Body:
         duration = max(episode.duration * rng.uniform(0.3, 0.8), 0.6)
         times = seconds_of(duration, ACC_RATE)
         shake = np.array([band_noise(rng, len(times), ACC_RATE, 1.5, 2.0) for _ in range(3)])
-        envelope = 0.075 * episode.movement * swell(times, 0.2, duration / 2)
+        envelope = 0.09 * episode.movement * swell(times, 0.2, duration / 2)
         self._shake.add(onset, shake * envelope, rng.uniform(0.5, 1, 3))
         times = seconds_of(duration, BELT_RATE)
         jolt = band_noise(rng, len(times), BELT_RATE, 0.8, 0.6) * swell(times, 0.3, duration / 2)

@@ -42,9 +42,9 @@ class Brain:
             # How many of each an epoch holds, on average.
             W: ((self._blink, 2.5), (self._glance, 1.0)),
             N1: ((self._slow_eyes, 1.6), (self._vertex_wave, 0.7)),
-            N2: ((self._spindle, 1.9), (self._k_complex, 0.7)),
+            N2: ((self._spindle, 2.2), (self._k_complex, 0.9)),
             N3: ((self._spindle, 0.5), (self._slow_waves, 2.0)),
-            R: ((self._rapid_eyes, 1.3), (self._sawtooth, 0.7)),
+            R: ((self._rapid_eyes, 2.2), (self._sawtooth, 0.8)),
         }
 
     def render(self, start: int, stop: int) -> Floats:
@@ -81,7 +81,7 @@ class Brain:
         rng, times = self._rng, seconds_of(episode.duration)
         envelope = swell(times, 0.25, episode.duration / 3)
         if episode.eeg:
-            alpha = band_noise(rng, len(times), RATE, rng.uniform(9, 10.5), 0.9) * rng.uniform(11, 16)
+            alpha = band_noise(rng, len(times), RATE, rng.uniform(9, 10.5), 0.9) * rng.uniform(12, 18)
             beta = band_noise(rng, len(times), RATE, 22, 6) * rng.uniform(4.5, 7)
             self._canvas.add(episode.onset, episode.eeg * envelope * alpha, (0.7, 0.85, 1.1, 0.25, 0.25))
             self._canvas.add(episode.onset, episode.eeg * envelope * beta, (1, 0.9, 0.7, 0.5, 0.5))
