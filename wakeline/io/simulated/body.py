@@ -24,8 +24,10 @@ _POSTURES = np.radians([0, 75, -75, 25, -30])
 _FINE = 8
 _BEFORE_R = 0.25
 _BEAT_TIMES = seconds_of(0.75, RATE * _FINE) - _BEFORE_R
-_PQRST = ((0.12, -0.16, 0.022), (-0.1, -0.028, 0.008), (1.15, 0, 0.0105), (-0.26, 0.028, 0.01), (0.1, 0.2, 0.055))
-_BEAT = sum(size * bump(_BEAT_TIMES, at, width) for size, at, width in (*_PQRST, (0.22, 0.27, 0.04)))
+# Each wave's height in mV, time from the R peak and width. Two make the T wave, which rises slower than it falls.
+_P_Q_R_S = ((0.12, -0.16, 0.022), (-0.1, -0.028, 0.008), (1.15, 0, 0.0105), (-0.26, 0.028, 0.01))
+_T = ((0.1, 0.2, 0.055), (0.22, 0.27, 0.04))
+_BEAT = np.sum([size * bump(_BEAT_TIMES, at, width) for size, at, width in (*_P_Q_R_S, *_T)], axis=0)
 
 
 class Drift:
@@ -88,7 +90,7 @@ class Body:
         shapes = _BEAT.reshape(-1, _FINE).T[((first - beats * RATE) * _FINE).astype(int)]
         sizes = 1 + 0.05 * np.interp(beats, times - times[0], breath)
         where = first[:, None] + np.arange(shapes.shape[1])
-        self._ecg.add(times[0], np.bincount(where.ravel(), (shapes * sizes[:, None]).ravel()))
+        self._ecg.add(times[0], np.bincount(where.ravel(), (shapes * sizes[:, None]).ravel()).astype(np.float32))
         ecg = self._ecg.take(stop)[0]
         return ecg + (0.025 * breath).astype(np.float32).repeat(RATE // BELT_RATE) + 0.007 * self._noise(len(ecg))
 
@@ -107,7 +109,7 @@ class Body:
         times, rolls, posture = [0.0], [0.0], 0
         for episode in self._plan.episodes:
             if episode.turn:
-                posture = (posture + self._rng.integers(1, len(_POSTURES))) % len(_POSTURES)
+                posture = (posture + int(self._rng.integers(1, len(_POSTURES)))) % len(_POSTURES)
                 share = np.linspace(0, 1, 16)
                 times += list(episode.onset + 1 + share * min(episode.duration - 2, 4))
                 rolls += list(rolls[-1] + ramp(share) * (_POSTURES[posture] + self._rng.normal(0, 0.1) - rolls[-1]))

@@ -16,7 +16,7 @@ _LONGEST_NAP = 240
 _AROUSALS_PER_HOUR = {N1: 26, N2: 13, N3: 4, R: 12}
 _DECOYS_PER_HOUR = 11
 _NAP_AROUSALS = 10
-_QUIET = 20
+_QUIET = 14
 """Seconds between episodes; the AASM asks for 10 s of stable sleep before an arousal."""
 
 
@@ -103,16 +103,16 @@ def _episodes(stages: Ints, rng: np.random.Generator) -> list[Episode]:
     episodes = []
 
     def place(episode: Episode) -> bool:
-        span = slice(max(int(episode.onset) - _QUIET, 0), int(episode.onset + episode.duration) + 6)
+        span = slice(max(int(episode.onset) - _QUIET, 0), int(episode.onset + episode.duration) + _QUIET)
         if span.stop > seconds or not free[span].all():
             return False
-        free[int(episode.onset) : span.stop] = False
+        free[int(episode.onset) : span.stop - _QUIET] = False
         episodes.append(episode)
         return True
 
-    for epoch in np.flatnonzero(np.diff(stages == W, prepend=True) & (stages == W)):
+    for epoch in np.flatnonzero(np.diff(stages == W, prepend=True) & (stages == W)).tolist():
         episodes.append(_awakening(epoch * EPOCH, rng))
-        free[epoch * EPOCH - _QUIET : epoch * EPOCH] = False
+        free[int(episodes[-1].onset) : epoch * EPOCH] = False
     weights = np.array([_AROUSALS_PER_HOUR.get(stage, 0) for stage in stages], float)
     arousals = max(round(weights.sum() * EPOCH / 3600), _NAP_AROUSALS)
     decoys = max(round(_DECOYS_PER_HOUR * seconds / 3600), _NAP_AROUSALS // 2)
