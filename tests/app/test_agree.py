@@ -67,6 +67,8 @@ def test_files_with_different_starts_are_lined_up_and_a_false_date_is_refused(tm
     assert counts(agree(a, b, "--start", "2024-03-01T22:00:00")) == (1, 0, 0)
     assert counts(agree(a, b, "--same-start")) == (0, 1, 1)
     assert counts(agree(a, c, "--same-start")) == (1, 0, 0)
+    assert main(["agree", str(a), str(c)]) == 2
+    assert "--same-start" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
     recording = read_recording(args.recording, **answers) if args.recording else None
     reference = read_scoring(args.reference, recording=recording, start=args.start, **answers)
     if args.same_start:
-        test = replace(read_scoring(args.test, **answers), start=None)
+        test = replace(read_scoring(args.test, recording=None, start=None, **answers), start=None)
     else:
         start = None if recording else args.start or reference.start
         test = read_scoring(args.test, recording=recording, start=start, **answers)
