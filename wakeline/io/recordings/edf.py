@@ -15,7 +15,7 @@ from wakeline.io.edf.records import Records, decode_counts
 from wakeline.io.edf.timeline import Timeline, place_records
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import about, gap_warnings
-from wakeline.model import Channel, Floats, Recording, Scoring
+from wakeline.model import Channel, Floats, Kind, Recording, Scoring
 
 SIMULATED_MARK = "Wakeline_simulated"
 _PROBES = 16
@@ -83,7 +83,8 @@ def _channels(records: Records, timeline: Timeline) -> tuple[tuple[Channel, ...]
         )
         if scale is None:
             uncalibrated.append(signal.label)
-            channels.append(replace(channel, unit="counts", step=1.0))
+            # As "other", no detector will take its counts for microvolts.
+            channels.append(replace(channel, kind=Kind.OTHER))
             continue
         low, high = sorted(signal.digital)
         if low < storable[0] - 1 or high > storable[1] + 1:
@@ -95,7 +96,7 @@ def _channels(records: Records, timeline: Timeline) -> tuple[tuple[Channel, ...]
         channels.append(replace(channel, step=abs(scale[0]), limits=(min(ends), max(ends))))
     empty = [signal.label for signal in header.signals if not signal.samples and not signal.is_annotations]
     return tuple(channels), [
-        *about(uncalibrated, "cannot be calibrated, as the header's range is empty or unreadable; values are counts."),
+        *about(uncalibrated, "cannot be calibrated, as the header gives no range; values are raw counts."),
         *about(too_wide, f"the digital range exceeds {8 * header.width} bits, so the largest values may be wrong."),
         *about(beyond, "samples lie outside the declared range; they were scaled, not clipped."),
         *about(empty, "no samples; left out."),

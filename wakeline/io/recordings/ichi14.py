@@ -1,6 +1,5 @@
 """The ICHI14 wrist nights of Borazio et al. (2014): run-length encoded rows in a .npy file."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from io import FileIO
@@ -47,7 +46,7 @@ class _Runs:
         return np.repeat(values, np.diff(np.clip(self.edges[low - 1 : high + 1], first, last)))
 
 
-def read_ichi14(path: Path, options: Mapping[str, str]) -> Recording:
+def read_ichi14(path: Path) -> Recording:
     rows = _rows(path)
     limits.check_duration(path, rows["d"].sum(dtype=float) / RATE)
     edges = np.concatenate([[0], np.cumsum(rows["d"], dtype=np.int64)])

@@ -41,7 +41,13 @@ _RULES: tuple[tuple[Kind, str], ...] = (
 _PATTERNS = tuple((kind, re.compile(rf"\b(?:{words})\d*\b")) for kind, words in _RULES)
 _ACC = re.compile(rf"\b(?:{_MOVEMENT})\b")
 _AXIS = re.compile(r"(?:\b|acc|accel|accelerometer|acceleration|\bd|\ba)([xyz])(?:\b|acc|axis)")
-_BY_UNIT = {"bpm": Kind.HEART_RATE, "degc": Kind.TEMPERATURE, "°c": Kind.TEMPERATURE, "lux": Kind.LIGHT}
+_BY_UNIT = {
+    "bpm": Kind.HEART_RATE,
+    "lux": Kind.LIGHT,
+    **dict.fromkeys(("degc", "°c"), Kind.TEMPERATURE),
+    **dict.fromkeys(("deg/s", "°/s", "dps", "rad/s"), Kind.GYRO),
+}
+_SET_IT = ", and none was assumed. A detector may need it: correct the channel, or give --unit."
 _VOLTAGES = (Kind.EEG, Kind.EOG, Kind.EMG, Kind.LEG_EMG, Kind.ECG)
 
 
@@ -79,21 +85,38 @@ def number_axes(channels: Sequence[Channel]) -> tuple[Channel, ...]:
     return tuple(replace(c, kind=axes[index]) if index in axes else c for index, c in enumerate(channels))
 
 
+def with_units(channels: Sequence[Channel], stated: str) -> tuple[Channel, ...]:
+    """Give the units in `stated`, such as "uV,g", to the channels that they suit and that have no known unit."""
+    units = [unit.strip() for unit in stated.split(",") if unit.strip()]
+    nameless = all(channel.kind is Kind.OTHER and not channel.unit for channel in channels)
+
+    def completed(channel: Channel) -> Channel:
+        if nameless and units:
+            return replace(channel, unit=units[0], kind=recognise_kind(channel.label, units[0]))
+        needed = _needed_unit(channel)
+        suited = [unit for unit in units if needed and unit_factor(unit, needed)]
+        return replace(channel, unit=suited[0]) if suited else channel
+
+    return tuple(map(completed, channels))
+
+
+def _needed_unit(channel: Channel) -> str | None:
+    """The unit that detectors need the channel in, if its own cannot be converted to that."""
+    needed = "V" if channel.kind in _VOLTAGES else "g" if channel.kind in ACC_AXES else None
+    return needed if needed and unit_factor(channel.unit, needed) is None else None
+
+
 def unit_warnings(channels: Sequence[Channel]) -> list[str]:
     """Warnings for the channels whose size matters to a detector and whose unit cannot be converted."""
     unknown: dict[str, list[str]] = {}
     for channel in channels:
-        needed = "V" if channel.kind in _VOLTAGES else "g" if channel.kind in ACC_AXES else None
-        if needed and unit_factor(channel.unit, needed) is None:
+        if _needed_unit(channel):
             unknown.setdefault(channel.unit, []).append(channel.label)
     return [
         warning
         for unit, labels in unknown.items()
         for warning in about(labels, (f"the unit '{unit}' is unknown" if unit else "no unit is given") + _SET_IT)
     ]
-
-
-_SET_IT = ", and none was assumed. Set the unit to use it in a detector."
 
 
 def _words(label: str) -> str:
