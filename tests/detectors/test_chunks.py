@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from wakeline.detectors.chunks import Bridge, Filter, MovingMean, Thin, Unstick, Windows
-from wakeline.detectors.spectra import BandPowers
+from wakeline.detectors.spectra import FilteredWindows, band_powers
 
 HIGH_PASS = signal.butter(6, 0.5, "highpass", fs=100, output="sos")
 STEPS = {
@@ -49,6 +49,11 @@ def test_windows_do_not_drift_when_a_step_is_not_whole_samples():
     assert np.all((rows[:, -1] < ends) & (ends - rows[:, -1] < 1.001 / 256))
 
 
+def alpha_and_beta(values, rate):
+    windows = FilteredWindows(rate, signal.butter(6, 0.5, "highpass", fs=rate, output="sos"), 40, 3, 0.2)
+    return band_powers(windows.push(values), windows.rate, [(8, 12), (16, 40)])
+
+
 def test_band_powers_equal_scipys_spectrogram():
     values = np.random.default_rng(0).normal(size=3000)
     values[0] = 0
@@ -58,14 +63,13 @@ def test_band_powers_equal_scipys_spectrogram():
     expected = [
         density[(hertz > low - 0.01) & (hertz < high + 0.01)].sum(axis=0) / 3 for low, high in ((8, 12), (16, 40))
     ]
-    np.testing.assert_allclose(BandPowers(100, HIGH_PASS, [(8, 12), (16, 40)], 3, 0.2).push(values), expected)
+    np.testing.assert_allclose(alpha_and_beta(values, 100), expected, rtol=1e-5)
 
 
-@pytest.mark.parametrize("rate", [250, 512, 1000])
+@pytest.mark.parametrize("rate", [200, 250, 512, 1000])
 def test_thinning_keeps_the_band_and_folds_nothing_into_it(rate):
     time = np.arange(20 * rate) / rate
-    waves = 2 * np.sin(2 * np.pi * 38 * time) + sum(5 * np.sin(2 * np.pi * hertz * time) for hertz in (60, 100, 118))
-    high_pass = signal.butter(6, 0.5, "highpass", fs=rate, output="sos")
-    alpha, beta = BandPowers(rate, high_pass, [(8, 12), (16, 40)], 3, 0.2).push(waves)[:, -1]
+    waves = 2 * np.sin(2 * np.pi * 38 * time) + sum(5 * np.sin(2 * np.pi * hertz * time) for hertz in (62, 70, 90))
+    alpha, beta = alpha_and_beta(waves, rate)[:, -1]
     assert beta == pytest.approx(2.0, rel=0.02)
     assert alpha < 0.001

@@ -145,7 +145,7 @@ class Windows:
     def __init__(self, rate: float, length: float, step: float) -> None:
         self.size = max(math.floor(length * rate + SLACK), 2)
         self._rate, self._length, self._step = rate, length, step
-        self._held: Floats = np.full(self.size, np.nan)
+        self._held: Floats = np.full(self.size, np.nan, np.float32)
         self._seen = 0
         self._rows = 0
 

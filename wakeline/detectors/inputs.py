@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from wakeline.detectors.base import Detector, Inputs, Need
-from wakeline.model import Channel, Recording, WakelineError, unit_factor
+from wakeline.model import Channel, Hypnogram, Recording, WakelineError, unit_factor
 
 
 class MissingChannels(WakelineError):
@@ -29,8 +29,10 @@ def chosen_names(detector: Detector, recording: Recording, chosen: Mapping[str, 
     return names
 
 
-def choose_inputs(detector: Detector, recording: Recording, chosen: Mapping[str, str] | None = None) -> Inputs:
-    """The detector's channels in the units it asks for. No signal is read."""
+def choose_inputs(
+    detector: Detector, recording: Recording, chosen: Mapping[str, str] | None = None, stages: Hypnogram | None = None
+) -> Inputs:
+    """The detector's channels in the units it asks for, and the scoring's `stages`. No signal is read."""
     names = chosen_names(detector, recording, chosen)
     if lacking := [need.title for need in detector.needs if not need.optional and need.role not in names]:
         raise MissingChannels(
@@ -50,7 +52,7 @@ def choose_inputs(detector: Detector, recording: Recording, chosen: Mapping[str,
                 f"{detector.id} needs {need.title} in a unit that converts to {need.unit}, "
                 f"but {names[need.role]!r} {has}. Correct the channel's unit."
             )
-    inputs = Inputs(recording, channels)
+    inputs = Inputs(recording, channels, Hypnogram.of() if stages is None else stages)
     if reason := detector.unavailable(inputs):
         raise MissingChannels(reason)
     return inputs

@@ -9,47 +9,46 @@ from wakeline.detectors.chunks import SLACK, Bridge, Filter, Thin, Unstick, Wind
 from wakeline.model import Floats
 
 Band = tuple[float, float]
-_ALIAS_DB = 60
+_RIPPLE_DB, _ALIAS_DB = 0.05, 60
 
 
-class BandPowers:
-    """Filters a biosignal with `sections`, then gives the power in each band of each Hamming window.
+class FilteredWindows:
+    """Filters a biosignal with `sections` and cuts it into windows that hold frequencies up to `top`.
 
-    A window that touches a gap or a flat or clipped stretch is NaN, and so is a band that the rate cannot hold.
+    A window has NaN where it touches a gap or a flat or clipped stretch. `rate` is that of the windows' samples.
     """
 
-    def __init__(self, rate: float, sections: Floats, bands: Sequence[Band], length: float, step: float) -> None:
-        from scipy.signal import cheby2
+    def __init__(self, rate: float, sections: Floats, top: float, length: float, step: float) -> None:
+        from scipy.signal import ellip
 
-        # A fast channel is thinned to three times the highest band edge, so the cost hardly grows with the rate.
-        top = max(high for _, high in bands)
-        factor = max(math.floor(rate / (3 * top)), 1)
+        # A fast channel is thinned, so that the cost of its spectra hardly grows with its rate.
+        factor = max(math.floor(rate / (2.5 * top)), 1)
         if factor > 1:
-            sections = np.vstack([sections, cheby2(8, _ALIAS_DB, 1.9 * top, fs=rate, output="sos")])
+            sections = np.vstack([sections, ellip(8, _RIPPLE_DB, _ALIAS_DB, 1.1 * top, fs=rate, output="sos")])
+        self.rate = rate / factor
         self._steps = (Bridge(rate), Unstick(rate), Filter(sections), Thin(factor))
-        self._windows = Windows(rate / factor, length, step)
-        size = self._windows.size
-        self._taper = np.hamming(size)
-        self._scale = 2 / (size * np.sum(self._taper**2))
-        per_hertz = size * factor / rate
-        self._bins = [
-            (math.ceil(low * per_hertz - SLACK), min(math.floor(high * per_hertz + SLACK), size // 2) + 1)
-            for low, high in bands
-        ]
+        self._windows = Windows(self.rate, length, step)
 
     def push(self, values: Floats) -> Floats:
-        """A row per band and a column per window that these samples complete, in the signal's unit squared."""
-        from scipy.fft import rfft
-
+        """A row for each window that these samples complete."""
         for step in self._steps:
             values = step.push(values)
-        rows = self._windows.push(values)
-        powers = np.full((len(self._bins), len(rows)), np.nan)
-        if len(rows):
-            rows *= self._taper
-            parts = rfft(rows).view(np.float64)
-            for band, (first, last) in enumerate(self._bins):
-                if first < last:
-                    inside = parts[:, 2 * first : 2 * last]
-                    powers[band] = np.einsum("ij,ij->i", inside, inside) * self._scale
+        # Single precision is ample once the offset is filtered out, and halves the work.
+        return self._windows.push(values.astype(np.float32))
+
+
+def band_powers(rows: Floats, rate: float, bands: Sequence[Band]) -> Floats:
+    """A row per band and a column per Hamming window, in the signal's unit squared. NaN for a band above the rate."""
+    from scipy.fft import rfft
+
+    powers = np.full((len(bands), len(rows)), np.nan)
+    if not len(rows):
         return powers
+    size = rows.shape[1]
+    taper = np.hamming(size).astype(rows.dtype)
+    parts = rfft(rows * taper).view(rows.dtype)
+    for band, (low, high) in enumerate(bands):
+        first, last = math.ceil(low * size / rate - SLACK), math.floor(high * size / rate + SLACK) + 1
+        if (inside := parts[:, 2 * first : 2 * last]).size:
+            powers[band] = np.einsum("ij,ij->i", inside, inside)
+    return powers * (2 / (size * np.sum(taper**2)))

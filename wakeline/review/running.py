@@ -27,8 +27,8 @@ def run_detector(
     """
     detector = get_detector(detector) if isinstance(detector, str) else detector
     checked = detector.settings(settings)
-    inputs = choose_inputs(detector, recording, chosen)
     context = Context(recording.duration, scoring or recording.scoring or Scoring())
+    inputs = choose_inputs(detector, recording, chosen, context.scoring.hypnogram)
     features = detector.features(inputs, checked, progress)
     return Outcome(
         detector.decide(features, checked, context),

@@ -12,7 +12,7 @@ from wakeline.detectors.causal import CausalDetector, Front, Score
 from wakeline.detectors.chunks import SLACK
 from wakeline.detectors.episodes import Rule
 from wakeline.detectors.quality import lost_signal
-from wakeline.detectors.spectra import BandPowers
+from wakeline.detectors.spectra import FilteredWindows, band_powers
 from wakeline.model import Evidence, Floats, Kind
 
 FRONTAL = r"(?<![a-z0-9-])(fp|af|f)[z1-8](?![0-9])"
@@ -43,13 +43,14 @@ class _Rises:
         from scipy.signal import butter
 
         high_pass = butter(_HIGH_PASS_ORDER, settings["high_pass"], "highpass", fs=rate, output="sos")
-        bands = [(settings[f"{band}_low"], settings[f"{band}_high"]) for band in _BANDS]
-        self._powers = BandPowers(rate, high_pass, bands, settings["window"], settings["step"])
+        self._bands = [(settings[f"{band}_low"], settings[f"{band}_high"]) for band in _BANDS]
+        self._windows = FilteredWindows(rate, high_pass, settings["beta_high"], settings["window"], settings["step"])
         self._past: Floats = np.full((len(_BANDS), _baseline_size(settings)), np.nan)
 
     def push(self, samples: Sequence[Floats]) -> Features:
         size = self._past.shape[1]
-        powers = np.hstack([self._past, self._powers.push(samples[0])])
+        rows = self._windows.push(samples[0])
+        powers = np.hstack([self._past, band_powers(rows, self._windows.rate, self._bands)])
         self._past = powers[:, -size:].copy()
         found = {}
         for band, power in zip(_BANDS, powers, strict=True):
