@@ -9,14 +9,12 @@ from pathlib import Path
 
 from wakeline.io.epochs import StageRow, epoch_length_from, hypnogram_from
 from wakeline.io.label_maps import LabelMap, parse_pairs, remembered_labels
+from wakeline.io.limits import MAX_DAYS, MAX_SECONDS, check_events
 from wakeline.io.stage_codes import code_of, named_convention
 from wakeline.io.vocabulary import is_known, kind_and_label, stage_of, stated_kind
 from wakeline.model import NOTE, Event, FileError, Scoring, Stage
-from wakeline.model.clock import DAY
 from wakeline.model.event import Fields
 
-LONGEST_DAYS = 14
-MOST_EVENTS = 1_000_000
 CHANNEL_SEPARATOR = "@@"
 UNNAMED = "event"
 _UNKNOWN = "Labels that Wakeline does not know"
@@ -64,7 +62,7 @@ def build_scoring(
     stages: Sequence[StageRow], events: Sequence[Event], path: Path, epoch_length: str | None = None
 ) -> Scoring:
     """Check the rows against the limits, then lay the stages on their grid."""
-    check_count(len(events), path)
+    check_events(path, len(events))
     for rows in (stages, events):
         for row in rows:
             check_span(row.onset, row.duration or 0.0, path)
@@ -72,19 +70,14 @@ def build_scoring(
     return Scoring(hypnogram, tuple(events), path=path, warnings=tuple(warnings))
 
 
-def check_count(events: int, path: Path) -> None:
-    if events > MOST_EVENTS:
-        raise FileError(path, f"has more than {MOST_EVENTS:,} events, which is Wakeline's limit. Split it by night.")
-
-
 def check_span(onset: float, duration: float, path: Path) -> None:
     if duration < 0:
         raise FileError(path, f"has an entry at {onset:g} s that ends before it begins. Correct its end or duration.")
     # Written so that NaN fails too.
-    if not (onset >= -LONGEST_DAYS * DAY and onset + duration <= LONGEST_DAYS * DAY):
+    if not (onset >= -MAX_SECONDS and onset + duration <= MAX_SECONDS):
         raise FileError(
             path,
-            f"has an entry at {onset:g} s lasting {duration:g} s, beyond Wakeline's limit of {LONGEST_DAYS} days. "
+            f"has an entry at {onset:g} s lasting {duration:g} s, beyond Wakeline's limit of {MAX_DAYS} days. "
             "Check that its times are seconds from the start of the recording.",
         )
 

@@ -81,10 +81,12 @@ def find_delimiter(lines: Sequence[str]) -> str:
         counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
         return max(counts.values(), default=0)
 
-    # Commas also stand in numbers and labels, so a tab or semicolon in most lines wins over them.
+    # Commas also stand in numbers and labels, so a tab or semicolon in most lines wins over them, unless commas
+    # part every line, the header included, and it does not.
     for delimiter in _DELIMITERS[:2]:
         if sum(delimiter in line for line in lines) > 0.6 * len(lines):
-            return delimiter
+            only_in_cells = delimiter not in lines[0] and regular_lines(",") == len(lines)
+            return "," if only_in_cells else delimiter
     best = max(_DELIMITERS, key=regular_lines)
     return best if regular_lines(best) > 0.25 * len(lines) else SPACES
 
@@ -103,8 +105,8 @@ def split_rows(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row
         raise FileError(path, f"line {reader.line_num} is not a row of a table ({error}). Check its quotes.") from error
 
 
-def split_table(text: str, path: Path) -> list[Row]:
-    delimiter = find_delimiter(text[: 4 * _HEAD].split("\n"))
+def split_table(text: str, path: Path, delimiter: str | None = None) -> list[Row]:
+    delimiter = delimiter or find_delimiter(text[: 4 * _HEAD].split("\n"))
     if delimiter != SPACES and '"' in text and not _quotes_pair_up(text, delimiter):
         # A stray quote, as in a label, would swallow the rows after it.
         rows = (Row(n, [cell.strip() for cell in line.split(delimiter)]) for n, line in enumerate(text.split("\n"), 1))

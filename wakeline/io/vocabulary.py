@@ -34,11 +34,13 @@ _OTHER_KINDS = {
     "cap": r"m?cap a[123]|cap",
     "position": r"(body )?position( .*)?|supine|prone|upright|left|right|dos|ventre|debout|droite|gauche",
     "rhythm": r"rhythm",
+    # Unlike an artefact, one sensor's fault takes no time out of the statistics.
+    "sensor_artefact": r"(ecg|emg|eog|spo2|sao2|resp\w*|flow|pulse|etco2|tcco2|blood pressure) art[ei]fa[ck]ts?",
     "marker": r"marker|recording (starts?|ends?)|start recording|analysis (start|stop)|(debut|fin) de l analyse"
     r"|notification|avertissement|warning",
 }
 _KIND_PATTERNS = {
-    ARTEFACT: r"((eeg|ecg|emg|eog|spo2|signal|respiratory|movement) )?art[ei]fa[ck]ts?|bad( .*)?",
+    ARTEFACT: r"((eeg|signal|movement) )?art[ei]fa[ck]ts?|bad( (segment|signal|epoch|acq skip))?",
     BEAT: r"(heart ?)?beat|qrs|r peak",
     LIGHTS_OFF: r"lights? ?(off|out)|licht aus|lumieres? eteintes?",
     LIGHTS_ON: r"lights? ?on|licht an|lumieres? allumees?",
@@ -75,14 +77,19 @@ _NO_STAGE = _MOVEMENT | {"a", "art", "artefact", "artifact", "artefakt", "u", "l
 _NO_STAGE |= {"unknown", "undefined", "inconclusive", ""}
 _STAGE_PREFIX = r"(s[rd]o)?(sleepstage|schlafstadium|stage|stade|stadium|sleep)"
 _LONGEST_KNOWN = 200
+_WORD = re.compile(r"[^\W_]+")
+# Counters and readings make thousands of labels that differ only in a number, and never in meaning.
+_LONG_NUMBER = re.compile(r"\d{2,}")
 
 
 def plain(text: str) -> str:
     """Lower-case words without accents or punctuation, for comparing."""
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", letters.casefold()))
+    if not text.isascii():
+        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return " ".join(_WORD.findall(text.casefold()))
 
 
+@lru_cache(maxsize=4096)
 def _stage_word(text: str) -> tuple[str, bool]:
     """The word that names the stage, and whether the text called it a stage."""
     head = text.partition("|")[0].strip()
@@ -103,9 +110,9 @@ def stage_of(text: str, expected: bool = False) -> Stage | None:
 
     Bare numbers are never stages here: their meaning depends on the file (see `stage_codes`).
     """
-    if KIND_SEPARATOR in text:
+    if KIND_SEPARATOR in text or text.startswith("Note: "):
         return None
-    word, called_stage = _stage_word(text)
+    word, called_stage = _stage_word(_LONG_NUMBER.sub("99", text))
     if word in _STAGES:
         return _STAGES[word]
     if called_stage and word in _NUMBERED:
@@ -126,14 +133,19 @@ def is_movement_time(stage: Stage, label: str) -> bool:
 @lru_cache(maxsize=4096)
 def kind_of(text: str) -> str:
     """The kind of event that `text` names. Words that Wakeline does not know are their own kind."""
+    if text in KNOWN_KINDS:
+        return text
+    if text.startswith("Note: "):
+        return NOTE
     if len(text) <= _LONGEST_KNOWN:
         # NSRR writes "harmonised name|vendor's name".
-        for name in text.split("|")[:2]:
+        for name in _LONG_NUMBER.sub("99", text).split("|")[:2]:
             if kind := _known_kind(name):
                 return kind
-    return NOTE if text.startswith("Note: ") else text
+    return text
 
 
+@lru_cache(maxsize=4096)
 def _known_kind(name: str) -> str | None:
     name = re.sub(r"(?i)^s[rd]o:", "", name.strip())
     head = plain(re.split(r"[(:]", name)[0])
@@ -153,7 +165,9 @@ def stated_kind(text: str) -> str:
 def kind_and_label(text: str) -> tuple[str, str]:
     """What an event's one text says."""
     kind, separator, label = text.partition(KIND_SEPARATOR)
-    return (stated_kind(kind), label) if separator and kind else (kind_of(text), text)
+    if separator and kind and not text.startswith("Note: "):
+        return stated_kind(kind), label
+    return kind_of(text), text
 
 
 def is_known(kind: str) -> bool:

@@ -1,0 +1,84 @@
+"""Somnomedics Domino text: a file per signal, either a sleep profile or a list of events."""
+
+import re
+from dataclasses import replace
+from datetime import date
+
+from wakeline.io.dates import Stamp, date_readings, parse_stamp
+from wakeline.io.epochs import StageRow
+from wakeline.io.labels import build_scoring, event_from
+from wakeline.io.scorings.clocks import Clock, header_day, place, recording_clock, unfold
+from wakeline.io.scorings.source import Source
+from wakeline.io.stage_codes import read_stages
+from wakeline.io.text import parse_number
+from wakeline.io.vocabulary import stage_of
+from wakeline.model import Scoring
+from wakeline.model.clock import DAY
+
+_Row = tuple[Stamp, Stamp | None, list[str]]
+
+
+def read(source: Source) -> Scoring:
+    header = dict(re.findall(r'(?m)^"?([a-z ]+):[ \t]*(.*?)[ \t;,"]*$', source.text[:4096].lower()))
+    rows = _rows(source)
+    # The header's date may be in another order than the rows', so it is settled apart from them.
+    start = parse_stamp(header.get("start time", ""))
+    onsets, day = unfold([row[0] for row in rows], source)
+    first = onsets[0] if onsets else start.seconds if start else 0.0
+    zero = first - ((first - start.seconds + 3600) % DAY - 3600 if start else 0.0)
+    if day is None and start:
+        day = _header_day(start, source)
+    clock = Clock(start.seconds if start and not (rows and rows[0][0].date) else zero, day)
+    onsets = [round(onset - zero, 6) for onset in onsets]
+    is_profile = any(end is None for _, end, _ in rows)
+    scoring = _profile(rows, onsets, header, source) if is_profile else _events(rows, onsets, source)
+    return place(replace(scoring, format="domino"), source, clock, first_row=True)
+
+
+def _header_day(start: Stamp, source: Source) -> date | None:
+    """Of two readings that both miss the recording's date, either serves to raise the doubt."""
+    recorded = recording_clock(source)
+    readings = list(date_readings(start.date).values()) if recorded and recorded.day else []
+    return header_day(start.date, source) or next(iter(readings), None)
+
+
+def _rows(source: Source) -> list[_Row]:
+    rows: list[_Row] = []
+    for line, cells in source.rows:
+        if row := _times(cells[0]):
+            rows.append((*row, cells[1:]))
+        elif rows or (cells[0][:1].isdigit() and len(cells) > 1):
+            raise source.error(f"line {line} begins with {cells[0][:40]!r}, which is not a time. Correct it.")
+    return rows
+
+
+def _times(cell: str) -> tuple[Stamp, Stamp | None] | None:
+    """A time, or two with a dash between. Dates may hold dashes too."""
+    for dash in re.finditer("-", cell[:100]):
+        if ":" in cell[: dash.start()] and (end := parse_stamp(cell[dash.end() :])):
+            onset = parse_stamp(cell[: dash.start()])
+            return (onset, end) if onset else None
+    return (onset, None) if (onset := parse_stamp(cell)) else None
+
+
+def _profile(rows: list[_Row], onsets: list[float], header: dict[str, str], source: Source) -> Scoring:
+    labels = ["".join(cells[:1]) for _, _, cells in rows]
+    if not any(stage_of(label, True) is not None for label in set(labels)):
+        raise source.error("is a Domino signal with no stages or events. Open the sleep profile or the arousals.")
+    stages, warnings = read_stages(labels, source.path, source.options.get("stage_codes"))
+    rate = re.fullmatch(r"([\d.,]+) ?s", header.get("rate", ""))
+    length = parse_number(rate[1]) if rate else None
+    stage_rows = [
+        StageRow(onset, length, stage, label) for onset, stage, label in zip(onsets, stages, labels, strict=True)
+    ]
+    scoring = build_scoring(stage_rows, [], source.path, source.epoch_length or (rate[1] if rate else None))
+    return replace(scoring, warnings=(*warnings, *scoring.warnings))
+
+
+def _events(rows: list[_Row], onsets: list[float], source: Source) -> Scoring:
+    """The stated duration is rounded, so the end is used."""
+    events = [
+        event_from(onset, round(((end or began).seconds - began.seconds + 3600) % DAY - 3600, 6), "".join(cells[1:2]))
+        for onset, (began, end, cells) in zip(onsets, rows, strict=True)
+    ]
+    return build_scoring([], events, source.path)

@@ -1,0 +1,22 @@
+"""The DREAMS databases' visual scorings: a title such as [vis1_Spindles/C3-A1], then onsets and durations."""
+
+import re
+from dataclasses import replace
+
+from wakeline.io.labels import build_scoring, event_from
+from wakeline.io.scorings.source import Source
+from wakeline.model import Scoring
+
+
+def read_events(source: Source) -> Scoring:
+    title = re.search(r"(?i)\[vis\d*_([^/\]\n]*)/?([^\]\n]*)\]", source.text)
+    if title is None:
+        raise source.error("has no title such as [vis1_Spindles/C3-A1]. Download it again.")
+    first_line = source.text.count("\n", 0, title.end()) + 1
+    events = []
+    for line, cells in source.rows:
+        if line > first_line:
+            onset = source.number(cells[0], f"the onset in line {line}")
+            duration = source.number("".join(cells[1:2]), f"the duration in line {line}")
+            events.append(event_from(onset, duration, title[1], title[2]))
+    return replace(build_scoring([], events, source.path), format="dreams")

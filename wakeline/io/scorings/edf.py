@@ -1,0 +1,124 @@
+"""EDF+ annotations.
+
+The bytes are written here because pyedflib's writer cuts texts at 40 characters and drops annotations.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from wakeline.io.edf import read_annotations
+from wakeline.io.edf.clock import MONTHS
+from wakeline.io.edf.header import read_header
+from wakeline.io.labels import CHANNEL_SEPARATOR, annotated_scoring
+from wakeline.io.scorings.clocks import Clock, place, start_clock
+from wakeline.io.scorings.fitting import Dialect, Fitted, cut_to_bytes, one_line
+from wakeline.io.scorings.source import Source
+from wakeline.io.scorings.wording import AASM, RK, stage_runs
+from wakeline.io.text import number_text
+from wakeline.model import Recording, Scoring
+from wakeline.model.clock import clock_text
+
+# EDFlib, and so pyedflib and EDFbrowser, read no more of a text than this.
+_LONGEST_TEXT = 512
+_LARGEST_RECORD = 61440
+
+
+def read(source: Source) -> Scoring:
+    found = read_annotations(source.path)
+    if not found.annotations and read_header(source.path).data_signals:
+        raise source.error("holds signals but no stages or events. Name the scoring's file.")
+    scoring = annotated_scoring(found.annotations, source.path, source.epoch_length)
+    scoring = replace(scoring, format="edf", warnings=(*found.warnings, *scoring.warnings))
+    zero = Clock.of(found.start or found.time_of_day)
+    # Midnight with no date is how a writer says that it did not know the start.
+    return place(scoring, source, None if zero == Clock(0.0) else zero)
+
+
+def annotations(scoring: Scoring) -> list[tuple[float, float, str]]:
+    """(onset, duration, text) in time order, for a scoring that was fitted to `DIALECT`."""
+    extra = dict(scoring.extra)
+    runs = stage_runs(scoring.hypnogram, extra.get("stage_rows") == "runs")
+    rows = [(onset, duration, label, extra.get("stage_channel", "")) for onset, duration, _, label in runs]
+    rows += [(event.onset, event.duration, event.label, event.channel) for event in scoring.events]
+    rows.sort(key=lambda row: row[0])
+    return [
+        (onset, length, text + (CHANNEL_SEPARATOR + channel if channel else ""))
+        for onset, length, text, channel in rows
+    ]
+
+
+def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[str, str]:
+    start = start_clock(scoring, Source(path, recording=recording)) or Clock(0.0)
+    # The header holds whole seconds; the rest of the start goes into every onset.
+    fraction = round(start.seconds % 1, 6)
+    stamp = _annotation(fraction, 0.0, "")
+    lists = (_annotation(onset + fraction, duration, text) for onset, duration, text in annotations(scoring))
+    records = list(_records(stamp, lists))
+    size = max(map(len, records)) // 2 * 2 + 2
+    path.write_bytes(_header(start, len(records), size) + b"".join(record.ljust(size, b"\0") for record in records))
+    return {}
+
+
+def _annotation(onset: float, duration: float, text: str) -> bytes:
+    time = number_text(onset)
+    timing = (time if time.startswith("-") else "+" + time) + (f"\x15{number_text(duration)}" if text else "")
+    return f"{timing}\x14{text}\x14\0".encode()
+
+
+def _records(stamp: bytes, lists: Iterable[bytes]) -> Iterator[bytes]:
+    record = bytearray(stamp)
+    for annotation in lists:
+        if len(record) + len(annotation) > _LARGEST_RECORD - 2:
+            yield bytes(record)
+            record = bytearray(stamp)
+        record += annotation
+    yield bytes(record)
+
+
+def _header(start: Clock, records: int, size: int) -> bytes:
+    # The header's two-digit year reaches from 1985 to 2084.
+    day = start.day if start.day and 1985 <= start.day.year <= 2084 else None
+    long_date = f"{day.day:02}-{MONTHS[day.month - 1]}-{day.year}" if day else "X"
+    fields = (
+        ("0", 8),
+        ("X X X X", 80),
+        (f"Startdate {long_date} X X Wakeline", 80),
+        (f"{day:%d.%m.%y}" if day else "01.01.85", 8),
+        (clock_text(int(start.seconds), 0.0).replace(":", "."), 8),
+        ("512", 8),
+        ("EDF+C", 44),
+        (str(records), 8),
+        ("0", 8),
+        ("1", 4),
+        ("EDF Annotations", 16 + 80 + 8),
+        *((limit, 8) for limit in ("-1", "1", "-32768", "32767")),
+        ("", 80),
+        (str(size // 2), 8 + 32),
+    )
+    return "".join(text.ljust(width) for text, width in fields).encode("ascii")
+
+
+def _clean(text: str) -> str:
+    text = one_line(text)
+    while CHANNEL_SEPARATOR in text:
+        text = text.replace(CHANNEL_SEPARATOR, "@")
+    return cut_to_bytes(text, _LONGEST_TEXT)
+
+
+def _adapt(scoring: Scoring) -> Fitted:
+    """Leave out the channel where it does not fit after the text, or would merge with its last "@"."""
+    events = [
+        replace(event, channel="")
+        if event.channel
+        and (event.label.endswith("@") or len(f"{event.label}@@{event.channel}".encode()) > _LONGEST_TEXT)
+        else event
+        for event in scoring.events
+    ]
+    count = sum(new is not old for new, old in zip(events, scoring.events, strict=True))
+    return replace(scoring, events=tuple(events)), [
+        f"Channels that do not fit after their label are left out: {count}."
+    ] * (count > 0)
+
+
+DIALECT = Dialect(_write, read, ("edf",), ("channel",), lambda _: (AASM, RK), clean=_clean, adapt=_adapt)

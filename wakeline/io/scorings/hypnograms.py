@@ -1,0 +1,136 @@
+"""Plain hypnograms: one stage per line, as in YASA, DREAMS and Luna's .eannot, or Visbrain's stages with end times."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from wakeline.io.epochs import StageRow, epoch_length_from
+from wakeline.io.labels import build_scoring, check_span
+from wakeline.io.limits import check_events
+from wakeline.io.scorings.fitting import Dialect, Fitted, from_zero
+from wakeline.io.scorings.source import Source
+from wakeline.io.scorings.wording import PLAIN
+from wakeline.io.stage_codes import CONVENTIONS, Codes, code_of, legend_in, read_stages
+from wakeline.io.text import parse_number
+from wakeline.io.vocabulary import stage_of
+from wakeline.model import FileError, Hypnogram, Recording, Scoring
+from wakeline.model.hypnogram import STANDARD_EPOCH
+
+_USUAL_STEPS = (STANDARD_EPOCH, 20.0, 1.0, 5.0, 60.0, 15.0, 10.0, 4.0, 2.0)
+_DREAMS_STEP = 5.0
+_MOST_TITLES = 5
+
+
+def _is_stage(text: str) -> bool:
+    return code_of(text) is not None or stage_of(text, True) is not None
+
+
+def _lines(text: str) -> list[str]:
+    """The lines that are not comments, without the quotes and empty cells that a spreadsheet adds."""
+    lines = (line.strip(' \t,;"\xa0') for line in text.split("\n"))
+    return [line for line in lines if line and not line.startswith(("#", "%", "sep="))]
+
+
+def is_one_column(source: Source) -> bool:
+    lines = _lines(source.text[:8192])[:300]
+    return sum(map(_is_stage, lines)) >= max(len(lines) / 2, 1)
+
+
+def read(source: Source) -> Scoring:
+    check_events(source.path, source.text.count("\n") // 2)
+    lines = _lines(source.text)
+    first = next((at for at, line in enumerate(lines) if _is_stage(line)), 0)
+    if first > _MOST_TITLES:
+        raise source.error(f"has {first} lines before its first stage, beginning with {lines[0][:40]!r}. Remove them.")
+    titles, labels = lines[:first], lines[first:]
+    comments = "\n".join([*titles, *re.findall(r"(?m)^\W?[#%].*$", source.text[:8192])])
+    dreams = "[hypnogram]" in comments.casefold()
+    step, codes = (_DREAMS_STEP, CONVENTIONS["dreams"]) if dreams else _visbrain_description(source.path)
+    said = re.search(r"(?i)(?:per|every|epochs? (?:of|length)\W*) ?(\d+) ?s(ec|\b)", comments)
+    step = step or epoch_length_from(said[1] if said else None, source.path)
+    scoring = from_labels(labels, source, codes or legend_in(comments), step)
+    format = "dreams" if dreams else "eannot" if source.path.suffix.lower() == ".eannot" else "hypnogram"
+    # A title may as well be a first epoch with a label of the lab's own, which would shift all the others.
+    doubt = [f"The first line, {titles[0][:40]!r}, was taken for a title."] if titles and not dreams else []
+    return replace(scoring, format=format, warnings=(*doubt, *scoring.warnings))
+
+
+def _visbrain_description(path: Path) -> tuple[float | None, Codes]:
+    """Visbrain states values per second and its stage numbers in a file beside the hypnogram."""
+    try:
+        text = Source(path.with_name(f"{path.stem}_description.txt")).text
+    except FileError:
+        return None, {}
+    pairs = dict(re.findall(r"(?m)^(\w+)\s+(\S+)\s*$", text))
+    rate = parse_number(pairs.get("time", ""))
+    meanings = ((code_of(code), stage_of(word, True)) for word, code in pairs.items())
+    codes = {code: stage for code, stage in meanings if code is not None and stage is not None}
+    return epoch_length_from(repr(round(1 / rate, 2)) if rate else None, path), codes
+
+
+def from_labels(labels: Sequence[str], source: Source, stated: Codes | None, step: float | None = None) -> Scoring:
+    """The scoring in a list of stages from the first sample on. `step` is the seconds per value, if the file says."""
+    stages, warnings = read_stages(labels, source.path, source.options.get("stage_codes"), stated)
+    changes = np.flatnonzero(np.array(labels[1:], object) != np.array(labels[:-1], object)) + 1
+    step = epoch_length_from(source.epoch_length, source.path) or step
+    if step is None:
+        step = _step(len(labels), changes, source.duration)
+        if step != STANDARD_EPOCH or source.duration is None:
+            warnings.append(f"Each value was taken to last {step:g} s. If that is wrong, use --epoch-length.")
+    check_span(0.0, len(labels) * step, source.path)
+    # Values that change only every 30 s or 20 s are epochs that were written out at a finer step.
+    whole = (round(length / step) for length in _USUAL_STEPS[:2] if length % step == 0)
+    every = next((count for count in whole if len(changes) and not (changes % count).any()), 1)
+    return Scoring(Hypnogram.of(stages[::every], step * every, 0.0, labels[::every]), warnings=tuple(warnings))
+
+
+def _step(count: int, changes: np.ndarray, duration: float | None) -> float:
+    if duration:
+        fitting = [step for step in _USUAL_STEPS if abs(count * step - duration) <= max(2 * step, 0.02 * duration, 30)]
+        if fitting:
+            return min(fitting, key=lambda step: abs(count * step - duration))
+    per_second = len(changes) >= 3 and any(not (changes % length).any() for length in (30, 20))
+    return 1.0 if per_second else STANDARD_EPOCH
+
+
+def read_end_times(source: Source) -> Scoring:
+    """Visbrain's ends fall one sample short of the second."""
+    rows = [(line, cells) for line, cells in source.rows if len(cells) > 1 and not cells[0].startswith("*")]
+    rows = [(line, cells) for line, cells in rows if _is_stage(cells[0]) or parse_number(cells[1]) is not None]
+    ends = [source.number(cells[1], f"the end time in line {line}") for line, cells in rows]
+    ends = [float(round(end)) if abs(end - round(end)) < 0.05 else end for end in ends]
+    labels = [cells[0] for _, cells in rows]
+    stages, warnings = read_stages(labels, source.path, source.options.get("stage_codes"))
+    spans = zip([0.0, *ends], ends, stages, labels, strict=False)
+    runs = [StageRow(onset, end - onset, stage, label) for onset, end, stage, label in spans if end != onset]
+    scoring = build_scoring(runs, [], source.path, source.epoch_length)
+    return replace(scoring, format="visbrain", warnings=(*warnings, *scoring.warnings))
+
+
+def _write(scoring: Scoring, path: Path, _: Recording | None) -> dict[str, str]:
+    path.write_bytes("".join(f"{label}\n" for label in scoring.hypnogram.labels).encode())
+    return {}
+
+
+def _read_back(source: Source) -> Scoring:
+    labels = source.text.split("\n")[:-1]
+    stages, _ = read_stages(labels, source.path, "rk")
+    return Scoring(Hypnogram.of(stages, float(source.epoch_length or STANDARD_EPOCH), 0.0, labels))
+
+
+def _adapt(scoring: Scoring) -> Fitted:
+    scoring, lost = from_zero(scoring, PLAIN.unscored)
+    if scoring.events:
+        lost.append(f"The format holds only stages, so all events are left out ({len(scoring.events)}).")
+    if scoring.hypnogram.epoch_length != STANDARD_EPOCH:
+        lost.append(f"The file cannot say that its epochs last {scoring.hypnogram.epoch_length:g} s.")
+    return replace(scoring, events=()), lost
+
+
+# Events are all left out, so nothing more is said about their fields.
+EANNOT = Dialect(
+    _write, _read_back, ("eannot",), ("kind", "channel", "note", "trigger", "untimed"), lambda _: (PLAIN,), adapt=_adapt
+)

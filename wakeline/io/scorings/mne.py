@@ -1,0 +1,60 @@
+"""MNE's annotations as .txt. Its .csv is read as a table, and is not written: MNE moves its first row to time zero."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from wakeline.io.dates import parse_stamp
+from wakeline.io.labels import annotated_scoring
+from wakeline.io.scorings.clocks import Clock, header_day, place, start_clock
+from wakeline.io.scorings.fitting import Dialect, one_line
+from wakeline.io.scorings.source import Source
+from wakeline.io.scorings.wording import AASM, PLAIN, RK, stage_runs
+from wakeline.io.text import number_text, split_table
+from wakeline.model import Recording, Scoring
+
+
+def read(source: Source) -> Scoring:
+    header = re.search(r"(?im)^\W*onset\W+duration\W+description(.*)$", source.text)
+    further = re.findall(r"\w+", header[1]) if header else []
+    header_line = source.text.count("\n", 0, header.end()) + 1 if header else 0
+    # Descriptions may be full of semicolons, so the header's own delimiter is trusted.
+    commas = header and header[0].count(",") > 1 and not re.search("[;\t]", header[0])
+    rows = []
+    for line, cells in split_table(source.text, source.path, "," if commas else None):
+        if cells[0].startswith("#") or line <= header_line:
+            continue
+        onset = source.number(cells[0], f"the onset in line {line}")
+        duration = source.number("".join(cells[1:2]), f"the duration in line {line}")
+        # MNE does not quote, so a description's commas look like more cells.
+        described = max(len(cells) - len(further), 3)
+        channel = dict(zip(further, cells[described:], strict=False)).get("ch_names", "")
+        rows.append((onset, duration, ", ".join(filter(None, cells[2:described])) + f"@@{channel}" * bool(channel)))
+    scoring = replace(annotated_scoring(rows, source.path, source.epoch_length), format="mne")
+    origin = re.search(r"(?im)^\W*orig_time\s*:\s*(.*?)[\s,;\"]*$", source.text[:4096])
+    stamp = parse_stamp(origin[1]) if origin else None
+    return place(scoring, source, Clock(stamp.seconds, header_day(stamp.date, source)) if stamp else None)
+
+
+def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[str, str]:
+    start = start_clock(scoring, Source(path, recording=recording))
+    runs = stage_runs(scoring.hypnogram, dict(scoring.extra).get("stage_rows") == "runs")
+    rows = [(onset, duration, label, "") for onset, duration, _, label in runs]
+    rows += [(event.onset, event.duration, event.label, event.channel) for event in scoring.events]
+    channels = any(event.channel for event in scoring.events)
+    lines = ["# MNE-Annotations"]
+    # MNE reads an origin only if it has the microseconds.
+    lines += [f"# orig_time : {start.moment:%Y-%m-%d %H:%M:%S.%f}"] if start and start.day else []
+    lines += ["# onset, duration, description" + ", ch_names" * channels]
+    for onset, duration, label, channel in sorted(rows, key=lambda row: row[0]):
+        lines.append(",".join([number_text(onset), number_text(duration), label, *[channel] * channels]))
+    path.write_bytes("".join(f"{line}\n" for line in lines).encode())
+    return {}
+
+
+def _clean(text: str) -> str:
+    """MNE takes a comma for the next column and # for a comment."""
+    return re.sub("@@+", "@", one_line(text.translate(str.maketrans({",": ";", "#": "No.", '"': "'"}))))
+
+
+DIALECT = Dialect(_write, read, ("mne",), ("channel",), lambda _: (AASM, RK, PLAIN), clean=_clean)

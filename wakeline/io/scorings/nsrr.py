@@ -1,0 +1,142 @@
+"""NSRR XML.
+
+Scripts downstream read it with regular expressions and by position, so it is written one element to a line, with
+no indentation, and with type, concept, start and duration in that order.
+"""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from wakeline.io.dates import parse_stamp
+from wakeline.io.epochs import StageRow
+from wakeline.io.labels import UNNAMED, build_scoring, mapped_labels
+from wakeline.io.scorings import xml_tree
+from wakeline.io.scorings.clocks import Clock, check_clock, extent, start_clock
+from wakeline.io.scorings.fitting import Dialect, Fitted
+from wakeline.io.scorings.source import Source
+from wakeline.io.scorings.wording import StageWords, stage_runs
+from wakeline.io.scorings.xml_tree import field_lines, leaf, other_fields, text_of
+from wakeline.io.stage_codes import CONVENTIONS, code_of
+from wakeline.io.text import number_text
+from wakeline.io.vocabulary import KIND_NAMES, kind_of, plain, stage_of, stated_kind
+from wakeline.model import AROUSAL, Event, Recording, Scoring, Stage
+from wakeline.model.clock import clock_text
+
+_START = "Recording Start Time"
+_MAIN = ("EventConcept", "Start", "Duration")
+_OWN_KIND = "|Wakeline kind"
+_WORDS = StageWords(
+    "Wake|0",
+    *(f"Stage {n} sleep|{n}" for n in (1, 2, 3)),
+    *("REM sleep|5", "", "Unscored|9", "Stage 4 sleep|4", "Movement|6"),
+)
+_TYPES = {
+    AROUSAL: "Arousals|Arousals",
+    "limb_movement": "Limb Movement|Limb Movement",
+    **dict.fromkeys(("apnoea", "hypopnoea", "desaturation", "rera"), "Respiratory|Respiratory"),
+}
+
+
+def read(source: Source) -> Scoring:
+    root = xml_tree.parse(source)
+    stages, events, zero = [], [], None
+    extra = {"@sections": json.dumps(other_fields(root, ("EpochLength", "ScoredEvents")))}
+    for number, element in enumerate(root.iterfind("ScoredEvents/ScoredEvent"), 1):
+        concept, group = text_of(element, "EventConcept"), text_of(element, "EventType")
+        if concept.casefold() == _START.casefold():
+            extra["@first_event"] = json.dumps(other_fields(element, ("EventType", "EventConcept", "Start")))
+            # The date before the time is a dummy.
+            stamp = parse_stamp(text_of(element, "ClockTime").rpartition(" ")[2])
+            zero = Clock(stamp.seconds) if stamp else None
+            continue
+        onset = source.number(text_of(element, "Start"), f"the Start of event {number}")
+        duration = source.number(text_of(element, "Duration") or 0, f"the Duration of event {number}")
+        if (stage := _stage(group, concept)) is not None:
+            stages.append(StageRow(onset, duration, stage, concept))
+        else:
+            events.append(_event(element, onset, duration, group, concept))
+    scoring = build_scoring(stages, events, source.path, source.epoch_length or text_of(root, "EpochLength"))
+    return check_clock(replace(scoring, format="nsrr", extra=tuple(extra.items())), source, zero)
+
+
+def _stage(group: str, concept: str) -> Stage | None:
+    if not plain(group).startswith("stage") or group.endswith(_OWN_KIND):
+        return None if group else stage_of(concept)
+    stage, code = stage_of(concept, True), code_of(concept.rpartition("|")[2])
+    return CONVENTIONS["rk"].get(-1 if code is None else code, Stage.UNSCORED) if stage is None else stage
+
+
+def _kind(group: str, concept: str) -> str:
+    """The type decides what is an arousal: concepts vary and have typing errors."""
+    if group.endswith(_OWN_KIND):
+        return stated_kind(group.removesuffix(_OWN_KIND)) or UNNAMED
+    if plain(group).startswith("arousal"):
+        return AROUSAL
+    return kind_of(concept) or UNNAMED
+
+
+def _event(element: Element, onset: float, duration: float, group: str, concept: str) -> Event:
+    extra = other_fields(element, (*_MAIN, "SignalLocation", "Notes"))
+    channel, note = text_of(element, "SignalLocation"), text_of(element, "Notes")
+    return Event(onset, duration, _kind(group, concept), concept, None, channel, note, extra)
+
+
+def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[str, str]:
+    extra, mapped = dict(scoring.extra), mapped_labels(scoring)
+    sections = json.loads(extra.get("@sections", '[["SoftwareVersion", "Wakeline"]]'))
+    lines = ["<PSGAnnotation>", *field_lines(sections[:1])]
+    lines += [leaf("EpochLength", number_text(scoring.hypnogram.epoch_length)), "<ScoredEvents>"]
+    first = json.loads(extra["@first_event"]) if "@first_event" in extra else _first_event(scoring, path, recording)
+    lines += _element([("EventType", ""), ("EventConcept", _START), ("Start", "0"), *first])
+    for event in scoring.events:
+        rest = [(name, text) for name, text in event.extra if name != "EventType"]
+        fields = [*_timed(_group(event, mapped), event.label, event.onset, event.duration)]
+        fields += [("SignalLocation", event.channel)] * bool(event.channel) + rest
+        lines += _element(fields + [("Notes", event.note)] * bool(event.note))
+    for onset, duration, _, label in stage_runs(scoring.hypnogram, True):
+        lines += _element(_timed("Stages|Stages", label, onset, duration))
+    xml_tree.write_lines(path, [*lines, "</ScoredEvents>", *field_lines(sections[1:]), "</PSGAnnotation>"])
+    return {}
+
+
+def _first_event(scoring: Scoring, path: Path, recording: Recording | None) -> list[tuple[str, str]]:
+    length = recording.duration if recording else max(scoring.hypnogram.end, extent(scoring)[1])
+    start = start_clock(scoring, Source(path, recording=recording))
+    clock = [("ClockTime", "00.00.00 " + clock_text(start.seconds, 0.0).replace(":", "."))] if start else []
+    return [("Duration", _seconds(length)), *clock]
+
+
+def _group(event: Event, mapped: dict[str, str]) -> str:
+    """The source's EventType if it still gives the event's kind, else one that does."""
+    own = dict(event.extra).get("EventType")
+    if own is not None and mapped.get(event.label) == event.kind:
+        return own
+    for group in (own, _TYPES.get(event.kind), "Other|Other"):
+        if group is not None and _kind(group, event.label) == event.kind and _stage(group, event.label) is None:
+            return group
+    return event.kind + _OWN_KIND
+
+
+def _seconds(value: float) -> str:
+    text = number_text(value)
+    return text if "." in text else text + ".0"
+
+
+def _timed(group: str, concept: str, onset: float, duration: float) -> list[tuple[str, str]]:
+    return [("EventType", group), *zip(_MAIN, (concept, _seconds(onset), _seconds(duration)), strict=True)]
+
+
+def _element(fields: list[tuple[str, str]]) -> list[str]:
+    return ["<ScoredEvent>", *field_lines(fields), "</ScoredEvent>"]
+
+
+def _adapt(scoring: Scoring) -> Fitted:
+    """Every event needs a concept."""
+    names = {**KIND_NAMES, AROUSAL: "Arousal|Arousal ()"}
+    events = (replace(event, label=event.label or names.get(event.kind, event.kind)) for event in scoring.events)
+    return replace(scoring, events=tuple(events)), []
+
+
+DIALECT = Dialect(_write, read, ("nsrr",), ("kind", "channel", "note"), lambda _: (_WORDS,), adapt=_adapt)

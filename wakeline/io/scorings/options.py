@@ -1,0 +1,20 @@
+"""The answers that the readers of scorings may ask for."""
+
+from wakeline.io.options import ReadOption
+
+TIME_UNITS = ("s", "ms", "min", "h", "samples", "clock", "elapsed")
+
+SCORING_OPTIONS = (
+    ReadOption(
+        "stage_codes", "what stage numbers mean: 4 is REM in yasa, N3 in rk", ("yasa", "rk", "dreams", "deltamed")
+    ),
+    ReadOption("epoch_length", "seconds per epoch; in a file with one stage per line, seconds per line"),
+    ReadOption("scorer", "which column or rater to read, where a file holds several scorings"),
+    ReadOption("columns", "a table's columns, such as onset=Begin,duration=Length,label=Type"),
+    ReadOption("sheet", "which sheet of a workbook to read"),
+    ReadOption("time_unit", "what a table's times are", TIME_UNITS),
+    ReadOption("date_order", "whether a scoring's dates have the day or the month first", ("dmy", "mdy")),
+    ReadOption("align", "how to place a scoring whose date is not the recording's", ("time-of-day", "start", "date")),
+    ReadOption("annotation_rate", "samples per second, for a scoring that counts samples"),
+    ReadOption("labels", "meanings for labels, such as 'MA=arousal,Tief=N3'"),
+)

@@ -1,0 +1,82 @@
+"""Compumedics Profusion XML. Readers such as YASA's find the stages by position, so every section is kept in order."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from wakeline.io.epochs import epoch_length_from
+from wakeline.io.labels import build_scoring, check_span, event_from
+from wakeline.io.scorings import xml_tree
+from wakeline.io.scorings.fitting import Dialect, from_zero
+from wakeline.io.scorings.source import Source
+from wakeline.io.scorings.wording import StageWords
+from wakeline.io.scorings.xml_tree import as_xml, field_lines, leaf, other_fields, text_of
+from wakeline.io.stage_codes import CONVENTIONS, read_stages
+from wakeline.io.text import number_text
+from wakeline.model import AROUSAL, Event, Hypnogram, Recording, Scoring
+from wakeline.model.hypnogram import STANDARD_EPOCH
+
+_WORDS = StageWords("0", "1", "2", "3", "5", "", "9", "4", "6")
+_OURS = ("EpochLength", "ScoredEvents", "SleepStages")
+_SECTIONS = ("EpochLength", "<StepChannels/>", "<ScoredEventSettings/>", "ScoredEvents", "SleepStages", "<Montage/>")
+_MAIN = ("Name", "Start", "Duration", "Input")
+_BEFORE_NAME = ("LowestSpO2", "Desaturation")
+
+
+def read(source: Source) -> Scoring:
+    root = xml_tree.parse(source)
+    events = [
+        event_from(
+            source.number(text_of(element, "Start"), f"the Start of event {number}"),
+            source.number(text_of(element, "Duration") or 0, f"the Duration of event {number}"),
+            text_of(element, "Name"),
+            text_of(element, "Input"),
+            other_fields(element, _MAIN),
+        )
+        for number, element in enumerate(root.iterfind("ScoredEvents/ScoredEvent"), 1)
+    ]
+    labels = [(element.text or "").strip() for element in root.iterfind("SleepStages/SleepStage")]
+    stages, warnings = read_stages(labels, source.path, None, CONVENTIONS["rk"])
+    length = epoch_length_from(source.epoch_length or text_of(root, "EpochLength"), source.path) or STANDARD_EPOCH
+    check_span(0.0, len(labels) * length, source.path)
+    sections = [child.tag if child.tag in _OURS else as_xml(child) for child in root]
+    return replace(
+        build_scoring([], events, source.path),
+        hypnogram=Hypnogram.of(stages, length, 0.0, labels),
+        format="profusion",
+        extra=(("@sections", json.dumps(sections)),),
+        warnings=tuple(warnings),
+    )
+
+
+def _write(scoring: Scoring, path: Path, _: Recording | None) -> dict[str, str]:
+    stages = [leaf("SleepStage", label) for label in scoring.hypnogram.labels]
+    ours = {
+        "EpochLength": [leaf("EpochLength", number_text(scoring.hypnogram.epoch_length))],
+        "ScoredEvents": ["<ScoredEvents>", *(line for e in scoring.events for line in _event(e)), "</ScoredEvents>"],
+        "SleepStages": ["<SleepStages>", *stages, "</SleepStages>"],
+    }
+    stored = dict(scoring.extra).get("@sections")
+    sections = [*(json.loads(stored) if stored else _SECTIONS), *_OURS]
+    lines = [line for section in sections for line in ([section] if section not in _OURS else ours.pop(section, []))]
+    xml_tree.write_lines(path, ["<CMPStudyConfig>", *lines, "</CMPStudyConfig>"])
+    return {}
+
+
+def _event(event: Event) -> list[str]:
+    fields = [field for field in event.extra if field[0] in _BEFORE_NAME]
+    fields += [("Name", event.label), ("Start", number_text(event.onset)), ("Duration", number_text(event.duration))]
+    fields += [("Input", event.channel)] * bool(event.channel)
+    fields += [field for field in event.extra if field[0] not in _BEFORE_NAME]
+    return ["<ScoredEvent>", *field_lines(fields), "</ScoredEvent>"]
+
+
+DIALECT = Dialect(
+    _write,
+    read,
+    ("profusion",),
+    ("channel",),
+    lambda _: (_WORDS,),
+    {AROUSAL: "Arousal ()"},
+    adapt=lambda scoring: from_zero(scoring, _WORDS.unscored),
+)

@@ -1,0 +1,98 @@
+"""The JSON file that describes a BIDS events table's columns."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from wakeline.io.atomic import write_text
+from wakeline.io.scorings.clocks import Clock, check_clock
+from wakeline.io.scorings.source import Source
+from wakeline.io.stage_codes import Codes, code_of
+from wakeline.io.text import number_text
+from wakeline.io.vocabulary import stage_of
+from wakeline.model import FileError, Scoring, Stage
+
+Description = dict[str, Any]
+
+_OURS = "Wakeline"
+_VERSION = 1
+_COLUMNS = {
+    "onset": {"Description": "Time from the recording's first sample.", "Units": "s"},
+    "duration": {"Description": "Length of the epoch or event.", "Units": "s"},
+    "trial_type": {"Description": "The sleep stage of an epoch, or the kind of an event."},
+    "label": {"Description": "The wording of the source scoring, where there was one."},
+    "trigger": {"Description": "When a real-time detector fired, from the first sample.", "Units": "s"},
+    "channel": {"Description": "The channel on which the event was scored."},
+    "note": {"Description": "The reviewer's note."},
+}
+_STAGE_LEVELS = ("Wake", "Stage N1", "Stage N2", "Stage N3", "REM sleep", "Sleep of unknown stage", "Not scored")
+
+
+def _description(path: Path) -> Description | None:
+    try:
+        content = Source(path).json
+    except FileError:
+        return None
+    described = isinstance(content, dict) and all(isinstance(value, dict) for value in content.values())
+    return content if described else None
+
+
+def read(source: Source) -> Description:
+    """The sidecar beside a table. A table is read without one that is missing or damaged."""
+    return _description(source.path.with_suffix(".json")) or {}
+
+
+def epoch_length(described: Description) -> str | None:
+    length = described.get(_OURS, {}).get("EpochLength")
+    return str(length) if length else None
+
+
+def levels(described: Description, roles: dict[str, str]) -> Codes:
+    """What the sidecar says that the numbers in the column of stages mean."""
+    found = described.get(roles.get("stage") or roles.get("label", ""), {}).get("Levels")
+    pairs = (
+        (code_of(code), stage_of(str(text), True)) for code, text in (found if isinstance(found, dict) else {}).items()
+    )
+    return {code: stage for code, stage in pairs if code is not None and stage is not None}
+
+
+def apply(scoring: Scoring, described: Description, source: Source) -> Scoring:
+    """Add what the table itself cannot say."""
+    if not described:
+        return scoring
+    ours = described.get(_OURS, {})
+    theirs = {name: value for name, value in described.items() if name != _OURS}
+    timed = scoring.timed and ours.get("ArousalsTimed") is not False
+    scoring = replace(scoring, timed=timed, extra=(*scoring.extra, ("sidecar", json.dumps(theirs))))
+    try:
+        start = datetime.fromisoformat(ours["Start"])
+    except (KeyError, TypeError, ValueError):
+        return scoring
+    return check_clock(scoring, source, Clock.of(start))
+
+
+def write(scoring: Scoring, table_path: Path, names: Sequence[str], *, standard: bool) -> list[str]:
+    """Write the sidecar of a table with these columns, unless its name is taken by a file of another kind."""
+    path = table_path.with_suffix(".json")
+    if path == table_path or (path.exists() and _description(path) is None):
+        return [f"No sidecar was written, since {path.name} is another file."]
+    extra = dict(scoring.extra)
+    theirs = json.loads(extra.get("sidecar", "{}"))
+    described = {name: _COLUMNS[name] for name in names if name in _COLUMNS} | theirs
+    if standard:
+        meanings = {Stage(code).text: _STAGE_LEVELS[code] for code in sorted(set(scoring.hypnogram.stages.tolist()))}
+        meanings |= {kind: f"Event: {kind}" for kind in scoring.kinds}
+        described["trial_type"] = {**_COLUMNS["trial_type"], "Levels": meanings}
+    elif "codes" in extra:
+        roles = json.loads(extra["roles"])
+        name = roles.get("stage") or roles["label"]
+        described[name] = {"Levels": json.loads(extra["codes"]), **described.get(name, {})}
+    ours: Description = {"Description": "What Wakeline needs beside the table.", "Version": _VERSION}
+    ours |= {"EpochLength": number_text(scoring.hypnogram.epoch_length)} if len(scoring.hypnogram) else {}
+    ours |= {"Start": scoring.start.isoformat()} if scoring.start else {}
+    ours |= {} if scoring.timed else {"ArousalsTimed": False}
+    write_text(path, json.dumps({**described, _OURS: ours}, indent=2) + "\n")
+    return []

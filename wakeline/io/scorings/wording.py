@@ -1,0 +1,91 @@
+"""The words to write for stages and events, so that they read back with the same meaning."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from wakeline.io.label_maps import LabelMap
+from wakeline.io.vocabulary import (
+    KIND_NAMES,
+    KIND_SEPARATOR,
+    is_movement_time,
+    is_stage_four,
+    kind_and_label,
+    kind_of,
+    stage_of,
+)
+from wakeline.model import NOTE, Event, Hypnogram, Stage
+
+
+class StageWords(NamedTuple):
+    """One way to spell the stages, in the order of `Stage`. An empty word is a stage that it cannot tell."""
+
+    wake: str
+    n1: str
+    n2: str
+    n3: str
+    rem: str
+    sleep: str
+    unscored: str
+    stage_four: str
+    movement: str
+
+    def word(self, stage: Stage, label: str) -> str:
+        if is_stage_four(stage, label):
+            return self.stage_four or self.n3
+        return (self.movement if is_movement_time(stage, label) else "") or self[stage]
+
+
+PLAIN = StageWords("W", "N1", "N2", "N3", "R", "sleep", "?", "N4", "MT")
+AASM = StageWords(
+    *(f"Sleep stage {name}" for name in ("W", "N1", "N2", "N3", "R")),
+    *("Sleep", "Sleep stage ?", "Sleep stage 4", "Movement time"),
+)
+RK = AASM._replace(n1="Sleep stage 1", n2="Sleep stage 2", n3="Sleep stage 3")
+PREFIXED = StageWords(*(f"sleep_{name}" for name in ("wake", "N1", "N2", "N3", "REM")), "sleep", "?", "sleep_N4", "MT")
+
+
+def stage_labels(hypnogram: Hypnogram, styles: Sequence[StageWords], own: bool) -> tuple[str, ...]:
+    """A word for each epoch, in whichever of `styles` the source used, else the first.
+
+    In its `own` format an epoch keeps its wording, and a corrected one takes that of its stage elsewhere.
+    """
+    pairs = [(Stage(stage), hypnogram.label(index)) for index, stage in enumerate(hypnogram.stages.tolist())]
+    counts = Counter(pairs)
+    style = max(
+        styles, key=lambda words: sum(count for (_, label), count in counts.items() if label and label in words)
+    )
+    usual: dict[Stage, str] = {}
+    for (stage, label), _ in counts.most_common() if own else ():
+        plain = not is_stage_four(stage, label) and not is_movement_time(stage, label)
+        if label and plain and (stage_of(label) == stage or label == style[stage]):
+            usual.setdefault(stage, label)
+    words = {
+        (stage, label): label
+        if own and label and stage_of(label) in (stage, None)
+        else usual.get(stage) or style.word(stage, label)
+        for stage, label in counts
+    }
+    return tuple(words[pair] for pair in pairs)
+
+
+def event_text(event: Event, names: Mapping[str, str], mapped: LabelMap) -> str:
+    """One text for an event: its label if that tells its kind, else both. `names` are the format's own for kinds."""
+    if event.kind == NOTE and event.note:
+        return f"Note: {event.note}"
+    name = names.get(event.kind) or KIND_NAMES.get(event.kind, event.kind)
+    if not event.label:
+        return name
+    kind, label = kind_and_label(event.label)
+    tells_kind = label == event.label and kind_of(kind) == kind_of(event.kind) and stage_of(label) is None
+    return event.label if tells_kind or mapped.get(event.label) == event.kind else name + KIND_SEPARATOR + event.label
+
+
+def stage_runs(hypnogram: Hypnogram, merge: bool) -> list[tuple[float, float, Stage, str]]:
+    """(onset, duration, stage, label) of each epoch, or with `merge` of each run of like epochs."""
+    keys = [(stage, hypnogram.label(index)) for index, stage in enumerate(hypnogram.stages.tolist())]
+    edges = [index for index in range(len(keys)) if not (merge and index and keys[index] == keys[index - 1])]
+    return [
+        (hypnogram.epoch_onset(first), (stop - first) * hypnogram.epoch_length, Stage(keys[first][0]), keys[first][1])
+        for first, stop in zip(edges, [*edges[1:], len(keys)], strict=False)
+    ]

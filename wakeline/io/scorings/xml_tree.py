@@ -1,0 +1,96 @@
+"""XML read within limits and with no entity expanded, and written one element to a line."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder, tostring
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import DefusedXMLParser
+
+from wakeline.io.limits import check_events, check_xml_depth
+from wakeline.io.scorings.source import Source
+from wakeline.io.text import find_encoding
+from wakeline.model.event import Fields
+
+DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="no"?>'
+NESTED = "@xml"
+"""The name under which a field with attributes or children is kept, as XML."""
+_PIECE = 16384
+_ELEMENTS_PER_EVENT = 8
+
+
+class _Builder(TreeBuilder):
+    """Drops namespaces, and stops at a depth that no scoring has."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self._path = path
+        self._depth = 0
+
+    def start(self, tag: Any, attributes: Any) -> Any:
+        self._depth += 1
+        check_xml_depth(self._path, self._depth)
+        return super().start(tag.rpartition("}")[2], attributes)
+
+    def end(self, tag: str) -> Any:
+        self._depth -= 1
+        return super().end(tag.rpartition("}")[2])
+
+
+def parse(source: Source) -> Element:
+    text = _text(source)
+    check_events(source.path, text.count("<") // (2 * _ELEMENTS_PER_EVENT))
+    parser = DefusedXMLParser(target=_Builder(source.path))
+    try:
+        for at in range(0, len(text), _PIECE):
+            parser.feed(text[at : at + _PIECE])
+        return parser.close()
+    except DefusedXmlException as error:
+        raise source.error("declares XML entities, which Wakeline never expands. Export it again without.") from error
+    except ParseError as error:
+        raise source.error(f"is not well-formed XML ({error}); it may be cut short. Export it again.") from error
+
+
+def _text(source: Source) -> str:
+    """The text without its declaration, which is often wrong after an editor has saved the file."""
+    text = source.text.lstrip()
+    declared = re.match(r"<\?xml[^>]*encoding=[\"']([\w-]+)", text)
+    if declared and find_encoding(source.data) == "cp1252" and not declared[1].lower().startswith("utf"):
+        with suppress(LookupError, ValueError):
+            text = source.data.decode(declared[1]).lstrip()
+    return re.sub(r"\A<\?xml[^>]*>", "", text)
+
+
+def text_of(element: Element, path: str) -> str:
+    return (element.findtext(path) or "").strip()
+
+
+def other_fields(element: Element, known: Iterable[str]) -> Fields:
+    """The children not named in `known`, in the form that `field_lines` writes back."""
+    known = set(known)
+    return tuple(
+        (NESTED, as_xml(child)) if len(child) or child.attrib else (child.tag, (child.text or "").strip())
+        for child in element
+        if child.tag not in known
+    )
+
+
+def as_xml(element: Element) -> str:
+    element.tail = None
+    return tostring(element, encoding="unicode")
+
+
+def leaf(tag: str, text: str) -> str:
+    escaped = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return f"<{tag}>{escaped}</{tag}>" if text else f"<{tag}/>"
+
+
+def field_lines(fields: Iterable[tuple[str, str]]) -> list[str]:
+    return [text if name == NESTED else leaf(name, text) for name, text in fields]
+
+
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    path.write_bytes("\n".join([DECLARATION, *lines, ""]).encode())
