@@ -30,7 +30,7 @@ class Timeline:
 def place_records(header: Header, stamps: Floats | None) -> Timeline:
     """Put each record at its stamp, or straight after the one before if its stamp is missing or too early."""
     duration, warnings = header.record_duration, []
-    delay = np.zeros(1)
+    delay: Floats = np.zeros(1)
     if stamps is None or np.isnan(stamps).all():
         if header.discontinuous:
             warnings.append("The file is marked as having gaps but does not say where; it was read without any.")

@@ -43,7 +43,8 @@ class _Runs:
     def __call__(self, first: int, last: int) -> Floats:
         low, high = np.searchsorted(self.edges, (first, last - 1), side="right")
         values = (self.counts[low - 1 : high] - self.zero) * self.step
-        return np.repeat(values, np.diff(np.clip(self.edges[low - 1 : high + 1], first, last)))
+        edges = np.clip(self.edges[low - 1 : high + 1], first, last)
+        return np.repeat(values, edges[1:] - edges[:-1])
 
 
 def read_ichi14(path: Path) -> Recording:

@@ -21,6 +21,8 @@ COMMENT_MARKS = ("#", "%", "//")
 _HEAD = 2**16
 _SAMPLED_ROWS = 200
 _ONE_COLUMN = "\t"
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
+_OTHER_UNITS = ("us", "µs", "ns", "min", "h", "deg/s", "°/s", "rad/s", "°c", "degc", "lux", "mmhg", "mbar", "counts")
 
 
 class Cells(Enum):
@@ -81,6 +83,11 @@ class Layout:
         return [column for column in self.columns if column.holds is cells]
 
 
+def is_comment(text: str) -> bool:
+    """A spreadsheet's error, such as #REF!, is a cell and no comment."""
+    return text.startswith(COMMENT_MARKS) and not re.match(r"#[A-Z/0]+[!?]|#N/A", text)
+
+
 def find_layout(path: Path, options: Options) -> Layout | None:
     """None if the file is not mostly a table of numbers."""
     with opened(path) as file:
@@ -94,7 +101,7 @@ def find_layout(path: Path, options: Options) -> Layout | None:
     widths = Counter(_width(row) for row, data in zip(rows, is_data, strict=True) if data)
     if not widths or (first := _first_data_row(rows, is_data, widths.most_common(1)[0][0])) is None:
         return None
-    body = [row.cells for row in rows[first:] if not row.cells[0].startswith(COMMENT_MARKS)][:_SAMPLED_ROWS]
+    body = [row.cells for row in rows[first:] if not is_comment(row.cells[0])][:_SAMPLED_ROWS]
     names, units = _header(rows[:first], body, widths.most_common(1)[0][0], delimiter)
     limits.check_channels(path, len(names) - 2)
     columns = tuple(
@@ -111,7 +118,7 @@ def _without_open_quotes(lines: list[str]) -> list[str]:
 
 def _delimiter(path: Path, lines: list[str], options: Options) -> str:
     """As for any table, except that "812,5" on every line may be one number."""
-    filled = [line.strip() for line in lines if line.strip() and not line.startswith(COMMENT_MARKS)]
+    filled = [line.strip() for line in lines if line.strip() and not is_comment(line)]
     numeric = [line for line in filled if not re.search(r"[^-+\d.,eE]", line)]
     delimiter = find_delimiter(lines)
     if (
@@ -142,7 +149,7 @@ def _is_value(cell: str) -> bool:
 
 def _is_data(cells: list[str]) -> bool:
     filled = [cell for cell in cells[:12] if cell]
-    return not cells[0].startswith(COMMENT_MARKS) and 2 * sum(map(_is_value, filled)) >= max(len(filled), 1)
+    return not is_comment(cells[0]) and 2 * sum(map(_is_value, filled)) >= max(len(filled), 1)
 
 
 def _first_data_row(rows: list[Row], is_data: list[bool], width: int) -> int | None:
@@ -150,7 +157,8 @@ def _first_data_row(rows: list[Row], is_data: list[bool], width: int) -> int | N
     for index, row in enumerate(rows[: len(rows) - 1]):
         fits = len(row.cells) >= width or (width > 2 and _is_value(row.cells[0]) and len(row.cells) > 1)
         run = is_data[index : index + 6]
-        named = not _is_value(row.cells[0]) and _is_value(rows[index + 1].cells[0])
+        under_header = index > 0 and not is_data[index - 1] and len(rows[index - 1].cells) >= width > 1
+        named = not under_header and not _is_value(row.cells[0]) and _is_value(rows[index + 1].cells[0])
         if fits and not named and all(run[:2]) and sum(run) >= len(run) - 1:
             return index
     return None
@@ -178,24 +186,26 @@ def _joined_units(words: list[str]) -> list[str]:
 
 
 def _are_units(cells: list[str]) -> bool:
-    bare = [cell.strip("[]()'") for cell in cells]
-    return 2 * sum(standard_unit(cell) is not None for cell in bare) >= max(sum(map(bool, bare)), 1)
+    filled = [cell for cell in cells if cell.strip("[]()'-")]
+    bracketed = len(cells) > 1 and all(cell[0] + cell[-1] in ("[]", "()") for cell in filled)
+    return bracketed or 2 * sum(_is_unit(cell.strip("[]()'")) for cell in filled) >= max(len(filled), 1)
+
+
+def _is_unit(text: str) -> bool:
+    return standard_unit(text) is not None or text.lower() in _OTHER_UNITS
 
 
 def _name_and_unit(name: str, unit: str) -> tuple[str, str]:
     """Take the unit out of "EEG (uV)", "x [g]" or "ecg_mV"."""
-    name = name.strip("'")
+    name = " ".join(name.strip("'").translate(_WIDE_BRACKETS).split())
     if re.fullmatch(r"\[[^\[\]]*\]", name):
         name = name[1:-1]
-    if unit:
+    if unit.strip("-"):
         return name, unit
     if found := re.fullmatch(r"(.+?)\s*(?:\[([^\]]*)\]|\(([^)]*)\))", name):
         stated = (found[2] or found[3] or "").strip()
-        if found[2] is not None or standard_unit(stated) or stated.lower() in _OTHER_UNITS:
+        if found[2] is not None or _is_unit(stated):
             return found[1], stated
     if (found := re.fullmatch(r"(.+?)(?:[_ ]in)?[_ /]([^_ ]+)", name)) and standard_unit(found[2]):
         return found[1], found[2]
     return name, ""
-
-
-_OTHER_UNITS = ("us", "µs", "ns", "min", "h", "deg/s", "°/s", "rad/s", "°c", "degc", "lux", "mmhg", "mbar", "counts")

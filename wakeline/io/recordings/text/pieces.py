@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wakeline.io import limits
-from wakeline.io.recordings.text.layout import COMMENT_MARKS, Column, Layout
+from wakeline.io.recordings.text.layout import COMMENT_MARKS, Column, Layout, is_comment
 from wakeline.io.text import SPACES, is_nothing, open_text, parse_number, split_rows
 from wakeline.model import FileError, Floats, Progress
 
@@ -84,7 +84,7 @@ class Pieces:
     def _carefully(self, text: str, first_line: int) -> Piece:
         lines = (line.replace('"', "") if line.count('"') % 2 else line for line in text.rstrip("\0\x1a").split("\n"))
         rows = split_rows(lines, self._layout.delimiter, self._layout.path)
-        kept = [row for row in rows if not row.cells[0].startswith(COMMENT_MARKS)]
+        kept = [row for row in rows if not is_comment(row.cells[0])]
         padding = [""] * len(self._layout.columns)
         table = [(first_line + row.line - 1, row.cells + padding) for row in kept]
         numbers = [[self._number(cells[index], line) for index in self._numbers] for line, cells in table]

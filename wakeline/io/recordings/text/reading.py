@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.options import Options
 from wakeline.io.recordings.text.beat_lists import read_beats
-from wakeline.io.recordings.text.layout import find_layout
+from wakeline.io.recordings.text.layout import Cells, find_layout
 from wakeline.io.recordings.text.roles import are_signals, find_roles
 from wakeline.io.recordings.text.signals import read_signals
-from wakeline.model import AmbiguousFile, FileError, Progress, Recording
+from wakeline.io.text import parse_number
+from wakeline.model import AmbiguousFile, FileError, Kind, Progress, Recording
 
 
 def holds_signals(path: Path) -> bool:
@@ -27,6 +29,12 @@ def read_text_recording(path: Path, options: Options, progress: Progress) -> Rec
         return None
     roles = find_roles(layout)
     if not (are_signals(layout, roles) or options.get("rate")):
+        for column in layout.holding(Cells.TEXT):
+            if recognise_kind(column.name) is not Kind.OTHER:
+                cell = next(cell for cell in column.filled if parse_number(cell) is None)
+                raise FileError(
+                    path, f"has {cell[:20]!r} in the column {column.name}. Save plain numbers, such as -1.5."
+                )
         raise FileError(path, "looks like a scoring, not a recording. If it holds a signal, give its rate with --rate.")
     if beats := read_beats(layout, roles, options, progress):
         return beats

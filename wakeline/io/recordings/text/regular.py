@@ -59,7 +59,7 @@ def _in_packets(steps: Floats, average: float) -> bool:
     if np.mean(steps < average / 4) < 0.35:
         return False
     # Long pauses between regular samples are a sensor that is switched on and off.
-    return np.median(steps) == 0 or np.median(steps[steps >= average / 4]) <= _LONGEST_PACKET
+    return bool(np.median(steps) == 0 or np.median(steps[steps >= average / 4]) <= _LONGEST_PACKET)
 
 
 def _round_rates(rate: float) -> list[float]:

@@ -52,7 +52,7 @@ def find_roles(layout: Layout) -> Roles:
     ]
     signals = tuple(column for column in numbers if not (len(numbers) > 1 and _is_bookkeeping(column, layout)))
     roles = Roles("Text", time, signals, symbols, _stated_rate(layout.preamble))
-    names = {column.name.lower() for column in layout.columns}
+    names = {_plain(column) for column in layout.columns}
     if "openbci" in layout.preamble.lower():
         return replace(roles, format="OpenBCI", signals=_openbci(signals))
     if {"raw_tp9", "raw_af7"} <= names:
@@ -129,12 +129,14 @@ def _stated_rate(preamble: str) -> float | None:
     return parse_number(found[1]) if found else None
 
 
+def _plain(column: Column) -> str:
+    return column.name.lower().replace(" ", "_")
+
+
 def _with_units(columns: tuple[Column, ...], units: dict[str, str]) -> tuple[Column, ...]:
     """The columns that the makers document come first, with their units."""
-    known = [
-        replace(c, unit=unit) for start, unit in units.items() for c in columns if c.name.lower().startswith(start)
-    ]
-    return (*known, *(column for column in columns if not column.name.lower().startswith(tuple(units))))
+    known = [replace(c, unit=unit) for start, unit in units.items() for c in columns if _plain(c).startswith(start)]
+    return (*known, *(column for column in columns if not _plain(column).startswith(tuple(units))))
 
 
 def _openbci(columns: tuple[Column, ...]) -> tuple[Column, ...]:

@@ -32,7 +32,7 @@ class _Group:
         values = numbers[:, self.places]
         filled = np.isfinite(values)
         self.ever_filled |= filled.any(axis=0)
-        self._rows.append(filled.any(axis=1))
+        self._rows.append(filled.sum(axis=1) > 0)
         self.store.append(values[self._rows[-1]])
 
     @property
@@ -53,7 +53,8 @@ def read_signals(layout: Layout, roles: Roles, options: Options, progress: Progr
     limits.check_duration(path, float(times[-1] - times[0]))
     zero = min(float(times[np.argmax(group.rows)]) for group in groups) if roles.time else 0.0
     times -= zero
-    channels, grids = {}, []
+    channels: dict[int, Channel] = {}
+    grids = []
     for group in groups:
         if (grid := _grid(layout, times[group.rows], rows.rate)) is not None:
             channels |= _channels(roles.signals, group, grid)
@@ -90,7 +91,7 @@ def _filled_groups(roles: Roles, rows: TimedRows) -> list[_Group]:
 
 def _hold_acceleration(numbers: Floats, axes: list[int]) -> None:
     """Some OpenBCI files write three zeros between the accelerometer's readings, which would look like shaking."""
-    read = numbers[:, axes].any(axis=1)
+    read = np.count_nonzero(numbers[:, axes], axis=1) > 0
     if read.any():
         latest = np.maximum.accumulate(np.where(read, np.arange(len(read)), np.argmax(read)))
         numbers[:, axes] = numbers[latest][:, axes]
