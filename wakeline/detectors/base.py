@@ -134,6 +134,7 @@ class Detector(ABC):
     summary: str
     target: str = AROUSAL
     version: str = "1"
+    reads_stages: bool = False
     needs: tuple[Need, ...] = ()
     parameters: tuple[Parameter, ...] = ()
     presets: ClassVar[Mapping[str, Settings]] = {}
