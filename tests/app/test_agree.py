@@ -59,16 +59,23 @@ def test_the_options_are_flags(tsv, agree, tmp_path):
 
 
 def test_files_with_different_starts_are_lined_up_and_a_false_date_is_refused(tmp_path, agree, capsys):
-    starts = {"a": datetime(2024, 3, 1, 23), "b": datetime(2024, 3, 1, 23, 1), "c": datetime(1985, 1, 1, 23)}
+    starts = {"a": datetime(2024, 3, 1, 23), "b": datetime(2024, 3, 1, 23, 1), "c": datetime(1985, 1, 1)}
     for name, start in starts.items():
         write_scoring(scoring((10, 15) if name == "b" else (70, 75), start=start), tmp_path / f"{name}.edf")
     a, b, c = (tmp_path / f"{name}.edf" for name in starts)
     assert counts(agree(a, b)) == counts(agree(b, a)) == (1, 0, 0)
     assert counts(agree(a, b, "--start", "2024-03-01T22:00:00")) == (1, 0, 0)
-    assert counts(agree(a, b, "--same-start")) == (0, 1, 1)
-    assert counts(agree(a, c, "--same-start")) == (1, 0, 0)
+    assert counts(agree(a, b, "--align", "start")) == (0, 1, 1)
+    assert counts(agree(a, c, "--align", "start")) == (1, 0, 0)
     assert main(["agree", str(a), str(c)]) == 2
-    assert "--same-start" in capsys.readouterr().err
+    assert "--align" in capsys.readouterr().err
+
+
+def test_files_of_clock_times_without_dates_are_lined_up_over_midnight(tmp_path, agree):
+    (tmp_path / "a.annot").write_text("arousal\t.\t23:59:00\t23:59:05\narousal\t.\t00:02:00\t00:02:08\n", "utf-8")
+    (tmp_path / "b.annot").write_text("arousal\t.\t00:02:01\t00:02:05\n", "utf-8")
+    result = agree(tmp_path / "a.annot", tmp_path / "b.annot")
+    assert (counts(result), result["events"]["median_onset_difference"]) == ((1, 1, 0), 1)
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,15 @@
 """Agreement between scoring files, and agreement as files."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from wakeline.agreement import Comparison, Options, compare
 from wakeline.io.documents import write_document
+from wakeline.io.scorings.clocks import Clock, shifted
 from wakeline.io.tables import write_csv
 from wakeline.model import VERSION, FileError, Recording, Scoring
+from wakeline.model.clock import DAY
 
 AGREEMENT_VERSION = 1
 COLUMNS = ("section", "group", "measure", "value")
@@ -21,8 +22,9 @@ def compare_scorings(
 
     Whoever names two scorings means them to be compared, so one without arousals counts as free of them.
     """
-    test = _lined_up(test, reference)
     duration, gaps = (recording.duration, recording.gaps) if recording else (None, ())
+    # Scorings that were read for a recording are on its time line already.
+    test = test if recording else _lined_up(test, reference)
     return compare(reference, test, options, duration=duration, gaps=gaps, expect_arousals=True)
 
 
@@ -69,15 +71,18 @@ def plain(value: Any) -> Any:
 
 
 def _lined_up(test: Scoring, reference: Scoring) -> Scoring:
-    if test.start is None or reference.start is None or test.start == reference.start:
-        return test
-    shift = (test.start - reference.start).total_seconds()
-    events = tuple(
-        replace(event, onset=event.onset + shift, trigger=None if event.trigger is None else event.trigger + shift)
-        for event in test.events
-    )
-    hypnogram = replace(test.hypnogram, onset=test.hypnogram.onset + shift)
-    return replace(test, hypnogram=hypnogram, events=events, start=reference.start)
+    if test.start and reference.start:
+        return shifted(test, (test.start - reference.start).total_seconds())
+    own, other = _time_of_day(test), _time_of_day(reference)
+    return test if own is None or other is None else shifted(test, (own - other + DAY / 2) % DAY - DAY / 2)
+
+
+def _time_of_day(scoring: Scoring) -> float | None:
+    """The seconds from midnight to the scoring's second 0, which a file of clock times tells without a date."""
+    if clock := Clock.of(scoring.start):
+        return clock.seconds
+    told = dict(scoring.extra).get("time_of_day")
+    return float(told) if told else None
 
 
 def _leaves(part: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:

@@ -9,7 +9,7 @@ from wakeline.agreement import RULES, Comparison, Options, tables
 from wakeline.app import console
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, read_scoring
-from wakeline.model import Recording, Scoring, WakelineError
+from wakeline.model import Recording, WakelineError
 from wakeline.review.statistics import agreement_content, compare_scorings, refuse_overwriting, write_agreement
 
 READ_OPTIONS = (*SCORING_OPTIONS, *RECORDING_OPTIONS)
@@ -23,7 +23,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     clock = parser.add_mutually_exclusive_group()
     clock.add_argument("--recording", type=Path, metavar="FILE", help="the night, for its start, its end and its gaps")
     clock.add_argument("--start", type=_start, metavar="ISO", help="the night's start, for scorings in clock time")
-    clock.add_argument("--same-start", action="store_true", help="take both files to begin together, whatever they say")
     add_agreement_options(parser)
     console.add_read_options(parser, READ_OPTIONS)
 
@@ -67,14 +66,12 @@ def run(args: argparse.Namespace) -> int:
     options, answers = agreement_options(args), console.read_options(args, READ_OPTIONS)
     recording = read_recording(args.recording, **answers) if args.recording else None
     reference = read_scoring(args.reference, recording=recording, start=args.start, **answers)
-    if args.same_start:
-        test = replace(read_scoring(args.test, recording=None, start=None, **answers), start=None)
-    else:
-        start = None if recording else args.start or reference.start
-        test = read_scoring(args.test, recording=recording, start=start, **answers)
+    start = None if recording else args.start or reference.start
+    test = read_scoring(args.test, recording=recording, start=start, **answers)
+    if answers.get("align") == "start":
+        test = replace(test, start=None, extra=())
     console.warn(args.reference, reference.warnings)
     console.warn(args.test, test.warnings)
-    _check_same_night(args, reference, test)
 
     comparison = compare_scorings(reference, test, options, recording)
     console.warn(args.test, comparison.notes)
@@ -95,25 +92,6 @@ def _start(text: str) -> datetime:
         return datetime.fromisoformat(text).replace(tzinfo=None)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a time such as 2024-03-01T22:30:00") from None
-
-
-def _check_same_night(args: argparse.Namespace, reference: Scoring, test: Scoring) -> None:
-    """A false date, as anonymised files have, would otherwise read as total disagreement."""
-    if reference.is_empty or test.is_empty or reference.start is None or test.start is None:
-        return
-    (first, last), (test_first, test_last) = _extent(reference), _extent(test)
-    if (days := max(first - test_last, test_first - last) / 86400) > 0.5:
-        raise WakelineError(
-            f"{args.test}: by its start time it lies {days:.1f} days from {args.reference}, so they share no time. "
-            "If a date is false and both files begin together, use --same-start."
-        )
-
-
-def _extent(scoring: Scoring) -> tuple[float, float]:
-    times = [time for event in scoring.events for time in (event.onset, event.end)]
-    if scoring.hypnogram.is_scored:
-        times += [scoring.hypnogram.onset, scoring.hypnogram.end]
-    return min(times), max(times)
 
 
 def _provenance(args: argparse.Namespace, recording: Recording | None) -> dict[str, object]:
