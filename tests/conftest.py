@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -28,3 +29,28 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("WAKELINE_HOME", str(folder))
     return folder
+
+
+@pytest.fixture(scope="session")
+def _simulated_once(tmp_path_factory):
+    from wakeline.io.simulated import write_demo
+
+    path = tmp_path_factory.mktemp("simulated") / "night.edf"
+    write_demo(path, hours=1.0)
+    return path
+
+
+@pytest.fixture
+def night_file(_simulated_once, tmp_path):
+    """A simulated hour with its scoring, in a folder of this test's own."""
+    return Path(shutil.copy(_simulated_once, tmp_path))
+
+
+@pytest.fixture
+def user(qtbot):
+    """Someone at the keyboard and mouse of a fresh main window."""
+    from tests.app.helpers import User
+
+    someone = User(qtbot)
+    yield someone
+    someone.leave()

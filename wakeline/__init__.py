@@ -1,1 +1,52 @@
-"""Wakeline: review sleep arousals and stages against what detectors found."""
+"""Wakeline: review sleep arousals and stages against what detectors found. For research, not diagnosis."""
+
+from typing import TYPE_CHECKING, Any
+
+from wakeline.model import (
+    VERSION,
+    AmbiguousFile,
+    Channel,
+    Event,
+    FileError,
+    Hypnogram,
+    Kind,
+    Recording,
+    Scoring,
+    Stage,
+    WakelineError,
+)
+
+if TYPE_CHECKING:
+    from wakeline.api import agree, detect, read_recording, read_scoring, write_scoring
+
+__version__ = VERSION
+__all__ = [
+    "AmbiguousFile",
+    "Channel",
+    "Event",
+    "FileError",
+    "Hypnogram",
+    "Kind",
+    "Recording",
+    "Scoring",
+    "Stage",
+    "WakelineError",
+    "agree",
+    "detect",
+    "read_recording",
+    "read_scoring",
+    "write_scoring",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """The functions load on first use, so that a command imports only the readers and detectors it needs."""
+    if name not in __all__:
+        raise AttributeError(f"module 'wakeline' has no attribute {name!r}")
+    from wakeline import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,46 @@
+"""The action table. Menus, the toolbar, shortcuts and the help sheet are all made from it.
+
+Each module of this package has a tuple `ACTIONS`. They are imported at start-up, so they import their dialogs
+only when an action runs.
+"""
+
+import importlib
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from wakeline.app.window import MainWindow
+
+MENUS = ("&File", "&Edit", "&View", "&Go", "&Score", "&Review", "&Detect", "&Analyse", "&Cohort", "&Help")
+
+
+@dataclass(frozen=True)
+class Action:
+    """`menu` is one of `MENUS` without its &. Within a menu, actions go by `group`, with a line between groups.
+
+    `run` may raise `WakelineError`, which is shown as a message. With `checked` the action is a switch. `short`
+    is its text on a button.
+    """
+
+    id: str
+    menu: str
+    group: int
+    text: str
+    help: str
+    run: Callable[["MainWindow"], object]
+    keys: tuple[str, ...] = ()
+    needs_night: bool = True
+    enabled: Callable[["MainWindow"], object] | None = None
+    checked: Callable[["MainWindow"], object] | None = None
+    short: str = ""
+
+
+@cache
+def action_table() -> tuple[Action, ...]:
+    modules = (importlib.import_module(f"{__name__}.{module.name}") for module in pkgutil.iter_modules(__path__))
+    order = [menu.replace("&", "") for menu in MENUS]
+    actions = (action for module in modules for action in module.ACTIONS)
+    return tuple(sorted(actions, key=lambda action: (order.index(action.menu), action.group)))

@@ -1,0 +1,134 @@
+"""The active detector's settings."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wakeline.app.actions import Action
+from wakeline.review.export import refuse_source
+from wakeline.review.presets import Preset, load_preset, preset_settings, save_preset
+from wakeline.widgets import dialogs
+
+if TYPE_CHECKING:
+    from wakeline.app.window import MainWindow
+
+_KINDS = "Presets (*.json)"
+
+
+def is_tunable(window: MainWindow) -> bool:
+    review = window.desk.night
+    return review.active is not None and not review.blind
+
+
+def _folder(window: MainWindow) -> Path:
+    return Path(window.preferences.get("preset_folder", "") or Path.home())
+
+
+def _reset(window: MainWindow) -> None:
+    review = window.desk.night
+    if review.active:
+        review.tune(review.active, review.tuning.detector(review.active).settings(), "reset settings")
+
+
+def _save(window: MainWindow) -> None:
+    review = window.desk.night
+    active = review.active or ""
+    if path := dialogs.ask_save_path(window, "Save a preset", _folder(window) / f"{Path(active).name}.json", _KINDS):
+        refuse_source(review, path)
+        save_preset(Preset(active, dict(review.tuning.settings(active)), {"made": "by hand, on one night"}), path)
+        window.preferences.set(preset_folder=str(path.parent))
+        window.desk.said.emit(f"Saved {path}")
+
+
+def _load(window: MainWindow) -> None:
+    """A preset for another detector brings that detector up."""
+    review = window.desk.night
+    if path := dialogs.ask_file(window, "Load a preset", _folder(window), _KINDS):
+        detector_id = load_preset(path).detector
+        settings = preset_settings(review.tuning.detector(detector_id), path)
+        review.activate(detector_id)
+        review.tune(detector_id, settings, f"load preset {path.name}")
+        window.preferences.set(preset_folder=str(path.parent))
+
+
+def _next_detector(window: MainWindow) -> None:
+    review = window.desk.night
+    ids = review.detectors
+    review.activate(ids[(ids.index(review.active or ids[0]) + 1) % len(ids)])
+
+
+def _next_evidence(window: MainWindow) -> None:
+    window.desk.evidence_index += 1
+    window.desk.restyled.emit()
+
+
+ACTIONS = (
+    Action(
+        "tune",
+        "Detect",
+        10,
+        "Go to the detector's controls",
+        "Put the keyboard on the detector panel; Tab moves through it, Esc leaves it.",
+        lambda w: w.docks.focus("Detector"),
+        ("T",),
+    ),
+    Action(
+        "next_detector",
+        "Detect",
+        10,
+        "Next detector",
+        "Tune and compare the next detector that has a lane.",
+        _next_detector,
+        ("D",),
+        enabled=is_tunable,
+    ),
+    Action(
+        "next_evidence",
+        "Detect",
+        10,
+        "Next evidence",
+        "Show another of the series that the detector decides on.",
+        _next_evidence,
+        ("Shift+D",),
+        enabled=is_tunable,
+    ),
+    Action(
+        "reset_settings",
+        "Detect",
+        20,
+        "Back to the defaults",
+        "Give the detector its default settings.",
+        _reset,
+        enabled=is_tunable,
+    ),
+    Action(
+        "load_preset",
+        "Detect",
+        20,
+        "Load a preset…",
+        "Take a detector's settings from a file.",
+        _load,
+        enabled=lambda w: not w.desk.night.blind,
+    ),
+    Action(
+        "save_preset",
+        "Detect",
+        20,
+        "Save a preset…",
+        "Write the detector's settings to a file.",
+        _save,
+        enabled=is_tunable,
+    ),
+    Action(
+        "cancel_jobs",
+        "Detect",
+        90,
+        "Cancel background work",
+        "Stop what the status bar shows.",
+        lambda w: w.desk.jobs.cancel_shown(),
+        ("Ctrl+.",),
+        needs_night=False,
+        enabled=lambda w: any(job.title for job in w.desk.jobs.running.values()),
+    ),
+)

@@ -1,0 +1,113 @@
+"""Undo, and changing the selected event."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from wakeline.app.actions import Action
+from wakeline.review import editing
+from wakeline.widgets.page.gestures import END, ONSET, WHOLE, place_event, reshaped
+
+if TYPE_CHECKING:
+    from wakeline.app.window import MainWindow
+
+_NUDGES_PER_PAGE = 150
+
+
+def _step(window: MainWindow, *, back: bool) -> None:
+    """Show where the edit was, so that nothing changes out of sight."""
+    desk = window.desk
+    window.page.abandon_drag()
+    if edit := desk.night.undo() if back else desk.night.redo():
+        if edit.time is not None:
+            on_page = desk.view.start <= edit.time < desk.view.stop
+            here = desk.paging.at(desk.view.start, desk.view.length, edit.time)
+            desk.go(here if on_page else desk.paging.to_time(desk.view, edit.time))
+        desk.said.emit(f"{'Undid' if back else 'Redid'}: {edit.action}")
+
+
+def has_own_event(window: MainWindow) -> bool:
+    return bool(window.desk.selection and window.desk.selection.event_id)
+
+
+def _delete(window: MainWindow) -> None:
+    if item := window.desk.selection:
+        editing.delete_event(window.desk.night, item.event_id)
+
+
+def _nudge(part: str, direction: int, window: MainWindow) -> None:
+    desk = window.desk
+    if item := desk.selection:
+        shift = direction * desk.view.length / _NUDGES_PER_PAGE
+        place_event(desk, item, *reshaped(item, part, shift, desk.night.recording.duration))
+
+
+def _deselect(window: MainWindow) -> None:
+    window.page.abandon_drag()
+    window.desk.select(None)
+    window.desk.set_ruler(None)
+    window.desk.select_trace(None)
+    window.page.setFocus()
+
+
+def _nudges(part: str, name: str, modifier: str) -> list[Action]:
+    return [
+        Action(
+            f"{part}_{word}",
+            "Edit",
+            30,
+            f"Move {name} {word}",
+            f"Move {name} a little {word}.",
+            partial(_nudge, part, direction),
+            (f"{modifier}+{key}",),
+            enabled=has_own_event,
+        )
+        for word, direction, key in (("earlier", -1, "Left"), ("later", 1, "Right"))
+    ]
+
+
+ACTIONS = (
+    Action(
+        "undo",
+        "Edit",
+        10,
+        "Undo",
+        "Take back the last edit.",
+        partial(_step, back=True),
+        ("Ctrl+Z",),
+        enabled=lambda w: w.desk.night.state.undoable,
+    ),
+    Action(
+        "redo",
+        "Edit",
+        10,
+        "Redo",
+        "Make the edit again.",
+        partial(_step, back=False),
+        ("Ctrl+Y", "Ctrl+Shift+Z"),
+        enabled=lambda w: w.desk.night.state.redoable,
+    ),
+    Action(
+        "delete_event",
+        "Edit",
+        20,
+        "Delete the event",
+        "Delete the selected event from the scoring you edit.",
+        _delete,
+        ("Del", "Backspace"),
+        enabled=has_own_event,
+    ),
+    *_nudges(ONSET, "the event's start", "Ctrl"),
+    *_nudges(END, "the event's end", "Alt"),
+    *_nudges(WHOLE, "the whole event", "Ctrl+Shift"),
+    Action(
+        "deselect",
+        "Edit",
+        40,
+        "Select nothing",
+        "Drop the selection and the ruler, and put the keyboard on the traces.",
+        _deselect,
+        ("Esc",),
+    ),
+)

@@ -1,0 +1,154 @@
+"""Opening, exporting and closing."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wakeline.app.actions import Action
+from wakeline.app.rescue import save_elsewhere
+from wakeline.review.editing import correct_channels
+from wakeline.review.export import refuse_source, run_export, suggested_path
+from wakeline.widgets import dialogs
+from wakeline.widgets.picture import save_picture
+
+if TYPE_CHECKING:
+    from wakeline.app.window import MainWindow
+
+
+def _folder(window: MainWindow) -> Path | None:
+    return next((path.parent for path in window.preferences.recent), None)
+
+
+def _open(window: MainWindow) -> None:
+    if paths := dialogs.ask_files(window, "Open a recording, scorings or a review", _folder(window)):
+        window.opener.open(paths)
+
+
+def _open_folder(window: MainWindow) -> None:
+    if path := dialogs.ask_folder(window, "Open a folder that holds one night", _folder(window)):
+        window.opener.open([path])
+
+
+def _export(window: MainWindow) -> None:
+    from wakeline.widgets.export_dialog import ExportDialog
+
+    dialog = ExportDialog(window, window.desk.night)
+    if dialog.run():
+        export = dialog.export()
+        run_export(window.desk.night, export)
+        window.desk.said.emit(
+            f"Exported {export.path}" + f" and {len(export.paths) - 1} files beside it" * (len(export.paths) > 1)
+        )
+
+
+def _save_review(window: MainWindow) -> None:
+    if save_elsewhere(window, window.desk.night.store):
+        window.desk.night.notify()
+        window.desk.said.emit(f"Edits now go to {window.desk.night.store.path}")
+
+
+def _save_picture(window: MainWindow) -> None:
+    desk = window.desk
+    suggested = suggested_path(desk.night, f"epoch {desk.paging.number(desk.epoch)}", ".png")
+    if path := dialogs.ask_save_path(window, "Save the page as an image", suggested, "Images (*.png *.jpg)"):
+        refuse_source(desk.night, path)
+        save_picture(window.page, path)
+        desk.said.emit(f"Saved {path}")
+
+
+def _correct_channels(window: MainWindow) -> None:
+    from wakeline.widgets.channels_dialog import ChannelsDialog
+
+    dialog = ChannelsDialog(window, window.desk.night.recording)
+    if dialog.run():
+        correct_channels(window.desk.night, dialog.corrections())
+
+
+ACTIONS = (
+    Action(
+        "open",
+        "File",
+        10,
+        "Open…",
+        "Open a recording with its scorings, or add a scoring to this night.",
+        _open,
+        ("Ctrl+O",),
+        needs_night=False,
+    ),
+    Action(
+        "open_folder",
+        "File",
+        10,
+        "Open a night's folder…",
+        "Open a folder whose files are one night, such as a ZMax's.",
+        _open_folder,
+        needs_night=False,
+    ),
+    Action(
+        "demo",
+        "File",
+        10,
+        "Open the simulated night",
+        "Try Wakeline on a simulated night.",
+        lambda w: w.opener.open_demo(),
+        needs_night=False,
+    ),
+    Action(
+        "channels",
+        "File",
+        30,
+        "Channel kinds and units…",
+        "Correct what a channel measures, or its unit.",
+        _correct_channels,
+    ),
+    Action(
+        "warnings", "File", 30, "Warnings…", "Read what is odd about this night's files.", lambda w: w.banner.show_all()
+    ),
+    Action(
+        "export",
+        "File",
+        50,
+        "Export…",
+        "Write the corrected scoring, its changes and the agreement.",
+        _export,
+        ("Ctrl+E",),
+    ),
+    Action(
+        "save_picture",
+        "File",
+        60,
+        "Save the page as an image…",
+        "Save the lanes and traces as they are now.",
+        _save_picture,
+        ("Ctrl+P",),
+    ),
+    Action(
+        "save_review",
+        "File",
+        60,
+        "Save review as…",
+        "Every edit is saved already. This goes on in a copy of the review, elsewhere.",
+        _save_review,
+        ("Ctrl+Shift+S",),
+    ),
+    Action(
+        "close",
+        "File",
+        90,
+        "Close the night",
+        "Close this night. Its edits are saved.",
+        lambda w: w.show_night(None),
+        ("Ctrl+W",),
+    ),
+    Action(
+        "quit",
+        "File",
+        90,
+        "Quit",
+        "Leave Wakeline. Every edit is saved.",
+        lambda w: w.close(),
+        ("Ctrl+Q",),
+        needs_night=False,
+    ),
+)

@@ -1,0 +1,115 @@
+"""Walking through the disagreements and settling each with one key."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from wakeline.app.actions import Action
+from wakeline.review import queue
+from wakeline.review.items import ACCEPTED, REJECTED, UNSURE
+from wakeline.review.verdicts import judge, mark_reviewed
+from wakeline.widgets.page.tips import item_text
+
+if TYPE_CHECKING:
+    from wakeline.app.window import MainWindow
+
+
+def _go_to_neighbour(step: int, window: MainWindow) -> None:
+    desk = window.desk
+    item = queue.neighbour(desk.queue(), queue.saved_filter(desk.night), desk.selection, desk.view.start, step)
+    if item is None:
+        desk.said.emit("No other disagreement is left in the queue.")
+    else:
+        desk.show_item(item)
+        desk.said.emit(item_text(desk, item) + ".   A accepts, X rejects, U marks it unsure.")
+
+
+def _judge(verdict: str, window: MainWindow) -> None:
+    desk, item = window.desk, window.desk.selection
+    if item is None:
+        return
+    items, wanted = desk.queue(), queue.saved_filter(desk.night)
+    in_queue = any(item.is_same(known) for known in items)
+    following = queue.neighbour(items, wanted, item, desk.view.start, 1) if in_queue else None
+    judge(desk.night, item, verdict, queue.cleared_since(items, wanted, item))
+    text = f"{verdict.capitalize()}: {item_text(desk, item)}."
+    # The verdict can settle the following item too, when the two overlap.
+    if following and not any(following.is_same(known) and known.is_open for known in desk.queue()):
+        following = queue.neighbour(desk.queue(), wanted, item, item.onset, 1)
+    desk.show_item(following) if following else desk.select(None)
+    desk.said.emit(text + "   That was the last in the queue." * (in_queue and following is None))
+
+
+def _mark_page(window: MainWindow) -> None:
+    desk = window.desk
+    mark_reviewed(desk.night, desk.view.start, desk.view.stop)
+    desk.go(desk.paging.turn(desk.view, 1))
+
+
+def _has_selection(window: MainWindow) -> bool:
+    return window.desk.selection is not None
+
+
+ACTIONS = (
+    Action(
+        "next_disagreement",
+        "Review",
+        10,
+        "Next disagreement",
+        "Go to the next open item in the queue.",
+        partial(_go_to_neighbour, 1),
+        ("N",),
+    ),
+    Action(
+        "previous_disagreement",
+        "Review",
+        10,
+        "Previous disagreement",
+        "Go to the open item before.",
+        partial(_go_to_neighbour, -1),
+        ("P", "Shift+N"),
+    ),
+    Action(
+        "accept",
+        "Review",
+        20,
+        "Accept",
+        "The selected event or stage is right: have it in the corrected scoring, and move on.",
+        partial(_judge, ACCEPTED),
+        ("A",),
+        enabled=_has_selection,
+        short="Accept (A)",
+    ),
+    Action(
+        "reject",
+        "Review",
+        20,
+        "Reject",
+        "The selected event or stage is wrong: keep it out of the corrected scoring, and move on.",
+        partial(_judge, REJECTED),
+        ("X",),
+        enabled=_has_selection,
+        short="Reject (X)",
+    ),
+    Action(
+        "unsure",
+        "Review",
+        20,
+        "Unsure",
+        "Change nothing, mark it to come back to, and move on.",
+        partial(_judge, UNSURE),
+        ("U",),
+        enabled=_has_selection,
+        short="Unsure (U)",
+    ),
+    Action(
+        "mark_reviewed",
+        "Review",
+        20,
+        "Mark the page as reviewed",
+        "The scoring on this page is right as it stands. Turn the page.",
+        _mark_page,
+        ("V",),
+    ),
+)

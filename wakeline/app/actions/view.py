@@ -1,0 +1,120 @@
+"""Zoom, and what is drawn."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from wakeline.app.actions import Action
+
+if TYPE_CHECKING:
+    from wakeline.app.window import MainWindow
+
+
+def _zoom(step: int, window: MainWindow) -> None:
+    desk = window.desk
+    desk.go(desk.paging.zoom(desk.view, desk.paging.next_length(desk.view, step)))
+
+
+def _zoom_to(window: MainWindow, *, whole: bool) -> None:
+    desk = window.desk
+    desk.go(desk.paging.zoom(desk.view, desk.paging.lengths[-1] if whole else desk.paging.grid.epoch_length))
+
+
+def _zoom_strip(factor: float, window: MainWindow) -> None:
+    window.overview.zoom(factor, window.desk.view.middle)
+
+
+def _switch(name: str, text: str, help: str, keys: tuple[str, ...] = ()) -> Action:
+    def is_on(window: MainWindow) -> bool:
+        return bool(getattr(window.desk.display, name))
+
+    return Action(
+        f"show_{name}",
+        "View",
+        50,
+        text,
+        help,
+        lambda w: w.desk.set_display(**{name: not is_on(w)}),
+        keys,
+        checked=is_on,
+    )
+
+
+def _is_dark(window: MainWindow) -> bool:
+    return window.desk.display.theme == "dark"
+
+
+def _toggle_measuring(window: MainWindow) -> None:
+    window.desk.measuring = not window.desk.measuring
+    window.desk.set_ruler(None)
+
+
+ACTIONS = (
+    Action("zoom_in", "View", 10, "Shorter page", "Zoom in, down to 5 s.", partial(_zoom, -1), ("+", "=")),
+    Action("zoom_out", "View", 10, "Longer page", "Zoom out, up to the whole night.", partial(_zoom, 1), ("-",)),
+    Action("zoom_epoch", "View", 10, "One epoch", "Show one epoch on a page.", partial(_zoom_to, whole=False), ("Z",)),
+    Action(
+        "zoom_night",
+        "View",
+        10,
+        "Whole night",
+        "Show the whole night on the page.",
+        partial(_zoom_to, whole=True),
+        ("Shift+Z",),
+    ),
+    Action(
+        "strip_in",
+        "View",
+        10,
+        "Zoom the night strip in",
+        "Zoom the hypnogram and spectrogram around the page.",
+        partial(_zoom_strip, 0.5),
+        ("Ctrl++", "Ctrl+="),
+    ),
+    Action(
+        "strip_out",
+        "View",
+        10,
+        "Zoom the night strip out",
+        "Show more of the hypnogram and spectrogram.",
+        partial(_zoom_strip, 2.0),
+        ("Ctrl+-",),
+    ),
+    Action(
+        "measure",
+        "View",
+        40,
+        "Ruler",
+        "A drag on a trace measures duration, amplitude and frequency. Shift and a drag always does.",
+        _toggle_measuring,
+        ("M",),
+        checked=lambda w: w.desk.measuring,
+    ),
+    _switch("filters", "Display filters", "Filter the traces for display. Detectors never see these filters.", ("F",)),
+    _switch("grid", "Time grid", "Draw a line each second, or at wider steps on longer pages."),
+    _switch("amplitude_lines", "±37.5 µV lines", "Draw the 75 µV that a slow wave must span, on each EEG.", ("L",)),
+    _switch("context", "Context around the page", "Show a little of the epochs either side, greyed."),
+    _switch("spectrogram", "Spectrogram", "Show the EEG's spectrum through the night under the hypnogram."),
+    _switch("evidence", "Detector's evidence", "Show what the detector compares with its threshold."),
+    _switch("hints", "AASM hints", "Say when the selected arousal does not meet the AASM's conditions."),
+    Action(
+        "dark",
+        "View",
+        90,
+        "Dark theme",
+        "Light traces on a dark ground.",
+        lambda w: w.desk.set_display(theme="light" if _is_dark(w) else "dark"),
+        ("Ctrl+D",),
+        needs_night=False,
+        checked=_is_dark,
+    ),
+    Action(
+        "reset_layout",
+        "View",
+        90,
+        "Reset the panels",
+        "Put the side panels back where they began.",
+        lambda w: w.docks.reset(),
+    ),
+)

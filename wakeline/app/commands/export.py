@@ -1,0 +1,47 @@
+"""`wakeline export`: the corrected scoring of a reviewed night."""
+
+import argparse
+from pathlib import Path
+
+from wakeline.app.console import add_read_options, read_options, warn
+from wakeline.io.options import ReadOption
+from wakeline.io.recordings import RECORDING_OPTIONS
+from wakeline.io.scorings import SCORING_OPTIONS, WRITERS
+from wakeline.model import FileError
+from wakeline.review.export import Export, export_agreement, export_history, run_export
+from wakeline.review.opening import Answers, open_review
+
+_OPTIONS = (
+    *RECORDING_OPTIONS,
+    *SCORING_OPTIONS,
+    ReadOption("if_damaged", "use the readable edits of a damaged review, or none of it", ("recover", "new")),
+    ReadOption("if_changed", "use a review whose recording has changed, or leave it aside", ("keep", "new")),
+    ReadOption("if_newer", "leave aside a review from a newer Wakeline", ("new",)),
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recording", type=Path, metavar="RECORDING", help="a recording, or its review file")
+    parser.add_argument("out", type=Path, metavar="OUT", help="the scoring to write")
+    parser.add_argument("--to", choices=list(WRITERS), help="the format (default: by OUT's ending)")
+    parser.add_argument("--name", help="which of the review's scorings (default: the one last edited)")
+    parser.add_argument("--agreement", type=Path, metavar="FILE", help="also write the agreement, as .csv or .json")
+    parser.add_argument("--history", type=Path, metavar="FILE", help="also write every edit, as CSV")
+    add_read_options(parser, _OPTIONS)
+
+
+def run(args: argparse.Namespace) -> int:
+    review = open_review([args.recording], Answers(read_options(args, _OPTIONS)), read_only=True)
+    if args.name and args.name not in review.layers.names:
+        raise FileError(args.recording, f"has no scoring {args.name!r}. It has: {', '.join(review.layers.names)}.")
+    if not review.store.exists:
+        if review.corrected.is_empty:
+            raise FileError(args.recording, "has no review and no scoring. Open it in the window and score it first.")
+        review.notices.append("It has not been reviewed, so its scoring is written uncorrected.")
+    warn(args.recording, review.notices)
+    warn(args.out, run_export(review, Export(args.out, args.to, args.name)))
+    if args.agreement:
+        export_agreement(review, args.agreement)
+    if args.history:
+        export_history(review, args.history)
+    return 0

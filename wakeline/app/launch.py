@@ -1,0 +1,74 @@
+"""Starting the window."""
+
+import gc
+import os
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QApplication
+
+    from wakeline.app.window import MainWindow
+
+_COLLECT_EVERY = 1000
+
+
+def has_display() -> bool:
+    if sys.platform in ("win32", "darwin"):
+        return os.environ.get("QT_QPA_PLATFORM") != "offscreen"
+    if platform := os.environ.get("QT_QPA_PLATFORM"):
+        return not platform.startswith(("offscreen", "minimal"))
+    return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
+def application() -> "QApplication":
+    os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
+    try:
+        from PySide6.QtWidgets import QApplication
+    except ImportError as error:
+        from wakeline.model import WakelineError
+
+        raise WakelineError(
+            f"Qt cannot be loaded ({error}). docs/install.md lists the system libraries it needs."
+        ) from error
+    running = QApplication.instance()
+    app = running if isinstance(running, QApplication) else QApplication(["wakeline"])
+    app.setApplicationName("Wakeline")
+    return app
+
+
+def run_window(begin: Callable[["MainWindow"], None]) -> int:
+    """Show the window, have `begin` open something in it, and return when it is closed."""
+    gc.disable()
+    app = application()
+    from wakeline.app.rescue import CrashGuard
+    from wakeline.app.window import MainWindow
+
+    window = MainWindow()
+    CrashGuard(window).install()
+    stay_responsive(window)
+    begin(window)
+    window.show_window()
+    return app.exec()
+
+
+def stay_responsive(window: "MainWindow") -> None:
+    from PySide6.QtCore import QTimer
+
+    # Drawing a page hands the interpreter over hundreds of times; at the usual 5 ms each, a worker would stall it.
+    sys.setswitchinterval(0.0002)
+    # Garbage is collected from the window's thread alone, since Qt objects must not be destroyed in a worker.
+    # What exists by now lives for good, and freezing it keeps each collection short.
+    gc.disable()
+    gc.freeze()
+    timer = QTimer(window, interval=_COLLECT_EVERY)
+    timer.timeout.connect(_collect)
+    timer.start()
+    window.desk.opened.connect(lambda: QTimer.singleShot(_COLLECT_EVERY, window, gc.collect))
+
+
+def _collect() -> None:
+    counts, limits = gc.get_count(), gc.get_threshold()
+    if counts[0] > limits[0]:
+        gc.collect(2 if counts[2] > limits[2] else 1 if counts[1] > limits[1] else 0)

@@ -1,0 +1,126 @@
+"""Opens files in the background, asks what has to be asked, and leaves the open night alone if it fails."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wakeline.model import AmbiguousFile, Cancelled, FileError, Progress, Scoring, WakelineError
+from wakeline.review.demo import demo_night
+from wakeline.review.opening import (
+    SKIP,
+    Answers,
+    MissingRecording,
+    keep_answers,
+    open_review,
+    scoring_reader,
+    sort_files,
+)
+from wakeline.review.review import Review
+from wakeline.review.scorings import load_scoring
+from wakeline.widgets import dialogs
+
+if TYPE_CHECKING:
+    from wakeline.app.window import MainWindow
+
+Asker = Callable[["MainWindow", AmbiguousFile, dict[str, str]], dict[str, str] | None]
+ASKERS: dict[str, Asker] = {}
+"""By a question's option, a dialog for when a list of choices will not do. It returns answers to add."""
+
+
+class Opener:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        self._desk = window.desk
+
+    def open(self, paths: Sequence[Path], answers: Answers | None = None) -> None:
+        """Scorings by themselves, or with the recording that is open, are added to the open night."""
+        answers, review = answers or Answers(), self._desk.review
+        try:
+            files = sort_files(paths)
+        except FileError as error:
+            dialogs.tell(self._window, "Cannot open", str(error))
+            return
+        if review and files.review in (None, review.store.path) and set(files.recordings) <= {review.store.recording}:
+            self._add_scorings(files.scorings, answers)
+            return
+        failed = partial(self._failed, partial(self.open, paths, answers), paths, answers)
+        title = f"Opening {paths[0].name}"
+        self._desk.jobs.start(
+            "open",
+            title,
+            lambda progress: open_review(paths, answers, progress=progress),
+            self._window.show_night,
+            failed,
+            "open",
+        )
+
+    def open_demo(self) -> None:
+        self._desk.jobs.start(
+            "open", "Simulating a night", demo_night, lambda path: self.open([path]), self._refused, "open"
+        )
+
+    def _add_scorings(self, paths: Sequence[Path], answers: Answers) -> None:
+        review = self._desk.night
+        readers = {path: scoring_reader(review, path, answers) for path in paths}
+
+        def work(progress: Progress) -> dict[Path, Scoring]:
+            return {path: read() for path, read in readers.items()}
+
+        failed = partial(self._failed, partial(self.open, paths, answers), paths, answers)
+        if paths:
+            self._desk.jobs.start(
+                "open", f"Reading {paths[0].name}", work, partial(self._adopt, review, answers), failed, "open"
+            )
+
+    def _adopt(self, review: Review, answers: Answers, scorings: dict[Path, Scoring]) -> None:
+        if review is not self._desk.review:
+            return
+        for path, scoring in scorings.items():
+            count = len(review.state.history)
+            keep_answers(review, path, answers)
+            load_scoring(review, scoring)
+            self._window.banner.add(f"{path.name}: {warning}" for warning in scoring.warnings)
+            is_new = len(review.state.history) > count
+            self._desk.said.emit(f"Loaded {path.name}." if is_new else f"This review has {path.name} already.")
+
+    def _failed(self, again: Callable[[], None], paths: Sequence[Path], answers: Answers, error: Exception) -> None:
+        if isinstance(error, MissingRecording):
+            if self._locate(error, answers):
+                again()
+        elif not isinstance(error, AmbiguousFile):
+            self._refused(error)
+        elif given := self._ask(error, answers.about(error.path)):
+            answers.give(error.path, **given)
+            again()
+        elif _was_only_found(error, paths, answers):
+            answers.give(error.path, **{SKIP: "yes"})
+            again()
+
+    def _ask(self, question: AmbiguousFile, so_far: dict[str, str]) -> dict[str, str] | None:
+        if question.option in ASKERS:
+            return ASKERS[question.option](self._window, question, so_far)
+        answer = dialogs.ask_about_file(self._window, question)
+        return None if answer is None else {question.option: answer}
+
+    def _locate(self, error: MissingRecording, answers: Answers) -> bool:
+        if (
+            dialogs.ask(self._window, "Where is the recording?", str(error), ["Find the recording…", "Cancel"])
+            == "Cancel"
+        ):
+            return False
+        if path := dialogs.ask_file(self._window, "The recording of this review", error.path.parent):
+            answers.give(error.path, recording=str(path))
+        return path is not None
+
+    def _refused(self, error: Exception) -> None:
+        if isinstance(error, WakelineError):
+            dialogs.tell(self._window, "Cannot open", str(error))
+        elif not isinstance(error, Cancelled):
+            raise error
+
+
+def _was_only_found(question: AmbiguousFile, paths: Sequence[Path], answers: Answers) -> bool:
+    """Declining a question about a scoring that merely lay beside the night opens the night without it."""
+    named = any(question.path.resolve().is_relative_to(path.resolve()) for path in paths)
+    return not (named or question.option.startswith("if_") or SKIP in answers.about(question.path))

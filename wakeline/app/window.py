@@ -1,0 +1,192 @@
+"""The main window: it puts the views together and holds no logic of the review."""
+
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QPoint, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QStackedWidget, QVBoxLayout, QWidget
+
+from wakeline.app.background import Background
+from wakeline.app.bars import StatusBar, ToolBar, lanes_menu
+from wakeline.app.commanding import Commands
+from wakeline.app.docks import Docks
+from wakeline.app.opener import Opener
+from wakeline.app.preferences import Preferences
+from wakeline.app.rescue import rescue_save
+from wakeline.detectors import plugin_warnings
+from wakeline.model import FileError
+from wakeline.review.montage_files import remember_montage
+from wakeline.review.review import Review
+from wakeline.widgets.banner import Banner
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.guard import guarded
+from wakeline.widgets.overview import Overview
+from wakeline.widgets.page.area import PageArea
+from wakeline.widgets.plain import plain_menu_text
+from wakeline.widgets.theme import Theme, apply_theme
+from wakeline.widgets.welcome import Welcome
+
+_CONTEXT_MENU = (
+    "accept",
+    "reject",
+    "unsure",
+    None,
+    "delete_event",
+    None,
+    *(f"stage_{s}" for s in ["W", "N1", "N2", "N3", "R"]),
+)
+
+
+@guarded
+class MainWindow(QMainWindow):
+    """`extras` keeps what actions create and want to find again, such as their own windows, by a name of theirs."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAcceptDrops(True)
+        self.preferences = Preferences()
+        self.desk = Desk(self)
+        self.desk.display = self.preferences.display
+        self.extras: dict[str, object] = {}
+        self._theme: Theme | None = None
+        self._restyle()
+        self._build_centre()
+        self.opener = Opener(self)
+        self.background = Background(self.desk, self.page)
+        self.commands = Commands(self)
+        self.toolbar, self.status = ToolBar(self.desk, self.commands), StatusBar(self.desk)
+        self.addToolBar(self.toolbar)
+        self.setStatusBar(self.status)
+        self.docks = Docks(self, self.desk, self.commands)
+        self._add_lists_to_menus()
+        self._saver = QTimer(self, singleShot=True, interval=1500)
+        self._connect()
+        self.resize(1366, 740)
+        self.restoreGeometry(QByteArray.fromBase64(self.preferences.get("geometry", "").encode()))
+        self._opened()
+
+    def show_window(self) -> None:
+        """Maximised, unless the user left it otherwise."""
+        self.show() if self.preferences.get("geometry", "") else self.showMaximized()
+
+    def show_night(self, review: Review | None) -> None:
+        self._keep_place()
+        if review:
+            review.store.who = self.preferences.get("reviewer", "") or review.store.who
+            review.store.rescue = partial(rescue_save, self, review.store)
+            review.notices += filter(None, [self.preferences.problem])
+        self.desk.open(review, self.preferences.page_of(review.store.fingerprint) if review else None)
+        self._montage = self.desk.montage
+        if review:
+            self.preferences.add_recent(review.store.recording)
+
+    def createPopupMenu(self) -> QMenu:
+        menu = QMenu("Panels", self)
+        menu.addActions([dock.toggleViewAction() for dock in self.findChildren(QDockWidget)])
+        return menu
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.preferences.set(geometry=bytes(self.saveGeometry().toBase64().data()).decode())
+        self.show_night(None)
+        for extra in self.extras.values():
+            if isinstance(extra, QWidget):
+                extra.close()
+        self.desk.jobs.shut_down()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        # After the drop has ended, so that a question does not hold up the program it came from.
+        QTimer.singleShot(0, self, lambda: self.opener.open(paths))
+
+    def _build_centre(self) -> None:
+        self.banner, self.overview, self.area = Banner(self.desk), Overview(self.desk), PageArea(self.desk)
+        self.page, self.welcome = self.area.page, Welcome()
+        night = QWidget()
+        column = QVBoxLayout(night)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        for widget in (self.banner, self.overview, self.area):
+            column.addWidget(widget, int(widget is self.area))
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.welcome)
+        self._stack.addWidget(night)
+        self.setCentralWidget(self._stack)
+        self._montage = self.desk.montage
+
+    def _add_lists_to_menus(self) -> None:
+        self.recent_menu = QMenu("Open recent", self)
+        self.recent_menu.aboutToShow.connect(self._list_recent)
+        self.commands.menus["File"].insertMenu(self.commands["demo"], self.recent_menu)
+        for menu in (lanes_menu(self.desk, self), self.createPopupMenu()):
+            self.commands.menus["View"].insertMenu(self.commands["reset_layout"], menu)
+
+    def _connect(self) -> None:
+        desk, run = self.desk, self.commands.run
+        desk.opened.connect(self._opened)
+        desk.restyled.connect(self._restyle)
+        for signal in (desk.changed, desk.selected, desk.restyled, desk.measured, desk.jobs.changed):
+            signal.connect(self.commands.refresh)
+        for signal in (desk.moved, desk.restyled):
+            signal.connect(self._saver.start)
+        self._saver.timeout.connect(self._keep_place)
+        self.welcome.open_wanted.connect(partial(run, "open"))
+        self.welcome.demo_wanted.connect(partial(run, "demo"))
+        self.welcome.chosen.connect(lambda path: self.opener.open([path]))
+        self.page.menu_wanted.connect(self._show_context_menu)
+
+    def _opened(self) -> None:
+        review = self.desk.review
+        self._stack.setCurrentIndex(int(review is not None))
+        self.docks.show_for(review is not None)
+        self.commands.refresh()
+        if review is None:
+            self.setWindowTitle("Wakeline")
+            self.welcome.show_recent(self.preferences.recent)
+            self.welcome.open_button.setFocus()
+            return
+        self.setWindowTitle(f"{review.name}{' (simulated)' * review.recording.simulated} – Wakeline")
+        self.page.setFocus()
+        self.page.painted.connect(self._first_page_done, Qt.ConnectionType.SingleShotConnection)
+
+    def _first_page_done(self) -> None:
+        QTimer.singleShot(50, self, self._list_detectors)
+
+    def _list_detectors(self) -> None:
+        self.docks.detector.offer_all()
+        self.banner.add(plugin_warnings())
+
+    def _restyle(self) -> None:
+        if self.desk.theme is not self._theme:
+            self._theme = self.desk.theme
+            apply_theme(self._theme)
+
+    def _keep_place(self) -> None:
+        self.preferences.keep_display(self.desk.display)
+        if (review := self.desk.review) is None:
+            return
+        self.preferences.keep_page(review.store.fingerprint, self.desk.view)
+        self.preferences.set(layout=self.docks.layout())
+        if self.desk.montage != self._montage:
+            self._montage = self.desk.montage
+            with suppress(FileError):
+                remember_montage(review.recording, self._montage)
+
+    def _list_recent(self) -> None:
+        self.recent_menu.clear()
+        for path in self.preferences.recent:
+            self.recent_menu.addAction(plain_menu_text(str(path)), partial(self.opener.open, [path]))
+        if self.recent_menu.isEmpty():
+            self.recent_menu.addAction("None yet").setEnabled(False)
+
+    def _show_context_menu(self, place: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for action_id in _CONTEXT_MENU:
+            menu.addAction(self.commands[action_id]) if action_id else menu.addSeparator()
+        menu.popup(place)

@@ -1,0 +1,79 @@
+"""How one night's agreement follows the active detector's main threshold."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wakeline.agreement import Comparison, compare
+from wakeline.detectors import Parameter
+from wakeline.model import Floats, Progress
+from wakeline.review.review import Review
+
+_POINTS = 25
+
+
+@dataclass(frozen=True, eq=False)
+class ThresholdCurve:
+    """`figures` holds, by name, a fraction for each of `values`; NaN where it is undefined."""
+
+    parameter: Parameter
+    figures: dict[str, Floats]
+
+    @property
+    def values(self) -> list[float]:
+        return [self.value(share) for share in np.linspace(0, 1, _POINTS).tolist()]
+
+    def value(self, share: float) -> float:
+        low, high = self.parameter.low, self.parameter.high
+        return float(low * (high / low) ** share) if self.parameter.log and low > 0 else low + share * (high - low)
+
+    def share(self, value: float) -> float:
+        low, high = self.parameter.low, self.parameter.high
+        return (
+            math.log(value / low) / math.log(high / low)
+            if self.parameter.log and low > 0
+            else (value - low) / (high - low)
+        )
+
+
+def main_threshold(review: Review) -> Parameter | None:
+    evidence = review.tuning.evidence(review.active) if review.active else ()
+    if not (review.active and evidence and evidence[0].threshold):
+        return None
+    return review.tuning.detector(review.active).parameter(evidence[0].threshold)
+
+
+def curve_work(review: Review) -> tuple[object, Callable[[Progress], ThresholdCurve]] | None:
+    """What the curve depends on, and a function that computes it in any thread; None if there is no curve."""
+    active, parameter, now = review.active, main_threshold(review), review.comparison()
+    if review.blind or review.rival or not (active and parameter and now and _figures(now)):
+        return None
+    detector, features, context = (
+        review.tuning.detector(active),
+        review.tuning.features(active),
+        review.tuning.context(),
+    )
+    others = {name: value for name, value in review.tuning.settings(active).items() if name != parameter.name}
+    night, empty = review.recording, ThresholdCurve(parameter, {})
+
+    def work(progress: Progress) -> ThresholdCurve:
+        assert features is not None
+        rows = []
+        for index, value in enumerate(empty.values):
+            progress(index / _POINTS)
+            found = detector.decide(features, others | {parameter.name: value}, context)
+            rows.append(_figures(compare(now.reference, found, now.options, duration=night.duration, gaps=night.gaps)))
+        return ThresholdCurve(
+            parameter, {name: np.array([row.get(name) for row in rows], float) for name in _figures(now)}
+        )
+
+    return (active, id(features), others, context, now.reference, now.options), work
+
+
+def _figures(comparison: Comparison) -> dict[str, float | None]:
+    if events := comparison.events:
+        return {"F1": events.f1, "sensitivity": events.sensitivity, "precision": events.precision}
+    epochs = comparison.sleep_wake or comparison.by_epoch
+    return {"accuracy": epochs.accuracy, "kappa": epochs.kappa} if epochs else {}

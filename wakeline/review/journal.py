@@ -1,0 +1,150 @@
+"""The review file: a header line, then one checksummed JSON record a line, only ever appended to.
+
+Appending is what makes it safe. A process that dies can leave half a last line, which was never a finished
+edit; it cannot harm the lines before.
+"""
+
+import json
+import os
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from wakeline.io.atomic import atomic_path
+from wakeline.model import VERSION, FileError
+
+FORMAT_VERSION = 1
+SUFFIX = ".wakeline"
+_SIGNATURE = b'{"format": "wakeline-review"'
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a review file holds. `size` is the length of its whole lines, and `damaged` numbers the bad ones."""
+
+    records: tuple[Record, ...] = ()
+    size: int = 0
+    damaged: tuple[int, ...] = ()
+    version: int = FORMAT_VERSION
+
+
+def is_review(path: Path) -> bool:
+    if path.suffix == SUFFIX:
+        return True
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(_SIGNATURE)) == _SIGNATURE
+    return False
+
+
+def read_journal(path: Path) -> Contents:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise FileError(path, f"cannot be read ({error.strerror}).") from error
+    header, *lines = data.split(b"\n")
+    version = _version(header)
+    if version is not None and version > FORMAT_VERSION:
+        return Contents(version=version)
+    tail = lines.pop() if lines else b""
+    # An editor may drop the last line end; a record that passes its checksum is whole all the same.
+    if _decode(tail) is not None:
+        lines.append(tail)
+        tail = b""
+    decoded = {number: _decode(line) for number, line in enumerate(lines, 2) if line.strip()}
+    records = tuple(record for record in decoded.values() if record is not None)
+    damaged = [number for number, record in decoded.items() if record is None]
+    # The header and the first records are written in one step, so a file with no record was cut short.
+    if version is None or not decoded:
+        damaged.insert(0, 1)
+    return Contents(records, len(data) - len(tail), tuple(damaged))
+
+
+class Journal:
+    """Appends to a review file. Until the first record there need be no file; `earlier` then goes in first."""
+
+    def __init__(self, path: Path, earlier: Sequence[Record] = (), size: int = 0) -> None:
+        self.path = path
+        self.records = list(earlier)
+        self._size = size
+        self._written = len(earlier) if size else 0
+
+    @property
+    def exists(self) -> bool:
+        return self._size > 0
+
+    def defer(self, record: Record) -> None:
+        """Keep a record that is not worth a write of its own; it goes to disk with the next one."""
+        self.records.append(record)
+
+    def append(self, *records: Record) -> None:
+        """Return once the records are on disk. After a `FileError` the file is as it was."""
+        data = b"".join(_encode(record) for record in (*self.records[self._written :], *records))
+        self._size = self._extend(data) if self.exists else self._create(data)
+        self.records += records
+        self._written = len(self.records)
+
+    def _create(self, data: bytes) -> int:
+        if self.path.exists():
+            raise FileError(self.path, "was made by another program while this night was open.")
+        header = {"format": "wakeline-review", "version": FORMAT_VERSION, "program": VERSION}
+        data = json.dumps(header).encode() + b"\n" + data
+        with atomic_path(self.path) as draft:
+            draft.write_bytes(data)
+        return len(data)
+
+    def _extend(self, data: bytes) -> int:
+        try:
+            with self.path.open("r+b", buffering=0) as file:
+                file.seek(self._size - 1)
+                end = file.read()
+                # Half a line is a dead process's; a whole one is the work of someone we must not write over.
+                if not end or b"\n" in end[1:]:
+                    raise FileError(self.path, "was changed by another program while this night was open.")
+                data = data if end[:1] == b"\n" else b"\n" + data
+                _replace_tail(file.fileno(), self._size, data)
+        except OSError as error:
+            raise FileError(self.path, f"cannot be written ({error.strerror}).") from error
+        return self._size + len(data)
+
+
+def _replace_tail(descriptor: int, size: int, data: bytes) -> None:
+    try:
+        os.ftruncate(descriptor, size)
+        os.lseek(descriptor, size, os.SEEK_SET)
+        while data:
+            data = data[os.write(descriptor, data) :]
+        os.fsync(descriptor)
+    except OSError:
+        with suppress(OSError):
+            os.ftruncate(descriptor, size)
+        raise
+
+
+def _encode(record: Record) -> bytes:
+    body = json.dumps(record, separators=(",", ":"), allow_nan=False).encode()
+    return b'["%08x",%s]\n' % (zlib.crc32(body), body)
+
+
+def _decode(line: bytes) -> Record | None:
+    line = line.rstrip(b"\r")
+    body = line[12:-1]
+    if not body or line[2:10] != b"%08x" % zlib.crc32(body):
+        return None
+    with suppress(ValueError):
+        record = json.loads(body)
+        if isinstance(record, dict) and {"step", "changes"} <= record.keys():
+            return record
+    return None
+
+
+def _version(header: bytes) -> int | None:
+    with suppress(ValueError, KeyError, TypeError, RecursionError):
+        fields = json.loads(header)
+        if fields["format"] == "wakeline-review" and isinstance(fields["version"], int):
+            return fields["version"]
+    return None

@@ -1,0 +1,249 @@
+"""From files in any order to an open review."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from wakeline.io.recordings import is_recording, read_recording
+from wakeline.io.scorings import find_scorings, read_scoring
+from wakeline.model import AmbiguousFile, FileError, Progress, Recording, Scoring, no_progress
+from wakeline.review import location, recovery
+from wakeline.review.editing import part_change
+from wakeline.review.journal import SUFFIX, Journal, is_review, read_journal
+from wakeline.review.parts import PARTS, part_key
+from wakeline.review.recovery import ABOUT, Found
+from wakeline.review.review import Review
+from wakeline.review.scorings import ensure_editable, loading_changes
+from wakeline.review.state import State
+from wakeline.review.store import Store
+
+ANSWERS = "answers"
+SKIP = "skip"
+OFFSET = "offset"
+
+
+@dataclass
+class Answers:
+    """Answers to `AmbiguousFile` questions: `common` for every file, and `by_file` for one."""
+
+    common: Mapping[str, str] = field(default_factory=dict)
+    by_file: dict[Path, dict[str, str]] = field(default_factory=dict)
+
+    def give(self, path: Path, **answers: str) -> None:
+        self.by_file.setdefault(path.resolve(), {}).update(answers)
+
+    def about(self, path: Path, state: State | None = None) -> dict[str, Any]:
+        """With `state`, those kept in a review come first, so that a question is asked once."""
+        kept = state.get(ANSWERS, path.name, {}) if state else {}
+        return {**kept, **self.common, **self.by_file.get(path.resolve(), {})}
+
+
+@dataclass(frozen=True)
+class Files:
+    recordings: tuple[Path, ...]
+    scorings: tuple[Path, ...]
+    review: Path | None
+
+
+def sort_files(paths: Iterable[str | os.PathLike[str]]) -> Files:
+    """Tell recordings, scorings and a review apart, by their content."""
+    recordings, scorings, review = [], [], None
+    for path in dict.fromkeys(Path(os.path.abspath(path)) for path in paths):  # noqa: PTH100 (keeps links as named)
+        if not path.exists():
+            raise FileError(path, "there is no such file. Check the name, or whether it was moved.")
+        if path.is_file() and is_review(path):
+            review = path
+        elif path.is_dir() or is_recording(path):
+            recordings.append(path)
+        else:
+            scorings.append(path)
+    return Files(tuple(recordings), tuple(scorings), review)
+
+
+def open_review(
+    paths: Sequence[str | os.PathLike[str]],
+    answers: Answers | None = None,
+    *,
+    read_only: bool = False,
+    review_file: Path | None = None,
+    progress: Progress = no_progress,
+) -> Review:
+    """Open a night with its review and the scorings in it, beside it and among `paths`.
+
+    With `read_only` nothing is locked or written. Otherwise `close` the review when done. `review_file`
+    starts a new review there, whatever others the night has.
+    """
+    files, answers, notices = sort_files(paths), answers or Answers(), list[str]()
+    several = _read_several(files, answers, progress)
+    path = next(iter(several), None) or _recording_path(files, answers)
+    found = None if review_file else _find_review(path, files.review, answers, notices, read_only)
+    options = answers.about(path, found.state if found else None)
+    recording = several.pop(path, None) or read_recording(path, progress, **options)
+    fingerprint = location.fingerprint(recording)
+    has_review = review_file or files.review or location.existing_reviews(path)
+    if not has_review and (moved := location.review_of_moved(fingerprint)):
+        notices.append(f"This recording was moved from {moved[0]}. Its review was found again.")
+        found = recovery.examine(moved[1], answers.about(moved[1]), notices, read_only=read_only)
+    if found and not recovery.still_fits(found, fingerprint, answers.about(found.path)):
+        found = None
+    if review_file:
+        store = Store(Journal(review_file), path, fingerprint)
+    else:
+        store = _store(path, fingerprint, found, answers, read_only)
+    review = Review(recording, store)
+    try:
+        _add_parts(review, several, answers, progress)
+        review.notices[:0] = [*notices, *review.source.warnings]
+        _fill(review, files, answers, found)
+    except BaseException:
+        review.close()
+        raise
+    return review
+
+
+def scoring_reader(review: Review, path: Path, answers: Answers) -> Callable[[], Scoring]:
+    """A function that reads a scoring of this night, in any thread."""
+    return partial(read_scoring, path, recording=review.source, **answers.about(path, review.state))
+
+
+def keep_answers(review: Review, path: Path, answers: Answers) -> None:
+    given = {name: text for name, text in answers.about(path, review.state).items() if not name.startswith("if_")}
+    given.pop(SKIP, None)
+    review.store.assume(review.state.change(ANSWERS, path.name, given or None))
+
+
+def _read_several(files: Files, answers: Answers, progress: Progress) -> dict[Path, Recording]:
+    """The recordings, the main one first, if more than one was named."""
+    if len(files.recordings) < 2:
+        return {}
+    from wakeline.io.recordings.combine import order_parts
+
+    paths = {read_recording(path, progress, **answers.about(path)): path for path in files.recordings}
+    return {paths[recording]: recording for recording in order_parts(list(paths))}
+
+
+def _add_parts(review: Review, named: Mapping[Path, Recording], answers: Answers, progress: Progress) -> None:
+    """Read every part that the review has or had, since undo can bring one back, and then add the new ones."""
+    main, state = review.store.recording, review.state
+    given = {part_key(main, path): (path, part) for path, part in named.items()}
+    former = (change.key for edit in state.history for change in edit.changes if change.table == PARTS)
+    for key in dict.fromkeys([*state.table(PARTS), *former]):
+        path = main.parent / key
+        try:
+            review.parts[key] = (
+                given[key][1] if key in given else read_recording(path, progress, **answers.about(path, state))
+            )
+        except FileError as error:
+            if key in state.table(PARTS):
+                review.notices.append(f"The signals of {path.name} are missing from this night: {error.cause}")
+    for key, (path, part) in given.items():
+        if key not in state.table(PARTS):
+            offset = answers.about(path).get(OFFSET)
+            review.store.assume(part_change(review, part, None if offset is None else float(offset)))
+            keep_answers(review, path, answers)
+
+
+def _recording_path(files: Files, answers: Answers) -> Path:
+    if files.recordings:
+        return files.recordings[0]
+    if files.review:
+        return _recording_of(files.review, answers)
+    path = files.scorings[0]
+    try:
+        read_scoring(path, **answers.about(path))
+    except AmbiguousFile:
+        pass
+    except FileError:
+        # Neither kind: the reader of recordings knows best what is wrong with one that was cut or mislabelled.
+        read_recording(path, **answers.about(path))
+        return path
+    raise FileError(path, "is a scoring, with no signals. Open its recording first, or both together.")
+
+
+def _recording_of(review: Path, answers: Answers) -> Path:
+    if told := answers.about(review).get("recording"):
+        return Path(told)
+    was = State(read_journal(review).records).get(ABOUT, "recording")
+    places = [review.with_name(review.name.removesuffix(SUFFIX))]
+    places += [review.with_name(was.replace("\\", "/").rsplit("/", 1)[-1]), Path(was)] if was else []
+    for place in places:
+        if place != review and place.exists():
+            return place
+    raise MissingRecording(review, f"its recording is no longer at {was or places[0]}. Open both together.")
+
+
+class MissingRecording(FileError):
+    """A review was opened by itself, and its recording is not where it was."""
+
+
+def _find_review(path: Path, named: Path | None, answers: Answers, notices: list[str], read_only: bool) -> Found | None:
+    reviews = [named] if named else location.existing_reviews(path)
+    if not reviews:
+        return None
+    found = recovery.examine(reviews[0], answers.about(reviews[0]), notices, read_only=read_only)
+    if found and len(reviews) > 1:
+        others = ", ".join(review.name for review in reviews[1:])
+        notices.append(f"Opened the latest review, {reviews[0].name}. This night also has {others}.")
+    return found
+
+
+def _store(path: Path, fingerprint: str, found: Found | None, answers: Answers, read_only: bool) -> Store:
+    if found:
+        return Store(found.journal(path), path, fingerprint, read_only=found.read_only)
+    usual = location.usual_review_path(path)
+    if read_only:
+        return Store(Journal(usual), path, fingerprint, read_only=True)
+    look, _ = (False, False) if usual.exists() else recovery.if_open(usual, answers.about(usual))
+    return Store(Journal(usual if look else location.new_review_path(path)), path, fingerprint, read_only=look)
+
+
+def _fill(review: Review, files: Files, answers: Answers, found: Found | None) -> None:
+    store, path = review.store, review.store.recording
+    about = {"recording": str(path), "fingerprint": store.fingerprint}
+    changes = [review.state.change(ABOUT, key, value) for key, value in about.items()]
+    store.assume(*changes)
+    keep_answers(review, path, answers)
+    ensure_editable(review)
+    for scoring_path in files.scorings:
+        if scoring_path != path:
+            _adopt(review, scoring_reader(review, scoring_path, answers)(), asked_for=True)
+            keep_answers(review, scoring_path, answers)
+    if (embedded := review.source.scoring) and not embedded.is_empty:
+        _adopt(review, embedded)
+    for scoring_path in find_scorings(path):
+        if scoring_path.absolute() not in files.scorings and SKIP not in answers.about(scoring_path):
+            _adopt_found(review, scoring_path, answers)
+    if store.read_only:
+        return
+    if not store.exists and not location.is_writable(path.parent):
+        review.notices.append(f"This night's folder is read-only, so its review is kept in {store.path.parent}.")
+    # Saved now, not with the first edit, or the same question would come back and the parts be forgotten.
+    moved_on = found and (found.copy or files.scorings or any(change.before != change.after for change in changes))
+    if moved_on or len(files.recordings) > 1:
+        try:
+            store.flush()
+        except FileError as error:
+            review.notices.append(str(error))
+
+
+def _adopt_found(review: Review, path: Path, answers: Answers) -> None:
+    try:
+        _adopt(review, scoring_reader(review, path, answers)())
+        keep_answers(review, path, answers)
+    except FileError as error:
+        if isinstance(error, AmbiguousFile) and not review.store.exists:
+            raise
+        review.notices.append(f"The scoring {path.name} beside this night was not loaded: {error.cause}")
+
+
+def _adopt(review: Review, scoring: Scoring, *, asked_for: bool = False) -> None:
+    known = {review.layers[name].base.path for name in review.layers.names}
+    changes = loading_changes(review, scoring, asked_for=asked_for)
+    review.store.assume(*changes)
+    name = scoring.path.name if scoring.path else "The scoring"
+    if changes and scoring.path and scoring.path.absolute() in known:
+        review.notices.append(f"{name} has changed since it was loaded. Its new content is the lane {changes[0].key}.")
+    review.notices += [f"{name}: {text}" for text in scoring.warnings if text not in review.source.warnings]

@@ -1,0 +1,191 @@
+"""An open night: its recording, scorings, detectors and history. The window and the commands both work on this."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+from wakeline.agreement import Comparison, Options, compare
+from wakeline.detectors import default_detectors
+from wakeline.model import Detection, Recording, Scoring
+from wakeline.review.layers import Layer, Layers
+from wakeline.review.memo import Memo
+from wakeline.review.parts import PARTS, combined
+from wakeline.review.signals import CHANNELS, with_corrections
+from wakeline.review.state import NOTE, REDO, UNDO, Change, Edit
+from wakeline.review.store import Store
+from wakeline.review.tuning import SETTINGS, Tuning
+
+CHOICES = "choices"
+
+
+class Review:
+    """Reading is free and cached. All changes go through `commit`, `choose` or `preview`, which tell `listeners`."""
+
+    def __init__(self, main: Recording, store: Store) -> None:
+        self.main = main
+        self.parts: dict[str, Recording] = {}
+        self.store = store
+        self.state = store.state
+        self.layers = Layers(self.state)
+        self.tuning = Tuning(self.state, lambda: self.recording, lambda: self.editing)
+        self.notices: list[str] = []
+        self.listeners: list[Callable[[], None]] = []
+        self.memo = Memo()
+
+    @property
+    def source(self) -> Recording:
+        """The main recording with its other parts lined up."""
+        inputs = (self.state.revision(PARTS), tuple(self.parts))
+        return self.memo.get("source", inputs, lambda: combined(self.main, self.parts, self.state.table(PARTS)))
+
+    @property
+    def recording(self) -> Recording:
+        """The source with the reviewer's corrections to its channels."""
+        source, fixes = self.source, self.state.table(CHANNELS)
+        inputs = (source, self.state.revision(CHANNELS))
+        return self.memo.get("recording", inputs, lambda: with_corrections(source, fixes))
+
+    @property
+    def name(self) -> str:
+        return self.store.recording.name
+
+    @property
+    def editing(self) -> Layer:
+        """The scoring that edits go to."""
+        names = self.layers.editable_names
+        return self.layers[name if (name := self.choice("editing")) in names else names[0]]
+
+    @property
+    def corrected(self) -> Scoring:
+        return self.editing.scoring
+
+    @property
+    def reference(self) -> Layer:
+        name = self.choice("reference")
+        return self.layers[name] if name in self.layers.names else self.editing
+
+    @property
+    def rival(self) -> Layer | None:
+        """The scoring compared with the reference; None when it is the active detector."""
+        name = self.choice("rival")
+        return self.layers[name] if name in self.layers.names else None
+
+    @property
+    def detectors(self) -> tuple[str, ...]:
+        """The ids of the detectors that have a lane."""
+        chosen = self.choice("detectors")
+        if chosen is None:
+            chosen = self.memo.get("defaults", self.source, lambda: default_detectors(self.source))
+        return tuple(chosen)
+
+    @property
+    def active(self) -> str | None:
+        """The detector whose controls and evidence are shown."""
+        active: str | None = self.choice("active")
+        return active if active in self.detectors else next(iter(self.detectors), None)
+
+    @property
+    def blind(self) -> bool:
+        return bool(self.choice("blind"))
+
+    @property
+    def options(self) -> Options:
+        saved = self.choice("options") or {}
+        return Options(**{f.name: saved[f.name] for f in fields(Options) if f.name in saved})
+
+    @property
+    def compared_name(self) -> str | None:
+        return rival.name if (rival := self.rival) else self.active
+
+    def comparison(self) -> Comparison | None:
+        """The reference against the rival scoring or the active detector; None until that has an answer."""
+        if rival := self.rival:
+            return self._compare(("scoring", rival.name), rival.scoring)
+        return self.detector_comparison(self.active) if self.active else None
+
+    def detector_comparison(self, detector_id: str) -> Comparison | None:
+        detection = self.tuning.detection(detector_id)
+        return None if detection is None else self._compare(("detector", detector_id), detection)
+
+    def choice(self, name: str) -> Any:
+        return self.state.get(CHOICES, name)
+
+    def choose(self, **choices: Any) -> None:
+        """Save what is compared, edited and shown. These are no edits, so undo passes over them."""
+        self.commit(Edit(changes=tuple(self.state.change(CHOICES, *pair) for pair in choices.items()), step=NOTE))
+
+    def set_options(self, options: Options) -> None:
+        self.choose(options=asdict(options))
+
+    def activate(self, detector_id: str) -> None:
+        """Give a detector a lane and the controls, and compare it with the reference."""
+        self.choose(detectors=list(dict.fromkeys([*self.detectors, detector_id])), active=detector_id, rival=None)
+
+    def preview(self, detector_id: str, changes: Mapping[str, object]) -> None:
+        """Try settings without saving them, while a slider moves. `settle` makes one edit of the whole move."""
+        detector = self.tuning.detector(detector_id)
+        checked = {name: detector.parameter(name).check(value) for name, value in changes.items()}
+        self.tuning.previews[detector_id] = {**self.tuning.settings(detector_id), **checked}
+        self.notify()
+
+    def settle(self) -> None:
+        while self.tuning.previews:
+            detector_id, settings = self.tuning.previews.popitem()
+            try:
+                self.tune(detector_id, settings)
+            finally:
+                self.notify()
+
+    def tune(self, detector_id: str, changes: Mapping[str, object], action: str = "tune", *also: Change) -> None:
+        """Change settings, and whatever `also` holds, as one edit."""
+        self.settle()
+        before = self.tuning.saved_settings(detector_id)
+        after = self.tuning.detector(detector_id).settings({**before, **changes})
+        names = [name for name in after if after[name] != before[name]]
+        if names or also:
+            texts = [", ".join(f"{name}={settings[name]}" for name in names) for settings in (before, after)]
+            changed = (self.state.change(SETTINGS, detector_id, after), *also)
+            edit = Edit(action, changed, before=texts[0], after=texts[1], detector=detector_id, settings=after)
+            # Someone who may only look can still try thresholds.
+            self.commit(replace(edit, step=NOTE) if self.store.read_only else edit)
+
+    def commit(self, edit: Edit) -> None:
+        """Save an edit, then apply it. If it cannot be saved it is not applied, and `FileError` is raised."""
+        self.settle()
+        changes = tuple(change for change in edit.changes if change.before != change.after)
+        if changes:
+            self.store.commit(replace(edit, changes=changes))
+            self.notify()
+
+    def undo(self) -> Edit | None:
+        return self._reverse(self.state.undoable, UNDO)
+
+    def redo(self) -> Edit | None:
+        return self._reverse(self.state.redoable, REDO)
+
+    def notify(self) -> None:
+        for listener in self.listeners:
+            listener()
+
+    def close(self) -> None:
+        try:
+            self.settle()
+        finally:
+            self.listeners.clear()
+            self.store.close()
+
+    def _reverse(self, stack: list[Edit], step: str) -> Edit | None:
+        self.settle()
+        if not stack:
+            return None
+        edit = stack[-1].reverse(step)
+        self.commit(edit)
+        return edit
+
+    def _compare(self, name: tuple[str, str], test: Scoring | Detection) -> Comparison:
+        reference, options, night = self.reference.scoring, self.options, self.recording
+        return self.memo.get(
+            name,
+            (reference, test, options, night),
+            lambda: compare(reference, test, options, duration=night.duration, gaps=night.gaps),
+        )

@@ -1,0 +1,73 @@
+"""Warnings about the open night, in a strip that asks nothing."""
+
+from collections.abc import Iterable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette, QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
+
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.dialogs import tell
+from wakeline.widgets.guard import guarded
+from wakeline.widgets.plain import plain_label, plain_tip
+
+
+@guarded
+class Banner(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.setVisible(False)
+        self.setAutoFillBackground(True)
+        self.desk = desk
+        self.notices: list[str] = []
+        self._dismissed = 0
+        self.label = plain_label()
+        self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.more = QToolButton(autoRaise=True)
+        self.more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.close_button = QToolButton(autoRaise=True)
+        self.close_button.setText("Hide")
+        self.close_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.close_button.setToolTip("File ▸ Warnings shows them again.")
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(8, 0, 2, 0)
+        for widget in (self.label, self.more, self.close_button):
+            layout.addWidget(widget, int(widget is self.label))
+        self.more.clicked.connect(self.show_all)
+        self.close_button.clicked.connect(self.dismiss)
+        desk.opened.connect(self._opened)
+        desk.restyled.connect(self._restyle)
+
+    def add(self, notices: Iterable[str]) -> None:
+        self.notices = list(dict.fromkeys([*self.notices, *notices]))
+        fresh = self.notices[self._dismissed :]
+        self._show_first()
+        self.label.setToolTip(plain_tip("\n".join(fresh)))
+        self.more.setText(f"Read all {len(self.notices)}" if len(self.notices) > 1 else "Read")
+        self._restyle()
+        self.setVisible(bool(fresh))
+
+    def dismiss(self) -> None:
+        self._dismissed = len(self.notices)
+        self.hide()
+
+    def show_all(self) -> None:
+        shown = "\n\n".join(self.notices[:12]) or "There are no warnings about this night."
+        tell(self.window(), "Warnings about this night", shown, "\n\n".join(self.notices[12:]))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._show_first()
+
+    def _show_first(self) -> None:
+        text = "".join(f"⚠  {notice}" for notice in self.notices[self._dismissed :][:1])
+        room = self.width() - self.more.sizeHint().width() - self.close_button.sizeHint().width() - 50
+        self.label.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room))
+
+    def _opened(self) -> None:
+        self.notices, self._dismissed = [], 0
+        self.add(self.desk.review.notices if self.desk.review else ())
+
+    def _restyle(self) -> None:
+        palette = QPalette()
+        palette.setColor(QPalette.ColorRole.Window, QColor(self.desk.theme.notice))
+        self.setPalette(palette)

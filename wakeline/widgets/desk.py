@@ -1,0 +1,202 @@
+"""What every view shares: the open review, the page, the selection and how things are drawn."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from wakeline.model import AROUSAL
+from wakeline.model.clock import clock_text
+from wakeline.review import queue
+from wakeline.review.envelope import Envelope
+from wakeline.review.items import Item
+from wakeline.review.montage import Montage, Trace, default_trace, fits
+from wakeline.review.montage_files import montage_for
+from wakeline.review.review import Review
+from wakeline.review.spectra import Spectrogram
+from wakeline.widgets.jobs import Jobs
+from wakeline.widgets.theme import LIGHT, THEMES, Theme
+from wakeline.widgets.viewport import Paging, Viewport
+
+
+@dataclass(frozen=True)
+class Display:
+    """The user's choices about drawing, which hold for every night."""
+
+    theme: str = "light"
+    grid: bool = True
+    amplitude_lines: bool = False
+    context: bool = True
+    filters: bool = True
+    spectrogram: bool = True
+    evidence: bool = True
+    hints: bool = True
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """A measured stretch of one trace, with the values at which the drag began and ended if it was a drag."""
+
+    trace: int
+    start: float
+    stop: float
+    levels: tuple[float, float] | None = None
+
+
+class Desk(QObject):
+    """Views read these attributes and listen to the signals; they never hold each other."""
+
+    opened = Signal()
+    """Another night, or none."""
+    changed = Signal()
+    """The review changed: an edit, a setting, or a detector's features arrived."""
+    moved = Signal()
+    selected = Signal()
+    restyled = Signal()
+    """The montage, theme or display choices changed."""
+    arrived = Signal()
+    """An envelope or the spectrogram is ready."""
+    said = Signal(str)
+    """A line for the status bar."""
+    measured = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.jobs = Jobs(self)
+        self.display = Display()
+        self.event_kind = AROUSAL
+        self.measuring = False
+        self._reset(None)
+
+    def _reset(self, review: Review | None) -> None:
+        self.review = review
+        self.view = Viewport()
+        self.selection: Item | None = None
+        self.ruler: Ruler | None = None
+        self.montage: Montage = montage_for(review.recording) if review else ()
+        self.trace: int | None = None
+        self.evidence_index = 0
+        self.replay_time: float | None = None
+        self.envelopes: dict[Any, Envelope] = {}
+        self.spectrogram: Spectrogram | None = None
+        self.stopped: dict[str, str] = {}
+        """Why a detector's features were not computed, by its id."""
+        self._recording = review.recording if review else None
+
+    @property
+    def night(self) -> Review:
+        """The review, for code that runs only while one is open."""
+        assert self.review is not None
+        return self.review
+
+    @property
+    def theme(self) -> Theme:
+        return THEMES.get(self.display.theme, LIGHT)
+
+    @property
+    def paging(self) -> Paging:
+        return Paging(self.night.corrected.hypnogram, self.night.recording.duration)
+
+    @property
+    def epoch(self) -> int:
+        """The index, in the corrected hypnogram, of the epoch that stage keys act on."""
+        return self.night.corrected.hypnogram.index_at(self.view.cursor)
+
+    @property
+    def lanes(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The names of the scorings and the ids of the detectors that are shown."""
+        review = self.night
+        if review.blind:
+            return (review.editing.name,), ()
+        hidden = set(review.choice("hidden") or ()) - {review.editing.name}
+        return tuple(name for name in review.layers.names if name not in hidden), review.detectors
+
+    def queue(self) -> list[Item]:
+        review, wanted = self.night, queue.saved_filter(self.night)
+        answers = tuple(map(review.tuning.detection, review.detectors))
+        inputs = (len(review.state.history), review.state.revision("choices", "scorings"), answers)
+        return review.memo.get("queue", inputs, lambda: queue.build_queue(review, wanted))
+
+    def clock(self, seconds: float, decimals: int = 0) -> str:
+        return clock_text(seconds, self.night.recording.clock_seconds, decimals)
+
+    def open(self, review: Review | None, view: Viewport | None = None) -> None:
+        """Show another night, and close the one before."""
+        if self.review:
+            self.review.close()
+        self._reset(review)
+        if review:
+            review.listeners.append(self._review_changed)
+            paging = self.paging
+            first = paging.to_time(Viewport(length=paging.grid.epoch_length), 0.0)
+            self.view = paging.at(view.start, view.length, view.cursor) if view else first
+        self.opened.emit()
+
+    def go(self, view: Viewport) -> None:
+        if view == self.view:
+            return
+        self.view = view
+        # A key must never act on something that has left the page.
+        margin = self.paging.context(view)
+        if (item := self.selection) and (item.end < view.start - margin or item.onset > view.stop + margin):
+            self.select(None)
+        self.moved.emit()
+
+    def show_span(self, onset: float, end: float) -> None:
+        self.go(self.paging.to_span(self.view, onset, end))
+
+    def show_item(self, item: Item) -> None:
+        self.show_span(item.onset, item.end)
+        self.select(item)
+
+    def select(self, item: Item | None) -> None:
+        if item != self.selection:
+            self.selection = item
+            self.selected.emit()
+
+    def set_ruler(self, ruler: Ruler | None) -> None:
+        self.ruler = ruler
+        self.measured.emit()
+
+    def set_display(self, **choices: Any) -> None:
+        self.display = replace(self.display, **choices)
+        self.restyled.emit()
+
+    def set_montage(self, montage: Montage) -> None:
+        if [trace.title for trace in montage] != [trace.title for trace in self.montage]:
+            self.trace = self.ruler = None
+        self.montage = montage
+        self.restyled.emit()
+
+    def select_trace(self, index: int | None) -> None:
+        self.trace = index
+        self.restyled.emit()
+
+    def _review_changed(self) -> None:
+        if self.night.recording is not self._recording:
+            self._follow_channels()
+        self._follow_selection()
+        self.changed.emit()
+
+    def _follow_selection(self) -> None:
+        """Undo, or an edit from elsewhere, can move the selected event or take it away."""
+        item, review = self.selection, self.night
+        if item and item.event_id:
+            event = review.editing.event(item.event_id) if item.source == review.editing.name else None
+            self.select(replace(item, onset=event.onset, end=event.end, kind=event.kind) if event else None)
+        elif item and review.blind and item.source != review.editing.name:
+            self.select(None)
+
+    def _follow_channels(self) -> None:
+        """A channel of another kind or unit needs other filters and another scale; a new one needs a row."""
+        recording = self.night.recording
+        before, now = self._recording.by_name if self._recording else {}, recording.by_name
+        self._recording, self.envelopes, self.spectrogram = recording, {}, None
+
+        def refit(trace: Trace) -> Trace:
+            old, new = before[trace.channel], now[trace.channel]
+            same = (old.kind, old.unit) == (new.kind, new.unit) and fits(recording, trace)
+            return trace if same else replace(default_trace(trace.channel, new), shown=trace.shown)
+
+        kept = [refit(trace) for trace in self.montage if trace.channel in now]
+        self.set_montage((*kept, *(default_trace(name, now[name]) for name in now if name not in before)))

@@ -1,0 +1,98 @@
+"""Slow work off the window's thread, with progress and cancel."""
+
+from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from wakeline.model import Cancelled, Progress
+
+
+@dataclass(eq=False)
+class Job:
+    """A job with no `title` is not shown in the status bar."""
+
+    key: Hashable
+    title: str
+    done: Callable[[Any], None]
+    failed: Callable[[Exception], None] | None
+    fraction: float = 0.0
+    cancelled: bool = False
+
+    def report(self, fraction: float) -> None:
+        if self.cancelled:
+            raise Cancelled
+        self.fraction = fraction
+
+
+class Jobs(QObject):
+    """Jobs of one lane run in turn, and lanes side by side. A new job replaces a running one with the same key."""
+
+    changed = Signal()
+    _finished = Signal(object, object, object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.running: dict[Hashable, Job] = {}
+        self._lanes: dict[str, ThreadPoolExecutor] = {}
+        self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def start(
+        self,
+        key: Hashable,
+        title: str,
+        work: Callable[[Progress], Any],
+        done: Callable[[Any], None],
+        failed: Callable[[Exception], None] | None = None,
+        lane: str = "work",
+    ) -> None:
+        """Run `work(progress)`, which must not touch Qt or a review, and then `done(result)` in the window's thread.
+
+        An error goes to `failed`, or without one is raised in the window's thread. A job that the user cancels
+        gives `failed` a `Cancelled`; one that the program replaces or drops gives nothing.
+        """
+        self.drop(key)
+        job = self.running[key] = Job(key, title, done, failed)
+        if lane not in self._lanes:
+            self._lanes[lane] = ThreadPoolExecutor(1, thread_name_prefix=f"wakeline-{lane}")
+        self._lanes[lane].submit(self._run, job, work)
+        self.changed.emit()
+
+    def drop(self, key: Hashable) -> None:
+        if job := self.running.pop(key, None):
+            job.cancelled = True
+            self.changed.emit()
+
+    def cancel_shown(self) -> None:
+        """What the Cancel button does."""
+        for job in [job for job in self.running.values() if job.title]:
+            self.drop(job.key)
+            if job.failed:
+                job.failed(Cancelled())
+
+    def shut_down(self) -> None:
+        for key in list(self.running):
+            self.drop(key)
+        while self._lanes:
+            self._lanes.popitem()[1].shutdown(cancel_futures=True)
+
+    def _run(self, job: Job, work: Callable[[Progress], Any]) -> None:
+        try:
+            job.report(0.0)
+            self._finished.emit(job, [work(job.report)], None)
+        except Exception as error:  # noqa: BLE001 (handed to the window's thread, which raises or shows it)
+            self._finished.emit(job, [None], error)
+
+    def _deliver(self, job: Job, result: list[Any], error: Exception | None) -> None:
+        if job.cancelled:
+            return
+        del self.running[job.key]
+        self.changed.emit()
+        if error is None:
+            job.done(result.pop())
+        elif job.failed:
+            job.failed(error)
+        else:
+            raise error

@@ -1,0 +1,1 @@
+"""The page: time axis, lanes, traces and evidence, drawn by one view."""

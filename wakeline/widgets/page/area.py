@@ -1,0 +1,70 @@
+"""The page with its scroll bars: one through the night, and one through the channels when they do not all fit."""
+
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtWidgets import QGridLayout, QScrollBar, QWidget
+
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.page.mouse import Page
+
+
+class PageArea(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.page = Page(desk)
+        self._revealed: int | None = None
+        self.time_bar = QScrollBar(Qt.Orientation.Horizontal)
+        self.row_bar = QScrollBar(Qt.Orientation.Vertical)
+        self.row_bar.setVisible(False)
+        layout = QGridLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.page, 0, 0)
+        layout.addWidget(self.row_bar, 0, 1)
+        layout.addWidget(self.time_bar, 1, 0)
+        # The bar follows a moment after the page, so that a turn repaints one rectangle only.
+        self._later = QTimer(self, singleShot=True, interval=60)
+        self._later.timeout.connect(self._follow_page)
+        self.time_bar.valueChanged.connect(self._scrolled)
+        self.row_bar.valueChanged.connect(self.page.scroll_rows)
+        self.page.laid_out.connect(self._follow_rows)
+        desk.opened.connect(self._follow_page)
+        desk.moved.connect(self._later.start)
+        desk.restyled.connect(self._reveal_trace)
+
+    def _step(self) -> float:
+        return min(self.desk.view.length, self.desk.paging.grid.epoch_length)
+
+    def _origin(self) -> float:
+        paging = self.desk.paging
+        return paging.grid.epoch_onset(paging.epochs.start)
+
+    def _follow_page(self) -> None:
+        if self.desk.review is None or self.time_bar.isSliderDown():
+            return
+        view, step, origin = self.desk.view, self._step(), self._origin()
+        last = self.desk.paging.at(self.desk.night.recording.duration, view.length)
+        with QSignalBlocker(self.time_bar):
+            self.time_bar.setRange(0, round((last.start - origin) / step))
+            self.time_bar.setPageStep(max(round(view.length / step), 1))
+            self.time_bar.setValue(round((view.start - origin) / step))
+
+    def _scrolled(self, value: int) -> None:
+        if self.desk.review:
+            self.desk.go(self.desk.paging.at(self._origin() + value * self._step(), self.desk.view.length))
+
+    def _follow_rows(self) -> None:
+        if frame := self.page.frame:
+            with QSignalBlocker(self.row_bar):
+                self.row_bar.setRange(0, frame.hidden_rows)
+                self.row_bar.setPageStep(max(len(frame.rows), 1))
+                self.row_bar.setValue(self.page.first_row)
+            self.row_bar.setVisible(frame.hidden_rows > 0)
+
+    def _reveal_trace(self) -> None:
+        """Selecting a trace by key scrolls to it."""
+        frame, index = self.page.frame, self.desk.trace
+        if frame and frame.rows and index is not None and index != self._revealed:
+            above = sum(trace.shown for trace in self.desk.montage[:index])
+            self.row_bar.setValue(min(max(self.row_bar.value(), above - len(frame.rows) + 1), above))
+        self._revealed = index

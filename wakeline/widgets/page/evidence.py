@@ -1,0 +1,123 @@
+"""The active detector's evidence, with its threshold as a line that can be dragged."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from wakeline.detectors import Parameter
+from wakeline.model import Evidence
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.page.frame import Frame, TimeScale
+from wakeline.widgets.page.lines import draw_line, points
+from wakeline.widgets.strokes import RIGHT, write
+from wakeline.widgets.theme import tint
+
+_PAD = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """Evidence on a vertical axis. The axis follows the parameter's range, so it holds still while the line moves."""
+
+    evidence: Evidence
+    parameter: Parameter | None
+    low: float
+    high: float
+    log: bool
+    box: QRectF
+
+    def y(self, values: np.ndarray | float) -> np.ndarray:
+        values = np.minimum(np.maximum(values, self.low), self.high)
+        share = (
+            np.log(values / self.low) / math.log(self.high / self.low)
+            if self.log
+            else (values - self.low) / (self.high - self.low)
+        )
+        return self.box.bottom() - _PAD - share * (self.box.height() - 2 * _PAD)
+
+    def value(self, y: float) -> float:
+        share = min(max((self.box.bottom() - _PAD - y) / (self.box.height() - 2 * _PAD), 0.0), 1.0)
+        return self.low * (self.high / self.low) ** share if self.log else self.low + share * (self.high - self.low)
+
+
+def gauge_of(desk: Desk, frame: Frame) -> Gauge | None:
+    review = desk.night
+    every = review.tuning.evidence(review.active) if review.active and frame.evidence.height() > 2 * _PAD else ()
+    if not every or not review.active:
+        return None
+    evidence = every[desk.evidence_index % len(every)]
+    if evidence.threshold:
+        parameter = review.tuning.detector(review.active).parameter(evidence.threshold)
+        log = parameter.log and parameter.low > 0
+        low = parameter.low / 2 if log else min(parameter.low, 0.0)
+        return Gauge(evidence, parameter, low, parameter.high, log, frame.evidence)
+    low, high = review.memo.get("evidence range", evidence, lambda: _range(evidence))
+    return Gauge(evidence, None, low, high, False, frame.evidence)
+
+
+def threshold_y(desk: Desk, gauge: Gauge | None) -> float | None:
+    if gauge is None or gauge.parameter is None or not desk.night.active:
+        return None
+    return float(gauge.y(desk.night.tuning.settings(desk.night.active)[gauge.parameter.name]))
+
+
+def paint_evidence_name(painter: QPainter, desk: Desk, frame: Frame) -> None:
+    theme, line = desk.theme, painter.fontMetrics().height()
+    box = QRectF(0, frame.traces_bottom, frame.left, frame.evidence.height())
+    painter.fillRect(box, QColor(theme.panel))
+    painter.fillRect(QRectF(0, box.top(), frame.left, 1), QColor(theme.rule))
+    painter.fillRect(QRectF(frame.left - 1, box.top(), 1, box.height()), QColor(theme.rule))
+    if (gauge := gauge_of(desk, frame)) is None or not desk.night.active:
+        return
+    count = len(desk.night.tuning.evidence(desk.night.active))
+    title = gauge.evidence.title + (" ▸" if count > 1 else "")
+    write(painter, QRectF(6, box.center().y() - line / 2, frame.left - 10, line), title, theme.ink, bold=True)
+    for value, top in ((gauge.high, box.top() + 1), (gauge.low, box.bottom() - line)):
+        text = f"{value:.3g} {gauge.evidence.unit}" + (" (log)" if gauge.log and value == gauge.low else "")
+        write(painter, QRectF(6, top, frame.left - 11, line), text, theme.faint, RIGHT)
+
+
+def paint_evidence(painter: QPainter, desk: Desk, frame: Frame, scale: TimeScale) -> None:
+    theme, box = desk.theme, frame.evidence
+    painter.fillRect(box, QColor(theme.paper))
+    painter.fillRect(QRectF(box.left(), box.top(), box.width(), 1), QColor(theme.rule))
+    if (gauge := gauge_of(desk, frame)) is None or not desk.night.active:
+        return
+    evidence, y = gauge.evidence, threshold_y(desk, gauge)
+    if y is not None:
+        counts = frame.band(y, box.bottom()) if evidence.below else frame.band(box.top() + 1, y)
+        painter.fillRect(counts, QColor(theme.panel))
+    stop = scale.stop if desk.replay_time is None else min(scale.stop, desk.replay_time)
+    first = max(math.floor((scale.start - evidence.onset) * evidence.rate), 0)
+    values = evidence.values[first : max(math.ceil((stop - evidence.onset) * evidence.rate) + 1, 0)]
+    if len(values):
+        x, values = points(
+            values, values, scale.x(evidence.onset + first / evidence.rate), scale.per_second / evidence.rate
+        )
+        painter.setPen(QPen(QColor(theme.ink), 0))
+        draw_line(painter, x, gauge.y(values))
+    if y is not None and gauge.parameter:
+        _paint_threshold(painter, desk, box, gauge.parameter, y)
+
+
+def _paint_threshold(painter: QPainter, desk: Desk, box: QRectF, parameter: Parameter, y: float) -> None:
+    theme, metrics = desk.theme, painter.fontMetrics()
+    painter.setPen(QPen(QColor(theme.accent), 2, Qt.PenStyle.SolidLine))
+    painter.drawLine(QLineF(box.left(), y, box.right(), y))
+    value = desk.night.tuning.settings(desk.night.active or "")[parameter.name]
+    text = f"↕ {parameter.title} {value:g} {parameter.unit}".strip()
+    width, height = metrics.horizontalAdvance(text) + 12, metrics.height()
+    top = min(max(y - height / 2, box.top() + 1), box.bottom() - height)
+    handle = QRectF(box.right() - width - 6, top, width, height)
+    painter.fillRect(handle, tint(theme.accent, 255))
+    write(painter, handle.adjusted(5, 0, 0, 0), text, theme.paper)
+
+
+def _range(evidence: Evidence) -> tuple[float, float]:
+    values = evidence.values[:: max(len(evidence.values) // 5000, 1)]
+    values = values[np.isfinite(values)]
+    low, high = np.percentile(values, [0.2, 99.8]).tolist() if len(values) else (0.0, 1.0)
+    return (low, high) if high > low else (low - 1, low + 1)

@@ -1,0 +1,197 @@
+"""The time axis and the lanes of stages, scorings and detectors."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
+
+from wakeline.agreement import Status
+from wakeline.model import AROUSAL, BEAT, SLEEP_WAKE, Hypnogram, Ints, Stage
+from wakeline.review.items import MISSED, REJECTED, STAGES, UNSURE
+from wakeline.review.verdicts import verdicts
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.marks import Marks, detector_marks, scoring_marks
+from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, TimeScale
+from wakeline.widgets.page.ticks import tick_step, tick_times
+from wakeline.widgets.strokes import LEFT, RIGHT, fill_spans, fill_stages, write
+from wakeline.widgets.theme import SIGNS, tint
+
+# With more events than this on a page, each is a plain bar: there would be no room for more anyway.
+_MOST_BOXES = 60
+_STAGE_STRIP = 3
+
+
+def lane_marks(desk: Desk, lane: Lane) -> Marks | None:
+    if lane.role == SCORING:
+        return scoring_marks(desk.night, lane.name)
+    return detector_marks(desk.night, lane.name) if lane.role == DETECTOR else None
+
+
+def shown_indices(desk: Desk, marks: Marks, start: float, stop: float) -> Ints:
+    """During a replay a detection appears only when it would have fired."""
+    indices = marks.spans.within(start, stop)
+    if marks.kind and desk.replay_time is not None:
+        spans = marks.spans.select(indices)
+        return indices[np.where(np.isnan(spans.trigger), spans.end, spans.trigger) <= desk.replay_time]
+    return indices
+
+
+def paint_lanes(painter: QPainter, desk: Desk, frame: Frame, scale: TimeScale) -> None:
+    theme = desk.theme
+    painter.fillRect(frame.band(0, frame.axis_height), QColor(theme.panel))
+    painter.fillRect(frame.band(frame.axis_height, frame.traces_top), QColor(theme.paper))
+    _paint_axis(painter, desk, frame, scale)
+    for lane in frame.lanes:
+        if lane.role == SCORING:
+            _paint_scoring(painter, desk, lane, scale)
+        elif lane.role == DETECTOR:
+            _paint_detector(painter, desk, lane, scale)
+        else:
+            _paint_stages(painter, desk, lane, scale)
+        is_last = lane is frame.lanes[-1]
+        bottom = lane.top + lane.height
+        painter.fillRect(frame.band(bottom - 1, bottom), QColor(theme.rule if is_last else theme.grid))
+
+
+def _paint_axis(painter: QPainter, desk: Desk, frame: Frame, scale: TimeScale) -> None:
+    step, grid = tick_step(scale, 110, 1.0), desk.night.corrected.hypnogram
+    clock = desk.night.recording.clock_seconds or 0.0
+    # Ticks fall on whole seconds of the clock, counted from the epoch's edge while epochs can be told apart.
+    origin = round(grid.onset + clock) - clock if step < grid.epoch_length else -clock
+    painter.setPen(QColor(desk.theme.faint))
+    for time in tick_times(scale, step, origin):
+        x = scale.x(time)
+        painter.drawLine(QLineF(x, frame.axis_height - 5, x, frame.axis_height - 1))
+        if x + 60 < frame.width:
+            painter.drawText(QRectF(x + 3, 0, 100, frame.axis_height), LEFT, desk.clock(time + 1e-4))
+
+
+def _paint_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -> None:
+    theme, paging, grid = desk.theme, desk.paging, desk.night.corrected.hypnogram
+    roomy = grid.epoch_length * scale.per_second >= 24
+    fill_stages(painter, theme, grid, scale, lane.top, lane.height - 1, 95 if roomy else 255)
+    unsure = [v for v in verdicts(desk.night) if v.subject == STAGES and v.verdict == UNSURE]
+    for index in range(grid.index_at(scale.start), grid.index_at(scale.stop) + 1) if roomy else ():
+        onset, end = grid.epoch_onset(index), grid.epoch_onset(index + 1)
+        box = scale.box(onset, end, lane.top, lane.height - 1).intersected(QRectF(scale.left, 0, scale.width, 1e4))
+        if index in paging.epochs:
+            doubted = any(v.onset < end - 1e-3 and v.end > onset + 1e-3 for v in unsure)
+            _paint_epoch(painter, desk, index, box, doubted)
+    if desk.view.length > grid.epoch_length:
+        painter.setPen(QPen(QColor(theme.ink), 2))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(
+            scale.box(grid.epoch_onset(desk.epoch), grid.epoch_onset(desk.epoch + 1), lane.top + 1, lane.height - 3)
+        )
+
+
+def _paint_epoch(painter: QPainter, desk: Desk, index: int, box: QRectF, doubted: bool) -> None:
+    layer = desk.night.editing
+    grid = layer.scoring.hypnogram
+    stage, was = grid.stage(index), layer.base.hypnogram.stage(layer.epoch_key(index))
+    text = ("–" if stage == Stage.UNSCORED and box.width() < 120 else stage.text) + (" ?" if doubted else "")
+    if box.width() > 200 and was not in (stage, Stage.UNSCORED):
+        text += f"   (was {was.text})"
+    painter.fillRect(QRectF(box.left(), box.top(), 1, box.height()), QColor(desk.theme.paper))
+    write(painter, box.adjusted(5, 0, 0, 0), text, desk.theme.ink, bold=True)
+    if box.width() > 330:
+        place = f"epoch {desk.paging.number(index)} of {len(desk.paging.epochs)}, {desk.clock(grid.epoch_onset(index))}"
+        write(painter, box.adjusted(0, 0, -6, 0), place, desk.theme.ink, RIGHT)
+
+
+def _paint_scoring(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -> None:
+    review = desk.night
+    if lane.name != review.editing.name:
+        theirs = review.layers[lane.name].scoring.hypnogram
+        fill_stages(painter, desk.theme, theirs, scale, lane.top + lane.height - 1 - _STAGE_STRIP, _STAGE_STRIP)
+        _name_stages(painter, desk, lane, scale, theirs)
+    _paint_marks(painter, desk, lane, scale, scoring_marks(review, lane.name))
+
+
+def _name_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, grid: Hypnogram) -> None:
+    if grid.epoch_length * scale.per_second >= 40:
+        for index in range(grid.index_at(scale.start), grid.index_at(scale.stop) + 1):
+            box = scale.box(grid.epoch_onset(index), grid.epoch_onset(index + 1), lane.top, lane.height - 3)
+            box.setLeft(max(box.left(), scale.left) + 5)
+            if grid.stage(index) != Stage.UNSCORED:
+                write(painter, box, grid.stage(index).text, desk.theme.faint)
+
+
+def _paint_detector(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -> None:
+    review = desk.night
+    detection, marks = review.tuning.detection(lane.name), detector_marks(review, lane.name)
+    if detection is None or marks is None:
+        why = review.tuning.problem(lane.name) or desk.stopped.get(lane.name) or "computing…"
+        write(painter, QRectF(scale.left + 5, lane.top, scale.width - 10, lane.height), why, desk.theme.faint)
+    elif detection.target == SLEEP_WAKE:
+        fill_stages(painter, desk.theme, detection.hypnogram, scale, lane.top + 2, lane.height - 5, 120)
+        comparison = review.detector_comparison(lane.name)
+        if comparison and comparison.sleep_wake:
+            grid = comparison.reference.hypnogram
+            onsets = grid.onsets[comparison.sleep_wake.differs]
+            hatch = QBrush(QColor(desk.theme.missed), Qt.BrushStyle.BDiagPattern)
+            fill_spans(painter, onsets, onsets + grid.epoch_length, scale, lane.top + 2, lane.height - 5, hatch)
+            bottom = lane.top + lane.height - 4
+            fill_spans(painter, onsets, onsets + grid.epoch_length, scale, bottom, 3, QColor(desk.theme.missed))
+        _name_stages(painter, desk, lane, scale, detection.hypnogram)
+    else:
+        _paint_marks(painter, desk, lane, scale, marks)
+
+
+def _paint_marks(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, marks: Marks) -> None:
+    indices = shown_indices(desk, marks, scale.start, scale.stop)
+    if len(indices) <= _MOST_BOXES and marks.kind != BEAT and scale.per_second >= 2:
+        # Long events first, so that short ones inside them stay visible.
+        for index in indices[np.argsort(marks.spans.onset[indices] - marks.spans.end[indices])].tolist():
+            _paint_mark(painter, desk, lane, scale, marks, index)
+        return
+    # Height tells them apart as well as colour: found low, missed and extra full.
+    theme, full = desk.theme, lane.height - 5
+    looks = {Status.IGNORED: (theme.label, 0.7), Status.FOUND: (theme.found, 0.45)}
+    for status, (colour, share) in (looks | {Status.MISSED: (theme.missed, 1), Status.EXTRA: (theme.extra, 1)}).items():
+        spans = marks.spans.select(indices[marks.status[indices] == status])
+        top = lane.top + 2 + full * (1 - share) / 2
+        fill_spans(painter, spans.onset, spans.end, scale, top, full * share, QColor(colour))
+
+
+def _paint_mark(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, marks: Marks, index: int) -> None:
+    item, theme = marks.item(index), desk.theme
+    colour = theme.status(item.category) if item.kind == AROUSAL else theme.other
+    box = scale.box(item.onset, item.end, lane.top + 1.5, lane.height - 4, 3)
+    if marks.kind and desk.replay_time is not None:
+        box.setRight(min(box.right(), scale.x(desk.replay_time)))
+    verdict = next(
+        (v.verdict for v in verdicts(desk.night) if v.onset < item.end and item.onset < v.end and v.kind == item.kind),
+        "",
+    )
+    selected = item.is_same(desk.selection) and desk.selection is not None and desk.selection.source == item.source
+    style = Qt.PenStyle.DashLine if item.category == MISSED else Qt.PenStyle.SolidLine
+    painter.fillRect(box, QColor(theme.paper))
+    painter.setPen(QPen(QColor(theme.ink), 2) if selected else QPen(QColor(colour), 1, style))
+    painter.setBrush(tint(colour, 18 if verdict == REJECTED else 62))
+    painter.drawRect(box)
+    event = marks.events[index] if marks.events else None
+    words = [f"{SIGNS[item.category]} {item.category}" if item.category else "", verdict]
+    words += [event.label or event.kind, event.note] if event else [] if item.category else [item.kind]
+    inner = box.adjusted(4, -1, -2, 1)
+    inner.setLeft(max(inner.left(), scale.left + 4))
+    if item.trigger is not None:
+        x = scale.x(item.trigger)
+        painter.setPen(QPen(QColor(colour), 1.5))
+        painter.setBrush(QColor(theme.paper))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.drawLine(QLineF(min(box.right(), x), box.center().y(), x, box.center().y()))
+        painter.drawEllipse(QPointF(x, box.center().y()), 4, 4)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        inner = max(_beside(inner, x), key=QRectF.width)
+    if (inner.width() < 45 and lane.role != SCORING) or item.end - item.onset < 0.01:
+        # Too narrow to write in, so the words go after it.
+        inner = QRectF(max(box.right(), scale.x(item.trigger or item.onset) + 4) + 4, inner.top(), 130, inner.height())
+    write(painter, inner, " · ".join(filter(None, words)), theme.ink)
+
+
+def _beside(box: QRectF, x: float) -> tuple[QRectF, QRectF]:
+    """The parts of `box` before and after a trigger's circle."""
+    before, after = QRectF(box), QRectF(box)
+    before.setRight(min(box.right(), x - 6))
+    after.setLeft(max(box.left(), x + 8))
+    return before, after

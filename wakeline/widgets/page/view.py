@@ -1,0 +1,190 @@
+"""The page as a pyqtgraph view.
+
+One scene in pixel coordinates holds a few items, each painted by a function. The traces are an image, and the
+page that the reader will most likely want next is drawn while the program is idle, so a turn is mostly a copy.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QFont, QFontMetrics, QImage, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsView
+
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.guard import guarded
+from wakeline.widgets.page import evidence, traces
+from wakeline.widgets.page.frame import Frame, TimeScale, lay_out, time_scale
+from wakeline.widgets.page.gutter import paint_gutter
+from wakeline.widgets.page.lanes import paint_lanes
+from wakeline.widgets.page.overlay import paint_overlay
+from wakeline.widgets.viewport import Viewport
+
+_PICTURES_KEPT = 3
+_LONGEST_AHEAD = 60.0
+
+
+@guarded
+class Panel(pg.GraphicsObject):
+    """A rectangle of the scene that a function paints."""
+
+    def __init__(self, paint: Callable[[QPainter], None]) -> None:
+        super().__init__()
+        self._paint = paint
+        self._box = QRectF()
+
+    def place(self, box: QRectF) -> None:
+        if box != self._box:
+            self.prepareGeometryChange()
+            self._box = box
+
+    def boundingRect(self) -> QRectF:
+        return self._box
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        painter.setClipRect(self._box)
+        self._paint(painter)
+
+
+@guarded
+class PageView(pg.GraphicsView):
+    laid_out = Signal()
+    painted = Signal()
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(background=None)
+        self.desk = desk
+        self.frame: Frame | None = None
+        self.first_row = 0
+        self.draft: tuple[float, float] | None = None
+        self._pictures: dict[tuple[float, float], traces.Picture] = {}
+        self._grid: tuple[float, float] | None = None
+        self._last_start, self._direction = 0.0, 1
+        self._gutter, self._plot = Panel(self._paint_gutter), Panel(self._paint_plot)
+        for panel in (self._gutter, self._plot):
+            self.addItem(panel)
+        self._ahead = QTimer(self, singleShot=True, interval=0)
+        self._ahead.timeout.connect(self._draw_ahead)
+        self._configure()
+        desk.opened.connect(self._opened)
+        desk.restyled.connect(self.redraw)
+        desk.changed.connect(self._lay_out)
+        desk.arrived.connect(self._arrived)
+        desk.moved.connect(self._moved)
+        desk.selected.connect(self.repaint_plot)
+        desk.measured.connect(self.repaint_plot)
+
+    def _configure(self) -> None:
+        # The two panels cover every pixel, so clearing the window first would only cost time.
+        self.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
+        self.setOptimizationFlag(QGraphicsView.OptimizationFlag.DontAdjustForAntialiasing)
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.viewport().setAutoFillBackground(False)
+        self.setAcceptDrops(False)
+        self.setAccessibleName("Traces")
+        self._gutter.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        self.text_font = QFont(self.font())
+        self.text_font.setPointSizeF(self.font().pointSizeF() * 0.92)
+
+    @property
+    def time_scale(self) -> TimeScale:
+        assert self.frame is not None
+        return time_scale(self.desk, self.frame)
+
+    def picture(self, view: Viewport | None = None) -> traces.Picture:
+        assert self.frame is not None
+        view = view or self.desk.view
+        key = (view.start, view.length)
+        picture = self._pictures.pop(key, None) or traces.render(
+            self.desk, self.frame, view, self._canvas(), self.text_font
+        )
+        self._pictures[key] = picture
+        return picture
+
+    def scroll_rows(self, first_row: int) -> None:
+        self.first_row = first_row
+        self.redraw()
+
+    def redraw(self) -> None:
+        self._pictures.clear()
+        self._lay_out()
+
+    def repaint_plot(self) -> None:
+        self._plot.update()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        # pyqtgraph calls this from its own constructor.
+        if hasattr(self, "text_font"):
+            self._lay_out()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.frame is not None:
+            super().paintEvent(event)
+            self._ahead.start()
+            self.painted.emit()
+
+    def _opened(self) -> None:
+        self.first_row, self.draft = 0, None
+        self.redraw()
+
+    def _arrived(self) -> None:
+        if any(length > _LONGEST_AHEAD for _, length in self._pictures):
+            self.redraw()
+
+    def _moved(self) -> None:
+        start = self.desk.view.start
+        if start != self._last_start:
+            self._direction = 1 if start > self._last_start else -1
+        self._last_start = start
+        self._ahead.stop()
+        self._plot.update()
+
+    def _lay_out(self) -> None:
+        if self.desk.review is None:
+            self.frame = None
+            return
+        line, grid = QFontMetrics(self.text_font).height(), self.desk.night.corrected.hypnogram
+        frame = lay_out(self.desk, self.width(), self.height(), line, self.first_row)
+        epochs = (grid.epoch_length, grid.onset % grid.epoch_length)
+        if (frame, epochs) != (self.frame, self._grid):
+            self.frame, self._grid = frame, epochs
+            self._pictures.clear()
+            self._gutter.place(QRectF(0, 0, frame.left, frame.height))
+            self._plot.place(frame.band(0, frame.height))
+            self.laid_out.emit()
+        self._gutter.update()
+        self._plot.update()
+
+    def _canvas(self) -> QImage:
+        """The oldest picture's image is used again: fresh memory of this size costs a millisecond to touch."""
+        assert self.frame is not None
+        if len(self._pictures) >= _PICTURES_KEPT:
+            return self._pictures.pop(next(iter(self._pictures))).image
+        ratio, size = self.devicePixelRatioF(), self.frame.traces.size()
+        image = QImage((size * ratio).toSize(), QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(ratio)
+        return image
+
+    def _draw_ahead(self) -> None:
+        if self.frame is not None and self.desk.view.length <= _LONGEST_AHEAD:
+            self.picture(self.desk.paging.turn(self.desk.view, self._direction))
+
+    def _paint_gutter(self, painter: QPainter) -> None:
+        if self.frame is not None:
+            painter.setFont(self.text_font)
+            paint_gutter(painter, self.desk, self.frame)
+            evidence.paint_evidence_name(painter, self.desk, self.frame)
+
+    def _paint_plot(self, painter: QPainter) -> None:
+        if (frame := self.frame) is None:
+            return
+        if self.picture().image.devicePixelRatio() != self.devicePixelRatioF():
+            self._pictures.clear()
+        picture, scale = self.picture(), self.time_scale
+        painter.setFont(self.text_font)
+        painter.drawImage(frame.traces.topLeft(), picture.image)
+        paint_overlay(painter, self.desk, frame, scale, picture.centres, self.draft)
+        paint_lanes(painter, self.desk, frame, scale)
+        evidence.paint_evidence(painter, self.desk, frame, scale)

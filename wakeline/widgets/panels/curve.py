@@ -1,0 +1,104 @@
+"""Agreement against the detector's main threshold, with the present setting marked. A click sets it."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from wakeline.review.curve import ThresholdCurve, curve_work, main_threshold
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.guard import guarded
+from wakeline.widgets.sliders import snap
+from wakeline.widgets.strokes import RIGHT, write
+
+_STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
+_LEAST_HEIGHT = 50
+
+
+@guarded
+class Curve(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.curve: ThresholdCurve | None = None
+        self._inputs: object = None
+        self.setToolTip("Agreement over the whole night as the threshold changes. Click to set it.")
+
+    def sizeHint(self) -> QSize:
+        return QSize(200, 90)
+
+    def refresh(self) -> None:
+        review = self.desk.night
+        self.update()
+        if review.tuning.previews:
+            return
+        inputs, work = curve_work(review) or (None, None)
+        if inputs != self._inputs:
+            self._inputs = inputs
+            if self.curve and (self.curve.parameter is not main_threshold(review) or work is None):
+                self.curve = None
+            if work:
+                self.desk.jobs.start("curve", "", work, self._arrived, lane="curve")
+            else:
+                self.desk.jobs.drop("curve")
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        review, curve, theme = self.desk.review, self.curve, self.desk.theme
+        if review is None or curve is None or not review.active or self.height() < _LEAST_HEIGHT:
+            return
+        box, font = self._box(), self.font()
+        font.setPointSizeF(font.pointSizeF() * 0.8)
+        with QPainter(self) as painter:
+            painter.setFont(font)
+            painter.fillRect(box, QColor(theme.paper))
+            self._paint_axes(painter, curve)
+            now = review.tuning.settings(review.active).get(curve.parameter.name, curve.parameter.low)
+            painter.fillRect(
+                QRectF(box.left() + curve.share(now) * box.width() - 1, box.top(), 2, box.height()),
+                QColor(theme.accent),
+            )
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            left = box.left()
+            for (name, values), style in zip(curve.figures.items(), _STYLES, strict=False):
+                painter.setPen(pen := QPen(QColor(theme.ink if style == _STYLES[0] else theme.faint), 1.3, style))
+                pairs = zip(curve.values, np.clip(values, 0, 1), strict=True)
+                painter.drawPolyline(
+                    [
+                        QPointF(box.left() + curve.share(x) * box.width(), box.bottom() - y * box.height())
+                        for x, y in pairs
+                        if y == y
+                    ]
+                )
+                painter.drawLine(QPointF(left, box.top() / 2), QPointF(left + 16, box.top() / 2))
+                write(painter, QRectF(left + 19, 0, 90, box.top()), name, pen.color().name())
+                left += painter.fontMetrics().horizontalAdvance(name) + 30
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        review, box = self.desk.review, self._box()
+        if review and review.active and self.curve and self.height() >= _LEAST_HEIGHT:
+            value = self.curve.value((event.position().x() - box.left()) / box.width())
+            review.preview(review.active, {self.curve.parameter.name: snap(self.curve.parameter, value)})
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self.desk.review:
+            self.desk.review.settle()
+
+    def _box(self) -> QRectF:
+        line = self.fontMetrics().height() - 2
+        return QRectF(12, line, self.width() - 14, self.height() - 2 * line)
+
+    def _paint_axes(self, painter: QPainter, curve: ThresholdCurve) -> None:
+        box, parameter, faint = self._box(), curve.parameter, self.desk.theme.faint
+        under = QRectF(box.left(), box.bottom(), box.width(), self.height() - box.bottom())
+        write(painter, under, f"{parameter.low:g}", faint)
+        write(painter, under, parameter.title, faint, Qt.AlignmentFlag.AlignCenter)
+        write(painter, under, f"{parameter.high:g} {parameter.unit}".strip(), faint, RIGHT)
+        for text, y in (("1", box.top()), ("0", box.bottom() - 10)):
+            write(painter, QRectF(0, y, 10, 10), text, faint)
+
+    def _arrived(self, curve: ThresholdCurve) -> None:
+        self.curve = curve
+        self.update()

@@ -1,0 +1,213 @@
+"""The detector's controls, made from the parameters it declares."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QMenu,
+    QPushButton,
+    QScrollArea,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from wakeline.detectors import Detector, Need, all_detectors, chosen_names
+from wakeline.model import WakelineError
+from wakeline.review.editing import choose_input
+from wakeline.review.review import Review
+from wakeline.widgets.combos import Combo
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.panels.base import SidePanel
+from wakeline.widgets.plain import plain_label, plain_menu_text, plain_tip
+from wakeline.widgets.sliders import Control, control_for
+
+
+def detector_name(review: Review, detector_id: str) -> str:
+    """A model is known by its folder, and a detector that has gone missing by its id alone."""
+    try:
+        return f"{Path(detector_id).name} · {review.tuning.detector(detector_id).title}"
+    except WakelineError:
+        return Path(detector_id).name
+
+
+class DetectorPanel(SidePanel):
+    """`actions` fill the Settings menu, after the detector's own presets."""
+
+    def __init__(self, desk: Desk, actions: Sequence[QAction]) -> None:
+        super().__init__(desk)
+        self.controls: dict[str, Control] = {}
+        self.inputs: dict[str, Combo] = {}
+        self._built_for: object = None
+        self._actions = actions
+        self._offered: tuple[str, ...] = ()
+        self.chooser = Combo("Detector", "The detector to tune and to compare with the reference.", shrinks=True)
+        self.setFocusProxy(self.chooser)
+        self.chooser.picked.connect(self._activate)
+        self.presets = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.presets.setText("Settings")
+        self.presets.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.presets.setToolTip("Presets, and back to the defaults.")
+        self.presets.setMenu(QMenu(self))
+        self.presets.menu().aboutToShow.connect(self._fill_menu)
+        top = QHBoxLayout()
+        top.addWidget(self.chooser, 1)
+        top.addWidget(self.presets)
+        self.scroll_area = QScrollArea(widgetResizable=True)
+        self.scroll_area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.scroll_area.setFrameShape(QFrame.Shape.NoFrame)
+        self.scroll_area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.column.addLayout(top)
+        self.column.addWidget(self.scroll_area, 1)
+
+    def offer_all(self) -> None:
+        """Listing other packages' detectors is slow, so it waits until the first page is up."""
+        self._offered = tuple(all_detectors())
+        if self.desk.review:
+            self.refresh()
+
+    def refresh(self) -> None:
+        review = self.desk.night
+        active = None if review.blind else review.active
+        ids = dict.fromkeys([*self._offered, *review.detectors])
+        names = review.memo.get("detector names", tuple(ids), lambda: [(detector_name(review, id), id) for id in ids])
+        self.chooser.offer([("No detector", None)] * (active is None) + names, active)
+        self.chooser.setEnabled(not review.blind)
+        detector = self._detector(active)
+        self.presets.setEnabled(detector is not None)
+        if self._built_for != (detector, review.recording):
+            self._built_for = (detector, review.recording)
+            self._build(detector)
+        self._show_message(active)
+        if detector and active:
+            self._show_values(detector, review.tuning.settings(active))
+
+    def _detector(self, detector_id: str | None) -> Detector | None:
+        try:
+            return self.desk.night.tuning.detector(detector_id) if detector_id else None
+        except WakelineError:
+            return None
+
+    def _build(self, detector: Detector | None) -> None:
+        body = QWidget()
+        layout = QVBoxLayout(body)
+        layout.setContentsMargins(0, 0, 2, 0)
+        layout.setSpacing(3)
+        self.message = plain_label(wrap=True)
+        self.again = QPushButton("Compute again")
+        self.again.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.again.setVisible(False)
+        self.again.clicked.connect(self._compute_again)
+        layout.addWidget(self.message)
+        layout.addWidget(self.again)
+        self.controls, self.inputs = {}, {}
+        if detector:
+            self._add_controls(layout, detector)
+        layout.addStretch(1)
+        # The old controls may be in the middle of the signal that led here.
+        if old := self.scroll_area.takeWidget():
+            old.setParent(self)
+            old.deleteLater()
+        self.scroll_area.setWidget(body)
+
+    def _add_controls(self, layout: QVBoxLayout, detector: Detector) -> None:
+        self.more = QToolButton(autoRaise=True)
+        self.more.setText("More settings and channels")
+        self.more.setCheckable(True)
+        self.more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.more.setArrowType(Qt.ArrowType.RightArrow)
+        folded = QWidget(visible=False)
+        form = QFormLayout(folded)
+        form.setContentsMargins(0, 0, 0, 0)
+        for need in detector.needs:
+            combo = self.inputs[need.role] = Combo(need.title, "The channel that the detector reads.", shrinks=True)
+            combo.picked.connect(partial(self._choose_input, need.role))
+            form.addRow(plain_label(need.title), combo)
+        for parameter in detector.parameters:
+            control = self.controls[parameter.name] = control_for(parameter)
+            control.moved.connect(partial(self._set, parameter.name, False))
+            control.settled.connect(partial(self._set, parameter.name, True))
+            form.addRow(control) if parameter.advanced else layout.addWidget(control)
+        self.more.toggled.connect(folded.setVisible)
+        self.more.toggled.connect(self._turn_arrow)
+        for widget in (self.more, folded, plain_label(detector.summary, wrap=True, faint=True)):
+            layout.addWidget(widget)
+
+    def _turn_arrow(self, unfolded: bool) -> None:
+        self.more.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
+
+    def _show_values(self, detector: Detector, settings: Mapping[str, Any]) -> None:
+        for name, control in self.controls.items():
+            control.show_value(settings[name])
+        if self.desk.night.tuning.previews:
+            return
+        review = self.desk.night
+        try:
+            used = chosen_names(detector, review.recording, review.tuning.chosen(review.active or ""))
+        except WakelineError:
+            used = {}
+        for need in detector.needs:
+            self.inputs[need.role].offer(self._channels_for(need, need.role in used), used.get(need.role, ""))
+
+    def _channels_for(self, need: Need, filled: bool) -> list[tuple[str, str]]:
+        channels = self.desk.night.recording.by_name
+        names = [(name, name) for name, channel in channels.items() if channel.kind in need.kinds]
+        return [("none", "")] * (need.optional or not filled) + names
+
+    def _show_message(self, active: str | None) -> None:
+        review = self.desk.night
+        if active is None:
+            lines = ["Detectors are hidden in blind mode." if review.blind else "Choose a detector above."]
+        elif trouble := review.tuning.problem(active) or self.desk.stopped.get(active):
+            lines = [f"⚠ {trouble}"]
+        else:
+            lines = [f"⚠ {warning}" for warning in review.tuning.warnings(active)]
+        # A warning that comes and goes during a drag would move the slider from under the mouse.
+        if not review.tuning.previews:
+            self.message.setText("\n".join(lines))
+            self.message.setVisible(bool(lines))
+        self.again.setVisible(active in self.desk.stopped)
+
+    def _fill_menu(self) -> None:
+        review, menu = self.desk.night, self.presets.menu()
+        menu.clear()
+        if active := review.active:
+            detector = review.tuning.detector(active)
+            for name, changes in detector.presets.items():
+                action = menu.addAction(plain_menu_text(f"Preset: {name}"))
+                action.setToolTip(plain_tip(", ".join(f"{key} = {value}" for key, value in changes.items())))
+                action.triggered.connect(partial(self._apply_preset, name))
+        menu.addActions(self._actions)
+
+    def _apply_preset(self, name: str, *_: object) -> None:
+        review = self.desk.night
+        if active := review.active:
+            detector = review.tuning.detector(active)
+            review.tune(active, detector.settings(detector.presets[name]), f"apply preset {name}")
+
+    def _activate(self, detector_id: str | None) -> None:
+        if detector_id:
+            self.desk.night.activate(detector_id)
+
+    def _set(self, name: str, settled: bool, value: object) -> None:
+        review = self.desk.review
+        if review and review.active:
+            review.preview(review.active, {name: value})
+            if settled:
+                review.settle()
+
+    def _choose_input(self, role: str, name: str) -> None:
+        if active := self.desk.night.active:
+            choose_input(self.desk.night, active, role, name)
+
+    def _compute_again(self) -> None:
+        self.desk.stopped.clear()
+        self.desk.night.notify()

@@ -1,0 +1,74 @@
+"""Small drawing steps that the page and the whole-night strip share."""
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter
+
+from wakeline.model import Floats, Hypnogram, Stage, runs
+from wakeline.widgets.page.frame import TimeScale
+from wakeline.widgets.theme import Theme, tint
+
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+def write(
+    painter: QPainter, box: QRectF, text: str, colour: str, align: Qt.AlignmentFlag = LEFT, *, bold: bool = False
+) -> None:
+    """One line of plain text, shortened to fit."""
+    if box.width() < 9:
+        return
+    if bold:
+        font = painter.font()
+        font.setBold(True)
+        painter.setFont(font)
+    fitted = painter.fontMetrics().elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideRight, int(box.width()))
+    painter.setPen(QColor(colour))
+    painter.drawText(
+        box,
+        align | Qt.TextFlag.TextDontClip,
+        text[:1] if fitted == "…" and text[0] in "✓✕+≠" else fitted.strip("…") and fitted,
+    )
+    if bold:
+        font.setBold(False)
+        painter.setFont(font)
+
+
+def fill_spans(
+    painter: QPainter, onset: Floats, end: Floats, scale: TimeScale, top: float, height: float, brush: QBrush | QColor
+) -> None:
+    """Fill the pixel columns that the spans touch. The cost follows the width, however many spans there are."""
+    width = int(scale.width)
+    seen = (end >= scale.start) & (onset <= scale.stop)
+    if width < 1 or not seen.any():
+        return
+    first = np.clip(np.rint(scale.x(onset[seen]) - scale.left), 0, width - 1).astype(np.intp)
+    last = np.clip(np.rint(scale.x(end[seen]) - scale.left), first + 1, width).astype(np.intp)
+    depth = np.cumsum(np.bincount(first, minlength=width + 1) - np.bincount(last, minlength=width + 1))
+    lefts, rights = runs(depth > 0)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(brush)
+    pairs = zip(lefts.tolist(), rights.tolist(), strict=True)
+    painter.drawRects([QRectF(scale.left + left, round(top), right - left, round(height)) for left, right in pairs])
+
+
+def stage_runs(grid: Hypnogram, scale: TimeScale) -> list[tuple[Stage, float, float]]:
+    """The scored runs of one stage that lie on the scale, each with its onset and end."""
+    first = max(grid.index_at(scale.start), 0)
+    stages = grid.stages[first : max(grid.index_at(scale.stop) + 1, 0)]
+    if not len(stages):
+        return []
+    edges = [0, *(np.flatnonzero(stages[1:] != stages[:-1]) + 1).tolist(), len(stages)]
+    found = zip(stages[edges[:-1]].tolist(), edges, edges[1:], strict=False)
+    return [
+        (Stage(code), grid.epoch_onset(first + begin), grid.epoch_onset(first + end))
+        for code, begin, end in found
+        if code != Stage.UNSCORED
+    ]
+
+
+def fill_stages(
+    painter: QPainter, theme: Theme, grid: Hypnogram, scale: TimeScale, top: float, height: float, alpha: int = 255
+) -> None:
+    for stage, onset, end in stage_runs(grid, scale):
+        painter.fillRect(scale.box(onset, end, top, height, 1), tint(theme.stage(stage), alpha))

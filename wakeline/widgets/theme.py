@@ -1,0 +1,118 @@
+"""The light and dark themes. Found, missed and extra take Okabe and Ito's colours, and each has a shape as well."""
+
+from dataclasses import dataclass
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from wakeline.model import ACC_AXES, Kind, Stage
+
+
+@dataclass(frozen=True)
+class Theme:
+    """Colours as #rrggbb. `stages` follows `Stage`."""
+
+    name: str
+    paper: str
+    panel: str
+    ink: str
+    faint: str
+    rule: str
+    grid: str
+    accent: str
+    found: str
+    missed: str
+    extra: str
+    label: str
+    other: str
+    notice: str
+    stages: tuple[str, ...]
+    eye: str
+    muscle: str
+    heart: str
+    motion: str
+
+    def trace(self, kind: Kind) -> str:
+        colours = {Kind.EOG: self.eye, Kind.EMG: self.muscle, Kind.LEG_EMG: self.muscle, Kind.ECG: self.heart}
+        return self.motion if kind in ACC_AXES else colours.get(kind, self.ink)
+
+    def status(self, category: str) -> str:
+        return {"found": self.found, "missed": self.missed, "extra": self.extra, "disputed": self.missed}.get(
+            category, self.label
+        )
+
+    def stage(self, stage: Stage | int) -> str:
+        return self.stages[stage]
+
+
+LIGHT = Theme(
+    name="light",
+    paper="#ffffff",
+    panel="#f3f4f6",
+    ink="#1b1f24",
+    faint="#5f6773",
+    rule="#c3c8d0",
+    grid="#e9ebef",
+    accent="#2f5fb3",
+    found="#00805e",
+    missed="#c75300",
+    extra="#0072b2",
+    label="#6d5a9e",
+    other="#77808c",
+    notice="#fff3cd",
+    stages=("#e6b422", "#9fd0ee", "#4f9bd1", "#274a86", "#c86fa5", "#6f8fbf", "#d5d8de"),
+    eye="#1f5591",
+    muscle="#4d5560",
+    heart="#a32f3c",
+    motion="#1c6b57",
+)
+DARK = Theme(
+    name="dark",
+    paper="#14171c",
+    panel="#21252c",
+    ink="#dfe3e8",
+    faint="#9aa3af",
+    rule="#454c57",
+    grid="#252a32",
+    accent="#6ea2f5",
+    found="#2fc79b",
+    missed="#f2873b",
+    extra="#56b4e9",
+    label="#b7a4ea",
+    other="#8d97a5",
+    notice="#4a3f17",
+    stages=("#e6c04a", "#a9d6f2", "#5aa5da", "#4565b8", "#d98bba", "#7f9cc9", "#363c46"),
+    eye="#8cbcf2",
+    muscle="#aeb6c2",
+    heart="#ef8e97",
+    motion="#77d1b7",
+)
+THEMES = {theme.name: theme for theme in (LIGHT, DARK)}
+SIGNS = {"found": "✓", "missed": "✕", "extra": "+", "disputed": "≠"}
+
+
+def tint(colour: str, alpha: int) -> QColor:
+    tinted = QColor(colour)
+    tinted.setAlpha(alpha)
+    return tinted
+
+
+def apply_theme(theme: Theme) -> None:
+    """Fusion looks the same on every system and obeys the palette, which native styles do not."""
+    if QApplication.style().name() != "fusion":
+        QApplication.setStyle("Fusion")
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(theme.panel).lighter(125 if theme is DARK else 101), QColor(theme.panel))
+    colours = {
+        theme.ink: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
+        theme.paper: (role.Base, role.ToolTipBase, role.HighlightedText),
+        theme.panel: (role.AlternateBase,),
+        theme.accent: (role.Highlight, role.Link, role.Accent),
+        theme.faint: (role.PlaceholderText,),
+    }
+    for colour, roles in colours.items():
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, tint(theme.ink, 95))
+    QApplication.setPalette(palette)

@@ -1,0 +1,106 @@
+"""Which part of the night is on the page. Plain arithmetic, so that it can be tested without a window."""
+
+from dataclasses import dataclass, replace
+
+from wakeline.model import Hypnogram
+from wakeline.review.layers import epoch_range
+
+SHORTEST_PAGE = 5.0
+_EPOCHS = (1, 2, 4, 10, 20, 60, 120, 240, 480, 1440)
+_CONTEXT = 0.05
+
+
+@dataclass(frozen=True)
+class Viewport:
+    """The page from `start` for `length` seconds. `cursor` is a time in the epoch that stage keys act on."""
+
+    start: float = 0.0
+    length: float = 30.0
+    cursor: float = 0.0
+
+    @property
+    def stop(self) -> float:
+        return self.start + self.length
+
+    @property
+    def middle(self) -> float:
+        return self.start + self.length / 2
+
+
+class Paging:
+    """Moves a viewport within a night of `duration` seconds, in step with its grid of epochs."""
+
+    def __init__(self, grid: Hypnogram, duration: float) -> None:
+        self.grid = grid
+        self.duration = duration
+        self.epochs = epoch_range(grid, duration)
+
+    @property
+    def lengths(self) -> list[float]:
+        """The page lengths on offer; the last is the whole night, or one epoch if the night is shorter."""
+        epoch = self.grid.epoch_length
+        whole = max(self.duration, epoch)
+        offered = {SHORTEST_PAGE, 10.0, 15.0, 30.0, *(epoch * count for count in _EPOCHS)}
+        return [*sorted(length for length in offered if SHORTEST_PAGE <= length < whole), whole]
+
+    def context(self, view: Viewport) -> float:
+        """The seconds shown greyed on either side of the page."""
+        return _CONTEXT * view.length if view.length <= 4 * self.grid.epoch_length else 0.0
+
+    def at(self, start: float, length: float, cursor: float | None = None) -> Viewport:
+        length = min(max(length, SHORTEST_PAGE), self.lengths[-1])
+        epoch = self.grid.epoch_length
+        first = self.grid.epoch_onset(self.epochs.start)
+        last = (
+            max(self.grid.epoch_onset(self.epochs.stop) - length, first) if length >= epoch else self.duration - length
+        )
+        start = min(max(start, first), max(last, first))
+        if length >= self.duration > epoch:
+            start = 0.0
+        if cursor is None or not start <= cursor < start + length:
+            cursor = start + min(length, epoch) / 2
+        return Viewport(start, length, min(max(cursor, 0.0), max(self.duration - 1e-3, 0.0)))
+
+    def turn(self, view: Viewport, pages: int) -> Viewport:
+        """Whole pages on, back onto the grid if scrolling had left it."""
+        step = min(view.length, self.grid.epoch_length)
+        place = (view.start + pages * view.length - self.grid.onset) / step
+        snapped = (place + 1e-6) // 1 if pages > 0 else -((-place + 1e-6) // 1)
+        return self.at(self.grid.onset + snapped * step, view.length)
+
+    def to_time(self, view: Viewport, time: float) -> Viewport:
+        """The page on the grid that holds `time`; on a page of several epochs, that one is in the middle."""
+        step = min(view.length, self.grid.epoch_length)
+        start = self.grid.onset + (time - self.grid.onset + 1e-6) // step * step
+        return self.at(start - (view.length / step - 1 + 1e-6) // 2 * step, view.length, time)
+
+    def to_span(self, view: Viewport, onset: float, end: float) -> Viewport:
+        """On the grid if the span fits there with some seconds before it to judge by; otherwise around it."""
+        page = self.to_time(view, onset)
+        if onset - page.start >= min(3.0, view.length / 10) and end <= page.stop:
+            return page
+        return self.at(onset - max((view.length - (end - onset)) / 2, view.length / 6), view.length, onset)
+
+    def zoom(self, view: Viewport, length: float, anchor: float | None = None) -> Viewport:
+        """Keep `anchor` under the mouse, or with none keep the cursor's epoch on the page."""
+        if anchor is None:
+            return self.to_time(replace(view, length=min(length, self.lengths[-1])), view.cursor)
+        return self.at(anchor - (anchor - view.start) * length / view.length, length, anchor)
+
+    def next_length(self, view: Viewport, step: int) -> float:
+        lengths = self.lengths
+        if step > 0:
+            return next((length for length in lengths if length > view.length * 1.001), lengths[-1])
+        return next((length for length in reversed(lengths) if length < view.length * 0.999), lengths[0])
+
+    def to_epoch(self, view: Viewport, index: int) -> Viewport:
+        """Put the cursor on an epoch, turning the page only if the epoch is not all on it."""
+        index = min(max(index, self.epochs.start), self.epochs.stop - 1)
+        onset, end = self.grid.epoch_onset(index), self.grid.epoch_onset(index + 1)
+        if view.start - 1e-6 <= onset and end <= view.stop + 1e-6:
+            return self.at(view.start, view.length, (onset + end) / 2)
+        return self.at(onset, view.length)
+
+    def number(self, index: int) -> int:
+        """An epoch's number as people count: the first that holds some of the recording is 1."""
+        return index - self.epochs.start + 1
