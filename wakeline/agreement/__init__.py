@@ -1,4 +1,4 @@
-"""How well a scoring or a detection agrees with a reference. Nothing here draws or touches a file."""
+"""How well a scoring or a detection agrees with a reference."""
 
 from wakeline.agreement.comparison import Comparison, compare
 from wakeline.agreement.confusion import Confusion, EpochAgreement

@@ -118,6 +118,11 @@ class Comparison:
             )
         if labelled and tested is None:
             notes.append("The test has no arousals, so every label is missed. It may not have been scored for them.")
+        if labelled and self.events is not None and self.events.covers_too_much:
+            notes.append(
+                f"The events cover {100 * self.events.covered_share:.0f} % of the time, so they find labels by "
+                "chance. Judge them by second, or by the iou rule."
+            )
         if self.options.exclude_wake and not self.reference.hypnogram.is_scored:
             notes.append("The reference has no stages, so wake cannot be left out.")
         if np.ptp(self.counted.extent) > _LONGEST:

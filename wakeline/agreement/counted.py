@@ -51,17 +51,25 @@ class CountedTime:
     def extent(self) -> tuple[float, float]:
         return (float(self.onset[0]), float(self.end[-1])) if len(self.onset) else (0.0, 0.0)
 
+    def share_in(self, spans: Spans) -> float:
+        """The share of the counted time that lies in one or more of `spans`, which are sorted by onset."""
+        reach = np.maximum.accumulate(spans.end)
+        onset = np.maximum(spans.onset, np.append(-np.inf, reach[:-1]))
+        return float(self._inside(onset, reach).sum()) / (self.seconds or 1.0)
+
     def holds_half(self, onset: Floats, end: Floats) -> Bools:
         """For each span, whether at least half of it is counted time."""
-        if not len(self.onset):
-            return np.zeros(len(onset), bool)
-        lengths = self.end - self.onset
-        total = np.cumsum(lengths)
-        times, before = np.column_stack([self.onset, self.end]).ravel(), np.column_stack([total - lengths, total])
-        inside = np.interp(end, times, before.ravel()) - np.interp(onset, times, before.ravel())
-        return inside >= (end - onset) / 2 - 1e-7
+        return self._inside(onset, end) >= (end - onset) / 2 - 1e-7
 
     def holds_events(self, spans: Spans) -> Bools:
         """For each event, whether it counts. Any part of an artefact rules it out, as it does for a detector."""
         onset, end = edges(spans)
         return self.holds_half(onset, end) & ~overlaps_any(onset, end, *edges(self.artefacts))
+
+    def _inside(self, onset: Floats, end: Floats) -> Floats:
+        if not len(self.onset):
+            return np.zeros(len(onset))
+        lengths = self.end - self.onset
+        total = np.cumsum(lengths)
+        times, before = np.column_stack([self.onset, self.end]).ravel(), np.column_stack([total - lengths, total])
+        return np.interp(end, times, before.ravel()) - np.interp(onset, times, before.ravel())

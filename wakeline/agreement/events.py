@@ -73,6 +73,17 @@ class EventAgreement(Counts):
     label_stages: Ints
     event_stages: Ints
     first_event: Ints
+    counted: CountedTime
+
+    @cached_property
+    def covered_share(self) -> float:
+        """The share of the counted time that the events cover."""
+        return self.counted.share_in(self.events)
+
+    @property
+    def covers_too_much(self) -> bool:
+        """Whether the counts flatter the test: one event as long as the night overlaps every label and is no FP."""
+        return self.covered_share > 0.3 and self.covered_share > 2 * self.counted.share_in(self.labels)
 
     @cached_property
     def found(self) -> Spans:
@@ -119,6 +130,7 @@ class EventAgreement(Counts):
         return super().to_dict() | {
             "ignored_labels": _count(self.label_status, Status.IGNORED),
             "ignored_events": _count(self.event_status, Status.IGNORED),
+            "covered_share": self.covered_share,
             "median_onset_difference": self.median_onset_difference,
             "median_delay": self.median_delay,
             "median_found_duration": median(self.found.end - self.found.onset),
@@ -163,6 +175,7 @@ def compare_events(
         label_stages=label_stages,
         event_stages=stages,
         first_event=first_event,
+        counted=counted,
     )
 
 

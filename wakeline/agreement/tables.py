@@ -1,13 +1,17 @@
 """The figures as tables of text, which the command line, the window and the PDF all show."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from wakeline.agreement.confusion import Confusion
 from wakeline.agreement.events import Counts, EventAgreement
 from wakeline.agreement.figures import median, number_text, percent_text
+from wakeline.agreement.night import NightSummary
 from wakeline.agreement.options import Options
+from wakeline.agreement.ranking import Ranking
 from wakeline.model import Floats, Stage
+
+NOT_TOLD = "–"
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ def timing_table(events: EventAgreement) -> Table:
     return Table("Timing (medians)", (), rows)
 
 
-def step_table(title: str, steps: Confusion) -> Table:
+def step_table(title: str, steps: Confusion, ranking: Ranking | None = None) -> Table:
     """For arousals by second or by epoch."""
     counts = steps.counts(steps.classes[1])
     rows = [
@@ -76,6 +80,8 @@ def step_table(title: str, steps: Confusion) -> Table:
         ("Precision", percent_text(counts.precision)),
         ("F1", percent_text(counts.f1)),
     ]
+    if ranking is not None:
+        rows += [("AUPRC", number_text(ranking.auprc)), ("AUROC", number_text(ranking.auroc))]
     return Table(title, (), rows)
 
 
@@ -87,3 +93,35 @@ def class_table(title: str, epochs: Confusion) -> Table:
         rows.append((name, f"{one.tp + one.fn:,}", *map(percent_text, (one.precision, one.sensitivity, one.f1))))
     headline = f"{title}: accuracy {percent_text(epochs.accuracy)}, kappa {number_text(epochs.kappa)}"
     return Table(headline, ("", "Epochs", "Precision", "Recall", "F1"), rows)
+
+
+def _minutes(value: float) -> str:
+    return number_text(value, 1, "min")
+
+
+_NIGHT_ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
+    "recording_time": ("Recording time", _minutes),
+    "total_sleep_time": ("Total sleep time", _minutes),
+    "sleep_efficiency": ("Sleep efficiency", percent_text),
+    "sleep_latency": ("Sleep latency", _minutes),
+    "rem_latency": ("REM latency", _minutes),
+    "waso": ("Wake after sleep onset", _minutes),
+    "wake": ("W", _minutes),
+    "n1": ("N1", _minutes),
+    "n2": ("N2", _minutes),
+    "n3": ("N3", _minutes),
+    "rem": ("R", _minutes),
+    "unscored": ("Unscored", _minutes),
+    "arousals": ("Arousals", str),
+    "arousal_index": ("Arousal index", lambda index: number_text(index, 1, "/h")),
+}
+
+
+def night_table(nights: Mapping[str, NightSummary]) -> Table:
+    """A column per scoring, without the rows that none of them tells."""
+    rows = []
+    for field, (title, text) in _NIGHT_ROWS.items():
+        values = [getattr(night, field) for night in nights.values()]
+        if any(value is not None for value in values):
+            rows.append((title, *(NOT_TOLD if value is None else text(value) for value in values)))
+    return Table("The night", ("", *nights), rows)

@@ -1,0 +1,66 @@
+"""A comparison with the figures that are too dear for a slider: curves, fits and the night's summary."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+from wakeline.agreement.comparison import Comparison
+from wakeline.agreement.confusion import EpochAgreement
+from wakeline.agreement.extremes import ExtremeValueFit, fit_extreme_values
+from wakeline.agreement.night import NightSummary, summarise
+from wakeline.agreement.ranking import Ranking, rank_steps
+from wakeline.model import Evidence
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """`name` is the test's. `evidence` is its main one if it is a detector; without it there are no curves."""
+
+    name: str
+    comparison: Comparison
+    evidence: Evidence | None = None
+
+    @cached_property
+    def ranking_by_second(self) -> Ranking | None:
+        return self._rank(self.comparison.by_second)
+
+    @cached_property
+    def ranking_by_epoch(self) -> Ranking | None:
+        return self._rank(self.comparison.by_epoch)
+
+    @cached_property
+    def ranking_of_sleep(self) -> Ranking | None:
+        return self._rank(self.comparison.sleep_wake)
+
+    @cached_property
+    def onset_fit(self) -> ExtremeValueFit | None:
+        events = self.comparison.events
+        return None if events is None else fit_extreme_values(events.onset_differences)
+
+    @cached_property
+    def delay_fit(self) -> ExtremeValueFit | None:
+        events = self.comparison.events
+        return None if events is None else fit_extreme_values(events.delays)
+
+    @cached_property
+    def night(self) -> NightSummary:
+        return summarise(self.comparison.test, self.comparison.reference)
+
+    def to_dict(self) -> dict[str, Any]:
+        """`Comparison.to_dict`, with the areas and fits added to their sections."""
+        content = self.comparison.to_dict()
+        rankings = {
+            "by_second": self.ranking_by_second,
+            "by_epoch": self.ranking_by_epoch,
+            "sleep_wake": self.ranking_of_sleep,
+        }
+        for section, ranking in rankings.items():
+            if ranking is not None:
+                content[section] |= ranking.to_dict()
+        if content["events"] is not None:
+            for name, fit in (("onset_difference_gev", self.onset_fit), ("delay_gev", self.delay_fit)):
+                content["events"][name] = None if fit is None else asdict(fit)
+        return content | {"night": self.night.to_dict()}
+
+    def _rank(self, steps: EpochAgreement | None) -> Ranking | None:
+        return None if steps is None or self.evidence is None else rank_steps(steps, self.evidence)

@@ -1,0 +1,120 @@
+"""A night in the usual figures: sleep time, efficiency, latencies, wake, stages and the arousal index."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from wakeline.agreement.figures import ratio
+from wakeline.agreement.stages import is_staged
+from wakeline.model import (
+    AROUSAL,
+    LIGHTS_OFF,
+    LIGHTS_ON,
+    SLEEP_ONSET,
+    Detection,
+    Floats,
+    Hypnogram,
+    Scoring,
+    Stage,
+    is_sleep,
+)
+
+Period = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class NightSummary:
+    """Lengths are in minutes, efficiency is a fraction, and None is what the scoring does not tell."""
+
+    recording_time: float | None = None
+    total_sleep_time: float | None = None
+    sleep_efficiency: float | None = None
+    sleep_latency: float | None = None
+    rem_latency: float | None = None
+    waso: float | None = None
+    wake: float | None = None
+    n1: float | None = None
+    n2: float | None = None
+    n3: float | None = None
+    rem: float | None = None
+    unscored: float | None = None
+    arousals: int | None = None
+    arousal_index: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """With the unit in the name of each length."""
+        plain = ("sleep_efficiency", "arousals", "arousal_index")
+        return {name if name in plain else f"{name}_min": value for name, value in asdict(self).items()}
+
+
+def summarise(scored: Scoring | Detection, reference: Scoring | None = None) -> NightSummary:
+    """The figures from lights out to lights on, or without those marks from the first scored epoch to the last.
+
+    So that columns can stand side by side, a scoring without marks of its own covers the period of `reference`,
+    and arousals without stages are set against its sleep.
+    """
+    scoring = scored.to_scoring() if isinstance(scored, Detection) else scored
+    lender = reference if reference is not None and reference.hypnogram.is_scored else scoring
+    period = _lights(scoring, _lights(lender, _scored_span(lender.hypnogram)))
+    summary = _sleep(scoring.hypnogram, period) if scoring.hypnogram.is_scored else NightSummary()
+    if not scoring.hypnogram.is_scored and (onsets := scoring.events_of(SLEEP_ONSET)):
+        summary = replace(summary, sleep_latency=(onsets[0].onset - period[0]) / 60)
+    if scoring.events_of(AROUSAL) or (isinstance(scored, Detection) and scored.target == AROUSAL):
+        hypnogram = scoring.hypnogram if scoring.hypnogram.is_scored else lender.hypnogram
+        count = _arousals_from_sleep(scoring.spans(AROUSAL).onset, hypnogram, period)
+        asleep = _minutes(hypnogram, period)[is_sleep(hypnogram.stages)].sum()
+        summary = replace(summary, arousals=count, arousal_index=ratio(60 * count, asleep))
+    return summary
+
+
+def _scored_span(hypnogram: Hypnogram) -> Period:
+    scored = np.flatnonzero(hypnogram.stages != Stage.UNSCORED).tolist()
+    return (hypnogram.epoch_onset(scored[0]), hypnogram.epoch_onset(scored[-1] + 1)) if scored else (0.0, 0.0)
+
+
+def _lights(scoring: Scoring, otherwise: Period) -> Period:
+    """From the first lights out to the last lights on, unless the lights went out again after that."""
+    off, on = scoring.events_of(LIGHTS_OFF), scoring.events_of(LIGHTS_ON)
+    start = off[0].onset if off else otherwise[0]
+    stop = on[-1].onset if on and on[-1].onset > (off[-1].onset if off else start) else otherwise[1]
+    return start, max(start, stop)
+
+
+def _minutes(hypnogram: Hypnogram, period: Period) -> Floats:
+    """How much of each epoch lies in the period."""
+    return np.diff(np.append(hypnogram.onsets, hypnogram.end).clip(*period)) / 60
+
+
+def _sleep(hypnogram: Hypnogram, period: Period) -> NightSummary:
+    minutes, stages, onsets = _minutes(hypnogram, period), hypnogram.stages, hypnogram.onsets.clip(*period)
+    totals = np.bincount(stages, minutes, minlength=len(Stage)).round(9).tolist()
+    whole, asleep = (period[1] - period[0]) / 60, sum(totals[Stage.N1 : Stage.SLEEP + 1])
+    summary = NightSummary(
+        recording_time=whole,
+        total_sleep_time=asleep,
+        sleep_efficiency=ratio(asleep, whole),
+        wake=totals[Stage.W],
+        unscored=max(round(whole - asleep - totals[Stage.W], 6), 0.0),
+    )
+    if is_staged(hypnogram):
+        summary = replace(summary, n1=totals[Stage.N1], n2=totals[Stage.N2], n3=totals[Stage.N3], rem=totals[Stage.R])
+    sleep, rem = onsets[is_sleep(stages) & (minutes > 0)], onsets[(stages == Stage.R) & (minutes > 0)]
+    if not len(sleep):
+        return summary
+    latency = float(sleep[0] - period[0]) / 60
+    return replace(
+        summary,
+        sleep_latency=latency,
+        waso=max(round(whole - latency - asleep, 6), 0.0),
+        rem_latency=float(rem[0] - sleep[0]) / 60 if len(rem) else None,
+    )
+
+
+def _arousals_from_sleep(onsets: Floats, hypnogram: Hypnogram, period: Period) -> int:
+    """Those that begin in sleep or in the epoch after it, which they may have turned to wake. Without stages, all."""
+    if not hypnogram.is_scored:
+        return len(onsets)
+    onsets = onsets[(onsets >= period[0]) & (onsets < period[1])]
+    asleep = is_sleep(hypnogram.stages_at(onsets)) | is_sleep(hypnogram.stages_at(onsets - hypnogram.epoch_length))
+    return int(np.count_nonzero(asleep))
