@@ -13,7 +13,7 @@ Codes = Mapping[int, Stage]
 _W, _N1, _N2, _N3, _R, _NONE = Stage.W, Stage.N1, Stage.N2, Stage.N3, Stage.R, Stage.UNSCORED
 CONVENTIONS: Mapping[str, Codes] = {
     "yasa": {0: _W, 1: _N1, 2: _N2, 3: _N3, 4: _R, -1: _NONE, -2: _NONE, 8: _NONE},
-    "rk": {0: _W, 1: _N1, 2: _N2, 3: _N3, 4: _N3, 5: _R, 9: _NONE, 6: _NONE, 10: _NONE, -1: _NONE},
+    "rk": {0: _W, 1: _N1, 2: _N2, 3: _N3, 4: _N3, 5: _R, 9: _NONE, 6: _NONE, 10: _NONE},
     "dreams": {5: _W, 4: _R, 3: _N1, 2: _N2, 1: _N3, 0: _N3, -1: _NONE, -2: _NONE, -3: _NONE},
     "deltamed": {1: _W, 2: _R, 3: _N1, 4: _N2, 5: _N3},
 }

@@ -35,7 +35,7 @@ class Row(NamedTuple):
 
 
 def find_encoding(data: bytes) -> str:
-    """By byte-order mark, then strict UTF-8, then Windows-1252. `data` may be only the start of a file."""
+    """By byte-order mark, then UTF-8, then Windows-1252. `data` may be only the start of a file."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -43,16 +43,18 @@ def find_encoding(data: bytes) -> str:
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if max(even, odd) > 0.4 * len(data[:400]) and min(even, odd) <= 0.02 * len(data[:400]):
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(data, final=len(data) < _HEAD)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    if data.isascii():
+        return "utf-8"
+    # One stray byte must not garble every accent in a file that is otherwise UTF-8.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(data, final=len(data) < _HEAD)
+    wrong = text.count("\ufffd")
+    right = len(text) - len(text.encode("ascii", "ignore")) - wrong
+    return "utf-8" if right >= 2 * wrong else "cp1252"
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, encoding: str | None = None) -> str:
     """The text, with every kind of line end as "\\n"."""
-    text = data.decode(find_encoding(data), "replace")
+    text = data.decode(encoding or find_encoding(data), "replace")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\0\x1a")
 
 
@@ -88,7 +90,9 @@ def find_delimiter(lines: Sequence[str]) -> str:
             only_in_cells = delimiter not in lines[0] and regular_lines(",") == len(lines)
             return "," if only_in_cells else delimiter
     best = max(_DELIMITERS, key=regular_lines)
-    return best if regular_lines(best) > 0.25 * len(lines) else SPACES
+    # A few rows under a long preamble are a table too.
+    in_rows = best != "," and bool(lines) and best in lines[-1]
+    return best if in_rows or regular_lines(best) > 0.25 * len(lines) else SPACES
 
 
 def split_rows(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row]:

@@ -75,8 +75,9 @@ _NUMBERED = {"0": Stage.W, "1": Stage.N1, "2": Stage.N2, "3": Stage.N3, "4": Sta
 _MOVEMENT = {"m", "mt", "mvt", "movement", "movementtime", "bewegung"}
 _NO_STAGE = _MOVEMENT | {"a", "art", "artefact", "artifact", "artefakt", "u", "l", "ns", "uns", "none", "n/a"}
 _NO_STAGE |= {"unknown", "undefined", "inconclusive", ""}
-_STAGE_PREFIX = r"(s[rd]o)?(sleepstage|schlafstadium|stage|stade|stadium|sleep)"
+_STAGE_PREFIX = r"(sleepstage|schlafstadium|stage|stade|stadium|sleep)"
 _LONGEST_KNOWN = 200
+_ONTOLOGY = re.compile(r"(?i)^s[rd]o:")
 _WORD = re.compile(r"[^\W_]+")
 # Counters and readings make thousands of labels that differ only in a number, and never in meaning.
 _LONG_NUMBER = re.compile(r"\d{2,}")
@@ -92,7 +93,7 @@ def plain(text: str) -> str:
 @lru_cache(maxsize=4096)
 def _stage_word(text: str) -> tuple[str, bool]:
     """The word that names the stage, and whether the text called it a stage."""
-    head = text.partition("|")[0].strip()
+    head = _ONTOLOGY.sub("", text.partition("|")[0].strip())
     if head.casefold() == "?veil":  # an export that lost its accents
         return "eveil", False
     if re.search(r"[^\w\s?:.()/-]", head) or len(head) > _LONGEST_KNOWN:
@@ -100,7 +101,7 @@ def _stage_word(text: str) -> tuple[str, bool]:
     word = "n/a" if head.casefold() == "n/a" else plain(head).replace(" ", "") + "?" * head.endswith("?")
     found = re.fullmatch(rf"{_STAGE_PREFIX}(.+?)(sleep)?", word)
     if found and word != "sleepstage":
-        return found[3], True
+        return found[2], True
     return word.removesuffix("sleep") or word, False
 
 
@@ -147,7 +148,7 @@ def kind_of(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _known_kind(name: str) -> str | None:
-    name = re.sub(r"(?i)^s[rd]o:", "", name.strip())
+    name = _ONTOLOGY.sub("", name.strip())
     head = plain(re.split(r"[(:]", name)[0])
     if re.fullmatch(_AROUSAL, head) or head == "micro veil":
         # Found in the pulse wave, not the EEG, and far more frequent: counting them would swamp the arousals.

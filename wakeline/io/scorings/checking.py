@@ -5,10 +5,10 @@ from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 
-from wakeline.io.labels import UNNAMED, mapped_labels, relabel
+from wakeline.io.labels import event_from, mapped_labels, relabel
 from wakeline.io.scorings.fitting import Dialect
 from wakeline.io.scorings.source import Source
-from wakeline.io.vocabulary import kind_and_label, kind_of
+from wakeline.io.vocabulary import kind_of
 from wakeline.model import Event, FileError, Hypnogram, Scoring, Stage
 
 
@@ -34,8 +34,8 @@ def difference_in_file(written: Scoring, dialect: Dialect, path: Path, options: 
 
 
 def _as_read(event: Event) -> Event:
-    kind, label = kind_and_label(event.label)
-    return replace(event, kind=kind or UNNAMED, label=label)
+    read = event_from(event.onset, event.duration, event.label)
+    return replace(event, kind=read.kind, label=read.label, note=event.note or read.note)
 
 
 def _epochs(hypnogram: Hypnogram) -> list[tuple[object, ...]]:

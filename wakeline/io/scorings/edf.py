@@ -27,7 +27,7 @@ _LARGEST_RECORD = 61440
 def read(source: Source) -> Scoring:
     found = read_annotations(source.path)
     if not found.annotations and read_header(source.path).data_signals:
-        raise source.error("holds signals but no stages or events. Name the scoring's file.")
+        raise source.error("is a recording with no stages or events in it. Name the scoring's file.")
     scoring = annotated_scoring(found.annotations, source.path, source.epoch_length)
     scoring = replace(scoring, format="edf", warnings=(*found.warnings, *scoring.warnings))
     zero = Clock.of(found.start or found.time_of_day)

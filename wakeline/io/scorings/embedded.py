@@ -11,5 +11,5 @@ def read(source: Source) -> Scoring:
     if recording is None or recording.path != source.path:
         recording = read_recording(source.path, **source.options)
     if recording.scoring is None:
-        raise source.error("holds signals but no stages or events. Name the scoring's file.")
+        raise source.error("is a recording with no stages or events in it. Name the scoring's file.")
     return place(recording.scoring, source, Clock.of(recording.start or recording.time_of_day))

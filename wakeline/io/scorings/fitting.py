@@ -22,7 +22,7 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe
 _FIELDS = {"note": "Notes on events", "channel": "Events' channels", "trigger": "Trigger times"}
 # These describe a source's layout and hold none of its data.
 _LAYOUT = {"labels", "time_of_day", "stage_rows", "columns", "roles", "codes", "sidecar", "rate", "@span"}
-_LAYOUT |= {"chan", "num", "code", "@first_event", "@sections", "EventType", "class_lines"}
+_LAYOUT |= {"chan", "num", "subtype", "code", "@stage_fields", "@first_event", "@sections", "EventType", "class_lines"}
 
 
 def one_line(text: str) -> str:
@@ -109,7 +109,7 @@ def _fit_events(scoring: Scoring, dialect: Dialect, own: bool) -> tuple[tuple[Ev
     for event in scoring.events:
         kind = stated_kind(cleaned(event.kind)) or UNNAMED
         if stage_of(kind) is not None:
-            kind = altered[event.kind] = f"{kind} (event)"
+            kind = altered[event.kind] = f"Event {kind}"
         label = event.label
         if "kind" not in dialect.holds:
             label = event_text(replace(event, kind=kind, label=label.strip()), dialect.names, mapped)
@@ -139,9 +139,9 @@ def cut_to_bytes(text: str, most: int) -> str:
 def from_zero(scoring: Scoring, filler: str) -> Fitted:
     """For formats that list epochs from the first sample on. `filler` is their word for unscored."""
     old = scoring.hypnogram
-    length, lost = old.epoch_length, []
     if not len(old):
-        return scoring, lost
+        return scoring, []
+    length, lost = old.epoch_length, []
     shift = round(old.onset / length)
     if abs(moved := shift * length - old.onset) > 1e-6:
         lost.append(f"Epochs must begin at the first sample, so every stage moves by {moved:+.3g} s.")

@@ -14,8 +14,8 @@ from wakeline.model import Scoring
 def read(source: Source) -> Scoring:
     content = source.json
     if isinstance(content, list) and content:
-        if all(isinstance(value, int | float | str) for value in content):
-            return _dreem([str(value) for value in content], source)
+        if all(isinstance(value, int | float | str | None) for value in content):
+            return _dreem(["-1" if value is None else str(value) for value in content], source)
         if all(isinstance(part, list) and all(isinstance(item, dict) for item in part) for part in content):
             return _scoringhero(content[0], [event for part in content[1:] for event in part], source)
     raise source.error("is JSON, but neither ScoringHero's nor a list of stages. If it is a sidecar, open the .tsv.")

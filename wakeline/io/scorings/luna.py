@@ -56,8 +56,8 @@ def read(source: Source) -> Scoring:
 
 
 def _named(table: list[Row], source: Source) -> list[tuple[int, dict[str, str]]]:
-    header = next((row for row in table[:300] if row.cells[0].casefold() == "class" and len(row.cells) > 2), None)
-    names = [cell.casefold() for cell in header.cells if cell] if header else None
+    header = next((row for row in table[:300] if {"class", "start"} <= set(map(str.casefold, row.cells))), None)
+    names = [cell.casefold() for cell in header.cells] if header else None
     rows = []
     for line, cells in table:
         if cells[0].startswith("#") or (header and line <= header.line):
@@ -67,7 +67,7 @@ def _named(table: list[Row], source: Source) -> list[tuple[int, dict[str, str]]]
         if not named.get("start") or "class" not in named:
             raise source.error(f"line {line} has no start. Luna's rows need a class, a start and a stop.")
         # Luna also allows a column for each key after the sixth.
-        keyed = [f"{name}={cell}" for name, cell in named.items() if name not in _COLUMNS and cell]
+        keyed = [f"{name}={cell}" for name, cell in named.items() if name not in _COLUMNS and name and cell]
         rows.append((line, {**named, "meta": ";".join(filter(None, [named.get("meta"), *keyed]))}))
     return rows
 
@@ -138,7 +138,7 @@ def _clean(text: str) -> str:
 
 def _adapt(scoring: Scoring) -> Fitted:
     """An event must not bear one of Luna's letters for a stage."""
-    events = (replace(e, label=f"{e.label} (event)") if e.label in _UNSCORED else e for e in scoring.events)
+    events = (replace(e, label=f"Event {e.label}") if e.label in _UNSCORED else e for e in scoring.events)
     return replace(scoring, events=tuple(events)), []
 
 

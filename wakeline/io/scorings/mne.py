@@ -5,13 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from wakeline.io.dates import parse_stamp
-from wakeline.io.labels import annotated_scoring
+from wakeline.io.labels import CHANNEL_SEPARATOR, UNNAMED, annotated_scoring
 from wakeline.io.scorings.clocks import Clock, header_day, place, start_clock
-from wakeline.io.scorings.fitting import Dialect, one_line
+from wakeline.io.scorings.fitting import Dialect, Fitted, one_line
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.wording import AASM, PLAIN, RK, stage_runs
 from wakeline.io.text import number_text, split_table
 from wakeline.model import Recording, Scoring
+
+# MNE takes a comma for the next column and # for a comment, and fails on text that is not ASCII.
+_UNREADABLE = re.compile(r'[^ -~]|[,#"]|\\(?=[uU])')
+_ESCAPE = re.compile(r"\\u(?!d[89a-f])[0-9a-f]{4}|\\U00(0[1-9a-f]|10)[0-9a-f]{4}")
 
 
 def read(source: Source) -> Scoring:
@@ -29,7 +33,8 @@ def read(source: Source) -> Scoring:
         # MNE does not quote, so a description's commas look like more cells.
         described = max(len(cells) - len(further), 3)
         channel = dict(zip(further, cells[described:], strict=False)).get("ch_names", "")
-        rows.append((onset, duration, ", ".join(filter(None, cells[2:described])) + f"@@{channel}" * bool(channel)))
+        text = ", ".join(filter(None, cells[2:described])) or UNNAMED
+        rows.append((onset, duration, _unescaped(text + (CHANNEL_SEPARATOR + channel if channel else ""))))
     scoring = replace(annotated_scoring(rows, source.path, source.epoch_length), format="mne")
     origin = re.search(r"(?im)^\W*orig_time\s*:\s*(.*?)[\s,;\"]*$", source.text[:4096])
     stamp = parse_stamp(origin[1]) if origin else None
@@ -47,14 +52,37 @@ def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[st
     lines += [f"# orig_time : {start.moment:%Y-%m-%d %H:%M:%S.%f}"] if start and start.day else []
     lines += ["# onset, duration, description" + ", ch_names" * channels]
     for onset, duration, label, channel in sorted(rows, key=lambda row: row[0]):
-        lines.append(",".join([number_text(onset), number_text(duration), label, *[channel] * channels]))
+        lines.append(
+            ",".join([number_text(onset), number_text(duration), _escaped(label), *[_escaped(channel)] * channels])
+        )
     path.write_bytes("".join(f"{line}\n" for line in lines).encode())
     return {}
 
 
+def _escaped(text: str) -> str:
+    return _UNREADABLE.sub(lambda found: _escape(ord(found[0])), text)
+
+
+def _escape(code: int) -> str:
+    return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda found: chr(int(found[0][2:], 16)), text)
+
+
 def _clean(text: str) -> str:
-    """MNE takes a comma for the next column and # for a comment."""
-    return re.sub("@@+", "@", one_line(text.translate(str.maketrans({",": ";", "#": "No.", '"': "'"}))))
+    return re.sub("@@+", "@", one_line(text)).rstrip("@ ")
 
 
-DIALECT = Dialect(_write, read, ("mne",), ("channel",), lambda _: (AASM, RK, PLAIN), clean=_clean)
+def _adapt(scoring: Scoring) -> Fitted:
+    label = next((event.label for event in scoring.events if _UNREADABLE.search(event.label)), None)
+    if label is None:
+        return scoring, []
+    shown = f"{label[:40]} as {_escaped(label[:40])}"
+    return scoring, [
+        f"MNE cannot read accents, commas or # in this format, and will show {shown}. Wakeline restores them."
+    ]
+
+
+DIALECT = Dialect(_write, read, ("mne",), ("channel",), lambda _: (AASM, RK, PLAIN), clean=_clean, adapt=_adapt)

@@ -29,8 +29,14 @@ _MAIN = ("EventConcept", "Start", "Duration")
 _OWN_KIND = "|Wakeline kind"
 _WORDS = StageWords(
     "Wake|0",
-    *(f"Stage {n} sleep|{n}" for n in (1, 2, 3)),
-    *("REM sleep|5", "", "Unscored|9", "Stage 4 sleep|4", "Movement|6"),
+    "Stage 1 sleep|1",
+    "Stage 2 sleep|2",
+    "Stage 3 sleep|3",
+    "REM sleep|5",
+    "",
+    "Unscored|9",
+    "Stage 4 sleep|4",
+    "Movement|6",
 )
 _TYPES = {
     AROUSAL: "Arousals|Arousals",
@@ -45,7 +51,7 @@ def read(source: Source) -> Scoring:
     extra = {"@sections": json.dumps(other_fields(root, ("EpochLength", "ScoredEvents")))}
     for number, element in enumerate(root.iterfind("ScoredEvents/ScoredEvent"), 1):
         concept, group = text_of(element, "EventConcept"), text_of(element, "EventType")
-        if concept.casefold() == _START.casefold():
+        if plain(concept) == plain(_START) and "@first_event" not in extra:
             extra["@first_event"] = json.dumps(other_fields(element, ("EventType", "EventConcept", "Start")))
             # The date before the time is a dummy.
             stamp = parse_stamp(text_of(element, "ClockTime").rpartition(" ")[2])

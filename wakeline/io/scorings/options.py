@@ -13,6 +13,8 @@ SCORING_OPTIONS = (
     ReadOption("columns", "a table's columns, such as onset=Begin,duration=Length,label=Type"),
     ReadOption("sheet", "which sheet of a workbook to read"),
     ReadOption("time_unit", "what a table's times are", TIME_UNITS),
+    ReadOption("decimal_mark", "whether 1,020 or 1.020 in a table has a fraction", ("point", "comma")),
+    ReadOption("encoding", "the code page of a scoring that is neither Unicode nor Windows-1252, such as cp1251"),
     ReadOption("date_order", "whether a scoring's dates have the day or the month first", ("dmy", "mdy")),
     ReadOption("align", "how to place a scoring whose date is not the recording's", ("time-of-day", "start", "date")),
     ReadOption("annotation_rate", "samples per second, for a scoring that counts samples"),

@@ -16,7 +16,7 @@ def read_scoring(
 
     The format is recognised by content. `options` answer what a file leaves open (see `SCORING_OPTIONS`).
     """
-    from wakeline.io.labels import apply_label_options
+    from wakeline.io.labels import apply_label_options, unknown_labels
     from wakeline.io.scorings.clocks import fit_warnings
     from wakeline.io.scorings.recognising import reader_for
     from wakeline.io.scorings.source import Source
@@ -27,8 +27,10 @@ def read_scoring(
     start = start.replace(tzinfo=None) if start else recording.start if recording else None
     source = Source(path, options, recording, start)
     scoring = apply_label_options(reader_for(source)(source), **options)
-    warnings = tuple(dict.fromkeys([*scoring.warnings, *fit_warnings(scoring, source.duration)]))
-    return replace(scoring, path=path, start=start or scoring.start, warnings=warnings)
+    warnings = [*scoring.warnings, *fit_warnings(scoring, source.duration)]
+    if source.encoding_was_guessed and not "".join(unknown_labels(scoring)).isascii():
+        warnings.append("The text is not Unicode and was read as Windows-1252. If labels look wrong, use --encoding.")
+    return replace(scoring, path=path, start=start or scoring.start, warnings=tuple(dict.fromkeys(warnings)))
 
 
 def _check_options(path: Path, options: dict[str, str]) -> None:

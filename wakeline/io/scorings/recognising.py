@@ -34,13 +34,13 @@ _XML_ROOTS = {
 }
 # Each is looked for in a text's first lines, in this order.
 _TEXT_MARKS = {
-    r"\A\s*(\{|\[\s*[-\d\[\]{\"])": "json_lists.read",
+    r"\A\s*(\{|\[\s*([-\d\[\]{\"]|null\b))": "json_lists.read",
     r"^\W*Signal ?ID:": "domino.read",
     r"^\W*MNE-Annotations|^#\s*onset\W+duration\W+description": "mne.read",
     r"^\W*(Elapsed )?time\W+(Date\W+)?Sample #\W+Type|\A *\[?\d+:[\d:.]+\]? +\d+ +\S( +\d+){3}\s": "wfdb.read_listing",
-    r"^\W*class\W+(instance\W+)?(channel\W+)?start\W+stop\b": "luna.read",
+    r"^(?=.*\bclass\b)(?=.*\bstart\b)(?=.*\bstop\b)(\W*(class|instance|channel|start|stop|meta)\b){3}": "luna.read",
     r"^\W*\[vis\d*_.*\]": "dreams.read_events",
-    r"^\"?\*(Duration_sec|Datafile)": "hypnograms.read_end_times",
+    r"^[\" ]*\*(Duration_sec|Datafile)": "hypnograms.read_end_times",
 }
 
 
@@ -83,7 +83,7 @@ def _text_reader(source: Source) -> str:
         what = "a web page" if root and root[1].lower() == "html" else "XML of a kind that Wakeline does not read"
         raise source.error(f"is {what}, not a scoring. Export or download the scoring again.")
     if source.path.suffix.lower() in (".hea", ".rr"):
-        raise source.error("is a recording with no scoring in it. Name its annotations: .st, .an, .arousal or .atr.")
+        return "embedded.read"
     if source.options.get("columns"):
         return "table.read"
     for mark, name in _TEXT_MARKS.items():

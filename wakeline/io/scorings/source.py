@@ -10,7 +10,7 @@ from typing import Any
 
 from wakeline.io.binary import opened
 from wakeline.io.limits import check_events, check_rate, check_text_size
-from wakeline.io.text import Row, decode, parse_number, split_table
+from wakeline.io.text import Row, decode, find_encoding, parse_number, split_table
 from wakeline.model import AmbiguousFile, FileError, Recording
 
 
@@ -36,7 +36,16 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        return decode(self.data)
+        try:
+            return decode(self.data, self.options.get("encoding"))
+        except (LookupError, ValueError):
+            raise self.error(
+                f"cannot be read as {self.options['encoding']!r}. Name an encoding such as cp1251."
+            ) from None
+
+    @property
+    def encoding_was_guessed(self) -> bool:
+        return "text" in vars(self) and "encoding" not in self.options and find_encoding(self.data) == "cp1252"
 
     @cached_property
     def rows(self) -> list[Row]:

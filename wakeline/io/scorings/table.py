@@ -68,7 +68,8 @@ def _roles(table: Table, source: Source, format: str) -> tuple[Roles, list[str]]
         asked = parse_pairs(text, "--columns")
         if strange := set(asked) - set(ROLES):
             raise source.error(f"--columns has no role {min(strange)!r}. Choose from {', '.join(ROLES)}.")
-        roles, warnings = {role: column_named(table, name, source) for role, name in asked.items() if name}, []
+        roles = {role: column_named(table, name, source) for role, name in asked.items() if name}
+        warnings: list[str] = []
     else:
         roles, warnings = guess_roles(table, source)
         if format == "bids-source" and "kind" in roles:
@@ -106,7 +107,7 @@ def _usable_rows(table: Table, roles: Roles, source: Source, format: str) -> tup
     needed += [table.names.index(roles["label"])] if "label" in roles and not {"kind", "stage"} & set(roles) else []
     width = max(needed, default=0)
     usable = [
-        bool(cell) and index <= last and len(row.cells) > width and (format != "remlogic" or is_time(cell))
+        cell not in ("", "-") and index <= last and len(row.cells) > width and (format != "remlogic" or is_time(cell))
         for index, (row, cell) in enumerate(zip(table.rows, cells, strict=True))
     ]
     lines = [str(row.line) for row, keep in zip(table.rows, usable, strict=True) if not keep]

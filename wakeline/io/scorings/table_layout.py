@@ -92,7 +92,10 @@ def find_table(rows: Sequence[Row]) -> Table:
             rows[first:],
         )
     else:
-        names, above, body = _unique(rows[at].cells), rows[:at], rows[at + 1 :]
+        header, above, body = rows[at].cells, rows[:at], rows[at + 1 :]
+        if len(body) > 1 and _is_units(body[0]):
+            header, body = _with_units(header, body[0].cells), body[1:]
+        names = _unique(header)
     preamble = "\n".join("\t".join(row.cells) for row in above)
     repeated = None if at is None else rows[at].cells
     return Table(names, [row for row in body if row.cells != repeated and not _is_remark(row)], preamble)
@@ -114,9 +117,17 @@ def _unique(cells: Sequence[str]) -> list[str]:
 
 
 def _is_remark(row: Row) -> bool:
-    """A comment, or Noxturnal's row of units."""
-    first = row.cells[0]
-    return (first.startswith("#") and not _has_time(row)) or (first == "[]" and not _has_time(row))
+    return row.cells[0].startswith(("#", "[]")) and not _has_time(row)
+
+
+def _is_units(row: Row) -> bool:
+    return all(re.fullmatch(r"[-\[\]()hms:. ]*", cell) or plain(cell) in _UNIT_OF for cell in row.cells)
+
+
+def _with_units(header: Sequence[str], units: Sequence[str]) -> list[str]:
+    """Seconds need no mention, and leaving them out keeps the names that formats are known by."""
+    found = [_UNIT_OF.get(plain(cell), "s") for cell in units] + ["s"] * len(header)
+    return [name if unit == "s" or not name else f"{name} [{unit}]" for name, unit in zip(header, found, strict=False)]
 
 
 def _has_time(row: Row) -> bool:
@@ -126,6 +137,8 @@ def _has_time(row: Row) -> bool:
 
 
 def _header_row(rows: Sequence[Row]) -> int | None:
+    if rows and [cell.casefold() for cell in rows[0].cells[:2]] == ["onset", "duration"]:
+        return 0
     wordy = [at for at, row in enumerate(rows) if sum(map(bool, row.cells)) > 1 and not _has_time(row)]
     for at in wordy:
         roles = named_roles(rows[at].cells)
@@ -216,7 +229,7 @@ def remembered_options(table: Table) -> dict[str, str]:
 def remember_options(table: Table, options: Mapping[str, str]) -> bool:
     """Use `options` for every table with this header from now on. False if it has no header to be known by."""
     if table.signature:
-        kept = ("columns", "time_unit", "annotation_rate", "stage_codes", "epoch_length", "date_order", "scorer")
+        kept = ("columns", "time_unit", "annotation_rate", "stage_codes", "epoch_length", "date_order", "decimal_mark")
         answers = {name: options[name] for name in kept if options.get(name)}
         write_document(_store(), "tables", _VERSION, {"tables": {**_stored(), table.signature: answers}})
     return bool(table.signature)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 from datetime import date
-from functools import partial
 from typing import NamedTuple, TypeVar
 
 from wakeline.io.dates import Stamp, date_readings, parse_elapsed, parse_stamp
@@ -17,6 +16,7 @@ from wakeline.model.clock import DAY
 from wakeline.model.hypnogram import STANDARD_EPOCH
 
 _SECONDS = {"s": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
+_MARKS = ("point", "comma")
 _UNIX_EPOCH = date(1970, 1, 1)
 T = TypeVar("T")
 
@@ -45,17 +45,15 @@ def row_times(table: Table, roles: Roles, source: Source, by_clock: bool) -> Tim
     if unit == "clock":
         onsets, ends, clock = _by_clock(table, roles, source)
     else:
-        onsets = [
-            x or 0.0 for x in _parsed(table, roles["onset"], partial(_length, scale=_scale(unit, source)), source)
-        ]
+        onsets = [onset or 0.0 for onset in _seconds(table, roles["onset"], unit, source)]
         ends = _lengths(table, roles.get("end"), unit, source)
-    durations = _lengths(table, roles.get("duration"), unit, source)
+    durations = _lengths(table, roles.get("duration"), unit, source, rising=False)
     for index, (onset, end, stated) in enumerate(zip(onsets, ends, durations, strict=True)):
         if end is None:
             continue
         # Of the two, one is often rounded to the second. Where they agree, the finer one is right.
         span = round(end - onset, 6)
-        if stated is None or (stated == round(stated) and abs(span - stated) <= 1 and span != round(span)):
+        if stated is None or (stated == round(stated) and abs(span - stated) <= 1 and end != round(end)):
             durations[index] = span
     return Times(onsets, durations, clock, _zone_warning(cells) if clock else ())
 
@@ -78,10 +76,43 @@ def _length(cell: str, scale: float) -> float | None:
     return parse_elapsed(cell) if number is None else round(number * scale, 9)
 
 
-def _lengths(table: Table, name: str | None, unit: str, source: Source) -> list[float | None]:
+def _lengths(table: Table, name: str | None, unit: str, source: Source, rising: bool = True) -> list[float | None]:
     """A column of durations or ends: in the unit that its name gives, else in that of the onsets."""
-    scale = _scale((name and split_name(name)[1]) or unit, source)
-    return _parsed(table, name, partial(_length, scale=scale), source)
+    return _seconds(table, name, (name and split_name(name)[1]) or unit, source, rising)
+
+
+def _seconds(table: Table, name: str | None, unit: str, source: Source, rising: bool = True) -> list[float | None]:
+    cells = [cell for cell in table.column(name) if cell]
+    scale, mark = _scale(unit, source) if cells else 1.0, _thousands_mark(cells, unit, rising, source)
+    return _parsed(table, name, lambda cell: _length(cell.replace(mark, ""), scale), source)
+
+
+def _thousands_mark(cells: Sequence[str], unit: str, rising: bool, source: Source) -> str:
+    """The mark that parts thousands in a column, if any. 1,020 alone does not tell; its neighbours may."""
+    for mark, other, answer in ((",", ".", "point"), (".", ",", "comma")):
+        marked = [cell for cell in cells if mark in cell]
+        grouped = re.compile(rf"-?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([{other}]\d*)?")
+        if not marked or not all(map(grouped.fullmatch, marked)):
+            continue
+        given = source.options.get("decimal_mark")
+        if given == answer or any(other in cell or cell.count(mark) > 1 for cell in marked):
+            return mark
+        if given is None and (unit in ("ms", "samples") or (rising and _rises_only_without(mark, cells))):
+            whole, fraction = marked[0].replace(mark, ""), marked[0].replace(mark, ".")
+            previews = {name: f"{marked[0]} is {whole if name == answer else float(fraction)}" for name in _MARKS}
+            choices = [Choice(name, f"Decimal {name}", previews[name]) for name in _MARKS]
+            raise AmbiguousFile(
+                source.path, f"does not say whether {marked[0]} has a fraction.", "decimal_mark", choices
+            )
+    return ""
+
+
+def _rises_only_without(mark: str, cells: Sequence[str]) -> bool:
+    """Whether the numbers are in order as thousands, as in 990 and 1,020, and not as fractions."""
+    if len(cells) < 3 or mark in cells[0]:
+        return False
+    as_fractions, as_thousands = ([parse_number(x.replace(mark, by)) or 0.0 for x in cells] for by in (mark, ""))
+    return as_thousands == sorted(as_thousands) and as_fractions != sorted(as_fractions)
 
 
 def _parsed(table: Table, name: str | None, parse: Callable[[str], T | None], source: Source) -> list[T | None]:
@@ -101,7 +132,7 @@ def _by_epoch(table: Table, roles: Roles, source: Source) -> Times:
     length = stated or STANDARD_EPOCH
     numbers = [number or 0.0 for number in _parsed(table, roles["epoch"], parse_number, source)]
     first = 0 if 0 in numbers else 1
-    durations = [duration or length for duration in _lengths(table, roles.get("duration"), "s", source)]
+    durations = [duration or length for duration in _lengths(table, roles.get("duration"), "s", source, rising=False)]
     warning = f"The table gives only epoch numbers: epoch {first} was put at the first sample"
     warning += "." if stated else f", and epochs were taken to last {length:g} s. If they do not, use --epoch-length."
     return Times([(number - first) * length for number in numbers], list(durations), None, (warning,))

@@ -1,5 +1,6 @@
 """WFDB annotations: CinC 2018's stage changes and paired events, slpdb's codes per epoch, and beats."""
 
+import json
 import math
 import re
 from collections import defaultdict, deque
@@ -90,7 +91,7 @@ def _scoring(marks: list[Mark], source: Source, rate: float | None) -> Scoring:
     else:
         end = header.samples / (header.rate or rate) if header.samples else source.duration
         scoring = _paired(marks, rate, length, int(extent[2]) / rate if extent else end, source)
-    return check_clock(replace(scoring, extra=(("rate", number_text(rate, 9)),)), source, header.start)
+    return check_clock(replace(scoring, extra=(*scoring.extra, ("rate", number_text(rate, 9)))), source, header.start)
 
 
 def seconds_at(sample: int, rate: float) -> float:
@@ -119,7 +120,7 @@ def _slpdb(marks: list[Mark], rate: float, length: float, source: Source) -> Sco
 
 
 def _paired(marks: list[Mark], rate: float, length: float | None, end: float | None, source: Source) -> Scoring:
-    changes, events = [], []
+    changes, events, stage_fields = [], [], {}
     waiting: defaultdict[tuple[str, int, int], deque[Mark]] = defaultdict(deque)
     for mark in marks:
         text = mark.text if mark.code == COMMENT else ""
@@ -131,6 +132,7 @@ def _paired(marks: list[Mark], rate: float, length: float | None, end: float | N
         elif text.startswith("("):
             waiting[text[1:], mark.channel, mark.number].append(mark)
         elif (stage := stage_of(text)) is not None:
+            stage_fields[text.strip()] = (mark.channel, mark.number, mark.subtype)
             changes.append(StageRow(seconds_at(mark.sample, rate), None, stage, text.strip()))
         else:
             events.append(point_event(mark, rate))
@@ -140,7 +142,9 @@ def _paired(marks: list[Mark], rate: float, length: float | None, end: float | N
     if changes and end is None:
         warnings.append("With no .hea beside the file, the last stage has no known end; it was given one epoch.")
     scoring = build_scoring(_runs(changes, length, end, source), events, source.path, repr(length or STANDARD_EPOCH))
-    return replace(scoring, format="wfdb", warnings=(*warnings, *scoring.warnings))
+    # CinC 2018 repeats each stage as a number in the subtype.
+    extra = (("@stage_fields", json.dumps(stage_fields)),)
+    return replace(scoring, format="wfdb", extra=extra, warnings=(*warnings, *scoring.warnings))
 
 
 def _runs(changes: list[StageRow], length: float | None, end: float | None, source: Source) -> list[StageRow]:

@@ -1,5 +1,6 @@
 """Writing WFDB annotations: with paired events as in CinC 2018, or with codes per epoch as in slpdb."""
 
+import json
 import math
 import re
 from collections import Counter
@@ -114,7 +115,8 @@ def _extent(scoring: Scoring, rate: float) -> list[str]:
 def _write_paired(scoring: Scoring, path: Path, _: Recording | None) -> dict[str, str]:
     rate = _rate(scoring, _RATE)
     runs = dropwhile(lambda run: run[3] == PLAIN.unscored, stage_runs(scoring.hypnogram, True))
-    changes = [Mark(_sample(onset, rate), COMMENT, label) for onset, _, _, label in runs]
+    fields = json.loads(dict(scoring.extra).get("@stage_fields", "{}"))
+    changes = [Mark(_sample(onset, rate), COMMENT, label, *fields.get(label, ())) for onset, _, _, label in runs]
     return _save([*changes, *_event_marks(scoring, rate)], path, rate, _extent(scoring, rate))
 
 
@@ -124,8 +126,8 @@ def _adapt_slpdb(scoring: Scoring) -> Fitted:
     codes: Counter[int] = Counter()
     events, widened = [], 0
     for event in scoring.events:
-        kept = event.label in SLPDB_KINDS or (scoring.format and re.fullmatch(r"[A-Z]{1,4}", event.label))
-        kept = kept and SLPDB_KINDS.get(event.label, event.label) == event.kind
+        is_code = event.label in SLPDB_KINDS or (scoring.format and re.fullmatch(r"[A-Z]{1,4}", event.label))
+        kept = is_code and SLPDB_KINDS.get(event.label, event.label) == event.kind
         code, index = event.label if kept else _SLPDB_CODES.get(event.kind), math.floor(event.onset / length + 1e-9)
         if code and index >= 0 and codes[index] < _MOST_CODES:
             codes[index] += 1

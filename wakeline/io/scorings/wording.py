@@ -37,12 +37,11 @@ class StageWords(NamedTuple):
 
 
 PLAIN = StageWords("W", "N1", "N2", "N3", "R", "sleep", "?", "N4", "MT")
-AASM = StageWords(
-    *(f"Sleep stage {name}" for name in ("W", "N1", "N2", "N3", "R")),
-    *("Sleep", "Sleep stage ?", "Sleep stage 4", "Movement time"),
+AASM = StageWords._make(f"Sleep stage {word}" for word in PLAIN)._replace(
+    sleep="Sleep", stage_four="Sleep stage 4", movement="Movement time"
 )
 RK = AASM._replace(n1="Sleep stage 1", n2="Sleep stage 2", n3="Sleep stage 3")
-PREFIXED = StageWords(*(f"sleep_{name}" for name in ("wake", "N1", "N2", "N3", "REM")), "sleep", "?", "sleep_N4", "MT")
+PREFIXED = StageWords("sleep_wake", "sleep_N1", "sleep_N2", "sleep_N3", "sleep_REM", "sleep", "?", "sleep_N4", "MT")
 
 
 def stage_labels(hypnogram: Hypnogram, styles: Sequence[StageWords], own: bool) -> tuple[str, ...]:
