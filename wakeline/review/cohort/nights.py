@@ -1,0 +1,79 @@
+"""A cohort as plain values, and how one of its nights is opened."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from wakeline.model import AROUSAL, Progress, Recording, Scoring, no_progress
+from wakeline.review.opening import Answers, open_review
+from wakeline.review.review import Review
+
+
+@dataclass(frozen=True)
+class Night:
+    """`name` is unique in its cohort. `scorings` is empty where the recording holds its own, or there is none.
+
+    `named` are the files that must be named to open the night, as they do not lie beside the recording under a
+    usual name. `options` answer the readers' questions.
+    """
+
+    name: str
+    person: str
+    recording: Path
+    scorings: tuple[Path, ...] = ()
+    named: tuple[Path, ...] = ()
+    options: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def paths(self) -> list[Path]:
+        return [self.recording, *self.named]
+
+
+class Unpaired(NamedTuple):
+    path: Path
+    cause: str
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """`source` is the folder or the manifest, and `root` the folder whose layout an export mirrors."""
+
+    source: Path
+    root: Path
+    nights: tuple[Night, ...]
+    unpaired: tuple[Unpaired, ...] = ()
+
+    @property
+    def persons(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(night.person for night in self.nights))
+
+    def with_persons(self, persons: Mapping[str, str]) -> "Cohort":
+        """With other persons for the nights that `persons` names."""
+        return replace(self, nights=tuple(replace(n, person=persons.get(n.name, n.person)) for n in self.nights))
+
+
+def open_night(night: Night, progress: Progress = no_progress) -> Review:
+    """The night with its review, if it has one: corrections, channel fixes and parts. Nothing is written."""
+    return open_review(night.paths, Answers(night.options), read_only=True, progress=progress)
+
+
+def reference_of(review: Review, *, corrected: bool = True) -> Scoring:
+    """What detectors are held against. Stages or arousals that it never had come from the night's other files."""
+    layer = review.reference
+    scoring = layer.scoring if corrected else layer.base
+    loaded = [review.layers[name].base for name in review.layers.names if not review.layers.is_editable(name)]
+    if not (scoring.hypnogram.is_scored or layer.base.hypnogram.is_scored):
+        staged = next((other for other in loaded if other.hypnogram.is_scored), None)
+        scoring = replace(scoring, hypnogram=staged.hypnogram) if staged else scoring
+    if not (scoring.events_of(AROUSAL) or layer.base.events_of(AROUSAL)) and (
+        labelled := next((other for other in loaded if other.events_of(AROUSAL)), None)
+    ):
+        scoring = replace(scoring, events=scoring.events + labelled.events_of(AROUSAL), timed=labelled.timed)
+    return scoring
+
+
+def load_night(night: Night, *, corrected: bool = True) -> tuple[Recording, Scoring]:
+    """The night's signals and its reference, which is empty if it has no scoring."""
+    review = open_night(night)
+    return review.recording, reference_of(review, corrected=corrected)
