@@ -4,7 +4,7 @@ import numpy as np
 
 from wakeline.detectors.base import Context
 from wakeline.detectors.chunks import SLACK
-from wakeline.model import ARTEFACT, Floats
+from wakeline.model import ARTEFACT, Bools, Floats, overlaps_any
 
 
 def marked(context: Context, length: int, rate: float, width: float = 0.0) -> list[slice]:
@@ -26,3 +26,8 @@ def blanked(values: Floats, context: Context, rate: float, width: float = 0.0) -
         for part in parts:
             values[part] = np.nan
     return values
+
+
+def outside_artefacts(times: Floats, context: Context) -> Bools:
+    spans = context.scoring.spans(ARTEFACT)
+    return ~overlaps_any(times, times, spans.onset, spans.end)

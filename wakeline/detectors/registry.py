@@ -5,6 +5,7 @@ import pkgutil
 import re
 from collections.abc import Mapping
 from functools import cache
+from pathlib import Path
 from types import MappingProxyType
 
 from wakeline.detectors import methods
@@ -42,10 +43,12 @@ def plugin_warnings() -> tuple[str, ...]:
 
 
 def get_detector(id: str) -> Detector:
-    """The detector with this id."""
+    """The detector with this id, or the trained model at this path."""
     # Looking through the installed packages takes a while, so Wakeline's own are tried first.
     if detector := _built_in().get(id) or all_detectors().get(id):
         return detector
+    if id and ((path := Path(id)).is_dir() or (path.name == "model.json" and path.is_file())):
+        return importlib.import_module("wakeline.detectors.networks").load_model(path)
     known = f"There is no detector {id!r}. The detectors are: {', '.join(all_detectors())}."
     raise WakelineError(" ".join([known, *plugin_warnings()]))
 
