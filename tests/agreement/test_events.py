@@ -155,7 +155,7 @@ def test_senseless_options_are_refused(bad):
 
 def test_events_that_cover_much_of_the_night_are_flagged():
     reference = scoring((5, 10), (70, 75), stages="22?2")
-    flooded = compare(reference, detection((0, 50), (10, 20), (40, 100)))
+    flooded = compare(reference, detection((0, 50), (8, 20), (40, 100)))
     assert (flooded.events.f1, flooded.events.covered_share) == (1, 70 / 90)
     assert "cover 78 % of the time" in flooded.notes[0]
     assert not compare(reference, detection((5, 12))).notes
