@@ -6,16 +6,10 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QStatusBar, QToolBar, QToolButton, QWidget
 
 from wakeline.app.commanding import Commands
-from wakeline.model import AROUSAL, ARTEFACT, NOTE
 from wakeline.model.clock import length_text
 from wakeline.widgets.combos import Combo
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.plain import plain_label, plain_menu_text, plain_tip
-
-
-def event_kinds(desk: Desk) -> list[str]:
-    """The usual kinds, then those that this night has or the user has just named."""
-    return list(dict.fromkeys([AROUSAL, ARTEFACT, NOTE, *desk.night.corrected.kinds, desk.event_kind]))
 
 
 class ToolBar(QToolBar):
@@ -55,7 +49,7 @@ class ToolBar(QToolBar):
             *lengths, whole = desk.paging.lengths
             choices = [(length_text(length), length) for length in sorted({*lengths, desk.view.length} - {whole})]
             self.page_length.offer([*choices, ("Whole night", whole)], desk.view.length)
-            self.kind.offer(((kind[:24], kind) for kind in event_kinds(desk)), desk.event_kind)
+            self.kind.offer(((kind[:24], kind) for kind in desk.event_kinds), desk.event_kind)
             self._length = desk.view.length
 
     def _moved(self) -> None:

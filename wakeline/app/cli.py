@@ -31,6 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     name = words.pop(0) if words and words[0] in COMMANDS else "view"
     _tolerate_any_locale()
+    # Before a plug-in can import onnxruntime, which would otherwise send telemetry.
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     command = importlib.import_module(f"wakeline.app.commands.{name}")
     parser = _parser(name)
     command.add_arguments(parser)

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu
 
@@ -57,7 +58,9 @@ class Commands:
         # A held key turns pages; it must not stage or judge a run of things unseen.
         made.setAutoRepeat(action.menu not in ("Score", "Review"))
         made.triggered.connect(partial(self.run, action.id))
-        self._window.addAction(made)
+        if action.on_page:
+            made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        (self._window.page if action.on_page else self._window).addAction(made)
         return made
 
     def _add_menu(self, title: str) -> None:

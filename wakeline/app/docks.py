@@ -9,6 +9,7 @@ from wakeline.app.commanding import Commands
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.panels.agreement import AgreementPanel
 from wakeline.widgets.panels.detector import DetectorPanel
+from wakeline.widgets.panels.events import EventsPanel
 from wakeline.widgets.panels.queue import QueuePanel
 
 if TYPE_CHECKING:
@@ -23,7 +24,14 @@ class Docks:
         self.detector = DetectorPanel(desk, [commands[id] for id in ("reset_settings", "load_preset", "save_preset")])
         self.agreement = AgreementPanel(desk)
         self.queue = QueuePanel(desk, [commands[id] for id in ("accept", "reject", "unsure")])
-        panels: dict[str, QWidget] = {"Detector": self.detector, "Agreement": self.agreement, "Queue": self.queue}
+        self.events = EventsPanel(desk)
+        self.detector.left.connect(window.page.setFocus)
+        panels: dict[str, QWidget] = {
+            "Detector": self.detector,
+            "Agreement": self.agreement,
+            "Queue": self.queue,
+            "Events": self.events,
+        }
         self.docks = {title: QDockWidget(title, window) for title in panels}
         for title, dock in self.docks.items():
             dock.setObjectName(title)
@@ -62,6 +70,8 @@ class Docks:
         for dock in self.docks.values():
             window.addDockWidget(_SIDE, dock)
             dock.show()
+        window.tabifyDockWidget(self.docks["Queue"], self.docks["Events"])
+        self.docks["Queue"].raise_()
         self._size()
         # Again once the window has its real size, which a maximised one gets only after it is shown.
         QTimer.singleShot(0, window, self._size)
@@ -71,4 +81,4 @@ class Docks:
         docks = [self.docks[title] for title in ("Detector", "Agreement", "Queue")]
         window.resizeDocks(docks[:1], [22 * line], Qt.Orientation.Horizontal)
         height = window.height() - 6 * line
-        window.resizeDocks(docks, [round(height * share) for share in (0.29, 0.33, 0.38)], Qt.Orientation.Vertical)
+        window.resizeDocks(docks, [round(height * share) for share in (0.27, 0.31, 0.42)], Qt.Orientation.Vertical)

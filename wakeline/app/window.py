@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QPoint, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QMenu, QStackedWidget, QVBoxLayout, QWidget
 
 from wakeline.app.background import Background
 from wakeline.app.bars import StatusBar, ToolBar, lanes_menu
@@ -17,6 +17,7 @@ from wakeline.app.preferences import Preferences
 from wakeline.app.rescue import rescue_save
 from wakeline.detectors import plugin_warnings
 from wakeline.model import FileError
+from wakeline.resources import resource
 from wakeline.review.montage_files import remember_montage
 from wakeline.review.review import Review
 from wakeline.widgets.banner import Banner
@@ -25,6 +26,7 @@ from wakeline.widgets.guard import guarded
 from wakeline.widgets.overview import Overview
 from wakeline.widgets.page.area import PageArea
 from wakeline.widgets.plain import plain_menu_text
+from wakeline.widgets.replay import ReplayBar
 from wakeline.widgets.theme import Theme, apply_theme
 from wakeline.widgets.welcome import Welcome
 
@@ -33,7 +35,10 @@ _CONTEXT_MENU = (
     "reject",
     "unsure",
     None,
+    "edit_event",
     "delete_event",
+    "add_note",
+    "spectrum",
     None,
     *(f"stage_{s}" for s in ["W", "N1", "N2", "N3", "R"]),
 )
@@ -51,13 +56,17 @@ class MainWindow(QMainWindow):
         self.desk.display = self.preferences.display
         self.extras: dict[str, object] = {}
         self._theme: Theme | None = None
+        QApplication.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self._restyle()
         self._build_centre()
+        self.replay = ReplayBar(self.desk)
         self.opener = Opener(self)
         self.background = Background(self.desk, self.page)
         self.commands = Commands(self)
         self.toolbar, self.status = ToolBar(self.desk, self.commands), StatusBar(self.desk)
         self.addToolBar(self.toolbar)
+        self.addToolBarBreak()
+        self.addToolBar(self.replay)
         self.setStatusBar(self.status)
         self.docks = Docks(self, self.desk, self.commands)
         self._add_lists_to_menus()
@@ -130,7 +139,7 @@ class MainWindow(QMainWindow):
         desk, run = self.desk, self.commands.run
         desk.opened.connect(self._opened)
         desk.restyled.connect(self._restyle)
-        for signal in (desk.changed, desk.selected, desk.restyled, desk.measured, desk.jobs.changed):
+        for signal in (desk.changed, desk.selected, desk.restyled, desk.jobs.changed, self.replay.visibilityChanged):
             signal.connect(self.commands.refresh)
         for signal in (desk.moved, desk.restyled):
             signal.connect(self._saver.start)
@@ -138,12 +147,15 @@ class MainWindow(QMainWindow):
         self.welcome.open_wanted.connect(partial(run, "open"))
         self.welcome.demo_wanted.connect(partial(run, "demo"))
         self.welcome.chosen.connect(lambda path: self.opener.open([path]))
+        self.page.event_opened.connect(partial(run, "edit_event"))
+        self.page.trace_opened.connect(partial(run, "montage"))
         self.page.menu_wanted.connect(self._show_context_menu)
 
     def _opened(self) -> None:
         review = self.desk.review
         self._stack.setCurrentIndex(int(review is not None))
         self.docks.show_for(review is not None)
+        self.replay.stop()
         self.commands.refresh()
         if review is None:
             self.setWindowTitle("Wakeline")

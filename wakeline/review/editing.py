@@ -4,7 +4,8 @@ import uuid
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from wakeline.model import Event, Kind, Recording, Stage, WakelineError
+from wakeline.model import AROUSAL, ARTEFACT, NOTE, Event, Kind, Recording, Stage, WakelineError
+from wakeline.model.hypnogram import STAGE_TEXTS
 from wakeline.review.layers import DELETED, epoch_range, events_table, stages_table
 from wakeline.review.parts import PARTS, combined, part_key
 from wakeline.review.review import Review
@@ -12,6 +13,28 @@ from wakeline.review.signals import CHANNELS
 from wakeline.review.snapshot import pack_event
 from wakeline.review.state import Change, Edit
 from wakeline.review.tuning import INPUTS
+
+AROUSAL_SUBTYPES = tuple(
+    f"Arousal ({cause})" for cause in ("spontaneous", "respiratory", "limb movement", "snore", "external")
+)
+
+
+def check_kind(text: str) -> str:
+    """A typed kind of event. One that would be read back from an export as a stage is refused."""
+    kind = " ".join(text.split())
+    if not kind or kind.casefold() in {stage.casefold() for stage in STAGE_TEXTS}:
+        raise WakelineError(f"“{kind}” cannot be a kind of event: it is empty or names a stage. Choose another word.")
+    return kind.casefold() if kind.casefold() in (AROUSAL, ARTEFACT, NOTE) else kind
+
+
+def set_lights(review: Review, kind: str, time: float) -> str:
+    """A night has one lights off and one lights on, so setting either again moves it."""
+    layer = review.editing
+    for event_id, event in zip(layer.ids, layer.scoring.events, strict=True):
+        if event.kind == kind:
+            change_event(review, event_id, replace(event, onset=time))
+            return event_id
+    return add_event(review, Event(time, 0.0, kind))
 
 
 def new_id() -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from wakeline.model import AROUSAL
+from wakeline.model import AROUSAL, ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE
 from wakeline.model.clock import clock_text
 from wakeline.review import queue
 from wakeline.review.envelope import Envelope
@@ -59,6 +59,7 @@ class Desk(QObject):
     said = Signal(str)
     """A line for the status bar."""
     measured = Signal()
+    """The ruler or the replay's time changed."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -66,6 +67,7 @@ class Desk(QObject):
         self.display = Display()
         self.event_kind = AROUSAL
         self.measuring = False
+        self.replay_time: float | None = None
         self._reset(None)
 
     def _reset(self, review: Review | None) -> None:
@@ -76,7 +78,6 @@ class Desk(QObject):
         self.montage: Montage = montage_for(review.recording) if review else ()
         self.trace: int | None = None
         self.evidence_index = 0
-        self.replay_time: float | None = None
         self.envelopes: dict[Any, Envelope] = {}
         self.spectrogram: Spectrogram | None = None
         self.stopped: dict[str, str] = {}
@@ -110,6 +111,12 @@ class Desk(QObject):
             return (review.editing.name,), ()
         hidden = set(review.choice("hidden") or ()) - {review.editing.name}
         return tuple(name for name in review.layers.names if name not in hidden), review.detectors
+
+    @property
+    def event_kinds(self) -> list[str]:
+        """The usual kinds, then those that this night has or the user has just named."""
+        usual = (AROUSAL, ARTEFACT, NOTE, LIGHTS_OFF, LIGHTS_ON)
+        return list(dict.fromkeys([*usual, *self.night.corrected.kinds, self.event_kind]))
 
     def queue(self) -> list[Item]:
         review, wanted = self.night, queue.saved_filter(self.night)

@@ -25,20 +25,16 @@ def snap(parameter: Parameter, value: float) -> float:
     return min(max(stepped, parameter.low), parameter.high)
 
 
-def keeps_arrow_keys(event: QEvent, keys: set[Qt.Key] = _OWN_KEYS) -> bool:
-    """Accept the event if it asks whether the focused control wants a key that is also a shortcut."""
-    wanted = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and event.key() in keys
-    if wanted:
-        event.accept()
-    return wanted
-
-
 @guarded
 class _Slider(QSlider):
     stepped = Signal(int)
 
     def event(self, event: QEvent) -> bool:
-        return keeps_arrow_keys(event) or super().event(event)
+        # With the keyboard on a slider, the arrows move it and do not turn the page.
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and event.key() in _OWN_KEYS:
+            event.accept()
+            return True
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         steps = {Qt.Key.Key_Left: -1, Qt.Key.Key_Down: -1, Qt.Key.Key_Right: 1, Qt.Key.Key_Up: 1}
@@ -53,10 +49,11 @@ class _Slider(QSlider):
 
 
 class Control(QWidget):
-    """`moved` comes at each step of a drag, and `settled` when the value is meant to stay."""
+    """`moved` comes at each step of a drag, `settled` when the value is meant to stay, `entered` on Enter."""
 
     moved = Signal(object)
     settled = Signal(object)
+    entered = Signal()
 
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
@@ -99,6 +96,7 @@ class NumberControl(Control):
         self.grid.addWidget(self.box, 0, 1, 2, 1)
         self.slider.valueChanged.connect(self._slid)
         self.slider.sliderReleased.connect(lambda: self.settled.emit(self.box.value()))
+        self.box.returnPressed.connect(self.entered)
         self.slider.stepped.connect(self.box.stepBy)
         self.box.valueChanged.connect(self.settled.emit)
 

@@ -4,13 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.plain import plain_tip
-from wakeline.widgets.sliders import keeps_arrow_keys
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -126,9 +125,6 @@ class Table(QTableView):
             self.clearSelection()
         else:
             self.setCurrentIndex(self._model.index(place, 0))
-
-    def event(self, event: QEvent) -> bool:
-        return keeps_arrow_keys(event, {Qt.Key.Key_Up, Qt.Key.Key_Down}) or super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         before = self.currentIndex().row()

@@ -1,8 +1,11 @@
 """Which part of the night is on the page. Plain arithmetic, so that it can be tested without a window."""
 
+import math
+import re
 from dataclasses import dataclass, replace
 
-from wakeline.model import Hypnogram
+from wakeline.model import Hypnogram, WakelineError
+from wakeline.model.clock import DAY, clock_text, parse_clock
 from wakeline.review.layers import epoch_range
 
 SHORTEST_PAGE = 5.0
@@ -100,6 +103,31 @@ class Paging:
         if view.start - 1e-6 <= onset and end <= view.stop + 1e-6:
             return self.at(view.start, view.length, (onset + end) / 2)
         return self.at(onset, view.length)
+
+    def time_of(self, text: str, clock: float | None, near: float) -> float:
+        """The time that a user means by an epoch's number, a clock time, "+h:mm:ss" or seconds with "s".
+
+        `clock` is the first sample's time of day. On a recording of several days, the day nearest `near` is meant.
+        """
+        text = text.strip().lower()
+        if re.fullmatch(r"[0-9]{1,9}", text):
+            if not 1 <= int(text) <= len(self.epochs):
+                raise WakelineError(f"This night has epochs 1 to {len(self.epochs)}.")
+            return max(self.grid.epoch_onset(self.epochs.start + int(text) - 1), 0.0)
+        seconds = re.fullmatch(r"([0-9]+(?:[.,][0-9]+)?) ?s", text)
+        time = float(seconds[1].replace(",", ".")) if seconds else parse_clock(text.removeprefix("+"))
+        if time is None:
+            raise WakelineError(f"“{text}” is not an epoch's number or a time such as 02:26, +3:25:30 or 12330 s.")
+        times = [time]
+        if clock is not None and not seconds and not text.startswith("+"):
+            times = [
+                (time - math.floor(clock)) % DAY + day * DAY - clock % 1 for day in range(int(self.duration // DAY) + 1)
+            ]
+        if not (inside := [max(each, 0.0) for each in times if each < self.duration]):
+            raise WakelineError(
+                f"{text} is outside this night, {clock_text(0, clock)} to {clock_text(self.duration, clock)}."
+            )
+        return min(inside, key=lambda each: abs(each - near))
 
     def number(self, index: int) -> int:
         """An epoch's number as people count: the first that holds some of the recording is 1."""

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from wakeline.app.window import MainWindow
 
-MENUS = ("&File", "&Edit", "&View", "&Go", "&Score", "&Review", "&Detect", "&Analyse", "&Cohort", "&Help")
+MENUS = ("&File", "&Edit", "&View", "&Traces", "&Go", "&Score", "&Review", "&Detect", "&Analyse", "&Cohort", "&Help")
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,8 @@ class Action:
     """`menu` is one of `MENUS` without its &. Within a menu, actions go by `group`, with a line between groups.
 
     `run` may raise `WakelineError`, which is shown as a message. With `checked` the action is a switch. `short`
-    is its text on a button.
+    is its text on a button. With `on_page` its keys work only while the traces have the keyboard, since lists and
+    fields need the same keys.
     """
 
     id: str
@@ -36,6 +37,7 @@ class Action:
     enabled: Callable[["MainWindow"], object] | None = None
     checked: Callable[["MainWindow"], object] | None = None
     short: str = ""
+    on_page: bool = False
 
 
 @cache

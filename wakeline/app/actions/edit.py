@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
 from wakeline.review import editing
-from wakeline.widgets.page.gestures import END, ONSET, WHOLE, place_event, reshaped
+from wakeline.widgets.page.gestures import END, ONSET, WHOLE, place_event, reshaped, select_event
 
 if TYPE_CHECKING:
     from wakeline.app.window import MainWindow
@@ -34,6 +34,19 @@ def has_own_event(window: MainWindow) -> bool:
 def _delete(window: MainWindow) -> None:
     if item := window.desk.selection:
         editing.delete_event(window.desk.night, item.event_id)
+
+
+def _edit_event(window: MainWindow) -> None:
+    from wakeline.widgets.event_dialog import EventDialog
+
+    desk, item = window.desk, window.desk.selection
+    if item and (event := desk.night.editing.event(item.event_id)):
+        dialog = EventDialog(window, desk, event, "Event")
+        if dialog.run():
+            editing.change_event(desk.night, item.event_id, edited := dialog.edited())
+            if not desk.view.start <= edited.onset <= desk.view.stop:
+                desk.show_span(edited.onset, edited.end)
+            select_event(desk, item.event_id)
 
 
 def _nudge(part: str, direction: int, window: MainWindow) -> None:
@@ -97,6 +110,17 @@ ACTIONS = (
         _delete,
         ("Del", "Backspace"),
         enabled=has_own_event,
+    ),
+    Action(
+        "edit_event",
+        "Edit",
+        20,
+        "Subtype, times and note…",
+        "Change the selected event's kind, subtype, exact times or note.",
+        _edit_event,
+        ("Return", "Enter", "F2"),
+        enabled=has_own_event,
+        on_page=True,
     ),
     *_nudges(ONSET, "the event's start", "Ctrl"),
     *_nudges(END, "the event's end", "Alt"),

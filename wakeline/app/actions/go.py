@@ -5,7 +5,14 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from wakeline.app.actions import Action
+from wakeline.model import Stage
+from wakeline.review.items import UNSURE
+from wakeline.review.verdicts import verdicts
+from wakeline.widgets import dialogs
+from wakeline.widgets.marks import detector_marks, scoring_marks
 
 if TYPE_CHECKING:
     from wakeline.app.window import MainWindow
@@ -28,6 +35,64 @@ def _to_end(window: MainWindow, *, last: bool) -> None:
 def _step_epoch(step: int, window: MainWindow) -> None:
     desk = window.desk
     desk.go(desk.paging.to_epoch(desk.view, desk.epoch + step))
+
+
+def _go_to(window: MainWindow) -> None:
+    desk = window.desk
+    example = "a clock time (02:26)" if desk.night.recording.clock_seconds is not None else "a time (2:26)"
+    question = f"An epoch (412), {example}, time since the start (+3:25:30), or seconds (12330 s):"
+    if text := dialogs.ask_text(window, "Go to", question):
+        time = desk.paging.time_of(text, desk.night.recording.clock_seconds, desk.view.start)
+        desk.go(desk.paging.to_time(desk.view, time))
+
+
+def _to_first_after(window: MainWindow, times: list[float], what: str) -> None:
+    """Wraps around to the start of the night."""
+    desk = window.desk
+    after = desk.paging.grid.epoch_onset(desk.epoch + 1) - 1e-6
+    if times:
+        desk.go(desk.paging.to_time(desk.view, next((time for time in times if time >= after), times[0])))
+    desk.said.emit(f"{what.capitalize()} left: {len(times)}.")
+
+
+def _next_unscored(window: MainWindow) -> None:
+    grid, epochs = window.desk.paging.grid, window.desk.paging.epochs
+    times = [grid.epoch_onset(index) for index in epochs if grid.stage(index) == Stage.UNSCORED]
+    _to_first_after(window, times, "unscored epochs")
+
+
+def _next_unsure(window: MainWindow) -> None:
+    times = [item.onset for item in verdicts(window.desk.night) if item.verdict == UNSURE]
+    _to_first_after(window, times, "places marked unsure")
+
+
+def _step_event(step: int, window: MainWindow) -> None:
+    """Through the events of the lane that holds the selection, or else of the scoring being edited."""
+    desk, item = window.desk, window.desk.selection
+    review, source = desk.night, item.source if item else ""
+    scorings, detectors = desk.lanes
+    marks = detector_marks(review, source) if source in detectors else None
+    marks = marks or scoring_marks(review, source if source in scorings else review.editing.name)
+    near = marks.spans.within(item.onset, item.onset).tolist() if item else []
+    here = next((index for index in near if marks.item(index).is_same(item)), None)
+    index = int(np.searchsorted(marks.spans.onset, desk.view.start)) - (step < 0) if here is None else here + step
+    if 0 <= index < len(marks.spans):
+        desk.show_item(marks.item(index))
+    else:
+        desk.said.emit(f"{marks.source} has no event {'after' if step > 0 else 'before'} this.")
+
+
+def _next_lane(window: MainWindow) -> None:
+    """Select an event of the next lane that has one on this page, so that any event can be reached by key."""
+    desk, view = window.desk, window.desk.view
+    scorings, detectors = desk.lanes
+    lanes = [scoring_marks(desk.night, name) for name in scorings]
+    lanes += filter(None, (detector_marks(desk.night, id) for id in detectors))
+    items = [marks.item(index) for marks in lanes for index in marks.spans.within(view.start, view.stop)[:1].tolist()]
+    sources = [item.source for item in items]
+    if items:
+        here = sources.index(desk.selection.source) if desk.selection and desk.selection.source in sources else -1
+        desk.select(items[(here + 1) % len(items)])
 
 
 ACTIONS = (
@@ -62,4 +127,42 @@ ACTIONS = (
         "first_page", "Go", 20, "Start of the night", "Go to the first page.", partial(_to_end, last=False), ("Home",)
     ),
     Action("last_page", "Go", 20, "End of the night", "Go to the last page.", partial(_to_end, last=True), ("End",)),
+    Action("go_to", "Go", 20, "Go to a time or epoch…", "Type an epoch's number or a time.", _go_to, ("G", "Ctrl+G")),
+    Action(
+        "next_unscored",
+        "Go",
+        30,
+        "Next unscored epoch",
+        "Go to the next epoch with no stage.",
+        _next_unscored,
+        ("Shift+G",),
+    ),
+    Action(
+        "next_unsure",
+        "Go",
+        30,
+        "Next unsure",
+        "Go to the next epoch or event that you marked unsure.",
+        _next_unsure,
+        ("Shift+Q",),
+    ),
+    Action(
+        "next_event",
+        "Go",
+        40,
+        "Next event",
+        "Select the next event of the selected lane, or of the scoring you edit.",
+        partial(_step_event, 1),
+        ("]",),
+    ),
+    Action("previous_event", "Go", 40, "Previous event", "Select the event before.", partial(_step_event, -1), ("[",)),
+    Action(
+        "next_lane",
+        "Go",
+        40,
+        "Event in the next lane",
+        "Select an event of another lane on this page.",
+        _next_lane,
+        ("J",),
+    ),
 )

@@ -6,8 +6,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
-from wakeline.model import Stage
+from wakeline.model import ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE, Event, Stage
 from wakeline.review import editing
+from wakeline.review.verdicts import toggle_unsure_epoch
+from wakeline.widgets import dialogs
+from wakeline.widgets.page.gestures import select_event
 
 if TYPE_CHECKING:
     from wakeline.app.window import MainWindow
@@ -32,6 +35,51 @@ def _stage(stage: Stage, window: MainWindow) -> None:
     desk.said.emit(f"Epoch {number} is {stage.text}.")
 
 
+def _insert(window: MainWindow) -> None:
+    """Over the ruler's stretch if there is one; otherwise mid-page, to be moved into place by key."""
+    desk = window.desk
+    middle = _middle(window)
+    onset, end = sorted((desk.ruler.start, desk.ruler.stop)) if desk.ruler else (middle - 1.5, middle + 1.5)
+    desk.set_ruler(None)
+    select_event(desk, editing.add_event(desk.night, Event(onset, end - onset, desk.event_kind)))
+
+
+def _middle(window: MainWindow) -> float:
+    return min(max(window.desk.view.cursor, 0.0), window.desk.night.recording.duration)
+
+
+def _add_note(window: MainWindow) -> None:
+    if text := dialogs.ask_text(window, "Add a note", f"A note at {window.desk.clock(_middle(window))}:"):
+        select_event(window.desk, editing.add_event(window.desk.night, Event(_middle(window), 0.0, NOTE, note=text)))
+
+
+def _mark_epoch_artefact(window: MainWindow) -> None:
+    desk, grid = window.desk, window.desk.paging.grid
+    select_event(desk, editing.add_event(desk.night, Event(grid.epoch_onset(desk.epoch), grid.epoch_length, ARTEFACT)))
+
+
+def _lights(kind: str, window: MainWindow) -> None:
+    desk, grid = window.desk, window.desk.paging.grid
+    edge = grid.epoch_onset(desk.epoch + (kind == LIGHTS_ON))
+    select_event(desk, editing.set_lights(desk.night, kind, min(max(edge, 0.0), desk.night.recording.duration)))
+
+
+def _use_kind(window: MainWindow, kind: str) -> None:
+    window.desk.event_kind = kind
+    window.toolbar.refresh()
+    window.desk.said.emit(f"A drag on the traces now adds: {kind}")
+
+
+def _new_kind(window: MainWindow) -> None:
+    if text := dialogs.ask_text(window, "New kind of event", "Its name, such as “K-complex”:"):
+        _use_kind(window, editing.check_kind(text))
+
+
+def _next_kind(window: MainWindow) -> None:
+    kinds = window.desk.event_kinds
+    _use_kind(window, kinds[(kinds.index(window.desk.event_kind) + 1) % len(kinds)])
+
+
 ACTIONS = (
     *(
         Action(
@@ -44,5 +92,53 @@ ACTIONS = (
             keys,
         )
         for stage, keys in _STAGE_KEYS.items()
+    ),
+    Action(
+        "unsure_epoch",
+        "Score",
+        10,
+        "Mark the epoch unsure",
+        "Flag this epoch to come back to, or take the flag off.",
+        lambda w: toggle_unsure_epoch(w.desk.night, w.desk.epoch),
+        ("Q",),
+    ),
+    Action(
+        "insert_event",
+        "Score",
+        20,
+        "Add an event",
+        "Add 3 s of the toolbar's kind where you last clicked, or mid-epoch; or over the ruler's stretch.",
+        _insert,
+        ("E", "Ins"),
+    ),
+    Action("next_kind", "Score", 20, "Next kind of event", "Change what a drag adds.", _next_kind, ("K",)),
+    Action("new_kind", "Score", 20, "New kind of event…", "Name a kind of your own for drags to add.", _new_kind),
+    Action(
+        "artefact_epoch",
+        "Score",
+        30,
+        "Mark the epoch as artefact",
+        "Detectors and agreement leave artefacts out.",
+        _mark_epoch_artefact,
+        ("B",),
+    ),
+    Action("add_note", "Score", 30, "Add a note…", "Write a note at this place in the night.", _add_note, ("C",)),
+    Action(
+        "lights_off",
+        "Score",
+        30,
+        "Lights off here",
+        "Put lights off at the start of this epoch.",
+        partial(_lights, LIGHTS_OFF),
+        ("O",),
+    ),
+    Action(
+        "lights_on",
+        "Score",
+        30,
+        "Lights on here",
+        "Put lights on at the end of this epoch.",
+        partial(_lights, LIGHTS_ON),
+        ("Shift+O",),
     ),
 )

@@ -112,6 +112,7 @@ class AgreementPanel(SidePanel):
         self.reference = Combo("Reference", "The reference: the scoring that is taken as right.", shrinks=True)
         self.rival = Combo("Compared with", "What is compared with the reference.", shrinks=True)
         self.rule = Combo("Rule", _RULE_HELP)
+        self.setFocusProxy(self.reference)
         self.figures = Figures(desk)
         self.note = plain_label(wrap=True, faint=True)
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)

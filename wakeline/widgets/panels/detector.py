@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QFormLayout,
@@ -40,6 +40,9 @@ def detector_name(review: Review, detector_id: str) -> str:
 
 class DetectorPanel(SidePanel):
     """`actions` fill the Settings menu, after the detector's own presets."""
+
+    left = Signal()
+    """A typed value was entered, so the keyboard can go back to the traces."""
 
     def __init__(self, desk: Desk, actions: Sequence[QAction]) -> None:
         super().__init__(desk)
@@ -133,6 +136,7 @@ class DetectorPanel(SidePanel):
             form.addRow(plain_label(need.title), combo)
         for parameter in detector.parameters:
             control = self.controls[parameter.name] = control_for(parameter)
+            control.entered.connect(self.left)
             control.moved.connect(partial(self._set, parameter.name, False))
             control.settled.connect(partial(self._set, parameter.name, True))
             form.addRow(control) if parameter.advanced else layout.addWidget(control)

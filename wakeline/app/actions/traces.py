@@ -1,0 +1,212 @@
+"""The montage, gain, polarity, notch and spectrum."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from wakeline.app.actions import Action
+from wakeline.model import FileError, Kind
+from wakeline.review.export import refuse_source
+from wakeline.review.montage import fits, fitted_scale
+from wakeline.review.montage_files import load_montage, montage_folder, save_montage
+from wakeline.widgets import dialogs
+from wakeline.widgets.desk import Ruler
+from wakeline.widgets.overview_rows import spectrogram_trace
+from wakeline.widgets.page.mouse import change_gain
+from wakeline.widgets.page.overlay import LONGEST_MEASURED
+from wakeline.widgets.page.traces import as_drawn, signal_of
+
+if TYPE_CHECKING:
+    from wakeline.app.window import MainWindow
+
+_KINDS = "Montages (*.json)"
+_ELECTRICAL = (Kind.EEG, Kind.EOG, Kind.EMG, Kind.LEG_EMG, Kind.ECG)
+
+
+def _edit_montage(window: MainWindow) -> None:
+    from wakeline.widgets.montage_dialog import MontageDialog
+
+    MontageDialog(window, window.desk).run()
+
+
+def _save(window: MainWindow) -> None:
+    montage_folder().mkdir(parents=True, exist_ok=True)
+    if path := dialogs.ask_save_path(window, "Save the montage", montage_folder() / "montage.json", _KINDS):
+        refuse_source(window.desk.night, path)
+        save_montage(window.desk.montage, path)
+        window.desk.said.emit(f"Saved {path}")
+
+
+def _load(window: MainWindow) -> None:
+    """Channels that the montage does not name stay in the list, hidden."""
+    desk = window.desk
+    if path := dialogs.ask_file(window, "Load a montage", montage_folder(), _KINDS):
+        traces = load_montage(path)
+        fitting = [trace for trace in traces if fits(desk.night.recording, trace)]
+        lacking = ", ".join(trace.title for trace in traces if trace not in fitting and trace.shown)
+        if not any(trace.shown for trace in fitting):
+            raise FileError(path, f"is for other channels than this night's: {lacking}.")
+        named = {trace.channel for trace in fitting}
+        desk.set_montage((*fitting, *(replace(t, shown=False) for t in desk.montage if t.channel not in named)))
+        if lacking:
+            window.banner.add([f"{path.name} also has traces that this night cannot give: {lacking}."])
+
+
+def _shown(window: MainWindow) -> list[int]:
+    return [index for index, trace in enumerate(window.desk.montage) if trace.shown]
+
+
+def _select(step: int, window: MainWindow) -> None:
+    """Past either end nothing is selected, so that the gain keys act on all traces again."""
+    order: list[int | None] = [None, *_shown(window)]
+    place = order.index(window.desk.trace) if window.desk.trace in order else 0
+    window.desk.select_trace(order[(place + step) % len(order)])
+
+
+def _invert(window: MainWindow) -> None:
+    desk = window.desk
+    traces = enumerate(desk.montage)
+    desk.set_montage(tuple(replace(t, negative_up=not t.negative_up) if i == desk.trace else t for i, t in traces))
+
+
+def _fit(window: MainWindow) -> None:
+    desk, traces = window.desk, list(window.desk.montage)
+    start, stop = desk.view.start, desk.view.start + min(desk.view.length, LONGEST_MEASURED)
+    for index in _shown(window) if desk.trace is None else [desk.trace]:
+        drawn = as_drawn(desk, index)
+        traces[index] = replace(traces[index], scale=fitted_scale(signal_of(desk, drawn), drawn.band, start, stop))
+    desk.set_montage(tuple(traces))
+
+
+def _has_notch(hertz: float, window: MainWindow) -> bool:
+    return any(trace.band.notch == hertz for trace in window.desk.montage)
+
+
+def _toggle_notch(hertz: float, window: MainWindow) -> None:
+    desk, notch = window.desk, 0.0 if _has_notch(hertz, window) else hertz
+    channels = desk.night.recording.by_name
+    desk.set_montage(
+        tuple(
+            replace(
+                trace, band=replace(trace.band, notch=notch if channels[trace.channel].kind in _ELECTRICAL else 0.0)
+            )
+            for trace in desk.montage
+        )
+    )
+
+
+def _spectrum(window: MainWindow) -> None:
+    from wakeline.widgets.spectrum_dialog import SpectrumDialog
+
+    desk = window.desk
+    eeg = spectrogram_trace(desk)
+    index = desk.trace if desk.trace is not None else desk.montage.index(eeg) if eeg else _shown(window)[0]
+    item, view = desk.selection, desk.view
+    span = (item.onset, item.end) if item and item.end > item.onset else (view.start, view.stop)
+    SpectrumDialog(window, desk, desk.ruler or Ruler(index, *span)).run()
+
+
+def _notch(hertz: float) -> Action:
+    help = f"Take {hertz:g} Hz mains hum out of the EEG, EOG, EMG and ECG on the page."
+    return Action(
+        f"notch_{hertz:g}",
+        "Traces",
+        45,
+        f"{hertz:g} Hz notch",
+        help,
+        partial(_toggle_notch, hertz),
+        checked=partial(_has_notch, hertz),
+    )
+
+
+ACTIONS = (
+    Action(
+        "montage",
+        "Traces",
+        10,
+        "Montage…",
+        "Choose, order, colour, re-reference and filter the traces.",
+        _edit_montage,
+        ("Shift+M",),
+    ),
+    Action("load_montage", "Traces", 10, "Load a montage…", "Draw the traces as a saved montage has them.", _load),
+    Action(
+        "save_montage",
+        "Traces",
+        10,
+        "Save the montage…",
+        "Write the montage to a file, to use again or to share.",
+        _save,
+    ),
+    Action(
+        "next_trace",
+        "Traces",
+        20,
+        "Select the next trace",
+        "Gain keys act on the selected trace, or with none selected on all.",
+        partial(_select, 1),
+        ("Ctrl+Down",),
+    ),
+    Action(
+        "previous_trace",
+        "Traces",
+        20,
+        "Select the trace before",
+        "Gain keys act on the selected trace, or with none selected on all.",
+        partial(_select, -1),
+        ("Ctrl+Up",),
+    ),
+    Action(
+        "gain_up",
+        "Traces",
+        30,
+        "More gain",
+        "Draw the selected trace, or all, taller.",
+        lambda w: change_gain(w.desk, w.desk.trace, 1),
+        ("Up",),
+        on_page=True,
+    ),
+    Action(
+        "gain_down",
+        "Traces",
+        30,
+        "Less gain",
+        "Draw the selected trace, or all, flatter.",
+        lambda w: change_gain(w.desk, w.desk.trace, -1),
+        ("Down",),
+        on_page=True,
+    ),
+    Action(
+        "fit_gain",
+        "Traces",
+        30,
+        "Fit to this page",
+        "Set the gain so that the selected trace, or each, fills its row here.",
+        _fit,
+        ("Shift+F",),
+    ),
+    Action(
+        "invert",
+        "Traces",
+        30,
+        "Invert the selected trace",
+        "Draw it the other way up.",
+        _invert,
+        ("I",),
+        enabled=lambda w: w.desk.trace is not None,
+    ),
+    _notch(50.0),
+    _notch(60.0),
+    Action(
+        "spectrum",
+        "Traces",
+        60,
+        "Spectrum…",
+        "The spectrum, duration and amplitude of the ruler's stretch, the selected event, or the page.",
+        _spectrum,
+        ("S",),
+        enabled=_shown,
+    ),
+)

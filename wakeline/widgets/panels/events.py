@@ -1,0 +1,72 @@
+"""Every event of a scoring, in a table that sorts by any column."""
+
+import numpy as np
+from PySide6.QtWidgets import QHBoxLayout
+
+from wakeline.model import Event, Scoring, Stage
+from wakeline.widgets.combos import Combo
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.marks import scoring_marks
+from wakeline.widgets.panels.base import SidePanel
+from wakeline.widgets.table import Column, Table
+
+Row = tuple[int, Event, str]
+"""The event's place in its scoring, the event, and its stage."""
+
+
+class EventsPanel(SidePanel):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, delay=120)
+        self.scoring = Combo("Scoring", "Whose events to list.", shrinks=True)
+        self.kind = Combo("Kind", "Which kind of event to list.", shrinks=True)
+        columns = (
+            Column("Time", lambda row: desk.clock(row[1].onset), "00:00:00", order=lambda row: row[1].onset),
+            Column("s", lambda row: f"{row[1].duration:.1f}", "000.0", order=lambda row: row[1].duration, right=True),
+            Column("Kind", lambda row: row[1].kind, "lights_off"),
+            Column("Stage", lambda row: row[2], "sleep"),
+            Column("Wording", lambda row: row[1].label, "Arousal (spontaneous)"),
+            Column("Note", lambda row: row[1].note, "A note of some length"),
+        )
+        self.table = Table("Events", columns, sortable=True)
+        self.setFocusProxy(self.table)
+        self._listed: tuple[Scoring, str] | None = None
+        top = QHBoxLayout()
+        for combo in (self.scoring, self.kind):
+            combo.picked.connect(self.refresh)
+            top.addWidget(combo)
+        self.column.addLayout(top)
+        self.column.addWidget(self.table, 1)
+        self.table.picked.connect(lambda row: desk.show_item(scoring_marks(desk.night, self._name()).item(row[0])))
+        desk.selected.connect(self._follow_selection)
+        desk.opened.connect(self._forget)
+
+    def refresh(self) -> None:
+        review = self.desk.night
+        others = () if review.blind else (name for name in review.layers.names if name != review.editing.name)
+        self.scoring.offer([(review.editing.name, ""), *((name, name) for name in others)], self.scoring.value)
+        scoring = review.layers[self._name()].scoring
+        kinds = [(f"{kind} ({len(scoring.events_of(kind))})", kind) for kind in scoring.kinds]
+        self.kind.offer([(f"All kinds ({len(scoring.events)})", ""), *kinds], self.kind.value)
+        if self._listed != (listed := (scoring, self.kind.value)):
+            self._listed = listed
+            self.table.show_rows(_rows(*listed))
+            self._follow_selection()
+
+    def _name(self) -> str:
+        return str(self.scoring.value or self.desk.night.editing.name)
+
+    def _forget(self) -> None:
+        if self.desk.review is None or not self.isVisible():
+            self._listed = None
+            self.table.show_rows([])
+
+    def _follow_selection(self) -> None:
+        if self.isVisible():
+            item = self.desk.selection
+            self.table.mark(lambda row: item is not None and (row[1].onset, row[1].kind) == (item.onset, item.kind))
+
+
+def _rows(scoring: Scoring, kind: str) -> list[Row]:
+    names = np.array(["–" if stage == Stage.UNSCORED else stage.text for stage in Stage])
+    stages = names[scoring.hypnogram.stages_at(scoring.all_spans.onset)].tolist()
+    return [(place, event, stages[place]) for place, event in enumerate(scoring.events) if kind in ("", event.kind)]
