@@ -16,6 +16,10 @@ from wakeline.io.edf.header import Header, decode, read_header
 from wakeline.io.edf.records import Records
 from wakeline.model import Bools, Floats
 
+EXPORT_MARK = "Wakeline_export"
+NO_DATA = "No data (filler)"
+"""Followed by " in signal N", counted from 1, where one signal's filler differs from the rest."""
+
 _NUMBER = rb"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?"
 _TIMING = re.compile(rb" *([+-]?" + _NUMBER + rb") *(?:\x15 *([+-]?" + _NUMBER + rb")? *)?")
 _END = 0x14
@@ -33,12 +37,16 @@ class Annotation(NamedTuple):
 
 @dataclass(frozen=True)
 class EdfAnnotations:
-    """`start` is the clock time of the first sample; `time_of_day` is set when only its date is missing."""
+    """`start` is the clock time of the first sample; `time_of_day` is set when only its date is missing.
+
+    `no_data` are the annotations with which Wakeline's own exports mark filler; they are not among `annotations`.
+    """
 
     start: datetime | None
     time_of_day: time | None
     annotations: tuple[Annotation, ...]
     warnings: tuple[str, ...]
+    no_data: tuple[Annotation, ...] = ()
 
 
 def read_annotations(path: Path) -> EdfAnnotations:
@@ -59,7 +67,14 @@ def scan(records: Records) -> tuple[EdfAnnotations, Floats | None]:
     annotations = parser.annotations
     if origin:
         annotations = [Annotation(round(onset - origin, 9), duration, text) for onset, duration, text in annotations]
-    found_annotations = EdfAnnotations(*_start(header, origin), tuple(annotations), header.warnings + parser.warnings())
+    no_data = []
+    if EXPORT_MARK in header.recording:
+        no_data = [row for row in annotations if row.text.startswith(NO_DATA)]
+        annotations = [row for row in annotations if not row.text.startswith(NO_DATA)]
+    start, clock = _start(header, origin)
+    found_annotations = EdfAnnotations(
+        start, clock, tuple(annotations), header.warnings + parser.warnings(), tuple(no_data)
+    )
     return found_annotations, None if stamps is None else stamps - origin
 
 

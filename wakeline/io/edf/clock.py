@@ -14,7 +14,8 @@ def read_clock(date_field: str, time_field: str, recording_field: str) -> tuple[
     if clock is None:
         return None, None, [f"The start time '{time_field}' is not valid, so times are shown from the first sample."]
     if short == WITHHELD and recording_field.upper().split()[:2] == ["STARTDATE", "X"]:
-        return None, clock, []
+        # Midnight is what writers put when they know no time either.
+        return None, None if clock == time() else clock, []
     if short is None and full is None:
         return None, clock, [f"The file has no valid start date; the time of day is {clock}."]
     if short and full and short.strftime("%d%m%y") != full.strftime("%d%m%y"):

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import zlib
 from dataclasses import dataclass
 from datetime import date, time
 from pathlib import Path
@@ -23,6 +24,7 @@ class Signal:
     """One signal's header. A bound that is not a number is NaN. `offset` counts bytes into each record."""
 
     label: str
+    transducer: str
     unit: str
     physical: tuple[float, float]
     digital: tuple[float, float]
@@ -36,7 +38,9 @@ class Signal:
 
 @dataclass(frozen=True)
 class Header:
-    """`records` counts the complete records that are really there. The patient field is never read."""
+    """`records` counts the complete records that are really there. `subject` is a checksum of the patient
+    field, which tells two people's files apart; the field itself is not kept.
+    """
 
     path: Path
     width: int
@@ -50,6 +54,7 @@ class Header:
     signals: tuple[Signal, ...]
     data_offset: int
     warnings: tuple[str, ...]
+    subject: int
 
     @property
     def format(self) -> str:
@@ -104,7 +109,19 @@ def read_header(path: Path) -> Header:
     records = _count_records(path, _number(head[236:244]), size - offset, record_bytes, duration, warnings)
     reserved = _text(head[192:236])
     return Header(
-        path, width, recording, reserved, day, clock, records, duration, record_bytes, signals, offset, tuple(warnings)
+        path,
+        width,
+        recording,
+        reserved,
+        day,
+        clock,
+        records,
+        duration,
+        record_bytes,
+        signals,
+        offset,
+        tuple(warnings),
+        zlib.crc32(head[8:88]),
     )
 
 
@@ -115,11 +132,11 @@ def _signals(path: Path, data: bytes, count: int, width: int) -> tuple[Signal, .
         at += size * count
     signals: list[Signal] = []
     offset = 0
-    for label, _, unit, low, high, digital_low, digital_high, _, samples, _ in zip(*columns, strict=True):
+    for label, transducer, unit, low, high, digital_low, digital_high, _, samples, _ in zip(*columns, strict=True):
         name = _text(label) or f"Channel {len(signals) + 1}"
         per_record = _whole(path, samples, f"number of samples for {name}")
         physical, digital = (_number(low), _number(high)), (_number(digital_low), _number(digital_high))
-        signals.append(Signal(name, _text(unit), physical, digital, per_record, offset))
+        signals.append(Signal(name, _text(transducer), _text(unit), physical, digital, per_record, offset))
         offset += per_record * width
     return tuple(signals)
 

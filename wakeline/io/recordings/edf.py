@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from wakeline.io import limits
-from wakeline.io.edf.annotations import EdfAnnotations, scan
+from wakeline.io.edf.annotations import EXPORT_MARK, EdfAnnotations, scan
 from wakeline.io.edf.header import Header, Signal, read_header
 from wakeline.io.edf.records import Records, decode_counts
 from wakeline.io.edf.timeline import Timeline, place_records
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import about, gap_warnings
-from wakeline.model import Channel, Floats, Kind, Recording, Scoring
+from wakeline.model import AmbiguousFile, Channel, FileError, Floats, Kind, Recording, Scoring
 
 SIMULATED_MARK = "Wakeline_simulated"
 _PROBES = 16
@@ -37,29 +37,40 @@ def read_edf(path: Path, options: Mapping[str, str]) -> Recording:
     duration = float(timeline.ends[-1]) if header.data_signals else 0.0
     limits.check_duration(path, duration)
     channels, faults = _channels(records, timeline)
-    warnings = [*found.warnings, *timeline.warnings, *gap_warnings(timeline.gaps), *faults, *_outside(found, duration)]
-    return Recording(
+    scoring, refusals = _scoring(path, found, options)
+    recording = Recording(
         channels,
         duration,
         found.start,
         timeline.gaps,
-        tuple(warnings),
-        path,
-        (path,),
-        header.format,
-        found.time_of_day,
-        _scoring(path, found, options),
+        path=path,
+        files=(path,),
+        format=header.format,
+        time_of_day=found.time_of_day,
+        scoring=scoring,
         simulated=SIMULATED_MARK in header.recording,
     )
+    if EXPORT_MARK in header.recording:
+        from wakeline.io.recordings.edf_exports import as_exported
+
+        recording = as_exported(recording, header, found.no_data)
+    warnings = (*found.warnings, *timeline.warnings, *gap_warnings(recording.gaps), *faults, *_outside(found, duration))
+    return replace(recording, warnings=warnings + refusals)
 
 
-def _scoring(path: Path, found: EdfAnnotations, options: Mapping[str, str]) -> Scoring | None:
+def _scoring(path: Path, found: EdfAnnotations, options: Mapping[str, str]) -> tuple[Scoring | None, tuple[str, ...]]:
+    """Annotations that make no scoring must not keep the signals from opening."""
     if not found.annotations:
-        return None
+        return None, ()
     from wakeline.io.labels import scoring_from_annotations
 
     rest = {name: value for name, value in options.items() if name not in ("start", "path", "format")}
-    return scoring_from_annotations(found.annotations, start=found.start, path=path, format="edf", **rest)
+    try:
+        return scoring_from_annotations(found.annotations, start=found.start, path=path, format="edf", **rest), ()
+    except AmbiguousFile:
+        raise
+    except FileError as error:
+        return None, (f"The annotations were not loaded: the file {error.cause}",)
 
 
 def _outside(found: EdfAnnotations, duration: float) -> list[str]:

@@ -33,7 +33,12 @@ _OTHER_FILES = (
 def read_recording(path: str | PathLike[str], progress: Progress = no_progress, /, **options: str) -> Recording:
     """Open a file, whatever its name, or a folder that holds one night. Only text takes long enough for `progress`."""
     path = main_file(Path(path))
-    recording = _read_file(path, options, progress)
+    if path.is_dir():
+        from wakeline.io.recordings.folder import read_folder
+
+        recording = read_folder(path, options)
+    else:
+        recording = _read_file(path, options, progress)
     if path.name.startswith("sub-"):
         from wakeline.io.recordings.bids import with_sidecar
 
@@ -66,7 +71,13 @@ def main_file(path: Path) -> Path:
 
 def _holds_signals(path: Path, head: bytes) -> bool:
     if path.is_dir():
-        return False
+        from wakeline.io.recordings.folder import is_one_night
+
+        return is_one_night(path)
+    if _is_hdf5(head):
+        from wakeline.io.recordings.hdf5 import has_signals
+
+        return has_signals(path)
     if is_edf(head):
         return edf.has_signals(path)
     if head.startswith(ichi14.MAGIC):
@@ -85,8 +96,13 @@ def _read_file(path: Path, options: Options, progress: Progress) -> Recording:
         return edf.read_edf(path, options)
     if head.startswith(ichi14.MAGIC):
         return ichi14.read_ichi14(path)
-    if cause := mistaken_file(head):
-        raise FileError(path, cause)
+    if _is_hdf5(head):
+        from wakeline.io.recordings.hdf5 import read_hdf5
+
+        return read_hdf5(path, options)
+    for pattern, cause in _OTHER_FILES:
+        if re.match(pattern, head):
+            raise FileError(path, cause)
     if header_lines(head):
         from wakeline.io.recordings.wfdb_record import read_wfdb
 
@@ -97,11 +113,6 @@ def _read_file(path: Path, options: Options, progress: Progress) -> Recording:
         return recording
     formats = "EDF, BDF, WFDB, HDF5, ICHI14 and tables of numbers"
     raise FileError(path, f"is not a recording that Wakeline reads, which are {formats}. Export it as EDF+.")
-
-
-def mistaken_file(head: bytes) -> str | None:
-    """What a file is, if it is of a sort that people take for their data."""
-    return next((cause for pattern, cause in _OTHER_FILES if re.match(pattern, head)), None)
 
 
 def _is_hdf5(head: bytes) -> bool:

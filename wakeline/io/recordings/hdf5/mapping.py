@@ -1,0 +1,107 @@
+"""Which datasets of an HDF5 file are which channels."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from wakeline.io import limits
+from wakeline.io.documents import check_version, read_document, write_document
+from wakeline.io.recordings.hdf5.datasets import Series
+from wakeline.io.recordings.kinds import recognise_kind
+from wakeline.io.recordings.notes import listing
+from wakeline.io.recordings.options import Options, stated_rate
+from wakeline.model import AmbiguousFile, Channel, FileError, Kind
+
+OPTION = "datasets"
+_KIND, _VERSION = "datasets", 1
+
+
+@dataclass(frozen=True)
+class Mapped:
+    """`name` is a `Series.name`. Stored values times `gain` are in `unit`."""
+
+    name: str
+    label: str
+    kind: Kind
+    rate: float | None
+    unit: str = ""
+    gain: float = 1.0
+
+
+def suggest(series: Series) -> Mapped:
+    """What the names and attributes say. The group's name joins the label where the last name alone says little."""
+    *groups, last = series.name.split("/")
+    label = last if len(last) > 1 and recognise_kind(last) is not Kind.OTHER else " ".join([*groups[-1:], last])
+    return Mapped(series.name, label, recognise_kind(label, series.unit), series.rate, series.unit)
+
+
+def mapping_text(mapping: Sequence[Mapped]) -> str:
+    """As the value of the option, which a review keeps."""
+    return json.dumps({"format": f"wakeline-{_KIND}", "version": _VERSION, "channels": list(map(asdict, mapping))})
+
+
+def save_mapping(mapping: Sequence[Mapped], path: Path) -> None:
+    write_document(path, _KIND, _VERSION, {"channels": list(map(asdict, mapping))})
+
+
+def load_mapping(path: Path) -> list[Mapped]:
+    return _from_document(path, read_document(path, _KIND, _VERSION))
+
+
+def mapped_channels(path: Path, found: Sequence[Series], options: Options) -> tuple[Channel, ...]:
+    by_name = {series.name: series for series in found}
+    mapping = _chosen(path, found, options.get(OPTION, "").strip())
+    limits.check_channels(path, len(mapping))
+    if absent := [each.name for each in mapping if each.name not in by_name]:
+        raise AmbiguousFile(
+            path, f"It has no dataset {absent[0]}; it has {listing(by_name)}. Which are the signals?", OPTION
+        )
+    channels = []
+    for each in mapping:
+        if (rate := each.rate or stated_rate(path, options)) is None:
+            raise AmbiguousFile(path, f"How many samples of {each.name} are there in a second?", "rate")
+        channels.append(by_name[each.name].channel(path, each.label, each.kind, rate, each.unit, each.gain))
+    return tuple(channels)
+
+
+def _chosen(path: Path, found: Sequence[Series], answer: str) -> list[Mapped]:
+    if not answer.strip(", "):
+        names = listing(dict.fromkeys(series.dataset for series in found))
+        raise AmbiguousFile(path, f"Its HDF5 layout is not a known one. Which of {names} are the signals?", OPTION)
+    if answer.startswith("{"):
+        try:
+            document = json.loads(answer)
+        except (ValueError, RecursionError) as error:
+            raise FileError(path, f"was given a mapping that is not valid JSON ({error}).") from error
+        check_version(path, document, _KIND, _VERSION)
+        return _from_document(path, document)
+    if answer.lower().endswith(".json"):
+        return load_mapping(Path(answer))
+    if answer == "all":
+        return list(map(suggest, found))
+    mapping = []
+    for name in filter(None, (name.strip(" /") for name in answer.split(","))):
+        meant = [suggest(series) for series in found if name in (series.name, series.dataset)]
+        mapping += meant or [Mapped(name, name, Kind.OTHER, None)]
+    return mapping
+
+
+def _from_document(path: Path, document: dict[str, Any]) -> list[Mapped]:
+    try:
+        mapping = [_checked(Mapped(**entry)) for entry in document["channels"]]
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise FileError(path, f"has a mapping of datasets that is damaged ({error}). Make it again.") from error
+    if not mapping:
+        raise FileError(path, "has a mapping with no datasets. Choose at least one.")
+    return mapping
+
+
+def _checked(entry: Mapped) -> Mapped:
+    if not math.isfinite(gain := float(entry.gain)) or not gain:
+        raise ValueError(f"a gain of {gain}")
+    rate = None if entry.rate is None else float(entry.rate)
+    texts = {name: str(getattr(entry, name)) for name in ("name", "label", "unit")}
+    return replace(entry, kind=Kind(entry.kind), rate=rate, gain=gain, **texts)
