@@ -2,12 +2,12 @@
 
 import argparse
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from wakeline.detectors import Detector, Parameter
 from wakeline.model import Kind, Recording, WakelineError, standard_unit
 from wakeline.model.units import KNOWN_UNITS
+from wakeline.review import signals
 from wakeline.review.presets import preset_settings
 
 
@@ -25,26 +25,31 @@ def add_channel_flags(parser: argparse.ArgumentParser) -> None:
 def given_settings(detector: Detector, args: argparse.Namespace) -> dict[str, Any]:
     """Every setting: the defaults, then --preset, then --set."""
     preset = preset_settings(detector, args.preset) if args.preset else {}
-    return detector.settings(preset | _pairs(args.set, "--set", "NAME=VALUE"))
+    return detector.settings(preset | pairs(args.set, "--set", "NAME=VALUE"))
 
 
 def given_channels(args: argparse.Namespace) -> dict[str, str]:
-    return _pairs(args.channel, "--channel", "ROLE=NAME")
+    return pairs(args.channel, "--channel", "ROLE=NAME")
+
+
+def given_corrections(args: argparse.Namespace) -> dict[str, dict[str, str]]:
+    """--channel-kind and --channel-unit as plain values, by channel name."""
+    corrections: dict[str, dict[str, str]] = {}
+    for name, text in pairs(args.channel_kind, "--channel-kind", "NAME=KIND", name_may_hold_sign=True).items():
+        corrections.setdefault(name, {})["kind"] = _kind(text).value
+    for name, text in pairs(args.channel_unit, "--channel-unit", "NAME=UNIT", name_may_hold_sign=True).items():
+        corrections.setdefault(name, {})["unit"] = known_unit(text)
+    return corrections
 
 
 def with_corrections(recording: Recording, args: argparse.Namespace) -> Recording:
     """The recording with --channel-kind and --channel-unit applied."""
-    channels = recording.by_name
-    kinds = _pairs(args.channel_kind, "--channel-kind", "NAME=KIND", name_may_hold_sign=True)
-    units = _pairs(args.channel_unit, "--channel-unit", "NAME=UNIT", name_may_hold_sign=True)
-    for name in (*kinds, *units):
-        if name not in channels:
-            raise WakelineError(f"{recording.path}: has no channel {name!r}. Its channels: {', '.join(channels)}.")
-    for name, text in kinds.items():
-        channels[name] = replace(channels[name], kind=_kind(text))
-    for name, text in units.items():
-        channels[name] = replace(channels[name], unit=known_unit(text))
-    return replace(recording, channels=tuple(channels.values()))
+    corrections = given_corrections(args)
+    for name in corrections:
+        if name not in recording.names:
+            known = ", ".join(recording.names)
+            raise WakelineError(f"{recording.path}: has no channel {name!r}. Its channels: {known}.")
+    return signals.with_corrections(recording, corrections)
 
 
 def known_unit(text: str) -> str:
@@ -86,11 +91,11 @@ def _add_pairs(parser: argparse.ArgumentParser, flag: str, form: str, help: str)
     parser.add_argument(flag, action="append", default=[], metavar=form, help=f"{help}; may be repeated")
 
 
-def _pairs(texts: Iterable[str], flag: str, form: str, name_may_hold_sign: bool = False) -> dict[str, str]:
-    pairs = {}
+def pairs(texts: Iterable[str], flag: str, form: str, name_may_hold_sign: bool = False) -> dict[str, str]:
+    found = {}
     for text in texts:
         name, sign, value = text.rpartition("=") if name_may_hold_sign else text.partition("=")
         if not sign:
             raise WakelineError(f"{flag} takes {form}, not {text!r}.")
-        pairs[name.strip()] = value.strip()
-    return pairs
+        found[name.strip()] = value.strip()
+    return found

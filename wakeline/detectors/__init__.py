@@ -3,6 +3,7 @@
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Need, Parameter, Settings
 from wakeline.detectors.inputs import MissingChannels, choose_inputs, chosen_names
 from wakeline.detectors.registry import all_detectors, default_detectors, get_detector, plugin_warnings
+from wakeline.detectors.stream import Notice, Stream
 
 __all__ = [
     "Context",
@@ -11,8 +12,10 @@ __all__ = [
     "Inputs",
     "MissingChannels",
     "Need",
+    "Notice",
     "Parameter",
     "Settings",
+    "Stream",
     "all_detectors",
     "choose_inputs",
     "chosen_names",

@@ -4,11 +4,18 @@ import math
 
 import numpy as np
 
-from wakeline.detectors.base import Context, Need
+from wakeline.detectors.artefacts import blanked
+from wakeline.detectors.base import Context, Features, Inputs, Need, Parameter, Settings
 from wakeline.detectors.chunks import SLACK, Bridge, Windows, joined, pieces
-from wakeline.model import SLEEP_WAKE, Bools, Channel, Detection, Floats, Hypnogram, Ints, Kind, Progress, Stage
+from wakeline.detectors.quality import lost_signal
+from wakeline.model import SLEEP_WAKE, Bools, Channel, Detection, Floats, Hypnogram, Ints, Kind, Progress, Stage, runs
+from wakeline.model.clock import length_text
 
 WRIST_Z = Need("z", Kind.ACC_Z.value, (Kind.ACC_Z,), "g", prefer="wrist")
+# fmt: off
+FLAT = Parameter("flat", "Flat means off", 5400.0, "A signal without any change for this long is unscored. 0: never.",
+                 "s", 0.0, 14400.0, 300.0, advanced=True)
+# fmt: on
 
 
 def deviations(channel: Channel, progress: Progress) -> Floats:
@@ -17,6 +24,31 @@ def deviations(channel: Channel, progress: Progress) -> Floats:
     seconds = (windows.push(bridge.push(channel.samples(*piece))) for piece in pieces(channel.length, progress))
     # Taking the first sample off makes a second of one value exactly 0.
     return joined({"": (rows - rows[:, :1]).std(axis=1, ddof=1).astype(np.float32)} for rows in seconds)[""]
+
+
+def worn(seconds: Floats, features: Features, settings: Settings, context: Context) -> Floats:
+    """A value per second, with NaN in artefacts and where `features["deviation"]` shows the sensor to be off."""
+    seconds = blanked(seconds, context, 1.0)
+    if off := _flat_stretches(features["deviation"], settings):
+        seconds = seconds.copy()
+        for first, last in off:
+            seconds[first:last] = np.nan
+    return seconds
+
+
+def wrist_warnings(inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
+    found = lost_signal(features["deviation"], "The accelerometer", inputs.recording)
+    if flat := sum(last - first for first, last in _flat_stretches(features["deviation"], settings)):
+        found += (f"The accelerometer is flat for {length_text(flat)}, as if it were off. That time is unscored.",)
+    return found
+
+
+def _flat_stretches(deviation: Floats, settings: Settings) -> list[tuple[int, int]]:
+    if not settings["flat"]:
+        return []
+    first, last = runs(deviation == 0)
+    long = last - first >= settings["flat"]
+    return list(zip(first[long].tolist(), last[long].tolist(), strict=True))
 
 
 def epoch_grid(context: Context) -> tuple[float, float, Ints]:

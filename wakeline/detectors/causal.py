@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,8 @@ class CausalDetector(Detector):
     lowest_rate: float = 0.0
     needs_stages: tuple[str, ...] = ()
     """The switches that work on a whole night's scoring, and so cannot be used live."""
+    once: bool = False
+    """Whether only the first event is wanted, as a moment without length."""
 
     @abstractmethod
     def front(self, rate: float, settings: Settings) -> Front: ...
@@ -49,10 +52,6 @@ class CausalDetector(Detector):
     def rate_warnings(self, rate: float, settings: Settings) -> tuple[str, ...]:
         """What makes results at this sampling rate doubtful."""
         return ()
-
-    def most_events(self, settings: Settings) -> int | None:
-        """How many events to report at most."""
-        return None
 
     @property
     def roles(self) -> tuple[str, ...]:
@@ -85,4 +84,4 @@ class CausalDetector(Detector):
         rule = self.rule(float(features["rate"]), settings)
         found = Episodes(rule).push(values > threshold, counts)
         events = found.spans(rule, found.peaks(values) / threshold if threshold > 0 else None)
-        return events.select(np.arange(len(events))[: self.most_events(settings)])
+        return replace(events, end=events.onset).select(np.arange(len(events))[:1]) if self.once else events

@@ -47,10 +47,22 @@ def get_detector(id: str) -> Detector:
     # Looking through the installed packages takes a while, so Wakeline's own are tried first.
     if detector := _built_in().get(id) or all_detectors().get(id):
         return detector
-    if id and ((path := Path(id)).is_dir() or (path.name == "model.json" and path.is_file())):
-        return importlib.import_module("wakeline.detectors.networks").load_model(path)
+    if id and (found := _from_path(Path(id))):
+        return found
     known = f"There is no detector {id!r}. The detectors are: {', '.join(all_detectors())}."
     raise WakelineError(" ".join([known, *plugin_warnings()]))
+
+
+def _from_path(path: Path) -> Detector | None:
+    if path.is_dir() or (path.name == "model.json" and path.is_file()):
+        from wakeline.detectors.networks import load_model
+
+        return load_model(path)
+    if path.suffix == ".json" and path.is_file():
+        from wakeline.detectors.methods.wrist import WristModel
+
+        return WristModel(path)
+    return None
 
 
 def default_detectors(recording: Recording) -> list[str]:

@@ -5,11 +5,37 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from wakeline.detectors.base import Need, Parameter, Settings
 from wakeline.detectors.chunks import SLACK, Bridge, Filter, Thin, Unstick, Windows
-from wakeline.model import Floats
+from wakeline.model import Floats, Kind
 
 Band = tuple[float, float]
 _RIPPLE_DB, _ALIAS_DB = 0.05, 60
+FRONTAL_EEG = Need("eeg", "EEG", (Kind.EEG,), prefer=r"(?<![a-z0-9-])(fp|af|f)[z1-8](?![0-9])")
+
+
+def band_parameters(name: str, low: tuple[float, float, float], high: tuple[float, float, float]) -> list[Parameter]:
+    """The edges of a band, each given as its default, least and greatest value. The two ranges must not overlap."""
+    edges = (("low", "from", "Lower", low), ("high", "to", "Upper", high))
+    return [
+        Parameter(
+            f"{name}_{edge}",
+            f"{name.title()} {word}",
+            default,
+            f"{side} edge of the {name} band.",
+            "Hz",
+            least,
+            most,
+            0.1,
+            slow=True,
+            advanced=True,
+        )
+        for edge, word, side, (default, least, most) in edges
+    ]
+
+
+def band(name: str, settings: Settings) -> Band:
+    return settings[f"{name}_low"], settings[f"{name}_high"]
 
 
 class FilteredWindows:
@@ -47,8 +73,8 @@ def band_powers(rows: Floats, rate: float, bands: Sequence[Band]) -> Floats:
     size = rows.shape[1]
     taper = np.hamming(size).astype(rows.dtype)
     parts = rfft(rows * taper).view(rows.dtype)
-    for band, (low, high) in enumerate(bands):
+    for row, (low, high) in enumerate(bands):
         first, last = math.ceil(low * size / rate - SLACK), math.floor(high * size / rate + SLACK) + 1
         if (inside := parts[:, 2 * first : 2 * last]).size:
-            powers[band] = np.einsum("ij,ij->i", inside, inside)
+            powers[row] = np.einsum("ij,ij->i", inside, inside)
     return powers * (2 / (size * np.sum(taper**2)))

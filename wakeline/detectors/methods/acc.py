@@ -48,56 +48,20 @@ class HeadMovement(CausalDetector):
     needs = tuple(
         Need(role, kind.value, (kind,), "g", prefer="head") for role, kind in zip("xyz", ACC_AXES, strict=True)
     )
+    # fmt: off
     parameters = (
-        Parameter(
-            "threshold",
-            "Threshold",
-            0.025,
-            "Acceleration above this, on any axis, is movement.",
-            "g",
-            0.002,
-            0.5,
-            0.001,
-            log=True,
-        ),
-        Parameter(
-            "min_duration",
-            "Least movement",
-            0.2,
-            "An event needs more movement than this, added up.",
-            "s",
-            0.0,
-            3.0,
-            0.02,
-        ),
-        Parameter(
-            "quiet", "Quiet to end", 5.0, "An event is over after this long without movement.", "s", 0.5, 30.0, 0.5
-        ),
-        Parameter(
-            "gravity",
-            "Gravity average",
-            1.0,
-            "Time constant of the average that is taken for gravity.",
-            "s",
-            0.1,
-            10.0,
-            0.1,
-            slow=True,
-            advanced=True,
-        ),
-        Parameter(
-            "smoothing",
-            "Smoothing",
-            0.1,
-            "Length of the moving average that removes noise.",
-            "s",
-            0.0,
-            1.0,
-            0.02,
-            slow=True,
-            advanced=True,
-        ),
+        Parameter("threshold", "Threshold", 0.025, "Acceleration above this, on any axis, is movement.",
+                  "g", 0.002, 0.5, 0.001, log=True),
+        Parameter("min_duration", "Least movement", 0.2, "An event needs more movement than this, added up.",
+                  "s", 0.0, 3.0, 0.02),
+        Parameter("quiet", "Quiet to end", 5.0, "An event is over after this long without movement.",
+                  "s", 0.5, 30.0, 0.5),
+        Parameter("gravity", "Gravity average", 1.0, "Time constant of the average that is taken for gravity.",
+                  "s", 0.1, 10.0, 0.1, slow=True, advanced=True),
+        Parameter("smoothing", "Smoothing", 0.1, "Length of the moving average that removes noise.",
+                  "s", 0.0, 1.0, 0.02, slow=True, advanced=True),
     )
+    # fmt: on
     presets: ClassVar = {"paper": {"threshold": 0.025, "min_duration": 0.2, "quiet": 5.0}}
 
     def front(self, rate: float, settings: Settings) -> Front:

@@ -6,16 +6,16 @@ from typing import ClassVar
 
 import numpy as np
 
+from wakeline.detectors import aasm
 from wakeline.detectors.artefacts import marked
-from wakeline.detectors.base import Context, Features, Inputs, Need, Parameter, Settings
+from wakeline.detectors.base import Context, Features, Inputs, Parameter, Settings
 from wakeline.detectors.causal import CausalDetector, Front, Score
 from wakeline.detectors.chunks import SLACK
 from wakeline.detectors.episodes import Rule
 from wakeline.detectors.quality import lost_signal
-from wakeline.detectors.spectra import FilteredWindows, band_powers
-from wakeline.model import Evidence, Floats, Kind
+from wakeline.detectors.spectra import FRONTAL_EEG, FilteredWindows, band, band_parameters, band_powers
+from wakeline.model import Detection, Evidence, Floats, Progress, Spans, part_of
 
-FRONTAL = r"(?<![a-z0-9-])(fp|af|f)[z1-8](?![0-9])"
 _BANDS = ("alpha", "beta")
 _HIGH_PASS_ORDER = 6
 
@@ -37,14 +37,15 @@ def _rise(power: Floats, size: int) -> Floats:
 
 
 class _Rises:
-    """The power in each band, and its rise over the recent past."""
+    """The power in each name, and its rise over the recent past."""
 
     def __init__(self, rate: float, settings: Settings) -> None:
         from scipy.signal import butter
 
         high_pass = butter(_HIGH_PASS_ORDER, settings["high_pass"], "highpass", fs=rate, output="sos")
-        self._bands = [(settings[f"{band}_low"], settings[f"{band}_high"]) for band in _BANDS]
+        self._bands = [band(name, settings) for name in _BANDS]
         self._windows = FilteredWindows(rate, high_pass, settings["beta_high"], settings["window"], settings["step"])
+        self._spindles = aasm.Spindles(self._windows.rate, settings)
         self._past: Floats = np.full((len(_BANDS), _baseline_size(settings)), np.nan)
 
     def push(self, samples: Sequence[Floats]) -> Features:
@@ -52,10 +53,10 @@ class _Rises:
         rows = self._windows.push(samples[0])
         powers = np.hstack([self._past, band_powers(rows, self._windows.rate, self._bands)])
         self._past = powers[:, -size:].copy()
-        found = {}
-        for band, power in zip(_BANDS, powers, strict=True):
-            found[f"{band}_power"] = power[size:].astype(np.float32)
-            found[band] = _rise(power, size)
+        found = {"spindle": self._spindles.push(rows)}
+        for name, power in zip(_BANDS, powers, strict=True):
+            found[f"{name}_power"] = power[size:].astype(np.float32)
+            found[name] = _rise(power, size)
         return found
 
 
@@ -64,170 +65,62 @@ class PowerRise(CausalDetector):
     title = "EEG power rise"
     summary = "Arousals from sudden alpha or beta power in one EEG channel (Canbaz Gumussu et al.). Runs in real time."
     lowest_rate = 25.0
-    needs = (Need("eeg", "EEG", (Kind.EEG,), prefer=FRONTAL),)
+    needs = (FRONTAL_EEG, aasm.CHIN)
+    needs_stages = aasm.NEED_STAGES
+    # fmt: off
     parameters = (
-        Parameter(
-            "threshold",
-            "Threshold",
-            1.0,
-            "Scales the alpha and beta rises together. Lower finds more.",
-            "×",
-            0.25,
-            4.0,
-            0.01,
-            log=True,
-        ),
-        Parameter(
-            "alpha",
-            "Alpha rise",
-            4.0,
-            "Alpha power is high at this many times its recent mean.",
-            "×",
-            1.0,
-            20.0,
-            0.1,
-            log=True,
-        ),
-        Parameter(
-            "beta",
-            "Beta rise",
-            3.0,
-            "Beta power is high at this many times its recent mean.",
-            "×",
-            1.0,
-            20.0,
-            0.1,
-            log=True,
-        ),
-        Parameter(
-            "min_duration", "Least duration", 1.6, "An event needs high power for this long.", "s", 0.2, 3.0, 0.2
-        ),
-        Parameter(
-            "within",
-            "Counted within",
-            3.0,
-            "The time in which the least duration must add up.",
-            "s",
-            3.0,
-            10.0,
-            0.2,
-            advanced=True,
-        ),
-        Parameter(
-            "quiet",
-            "Quiet to end",
-            10.0,
-            "An event is over after this long without high power.",
-            "s",
-            1.0,
-            30.0,
-            0.2,
-            advanced=True,
-        ),
-        Parameter(
-            "stamp",
-            "Window's time",
-            "centre",
-            "Which moment of a window dates onsets and ends.",
-            choices=("centre", "start"),
-            advanced=True,
-        ),
-        Parameter(
-            "baseline",
-            "Baseline",
-            10.0,
-            "How far back the mean power is taken.",
-            "s",
-            2.0,
-            120.0,
-            1.0,
-            slow=True,
-            advanced=True,
-        ),
-        Parameter(
-            "window",
-            "Window",
-            3.0,
-            "Length of the signal behind each spectrum.",
-            "s",
-            1.0,
-            6.0,
-            0.5,
-            slow=True,
-            advanced=True,
-        ),
-        Parameter(
-            "step", "Step", 0.2, "Time from one spectrum to the next.", "s", 0.1, 1.0, 0.1, slow=True, advanced=True
-        ),
-        Parameter(
-            "high_pass",
-            "High-pass",
-            0.5,
-            "Slower waves are filtered out.",
-            "Hz",
-            0.1,
-            4.0,
-            0.1,
-            slow=True,
-            advanced=True,
-        ),
-        Parameter(
-            "alpha_low",
-            "Alpha from",
-            8.0,
-            "Lower edge of the alpha band.",
-            "Hz",
-            4.0,
-            9.0,
-            0.5,
-            slow=True,
-            advanced=True,
-        ),
-        Parameter(
-            "alpha_high",
-            "Alpha to",
-            12.0,
-            "Upper edge of the alpha band.",
-            "Hz",
-            10.0,
-            14.0,
-            0.5,
-            slow=True,
-            advanced=True,
-        ),
-        Parameter(
-            "beta_low",
-            "Beta from",
-            16.0,
-            "Lower edge of the beta band.",
-            "Hz",
-            13.0,
-            20.0,
-            0.5,
-            slow=True,
-            advanced=True,
-        ),
-        Parameter(
-            "beta_high",
-            "Beta to",
-            40.0,
-            "Upper edge of the beta band.",
-            "Hz",
-            21.0,
-            48.0,
-            1.0,
-            slow=True,
-            advanced=True,
-        ),
+        Parameter("threshold", "Threshold", 1.0, "Scales the alpha and beta rises together. Lower finds more.",
+                  "×", 0.25, 4.0, 0.01, log=True),
+        Parameter("alpha", "Alpha rise", 4.0, "Alpha power is high at this many times its recent mean.",
+                  "×", 1.0, 20.0, 0.1, log=True),
+        Parameter("beta", "Beta rise", 3.0, "Beta power is high at this many times its recent mean.",
+                  "×", 1.0, 20.0, 0.1, log=True),
+        Parameter("min_duration", "Least duration", 1.6, "An event needs high power for this long.",
+                  "s", 0.2, 3.0, 0.2),
+        *aasm.SWITCHES,
+        Parameter("within", "Counted within", 3.0, "The time in which the least duration must add up.",
+                  "s", 1.0, 10.0, 0.2, advanced=True),
+        Parameter("quiet", "Quiet to end", 10.0, "An event is over after this long without high power.",
+                  "s", 1.0, 30.0, 0.2, advanced=True),
+        Parameter("stamp", "Window's time", "centre", "Which moment of a window dates onsets and ends.",
+                  choices=("centre", "start"), advanced=True),
+        Parameter("baseline", "Baseline", 10.0, "How far back the mean power is taken.",
+                  "s", 2.0, 120.0, 1.0, slow=True, advanced=True),
+        Parameter("window", "Window", 3.0, "Length of the signal behind each spectrum.",
+                  "s", 1.0, 6.0, 0.5, slow=True, advanced=True),
+        Parameter("step", "Step", 0.2, "Time from one spectrum to the next.",
+                  "s", 0.1, 1.0, 0.1, slow=True, advanced=True),
+        Parameter("high_pass", "High-pass", 0.5, "Slower waves are filtered out.",
+                  "Hz", 0.1, 4.0, 0.1, slow=True, advanced=True),
+        *band_parameters("alpha", (8.0, 4.0, 9.0), (12.0, 10.0, 14.0)),
+        *band_parameters("beta", (16.0, 13.0, 20.0), (40.0, 21.0, 48.0)),
+        *aasm.CONSTANTS,
     )
-    presets: ClassVar = {"paper": {"min_duration": 1.6, "within": 3.0, "quiet": 10.0, "stamp": "start"}}
+    # fmt: on
+    presets: ClassVar = {
+        "paper": {"min_duration": 1.6, "within": 3.0, "quiet": 10.0, "stamp": "start"},
+        "aasm": {switch.name: True for switch in aasm.SWITCHES},
+    }
 
     def front(self, rate: float, settings: Settings) -> Front:
         return _Rises(rate, settings).push
 
     def score(self, features: Features, settings: Settings) -> Score:
-        alpha, beta = (features[band] / settings[band] for band in _BANDS)
-        return Score(np.fmax(alpha, beta), settings["threshold"])
+        alpha, beta = (features[name] / settings[name] for name in _BANDS)
+        # A spindle leaks into the alpha band, so it cannot explain a rise of beta.
+        counts = ~features["spindle"] | (beta > settings["threshold"]) if settings["drop_spindles"] else None
+        return Score(np.fmax(alpha, beta), settings["threshold"], counts)
+
+    def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
+        chin = inputs.channels.get(aasm.CHIN.role)
+        found = super().features(inputs, settings, part_of(progress, 0, 2) if chin else progress)
+        return {**found, "chin": aasm.chin_rise(chin, part_of(progress, 1, 2)) if chin else np.zeros(0, np.float32)}
+
+    def decide(self, features: Features, settings: Settings, context: Context) -> Detection:
+        events = self.events(features, settings, context)
+        middle = settings["window"] / 2 - self.rule(float(features["rate"]), settings).stamp
+        centred = Spans.of(events.onset + middle, events.end + middle)
+        return Detection(events=events.select(aasm.allowed(centred, features["chin"], settings, context)))
 
     def rule(self, rate: float, settings: Settings) -> Rule:
         step, window = settings["step"], settings["window"]
@@ -242,9 +135,9 @@ class PowerRise(CausalDetector):
             return features
         size = _baseline_size(settings)
         clean = dict(features)
-        for band in _BANDS:
-            power = np.concatenate([np.full(size, np.nan), features[f"{band}_power"]])
-            clean[band] = rise = features[band].copy()
+        for name in _BANDS:
+            power = np.concatenate([np.full(size, np.nan), features[f"{name}_power"]])
+            clean[name] = rise = features[name].copy()
             for part in parts:
                 power[size:][part] = rise[part] = np.nan
             # An artefact would also swell the baseline of the windows after it.
@@ -259,8 +152,8 @@ class PowerRise(CausalDetector):
             "Alpha or beta rise", "×", self.score(clean, settings).values, rule.rate, rule.stamp, "threshold"
         )
         return both, *(
-            Evidence(f"{band.title()} rise", "×", clean[band] / settings["threshold"], rule.rate, rule.stamp, band)
-            for band in _BANDS
+            Evidence(f"{name.title()} rise", "×", clean[name] / settings["threshold"], rule.rate, rule.stamp, name)
+            for name in _BANDS
         )
 
     def rate_warnings(self, rate: float, settings: Settings) -> tuple[str, ...]:
@@ -273,7 +166,14 @@ class PowerRise(CausalDetector):
 
     def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
         lost = lost_signal(features["alpha_power"], "The EEG", inputs.recording)
-        return (*self.rate_warnings(inputs.channels["eeg"].rate, settings), *lost)
+        return (
+            *self.rate_warnings(inputs.channels["eeg"].rate, settings),
+            *lost,
+            *aasm.chin_warnings(features["chin"], settings),
+        )
+
+    def context_warnings(self, settings: Settings, context: Context) -> tuple[str, ...]:
+        return aasm.stage_warnings(settings, context)
 
 
 DETECTOR = PowerRise()

@@ -4,10 +4,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from wakeline.detectors.actigraphy import WRIST_Z, deviations, sleep_wake
-from wakeline.detectors.artefacts import blanked
+from wakeline.detectors.actigraphy import FLAT, WRIST_Z, deviations, sleep_wake, worn, wrist_warnings
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Parameter, Settings
-from wakeline.detectors.quality import lost_signal
 from wakeline.model import SLEEP_WAKE, Detection, Evidence, Progress, runs
 
 
@@ -17,36 +15,22 @@ class StillSegments(Detector):
     summary = "Sleep wherever the wrist lies still for long enough (Borazio et al.)."
     target = SLEEP_WAKE
     needs = (WRIST_Z,)
+    # fmt: off
     parameters = (
-        Parameter(
-            "threshold",
-            "Threshold",
-            0.1875,
-            "A second is still if its standard deviation is no more than this.",
-            "g",
-            0.005,
-            1.0,
-            0.0025,
-            log=True,
-        ),
-        Parameter(
-            "min_duration",
-            "Least stillness",
-            600.0,
-            "Stillness this long, or longer, is sleep.",
-            "s",
-            30.0,
-            1800.0,
-            30.0,
-        ),
+        Parameter("threshold", "Threshold", 0.1875, "A second is still if its standard deviation is no more than this.",
+                  "g", 0.005, 1.0, 0.0025, log=True),
+        Parameter("min_duration", "Least stillness", 600.0, "Stillness this long, or longer, is sleep.",
+                  "s", 30.0, 1800.0, 30.0),
+        FLAT,
     )
-    presets: ClassVar = {"paper": {"threshold": 0.1875, "min_duration": 600.0}}
+    # fmt: on
+    presets: ClassVar = {"paper": {"threshold": 0.1875, "min_duration": 600.0, "flat": 0.0}}
 
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
         return {"deviation": deviations(inputs.channels["z"], progress)}
 
     def decide(self, features: Features, settings: Settings, context: Context) -> Detection:
-        deviation = blanked(features["deviation"], context, 1.0)
+        deviation = worn(features["deviation"], features, settings, context)
         known = ~np.isnan(deviation)
         # Unknown seconds are cut out: they neither end a still stretch nor add to it.
         still = deviation[known] <= settings["threshold"]
@@ -57,11 +41,11 @@ class StillSegments(Detector):
         return sleep_wake(asleep, known, context)
 
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
-        deviation = blanked(features["deviation"], context, 1.0)
+        deviation = worn(features["deviation"], features, settings, context)
         return (Evidence("Wrist movement", "g", deviation, 1.0, threshold="threshold", below=True),)
 
     def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
-        found = lost_signal(features["deviation"], "The accelerometer", inputs.recording)
+        found = wrist_warnings(inputs, settings, features)
         if inputs.recording.duration < settings["min_duration"]:
             found += (
                 f"The recording is shorter than the {settings['min_duration']:g} s of stillness that sleep needs.",

@@ -1,0 +1,60 @@
+"""Zhang et al.'s grid search for `onset`: `python -m wakeline.training.onset FOLDER -o PRESET.json`."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from wakeline.detectors import Settings
+from wakeline.detectors.methods.onset import DETECTOR
+from wakeline.detectors.onset_search import GRID, Session, accuracy, grid_search
+from wakeline.model import VERSION, WakelineError
+from wakeline.review.cohort import Cohort
+from wakeline.review.presets import Preset, save_preset
+from wakeline.training.scored_nights import Report, folds_by_person, measured_nights, run_command
+
+
+def fit(cohort: Cohort, output: Path, left_out: Report, settings: Settings | None = None) -> str:
+    """Write a preset with the best V and λ, and return the accuracy in words.
+
+    `settings` fix the other parameters. `left_out` is told of each night that cannot be used.
+    """
+    settings = DETECTOR.settings(settings)
+    sessions, people = [], []
+    for night, _, features, context in measured_nights(cohort, DETECTOR, settings, left_out):
+        if session := Session.of(features, settings, context):
+            sessions.append(session)
+            people.append(night.person)
+        else:
+            left_out(f"{night.name} is left out: its scoring does not go from wake to N2.")
+    if not sessions:
+        raise WakelineError(f"{cohort.source}: has no night with EEG whose scoring goes from wake to N2.")
+    best = grid_search(sessions)
+    fitted, held_out = accuracy(sessions, [best] * len(sessions)), held_out_accuracy(sessions, people)
+    origin = {
+        "method": "grid search of Zhang et al.",
+        "wakeline": VERSION,
+        "nights": len(sessions),
+        "people": len(set(people)),
+        "accuracy": {"fitted": fitted, "held_out": held_out},
+    }
+    save_preset(Preset(DETECTOR.id, settings | GRID[best], origin), output)
+    judged = "undefined with one person" if held_out is None else f"{held_out:.1%}"
+    return (
+        f"threshold {GRID[best]['threshold']:g} %, min_duration {GRID[best]['min_duration']:g} s, written to {output}\n"
+        f"Accuracy on {len(sessions)} nights: fitted {fitted:.1%}, cross-validated by person {judged}"
+    )
+
+
+def held_out_accuracy(sessions: Sequence[Session], people: Sequence[str]) -> float | None:
+    points: dict[int, int] = {}
+    for others, own in folds_by_person(people):
+        points |= dict.fromkeys(own, grid_search([sessions[at] for at in others]))
+    return accuracy(sessions, [points[at] for at in range(len(sessions))]) if points else None
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return run_command("wakeline.training.onset", "Fit the sleep-onset detector to staged nights.", fit, argv)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

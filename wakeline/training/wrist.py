@@ -1,0 +1,130 @@
+"""Fitting the `wrist` model: `python -m wakeline.training.wrist FOLDER -o WEIGHTS.json`."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from wakeline.agreement import Confusion
+from wakeline.detectors import Context, Features
+from wakeline.detectors.actigraphy import epoch_grid
+from wakeline.detectors.methods.wrist import DETECTOR, epoch_inputs
+from wakeline.detectors.wrist_model import FORMAT, INPUTS, VERSION, WristWeights
+from wakeline.io.documents import write_document
+from wakeline.model import Bools, Floats, Stage, WakelineError, is_sleep
+from wakeline.review.cohort import Cohort
+from wakeline.training.scored_nights import Report, folds_by_person, measured_nights, run_command
+
+PENALTIES = (10000.0, 1000.0, 100.0)
+THRESHOLDS = tuple(np.round(np.arange(0.3, 0.81, 0.05), 2).tolist())
+_FEWEST_PEOPLE = 3  # One to test on, one to choose on and one to fit on.
+
+
+class Example(NamedTuple):
+    """One night's scored epochs."""
+
+    person: str
+    inputs: Floats
+    asleep: Bools
+
+    @classmethod
+    def of(cls, person: str, features: Features, context: Context) -> "Example":
+        inputs, known = epoch_inputs(features, DETECTOR.settings(), context)
+        onset, length, _ = epoch_grid(context)
+        stages = context.scoring.hypnogram.stages_at(onset + length * (np.arange(len(known)) + 0.5))
+        used = known & (stages != Stage.UNSCORED)
+        return cls(person, inputs[used], is_sleep(stages[used]))
+
+    def agreement(self, called_asleep: Bools) -> Confusion:
+        return Confusion(("W", "sleep"), np.bincount(2 * self.asleep + called_asleep, minlength=4).reshape(2, 2))
+
+
+def logistic(examples: Sequence[Example], penalty: float) -> WristWeights:
+    """Newton's method on standardised inputs, with `penalty` / 2 times the squared weights added to the log loss."""
+    count = sum(len(example.asleep) for example in examples)
+    mean = sum(example.inputs.sum(axis=0) for example in examples) / count
+    spread = np.maximum(np.sqrt(sum(((each.inputs - mean) ** 2).sum(axis=0) for each in examples) / count), 1e-3)
+    ridge = np.append(np.full(len(spread), penalty), 1e-6)
+    beta = np.zeros(len(ridge))
+    for _ in range(50):
+        slope, curvature = ridge * beta, np.diag(ridge)
+        for example in examples:
+            rows = np.column_stack([(example.inputs - mean) / spread, np.ones(len(example.asleep))])
+            sleep = 0.5 + 0.5 * np.tanh(rows @ beta / 2)
+            slope += rows.T @ (sleep - example.asleep)
+            rows *= np.sqrt(sleep * (1 - sleep))[:, None]
+            curvature += rows.T @ rows
+        beta -= (step := np.linalg.solve(curvature, slope))
+        if np.abs(step).max() < 1e-4:
+            break
+    weights = beta[:-1] / spread
+    return WristWeights(weights, float(beta[-1] - weights @ mean), 0.5)
+
+
+def fit_weights(examples: Sequence[Example]) -> WristWeights:
+    """Fit on all of `examples`, with the penalty and threshold that do best on folds held out from among them."""
+    held_out = {penalty: _held_out_probabilities(examples, penalty) for penalty in PENALTIES}
+
+    def log_loss(penalty: float) -> float:
+        return -sum(np.log(np.where(each.asleep, p, 1 - p) + 1e-12).sum() for each, p in held_out[penalty])
+
+    penalty = min(PENALTIES, key=log_loss)
+
+    def mean_kappa(threshold: float) -> float:
+        return float(np.mean([each.agreement(p > threshold).kappa or 0.0 for each, p in held_out[penalty]]))
+
+    return replace(logistic(examples, penalty), threshold=max(THRESHOLDS, key=mean_kappa))
+
+
+def _held_out_probabilities(examples: Sequence[Example], penalty: float) -> list[tuple[Example, Floats]]:
+    found = []
+    for others, own in folds_by_person([example.person for example in examples]):
+        model = logistic([examples[at] for at in others], penalty)
+        found += [(examples[at], model.probability(examples[at].inputs)) for at in own]
+    return found
+
+
+def cross_validate(examples: Sequence[Example], seed: int = 0) -> list[Confusion]:
+    """Each night's agreement under a model for which nothing was fitted or chosen on that person."""
+    found = {}
+    for others, own in folds_by_person([example.person for example in examples], seed):
+        model = fit_weights([examples[at] for at in others])
+        found |= {at: examples[at].agreement(model.probability(examples[at].inputs) > model.threshold) for at in own}
+    return [found[at] for at in range(len(examples))]
+
+
+def fit(cohort: Cohort, output: Path, left_out: Report) -> str:
+    """Write the weights fitted on all nights, with their cross-validated figures; return those in words."""
+    examples = []
+    for night, _, features, context in measured_nights(cohort, DETECTOR, DETECTOR.settings(), left_out):
+        if len((example := Example.of(night.person, features, context)).asleep):
+            examples.append(example)
+        else:
+            left_out(f"{night.name} is left out: none of its scored epochs has a signal.")
+    people = len({example.person for example in examples})
+    if people < _FEWEST_PEOPLE or len({bool(value) for each in examples for value in np.unique(each.asleep)}) < 2:
+        raise WakelineError(
+            f"{cohort.source}: has usable nights of {people} people. "
+            f"Fitting needs {_FEWEST_PEOPLE} or more, with both wake and sleep."
+        )
+    held_out = cross_validate(examples)
+    accuracy = float(np.median([night.accuracy or 0.0 for night in held_out]))
+    kappa = float(np.median([night.kappa or 0.0 for night in held_out]))
+    figures = {"median_accuracy": round(accuracy, 4), "median_kappa": round(kappa, 4)}
+    origin = {"data": cohort.source.name, "nights": len(examples), "people": people, "held_out": figures}
+    write_document(output, FORMAT, VERSION, {"origin": origin, **fit_weights(examples).to_dict()})
+    return (
+        f"{len(INPUTS)} weights fitted on {len(examples)} nights of {people} people, written to {output}\n"
+        f"Cross-validated by person: median accuracy {accuracy:.1%}, median kappa {kappa:.2f}"
+    )
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return run_command("wakeline.training.wrist", "Fit the wrist model to staged nights.", fit, argv)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
