@@ -1,6 +1,7 @@
 """A comparison with the figures that are too dear for a slider: curves, fits and the night's summary."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,16 +10,23 @@ from wakeline.agreement.confusion import EpochAgreement
 from wakeline.agreement.extremes import ExtremeValueFit, fit_extreme_values
 from wakeline.agreement.night import NightSummary, summarise
 from wakeline.agreement.ranking import Ranking, rank_steps
-from wakeline.model import Evidence
+from wakeline.model import Evidence, Scoring
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`name` is the test's. `evidence` is its main one if it is a detector; without it there are no curves."""
+    """`name` is the test's. `evidence` is its main one if it is a detector; without it there are no curves.
+
+    `provenance` says what produced the test, and `description` says it in words. `cautions` tell what makes its
+    figures less than they seem.
+    """
 
     name: str
     comparison: Comparison
     evidence: Evidence | None = None
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+    cautions: tuple[str, ...] = ()
+    description: str = ""
 
     @cached_property
     def ranking_by_second(self) -> Ranking | None:
@@ -60,7 +68,23 @@ class Analysis:
         if content["events"] is not None:
             for name, fit in (("onset_difference_gev", self.onset_fit), ("delay_gev", self.delay_fit)):
                 content["events"][name] = None if fit is None else asdict(fit)
-        return content | {"night": self.night.to_dict()}
+        about = {"test": self.name, "provenance": self.provenance, "cautions": list(self.cautions)}
+        return about | content | {"night": self.night.to_dict()}
 
     def _rank(self, steps: EpochAgreement | None) -> Ranking | None:
         return None if steps is None or self.evidence is None else rank_steps(steps, self.evidence)
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A night's reference, and every test that is held against it."""
+
+    reference_name: str
+    reference: Scoring
+    analyses: tuple[Analysis, ...] = ()
+
+    @cached_property
+    def nights(self) -> dict[str, NightSummary]:
+        """The summary of each side that tells anything, by name."""
+        nights = {self.reference_name: summarise(self.reference)} | {one.name: one.night for one in self.analyses}
+        return {name: night for name, night in nights.items() if night != NightSummary()}

@@ -30,6 +30,11 @@ class Table:
     def widths(self) -> list[int]:
         return [max(map(len, column)) for column in zip(*self.lines, strict=True)]
 
+    def turned(self) -> "Table":
+        """A list of names and figures, laid out across."""
+        names, figures = zip(*self.rows, strict=True)
+        return Table(self.title, names, [figures])
+
     def to_text(self) -> str:
         first, *others = self.widths
         lines = ("  ".join(["", name.ljust(first), *map(str.rjust, cells, others)]) for name, *cells in self.lines)
@@ -124,4 +129,4 @@ def night_table(nights: Mapping[str, NightSummary]) -> Table:
         values = [getattr(night, field) for night in nights.values()]
         if any(value is not None for value in values):
             rows.append((title, *(NOT_TOLD if value is None else text(value) for value in values)))
-    return Table("The night", ("", *nights), rows)
+    return Table("Summary", ("", *nights), rows)
