@@ -1,0 +1,213 @@
+"""The statistics window: it follows the open review, and works only while it can be seen."""
+
+from functools import partial
+
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, QTimer, Signal
+from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut, QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QTabBar, QVBoxLayout, QWidget
+
+from wakeline.agreement import Options
+from wakeline.agreement.analysis import Analysis, Study
+from wakeline.agreement.plots import sections
+from wakeline.agreement.plots.charts import Section
+from wakeline.review.study import SIMULATED, detector_name, shown_name, study_of
+from wakeline.widgets.combos import Combo
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.guard import guarded
+from wakeline.widgets.plain import plain_label
+from wakeline.widgets.statistics.options import OptionsBar
+from wakeline.widgets.statistics.places import PlacesPanel
+from wakeline.widgets.statistics.section import SectionView
+
+_JOB = "statistics"
+# Changes are gathered for this many ms, and for longer while a slider is held, which must stay smooth.
+_PAUSE, _PAUSE_WHILE_TUNING = 30, 300
+
+
+@guarded
+class StatisticsWindow(QWidget):
+    """It has no parent, so that on a small screen it can go behind the main window."""
+
+    report_wanted = Signal()
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self._title, self._stale = "", False
+        self._timer = QTimer(self, singleShot=True)
+        self.reference = Combo("Reference", "The reference: the scoring that is taken as right.", shrinks=True)
+        self.test = Combo("Compared with", "What is compared with the reference.", shrinks=True)
+        self.options, self.tabs, self.section = OptionsBar(), QTabBar(expanding=False, drawBase=False), SectionView()
+        self.notes, self.places = plain_label(wrap=True), PlacesPanel(desk)
+        self.report = QPushButton("Save report…")
+        self._lay_out()
+        self._connect()
+        self.resize(self.screen().availableSize().boundedTo(QSize(1120, 640)))
+
+    @property
+    def is_idle(self) -> bool:
+        return not self._timer.isActive() and _JOB not in self.desk.jobs.running
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._timer.stop()
+        self.desk.jobs.drop(_JOB)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.WindowStateChange:
+            self._changed()
+
+    def _lay_out(self) -> None:
+        self.controls = QWidget()
+        top = QHBoxLayout(self.controls)
+        top.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.reference, plain_label("vs"), self.test):
+            top.addWidget(widget, int(isinstance(widget, Combo)))
+        top.addSpacing(8)
+        top.addWidget(self.options)
+        top.addSpacing(8)
+        top.addWidget(self.report)
+        sheet = QVBoxLayout()
+        sheet.setSpacing(0)
+        sheet.addWidget(self.tabs)
+        sheet.addWidget(self.section, 1)
+        middle = QHBoxLayout()
+        middle.addLayout(sheet, 1)
+        middle.addWidget(self.places)
+        column = QVBoxLayout(self)
+        column.addWidget(self.controls)
+        column.addLayout(middle, 1)
+        column.addWidget(self.notes)
+
+    def _connect(self) -> None:
+        desk = self.desk
+        desk.opened.connect(self._opened)
+        desk.changed.connect(self._changed)
+        desk.restyled.connect(self._changed)
+        self._timer.timeout.connect(self._refresh)
+        self.tabs.currentChanged.connect(self._tab_chosen)
+        self.reference.picked.connect(lambda name: desk.night.choose(reference=name))
+        self.test.picked.connect(self._compare_with)
+        self.options.edited.connect(self._set_options)
+        self.section.picked.connect(lambda target: self.places.show_places(target.tip, target.places))
+        self.report.clicked.connect(self.report_wanted)
+        keys = {
+            "F3": partial(self.places.step, 1),
+            "Shift+F3": partial(self.places.step, -1),
+            "Ctrl+R": self.report.click,
+            "Ctrl+W": self.close,
+            "Esc": self.close,
+        }
+        for key, run in keys.items():
+            QShortcut(QKeySequence(key), self).activated.connect(run)
+
+    def _opened(self) -> None:
+        self.desk.jobs.drop(_JOB)
+        self.places.clear()
+        # The last night's bars must not lead into this one.
+        self.section.show_message("")
+        self._refresh()
+
+    def _changed(self) -> None:
+        review = self.desk.review
+        if review and review.blind and self.places.table.rows:
+            self.places.clear()
+        if self.isVisible() and not self._timer.isActive():
+            self._timer.start(_PAUSE_WHILE_TUNING if review and review.tuning.previews else _PAUSE)
+
+    def _tab_chosen(self, index: int) -> None:
+        self._title = self.tabs.tabText(index)
+        self.desk.jobs.drop(_JOB)
+        self._refresh()
+
+    def _set_options(self, options: Options) -> None:
+        try:
+            self.desk.night.set_options(options)
+        finally:
+            self.options.show_options(self.desk.night.options)
+
+    def _compare_with(self, choice: tuple[bool, str] | None) -> None:
+        if choice:
+            is_detector, name = choice
+            self.desk.night.activate(name) if is_detector else self.desk.night.choose(rival=name)
+
+    def _refresh(self) -> None:
+        self._timer.stop()
+        if not self.isVisible() or self.isMinimized():
+            return
+        review = self.desk.review
+        name = f"{review.name}{' (simulated)' * review.recording.simulated}: " if review else ""
+        self.setWindowTitle(f"{name}Statistics – Wakeline")
+        for part in (self.controls, self.tabs, self.places, self.notes):
+            part.setVisible(review is not None and not review.blind)
+        if review is None or review.blind:
+            self.desk.jobs.drop(_JOB)
+            self.section.show_message("Statistics are hidden in blind mode." if review else "Open a night first.")
+            return
+        # A job that each change replaced would never finish while a slider moves.
+        self._stale = _JOB in self.desk.jobs.running
+        if not self._stale:
+            self._start(study_of(review))
+
+    def _start(self, study: Study) -> None:
+        review = self.desk.night
+        tests = [(detector_name(review, id), (True, id)) for id in review.detectors]
+        scorings = [(_scoring_text(name, shown_name(review, name)), name) for name in review.layers.names]
+        tests += [(text, (False, name)) for text, name in scorings]
+        self.reference.offer(scorings, review.reference.name)
+        self.test.offer(
+            [("nothing", None)] * (not review.compared_name) + tests, (not review.rival, review.compared_name)
+        )
+        self.options.show_options(review.options)
+
+        compared = shown_name(review, review.rival.name) if review.rival else self.test.currentText()
+        analysis = next((one for one in study.analyses if one.name == compared and review.compared_name), None)
+        self._show_notes(analysis)
+        self._offer_tabs(sections.titles_for(study, analysis))
+        title = self.tabs.tabText(self.tabs.currentIndex())
+        self.desk.jobs.start(_JOB, "", lambda _: sections.make_section(title, study, analysis), self._show, lane=_JOB)
+
+    def _offer_tabs(self, titles: list[str]) -> None:
+        """The user's tab is kept in mind while it does not apply, as when a detector starts again."""
+        with QSignalBlocker(self.tabs):
+            if titles != [self.tabs.tabText(index) for index in range(self.tabs.count())]:
+                while self.tabs.count():
+                    self.tabs.removeTab(0)
+                for title in titles:
+                    self.tabs.addTab(title)
+            self.tabs.setCurrentIndex(titles.index(self._title) if self._title in titles else 0)
+
+    def _show_notes(self, analysis: Analysis | None) -> None:
+        review = self.desk.night
+        if analysis:
+            notes = [*(f"⚠ {text}" for text in analysis.cautions), *analysis.comparison.notes]
+        elif review.rival:
+            notes = ["The two sides are one and the same scoring. Choose another to compare."]
+        elif review.active:
+            notes = [
+                review.tuning.problem(review.active)
+                or self.desk.stopped.get(review.active, "Waiting for the detector.")
+            ]
+        else:
+            notes = ["Choose a detector or a second scoring to compare with the reference."]
+        self.notes.setText("  ".join([*notes, *[SIMULATED] * review.recording.simulated]))
+        self.notes.setVisible(bool(self.notes.text()))
+
+    def _show(self, section: Section | None) -> None:
+        if self.desk.night.blind:
+            self._stale = True
+        elif section is None:
+            is_night = self.tabs.tabText(self.tabs.currentIndex()) == sections.NIGHT
+            self.section.show_message(
+                "This night has no stages or arousals yet." if is_night else "No label was found."
+            )
+        else:
+            self.section.show_section(section, self.desk.theme)
+        if self._stale:
+            self._changed()
+
+
+def _scoring_text(name: str, shown: str) -> str:
+    return name if name == shown else f"{name} (as {shown})"
