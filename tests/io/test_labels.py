@@ -84,6 +84,11 @@ def test_stages_off_the_grid_or_in_conflict_are_reported():
     assert "by up to 7 s" in scoring.warnings[0] and "the first at 60 s" in scoring.warnings[1]
 
 
+def test_a_remark_inside_an_epoch_does_not_restage_it():
+    scoring = scoring_from_annotations([(0, 30, "N2"), (30, 30, "N2"), (35, None, "awake"), (3, 1.2, "REM")])
+    assert (stage_texts(scoring), spans(scoring, "marker")) == (["N2", "N2"], [(3, 1.2), (35, 0)])
+
+
 def test_wording_and_channel_are_kept():
     scoring = scoring_from_annotations([(0, 30, "Sleep stage 4"), (1, None, "Lights off@@EEG F4-A1")])
     (event,) = scoring.events

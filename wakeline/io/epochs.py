@@ -1,13 +1,13 @@
 """From stages with times to a hypnogram. Rows are placed by their time, since real files skip epochs."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from wakeline.model import FileError, Floats, Hypnogram, Stage
+from wakeline.model import FileError, Floats, Hypnogram, Stage, overlaps_any
 from wakeline.model.hypnogram import STANDARD_EPOCH
 
 SHORTEST_EPOCH = 1.0
@@ -41,6 +41,19 @@ def epoch_length_from(text: str | None, path: Path) -> float | None:
             f"cannot have epochs of {text[:20]!r} s. Give {SHORTEST_EPOCH:g} to {LONGEST_EPOCH:g} with --epoch-length.",
         )
     return length
+
+
+def without_remarks(rows: Sequence[StageRow]) -> tuple[list[StageRow], list[StageRow]]:
+    """The stages, and the brief rows inside them: a technician's "awake", or "REM" for one eye movement."""
+    onset = np.array([row.onset for row in rows], float)
+    duration = np.array([row.duration or 0.0 for row in rows], float)
+    timed = np.sort(duration[duration > 0])
+    if not len(timed):
+        return list(rows), []
+    brief = duration < min(timed[len(timed) * 3 // 4], min(_USUAL_EPOCHS)) - _JITTER
+    inside = overlaps_any(onset + _JITTER, onset + 2 * _JITTER, onset[~brief], (onset + duration)[~brief])
+    remark = brief & inside
+    return list(compress(rows, ~remark)), list(compress(rows, remark))
 
 
 def hypnogram_from(rows: Sequence[StageRow], epoch_length: float | None = None) -> tuple[Hypnogram, list[str]]:

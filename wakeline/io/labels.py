@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from wakeline.io.epochs import StageRow, epoch_length_from, hypnogram_from
+from wakeline.io.epochs import StageRow, epoch_length_from, hypnogram_from, without_remarks
 from wakeline.io.label_maps import LabelMap, parse_pairs, remembered_labels
 from wakeline.io.limits import MAX_DAYS, MAX_SECONDS, check_events
 from wakeline.io.stage_codes import code_of, named_convention
@@ -66,8 +66,12 @@ def build_scoring(
     for rows in (stages, events):
         for row in rows:
             check_span(row.onset, row.duration or 0.0, path)
+    if sum(row.duration or 0.0 for row in stages) > 10 * MAX_SECONDS:
+        raise FileError(path, "has stages that overlap many times over. Check that its durations are not end times.")
+    stages, remarks = without_remarks(stages)
+    marks = (Event(row.onset, row.duration or 0.0, "marker", row.label or row.stage.text) for row in remarks)
     hypnogram, warnings = hypnogram_from(stages, epoch_length_from(epoch_length, path))
-    return Scoring(hypnogram, tuple(events), path=path, warnings=tuple(warnings))
+    return Scoring(hypnogram, (*events, *marks), path=path, warnings=tuple(warnings))
 
 
 def check_span(onset: float, duration: float, path: Path) -> None:
@@ -91,7 +95,8 @@ def apply_label_options(scoring: Scoring, **options: str) -> Scoring:
         warnings.append(f"Remembered labels were not used. {error}")
     if used := sorted(set(mapping) & set(label_counts(scoring) if mapping else ())):
         warnings.append("Remembered meanings were used: " + _listing([f"{x!r} is {mapping[x]}" for x in used]))
-    if name := options.get("stage_codes"):
+    # Beside real stages, numbers are trigger codes.
+    if (name := options.get("stage_codes")) and not scoring.hypnogram.is_scored:
         codes = named_convention(name, scoring.path or Path("annotations"))
         numbers = {event.label: code_of(event.label) for event in scoring.events}
         mapping |= {label: codes[code].text for label, code in numbers.items() if code is not None and code in codes}

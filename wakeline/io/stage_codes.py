@@ -17,7 +17,7 @@ CONVENTIONS: Mapping[str, Codes] = {
     "dreams": {5: _W, 4: _R, 3: _N1, 2: _N2, 1: _N3, 0: _N3, -1: _NONE, -2: _NONE, -3: _NONE},
     "deltamed": {1: _W, 2: _R, 3: _N1, 4: _N2, 5: _N3},
 }
-_TITLES = {
+TITLES = {
     "yasa": "0 wake, 1–3 N1–N3, 4 REM (YASA, Dreem)",
     "rk": "0 wake, 1–2 N1–N2, 3–4 N3, 5 REM (Rechtschaffen and Kales)",
     "dreams": "5 wake, 4 REM, 3 N1, 2 N2, 1–0 N3 (DREAMS)",
@@ -62,7 +62,7 @@ def read_stages(
     else:
         name = _guess([code for label in labels if (code := numbers[label]) is not None], path)
         codes = CONVENTIONS[name]
-        warnings.append(f"The stage numbers were read as {_TITLES[name]}. If that is wrong, use --stage-codes.")
+        warnings.append(f"The stage numbers were read as {TITLES[name]}. If that is wrong, use --stage-codes.")
     meaning = {label: stage_of(label, True) if code is None else codes.get(code) for label, code in numbers.items()}
     if strange := sorted(used - set(codes)):
         listed = ", ".join(map(str, strange[:8]))
@@ -79,7 +79,7 @@ def _guess(values: Sequence[int], path: Path) -> str:
     names = fitting[::-1] if 0 in used and fitting else list(CONVENTIONS)
     doubt = "whether 4 is REM or deep sleep" if len(names) == 2 else "what they mean"
     question = f"has stages as numbers and does not say {doubt}."
-    choices = [Choice(name, _TITLES[name], _preview(values, CONVENTIONS[name])) for name in names]
+    choices = [Choice(name, TITLES[name], _preview(values, CONVENTIONS[name])) for name in names]
     raise AmbiguousFile(path, question, "stage_codes", choices)
 
 

@@ -24,6 +24,7 @@ _DELIMITERS = "\t;,|"
 SPACES = " "
 """The delimiter of a table whose cells are parted by any run of blanks."""
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
+_LONGEST_NUMBER = 64
 _NOTHING = {"", "n/a", "na", "nan", "null", "#n/a"}
 
 
@@ -134,6 +135,8 @@ def is_nothing(cell: str) -> bool:
 
 def parse_number(text: str) -> float | None:
     """A finite number, with a decimal point or comma, or None. A lone comma is always the decimal mark."""
+    if len(text) > _LONGEST_NUMBER:
+        return None
     if not _NUMBER.fullmatch(text):
         text = text.strip().replace("−", "-")
         if grouped := re.fullmatch(r"[-+]?[1-9]\d{0,2}([ ,.'’\xa0\u202f])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", text):

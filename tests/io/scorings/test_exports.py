@@ -168,6 +168,12 @@ def test_a_datasets_own_bids_columns_go_back(tmp_path):
     assert export_back(corrected(moved, 1, Stage.R), tmp_path).read_text("utf-8") == expected
 
 
+def test_lunas_instances_and_meta_go_back(tmp_path):
+    text = "# W | Wake\nclass\tinstance\tchannel\tstart\tstop\tmeta\nW\t7\tC3\t0.000\t30.000\tp=0.9\n"
+    text += "arousal\tspont\t.\t4.000\t9.500\tv=1;w=2\n"
+    assert export_back(read_text(tmp_path, text), tmp_path).read_text("utf-8") == text
+
+
 def test_a_labs_table_keeps_its_other_columns_but_not_the_patient(tmp_path):
     scoring = read_text(tmp_path, "Patient name;Start;Duration;Event;Room\nDoe;1,5;3;Arousal;2\n")
     (row,) = table(export_back(scoring, tmp_path), ",")

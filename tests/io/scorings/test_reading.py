@@ -1,5 +1,6 @@
 """Formats, ordinary mess, clocks and refusals, on one small night that was worked out by hand."""
 
+import os
 import re
 import shutil
 from datetime import datetime, time, timedelta
@@ -143,6 +144,17 @@ def test_strange_columns_are_asked_about_and_can_be_remembered(tmp_path, home):
     assert spans(scoring) == [(1.5, 0.6)] and "remembered" in scoring.warnings[0]
 
 
+def test_tables_with_no_header(tmp_path):
+    alice = read_text(tmp_path, "1,11:59:00 PM,WK\n2,11:59:30 PM,N1\n3,12:00:00 AM,REM\n", start=START)
+    assert (alice.hypnogram.onset, stage_texts(alice)) == (48, ["W", "N1", "R"])
+    assert stage_texts(read_text(tmp_path, "1 W\n2 N1\n3 R\n")) == ["W", "N1", "R"]
+
+
+def test_bids_saved_with_semicolons_has_the_same_kinds(tmp_path):
+    text = "onset\tduration\ttrial_type\n1.5\t3\tapnea\n"
+    assert read_text(tmp_path, text).events == read_text(tmp_path, text.replace("\t", ";").replace(".", ",")).events
+
+
 def test_luna_spells_times_in_many_ways(tmp_path):
     scoring = read_text(tmp_path, "W\te:1\te:2\nN1\t60\t...\nN2\t0+00:01:30\t+30\nL\t120\t150\n", "a.annot")
     assert stage_texts(scoring) == ["W", "W", "N1", "N2", "unscored"]
@@ -270,3 +282,10 @@ def test_scorings_beside_a_recording_are_found(tmp_path, name, found, ignored):
         (tmp_path / other).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / other).write_bytes(b"{}")
     assert find_scorings(tmp_path / name) == [tmp_path / other for other in found]
+
+
+def test_a_scoring_that_arrives_later_is_found(tmp_path):
+    os.utime(tmp_path, (0, 0))
+    assert find_scorings(tmp_path / "n.edf") == []
+    (tmp_path / "n.annot").touch()
+    assert find_scorings(tmp_path / "n.edf") == [tmp_path / "n.annot"]

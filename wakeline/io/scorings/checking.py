@@ -14,7 +14,7 @@ from wakeline.model import Event, FileError, Hypnogram, Scoring, Stage
 
 def difference_in_file(written: Scoring, dialect: Dialect, path: Path, options: Mapping[str, str]) -> str:
     """The first way in which the file differs from what was `written`, or nothing."""
-    length = {"epoch_length": repr(written.hypnogram.epoch_length)} if len(written.hypnogram) else {}
+    length = {"epoch_length": str(written.hypnogram.epoch_length)} if len(written.hypnogram) else {}
     mapping = mapped_labels(written)
     try:
         found = relabel(dialect.read(Source(path, {**length, **options})), mapping)

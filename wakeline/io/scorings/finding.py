@@ -2,7 +2,9 @@
 
 import os
 import re
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 
@@ -18,6 +20,7 @@ _ENDINGS = (
     r"[-_ ](hypno(gram)?(_\d+s)?|stages|scoring|annotations?)\.(txt|csv|tsv|xlsx)|\.hyp|\.json|\.txt",
     r"\.atr",
 )
+_SETTLED = 3.0
 # Where the NSRR keeps what goes with polysomnography/edfs/<visit>/<night>.edf.
 _NSRR_FOLDERS = ("annotations-events-nsrr", "annotations-events-profusion")
 
@@ -29,28 +32,39 @@ def find_scorings(recording_path: str | PathLike[str]) -> list[Path]:
     return _without_twins([file for file in dict.fromkeys(found) if file != path and _is_likely(file)])
 
 
-def _listing(folder: Path, containing: str) -> list[str]:
+def _listing(folder: Path) -> Mapping[str, str]:
+    """The folder's files, each with its name in lower case. A cohort asks for the same folder thousands of times."""
     try:
-        with os.scandir(folder) as entries:
-            return sorted(entry.name for entry in entries if containing in entry.name.lower() and entry.is_file())
+        changed = folder.stat().st_mtime
+        # File systems keep this time coarsely, so it cannot vouch for a folder that has only just changed.
+        scan = _scan if time.time() - changed > _SETTLED else _scan.__wrapped__
+        return scan(folder.absolute(), changed)
     except OSError:
-        return []
+        return {}
+
+
+@lru_cache(maxsize=4)
+def _scan(folder: Path, changed: float) -> Mapping[str, str]:
+    with os.scandir(folder) as entries:
+        return {entry.name: entry.name.lower() for entry in entries if entry.is_file()}
 
 
 def _beside(path: Path) -> Iterator[Path]:
     stem = path.stem.lower()
     # BIDS names end in the modality, and Alice's in the number of the hour.
     base = re.sub(r"_(eeg|ieeg|psg|physio|motion)$|-psg$|\[\d+\]$", "", stem) or stem
-    name = f"(?:{re.escape(stem)}|{re.escape(base)})"
-    patterns = [f"{name}(?:{ending})" for ending in _ENDINGS]
-    patterns += [rf"hypnogram_{name}\.txt", rf"visual_scoring\d*_{name}\.txt"]
-    if stem.endswith("-psg") and len(base) > 1:
-        # Sleep-EDF changes the last character to the scorer's letter.
-        base = base[:-1]
-        patterns.insert(0, rf"{re.escape(base)}.-hypnogram\.[eb]df")
-    names = _listing(path.parent, base)
-    for pattern in patterns if names else ():
-        yield from (path.with_name(name) for name in names if re.fullmatch(pattern, name.lower()))
+    # Sleep-EDF changes the last character to the scorer's letter.
+    sleep_edf = base[:-1] if stem.endswith("-psg") else ""
+    shared = sleep_edf or base
+    names = sorted(pair for pair in _listing(path.parent).items() if shared in pair[1] and pair[0] != path.name)
+    rules = [(sleep_edf, "", r".-hypnogram\.[eb]df")] if sleep_edf else []
+    rules += [(part, "", ending) for ending in _ENDINGS for part in (stem, base)]
+    rules += [(stem, r"hypnogram_", r"\.txt"), (stem, r"visual_scoring\d*_", r"\.txt")]
+    for part, before, after in rules:
+        for name, lower in names:
+            head, found, tail = lower.rpartition(part) if before else lower.partition(part)
+            if found and re.fullmatch(before, head) and re.fullmatch(after, tail):
+                yield path.with_name(name)
 
 
 def _in_nsrr_folders(path: Path) -> Iterator[Path]:

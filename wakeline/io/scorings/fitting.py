@@ -22,7 +22,18 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe
 _FIELDS = {"note": "Notes on events", "channel": "Events' channels", "trigger": "Trigger times"}
 # These describe a source's layout and hold none of its data.
 _LAYOUT = {"labels", "time_of_day", "stage_rows", "columns", "roles", "codes", "sidecar", "rate", "@span"}
-_LAYOUT |= {"chan", "num", "subtype", "code", "@stage_fields", "@first_event", "@sections", "EventType", "class_lines"}
+_LAYOUT |= {
+    "chan",
+    "num",
+    "subtype",
+    "code",
+    "@stage_fields",
+    "@closing_subtype",
+    "@first_event",
+    "@sections",
+    "EventType",
+    "class_lines",
+}
 
 
 def one_line(text: str) -> str:

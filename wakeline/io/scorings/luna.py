@@ -21,6 +21,7 @@ from wakeline.model.hypnogram import STANDARD_EPOCH
 
 _COLUMNS = ("class", "instance", "channel", "start", "stop", "meta")
 _BY_WIDTH = {3: ("class", "start", "stop"), 4: ("class", "instance", "start", "stop"), 5: _COLUMNS[:5], 6: _COLUMNS}
+_BESIDE_STAGES = ("instance", "channel", "meta")
 _NOTHING = "."
 _UNTIL_NEXT = ("...", "-")
 # Unscorable, movement and lights on.
@@ -38,13 +39,15 @@ def read(source: Source) -> Scoring:
     rows = _named(source.rows, source)
     onsets, day, by_clock = _onsets(rows, source)
     first = min(onsets) if by_clock else 0.0
-    stages, events = [], []
+    stages, events, beside = [], [], {}
     for at, ((line, cells), onset) in enumerate(zip(rows, onsets, strict=True)):
         following = onsets[at + 1] if at + 1 < len(onsets) else None
         duration = _duration(cells, onset, following, line, source)
         label, onset = cells["class"], round(onset - first, 6)
         if (stage := Stage.UNSCORED if label in _UNSCORED else stage_of(label)) is not None:
             stages.append(StageRow(onset, duration, stage, label))
+            if any(further := [cells.get(name, "") for name in _BESIDE_STAGES]):
+                beside[onset] = further
         else:
             extra = tuple((name, cells[name]) for name in ("instance", "meta") if cells.get(name))
             events.append(event_from(onset, duration, label, cells.get("channel", ""), extra))
@@ -52,7 +55,10 @@ def read(source: Source) -> Scoring:
     classes = re.findall(r"(?m)^#.*$", source.text)
     scoring = replace(scoring, format="luna", extra=(("class_lines", json.dumps(classes)),) * bool(classes))
     zero = scoring.hypnogram.onset
-    return place(shifted(scoring, -zero), source, Clock(first + zero, day), first_row=True) if by_clock else scoring
+    if by_clock:
+        scoring = place(shifted(scoring, -zero), source, Clock(first + zero, day), first_row=True)
+    kept = {number_text(onset + scoring.hypnogram.onset - zero, 3): further for onset, further in beside.items()}
+    return replace(scoring, extra=(*scoring.extra, ("columns_beside_stages", json.dumps(kept)))) if kept else scoring
 
 
 def _named(table: list[Row], source: Source) -> list[tuple[int, dict[str, str]]]:
@@ -108,7 +114,12 @@ def _duration(cells: dict[str, str], onset: float, following: float | None, line
 
 
 def _write(scoring: Scoring, path: Path, _: Recording | None) -> dict[str, str]:
-    epochs = [Event(onset, length, label=label) for onset, length, _, label in stage_runs(scoring.hypnogram, False)]
+    beside, epochs = json.loads(dict(scoring.extra).get("columns_beside_stages", "{}")), []
+    for onset, length, _stage, label in stage_runs(scoring.hypnogram, False):
+        further = dict(zip(_BESIDE_STAGES, beside.get(number_text(onset, 3), ()), strict=False))
+        epochs.append(
+            Event(onset, length, label=label, channel=further.get("channel", ""), extra=tuple(further.items()))
+        )
     lines = [*json.loads(dict(scoring.extra).get("class_lines", "[]")), "\t".join(_COLUMNS)]
     for event in sorted([*epochs, *scoring.events], key=lambda event: event.onset):
         extra = dict(event.extra)

@@ -19,7 +19,7 @@ _ESCAPE = re.compile(r"\\u(?!d[89a-f])[0-9a-f]{4}|\\U00(0[1-9a-f]|10)[0-9a-f]{4}
 
 
 def read(source: Source) -> Scoring:
-    header = re.search(r"(?im)^\W*onset\W+duration\W+description(.*)$", source.text)
+    header = re.search(r"(?im)^\W*onset\W+duration\W+description(.*)$", source.text[:4096])
     further = re.findall(r"\w+", header[1]) if header else []
     header_line = source.text.count("\n", 0, header.end()) + 1 if header else 0
     # Descriptions may be full of semicolons, so the header's own delimiter is trusted.
@@ -36,6 +36,8 @@ def read(source: Source) -> Scoring:
         text = ", ".join(filter(None, cells[2:described])) or UNNAMED
         rows.append((onset, duration, _unescaped(text + (CHANNEL_SEPARATOR + channel if channel else ""))))
     scoring = replace(annotated_scoring(rows, source.path, source.epoch_length), format="mne")
+    if unread := [name for name in further if name != "ch_names"]:
+        scoring = replace(scoring, warnings=(*scoring.warnings, f"These columns were not read: {', '.join(unread)}."))
     origin = re.search(r"(?im)^\W*orig_time\s*:\s*(.*?)[\s,;\"]*$", source.text[:4096])
     stamp = parse_stamp(origin[1]) if origin else None
     return place(scoring, source, Clock(stamp.seconds, header_day(stamp.date, source)) if stamp else None)

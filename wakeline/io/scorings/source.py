@@ -37,7 +37,7 @@ class Source:
     @cached_property
     def text(self) -> str:
         try:
-            return decode(self.data, self.options.get("encoding"))
+            return decode(self.data, self.options.get("encoding") or None)
         except (LookupError, ValueError):
             raise self.error(
                 f"cannot be read as {self.options['encoding']!r}. Name an encoding such as cp1251."
@@ -45,12 +45,11 @@ class Source:
 
     @property
     def encoding_was_guessed(self) -> bool:
-        return "text" in vars(self) and "encoding" not in self.options and find_encoding(self.data) == "cp1252"
+        return "text" in vars(self) and not self.options.get("encoding") and find_encoding(self.data) == "cp1252"
 
     @cached_property
     def rows(self) -> list[Row]:
-        # Half the lines are allowed for stages and blank rows.
-        check_events(self.path, self.text.count("\n") // 2)
+        check_events(self.path, self.text.count("\n") - self.text.count("\n\n") - 1)
         return split_table(self.text, self.path)
 
     @cached_property

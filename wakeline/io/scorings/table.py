@@ -41,6 +41,8 @@ def read_table(table: Table, source: Source, format: str | None = None) -> Scori
         source = replace(source, options={**remembered, **source.options})
         warnings.append("The table was read as remembered for tables with these columns.")
     roles, doubts = _roles(table, source, format)
+    if format == "bids-source" and ("kind" in roles or source.options.get("time_unit") not in (None, "", "s")):
+        format = "table"  # The user has said that it is not laid out as BIDS means it.
     table, left_out = _usable_rows(table, roles, source, format)
     times = row_times(table, roles, source, format in _CLOCK_FORMATS)
     described = sidecar.read(source) if format.startswith("bids") else {}
@@ -63,12 +65,17 @@ def _format(table: Table, source: Source) -> str:
     return "hmc" if "recording onset" in names else "table"
 
 
+def stated_roles(table: Table, text: str, source: Source) -> Roles:
+    """The roles in the text of the option `columns`."""
+    asked = parse_pairs(text, "--columns")
+    if strange := set(asked) - set(ROLES):
+        raise source.error(f"--columns has no role {min(strange)!r}. Choose from {', '.join(ROLES)}.")
+    return {role: column_named(table, name, source) for role, name in asked.items() if name}
+
+
 def _roles(table: Table, source: Source, format: str) -> tuple[Roles, list[str]]:
     if text := source.options.get(COLUMNS_OPTION):
-        asked = parse_pairs(text, "--columns")
-        if strange := set(asked) - set(ROLES):
-            raise source.error(f"--columns has no role {min(strange)!r}. Choose from {', '.join(ROLES)}.")
-        roles = {role: column_named(table, name, source) for role, name in asked.items() if name}
+        roles = stated_roles(table, text, source)
         warnings: list[str] = []
     else:
         roles, warnings = guess_roles(table, source)

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from wakeline.io.dates import parse_elapsed, parse_stamp
@@ -40,6 +41,7 @@ _UNITS |= {"h": "h hours", "samples": "sample samples"}
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _STAGE_NAME = re.compile(r"\b(sleep ?)?(stages?|staging|stade|(schlaf)?stadium|hypnogram)\d*\b")
 _MACHINE = re.compile(r"\b(ai|auto\w*|pred\w*|machine|yasa|algorithm)\b")
+MOST_COLUMNS = 200
 _SEARCHED_ROWS = 300
 _VERSION = 1
 
@@ -56,8 +58,14 @@ class Table:
         """The cells under `name`, with "" for those that say there is nothing."""
         if name is None:
             return [""] * len(self.rows)
-        at = self.names.index(name)
-        return ["" if at >= len(cells) or is_nothing(cells[at]) else cells[at] for _, cells in self.rows]
+        if name not in self._columns:
+            at = self.names.index(name)
+            self._columns[name] = ["" if at >= len(x) or is_nothing(x[at]) else x[at] for _, x in self.rows]
+        return self._columns[name]
+
+    @cached_property
+    def _columns(self) -> dict[str, list[str]]:
+        return {}
 
     @property
     def signature(self) -> str:
@@ -77,8 +85,12 @@ def load_table(source: Source) -> Table:
     if source.head.startswith(b"PK\x03\x04"):
         from wakeline.io.scorings.workbook import workbook_rows
 
-        return find_table(workbook_rows(source))
-    return find_table(source.rows)
+        rows = workbook_rows(source)
+    else:
+        rows = source.rows
+    if any(len(row.cells) > MOST_COLUMNS for row in rows[:_SEARCHED_ROWS]):
+        raise source.error(f"has more than {MOST_COLUMNS} columns, which is the limit. Keep only those of the scoring.")
+    return find_table(rows)
 
 
 def find_table(rows: Sequence[Row]) -> Table:
@@ -165,15 +177,28 @@ def guess_roles(table: Table, source: Source) -> tuple[Roles, list[str]]:
     roles = named_roles(table.names)
     if "kind" in roles and "label" not in roles:
         roles["label"] = roles.pop("kind")
+    if not {"onset", "epoch"} & set(roles):
+        roles |= _timing_by_content(table, roles)
     told = {cell for role in ("kind", "label") for cell in table.column(roles.get(role))}
     if any(stage_of(cell) is not None for cell in told) and not source.options.get("scorer"):
         return roles, []
-    free = [name for name in table.names[:200] if name not in roles.values()]
+    free = [name for name in table.names if name not in roles.values()]
     found = [name for name in free if _is_stage_name(name) or _holds_stages(table.column(name))]
     if not found:
         return roles, []
     roles["stage"], warnings = _choose_scorer(table, found, source)
     return roles, warnings
+
+
+def _timing_by_content(table: Table, roles: Roles) -> Roles:
+    """The only column of clock times, or the epoch numbers in a table that has just those and the stages."""
+    starts = {name: table.column(name)[:20] for name in table.names if name not in roles.values()}
+    clocks = [name for name, cells in starts.items() if cells and all(map(parse_stamp, cells))]
+    if len(clocks) == 1:
+        return {"onset": clocks[0]}
+    first = starts.get(table.names[0], []) if len(table.names) == 2 else []
+    counts_up = len(first) > 2 and any(first == [str(n + at) for at in range(len(first))] for n in (0, 1))
+    return {"epoch": table.names[0]} if counts_up else {}
 
 
 def _holds_stages(cells: Sequence[str]) -> bool:

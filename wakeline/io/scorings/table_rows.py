@@ -34,6 +34,7 @@ def rows_to_scoring(
         _texts(table, roles.get(role), format) for role in ("kind", "label", "stage", "channel", "note")
     )
     has_kinds = plain(roles.get("kind", "")) == "trial type"
+    labels_are_kinds = plain(roles.get("label", "")) == "trial type"
     each_epoch = "stage" in roles and _is_regular(times.onsets)
     coded = all(code_of(label) is not None for label in labels if label)
     triggers = table.column(roles.get("trigger"))
@@ -53,14 +54,12 @@ def rows_to_scoring(
             if each_epoch and duration is None:
                 duration = times.onsets[1] - times.onsets[0]
             event = _event(onset, duration, kind, label, has_kinds)
-            if format == "bids-source" and event.label == label:
+            if labels_are_kinds and event.label == label:
                 event = replace(event, kind=stated_kind(label) or UNNAMED)
             timed &= not (each_epoch and bool(staged[at]) and event.kind == AROUSAL)
-            extra = _event_cells(event, {name: cells[at] for name, cells in others.items()})
-            trigger = parse_number(triggers[at])
-            events.append(
-                replace(event, trigger=trigger, channel=channels[at], note=notes[at] or event.note, extra=extra)
-            )
+            extra = _event_cells(event, {name: cells[at] for name, cells in others.items()}) if others else ()
+            trigger, note = parse_number(triggers[at]) if triggers[at] else None, notes[at] or event.note
+            events.append(Event(onset, event.duration, event.kind, event.label, trigger, channels[at], note, extra))
 
     stated = levels or legend_in(table.preamble) or (CONVENTIONS["yasa"] if _is_bitbrain(table) else None)
     rows, warnings, codes = _decoded(stages, source, stated)
@@ -140,6 +139,8 @@ def _event_cells(event: Event, cells: dict[str, str]) -> Fields:
 def epoch_cells(scoring: Scoring, table: Table, roles: Roles, onsets: Sequence[float]) -> Fields:
     """The other columns' cells in the rows of stages, by onset, as a field of `Scoring.extra`."""
     columns = {name: table.column(name) for name in other_columns(table, roles)}
+    if not columns:
+        return ()
     texts = zip(*(table.column(roles.get(role)) for role in ("kind", "label", "stage")), strict=True)
     words = {*scoring.hypnogram.labels, *(stage.text for stage in Stage)} - {""}
     cells = {

@@ -97,7 +97,7 @@ def _thousands_mark(cells: Sequence[str], unit: str, rising: bool, source: Sourc
         given = source.options.get("decimal_mark")
         if given == answer or any(other in cell or cell.count(mark) > 1 for cell in marked):
             return mark
-        if given is None and (unit in ("ms", "samples") or (rising and _rises_only_without(mark, cells))):
+        if not given and (unit in ("ms", "samples") or (rising and _rises_only_without(mark, cells))):
             whole, fraction = marked[0].replace(mark, ""), marked[0].replace(mark, ".")
             previews = {name: f"{marked[0]} is {whole if name == answer else float(fraction)}" for name in _MARKS}
             choices = [Choice(name, f"Decimal {name}", previews[name]) for name in _MARKS]

@@ -127,8 +127,9 @@ def _paired(marks: list[Mark], rate: float, length: float | None, end: float | N
         if text.endswith(")") and (openers := waiting.get((text[:-1], mark.channel, mark.number))):
             opener = openers.popleft()
             onset = seconds_at(opener.sample, rate)
+            extra = (*_fields(opener, "chan"), ("@closing_subtype", str(mark.subtype)))
             duration = round(seconds_at(mark.sample, rate) - onset, 6)
-            events.append(event_from(onset, duration, text[:-1].strip(), extra=_fields(opener, "chan")))
+            events.append(event_from(onset, duration, text[:-1].strip(), extra=extra))
         elif text.startswith("("):
             waiting[text[1:], mark.channel, mark.number].append(mark)
         elif (stage := stage_of(text)) is not None:

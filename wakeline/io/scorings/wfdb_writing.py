@@ -104,7 +104,8 @@ def _event_marks(scoring: Scoring, rate: float) -> Iterator[Mark]:
         while closes.get((event.label, opener.channel, opener.number), 0) > stop and opener.number < 127:
             opener.number += 1
         closes[event.label, opener.channel, opener.number] = stop
-        yield from (opener, replace(opener, sample=stop, text=f"{event.label})"))
+        subtype = int(dict(event.extra).get("@closing_subtype", 0))
+        yield from (opener, replace(opener, sample=stop, text=f"{event.label})", subtype=subtype))
 
 
 def _extent(scoring: Scoring, rate: float) -> list[str]:

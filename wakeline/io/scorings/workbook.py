@@ -7,11 +7,11 @@ from typing import Any
 
 from wakeline.io.limits import MAX_EVENTS, check_events, check_text_size
 from wakeline.io.scorings.source import Source
+from wakeline.io.scorings.table_layout import MOST_COLUMNS
 from wakeline.io.text import Row, number_text
 from wakeline.model import AmbiguousFile, Choice, WakelineError
 from wakeline.model.clock import clock_text
 
-_MOST_COLUMNS = 200
 _PREVIEW_ROWS = 6
 
 
@@ -56,7 +56,7 @@ def _rows(sheet: Any, most: int, source: Source) -> list[Row]:
     rows = []
     for line, values in zip(range(1, most + 1), sheet.iter_rows(values_only=True), strict=False):
         check_events(source.path, line)
-        if any(cells := [_text(value) for value in values[:_MOST_COLUMNS]]):
+        if any(cells := [_text(value) for value in values[:MOST_COLUMNS]]):
             rows.append(Row(line, cells))
     width = max((len(row.cells) for row in rows), default=0)
     return [Row(line, cells + [""] * (width - len(cells))) for line, cells in rows]

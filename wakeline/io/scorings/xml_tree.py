@@ -42,7 +42,7 @@ class _Builder(TreeBuilder):
 
 def parse(source: Source) -> Element:
     text = _text(source)
-    check_events(source.path, text.count("<") // (2 * _ELEMENTS_PER_EVENT))
+    check_events(source.path, max(text.count("<ScoredEvent>"), text.count("<") // (2 * _ELEMENTS_PER_EVENT)))
     parser = DefusedXMLParser(target=_Builder(source.path))
     try:
         for at in range(0, len(text), _PIECE):
