@@ -17,7 +17,7 @@ from wakeline.model import (
 )
 
 if TYPE_CHECKING:
-    from wakeline.api import agree, detect, read_recording, read_scoring, write_scoring
+    from wakeline.api import Stream, agree, detect, read_recording, read_scoring, write_scoring
 
 __version__ = VERSION
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "Recording",
     "Scoring",
     "Stage",
+    "Stream",
     "WakelineError",
     "agree",
     "detect",

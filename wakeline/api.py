@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from wakeline.agreement import Comparison, Options
-from wakeline.detectors import get_detector
+from wakeline.detectors import Stream, get_detector
 from wakeline.io.recordings import read_recording
 from wakeline.io.scorings import read_scoring, write_scoring
 from wakeline.model import Recording, Scoring
@@ -14,7 +14,7 @@ from wakeline.review.presets import preset_settings
 from wakeline.review.running import run_detector
 from wakeline.review.statistics import compare_scorings
 
-__all__ = ["agree", "detect", "read_recording", "read_scoring", "write_scoring"]
+__all__ = ["Stream", "agree", "detect", "read_recording", "read_scoring", "write_scoring"]
 
 File = str | os.PathLike[str]
 

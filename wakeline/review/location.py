@@ -4,6 +4,7 @@ import glob
 import hashlib
 import os
 import stat
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,9 +22,13 @@ _SAMPLE_BYTES = 16384
 
 
 def fingerprint(recording: Recording) -> str:
-    """A hash of each file's size and of samples through it: hashing whole nights would slow opening."""
+    return file_fingerprint(sorted(recording.files or filter(None, [recording.path])))
+
+
+def file_fingerprint(paths: Iterable[Path]) -> str:
+    """A hash of each file's size and of half a megabyte spread through it: all of a night would slow opening."""
     digest = hashlib.sha256()
-    for path in sorted(recording.files or filter(None, [recording.path])):
+    for path in paths:
         try:
             size = path.stat().st_size
             digest.update(b"%d" % size)

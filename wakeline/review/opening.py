@@ -16,7 +16,7 @@ from wakeline.review.journal import SUFFIX, Journal, is_review, read_journal
 from wakeline.review.parts import PARTS, part_key
 from wakeline.review.recovery import ABOUT, Found
 from wakeline.review.review import Review
-from wakeline.review.scorings import ensure_editable, loading_changes
+from wakeline.review.scorings import ensure_editable, has_source, loading_changes
 from wakeline.review.state import State
 from wakeline.review.store import Store
 
@@ -231,8 +231,9 @@ def _fill(review: Review, files: Files, answers: Answers, found: Found | None) -
 
 def _adopt_found(review: Review, path: Path, answers: Answers) -> None:
     try:
-        _adopt(review, scoring_reader(review, path, answers)())
-        keep_answers(review, path, answers)
+        if not has_source(review, path):
+            _adopt(review, scoring_reader(review, path, answers)())
+            keep_answers(review, path, answers)
     except FileError as error:
         if isinstance(error, AmbiguousFile) and not review.store.exists:
             raise

@@ -1,12 +1,14 @@
 """Edits to the set of scorings: load one, start one, remove one."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from wakeline.model import Hypnogram, Scoring, WakelineError
 from wakeline.review.consensus import majority
 from wakeline.review.editing import new_id
 from wakeline.review.layers import SCORINGS, events_table, stages_table
+from wakeline.review.location import file_fingerprint
 from wakeline.review.review import CHOICES, Review
 from wakeline.review.snapshot import digest, pack_scoring
 from wakeline.review.state import Change, Edit
@@ -22,16 +24,27 @@ def loading_changes(review: Review, scoring: Scoring, *, asked_for: bool) -> tup
     """
     snapshot = pack_scoring(scoring)
     mark = digest(snapshot)
+    source = source_mark(scoring.path)
     for name, entry in review.state.table(SCORINGS).items():
-        if entry.get("digest") == mark:
+        # A file that is only found again is known by its bytes, however it would be read today.
+        if mark in entry.get("digests", ()) or (source and not asked_for and entry.get("source") == source):
             return (review.state.change(SCORINGS, name, entry | {"removed": False}),) if asked_for else ()
     loaded = [name for name in review.layers.names if not review.layers.is_editable(name)]
     name = review.layers.free_name(scoring.path.stem if loaded and scoring.path else EXPERT)
-    changes = [_new_entry(review, name, {"snapshot": snapshot, "digest": mark})]
+    changes = [_new_entry(review, name, {"snapshot": snapshot, "digests": [mark], "source": source})]
     entry = review.state.get(SCORINGS, CORRECTED)
     if entry and not entry.get("base") and not review.layers.is_edited(CORRECTED):
         changes.append(review.state.change(SCORINGS, CORRECTED, entry | {"base": name}))
     return tuple(changes)
+
+
+def source_mark(path: Path | None) -> str | None:
+    return file_fingerprint([path]) if path and path.is_file() else None
+
+
+def has_source(review: Review, path: Path) -> bool:
+    source = source_mark(path)
+    return any(source and entry.get("source") == source for entry in review.state.table(SCORINGS).values())
 
 
 def ensure_editable(review: Review) -> None:
@@ -47,7 +60,8 @@ def load_scoring(review: Review, scoring: Scoring) -> None:
 def replace_loaded(review: Review, name: str, scoring: Scoring, action: str) -> None:
     """Read a loaded scoring anew, as when its labels are mapped. Corrections on top of it stay with their events."""
     old, changes = review.layers[name].scoring, []
-    entry = review.state.get(SCORINGS, name) | {"snapshot": pack_scoring(scoring)}
+    entry, snapshot = review.state.get(SCORINGS, name), pack_scoring(scoring)
+    entry = entry | {"snapshot": snapshot, "digests": [*entry.get("digests", ()), digest(snapshot)]}
     for copy in (other for other in review.state.table(SCORINGS) if review.layers.base_name(other) == name):
         changes += _carried_over(review, copy, old, scoring)
     review.commit(Edit(action, (review.state.change(SCORINGS, name, entry), *changes), scoring=name))

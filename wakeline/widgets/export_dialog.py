@@ -24,6 +24,7 @@ class ExportDialog(Dialog):
         titles = {
             id: writer.title + (" (as it came)" if id == review.corrected.format else "")
             for id, writer in WRITERS.items()
+            if id != "bids-source" or id == own
         }
         self.format = Combo("Format").offer(((title, id) for id, title in titles.items()), own)
         self.path = QLineEdit(str(suggested_path(review, review.editing.name, WRITERS[own].suffix)))

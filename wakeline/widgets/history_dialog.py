@@ -46,7 +46,7 @@ class HistoryDialog(Dialog):
         self.table.scrollToBottom()
         self.table.picked.connect(self._go)
         self.body.addWidget(self.table)
-        self.body.addWidget(plain_label(f"{len(edits)} steps. Click one to go to its place in the night.", faint=True))
+        self.body.addWidget(plain_label("Click an edit to go to its place in the night.", faint=True))
         self.buttons.addButton("Export…", QDialogButtonBox.ButtonRole.ActionRole).clicked.connect(export)
         self.resize(min(1280, parent.width() - 60), 420)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QAbstractItemView,
@@ -64,6 +64,8 @@ class MontageDialog(Dialog):
         self.desk, self._before = desk, desk.montage
         self.list = QListWidget()
         self.list.setAccessibleName("Traces")
+        self.list.setIconSize(QSize(14, 4))
+        self.list.setSpacing(1)
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         left, columns = QVBoxLayout(), QHBoxLayout()
         left.addWidget(self.list)
@@ -132,7 +134,8 @@ class MontageDialog(Dialog):
             for place, trace in enumerate(traces):
                 item = QListWidgetItem(trace.title, self.list)
                 item.setCheckState(Qt.CheckState.Checked if trace.shown else Qt.CheckState.Unchecked)
-                item.setForeground(QColor(trace.colour or self.desk.theme.trace(channels[trace.channel].kind)))
+                colour = QColor(trace.colour or self.desk.theme.trace(channels[trace.channel].kind))
+                item.setData(Qt.ItemDataRole.DecorationRole, colour)
                 if place in selected[:1]:
                     self.list.setCurrentItem(item)
                 item.setSelected(place in selected)

@@ -99,7 +99,7 @@ def tint(colour: str, alpha: int) -> QColor:
 
 def apply_theme(theme: Theme) -> None:
     """Fusion looks the same on every system and obeys the palette, which native styles do not."""
-    if QApplication.style().name() != "fusion":
+    if QApplication.style().name() not in ("fusion", ""):  # a style sheet's style has no name
         QApplication.setStyle("Fusion")
     role = QPalette.ColorRole
     palette = QPalette(QColor(theme.panel).lighter(125 if theme is DARK else 101), QColor(theme.panel))
@@ -116,3 +116,10 @@ def apply_theme(theme: Theme) -> None:
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, tint(theme.ink, 95))
     QApplication.setPalette(palette)
+    # Fusion outlines an empty tick box in a shade darker than the window, which on a dark window is invisible.
+    outline = f"::indicator:unchecked {{ border: 1px solid {theme.faint}; width: 11px; height: 11px; }}"
+    rules = " ".join(f"{widget}{outline}" for widget in ("QCheckBox", "QListView", "QRadioButton"))
+    rules += " QRadioButton::indicator:unchecked { border-radius: 6px; }"
+    app, sheet = QApplication.instance(), rules if theme is DARK else ""
+    if isinstance(app, QApplication) and app.styleSheet() != sheet:
+        app.setStyleSheet(sheet)

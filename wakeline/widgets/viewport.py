@@ -62,7 +62,7 @@ class Paging:
             start = 0.0
         if cursor is None or not start <= cursor < start + length:
             cursor = start + min(length, epoch) / 2
-        return Viewport(start, length, min(max(cursor, 0.0), max(self.duration - 1e-3, 0.0)))
+        return Viewport(float(start), float(length), float(min(max(cursor, 0.0), max(self.duration - 1e-3, 0.0))))
 
     def turn(self, view: Viewport, pages: int) -> Viewport:
         """Whole pages on, back onto the grid if scrolling had left it."""

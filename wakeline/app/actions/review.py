@@ -33,7 +33,7 @@ def _judge(verdict: str, window: MainWindow) -> None:
     in_queue = any(item.is_same(known) for known in items)
     following = queue.neighbour(items, wanted, item, desk.view.start, 1) if in_queue else None
     judge(desk.night, item, verdict, queue.cleared_since(items, wanted, item))
-    text = f"{verdict.capitalize()}: {item_text(desk, item)}."
+    text = f"{verdict.capitalize()} at {desk.clock(item.onset)}."
     # The verdict can settle the following item too, when the two overlap.
     if following and not any(following.is_same(known) and known.is_open for known in desk.queue()):
         following = queue.neighbour(desk.queue(), wanted, item, item.onset, 1)

@@ -7,9 +7,10 @@ from wakeline.app.console import add_read_options, read_options, warn
 from wakeline.io.options import ReadOption
 from wakeline.io.recordings import RECORDING_OPTIONS
 from wakeline.io.scorings import SCORING_OPTIONS, WRITERS
-from wakeline.model import FileError
-from wakeline.review.export import Export, export_agreement, export_history, run_export
+from wakeline.model import FileError, WakelineError
+from wakeline.review.export import Export, export_agreement, export_history, refuse_source, run_export
 from wakeline.review.opening import Answers, open_review
+from wakeline.review.review import Review
 
 _OPTIONS = (
     *RECORDING_OPTIONS,
@@ -27,6 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--name", help="which of the review's scorings (default: the one last edited)")
     parser.add_argument("--agreement", type=Path, metavar="FILE", help="also write the agreement, as .csv or .json")
     parser.add_argument("--history", type=Path, metavar="FILE", help="also write every edit, as CSV")
+    parser.add_argument("--with-signals", action="store_true", help="write the recording too: OUT is .edf, .bdf or .h5")
+    parser.add_argument("--no-date", action="store_true", help="with --with-signals, leave the recording's date out")
     add_read_options(parser, _OPTIONS)
 
 
@@ -34,14 +37,29 @@ def run(args: argparse.Namespace) -> int:
     review = open_review([args.recording], Answers(read_options(args, _OPTIONS)), read_only=True)
     if args.name and args.name not in review.layers.names:
         raise FileError(args.recording, f"has no scoring {args.name!r}. It has: {', '.join(review.layers.names)}.")
+    if args.no_date and not args.with_signals:
+        raise WakelineError("--no-date goes with --with-signals.")
     if not review.store.exists:
-        if review.corrected.is_empty:
+        if review.corrected.is_empty and not args.with_signals:
             raise FileError(args.recording, "has no review and no scoring. Open it in the window and score it first.")
         review.notices.append("It has not been reviewed, so its scoring is written uncorrected.")
     warn(args.recording, review.notices)
-    warn(args.out, run_export(review, Export(args.out, args.to, args.name)))
+    warn(
+        args.out,
+        _with_signals(review, args) if args.with_signals else run_export(review, Export(args.out, args.to, args.name)),
+    )
     if args.agreement:
         export_agreement(review, args.agreement)
     if args.history:
         export_history(review, args.history)
     return 0
+
+
+def _with_signals(review: Review, args: argparse.Namespace) -> tuple[str, ...]:
+    from wakeline.io.recordings.write import write_recording
+
+    if args.to:
+        raise WakelineError("With --with-signals the format is OUT's ending, so --to cannot be given.")
+    refuse_source(review, args.out)
+    scoring = review.layers[args.name or review.editing.name].scoring
+    return write_recording(review.recording, scoring, args.out, keep_date=not args.no_date)
