@@ -57,12 +57,8 @@ def discover(
 def regrouped(cohort: Cohort, pattern: str | None) -> Cohort:
     """With each night's person found by `pattern`, or by the usual names."""
     return cohort.with_persons(
-        {night.name: person_of(night.name, _within(night.recording, cohort.root), pattern) for night in cohort.nights}
+        {night.name: person_of(night.name, cohort.within(night.recording), pattern) for night in cohort.nights}
     )
-
-
-def _within(path: Path, root: Path) -> str:
-    return (path.relative_to(root) if path.is_relative_to(root) else path).as_posix()
 
 
 def _in_folder(root: Path, progress: Progress) -> Cohort:
@@ -80,7 +76,7 @@ def _in_folder(root: Path, progress: Progress) -> Cohort:
     for path, name in zip(scorings, night_names(list(scorings), root), strict=True):
         more = tuple(named.get(path, ()))
         # A folder that is opened from within the NSRR's layout still follows its naming.
-        within = "edfs/" * ("edfs" in root.parts[-2:]) + _within(path, root)
+        within = "edfs/" * ("edfs" in root.parts[-2:]) + path.relative_to(root).as_posix()
         nights.append(Night(name, person_of(name, within), path, (*scorings[path], *more), more))
     return Cohort(root, root, tuple(nights), tuple(unpaired))
 

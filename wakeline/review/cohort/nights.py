@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wakeline.model import AROUSAL, Progress, Recording, Scoring, no_progress
+from wakeline.review.location import existing_reviews
 from wakeline.review.opening import Answers, open_review
 from wakeline.review.review import Review
 
@@ -48,6 +49,10 @@ class Cohort:
     def persons(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(night.person for night in self.nights))
 
+    def within(self, path: Path) -> str:
+        """A file's place in the dataset."""
+        return (path.relative_to(self.root) if path.is_relative_to(self.root) else path).as_posix()
+
     def with_persons(self, persons: Mapping[str, str]) -> "Cohort":
         """With other persons for the nights that `persons` names."""
         return replace(self, nights=tuple(replace(n, person=persons.get(n.name, n.person)) for n in self.nights))
@@ -56,6 +61,11 @@ class Cohort:
 def open_night(night: Night, progress: Progress = no_progress) -> Review:
     """The night with its review, if it has one: corrections, channel fixes and parts. Nothing is written."""
     return open_review(night.paths, Answers(night.options), read_only=True, progress=progress)
+
+
+def with_review(night: Night) -> Night:
+    """With its review named. That may lie in this user's own folder, where a cluster's worker would not look."""
+    return replace(night, named=(*night.named, *existing_reviews(night.recording)[:1]))
 
 
 def reference_of(review: Review, *, corrected: bool = True) -> Scoring:

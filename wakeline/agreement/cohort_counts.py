@@ -1,0 +1,155 @@
+"""A night's agreement as a few counts that add up over a cohort, and the figures that follow from them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from wakeline.agreement.comparison import compare
+from wakeline.agreement.confusion import EpochAgreement
+from wakeline.agreement.counted import CountedTime
+from wakeline.agreement.events import EventAgreement, compare_events
+from wakeline.agreement.figures import number_text
+from wakeline.agreement.options import Options
+from wakeline.model import (
+    AROUSAL,
+    BEAT,
+    SLEEP_ONSET,
+    SLEEP_WAKE,
+    Detection,
+    Floats,
+    Gaps,
+    Ints,
+    Scoring,
+    Spans,
+)
+
+EVENTS, EPOCHS, SLEEP, INSTANTS = "events", "epochs", "sleep_wake", "instants"
+"""What was counted: timed events, arousals known to the epoch, sleep against wake, or beats and sleep onsets."""
+
+TP, FN, FP, STEP_TP, STEP_FN, STEP_FP, STEP_TN = range(7)
+WIDTH = 7
+DELAY = "delay"
+TITLES = {
+    "f1": "F1",
+    "sensitivity": "Sensitivity",
+    "precision": "Precision",
+    "specificity": "Specificity",
+    "accuracy": "Accuracy",
+    "kappa": "Kappa",
+    DELAY: "Median delay",
+}
+BY_STEP = ("specificity", "accuracy", "kappa")
+MEASURES = {
+    EVENTS: ("f1", "sensitivity", "precision", "kappa", "accuracy", DELAY),
+    EPOCHS: ("kappa", "f1", "sensitivity", "precision", "specificity", "accuracy"),
+    SLEEP: ("accuracy", "kappa", "sensitivity", "specificity", "precision", "f1"),
+    INSTANTS: ("f1", "sensitivity", "precision"),
+}
+"""The figures that each basis has, the usual one first."""
+_BEAT_TOLERANCE = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """`counts` has found, missed and extra, and then the two-by-two table of seconds or epochs.
+
+    A night is `flooded` when the events cover so much of it that they find labels by chance.
+    """
+
+    basis: str
+    counts: Ints
+    delays: Floats = field(default_factory=lambda: np.zeros(0, np.float32))
+    flooded: bool = False
+
+    def figure(self, name: str) -> float | None:
+        if name == DELAY:
+            return round(float(np.median(self.delays)), 4) if len(self.delays) else None
+        return defined(figure(name, self.counts))
+
+
+def tally(
+    reference: Scoring, found: Detection, options: Options, duration: float, gaps: Gaps = (), *, by_second: bool = True
+) -> Tally | None:
+    """None if the reference says nothing about the detector's target. Without `by_second` it is much quicker."""
+    if found.target not in (AROUSAL, SLEEP_WAKE):
+        return _other_events(reference, found, options, CountedTime.of(reference, 0.0, duration, gaps))
+    comparison = compare(reference, found, options, duration=duration, gaps=gaps)
+    if found.target == SLEEP_WAKE:
+        return _of_steps(SLEEP, comparison.sleep_wake) if reference.hypnogram.is_scored else None
+    if comparison.events is not None:
+        return _of_events(comparison.events, comparison.by_second if by_second else None)
+    return None if comparison.by_epoch is None else _of_steps(EPOCHS, comparison.by_epoch)
+
+
+def figure(name: str, counts: Ints | Floats) -> Floats:
+    """A figure from counts along the last axis; NaN where it is undefined."""
+    tp, fn, fp, both, missed, extra, neither = np.moveaxis(np.asarray(counts, float), -1, 0)
+    part, whole = {
+        "f1": (2 * tp, 2 * tp + fn + fp),
+        "sensitivity": (tp, tp + fn),
+        "precision": (tp, tp + fp),
+        "specificity": (neither, neither + extra),
+        "accuracy": (both + neither, both + missed + extra + neither),
+        "kappa": (
+            2 * (both * neither - missed * extra),
+            (both + extra) * (extra + neither) + (both + missed) * (missed + neither),
+        ),
+    }[name]
+    return np.where(whole > 0, part / np.where(whole > 0, whole, 1), np.nan)
+
+
+def defined(value: float | Floats) -> float | None:
+    return None if np.isnan(value) else float(value)
+
+
+def figure_text(name: str, value: float | None) -> str:
+    value = None if value is None else defined(value)
+    if name in (DELAY, "kappa"):
+        return number_text(value, 2, "s" * (name == DELAY))
+    return number_text(value and 100 * value, 1, "%")
+
+
+def basis_text(basis: str, options: Options) -> str:
+    """What the figures count, to stand beside them."""
+    return {
+        EVENTS: f"events ({options.text}); kappa and accuracy by second",
+        EPOCHS: "arousals by epoch" + "; wake left out" * options.exclude_wake,
+        SLEEP: "sleep against wake, by epoch; sleep is the positive class",
+        INSTANTS: f"beats within {_BEAT_TOLERANCE * 1000:g} ms, or sleep onsets within an epoch of N1 to N2",
+    }[basis]
+
+
+def _table(steps: EpochAgreement | None) -> list[int]:
+    if steps is None:
+        return [0, 0, 0, 0]
+    (neither, extra), (missed, both) = steps.confusion.tolist()
+    return [both, missed, extra, neither]
+
+
+def _of_steps(basis: str, steps: EpochAgreement | None) -> Tally:
+    table = _table(steps)
+    return Tally(basis, np.array(table[:3] + table))
+
+
+def _of_events(events: EventAgreement, seconds: EpochAgreement | None) -> Tally:
+    delays = events.delays
+    counts = np.array([events.tp, events.fn, events.fp, *_table(seconds)])
+    # Where only the surroundings of labels are counted, these fill much of the time themselves.
+    flooded = events.covers_too_much or events.covered_share > 0.9
+    return Tally(EVENTS, counts, delays[~np.isnan(delays)].astype(np.float32), flooded)
+
+
+def _other_events(reference: Scoring, found: Detection, options: Options, counted: CountedTime) -> Tally | None:
+    labels, events = reference.spans(found.target), found.events
+    if found.target == BEAT:
+        half = _BEAT_TOLERANCE / 2
+        labels, events = (Spans.of(side.onset - half, side.onset + half) for side in (labels, events))
+        options = Options("iou", iou=1e-9)
+    elif found.target == SLEEP_ONSET:
+        events, options = Spans.of(events.onset, events.onset), Options()
+    if not len(labels):
+        return None
+    agreed = compare_events(labels, events, reference.hypnogram, counted, options)
+    if found.target not in (BEAT, SLEEP_ONSET):
+        return _of_events(agreed, None)
+    return Tally(INSTANTS, np.array([agreed.tp, agreed.fn, agreed.fp, *_table(None)]))

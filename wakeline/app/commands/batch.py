@@ -1,0 +1,133 @@
+"""`wakeline batch`: run detectors over a cohort, or export its corrections."""
+
+import argparse
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from wakeline.agreement.cohort import OK, CohortResults, nights_text
+from wakeline.agreement.cohort_counts import basis_text
+from wakeline.agreement.cohort_tables import all_tables
+from wakeline.app import cohort_flags, console
+from wakeline.app import detector_flags as flags
+from wakeline.app.commands.agree import add_agreement_options, agreement_options
+from wakeline.detectors import Detector, get_detector
+from wakeline.model import WakelineError
+from wakeline.review.cohort import Cohort, reports
+from wakeline.review.cohort.batch import run_batch
+from wakeline.review.cohort.cache import usual_cache
+from wakeline.review.cohort.corrections import export_corrections
+from wakeline.review.cohort.preparing import Recipe
+from wakeline.review.cohort.workers import start_workers
+from wakeline.review.presets import load_preset, preset_settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    what = parser.add_mutually_exclusive_group(required=True)
+    what.add_argument("--detector", action="append", metavar="ID", help="a detector to run; repeat it to compare them")
+    what.add_argument("--corrections", action="store_true", help="instead, export every corrected scoring")
+    parser.add_argument("-o", "--output", required=True, type=Path, metavar="DIR", help="the folder to write to")
+    parser.add_argument("--report", action="store_true", help="also write DIR/report.pdf")
+    repeated = {
+        "--preset": ("FILE", "a preset file, or a built-in one's name"),
+        "--set": ("[ID.]NAME=VALUE", "change a parameter"),
+    }
+    for flag, (form, text) in repeated.items():
+        parser.add_argument(flag, action="append", default=[], metavar=form, help=f"{text}; may be repeated")
+    flags.add_channel_flags(parser)
+    cohort_flags.add_worker_flags(parser)
+    cohort_flags.add_cohort_flags(parser)
+    add_agreement_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.corrections:
+        return _export(cohort_flags.given_cohort(args), args.output)
+    recipes, cohort = _recipes(args), cohort_flags.given_cohort(args)
+    if args.output.resolve() == cohort.root.resolve():
+        raise WakelineError(f"{args.output} is the cohort's own folder. Name another for -o, such as one inside it.")
+    for name in (*reports.TABLES, "report.pdf"):
+        reports.protect(cohort, args.output / name)
+    usual_cache()  # Refuses a bad size limit here, and not once for every night.
+    with (
+        start_workers(args.jobs, args.scheduler) as workers,
+        cohort_flags.progress_bar(nights_text(len(cohort.nights))) as progress,
+    ):
+        results, resumed = run_batch(cohort, recipes, args.output, workers, progress, cohort_flags.tell_failure)
+    reports.write_tables(args.output, cohort, results, recipes)
+    if args.report:
+        reports.write_report(args.output / "report.pdf", cohort, results, recipes)
+    _print(results, recipes)
+    failed = sum(night.status != OK for night in results.nights)
+    kept = f", {resumed:,} of them kept from the last run" * bool(resumed)
+    done = f"{len(results.nights) - failed:,} of {len(results.nights):,} done{kept}"
+    print(f"{done}; see {args.output / 'nights.csv'}", file=sys.stderr)
+    return int(failed > 0)
+
+
+def _recipes(args: argparse.Namespace) -> list[Recipe]:
+    ids = [id for text in args.detector for id in ([text] if Path(text).is_dir() else text.split(","))]
+    detectors = {id: get_detector(id) for id in map(cohort_flags.detector_id, ids)}
+    if len({Path(id).name for id in detectors}) < len(detectors):
+        raise WakelineError("Two of the models' folders have the same name. Rename one, so that tables can tell them.")
+    settings, channels = _settings(detectors, args.preset, args.set), flags.given_channels(args)
+    roles = {id: {need.role for need in detector.needs} for id, detector in detectors.items()}
+    known = set().union(*roles.values())
+    for role in channels.keys() - known:
+        raise WakelineError(f"There is no channel role {role!r} here. The roles: {', '.join(sorted(known))}.")
+    options, fixes = agreement_options(args), flags.given_corrections(args)
+    return [
+        Recipe(
+            id,
+            settings[id],
+            options,
+            {r: channels[r] for r in sorted(roles[id] & channels.keys())},
+            fixes,
+            not args.uncorrected,
+        )
+        for id in detectors
+    ]
+
+
+def _settings(
+    detectors: Mapping[str, Detector], presets: Sequence[str], changes: Sequence[str]
+) -> dict[str, dict[str, object]]:
+    """Each preset and change goes to the detectors it is meant for. One that fits none is refused."""
+    given: dict[str, dict[str, object]] = {id: {} for id in detectors}
+    for preset in presets:
+        owners = [id for id, detector in detectors.items() if preset in detector.presets]
+        if not owners and Path(preset).exists():
+            owners = [id for id, one in detectors.items() if load_preset(preset).detector in (id, one.id)]
+        for id in owners or list(detectors)[:1]:
+            given[id] = preset_settings(detectors[id], preset)
+    for text, value in flags.pairs(changes, "--set", "NAME=VALUE").items():
+        owner, _, name = text.rpartition(".")
+        owners = [id for id in detectors if owner in ("", Path(id).name)]
+        owners = [id for id in owners if name in detectors[id].settings()] or owners[:1]
+        if len(owners) != 1:
+            choices = " or ".join(f"{Path(id).name}.{name}" for id in owners or detectors)
+            raise WakelineError(f"--set {text} does not tell one of these detectors. Write {choices}.")
+        given[owners[0]][name] = value
+    return {id: detector.settings(given[id]) for id, detector in detectors.items()}
+
+
+def _print(results: CohortResults, recipes: Sequence[Recipe]) -> None:
+    counted = []
+    for recipe, one in zip(recipes, results.detectors, strict=True):
+        warned = sum(bool(night.warnings) for night in one.nights)
+        console.warn(
+            one.detector, [*one.notes, *[f"{nights_text(warned)} with warnings in nights.csv."] * bool(warned)]
+        )
+        counted += [f"Counted: {basis_text(one.basis, recipe.options)}."] if one.scored else []
+    if tables := all_tables(results):
+        legend = "\n".join([*dict.fromkeys(counted), "In brackets: 95 % bootstrap intervals over persons."])
+        print("\n\n".join([*(table.to_text() for table in tables), legend]))
+
+
+def _export(cohort: Cohort, folder: Path) -> int:
+    with cohort_flags.progress_bar(nights_text(len(cohort.nights))) as progress:
+        exported = export_corrections(cohort, folder, progress)
+        progress(1.0)
+    console.warn(folder, exported.troubles)
+    print(f"{exported.text} See {folder / 'changes.csv'}", file=sys.stderr)
+    return int(bool(exported.failed))

@@ -1,0 +1,158 @@
+"""`wakeline tune`: fit a detector's thresholds to a cohort, cross-validated, or sweep them."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from wakeline.agreement.cohort import OK, DetectorResults, nights_text
+from wakeline.agreement.cohort_counts import DELAY, MEASURES, TITLES, basis_text
+from wakeline.agreement.search_sweep import Axis, settings_text
+from wakeline.agreement.search_trials import OVER, Goal, parse_requirements
+from wakeline.app import cohort_flags, console
+from wakeline.app import detector_flags as flags
+from wakeline.app.commands.agree import add_agreement_options, agreement_options
+from wakeline.detectors import get_detector
+from wakeline.model import WakelineError
+from wakeline.review.cohort import Cohort, reports, space
+from wakeline.review.cohort.cache import usual_cache
+from wakeline.review.cohort.preparing import Recipe
+from wakeline.review.cohort.trying import run_sweep, survey
+from wakeline.review.cohort.tuning import Plan, check_folds, tune
+from wakeline.review.cohort.workers import Workers, start_workers
+from wakeline.review.presets import save_preset
+
+_VALUES = "NAME[=LOW:HIGH[:COUNT]|=A,B,...]"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--detector", required=True, metavar="ID", help="the detector to fit")
+    add(
+        "-o", "--output", required=True, type=Path, metavar="PRESET.json", help="the preset; for --sweep a .csv or .pdf"
+    )
+    measures = [name for name in TITLES if name != DELAY]
+    add("--by", choices=measures, help="the figure to raise (default: f1 for events, accuracy for sleep, else kappa)")
+    add("--over", choices=list(OVER), default="pooled", help="all nights pooled (default), or their median or mean")
+    add(
+        "--require",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help='such as "precision at least 0.7, delay at most 2 s"',
+    )
+    add("--fit", action="append", default=[], metavar=_VALUES, help="a parameter to search (default: the main ones)")
+    add("--folds", type=int, default=5, metavar="N", help="how many groups of persons to hold out in turn (default 5)")
+    add("--seed", type=int, default=0, metavar="N", help="deals the persons into folds (default 0)")
+    add(
+        "--sweep",
+        action="append",
+        default=[],
+        metavar=_VALUES,
+        help="instead, list the figures along one parameter or two",
+    )
+    add("--json", action="store_true", help="print the preset, or the sweep's rows, as JSON")
+    flags.add_setting_flags(parser)
+    flags.add_channel_flags(parser)
+    cohort_flags.add_worker_flags(parser)
+    cohort_flags.add_cohort_flags(parser)
+    add_agreement_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    recipe, cohort = _recipe(args), cohort_flags.given_cohort(args)
+    axes = _checked_axes(args, cohort, recipe)
+    if recipe.detector == "onset" and not (args.by or args.fit or args.require or axes):
+        return _search_as_zhang(args, cohort, recipe)
+    with start_workers(args.jobs, args.scheduler) as workers:
+        with cohort_flags.progress_bar(f"Reading {nights_text(len(cohort.nights))}") as progress:
+            surveyed = survey(cohort.nights, recipe, workers, progress)
+        for result in surveyed.nights:
+            cohort_flags.tell_failure(result)
+        goal = Goal(args.by or MEASURES[surveyed.basis][0], parse_requirements(",".join(args.require)), args.over)
+        if axes:
+            lost = _sweep(args, cohort, recipe, surveyed, goal, axes, workers)
+        else:
+            lost = _search(args, cohort, recipe, surveyed, goal, workers)
+    console.warn(recipe.name, (f"{name} failed midway and was left out: {cause}" for name, cause in lost.items()))
+    print(f"Written to {args.output}", file=sys.stderr)
+    return int(bool(lost) or any(result.status != OK for result in surveyed.nights))
+
+
+def _recipe(args: argparse.Namespace) -> Recipe:
+    id = cohort_flags.detector_id(args.detector)
+    settings, fixes = flags.given_settings(get_detector(id), args), flags.given_corrections(args)
+    return Recipe(id, settings, agreement_options(args), flags.given_channels(args), fixes, not args.uncorrected)
+
+
+def _checked_axes(args: argparse.Namespace, cohort: Cohort, recipe: Recipe) -> list[Axis]:
+    """The sweep's, if one is wanted. Whatever can be refused is refused now, and not after an hour's work."""
+    usual_cache()
+    if not args.sweep:
+        reports.protect(cohort, args.output)
+        check_folds(args.folds, args.seed)
+        parse_requirements(",".join(args.require))
+        space.search_space(recipe.method, recipe.settings, args.fit)
+        return []
+    if args.fit or args.require:
+        raise WakelineError("--sweep lists figures and fits nothing, so --fit and --require have no effect with it.")
+    reports.check_sweep_path(cohort, args.output)
+    count = space.CURVE_POINTS if len(args.sweep) == 1 else space.MAP_POINTS
+    axes = [space.parse_axis(recipe.method, text, count) for text in args.sweep]
+    space.check_sweep(axes)
+    return axes
+
+
+def _search_as_zhang(args: argparse.Namespace, cohort: Cohort, recipe: Recipe) -> int:
+    from wakeline.training.onset import fit
+
+    if args.scheduler or args.json or recipe.channels or recipe.fixes or args.uncorrected:
+        raise WakelineError(
+            "The paper's grid search for onset takes no --scheduler, --json, --uncorrected or channel flags. "
+            "Add --by f1 to search by hits instead."
+        )
+    left_out: list[str] = []
+    try:
+        print(fit(cohort, args.output, left_out.append, recipe.settings))
+    finally:
+        console.warn(recipe.name, left_out)
+    return int(bool(left_out))
+
+
+def _search(
+    args: argparse.Namespace, cohort: Cohort, recipe: Recipe, surveyed: DetectorResults, goal: Goal, workers: Workers
+) -> dict[str, str]:
+    with cohort_flags.progress_bar("Searching") as progress:
+        tuned = tune(cohort, recipe, surveyed, Plan(goal, tuple(args.fit), args.folds, args.seed), workers, progress)
+    preset = tuned.preset()
+    # Printed first, so that a preset that cannot be written does not take the result with it.
+    if args.json:
+        console.print_json({"detector": preset.detector, "settings": preset.settings, "origin": preset.origin})
+    else:
+        print("\n\n".join([tuned.headline, *(table.to_text() for table in tuned.tables), "\n".join(tuned.notes)]))
+    save_preset(preset, args.output)
+    ran = {result.night for result in surveyed.scored}
+    return {n.night: n.status for n in tuned.before.nights if n.status != OK and n.night in ran}
+
+
+def _sweep(
+    args: argparse.Namespace,
+    cohort: Cohort,
+    recipe: Recipe,
+    surveyed: DetectorResults,
+    goal: Goal,
+    axes: list[Axis],
+    workers: Workers,
+) -> dict[str, str]:
+    goal.check(MEASURES[surveyed.basis])
+    with cohort_flags.progress_bar("Sweeping") as progress:
+        sweep, lost = run_sweep(cohort.nights, recipe, surveyed, axes, workers, progress)
+    console.warn(recipe.name, surveyed.notes)
+    if args.json:
+        console.print_json(list(sweep.rows()))
+    else:
+        print(sweep.table(goal.measure, goal.over).to_text(), end="\n\n")
+        print(f"Counted: {basis_text(sweep.basis, recipe.options)}.")
+        if (best := sweep.best(goal.measure, goal.over)) is not None:
+            print(f"Best here, not cross-validated: {settings_text(sweep.settings[best])}")
+    reports.write_sweep(args.output, cohort, recipe, surveyed, sweep, goal.measure, goal.over)
+    return lost

@@ -1,0 +1,119 @@
+"""Detectors' features on disk, so that a cohort's signals are read once. Any of it can be deleted at any time."""
+
+import hashlib
+import json
+import os
+import re
+import time
+import uuid
+import zipfile
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from wakeline.detectors import Features
+from wakeline.io.folders import cache_folder
+from wakeline.model import WakelineError
+
+LIMIT_VARIABLE = "WAKELINE_CACHE_GB"
+_USUAL_LIMIT = 10.0
+_OUR_FILES = re.compile(r"[0-9a-f]{40}\.(npz|\w{8}\.part)")
+_ABANDONED_AFTER = 3600
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:40]
+
+
+def stamps(paths: Iterable[Path]) -> list[tuple[object, ...]]:
+    """What tells that a file has changed. The second time does so even where a program has put the first back."""
+    found: list[tuple[object, ...]] = []
+    for path in paths:
+        with suppress(OSError):
+            status = path.stat()
+            found.append((str(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    return found
+
+
+class FeatureCache:
+    """A file of plain arrays per key. Processes may share the folder. Past `limit` bytes the least used go."""
+
+    def __init__(self, folder: Path | None = None, limit: float | None = None) -> None:
+        self.folder = folder or cache_folder() / "features"
+        self.limit = _limit() if limit is None else limit
+        self._unchecked = float("inf")
+
+    def get(self, key: str) -> Features | None:
+        path = self.folder / f"{key}.npz"
+        try:
+            with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+                features = {name: archive[name] for name in archive.files}
+        except (OSError, ValueError, EOFError, KeyError, NotImplementedError, RuntimeError, zipfile.BadZipFile):
+            # Missing or damaged, which the archive's checksums show. Either way it is made again.
+            return None
+        with suppress(OSError):
+            os.utime(path)
+        return features
+
+    def put(self, key: str, features: Features) -> None:
+        """A cache that cannot be written only makes the next run slower."""
+        size = sum(np.asarray(values).nbytes for values in features.values())
+        if size > self.limit:
+            return
+        draft = self.folder / f"{key}.{uuid.uuid4().hex[:8]}.part"
+        with suppress(OSError):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with zipfile.ZipFile(draft, "w") as archive:
+                for name, values in features.items():
+                    with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
+                        np.lib.format.write_array(file, np.asarray(values), allow_pickle=False)
+            draft.replace(self.folder / f"{key}.npz")
+        with suppress(OSError):
+            draft.unlink()
+        # Listing the folder after every night would make a large cohort quadratic.
+        self._unchecked += size
+        if self._unchecked > self.limit / 100:
+            self._unchecked = 0
+            self._trim(self.limit)
+
+    @property
+    def size(self) -> int:
+        return sum(size for _, size, _ in self._files())
+
+    def clear(self) -> None:
+        self._trim(0)
+
+    def _trim(self, limit: float) -> None:
+        files = sorted(self._files())
+        total = sum(size for _, size, _ in files)
+        for used, size, path in files:
+            if total > limit if path.suffix == ".npz" else time.time() - used > _ABANDONED_AFTER:
+                with suppress(OSError):
+                    path.unlink()
+                    total -= size
+
+    def _files(self) -> list[tuple[float, int, Path]]:
+        found = []
+        with suppress(OSError), os.scandir(self.folder) as entries:
+            for entry in (entry for entry in entries if _OUR_FILES.fullmatch(entry.name)):
+                with suppress(OSError):
+                    found.append((entry.stat().st_mtime, entry.stat().st_size, Path(entry.path)))
+        return found
+
+
+_SHARED: dict[tuple[Path, float], FeatureCache] = {}
+
+
+def usual_cache() -> FeatureCache:
+    """The cache of this machine and user."""
+    cache = FeatureCache()
+    return _SHARED.setdefault((cache.folder, cache.limit), cache)
+
+
+def _limit() -> float:
+    text = os.environ.get(LIMIT_VARIABLE) or str(_USUAL_LIMIT)
+    if not re.fullmatch(r"\d+\.?\d*|\.\d+", text):
+        raise WakelineError(f"{LIMIT_VARIABLE} is {text!r}. Set it to a number of gigabytes, or to 0 for no cache.")
+    return float(text) * 1e9
