@@ -93,6 +93,7 @@ def test_unknown_labels_are_listed_mapped_and_undone(user, night_file):
     assert spans(lane(user, "lab")) == spans(read_scoring(path)) == [(5, 3), (50, 3), (90, 9)]
     user.press("Ctrl+Z")
     assert spans(lane(user, "lab")) == []
+    user.menu("redo")
     user.restart()
     user.open(night_file, path)
     assert user.review.layers.names == ("Expert", "lab", "Corrected")

@@ -78,10 +78,13 @@ def date_readings(text: str) -> Mapping[str, date]:
     months = [month for word in words if (month := _month(word))]
     if len(words) == 1 and len(numbers) == 1 and len(numbers[0]) == 8:
         numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
+    # Beside its three parts a date may have a weekday and the "th" of 4th.
+    if ":" in text or len(words) > 5:
+        return {}
     if months and len(numbers) == 2:
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         orders = dict.fromkeys((DAY_FIRST, MONTH_FIRST), (year, str(months[-1]), day))
-    elif len(numbers) != 3 or ":" in text or len(words) > 4:
+    elif len(numbers) != 3 or len(words) > 4:
         return {}
     elif len(numbers[0]) == 4:
         orders = dict.fromkeys((DAY_FIRST, MONTH_FIRST), (numbers[0], numbers[1], numbers[2]))

@@ -90,7 +90,7 @@ def find_delimiter(lines: Sequence[str]) -> str:
         if sum(delimiter in line for line in lines) > 0.6 * len(lines):
             only_in_cells = delimiter not in lines[0] and regular_lines(",") == len(lines)
             return "," if only_in_cells else delimiter
-    best = max(_DELIMITERS, key=regular_lines)
+    best = max(_DELIMITERS, key=lambda delimiter: regular_lines(delimiter) * (0.6 if delimiter == "," else 1))
     # A few rows under a long preamble are a table too.
     in_rows = best != "," and bool(lines) and best in lines[-1]
     return best if in_rows or regular_lines(best) > 0.25 * len(lines) else SPACES

@@ -144,6 +144,17 @@ def test_strange_columns_are_asked_about_and_can_be_remembered(tmp_path, home):
     assert spans(scoring) == [(1.5, 0.6)] and "remembered" in scoring.warnings[0]
 
 
+def test_luna_dates_are_day_first_unless_the_night_shows_otherwise(tmp_path):
+    rows = "W\t03/04/2021-23:59:30\t+30\n"
+    assert read_text(tmp_path, rows, "a.annot").start.month == 4
+    assert read_text(tmp_path, rows + "R\t03/05/2021-00:00:00\t+30\n", "a.annot").start.month == 3
+
+
+def test_domino_with_a_title_and_the_months_name(tmp_path):
+    text = "Lab 3, room 2\n" + TEXTS["domino-events"].replace("04-03-2021", "04 Mar 2021")
+    assert spans(read_text(tmp_path, text, start=START)) == [(104.5, 6)]
+
+
 def test_tables_with_no_header(tmp_path):
     alice = read_text(tmp_path, "1,11:59:00 PM,WK\n2,11:59:30 PM,N1\n3,12:00:00 AM,REM\n", start=START)
     assert (alice.hypnogram.onset, stage_texts(alice)) == (48, ["W", "N1", "R"])

@@ -51,7 +51,7 @@ def start_clock(scoring: Scoring, source: Source) -> Clock | None:
 
 
 def unfold(stamps: Sequence[Stamp], source: Source, order: str | None = None) -> tuple[list[float], date | None]:
-    """Each stamp as seconds from midnight of the first one's day, and that day. `order` is the format's own."""
+    """Each stamp as seconds from midnight of the first one's day, and that day. `order` is the format's usual one."""
     days = settle_dates([stamp.date for stamp in stamps if stamp.date], source, order)
     first_day = next(iter(days.values()), None)
     zone = next((stamp.zone for stamp in stamps if stamp.zone is not None), 0)
@@ -81,7 +81,7 @@ def settle_dates(texts: Sequence[str], source: Source, order: str | None = None)
     if not orders:
         shown = ", ".join(repr(text) for text in list(readings)[:3])
         raise source.error(f"has dates that fit neither day first nor month first ({shown}). Write them as 2021-03-04.")
-    answer = source.options.get("date_order") or order
+    answer = source.options.get("date_order")
     if answer in orders:
         return orders[answer]
     if len(orders) == 1 or orders[DAY_FIRST] == orders[MONTH_FIRST]:
@@ -93,6 +93,8 @@ def settle_dates(texts: Sequence[str], source: Source, order: str | None = None)
         likely = [days for days in orders.values() if -1 <= (min(days.values()) - recorded.day).days <= reach]
     if len(likely) == 1:
         return likely[0]
+    if order:
+        return orders[order]
     choices = [
         Choice(name, _ORDER_TITLES[name], f"{texts[0]} is {days[texts[0]]:%d %B %Y}") for name, days in orders.items()
     ]

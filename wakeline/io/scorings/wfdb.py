@@ -60,7 +60,7 @@ def read(source: Source) -> Scoring:
 def read_listing(source: Source) -> Scoring:
     """The text that rdann prints. Its times and sample numbers together tell the rate."""
     marks, rate = [], None
-    row = re.compile(r"\s*(\[.*?\]|[\d:.]+)\s+(\d{1,12})\s+(\S)\s+(\d{1,3})\s+(\d{1,3})\s+(\d{1,3})\s*(.*)")
+    row = re.compile(r"\s*(\[.*?\]|[\d:.,]+)\s+(\d{1,12})\s+(\S)\s+(\d{1,3})\s+(\d{1,3})\s+(\d{1,3})[\s,;]*(.*)")
     for number, line in enumerate(source.text.split("\n"), 1):
         if (found := row.fullmatch(line)) and found[3] in SYMBOLS:
             sample, subtype, channel, count = (int(found[at]) for at in (2, 4, 5, 6))
@@ -100,10 +100,12 @@ def seconds_at(sample: int, rate: float) -> float:
 
 
 def _is_slpdb(marks: list[Mark]) -> bool:
-    if not marks or any(mark.code != COMMENT or (mark.text.split() or [""])[0] not in SLPDB_STAGES for mark in marks):
+    if not marks or any(
+        mark.code != COMMENT or (mark.text.upper().split() or [""])[0] not in SLPDB_STAGES for mark in marks
+    ):
         return False
     # W and R are also CinC's words, but there a stage is never repeated.
-    texts = [mark.text for mark in marks]
+    texts = [mark.text.upper() for mark in marks]
     return any(text not in ("W", "R", "?", "MT") for text in texts) or any(a == b for a, b in pairwise(texts))
 
 
@@ -111,7 +113,7 @@ def _slpdb(marks: list[Mark], rate: float, length: float, source: Source) -> Sco
     stages, events = [], []
     for mark in marks:
         onset = seconds_at(mark.sample, rate)
-        stage, *codes = mark.text.split()
+        stage, *codes = mark.text.upper().split()
         stages.append(StageRow(onset, length, SLPDB_STAGES[stage], stage))
         events += [Event(onset, length, SLPDB_KINDS.get(code, code), code) for code in codes]
     scoring = build_scoring(stages, events, source.path, repr(length))
