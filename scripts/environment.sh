@@ -80,6 +80,8 @@ ensure_installed() {
     if ! cmp -s "$root/pyproject.toml" "$stamp"; then
         echo "Installing Wakeline into $venv. The first time, this takes a few minutes." >&2
         (cd "$root" && "$bin/python" -m pip install --quiet --editable ".${2:-}" >&2)
+        # An editable install compiles nothing, and Python may be set not to: each start would then take longer.
+        "$bin/python" -m compileall -q "$root/wakeline" >&2
         cp "$root/pyproject.toml" "$stamp"
     fi
 }

@@ -19,6 +19,7 @@ class User:
         self.qtbot = qtbot
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         self._answers, self._busy, self.failures = [], [], []
+        self.otherwise = unexpected
         self._watch = QTimer(interval=5)
         self._watch.timeout.connect(self._look_for_dialog)
         self._watch.start()
@@ -133,14 +134,17 @@ class User:
 
     def _answer(self, dialog):
         try:
-            assert self._answers, f"unexpected dialog {dialog.windowTitle()!r}: {getattr(dialog, 'text', str)()}"
-            self._answers.pop(0)(dialog)
+            (self._answers.pop(0) if self._answers else self.otherwise)(dialog)
             assert not dialog.isVisible(), f"the dialog {dialog.windowTitle()!r} stayed open"
         except BaseException as error:  # noqa: BLE001 (raised again in the test)
             self.failures.append(error)
             dialog.done(0)
         finally:
             self._busy.remove(dialog)
+
+
+def unexpected(dialog):
+    raise AssertionError(f"unexpected dialog {dialog.windowTitle()!r}: {getattr(dialog, 'text', str)()}")
 
 
 def push(widget, text):

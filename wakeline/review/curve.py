@@ -74,6 +74,8 @@ def curve_work(review: Review) -> tuple[object, Callable[[Progress], ThresholdCu
 
 def _figures(comparison: Comparison) -> dict[str, float | None]:
     if events := comparison.events:
-        return {"F1": events.f1, "sensitivity": events.sensitivity, "precision": events.precision}
+        figures = {"F1": events.f1, "sensitivity": events.sensitivity, "precision": events.precision}
+        # One event as long as the night finds every label; drawing that as a peak would invite a click on it.
+        return dict.fromkeys(figures) if events.covers_too_much else figures
     epochs = comparison.sleep_wake or comparison.by_epoch
     return {"accuracy": epochs.accuracy, "kappa": epochs.kappa} if epochs else {}

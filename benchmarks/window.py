@@ -1,0 +1,190 @@
+"""How quickly the window answers, and how its memory grows, on one night. Linux only.
+
+    xvfb-run -a -s '-screen 0 1920x1080x24' python -m benchmarks.window NIGHT.edf
+
+Each time runs from a key or mouse event to the end of the repaint that it causes. The page always shows the first
+eleven channels, so that nights of different sizes can be compared.
+"""
+
+import argparse
+import gc
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from benchmarks.night import USUAL_CHANNELS
+from wakeline.app.launch import application, stay_responsive
+from wakeline.app.window import MainWindow
+from wakeline.review.montage_files import montage_for, remember_montage
+from wakeline.review.opening import open_review
+
+
+def memory(field: str = "VmRSS") -> float:
+    status = Path("/proc/self/status").read_text(encoding="utf-8")
+    return int(status.split(f"{field}:")[1].split()[0]) / 1024
+
+
+def pause(milliseconds: int) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
+class Bench:
+    def __init__(self, night: Path) -> None:
+        self.night = night
+        self.window = MainWindow()
+        self.desk = self.window.desk
+        stay_responsive(self.window)
+        self.window.setGeometry(0, 0, 1920, 1050)
+        self.window.show()
+        self.window.activateWindow()
+        self._painted_at = 0.0
+        self.window.page.painted.connect(self._painted)
+        pause(300)
+
+    def _painted(self) -> None:
+        self._painted_at = time.perf_counter()
+
+    def timed(self, act: Callable[[], object], rest: int = 0) -> float:
+        began = time.perf_counter()
+        act()
+        while self._painted_at < began:
+            QApplication.processEvents()
+        # Sending what was posted meanwhile repaints the panels, and leaves the timer that draws ahead for later.
+        QApplication.sendPostedEvents()
+        took = 1000 * (time.perf_counter() - began)
+        pause(rest)
+        return took
+
+    def key(self, text: str) -> None:
+        combination = QKeySequence(text)[0]  # type: ignore[index]
+        QTest.keyClick(self.window.page, combination.key(), combination.keyboardModifiers())
+
+    def longest_stall(self, act: Callable[[], object]) -> tuple[float, float]:
+        """The longest gap between ticks of a 2 ms timer, in ms, and the seconds until the background is idle."""
+        ticks = [time.perf_counter()]
+        timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
+        timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
+        timer.start()
+        act()
+        pause(50)
+        while not self.window.background.is_idle:
+            pause(20)
+        timer.stop()
+        return 1000 * float(np.diff(ticks).max()), ticks[-1] - ticks[0]
+
+    def open(self) -> dict[str, float]:
+        first_page = self.timed(partial(self.window.opener.open, [self.night]))
+        stall, took = self.longest_stall(lambda: None)
+        return {
+            "open to first page, ms": first_page,
+            "features and envelopes, s": took,
+            "longest stall meanwhile, ms": stall,
+        }
+
+    def turns(self) -> dict[str, float]:
+        paced = [self.timed(partial(self.key, "PgDown"), 120) for _ in range(40)]
+        times = np.random.default_rng(0).uniform(0, self.desk.night.recording.duration, 60).tolist()
+        jumps = [self.timed(partial(self.desk.show_span, at, at), 40) for at in times]
+        disagreements = [self.timed(partial(self.key, "N"), 40) for _ in range(60)]
+        verdicts = [self.timed(partial(self.key, "A"), 80) for _ in range(20)]
+        zooms = []
+        for _ in range(5):
+            zooms.append(self.timed(partial(self.key, "Shift+Z"), 100))
+            self.timed(partial(self.key, "Z"), 100)
+            self.window.page.redraw()
+        return {
+            "page turn, median ms": float(np.median(paced)),
+            "jump to any page, p95 ms": _p95(jumps),
+            "next disagreement, p95 ms": _p95(disagreements),
+            "verdict saved and next shown, p95 ms": _p95(verdicts),
+            "zoom to the whole night, longest ms": max(zooms),
+        }
+
+    def slider(self, detector_id: str) -> dict[str, float]:
+        """Over the whole range of the detector's first slider, there and back."""
+        self.longest_stall(partial(self.desk.night.activate, detector_id))
+        control = next(iter(self.window.docks.detector.controls.values()))
+        slider, steps = control.slider, []  # type: ignore[attr-defined]
+        slider.setSliderDown(True)
+        for position in (*range(0, slider.maximum(), 10), *range(slider.maximum(), 0, -10)):
+            before = self.desk.night.tuning.settings(detector_id)
+            began = time.perf_counter()
+            slider.setValue(position)
+            if self.desk.night.tuning.settings(detector_id) != before:
+                steps.append(1000 * (time.perf_counter() - began) + self.timed(self.window.page.repaint_plot, 10))
+        slider.setSliderDown(False)
+        self.desk.night.undo()
+        return {f"{detector_id} slider step, p95 ms": _p95(steps)}
+
+    def other_detectors(self, ids: list[str]) -> dict[str, float]:
+        review, shown = self.desk.night, list(self.desk.night.detectors)
+        stalls = {
+            f"longest stall while {id} computes, ms": self.longest_stall(partial(review.activate, id))[0] for id in ids
+        }
+        review.choose(detectors=shown)
+        return stalls
+
+    def growth(self) -> dict[str, float]:
+        def turn(count: int) -> float:
+            for number in range(count):
+                self.timed(partial(self.key, "PgUp" if number // 200 % 2 else "PgDown"))
+            return memory()
+
+        def reopen(count: int) -> float:
+            for _ in range(count):
+                self.window.show_night(None)
+                self.open()
+            gc.collect()
+            return memory()
+
+        self.key("Home")
+        before, turned = turn(400), turn(2000)
+        settled, reopened = reopen(5), reopen(50)
+        return {"growth over 2,000 turns, MB": turned - before, "growth over 50 nights, MB": reopened - settled}
+
+
+def _p95(times: list[float]) -> float:
+    return float(np.percentile(times, 95))
+
+
+def _show_usual_channels(night: Path) -> None:
+    recording = open_review([night], read_only=True).recording
+    usual = recording.names[:USUAL_CHANNELS]
+    remember_montage(recording, tuple(replace(t, shown=t.channel in usual) for t in montage_for(recording)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("night", type=Path)
+    parser.add_argument("--growth", action="store_true", help="also turn 2,000 pages and open the night 50 times")
+    parser.add_argument("--stalls", nargs="*", default=[], metavar="ID", help="also compute these detectors")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        # The night is opened through a link, so that its review is made in the scratch folder.
+        os.environ["WAKELINE_HOME"], night = scratch, Path(scratch) / args.night.name
+        night.symlink_to(args.night.resolve())
+        _show_usual_channels(night)
+        application()
+        bench = Bench(night)
+        figures = bench.open() | bench.slider("eeg") | bench.slider("acc") | bench.turns()
+        figures |= {"peak memory, MB": memory("VmHWM")} | bench.other_detectors(args.stalls)
+        figures |= bench.growth() if args.growth else {}
+        bench.window.close()
+    for name, value in figures.items():
+        print(f"{name:48}{value:9.1f}")
+
+
+if __name__ == "__main__":
+    main()
