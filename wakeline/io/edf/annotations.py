@@ -135,6 +135,7 @@ class _Parser:
         return tuple(found)
 
     def _record(self, data: bytes) -> float:
+        limits.check_events(self.path, data.count(b"\x14\0") - 1)
         stamp = math.nan
         for position, tal in enumerate(filter(None, data.rstrip(b"\0 ").split(b"\0"))):
             timing, *texts = tal.split(b"\x14")

@@ -14,7 +14,7 @@ from wakeline.io.recordings.notes import gap_warnings
 from wakeline.model import AmbiguousFile, Channel, Choice, Floats, Gaps, Kind, Recording, Scoring
 from wakeline.model.clock import DAY, length_text
 
-__all__ = ["Alignment", "combine", "order_parts"]
+__all__ = ["Alignment", "are_alike", "combine", "order_parts"]
 
 # Files that follow each other may overlap a little, as their clocks are cut to the second.
 _SEAM = 2.0
@@ -51,7 +51,7 @@ def order_parts(recordings: Sequence[Recording]) -> list[Recording]:
 
     best = max(recordings, key=rank)
     ordered = sorted(recordings, key=partial(_clock_order, recordings))
-    return sorted(ordered, key=lambda recording: not _alike(best, recording))
+    return sorted(ordered, key=lambda recording: not are_alike(best, recording))
 
 
 def _clock_order(recordings: Sequence[Recording], recording: Recording) -> float:
@@ -104,12 +104,12 @@ def combine(main: Recording, parts: Sequence[tuple[Recording, Alignment]]) -> Re
 
 def _by_clock(main: Recording, part: Recording, end: float) -> float:
     offset = clock_offset(main, part, end)
-    reach = limits.MAX_SECONDS - part.duration - end if _alike(main, part) else DAY / 2
+    reach = limits.MAX_SECONDS - part.duration - end if are_alike(main, part) else DAY / 2
     if offset is not None and -_Placed(part, offset).shares(0.0, end) <= reach:
         return offset
     later = "It can be lined up exactly afterwards, by marked moments or by movement."
     choices = [Choice("0", "Both begin together", later)]
-    if _alike(main, part):
+    if are_alike(main, part):
         choices.append(Choice(repr(end), "It follows straight on", later))
     if offset is None:
         question = "One of the two recordings has no start time. Where in the night does this one begin?"
@@ -127,7 +127,8 @@ def _keys(recording: Recording) -> list[_Key]:
     return [(name, channel.rate, channel.unit) for name, channel in recording.by_name.items()]
 
 
-def _alike(one: Recording, other: Recording) -> bool:
+def are_alike(one: Recording, other: Recording) -> bool:
+    """Whether they have mostly the same channels, as files from one kind of device do."""
     common = set(_keys(one)) & set(_keys(other))
     return 2 * len(common) > max(len(one.channels), len(other.channels))
 
@@ -143,7 +144,7 @@ def _continues(device: list[_Placed], part: _Placed) -> bool:
             return shared < seam
         return min(shared, _Placed(part.recording, by_clock).shares(0.0, earlier.recording.duration)) < seam
 
-    return _alike(device[0].recording, part.recording) and all(map(follows, device))
+    return are_alike(device[0].recording, part.recording) and all(map(follows, device))
 
 
 def _channels(device: list[_Placed], duration: float) -> Iterator[Channel]:

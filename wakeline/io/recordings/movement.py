@@ -15,7 +15,7 @@ from wakeline.model import ACC_AXES, Channel, Floats, Ints, Kind, Progress, Reco
 
 RATE = 4.0
 """Of the series that `movement` gives."""
-HIGH, FAIR = 0.4, 0.25
+HIGH, FAIR = 0.5, 0.3
 """The least confidence that is called high, and fair."""
 
 _PIECE = 300
@@ -150,8 +150,8 @@ def _refine(night: Floats, part: Floats, centre: float, drift: float, cell: int)
     return drifting if score(drifting) > 1.02 * score(steady) else steady
 
 
-def _movements_matched(night: Floats, part: Floats, centre: float, drift: float) -> float:
-    """The effective number of half-minutes that carry the match. One large movement matches any other."""
+def _movements_matched(night: Floats, part: Floats, centre: float, drift: float) -> int:
+    """The number of half-minutes that add to the match. One large movement matches any other."""
     active = np.flatnonzero(part > 0)
     shares = np.maximum(np.bincount(active // round(30 * RATE), _products(night, part, active, centre, drift)), 0)
-    return float(shares.sum() ** 2 / (shares @ shares)) if shares.any() else 0.0
+    return int(np.sum(shares > shares.max(initial=0.0) / 50))

@@ -89,7 +89,12 @@ def list_series(file: Any) -> list[Series]:
     import h5py
 
     names: list[str] = []
-    file.visit(lambda name: names.append(name) or (len(names) >= _MOST_OBJECTS or None))
+
+    def note(name: str) -> bool | None:
+        names.append(name)
+        return len(names) >= _MOST_OBJECTS or None
+
+    file.visit(note)
     found = []
     for name in names:
         item = file[name]

@@ -13,7 +13,7 @@ from wakeline.io.recordings.hdf5.datasets import Series
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import listing
 from wakeline.io.recordings.options import Options, stated_rate
-from wakeline.model import AmbiguousFile, Channel, FileError, Kind
+from wakeline.model import ACC_AXES, AmbiguousFile, Channel, FileError, Kind
 
 OPTION = "datasets"
 _KIND, _VERSION = "datasets", 1
@@ -35,7 +35,11 @@ def suggest(series: Series) -> Mapped:
     """What the names and attributes say. The group's name joins the label where the last name alone says little."""
     *groups, last = series.name.split("/")
     label = last if len(last) > 1 and recognise_kind(last) is not Kind.OTHER else " ".join([*groups[-1:], last])
-    return Mapped(series.name, label, recognise_kind(label, series.unit), series.rate, series.unit)
+    kind = recognise_kind(label, series.unit)
+    if kind is Kind.OTHER and isinstance(series.column, int) and series.column < 3:
+        as_axis = recognise_kind(f"{series.dataset} {'xyz'[series.column]}", series.unit)
+        kind = as_axis if as_axis in ACC_AXES else kind
+    return Mapped(series.name, label, kind, series.rate, series.unit)
 
 
 def mapping_text(mapping: Sequence[Mapped]) -> str:

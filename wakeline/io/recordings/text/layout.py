@@ -18,6 +18,7 @@ from wakeline.io.text import SPACES, Row, decode, find_delimiter, is_nothing, is
 from wakeline.model import AmbiguousFile, Choice, Floats, standard_unit
 
 COMMENT_MARKS = ("#", "%", "//")
+LARGEST = 1e30
 _HEAD = 2**16
 _SAMPLED_ROWS = 200
 _ONE_COLUMN = "\t"
@@ -53,7 +54,7 @@ class Column:
 
     @cached_property
     def numbers(self) -> Floats:
-        return np.array([number for cell in self.filled if (number := parse_number(cell)) is not None])
+        return np.array([number for cell in self.filled if (number := parse_value(cell)) is not None])
 
     @cached_property
     def holds(self) -> Cells:
@@ -81,6 +82,12 @@ class Layout:
 
     def holding(self, cells: Cells) -> list[Column]:
         return [column for column in self.columns if column.holds is cells]
+
+
+def parse_value(cell: str) -> float | None:
+    """Numbers beyond any measurement are marks for missing values or damage, and would overflow in sums."""
+    number = parse_number(cell) if cell else None
+    return number if number is not None and abs(number) <= LARGEST else None
 
 
 def is_comment(text: str) -> bool:

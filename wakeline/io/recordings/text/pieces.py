@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wakeline.io import limits
-from wakeline.io.recordings.text.layout import COMMENT_MARKS, Column, Layout, is_comment
-from wakeline.io.text import SPACES, is_nothing, open_text, parse_number, split_rows
+from wakeline.io.recordings.text.layout import COMMENT_MARKS, LARGEST, Column, Layout, is_comment, parse_value
+from wakeline.io.text import SPACES, is_nothing, open_text, split_rows
 from wakeline.model import FileError, Floats, Progress
 
 _PIECE = 2**19
@@ -77,7 +77,7 @@ class Pieces:
             numbers, texts = load(self._numbers, float), load(self._texts, object)
         except ValueError:
             return None
-        if not len(numbers) == len(texts) == len(lines) or np.isinf(numbers).any():
+        if not len(numbers) == len(texts) == len(lines) or (np.abs(numbers) > LARGEST).any():
             return None
         return Piece(numbers, [[cell.strip() for cell in column] for column in texts.T.tolist()])
 
@@ -92,7 +92,7 @@ class Pieces:
         return Piece(np.array(numbers, float).reshape(len(table), len(self._numbers)), texts)
 
     def _number(self, cell: str, line: int) -> float:
-        if (number := parse_number(cell) if cell else None) is not None:
+        if (number := parse_value(cell)) is not None:
             return number
         if not is_nothing(cell):
             self._unreadable += 1

@@ -5,10 +5,9 @@ from pathlib import Path
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.options import Options
 from wakeline.io.recordings.text.beat_lists import read_beats
-from wakeline.io.recordings.text.layout import Cells, find_layout
+from wakeline.io.recordings.text.layout import Cells, find_layout, parse_value
 from wakeline.io.recordings.text.roles import are_signals, find_roles
 from wakeline.io.recordings.text.signals import read_signals
-from wakeline.io.text import parse_number
 from wakeline.model import AmbiguousFile, FileError, Kind, Progress, Recording
 
 
@@ -31,7 +30,7 @@ def read_text_recording(path: Path, options: Options, progress: Progress) -> Rec
     if not (are_signals(layout, roles) or options.get("rate")):
         for column in layout.holding(Cells.TEXT):
             if recognise_kind(column.name) is not Kind.OTHER:
-                cell = next(cell for cell in column.filled if parse_number(cell) is None)
+                cell = next(cell for cell in column.filled if parse_value(cell) is None)
                 raise FileError(
                     path, f"has {cell[:20]!r} in the column {column.name}. Save plain numbers, such as -1.5."
                 )

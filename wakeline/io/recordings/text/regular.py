@@ -14,6 +14,7 @@ from wakeline.model import Bools, Floats, Gaps
 
 _BRIDGED = 3.5
 """A step of up to this many periods, which is two lost samples, is bridged."""
+_PIECE = 2**16
 _LONGEST_PACKET = 2.5
 _EVENING_BLOCK = 30.0
 
@@ -41,6 +42,8 @@ class Grid:
 
 def regularise(times: Floats, stated: float | None = None) -> Grid:
     """`times` are seconds from the recording's start, in order and not all the same."""
+    if rate := _unbroken_rate(times, stated):
+        return Grid(rate, np.arange(len(times), dtype=float), np.zeros(len(times) - 1, bool))
     steps = np.diff(times)
     lag = int(np.clip(len(times) // 8, 1, 4096))
     average = float(np.median(times[lag:] - times[:-lag])) / lag or float(steps.mean())
@@ -53,6 +56,15 @@ def regularise(times: Floats, stated: float | None = None) -> Grid:
         if not as_stated:
             return _irregular(times, steps, median)
     return _evened(times, steps, average, stated)
+
+
+def _unbroken_rate(times: Floats, stated: float | None) -> float | None:
+    """The rate, if every row is simply the next sample. This usual case is checked in pieces, to spare memory."""
+    for rate in [*([stated] if stated else []), *_round_rates((len(times) - 1) / float(times[-1] - times[0]))]:
+        pieces = ((first, times[first : first + _PIECE]) for first in range(0, len(times), _PIECE))
+        if all(np.abs(piece * rate - np.arange(first, first + len(piece))).max() < 0.3 for first, piece in pieces):
+            return rate
+    return None
 
 
 def _in_packets(steps: Floats, average: float) -> bool:

@@ -17,7 +17,7 @@ class Series:
         self._marks = grid.positions[::_MARK].copy()
         self._gaps = np.round(np.reshape(grid.gaps, (-1, 2)) * grid.rate).astype(np.int64)
         self._positions = None
-        if not np.array_equal(grid.positions, np.arange(len(values))):
+        if not np.array_equal(grid.positions, np.arange(len(values), dtype=np.int32)):
             self._positions = ColumnStore(1)
             for first in range(0, len(values), 64 * _MARK):
                 self._positions.append(grid.positions[first : first + 64 * _MARK, None])

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from wakeline.io import limits
 from wakeline.io.dates import Stamp, date_readings, parse_elapsed, parse_stamp
 from wakeline.io.recordings.options import TIME_UNITS, Options
 from wakeline.io.text import parse_number
@@ -101,7 +102,9 @@ class ClockColumn:
         from wakeline.io.scorings.source import Source
 
         days = list(settle_dates(list(self._dates), Source(self._path, options=self._options)).values())
-        seconds += np.array([(day - days[0]).days * DAY for day in days])[parsed[:, 1].astype(np.int64)]
+        limits.check_duration(self._path, ((max(days) - min(days)).days - 1) * DAY)
+        for number, day in enumerate(days):
+            np.add(seconds, (day - days[0]).days * DAY, out=seconds, where=parsed[:, 1] == number)
         notes = ("The times are in UTC, which may not be the laboratory's clock.",) if self._zone == 0 else ()
         return seconds, Origin(days[0], True, notes)
 
@@ -153,6 +156,8 @@ def _evident_unit(path: Path, numbers: Floats, rate: float | None) -> str:
 
 def in_order(path: Path, seconds: Floats) -> tuple[Floats, tuple[str, ...]]:
     """Times that never go back. Jitter is levelled, and the hour that summer time repeats is counted twice."""
+    if (seconds[1:] >= seconds[:-1]).all():
+        return seconds, ()
     steps = np.diff(seconds)
     put_back = (steps > -_HOUR - 1) & (steps < -_HOUR + 61)
     notes: tuple[str, ...] = ()

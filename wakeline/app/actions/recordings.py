@@ -1,0 +1,186 @@
+"""Adding other files and devices to a night, lining them up, and exporting the signals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wakeline.app.actions import Action
+from wakeline.app.opener import ASKERS
+from wakeline.io.recordings import read_recording
+from wakeline.model import AmbiguousFile, Cancelled, FileError, Progress, Recording, WakelineError
+from wakeline.review.editing import place_part, remove_part
+from wakeline.review.export import refuse_source
+from wakeline.review.opening import Answers, keep_answers
+from wakeline.review.parts import PARTS, part_key
+from wakeline.review.review import Review
+from wakeline.widgets import dialogs
+
+if TYPE_CHECKING:
+    from wakeline.app.window import MainWindow
+
+_ADD = "Add a file or device"
+
+
+def _map_datasets(window: MainWindow, question: AmbiguousFile, so_far: dict[str, str]) -> dict[str, str] | None:
+    from wakeline.widgets.hdf5_dialog import Hdf5Dialog
+
+    dialog = Hdf5Dialog(window, question.path, window.desk.theme)
+    return {question.option: dialog.answer()} if dialog.run() else None
+
+
+ASKERS["datasets"] = _map_datasets
+
+
+def _add_files(window: MainWindow) -> None:
+    if paths := dialogs.ask_files(window, _ADD, window.desk.night.store.recording.parent):
+        _read_parts(window, paths, Answers())
+
+
+def _add_folder(window: MainWindow) -> None:
+    if path := dialogs.ask_folder(window, "Add a device's folder", window.desk.night.store.recording.parent):
+        _read_parts(window, [path], Answers())
+
+
+def _read_parts(window: MainWindow, paths: Sequence[Path], answers: Answers) -> None:
+    review = window.desk.night
+    options = {path: answers.about(path, review.state) for path in paths}
+
+    def work(progress: Progress) -> list[Recording]:
+        return [read_recording(path, progress, **options[path]) for path in paths]
+
+    def failed(error: Exception) -> None:
+        if not isinstance(error, AmbiguousFile):
+            _tell(window, _ADD, error)
+        elif review is window.desk.review and (given := _ask(window, error, answers.about(error.path))):
+            answers.give(error.path, **given)
+            _read_parts(window, paths, answers)
+
+    done = partial(_place_parts, window, review, answers)
+    window.desk.jobs.start("add part", f"Reading {paths[0].name}", work, done, failed, "open")
+
+
+def _ask(window: MainWindow, question: AmbiguousFile, so_far: dict[str, str]) -> dict[str, str] | None:
+    if question.option in ASKERS:
+        return ASKERS[question.option](window, question, so_far)
+    return {question.option: answer} if (answer := dialogs.ask_about_file(window, question)) else None
+
+
+def _place_parts(window: MainWindow, review: Review, answers: Answers, parts: list[Recording]) -> None:
+    from wakeline.io.recordings.combine import order_parts
+
+    if review is not window.desk.review:
+        return
+    try:
+        for part in order_parts(parts):
+            _place_part(window, review, answers, part)
+    except WakelineError as error:
+        _tell(window, _ADD, error)
+
+
+def _place_part(window: MainWindow, review: Review, answers: Answers, part: Recording) -> None:
+    assert part.path is not None
+    if any(file.exists() and part.files[0].samefile(file) for file in review.source.files):
+        raise FileError(part.path, "is part of this night already.")
+    if not part.channels:
+        raise FileError(part.path, "is a scoring, with no signals. Add it with File > Open.")
+    keep_answers(review, part.path, answers)
+    known, by_clock = review.source.warnings, True
+    try:
+        place_part(review, part)
+    except AmbiguousFile as question:
+        if (offset := dialogs.ask_about_file(window, question)) is None:
+            return
+        place_part(review, part, float(offset))
+        by_clock = False
+    _show_new_warnings(window, known)
+    window.desk.said.emit(f"Added {part.path.name}{' by its clock' * by_clock}. Ctrl+L lines it up more exactly.")
+    if not by_clock:
+        _align(window, part_key(review.store.recording, part.path))
+
+
+def _show_new_warnings(window: MainWindow, known: tuple[str, ...]) -> None:
+    window.banner.add(text for text in window.desk.night.source.warnings if text not in known)
+
+
+def _has_parts(window: MainWindow) -> bool:
+    review = window.desk.night
+    return any(key in review.parts for key in review.state.table(PARTS))
+
+
+def _align(window: MainWindow, key: str | None = None) -> None:
+    from wakeline.widgets.alignment_dialog import AlignmentDialog
+
+    review = window.desk.night
+    dialog = AlignmentDialog(window, window.desk, key)
+    if not dialog.run():
+        return
+    known = review.source.warnings
+    for name, alignment in dict(dialog.alignments).items():
+        if alignment is None:
+            remove_part(review, name)
+        else:
+            place_part(review, review.parts[name], alignment.offset, alignment.drift)
+    _show_new_warnings(window, known)
+
+
+def _export(window: MainWindow) -> None:
+    from wakeline.io.recordings.write import write_recording
+    from wakeline.widgets.recording_export_dialog import RecordingExportDialog
+
+    review = window.desk.night
+    dialog = RecordingExportDialog(window, review)
+    if not dialog.run():
+        return
+    path, shown = dialog.path, dialog.losses.text()
+    refuse_source(review, path)
+    work = partial(write_recording, review.recording, review.corrected, path, keep_date=dialog.keep_date.isChecked())
+
+    def done(lost: tuple[str, ...]) -> None:
+        window.banner.add(f"{path.name}: {loss}" for loss in lost if loss not in shown)
+        window.desk.said.emit(f"Exported {path}")
+
+    failed = partial(_tell, window, "Export the recording")
+    window.desk.jobs.start(("export", path), f"Writing {path.name}", work, done, failed, "export")
+
+
+def _tell(window: MainWindow, title: str, error: Exception) -> None:
+    if isinstance(error, WakelineError):
+        dialogs.tell(window, title, str(error))
+    elif not isinstance(error, Cancelled):
+        raise error
+
+
+ACTIONS = (
+    Action(
+        "add_part", "File", 20, f"{_ADD}…", "Add the signals of another file to this night, by its clock.", _add_files
+    ),
+    Action(
+        "add_part_folder",
+        "File",
+        20,
+        "Add a device's folder…",
+        "Add a folder of signals, such as a ZMax's.",
+        _add_folder,
+    ),
+    Action(
+        "align",
+        "File",
+        20,
+        "Line up recordings…",
+        "Set an added file's offset and drift by marked moments or by movement, or remove it.",
+        _align,
+        ("Ctrl+L",),
+        enabled=_has_parts,
+    ),
+    Action(
+        "export_recording",
+        "File",
+        50,
+        "Export the recording…",
+        "Write the signals with the corrected scoring as EDF+ or HDF5, without patient details.",
+        _export,
+    ),
+)
