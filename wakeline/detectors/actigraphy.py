@@ -40,6 +40,8 @@ def wrist_warnings(inputs: Inputs, settings: Settings, features: Features) -> tu
     found = lost_signal(features["deviation"], "The accelerometer", inputs.recording)
     if flat := sum(last - first for first, last in _flat_stretches(features["deviation"], settings)):
         found += (f"The accelerometer is flat for {length_text(flat)}, as if it were off. That time is unscored.",)
+    elif np.fmax.reduce(features["deviation"], initial=np.nan) == 0:
+        found += ("The accelerometer is flat throughout, which passes for sleep. Check that it was on.",)
     return found
 
 

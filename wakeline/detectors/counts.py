@@ -12,8 +12,10 @@ from wakeline.detectors.spectra import band, band_parameters
 from wakeline.model import SLEEP_WAKE, Channel, Detection, Evidence, Floats, Ints, Progress, part_of, runs
 
 COUNT_EPOCH = 30  # Seconds. The published weights and scales hold for this length only.
-PASS_BAND = band_parameters("pass", (3.0, 0.2, 4.0), (11.0, 5.0, 20.0))
-_ORDER = 2
+FILTER = (
+    *band_parameters("pass", (3.0, 0.2, 4.0), (11.0, 5.0, 20.0)),
+    Parameter("order", "Filter order", 1.0, "How steep the band's edges are.", "", 1, 4, 1, slow=True, advanced=True),
+)
 _LOWEST_RATE = 10.0
 _HIGHEST_EDGE = 0.45  # Of the sampling rate.
 
@@ -52,7 +54,8 @@ class ActivityCounts(Detector):
         z = inputs.channels["z"]
         deviation = deviations(z, part_of(progress, 0, 2))
         low, high = band("pass", settings)
-        sections = butter(_ORDER, (low, min(high, _HIGHEST_EDGE * z.rate)), "bandpass", fs=z.rate, output="sos")
+        edges_in_hertz = (low, min(high, _HIGHEST_EDGE * z.rate))
+        sections = butter(round(settings["order"]), edges_in_hertz, "bandpass", fs=z.rate, output="sos")
         margin = math.ceil(max(10 / low, 10) * z.rate)  # The filter's response has died away by then.
         activity = np.full(len(deviation), np.nan, np.float32)
         for first, last in pieces(len(activity), part_of(progress, 1, 2), math.ceil(4 * PIECE / z.rate)):
@@ -66,7 +69,7 @@ class ActivityCounts(Detector):
     def decide(self, features: Features, settings: Settings, context: Context) -> Detection:
         activity = worn(features["activity"], features, settings, context)
         sums, edges = self._weighted(activity, settings, context)
-        lengths = np.diff(np.clip(edges, 0, len(activity)))
+        lengths = np.diff(np.clip(edges, 0, len(activity))).astype(np.int64)
         known = np.repeat(~np.isnan(sums), lengths) & ~np.isnan(activity)
         return sleep_wake(np.repeat(sums < settings["threshold"], lengths), known, context)
 

@@ -30,11 +30,13 @@ class Beats(NamedTuple):
 def find_beats(ecg: Channel, progress: Progress, polarity: str = "auto") -> Beats:
     finder = _Finder(ecg.rate, polarity)
     margin = round(_MARGIN * ecg.rate)
-    times, heights, usable = [np.zeros(0)], [np.zeros(0)], 0
+    times: list[Floats] = [np.zeros(0)]
+    heights: list[Floats] = [np.zeros(0)]
+    usable = 0
     for first, last in pieces(ecg.length, progress, round(_PIECE * ecg.rate)):
         start = max(first - margin, 0)
         values = _readable(ecg, start, min(last + margin, ecg.length))
-        usable += np.count_nonzero(~np.isnan(values[first - start : last - start]))
+        usable += int(np.count_nonzero(~np.isnan(values[first - start : last - start])))
         for begin, end in zip(*runs(~np.isnan(values)), strict=True):
             if end - begin >= _SHORTEST * ecg.rate:
                 found, sizes = finder.find(values[begin:end])

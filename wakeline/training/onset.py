@@ -1,6 +1,5 @@
-"""Zhang et al.'s grid search for `onset`: `python -m wakeline.training.onset FOLDER -o PRESET.json`."""
+"""Zhang et al.'s grid search for `onset`, which `wakeline tune` runs."""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from wakeline.detectors.onset_search import GRID, Session, accuracy, grid_search
 from wakeline.model import VERSION, WakelineError
 from wakeline.review.cohort import Cohort
 from wakeline.review.presets import Preset, save_preset
-from wakeline.training.scored_nights import Report, folds_by_person, measured_nights, run_command
+from wakeline.training.scored_nights import Report, folds_by_person, measured_nights
 
 
 def fit(cohort: Cohort, output: Path, left_out: Report, settings: Settings | None = None) -> str:
@@ -50,11 +49,3 @@ def held_out_accuracy(sessions: Sequence[Session], people: Sequence[str]) -> flo
     for others, own in folds_by_person(people):
         points |= dict.fromkeys(own, grid_search([sessions[at] for at in others]))
     return accuracy(sessions, [points[at] for at in range(len(sessions))]) if points else None
-
-
-def main(argv: Sequence[str] | None = None) -> int:
-    return run_command("wakeline.training.onset", "Fit the sleep-onset detector to staged nights.", fit, argv)
-
-
-if __name__ == "__main__":
-    sys.exit(main())

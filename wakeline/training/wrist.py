@@ -1,5 +1,6 @@
 """Fitting the `wrist` model: `python -m wakeline.training.wrist FOLDER -o WEIGHTS.json`."""
 
+import argparse
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,8 +16,8 @@ from wakeline.detectors.methods.wrist import DETECTOR, epoch_inputs
 from wakeline.detectors.wrist_model import FORMAT, INPUTS, VERSION, WristWeights
 from wakeline.io.documents import write_document
 from wakeline.model import Bools, Floats, Stage, WakelineError, is_sleep
-from wakeline.review.cohort import Cohort
-from wakeline.training.scored_nights import Report, folds_by_person, measured_nights, run_command
+from wakeline.review.cohort import Cohort, discover
+from wakeline.training.scored_nights import Report, folds_by_person, measured_nights
 
 PENALTIES = (10000.0, 1000.0, 100.0)
 THRESHOLDS = tuple(np.round(np.arange(0.3, 0.81, 0.05), 2).tolist())
@@ -89,7 +90,7 @@ def _held_out_probabilities(examples: Sequence[Example], penalty: float) -> list
 
 def cross_validate(examples: Sequence[Example], seed: int = 0) -> list[Confusion]:
     """Each night's agreement under a model for which nothing was fitted or chosen on that person."""
-    found = {}
+    found: dict[int, Confusion] = {}
     for others, own in folds_by_person([example.person for example in examples], seed):
         model = fit_weights([examples[at] for at in others])
         found |= {at: examples[at].agreement(model.probability(examples[at].inputs) > model.threshold) for at in own}
@@ -123,7 +124,26 @@ def fit(cohort: Cohort, output: Path, left_out: Report) -> str:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    return run_command("wakeline.training.wrist", "Fit the wrist model to staged nights.", fit, argv)
+    """The exit status is as for `wakeline`: 0 done, 1 done except for some nights, 2 refused."""
+    parser = argparse.ArgumentParser(prog="python -m wakeline.training.wrist", description="Fit the wrist model.")
+    parser.add_argument("folder", type=Path, help="a folder of staged nights, or a manifest")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="WEIGHTS.json")
+    parser.add_argument("--person", metavar="PATTERN", help="a regular expression for the person in a night's path")
+    args = parser.parse_args(argv)
+    problems: list[str] = []
+
+    def left_out(text: str) -> None:
+        problems.append(text)
+        print(f"wakeline: warning: {text}", file=sys.stderr)
+
+    try:
+        if args.output.suffix != ".json":
+            raise WakelineError(f"{args.output}: must end in .json. Choose another name.")
+        print(fit(discover(args.folder, person=args.person), args.output, left_out))
+    except WakelineError as error:
+        print(f"wakeline: {error}", file=sys.stderr)
+        return 2
+    return 1 if problems else 0
 
 
 if __name__ == "__main__":

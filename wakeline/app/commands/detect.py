@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
     warn(args.recording, recording.warnings)
     scoring = None
     if args.scoring:
-        scoring = read_scoring(args.scoring, recording=recording, **read_options(args, SCORING_OPTIONS))
+        scoring = read_scoring(args.scoring, recording=recording, start=None, **read_options(args, SCORING_OPTIONS))
         warn(args.scoring, scoring.warnings)
     _protect(
         [args.recording, *recording.files, args.scoring, args.preset and Path(args.preset)], args.output, args.scores

@@ -6,7 +6,7 @@ import numpy as np
 
 from wakeline.detectors.actigraphy import FLAT, sums_between
 from wakeline.detectors.base import Parameter, Settings
-from wakeline.detectors.counts import PASS_BAND, ActivityCounts, weight_parameter
+from wakeline.detectors.counts import FILTER, ActivityCounts, weight_parameter
 from wakeline.model import Floats, Ints
 
 _WEIGHTS = (
@@ -34,7 +34,7 @@ class Cole(ActivityCounts):
         Parameter("scale", "Scale", 0.0033, "Multiplies the weighted sum of crossings.",
                   "×", 0.0001, 0.02, 0.0001, log=True, advanced=True),
         *_WEIGHTS,
-        *PASS_BAND,
+        *FILTER,
         FLAT,
     )
     # fmt: on

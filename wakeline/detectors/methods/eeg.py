@@ -53,7 +53,7 @@ class _Rises:
         rows = self._windows.push(samples[0])
         powers = np.hstack([self._past, band_powers(rows, self._windows.rate, self._bands)])
         self._past = powers[:, -size:].copy()
-        found = {"spindle": self._spindles.push(rows)}
+        found: dict[str, np.ndarray] = {"spindle": self._spindles.push(rows)}
         for name, power in zip(_BANDS, powers, strict=True):
             found[f"{name}_power"] = power[size:].astype(np.float32)
             found[name] = _rise(power, size)

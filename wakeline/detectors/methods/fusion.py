@@ -96,7 +96,7 @@ class Fusion(Detector):
 
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
         sensors = [sensor for sensor in _SENSORS if not _problem(sensor, inputs)]
-        found = {}
+        found: dict[str, np.ndarray] = {}
         for index, sensor in enumerate(sensors):
             step = part_of(progress, index, len(sensors))
             own = sensor.features(_sensor_inputs(sensor, inputs), _own(sensor, settings), step)
@@ -142,7 +142,9 @@ class Fusion(Detector):
         voted, every = ~np.isnan(onsets), np.arange(count)
         dating = voted.argmax(axis=0)
         onset, end = onsets[dating, every], ends[dating, every]
-        heard = [_has_signal(self._main_evidence(each, features, settings, context), onset) for each in sensors]
+        # An artefact silences every sensor alike, so it need not be worked out again here.
+        unmarked = Context(context.duration)
+        heard = [_has_signal(self._main_evidence(each, features, settings, unmarked), onset) for each in sensors]
         needed = np.minimum(round(settings["sensors"]), np.sum(voted | heard, axis=0))
         # NaN sorts last. The weakest of the sensors that were needed says how doubtful the event is.
         trigger = np.sort(triggers, axis=0)[needed - 1 if settings["trigger"] == "confirmed" else 0, every]

@@ -6,7 +6,7 @@ import numpy as np
 
 from wakeline.detectors.actigraphy import FLAT
 from wakeline.detectors.base import Parameter, Settings
-from wakeline.detectors.counts import PASS_BAND, ActivityCounts, weight_parameter
+from wakeline.detectors.counts import FILTER, ActivityCounts, weight_parameter
 from wakeline.model import Floats, Ints
 
 
@@ -26,7 +26,7 @@ class Oakley(ActivityCounts):
         weight_parameter("weight_0", "Own epoch", 2.0),
         weight_parameter("weight_1", "1 epoch away", 0.2),
         weight_parameter("weight_2", "2 epochs away", 0.04),
-        *PASS_BAND,
+        *FILTER,
         FLAT,
     )
     # fmt: on

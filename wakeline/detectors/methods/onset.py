@@ -75,7 +75,7 @@ class SleepOnset(CausalDetector):
     parameters = (
         Parameter("threshold", "Theta's lead", 3.0, "How far theta's share of the power must be above alpha's (V).",
                   "%", -10.0, 30.0, 0.5),
-        Parameter("min_duration", "Least duration", 30.0, "How long theta must stay ahead without a break (λ).",
+        Parameter("min_duration", "Least duration", 60.0, "How long theta must stay ahead without a break (λ).",
                   "s", 1.5, 300.0, 1.5),
         Parameter("stamp", "Onset's time", "start", "Date the onset when theta took the lead, or when that was known.",
                   choices=("start", "trigger"), advanced=True),

@@ -1,0 +1,92 @@
+import io
+import json
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from tests.detectors.helpers import acc_night, eeg_signal, events, shaking
+from wakeline.app.cli import main
+
+ROWS = shaking(20, 50, [(5, 7), (18, 20)]).T
+FOUND = events("acc", acc_night(20, 50, [(5, 7), (18, 20)]))
+
+
+def text(rows=ROWS, separator=",", end="\n"):
+    return "".join(separator.join(f"{value:.6f}" for value in row) + end for row in rows)
+
+
+@pytest.fixture
+def stream(monkeypatch, capsys):
+    def run(data, *words, detector="acc", rate="50"):
+        monkeypatch.setattr(
+            sys, "stdin", io.TextIOWrapper(io.BytesIO(data if isinstance(data, bytes) else data.encode()))
+        )
+        status = main(["stream", "--detector", detector, "--rate", rate, *words])
+        out, err = capsys.readouterr()
+        return status, [json.loads(line) for line in out.splitlines()], err
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (text(), []),
+        (text(separator=" ", end="\r\n").rstrip(), []),
+        ("# from the band\nx\ty\tz\n\n" + text(separator="\t"), []),
+        (text(separator=";").replace(".", ",").encode("utf-16"), []),
+        (text(ROWS * 1000).encode("utf-8-sig"), ["--unit", "mg"]),
+        ("".join(f"23:00:00,{line}\n" for line in text().splitlines()), ["--columns", "2,3,4"]),
+        (",nan,NaN\n" + text(ROWS[1:]), []),
+    ],
+    ids=["commas", "spaces", "header", "decimal commas", "mg", "columns", "missing"],
+)
+def test_prints_the_whole_nights_triggers(stream, data, words):
+    status, lines, _ = stream(data, *words)
+    assert status == 0
+    assert [line["trigger"] for line in lines] == pytest.approx(FOUND.trigger)
+    assert [line["onset"] for line in lines] == pytest.approx(FOUND.onset)
+
+
+def test_ends_are_printed_when_asked_for(stream):
+    _, lines, _ = stream(text(), "--ends")
+    assert [line["kind"] for line in lines] == ["trigger", "end"] * 2
+    assert [line["end"] for line in lines[1::2]] == pytest.approx(FOUND.end)
+
+
+def test_eeg_takes_one_value_to_a_line(stream):
+    _, (line,), warned = stream(text(eeg_signal(40, 50, [(30, 35)])[:, None]), "--preset", "paper", detector="eeg")
+    assert line["onset"] == pytest.approx(27.7, abs=0.5)
+    assert "beta band ends at 25 Hz" in warned
+
+
+@pytest.mark.parametrize(
+    ("bad", "message"), [("0,0,oops", "is not all numbers"), ("0,1", "has 2 values"), ("x,y,z", "is not all")]
+)
+def test_a_bad_line_is_named_and_the_triggers_before_it_stand(stream, bad, message):
+    status, lines, err = stream(text(ROWS[:500]) + bad + "\n" + text(ROWS[500:]))
+    assert (status, len(lines)) == (2, 1)
+    assert f"line 501, {bad!r}, {message}" in err
+
+
+def test_warns_when_the_unit_cannot_be_g(stream):
+    assert "far more than gravity" in stream(text(ROWS * 9.81))[2]
+    assert stream(text(ROWS * 9.81), "--unit", "m/s2")[2] == ""
+
+
+def test_a_trigger_is_printed_while_the_pipe_is_still_open():
+    command = [sys.executable, "-m", "wakeline", "stream", "--detector", "acc", "--rate", "50"]
+    with (
+        ThreadPoolExecutor() as pool,
+        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child,
+    ):
+        child.stdin.write(text(ROWS[: round(FOUND.trigger[0] * 50) + 1]).encode())
+        child.stdin.flush()
+        try:
+            line = pool.submit(child.stdout.readline).result(timeout=120)
+        finally:
+            child.stdin.close()
+    assert json.loads(line)["trigger"] == pytest.approx(FOUND.trigger[0])
+    assert child.returncode == 0
