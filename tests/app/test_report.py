@@ -113,7 +113,9 @@ def test_a_preset_names_its_detector_and_a_file_names_the_reference(report, tmp_
     write_scoring(scoring((100, 105), (200, 204)), second := tmp_path / "second.tsv")
     content, _ = report(first, second, "--preset", tmp_path / "mine.json", "--reference", second)
     assert (content["reference"], content["night"]["arousals"]) == ("second", 2)
-    assert [test["provenance"]["parameters"]["quiet"] for test in content["tests"] if test["provenance"]] == [2]
+    assert content["reference_file"] == "second.tsv"
+    *scorings, acc = (test["provenance"] for test in content["tests"])
+    assert ({"file": "first.tsv"} in scorings, acc["parameters"]["quiet"]) == (True, 2)
 
 
 @pytest.mark.parametrize(

@@ -21,9 +21,10 @@ from wakeline.model.clock import clock_text, length_text
 from wakeline.review.export import refuse_source
 from wakeline.review.review import Review
 from wakeline.review.statistics import COLUMNS, plain, tidy_rows
-from wakeline.review.study import SIMULATED, study_of
+from wakeline.review.study import SIMULATED, source_name, study_of
 
 REPORT_VERSION = 1
+_NO_AGREEMENT = "It has no arousals or stages to compare with the reference."
 _FIGURE_COLUMNS = ("reference", "test", *COLUMNS)
 _MATCH_COLUMNS = ("reference", "test", "side", "status", "onset", "duration", "stage", "onset_difference", "delay")
 
@@ -98,8 +99,10 @@ def _fill(pdf: Document, report: Report, progress: Progress) -> None:
     start = "" if clock is None else f" from {clock_text(0, clock)}"
     lost = sum(stop - first for first, stop in recording.gaps)
     gaps = f", {length_text(lost)} of it in gaps" if lost else ""
-    pdf.paragraph(f"{length_text(recording.duration)}{start}{gaps}. Reference: {study.reference_name}.")
-    if any(one.comparison.by_epoch is not None for one in study.analyses):
+    source = f", from {file}" if (file := source_name(study.reference)) else ""
+    reference = f"Reference: {study.reference_name}{source}" + ", which is empty" * study.reference.is_empty
+    pdf.paragraph(f"{length_text(recording.duration)}{start}{gaps}. {reference}.")
+    if _timed(study) or report.options != Options():
         pdf.paragraph(f"Rule: {report.options.text}. Figures under different rules cannot be compared.")
     for text in (*[SIMULATED] * recording.simulated, *report.left_out):
         pdf.paragraph(text, warning=True)
@@ -131,7 +134,7 @@ def _fill_test(pdf: Document, study: Study, analysis: Analysis) -> None:
         pdf.paragraph(analysis.description)
     for text in analysis.cautions:
         pdf.paragraph(text, warning=True)
-    for text in analysis.comparison.notes or ["The reference has nothing to compare this with."] * (not parts):
+    for text in analysis.comparison.notes or [_NO_AGREEMENT] * (not parts):
         pdf.paragraph(text, warning=bool(parts))
     for part in parts:
         if not pdf.fits(part) and part is not parts[0]:
@@ -154,6 +157,7 @@ def _content(report: Report) -> dict[str, Any]:
             "recording": report.name,
             "simulated": report.recording.simulated,
             "reference": study.reference_name,
+            "reference_file": source_name(study.reference),
             "rule": report.options.rule,
             "options": asdict(report.options),
             "night": summarise(study.reference).to_dict(),

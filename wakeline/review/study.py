@@ -5,6 +5,7 @@ from pathlib import Path
 from wakeline.agreement import compare
 from wakeline.agreement.analysis import Analysis, Study
 from wakeline.detectors import Detector, Settings
+from wakeline.model import Scoring
 from wakeline.review.review import Review
 from wakeline.review.scorings import detectors_behind
 
@@ -31,6 +32,11 @@ def shown_name(review: Review, name: str) -> str:
     return base if base and base in review.layers.names and not review.layers.is_edited(name) else name
 
 
+def source_name(scoring: Scoring) -> str | None:
+    """The file that it came from, which a name such as Expert does not tell."""
+    return scoring.path.name if scoring.path else None
+
+
 def detector_name(review: Review, detector_id: str) -> str:
     """A model goes by its folder alone, since the rest of the path is the user's. No two sides share a name."""
     name = Path(detector_id).name
@@ -49,7 +55,8 @@ def _of_scoring(review: Review, name: str, reference: str) -> Analysis:
         for copy, original in ((name, reference), (reference, name))
         if layers.base_name(copy) == original
     )
-    return Analysis(name, comparison, cautions=cautions)
+    file = source_name(layers[name].scoring)
+    return Analysis(name, comparison, None, {"file": file}, cautions, f"From {file}." if file else "")
 
 
 def _of_detector(review: Review, detector_id: str, reference: str) -> Analysis | None:

@@ -21,7 +21,14 @@ _BOTTOM = PAGE_HEIGHT - 46
 _ROW, _CHART, _GAP, _HEADING, _LETTER = 11.5, 142.0, 14.0, 34.0, 4.5
 _MOST_LETTERS = 26
 # matplotlib's own font comes first; the others lend it the scripts that it lacks, where they are installed.
-_FONTS = ("DejaVu Sans", "Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
+_FONTS = (
+    "DejaVu Sans",
+    "Noto Sans CJK JP",
+    "Droid Sans Fallback",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+)
 # matplotlib's settings are the whole program's, so two threads cannot each have their own.
 _ONE_AT_A_TIME = threading.RLock()
 
@@ -153,7 +160,9 @@ def document(title: str, footer: str = "") -> Iterator[Document]:
     """Fill and save the document inside the block, where our style holds whatever the user's matplotlibrc says."""
     from matplotlib import font_manager, style
 
-    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    # Both would tell the user about fonts: that a fallback has no bold, or a table that was not embedded.
+    for name in ("fontTools", "matplotlib.font_manager"):
+        logging.getLogger(name).setLevel(logging.ERROR)
     installed = set(font_manager.get_font_names())
     fonts = {"font.family": [name for name in _FONTS if name in installed]}
     footer = " · ".join(filter(None, [footer, f"Wakeline {VERSION}", "For research, not diagnosis"]))

@@ -4,8 +4,8 @@ import html
 from typing import Any, NamedTuple
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QBrush, QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QBrush, QColor, QFocusEvent, QFont, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QGraphicsRectItem, QToolTip
 
 from wakeline.agreement.plots.charts import Chart, Line, Matrix, Places, Plot, shortened
@@ -31,6 +31,28 @@ class Target(NamedTuple):
 
 
 @guarded
+class _Texts(pg.GraphicsObject):
+    """Every figure on a chart. With an item for each, making them took most of a redraw."""
+
+    def __init__(self, box: QRectF, texts: list[tuple[QPointF, str, str]], font: QFont, above: bool) -> None:
+        super().__init__()
+        self._box, self._texts, self._font, self._above = box, texts, font, above
+
+    def boundingRect(self) -> QRectF:
+        return self._box
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        to_pixels = painter.transform()
+        painter.resetTransform()
+        painter.setFont(self._font)
+        rise = painter.fontMetrics().height() / 2 * self._above
+        for point, text, colour in self._texts:
+            box = QRectF(-60, -20 - rise, 120, 40).translated(to_pixels.map(point))
+            painter.setPen(QColor(colour))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+
+@guarded
 class ChartView(pg.PlotWidget):
     """`picked` gives the `Target` of a bar or cell that has places behind it."""
 
@@ -40,6 +62,7 @@ class ChartView(pg.PlotWidget):
         super().__init__(enableMenu=False)
         self.targets: list[Target] = []
         self._marked: Target | None = None
+        self._axes: dict[str, object] = {}
         self._marker = QGraphicsRectItem()
         self._marker.setZValue(10)
         self._plot = self.getPlotItem()
@@ -133,8 +156,10 @@ class ChartView(pg.PlotWidget):
             patterns = [QBrush(tint(theme.paper, 190), PATTERNS.get(b.role, Qt.BrushStyle.NoBrush)) for b in drawn]
             for brushes in (fills, patterns):
                 self._plot.addItem(pg.BarGraphItem(**sides, brushes=brushes, pen=pg.mkPen(theme.paper)))
-        for bar in (bar for bar in bars if bar.text):
-            self._write(bar.text, (bar.left + bar.right) / 2, bar.height, theme.ink, above=True)
+        texts = [(QPointF((bar.left + bar.right) / 2, bar.height), bar.text, theme.ink) for bar in bars if bar.text]
+        box, small = QRectF(QPointF(plot.x_range[0], low), QPointF(plot.x_range[1], high)), self.font()
+        small.setPointSizeF(small.pointSizeF() * 0.8)
+        self._plot.addItem(_Texts(box, texts, small, above=True))
         for line in plot.lines:
             self._plot.addItem(_line_item(line, getattr(theme, line.role)))
         self._set_axis("bottom", plot.x_label, list(plot.ticks) or [(x, _number(x)) for x in plot.x_ticks], theme)
@@ -148,22 +173,19 @@ class ChartView(pg.PlotWidget):
         centres = {"x": [cell.column for cell in cells], "y": [cell.row for cell in cells]}
         brushes = [tint(theme.accent, round(14 + 241 * cell.share)) for cell in cells]
         self._plot.addItem(pg.BarGraphItem(**centres, width=1, height=1, brushes=brushes, pen=pg.mkPen(theme.paper)))
-        for cell in cells:
-            colour = theme.paper if cell.share > 0.65 else theme.ink if cell.count else theme.faint
-            self._write(f"{cell.count:,}", cell.column, cell.row, colour)
+        texts = [
+            (QPointF(c.column, c.row), f"{c.count:,}", theme.paper if c.share > 0.65 else theme.ink) for c in cells
+        ]
+        self._plot.addItem(_Texts(QRectF(-0.5, -0.5, size, size), texts, self.font(), above=False))
         for side, label in (("bottom", matrix.column_label), ("left", matrix.row_label)):
             self._set_axis(side, shortened(label, 24), list(enumerate(matrix.classes)), theme)
         self._plot.invertY(True)
         self._plot.setRange(xRange=(-0.5, size - 0.5), yRange=(-0.5, size - 0.5), padding=0)
 
-    def _write(self, text: str, x: float, y: float, colour: str, above: bool = False) -> None:
-        item, font = pg.TextItem(text, colour, anchor=(0.5, 0.9 if above else 0.5)), self.font()
-        font.setPointSizeF(font.pointSizeF() * (0.8 if above else 1))
-        item.setFont(font)
-        item.setPos(x, y)
-        self._plot.addItem(item)
-
     def _set_axis(self, side: str, label: str, ticks: list[Any], theme: Theme) -> None:
+        if self._axes.get(side) == (label, ticks, theme):
+            return
+        self._axes[side] = (label, ticks, theme)
         axis, metrics = self._plot.getAxis(side), self.fontMetrics()
         axis.enableAutoSIPrefix(False)
         axis.setPen(theme.rule)

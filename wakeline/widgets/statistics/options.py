@@ -9,7 +9,7 @@ from wakeline.agreement import RULES, Options
 from wakeline.widgets.combos import Combo
 from wakeline.widgets.plain import plain_label, plain_tip
 
-_RULE_HELP = (
+RULE_HELP = (
     "When an event finds a label. overlap: it shares any time with it. coverage: it covers enough of it. "
     "iou: one to one, by intersection over union. Figures under different rules cannot be compared."
 )
@@ -23,7 +23,7 @@ class OptionsBar(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._options = Options()
-        self.rule = Combo("Rule", _RULE_HELP).offer((rule, rule) for rule in RULES)
+        self.rule = Combo("Rule", RULE_HELP).offer((rule, rule) for rule in RULES)
         self.coverage = _number("Coverage", "The share of a label that one event must cover.", 0.01, 1, 0.05, 2)
         self.iou = _number("IoU", "The least intersection over union of a pair.", 0.01, 1, 0.05, 2)
         self.longest = _number("Longest label", "Leave out labels longer than this; 0 is any length.", 0, 86400, 5, 1)
@@ -39,8 +39,8 @@ class OptionsBar(QWidget):
         for widget in (plain_label("Rule"), self.rule, self.coverage, self.iou):
             line.addWidget(widget)
         line.addSpacing(8)
-        for widget in (plain_label("Longest label"), self.longest, self.exclude_wake, self.widen_labels):
-            line.addWidget(widget)
+        for part in (plain_label("Longest label"), self.longest, self.exclude_wake, self.widen_labels):
+            line.addWidget(part)
 
         self.rule.picked.connect(lambda rule: self._change(rule=rule))
         self.coverage.valueChanged.connect(lambda share: self._change(coverage=round(share, 2)))
