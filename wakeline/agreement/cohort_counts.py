@@ -47,6 +47,7 @@ MEASURES = {
 }
 """The figures that each basis has, the usual one first."""
 _BEAT_TOLERANCE = 0.15
+_LONG_EVENT, _LONG_SHARE = 60.0, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,9 +135,16 @@ def _of_steps(basis: str, steps: EpochAgreement | None) -> Tally:
 def _of_events(events: EventAgreement, seconds: EpochAgreement | None) -> Tally:
     delays = events.delays
     counts = np.array([events.tp, events.fn, events.fp, *_table(seconds)])
-    # Where only the surroundings of labels are counted, these fill much of the time themselves.
-    flooded = events.covers_too_much or events.covered_share > 0.9
-    return Tally(EVENTS, counts, delays[~np.isnan(delays)].astype(np.float32), flooded)
+    return Tally(EVENTS, counts, delays[~np.isnan(delays)].astype(np.float32), _is_flooded(events))
+
+
+def _is_flooded(events: EventAgreement) -> bool:
+    """A search that only kept the covered time down would settle just under the limit, on a few very long events."""
+    found, labels = events.events, events.labels
+    longest = max(_LONG_EVENT, 2 * float((labels.end - labels.onset).max(initial=0)))
+    long = found.select(found.end - found.onset > longest)
+    # The second test is for where only the surroundings of labels are counted, which these fill themselves.
+    return events.covers_too_much or events.covered_share > 0.9 or events.counted.share_in(long) > _LONG_SHARE
 
 
 def _other_events(reference: Scoring, found: Detection, options: Options, counted: CountedTime) -> Tally | None:

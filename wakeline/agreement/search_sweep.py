@@ -13,7 +13,7 @@ from wakeline.agreement.search_trials import OVER, Trials
 from wakeline.agreement.tables import Table
 from wakeline.model import Bools, Floats
 
-_CURVES = (("accent", "solid"), ("found", "dashed"), ("missed", "dashed"), ("label", "solid"))
+_CURVES = (("accent", "solid"), ("found", "dashed"), ("label", "points"))
 
 
 class Axis(NamedTuple):
@@ -30,6 +30,13 @@ class Axis(NamedTuple):
         if isinstance(value, bool | str) or not self.values[0] < value < self.values[-1]:
             return None
         return float(np.interp(value, self.values, np.arange(len(self.values))))
+
+    def through(self, value: Any) -> "Axis":
+        """With this value in place of the nearest inner one, so that the current setting is among those swept."""
+        if (at := self.position(value)) is None or value in self.values or len(self.values) < 3:
+            return self
+        place = min(max(round(at), 1), len(self.values) - 2)
+        return self._replace(values=(*self.values[:place], value, *self.values[place + 1 :]))
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
         return [(at, value_text(value)) for at, value in enumerate(self.values)][:: -(-len(self.values) // most)]

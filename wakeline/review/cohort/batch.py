@@ -18,7 +18,7 @@ from wakeline.io.atomic import write_text
 from wakeline.io.scorings import write_scoring
 from wakeline.model import FileError, Progress, no_progress
 from wakeline.review.cohort.cache import digest
-from wakeline.review.cohort.discovery import OUTPUT_MARK
+from wakeline.review.cohort.discovery import OUTPUT_MARK, mark_output
 from wakeline.review.cohort.nights import Cohort, Night, open_night, with_review
 from wakeline.review.cohort.preparing import Bench, Recipe
 from wakeline.review.cohort.workers import Failure, Workers, attempt, each_result
@@ -140,8 +140,8 @@ def _progress_file(folder: Path) -> Iterator[tuple[Mapping[tuple[str, str], _Don
     import filelock
 
     path = folder / OUTPUT_MARK / "progress.jsonl"
+    mark_output(folder)
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
         with filelock.FileLock(path.with_name("lock"), timeout=0), path.open("a+b", buffering=0) as file:
             with path.open("rb") as lines:
                 known = filter(None, map(_unpack, lines))

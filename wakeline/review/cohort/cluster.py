@@ -4,17 +4,19 @@ import logging
 import sys
 import time
 from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError
 from functools import partial
 from itertools import islice
 from typing import Any
 
 from wakeline.model import VERSION, Progress, WakelineError
-from wakeline.review.cohort.workers import DIED, PATIENCE, Failure, T, Work, attempt
+from wakeline.review.cohort.workers import DIED, Failure, T, Work, attempt
 
 CONNECT_SECONDS = 10.0
 WORKER_SECONDS = 600.0
 """How long a cluster may be without workers, as while they wait in a batch system's queue."""
 _LOOK_EVERY = 2.0
+_PAUSE = 0.01
 
 
 class Cluster:
@@ -37,8 +39,6 @@ class Cluster:
         self._threads, self._looked, self._last_seen, self._told = 0, 0.0, time.monotonic(), False
 
     def map(self, work: Work[T], tasks: Iterable[Any], alive: Progress) -> Iterator[tuple[int, T | Failure]]:
-        from distributed import wait
-
         waiting, running = enumerate(tasks), dict[Any, int]()
         while True:
             alive(0.0)
@@ -46,23 +46,25 @@ class Cluster:
             room = max(2 * self._count_threads() + 1 - len(running), 0)
             for place, task in islice(waiting, room):
                 # Inside a partial, Dask does not look through the task for keys of its own.
-                running[self._client.submit(_run, partial(attempt, work, task), VERSION, pure=False)] = place
+                running[self._submit(partial(attempt, work, task))] = place
             if not running:
                 return
-            try:
-                wait(list(running), PATIENCE, "FIRST_COMPLETED")
-            except TimeoutError:
-                continue
-            except BaseException as error:
-                if not any(future.cancelled() for future in running):
-                    raise
-                raise self._lost() from error
+            if not any(future.done() for future in running):
+                time.sleep(_PAUSE)
             for future in [future for future in running if future.done()]:
                 if (result := self._result(future)) is not None:
                     yield running.pop(future), result[0]
 
     def close(self) -> None:
         self._client.close()
+
+    def _submit(self, task: partial[Any]) -> Any:
+        try:
+            return self._client.submit(_run, task, VERSION, pure=False)
+        except Exception as error:
+            if self._client.status == "running":
+                raise
+            raise self._lost() from error
 
     def _result(self, future: Any) -> tuple[Any] | None:
         """None if the result was lost with its worker, in which case the scheduler has it made again."""
@@ -74,12 +76,16 @@ class Cluster:
             return (future.result(_LOOK_EVERY),)
         except TimeoutError:
             return None
+        except (CancelledError, OSError) as error:
+            raise self._lost() from error
         except KilledWorker:
             return (Failure(DIED),)
         except (ImportError, AttributeError) as error:
             raise WakelineError(f"A worker at {self._address} lacks Wakeline {VERSION} ({error}).") from error
 
     def _count_threads(self) -> int:
+        if self._client.status != "running":
+            raise self._lost()
         now = time.monotonic()
         if now - self._looked < _LOOK_EVERY:
             return self._threads

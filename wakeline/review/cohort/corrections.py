@@ -7,12 +7,11 @@ from functools import partial
 from pathlib import Path
 
 from wakeline.agreement.cohort import OK, nights_text
-from wakeline.io.atomic import write_text
 from wakeline.io.scorings import WRITERS, default_format, write_scoring
 from wakeline.io.scorings.changes import CHANGE_COLUMNS, list_changes
 from wakeline.io.tables import write_csv
 from wakeline.model import FileError, Progress, Scoring, no_progress, part_of
-from wakeline.review.cohort.discovery import OUTPUT_MARK
+from wakeline.review.cohort.discovery import mark_output
 from wakeline.review.cohort.nights import Cohort, Night, open_night
 from wakeline.review.cohort.preparing import is_corrected
 from wakeline.review.cohort.workers import Failure, attempt
@@ -53,6 +52,7 @@ def export_corrections(cohort: Cohort, folder: Path, progress: Progress = no_pro
     """Nights with no correction are left out. Nothing is ever written over, so `folder` must be new or empty."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise FileError(folder, "is not an empty folder. Name a new one, so that nothing is written over.")
+    mark_output(folder)
     exported = Exported()
     try:
         for done, night in enumerate(cohort.nights):
@@ -63,7 +63,6 @@ def export_corrections(cohort: Cohort, folder: Path, progress: Progress = no_pro
                     exported.nights.append({"night": night.name, "status": outcome.cause})
     finally:
         # Also when cancelled: files must not lie there with no word of what was changed in them.
-        write_text(folder / OUTPUT_MARK, "Corrected scorings. Wakeline looks for no nights in this folder.\n")
         write_csv(folder / _TABLES[0], exported.changes, ("night", "file", *CHANGE_COLUMNS))
         write_csv(folder / _TABLES[1], exported.nights, _NIGHT_COLUMNS)
     return exported

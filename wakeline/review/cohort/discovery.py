@@ -6,19 +6,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from wakeline.detectors import all_detectors
 from wakeline.io.edf import is_edf
 from wakeline.io.recordings import is_recording
 from wakeline.io.recordings.reading import main_file
 from wakeline.io.scorings import find_scorings
-from wakeline.model import FileError, Progress, no_progress, part_of
+from wakeline.model import AmbiguousFile, FileError, Progress, no_progress, part_of
 from wakeline.review.cohort.manifest import read_manifest
 from wakeline.review.cohort.naming import night_names, person_of
-from wakeline.review.cohort.nights import Cohort, Night, Unpaired
+from wakeline.review.cohort.nights import Cohort, Night, Unpaired, open_night
 from wakeline.review.journal import SUFFIX
 
 OUTPUT_MARK = ".wakeline"
 """A folder with this in it was written by Wakeline, and nothing in it is an expert's."""
 
+_LOOKED_AT = 5
 _OTHER_FOLDERS = {"derivatives", "sourcedata", "code", "stimuli", "__MACOSX"}
 _PAPERWORK = re.compile(
     r"(?i)^(readme|licen[cs]e|changes|records|annotators|participants|manifest|sha\d+sums|md5sums|dataset_description)"
@@ -52,6 +54,25 @@ def discover(
     nights = tuple(replace(night, options={**(options or {}), **night.options}) for night in cohort.nights)
     cohort = replace(cohort, nights=nights)
     return cohort if person is None else regrouped(cohort, person)
+
+
+def mark_output(folder: Path) -> None:
+    try:
+        (folder / OUTPUT_MARK).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(folder, f"cannot be written ({error.strerror}). Choose another place.") from error
+
+
+def first_look(cohort: Cohort, progress: Progress = no_progress) -> str:
+    """The detector that suits the first nights. Raises `AmbiguousFile` if a reader has a question about one."""
+    for night in cohort.nights[:_LOOKED_AT]:
+        try:
+            if suited := open_night(night, progress).detectors:
+                return suited[0]
+        except FileError as error:
+            if isinstance(error, AmbiguousFile) and not error.option.startswith("if_"):
+                raise
+    return next(iter(all_detectors()))
 
 
 def regrouped(cohort: Cohort, pattern: str | None) -> Cohort:
@@ -91,7 +112,7 @@ def _walk(root: Path, unpaired: list[Unpaired], progress: Progress) -> Iterator[
     for top, folders, names in os.walk(root, onerror=unreadable, followlinks=True):
         progress(0.0)
         folder = Path(top)
-        is_ours = OUTPUT_MARK in (*folders, *names) and folder != root
+        is_ours = OUTPUT_MARK in folders and folder != root
         if is_ours or folder.resolve() in seen:
             folders.clear()
             continue

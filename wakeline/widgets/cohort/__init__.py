@@ -1,0 +1,1 @@
+"""The cohort window: its nights, its sliders, sweeps, the search and the statistics."""

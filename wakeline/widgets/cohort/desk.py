@@ -1,0 +1,177 @@
+"""What the cohort window's parts share: the cohort, the detector's settings, and the figures that follow them."""
+
+import time
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from wakeline.agreement import Options
+from wakeline.agreement.cohort import DetectorResults, NightResult
+from wakeline.detectors import get_detector
+from wakeline.model import Cancelled, Progress, WakelineError, part_of
+from wakeline.review.cohort import Cohort
+from wakeline.review.cohort.live import LiveCohort
+from wakeline.review.cohort.preparing import Recipe
+from wakeline.review.cohort.workers import Workers, start_workers
+from wakeline.widgets.desk import Desk
+
+FIGURES = "cohort figures"
+# Starting a process costs more than a few nights do.
+_FEW_NIGHTS = 8
+# A step that takes less than this many seconds is left to finish, or nothing would be seen while a slider moves.
+_QUICK = 0.5
+
+
+class CohortDesk(QObject):
+    """`results` are for `recipe` when `is_current`; otherwise they are the last that were worked out."""
+
+    regrouped = Signal()
+    tuned = Signal()
+    """The detector, a setting or an option changed."""
+    measured = Signal()
+    said = Signal(str)
+
+    def __init__(self, desk: Desk, cohort: Cohort, detector: str, parent: QObject) -> None:
+        super().__init__(parent)
+        self.desk, self.cohort, self.detector = desk, cohort, detector
+        self.options, self.corrected = Options(), True
+        self.held = False
+        """Whether a slider is being dragged."""
+        self.revision = 0
+        """Differs whenever a night or the grouping has changed."""
+        self.results: DetectorResults | None = None
+        self.by_night: dict[str, NightResult] = {}
+        self.stopped = ""
+        self._settings: dict[str, dict[str, Any]] = {}
+        self._live = LiveCohort()
+        self._changed_nights: list[str] = []
+        self._wanted: object = None
+        self._shown: object = None
+        self._running: Recipe | None = None
+        self._watched, self._took, self._began = False, 0.0, 0.0
+
+    @property
+    def recipe(self) -> Recipe:
+        return self.recipe_of(self.detector)
+
+    @property
+    def is_current(self) -> bool:
+        return self._shown == (self.recipe, self.revision)
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether the figures that are being worked out keep the user waiting."""
+        return time.monotonic() - self._began > _QUICK
+
+    def recipe_of(self, detector: str) -> Recipe:
+        if detector not in self._settings:
+            self._settings[detector] = get_detector(detector).settings()
+        return Recipe(detector, self._settings[detector], self.options, corrected=self.corrected)
+
+    def change(
+        self,
+        settings: Mapping[str, Any] | None = None,
+        *,
+        detector: str | None = None,
+        options: Options | None = None,
+        corrected: bool | None = None,
+        held: bool = False,
+    ) -> None:
+        before = (self.recipe, self.held)
+        recipe = self.recipe_of(detector or self.detector)
+        self._settings[recipe.detector] = recipe.method.settings({**recipe.settings, **(settings or {})})
+        if recipe.detector != self.detector:
+            self._keep(None, None)
+        self.detector, self.options, self.held = recipe.detector, options or self.options, held
+        self.corrected = self.corrected if corrected is None else corrected
+        if (self.recipe, self.held) != before:
+            self.refresh()
+            self.tuned.emit()
+
+    def regroup(self, cohort: Cohort) -> None:
+        self.cohort = cohort
+        self.revision += 1
+        self.refresh()
+        self.regrouped.emit()
+
+    def reload(self, *names: str) -> None:
+        self._changed_nights += names
+        self.revision += 1
+        self.refresh()
+
+    def watch(self, watched: bool) -> None:
+        """Nothing is worked out while nobody can see it."""
+        self._watched = watched
+        self.refresh() if watched else self.desk.jobs.drop(FIGURES)
+
+    def refresh(self) -> None:
+        self.stopped, recipe = "", self.recipe
+        if FIGURES in self.desk.jobs.running and (running := self._running):
+            # Loading is not begun again for a setting that it does not depend on.
+            same_features = (running.detector, running.slow_settings()) == (recipe.detector, recipe.slow_settings())
+            if self._wanted == (recipe, self.revision) or (same_features and (self._took < _QUICK or not self.results)):
+                return
+            self.desk.jobs.drop(FIGURES)
+        if self._watched and not self.is_current:
+            self._running, self._wanted, self._began = recipe, (recipe, self.revision), time.monotonic()
+            changed = list(self._changed_nights)
+            work = partial(_measure, self._live, self.cohort, recipe, changed)
+            done = partial(self._done, recipe, self.revision, len(changed))
+            self.desk.jobs.start(FIGURES, "" if self.results else "Reading the cohort", work, done, self._stop, FIGURES)
+
+    def start(
+        self,
+        key: str,
+        title: str,
+        work: Callable[[Workers, Progress], Any],
+        done: Callable[[Any], None],
+        failed: Callable[[str], None],
+    ) -> None:
+        """Run work on the whole cohort in the background, with a process per core."""
+        count = len(self.cohort.nights)
+
+        def with_workers(progress: Progress) -> Any:
+            with start_workers(_jobs(count)) as workers:
+                return work(workers, progress)
+
+        self.desk.jobs.start(key, title, with_workers, done, lambda error: failed(cause_of(error)), key)
+
+    def _done(self, recipe: Recipe, revision: int, forgotten: int, outcome: tuple[DetectorResults, float]) -> None:
+        del self._changed_nights[:forgotten]
+        self._took = outcome[1]
+        self._keep(outcome[0], (recipe, revision))
+        self.refresh()
+        self.measured.emit()
+
+    def _stop(self, error: Exception) -> None:
+        self.stopped = cause_of(error)
+        self.measured.emit()
+
+    def _keep(self, results: DetectorResults | None, shown: object) -> None:
+        self.results, self._shown = results, shown
+        self.by_night = {night.night: night for night in (results.nights if results else ())}
+
+
+def cause_of(error: Exception) -> str:
+    """Words for a job's end. An error that is not the user's goes on to the crash report."""
+    if not isinstance(error, Cancelled | WakelineError):
+        raise error
+    return str(error) or "Cancelled."
+
+
+def _jobs(nights: int) -> int | None:
+    return 1 if nights < _FEW_NIGHTS else None
+
+
+def _measure(
+    live: LiveCohort, cohort: Cohort, recipe: Recipe, changed: list[str], progress: Progress
+) -> tuple[DetectorResults, float]:
+    live.forget(changed)
+    if missing := live.missing(cohort.nights, recipe):
+        with start_workers(_jobs(len(missing))) as workers:
+            live.load(missing, recipe, workers, lambda part: progress(0.95 * part))
+        progress = part_of(progress, 19, 20)
+    began = time.perf_counter()
+    return live.results(cohort.nights, recipe, progress), time.perf_counter() - began

@@ -1,0 +1,110 @@
+"""What the cohort window asks about and writes: presets, reports, tables, the manifest and the corrections."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from wakeline.model import Cancelled, Progress
+from wakeline.review.cohort import reports
+from wakeline.review.cohort.corrections import Exported, export_corrections
+from wakeline.review.cohort.discovery import mark_output
+from wakeline.review.cohort.manifest import write_manifest
+from wakeline.review.cohort.tuning import Tuned
+from wakeline.review.location import is_writable
+from wakeline.review.presets import Preset, save_preset
+from wakeline.widgets import dialogs
+from wakeline.widgets.cohort.desk import CohortDesk, cause_of
+from wakeline.widgets.cohort.statistics import StatisticsTab
+from wakeline.widgets.cohort.sweep import SweepTab
+
+SAVING = "cohort saving"
+
+
+class Saving:
+    """Each method asks where to, and writes in the background."""
+
+    def __init__(self, parent: QWidget, shared: CohortDesk) -> None:
+        self.parent, self.shared = parent, shared
+        # Beside the dataset, where they will not be taken for a part of it.
+        beside = shared.cohort.root.parent
+        self._folder = beside if is_writable(beside) else Path.home()
+
+    def preset(self, tuned: Tuned | None = None) -> None:
+        recipe = tuned.recipe if tuned else self.shared.recipe
+        origin = {"made": "by hand, on a cohort", "cohort": self.shared.cohort.source.name}
+        preset = tuned.preset() if tuned else Preset(recipe.detector, dict(recipe.settings), origin)
+        if path := self._ask("Save a preset", f"{recipe.name}.json", "Presets (*.json)"):
+            self._write(path, lambda _: save_preset(preset, path))
+
+    def manifest(self) -> None:
+        if path := self._ask("Save the cohort as a manifest", "manifest.csv", "Tables (*.csv)", own=True):
+            self._write(path, partial(lambda cohort, _: write_manifest(cohort, path), self.shared.cohort))
+
+    def sweep(self, tab: SweepTab) -> None:
+        shared, sweep, shown = self.shared, tab.sweep, (tab.measure.value, tab.over.value)
+        recipe, results = shared.recipe, shared.results
+        kinds = "A picture or a table (*.pdf *.csv)"
+        if sweep and results and (path := self._ask("Save the sweep", f"{recipe.name}_sweep.pdf", kinds)):
+            self._write(path, lambda _: reports.write_sweep(path, shared.cohort, recipe, results, sweep, *shown))
+
+    def report(self, tab: StatisticsTab) -> None:
+        results, recipes = tab.results, tab.recipes
+        if results and (path := self._ask("Save the cohort's report", "report.pdf", "PDF (*.pdf)")):
+            self._write(path, partial(reports.write_report, path, self.shared.cohort, results, recipes))
+
+    def tables(self, tab: StatisticsTab) -> None:
+        results, recipes, cohort = tab.results, tab.recipes, self.shared.cohort
+        if results and (folder := self._new_folder("A folder for the tables", "tables")):
+
+            def work(progress: Progress) -> None:
+                mark_output(folder)
+                reports.write_tables(folder, cohort, results, recipes)
+
+            self._write(folder, work)
+
+    def corrections(self) -> None:
+        if folder := self._new_folder("A new folder for the corrected scorings", "corrected"):
+            self._write(folder, partial(export_corrections, self.shared.cohort, folder), self._exported)
+
+    def _ask(self, title: str, name: str, kinds: str, *, own: bool = False) -> Path | None:
+        """Only the manifest may replace the cohort's `own` manifest."""
+        cohort = self.shared.cohort
+        path = dialogs.ask_save_path(self.parent, title, self._folder / f"{cohort.source.stem}_{name}", kinds)
+        if path:
+            self._folder = path.parent
+            if not (own and path == cohort.source):
+                reports.protect(cohort, path)
+        return path
+
+    def _new_folder(self, title: str, word: str) -> Path | None:
+        """The chosen folder if it is empty, and otherwise a new one in it."""
+        chosen = dialogs.ask_folder(self.parent, title, self._folder)
+        if chosen is None or not chosen.exists() or not any(chosen.iterdir()):
+            return chosen
+        name = f"{self.shared.cohort.source.stem}_{word}"
+        places = (chosen / (name if number == 1 else f"{name}_{number}") for number in range(1, 10_000))
+        return next(place for place in places if not place.exists())
+
+    def _write(
+        self, path: Path, work: Callable[[Progress], Any], done: Callable[[Path, Any], None] | None = None
+    ) -> None:
+        def finished(outcome: Any) -> None:
+            self.shared.said.emit(f"Saved {path}")
+            if done:
+                done(path, outcome)
+
+        self.shared.desk.jobs.start((SAVING, path), f"Writing {path.name}", work, finished, self._failed, SAVING)
+
+    def _failed(self, error: Exception) -> None:
+        if isinstance(error, Cancelled):
+            self.shared.said.emit("Writing was cancelled.")
+        else:
+            dialogs.tell(self.parent, "Cannot save", cause_of(error))
+
+    def _exported(self, folder: Path, exported: Exported) -> None:
+        failed = f" {len(exported.failed)} could not be written; the details say why." * bool(exported.failed)
+        text = f"{exported.text}{failed}\n\nThey are in {folder}, with the table changes.csv."
+        dialogs.tell(self.parent, "Corrected scorings", text, "\n".join(exported.troubles))
