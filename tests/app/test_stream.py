@@ -33,13 +33,13 @@ def stream(monkeypatch, capsys):
 @pytest.mark.parametrize(
     ("data", "words"),
     [
-        (text(), []),
+        (text(end=",\n"), []),
         (text(separator=" ", end="\r\n").rstrip(), []),
-        ("# from the band\nx\ty\tz\n\n" + text(separator="\t"), []),
+        ("# from the band\nx\ty\tz\ng\tg\tg\n\n" + text(separator="\t"), []),
         (text(separator=";").replace(".", ",").encode("utf-16"), []),
         (text(ROWS * 1000).encode("utf-8-sig"), ["--unit", "mg"]),
         ("".join(f"23:00:00,{line}\n" for line in text().splitlines()), ["--columns", "2,3,4"]),
-        (",nan,NaN\n" + text(ROWS[1:]), []),
+        ("#N/A,nan,\n" + text(ROWS[1:]), []),
     ],
     ids=["commas", "spaces", "header", "decimal commas", "mg", "columns", "missing"],
 )

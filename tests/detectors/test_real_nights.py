@@ -1,5 +1,7 @@
 """The detectors against people's labels on public data. `benchmarks.validation` prints the full tables."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 from sklearn.metrics import cohen_kappa_score
@@ -41,9 +43,21 @@ def test_onset_is_a_hit_in_the_excerpts_that_begin_awake(shared, number):
     assert validation.TrueOnset.of(stages.hypnogram).is_hit(events("onset", night).onset[0])
 
 
-@pytest.mark.parametrize("id", ["ess", "wrist"])
-def test_the_wrist_detectors_beat_chance_on_a_real_night(shared, id):
+def test_ess_equals_the_papers_rule_run_on_the_raw_counts(shared):
+    path = shared / "data" / "ichi14" / "p002.npy"
+    rows = np.load(path)
+    z = np.repeat(rows["z"], rows["d"].astype(int))
+    still = z[: len(z) // 100 * 100].reshape(-1, 100).std(axis=1, ddof=1) <= 6
+    asleep = np.concatenate(
+        [[is_still and len(run) >= 600] * len(run) for is_still, run in ((k, list(g)) for k, g in groupby(still))]
+    )
+    found = run_detector("ess", read_recording(path)).detection.hypnogram
+    expected = [asleep[round(onset) : round(onset) + 30].sum() > 15 for onset in found.onsets[1:-1]]
+    assert is_sleep(found.stages[1:-1]).tolist() == expected
+
+
+def test_the_wrist_weights_that_ship_fit_one_of_their_own_nights(shared):
     night = read_recording(shared / "data" / "ichi14" / "p002.npy")
     expert = night.scoring.hypnogram
-    found = run_detector(id, night).detection.hypnogram.stages_at(expert.onsets + 15)
+    found = run_detector("wrist", night).detection.hypnogram.stages_at(expert.onsets + 15)
     assert cohen_kappa_score(is_sleep(expert.stages), is_sleep(found)) > 0.25
