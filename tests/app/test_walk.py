@@ -21,7 +21,8 @@ from wakeline.review.verdicts import verdicts
 WALKS = int(os.environ.get("WAKELINE_WALKS", "2"))
 STEPS = int(os.environ.get("WAKELINE_WALK_STEPS", "200"))
 # Quitting is a step of its own, and the 8 h demo would only make the walk slow.
-LEFT_OUT = {"quit", "demo"}
+# Mapping labels reads the expert's scoring anew, on purpose.
+LEFT_OUT = {"quit", "demo", "map_labels", "join_scorings"}
 OFTEN = [
     "next_disagreement",
     "accept",

@@ -130,13 +130,15 @@ def test_majority_worked_by_hand():
 
 
 def test_corrections_follow_their_events_when_the_base_is_read_anew(review):
-    editing.delete_event(review, review.editing.ids[-1])
+    judge(review, Item(LABEL, 130, 138, "Corrected", MISSED), REJECTED)
     editing.set_stage(review, [3], Stage.R)
     old = review.layers["Expert"].scoring
     longer = Hypnogram.of([Stage.W, *map(Stage, old.hypnogram.stages)], 30, -30)
     scorings.replace_loaded(review, "Expert", replace(old, hypnogram=longer, events=(Event(1, 3), *old.events)), "map")
     assert arousals(review) == [(1, 3), (95, 5)]
     assert review.corrected.hypnogram.stage(review.corrected.hypnogram.index_at(100)) == Stage.R
+    judge(review, verdicts(review)[0], ACCEPTED)
+    assert [event.onset for event in review.corrected.events] == [1, 95, 100, 130]
 
 
 steps = st.lists(

@@ -21,7 +21,9 @@ _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
 class Docks:
     def __init__(self, window: "MainWindow", desk: Desk, commands: Commands) -> None:
         self._window = window
-        self.detector = DetectorPanel(desk, [commands[id] for id in ("reset_settings", "load_preset", "save_preset")])
+        self.detector = DetectorPanel(
+            desk, [commands[id] for id in ("reset_settings", "load_preset", "save_preset", "fit_to_review")]
+        )
         self.agreement = AgreementPanel(desk)
         self.queue = QueuePanel(desk, [commands[id] for id in ("accept", "reject", "unsure")])
         self.events = EventsPanel(desk)

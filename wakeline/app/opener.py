@@ -88,6 +88,8 @@ class Opener:
         if isinstance(error, MissingRecording):
             if self._locate(error, answers):
                 again()
+        elif type(error) is FileError and error.path.is_dir():
+            self._offer_cohort(error)
         elif not isinstance(error, AmbiguousFile):
             self._refused(error)
         elif given := self._ask(error, answers.about(error.path)):
@@ -112,6 +114,12 @@ class Opener:
         if path := dialogs.ask_file(self._window, "The recording of this review", error.path.parent):
             answers.give(error.path, recording=str(path))
         return path is not None
+
+    def _offer_cohort(self, error: FileError) -> None:
+        from wakeline.app.actions.cohort import open_cohort
+
+        if dialogs.ask(self._window, "Not one night", str(error), ["Open it as a cohort", "Cancel"]) != "Cancel":
+            open_cohort(self._window, error.path)
 
     def _refused(self, error: Exception) -> None:
         if isinstance(error, WakelineError):

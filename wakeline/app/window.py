@@ -145,6 +145,7 @@ class MainWindow(QMainWindow):
             signal.connect(self._saver.start)
         self._saver.timeout.connect(self._keep_place)
         self.welcome.open_wanted.connect(partial(run, "open"))
+        self.welcome.cohort_wanted.connect(partial(run, "open_cohort"))
         self.welcome.demo_wanted.connect(partial(run, "demo"))
         self.welcome.chosen.connect(lambda path: self.opener.open([path]))
         self.page.event_opened.connect(partial(run, "edit_event"))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -72,7 +73,7 @@ class Hypnogram:
     def onsets(self) -> Floats:
         return self.onset + self.epoch_length * np.arange(len(self))
 
-    @property
+    @cached_property
     def is_scored(self) -> bool:
         return bool((self.stages != Stage.UNSCORED).any())
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, time
+from functools import cached_property
 from pathlib import Path
 
 from wakeline.model.arrays import Floats
@@ -42,7 +43,7 @@ class Recording:
             return None
         return clock.hour * 3600 + clock.minute * 60 + clock.second + clock.microsecond / 1e6
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         """A name per channel that no other has: its label, and for repeats of a label "EMG #2" and so on."""
         names: dict[str, None] = {}

@@ -59,6 +59,9 @@ class Layers:
     @property
     def names(self) -> tuple[str, ...]:
         """Loaded scorings first, then editable ones, each in the order they came."""
+        return self._memo.get(("names",), self._state.revision(SCORINGS), self._list_names)
+
+    def _list_names(self) -> tuple[str, ...]:
         entries = self._state.table(SCORINGS)
         present = [name for name, entry in entries.items() if not entry.get("removed")]
         return tuple(sorted(present, key=lambda name: (self.is_editable(name), entries[name]["order"])))

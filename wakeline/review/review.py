@@ -41,6 +41,9 @@ class Review:
     @property
     def recording(self) -> Recording:
         """The source with the reviewer's corrections to its channels."""
+        return self.memo.get("recording now", (self.state.steps, len(self.parts)), self._correct_source)
+
+    def _correct_source(self) -> Recording:
         source, fixes = self.source, self.state.table(CHANNELS)
         inputs = (source, self.state.revision(CHANNELS))
         return self.memo.get("recording", inputs, lambda: with_corrections(source, fixes))
@@ -52,6 +55,9 @@ class Review:
     @property
     def editing(self) -> Layer:
         """The scoring that edits go to."""
+        return self.memo.get("editing", self.state.steps, self._find_editing)
+
+    def _find_editing(self) -> Layer:
         names = self.layers.editable_names
         return self.layers[name if (name := self.choice("editing")) in names else names[0]]
 
@@ -91,7 +97,8 @@ class Review:
     @property
     def options(self) -> Options:
         saved = self.choice("options") or {}
-        return Options(**{f.name: saved[f.name] for f in fields(Options) if f.name in saved})
+        known = ((f.name, saved[f.name]) for f in fields(Options) if f.name in saved)
+        return self.memo.get("options", saved, lambda: Options(**dict(known)))
 
     @property
     def compared_name(self) -> str | None:

@@ -7,7 +7,7 @@ from typing import Any
 from wakeline.model import Hypnogram, Scoring, WakelineError
 from wakeline.review.consensus import majority
 from wakeline.review.editing import new_id
-from wakeline.review.layers import SCORINGS, events_table, stages_table
+from wakeline.review.layers import SCORINGS, events_table, stages_table, verdicts_table
 from wakeline.review.location import file_fingerprint
 from wakeline.review.review import CHOICES, Review
 from wakeline.review.snapshot import digest, pack_scoring
@@ -82,11 +82,25 @@ def _carried_over(review: Review, copy: str, old: Scoring, new: Scoring) -> list
         str(new.hypnogram.index_at(old.hypnogram.epoch_onset(int(key)) + half)): value
         for key, value in review.state.table(stages_table(copy)).items()
     }
+    judged = {key: _renumbered(entry, ids) for key, entry in review.state.table(verdicts_table(copy)).items()}
     return [
         review.state.change(table, key, values.get(key))
-        for table, values in ((events_table(copy), events), (stages_table(copy), stages))
+        for table, values in (
+            (events_table(copy), events),
+            (stages_table(copy), stages),
+            (verdicts_table(copy), judged),
+        )
         for key in dict.fromkeys([*review.state.table(table), *values])
     ]
+
+
+def _renumbered(verdict: dict[str, Any], ids: dict[str, str]) -> dict[str, Any]:
+    if "added" in verdict:
+        verdict = verdict | {"added": ids.get(verdict["added"], verdict["added"])}
+    if "removed" in verdict:
+        event_id, event = verdict["removed"]
+        verdict = verdict | {"removed": [ids.get(event_id, event_id), event]}
+    return verdict
 
 
 def start_scoring(review: Review, name: str, copy_of: str | None = None, epoch_length: float | None = None) -> None:

@@ -59,6 +59,7 @@ class State:
     """The tables, the history, and what can be undone and redone. Values in the tables are never mutated."""
 
     def __init__(self, records: Iterable[Record] = ()) -> None:
+        self.steps = 0
         self.history: list[Edit] = []
         self.undoable: list[Edit] = []
         self.redoable: list[Edit] = []
@@ -81,6 +82,7 @@ class State:
         return Change(table, key, self.get(table, key), after)
 
     def apply(self, edit: Edit) -> None:
+        self.steps += 1
         for change in edit.changes:
             table = self._tables.setdefault(change.table, {})
             if change.after is None:

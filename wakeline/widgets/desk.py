@@ -46,6 +46,8 @@ class Ruler:
 class Desk(QObject):
     """Views read these attributes and listen to the signals; they never hold each other."""
 
+    closing = Signal()
+    """The open night is about to go."""
     opened = Signal()
     """Another night, or none."""
     changed = Signal()
@@ -121,7 +123,7 @@ class Desk(QObject):
     def queue(self) -> list[Item]:
         review, wanted = self.night, queue.saved_filter(self.night)
         answers = tuple(map(review.tuning.detection, review.detectors))
-        inputs = (len(review.state.history), review.state.revision("choices", "scorings"), answers)
+        inputs = (review.state.steps, answers)
         return review.memo.get("queue", inputs, lambda: queue.build_queue(review, wanted))
 
     def clock(self, seconds: float, decimals: int = 0) -> str:
@@ -131,6 +133,7 @@ class Desk(QObject):
         """Show another night, and close the one before."""
         if self.review:
             self.review.close()
+            self.closing.emit()
         self._reset(review)
         if review:
             review.listeners.append(self._review_changed)

@@ -12,6 +12,7 @@ from wakeline.widgets.plain import plain_label, plain_tip
 class Welcome(QWidget):
     open_wanted = Signal()
     demo_wanted = Signal()
+    cohort_wanted = Signal()
     chosen = Signal(object)
 
     def __init__(self) -> None:
@@ -21,8 +22,9 @@ class Welcome(QWidget):
         font.setPointSizeF(font.pointSizeF() * 2.4)
         title.setFont(font)
         self.open_button, self.demo_button = QPushButton("Open a night…"), QPushButton("Try the simulated night")
+        self.cohort_button = QPushButton("Open a cohort…")
         buttons = QHBoxLayout()
-        for button in (self.open_button, self.demo_button):
+        for button in (self.open_button, self.cohort_button, self.demo_button):
             button.setMinimumHeight(36)
             buttons.addWidget(button)
         self.recent_title, self.recent = (plain_label("Recent nights", faint=True), QListWidget())
@@ -41,6 +43,7 @@ class Welcome(QWidget):
             layout.addWidget(widget)
         QVBoxLayout(self).addWidget(column, 0, Qt.AlignmentFlag.AlignCenter)
         self.open_button.clicked.connect(self.open_wanted)
+        self.cohort_button.clicked.connect(self.cohort_wanted)
         self.demo_button.clicked.connect(self.demo_wanted)
         self.recent.itemActivated.connect(lambda item: self.chosen.emit(item.data(Qt.ItemDataRole.UserRole)))
 

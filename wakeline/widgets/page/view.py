@@ -154,7 +154,9 @@ class PageView(pg.GraphicsView):
             self._gutter.place(QRectF(0, 0, frame.left, frame.height))
             self._plot.place(frame.band(0, frame.height))
             self.laid_out.emit()
-        self._gutter.update()
+        # The names cannot change while a slider is held.
+        if not self.desk.night.tuning.previews:
+            self._gutter.update()
         self._plot.update()
 
     def _canvas(self) -> QImage:

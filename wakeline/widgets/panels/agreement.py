@@ -15,6 +15,7 @@ from wakeline.widgets.guard import guarded
 from wakeline.widgets.panels.base import SidePanel
 from wakeline.widgets.panels.curve import Curve
 from wakeline.widgets.plain import plain_label, plain_tip
+from wakeline.widgets.statistics.options import RULE_HELP
 from wakeline.widgets.strokes import write
 
 _PER_ROW = 3
@@ -35,10 +36,6 @@ _HELP = {
     "epoch accuracy": "The share of epochs on which the two agree whether there is an arousal.",
     "epoch kappa": "Cohen's kappa for an arousal in the epoch. These labels have no exact times.",
 }
-_RULE_HELP = (
-    "When an event finds a label. overlap: it shares any time with it. coverage: it covers enough of it. "
-    "iou: one to one, by intersection over union. Figures under different rules cannot be compared."
-)
 
 
 def figures_of(comparison: Comparison) -> dict[str, str]:
@@ -111,7 +108,7 @@ class AgreementPanel(SidePanel):
         super().__init__(desk)
         self.reference = Combo("Reference", "The reference: the scoring that is taken as right.", shrinks=True)
         self.rival = Combo("Compared with", "What is compared with the reference.", shrinks=True)
-        self.rule = Combo("Rule", _RULE_HELP)
+        self.rule = Combo("Rule", RULE_HELP)
         self.setFocusProxy(self.reference)
         self.figures = Figures(desk)
         self.note = plain_label(wrap=True, faint=True)

@@ -38,7 +38,7 @@ class EventsPanel(SidePanel):
         self.column.addWidget(self.table, 1)
         self.table.picked.connect(lambda row: desk.show_item(scoring_marks(desk.night, self._name()).item(row[0])))
         desk.selected.connect(self._follow_selection)
-        desk.opened.connect(self._forget)
+        desk.closing.connect(self._forget)
 
     def refresh(self) -> None:
         review = self.desk.night
@@ -56,9 +56,8 @@ class EventsPanel(SidePanel):
         return str(self.scoring.value or self.desk.night.editing.name)
 
     def _forget(self) -> None:
-        if self.desk.review is None or not self.isVisible():
-            self._listed = None
-            self.table.show_rows([])
+        self._listed = None
+        self.table.show_rows([])
 
     def _follow_selection(self) -> None:
         if self.isVisible():

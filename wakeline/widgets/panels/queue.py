@@ -63,6 +63,7 @@ class QueuePanel(SidePanel):
         self.column.addLayout(buttons)
         self.table.picked.connect(desk.show_item)
         desk.selected.connect(self._follow_selection)
+        desk.closing.connect(lambda: self.table.show_rows([]))
 
     def refresh(self) -> None:
         review, items = self.desk.night, self.desk.queue()
