@@ -3,8 +3,9 @@ import pytest
 from scipy import stats
 from sklearn import metrics
 
-from wakeline.agreement import Options
+from wakeline.agreement import Options, compare
 from wakeline.agreement.cohort import CohortResults, DetectorResults, NightResult
+from wakeline.agreement.cohort_areas import areas_of, pooled_ranking
 from wakeline.agreement.cohort_counts import EPOCHS, EVENTS, Tally, figure, tally
 from wakeline.agreement.cohort_statistics import (
     BlandAltman,
@@ -14,7 +15,7 @@ from wakeline.agreement.cohort_statistics import (
     weighted_mean,
     weighted_median,
 )
-from wakeline.model import BEAT, Detection, Event, Scoring, Spans
+from wakeline.model import BEAT, Detection, Event, Evidence, Scoring, Spans
 
 
 def people(count):
@@ -50,6 +51,25 @@ def test_pooling_adds_counts_and_delays_and_leaves_out_another_basis():
     assert results.median("sensitivity").value == 1 / 3
     assert (results.pooled("delay").value, results.median("delay").value) == (2.5, 5.5)
     assert "1 of 4 nights left out" in results.notes[0]
+
+
+def test_pooled_areas_are_those_of_all_nights_seconds_together():
+    random, labels, scores, nights = np.random.default_rng(4), [], [], []
+    for scale in (1, 3):
+        reference = Scoring(events=tuple(Event(float(at), 10.0) for at in range(0, 3000, 50 * scale)))
+        labels.append(np.arange(3000) % (50 * scale) < 10)
+        scores.append(scale * (random.normal(size=3000) + labels[-1]))
+        nights.append(areas_of(compare(reference, Detection(), duration=3000), Evidence("", "", scores[-1], 1.0)))
+    assert nights[1].auprc == pytest.approx(metrics.average_precision_score(labels[1], scores[1]))
+    pooled, together = pooled_ranking(nights), (np.concatenate(labels), np.concatenate(scores))
+    assert pooled.auprc == pytest.approx(metrics.average_precision_score(*together), abs=5e-4)
+    assert pooled.auroc == pytest.approx(metrics.roc_auc_score(*together), abs=5e-4)
+
+
+def test_a_few_very_long_events_flood_a_night_that_as_many_seconds_of_short_ones_do_not():
+    reference, onsets = Scoring(events=(Event(100.0, 10.0),)), np.arange(0, 1000, 50.0)
+    for events, flooded in ((Spans.of([50], [250]), True), (Spans.of(onsets, onsets + 10), False)):
+        assert tally(reference, Detection(events=events), Options(), 1000).flooded == flooded
 
 
 def test_beats_match_one_to_one_within_150_ms():

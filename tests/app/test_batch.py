@@ -10,6 +10,7 @@ from tests.review.cohort.helpers import (
     recipe,
     reviewing,
     rows_of,
+    work_here,
     wrist_cohort,
     wrist_night,
 )
@@ -25,7 +26,9 @@ from wakeline.review.items import ACCEPTED
 
 
 @pytest.fixture
-def batch(tmp_path):
+def batch(tmp_path, monkeypatch):
+    work_here(monkeypatch)
+
     def run(*words, status=0):
         assert main(["batch", str(tmp_path / "nights"), "-o", str(tmp_path / "out"), "--jobs", "1", *words]) == status
         return rows_of(tmp_path / "out/nights.csv") if status < 2 else None
@@ -99,6 +102,11 @@ def test_events_are_counted_and_a_reference_corrected_from_the_detector_is_flagg
         ["6", "0", "2", "36.0", "48.0", "True"],
     ]
     assert 0.2 <= float(rows[0]["median_delay"]) < 0.6 and "flatters" in capsys.readouterr().err
+    summaries = []
+    for _ in ("computed", "resumed"):
+        assert 0.5 < float(batch("--detector", "acc", "--areas")[0]["auroc"]) < 1
+        summaries.append([row for row in rows_of(tmp_path / "out/summary.csv") if row["measure"] == "auprc"])
+    assert summaries[0] == summaries[1] and len(summaries[0]) == 3
     assert batch("--detector", "acc", "--rule", "iou", "--iou", "0.9")[0]["tp"] == "0"
 
 
@@ -128,7 +136,8 @@ def test_refusals_come_before_any_work(tmp_path, batch, capsys, words, message):
     assert message in capsys.readouterr().err and not (tmp_path / "out").exists()
 
 
-def test_a_manifest_is_never_written_over_and_its_names_cannot_leave_the_folder(tmp_path, capsys):
+def test_a_manifest_is_never_written_over_and_its_names_cannot_leave_the_folder(tmp_path, capsys, monkeypatch):
+    work_here(monkeypatch)
     wrist_night(tmp_path / "data/a.npy")
     manifest = tmp_path / "nights.csv"
     manifest.write_text("night,recording\n../../=x,data/a.npy\n", encoding="utf-8")

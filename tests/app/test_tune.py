@@ -3,13 +3,15 @@ from functools import partial
 
 import pytest
 
-from tests.review.cohort.helpers import LABELS, MOVES, head_night, rows_of, wrist_cohort, wrist_night
+from tests.review.cohort.helpers import LABELS, MOVES, head_night, rows_of, work_here, wrist_cohort, wrist_night
 from wakeline.app.cli import main
 from wakeline.review.cohort import trying
 
 
 @pytest.fixture
-def tune(tmp_path):
+def tune(tmp_path, monkeypatch):
+    work_here(monkeypatch)
+
     def run(detector, *words, status=0, output="preset.json", folder=tmp_path / "nights"):
         path = tmp_path / output
         assert main(["tune", str(folder), "--detector", detector, "-o", str(path), "--jobs", "1", *words]) == status
@@ -45,7 +47,7 @@ def test_a_persons_nights_are_held_out_together(tmp_path, tune):
     assert (accuracy(by_person, "fitted"), accuracy(by_person, "held_out")) == (1, 0.75)
     assert accuracy(tune("ess", "--fit", "threshold", "--person", "night"), "held_out") == 1
     alone = tune("ess", "--fit", "threshold", "--person", "p")["origin"]
-    assert "held_out" not in alone and "one person's" in alone["notes"][0]
+    assert "held_out" not in alone and "one person's" in " ".join(alone["notes"])
 
 
 def test_requirements_are_met_or_refused_and_flooding_never_wins(tmp_path, tune, capsys):

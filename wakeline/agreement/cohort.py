@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wakeline.agreement.cohort_areas import AREAS, Areas, pooled_ranking
 from wakeline.agreement.cohort_counts import DELAY, MEASURES, Tally, figure
 from wakeline.agreement.cohort_statistics import (
+    FEWEST_PERSONS,
     RESAMPLES,
     BlandAltman,
     Estimate,
@@ -27,6 +29,7 @@ OK = "ok"
 INDICES = {"arousal_index": ("Arousal index", "/h"), "total_sleep_time": ("Total sleep time", "min")}
 _COMPARED = ("accuracy", "kappa", "f1", "sensitivity", "precision")
 _DELAY_BINS = 400
+_FEW_PERSONS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +52,11 @@ class NightResult:
     flattering: bool = False
     simulated: bool = False
     warnings: tuple[str, ...] = ()
+    areas: Areas | None = None
 
     def figure(self, name: str) -> float | None:
+        if name in AREAS:
+            return getattr(self.areas, name, None)
         return self.tally.figure(name) if self.tally and name in MEASURES[self.tally.basis] else None
 
 
@@ -74,8 +80,8 @@ class DetectorResults:
 
     def values(self, name: str) -> Floats:
         """The figure of each scored night; NaN where it is undefined."""
-        if name == DELAY:
-            return np.array([one.figure(DELAY) for one in self.tallies], float)
+        if name == DELAY or name in AREAS:
+            return np.array([night.figure(name) for night in self.scored], float)
         return figure(name, self.counts)
 
     def pooled(self, name: str, resamples: int = RESAMPLES) -> Estimate:
@@ -96,7 +102,16 @@ class DetectorResults:
     def estimates(self) -> dict[str, dict[str, Estimate]]:
         """By figure: pooled, and the mean and median of the nights."""
         ways = {"pooled": self.pooled, "mean": self.mean, "median": self.median}
-        return {name: {way: estimate(name) for way, estimate in ways.items()} for name in self.measures}
+        found = {name: {way: estimate(name) for way, estimate in ways.items()} for name in self.measures}
+        if areas := [night.areas for night in self.scored if night.areas]:
+            pooled = pooled_ranking(areas)
+            for name in AREAS:
+                found[name] = {
+                    "pooled": Estimate(getattr(pooled, name)),
+                    "mean": self.mean(name),
+                    "median": self.median(name),
+                }
+        return found
 
     @cached_property
     def indices(self) -> dict[str, BlandAltman]:
@@ -120,7 +135,10 @@ class DetectorResults:
             "so covered with events that labels are found by chance": sum(one.flooded for one in self.tallies),
             "simulated, which says nothing about accuracy on real ones": sum(n.simulated for n in self.scored),
         }
-        return [f"{count} of {nights_text(len(self.nights))} {what}." for what, count in counts.items() if count]
+        notes = [f"{count} of {nights_text(len(self.nights))} {what}." for what, count in counts.items() if count]
+        if FEWEST_PERSONS <= (persons := len(set(self.persons))) < _FEW_PERSONS:
+            notes.append(f"With only {persons} persons, bootstrap intervals come out too narrow.")
+        return notes
 
     def _pooled_delay(self, resamples: int) -> Estimate:
         delays = [one.delays for one in self.tallies]

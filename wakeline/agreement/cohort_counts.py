@@ -23,8 +23,8 @@ from wakeline.model import (
     Spans,
 )
 
-EVENTS, EPOCHS, SLEEP, INSTANTS = "events", "epochs", "sleep_wake", "instants"
-"""What was counted: timed events, arousals known to the epoch, sleep against wake, or beats and sleep onsets."""
+EVENTS, EPOCHS, SLEEP, BEATS, ONSETS = "events", "epochs", "sleep_wake", "beats", "sleep_onsets"
+"""What was counted: timed events, arousals known to the epoch, sleep against wake, beats, or sleep onsets."""
 
 TP, FN, FP, STEP_TP, STEP_FN, STEP_FP, STEP_TN = range(7)
 WIDTH = 7
@@ -43,7 +43,8 @@ MEASURES = {
     EVENTS: ("f1", "sensitivity", "precision", "kappa", "accuracy", DELAY),
     EPOCHS: ("kappa", "f1", "sensitivity", "precision", "specificity", "accuracy"),
     SLEEP: ("accuracy", "kappa", "sensitivity", "specificity", "precision", "f1"),
-    INSTANTS: ("f1", "sensitivity", "precision"),
+    BEATS: ("f1", "sensitivity", "precision"),
+    ONSETS: ("f1", "sensitivity", "precision"),
 }
 """The figures that each basis has, the usual one first."""
 _BEAT_TOLERANCE = 0.15
@@ -105,7 +106,7 @@ def defined(value: float | Floats) -> float | None:
 
 def figure_text(name: str, value: float | None) -> str:
     value = None if value is None else defined(value)
-    if name in (DELAY, "kappa"):
+    if name in (DELAY, "kappa", "auprc", "auroc"):
         return number_text(value, 2, "s" * (name == DELAY))
     return number_text(value and 100 * value, 1, "%")
 
@@ -116,7 +117,8 @@ def basis_text(basis: str, options: Options) -> str:
         EVENTS: f"events ({options.text}); kappa and accuracy by second",
         EPOCHS: "arousals by epoch" + "; wake left out" * options.exclude_wake,
         SLEEP: "sleep against wake, by epoch; sleep is the positive class",
-        INSTANTS: f"beats within {_BEAT_TOLERANCE * 1000:g} ms, or sleep onsets within an epoch of N1 to N2",
+        BEATS: f"beats within {_BEAT_TOLERANCE * 1000:g} ms",
+        ONSETS: "sleep onsets from an epoch before the first N1 to an epoch after the first N2",
     }[basis]
 
 
@@ -160,4 +162,4 @@ def _other_events(reference: Scoring, found: Detection, options: Options, counte
     agreed = compare_events(labels, events, reference.hypnogram, counted, options)
     if found.target not in (BEAT, SLEEP_ONSET):
         return _of_events(agreed, None)
-    return Tally(INSTANTS, np.array([agreed.tp, agreed.fn, agreed.fp, *_table(None)]))
+    return Tally(BEATS if found.target == BEAT else ONSETS, np.array([agreed.tp, agreed.fn, agreed.fp, *_table(None)]))

@@ -12,7 +12,7 @@ from wakeline.model import Floats, Ints
 RESAMPLES = 2000
 TEST_RESAMPLES = 9999
 FEWEST_PERSONS = 3
-_AT_ONCE = 100
+_DRAWS_AT_ONCE = 30_000
 _NORMAL_975 = 1.959964
 
 
@@ -126,9 +126,9 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
 
 def _resampled(statistic: Callable[[Floats], Floats], count: int, resamples: int) -> Floats:
     """Seeded, so that a report can be made again; in pieces, so that memory does not grow with the resamples."""
-    random, drawn = np.random.default_rng(0), []
-    for done in range(0, resamples, _AT_ONCE):
-        rows = min(_AT_ONCE, resamples - done)
+    random, drawn, at_once = np.random.default_rng(0), [], max(_DRAWS_AT_ONCE // count, 25)
+    for done in range(0, resamples, at_once):
+        rows = min(at_once, resamples - done)
         picks = random.integers(count, size=(rows, count)) + count * np.arange(rows)[:, None]
         drawn.append(statistic(np.bincount(picks.ravel(), minlength=rows * count).reshape(rows, count).astype(float)))
     return np.concatenate(drawn)

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from wakeline.agreement.cohort import INDICES, CohortResults, DetectorResults, NightResult, nights_text, persons_text
+from wakeline.agreement.cohort_areas import AREAS
 from wakeline.agreement.cohort_counts import DELAY, TITLES, figure_text
 from wakeline.agreement.cohort_statistics import Estimate
 from wakeline.agreement.figures import UNDEFINED, number_text
 from wakeline.agreement.tables import Table
 
 Row = dict[str, object]
-_FIGURES = {name: "median_delay" if name == DELAY else name for name in TITLES}
+_FIGURES = {name: "median_delay" if name == DELAY else name for name in TITLES | AREAS}
 NIGHT_COLUMNS = (
     *("night", "detector", "status", *_FIGURES.values(), "tp", "fn", "fp", "basis", "events"),
     *(f"{name}_{side}" for name in INDICES for side in ("expert", "detector")),
@@ -30,7 +31,7 @@ def estimate_text(estimate: Estimate, text: Callable[[float | None], str]) -> st
 
 def summary_table(results: DetectorResults) -> Table:
     rows = [
-        (TITLES[name], *(estimate_text(estimate, partial(figure_text, name)) for estimate in ways.values()))
+        ((TITLES | AREAS)[name], *(estimate_text(estimate, partial(figure_text, name)) for estimate in ways.values()))
         for name, ways in results.estimates.items()
     ]
     who = f"{nights_text(len(results.scored))} of {persons_text(len(set(results.persons)))}"

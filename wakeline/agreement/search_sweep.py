@@ -39,7 +39,7 @@ class Axis(NamedTuple):
         return self._replace(values=(*self.values[:place], value, *self.values[place + 1 :]))
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
-        return [(at, value_text(value)) for at, value in enumerate(self.values)][:: -(-len(self.values) // most)]
+        return [(float(at), value_text(value)) for at, value in enumerate(self.values)][:: -(-len(self.values) // most)]
 
 
 def value_text(value: Any) -> str:
@@ -132,9 +132,10 @@ class Sweep:
         lines = [Line(x, y, "other", "Settings", "points")]
         if None not in now:
             lines.append(Line(np.array(now[:1], float), np.array(now[1:], float), "missed", "Current", "points"))
+        across = value_range(np.concatenate([line.x for line in lines]))
         span = value_range(np.concatenate([line.y for line in lines]))
         label = TITLES[name] + ", s" * (name == DELAY)
-        return Plot(f"{TITLES[name]} against sensitivity", "Sensitivity", label, (-0.02, 1.02), span, lines=lines)
+        return Plot(f"{TITLES[name]} against sensitivity", "Sensitivity", label, across, span, lines=lines)
 
 
 def value_range(values: Floats) -> tuple[float, float]:

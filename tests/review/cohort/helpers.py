@@ -8,6 +8,7 @@ import numpy as np
 
 from tests.io.recordings.helpers import signal, write_edf
 from wakeline.detectors import get_detector
+from wakeline.review.cohort import workers
 from wakeline.review.cohort.preparing import Recipe
 from wakeline.review.opening import open_review
 
@@ -75,6 +76,11 @@ def reviewing(*paths):
         yield review
     finally:
         review.close()
+
+
+def work_here(monkeypatch):
+    """Commands then start no process, which is quicker and lets a test watch them."""
+    monkeypatch.setattr(workers, "Processes", lambda count: workers.Here())
 
 
 def rows_of(path):

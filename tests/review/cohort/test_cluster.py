@@ -2,6 +2,7 @@
 
 import importlib.util
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import pytest
 
 from tests.review.cohort.helpers import recipe, wrist_night
 from wakeline.app.cli import main
+from wakeline.model import WakelineError
 from wakeline.review.cohort import cluster, discover, reports
 from wakeline.review.cohort.batch import run_batch
 from wakeline.review.cohort.workers import start_workers
@@ -28,7 +30,9 @@ def dask_cluster(tmp_path, monkeypatch):
 
     def start(kind, *words):
         command = [sys.executable, "-m", f"distributed.cli.dask_{kind}", "--scheduler-file", str(file), *LOCAL, *words]
-        started.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+        # A cache of its own, or the local run would only read what the cluster computed.
+        apart = os.environ | {"WAKELINE_HOME": str(tmp_path / "elsewhere")}
+        started.append(subprocess.Popen(command, env=apart, stderr=subprocess.DEVNULL))
 
     try:
         start("scheduler", "--port", "0")
@@ -54,7 +58,7 @@ def files_in(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.?sv")}
 
 
-def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask_cluster, tmp_path, capsys):
+def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask_cluster, tmp_path):
     address, (scheduler, victim, _) = dask_cluster
     for index in range(10):
         wrist_night(tmp_path / f"nights/p{index}.npy", restless=index, quiet_wake=index)
@@ -83,7 +87,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask_cluste
     assert presets[0] == presets[1]
 
     with (
-        pytest.raises(cluster.WakelineError, match="has gone"),
+        pytest.raises(WakelineError, match="has gone"),
         start_workers(scheduler=address) as workers,
     ):
         run_batch(cohort, recipes, tmp_path / "lost", workers, lambda fraction: fraction and scheduler.kill())

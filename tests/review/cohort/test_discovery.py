@@ -153,6 +153,11 @@ def test_a_saved_manifest_gives_the_same_cohort_after_a_move(tmp_path):
     assert pairs(discover(shutil.move(tmp_path / "study", tmp_path / "moved") / "manifest.csv")) == pairs(cohort)
 
 
+def test_a_title_and_stray_spaces_in_a_manifest_do_no_harm(tmp_path):
+    text = "Our study,\n\nrecording,person\na.edf,Zoë M\nb.edf,Zoe\u0308\xa0 M\n"
+    assert discover(put(tmp_path / "list.csv", text)).persons == ("Zoë M",)
+
+
 def test_a_luna_sample_list_and_a_single_column_are_manifests(tmp_path):
     luna = discover(put(tmp_path / "s.lst", "id1\ta.edf\ta.xml,a.annot\nid2\tb.edf\t.\n"))
     assert pairs(luna) == {"id1": ("id1", ["a.xml", "a.annot"]), "id2": ("id2", [])}

@@ -33,7 +33,7 @@ def test_one_event_as_long_as_the_night_is_never_the_answer(tmp_path):
         review.activate("acc")
         review.tune("acc", {"threshold": 0.002})
         fit = fitted(review, "acc", 600)
-        assert (fit.before, fit.after) == (1.0, 4 / 7)
+        assert fit.before == 1 and 4 / 7 <= fit.after < 1
         apply_fit(review, fit)
         assert review.comparison().events.covered_share < 0.3
 

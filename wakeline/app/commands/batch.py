@@ -28,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     what.add_argument("--corrections", action="store_true", help="instead, export every corrected scoring")
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="DIR", help="the folder to write to")
     parser.add_argument("--report", action="store_true", help="also write DIR/report.pdf")
+    parser.add_argument("--areas", action="store_true", help="also work out AUPRC and AUROC, by night and pooled")
     repeated = {
         "--preset": ("FILE", "a preset file, or a built-in one's name"),
         "--set": ("[ID.]NAME=VALUE", "change a parameter"),
@@ -57,6 +58,8 @@ def run(args: argparse.Namespace) -> int:
     reports.write_tables(args.output, cohort, results, recipes)
     if args.report:
         reports.write_report(args.output / "report.pdf", cohort, results, recipes)
+    elif (args.output / "report.pdf").exists():
+        console.warn(args.output / "report.pdf", ["is from an earlier run. Add --report to write it anew."])
     _print(results, recipes)
     failed = sum(night.status != OK for night in results.nights)
     kept = f", {resumed:,} of them kept from the last run" * bool(resumed)
@@ -84,6 +87,7 @@ def _recipes(args: argparse.Namespace) -> list[Recipe]:
             {r: channels[r] for r in sorted(roles[id] & channels.keys())},
             fixes,
             not args.uncorrected,
+            args.areas,
         )
         for id in detectors
     ]

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wakeline.agreement.cohort import OK, CohortResults, NightResult
+from wakeline.agreement.cohort_areas import Areas
 from wakeline.agreement.cohort_counts import Tally
 from wakeline.io.atomic import write_text
 from wakeline.io.scorings import write_scoring
@@ -122,9 +123,7 @@ def _run_recipe(with_table: bool, task: _Task, review: Review, recipe: Recipe, p
     key = digest(bench.key(), asdict(recipe), pack_scoring(bench.prepared.reference), about)
     if key in task.earlier:
         return _Done(key)
-    features = bench.features(progress=progress)
-    found = bench.detector.decide(features, recipe.settings, bench.prepared.context)
-    result = bench.with_warnings(features).result(found, recipe.options)
+    found, result = bench.result(bench.features(progress=progress))
     if not with_table:
         return _Done(key, result)
     # A cluster's workers need not see the output folder, so the file travels as text.
@@ -170,6 +169,9 @@ def _unpack(line: bytes) -> _Done | None:
         if one := fields["tally"]:
             delays = np.array(one["delays"], np.float32)
             fields["tally"] = Tally(one["basis"], np.array(one["counts"], np.int64), delays, one["flooded"])
+        if areas := fields["areas"]:
+            scores, counts = np.array(areas[2], np.float32), np.array(areas[3:], np.int32)
+            fields["areas"] = Areas(areas[0], areas[1], scores, *counts)
         return _Done(key, NightResult(**fields | {"warnings": tuple(fields["warnings"])}))
-    except (ValueError, TypeError, KeyError):
+    except (ValueError, TypeError, LookupError):
         return None

@@ -1,12 +1,14 @@
 """Detectors' features on disk, so that a cohort's signals are read once. Any of it can be deleted at any time."""
 
 import hashlib
+import io
 import json
 import os
 import re
 import time
 import uuid
 import zipfile
+import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -48,10 +50,11 @@ class FeatureCache:
     def get(self, key: str) -> Features | None:
         path = self.folder / f"{key}.npz"
         try:
-            with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
-                features = {name: archive[name] for name in archive.files}
-        except (OSError, ValueError, EOFError, KeyError, NotImplementedError, RuntimeError, zipfile.BadZipFile):
-            # Missing or damaged, which the archive's checksums show. Either way it is made again.
+            # Each array is read whole before it is parsed, so that its checksum is tested first.
+            with zipfile.ZipFile(path) as archive:
+                features = {name.removesuffix(".npy"): _array(archive.read(name)) for name in archive.namelist()}
+        except (OSError, ValueError, EOFError, NotImplementedError, RuntimeError, zipfile.BadZipFile, zlib.error):
+            # Missing or damaged. Either way it is made again.
             return None
         with suppress(OSError):
             os.utime(path)
@@ -110,6 +113,10 @@ def usual_cache() -> FeatureCache:
     """The cache of this machine and user."""
     cache = FeatureCache()
     return _SHARED.setdefault((cache.folder, cache.limit), cache)
+
+
+def _array(data: bytes) -> np.ndarray:
+    return np.asarray(np.lib.format.read_array(io.BytesIO(data), allow_pickle=False))
 
 
 def _limit() -> float:

@@ -16,6 +16,7 @@ from wakeline.review.cohort.nights import Cohort, Night, open_night
 from wakeline.review.cohort.preparing import is_corrected
 from wakeline.review.cohort.workers import Failure, attempt
 from wakeline.review.location import existing_reviews
+from wakeline.review.review import Review
 
 _NIGHT_COLUMNS = ("night", "status", "file", "format", "changes", "not_kept")
 _TABLES = ("changes.csv", "corrected_nights.csv")
@@ -57,10 +58,14 @@ def export_corrections(cohort: Cohort, folder: Path, progress: Progress = no_pro
     try:
         for done, night in enumerate(cohort.nights):
             progress(done / len(cohort.nights))
-            if existing_reviews(night.recording):
-                work = partial(_export_night, cohort.root, folder, exported)
-                if isinstance(outcome := attempt(work, night, part_of(progress, done, len(cohort.nights))), Failure):
-                    exported.nights.append({"night": night.name, "status": outcome.cause})
+            # Every night is opened, since the review of one that was moved is found only by its content.
+            review = attempt(open_night, night, part_of(progress, done, len(cohort.nights)))
+            if not isinstance(review, Failure):
+                outcome = attempt(partial(_export_night, cohort.root, folder, exported, review), night)
+            else:
+                outcome = review if existing_reviews(night.recording) else None
+            if isinstance(outcome, Failure):
+                exported.nights.append({"night": night.name, "status": outcome.cause})
     finally:
         # Also when cancelled: files must not lie there with no word of what was changed in them.
         write_csv(folder / _TABLES[0], exported.changes, ("night", "file", *CHANGE_COLUMNS))
@@ -68,8 +73,7 @@ def export_corrections(cohort: Cohort, folder: Path, progress: Progress = no_pro
     return exported
 
 
-def _export_night(root: Path, folder: Path, exported: Exported, night: Night, progress: Progress) -> None:
-    review = open_night(night, progress)
+def _export_night(root: Path, folder: Path, exported: Exported, review: Review, night: Night, _: Progress) -> None:
     layer = review.editing
     if not is_corrected(review, layer.name) or not (changes := list_changes(layer.base, layer.scoring)):
         return

@@ -62,7 +62,7 @@ class LiveCohort:
 
     def results(self, nights: Sequence[Night], recipe: Recipe, progress: Progress = no_progress) -> DetectorResults:
         """The loaded nights at the recipe's settings and options."""
-        results = []
+        results: list[NightResult] = []
         for done, night in enumerate(nights):
             progress(done / len(nights))
             result = attempt(partial(self._result, recipe), night, lambda _: progress(len(results) / len(nights)))

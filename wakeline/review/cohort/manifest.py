@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -26,6 +27,7 @@ _SPELLINGS = {
 }
 _OPTIONS = {option.name for option in (*RECORDING_OPTIONS, *SCORING_OPTIONS)}
 _SEPARATOR = "|"
+_TITLE_ROWS = 10
 _WAY_OUT = "A manifest is a CSV or TSV table with a column called recording; or name the folder of nights."
 
 
@@ -38,7 +40,9 @@ def read_manifest(path: Path) -> Cohort:
     nights = []
     for entry, recording, usual in zip(entries, recordings, night_names(recordings, root), strict=True):
         name, named = entry.get("night", usual), _scorings(path, entry)
-        person = entry.get("person") or person_of(name, Path(entry["recording"]).as_posix())
+        # A stray space must not make two persons of one, whose nights would then fall into different folds.
+        person = " ".join(unicodedata.normalize("NFKC", entry.get("person", "")).split())
+        person = person or person_of(name, Path(entry["recording"]).as_posix())
         options = {key: text for key, text in entry.items() if key in _OPTIONS}
         nights.append(Night(name, person, recording, named or tuple(find_scorings(recording)), named, options))
     _refuse_repeats(path, [night.name.casefold() for night in nights], "night")
@@ -61,9 +65,9 @@ def write_manifest(cohort: Cohort, path: Path) -> None:
 
 def _entries(path: Path) -> list[dict[str, str]]:
     rows = _rows(path)
-    header = _header(rows[0].cells) if rows else []
-    if "recording" in header:
-        rows = rows[1:]
+    tops = [_header(row.cells) for row in rows[:_TITLE_ROWS]]
+    if header := next((top for top in tops if "recording" in top), []):
+        rows = rows[tops.index(header) + 1 :]
     elif rows and len(rows[0].cells) > 1 and rows[0].cells[1].lower().endswith((".edf", ".bdf", ".rec")):
         # Luna's sample lists have no header, and commas between the scorings.
         header = ["night", "recording", "scoring"]

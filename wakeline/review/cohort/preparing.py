@@ -6,8 +6,9 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from wakeline.agreement import Options
+from wakeline.agreement import Options, compare
 from wakeline.agreement.cohort import INDICES, NightResult
+from wakeline.agreement.cohort_areas import areas_of
 from wakeline.agreement.cohort_counts import Tally, tally
 from wakeline.agreement.counted import INSTANT
 from wakeline.agreement.night import NightSummary, summarise
@@ -45,7 +46,7 @@ class Recipe:
     """What to run on every night. `settings` are complete, and `channels` name a channel for each role.
 
     `fixes` correct channels' kinds and units. What a night's own review says about channels comes first. Unless
-    `corrected`, the reference is the scoring as it was loaded.
+    `corrected`, the reference is the scoring as it was loaded. `areas` asks for AUPRC and AUROC too.
     """
 
     detector: str
@@ -54,6 +55,7 @@ class Recipe:
     channels: Mapping[str, str] = field(default_factory=dict)
     fixes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     corrected: bool = True
+    areas: bool = False
 
     @property
     def name(self) -> str:
@@ -141,6 +143,17 @@ class Bench:
             features = self.detector.features(self.inputs, settings or self.recipe.settings, progress)
             cache.put(key, features)
         return features
+
+    def result(self, features: Features) -> tuple[Detection, NightResult]:
+        recipe, prepared = self.recipe, self.with_warnings(features)
+        found = self.detector.decide(features, recipe.settings, prepared.context)
+        result = prepared.result(found, recipe.options)
+        if recipe.areas and (evidence := self.detector.evidence(features, recipe.settings, prepared.context)):
+            compared = compare(
+                prepared.reference, found, recipe.options, duration=self.recording.duration, gaps=prepared.gaps
+            )
+            result = replace(result, areas=areas_of(compared, evidence[0]))
+        return found, result
 
     def with_warnings(self, features: Features) -> Prepared:
         """With what the detector finds doubtful at the recipe's settings."""

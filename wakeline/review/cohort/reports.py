@@ -136,7 +136,7 @@ def _draw_map(axes: Any, sweep: Sweep, values: Any, measure: str, recipe: Recipe
     axes.pcolormesh(range(len(across.values)), range(len(up.values)), shade.T, cmap="Blues", vmin=-0.1, vmax=1.1)
     for (x, y), value in np.ndenumerate(grid) if max(grid.shape) <= 25 else ():
         colour = "white" if shade[x, y] > 0.55 else "black"
-        axes.text(x, y, cell_text(measure, value), ha="center", va="center", color=colour, size=6.5)
+        axes.text(x, y, cell_text(measure, float(value)), ha="center", va="center", color=colour, size=6.5)
     place = [axis.position(recipe.settings[axis.name]) for axis in sweep.axes]
     if None not in place:
         axes.plot(*place, marker="o", markersize=21, markerfacecolor="none", markeredgecolor="#e69f00", mew=1.8)

@@ -69,7 +69,10 @@ def cores() -> int:
 
 @contextmanager
 def start_workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Workers]:
-    """The Dask cluster at `scheduler`, or `jobs` local processes, by default one to a core."""
+    """The Dask cluster at `scheduler`, or `jobs` local processes, by default one to a core.
+
+    Even one job has a process of its own, so that a night that exhausts the memory does not end the run.
+    """
     workers: Workers
     if scheduler:
         from wakeline.review.cohort.cluster import Cluster
@@ -77,8 +80,7 @@ def start_workers(jobs: int | None = None, scheduler: str | None = None) -> Iter
         workers = Cluster(scheduler)
     else:
         # Windows can wait for 63 pipes at most.
-        count = min(jobs or cores(), 60 if os.name == "nt" else 1024)
-        workers = Processes(count) if count > 1 else Here()
+        workers = Processes(min(jobs or cores(), 60 if os.name == "nt" else 1024))
     try:
         yield workers
     finally:
@@ -86,6 +88,8 @@ def start_workers(jobs: int | None = None, scheduler: str | None = None) -> Iter
 
 
 class Here:
+    """In the calling thread, for so few nights that starting a process would take longer."""
+
     def map(self, work: Work[T], tasks: Iterable[Any], alive: Progress) -> Iterator[tuple[int, T | Failure]]:
         for place, task in enumerate(tasks):
             alive(0.0)

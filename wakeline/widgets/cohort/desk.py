@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -14,11 +15,10 @@ from wakeline.model import Cancelled, Progress, WakelineError, part_of
 from wakeline.review.cohort import Cohort
 from wakeline.review.cohort.live import LiveCohort
 from wakeline.review.cohort.preparing import Recipe
-from wakeline.review.cohort.workers import Workers, start_workers
+from wakeline.review.cohort.workers import Here, Workers, start_workers
 from wakeline.widgets.desk import Desk
 
 FIGURES = "cohort figures"
-# Starting a process costs more than a few nights do.
 _FEW_NIGHTS = 8
 # A step that takes less than this many seconds is left to finish, or nothing would be seen while a slider moves.
 _QUICK = 0.5
@@ -133,7 +133,7 @@ class CohortDesk(QObject):
         count = len(self.cohort.nights)
 
         def with_workers(progress: Progress) -> Any:
-            with start_workers(_jobs(count)) as workers:
+            with _workers_for(count) as workers:
                 return work(workers, progress)
 
         self.desk.jobs.start(key, title, with_workers, done, lambda error: failed(cause_of(error)), key)
@@ -161,8 +161,8 @@ def cause_of(error: Exception) -> str:
     return str(error) or "Cancelled."
 
 
-def _jobs(nights: int) -> int | None:
-    return 1 if nights < _FEW_NIGHTS else None
+def _workers_for(nights: int) -> AbstractContextManager[Workers]:
+    return nullcontext(Here()) if nights < _FEW_NIGHTS else start_workers()
 
 
 def _measure(
@@ -170,7 +170,7 @@ def _measure(
 ) -> tuple[DetectorResults, float]:
     live.forget(changed)
     if missing := live.missing(cohort.nights, recipe):
-        with start_workers(_jobs(len(missing))) as workers:
+        with _workers_for(len(missing)) as workers:
             live.load(missing, recipe, workers, lambda part: progress(0.95 * part))
         progress = part_of(progress, 19, 20)
     began = time.perf_counter()

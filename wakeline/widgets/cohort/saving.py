@@ -28,6 +28,7 @@ class Saving:
 
     def __init__(self, parent: QWidget, shared: CohortDesk) -> None:
         self.parent, self.shared = parent, shared
+        self.keys: set[tuple[str, Path]] = set()
         # Beside the dataset, where they will not be taken for a part of it.
         beside = shared.cohort.root.parent
         self._folder = beside if is_writable(beside) else Path.home()
@@ -96,7 +97,8 @@ class Saving:
             if done:
                 done(path, outcome)
 
-        self.shared.desk.jobs.start((SAVING, path), f"Writing {path.name}", work, finished, self._failed, SAVING)
+        self.keys.add(key := (SAVING, path))
+        self.shared.desk.jobs.start(key, f"Writing {path.name}", work, finished, self._failed, SAVING)
 
     def _failed(self, error: Exception) -> None:
         if isinstance(error, Cancelled):

@@ -79,8 +79,8 @@ class SearchTab(QWidget):
         top.addWidget(plain_label("in"))
         top.addWidget(self.folds)
         top.addStretch(1)
-        for widget in (plain_label("Require"), self.requirements, self.start):
-            second.addWidget(widget)
+        for part in (plain_label("Require"), self.requirements, self.start):
+            second.addWidget(part)
         bottom.addStretch(1)
         bottom.addWidget(self.use)
         bottom.addWidget(self.save)

@@ -42,7 +42,7 @@ class SweepChart(ChartView):
     def show_map(self, sweep: Sweep, values: Floats, measure: str, tips: Sequence[str], theme: Theme) -> None:
         across, up = sweep.axes
         spans = [(-0.5, len(axis.values) - 0.5) for axis in sweep.axes]
-        self.show_chart(Plot(TITLES[measure], across.title, up.title, *spans, ticks=across.ticks(7)), theme)
+        self.show_chart(Plot(TITLES[measure], across.title, up.title, spans[0], spans[1], ticks=across.ticks(7)), theme)
         self._plot.clear()
         self._set_axis("left", up.title, up.ticks(13), theme)
         x, y = np.divmod(np.arange(len(values)), len(up.values))
