@@ -53,7 +53,9 @@ def row(title: str, estimates: list[Estimate], errors: list[float]) -> None:
 def main(folder: Path) -> None:
     rng = np.random.default_rng(0)
     print(f"{'':40}{'pairs':>6}{'high':>6}{'fair':>6}{'low':>6}{'median, s':>10}{'worst, s':>10}")
-    real = [trial(read_recording(path), 1, rng) for path in sorted(folder.glob("p*.npy"))]
+    # By start, because p034 and p038 hold the same signal.
+    nights = {night.start: night for night in map(read_recording, sorted(folder.glob("p*.npy")))}
+    real = [trial(night, 1, rng) for night in nights.values()]
     row("wrist X against its own Y and Z", [each[0] for each in real], [each[1] for each in real])
     strangers = [estimate_alignment(real[n][2], real[n - step][3]) for n in range(len(real)) for step in (2, 3, 4, 5)]
     row("wrist against another person's", strangers, [])

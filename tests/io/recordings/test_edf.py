@@ -105,6 +105,13 @@ def test_header_faults_that_leave_no_doubt(tmp_path, fields):
     assert_array_equal(night.channels[0].read(), np.arange(40))
 
 
+def test_records_beyond_a_stale_count_are_read_and_padding_is_not(tmp_path):
+    night = read_recording(write_edf(tmp_path / "a.edf", [ramp()], records=1))
+    assert (night.duration, warned(night, "file has more")) == (4, True)
+    (tmp_path / "b.edf").write_bytes(edf_bytes([ramp()]) + bytes(40))
+    assert read_recording(tmp_path / "b.edf").duration == 4
+
+
 def test_a_longer_header_is_believed_when_the_size_fits(tmp_path):
     data = edf_bytes([ramp()], size=518)
     (tmp_path / "a.edf").write_bytes(data[:512] + b"vendor" + data[512:])

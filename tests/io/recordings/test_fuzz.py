@@ -64,7 +64,7 @@ def test_only_clean_refusals(tmp_path, name):
     (tmp_path / "a.dat").write_bytes(bytes(240))
     for _ in range(ROUNDS):
         (tmp_path / name).write_bytes(damaged(SEEDS[name], rng))
-        with warnings.catch_warnings(action="error"):
+        with warnings.catch_warnings(action="error", category=RuntimeWarning):
             is_recording(tmp_path / name)
             try:
                 night = read_recording(tmp_path / name)

@@ -8,7 +8,7 @@ import pytest
 
 from tests.conftest import SHARED
 from wakeline.io.edf import read_annotations
-from wakeline.io.recordings import read_recording
+from wakeline.io.recordings import is_recording, read_recording
 from wakeline.model import FileError, Kind
 
 
@@ -22,6 +22,7 @@ def samples(folder):
 @pytest.mark.parametrize(("path", "expected"), samples("quirks"))
 def test_each_kind_of_fault(path, expected):
     if expected["expect"] == "refuse":
+        assert is_recording(path)
         with pytest.raises(FileError) as refusal:
             read_recording(path)
         assert all(word.strip(",") in refusal.value.cause for word in expected["cause"].split())

@@ -106,7 +106,11 @@ def read_header(path: Path) -> Header:
     day, clock, warnings = read_clock(_text(head[168:176]), _text(head[176:184]), recording)
     duration = _record_duration(path, head[244:252], signals)
     offset = _data_offset(head, count, size, record_bytes, warnings)
-    records = _count_records(path, _number(head[236:244]), size - offset, record_bytes, duration, warnings)
+    stated = _number(head[236:244])
+    if 1 <= stated < (size - offset) // record_bytes and _ends_with_a_record(path, size, offset, record_bytes):
+        warnings.append(f"The header counts {stated:.0f} records and the file has more; all of them were read.")
+        stated = (size - offset) // record_bytes
+    records = _count_records(path, stated, size - offset, record_bytes, duration, warnings)
     reserved = _text(head[192:236])
     return Header(
         path,
@@ -160,6 +164,15 @@ def _data_offset(head: bytes, count: int, size: int, record_bytes: int, warnings
         return int(stated)
     warnings.append(f"The header misstates its own size; {standard} bytes were taken, as its signals need.")
     return standard
+
+
+def _ends_with_a_record(path: Path, size: int, offset: int, each: int) -> bool:
+    """As when a recorder stopped before it could update its count. Padding is one byte over and over."""
+    if (size - offset) % each:
+        return False
+    with opened(path) as file:
+        file.seek(size - each)
+        return len(set(file.read(min(each, 2**16)))) > 1
 
 
 def _count_records(path: Path, stated: float, size: int, each: int, duration: float, warnings: list[str]) -> int:

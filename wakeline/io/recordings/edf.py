@@ -17,6 +17,7 @@ from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import about, gap_warnings
 from wakeline.model import AmbiguousFile, Channel, FileError, Floats, Kind, Recording, Scoring
 
+SUFFIXES = (".edf", ".bdf", ".rec")
 SIMULATED_MARK = "Wakeline_simulated"
 _PROBES = 16
 _PROBE_BYTES = 64 * 2**10

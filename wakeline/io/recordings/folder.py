@@ -9,7 +9,7 @@ from wakeline.io.edf.annotations import EXPORT_MARK
 from wakeline.io.edf.header import Header, read_header
 from wakeline.io.recordings.alignment import Alignment, clock_offset
 from wakeline.io.recordings.combine import combine, order_parts
-from wakeline.io.recordings.edf import read_edf
+from wakeline.io.recordings.edf import SUFFIXES, read_edf
 from wakeline.io.recordings.options import Options
 from wakeline.model import FileError, Kind, Recording
 from wakeline.model.clock import DAY
@@ -17,7 +17,6 @@ from wakeline.model.clock import DAY
 _LONGEST_PAUSE = 2 * 3600.0
 _SEAM = 2.0
 _MOST_FILES = 2000
-_EDF_SUFFIXES = (".edf", ".bdf", ".rec")
 _ZMAX_LABELS = {"eeg l", "eeg r"}
 
 
@@ -53,7 +52,7 @@ def _headers(folder: Path) -> tuple[list[Header], list[str]]:
         raise FileError(folder, f"cannot be read ({error.strerror}).") from error
     headers, warnings = [], []
     for path in files[:_MOST_FILES]:
-        if path.suffix.lower() in _EDF_SUFFIXES:
+        if path.suffix.lower() in SUFFIXES:
             try:
                 headers.append(read_header(path))
             except FileError as error:

@@ -82,6 +82,8 @@ def _holds_signals(path: Path, head: bytes) -> bool:
         return edf.has_signals(path)
     if head.startswith(ichi14.MAGIC):
         return True
+    if path.suffix.lower() in edf.SUFFIXES and any(re.match(pattern, head) for pattern, _ in _OTHER_FILES):
+        return True
     if lines := header_lines(head):
         return any(file.is_file() for file in signal_files(path, lines))
     from wakeline.io.recordings.text import holds_signals
