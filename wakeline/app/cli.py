@@ -55,6 +55,7 @@ def _parser(name: str) -> argparse.ArgumentParser:
     listing = "\n".join(f"  {command:9} {text}" for command, text in COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog="wakeline",
+        usage="wakeline [FILE ...]\n       wakeline COMMAND ...",
         description="Review sleep arousals and stages against what detectors found. For research, not diagnosis.",
         epilog=f"commands (wakeline COMMAND --help tells more):\n{listing}",
         formatter_class=argparse.RawDescriptionHelpFormatter,

@@ -52,7 +52,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.setAcceptDrops(True)
         self.preferences = Preferences()
-        self.desk = Desk(self)
+        self.desk: Desk = Desk(self)
         self.desk.display = self.preferences.display
         self.extras: dict[str, object] = {}
         self._theme: Theme | None = None
@@ -68,7 +68,7 @@ class MainWindow(QMainWindow):
         self.addToolBarBreak()
         self.addToolBar(self.replay)
         self.setStatusBar(self.status)
-        self.docks = Docks(self, self.desk, self.commands)
+        self.docks: Docks = Docks(self, self.desk, self.commands)
         self._add_lists_to_menus()
         self._saver = QTimer(self, singleShot=True, interval=1500)
         self._connect()

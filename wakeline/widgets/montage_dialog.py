@@ -113,8 +113,8 @@ class MontageDialog(Dialog):
             form.addRow(title, field)
         form.addRow("", self.negative_up)
         self.corners = {name: self._corner(name, title, form) for name, (title, _) in _CORNERS.items()}
-        for field in (self.reference, self.colour, self.scale, *self.corners.values()):
-            field.setFixedWidth(11 * self.fontMetrics().height())
+        for sized in (self.reference, self.colour, self.scale, *self.corners.values()):
+            sized.setFixedWidth(11 * self.fontMetrics().height())
         return form
 
     def _corner(self, name: str, title: str, form: QFormLayout) -> Combo:
