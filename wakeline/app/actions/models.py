@@ -1,0 +1,84 @@
+"""Trained models: loading one as a detector, and reading its card."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFormLayout
+
+from wakeline.app.actions import Action
+from wakeline.detectors.networks import NetworkDetector, load_model
+from wakeline.detectors.networks.describing import held_out_rows, model_rows
+from wakeline.model import FileError, WakelineError
+from wakeline.widgets import dialogs
+from wakeline.widgets.plain import plain_label
+
+if TYPE_CHECKING:
+    from wakeline.app.window import MainWindow
+
+
+def _load(window: MainWindow) -> None:
+    begin = Path(window.preferences.get("model_folder", "") or Path.home())
+    if folder := dialogs.ask_folder(window, "Load a model: choose its folder", begin):
+        review, model = window.desk.night, load_model(folder)
+        if review.tuning.detector(model.id).version != model.version:
+            raise FileError(folder, "was trained again since this night loaded it. Open the night again to use it.")
+        review.activate(model.id)
+        window.preferences.set(model_folder=str(folder.parent))
+        window.desk.said.emit(model.summary)
+
+
+def _active_model(window: MainWindow) -> NetworkDetector | None:
+    review = window.desk.night
+    try:
+        detector = review.tuning.detector(review.active) if review.active and not review.blind else None
+    except WakelineError:
+        return None
+    return detector if isinstance(detector, NetworkDetector) else None
+
+
+def _show_card(window: MainWindow) -> None:
+    if (model := _active_model(window)) is None:
+        return
+    dialog = dialogs.Dialog(window, f"About the model {model.card.folder.name}", accept="")
+    dialog.body.setSpacing(12)
+    dialog.body.addWidget(plain_label(model.card.summary, wrap=True))
+    if model.card.caveats:
+        dialog.body.addWidget(plain_label("\n".join(f"⚠ {caveat}" for caveat in model.card.caveats), wrap=True))
+    form = QFormLayout()
+    form.setVerticalSpacing(4)
+    sections = {"The model": model_rows(model.card), "On people it had not seen": held_out_rows(model.card)}
+    for heading, rows in sections.items():
+        form.addRow(plain_label(heading, bold=True))
+        for name, text in rows:
+            value = plain_label(text)
+            value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            form.addRow(plain_label(name, faint=True), value)
+    dialog.body.addLayout(form)
+    dialog.setMinimumWidth(600)
+    dialog.run()
+
+
+ACTIONS = (
+    Action(
+        "load_model",
+        "Detect",
+        40,
+        "Load a model…",
+        "Use a folder made by “wakeline train” as a detector.",
+        _load,
+        ("Ctrl+M",),
+        enabled=lambda w: not w.desk.night.blind,
+    ),
+    Action(
+        "model_card",
+        "Detect",
+        40,
+        "About this model…",
+        "What the active network was trained on, and how it did on people it had not seen.",
+        _show_card,
+        enabled=_active_model,
+    ),
+)

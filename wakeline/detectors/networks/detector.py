@@ -1,0 +1,87 @@
+"""A model's folder as a detector."""
+
+from pathlib import Path
+
+import numpy as np
+
+from wakeline.detectors.artefacts import blanked
+from wakeline.detectors.base import Context, Detector, Features, Inputs, Parameter, Settings
+from wakeline.detectors.heart import HEART, heart_warnings
+from wakeline.detectors.networks.card import CARD_NAME, NETWORK_TITLES, Card, read_card
+from wakeline.detectors.networks.events import decision_parameters, find_events, trimmed
+from wakeline.detectors.networks.runtime import run_model
+from wakeline.detectors.networks.signals import SIGNALS, WAKE_SLEEP, needs_of, prepare_signals, signals_unavailable
+from wakeline.detectors.networks.wake_sleep import AUTO, SCORING, SOURCES, wake_sleep_source
+from wakeline.detectors.quality import lost_signal
+from wakeline.model import Detection, Evidence, Progress, part_of
+
+SHIPPED = Path(__file__).parents[2] / "resources" / "models"
+
+_TRIM = Parameter(
+    "trim", "Trim events", True, "Take off what was added to each label's start and end in training.", advanced=True
+)
+_WAKE_SLEEP = Parameter(
+    "wake_sleep",
+    "Wake/sleep from",
+    AUTO,
+    "Where the network learns of wake and sleep. Auto takes the scoring's stages, or else a detector's.",
+    choices=SOURCES,
+    slow=True,
+)
+
+
+class NetworkDetector(Detector):
+    def __init__(self, card: Card, id: str) -> None:
+        self.card = card
+        self.id, self.title, self.version = id, NETWORK_TITLES[card.network], card.digest
+        self.summary = " ".join([card.summary, *card.caveats])
+        self.needs = needs_of(card.inputs)
+        self.reads_stages = WAKE_SLEEP in card.inputs
+        self.parameters = (
+            *decision_parameters(card.threshold),
+            *([_TRIM] if any(card.extension) else []),
+            *([_WAKE_SLEEP] if self.reads_stages else []),
+        )
+
+    def unavailable(self, inputs: Inputs) -> str | None:
+        return signals_unavailable(self.id, self.card.inputs, inputs)
+
+    def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
+        source = settings.get("wake_sleep", AUTO)
+        prepared = prepare_signals(self.card.inputs, inputs, part_of(progress, 0, 2), source)
+        return {
+            "probability": run_model(self.card, prepared.values, part_of(progress, 1, 2)),
+            "lost": np.array(prepared.lost),
+        }
+
+    def decide(self, features: Features, settings: Settings, context: Context) -> Detection:
+        probability = blanked(features["probability"][: int(context.duration + 1e-6)], context, 1.0)
+        events = find_events(probability, 1.0, settings["threshold"], settings["merge"], settings["min_duration"])
+        return Detection(events=trimmed(events, self.card.extension) if settings.get("trim") else events)
+
+    def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
+        probability = blanked(features["probability"], context, 1.0)
+        return (Evidence("Arousal probability", "", probability, 1.0, threshold="threshold"),)
+
+    def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
+        titles = " or ".join(SIGNALS[name].title for name in self.card.inputs)
+        found = lost_signal(features["probability"], f"The network's input ({titles})", inputs.recording)
+        if HEART in self.needs:
+            found += heart_warnings(inputs, float(features["lost"]))
+        if settings.get("wake_sleep") == AUTO and (source := wake_sleep_source(inputs)) != SCORING:
+            found += (f"The night has no stages, so wake and sleep were taken from the detector {source}.",)
+        return found
+
+
+def load_model(folder: Path) -> NetworkDetector:
+    """The model in a folder, given the folder or its card. Its id is the folder's absolute path."""
+    folder = (folder.parent if folder.name == CARD_NAME else folder).resolve()
+    card = read_card(folder)
+    for name in card.files:
+        card.read_network(name)
+    return NetworkDetector(card, str(folder))
+
+
+def shipped_model(network: str) -> NetworkDetector:
+    """Only the card is read, since this runs whenever the program starts."""
+    return NetworkDetector(read_card(SHIPPED / network), network)

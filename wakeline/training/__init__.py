@@ -1,0 +1,1 @@
+"""Fitting models to scored nights. PyTorch is imported only by the modules that need it."""

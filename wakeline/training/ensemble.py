@@ -1,0 +1,78 @@
+"""From a set of nights to a model: its networks, its threshold and, in a search, its signals.
+
+Every choice is made in here, from the nights given, so nights that are kept out of here are truly held out.
+"""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from wakeline.model import Progress, part_of
+from wakeline.training.examples import Example
+from wakeline.training.fitting import Fit, Task, fit, judge
+from wakeline.training.judging import Judged, pooled_f1, threshold_by_f1, threshold_by_kappa
+from wakeline.training.layers import Weights
+from wakeline.training.recipes import RR_CNN, Recipe
+from wakeline.training.search import Trial, greedy_search, most_trials
+from wakeline.training.splits import split_by_person
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """`f1` is on the validation nights, which also chose the passes and the threshold, so it flatters."""
+
+    signals: tuple[str, ...]
+    fits: Sequence[Fit]
+    threshold: float
+    f1: float
+    extension: tuple[float, float]
+    trials: Sequence[Trial] = ()
+
+    def judge(self, example: Example) -> Judged:
+        return judge([one.network for one in self.fits], example, self.signals)
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    """A recipe and what else one training holds fixed. Checkpoints go in `folder`."""
+
+    recipe: Recipe
+    signals: tuple[str, ...]
+    search: bool
+    starts: Sequence[Weights]
+    folder: Path
+    say: Callable[[str], None]
+
+    def train(self, examples: Sequence[Example], seed: tuple[int, ...], progress: Progress) -> Ensemble:
+        if not self.search:
+            return self._train_on(self.signals, examples, seed, progress)
+        made: dict[tuple[str, ...], Ensemble] = {}
+        parts = (part_of(progress, index, most_trials(self.signals)) for index in itertools.count())
+
+        def f1_of(signals: tuple[str, ...]) -> float:
+            self.say(f"  trying {' + '.join(signals)}")
+            made[signals] = self._train_on(signals, examples, seed, next(parts))
+            return made[signals].f1
+
+        best, trials = greedy_search(self.signals, f1_of)
+        return replace(made[best.signals], trials=trials)
+
+    def _train_on(
+        self, signals: tuple[str, ...], examples: Sequence[Example], seed: tuple[int, ...], progress: Progress
+    ) -> Ensemble:
+        splits = split_by_person(examples, self.recipe.folds, seed)[: self.recipe.members]
+        fits, validated = [], []
+        for index, (training, validation) in enumerate(splits):
+            start = self.starts[index % len(self.starts)] if self.starts else None
+            task = Task(self.recipe, signals, training, validation, (*seed, index), start)
+            fits.append(one := fit(task, self.folder, part_of(progress, index, len(splits))))
+            validated += [judge([one.network], example, signals) for example in validation]
+            self.say(
+                f"  network {index + 1} of {len(splits)}: validation AUPRC {max(one.history):.3f} "
+                f"at pass {one.best_pass} of {len(one.history)}"
+            )
+        threshold = (threshold_by_kappa if self.recipe.network == RR_CNN else threshold_by_f1)(validated)
+        # Labels that go by the epoch are never widened, so nothing is to be trimmed if those are all there were.
+        extension = self.recipe.extension if any(e.reference.timed for e in examples) else (0.0, 0.0)
+        return Ensemble(signals, fits, threshold, pooled_f1(validated, threshold), extension)

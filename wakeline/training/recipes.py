@@ -1,0 +1,91 @@
+"""How each network is shaped and trained: the paper's way, and a compact way for small cohorts."""
+
+from dataclasses import dataclass, replace
+
+RR_CNN = "rr-cnn"
+MULTI_SIGNAL = "multi-signal"
+SIZES = ("compact", "paper")
+CHOICES = {
+    RR_CNN: ("rr",),
+    MULTI_SIGNAL: ("thorax", "heart-rate", "snore", "position", "position-change", "wake-sleep"),
+}
+BEST_THREE = ("thorax", "heart-rate", "wake-sleep")
+"""The combination that Boudabous et al. settle on."""
+STAND_ALONE = ("rr", "thorax", "heart-rate", "snore")
+"""The signals that can show an arousal with no other beside them."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Lengths are in seconds.
+
+    `widths` are the filters of rr-cnn's first, second and later layers, or of multi-signal's inception block and
+    two residual blocks. `kernel` is rr-cnn's and `hidden` is multi-signal's. People are dealt into `folds`, and
+    each of the first `members` folds validates one network. A batch is cut into steps of `depth`, between which
+    the state is kept but not the gradient. After `patience` passes with no better AUPRC training stops, and after
+    `plateau` passes the learning rate falls tenfold; 0 means never. `pooled` takes that AUPRC over all validation
+    nights at once, and not as the mean of theirs. `averaging` is the decay of the weights' moving average.
+    `stretch` and `gain` are the largest factors by which time and size are varied; `noise` is in scaled units.
+    `smooth_start` begins from smooth filters. With `night_offsets` the loss allows for how many arousals a night has,
+    so the network learns when they come and not who has many.
+    """
+
+    network: str
+    size: str
+    widths: tuple[int, int, int]
+    window: int
+    depth: int
+    batch: int
+    passes: int
+    learning_rate: float
+    kernel: int = 0
+    hidden: int = 0
+    dropout: float = 0.0
+    folds: int = 5
+    members: int = 5
+    patience: int = 10
+    plateau: int = 0
+    pooled: bool = True
+    extension: tuple[float, float] = (0.0, 0.0)
+    weight_decay: float = 0.0
+    averaging: float = 0.0
+    stretch: float = 1.0
+    gain: float = 1.0
+    noise: float = 0.0
+    smooth_start: bool = False
+    night_offsets: bool = False
+
+
+_EHRLICH = Recipe(RR_CNN, "paper", (8, 16, 32), 7200, 7200, 4, 100, 1e-3, kernel=64, extension=(2.0, 10.0))
+_BOUDABOUS = Recipe(
+    MULTI_SIGNAL,
+    "paper",
+    (32, 64, 96),
+    7200,
+    90,
+    30,
+    30,
+    1e-4,
+    hidden=256,
+    dropout=0.2,
+    members=1,
+    patience=0,
+    plateau=4,
+)
+
+
+def _compact(recipe: Recipe) -> Recipe:
+    """With two or three people to validate on, a pooled AUPRC mostly tells them apart, so it is taken by night."""
+    recipe = replace(recipe, size="compact", passes=12, learning_rate=2e-3, patience=10, pooled=False)
+    recipe = replace(recipe, dropout=0.2, weight_decay=0.05, averaging=0.98, smooth_start=True, night_offsets=True)
+    return replace(recipe, stretch=1.25, gain=1.5, noise=0.15)
+
+
+RECIPES = {
+    (RR_CNN, "paper"): _EHRLICH,
+    (RR_CNN, "compact"): replace(_compact(_EHRLICH), widths=(8, 8, 8), kernel=16, window=240, depth=240, batch=16),
+    (MULTI_SIGNAL, "paper"): _BOUDABOUS,
+    (MULTI_SIGNAL, "compact"): replace(
+        _compact(_BOUDABOUS), widths=(16, 16, 16), hidden=32, window=450, passes=10, members=3
+    ),
+}
