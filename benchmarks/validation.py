@@ -46,14 +46,12 @@ def rule_agreement(recording: Recording, scoring: Scoring) -> dict[str, Confusio
 
 
 def ichi14(folder: Path) -> None:
-    model, rules, examples = get_detector("wrist"), [], []
-    for _, person, recording, scoring in nights(folder):
-        rules.append(rule_agreement(recording, scoring))
-        features = model.features(choose_inputs(model, recording), model.settings(), no_progress)
-        examples.append(wrist.Example.of(person, features, Context(recording.duration, scoring)))
+    rules = [rule_agreement(recording, scoring) for _, _, recording, scoring in nights(folder)]
+    examples = wrist.read_examples(discover(folder), print)
     results = {id: [night[id] for night in rules] for id in BORAZIO}
     results["always sleep"] = [each.agreement(np.ones(len(each.asleep), bool)) for each in examples]
     results["wrist, cross-validated"] = wrist.cross_validate(examples)
+    results |= {f"  with other folds, {seed}": wrist.cross_validate(examples, seed) for seed in (1, 2, 3, 4)}
     row(f"ICHI14, {len(examples)} nights", "paper's, %", "median acc., %", "median kappa", "pooled, %", "pooled kappa")
     for name, each in results.items():
         accuracy, kappa = np.median([(night.accuracy, night.kappa) for night in each], axis=0)

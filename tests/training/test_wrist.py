@@ -60,12 +60,12 @@ def test_a_persons_labels_never_shape_their_own_verdicts():
 
 
 def test_the_command_fits_weights_that_detect_can_use(tmp_path, capsys):
-    for name, awake in (("ann", 10), ("bob", 14), ("cy", 18)):
+    for name, awake in (("ann", 10), ("bob", 14), ("cy", 18), ("copy", 18)):
         save_edf(tmp_path / f"{name}.edf", restless(0, 30 * awake), ["W"] * awake + ["N2"] * (40 - awake))
     save_edf(tmp_path / "unstaged.edf", restless(0, 0), [])
     assert wrist.main([str(tmp_path), "-o", str(tmp_path / "mine.json")]) == 1
     out, err = capsys.readouterr()
-    assert "3 nights of 3 people" in out
+    assert "4 nights of 3 people" in out
     assert "unstaged is left out" in err
     found = stages(str(tmp_path / "mine.json"), recording_of(*restless(0, 360)))
     assert (found[:10], found[15:]) == ([Stage.W] * 10, [Stage.SLEEP] * 25)

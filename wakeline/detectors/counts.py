@@ -76,7 +76,7 @@ class ActivityCounts(Detector):
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         sums, edges = self._weighted(worn(features["activity"], features, settings, context), settings, context)
         middle = float(edges[0]) + COUNT_EPOCH / 2
-        return (Evidence("Weighted activity", self.unit, sums, 1 / COUNT_EPOCH, middle, "threshold", below=True),)
+        return (Evidence("Activity", self.unit, sums, 1 / COUNT_EPOCH, middle, "threshold", below=True),)
 
     def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
         found = wrist_warnings(inputs, settings, features)

@@ -19,7 +19,7 @@ def fit(cohort: Cohort, output: Path, left_out: Report, settings: Settings | Non
     """
     settings = DETECTOR.settings(settings)
     sessions, people = [], []
-    for night, _, features, context in measured_nights(cohort, DETECTOR, settings, left_out):
+    for night, features, context in measured_nights(cohort, DETECTOR, settings, left_out):
         if session := Session.of(features, settings, context):
             sessions.append(session)
             people.append(night.person)

@@ -1,6 +1,7 @@
 """Fitting the `wrist` model: `python -m wakeline.training.wrist FOLDER -o WEIGHTS.json`."""
 
 import argparse
+import hashlib
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,6 +22,7 @@ from wakeline.training.scored_nights import Report, folds_by_person, measured_ni
 
 PENALTIES = (10000.0, 1000.0, 100.0)
 THRESHOLDS = tuple(np.round(np.arange(0.3, 0.81, 0.05), 2).tolist())
+_FINGERPRINT = 3600  # Seconds of signal by which a copy of a night is known. ICHI14 holds one.
 _FEWEST_PEOPLE = 3  # One to test on, one to choose on and one to fit on.
 
 
@@ -97,14 +99,25 @@ def cross_validate(examples: Sequence[Example], seed: int = 0) -> list[Confusion
     return [found[at] for at in range(len(examples))]
 
 
+def read_examples(cohort: Cohort, left_out: Report) -> list[Example]:
+    """The usable nights. Those that begin with the same signal count as one person's, whatever their names say."""
+    examples: list[Example] = []
+    first_with: dict[bytes, int] = {}
+    for night, features, context in measured_nights(cohort, DETECTOR, DETECTOR.settings(), left_out):
+        if not len((example := Example.of(night.person, features, context)).asleep):
+            left_out(f"{night.name} is left out: none of its scored epochs has a signal.")
+            continue
+        examples.append(example)
+        beginning = features["deviation"][:_FINGERPRINT]
+        if (beginning > 0).any():
+            twin = examples[first_with.setdefault(hashlib.sha256(beginning.tobytes()).digest(), len(examples) - 1)]
+            examples = [e._replace(person=twin.person) if e.person == night.person else e for e in examples]
+    return examples
+
+
 def fit(cohort: Cohort, output: Path, left_out: Report) -> str:
     """Write the weights fitted on all nights, with their cross-validated figures; return those in words."""
-    examples = []
-    for night, _, features, context in measured_nights(cohort, DETECTOR, DETECTOR.settings(), left_out):
-        if len((example := Example.of(night.person, features, context)).asleep):
-            examples.append(example)
-        else:
-            left_out(f"{night.name} is left out: none of its scored epochs has a signal.")
+    examples = read_examples(cohort, left_out)
     people = len({example.person for example in examples})
     if people < _FEWEST_PEOPLE or len({bool(value) for each in examples for value in np.unique(each.asleep)}) < 2:
         raise WakelineError(

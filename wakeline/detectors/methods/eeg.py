@@ -148,9 +148,7 @@ class PowerRise(CausalDetector):
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         clean = self.without_artefacts(features, settings, context)
         rule = self.rule(float(features["rate"]), settings)
-        both = Evidence(
-            "Alpha or beta rise", "×", self.score(clean, settings).values, rule.rate, rule.stamp, "threshold"
-        )
+        both = Evidence("Power rise", "×", self.score(clean, settings).values, rule.rate, rule.stamp, "threshold")
         return both, *(
             Evidence(f"{name.title()} rise", "×", clean[name] / settings["threshold"], rule.rate, rule.stamp, name)
             for name in _BANDS

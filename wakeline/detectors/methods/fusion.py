@@ -117,7 +117,7 @@ class Fusion(Detector):
             replace(self._main_evidence(sensor, features, settings, context), threshold=f"{sensor.id}_threshold")
             for sensor in _present(features)
         ]
-        return Evidence("Sensors agreeing", "", agreeing, _VOTE_RATE, threshold="sensors"), *own
+        return Evidence("Sensors", "", agreeing, _VOTE_RATE, threshold="sensors"), *own
 
     def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
         present = _present(features)

@@ -69,9 +69,7 @@ class HeartRateRise(Detector):
 
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         return (
-            Evidence(
-                "Heart-rate rise", "bpm", self._dated_rise(features, settings, context), RATE, threshold="threshold"
-            ),
+            Evidence("HR rise", "bpm", self._dated_rise(features, settings, context), RATE, threshold="threshold"),
             Evidence("Heart rate", "bpm", blanked(features["heart_rate"], context, RATE), RATE),
         )
 

@@ -120,7 +120,7 @@ class SleepOnset(CausalDetector):
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         clean = self.without_artefacts(features, settings, context)
         rate, middle = 1 / settings["step"], settings["window"] / 2
-        lead = Evidence("Theta minus alpha", "%", self.score(clean, settings).values, rate, middle, "threshold")
+        lead = Evidence("Theta's lead", "%", self.score(clean, settings).values, rate, middle, "threshold")
         return lead, *(Evidence(f"{name.title()} share", "%", clean[name], rate, middle) for name in _BANDS)
 
     def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:

@@ -58,7 +58,7 @@ class WristModel(Detector):
         onset, length, _ = epoch_grid(context)
         sleep = self._probability(features, settings, context)
         return (
-            Evidence("Probability of sleep", "", sleep, 1 / length, onset + length / 2, "threshold"),
+            Evidence("P(sleep)", "", sleep, 1 / length, onset + length / 2, "threshold"),
             Evidence("Wrist movement", "g", worn(features["deviation"], features, settings, context), 1.0),
         )
 
