@@ -29,7 +29,7 @@ class Researcher:
 
     def column(self, title):
         model = self.window.nights.model()
-        titles = [model.headerData(at, Qt.Orientation.Horizontal) for at in range(model.columnCount())]
+        titles = [model.headerData(at, Qt.Orientation.Horizontal).strip() for at in range(model.columnCount())]
         return [model.index(row, titles.index(title)).data() for row in range(model.rowCount())]
 
     def click_night(self, row):

@@ -40,8 +40,8 @@ def given_cohort(args: argparse.Namespace) -> Cohort:
 
 
 def detector_id(text: str) -> str:
-    """A model's folder in full, since a cluster's workers have another working directory."""
-    return str(Path(text).absolute()) if Path(text).is_dir() and text not in all_detectors() else text.strip()
+    """A model's path in full, since a cluster's workers have another working directory."""
+    return str(Path(text).absolute()) if Path(text).exists() and text not in all_detectors() else text.strip()
 
 
 def add_worker_flags(parser: argparse.ArgumentParser) -> None:

@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _recipes(args: argparse.Namespace) -> list[Recipe]:
-    ids = [id for text in args.detector for id in ([text] if Path(text).is_dir() else text.split(","))]
+    ids = [id for text in args.detector for id in ([text] if Path(text).exists() else text.split(","))]
     detectors = {id: get_detector(id) for id in map(cohort_flags.detector_id, ids)}
     if len({Path(id).name for id in detectors}) < len(detectors):
         raise WakelineError("Two of the models' folders have the same name. Rename one, so that tables can tell them.")

@@ -198,4 +198,4 @@ def _detector(id: str, version: str) -> Detector:
 
 
 def _model_stamps(id: str) -> list[tuple[object, ...]]:
-    return stamps(sorted(Path(id).glob("*"))) if Path(id).name != id else []
+    return stamps(sorted(Path(id).glob("*")) or [Path(id)]) if Path(id).name != id else []

@@ -111,7 +111,7 @@ class Tuned:
         return notes
 
     def preset(self) -> Preset:
-        """It names the cohort's folder, but no path, night or person."""
+        """Of the cohort it tells the folder's name, but no night or person."""
         goal, recipe = self.plan.goal, self.recipe
         origin = {
             "made": "by a search over a cohort",
@@ -135,7 +135,7 @@ class Tuned:
             **{column: {name: one._asdict() for name, one in each.items()} for column, each in self.figures.items()},
             "notes": self.notes,
         }
-        return Preset(recipe.detector, self.settings, origin)
+        return Preset(recipe.method.id, self.settings, origin)
 
 
 _ONE_PERSON = "All nights are one person's, so there is no held-out figure, and the fitted one flatters."

@@ -32,13 +32,14 @@ class NightsTable(Table):
                 Column(TITLES[name], partial(self._text, name), "undefined", partial(self._order, name), right=True)
                 for name in _FIGURES
             ),
-            Column("Notes", self._note, colour=self._note_colour),
+            Column("  Notes", lambda night: f"  {self._note(night)}", colour=self._note_colour),
         ]
         super().__init__("Nights", columns, sortable=True)
         self._walk: list[Night] = []
         self._place: str | None = None
         self.picked.connect(self._open)
-        self.horizontalHeader().sortIndicatorChanged.connect(self._sorted)
+        self.horizontalHeader().sortIndicatorChanged.connect(self._begin_anew)
+        shared.tuned.connect(self._begin_anew)
         for signal in (shared.measured, shared.regrouped, link.moved):
             signal.connect(self.refresh)
         link.moved.connect(self._follow)
@@ -75,7 +76,7 @@ class NightsTable(Table):
         self._walk, self._place = list(self.rows), night.name
         self.wanted.emit(night)
 
-    def _sorted(self) -> None:
+    def _begin_anew(self) -> None:
         self._walk = []
 
     def _follow(self) -> None:
