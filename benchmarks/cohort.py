@@ -26,7 +26,7 @@ TIMES = 10
 
 
 def batch(source: Path, detector: str, jobs: int) -> tuple[float, float]:
-    """The seconds of the whole command with an empty cache, and the most megabytes that its processes held."""
+    """The seconds of the whole command on so many cores with an empty cache, and the most megabytes it held."""
     with tempfile.TemporaryDirectory() as scratch:
         words = ["batch", str(source), "--detector", detector, "--jobs", str(jobs), "-o", str(Path(scratch, "out"))]
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -34,10 +34,14 @@ def batch(source: Path, detector: str, jobs: int) -> tuple[float, float]:
         run = psutil.Popen(
             [sys.executable, "-m", "wakeline", *words], env=os.environ | {"WAKELINE_HOME": scratch}, **quiet
         )
+        if hasattr(run, "cpu_affinity"):  # not on macOS
+            run.cpu_affinity(run.cpu_affinity()[:jobs])
         while run.poll() is None:
-            time.sleep(0.05)
+            # Looking for the workers costs time that the run would lose, so it is done seldom.
             with suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in (run, *run.children())))
+            with suppress(psutil.TimeoutExpired):
+                run.wait(0.25)
         if run.returncode:
             raise SystemExit(f"wakeline {' '.join(words)} ended with status {run.returncode}.")
         return time.perf_counter() - began, peak / 1e6
@@ -86,7 +90,7 @@ def main() -> None:
         )
         many = batch(multiplied(cohort, Path(scratch, "copies")), args.detector, 2)
     print(f"slider, {count} nights: median {1000 * statistics.median(steps):.0f} ms, worst {1000 * max(steps):.0f} ms")
-    print(f"{'nights':>7} {'processes':>10} {'seconds':>8} {'MB':>6}")
+    print(f"{'nights':>7} {'cores':>10} {'seconds':>8} {'MB':>6}")
     for nights, jobs, (seconds, megabytes) in ((count, 1, one), (count, 2, two), (TIMES * count, 2, many)):
         print(f"{nights:7} {jobs:10} {seconds:8.2f} {megabytes:6.0f}")
     print(f"two cores: {one[0] / two[0]:.2f} times as fast as one")

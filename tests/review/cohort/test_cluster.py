@@ -10,9 +10,10 @@ import time
 
 import pytest
 
-from tests.review.cohort.helpers import recipe, wrist_night
+from tests.review.cohort.helpers import recipe, reviewing, wrist_night
 from wakeline.app.cli import main
-from wakeline.model import WakelineError
+from wakeline.model import Stage, WakelineError
+from wakeline.review import editing
 from wakeline.review.cohort import cluster, discover, reports
 from wakeline.review.cohort.batch import run_batch
 from wakeline.review.cohort.workers import start_workers
@@ -63,6 +64,11 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask_cluste
     for index in range(10):
         wrist_night(tmp_path / f"nights/p{index}.npy", restless=index, quiet_wake=index)
     (tmp_path / "nights/p4.npy").write_bytes(b"")
+    # Reviewed in a read-only dataset, so that the review lies where only this user's programs look.
+    (tmp_path / "nights").chmod(0o555)
+    with reviewing(tmp_path / "nights/p0.npy") as review:
+        editing.set_stage(review, [0, 1], Stage.N1)
+    (tmp_path / "nights").chmod(0o755)
     cohort, recipes, killed_at = discover(tmp_path / "nights"), [recipe()], []
 
     def kill_midway(fraction):
@@ -76,6 +82,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask_cluste
     common = [str(tmp_path / "nights"), "--detector", "ess", "-o"]
     assert main(["batch", *common, str(tmp_path / "near"), "--jobs", "1"]) == 1
     assert main(["batch", *common, str(tmp_path / "flag"), "--scheduler", address]) == 1
+    assert results.nights[0].figure("accuracy") == 0.95
     assert killed_at[0] < 0.5 and len(files_in(tmp_path / "near")) == 13
     assert files_in(tmp_path / "far") == files_in(tmp_path / "near") == files_in(tmp_path / "flag")
 

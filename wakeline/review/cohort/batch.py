@@ -20,7 +20,7 @@ from wakeline.io.scorings import write_scoring
 from wakeline.model import FileError, Progress, no_progress
 from wakeline.review.cohort.cache import digest
 from wakeline.review.cohort.discovery import OUTPUT_MARK, mark_output
-from wakeline.review.cohort.nights import Cohort, Night, open_night, with_review
+from wakeline.review.cohort.nights import Cohort, Night, open_night
 from wakeline.review.cohort.preparing import Bench, Recipe
 from wakeline.review.cohort.workers import Failure, Workers, attempt, each_result
 from wakeline.review.review import Review
@@ -50,7 +50,7 @@ def run_nights(
 
 def run_pairs(pairs: Sequence[tuple[Night, Sequence[Recipe]]], workers: Workers, progress: Progress) -> CohortResults:
     """Like `run_nights`, with recipes of its own for each night."""
-    tasks = (_Task(with_review(night), recipes) for night, recipes in pairs)
+    tasks = (_Task(workers.packed(night), recipes) for night, recipes in pairs)
     answers = dict(each_result(workers, partial(_run_night, False), tasks, len(pairs), progress))
     return CohortResults(
         _result(night, recipe, done)
@@ -73,7 +73,7 @@ def run_batch(
 
         def task(night: Night) -> _Task:
             kept = (earlier.get((night.name, r.name)) for r in recipes if detection_path(folder, night, r).is_file())
-            return _Task(with_review(night), recipes, frozenset(done.key for done in kept if done))
+            return _Task(workers.packed(night), recipes, frozenset(done.key for done in kept if done))
 
         for place, answer in each_result(workers, partial(_run_night, True), map(task, nights), len(nights), progress):
             night = nights[place]
@@ -158,8 +158,11 @@ def _progress_file(folder: Path) -> Iterator[tuple[Mapping[tuple[str, str], _Don
 
 
 def _pack(done: _Done) -> bytes:
-    assert done.result is not None
-    return json.dumps([done.key, asdict(done.result)], default=lambda array: array.tolist()).encode()
+    return json.dumps([done.key, done.result], default=_plain).encode()
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray) else vars(value)
 
 
 def _unpack(line: bytes) -> _Done | None:

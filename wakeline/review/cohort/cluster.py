@@ -5,12 +5,15 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
 
 from wakeline.model import VERSION, Progress, WakelineError
-from wakeline.review.cohort.workers import DIED, Failure, T, Work, attempt
+from wakeline.review.cohort.nights import Night
+from wakeline.review.cohort.workers import DIED, Failure, T, Work, Workers, attempt
+from wakeline.review.location import existing_reviews
 
 CONNECT_SECONDS = 10.0
 WORKER_SECONDS = 600.0
@@ -19,7 +22,7 @@ _LOOK_EVERY = 2.0
 _PAUSE = 0.01
 
 
-class Cluster:
+class Cluster(Workers):
     """Workers must have this version of Wakeline and see the nights at the same paths. Results come back here."""
 
     def __init__(self, address: str) -> None:
@@ -54,6 +57,10 @@ class Cluster:
             for future in [future for future in running if future.done()]:
                 if (result := self._result(future)) is not None:
                     yield running.pop(future), result[0]
+
+    def packed(self, night: Night) -> Night:
+        """With its review named. That may lie in this user's own folder, where a worker would not look."""
+        return replace(night, named=(*night.named, *existing_reviews(night.recording)[:1]))
 
     def close(self) -> None:
         self._client.close()

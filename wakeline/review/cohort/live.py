@@ -10,7 +10,7 @@ from wakeline.agreement.cohort import DetectorResults, NightResult
 from wakeline.detectors import Features
 from wakeline.model import Progress, no_progress
 from wakeline.review.cohort.cache import digest, usual_cache
-from wakeline.review.cohort.nights import Night, open_night, with_review
+from wakeline.review.cohort.nights import Night, open_night
 from wakeline.review.cohort.preparing import Bench, Prepared, Recipe
 from wakeline.review.cohort.workers import Failure, Workers, attempt, each_result
 
@@ -53,7 +53,7 @@ class LiveCohort:
     def load(self, nights: Sequence[Night], recipe: Recipe, workers: Workers, progress: Progress = no_progress) -> None:
         nights = self.missing(nights, recipe)
         used = sum(ready.size for ready in self._nights.values() if isinstance(ready, _Ready))
-        tasks = map(with_review, nights)
+        tasks = map(workers.packed, nights)
         for place, ready in each_result(workers, partial(_load, recipe), tasks, len(nights), progress):
             if isinstance(ready, _Ready):
                 ready = ready if used + ready.size <= self._budget else replace(ready, features=None)

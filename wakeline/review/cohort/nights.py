@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wakeline.model import AROUSAL, Progress, Recording, Scoring, no_progress
-from wakeline.review.location import existing_reviews
 from wakeline.review.opening import Answers, open_review
 from wakeline.review.review import Review
 
@@ -61,11 +60,6 @@ class Cohort:
 def open_night(night: Night, progress: Progress = no_progress) -> Review:
     """The night with its review, if it has one: corrections, channel fixes and parts. Nothing is written."""
     return open_review(night.paths, Answers(night.options), read_only=True, progress=progress)
-
-
-def with_review(night: Night) -> Night:
-    """With its review named. That may lie in this user's own folder, where a cluster's worker would not look."""
-    return replace(night, named=(*night.named, *existing_reviews(night.recording)[:1]))
 
 
 def reference_of(review: Review, *, corrected: bool = True) -> Scoring:

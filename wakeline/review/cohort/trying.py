@@ -13,7 +13,7 @@ from wakeline.agreement.search_sweep import Axis, Sweep, grid_of
 from wakeline.agreement.search_trials import Trials
 from wakeline.model import FileError, Ints, Progress, WakelineError, no_progress, part_of
 from wakeline.review.cohort.batch import run_nights
-from wakeline.review.cohort.nights import Night, open_night, with_review
+from wakeline.review.cohort.nights import Night, open_night
 from wakeline.review.cohort.preparing import Bench, Recipe
 from wakeline.review.cohort.space import check_sweep
 from wakeline.review.cohort.workers import Failure, Workers, each_result
@@ -62,7 +62,7 @@ def try_settings(
     """`candidates` are changes to the recipe's settings."""
     trials, lost = Trials.empty(folds, len(candidates)), {}
     work = partial(_try_on_night, recipe, candidates, by_second)
-    for place, tallies in each_result(workers, work, map(with_review, nights), len(nights), progress):
+    for place, tallies in each_result(workers, work, map(workers.packed, nights), len(nights), progress):
         if isinstance(tallies, Failure):
             lost[nights[place].name] = tallies.cause
         else:

@@ -4,13 +4,15 @@ import multiprocessing
 import os
 import signal
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from wakeline.model import Cancelled, FileError, Progress, WakelineError, no_progress
+from wakeline.review.cohort.nights import Night
 
 T = TypeVar("T")
 Work = Callable[[Any, Progress], T]
@@ -27,11 +29,17 @@ class Failure(NamedTuple):
     cause: str
 
 
-class Workers(Protocol):
+class Workers(ABC):
+    @abstractmethod
     def map(self, work: Work[T], tasks: Iterable[Any], alive: Progress) -> Iterator[tuple[int, T | Failure]]:
         """Each task's place and result, as they come. `alive` is called often, with the current task's progress."""
 
-    def close(self) -> None: ...
+    def packed(self, night: Night) -> Night:
+        """The night as these workers need it to find all its files."""
+        return night
+
+    def close(self) -> None:  # noqa: B027 (some have nothing to end)
+        """End whatever still runs."""
 
 
 def attempt(work: Work[T], task: Any, progress: Progress = no_progress) -> T | Failure:
@@ -87,16 +95,13 @@ def start_workers(jobs: int | None = None, scheduler: str | None = None) -> Iter
         workers.close()
 
 
-class Here:
+class Here(Workers):
     """In the calling thread, for so few nights that starting a process would take longer."""
 
     def map(self, work: Work[T], tasks: Iterable[Any], alive: Progress) -> Iterator[tuple[int, T | Failure]]:
         for place, task in enumerate(tasks):
             alive(0.0)
             yield place, attempt(work, task, alive)
-
-    def close(self) -> None:
-        """There is nothing to end."""
 
 
 @dataclass(eq=False)
@@ -111,7 +116,7 @@ class _Process:
         self.pipe.close()
 
 
-class Processes:
+class Processes(Workers):
     """Each process has one task at a time. So when one dies it is known which night killed it, and only that
     night is lost; the standard library's pool would fail every task."""
 
