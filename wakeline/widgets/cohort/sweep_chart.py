@@ -11,7 +11,7 @@ from wakeline.agreement.cohort_counts import TITLES, figure_text
 from wakeline.agreement.plots.charts import Places, Plot
 from wakeline.agreement.search_sweep import Sweep, cell_text, settings_text, shades
 from wakeline.model import Floats
-from wakeline.widgets.statistics.chart import ChartView, Target, _Texts
+from wakeline.widgets.statistics.chart import ChartView, Target, Texts
 from wakeline.widgets.theme import Theme, tint
 
 _REACH = 0.025
@@ -55,7 +55,7 @@ class SweepChart(ChartView):
             (QPointF(x[at], y[at]), cell_text(measure, value), theme.paper if shade[at] > 0.6 else theme.ink)
             for at, value in enumerate(values.tolist())
         ]
-        self._plot.addItem(_Texts(QRectF(-0.5, -0.5, len(across.values), len(up.values)), texts, font, False))
+        self._plot.addItem(Texts(QRectF(-0.5, -0.5, len(across.values), len(up.values)), texts, font, False))
         self._ring = pg.BarGraphItem(x=[0], y=[0], width=1, height=1, brush=pg.mkBrush(None))
         self._ring.setOpts(pen=pg.mkPen(theme.missed, width=3))
         self._plot.addItem(self._ring)

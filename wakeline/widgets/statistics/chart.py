@@ -31,7 +31,7 @@ class Target(NamedTuple):
 
 
 @guarded
-class _Texts(pg.GraphicsObject):
+class Texts(pg.GraphicsObject):
     """Every figure on a chart. With an item for each, making them took most of a redraw."""
 
     def __init__(self, box: QRectF, texts: list[tuple[QPointF, str, str]], font: QFont, above: bool) -> None:
@@ -159,7 +159,7 @@ class ChartView(pg.PlotWidget):
         texts = [(QPointF((bar.left + bar.right) / 2, bar.height), bar.text, theme.ink) for bar in bars if bar.text]
         box, small = QRectF(QPointF(plot.x_range[0], low), QPointF(plot.x_range[1], high)), self.font()
         small.setPointSizeF(small.pointSizeF() * 0.8)
-        self._plot.addItem(_Texts(box, texts, small, above=True))
+        self._plot.addItem(Texts(box, texts, small, above=True))
         for line in plot.lines:
             self._plot.addItem(_line_item(line, getattr(theme, line.role)))
         self._set_axis("bottom", plot.x_label, list(plot.ticks) or [(x, _number(x)) for x in plot.x_ticks], theme)
@@ -176,7 +176,7 @@ class ChartView(pg.PlotWidget):
         texts = [
             (QPointF(c.column, c.row), f"{c.count:,}", theme.paper if c.share > 0.65 else theme.ink) for c in cells
         ]
-        self._plot.addItem(_Texts(QRectF(-0.5, -0.5, size, size), texts, self.font(), above=False))
+        self._plot.addItem(Texts(QRectF(-0.5, -0.5, size, size), texts, self.font(), above=False))
         for side, label in (("bottom", matrix.column_label), ("left", matrix.row_label)):
             self._set_axis(side, shortened(label, 24), list(enumerate(matrix.classes)), theme)
         self._plot.invertY(True)
