@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from wakeline.detectors.episodes import Episodes, Rule
+from wakeline.detectors.episodes import Episodes, Rule, episodes_above
 
 
 def by_hand(high, counts, rule):
@@ -43,3 +43,16 @@ def test_peaks_are_taken_inside_each_event():
     values = np.array([9.0, 0, 0, 2, np.nan, 3, 0, 0, 0, 4, 5])
     found = Episodes(Rule(1.0, 2, None, 2)).push(values > 1)
     assert found.peaks(values).tolist() == [3, 5]
+
+
+@given(
+    st.lists(st.integers(0, 3), max_size=80),
+    st.integers(1, 4),
+    st.none() | st.integers(4, 9),
+    st.integers(1, 5),
+    st.integers(1, 20),
+)
+def test_a_whole_series_gives_the_same_events_in_pieces_of_any_size(levels, needed, within, quiet, piece):
+    values, rule = np.array(levels, float), Rule(1.0, needed, within, quiet)
+    at_once = Episodes(rule).push(values > 1.5, values < 3)
+    np.testing.assert_array_equal(episodes_above(values, 1.5, values < 3, rule, piece), at_once)

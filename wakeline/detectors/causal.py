@@ -9,7 +9,7 @@ import numpy as np
 
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Settings
 from wakeline.detectors.chunks import joined, pieces
-from wakeline.detectors.episodes import Episodes, Rule
+from wakeline.detectors.episodes import Rule, episodes_above
 from wakeline.model import Bools, Detection, Floats, Progress, Spans
 
 Front = Callable[[Sequence[Floats]], Features]
@@ -82,6 +82,6 @@ class CausalDetector(Detector):
     def events(self, features: Features, settings: Settings, context: Context) -> Spans:
         values, threshold, counts = self.score(self.without_artefacts(features, settings, context), settings)
         rule = self.rule(float(features["rate"]), settings)
-        found = Episodes(rule).push(values > threshold, counts)
+        found = episodes_above(values, threshold, counts, rule)
         events = found.spans(rule, found.peaks(values) / threshold if threshold > 0 else None)
         return replace(events, end=events.onset).select(np.arange(len(events))[:1]) if self.once else events

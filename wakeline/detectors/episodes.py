@@ -98,3 +98,15 @@ class Episodes:
             start = np.searchsorted(counted, lasts[-2] if len(lasts) > 1 else -1, side="right")
             start = np.maximum(start, len(counted) - self.rule.needed + 1)
         self._counted = counted[start : start + self.rule.needed].copy()
+
+
+def episodes_above(values: Floats, threshold: float, counts: Bools | None, rule: Rule, piece: int = 2**16) -> Found:
+    """The events of a whole series. Going in pieces keeps the positions in the processor's cache, and memory flat."""
+    episodes, parts = Episodes(rule), [Found(_NONE, _NONE, _NONE)]
+    for start in range(0, len(values), piece):
+        part = slice(start, start + piece)
+        parts.append(episodes.push(values[part] > threshold, None if counts is None else counts[part]))
+    first, trigger, last = map(np.concatenate, zip(*parts, strict=True))
+    # An event that runs over a piece's end is reported again, with a later last value.
+    final = np.append(first[1:] != first[:-1], True)[: len(first)]
+    return Found(first[final], trigger[final], last[final])

@@ -8,7 +8,7 @@ import numpy as np
 
 from wakeline.agreement import Comparison, compare
 from wakeline.detectors import Parameter
-from wakeline.model import Floats, Progress
+from wakeline.model import Detection, Floats, Progress
 from wakeline.review.review import Review
 
 _POINTS = 25
@@ -57,19 +57,25 @@ def curve_work(review: Review) -> tuple[object, Callable[[Progress], ThresholdCu
     )
     others = {name: value for name, value in review.tuning.settings(active).items() if name != parameter.name}
     night, empty = review.recording, ThresholdCurve(parameter, {})
+    # Editing an arousal changes the reference and not the detections, which are the slow part.
+    decided_by = (active, review.tuning.feature_key(active), others, context)
+    found: dict[float, Detection] = review.memo.get("curve detections", decided_by, dict)
 
     def work(progress: Progress) -> ThresholdCurve:
         assert features is not None
         rows = []
         for index, value in enumerate(empty.values):
             progress(index / _POINTS)
-            found = detector.decide(features, others | {parameter.name: value}, context)
-            rows.append(_figures(compare(now.reference, found, now.options, duration=night.duration, gaps=night.gaps)))
+            if value not in found:
+                found[value] = detector.decide(features, others | {parameter.name: value}, context)
+            rows.append(
+                _figures(compare(now.reference, found[value], now.options, duration=night.duration, gaps=night.gaps))
+            )
         return ThresholdCurve(
             parameter, {name: np.array([row.get(name) for row in rows], float) for name in _figures(now)}
         )
 
-    return (active, id(features), others, context, now.reference, now.options), work
+    return (decided_by, now.reference, now.options), work
 
 
 def _figures(comparison: Comparison) -> dict[str, float | None]:

@@ -100,7 +100,10 @@ class Layers:
             else:
                 events[event_id] = unpack_event(packed)
         ids = tuple(sorted(events, key=lambda event_id: events[event_id].onset))
-        hypnogram = _restaged(base.hypnogram, self._state.table(stages_table(name)))
+        # The same object while the stages are the same, so that what depends on them alone is not worked out again.
+        stages = self._state.table(stages_table(name))
+        inputs = (base.hypnogram, self._state.revision(stages_table(name)))
+        hypnogram = self._memo.get(("stages", name), inputs, lambda: _restaged(base.hypnogram, stages))
         scoring = replace(base, hypnogram=hypnogram, events=tuple(events[event_id] for event_id in ids))
         return Layer(name, scoring, base, ids, editable=True)
 

@@ -1,11 +1,11 @@
 """The detectors of an open night: their settings, cached features and present answers."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from wakeline.detectors import Context, Detector, Features, Inputs, Settings, choose_inputs, get_detector
-from wakeline.model import Detection, Evidence, Hypnogram, Progress, Recording, WakelineError, no_progress
+from wakeline.model import AROUSAL, Detection, Evidence, Hypnogram, Progress, Recording, WakelineError, no_progress
 from wakeline.review.layers import Layer
 from wakeline.review.memo import Memo
 from wakeline.review.state import State
@@ -59,12 +59,15 @@ class Tuning:
 
     def context(self) -> Context:
         recording, scoring = self._recording(), self._layer().scoring
-        return self._memo.get("context", (recording, scoring), lambda: Context(recording.duration, scoring))
+        # Detectors never read arousals, so leaving them out spares a rerun after each verdict.
+        others = self._memo.get("not arousals", scoring, lambda: tuple(e for e in scoring.events if e.kind != AROUSAL))
+        inputs = (recording.duration, scoring.hypnogram, others)
+        return self._memo.get("context", inputs, lambda: Context(recording.duration, replace(scoring, events=others)))
 
     def features(self, detector_id: str) -> Features | None:
         if self.problem(detector_id):
             return None
-        return self._features.get(detector_id, {}).get(self._feature_key(detector_id))
+        return self._features.get(detector_id, {}).get(self.feature_key(detector_id))
 
     def work(self, detector_id: str) -> FeatureWork | None:
         """What remains to be computed before the detector has an answer."""
@@ -72,7 +75,7 @@ class Tuning:
         if isinstance(inputs, str) or self.features(detector_id) is not None:
             return None
         detector, settings = self.detector(detector_id), self.saved_settings(detector_id)
-        key = self._feature_key(detector_id)
+        key = self.feature_key(detector_id)
         return FeatureWork(detector_id, key, lambda progress: detector.features(inputs, settings, progress))
 
     def keep(self, work: FeatureWork, features: Features) -> None:
@@ -102,14 +105,16 @@ class Tuning:
         if isinstance(inputs, str) or features is None:
             return ()
         detector, settings = self.detector(detector_id), self.settings(detector_id)
-        return (*detector.warnings(inputs, settings, features), *detector.context_warnings(settings, self.context()))
+        key = (self.feature_key(detector_id), settings)
+        own = self._memo.get(("warnings", detector_id), key, lambda: detector.warnings(inputs, settings, features))
+        return (*own, *detector.context_warnings(settings, self.context()))
 
     def _answer(self, detector_id: str, method: str) -> Any:
         if (features := self.features(detector_id)) is None:
             return None
         settings, context = self.settings(detector_id), self.context()
         step = getattr(self.detector(detector_id), method)
-        inputs = (self._feature_key(detector_id), settings, context)
+        inputs = (self.feature_key(detector_id), settings, context)
         return self._memo.get((method, detector_id), inputs, lambda: step(features, settings, context))
 
     def _inputs(self, detector_id: str) -> Inputs | str:
@@ -123,7 +128,8 @@ class Tuning:
 
         return self._memo.get(("inputs", detector_id), (recording, chosen, stages), choose)
 
-    def _feature_key(self, detector_id: str) -> tuple[Any, ...]:
+    def feature_key(self, detector_id: str) -> tuple[Any, ...]:
+        """Equal for as long as the features are."""
         settings = self.saved_settings(detector_id)
         detector = self.detector(detector_id)
         slow = [settings[parameter.name] for parameter in detector.parameters if parameter.slow]

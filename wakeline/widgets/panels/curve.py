@@ -1,10 +1,15 @@
 """Agreement against the detector's main threshold, with the present setting marked. A click sets it."""
 
+import time
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
+from wakeline.model import Progress
 from wakeline.review.curve import ThresholdCurve, curve_work, main_threshold
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
@@ -13,6 +18,13 @@ from wakeline.widgets.strokes import RIGHT, write
 
 _STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
 _LEAST_HEIGHT = 50
+_PAUSE = 0.08
+
+
+def _after_a_pause(work: Callable[[Progress], ThresholdCurve], progress: Progress) -> ThresholdCurve:
+    """The edit that made the curve stale is still being drawn, and that should not have to share the interpreter."""
+    time.sleep(_PAUSE)
+    return work(progress)
 
 
 @guarded
@@ -38,7 +50,7 @@ class Curve(QWidget):
             if self.curve and (self.curve.parameter is not main_threshold(review) or work is None):
                 self.curve = None
             if work:
-                self.desk.jobs.start("curve", "", work, self._arrived, lane="curve")
+                self.desk.jobs.start("curve", "", partial(_after_a_pause, work), self._arrived, lane="curve")
             else:
                 self.desk.jobs.drop("curve")
 

@@ -88,7 +88,9 @@ class DetectorPanel(SidePanel):
         if self._built_for != (detector, review.recording):
             self._built_for = (detector, review.recording)
             self._build(detector)
-        self._show_message(active)
+        # A warning that came and went during a drag would move the slider from under the mouse.
+        if not review.tuning.previews:
+            self._show_message(active)
         if detector and active:
             self._show_values(detector, review.tuning.settings(active))
 
@@ -174,10 +176,8 @@ class DetectorPanel(SidePanel):
             lines = [f"⚠ {trouble}"]
         else:
             lines = [f"⚠ {warning}" for warning in review.tuning.warnings(active)]
-        # A warning that comes and goes during a drag would move the slider from under the mouse.
-        if not review.tuning.previews:
-            self.message.setText("\n".join(lines))
-            self.message.setVisible(bool(lines))
+        self.message.setText("\n".join(lines))
+        self.message.setVisible(bool(lines))
         self.again.setVisible(active in self.desk.stopped)
 
     def _fill_menu(self) -> None:
