@@ -158,7 +158,8 @@ def test_a_random_walk(user, seed, night_file, tmp_path):
         walk.step()
     walk.switch_night()
     review = user.review
-    review.settle()
+    walk.check()
+    review.choose(blind=False)
     assert stored(open_review([review.store.recording], read_only=True)) == stored(review)
     while review.undo():
         pass

@@ -223,7 +223,7 @@ def test_the_queue_shows_what_is_left_and_what_was_reviewed(user, hour):
     assert [item.verdict for item in panel.table.rows[:4]] == ["rejected", "unsure", "accepted", ""]
     assert panel.progress.text().startswith(f"{count - 2} of {count} left (1 unsure)")
     assert " 0%" not in panel.progress.text()
-    assert user.desk.selection == panel.table.rows[3]
+    assert panel.table.rows[3].is_same(user.desk.selection)
     pick(panel.filters["source"], "All detectors")
     assert {item.detector for item in panel.table.rows} == {"acc", "eeg"}
     pick(panel.filters["category"], "unsure")
@@ -308,3 +308,52 @@ def test_the_traces_get_most_of_a_small_screen(user, hour):
     assert user.page.frame.hidden_rows == 0
     assert user.page.frame.traces.height() > 740 / 2
     assert user.page.frame.traces.width() > 1366 * 0.6
+
+
+def test_blind_mode_cannot_be_seen_through(user, hour):
+    user.press("N", "A")
+    user.press("Ctrl+B")
+    assert user.desk.selection is None
+    with user.answering(lambda dialog: push(dialog, "OK")):
+        user.press("Ctrl+N")
+    name = user.review.editing.name
+    user.press("2", "Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
+    assert (user.review.editing.name, user.review.corrected.is_empty) == (name, True)
+    assert not user.window.commands["export_history"].isEnabled()
+
+
+def test_the_detectors_controls_are_reached_by_key_and_never_changed_in_passing(user, hour):
+    controls = user.window.docks.detector.controls
+    user.wheel(QPoint(5, 5), 2, controls["min_duration"].box)
+    assert not user.review.state.history
+    user.press("T", "Right", "Tab", "Tab", "Left")
+    settings = user.review.tuning.settings("acc")
+    assert (settings["threshold"], settings["min_duration"]) == (0.026, 0.18)
+    user.press("Tab")
+    assert controls["min_duration"].box.hasFocus()
+    QTest.keyClick(controls["min_duration"].box, "n")
+    assert user.desk.selection is not None
+    user.press("Ctrl+1", "Shift+Backtab", "Down")
+    assert user.review.choice("queue")["order"] == "doubt"
+
+
+def test_the_ruler_measures_the_trace_in_the_middle_of_the_drag(user, hour):
+    user.drag(user.point(5, trace=2), user.point(9, trace=4), modifier=Qt.KeyboardModifier.ShiftModifier)
+    assert ruler_text(user.desk, user.desk.ruler).startswith("EEG C4-M1")
+
+
+def test_enter_exports_from_any_field(user, small):
+    def enter(dialog):
+        for key in (Qt.Key.Key_Tab, Qt.Key.Key_Tab, Qt.Key.Key_Return):
+            QTest.keyClick(dialog.focusWidget(), key)
+
+    with user.answering(enter):
+        user.press("Ctrl+E")
+    assert small.with_name("small_corrected.edf").exists()
+
+
+def test_a_queued_label_can_be_deleted_at_once(user, hour):
+    pick(user.window.docks.queue.filters["category"], "missed")
+    count = len(user.review.corrected.events)
+    user.press("N", "Del")
+    assert len(user.review.corrected.events) == count - 1

@@ -103,7 +103,7 @@ def test_two_scorers_disputes_are_queued_and_settled(review):
     assert review.comparison().stages.accuracy == review.comparison().events.f1 == 1
     assert not any(item.is_open for item in queue.build_queue(review, queue.Filter()))
     reviewed = reviewed_spans(review)
-    assert (reviewed.onset.tolist(), reviewed.end.tolist()) == ([0], [210])
+    assert (reviewed.onset.tolist(), reviewed.end.tolist()) == ([30], [210])
 
 
 def test_most_doubtful_first_is_nearest_to_the_threshold(tmp_path, night_file):

@@ -49,7 +49,7 @@ class ToolBar(QToolBar):
             *lengths, whole = desk.paging.lengths
             choices = [(length_text(length), length) for length in sorted({*lengths, desk.view.length} - {whole})]
             self.page_length.offer([*choices, ("Whole night", whole)], desk.view.length)
-            self.kind.offer(((kind[:24], kind) for kind in desk.event_kinds), desk.event_kind)
+            self.kind.offer(((kind[:24].replace("_", " "), kind) for kind in desk.event_kinds), desk.event_kind)
             self._length = desk.view.length
 
     def _moved(self) -> None:

@@ -3,11 +3,12 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
-from PySide6.QtWidgets import QDockWidget, QWidget
+from PySide6.QtWidgets import QDockWidget
 
 from wakeline.app.commanding import Commands
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.panels.agreement import AgreementPanel
+from wakeline.widgets.panels.base import SidePanel
 from wakeline.widgets.panels.detector import DetectorPanel
 from wakeline.widgets.panels.events import EventsPanel
 from wakeline.widgets.panels.queue import QueuePanel
@@ -28,17 +29,17 @@ class Docks:
         self.queue = QueuePanel(desk, [commands[id] for id in ("accept", "reject", "unsure")])
         self.events = EventsPanel(desk)
         self.detector.left.connect(window.page.setFocus)
-        panels: dict[str, QWidget] = {
+        self._panels: dict[str, SidePanel] = {
             "Detector": self.detector,
             "Agreement": self.agreement,
             "Queue": self.queue,
             "Events": self.events,
         }
-        self.docks = {title: QDockWidget(title, window) for title in panels}
+        self.docks = {title: QDockWidget(title, window) for title in self._panels}
         for title, dock in self.docks.items():
             dock.setObjectName(title)
             dock.hide()
-            dock.setWidget(panels[title])
+            dock.setWidget(self._panels[title])
             # A floating panel would be another window, where the keys for paging and judging do not reach.
             dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetFloatable)
             window.addDockWidget(_SIDE, dock)
@@ -65,7 +66,9 @@ class Docks:
         dock = self.docks[title]
         dock.show()
         dock.raise_()
-        dock.widget().setFocus()
+        # Qt draws a focus ring only once it believes that the keyboard moved the focus.
+        self._window.setAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
+        self._panels[title].first_field.setFocus(Qt.FocusReason.TabFocusReason)
 
     def reset(self) -> None:
         window = self._window
@@ -83,4 +86,4 @@ class Docks:
         docks = [self.docks[title] for title in ("Detector", "Agreement", "Queue")]
         window.resizeDocks(docks[:1], [22 * line], Qt.Orientation.Horizontal)
         height = window.height() - 6 * line
-        window.resizeDocks(docks, [round(height * share) for share in (0.27, 0.31, 0.42)], Qt.Orientation.Vertical)
+        window.resizeDocks(docks, [round(height * share) for share in (0.29, 0.33, 0.38)], Qt.Orientation.Vertical)

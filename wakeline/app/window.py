@@ -78,7 +78,7 @@ class MainWindow(QMainWindow):
 
     def show_window(self) -> None:
         """Maximised, unless the user left it otherwise."""
-        self.show() if self.preferences.get("geometry", "") else self.showMaximized()
+        self.showMaximized() if self.preferences.get("maximised", True) else self.show()
 
     def show_night(self, review: Review | None) -> None:
         self._keep_place()
@@ -97,7 +97,9 @@ class MainWindow(QMainWindow):
         return menu
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.preferences.set(geometry=bytes(self.saveGeometry().toBase64().data()).decode())
+        self.preferences.set(
+            geometry=bytes(self.saveGeometry().toBase64().data()).decode(), maximised=self.isMaximized()
+        )
         self.show_night(None)
         for extra in self.extras.values():
             if isinstance(extra, QWidget):

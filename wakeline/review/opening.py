@@ -87,7 +87,7 @@ def open_review(
     if not has_review and (moved := location.review_of_moved(fingerprint)):
         notices.append(f"This recording was moved from {moved[0]}. Its review was found again.")
         found = recovery.examine(moved[1], answers.about(moved[1]), notices, read_only=read_only)
-    if found and not recovery.still_fits(found, fingerprint, answers.about(found.path)):
+    if found and not recovery.still_fits(found, fingerprint, recording.duration, answers.about(found.path)):
         found = None
     if review_file:
         store = Store(Journal(review_file), path, fingerprint)
@@ -202,7 +202,7 @@ def _store(path: Path, fingerprint: str, found: Found | None, answers: Answers, 
 
 def _fill(review: Review, files: Files, answers: Answers, found: Found | None) -> None:
     store, path = review.store, review.store.recording
-    about = {"recording": str(path), "fingerprint": store.fingerprint}
+    about = {"recording": str(path), "fingerprint": store.fingerprint, "duration": review.main.duration}
     changes = [review.state.change(ABOUT, key, value) for key, value in about.items()]
     store.assume(*changes)
     keep_answers(review, path, answers)

@@ -64,7 +64,7 @@ def cleared_since(items: list[Item], wanted: Filter, item: Item) -> float | None
     if wanted.category or wanted.stage or wanted.order != BY_TIME or not any(item.is_same(known) for known in items):
         return None
     earlier = [known for known in items if known.onset < item.onset]
-    return 0.0 if not earlier else None if earlier[-1].is_open else min(earlier[-1].end, item.onset)
+    return min(earlier[-1].end, item.onset) if earlier and not earlier[-1].is_open else None
 
 
 def _belongs(item: Item, sources: tuple[str, ...], blind: bool) -> bool:

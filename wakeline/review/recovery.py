@@ -65,12 +65,14 @@ def if_open(path: Path, answers: Mapping[str, str]) -> tuple[bool, bool]:
     return answer == "look", answer == "copy"
 
 
-def still_fits(found: Found, fingerprint: str, answers: Mapping[str, str]) -> bool:
+def still_fits(found: Found, fingerprint: str, duration: float, answers: Mapping[str, str]) -> bool:
     if found.state.get(ABOUT, "fingerprint") in (None, fingerprint):
         return True
     keep = Choice("keep", "Use this review all the same", "Right if only the header was edited, say to anonymise it.")
     question = "was made on a recording that has since changed, so its times may no longer fit."
-    return _ask(found.path, answers, "if_changed", question, keep, _SEPARATE) == "keep"
+    if (was := found.state.get(ABOUT, "duration", duration)) != duration:
+        question += f" It was {was:g} s long, and is {duration:g} s now."
+    return _ask(found.path, answers, "if_changed", question, _SEPARATE, keep) == "keep"
 
 
 def _recover(found: Found, answers: Mapping[str, str], notices: list[str]) -> bool:

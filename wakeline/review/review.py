@@ -7,7 +7,7 @@ from typing import Any
 from wakeline.agreement import Comparison, Options, compare
 from wakeline.detectors import default_detectors
 from wakeline.model import Detection, Recording, Scoring
-from wakeline.review.layers import Layer, Layers
+from wakeline.review.layers import SCORINGS, Layer, Layers
 from wakeline.review.memo import Memo
 from wakeline.review.parts import PARTS, combined
 from wakeline.review.signals import CHANNELS, with_corrections
@@ -164,11 +164,28 @@ class Review:
             self.store.commit(replace(edit, changes=changes))
             self.notify()
 
+    def is_visible(self, edit: Edit) -> bool:
+        """Blind mode shows, and undoes, only the reviewer's own work on the scoring being edited."""
+        if not self.blind or all(change.table == CHANNELS for change in edit.changes):
+            return True
+        own = edit.scoring == self.editing.name and not edit.detector
+        return own and all(change.table != SCORINGS for change in edit.changes)
+
+    @property
+    def can_undo(self) -> bool:
+        return any(map(self.is_visible, self.state.undoable[-1:]))
+
+    @property
+    def can_redo(self) -> bool:
+        return any(map(self.is_visible, self.state.redoable[-1:]))
+
     def undo(self) -> Edit | None:
-        return self._reverse(self.state.undoable, UNDO)
+        self.settle()
+        return self._reverse(self.state.undoable[-1], UNDO) if self.can_undo else None
 
     def redo(self) -> Edit | None:
-        return self._reverse(self.state.redoable, REDO)
+        self.settle()
+        return self._reverse(self.state.redoable[-1], REDO) if self.can_redo else None
 
     def notify(self) -> None:
         for listener in self.listeners:
@@ -181,13 +198,10 @@ class Review:
             self.listeners.clear()
             self.store.close()
 
-    def _reverse(self, stack: list[Edit], step: str) -> Edit | None:
-        self.settle()
-        if not stack:
-            return None
-        edit = stack[-1].reverse(step)
-        self.commit(edit)
-        return edit
+    def _reverse(self, edit: Edit, step: str) -> Edit:
+        self.store.commit(reverse := edit.reverse(step))
+        self.notify()
+        return reverse
 
     def _compare(self, name: tuple[str, str], test: Scoring | Detection) -> Comparison:
         reference, options, night = self.reference.scoring, self.options, self.recording

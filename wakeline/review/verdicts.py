@@ -10,7 +10,7 @@ import numpy as np
 
 from wakeline.model import AROUSAL, Bools, Event, Floats, Spans, Stage, is_sleep, overlaps_any
 from wakeline.review.editing import describe, event_change, new_id, stage_changes
-from wakeline.review.items import ACCEPTED, DETECTION, DISPUTED, LABEL, REJECTED, STAGES, UNSURE, Item
+from wakeline.review.items import ACCEPTED, DETECTION, LABEL, REJECTED, STAGES, UNSURE, Item
 from wakeline.review.layers import events_table, stages_table, verdicts_table
 from wakeline.review.review import Review
 from wakeline.review.snapshot import unpack_event
@@ -67,7 +67,7 @@ def judge(review: Review, item: Item, verdict: str, since: float | None = None) 
 def toggle_unsure_epoch(review: Review, index: int) -> None:
     grid, name = review.corrected.hypnogram, review.editing.name
     item = Item(
-        STAGES, grid.epoch_onset(index), grid.epoch_onset(index + 1), name, DISPUTED, stage=grid.stage(index).text
+        STAGES, grid.epoch_onset(index), grid.epoch_onset(index + 1), name, "", "", stage=grid.stage(index).text
     )
     marked = [known for known in verdicts(review) if known.verdict == UNSURE and known.is_same(item)]
     key = marked[0].verdict_id if marked else new_id()

@@ -6,10 +6,22 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
+from wakeline.io.scorings import SCORING_OPTIONS
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import tell
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.plain import plain_label, plain_tip
+
+_SCORING_FLAGS = tuple("--" + option.name.replace("_", "-") for option in SCORING_OPTIONS)
+
+
+def _for_the_window(notice: str) -> str:
+    """Readers name their command-line flags; the window has a dialog for them."""
+    if "--labels" in notice:
+        return f"{notice} Here, use File ▸ Map labels."
+    if any(flag in notice for flag in _SCORING_FLAGS):
+        return f"{notice} Here, use File ▸ Read a scoring with options."
+    return notice
 
 
 @guarded
@@ -39,7 +51,7 @@ class Banner(QWidget):
         desk.restyled.connect(self._restyle)
 
     def add(self, notices: Iterable[str]) -> None:
-        self.notices = list(dict.fromkeys([*self.notices, *notices]))
+        self.notices = list(dict.fromkeys([*self.notices, *map(_for_the_window, notices)]))
         fresh = self.notices[self._dismissed :]
         self._show_first()
         self.label.setToolTip(plain_tip("\n".join(fresh)))

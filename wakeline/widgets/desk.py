@@ -9,7 +9,7 @@ from wakeline.model import AROUSAL, ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE
 from wakeline.model.clock import clock_text
 from wakeline.review import queue
 from wakeline.review.envelope import Envelope
-from wakeline.review.items import Item
+from wakeline.review.items import LABEL, Item
 from wakeline.review.montage import Montage, Trace, default_trace, fits
 from wakeline.review.montage_files import montage_for
 from wakeline.review.review import Review
@@ -156,6 +156,13 @@ class Desk(QObject):
         self.go(self.paging.to_span(self.view, onset, end))
 
     def show_item(self, item: Item) -> None:
+        """A queued label of the scoring being edited gets its id here, so that it can be moved or deleted at once."""
+        layer = self.night.editing
+        if item.subject == LABEL and item.source == layer.name and not item.event_id:
+            near = layer.scoring.all_spans.within(item.onset, item.onset).tolist()
+            events = {layer.ids[index]: layer.scoring.events[index] for index in near}
+            same = (id for id, e in events.items() if (e.onset, e.end, e.kind) == (item.onset, item.end, item.kind))
+            item = replace(item, event_id=next(same, ""))
         self.show_span(item.onset, item.end)
         self.select(item)
 
@@ -191,11 +198,11 @@ class Desk(QObject):
     def _follow_selection(self) -> None:
         """Undo, or an edit from elsewhere, can move the selected event or take it away."""
         item, review = self.selection, self.night
-        if item and item.event_id:
+        if item and review.blind and (item.category or not item.event_id):
+            self.select(None)
+        elif item and item.event_id:
             event = review.editing.event(item.event_id) if item.source == review.editing.name else None
             self.select(replace(item, onset=event.onset, end=event.end, kind=event.kind) if event else None)
-        elif item and review.blind and item.source != review.editing.name:
-            self.select(None)
 
     def _follow_channels(self) -> None:
         """A channel of another kind or unit needs other filters and another scale; a new one needs a row."""

@@ -19,9 +19,11 @@ from PySide6.QtWidgets import (
 )
 
 from wakeline.model import AmbiguousFile
+from wakeline.widgets.guard import guarded
 from wakeline.widgets.plain import plain_label, plain_menu_text
 
 
+@guarded
 class Dialog(QDialog):
     """A titled column with OK and Cancel under it. Add to `body`, then call `run`."""
 
@@ -30,15 +32,22 @@ class Dialog(QDialog):
         self.setWindowTitle(title)
         self.body = QVBoxLayout()
         self.buttons = QDialogButtonBox()
+        self._accepts = bool(accept)
         if accept:
             self.ok = self.buttons.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)
-            self.ok.setDefault(True)
         self.buttons.addButton("Cancel" if accept else "Close", QDialogButtonBox.ButtonRole.RejectRole)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        layout.addLayout(self.body, 1)
-        layout.addWidget(self.buttons)
+        self._column = QVBoxLayout(self)
+        self._column.addLayout(self.body, 1)
+
+    def setVisible(self, visible: bool) -> None:
+        # The buttons join last, so that Tab reaches them last; only then can one be the dialog's default.
+        if visible and self._column.indexOf(self.buttons) < 0:
+            self._column.addWidget(self.buttons)
+            if self._accepts:
+                self.ok.setDefault(True)
+        super().setVisible(visible)
 
     def run(self) -> bool:
         """Whether the user accepted. The dialog's fields can be read until control returns to the event loop."""

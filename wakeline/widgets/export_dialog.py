@@ -37,6 +37,7 @@ class ExportDialog(Dialog):
         self.agreement.setChecked(comparable)
         self.agreement.setEnabled(comparable)
         self.history = QCheckBox("The history of every edit (CSV)")
+        self.history.setEnabled(not review.blind)
         self.losses = plain_label(wrap=True)
         place = QHBoxLayout()
         place.addWidget(self.path, 1)
@@ -79,9 +80,13 @@ class ExportDialog(Dialog):
         elif text.endswith(self._shown[1]):
             self.path.setText(text.removesuffix(self._shown[1]) + suffix)
         self._shown = (name, suffix)
-        lost = losses(self.review.layers[name].scoring, self.format.value)
+        scoring = self.review.layers[name].scoring
+        lost = losses(scoring, self.format.value)
         lines = ["⚠ This format cannot hold everything:", *(f"•  {loss}" for loss in lost)]
-        self.losses.setText("\n".join(lines) if lost else "This format holds everything in the scoring.")
+        lines = lines if lost else ["This format holds everything in the scoring."]
+        if scoring.format and scoring.format not in WRITERS:
+            lines.append("The scoring came in a format that Wakeline reads but does not write.")
+        self.losses.setText("\n".join(lines))
         self.adjustSize()
 
     def _browse(self) -> None:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T", bound=type)
 _ANSWER_NO = {"event", "viewportEvent", "eventFilter"}
-_OTHER_HANDLERS = {"paint", "data", "headerData", "sort", "accept", "reject", "done"}
+_OTHER_HANDLERS = {"paint", "data", "headerData", "sort", "accept", "reject", "done", "setVisible", "stepBy"}
 
 
 def handlers_of(cls: type) -> list[str]:

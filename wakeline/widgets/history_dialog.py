@@ -38,16 +38,14 @@ class HistoryDialog(Dialog):
             ),
         )
         self.table = Table("History", columns, sortable=True)
-        # Blind mode must not show what other scorers or detectors said.
-        edits = [
-            e for e in review.state.history if not review.blind or (e.scoring == review.editing.name and not e.detector)
-        ]
+        edits = list(filter(review.is_visible, review.state.history))
         self.table.show_rows(edits)
         self.table.scrollToBottom()
         self.table.picked.connect(self._go)
         self.body.addWidget(self.table)
         self.body.addWidget(plain_label("Click an edit to go to its place in the night.", faint=True))
-        self.buttons.addButton("Export…", QDialogButtonBox.ButtonRole.ActionRole).clicked.connect(export)
+        if not review.blind:
+            self.buttons.addButton("Export…", QDialogButtonBox.ButtonRole.ActionRole).clicked.connect(export)
         self.resize(min(1280, parent.width() - 60), 420)
 
     def _go(self, edit: Edit) -> None:

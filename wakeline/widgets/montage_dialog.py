@@ -49,6 +49,7 @@ _NOTE = (
 )
 
 
+@guarded
 class _ScaleBox(QDoubleSpinBox):
     def stepBy(self, steps: int) -> None:
         self.setValue(step_scale(self.value(), -steps))

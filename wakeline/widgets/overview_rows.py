@@ -89,7 +89,7 @@ def paint_marks(painter: QPainter, desk: Desk, strip: Strip, scale: TimeScale) -
         fill_spans(painter, spans.onset, spans.end, scale, top, strip.level - 2, QColor(colour))
     reviewed = reviewed_spans(desk.night)
     if len(reviewed):
-        fill_spans(painter, reviewed.onset, reviewed.end, scale, strip.axis, 4, QColor(desk.theme.accent))
+        fill_spans(painter, reviewed.onset, reviewed.end, scale, strip.axis, 3, QColor(desk.theme.accent))
         write(painter, QRectF(0, strip.axis, scale.left - 5, strip.line), "reviewed", desk.theme.accent, RIGHT)
 
 

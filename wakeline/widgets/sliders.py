@@ -48,6 +48,18 @@ class _Slider(QSlider):
         event.ignore()
 
 
+@guarded
+class _NumberBox(QDoubleSpinBox):
+    def event(self, event: QEvent) -> bool:
+        # A letter means nothing here, so it stays a shortcut even while the box has the keyboard.
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and event.text().isalpha():
+            return False
+        return super().event(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
 class Control(QWidget):
     """`moved` comes at each step of a drag, `settled` when the value is meant to stay, `entered` on Enter."""
 
@@ -82,7 +94,8 @@ class NumberControl(Control):
         self.slider.setPageStep(_POSITIONS // 20)
         # A drag leaves the keyboard on the traces; Tab still reaches the slider.
         self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.box = QDoubleSpinBox(decimals=decimals(parameter), singleStep=parameter.step)
+        self.box = _NumberBox(decimals=decimals(parameter), singleStep=parameter.step)
+        self.box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.box.setKeyboardTracking(False)
         self.box.setRange(parameter.low, parameter.high)
         self.box.setSuffix(f" {parameter.unit}".rstrip())

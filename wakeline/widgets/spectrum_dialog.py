@@ -7,6 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QWidget
 
 from wakeline.model import Kind
+from wakeline.review.spectra import Measurement
 from wakeline.widgets.combos import Combo
 from wakeline.widgets.desk import Desk, Ruler
 from wakeline.widgets.dialogs import Dialog
@@ -19,6 +20,10 @@ from wakeline.widgets.theme import tint
 _BANDS = {"delta": (0.5, 4), "theta": (4, 8), "alpha": (8, 12), "sigma": (12, 16), "beta": (16, 30)}
 _EEG_TOP = 40.0
 _DECIBELS_SHOWN = 60
+
+
+def _power(found: Measurement, low: float, high: float) -> float:
+    return float(found.density[(found.frequencies >= low) & (found.frequencies < high)].sum())
 
 
 class SpectrumDialog(Dialog):
@@ -60,13 +65,12 @@ class SpectrumDialog(Dialog):
         )
         for place, (name, (low, high)) in enumerate(_BANDS.items() if is_brain else ()):
             if high <= channel.rate / 2:
-                share = (
-                    found.density[(found.frequencies >= low) & (found.frequencies < high)].sum() / found.density.sum()
-                )
+                share = _power(found, low, high) / (_power(found, 0.5, 30) or np.inf)
                 self._mark_band(f"{name}\n{share:.0%}", low, high, top, shaded=place % 2 == 0)
         filters = band_text(trace.band.within(channel.rate))
         self.summary.setText(
             f"From {desk.clock(min(ruler.start, ruler.stop), 1)}: {ruler_text(desk, ruler)}\nAs drawn: {filters}."
+            + " Shares are of the power from 0.5 to 30 Hz." * is_brain
         )
 
     def _mark_band(self, text: str, low: float, high: float, top: float, *, shaded: bool) -> None:

@@ -116,10 +116,12 @@ def apply_theme(theme: Theme) -> None:
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, tint(theme.ink, 95))
     QApplication.setPalette(palette)
-    # Fusion outlines an empty tick box in a shade darker than the window, which on a dark window is invisible.
+    # Fusion outlines empty tick boxes and menus in a shade darker than the window, which on a dark one is invisible.
     outline = f"::indicator:unchecked {{ border: 1px solid {theme.faint}; width: 11px; height: 11px; }}"
     rules = " ".join(f"{widget}{outline}" for widget in ("QCheckBox", "QListView", "QRadioButton"))
     rules += " QRadioButton::indicator:unchecked { border-radius: 6px; }"
+    rules += f" QMenu {{ border: 1px solid {theme.faint}; background: {theme.panel}; }}"
+    rules += f" QMenu::item:selected {{ background: {theme.accent}; color: {theme.paper}; }}"
     app, sheet = QApplication.instance(), rules if theme is DARK else ""
     if isinstance(app, QApplication) and app.styleSheet() != sheet:
         app.setStyleSheet(sheet)

@@ -89,7 +89,7 @@ ACTIONS = (
         "Take back the last edit.",
         partial(_step, back=True),
         ("Ctrl+Z",),
-        enabled=lambda w: w.desk.night.state.undoable,
+        enabled=lambda w: w.desk.night.can_undo,
     ),
     Action(
         "redo",
@@ -99,7 +99,7 @@ ACTIONS = (
         "Make the edit again.",
         partial(_step, back=False),
         ("Ctrl+Y", "Ctrl+Shift+Z"),
-        enabled=lambda w: w.desk.night.state.redoable,
+        enabled=lambda w: w.desk.night.can_redo,
     ),
     Action(
         "delete_event",

@@ -37,9 +37,7 @@ def _export(window: MainWindow) -> None:
     if dialog.run():
         export = dialog.export()
         run_export(window.desk.night, export)
-        window.desk.said.emit(
-            f"Exported {export.path}" + f" and {len(export.paths) - 1} files beside it" * (len(export.paths) > 1)
-        )
+        window.desk.said.emit(f"Exported {export.path}" + ", with the files beside it" * (len(export.paths) > 1))
 
 
 def _save_review(window: MainWindow) -> None:

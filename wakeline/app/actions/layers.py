@@ -23,6 +23,7 @@ def _new(window: MainWindow) -> None:
     if dialog.run():
         scorings.start_scoring(review, dialog.name.text(), dialog.source.value, dialog.epoch.value)
         review.choose(blind=dialog.blind.isChecked())
+        window.desk.said.emit(f"Your edits now go to {review.editing.name}.")
         _fit_page(window)
 
 
@@ -84,6 +85,16 @@ def _name_reviewer(window: MainWindow) -> None:
             window.desk.review.store.who = name
 
 
+def _toggle_blind(window: MainWindow) -> None:
+    review = window.desk.night
+    review.choose(blind=not review.blind)
+    base = review.layers.base_name(review.editing.name)
+    copied = (
+        f" {review.editing.name} began as a copy of {base}: to score blind, use Review ▸ New scoring." if base else ""
+    )
+    window.desk.said.emit(f"Blind mode is on.{copied}" if review.blind else "Blind mode is off.")
+
+
 def _sees_all(window: MainWindow) -> bool:
     return not window.desk.night.blind
 
@@ -131,7 +142,7 @@ ACTIONS = (
         40,
         "Blind mode",
         "Hide detections, agreement and every scoring but the one you edit.",
-        lambda w: w.desk.night.choose(blind=not w.desk.night.blind),
+        _toggle_blind,
         ("Ctrl+B",),
         checked=lambda w: w.desk.night.blind,
     ),
@@ -163,7 +174,15 @@ ACTIONS = (
         ("Ctrl+3",),
     ),
     Action("history", "Edit", 50, "History…", "Every edit: who, when, before and after.", _history, ("Ctrl+H",)),
-    Action("export_history", "File", 55, "Export the history…", "Write every edit as CSV.", _export_history),
+    Action(
+        "export_history",
+        "File",
+        55,
+        "Export the history…",
+        "Write every edit as CSV.",
+        _export_history,
+        enabled=_sees_all,
+    ),
     Action(
         "reviewer",
         "Edit",

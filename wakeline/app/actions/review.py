@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
 from wakeline.review import queue
-from wakeline.review.items import ACCEPTED, REJECTED, UNSURE
+from wakeline.review.items import ACCEPTED, REJECTED, STAGES, UNSURE
 from wakeline.review.verdicts import judge, mark_reviewed
+from wakeline.widgets.page.overlay import stages_text
 from wakeline.widgets.page.tips import item_text
 
 if TYPE_CHECKING:
@@ -32,8 +33,9 @@ def _judge(verdict: str, window: MainWindow) -> None:
     items, wanted = desk.queue(), queue.saved_filter(desk.night)
     in_queue = any(item.is_same(known) for known in items)
     following = queue.neighbour(items, wanted, item, desk.view.start, 1) if in_queue else None
+    what = stages_text(desk, item) if item.subject == STAGES else f"the {item.kind} at {desk.clock(item.onset)}"
     judge(desk.night, item, verdict, queue.cleared_since(items, wanted, item))
-    text = f"{verdict.capitalize()} at {desk.clock(item.onset)}."
+    text = f"{verdict.capitalize()}: {what}."
     # The verdict can settle the following item too, when the two overlap.
     if following and not any(following.is_same(known) and known.is_open for known in desk.queue()):
         following = queue.neighbour(desk.queue(), wanted, item, item.onset, 1)

@@ -12,7 +12,7 @@ from wakeline.review.items import STAGES, Item
 from wakeline.widgets.desk import Desk, Ruler
 from wakeline.widgets.marks import Marks, scoring_marks
 from wakeline.widgets.page.evidence import Gauge, gauge_of, threshold_y
-from wakeline.widgets.page.frame import DETECTOR, Frame, Row, TimeScale
+from wakeline.widgets.page.frame import DETECTOR, Frame, TimeScale
 from wakeline.widgets.page.lanes import lane_marks, shown_indices
 from wakeline.widgets.page.traces import pixels_per_unit
 from wakeline.widgets.sliders import snap
@@ -91,16 +91,19 @@ class MoveThreshold:
 class Measure:
     desk: Desk
     scale: TimeScale
-    row: Row
-    centre: float
+    frame: Frame
+    centres: dict[int, float]
     anchor: QPointF
     cursor: Qt.CursorShape = Qt.CursorShape.CrossCursor
 
     def move(self, point: QPointF) -> None:
-        gain = pixels_per_unit(self.desk.montage[self.row.index], self.row)
-        first, last = (self.centre + (place.y() - self.row.middle) / gain for place in (self.anchor, point))
+        """A tall wave's peak lies in its neighbour's row, so the trace is the one in the middle of the drag."""
+        middle = (self.anchor.y() + point.y()) / 2
+        row = min(self.frame.rows, key=lambda row: abs(row.middle - middle))
+        gain, centre = pixels_per_unit(self.desk.montage[row.index], row), self.centres.get(row.index, 0.0)
+        first, last = (centre + (place.y() - row.middle) / gain for place in (self.anchor, point))
         times = (_time(self.scale, self.anchor), _time(self.scale, point))
-        self.desk.set_ruler(Ruler(self.row.index, *times, (first, last)))
+        self.desk.set_ruler(Ruler(row.index, *times, (first, last)))
 
     def finish(self, point: QPointF) -> None:
         self.move(point)
@@ -133,7 +136,7 @@ def drag_at(
         y = threshold_y(desk, gauge)
         return MoveThreshold(desk, gauge, point.y() - y) if gauge and y and abs(point.y() - y) <= 2 * GRIP else None
     if row and measuring:
-        return Measure(desk, scale, row, centres.get(row.index, 0.0), point)
+        return Measure(desk, scale, frame, centres, point)
     if row:
         item = desk.selection
         part = _edge(item, scale, point) if item and item.event_id else None

@@ -6,7 +6,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from wakeline.agreement import Status
 from wakeline.model import AROUSAL, BEAT, SLEEP_WAKE, Hypnogram, Ints, Stage
-from wakeline.review.items import MISSED, REJECTED, STAGES, UNSURE
+from wakeline.review.items import MISSED, REJECTED, STAGES, UNSURE, Item
 from wakeline.review.verdicts import verdicts
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.marks import Marks, detector_marks, scoring_marks
@@ -18,6 +18,8 @@ from wakeline.widgets.theme import SIGNS, tint
 # With more events than this on a page, each is a plain bar: there would be no room for more anyway.
 _MOST_BOXES = 60
 _STAGE_STRIP = 3
+
+Caption = tuple[QRectF, str]
 
 
 def lane_marks(desk: Desk, lane: Lane) -> Marks | None:
@@ -76,7 +78,7 @@ def _paint_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -
         if index in paging.epochs:
             doubted = any(v.onset < end - 1e-3 and v.end > onset + 1e-3 for v in unsure)
             _paint_epoch(painter, desk, index, box, doubted)
-    if desk.view.length > grid.epoch_length:
+    if grid.index_at(desk.view.start + 1e-3) != grid.index_at(desk.view.stop - 1e-3):
         painter.setPen(QPen(QColor(theme.ink), 2))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(
@@ -141,8 +143,8 @@ def _paint_marks(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, ma
     indices = shown_indices(desk, marks, scale.start, scale.stop)
     if len(indices) <= _MOST_BOXES and marks.kind != BEAT and scale.per_second >= 2:
         # Long events first, so that short ones inside them stay visible.
-        for index in indices[np.argsort(marks.spans.onset[indices] - marks.spans.end[indices])].tolist():
-            _paint_mark(painter, desk, lane, scale, marks, index)
+        order = indices[np.argsort(marks.spans.onset[indices] - marks.spans.end[indices])].tolist()
+        _write_captions(painter, desk, [_paint_mark(painter, desk, lane, scale, marks, index) for index in order])
         return
     # Height tells them apart as well as colour: found low, missed and extra full.
     theme, full = desk.theme, lane.height - 5
@@ -153,45 +155,61 @@ def _paint_marks(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, ma
         fill_spans(painter, spans.onset, spans.end, scale, top, full * share, QColor(colour))
 
 
-def _paint_mark(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, marks: Marks, index: int) -> None:
+def _paint_mark(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, marks: Marks, index: int) -> Caption:
     item, theme = marks.item(index), desk.theme
     colour = theme.status(item.category) if item.kind == AROUSAL else theme.other
     box = scale.box(item.onset, item.end, lane.top + 1.5, lane.height - 4, 3)
     if marks.kind and desk.replay_time is not None:
         box.setRight(min(box.right(), scale.x(desk.replay_time)))
-    verdict = next(
-        (v.verdict for v in verdicts(desk.night) if v.onset < item.end and item.onset < v.end and v.kind == item.kind),
-        "",
-    )
+    verdict = _verdict_at(desk, item)
     selected = item.is_same(desk.selection) and desk.selection is not None and desk.selection.source == item.source
     style = Qt.PenStyle.DashLine if item.category == MISSED else Qt.PenStyle.SolidLine
     painter.fillRect(box, QColor(theme.paper))
     painter.setPen(QPen(QColor(theme.ink), 2) if selected else QPen(QColor(colour), 1, style))
     painter.setBrush(tint(colour, 18 if verdict == REJECTED else 62))
     painter.drawRect(box)
-    event = marks.events[index] if marks.events else None
+    trigger = None if item.trigger is None else scale.x(item.trigger)
+    if trigger is not None:
+        _paint_trigger(painter, desk, box, trigger, colour)
+    event, kind = marks.events[index] if marks.events else None, item.kind.replace("_", " ")
     words = [f"{SIGNS[item.category]} {item.category}" if item.category else "", verdict]
-    words += [event.label or event.kind, event.note] if event else [] if item.category else [item.kind]
-    inner = box.adjusted(4, -1, -2, 1)
-    inner.setLeft(max(inner.left(), scale.left + 4))
-    if item.trigger is not None:
-        x = scale.x(item.trigger)
-        painter.setPen(QPen(QColor(colour), 1.5))
-        painter.setBrush(QColor(theme.paper))
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.drawLine(QLineF(min(box.right(), x), box.center().y(), x, box.center().y()))
-        painter.drawEllipse(QPointF(x, box.center().y()), 4, 4)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        inner = max(_beside(inner, x), key=QRectF.width)
-    if (inner.width() < 45 and lane.role != SCORING) or item.end - item.onset < 0.01:
-        # Too narrow to write in, so the words go after it.
-        inner = QRectF(max(box.right(), scale.x(item.trigger or item.onset) + 4) + 4, inner.top(), 130, inner.height())
-    write(painter, inner, " · ".join(filter(None, words)), theme.ink)
+    words += [event.label or kind, event.note] if event else [] if item.category else [kind]
+    return _caption_place(box, scale, trigger), " · ".join(filter(None, words))
 
 
-def _beside(box: QRectF, x: float) -> tuple[QRectF, QRectF]:
-    """The parts of `box` before and after a trigger's circle."""
-    before, after = QRectF(box), QRectF(box)
-    before.setRight(min(box.right(), x - 6))
-    after.setLeft(max(box.left(), x + 8))
-    return before, after
+def _verdict_at(desk: Desk, item: Item) -> str:
+    """In blind mode a verdict would tell where a detector fired."""
+    judged = () if desk.night.blind else verdicts(desk.night)
+    return next((v.verdict for v in judged if v.onset < item.end and item.onset < v.end and v.kind == item.kind), "")
+
+
+def _paint_trigger(painter: QPainter, desk: Desk, box: QRectF, x: float, colour: str) -> None:
+    painter.setPen(QPen(QColor(colour), 1.5))
+    painter.setBrush(QColor(desk.theme.paper))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.drawLine(QLineF(min(box.right(), x), box.center().y(), x, box.center().y()))
+    painter.drawEllipse(QPointF(x, box.center().y()), 4, 4)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+
+def _caption_place(box: QRectF, scale: TimeScale, trigger: float | None) -> QRectF:
+    """In the box, clear of the trigger's circle; or after it, if it is too narrow to write in."""
+    left, right = max(box.left(), scale.left) + 4, box.right() - 2
+    if trigger is not None:
+        left, right = max((left, min(right, trigger - 6)), (max(left, trigger + 8), right), key=lambda s: s[1] - s[0])
+    if right - left < 45:
+        left = max(box.right(), (trigger or 0) + 4) + 4
+        right = left + 220
+    return QRectF(left, box.top() - 1, right - left, box.height() + 2)
+
+
+def _write_captions(painter: QPainter, desk: Desk, captions: list[Caption]) -> None:
+    """From left to right. Words give way to the next event's, and those that begin together follow each other."""
+    captions = sorted(captions, key=lambda caption: caption[0].left())
+    free = -np.inf
+    for box, text in captions:
+        later = (other.left() - 8 for other, _ in captions if other.left() > box.left() + 45)
+        box.setRight(min(box.right(), next(later, np.inf)))
+        box.setLeft(max(box.left(), free))
+        write(painter, box, text, desk.theme.ink)
+        free = box.left() + max(min(painter.fontMetrics().horizontalAdvance(text), box.width()), 0) + 12

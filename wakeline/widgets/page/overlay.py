@@ -7,7 +7,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 from wakeline.detectors import chosen_names
 from wakeline.model import AROUSAL, ARTEFACT, BEAT, Kind
 from wakeline.review.hints import arousal_hints
-from wakeline.review.items import STAGES
+from wakeline.review.items import STAGES, Item
 from wakeline.review.spectra import Measurement, measure
 from wakeline.widgets.desk import Desk, Ruler
 from wakeline.widgets.marks import detector_marks
@@ -32,7 +32,7 @@ def paint_overlay(
     """`draft` is the span of an event that is being dragged out, moved or resized."""
     top, height, theme = frame.traces_top, frame.traces.height(), desk.theme
     if scale.per_second >= 1:
-        hatch = QBrush(tint(theme.other, 110), Qt.BrushStyle.FDiagPattern)
+        hatch = QBrush(tint(theme.other, 150), Qt.BrushStyle.Dense6Pattern)
         for kind, brush in ((AROUSAL, QBrush(tint(theme.label, 20))), (ARTEFACT, hatch)):
             spans = desk.night.corrected.spans(kind)
             fill_spans(painter, spans.onset, spans.end, scale, top, height, brush)
@@ -45,13 +45,20 @@ def paint_overlay(
             painter, desk, frame, scale.box(*draft, top, height), theme.accent, [f"{draft[1] - draft[0]:.1f} s"]
         )
     elif item := desk.selection:
-        words = [f"{item.end - item.onset:.1f} s" if item.subject != STAGES else f"{item.source}: {item.stage}"]
+        words = [f"{item.end - item.onset:.1f} s" if item.subject != STAGES else stages_text(desk, item)]
         words += [f"⚠ {hint}" for hint in selection_hints(desk)]
         _paint_span(
             painter, desk, frame, scale.box(item.onset, item.end, top, height), theme.status(item.category), words
         )
     if desk.ruler:
         _paint_ruler(painter, desk, frame, scale, desk.ruler, centres)
+
+
+def stages_text(desk: Desk, item: Item) -> str:
+    """With the count, since most of a long dispute lies off the page."""
+    count = round((item.end - item.onset) / desk.paging.grid.epoch_length)
+    epochs = "this epoch" if count == 1 else f"{count} epochs, to {desk.clock(item.end)}"
+    return f"{item.source} says {item.stage} for {epochs}" if item.category else "This epoch is marked unsure"
 
 
 def selection_hints(desk: Desk) -> list[str]:
@@ -74,7 +81,7 @@ def measurement(desk: Desk, ruler: Ruler) -> Measurement | None:
 
 def ruler_text(desk: Desk, ruler: Ruler) -> str:
     unit, duration = desk.montage[ruler.trace].unit, abs(ruler.stop - ruler.start)
-    words = [f"{duration:.2f} s"]
+    words = [desk.montage[ruler.trace].title, f"{duration:.2f} s"]
     if ruler.levels:
         words.append(f"Δ {abs(ruler.levels[1] - ruler.levels[0]):.3g} {unit}")
     if found := measurement(desk, ruler):

@@ -7,6 +7,7 @@ from wakeline.review.items import STAGES, Item
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Row, TimeScale
 from wakeline.widgets.page.gestures import item_at
+from wakeline.widgets.page.overlay import stages_text
 from wakeline.widgets.page.traces import as_drawn, signal_of
 
 
@@ -24,7 +25,9 @@ def tip_at(desk: Desk, frame: Frame, scale: TimeScale, point: QPointF) -> str:
 
 
 def item_text(desk: Desk, item: Item) -> str:
-    what = f"says {item.stage}" if item.subject == STAGES else f"{item.category} {item.kind}".strip()
+    if item.subject == STAGES:
+        return stages_text(desk, item)
+    what = f"{item.category} {item.kind}".strip()
     text = (
         f"{item.source}: {what} at {desk.clock(item.onset, 1)} ({item.onset:.2f} s), for {item.end - item.onset:.1f} s"
     )

@@ -126,7 +126,7 @@ def _draw_row(painter: QPainter, desk: Desk, frame: Frame, row: Row, scale: Time
 def _write_level(painter: QPainter, desk: Desk, frame: Frame, row: Row, centre: float) -> None:
     trace = desk.montage[row.index]
     if centre and signal_of(desk, trace).kind in LEVEL_KINDS:
-        text = f" mid {centre:{'.3g' if abs(centre) < 1000 else '.0f'}} {trace.unit} "
+        text = f" mid {centre:{'.3g' if abs(centre) < 1000 else '.0f'}} {trace.unit.strip('-')} "
         metrics = painter.fontMetrics()
         box = QRectF(frame.left, row.top, metrics.horizontalAdvance(text), metrics.height() - 2)
         painter.fillRect(box, tint(desk.theme.paper, 200))

@@ -3,11 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QToolTip, QWidget
 
 from wakeline.agreement import RULES, Comparison, number_text, percent_text
+from wakeline.model import Stage
 from wakeline.review.scorings import detectors_behind
 from wakeline.widgets.combos import Combo
 from wakeline.widgets.desk import Desk
@@ -109,7 +111,7 @@ class AgreementPanel(SidePanel):
         self.reference = Combo("Reference", "The reference: the scoring that is taken as right.", shrinks=True)
         self.rival = Combo("Compared with", "What is compared with the reference.", shrinks=True)
         self.rule = Combo("Rule", RULE_HELP)
-        self.setFocusProxy(self.reference)
+        self.first_field = self.reference
         self.figures = Figures(desk)
         self.note = plain_label(wrap=True, faint=True)
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -157,7 +159,10 @@ class AgreementPanel(SidePanel):
             return ["Waiting for the detector." if review.active else "Choose a detector or a scoring to compare."]
         notes = list(comparison.notes)
         if not review.rival and review.active in detectors_behind(review, review.reference.name):
-            notes.append("⚠ This reference was corrected from the detector's output, which flatters it.")
+            notes.append("⚠ Reviewing this detector flatters its figures.")
+        grid, epochs = comparison.reference.hypnogram, len(self.desk.paging.epochs)
+        if 0 < (staged := int(np.count_nonzero(grid.stages != Stage.UNSCORED))) < epochs / 2:
+            notes.append(f"Only the reference's {staged} staged epochs are compared and queued.")
         if comparison.events and review.options.text != review.options.rule:
             notes.append(f"Counted by {review.options.text}.")
         return notes or ([] if self.figures.values else ["There are no labels to compare this detector's output with."])

@@ -15,6 +15,9 @@ class SidePanel(QWidget):
     With a `delay` in ms, changes are gathered for that long, so that a long list does not slow a slider.
     """
 
+    first_field: QWidget
+    """Where the keyboard goes when the panel is asked for."""
+
     def __init__(self, desk: Desk, delay: int = 0) -> None:
         super().__init__()
         self.desk = desk

@@ -17,7 +17,7 @@ from wakeline.widgets.sliders import snap
 from wakeline.widgets.strokes import RIGHT, write
 
 _STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
-_LEAST_HEIGHT = 50
+_LEAST_HEIGHT = 44
 _PAUSE = 0.08
 
 

@@ -2,18 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
+    QAbstractSpinBox,
     QFormLayout,
     QFrame,
     QHBoxLayout,
     QMenu,
     QPushButton,
     QScrollArea,
+    QSlider,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -38,6 +41,11 @@ def detector_name(review: Review, detector_id: str) -> str:
         return Path(detector_id).name
 
 
+def _takes_tab(widget: QWidget) -> bool:
+    is_inner = isinstance(widget.parent(), QAbstractSpinBox) or widget.window().windowType() == Qt.WindowType.Popup
+    return bool(widget.focusPolicy().value & Qt.FocusPolicy.TabFocus.value) and not is_inner
+
+
 class DetectorPanel(SidePanel):
     """`actions` fill the Settings menu, after the detector's own presets."""
 
@@ -52,7 +60,6 @@ class DetectorPanel(SidePanel):
         self._actions = actions
         self._offered: tuple[str, ...] = ()
         self.chooser = Combo("Detector", "The detector to tune and to compare with the reference.", shrinks=True)
-        self.setFocusProxy(self.chooser)
         self.chooser.picked.connect(self._activate)
         self.presets = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         self.presets.setText("Settings")
@@ -121,6 +128,11 @@ class DetectorPanel(SidePanel):
             old.setParent(self)
             old.deleteLater()
         self.scroll_area.setWidget(body)
+        fields = [widget for widget in body.findChildren(QWidget) if _takes_tab(widget)]
+        # New widgets would otherwise come last in the window, after every other panel.
+        for before, after in pairwise([self.presets, *fields]):
+            QWidget.setTabOrder(before, after)
+        self.first_field = next(iter(body.findChildren(QSlider)), self.chooser)
 
     def _add_controls(self, layout: QVBoxLayout, detector: Detector) -> None:
         self.more = QToolButton(autoRaise=True)

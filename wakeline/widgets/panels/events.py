@@ -21,14 +21,13 @@ class EventsPanel(SidePanel):
         self.kind = Combo("Kind", "Which kind of event to list.", shrinks=True)
         columns = (
             Column("Time", lambda row: desk.clock(row[1].onset), "00:00:00", order=lambda row: row[1].onset),
-            Column("s", lambda row: f"{row[1].duration:.1f}", "000.0", order=lambda row: row[1].duration, right=True),
-            Column("Kind", lambda row: row[1].kind, "lights_off"),
+            Column("For", lambda row: f"{row[1].duration:.1f} s", "00.0 s", order=lambda row: row[1].duration),
+            Column("Kind", lambda row: row[1].kind.replace("_", " "), "lights off"),
+            Column("Note and wording", lambda row: " · ".join(filter(None, (row[1].note, row[1].label)))),
             Column("Stage", lambda row: row[2], "sleep"),
-            Column("Wording", lambda row: row[1].label, "Arousal (spontaneous)"),
-            Column("Note", lambda row: row[1].note, "A note of some length"),
         )
         self.table = Table("Events", columns, sortable=True)
-        self.setFocusProxy(self.table)
+        self.first_field = self.table
         self._listed: tuple[Scoring, str] | None = None
         top = QHBoxLayout()
         for combo in (self.scoring, self.kind):

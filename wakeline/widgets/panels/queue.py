@@ -39,11 +39,11 @@ class QueuePanel(SidePanel):
         columns = (
             Column("Time", lambda item: desk.clock(item.onset), "00:00:00"),
             Column("Stage", self._stage, "sleep"),
-            Column("What", self._what, "≠ ess: sleep, 12×", colour=lambda item: desk.theme.status(item.category)),
+            Column("What", self._what, "≠ ess: sleep, 12 ep.", colour=lambda item: desk.theme.status(item.category)),
             Column("Verdict", lambda item: item.verdict),
         )
         self.table = Table("Queue", columns)
-        self.setFocusProxy(self.table)
+        self.first_field = self.table
         self.progress = plain_label()
         self.progress.setToolTip("Reviewed: the epochs that you judged, edited, walked past in the queue, or marked.")
         small = self.font()
@@ -98,9 +98,11 @@ class QueuePanel(SidePanel):
 
     def _what(self, item: Item) -> str:
         source, sign = Path(item.detector or item.source).name, SIGNS.get(item.category, "")
+        if item.subject == STAGES and not item.category:
+            return "? this epoch"
         if item.subject == STAGES:
             count = round((item.end - item.onset) / self.desk.night.corrected.hypnogram.epoch_length)
-            return f"{sign} {source}: {item.stage}" + (f", {count}×" if count > 1 else "")
+            return f"{sign} {source}: {item.stage}" + (f", {count} ep." if count > 1 else "")
         if item.category == DISPUTED:
             return f"{sign} only {source}"
         several = item.detector and self.filters["source"].value == queue.ALL_DETECTORS
