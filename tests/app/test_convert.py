@@ -80,3 +80,9 @@ def test_no_heavy_library_is_imported(tmp_path):
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "0 set()"
+
+
+def test_long_names(convert):
+    assert convert("W\nN1\n", "x" * 248 + ".csv")[0] == 0
+    status, said = convert("W\nN1\n", "x" * 300 + ".csv")
+    assert status == 2 and "cannot be written" in said

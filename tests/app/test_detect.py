@@ -102,3 +102,11 @@ def test_lists_parameters_without_a_recording(capsys):
     with pytest.raises(SystemExit, match="0"):
         main(["detect", "--list", "acc"])
     assert "threshold=0.025 (0.002 to 0.5 g)" in capsys.readouterr().out
+
+
+def test_an_answer_about_dates_reaches_a_text_recording(tmp_path, capsys):
+    rows = "".join(f"04/03/2021 23:58:{at / 2:06.3f},0,0,{at % 3}.5\n" for at in range(100))
+    (tmp_path / "a.csv").write_text("time,x (g),y (g),z (g)\n" + rows, "utf-8")
+    words = ["detect", str(tmp_path / "a.csv"), "--detector", "ess", "-o", str(tmp_path / "out.tsv")]
+    assert main(words) == 2 and "--date-order" in capsys.readouterr().err
+    assert main([*words, "--date-order", "dmy"]) == 0

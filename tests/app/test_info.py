@@ -40,3 +40,9 @@ def test_a_question_names_its_flag(tmp_path, capsys):
     assert main(["info", str(tmp_path / "a.txt")]) == 2
     assert "--rate" in capsys.readouterr().err
     assert main(["info", str(tmp_path / "a.txt"), "--rate", "20", "--unit", "uV"]) == 0
+
+
+def test_scorings_beside_a_recording_are_named(tmp_path, capsys):
+    (tmp_path / "a-nsrr.xml").write_text("<PSGAnnotation/>", "utf-8")
+    assert main(["info", night(tmp_path)]) == 0
+    assert "Scorings  a-nsrr.xml" in capsys.readouterr().out

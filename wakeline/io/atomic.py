@@ -8,12 +8,15 @@ from pathlib import Path
 
 from wakeline.model import FileError
 
+# So that the draft's name is not too long where the file's own is allowed.
+_NAME_KEPT = 50
+
 
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
     """Yield a path to write and check; it takes the place of `path` only if the block ends without an error."""
     # The suffix stays last because some libraries choose the format by it.
-    draft = path.with_name(f".{uuid.uuid4().hex[:8]}.{path.name}")
+    draft = path.with_name(f".{uuid.uuid4().hex[:8]}.{path.name[-_NAME_KEPT:]}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft

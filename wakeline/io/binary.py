@@ -33,3 +33,11 @@ def fill(file: FileIO, position: int, into: Bytes) -> None:
         if not count:
             raise FileError(str(file.name), "has become shorter since it was opened. Restore it, or open it again.")
         rest = rest[count:]
+
+
+def is_folder(path: Path) -> bool:
+    """Unlike `Path.is_dir`, false for a name that is too long or forbidden, so that opening it gives the cause."""
+    try:
+        return path.is_dir()
+    except OSError:
+        return False

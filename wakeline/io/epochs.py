@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wakeline.model import FileError, Floats, Hypnogram, Stage, overlaps_any
+from wakeline.model import Bools, FileError, Floats, Hypnogram, Stage, overlaps_any
 from wakeline.model.hypnogram import STANDARD_EPOCH
 
 SHORTEST_EPOCH = 1.0
@@ -19,7 +19,7 @@ _JITTER = 0.06
 
 
 class StageRow(NamedTuple):
-    """One epoch or a run of them. With no duration it lasts until the next row."""
+    """One epoch or a run of them. With no duration it lasts until the next row, unless rows are epochs."""
 
     onset: float
     duration: float | None
@@ -63,8 +63,12 @@ def hypnogram_from(rows: Sequence[StageRow], epoch_length: float | None = None) 
     rows = sorted(rows, key=lambda row: row.onset)
     onset = np.array([row.onset for row in rows], float)
     duration = np.array([row.duration or np.nan for row in rows], float)
-    duration = np.where(np.isnan(duration), np.diff(onset, append=np.nan), duration)
-    length = epoch_length or _infer_length(onset, duration, [row.label for row in rows])
+    unstated = np.isnan(duration)
+    duration = np.where(unstated, np.diff(onset, append=np.nan), duration)
+    repeats = np.array([a.label == b.label for a, b in pairwise(rows)], bool)
+    length = epoch_length or _infer_length(onset, duration, repeats)
+    if _are_epochs(onset, repeats, length):
+        duration = np.where(unstated, np.fmin(duration, length), duration)
     end = onset + np.nan_to_num(duration, nan=length)
 
     origin = _grid_origin(onset, length)
@@ -89,7 +93,7 @@ def hypnogram_from(rows: Sequence[StageRow], epoch_length: float | None = None) 
     return hypnogram, _misfits(onset, _off_grid(onset - origin, length), overruled, length)
 
 
-def _misfits(onset: Floats, off_grid: Floats, overruled: np.ndarray, length: float) -> list[str]:
+def _misfits(onset: Floats, off_grid: Floats, overruled: Bools, length: float) -> list[str]:
     warnings = []
     if moved := int((off_grid > _JITTER).sum()):
         warnings.append(
@@ -122,7 +126,13 @@ def _grid_origin(onset: Floats, length: float) -> float:
     return float(on_grid[0] + np.sort(jitter)[len(jitter) // 2])
 
 
-def _infer_length(onset: Floats, duration: Floats, labels: Sequence[str]) -> float:
+def _are_epochs(onset: Floats, repeats: Bools, length: float) -> bool:
+    """Whether most rows are an epoch apart and one repeats the stage before it, which a list of changes never does."""
+    single = np.abs(np.diff(onset) - length) < _JITTER
+    return bool((repeats & single).any() and single.mean() > 0.5)
+
+
+def _infer_length(onset: Floats, duration: Floats, repeats: Bools) -> float:
     known = duration[duration > 0]
     if not len(known):
         return STANDARD_EPOCH
@@ -131,7 +141,6 @@ def _infer_length(onset: Floats, duration: Floats, labels: Sequence[str]) -> flo
     usual = usual if abs(exact - round(exact)) < 0.02 else exact
     possible = SHORTEST_EPOCH <= usual <= LONGEST_EPOCH
     # A stage repeated in the next row shows that rows are epochs and not runs.
-    repeats = np.array([a == b for a, b in pairwise(labels)], bool)
     if possible and count > len(known) / 2 and (repeats & (np.abs(np.diff(onset) - usual) < _JITTER)).any():
         return usual
     # The last row may stop with the recording, in mid-epoch.

@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
+from itertools import repeat
 from pathlib import Path
 
+from wakeline.io.epoch_fields import Cells, with_epoch_fields
 from wakeline.io.epochs import StageRow, epoch_length_from, hypnogram_from, without_remarks
 from wakeline.io.label_maps import LabelMap, parse_pairs, remembered_labels
 from wakeline.io.limits import MAX_DAYS, MAX_SECONDS, check_events
@@ -33,22 +35,31 @@ def scoring_from_annotations(
     return apply_label_options(replace(scoring, start=start, path=path, format=format), **options)
 
 
-def annotated_scoring(rows: Iterable[tuple[float, float | None, str]], path: Path, epoch_length: str | None) -> Scoring:
-    """As `scoring_from_annotations`, by the built-in vocabulary alone."""
-    stages, events, stage_channels = [], [], set()
-    for onset, duration, annotation in rows:
+def annotated_scoring(
+    rows: Iterable[tuple[float, float | None, str]],
+    path: Path,
+    epoch_length: str | None,
+    further: Iterable[Cells] | None = None,
+) -> Scoring:
+    """As `scoring_from_annotations`, by the built-in vocabulary alone. `further` has each row's other cells."""
+    stages, events, beside = [], [], []
+    for (onset, duration, annotation), cells in zip(rows, further or repeat({}), strict=False):
         text, _, channel = annotation.partition(CHANNEL_SEPARATOR)
-        text = text.strip()
+        text, channel = text.strip(), channel.strip()
         if (stage := stage_of(text)) is not None:
             stages.append(StageRow(onset, duration, stage, text))
-            stage_channels.add(channel)
+            beside.append((onset, duration, {**cells, "channel": channel} if channel else cells))
         elif text or channel:
-            events.append(event_from(onset, duration, text, channel.strip()))
+            events.append(event_from(onset, duration, text, channel, tuple(cells.items())))
     scoring = build_scoring(stages, events, path, epoch_length)
-    extra = [("stage_channel", channel) for channel in stage_channels if channel and len(stage_channels) == 1]
-    if any((row.duration or 0) > 1.5 * scoring.hypnogram.epoch_length for row in stages):
-        extra.append(("stage_rows", "runs"))
-    return replace(scoring, extra=tuple(extra))
+    if has_runs(stages, scoring):
+        scoring = replace(scoring, extra=(("stage_rows", "runs"),))
+    return with_epoch_fields(scoring, beside)
+
+
+def has_runs(rows: Iterable[StageRow], scoring: Scoring) -> bool:
+    """Whether the source joined like epochs into one row."""
+    return any((row.duration or 0) > 1.5 * scoring.hypnogram.epoch_length for row in rows)
 
 
 def event_from(onset: float, duration: float | None, text: str, channel: str = "", extra: Fields = ()) -> Event:

@@ -72,6 +72,8 @@ def read_stages(
 
 def _guess(values: Sequence[int], path: Path) -> str:
     used = set(values)
+    if 5 in used and 4 not in used:
+        used -= {-1, -2}  # Elan and PRANA number as R&K does, with no stage 4, and mark artefact below 0.
     fitting = [name for name in ("rk", "yasa") if used <= set(CONVENTIONS[name])]
     # A night with no 0 has no wake in either usual convention, which is more likely another convention.
     if 0 in used and fitting and (len(fitting) == 1 or 4 not in used):

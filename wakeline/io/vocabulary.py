@@ -60,6 +60,8 @@ _AROUSAL = (
     rf"(( ({_AROUSAL_QUALIFIER}))*| (resulting|due|with|w|associated|from|after) .*)"
 )
 
+# Domino puts any cause before "Arousal (EEG)".
+_CLASSIFIED_AROUSAL = re.compile(r"(?i)(?!.*\b(no|not|with\w*)\b)[\w -]+ arousal ?\((eeg|autonom\w*)\)")
 _STAGE_WORDS = {
     Stage.W: "w,wk,wake,awake,wakefulness,wach,eveil,veille,vigilia,veglia,s0",
     Stage.N1: "n1,s1,nrem1,nonrem1",
@@ -72,15 +74,24 @@ _STAGE_WORDS = {
 _STAGES = {word: stage for stage, words in _STAGE_WORDS.items() for word in words.split(",")}
 # These are stages only where a stage is expected: among events, "2" is a trigger code and "Movement" a movement.
 _NUMBERED = {"0": Stage.W, "1": Stage.N1, "2": Stage.N2, "3": Stage.N3, "4": Stage.N3, "n": Stage.SLEEP}
+_NUMBERED |= {"i": Stage.N1, "ii": Stage.N2, "iii": Stage.N3, "iv": Stage.N3}
 _MOVEMENT = {"m", "mt", "mvt", "movement", "movementtime", "bewegung"}
 _NO_STAGE = _MOVEMENT | {"a", "art", "artefact", "artifact", "artefakt", "u", "l", "ns", "uns", "none", "n/a"}
-_NO_STAGE |= {"unknown", "undefined", "inconclusive", ""}
+_NO_STAGE |= {"unknown", "undefined", "inconclusive", "nan", ""}
 _STAGE_PREFIX = r"(sleepstage|schlafstadium|stage|stade|stadium|sleep)"
 _LONGEST_KNOWN = 200
 _ONTOLOGY = re.compile(r"(?i)^s[rd]o:")
+# The ontologies' names for stages, where they are not "Stage2Sleep" and the like.
+_ONTOLOGY_STAGES = {"wakestate": "W", "rapideyemovement": "R", "rapideyemovementsleep": "R", "stage34sleep": "N3"}
+_ONTOLOGY_STAGES |= {f"nonrapideyemovementsleep-n{number}": f"N{number}" for number in range(1, 5)}
+_CAPITAL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+_PERSONAL = re.compile(
+    r"\b(patient\w*|surname|(first|last|full|family|given|subject|participant) ?name|dob|birth\w*|mrn"
+    r"|(vor|nach)name|geburts\w*|prenom|naissance|apellidos?|nacimiento)\b|^(name|nom|nombre)$"
+)
 _WORD = re.compile(r"[^\W_]+")
 # Counters and readings make thousands of labels that differ only in a number, and never in meaning.
-_LONG_NUMBER = re.compile(r"\d{2,}")
+_LONG_NUMBER = re.compile(r"(?<!Stage)\d{2,}")
 
 
 def plain(text: str) -> str:
@@ -93,7 +104,8 @@ def plain(text: str) -> str:
 @lru_cache(maxsize=4096)
 def _stage_word(text: str) -> tuple[str, bool]:
     """The word that names the stage, and whether the text called it a stage."""
-    head = _ONTOLOGY.sub("", text.partition("|")[0].strip())
+    head, in_ontology = _ONTOLOGY.subn("", unicodedata.normalize("NFC", text).partition("|")[0].strip())
+    head = _ONTOLOGY_STAGES.get(head.casefold(), head) if in_ontology else head
     if head.casefold() == "?veil":  # an export that lost its accents
         return "eveil", False
     if re.search(r"[^\w\s?:.()/-]", head) or len(head) > _LONGEST_KNOWN:
@@ -124,7 +136,7 @@ def stage_of(text: str, expected: bool = False) -> Stage | None:
 def is_stage_four(stage: Stage, label: str) -> bool:
     """Whether an N3 epoch was Rechtschaffen and Kales' stage 4. DREAMS writes that as 0."""
     word = _stage_word(label)[0]
-    return stage == Stage.N3 and (word.endswith("4") or word == "0")
+    return stage == Stage.N3 and (word.endswith("4") or word in ("0", "iv"))
 
 
 def is_movement_time(stage: Stage, label: str) -> bool:
@@ -148,9 +160,10 @@ def kind_of(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _known_kind(name: str) -> str | None:
-    name = _ONTOLOGY.sub("", name.strip())
+    name, in_ontology = _ONTOLOGY.subn("", name.strip())
+    name = _CAPITAL.sub(" ", name) if in_ontology else name
     head = plain(re.split(r"[(:]", name)[0])
-    if re.fullmatch(_AROUSAL, head) or head == "micro veil":
+    if re.fullmatch(_AROUSAL, head) or head == "micro veil" or _CLASSIFIED_AROUSAL.fullmatch(name):
         # Found in the pulse wave, not the EEG, and far more frequent: counting them would swamp the arousals.
         return "autonomic_arousal" if "autonom" in name.casefold() else AROUSAL
     return next((kind for kind, pattern in _KIND_PATTERNS.items() if re.fullmatch(pattern, head)), None)
@@ -173,3 +186,8 @@ def kind_and_label(text: str) -> tuple[str, str]:
 
 def is_known(kind: str) -> bool:
     return kind_of(kind) in KNOWN_KINDS
+
+
+def is_personal(name: str) -> bool:
+    """Whether a column or field of this name tells who the patient is."""
+    return bool(_PERSONAL.search(plain(_CAPITAL.sub(" ", name[:_LONGEST_KNOWN]))))

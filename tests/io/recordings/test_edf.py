@@ -173,3 +173,42 @@ def test_the_embedded_scoring_and_the_simulated_mark(tmp_path):
     assert night.simulated
     assert night.scoring.hypnogram.stage(0).text == "N2"
     assert night.scoring.spans().end.tolist() == [4]
+
+
+def test_24_bit_samples_in_a_file_that_calls_itself_edf(tmp_path):
+    night = read_recording(write_edf(tmp_path / "a.edf", [ramp()], width=3, version="0", reserved="24BIT"))
+    assert night.channels[0].read().tolist() == list(range(40)) and warned(night, "read as BDF")
+
+
+def test_a_wrong_version_field(tmp_path):
+    assert read_recording(write_edf(tmp_path / "a.edf", [ramp()], version="EDF")).duration == 4
+
+
+def test_samples_without_a_sign(tmp_path):
+    unsigned = signal("EEG", [5, 40000], 2, physical=(0, 65535), digital=(0, 65535))
+    night = read_recording(write_edf(tmp_path / "a.edf", [unsigned]))
+    assert (night.channels[0].read().tolist(), night.channels[0].limits) == ([5, 40000], (0, 65535))
+    assert len(night.warnings) == 1 and warned(night, "without a sign")
+
+
+@pytest.mark.parametrize("unit", ["\x83\xcaV", "\xe6V", "\xb5V"])
+def test_the_micro_sign_in_other_code_pages(tmp_path, unit):
+    assert read_recording(write_edf(tmp_path / "a.edf", [signal("C3", [1], 1, unit)])).channels[0].unit == "µV"
+
+
+def test_a_missing_nul_between_any_two_annotations(tmp_path):
+    tals = [b"+0\x14\x14+0.5\x151\x14One\x14+0.7\x14Two\x14\0+0.9\x14-5\x14\0"]
+    events = read_recording(write_edf(tmp_path / "a.edf", [ramp(1)], tals)).scoring.events
+    assert [(e.onset, e.duration, e.label) for e in events] == [(0.5, 1, "One"), (0.7, 0, "Two"), (0.9, 0, "-5")]
+
+
+@pytest.mark.parametrize("text", ['{"error": "not found"}', '<?xml version="1.0"?><Error>AccessDenied</Error>'])
+def test_a_failed_download(tmp_path, text):
+    (tmp_path / "a.edf").write_text(text, "utf-8")
+    with pytest.raises(FileError, match="Download it again"):
+        read_recording(tmp_path / "a.edf")
+
+
+def test_a_folder_of_nights_is_pointed_to_the_cohort_commands(tmp_path):
+    with pytest.raises(FileError, match="wakeline batch"):
+        read_recording(tmp_path)

@@ -256,3 +256,25 @@ def test_openbci(shared):
     assert [channel.kind for channel in night.channels[:11]] == [Kind.EEG] * 8 + list(ACC_AXES)
     assert (night.channels[0].rate, night.channels[0].unit, night.channels[8].unit) == (250, "uV", "g")
     assert_array_equal(night.channels[0].read(), np.loadtxt(path, delimiter=",", skiprows=5, usecols=1))
+
+
+def test_what_tells_the_patient_is_no_channel_and_no_label(tmp_path):
+    rows = "".join(f"{at / 10},{at % 7}.5\n" for at in range(50))
+    (tmp_path / "a.csv").write_text("time,EEG (uV),PatientID\n" + rows.replace("\n", ",4711\n"), "utf-8")
+    (tmp_path / "b.csv").write_text("Patient,Haagse Harry\n" + rows, "utf-8")
+    assert [read_recording(tmp_path / name).names for name in ("a.csv", "b.csv")] == [("EEG",), ("Column 2",)]
+
+
+def test_one_column_in_quotes(tmp_path):
+    (tmp_path / "a.csv").write_text('"RR (ms)"\n' + '"800"\n"1000"\n' * 20, "utf-8")
+    assert read_recording(tmp_path / "a.csv").beats[:3].tolist() == [0, 0.8, 1.8]
+
+
+def test_slower_columns_keep_their_own_rates(tmp_path):
+    def cell(at, every):
+        return "" if at % every else f"{at}.5"
+
+    rows = "".join(f"{at / 100},{at}.5,{cell(at, 2)},{cell(at, 4)},{cell(at, 2)}\n" for at in range(400))
+    (tmp_path / "a.csv").write_text("time,EEG,x,y,z\n" + rows, "utf-8")
+    channels = read_recording(tmp_path / "a.csv").channels
+    assert [(c.rate, c.read()[1]) for c in channels] == [(100, 1.5), (50, 2.5), (25, 4.5), (50, 2.5)]

@@ -2,11 +2,11 @@
 
 import argparse
 from dataclasses import fields, replace
-from datetime import datetime
 from pathlib import Path
 
 from wakeline.agreement import RULES, Comparison, Options, tables
 from wakeline.app import console
+from wakeline.app.commands.convert import start_time
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, read_scoring
 from wakeline.model import Recording, WakelineError
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", help="also write the figures to a .csv or .json")
     clock = parser.add_mutually_exclusive_group()
     clock.add_argument("--recording", type=Path, metavar="FILE", help="the night, for its start, its end and its gaps")
-    clock.add_argument("--start", type=_start, metavar="ISO", help="the night's start, for scorings in clock time")
+    clock.add_argument("--start", metavar="ISO", help="the night's start, for scorings in clock time")
     add_agreement_options(parser)
     console.add_read_options(parser, READ_OPTIONS)
 
@@ -65,8 +65,8 @@ def agreement_options(args: argparse.Namespace, otherwise: Options | None = None
 def run(args: argparse.Namespace) -> int:
     options, answers = agreement_options(args), console.read_options(args, READ_OPTIONS)
     recording = read_recording(args.recording, **answers) if args.recording else None
-    reference = read_scoring(args.reference, recording=recording, start=args.start, **answers)
-    start = None if recording else args.start or reference.start
+    reference = read_scoring(args.reference, recording=recording, start=start_time(args.start), **answers)
+    start = None if recording else reference.start
     test = read_scoring(args.test, recording=recording, start=start, **answers)
     if answers.get("align") == "start":
         test = replace(test, start=None, extra=())
@@ -84,14 +84,6 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(_text(comparison))
     return 0
-
-
-def _start(text: str) -> datetime:
-    try:
-        # Recordings keep local clock time, so a zone is dropped and not converted.
-        return datetime.fromisoformat(text).replace(tzinfo=None)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a time such as 2024-03-01T22:30:00") from None
 
 
 def _provenance(args: argparse.Namespace, recording: Recording | None) -> dict[str, object]:

@@ -1,6 +1,7 @@
 """wakeline convert: a scoring in another format."""
 
 import argparse
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -27,7 +28,7 @@ def run(args: argparse.Namespace) -> int:
     if args.remember and not (args.columns or args.labels):
         raise WakelineError("--remember has nothing to keep. Give --columns or --labels with it.")
     recording = read_recording(args.recording, **options) if args.recording else None
-    scoring = read_scoring(args.scoring, recording=recording, start=_start(args.start), **options)
+    scoring = read_scoring(args.scoring, recording=recording, start=start_time(args.start), **options)
     format = args.to or format_for(args.out, scoring)
     refuse_sources(args.out, scoring, recording)
     warn(args.scoring, scoring.warnings)
@@ -40,15 +41,15 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _start(text: str | None) -> datetime | None:
-    try:
-        start = datetime.fromisoformat(text) if text else None
-    except ValueError:
-        start = None
+def start_time(text: str | None) -> datetime | None:
+    """The value of --start. Recordings keep local clock time, so a zone is dropped and not converted."""
+    if not text:
+        return None
     # A date alone would silently mean midnight.
-    if text and (start is None or len(text) <= len("2021-03-04")):
-        raise WakelineError(f"--start {text} is not a date and time. Write it like 2021-03-04T23:58:12.")
-    return start
+    if len(text) > len("2021-03-04"):
+        with suppress(ValueError):
+            return datetime.fromisoformat(text).replace(tzinfo=None)
+    raise WakelineError(f"--start {text} is not a date and time. Write it like 2021-03-04T23:58:12.")
 
 
 def _remember(path: Path, options: dict[str, str]) -> None:

@@ -17,6 +17,8 @@ from wakeline.model import SLEEP_WAKE, Detection, FileError, Stage
 from wakeline.review.running import run_detector
 from wakeline.review.scores import write_scores
 
+_OPTIONS = (*RECORDING_OPTIONS, *SCORING_OPTIONS)
+
 
 class _List(argparse.Action):
     """Like --help, this needs none of the required arguments."""
@@ -44,17 +46,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--list", action=_List, nargs="?", metavar="ID", help="show the detectors and their parameters")
     flags.add_setting_flags(parser)
     flags.add_channel_flags(parser)
-    add_read_options(parser, (*RECORDING_OPTIONS, *SCORING_OPTIONS))
+    add_read_options(parser, _OPTIONS)
 
 
 def run(args: argparse.Namespace) -> int:
     detector = get_detector(args.detector)
     settings, chosen = flags.given_settings(detector, args), flags.given_channels(args)
-    recording = flags.with_corrections(read_recording(args.recording, **read_options(args, RECORDING_OPTIONS)), args)
+    options = read_options(args, _OPTIONS)
+    recording = flags.with_corrections(read_recording(args.recording, **options), args)
     warn(args.recording, recording.warnings)
     scoring = None
     if args.scoring:
-        scoring = read_scoring(args.scoring, recording=recording, start=None, **read_options(args, SCORING_OPTIONS))
+        scoring = read_scoring(args.scoring, recording=recording, start=None, **options)
         warn(args.scoring, scoring.warnings)
     _protect(
         [args.recording, *recording.files, args.scoring, args.preset and Path(args.preset)], args.output, args.scores

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from wakeline.app.console import add_read_options, print_json, read_options
+from wakeline.io.binary import is_folder
 from wakeline.io.recordings import RECORDING_OPTIONS, is_recording, read_recording
-from wakeline.io.scorings import SCORING_OPTIONS, read_scoring
+from wakeline.io.scorings import SCORING_OPTIONS, find_scorings, read_scoring
 from wakeline.model import Recording, Scoring, Stage
 from wakeline.model.clock import clock_text, length_text
 
@@ -24,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     options: dict[str, Any] = read_options(args, _OPTIONS)
-    if args.file.is_dir() or is_recording(args.file):
+    if is_folder(args.file) or is_recording(args.file):
         facts = _recording_facts(read_recording(args.file, **options))
     else:
         facts = _scoring_file_facts(read_scoring(args.file, **options))
@@ -54,6 +55,7 @@ def _recording_facts(recording: Recording) -> dict[str, Any]:
         ],
         "beats": None if recording.beats is None else len(recording.beats),
         "scoring": _scoring_facts(scoring) if scoring else None,
+        "scorings_beside": [str(path) for path in find_scorings(recording.path)] if recording.path else [],
         "warnings": list(dict.fromkeys(recording.warnings + (scoring.warnings if scoring else ()))),
     }
 
@@ -96,6 +98,8 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
         yield f"  Files     {len(facts['files'])}"
     if facts.get("beats"):
         yield f"  Beats     {facts['beats']}"
+    if beside := facts.get("scorings_beside"):
+        yield f"  Scorings  {', '.join(Path(path).name for path in beside)}"
     if channels := facts.get("channels"):
         yield "\nChannels"
         yield from _table([(c["name"], c["kind"], f"{c['rate']:.6g} Hz", c["unit"]) for c in channels])

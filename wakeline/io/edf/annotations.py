@@ -144,11 +144,13 @@ class _Parser:
                 continue
             if position == 0 and len(texts) > 1 and not texts[0]:
                 stamp = times[0]
-                # Some recorders leave out the NUL after the stamp, so that the next onset looks like text.
-                if texts[1][:1] in (b"+", b"-") and any(texts[2:]) and (following := _times(texts[1])):
-                    times, texts = following, texts[2:]
             limits.check_events(self.path, len(self.annotations) + len(texts) - 1)
-            for raw in filter(None, texts):
+            texts = list(filter(None, texts))
+            for number, raw in enumerate(texts, 1):
+                # Some recorders leave out the NUL after a list, so that the next onset looks like text.
+                if number < len(texts) and raw[:1] in (b"+", b"-") and (following := _times(raw)):
+                    times = following
+                    continue
                 text, utf8 = decode(raw)
                 self._all_utf8 &= utf8
                 self.annotations.append(Annotation(*times, text))

@@ -4,7 +4,7 @@ import math
 import os
 import re
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, time
 from pathlib import Path
 
@@ -30,6 +30,11 @@ class Signal:
     digital: tuple[float, float]
     samples: int
     offset: int
+
+    @property
+    def is_unsigned(self) -> bool:
+        """Whether the range, such as 0 to 65535, fits 16 bits only without a sign."""
+        return 0 <= min(self.digital) <= 2**15 < max(self.digital) <= 2**16
 
     @property
     def is_annotations(self) -> bool:
@@ -82,7 +87,8 @@ def is_edf(head: bytes) -> bool:
         return False
     if head[:8] == b"0       ":
         return True
-    return head[:8].strip(b" \0") in (b"0", b"") and _number(head[184:192]) == BLOCK * (_number(head[252:256]) + 1)
+    # Whatever the version field says, little else states its own size like this.
+    return _number(head[184:192]) == BLOCK * (_number(head[252:256]) + 1)
 
 
 def read_header(path: Path) -> Header:
@@ -96,8 +102,9 @@ def read_header(path: Path) -> Header:
         rest = file.read(count * BLOCK)
     if len(head) + len(rest) < (count + 1) * BLOCK:
         raise FileError(path, f"ends inside its header, so the header is incomplete. {_WAY_OUT}")
-    width = 3 if head[1:8] == b"BIOSEMI" else 2
-    signals = _signals(path, rest, count, width)
+    signals = _signals(path, rest, count)
+    width, notes = _sample_width(head, signals, size - BLOCK - len(rest))
+    signals = tuple(replace(signal, offset=signal.offset * width) for signal in signals)
     limits.check_channels(path, sum(not signal.is_annotations for signal in signals))
     record_bytes = sum(signal.samples for signal in signals) * width
     if not record_bytes:
@@ -124,12 +131,23 @@ def read_header(path: Path) -> Header:
         record_bytes,
         signals,
         offset,
-        tuple(warnings),
+        (*notes, *warnings),
         zlib.crc32(head[8:88]),
     )
 
 
-def _signals(path: Path, data: bytes, count: int, width: int) -> tuple[Signal, ...]:
+def _sample_width(head: bytes, signals: tuple[Signal, ...], size: int) -> tuple[int, list[str]]:
+    """Bytes per sample. A BDF file that calls itself EDF is known by its size and a second sign together."""
+    if head[1:8] == b"BIOSEMI":
+        return 3, []
+    says_24 = head[192:236].upper().startswith((b"24BIT", b"BDF")) or any(s.digital[1] > 2**16 for s in signals)
+    if says_24 and size == _number(head[236:244]) * sum(signal.samples for signal in signals) * 3:
+        return 3, ["The file is marked as EDF, but its size and header show 24 bit samples; it was read as BDF."]
+    return 2, []
+
+
+def _signals(path: Path, data: bytes, count: int) -> tuple[Signal, ...]:
+    """With offsets in samples, as their width is not yet known."""
     columns, at = [], 0
     for size in _SIGNAL_FIELDS:
         columns.append([data[at + size * index : at + size * (index + 1)] for index in range(count)])
@@ -140,8 +158,8 @@ def _signals(path: Path, data: bytes, count: int, width: int) -> tuple[Signal, .
         name = _text(label) or f"Channel {len(signals) + 1}"
         per_record = _whole(path, samples, f"number of samples for {name}")
         physical, digital = (_number(low), _number(high)), (_number(digital_low), _number(digital_high))
-        signals.append(Signal(name, _text(transducer), _text(unit), physical, digital, per_record, offset))
-        offset += per_record * width
+        signals.append(Signal(name, _text(transducer), _unit(unit), physical, digital, per_record, offset))
+        offset += per_record
     return tuple(signals)
 
 
@@ -203,6 +221,11 @@ def _text(field: bytes) -> str:
     # C programs end a field with NUL and leave whatever was in memory behind it.
     text = decode(field.lstrip(b"\0").partition(b"\0")[0])[0]
     return re.sub(r"[\x00-\x1f\x7f]", " ", text).strip()
+
+
+def _unit(field: bytes) -> str:
+    """Japanese and DOS recorders write the micro sign in their own code pages."""
+    return _text(re.sub(rb"^(\x83\xca|\xe6)(?=V)", "µ".encode(), field))
 
 
 def _number(field: bytes) -> float:

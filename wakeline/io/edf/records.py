@@ -36,7 +36,7 @@ class Records:
             return
         at = first // each * each
         for rows in self.column(signal, first // each, -(-last // each)):
-            values = decode_counts(rows, width).reshape(-1)
+            values = decode_counts(rows, width, signal.is_unsigned).reshape(-1)
             yield values[max(first - at, 0) : last - at]
             at += len(values)
 
@@ -86,7 +86,7 @@ class Records:
                 fill(
                     file, header.data_offset + record * header.record_bytes + signal.offset + within * header.width, row
                 )
-                yield decode_counts(row, header.width)[0]
+                yield decode_counts(row, header.width, signal.is_unsigned)[0]
                 first += count
 
     def _identify(self, file: FileIO) -> bytes:
@@ -99,10 +99,10 @@ class Records:
             raise FileError(self.header.path, "has been changed or replaced since it was opened. Open it again.")
 
 
-def decode_counts(rows: Bytes, width: int) -> Ints:
-    """Rows of little-endian 16 or 24 bit samples as integers."""
+def decode_counts(rows: Bytes, width: int, unsigned: bool = False) -> Ints:
+    """Rows of little-endian 16 or 24 bit samples as integers. Only the former can be `unsigned`."""
     if width == 2:
-        return rows.view("<i2")
+        return rows.view("<u2" if unsigned else "<i2")
     wide = np.zeros((len(rows), rows.shape[1] // 3, 4), np.uint8)
     for byte in range(3):
         wide[:, :, byte + 1] = rows[:, byte::3]

@@ -84,8 +84,8 @@ def _outside(found: EdfAnnotations, duration: float) -> list[str]:
 
 def _channels(records: Records, timeline: Timeline) -> tuple[tuple[Channel, ...], list[str]]:
     header = records.header
-    channels, uncalibrated, too_wide, beyond = [], [], [], []
-    storable = (-(2 ** (8 * header.width - 1)), 2 ** (8 * header.width - 1) - 1)
+    channels, uncalibrated, unsigned, too_wide, beyond = [], [], [], [], []
+    signed = (-(2 ** (8 * header.width - 1)), 2 ** (8 * header.width - 1) - 1)
     for signal, seen in zip(header.data_signals, _seen_ranges(records), strict=True):
         scale = _scale(signal)
         source = _Samples.of(records, signal, timeline, *(scale or (1.0, 0.0)))
@@ -99,6 +99,9 @@ def _channels(records: Records, timeline: Timeline) -> tuple[tuple[Channel, ...]
             channels.append(replace(channel, kind=Kind.OTHER))
             continue
         low, high = sorted(signal.digital)
+        storable = (0, 2**16 - 1) if signal.is_unsigned and header.width == 2 else signed
+        if storable != signed:
+            unsigned.append(signal.label)
         if low < storable[0] - 1 or high > storable[1] + 1:
             too_wide.append(signal.label)
         if seen[0] < low or seen[1] > high:
@@ -109,6 +112,7 @@ def _channels(records: Records, timeline: Timeline) -> tuple[tuple[Channel, ...]
     empty = [signal.label for signal in header.signals if not signal.samples and not signal.is_annotations]
     return tuple(channels), [
         *about(uncalibrated, "cannot be calibrated, as the header gives no range; values are raw counts."),
+        *about(unsigned, "the digital range goes up to 65535, so samples were read without a sign."),
         *about(too_wide, f"the digital range exceeds {8 * header.width} bits, so the largest values may be wrong."),
         *about(beyond, "samples lie outside the declared range; they were scaled, not clipped."),
         *about(empty, "no samples; left out."),
@@ -134,8 +138,8 @@ def _seen_ranges(records: Records) -> list[tuple[int, int]]:
         counts = [np.concatenate([*records.counts(s, 0, min(s.samples, _PROBE_BYTES))]) for s in header.data_signals]
     else:
         rows = np.concatenate([records.page(first, last) for first, last in _probed_records(header)])
-        columns = (rows[:, s.offset : s.offset + s.samples * header.width] for s in header.data_signals)
-        counts = [decode_counts(column, header.width) for column in columns]
+        columns = ((rows[:, s.offset : s.offset + s.samples * header.width], s) for s in header.data_signals)
+        counts = [decode_counts(column, header.width, signal.is_unsigned) for column, signal in columns]
     return [(int(values.min()), int(values.max())) for values in counts]
 
 

@@ -17,6 +17,7 @@ from wakeline.model.clock import DAY
 _LONGEST_PAUSE = 2 * 3600.0
 _SEAM = 2.0
 _MOST_FILES = 2000
+_WAY_OUT = "Name a file in it; for a folder of nights, use wakeline batch or the window's Cohort menu."
 _ZMAX_LABELS = {"eeg l", "eeg r"}
 
 
@@ -32,9 +33,9 @@ def is_one_night(folder: Path) -> bool:
 def read_folder(folder: Path, options: Options) -> Recording:
     headers, warnings = _headers(folder)
     if not headers:
-        raise FileError(folder, "is a folder with no EDF or BDF recording in it. Open the recording's file instead.")
+        raise FileError(folder, f"is a folder, and only a night's EDF or BDF files open as one. {_WAY_OUT}")
     if cause := _why_not_one_night(headers):
-        raise FileError(folder, f"is not one night: {cause}. Open the files that you want, or open it as a cohort.")
+        raise FileError(folder, f"is not one night: {cause}. {_WAY_OUT}")
     main, *others = order_parts([read_edf(header.path, options) for header in headers])
     others.sort(key=lambda part: min(map(list(Kind).index, (channel.kind for channel in part.channels))))
     # A file per channel starts together even if the recorder's clock was never set.

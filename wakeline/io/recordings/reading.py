@@ -6,7 +6,7 @@ from datetime import datetime, time
 from os import PathLike
 from pathlib import Path
 
-from wakeline.io.binary import opened
+from wakeline.io.binary import is_folder, opened
 from wakeline.io.edf import is_edf
 from wakeline.io.recordings import edf, ichi14
 from wakeline.io.recordings.kinds import number_axes, unit_warnings, with_units
@@ -21,6 +21,10 @@ _OTHER_FILES = (
         rb"(?i)\s*(\xef\xbb\xbf)?\s*<(!doctype html|html|head|body)",
         "is a web page (HTML), not EDF data. Download it again.",
     ),
+    (
+        rb'(?i)\s*((<\?xml[^>]*>\s*)?<error>|\{\s*"(errors?|message|detail)")',
+        "is a server's error message, not the data. Download it again.",
+    ),
     (rb"version https://git-lfs|/?annex/objects|(\.\./)*\.git/annex", "is only a pointer to the data. Fetch the data."),
     (
         rb"\x1f\x8b|PK\x03\x04|7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ",
@@ -33,7 +37,7 @@ _OTHER_FILES = (
 def read_recording(path: str | PathLike[str], progress: Progress = no_progress, /, **options: str) -> Recording:
     """Open a file, whatever its name, or a folder that holds one night. Only text takes long enough for `progress`."""
     path = main_file(Path(path))
-    if path.is_dir():
+    if is_folder(path):
         from wakeline.io.recordings.folder import read_folder
 
         recording = read_folder(path, options)
@@ -52,7 +56,7 @@ def is_recording(path: str | PathLike[str]) -> bool:
     """Whether a file or folder holds signals. A damaged recording counts, so that reading it tells what is wrong."""
     try:
         path = main_file(Path(path))
-        head = b"" if path.is_dir() else _head(path)
+        head = b"" if is_folder(path) else _head(path)
     except FileError:
         return False
     try:
@@ -70,7 +74,7 @@ def main_file(path: Path) -> Path:
 
 
 def _holds_signals(path: Path, head: bytes) -> bool:
-    if path.is_dir():
+    if is_folder(path):
         from wakeline.io.recordings.folder import is_one_night
 
         return is_one_night(path)

@@ -29,7 +29,9 @@ def read_wfdb(path: Path) -> Recording:
     limits.check_channels(path, int(lines[0][1]))
     files = signal_files(path, lines)
     if missing := [file.name for file in files if not file.is_file()]:
-        raise FileError(path, f"is a WFDB header whose signal file {missing[0]} is not beside it. Put it there.")
+        beats = path.with_suffix(".rr")
+        way_out = f"Put it there, or open the beats in {beats.name}." if beats.is_file() else "Put it there."
+        raise FileError(path, f"is a WFDB header whose signal file {missing[0]} is not beside it. {way_out}")
     import wfdb
 
     with _failures_explained(path):

@@ -4,18 +4,21 @@ import csv
 import io
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from wakeline.io.epoch_fields import epoch_fields
 from wakeline.io.scorings import sidecar, table
-from wakeline.io.scorings.fitting import Dialect, one_line
+from wakeline.io.scorings.fitting import Dialect, Fitted, one_line
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table_layout import Table, find_table
-from wakeline.io.scorings.table_rows import SAMPLE_COLUMNS, other_columns, span_text
+from wakeline.io.scorings.table_rows import SAMPLE_COLUMNS, is_stage_number, other_columns, span_text
 from wakeline.io.scorings.wording import AASM, PLAIN, PREFIXED, RK, StageWords, stage_labels, stage_runs
-from wakeline.io.stage_codes import CONVENTIONS
+from wakeline.io.stage_codes import CONVENTIONS, code_of
 from wakeline.io.tables import guard_text
 from wakeline.io.text import is_nothing, number_text, split_rows
+from wakeline.io.vocabulary import KIND_SEPARATOR
 from wakeline.model import Recording, Scoring, Stage
 
 Cells = dict[str, str]
@@ -58,12 +61,13 @@ def _styles(scoring: Scoring) -> Sequence[StageWords]:
 
 
 def _stage_rows(scoring: Scoring, roles: dict[str, str], standard: bool) -> Iterator[tuple[float, Cells]]:
-    extra, hypnogram = dict(scoring.extra), scoring.hypnogram
-    others = json.loads(extra.get("columns_beside_stages", "{}"))
-    runs = extra.get("stage_rows") == "runs"
+    hypnogram, runs = scoring.hypnogram, dict(scoring.extra).get("stage_rows") == "runs"
     words = stage_labels(hypnogram, _styles(scoring), True) if "stage" in roles else hypnogram.labels
+    fields = epoch_fields(scoring)
+    # A table's cells belong to a row's first epoch, so they must not part a run.
     for onset, duration, stage, label in stage_runs(hypnogram, runs and not standard):
-        cells = dict(others.get(number_text(onset, 3), {}))
+        first = hypnogram.index_at(onset)
+        cells = dict(fields.get(first, {}))
         if runs:
             cells.pop("endsample", None)
         if standard:
@@ -71,7 +75,7 @@ def _stage_rows(scoring: Scoring, roles: dict[str, str], standard: bool) -> Iter
         elif "stage" not in roles:
             cells[roles["label"]] = label
         if "stage" in roles:
-            cells[roles["stage"]] = words[hypnogram.index_at(onset)]
+            cells[roles["stage"]] = words[first]
         yield onset, cells | _times(onset, duration, roles)
 
 
@@ -132,6 +136,20 @@ def _clean(text: str) -> str:
     return "" if is_nothing(text) else text
 
 
+def _adapt_source(scoring: Scoring) -> Fitted:
+    """In a column that holds stages too, an event that is only a number must not read back as a stage."""
+    texts = [event.label for event in scoring.events]
+    texts += () if "stage" in _source_layout(scoring)[1] else scoring.hypnogram.labels
+    coded = all(code_of(text) is not None for text in texts)
+    events = [
+        replace(event, label=event.kind + KIND_SEPARATOR + event.label)
+        if is_stage_number(event.label, event.duration, coded)
+        else event
+        for event in scoring.events
+    ]
+    return replace(scoring, events=tuple(events)), []
+
+
 BIDS = Dialect(
     partial(_write, standard=True, as_csv=False),
     partial(_read, format="bids"),
@@ -151,5 +169,6 @@ SOURCE = Dialect(
     _styles,
     {"arousal": "arousal"},
     _clean,
+    _adapt_source,
     companion=partial(_sidecar, standard=False),
 )

@@ -19,7 +19,8 @@ Change = dict[str, object]
 def list_changes(original: Scoring, corrected: Scoring) -> list[Change]:
     """A row per restaged epoch and per added, deleted, moved, relabelled or annotated event, in time order.
 
-    A deleted and an added event that overlap count as one that was changed. Epochs are numbered from 1.
+    A deleted and an added event that overlap count as one that was changed. As in the window, epoch 1 is the
+    one that holds the first sample.
     """
     rows = [*_stage_changes(original.hypnogram, corrected.hypnogram), *_event_changes(original, corrected)]
     return [{**dict.fromkeys(CHANGE_COLUMNS), **row} for _, row in sorted(rows, key=lambda pair: pair[0])]
@@ -34,8 +35,8 @@ def _stage_changes(old: Hypnogram, new: Hypnogram) -> Iterator[tuple[float, Chan
     middles = grid.onset + (np.arange(first, stop) + 0.5) * length
     before, after = old.stages_at(middles), new.stages_at(middles)
     for at in np.flatnonzero(before != after).tolist():
-        onset = round(grid.epoch_onset(first + at), 6)
-        row: Change = {"change": "restaged", "epoch": first + at + 1, "onset": onset, "duration": length}
+        onset, number = round(grid.epoch_onset(first + at), 6), first + at - grid.index_at(0.0) + 1
+        row: Change = {"change": "restaged", "epoch": number, "onset": onset, "duration": length}
         row |= {"kind": Stage(after[at]).text, "old_kind": Stage(before[at]).text}
         yield onset, row | {"old_label": old.label(old.index_at(middles[at]))}
 

@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from wakeline.io.dates import DAY_FIRST, MONTH_FIRST, Stamp, date_readings
+from wakeline.io.epoch_fields import shift_epoch_fields
 from wakeline.io.scorings.source import Source
 from wakeline.model import AmbiguousFile, Choice, Scoring, Stage
 from wakeline.model.clock import DAY, clock_text, length_text
@@ -172,8 +173,9 @@ def _offset(scoring: Scoring, source: Source, zero: Clock, recorded: Clock) -> t
         return min(last + offset, length) - max(first + offset, 0.0)
 
     by_time = _nearest(zero.seconds - recorded.seconds)
-    # A recording may begin more than 12 h before the night that was scored.
-    if first + by_time < -_HOUR and shared(by_time + DAY) > max(shared(by_time), 0):
+    # A recording may begin more than 12 h before the night that was scored. Only its length can bear that out
+    # for a scoring that may as well have begun earlier the same evening.
+    if first + by_time < -(_HOUR if source.duration else DAY / 4) and shared(by_time + DAY) > max(shared(by_time), 0):
         by_time += DAY
     answer = source.options.get("align")
     if answer == "start":
@@ -219,15 +221,19 @@ def shifted(scoring: Scoring, offset: float) -> Scoring:
         for event in scoring.events
     )
     onset = round(scoring.hypnogram.onset + offset, 6) if len(scoring.hypnogram) else 0.0
-    return replace(scoring, hypnogram=replace(scoring.hypnogram, onset=onset), events=events)
+    moved = replace(scoring, hypnogram=replace(scoring.hypnogram, onset=onset), events=events)
+    return shift_epoch_fields(moved, offset)
 
 
-def fit_warnings(scoring: Scoring, duration: float | None) -> list[str]:
-    """What does not fit a recording of this length. An epoch that hangs over either end is normal."""
-    if duration is None or scoring.is_empty:
-        return []
-    first, last = extent(scoring)
+def fit_warnings(scoring: Scoring, source: Source) -> list[str]:
+    """What does not fit the recording. An epoch that hangs over either end is normal."""
+    if scoring.is_empty:
+        return [] if len(scoring.hypnogram) else ["The file holds no stages and no events."]
+    (first, last), duration = extent(scoring), source.duration
     slack = scoring.hypnogram.epoch_length
+    if duration is None:
+        early = f"The scoring begins {length_text(-first)} before the start. Check that the two belong together."
+        return [early] if source.start and first < -slack else []
     if first >= -slack and last <= duration + slack:
         return []
     verdict = "does not fit the recording's time" if first >= duration or last <= 0 else "reaches outside the recording"
@@ -235,3 +241,12 @@ def fit_warnings(scoring: Scoring, duration: float | None) -> list[str]:
         f"The scoring {verdict}: it runs from {clock_text(first)} to {clock_text(last)}, and the recording ends at "
         f"{clock_text(duration)}. Check that the two belong together."
     ]
+
+
+def seconds_until(began: Stamp, ended: Stamp) -> float:
+    """By the clock. An end that is a little before its onset is a mistake, not an event that lasts a day."""
+    seconds = (ended.seconds - began.seconds + _HOUR) % DAY - _HOUR
+    firsts, lasts = date_readings(began.date), date_readings(ended.date)
+    days = [(lasts[order] - firsts[order]).days for order in firsts if order in lasts]
+    by_date = min((span for day in days if (span := day * DAY + ended.seconds - began.seconds) >= 0), default=0.0)
+    return round(max(seconds, by_date) if by_date else seconds, 6)

@@ -7,7 +7,7 @@ from datetime import date
 from wakeline.io.dates import Stamp, date_readings, parse_stamp
 from wakeline.io.epochs import StageRow
 from wakeline.io.labels import build_scoring, event_from
-from wakeline.io.scorings.clocks import Clock, header_day, place, recording_clock, unfold
+from wakeline.io.scorings.clocks import Clock, header_day, place, recording_clock, seconds_until, unfold
 from wakeline.io.scorings.source import Source
 from wakeline.io.stage_codes import read_stages
 from wakeline.io.text import parse_number
@@ -78,7 +78,7 @@ def _profile(rows: list[_Row], onsets: list[float], header: dict[str, str], sour
 def _events(rows: list[_Row], onsets: list[float], source: Source) -> Scoring:
     """The stated duration is rounded, so the end is used."""
     events = [
-        event_from(onset, round(((end or began).seconds - began.seconds + 3600) % DAY - 3600, 6), "".join(cells[1:2]))
+        event_from(onset, seconds_until(began, end or began), "".join(cells[1:2]))
         for onset, (began, end, cells) in zip(onsets, rows, strict=True)
     ]
     return build_scoring([], events, source.path)

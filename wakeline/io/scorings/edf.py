@@ -14,7 +14,7 @@ from wakeline.io.labels import CHANNEL_SEPARATOR, annotated_scoring
 from wakeline.io.scorings.clocks import Clock, place, start_clock
 from wakeline.io.scorings.fitting import Dialect, Fitted, cut_to_bytes, one_line
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wording import AASM, RK, stage_runs
+from wakeline.io.scorings.wording import AASM, RK, all_rows
 from wakeline.io.text import number_text
 from wakeline.model import Recording, Scoring
 from wakeline.model.clock import clock_text
@@ -37,14 +37,9 @@ def read(source: Source) -> Scoring:
 
 def annotations(scoring: Scoring) -> list[tuple[float, float, str]]:
     """(onset, duration, text) in time order, for a scoring that was fitted to `DIALECT`."""
-    extra = dict(scoring.extra)
-    runs = stage_runs(scoring.hypnogram, extra.get("stage_rows") == "runs")
-    rows = [(onset, duration, label, extra.get("stage_channel", "")) for onset, duration, _, label in runs]
-    rows += [(event.onset, event.duration, event.label, event.channel) for event in scoring.events]
-    rows.sort(key=lambda row: row[0])
     return [
-        (onset, length, text + (CHANNEL_SEPARATOR + channel if channel else ""))
-        for onset, length, text, channel in rows
+        (row.onset, row.duration, row.label + (CHANNEL_SEPARATOR + row.channel if row.channel else ""))
+        for row in all_rows(scoring)
     ]
 
 
@@ -116,9 +111,8 @@ def _adapt(scoring: Scoring) -> Fitted:
         for event in scoring.events
     ]
     count = sum(new is not old for new, old in zip(events, scoring.events, strict=True))
-    return replace(scoring, events=tuple(events)), [
-        f"Channels that do not fit after their label are left out: {count}."
-    ] * (count > 0)
+    lost = [f"Channels that do not fit after their label are left out: {count}."] if count else []
+    return replace(scoring, events=tuple(events)), lost
 
 
 DIALECT = Dialect(_write, read, ("edf",), ("channel",), lambda _: (AASM, RK), clean=_clean, adapt=_adapt)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from wakeline.io.epoch_fields import EPOCH_FIELDS, epoch_fields
 from wakeline.io.labels import UNNAMED, mapped_labels
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.wording import StageWords, event_text, stage_labels
@@ -21,19 +22,9 @@ Fitted = tuple[Scoring, list[str]]
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]+")
 _FIELDS = {"note": "Notes on events", "channel": "Events' channels", "trigger": "Trigger times"}
 # These describe a source's layout and hold none of its data.
-_LAYOUT = {"labels", "time_of_day", "stage_rows", "columns", "roles", "codes", "sidecar", "rate", "@span"}
-_LAYOUT |= {
-    "chan",
-    "num",
-    "subtype",
-    "code",
-    "@stage_fields",
-    "@closing_subtype",
-    "@first_event",
-    "@sections",
-    "EventType",
-    "class_lines",
-}
+_LAYOUT = {"labels", "time_of_day", "stage_rows", "columns", "roles", "codes", "sidecar", "rate", "@span", EPOCH_FIELDS}
+_LAYOUT |= {"chan", "num", "subtype", "code", "@stage_fields", "@closing_subtype"}
+_LAYOUT |= {"@first_event", "@sections", "EventType", "class_lines"}
 
 
 def one_line(text: str) -> str:
@@ -78,9 +69,10 @@ def fit(scoring: Scoring, dialect: Dialect) -> Fitted:
 
 def _foreign_fields(scoring: Scoring) -> list[str]:
     names = {name for event in scoring.events for name, _ in event.extra} | {name for name, _ in scoring.extra}
+    names |= {name for cells in epoch_fields(scoring).values() for name in cells}
     if not (names := names - _LAYOUT):
         return []
-    listed = ", ".join(sorted({name.lstrip("@").replace("_", " ") for name in names})[:8])
+    listed = ", ".join(sorted({name.lstrip("@") for name in names})[:8])
     return [f"Fields that only the source's format holds are left out: {listed}."]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from wakeline.io.epochs import StageRow, epoch_length_from
 from wakeline.io.labels import build_scoring, check_span
-from wakeline.io.limits import check_events
+from wakeline.io.limits import MAX_EVENTS, check_events
 from wakeline.io.scorings.fitting import Dialect, Fitted, from_zero
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.wording import PLAIN
@@ -30,8 +30,11 @@ def _is_stage(text: str) -> bool:
 
 def _lines(text: str) -> list[str]:
     """The lines that are not comments, without the quotes and empty cells that a spreadsheet adds."""
-    lines = (line.strip(' \t,;"\xa0') for line in text.split("\n"))
-    return [line for line in lines if line and not line.startswith(("#", "%", "sep="))]
+    stripped = (line.strip(' \t,;"\xa0') for line in text.split("\n"))
+    lines = [line for line in stripped if line and not line.startswith(("#", "%", "sep="))]
+    # A list that was saved as one row.
+    cells = re.split(r'["\s,;]+', lines[0], maxsplit=MAX_EVENTS) if len(lines) == 1 else []
+    return cells if len(cells) > _MOST_TITLES and all(map(_is_stage, set(cells[:-1]))) else lines
 
 
 def is_one_column(source: Source) -> bool:
@@ -43,8 +46,11 @@ def read(source: Source) -> Scoring:
     check_events(source.path, source.text.count("\n") // 2)
     lines = _lines(source.text)
     first = next((at for at, line in enumerate(lines) if _is_stage(line)), 0)
+    # A word that comes again among the stages is a label of the lab's own, and no title.
+    later = set(lines[first:])
+    first = next((at for at in range(first) if lines[at] in later), first)
     if first > _MOST_TITLES:
-        raise source.error(f"has {first} lines before its first stage, beginning with {lines[0][:40]!r}. Remove them.")
+        raise source.error(f"has {first} lines before its first stage. Remove them, or begin each with #.")
     titles, labels = lines[:first], lines[first:]
     comments = "\n".join([*titles, *re.findall(r"(?m)^\W?[#%].*$", source.text[:8192])])
     dreams = "[hypnogram]" in comments.casefold()
@@ -54,7 +60,9 @@ def read(source: Source) -> Scoring:
     scoring = from_labels(labels, source, codes or legend_in(comments), step)
     format = "dreams" if dreams else "eannot" if source.path.suffix.lower() == ".eannot" else "hypnogram"
     # A title may as well be a first epoch with a label of the lab's own, which would shift all the others.
-    doubt = [f"The first line, {titles[0][:40]!r}, was taken for a title."] if titles and not dreams else []
+    # It is not quoted, since it may name the patient.
+    which = "The first line was" if first == 1 else f"The first {first} lines were"
+    doubt = [f"{which} taken for a title, not for an epoch."] if titles and not dreams else []
     return replace(scoring, format=format, warnings=(*doubt, *scoring.warnings))
 
 
@@ -79,7 +87,8 @@ def from_labels(labels: Sequence[str], source: Source, stated: Codes | None, ste
     if step is None:
         step = _step(len(labels), changes, source.duration)
         if step != STANDARD_EPOCH or source.duration is None:
-            warnings.append(f"Each value was taken to last {step:g} s. If that is wrong, use --epoch-length.")
+            why = ", which fits the recording's length" if _fills(len(labels), step, source.duration) else ""
+            warnings.append(f"Each value was taken to last {step:g} s{why}. If that is wrong, use --epoch-length.")
     check_span(0.0, len(labels) * step, source.path)
     # Values that change only every 30 s or 20 s are epochs that were written out at a finer step.
     whole = (round(length / step) for length in _USUAL_STEPS[:2] if length % step == 0)
@@ -88,12 +97,14 @@ def from_labels(labels: Sequence[str], source: Source, stated: Codes | None, ste
 
 
 def _step(count: int, changes: np.ndarray, duration: float | None) -> float:
-    if duration:
-        fitting = [step for step in _USUAL_STEPS if abs(count * step - duration) <= max(2 * step, 0.02 * duration, 30)]
-        if fitting:
-            return min(fitting, key=lambda step: abs(count * step - duration))
+    if duration and (fitting := [step for step in _USUAL_STEPS if _fills(count, step, duration)]):
+        return min(fitting, key=lambda step: abs(count * step - duration))
     per_second = len(changes) >= 3 and any(not (changes % length).any() for length in (30, 20))
     return 1.0 if per_second else STANDARD_EPOCH
+
+
+def _fills(count: int, step: float, duration: float | None) -> bool:
+    return duration is not None and abs(count * step - duration) <= max(2 * step, 0.02 * duration, 30)
 
 
 def read_end_times(source: Source) -> Scoring:

@@ -7,15 +7,16 @@ from datetime import date
 from pathlib import Path
 
 from wakeline.io.dates import DAY_FIRST, Stamp, parse_elapsed, parse_stamp
+from wakeline.io.epoch_fields import with_epoch_fields
 from wakeline.io.epochs import StageRow, epoch_length_from
 from wakeline.io.labels import build_scoring, event_from
-from wakeline.io.scorings.clocks import Clock, place, shifted, unfold
+from wakeline.io.scorings.clocks import Clock, place, recording_clock, seconds_until, shifted, unfold
 from wakeline.io.scorings.fitting import Dialect, Fitted, one_line
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wording import PLAIN, stage_runs
+from wakeline.io.scorings.wording import PLAIN, all_rows
 from wakeline.io.text import Row, number_text, parse_number
-from wakeline.io.vocabulary import stage_of
-from wakeline.model import Event, Recording, Scoring, Stage
+from wakeline.io.vocabulary import is_personal, stage_of
+from wakeline.model import Recording, Scoring, Stage
 from wakeline.model.clock import DAY
 from wakeline.model.hypnogram import STANDARD_EPOCH
 
@@ -39,26 +40,31 @@ def read(source: Source) -> Scoring:
     rows = _named(source.rows, source)
     onsets, day, by_clock = _onsets(rows, source)
     first = min(onsets) if by_clock else 0.0
-    stages, events, beside = [], [], {}
+    stages, events, beside = [], [], []
     for at, ((line, cells), onset) in enumerate(zip(rows, onsets, strict=True)):
-        following = onsets[at + 1] if at + 1 < len(onsets) else None
-        duration = _duration(cells, onset, following, line, source)
-        label, onset = cells["class"], round(onset - first, 6)
-        if (stage := Stage.UNSCORED if label in _UNSCORED else stage_of(label)) is not None:
-            stages.append(StageRow(onset, duration, stage, label))
-            if any(further := [cells.get(name, "") for name in _BESIDE_STAGES]):
-                beside[onset] = further
+        label, since_first = cells["class"], round(onset - first, 6)
+        stage = Stage.UNSCORED if label in _UNSCORED else stage_of(label)
+        if cells.get("stop") not in _UNTIL_NEXT:
+            duration = _duration(cells, onset, line, source)
+        else:
+            # A stage lasts until the next stage, whatever events lie between.
+            duration = onsets[at + 1] - onset if stage is None and at + 1 < len(onsets) else None
+        if stage is not None:
+            stages.append(StageRow(since_first, duration, stage, label))
+            beside.append((since_first, duration, {name: cells[name] for name in _BESIDE_STAGES if cells.get(name)}))
         else:
             extra = tuple((name, cells[name]) for name in ("instance", "meta") if cells.get(name))
-            events.append(event_from(onset, duration, label, cells.get("channel", ""), extra))
+            events.append(event_from(since_first, duration, label, cells.get("channel", ""), extra))
+    if stages and stages[-1].duration is None and not by_clock and (source.duration or 0) > stages[-1].onset:
+        stages[-1] = stages[-1]._replace(duration=(source.duration or 0) - stages[-1].onset)
     scoring = build_scoring(stages, events, source.path, source.epoch_length)
-    classes = re.findall(r"(?m)^#.*$", source.text)
+    classes = [line for line in re.findall(r"(?m)^#.*$", source.text) if not is_personal(re.split("[:=|]", line)[0])]
     scoring = replace(scoring, format="luna", extra=(("class_lines", json.dumps(classes)),) * bool(classes))
+    scoring = with_epoch_fields(scoring, beside)
+    if not by_clock:
+        return scoring
     zero = scoring.hypnogram.onset
-    if by_clock:
-        scoring = place(shifted(scoring, -zero), source, Clock(first + zero, day), first_row=True)
-    kept = {number_text(onset + scoring.hypnogram.onset - zero, 3): further for onset, further in beside.items()}
-    return replace(scoring, extra=(*scoring.extra, ("columns_beside_stages", json.dumps(kept)))) if kept else scoring
+    return place(shifted(scoring, -zero), source, Clock(first + zero, day), first_row=True)
 
 
 def _named(table: list[Row], source: Source) -> list[tuple[int, dict[str, str]]]:
@@ -87,26 +93,32 @@ def _seconds(text: str, source: Source, *, end: bool = False) -> float | None:
 
 
 def _onsets(rows: list[tuple[int, dict[str, str]]], source: Source) -> tuple[list[float], date | None, bool]:
+    """The onsets, and whether they count from a day's midnight, and that day, rather than from the first sample."""
     seconds = [_seconds(cells["start"], source) for _, cells in rows]
-    if all(value is not None for value in seconds):
-        return [value or 0.0 for value in seconds], None, False
     stamps: list[Stamp] = []
-    for line, cells in rows:
+    for line, cells in (row for row, value in zip(rows, seconds, strict=True) if value is None):
         if (stamp := parse_stamp(cells["start"])) is None:
-            raise source.error(f"line {line} starts at {cells['start'][:40]!r}. Use seconds or clock times throughout.")
+            raise source.error(f"line {line} starts at {cells['start'][:40]!r}, which is not a time. Correct it.")
         stamps.append(stamp)
-    return *unfold(stamps, source, DAY_FIRST), True
+    if not stamps:
+        return [value or 0.0 for value in seconds], None, False
+    clocked, day = unfold(stamps, source, DAY_FIRST)
+    if len(stamps) == len(rows):
+        return clocked, day, True
+    if (recorded := recording_clock(source)) is None:
+        raise source.error("has both seconds and clock times, so it needs the start. Give --recording or --start.")
+    days = (day - recorded.day).days if day and recorded.day else round((recorded.seconds - clocked[0]) / DAY)
+    placed = (round(value + days * DAY - recorded.seconds, 6) for value in clocked)
+    return [next(placed) if value is None else value for value in seconds], None, False
 
 
-def _duration(cells: dict[str, str], onset: float, following: float | None, line: int, source: Source) -> float | None:
+def _duration(cells: dict[str, str], onset: float, line: int, source: Source) -> float | None:
     start, stop = cells["start"], cells.get("stop", "")
-    if stop in _UNTIL_NEXT:
-        return None if following is None else following - onset
     if stop.startswith("+"):
         return source.number(stop, f"the duration in line {line}")
     began, ended = parse_stamp(start), parse_stamp(stop or start)
     if began and ended:
-        return round((ended.seconds - began.seconds + 3600) % DAY - 3600, 6)
+        return seconds_until(began, ended)
     end = _seconds(stop or start, source, end=True)
     if began or end is None:
         raise source.error(f"line {line} stops at {stop[:40]!r}, which is not a time like its start. Correct it.")
@@ -114,23 +126,10 @@ def _duration(cells: dict[str, str], onset: float, following: float | None, line
 
 
 def _write(scoring: Scoring, path: Path, _: Recording | None) -> dict[str, str]:
-    beside, epochs = json.loads(dict(scoring.extra).get("columns_beside_stages", "{}")), []
-    for onset, length, _stage, label in stage_runs(scoring.hypnogram, False):
-        further = dict(zip(_BESIDE_STAGES, beside.get(number_text(onset, 3), ()), strict=False))
-        epochs.append(
-            Event(onset, length, label=label, channel=further.get("channel", ""), extra=tuple(further.items()))
-        )
     lines = [*json.loads(dict(scoring.extra).get("class_lines", "[]")), "\t".join(_COLUMNS)]
-    for event in sorted([*epochs, *scoring.events], key=lambda event: event.onset):
-        extra = dict(event.extra)
-        cells = (
-            event.label,
-            extra.get("instance"),
-            event.channel,
-            _time(event.onset),
-            _time(event.end),
-            extra.get("meta"),
-        )
+    for row in all_rows(scoring):
+        extra = dict(row.extra)
+        cells = (row.label, extra.get("instance"), row.channel, _time(row.onset), _time(row.end), extra.get("meta"))
         lines.append("\t".join(cell or _NOTHING for cell in cells))
     path.write_bytes("".join(f"{line}\n" for line in lines).encode())
     return {}

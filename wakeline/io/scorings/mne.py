@@ -9,9 +9,9 @@ from wakeline.io.labels import CHANNEL_SEPARATOR, UNNAMED, annotated_scoring
 from wakeline.io.scorings.clocks import Clock, header_day, place, start_clock
 from wakeline.io.scorings.fitting import Dialect, Fitted, one_line
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wording import AASM, PLAIN, RK, stage_runs
+from wakeline.io.scorings.wording import AASM, PLAIN, RK, all_rows
 from wakeline.io.text import number_text, split_table
-from wakeline.model import Recording, Scoring
+from wakeline.model import Event, Recording, Scoring
 
 # MNE takes a comma for the next column and # for a comment, and fails on text that is not ASCII.
 _UNREADABLE = re.compile(r'[^ -~]|[,#"]|\\(?=[uU])')
@@ -20,11 +20,11 @@ _ESCAPE = re.compile(r"\\u(?!d[89a-f])[0-9a-f]{4}|\\U00(0[1-9a-f]|10)[0-9a-f]{4}
 
 def read(source: Source) -> Scoring:
     header = re.search(r"(?im)^\W*onset\W+duration\W+description(.*)$", source.text[:4096])
-    further = re.findall(r"\w+", header[1]) if header else []
+    further = re.findall(r'[^\s,;"](?:[^\t,;"]*[^\s,;"])?', header[1]) if header else []
     header_line = source.text.count("\n", 0, header.end()) + 1 if header else 0
     # Descriptions may be full of semicolons, so the header's own delimiter is trusted.
     commas = header and header[0].count(",") > 1 and not re.search("[;\t]", header[0])
-    rows = []
+    rows, others = [], []
     for line, cells in split_table(source.text, source.path, "," if commas else None):
         if cells[0].startswith("#") or line <= header_line:
             continue
@@ -32,33 +32,35 @@ def read(source: Source) -> Scoring:
         duration = source.number("".join(cells[1:2]), f"the duration in line {line}")
         # MNE does not quote, so a description's commas look like more cells.
         described = max(len(cells) - len(further), 3)
-        channel = dict(zip(further, cells[described:], strict=False)).get("ch_names", "")
+        named = dict(zip(further, cells[described:], strict=False))
+        channel = named.pop("ch_names", "")
+        others.append({name: _unescaped(cell) for name, cell in named.items() if cell})
         text = ", ".join(filter(None, cells[2:described])) or UNNAMED
         rows.append((onset, duration, _unescaped(text + (CHANNEL_SEPARATOR + channel if channel else ""))))
-    scoring = replace(annotated_scoring(rows, source.path, source.epoch_length), format="mne")
-    if unread := [name for name in further if name != "ch_names"]:
-        scoring = replace(scoring, warnings=(*scoring.warnings, f"These columns were not read: {', '.join(unread)}."))
+    scoring = replace(annotated_scoring(rows, source.path, source.epoch_length, others), format="mne")
     origin = re.search(r"(?im)^\W*orig_time\s*:\s*(.*?)[\s,;\"]*$", source.text[:4096])
     stamp = parse_stamp(origin[1]) if origin else None
     return place(scoring, source, Clock(stamp.seconds, header_day(stamp.date, source)) if stamp else None)
 
 
 def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[str, str]:
-    start = start_clock(scoring, Source(path, recording=recording))
-    runs = stage_runs(scoring.hypnogram, dict(scoring.extra).get("stage_rows") == "runs")
-    rows = [(onset, duration, label, "") for onset, duration, _, label in runs]
-    rows += [(event.onset, event.duration, event.label, event.channel) for event in scoring.events]
-    channels = any(event.channel for event in scoring.events)
+    start, rows = start_clock(scoring, Source(path, recording=recording)), all_rows(scoring)
+    further = [_further_cells(row) for row in rows]
+    names = sorted(dict.fromkeys(name for cells in further for name in cells), key=lambda name: name != "ch_names")
     lines = ["# MNE-Annotations"]
     # MNE reads an origin only if it has the microseconds.
     lines += [f"# orig_time : {start.moment:%Y-%m-%d %H:%M:%S.%f}"] if start and start.day else []
-    lines += ["# onset, duration, description" + ", ch_names" * channels]
-    for onset, duration, label, channel in sorted(rows, key=lambda row: row[0]):
-        lines.append(
-            ",".join([number_text(onset), number_text(duration), _escaped(label), *[_escaped(channel)] * channels])
-        )
+    lines += [", ".join(["# onset", "duration", "description", *map(_escaped, names)])]
+    for row, cells in zip(rows, further, strict=True):
+        texts = [row.label, *(cells.get(name, "") for name in names)]
+        lines.append(",".join([number_text(row.onset), number_text(row.duration), *map(_escaped, texts)]))
     path.write_bytes("".join(f"{line}\n" for line in lines).encode())
     return {}
+
+
+def _further_cells(row: Event) -> dict[str, str]:
+    cells = {name: cell for name, cell in row.extra if (name, cell) != ("channel", row.channel)}
+    return {"ch_names": row.channel, **cells} if row.channel else cells
 
 
 def _escaped(text: str) -> str:

@@ -10,14 +10,15 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from wakeline.io.dates import parse_stamp
+from wakeline.io.epoch_fields import with_epoch_fields
 from wakeline.io.epochs import StageRow
 from wakeline.io.labels import UNNAMED, build_scoring, mapped_labels
 from wakeline.io.scorings import xml_tree
 from wakeline.io.scorings.clocks import Clock, check_clock, extent, start_clock
 from wakeline.io.scorings.fitting import Dialect, Fitted
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wording import StageWords, stage_runs
-from wakeline.io.scorings.xml_tree import field_lines, leaf, other_fields, text_of
+from wakeline.io.scorings.wording import StageWords, stage_rows
+from wakeline.io.scorings.xml_tree import NESTED, element_lines, other_fields, text_of
 from wakeline.io.stage_codes import CONVENTIONS, code_of
 from wakeline.io.text import number_text
 from wakeline.io.vocabulary import KIND_NAMES, kind_of, plain, stage_of, stated_kind
@@ -47,7 +48,7 @@ _TYPES = {
 
 def read(source: Source) -> Scoring:
     root = xml_tree.parse(source)
-    stages, events, zero = [], [], None
+    stages, events, beside, zero = [], [], [], None
     extra = {"@sections": json.dumps(other_fields(root, ("EpochLength", "ScoredEvents")))}
     for number, element in enumerate(root.iterfind("ScoredEvents/ScoredEvent"), 1):
         concept, group = text_of(element, "EventConcept"), text_of(element, "EventType")
@@ -61,10 +62,24 @@ def read(source: Source) -> Scoring:
         duration = source.number(text_of(element, "Duration") or 0, f"the Duration of event {number}")
         if (stage := _stage(group, concept)) is not None:
             stages.append(StageRow(onset, duration, stage, concept))
+            beside.append((onset, duration, _stage_fields(element)))
         else:
             events.append(_event(element, onset, duration, group, concept))
     scoring = build_scoring(stages, events, source.path, source.epoch_length or text_of(root, "EpochLength"))
-    return check_clock(replace(scoring, format="nsrr", extra=tuple(extra.items())), source, zero)
+    scoring = with_epoch_fields(replace(scoring, format="nsrr", extra=tuple(extra.items())), beside)
+    return check_clock(scoring, source, zero)
+
+
+def _stage_fields(element: Element) -> dict[str, str]:
+    """A field that is there twice is kept as XML, as nested ones are."""
+    fields: dict[str, str] = {}
+    for name, text in other_fields(element, ("EventType", *_MAIN)):
+        if name == NESTED or name in fields:
+            xml = text if name == NESTED else xml_tree.leaf(name, text)
+            fields[NESTED] = f"{fields[NESTED]}\n{xml}" if NESTED in fields else xml
+        else:
+            fields[name] = text
+    return fields
 
 
 def _stage(group: str, concept: str) -> Stage | None:
@@ -91,19 +106,20 @@ def _event(element: Element, onset: float, duration: float, group: str, concept:
 
 def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[str, str]:
     extra, mapped = dict(scoring.extra), mapped_labels(scoring)
-    sections = json.loads(extra.get("@sections", '[["SoftwareVersion", "Wakeline"]]'))
-    lines = ["<PSGAnnotation>", *field_lines(sections[:1])]
-    lines += [leaf("EpochLength", number_text(scoring.hypnogram.epoch_length)), "<ScoredEvents>"]
     first = json.loads(extra["@first_event"]) if "@first_event" in extra else _first_event(scoring, path, recording)
-    lines += _element([("EventType", ""), ("EventConcept", _START), ("Start", "0"), *first])
+    elements = [[("EventType", ""), ("EventConcept", _START), ("Start", "0"), *first]]
     for event in scoring.events:
-        rest = [(name, text) for name, text in event.extra if name != "EventType"]
-        fields = [*_timed(_group(event, mapped), event.label, event.onset, event.duration)]
-        fields += [("SignalLocation", event.channel)] * bool(event.channel) + rest
-        lines += _element(fields + [("Notes", event.note)] * bool(event.note))
-    for onset, duration, _, label in stage_runs(scoring.hypnogram, True):
-        lines += _element(_timed("Stages|Stages", label, onset, duration))
-    xml_tree.write_lines(path, [*lines, "</ScoredEvents>", *field_lines(sections[1:]), "</PSGAnnotation>"])
+        fields = _timed(_group(event, mapped), event) + [("SignalLocation", event.channel)] * bool(event.channel)
+        fields += [(name, text) for name, text in event.extra if name != "EventType"]
+        elements.append(fields + [("Notes", event.note)] * bool(event.note))
+    elements += [[*_timed("Stages|Stages", run), *run.extra] for run in stage_rows(scoring, True)]
+    lines = (line for fields in elements for line in element_lines("ScoredEvent", fields))
+    ours = [
+        ("EpochLength", number_text(scoring.hypnogram.epoch_length)),
+        (NESTED, "\n".join(["<ScoredEvents>", *lines, "</ScoredEvents>"])),
+    ]
+    sections = json.loads(extra.get("@sections", '[["SoftwareVersion", "Wakeline"]]'))
+    xml_tree.write_lines(path, element_lines("PSGAnnotation", [*sections[:1], *ours, *sections[1:]]))
     return {}
 
 
@@ -130,12 +146,8 @@ def _seconds(value: float) -> str:
     return text if "." in text else text + ".0"
 
 
-def _timed(group: str, concept: str, onset: float, duration: float) -> list[tuple[str, str]]:
-    return [("EventType", group), *zip(_MAIN, (concept, _seconds(onset), _seconds(duration)), strict=True)]
-
-
-def _element(fields: list[tuple[str, str]]) -> list[str]:
-    return ["<ScoredEvent>", *field_lines(fields), "</ScoredEvent>"]
+def _timed(group: str, row: Event) -> list[tuple[str, str]]:
+    return [("EventType", group), *zip(_MAIN, (row.label, _seconds(row.onset), _seconds(row.duration)), strict=True)]
 
 
 def _adapt(scoring: Scoring) -> Fitted:

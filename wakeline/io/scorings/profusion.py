@@ -10,7 +10,7 @@ from wakeline.io.scorings import xml_tree
 from wakeline.io.scorings.fitting import Dialect, from_zero
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.wording import StageWords
-from wakeline.io.scorings.xml_tree import as_xml, field_lines, leaf, other_fields, text_of
+from wakeline.io.scorings.xml_tree import as_xml, element_lines, leaf, other_fields, text_of
 from wakeline.io.stage_codes import CONVENTIONS, read_stages
 from wakeline.io.text import number_text
 from wakeline.model import AROUSAL, Event, Hypnogram, Recording, Scoring
@@ -68,7 +68,7 @@ def _event(event: Event) -> list[str]:
     fields += [("Name", event.label), ("Start", number_text(event.onset)), ("Duration", number_text(event.duration))]
     fields += [("Input", event.channel)] * bool(event.channel)
     fields += [field for field in event.extra if field[0] not in _BEFORE_NAME]
-    return ["<ScoredEvent>", *field_lines(fields), "</ScoredEvent>"]
+    return element_lines("ScoredEvent", fields)
 
 
 DIALECT = Dialect(

@@ -27,7 +27,7 @@ def read_scoring(
     start = start.replace(tzinfo=None) if start else recording.start if recording else None
     source = Source(path, options, recording, start)
     scoring = apply_label_options(reader_for(source)(source), **options)
-    warnings = [*scoring.warnings, *fit_warnings(scoring, source.duration)]
+    warnings = [*scoring.warnings, *fit_warnings(scoring, source)]
     if source.encoding_was_guessed and not "".join(unknown_labels(scoring)).isascii():
         warnings.append("The text is not Unicode and was read as Windows-1252. If labels look wrong, use --encoding.")
     return replace(scoring, path=path, start=start or scoring.start, warnings=tuple(dict.fromkeys(warnings)))

@@ -4,6 +4,7 @@ import importlib
 import re
 from collections.abc import Callable
 
+from wakeline.io.binary import is_folder
 from wakeline.io.edf import is_edf
 from wakeline.io.scorings.source import Source
 from wakeline.io.text import is_text
@@ -12,6 +13,7 @@ from wakeline.model import Scoring
 Reader = Callable[[Source], Scoring]
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
+_LONGEST_PREFACE = 2**17
 _SIGNATURES = {
     (0, b"\x93NUMPY"): "embedded.read",
     (0, _HDF5): "hdf5.read",
@@ -40,7 +42,7 @@ _TEXT_MARKS = {
     r"^\W*(Elapsed )?time\W+(Date\W+)?Sample #\W+Type|\A *\[?\d+:[\d:.]+\]? +\d+ +\S( +\d+){3}\s": "wfdb.read_listing",
     r"^(?=.*\bclass\b)(?=.*\bstart\b)(?=.*\bstop\b)(\W*(class|instance|channel|start|stop|meta)\b){3}": "luna.read",
     r"^\W*\[vis\d*_.*\]": "dreams.read_events",
-    r"^[\" ]*\*(Duration_sec|Datafile)": "hypnograms.read_end_times",
+    r"^[\" ]*\*(Duration_sec|Datafile)|\A(Wake|N[123]|REM|Art)\t\d+\.99\d+$": "hypnograms.read_end_times",
 }
 
 
@@ -50,7 +52,7 @@ def reader_for(source: Source) -> Reader:
 
 
 def _reader_name(source: Source) -> str:
-    if source.path.is_dir():
+    if is_folder(source.path):
         raise source.error("is a folder. Name the scoring file in it.")
     head = source.head
     if not head.strip():
@@ -66,7 +68,7 @@ def _reader_name(source: Source) -> str:
     if source.data.endswith(b"\0\0") and len(source.data) % 2 == 0 and not _is_padded_text(source):
         return "wfdb.read"
     if not is_text(head):
-        raise source.error("is not a scoring in a format that Wakeline reads, or it is cut short. Export it again.")
+        raise source.unrecognised("it is not text, or is cut short")
     return _text_reader(source)
 
 
@@ -77,7 +79,7 @@ def _is_padded_text(source: Source) -> bool:
 def _text_reader(source: Source) -> str:
     start = source.text[:4096]
     if start.lstrip().startswith("<"):
-        root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?-->", "", start))
+        root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?(-->|\Z)", "", source.text[:_LONGEST_PREFACE]))
         if root and root[1] in _XML_ROOTS:
             return _XML_ROOTS[root[1]]
         what = "a web page" if root and root[1].lower() == "html" else "XML of a kind that Wakeline does not read"

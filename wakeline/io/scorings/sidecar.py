@@ -79,6 +79,8 @@ def write(scoring: Scoring, table_path: Path, names: Sequence[str], *, standard:
     path = table_path.with_suffix(".json")
     if path == table_path or (path.exists() and _description(path) is None):
         return [f"No sidecar was written, since {path.name} is another file."]
+    if path.exists() and scoring.path and _is_same(path, scoring.path.with_suffix(".json")):
+        return [f"No sidecar was written, since {path.name} is the source's own."]
     extra = dict(scoring.extra)
     theirs = json.loads(extra.get("sidecar", "{}"))
     described = {name: _COLUMNS[name] for name in names if name in _COLUMNS} | theirs
@@ -96,3 +98,7 @@ def write(scoring: Scoring, table_path: Path, names: Sequence[str], *, standard:
     ours |= {} if scoring.timed else {"ArousalsTimed": False}
     write_text(path, json.dumps({**described, _OURS: ours}, indent=2) + "\n")
     return []
+
+
+def _is_same(path: Path, other: Path) -> bool:
+    return other.exists() and path.samefile(other)

@@ -72,6 +72,11 @@ class Source:
     def error(self, cause: str) -> FileError:
         return FileError(self.path, cause)
 
+    def unrecognised(self, why: str) -> FileError:
+        if self.path.suffix.lower() in (".edf", ".bdf", ".rec"):
+            return self.error("is not an EDF or BDF file, whatever its name says. Copy or export it again.")
+        return self.error(f"is not a scoring in a format that Wakeline reads: {why}. Export it again.")
+
     def number(self, value: object, what: str) -> float:
         """`value` as a number, or a refusal that calls it `what`."""
         if (number := parse_number(str(value))) is None:

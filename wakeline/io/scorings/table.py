@@ -4,7 +4,7 @@ import json
 import re
 from dataclasses import replace
 
-from wakeline.io.dates import date_readings
+from wakeline.io.dates import date_readings, parse_stamp
 from wakeline.io.label_maps import parse_pairs
 from wakeline.io.scorings import sidecar
 from wakeline.io.scorings.clocks import Clock, header_day, place, recording_clock, shifted
@@ -14,15 +14,16 @@ from wakeline.io.scorings.table_layout import (
     Roles,
     Table,
     column_named,
-    guess_roles,
     is_complete,
     load_table,
     remembered_options,
     split_name,
 )
-from wakeline.io.scorings.table_rows import epoch_cells, rows_to_scoring
+from wakeline.io.scorings.table_roles import guess_roles
+from wakeline.io.scorings.table_rows import rows_to_scoring
 from wakeline.io.scorings.table_times import Times, is_time, row_times
 from wakeline.io.text import Row, parse_number
+from wakeline.io.vocabulary import is_personal
 from wakeline.model import AmbiguousFile, Scoring
 from wakeline.model.clock import DAY
 
@@ -47,8 +48,20 @@ def read_table(table: Table, source: Source, format: str | None = None) -> Scori
     times = row_times(table, roles, source, format in _CLOCK_FORMATS)
     described = sidecar.read(source) if format.startswith("bids") else {}
     scoring = _timed_scoring(table, roles, times, source, format, described)
+    if format == "table" and not source.options.get(COLUMNS_OPTION):
+        warnings.append(_guess_warning(table, roles, times))
+    warnings += _unread(table, roles, scoring, format)
     scoring = replace(scoring, warnings=(*warnings, *doubts, *left_out, *times.warnings, *scoring.warnings))
     return sidecar.apply(scoring, described, source)
+
+
+def _unread(table: Table, roles: Roles, scoring: Scoring, format: str) -> list[str]:
+    warnings = []
+    if personal := [name for name in table.names if is_personal(name) and name not in roles.values()]:
+        warnings.append(f"Columns about the patient are not kept: {', '.join(personal)}.")
+    if format == "table" and not {"duration", "end"} & set(roles) and any(not e.duration for e in scoring.events):
+        warnings.append("No column gives a duration or an end, so events have no length. If one does, use --columns.")
+    return warnings
 
 
 def _format(table: Table, source: Source) -> str:
@@ -82,14 +95,15 @@ def _roles(table: Table, source: Source, format: str) -> tuple[Roles, list[str]]
         if format == "bids-source" and "kind" in roles:
             # BIDS gives trial_type the meaning; a column that describes it further is carried along.
             roles["label"] = roles.pop("kind")
-        if format == "table" and is_complete(roles):
-            warnings.append(_guess_warning(table, roles))
-    if is_complete(roles):
+    # BIDS requires only the times, so its events may have no name at all.
+    if is_complete(roles) or (format == "bids-source" and set(table.names) <= set(roles.values())):
         return roles, warnings
+    from wakeline.io.recordings import is_recording
+
+    if not text and is_recording(source.path):
+        raise source.error("is a recording with no stages or events in it. Name the scoring's file.")
     if len(table.names) < 2 or not any(is_time(cell) for row in table.rows[:50] for cell in row.cells[:50]):
-        raise source.error(
-            "is not a scoring in a format that Wakeline reads: it has no rows with times. Export it again."
-        )
+        raise source.unrecognised("it has no rows with times")
     raise AmbiguousFile(
         source.path,
         f"is a table whose columns Wakeline cannot tell apart ({', '.join(table.names[:12])}). It needs onset or "
@@ -98,15 +112,18 @@ def _roles(table: Table, source: Source, format: str) -> tuple[Roles, list[str]]
     )
 
 
-def _guess_warning(table: Table, roles: Roles) -> str:
+def _guess_warning(table: Table, roles: Roles, times: Times) -> str:
     listed = ", ".join(f"{role} from {name!r}" for role, name in roles.items())
     onset = roles.get("onset")
-    numeric = onset and not split_name(onset)[1] and any(parse_number(x) is not None for x in table.column(onset)[:1])
+    unitless = onset and not times.clock and not split_name(onset)[1]
+    numeric = unitless and any(parse_number(cell) is not None for cell in table.column(onset)[:1])
     return f"The table's columns were read by their names{', with times in seconds' if numeric else ''}: {listed}."
 
 
 def _usable_rows(table: Table, roles: Roles, source: Source, format: str) -> tuple[Table, list[str]]:
     """Leave out footers, cut-off rows and rows with no time. A wrong time among the rows is refused later."""
+    if format == "remlogic" and "onset" in roles:
+        table = replace(table, rows=[_lined_up(row, table.names.index(roles["onset"])) for row in table.rows])
     table = replace(table, rows=[_rejoined(row, table, roles, source) for row in table.rows])
     cells = table.column(roles.get("onset") or roles["epoch"])
     last = next((index for index in reversed(range(len(cells))) if is_time(cells[index])), len(cells))
@@ -122,9 +139,14 @@ def _usable_rows(table: Table, roles: Roles, source: Source, format: str) -> tup
         raise source.error(f"has no row with a time and a label; the first is line {lines[0]}. Check its columns.")
     listed = ", ".join(lines[:8]) + (f" and {len(lines) - 8} more" if len(lines) > 8 else "")
     rows = [row for row, keep in zip(table.rows, usable, strict=True) if keep]
-    return replace(table, rows=rows), [f"Rows that have no time or are cut short were left out: line {listed}."] * bool(
-        lines
-    )
+    warnings = [f"Rows that have no time or are cut short were left out: line {listed}."] if lines else []
+    return replace(table, rows=rows), warnings
+
+
+def _lined_up(row: Row, place: int) -> Row:
+    """Put the time under its header where a garbled stage or position before it has lost or gained a cell."""
+    found = next((at for at, cell in enumerate(row.cells[: place + 3]) if parse_stamp(cell)), place)
+    return row if found == place else Row(row.line, [""] * place + row.cells[found:])
 
 
 def _rejoined(row: Row, table: Table, roles: Roles, source: Source) -> Row:
@@ -152,10 +174,8 @@ def _timed_scoring(
         zero = Clock(first + first_epoch, times.clock.day)
         scoring, zero = _by_header_date(shifted(scoring, -first_epoch), zero, table.preamble, source)
         scoring = place(scoring, source, zero, first_row=True)
-    offset = scoring.hypnogram.onset - first_epoch
-    cells = epoch_cells(scoring, table, roles, [onset + offset for onset in times.onsets])
     layout = (("columns", json.dumps(table.names)), ("roles", json.dumps(roles)))
-    return replace(scoring, format=format, extra=(*scoring.extra, *cells, *layout))
+    return replace(scoring, format=format, extra=(*scoring.extra, *layout))
 
 
 def _by_header_date(scoring: Scoring, zero: Clock, preamble: str, source: Source) -> tuple[Scoring, Clock]:

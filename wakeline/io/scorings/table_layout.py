@@ -13,8 +13,8 @@ from wakeline.io.documents import read_document, write_document
 from wakeline.io.folders import data_folder
 from wakeline.io.scorings.source import Source
 from wakeline.io.text import Row, is_nothing, parse_number
-from wakeline.io.vocabulary import plain, stage_of
-from wakeline.model import AmbiguousFile, Choice, FileError
+from wakeline.io.vocabulary import plain
+from wakeline.model import FileError
 
 Roles = dict[str, str]
 """From what a column holds to its name."""
@@ -26,7 +26,7 @@ _NAMES = {
     "uhrzeit,zeit,inicio,hora de inicio,hora",
     "date": "date,start date,datum,fecha",
     "duration": "duration,length,dur,duree,dauer,duracion,durata",
-    "end": "end,end time,endtime,stop,stop time,event end,to,heure de fin,fin,ende,endzeit,hora de fin",
+    "end": "end,end time,endtime,stop,stop time,event end,finish,to,heure de fin,fin,ende,endzeit,hora de fin",
     "epoch": "epoch,epoch number,epoch no,epoch nr,epoche,epoque",
     "kind": "trial type,kind,event type,eventtype,type,typ,category,class",
     "label": "label,event,description,annotation,event name,events,evenement,ereignis,evento,bezeichnung",
@@ -40,7 +40,6 @@ _UNITS = {"s": "s sec secs second seconds sekunden", "ms": "ms msec milliseconds
 _UNITS |= {"h": "h hours", "samples": "sample samples"}
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _STAGE_NAME = re.compile(r"\b(sleep ?)?(stages?|staging|stade|(schlaf)?stadium|hypnogram)\d*\b")
-_MACHINE = re.compile(r"\b(ai|auto\w*|pred\w*|machine|yasa|algorithm)\b")
 MOST_COLUMNS = 200
 _SEARCHED_ROWS = 300
 _VERSION = 1
@@ -152,9 +151,14 @@ def _header_row(rows: Sequence[Row]) -> int | None:
     if rows and [cell.casefold() for cell in rows[0].cells[:2]] == ["onset", "duration"]:
         return 0
     wordy = [at for at, row in enumerate(rows) if sum(map(bool, row.cells)) > 1 and not _has_time(row)]
+    # Noxturnal's row of units marks the header above it, whatever its language.
+    if marked := [
+        at - 1 for at in wordy if at - 1 in wordy and rows[at].cells[0].startswith("[") and _is_units(rows[at])
+    ]:
+        return marked[0]
     for at in wordy:
         roles = named_roles(rows[at].cells)
-        if {"onset", "epoch"} & set(roles) and (len(roles) > 1 or any(map(_is_stage_name, rows[at].cells))):
+        if {"onset", "epoch"} & set(roles) and (len(roles) > 1 or any(map(is_stage_name, rows[at].cells))):
             return at
     filled = Counter(sum(map(bool, row.cells)) for row in rows if _has_time(row))
     usual = filled.most_common(1)[0][0] if filled else 0
@@ -162,7 +166,7 @@ def _header_row(rows: Sequence[Row]) -> int | None:
     return next((at for at in before_data if sum(map(bool, rows[at].cells)) >= usual), None)
 
 
-def _is_stage_name(name: str) -> bool:
+def is_stage_name(name: str) -> bool:
     return bool(_STAGE_NAME.search(plain(name)))
 
 
@@ -170,52 +174,6 @@ def named_roles(names: Sequence[str]) -> Roles:
     bare = {split_name(name)[0]: name for name in reversed(names[:200])}
     roles = {role: next((bare[x] for x in usual.split(",") if x and x in bare), "") for role, usual in _NAMES.items()}
     return {role: name for role, name in roles.items() if name}
-
-
-def guess_roles(table: Table, source: Source) -> tuple[Roles, list[str]]:
-    """The roles that the columns' names and contents tell, and warnings."""
-    roles = named_roles(table.names)
-    if "kind" in roles and "label" not in roles:
-        roles["label"] = roles.pop("kind")
-    if not {"onset", "epoch"} & set(roles):
-        roles |= _timing_by_content(table, roles)
-    told = {cell for role in ("kind", "label") for cell in table.column(roles.get(role))}
-    if any(stage_of(cell) is not None for cell in told) and not source.options.get("scorer"):
-        return roles, []
-    free = [name for name in table.names if name not in roles.values()]
-    found = [name for name in free if _is_stage_name(name) or _holds_stages(table.column(name))]
-    if not found:
-        return roles, []
-    roles["stage"], warnings = _choose_scorer(table, found, source)
-    return roles, warnings
-
-
-def _timing_by_content(table: Table, roles: Roles) -> Roles:
-    """The only column of clock times, or the epoch numbers in a table that has just those and the stages."""
-    starts = {name: table.column(name)[:20] for name in table.names if name not in roles.values()}
-    clocks = [name for name, cells in starts.items() if cells and all(map(parse_stamp, cells))]
-    if len(clocks) == 1:
-        return {"onset": clocks[0]}
-    first = starts.get(table.names[0], []) if len(table.names) == 2 else []
-    counts_up = len(first) > 2 and any(first == [str(n + at) for at in range(len(first))] for n in (0, 1))
-    return {"epoch": table.names[0]} if counts_up else {}
-
-
-def _holds_stages(cells: Sequence[str]) -> bool:
-    return sum(stage_of(cell) is not None for cell in cells[:500]) > 0.8 * len(cells[:500])
-
-
-def _choose_scorer(table: Table, names: list[str], source: Source) -> tuple[str, list[str]]:
-    if answer := source.options.get("scorer"):
-        return column_named(table, answer, source), []
-    people = [name for name in names if not _MACHINE.search(plain(name))]
-    if len(names) == 1:
-        return names[0], []
-    if len(people) == 1:
-        others = ", ".join(name for name in names if name != people[0])
-        return people[0], [f"Stages were read from the column {people[0]}. To read {others} instead, use --scorer."]
-    choices = [Choice(name, name, " ".join(table.column(name)[:30])) for name in names]
-    raise AmbiguousFile(source.path, "has several columns of stages.", "scorer", choices)
 
 
 def column_named(table: Table, wanted: str, source: Source) -> str:

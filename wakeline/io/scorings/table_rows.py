@@ -1,29 +1,27 @@
 """A table's rows as stages and events."""
 
 import json
-import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from wakeline.io.epoch_fields import with_epoch_fields
 from wakeline.io.epochs import StageRow
-from wakeline.io.labels import UNNAMED, build_scoring, event_from
+from wakeline.io.labels import UNNAMED, build_scoring, event_from, has_runs
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table_layout import Roles, Table
+from wakeline.io.scorings.table_roles import SAYS_STAGE
 from wakeline.io.scorings.table_times import Times
 from wakeline.io.stage_codes import CONVENTIONS, Codes, code_of, legend_in, read_stages
 from wakeline.io.tables import unguard_text
-from wakeline.io.text import is_nothing, number_text, parse_number
-from wakeline.io.vocabulary import is_known, kind_of, plain, stage_of, stated_kind
+from wakeline.io.text import number_text, parse_number
+from wakeline.io.vocabulary import is_known, is_personal, kind_of, plain, stage_of, stated_kind
 from wakeline.model import AROUSAL, Event, Scoring, Stage
 from wakeline.model.event import Fields
 
 SAMPLE_COLUMNS = ("sample", "begsample", "endsample")
 """These repeat a row's time, so they are wrong once it is moved."""
-_PERSONAL = re.compile(r"\b(patient\w*|surname|(first|last|full) name|dob|birth\w*|mrn)\b")
-_SAYS_STAGE = re.compile(r"(sleep ?)?(stages?|staging|stadium|stade)( stages)?|hypnogram|epoch")
 
 
 def rows_to_scoring(
@@ -35,21 +33,26 @@ def rows_to_scoring(
     )
     has_kinds = plain(roles.get("kind", "")) == "trial type"
     labels_are_kinds = plain(roles.get("label", "")) == "trial type"
-    each_epoch = "stage" in roles and _is_regular(times.onsets)
+    each_epoch = "stage" in roles and _has_row_per_epoch(times)
     coded = all(code_of(label) is not None for label in labels if label)
     triggers = table.column(roles.get("trigger"))
     others = {name: table.column(name) for name in other_columns(table, roles)}
 
     stages: list[tuple[StageRow, Stage | None]] = []
-    events, timed = [], True
+    events, beside, timed = [], [], True
     for at, (onset, duration) in enumerate(zip(times.onsets, times.durations, strict=True)):
         kind, label = kinds[at], labels[at]
+        if staged[at] and not kind and SAYS_STAGE.fullmatch(plain(label)):
+            label = ""
+        cells = {name: column[at] for name, column in others.items() if column[at]}
         stage = stage_of(kind)
         if stage is not None or _is_stage(kind, label, duration, coded, has_kinds):
             stages.append((StageRow(onset, duration, Stage.UNSCORED, label if has_kinds else label or kind), stage))
+            beside.append((onset, None, cells))
             continue
         if staged[at] and (each_epoch or not (kind or label)):
             stages.append((StageRow(onset, duration, Stage.UNSCORED, staged[at]), None))
+            beside.append((onset, None, cells | {roles["label"]: labels[at]} if labels[at] != label else cells))
         if kind or label or not ("stage" in roles or each_epoch):
             if each_epoch and duration is None:
                 duration = times.onsets[1] - times.onsets[0]
@@ -57,16 +60,17 @@ def rows_to_scoring(
             if labels_are_kinds and event.label == label:
                 event = replace(event, kind=stated_kind(label) or UNNAMED)
             timed &= not (each_epoch and bool(staged[at]) and event.kind == AROUSAL)
-            extra = _event_cells(event, {name: cells[at] for name, cells in others.items()}) if others else ()
+            extra = _event_cells(event, cells)
             trigger, note = parse_number(triggers[at]) if triggers[at] else None, notes[at] or event.note
             events.append(Event(onset, event.duration, event.kind, event.label, trigger, channels[at], note, extra))
 
     stated = levels or legend_in(table.preamble) or (CONVENTIONS["yasa"] if _is_bitbrain(table) else None)
     rows, warnings, codes = _decoded(stages, source, stated)
     scoring = build_scoring(rows, events, source.path, epoch_length)
-    runs = any((row.duration or 0) > 1.5 * scoring.hypnogram.epoch_length for row in rows)
-    extra = (("codes", json.dumps(codes)),) * bool(codes) + (("stage_rows", "runs"),) * runs
-    return replace(scoring, timed=timed, extra=extra, warnings=(*warnings, *scoring.warnings))
+    extra = (("codes", json.dumps(codes)),) * bool(codes) + (("stage_rows", "runs"),) * has_runs(rows, scoring)
+    return with_epoch_fields(
+        replace(scoring, timed=timed, extra=extra, warnings=(*warnings, *scoring.warnings)), beside
+    )
 
 
 def _texts(table: Table, name: str | None, format: str) -> list[str]:
@@ -79,19 +83,28 @@ def _is_bitbrain(table: Table) -> bool:
     return bool({"stage_hum", "stage_ai"} & {name.casefold() for name in table.names})
 
 
-def _is_regular(onsets: Sequence[float]) -> bool:
-    """Whether there is a row per epoch, rather than a row per event that also tells the stage."""
-    steps = Counter(np.round(np.diff(onsets), 1).tolist())
-    return bool(steps) and (usual := steps.most_common(1)[0])[0] > 0 and usual[1] > 0.9 * (len(onsets) - 1)
+def _has_row_per_epoch(times: Times) -> bool:
+    """As opposed to a row per event that also tells the stage, even if those happen to come evenly."""
+    steps = Counter(np.round(np.diff(times.onsets), 1).tolist())
+    if not steps:
+        return False
+    step, count = steps.most_common(1)[0]
+    other_lengths = all(duration and abs(duration - step) > 0.1 for duration in times.durations)
+    return step > 0 and count > 0.9 * (len(times.onsets) - 1) and not other_lengths
 
 
 def _is_stage(kind: str, label: str, duration: float | None, coded: bool, has_kinds: bool) -> bool:
     if kind:
         return not has_kinds and bool(
-            _SAYS_STAGE.fullmatch(plain(kind)) or (stage_of(label) is not None and not is_known(kind))
+            SAYS_STAGE.fullmatch(plain(kind)) or (stage_of(label) is not None and not is_known(kind))
         )
+    return stage_of(label) is not None or is_stage_number(label, duration, coded)
+
+
+def is_stage_number(label: str, duration: float | None, coded: bool) -> bool:
+    """A number is a stage if it lasts as epochs do, else a trigger code. `coded` says that all labels are numbers."""
     if code_of(label) is None:
-        return stage_of(label) is not None
+        return False
     return coded if duration is None else duration > 0 and (duration % 10 == 0 or (coded and duration >= 1))
 
 
@@ -124,7 +137,7 @@ def _decoded(
 
 def other_columns(table: Table, roles: Roles) -> list[str]:
     """The columns that Wakeline has no use for and carries along. Those about the patient stay behind."""
-    return [name for name in table.names if name not in roles.values() and not _PERSONAL.search(plain(name))]
+    return [name for name in table.names if name not in roles.values() and not is_personal(name)]
 
 
 def span_text(event: Event) -> str:
@@ -132,21 +145,5 @@ def span_text(event: Event) -> str:
 
 
 def _event_cells(event: Event, cells: dict[str, str]) -> Fields:
-    extra = tuple((name, cell) for name, cell in cells.items() if not is_nothing(cell))
+    extra = tuple(cells.items())
     return (*extra, ("@span", span_text(event))) if any(name in SAMPLE_COLUMNS for name, _ in extra) else extra
-
-
-def epoch_cells(scoring: Scoring, table: Table, roles: Roles, onsets: Sequence[float]) -> Fields:
-    """The other columns' cells in the rows of stages, by onset, as a field of `Scoring.extra`."""
-    columns = {name: table.column(name) for name in other_columns(table, roles)}
-    if not columns:
-        return ()
-    texts = zip(*(table.column(roles.get(role)) for role in ("kind", "label", "stage")), strict=True)
-    words = {*scoring.hypnogram.labels, *(stage.text for stage in Stage)} - {""}
-    cells = {
-        number_text(onset, 3): row
-        for at, (onset, (kind, label, stage)) in enumerate(zip(onsets, texts, strict=True))
-        if (kind in words or (label or stage) in words)
-        and (row := {name: column[at] for name, column in columns.items() if column[at]})
-    }
-    return (("columns_beside_stages", json.dumps(cells, separators=(",", ":"))),) if cells else ()

@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import date
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from itertools import pairwise
+from statistics import mode
 from typing import NamedTuple, TypeVar
 
 from wakeline.io.dates import Stamp, date_readings, parse_elapsed, parse_stamp
 from wakeline.io.epochs import epoch_length_from
-from wakeline.io.scorings.clocks import Clock, recording_clock, unfold
+from wakeline.io.limits import MAX_SECONDS
+from wakeline.io.scorings.clocks import Clock, recording_clock, seconds_until, unfold
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table_layout import Roles, Table, split_name
-from wakeline.io.text import parse_number
+from wakeline.io.text import Row, parse_number
 from wakeline.model import AmbiguousFile, Choice
 from wakeline.model.clock import DAY
 from wakeline.model.hypnogram import STANDARD_EPOCH
@@ -18,6 +22,7 @@ from wakeline.model.hypnogram import STANDARD_EPOCH
 _SECONDS = {"s": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
 _MARKS = ("point", "comma")
 _UNIX_EPOCH = date(1970, 1, 1)
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
 T = TypeVar("T")
 
 
@@ -38,6 +43,7 @@ def row_times(table: Table, roles: Roles, source: Source, by_clock: bool) -> Tim
     """`by_clock` says that in this format h:mm:ss is always the time of day."""
     if "onset" not in roles:
         return _by_epoch(table, roles, source)
+    table, warnings = (table, []) if source.options.get("time_unit") else _with_stamps(table, roles, source)
     cells = table.column(roles["onset"])
     unit = source.options.get("time_unit") or _unit(cells, table, roles, source, by_clock)
     ends: Sequence[float | None]
@@ -55,7 +61,43 @@ def row_times(table: Table, roles: Roles, source: Source, by_clock: bool) -> Tim
         span = round(end - onset, 6)
         if stated is None or (stated == round(stated) and abs(span - stated) <= 1 and end != round(end)):
             durations[index] = span
-    return Times(onsets, durations, clock, _zone_warning(cells) if clock else ())
+    if "epoch" in roles and "stage" in roles and not any(durations):
+        durations = [_epoch_step(onsets, table.column(roles["epoch"]))] * len(onsets)
+    if unit in ("min", "h") and "duration" in roles and not split_name(roles["duration"])[1]:
+        warnings.append(f"The durations state no unit and were read in {unit}, like the onsets.")
+    return Times(onsets, durations, clock, (*warnings, *(_zone_warning(cells) if clock else ())))
+
+
+def _epoch_step(onsets: Sequence[float], numbers: Sequence[str]) -> float | None:
+    """The epoch length, if most rows are of the epoch after the one before, so that a jump is a skipped epoch."""
+    rows = pairwise(zip(onsets, map(parse_number, numbers), strict=True))
+    steps = [round(b - a, 3) for (a, m), (b, n) in rows if m is not None and n == m + 1 and b > a]
+    return mode(steps) if steps and 2 * len(steps) >= len(onsets) - 1 else None
+
+
+def _with_stamps(table: Table, roles: Roles, source: Source) -> tuple[Table, list[str]]:
+    """Spell out clock times that were saved as numbers, which would otherwise pass for seconds."""
+    numbers = [number for cell in table.column(roles["onset"]) if (number := parse_number(cell)) is not None]
+    if not numbers or len(numbers) < len(table.rows) or split_name(roles["onset"])[1]:
+        return table, []
+    recorded, low, high = recording_clock(source), min(numbers), max(numbers)
+    same_day = recorded and recorded.day and abs((recorded.day - _SPREADSHEET_EPOCH).days + 1 - low) < 2
+    if low > 3e8 and high < 5e9:
+        origin, unit, zone, name = _UNIX_EPOCH, 1.0, "Z", "Unix times"
+    elif 2e4 < low <= high < min(low + 2, 8e4) and (same_day or len(set(numbers)) > 2) and low % 1:
+        origin, unit, zone, name = _SPREADSHEET_EPOCH, DAY, "", "a spreadsheet's dates"
+    else:
+        return table, []
+    places = {table.names.index(roles[role]) for role in ("onset", "end") if role in roles}
+
+    def spelled(cell: str) -> str:
+        if (number := parse_number(cell)) is None or not low <= number <= high + MAX_SECONDS / unit:
+            return cell
+        moment = datetime.combine(origin, time()) + timedelta(seconds=round(number * unit, 3))
+        return moment.isoformat() + zone
+
+    rows = [Row(line, [spelled(x) if at in places else x for at, x in enumerate(cells)]) for line, cells in table.rows]
+    return replace(table, rows=rows), [f"The times were read as {name}. If they are seconds, use --time-unit s."]
 
 
 def _zone_warning(cells: Sequence[str]) -> tuple[str, ...]:
@@ -129,9 +171,10 @@ def _parsed(table: Table, name: str | None, parse: Callable[[str], T | None], so
 
 def _by_epoch(table: Table, roles: Roles, source: Source) -> Times:
     stated = epoch_length_from(source.epoch_length, source.path)
-    length = stated or STANDARD_EPOCH
     numbers = [number or 0.0 for number in _parsed(table, roles["epoch"], parse_number, source)]
     first = 0 if 0 in numbers else 1
+    fits_20 = source.duration and abs((max(numbers, default=0) + 1 - first) * 20 - source.duration) <= 20
+    length = stated or (20.0 if fits_20 else STANDARD_EPOCH)
     durations = [duration or length for duration in _lengths(table, roles.get("duration"), "s", source, rising=False)]
     warning = f"The table gives only epoch numbers: epoch {first} was put at the first sample"
     warning += "." if stated else f", and epochs were taken to last {length:g} s. If they do not, use --epoch-length."
@@ -176,24 +219,25 @@ def _by_clock(table: Table, roles: Roles, source: Source) -> tuple[list[float], 
     stamps = [stamp or Stamp(0.0) for stamp in _parsed(table, roles["onset"], parse_stamp, source)]
     days = _parsed(table, roles.get("date"), _date_part, source)
     stamps = [stamp._replace(date=stamp.date or day or "") for stamp, day in zip(stamps, days, strict=True)]
-    if len({stamp.date for stamp in stamps}) == 1 and "date" in roles:
+    if len({stamp.date for stamp in stamps}) == 1 and ("date" in roles or _skips_the_day(stamps)):
         # One date on every row is the night's, and stays the same after midnight.
         stamps = stamps[:1] + [stamp._replace(date="") for stamp in stamps[1:]]
     onsets, day = unfold(stamps, source)
     ends = [
-        None if end is None else onset + _until(stamp, end)
+        None if end is None else onset + seconds_until(stamp, end)
         for onset, stamp, end in zip(onsets, stamps, _parsed(table, roles.get("end"), parse_stamp, source), strict=True)
     ]
     # MNE writes times with no origin as dates in 1970.
     return onsets, ends, None if day == _UNIX_EPOCH or not onsets else Clock(0.0, day)
 
 
-def _until(onset: Stamp, end: Stamp) -> float:
-    """An end that is a little before its onset is a mistake, not an event that lasts a day."""
-    return (end.seconds - onset.seconds + 3600) % DAY - 3600
-
-
 def _date_part(cell: str) -> str | None:
     """The date in a cell, to which a spreadsheet may have added midnight."""
     stamp = parse_stamp(cell)
     return stamp.date if stamp and stamp.date else cell if date_readings(cell) else None
+
+
+def _skips_the_day(stamps: Sequence[Stamp]) -> bool:
+    """Whether rows begin in the evening and go on in the morning, with over 12 h between in which there is none."""
+    ordered = sorted(stamp.seconds for stamp in stamps)
+    return any(late - early > DAY / 2 and stamps[0].seconds >= late for early, late in pairwise(ordered))

@@ -53,7 +53,7 @@ def read_header(source: Source, record: str | None = None) -> Header:
 def read(source: Source) -> Scoring:
     marks = parse_marks(source.data, source.path)
     if not marks:
-        raise source.error("is not a scoring in a format that Wakeline reads: it holds nothing. Export it again.")
+        raise source.unrecognised("it holds nothing")
     return _scoring(marks, source, None)
 
 

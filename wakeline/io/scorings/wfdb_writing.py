@@ -13,7 +13,7 @@ from wakeline.io.scorings import wfdb
 from wakeline.io.scorings.fitting import Dialect, Fitted, cut_to_bytes, from_zero, one_line
 from wakeline.io.scorings.wfdb import EXTENT, RESOLUTION, SLPDB_KINDS, SLPDB_RATE, seconds_at
 from wakeline.io.scorings.wfdb_bytes import BEAT_SYMBOLS, COMMENT, LONGEST_TEXT, SYMBOLS, Mark, marks_to_bytes
-from wakeline.io.scorings.wording import PLAIN, StageWords, stage_runs
+from wakeline.io.scorings.wording import PLAIN, StageWords, stage_rows
 from wakeline.io.text import number_text
 from wakeline.io.vocabulary import KIND_NAMES, KIND_SEPARATOR, kind_and_label
 from wakeline.model import AROUSAL, BEAT, Event, Hypnogram, Recording, Scoring
@@ -115,9 +115,9 @@ def _extent(scoring: Scoring, rate: float) -> list[str]:
 
 def _write_paired(scoring: Scoring, path: Path, _: Recording | None) -> dict[str, str]:
     rate = _rate(scoring, _RATE)
-    runs = dropwhile(lambda run: run[3] == PLAIN.unscored, stage_runs(scoring.hypnogram, True))
+    runs = dropwhile(lambda run: run.label == PLAIN.unscored, stage_rows(scoring, True))
     fields = json.loads(dict(scoring.extra).get("@stage_fields", "{}"))
-    changes = [Mark(_sample(onset, rate), COMMENT, label, *fields.get(label, ())) for onset, _, _, label in runs]
+    changes = [Mark(_sample(run.onset, rate), COMMENT, run.label, *fields.get(run.label, ())) for run in runs]
     return _save([*changes, *_event_marks(scoring, rate)], path, rate, _extent(scoring, rate))
 
 

@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
+from wakeline.io.epoch_fields import Cells, epoch_fields
 from wakeline.io.label_maps import LabelMap
 from wakeline.io.vocabulary import (
     KIND_NAMES,
@@ -14,7 +16,7 @@ from wakeline.io.vocabulary import (
     kind_of,
     stage_of,
 )
-from wakeline.model import NOTE, Event, Hypnogram, Stage
+from wakeline.model import NOTE, Event, Hypnogram, Scoring, Stage
 
 
 class StageWords(NamedTuple):
@@ -80,11 +82,29 @@ def event_text(event: Event, names: Mapping[str, str], mapped: LabelMap) -> str:
     return event.label if tells_kind or mapped.get(event.label) == event.kind else name + KIND_SEPARATOR + event.label
 
 
-def stage_runs(hypnogram: Hypnogram, merge: bool) -> list[tuple[float, float, Stage, str]]:
-    """(onset, duration, stage, label) of each epoch, or with `merge` of each run of like epochs."""
-    keys = [(stage, hypnogram.label(index)) for index, stage in enumerate(hypnogram.stages.tolist())]
+def stage_runs(
+    hypnogram: Hypnogram, merge: bool, fields: Mapping[int, Cells] | None = None
+) -> list[tuple[float, float, Stage, str]]:
+    """(onset, duration, stage, label) of each epoch, or with `merge` of each run of epochs alike in `fields` too."""
+    stages, fields = hypnogram.stages.tolist(), fields or {}
+    keys = [(stage, hypnogram.label(index), fields.get(index)) for index, stage in enumerate(stages)]
     edges = [index for index in range(len(keys)) if not (merge and index and keys[index] == keys[index - 1])]
     return [
         (hypnogram.epoch_onset(first), (stop - first) * hypnogram.epoch_length, Stage(keys[first][0]), keys[first][1])
-        for first, stop in zip(edges, [*edges[1:], len(keys)], strict=False)
+        for first, stop in pairwise([*edges, len(keys)])
     ]
+
+
+def stage_rows(scoring: Scoring, merge: bool) -> list[Event]:
+    """The `stage_runs` as events, with the channel and further fields that the source gave them."""
+    rows, fields = [], epoch_fields(scoring)
+    for onset, duration, stage, label in stage_runs(scoring.hypnogram, merge, fields):
+        cells = fields.get(scoring.hypnogram.index_at(onset), {})
+        rows.append(Event(onset, duration, stage.text, label, None, cells.get("channel", ""), "", tuple(cells.items())))
+    return rows
+
+
+def all_rows(scoring: Scoring) -> list[Event]:
+    """Stages, as runs if the source had runs, and events in time order, for formats that list both alike."""
+    stages = stage_rows(scoring, dict(scoring.extra).get("stage_rows") == "runs")
+    return sorted([*stages, *scoring.events], key=lambda row: row.onset)

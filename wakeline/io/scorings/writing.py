@@ -4,6 +4,7 @@ from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
+from wakeline.io.binary import is_folder
 from wakeline.io.scorings.writers import WRITERS, Writer, format_for
 from wakeline.model import FileError, Recording, Scoring, WakelineError
 
@@ -42,7 +43,7 @@ def refuse_sources(path: Path, scoring: Scoring, recording: Recording | None = N
         with suppress(OSError):
             if source and path.samefile(source):
                 raise FileError(path, "is a source file, and those are never overwritten. Choose another name.")
-    if path.is_dir():
+    if is_folder(path):
         raise FileError(path, "is a folder. Name a file in it.")
 
 

@@ -1,8 +1,10 @@
 """XML read within limits and with no entity expanded, and written one element to a line."""
 
+import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, tostring
@@ -13,17 +15,20 @@ from defusedxml.ElementTree import DefusedXMLParser
 from wakeline.io.limits import check_events, check_xml_depth
 from wakeline.io.scorings.source import Source
 from wakeline.io.text import find_encoding
+from wakeline.io.vocabulary import is_personal
 from wakeline.model.event import Fields
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="no"?>'
 NESTED = "@xml"
 """The name under which a field with attributes or children is kept, as XML."""
+ATTRIBUTES = "@attributes"
+"""The name under which an element's own attributes are kept, as JSON."""
 _PIECE = 16384
 _ELEMENTS_PER_EVENT = 8
 
 
 class _Builder(TreeBuilder):
-    """Drops namespaces, and stops at a depth that no scoring has."""
+    """Drops namespaces, empties what is about the patient, and stops at a depth that no scoring has."""
 
     def __init__(self, path: Path) -> None:
         super().__init__()
@@ -37,7 +42,16 @@ class _Builder(TreeBuilder):
 
     def end(self, tag: str) -> Any:
         self._depth -= 1
-        return super().end(tag.rpartition("}")[2])
+        element = super().end(tag.rpartition("}")[2])
+        if self._depth and _is_personal(element.tag):
+            element.clear()
+        return element
+
+
+@lru_cache(maxsize=256)
+def _is_personal(tag: str) -> bool:
+    """A bare Name is an event's."""
+    return tag != "Name" and is_personal(tag)
 
 
 def parse(source: Source) -> Element:
@@ -69,13 +83,14 @@ def text_of(element: Element, path: str) -> str:
 
 
 def other_fields(element: Element, known: Iterable[str]) -> Fields:
-    """The children not named in `known`, in the form that `field_lines` writes back."""
+    """The attributes, and the children not named in `known`, in the form that `element_lines` writes back."""
     known = set(known)
-    return tuple(
+    fields = [
         (NESTED, as_xml(child)) if len(child) or child.attrib else (child.tag, (child.text or "").strip())
         for child in element
         if child.tag not in known
-    )
+    ]
+    return (*fields, (ATTRIBUTES, json.dumps(element.attrib))) if element.attrib else tuple(fields)
 
 
 def as_xml(element: Element) -> str:
@@ -88,8 +103,12 @@ def leaf(tag: str, text: str) -> str:
     return f"<{tag}>{escaped}</{tag}>" if text else f"<{tag}/>"
 
 
-def field_lines(fields: Iterable[tuple[str, str]]) -> list[str]:
-    return [text if name == NESTED else leaf(name, text) for name, text in fields]
+def element_lines(tag: str, fields: Sequence[tuple[str, str]]) -> list[str]:
+    """A `NESTED` field is written as it is."""
+    attributes = next((json.loads(text) for name, text in fields if name == ATTRIBUTES), None)
+    opening = as_xml(Element(tag, attributes)).removesuffix(" />") + ">" if attributes else f"<{tag}>"
+    children = (text if name == NESTED else leaf(name, text) for name, text in fields if name != ATTRIBUTES)
+    return [opening, *children, f"</{tag}>"]
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:

@@ -126,6 +126,8 @@ def _without_open_quotes(lines: list[str]) -> list[str]:
 def _delimiter(path: Path, lines: list[str], options: Options) -> str:
     """As for any table, except that "812,5" on every line may be one number."""
     filled = [line.strip() for line in lines if line.strip() and not is_comment(line)]
+    if sum(bool(re.fullmatch(r'"[^"]*"', line)) for line in filled) > 0.7 * len(filled):
+        return _ONE_COLUMN
     numeric = [line for line in filled if not re.search(r"[^-+\d.,eE]", line)]
     delimiter = find_delimiter(lines)
     if (
@@ -184,6 +186,8 @@ def _header(above: list[Row], body: list[list[str]], width: int, delimiter: str)
     names = lines[-1] if lines and len(lines[-1]) >= width else []
     if width == 1 and names and re.search(r"[:=]|\d ?Hz", names[0], re.IGNORECASE):
         names = []
+    if names and names[0].rstrip(":").casefold() in ("patient", "patient name", "name") and width == 2:
+        names = []  # A line of the preamble, which names the patient.
     count = max(max(map(len, body)), len(names))
     return (names + [""] * count)[:count], (units + [""] * count)[:count]
 

@@ -10,6 +10,7 @@ from wakeline.io.recordings.options import TIME_UNITS
 from wakeline.io.recordings.text.layout import Cells, Column, Layout
 from wakeline.io.recordings.text.stamps import clock_seconds
 from wakeline.io.text import parse_number
+from wakeline.io.vocabulary import is_personal
 from wakeline.model import ACC_AXES, Floats, Kind, standard_unit
 
 BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
@@ -50,6 +51,7 @@ def find_roles(layout: Layout) -> Roles:
     numbers = [
         column for column in layout.holding(Cells.NUMBERS) if column not in time and (column.name or column.filled)
     ]
+    numbers = [column for column in numbers if not is_personal(column.name)]
     signals = tuple(column for column in numbers if not (len(numbers) > 1 and _is_bookkeeping(column, layout)))
     roles = Roles("Text", time, signals, symbols, _stated_rate(layout.preamble))
     names = {_plain(column) for column in layout.columns}

@@ -7,6 +7,7 @@ from wakeline.io.recordings.text.store import ColumnStore
 from wakeline.model import Floats
 
 _MARK = 4096
+_PIECE = 64 * _MARK
 
 
 class Series:
@@ -17,10 +18,11 @@ class Series:
         self._marks = grid.positions[::_MARK].copy()
         self._gaps = np.round(np.reshape(grid.gaps, (-1, 2)) * grid.rate).astype(np.int64)
         self._positions = None
-        if not np.array_equal(grid.positions, np.arange(len(values), dtype=np.int32)):
+        pieces = {first: grid.positions[first : first + _PIECE] for first in range(0, len(values), _PIECE)}
+        if not all(np.array_equal(piece, first + np.arange(len(piece))) for first, piece in pieces.items()):
             self._positions = ColumnStore(1)
-            for first in range(0, len(values), 64 * _MARK):
-                self._positions.append(grid.positions[first : first + 64 * _MARK, None])
+            for piece in pieces.values():
+                self._positions.append(piece[:, None])
 
     def read(self, column: int, first: int, last: int) -> Floats:
         if self._positions is None:

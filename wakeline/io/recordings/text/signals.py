@@ -16,6 +16,7 @@ from wakeline.io.recordings.text.rows import TimedRows
 from wakeline.io.recordings.text.series import Series
 from wakeline.io.recordings.text.stamps import Origin
 from wakeline.io.recordings.text.store import ColumnStore
+from wakeline.io.text import is_nothing
 from wakeline.model import AmbiguousFile, Bools, Channel, FileError, Floats, Progress, Recording
 
 
@@ -56,7 +57,8 @@ def read_signals(layout: Layout, roles: Roles, options: Options, progress: Progr
     channels: dict[int, Channel] = {}
     grids = []
     for group in groups:
-        if (grid := _grid(layout, times[group.rows], rows.rate)) is not None:
+        own_times = times if len(group.store) == len(times) else times[group.rows]
+        if (grid := _grid(layout, own_times, rows.rate)) is not None:
             channels |= _channels(roles.signals, group, grid)
             grids.append((grid.gaps, grid.note, grid.length / grid.rate))
     if not channels:
@@ -76,10 +78,8 @@ def read_signals(layout: Layout, roles: Roles, options: Options, progress: Progr
 
 
 def _filled_groups(roles: Roles, rows: TimedRows) -> list[_Group]:
-    """Read the table. A column that is mostly empty is a slower signal, with a group of its own."""
-    fullest = max(len(column.filled) for column in roles.signals)
-    dense = [place for place, column in enumerate(roles.signals) if len(column.filled) >= 0.6 * fullest]
-    groups = [_Group(dense), *(_Group([place]) for place in range(len(roles.signals)) if place not in dense)]
+    """Read the table."""
+    groups = [_Group(places) for places in _filled_alike(roles.signals)]
     axes = [place for place, column in enumerate(roles.signals) if roles.format == "OpenBCI" and column.unit == "g"]
     for numbers, _ in rows:
         if axes:
@@ -87,6 +87,16 @@ def _filled_groups(roles: Roles, rows: TimedRows) -> list[_Group]:
         for group in groups:
             group.add(numbers)
     return [group for group in groups if len(group.store) > 1]
+
+
+def _filled_alike(signals: Sequence[Column]) -> list[list[int]]:
+    """The full columns, then the slower signals, which are mostly empty, by the rows that they fill."""
+    fullest = max(len(column.filled) for column in signals)
+    groups: dict[object, list[int]] = {"full": []}
+    for place, column in enumerate(signals):
+        pattern = tuple(map(is_nothing, column.sample)) if len(column.filled) > 2 else place
+        groups.setdefault("full" if len(column.filled) >= 0.6 * fullest else pattern, []).append(place)
+    return list(groups.values())
 
 
 def _hold_acceleration(numbers: Floats, axes: list[int]) -> None:
@@ -117,7 +127,7 @@ def _channels(signals: Sequence[Column], group: _Group, grid: Grid) -> dict[int,
 
 def _doubts(layout: Layout, roles: Roles, channels: dict[int, Channel], rate: float | None, zero: float) -> list[str]:
     unused = [column.label for column in layout.holding(Cells.TEXT)]
-    unused += [c.label for place, c in enumerate(roles.signals) if place not in channels and c.name != "Elements"]
+    unused += [c.label for place, c in enumerate(roles.signals) if place not in channels]
     doubts = about([label for label in unused if label != "Elements"], "no signal in this column; left out.")
     fastest = max(channel.rate for channel in channels.values())
     if rate and abs(rate / fastest - 1) > 0.02:
