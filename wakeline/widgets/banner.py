@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette, QResizeEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from wakeline.io.scorings import SCORING_OPTIONS
@@ -29,7 +29,6 @@ class Banner(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.setVisible(False)
-        self.setAutoFillBackground(True)
         self.desk = desk
         self.notices: list[str] = []
         self._dismissed = 0
@@ -48,7 +47,6 @@ class Banner(QWidget):
         self.more.clicked.connect(self.show_all)
         self.close_button.clicked.connect(self.dismiss)
         desk.opened.connect(self._opened)
-        desk.restyled.connect(self._restyle)
 
     def add(self, notices: Iterable[str]) -> None:
         self.notices = list(dict.fromkeys([*self.notices, *map(_for_the_window, notices)]))
@@ -56,7 +54,6 @@ class Banner(QWidget):
         self._show_first()
         self.label.setToolTip(plain_tip("\n".join(fresh)))
         self.more.setText(f"Read all {len(self.notices)}" if len(self.notices) > 1 else "Read")
-        self._restyle()
         self.setVisible(bool(fresh))
 
     def dismiss(self) -> None:
@@ -79,7 +76,6 @@ class Banner(QWidget):
         self.notices, self._dismissed = [], 0
         self.add(self.desk.review.notices if self.desk.review else ())
 
-    def _restyle(self) -> None:
-        palette = QPalette()
-        palette.setColor(QPalette.ColorRole.Window, QColor(self.desk.theme.notice))
-        self.setPalette(palette)
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(self.desk.theme.notice))

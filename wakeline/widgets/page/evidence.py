@@ -108,7 +108,7 @@ def _paint_threshold(painter: QPainter, desk: Desk, box: QRectF, parameter: Para
     painter.setPen(QPen(QColor(theme.accent), 2, Qt.PenStyle.SolidLine))
     painter.drawLine(QLineF(box.left(), y, box.right(), y))
     value = desk.night.tuning.settings(desk.night.active or "")[parameter.name]
-    text = f"↕ {parameter.title} {value:g} {parameter.unit}".strip().replace(" ×", " times")
+    text = f"↕ {parameter.title} {value:g} {parameter.unit}".strip(" ×")
     width, height = metrics.horizontalAdvance(text) + 12, metrics.height()
     top = min(max(y - height / 2, box.top() + 1), box.bottom() - height)
     handle = QRectF(box.right() - width - 6, top, width, height)

@@ -46,6 +46,7 @@ def paint_overlay(
         )
     elif item := desk.selection:
         words = [f"{item.end - item.onset:.1f} s" if item.subject != STAGES else stages_text(desk, item)]
+        words = words if item.end > item.onset else [item.kind.replace("_", " ")]
         words += [f"⚠ {hint}" for hint in selection_hints(desk)]
         _paint_span(
             painter, desk, frame, scale.box(item.onset, item.end, top, height), theme.status(item.category), words

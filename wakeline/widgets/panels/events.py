@@ -23,8 +23,8 @@ class EventsPanel(SidePanel):
             Column("Time", lambda row: desk.clock(row[1].onset), "00:00:00", order=lambda row: row[1].onset),
             Column("For", lambda row: f"{row[1].duration:.1f} s", "00.0 s", order=lambda row: row[1].duration),
             Column("Kind", lambda row: row[1].kind.replace("_", " "), "lights off"),
-            Column("Note and wording", lambda row: " · ".join(filter(None, (row[1].note, row[1].label)))),
-            Column("Stage", lambda row: row[2], "sleep"),
+            Column("Stage", lambda row: row[2]),
+            Column("Text", lambda row: " · ".join(filter(None, (row[1].note, row[1].label)))),
         )
         self.table = Table("Events", columns, sortable=True)
         self.first_field = self.table
