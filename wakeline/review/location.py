@@ -1,6 +1,5 @@
 """Where a night's review lies, and whether it is still the same night."""
 
-import glob
 import hashlib
 import os
 import stat
@@ -17,6 +16,7 @@ from wakeline.review.journal import SUFFIX
 if TYPE_CHECKING:
     from filelock import BaseFileLock
 
+_MOST = 30
 _SAMPLES = 32
 _SAMPLE_BYTES = 16384
 
@@ -48,10 +48,7 @@ def is_writable(path: Path) -> bool:
 
 def existing_reviews(recording: Path) -> list[Path]:
     """The reviews of this recording, beside it or in the user's folder, the last worked on first."""
-    found: list[Path] = []
-    for stem in (recording, _private_stem(recording)):
-        for pattern in ("", ".[0-9]", ".[0-9][0-9]"):
-            found += stem.parent.glob(glob.escape(stem.name) + pattern + SUFFIX)
+    found = [*_review_names(recording), *_review_names(_private_stem(recording))]
     found += [review for place, review in _known_places(_path_key(recording)) if place == recording]
     present = {path for path in found if path.is_file()}
     return sorted(present, key=lambda path: (path.stat().st_mtime_ns, path.name), reverse=True)
@@ -63,20 +60,18 @@ def review_of_moved(mark: str) -> tuple[Path, Path] | None:
     return next(((place, review) for place, review in places if not place.exists() and review.is_file()), None)
 
 
-def usual_review_path(recording: Path, *, private: bool = False) -> Path:
+def usual_review_path(recording: Path) -> Path:
     """Beside the recording, or in the user's folder where that cannot be written."""
-    stem = recording if not private and is_writable(recording.parent) else _private_stem(recording)
+    stem = recording if is_writable(recording.parent) else _private_stem(recording)
     return stem.with_name(stem.name + SUFFIX)
 
 
-def new_review_path(recording: Path, *, private: bool = False) -> Path:
+def new_review_path(recording: Path) -> Path:
     """The usual name, or the first numbered one after it that is free."""
-    stem = usual_review_path(recording, private=private).with_suffix("")
-    names = (f"{stem.name}{f'.{number}' if number > 1 else ''}{SUFFIX}" for number in range(1, 100))
-    for path in map(stem.with_name, names):
+    for path in _review_names(usual_review_path(recording).with_suffix("")):
         if not path.exists() and not is_locked(path):
             return path
-    raise FileError(recording, "has 99 reviews already. Move some of them away.")
+    raise FileError(recording, f"has {_MOST} reviews already. Move some of them away.")
 
 
 def remember(recording: Path, mark: str, review: Path) -> None:
@@ -107,6 +102,11 @@ def is_locked(review: Path) -> bool:
     if (claim := lock(review)) is not None:
         claim.release()
     return claim is None
+
+
+def _review_names(stem: Path) -> list[Path]:
+    """Asking for each by name is quicker than listing a folder of thousands of nights."""
+    return [stem.with_name(f"{stem.name}{f'.{number}' * (number > 1)}{SUFFIX}") for number in range(1, _MOST + 1)]
 
 
 def _known_places(key: str) -> list[tuple[Path, Path]]:
