@@ -41,3 +41,11 @@ def is_folder(path: Path) -> bool:
         return path.is_dir()
     except OSError:
         return False
+
+
+def is_same_file(path: Path, other: Path | None) -> bool:
+    """Under any name, links included. False if either is not there."""
+    try:
+        return other is not None and path.samefile(other)
+    except OSError:
+        return False

@@ -1,5 +1,7 @@
 """The answers that a reader can be given about an ambiguous file."""
 
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 
@@ -10,3 +12,12 @@ class ReadOption:
     name: str
     help: str
     choices: tuple[str, ...] = ()
+
+
+def as_texts(options: Mapping[str, object]) -> dict[str, str]:
+    """Options as readers take them. From Python, rate=200 and labels={"MA": "arousal"} are meant as their text."""
+    return {
+        name: json.dumps(dict(value), default=str) if isinstance(value, Mapping) else str(value)
+        for name, value in options.items()
+        if value is not None
+    }

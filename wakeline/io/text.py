@@ -85,12 +85,14 @@ def find_delimiter(lines: Sequence[str]) -> str:
         return max(counts.values(), default=0)
 
     # Commas also stand in numbers and labels, so a tab or semicolon in most lines wins over them, unless commas
-    # part every line, the header included, and it does not.
+    # part every line below the titles, the header included, and it does not.
     for delimiter in _DELIMITERS[:2]:
         if sum(delimiter in line for line in lines) > 0.6 * len(lines):
-            only_in_cells = delimiter not in lines[0] and regular_lines(",") == len(lines)
+            table = lines[next(at for at, line in enumerate(lines) if "," in line or delimiter in line) :]
+            only_in_cells = delimiter not in table[0] and len({line.count(",") for line in table}) == 1
             return "," if only_in_cells else delimiter
-    best = max(_DELIMITERS, key=lambda delimiter: regular_lines(delimiter) * (0.6 if delimiter == "," else 1))
+    # NSRR's labels hold bars.
+    best = max(_DELIMITERS, key=lambda delimiter: regular_lines(delimiter) * (0.6 if delimiter in ",|" else 1))
     # A few rows under a long preamble are a table too.
     in_rows = best != "," and bool(lines) and best in lines[-1]
     return best if in_rows or regular_lines(best) > 0.25 * len(lines) else SPACES

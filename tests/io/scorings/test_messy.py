@@ -94,6 +94,17 @@ CASES = {
     "Unix times": ("Start,End,Event\n1614902352,1614902357,Arousal\n", "", [(60, 5)]),
     "a spreadsheet's date as a number": ("Start,Duration,Event\n44259.999444444,5,Arousal\n", "", [(60, 5)]),
     "seconds that could be such a date": ("Start,Duration,Event\n25000.5,5,Arousal\n", "", [(25000.5, 5)]),
+    "fractions of a day": (
+        "Start,Duration,Event\n0.999421296,5,Arousal\n0.000115741,5,Arousal\n0.001273148,5,Arousal\n",
+        "",
+        [(58, 5), (118, 5), (218, 5)],
+    ),
+    "a clock that passes 24": ("Start,Length,Event\n23:59:10,5,Arousal\n24:00:10,5,Arousal\n", "", [(58, 5), (118, 5)]),
+    "semicolons in cells, under a title": (
+        "My study\nStart,Length,Event,Note\n" + "5,3,Arousal,a;b\n" * 4,
+        "",
+        [(5, 3)] * 4,
+    ),
     "one date for the whole night": (
         "Start,Duration,Event\n04/03/2021 23:59:10,5,Arousal\n04/03/2021 00:00:10,5,Arousal\n",
         "",
@@ -218,3 +229,15 @@ def test_the_sources_sidecar_is_not_overwritten(tmp_path):
 def test_changed_epochs_are_numbered_from_the_first_sample():
     old, new = (Scoring(hypnogram(stages, onset=70.0)) for stages in ("W W", "W R"))
     assert [(row["epoch"], row["onset"]) for row in list_changes(old, new)] == [(5, 100)]
+
+
+def test_bars_in_labels_are_not_the_delimiter(tmp_path):
+    scoring = read_text(tmp_path, nsrr(("", "Wake|0", 0, 60), ("", "Arousal|Arousal ()", 5, 3)))
+    write_scoring(scoring, tmp_path / "a.csv")
+    assert spans(read_scoring(tmp_path / "a.csv")) == [(5, 3)]
+    assert spans(read_text(tmp_path, "Start|Duration|Event\n1,5|3|Arousal\n9,5|3|Arousal\n")) == [(1.5, 3), (9.5, 3)]
+
+
+def test_options_may_be_numbers_and_mappings(tmp_path):
+    scoring = read_text(tmp_path, "W\nTief\nW\n", epoch_length=20, labels={"Tief": "N3"}, scorer=None)
+    assert (scoring.hypnogram.epoch_length, stage_texts(scoring)) == (20, ["W", "N3", "W"])

@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +11,10 @@ import numpy as np
 from wakeline.app import detector_flags as flags
 from wakeline.app.console import add_read_options, read_options, warn
 from wakeline.detectors import MissingChannels, all_detectors, chosen_names, get_detector, plugin_warnings
+from wakeline.io.binary import is_same_file
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
-from wakeline.io.scorings import SCORING_OPTIONS, read_scoring, write_scoring
-from wakeline.model import SLEEP_WAKE, Detection, FileError, Stage
+from wakeline.io.scorings import SCORING_OPTIONS, format_for, read_scoring, write_scoring
+from wakeline.model import SLEEP_WAKE, Detection, FileError, Scoring, Stage
 from wakeline.review.running import run_detector
 from wakeline.review.scores import write_scores
 
@@ -79,14 +80,17 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _protect(sources: Iterable[Path | None], output: Path, scores: Path | None) -> None:
+def _protect(sources: Sequence[Path | None], output: Path, scores: Path | None) -> None:
     """Refuse, before any work, to write over a file that was read or to write one file twice."""
     if scores and scores.resolve() == output.resolve():
         raise FileError(output, "is named for both -o and --scores. Give each its own file.")
-    read = [source for source in sources if source and source.exists()]
     for path in filter(None, (output, scores)):
-        if path.exists() and any(path.samefile(source) for source in read):
+        if any(is_same_file(path, source) for source in sources):
             raise FileError(path, "is one of the files being read, and those are never written. Choose another name.")
+    try:
+        format_for(output, Scoring())
+    except FileError:
+        raise FileError(output, "has a name that tells no format. End it in .tsv.") from None
 
 
 def _summary(detection: Detection) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from wakeline.io.binary import is_folder, opened
 from wakeline.io.edf import is_edf
+from wakeline.io.options import as_texts
 from wakeline.io.recordings import edf, ichi14
 from wakeline.io.recordings.kinds import number_axes, unit_warnings, with_units
 from wakeline.io.recordings.options import Options
@@ -36,7 +37,7 @@ _OTHER_FILES = (
 
 def read_recording(path: str | PathLike[str], progress: Progress = no_progress, /, **options: str) -> Recording:
     """Open a file, whatever its name, or a folder that holds one night. Only text takes long enough for `progress`."""
-    path = main_file(Path(path))
+    path, options = main_file(Path(path)), as_texts(options)
     if is_folder(path):
         from wakeline.io.recordings.folder import read_folder
 

@@ -5,6 +5,7 @@ from datetime import datetime
 from os import PathLike
 from pathlib import Path
 
+from wakeline.io.options import as_texts
 from wakeline.io.scorings.options import SCORING_OPTIONS
 from wakeline.model import FileError, Recording, Scoring
 
@@ -21,7 +22,9 @@ def read_scoring(
     from wakeline.io.scorings.recognising import reader_for
     from wakeline.io.scorings.source import Source
 
-    path = Path(path)
+    if not isinstance(recording, Recording | None) or not isinstance(start, datetime | None):
+        raise TypeError("recording must be what read_recording returns, and start a datetime.")
+    path, options = Path(path), as_texts(options)
     _check_options(path, options)
     # Recordings keep local time with no zone, so a zone can only be dropped.
     start = start.replace(tzinfo=None) if start else recording.start if recording else None

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from wakeline.io.atomic import write_text
+from wakeline.io.binary import is_same_file
 from wakeline.io.scorings.clocks import Clock, check_clock
 from wakeline.io.scorings.source import Source
 from wakeline.io.stage_codes import Codes, code_of
@@ -79,7 +80,7 @@ def write(scoring: Scoring, table_path: Path, names: Sequence[str], *, standard:
     path = table_path.with_suffix(".json")
     if path == table_path or (path.exists() and _description(path) is None):
         return [f"No sidecar was written, since {path.name} is another file."]
-    if path.exists() and scoring.path and _is_same(path, scoring.path.with_suffix(".json")):
+    if scoring.path and is_same_file(path, scoring.path.with_suffix(".json")):
         return [f"No sidecar was written, since {path.name} is the source's own."]
     extra = dict(scoring.extra)
     theirs = json.loads(extra.get("sidecar", "{}"))
@@ -98,7 +99,3 @@ def write(scoring: Scoring, table_path: Path, names: Sequence[str], *, standard:
     ours |= {} if scoring.timed else {"ArousalsTimed": False}
     write_text(path, json.dumps({**described, _OURS: ours}, indent=2) + "\n")
     return []
-
-
-def _is_same(path: Path, other: Path) -> bool:
-    return other.exists() and path.samefile(other)

@@ -2,27 +2,23 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 from statistics import mode
 from typing import NamedTuple, TypeVar
 
 from wakeline.io.dates import Stamp, date_readings, parse_elapsed, parse_stamp
 from wakeline.io.epochs import epoch_length_from
-from wakeline.io.limits import MAX_SECONDS
 from wakeline.io.scorings.clocks import Clock, recording_clock, seconds_until, unfold
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table_layout import Roles, Table, split_name
-from wakeline.io.text import Row, parse_number
+from wakeline.io.scorings.table_numbers import UNIX_EPOCH, with_stamps
+from wakeline.io.text import parse_number
 from wakeline.model import AmbiguousFile, Choice
 from wakeline.model.clock import DAY
 from wakeline.model.hypnogram import STANDARD_EPOCH
 
 _SECONDS = {"s": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
 _MARKS = ("point", "comma")
-_UNIX_EPOCH = date(1970, 1, 1)
-_SPREADSHEET_EPOCH = date(1899, 12, 30)
 T = TypeVar("T")
 
 
@@ -43,7 +39,7 @@ def row_times(table: Table, roles: Roles, source: Source, by_clock: bool) -> Tim
     """`by_clock` says that in this format h:mm:ss is always the time of day."""
     if "onset" not in roles:
         return _by_epoch(table, roles, source)
-    table, warnings = (table, []) if source.options.get("time_unit") else _with_stamps(table, roles, source)
+    table, warnings = (table, []) if source.options.get("time_unit") else with_stamps(table, roles, source)
     cells = table.column(roles["onset"])
     unit = source.options.get("time_unit") or _unit(cells, table, roles, source, by_clock)
     ends: Sequence[float | None]
@@ -73,31 +69,6 @@ def _epoch_step(onsets: Sequence[float], numbers: Sequence[str]) -> float | None
     rows = pairwise(zip(onsets, map(parse_number, numbers), strict=True))
     steps = [round(b - a, 3) for (a, m), (b, n) in rows if m is not None and n == m + 1 and b > a]
     return mode(steps) if steps and 2 * len(steps) >= len(onsets) - 1 else None
-
-
-def _with_stamps(table: Table, roles: Roles, source: Source) -> tuple[Table, list[str]]:
-    """Spell out clock times that were saved as numbers, which would otherwise pass for seconds."""
-    numbers = [number for cell in table.column(roles["onset"]) if (number := parse_number(cell)) is not None]
-    if not numbers or len(numbers) < len(table.rows) or split_name(roles["onset"])[1]:
-        return table, []
-    recorded, low, high = recording_clock(source), min(numbers), max(numbers)
-    same_day = recorded and recorded.day and abs((recorded.day - _SPREADSHEET_EPOCH).days + 1 - low) < 2
-    if low > 3e8 and high < 5e9:
-        origin, unit, zone, name = _UNIX_EPOCH, 1.0, "Z", "Unix times"
-    elif 2e4 < low <= high < min(low + 2, 8e4) and (same_day or len(set(numbers)) > 2) and low % 1:
-        origin, unit, zone, name = _SPREADSHEET_EPOCH, DAY, "", "a spreadsheet's dates"
-    else:
-        return table, []
-    places = {table.names.index(roles[role]) for role in ("onset", "end") if role in roles}
-
-    def spelled(cell: str) -> str:
-        if (number := parse_number(cell)) is None or not low <= number <= high + MAX_SECONDS / unit:
-            return cell
-        moment = datetime.combine(origin, time()) + timedelta(seconds=round(number * unit, 3))
-        return moment.isoformat() + zone
-
-    rows = [Row(line, [spelled(x) if at in places else x for at, x in enumerate(cells)]) for line, cells in table.rows]
-    return replace(table, rows=rows), [f"The times were read as {name}. If they are seconds, use --time-unit s."]
 
 
 def _zone_warning(cells: Sequence[str]) -> tuple[str, ...]:
@@ -191,8 +162,12 @@ def _unit(cells: Sequence[str], table: Table, roles: Roles, source: Source, by_c
         return "clock"
     if any(cell.lower().rstrip(".").endswith("m") for cell in cells):
         return "clock"
-    if "elapsed" in name or len(seconds) < len(cells) or max(seconds) >= DAY:
+    if "elapsed" in name or len(seconds) < len(cells):
         return "elapsed"
+    if max(seconds) >= DAY:
+        # Some clocks run on from the evening to 24:00 and beyond.
+        runs_on = DAY / 2 <= min(seconds) < DAY and max(seconds) > (source.duration or 0)
+        return "clock" if runs_on else "elapsed"
     return _clock_or_elapsed(seconds, cells[0], source)
 
 
@@ -228,7 +203,7 @@ def _by_clock(table: Table, roles: Roles, source: Source) -> tuple[list[float], 
         for onset, stamp, end in zip(onsets, stamps, _parsed(table, roles.get("end"), parse_stamp, source), strict=True)
     ]
     # MNE writes times with no origin as dates in 1970.
-    return onsets, ends, None if day == _UNIX_EPOCH or not onsets else Clock(0.0, day)
+    return onsets, ends, None if day == UNIX_EPOCH or not onsets else Clock(0.0, day)
 
 
 def _date_part(cell: str) -> str | None:

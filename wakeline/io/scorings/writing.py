@@ -1,10 +1,9 @@
 """Writing a scoring: fitted to the format, written beside its place, read back, compared, and only then moved in."""
 
-from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
-from wakeline.io.binary import is_folder
+from wakeline.io.binary import is_folder, is_same_file
 from wakeline.io.scorings.writers import WRITERS, Writer, format_for
 from wakeline.model import FileError, Recording, Scoring, WakelineError
 
@@ -39,10 +38,9 @@ def write_scoring(
 
 def refuse_sources(path: Path, scoring: Scoring, recording: Recording | None = None) -> None:
     """Raise if `path` is, under any name, a file that the scoring or the recording came from."""
-    for source in (scoring.path, *((recording.path, *recording.files) if recording else ())):
-        with suppress(OSError):
-            if source and path.samefile(source):
-                raise FileError(path, "is a source file, and those are never overwritten. Choose another name.")
+    sources = (scoring.path, *((recording.path, *recording.files) if recording else ()))
+    if any(is_same_file(path, source) for source in sources):
+        raise FileError(path, "is a source file, and those are never overwritten. Choose another name.")
     if is_folder(path):
         raise FileError(path, "is a folder. Name a file in it.")
 
