@@ -42,7 +42,9 @@ def test_export_with_signals(tmp_path):
     ("words", "cause"),
     [(["export", "no.edf", "o.tsv"], "no such file"), (["detcet"], "no such file or command"), ([], "no display")],
 )
-def test_a_refusal_is_one_line_and_status_2(words, cause, capsys):
+def test_a_refusal_is_one_line_and_status_2(words, cause, capsys, monkeypatch):
+    monkeypatch.delenv("QT_QPA_PLATFORM")
+    monkeypatch.setattr("wakeline.app.commands.view.has_display", lambda: False)
     assert main(words) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line

@@ -3,6 +3,7 @@
 import errno
 import os
 import sys
+import time
 
 import pytest
 
@@ -110,3 +111,14 @@ def test_settings_from_a_newer_version_are_left_alone(user, home, tmp_path):
     user.open(write_night(tmp_path / "small.edf"))
     user.press("Ctrl+D", "Ctrl+W")
     assert (home / "settings.json").read_text(encoding="utf-8") == newer
+
+
+def test_a_night_whose_opening_was_overtaken_is_not_left_locked(user, tmp_path):
+    first, second = (write_night(tmp_path / f"{seed}.edf", seed) for seed in (1, 2))
+    for pause in (0, 0.002, 0.1):
+        user.window.opener.open([first])
+        time.sleep(pause)
+        user.open(second)
+        user.open(first)
+        assert user.review.name == "1.edf"
+        user.press("Ctrl+W")

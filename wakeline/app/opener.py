@@ -45,14 +45,12 @@ class Opener:
             self._add_scorings(files.scorings, answers)
             return
         failed = partial(self._failed, partial(self.open, paths, answers), paths, answers)
-        title = f"Opening {paths[0].name}"
+
+        def work(progress: Progress) -> Review:
+            return open_review(paths, answers, progress=progress)
+
         self._desk.jobs.start(
-            "open",
-            title,
-            lambda progress: open_review(paths, answers, progress=progress),
-            self._window.show_night,
-            failed,
-            "open",
+            "open", f"Opening {paths[0].name}", work, self._window.show_night, failed, "open", Review.close
         )
 
     def open_demo(self) -> None:

@@ -18,6 +18,7 @@ class Job:
     title: str
     done: Callable[[Any], None]
     failed: Callable[[Exception], None] | None
+    discard: Callable[[Any], None] | None
     fraction: float = 0.0
     cancelled: bool = False
 
@@ -47,14 +48,16 @@ class Jobs(QObject):
         done: Callable[[Any], None],
         failed: Callable[[Exception], None] | None = None,
         lane: str = "work",
+        discard: Callable[[Any], None] | None = None,
     ) -> None:
         """Run `work(progress)`, which must not touch Qt or a review, and then `done(result)` in the window's thread.
 
         An error goes to `failed`, or without one is raised in the window's thread. A job that the user cancels
-        gives `failed` a `Cancelled`; one that the program replaces or drops gives nothing.
+        gives `failed` a `Cancelled`; one that the program replaces or drops gives nothing. A result that
+        comes too late goes to `discard`, in either thread.
         """
         self.drop(key)
-        job = self.running[key] = Job(key, title, done, failed)
+        job = self.running[key] = Job(key, title, done, failed, discard)
         if lane not in self._lanes:
             self._lanes[lane] = ThreadPoolExecutor(1, thread_name_prefix=f"wakeline-{lane}")
         self._lanes[lane].submit(self._run, job, work)
@@ -81,12 +84,19 @@ class Jobs(QObject):
     def _run(self, job: Job, work: Callable[[Progress], Any]) -> None:
         try:
             job.report(0.0)
-            self._finished.emit(job, [work(job.report)], None)
+            result = work(job.report)
+            # At once, since the next job in this lane may need what the result holds.
+            if job.cancelled and job.discard:
+                job.discard(result)
+            else:
+                self._finished.emit(job, [result], None)
         except Exception as error:  # noqa: BLE001 (handed to the window's thread, which raises or shows it)
             self._finished.emit(job, [None], error)
 
     def _deliver(self, job: Job, result: list[Any], error: Exception | None) -> None:
         if job.cancelled:
+            if job.discard and error is None:
+                job.discard(result.pop())
             return
         del self.running[job.key]
         self.changed.emit()

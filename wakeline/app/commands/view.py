@@ -1,6 +1,7 @@
 """`wakeline [FILE ...]`: the window."""
 
 import argparse
+import os
 from pathlib import Path
 
 from wakeline.app.console import add_read_options, read_options
@@ -24,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     for path in args.files:
         if not path.exists():
             raise FileError(path, "there is no such file or command. `wakeline --help` lists the commands.")
-    if not has_display():
+    if not has_display() and not os.environ.get("QT_QPA_PLATFORM"):
         raise WakelineError(
             "there is no display to open a window on. `wakeline demo` runs without one, and so do the other "
             "commands: see `wakeline --help`."
