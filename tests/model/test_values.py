@@ -26,7 +26,7 @@ def test_repeated_labels_get_distinct_names():
 
 @pytest.mark.parametrize(
     ("source", "target", "factor"),
-    [("MV", "µV", 1000), ("uv", "mV", 0.001), ("mg", "g", 0.001), ("g", "m/s^2", 9.80665), ("μV", "µV", 1)],
+    [("MV", "µV", 1000), ("uv", "mV", 0.001), ("mg", "g", 0.001), ("g", "m/s^2", 9.80665), ("μVolt", "µV", 1)],
 )
 def test_unit_factors(source, target, factor):
     assert unit_factor(source, target) == pytest.approx(factor)

@@ -6,8 +6,8 @@ STANDARD_GRAVITY = 9.80665
 # "MV" and "Mg" count as milli: files written in capitals are common, megavolts are not.
 _UNITS: dict[str, tuple[str, float, tuple[str, ...]]] = {
     "V": ("voltage", 1.0, ("v", "volt", "volts")),
-    "mV": ("voltage", 1e-3, ("mv", "millivolt", "millivolts")),
-    "µV": ("voltage", 1e-6, ("uv", "microvolt", "microvolts", "microv", "mcv")),
+    "mV": ("voltage", 1e-3, ("mv", "mvolt", "millivolt", "millivolts")),
+    "µV": ("voltage", 1e-6, ("uv", "uvolt", "microvolt", "microvolts", "microv", "mcv")),
     "nV": ("voltage", 1e-9, ("nv",)),
     "g": ("acceleration", 1.0, ("g",)),
     "mg": ("acceleration", 1e-3, ("mg", "millig")),
