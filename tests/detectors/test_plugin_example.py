@@ -1,4 +1,4 @@
-"""The example in docs/plugins.md, laid out as an installed package and run by the command that the page gives."""
+"""The example in docs/detectors/adding.md, laid out as an installed package and run as that page says."""
 
 import re
 import shlex
@@ -10,7 +10,7 @@ from wakeline.app.cli import main
 from wakeline.detectors import registry
 from wakeline.io.scorings import read_scoring
 
-PAGE = Path(__file__).parents[2] / "docs" / "plugins.md"
+PAGE = Path(__file__).parents[2] / "docs" / "detectors" / "adding.md"
 
 
 def test_the_example_runs(night_file, tmp_path, monkeypatch, request):

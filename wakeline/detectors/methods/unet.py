@@ -91,7 +91,7 @@ class UNet(Detector):
 
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         probability = blanked(features["probability"], context, _KEPT_RATE)
-        return (Evidence("Arousal probability", "", probability, _KEPT_RATE, threshold="threshold"),)
+        return (Evidence("Probability", "", probability, _KEPT_RATE, threshold="threshold"),)
 
     def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
         found = lost_signal(features["probability"], "The EEG, EOG or chin EMG", inputs.recording)

@@ -61,7 +61,7 @@ class NetworkDetector(Detector):
 
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         probability = blanked(features["probability"], context, 1.0)
-        return (Evidence("Arousal probability", "", probability, 1.0, threshold="threshold"),)
+        return (Evidence("Probability", "", probability, 1.0, threshold="threshold"),)
 
     def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
         titles = " or ".join(SIGNALS[name].title for name in self.card.inputs)
@@ -70,6 +70,9 @@ class NetworkDetector(Detector):
             found += heart_warnings(inputs, float(features["lost"]))
         if settings.get("wake_sleep") == AUTO and (source := wake_sleep_source(inputs)) != SCORING:
             found += (f"The night has no stages, so wake and sleep were taken from the detector {source}.",)
+        if self.card.training.get("labels") == "by epoch":
+            people = self.card.training.get("people")
+            found += (f"Trained on {people} people labelled only by epoch, so onsets and lengths are rough.",)
         return found
 
 

@@ -34,7 +34,7 @@ def wake_sleep_unavailable(detector_id: str, inputs: Inputs) -> str | None:
         return None
     return (
         f"{detector_id} needs to know wake from sleep, and this night has neither stages nor an accelerometer. "
-        "Add a scoring with stages."
+        "Add a scoring with stages (on the command line, with --scoring)."
     )
 
 
