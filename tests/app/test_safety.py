@@ -96,7 +96,7 @@ def test_a_recording_that_vanishes_while_open_leaves_the_review_working(user, sm
 def test_an_unexpected_exception_is_shown_and_logged_without_its_text(user, small, monkeypatch):
     monkeypatch.setattr(sys, "excepthook", CrashGuard(user.window).handle)
     with monkeypatch.context() as patch, user.answering(button("OK", "Every edit so far is saved")):
-        patch.setattr("wakeline.widgets.page.view.paint_lanes", lambda *_: {}["a patient's name"])
+        patch.setattr("wakeline.widgets.page.view.paint_overlay", lambda *_: {}["a patient's name"])
         user.page.grab()
     log = log_path().read_text(encoding="utf-8")
     assert "KeyError" in log

@@ -11,7 +11,7 @@ from wakeline.detectors import Parameter
 from wakeline.model import Evidence
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.page.frame import Frame, TimeScale
-from wakeline.widgets.page.lines import draw_line, points
+from wakeline.widgets.page.lines import Pixels, column_ranges
 from wakeline.widgets.strokes import RIGHT, write
 from wakeline.widgets.theme import tint
 
@@ -80,7 +80,7 @@ def paint_evidence_name(painter: QPainter, desk: Desk, frame: Frame) -> None:
         write(painter, QRectF(6, top, frame.left - 11, line), text, theme.faint, RIGHT)
 
 
-def paint_evidence(painter: QPainter, desk: Desk, frame: Frame, scale: TimeScale) -> None:
+def paint_evidence(painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, scale: TimeScale) -> None:
     theme, box = desk.theme, frame.evidence
     painter.fillRect(box, QColor(theme.paper))
     painter.fillRect(QRectF(box.left(), box.top(), box.width(), 1), QColor(theme.rule))
@@ -94,11 +94,10 @@ def paint_evidence(painter: QPainter, desk: Desk, frame: Frame, scale: TimeScale
     first = max(math.floor((scale.start - evidence.onset) * evidence.rate), 0)
     values = evidence.values[first : max(math.ceil((stop - evidence.onset) * evidence.rate) + 1, 0)]
     if len(values):
-        x, values = points(
-            values, values, scale.x(evidence.onset + first / evidence.rate), scale.per_second / evidence.rate
-        )
-        painter.setPen(QPen(QColor(theme.ink), 0))
-        draw_line(painter, x, gauge.y(values))
+        first_x = (scale.x(evidence.onset + first / evidence.rate) - frame.left) * pixels.ratio
+        step_x = scale.per_second / evidence.rate * pixels.ratio
+        low, high = column_ranges(values, values, first_x, step_x, pixels.width)
+        pixels.draw(gauge.y(low), gauge.y(high), theme.ink, box.top(), box.bottom())
     if y is not None and gauge.parameter:
         _paint_threshold(painter, desk, box, gauge.parameter, y)
 

@@ -10,10 +10,11 @@ from wakeline.review.items import MISSED, REJECTED, STAGES, UNSURE, Item
 from wakeline.review.verdicts import verdicts
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.marks import Marks, detector_marks, scoring_marks
-from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, TimeScale
+from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, TimeScale, time_scale
 from wakeline.widgets.page.ticks import tick_step, tick_times
 from wakeline.widgets.strokes import LEFT, RIGHT, fill_spans, fill_stages, write
 from wakeline.widgets.theme import SIGNS, tint
+from wakeline.widgets.viewport import Viewport
 
 # With more events than this on a page, each is a plain bar: there would be no room for more anyway.
 _MOST_BOXES = 60
@@ -37,8 +38,8 @@ def shown_indices(desk: Desk, marks: Marks, start: float, stop: float) -> Ints:
     return indices
 
 
-def paint_lanes(painter: QPainter, desk: Desk, frame: Frame, scale: TimeScale) -> None:
-    theme = desk.theme
+def paint_lanes(painter: QPainter, desk: Desk, frame: Frame, view: Viewport) -> None:
+    theme, scale = desk.theme, time_scale(desk, frame, view)
     painter.fillRect(frame.band(0, frame.axis_height), QColor(theme.panel))
     painter.fillRect(frame.band(frame.axis_height, frame.traces_top), QColor(theme.paper))
     _paint_axis(painter, desk, frame, scale)
@@ -48,7 +49,7 @@ def paint_lanes(painter: QPainter, desk: Desk, frame: Frame, scale: TimeScale) -
         elif lane.role == DETECTOR:
             _paint_detector(painter, desk, lane, scale)
         else:
-            _paint_stages(painter, desk, lane, scale)
+            _paint_stages(painter, desk, lane, scale, view)
         is_last = lane is frame.lanes[-1]
         bottom = lane.top + lane.height
         painter.fillRect(frame.band(bottom - 1, bottom), QColor(theme.rule if is_last else theme.grid))
@@ -67,7 +68,7 @@ def _paint_axis(painter: QPainter, desk: Desk, frame: Frame, scale: TimeScale) -
             painter.drawText(QRectF(x + 3, 0, 100, frame.axis_height), LEFT, desk.clock(time + 1e-4))
 
 
-def _paint_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -> None:
+def _paint_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, view: Viewport) -> None:
     theme, paging, grid = desk.theme, desk.paging, desk.night.corrected.hypnogram
     roomy = grid.epoch_length * scale.per_second >= 24
     fill_stages(painter, theme, grid, scale, lane.top, lane.height - 1, 95 if roomy else 255)
@@ -78,11 +79,12 @@ def _paint_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -
         if index in paging.epochs:
             doubted = any(v.onset < end - 1e-3 and v.end > onset + 1e-3 for v in unsure)
             _paint_epoch(painter, desk, index, box, doubted)
-    if grid.index_at(desk.view.start + 1e-3) != grid.index_at(desk.view.stop - 1e-3):
+    if grid.index_at(view.start + 1e-3) != grid.index_at(view.stop - 1e-3):
+        current = grid.index_at(view.cursor)
         painter.setPen(QPen(QColor(theme.ink), 2))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(
-            scale.box(grid.epoch_onset(desk.epoch), grid.epoch_onset(desk.epoch + 1), lane.top + 1, lane.height - 3)
+            scale.box(grid.epoch_onset(current), grid.epoch_onset(current + 1), lane.top + 1, lane.height - 3)
         )
 
 

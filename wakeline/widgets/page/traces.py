@@ -1,10 +1,10 @@
-"""The traces of one page, drawn into an image that the view only has to copy to the screen."""
+"""The traces of one page, with their grid, gaps and faults."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFont, QImage, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from wakeline.model import Channel, FileError, Floats, Kind, Spans
 from wakeline.review.filtering import Band, read_with_raw
@@ -12,7 +12,7 @@ from wakeline.review.montage import LEVEL_KINDS, Trace, derive
 from wakeline.review.quality import faults
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.page.frame import Frame, Row, TimeScale, time_scale
-from wakeline.widgets.page.lines import draw_line, points
+from wakeline.widgets.page.lines import Pixels, column_ranges
 from wakeline.widgets.page.ticks import tick_step, tick_times
 from wakeline.widgets.theme import tint
 from wakeline.widgets.viewport import Viewport
@@ -34,14 +34,6 @@ class Series:
     faults: dict[str, Spans]
 
 
-@dataclass(frozen=True, eq=False)
-class Picture:
-    """`centres` is the value drawn at the middle of each trace's row, by its place in the montage."""
-
-    image: QImage
-    centres: dict[int, float]
-
-
 def as_drawn(desk: Desk, index: int) -> Trace:
     trace = desk.montage[index]
     return trace if desk.display.filters else replace(trace, band=Band())
@@ -57,27 +49,22 @@ def pixels_per_unit(trace: Trace, row: Row) -> float:
     return row.height / trace.scale * (1 if trace.negative_up else -1)
 
 
-def render(desk: Desk, frame: Frame, view: Viewport, image: QImage, font: QFont) -> Picture:
-    """Draw over all of `image`, which has the size of the frame's traces in device pixels."""
-    ratio, scale = image.devicePixelRatio(), time_scale(desk, frame, view)
-    image.fill(QColor(desk.theme.paper))
-    centres = {}
-    with QPainter(image) as painter:
-        painter.setFont(font)
-        painter.translate(-frame.left, -frame.traces_top)
-        _draw_background(painter, desk, frame, view, scale)
-        for row in frame.rows:
-            centres[row.index] = _draw_row(painter, desk, frame, row, scale, ratio)
-        for start, stop in ((scale.start, view.start), (view.stop, scale.stop)):
-            if start < stop:
-                box = scale.box(start, stop, frame.traces_top, frame.traces.height())
-                painter.fillRect(box, tint(desk.theme.panel, 150))
-        for row in frame.rows:
-            _write_level(painter, desk, frame, row, centres[row.index])
-    return Picture(image, centres)
+def paint_traces(painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, view: Viewport) -> dict[int, float]:
+    """Returns the value drawn at the middle of each trace's row, by its place in the montage."""
+    scale = time_scale(desk, frame, view)
+    painter.fillRect(frame.traces, QColor(desk.theme.paper))
+    _draw_background(painter, desk, frame, scale)
+    centres = {row.index: _draw_row(painter, pixels, desk, frame, row, scale) for row in frame.rows}
+    for start, stop in ((scale.start, view.start), (view.stop, scale.stop)):
+        if start < stop:
+            box = scale.box(start, stop, frame.traces_top, frame.traces.height())
+            painter.fillRect(box, tint(desk.theme.panel, 150))
+    for row in frame.rows:
+        _write_level(painter, desk, frame, row, centres[row.index])
+    return centres
 
 
-def _draw_background(painter: QPainter, desk: Desk, frame: Frame, view: Viewport, scale: TimeScale) -> None:
+def _draw_background(painter: QPainter, desk: Desk, frame: Frame, scale: TimeScale) -> None:
     theme, grid = desk.theme, desk.night.corrected.hypnogram
     top, bottom = frame.traces_top, frame.traces_bottom
     shows_epochs = grid.epoch_length * scale.per_second >= 40
@@ -95,7 +82,7 @@ def _draw_background(painter: QPainter, desk: Desk, frame: Frame, view: Viewport
                 _note(painter, desk, box, "gap: no signal")
 
 
-def _draw_row(painter: QPainter, desk: Desk, frame: Frame, row: Row, scale: TimeScale, ratio: float) -> float:
+def _draw_row(painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, row: Row, scale: TimeScale) -> float:
     trace, place = as_drawn(desk, row.index), frame.band(row.top, row.top + row.height)
     channel = signal_of(desk, trace)
     try:
@@ -108,18 +95,14 @@ def _draw_row(painter: QPainter, desk: Desk, frame: Frame, row: Row, scale: Time
         return 0.0
     gain = pixels_per_unit(trace, row)
     _draw_guides(painter, desk, row, scale, series, gain if channel.kind == Kind.EEG and trace.unit == "µV" else 0)
-    step = scale.per_second / series.rate * ratio
-    x, values = points(series.low, series.high, (scale.x(series.onset) - frame.left) * ratio, step)
-    centre = 0.0 if trace.band.within(channel.rate).high_pass else _middle(values)
+    first_x, step_x = (scale.x(series.onset) - frame.left) * pixels.ratio, scale.per_second / series.rate * pixels.ratio
+    low, high = column_ranges(series.low, series.high, first_x, step_x, pixels.width)
+    centre = 0.0 if trace.band.within(channel.rate).high_pass else _middle(np.append(low, high))
     # A large wave may reach into its neighbours' rows, as on paper, but a wide view must not bury them.
     reach = row.height * (1.5 if scale.stop - scale.start < 200 else 0.5)
-    y = np.minimum(np.maximum((values - centre) * (gain * ratio), -reach * ratio), reach * ratio)
-    painter.save()
-    painter.resetTransform()
-    painter.scale(1 / ratio, 1 / ratio)
-    painter.setPen(QPen(QColor(trace.colour or desk.theme.trace(channel.kind)), 0))
-    draw_line(painter, x, y + (row.middle - frame.traces_top) * ratio, 2 if ratio >= 1.75 else 1)
-    painter.restore()
+    top, bottom = max(row.middle - reach, frame.traces_top), min(row.middle + reach, frame.traces_bottom)
+    colour = trace.colour or desk.theme.trace(channel.kind)
+    pixels.draw((low - centre) * gain + row.middle, (high - centre) * gain + row.middle, colour, top, bottom)
     return centre
 
 

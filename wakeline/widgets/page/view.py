@@ -1,6 +1,6 @@
 """The page as a pyqtgraph view.
 
-One scene in pixel coordinates holds a few items, each painted by a function. The traces are an image, and the
+A scene in pixel coordinates holds two items: the names, and the plot. The plot is an image, and the
 page that the reader will most likely want next is drawn while the program is idle, so a turn is mostly a copy.
 """
 
@@ -8,17 +8,17 @@ from collections.abc import Callable
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QFont, QFontMetrics, QImage, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsView
 
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.page import evidence, traces
+from wakeline.widgets.page import evidence
 from wakeline.widgets.page.frame import Frame, TimeScale, lay_out, time_scale
 from wakeline.widgets.page.gutter import paint_gutter
-from wakeline.widgets.page.lanes import paint_lanes
 from wakeline.widgets.page.overlay import paint_overlay
+from wakeline.widgets.page.picture import Picture
 from wakeline.widgets.viewport import Viewport
 
 _PICTURES_KEPT = 3
@@ -58,7 +58,8 @@ class PageView(pg.GraphicsView):
         self.frame: Frame | None = None
         self.first_row = 0
         self.draft: tuple[float, float] | None = None
-        self._pictures: dict[tuple[float, float], traces.Picture] = {}
+        self._pictures: list[Picture] = []
+        self._revision = 0
         self._grid: tuple[float, float] | None = None
         self._last_start, self._direction = 0.0, 1
         self._gutter, self._plot = Panel(self._paint_gutter), Panel(self._paint_plot)
@@ -92,14 +93,15 @@ class PageView(pg.GraphicsView):
         assert self.frame is not None
         return time_scale(self.desk, self.frame)
 
-    def picture(self, view: Viewport | None = None) -> traces.Picture:
+    def picture(self, view: Viewport | None = None) -> Picture:
+        """The oldest picture is drawn over when there are enough: fresh memory of this size is slow to touch."""
         assert self.frame is not None
-        view = view or self.desk.view
-        key = (view.start, view.length)
-        picture = self._pictures.pop(key, None) or traces.render(
-            self.desk, self.frame, view, self._canvas(), self.text_font
-        )
-        self._pictures[key] = picture
+        view, ratio = view or self.desk.view, self.devicePixelRatioF()
+        kept = [each for each in self._pictures if each.image.devicePixelRatio() == ratio]
+        picture = next((each for each in kept if each.holds(view)), kept[0] if len(kept) == _PICTURES_KEPT else None)
+        picture = picture or Picture(self.desk, self.frame, ratio, self.text_font)
+        self._pictures = [*(each for each in kept if each is not picture), picture]
+        picture.draw(view, self._revision)
         return picture
 
     def scroll_rows(self, first_row: int) -> None:
@@ -130,8 +132,10 @@ class PageView(pg.GraphicsView):
         self.redraw()
 
     def _arrived(self) -> None:
-        if any(length > _LONGEST_AHEAD for _, length in self._pictures):
-            self.redraw()
+        """Only wide pages are drawn from envelopes, and one that is kept may have been waiting for this one."""
+        self._pictures = [picture for picture in self._pictures if picture.length <= _LONGEST_AHEAD]
+        if self.desk.view.length > _LONGEST_AHEAD:
+            self._plot.update()
 
     def _moved(self) -> None:
         start = self.desk.view.start
@@ -145,6 +149,7 @@ class PageView(pg.GraphicsView):
         if self.desk.review is None:
             self.frame = None
             return
+        self._revision += 1
         line, grid = QFontMetrics(self.text_font).height(), self.desk.night.corrected.hypnogram
         frame = lay_out(self.desk, self.width(), self.height(), line, self.first_row)
         epochs = (grid.epoch_length, grid.onset % grid.epoch_length)
@@ -159,16 +164,6 @@ class PageView(pg.GraphicsView):
             self._gutter.update()
         self._plot.update()
 
-    def _canvas(self) -> QImage:
-        """The oldest picture's image is used again: fresh memory of this size costs a millisecond to touch."""
-        assert self.frame is not None
-        if len(self._pictures) >= _PICTURES_KEPT:
-            return self._pictures.pop(next(iter(self._pictures))).image
-        ratio, size = self.devicePixelRatioF(), self.frame.traces.size()
-        image = QImage((size * ratio).toSize(), QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(ratio)
-        return image
-
     def _draw_ahead(self) -> None:
         if self.frame is not None and self.desk.view.length <= _LONGEST_AHEAD:
             self.picture(self.desk.paging.turn(self.desk.view, self._direction))
@@ -182,11 +177,8 @@ class PageView(pg.GraphicsView):
     def _paint_plot(self, painter: QPainter) -> None:
         if (frame := self.frame) is None:
             return
-        if self.picture().image.devicePixelRatio() != self.devicePixelRatioF():
-            self._pictures.clear()
-        picture, scale = self.picture(), self.time_scale
+        picture = self.picture()
+        painter.drawImage(QPointF(frame.left, 0), picture.image)
         painter.setFont(self.text_font)
-        painter.drawImage(frame.traces.topLeft(), picture.image)
-        paint_overlay(painter, self.desk, frame, scale, picture.centres, self.draft)
-        paint_lanes(painter, self.desk, frame, scale)
-        evidence.paint_evidence(painter, self.desk, frame, scale)
+        painter.setClipRect(frame.traces)
+        paint_overlay(painter, self.desk, frame, self.time_scale, picture.centres, self.draft)
