@@ -88,12 +88,14 @@ def main() -> None:
         one, two = (
             [statistics.median(column) for column in zip(*each, strict=True)] for each in zip(*runs, strict=True)
         )
-        many = batch(multiplied(cohort, Path(scratch, "copies")), args.detector, 2)
+        copies = multiplied(cohort, Path(scratch, "copies"))
+        slow, many = (batch(copies, args.detector, jobs) for jobs in (1, 2))
     print(f"slider, {count} nights: median {1000 * statistics.median(steps):.0f} ms, worst {1000 * max(steps):.0f} ms")
     print(f"{'nights':>7} {'cores':>10} {'seconds':>8} {'MB':>6}")
-    for nights, jobs, (seconds, megabytes) in ((count, 1, one), (count, 2, two), (TIMES * count, 2, many)):
+    rows = ((count, 1, one), (count, 2, two), (TIMES * count, 1, slow), (TIMES * count, 2, many))
+    for nights, jobs, (seconds, megabytes) in rows:
         print(f"{nights:7} {jobs:10} {seconds:8.2f} {megabytes:6.0f}")
-    print(f"two cores: {one[0] / two[0]:.2f} times as fast as one")
+    print(f"two cores: {one[0] / two[0]:.2f} times as fast as one; on the copies, {slow[0] / many[0]:.2f}")
     print(f"{TIMES} times the nights: {many[0] / two[0]:.1f} times as long, in {many[1] / two[1]:.2f} times the memory")
 
 

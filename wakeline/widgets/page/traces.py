@@ -99,7 +99,7 @@ def _draw_row(painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, row: 
     low, high = column_ranges(series.low, series.high, first_x, step_x, pixels.width)
     centre = 0.0 if trace.band.within(channel.rate).high_pass else _middle(np.append(low, high))
     # A large wave may reach into its neighbours' rows, as on paper, but a wide view must not bury them.
-    reach = row.height * (1.5 if scale.stop - scale.start < 200 else 0.5)
+    reach = row.height * (1.5 if scale.stop - scale.start < 200 else 0.47)
     top, bottom = max(row.middle - reach, frame.traces_top), min(row.middle + reach, frame.traces_bottom)
     colour = trace.colour or desk.theme.trace(channel.kind)
     pixels.draw((low - centre) * gain + row.middle, (high - centre) * gain + row.middle, colour, top, bottom)
