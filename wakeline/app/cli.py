@@ -34,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Before a plug-in can import onnxruntime, which would otherwise send telemetry.
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     command = importlib.import_module(f"wakeline.app.commands.{name}")
-    parser = _parser(name)
+    parser = parser_for(name)
     command.add_arguments(parser)
     try:
         return int(command.run(parser.parse_intermixed_args(words)))
@@ -49,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
 
 
-def _parser(name: str) -> argparse.ArgumentParser:
+def parser_for(name: str) -> argparse.ArgumentParser:
     if name in COMMANDS:
         return argparse.ArgumentParser(prog=f"wakeline {name}", description=COMMANDS[name], allow_abbrev=False)
     listing = "\n".join(f"  {command:9} {text}" for command, text in COMMANDS.items())

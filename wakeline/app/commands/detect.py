@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         outcome = run_detector(detector, recording, settings, scoring, chosen)
     except MissingChannels as error:
-        way_out = "The flags for that are --channel, --channel-kind and --channel-unit."
+        way_out = "(To choose or correct channels, use --channel, --channel-kind and --channel-unit.)"
         raise FileError(args.recording, f"{error} {way_out}") from error
     warn(args.recording, outcome.warnings)
     if args.scores and not outcome.evidence:

@@ -29,7 +29,7 @@ class Cluster(Workers):
         try:
             from distributed import Client
         except ImportError as error:
-            raise WakelineError("--scheduler needs Dask. Install it with: pip install 'wakeline[cluster]'") from error
+            raise WakelineError("--scheduler needs Dask. Install it with: pip install 'dask[distributed]'") from error
         self._address = address
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         try:
