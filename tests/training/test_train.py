@@ -11,6 +11,7 @@ import pytest
 
 torch = pytest.importorskip("torch")
 
+from tests.review.cohort.helpers import reviewing  # noqa: E402
 from tests.training.helpers import by_epoch, nights_of, write_cohort, write_night  # noqa: E402
 from wakeline.agreement import compare  # noqa: E402
 from wakeline.app.cli import main  # noqa: E402
@@ -18,7 +19,8 @@ from wakeline.detectors import get_detector  # noqa: E402
 from wakeline.detectors.networks import load_model  # noqa: E402
 from wakeline.io.recordings import read_recording  # noqa: E402
 from wakeline.io.scorings import read_scoring  # noqa: E402
-from wakeline.model import Cancelled, Event  # noqa: E402
+from wakeline.model import Cancelled, Event, Stage  # noqa: E402
+from wakeline.review import editing  # noqa: E402
 from wakeline.review.running import run_detector  # noqa: E402
 from wakeline.training import fitting  # noqa: E402
 from wakeline.training.batches import Step  # noqa: E402
@@ -100,6 +102,33 @@ def test_a_held_out_persons_labels_change_nothing_that_judges_them(cohort, tmp_p
     (other,) = table(tmp_path / "b" / "held-out.csv")
     assert other["threshold"] == row["threshold"]
     assert other["auroc"] != row["auroc"]
+
+
+def test_a_reviewed_night_is_learned_with_its_corrections(tmp_path, monkeypatch):
+    night, _ = write_cohort(tmp_path / "nights", 2, seconds=300)
+    deleted, *kept = (int(event.onset) for event in read_recording(night).scoring.events)
+    with reviewing(night) as review:
+        editing.delete_event(review, review.editing.ids[0])
+        editing.add_event(review, Event(280, 5))
+        editing.set_stage(review, [2], Stage.W)
+    learned, fit = {}, fitting.fit
+
+    def watched(task, *rest):
+        learned.update({example.name: example.read(())[1] for example in task.training})
+        return fit(task, *rest)
+
+    def seconds_aroused_and_awake(*flags):
+        words = ("--model", "rr-cnn", "-o", tmp_path / "model", "--overwrite", "--passes", 1, *SHORT, *flags)
+        assert wakeline("train", night.parent, *words) == 0
+        labels = learned.pop(night.stem)
+        return set(np.flatnonzero(labels.aroused)), set(np.flatnonzero(~labels.asleep))
+
+    def widened(onsets, duration=8):
+        return {second for onset in onsets for second in range(onset - 2, onset + duration + 10)}
+
+    monkeypatch.setattr("wakeline.training.ensemble.fit", watched)
+    assert seconds_aroused_and_awake() == (widened(kept) | widened([280], 5), set(range(90)))
+    assert seconds_aroused_and_awake("--uncorrected") == (widened([deleted, *kept]), set(range(60)))
 
 
 def test_an_interrupted_training_goes_on_to_the_same_model(cohort, tmp_path):
