@@ -113,8 +113,10 @@ def test_the_spectrum_is_welchs():
 def test_the_spectrogram_has_a_tone_at_its_time_and_frequency():
     values = NOISE + np.where((TIMES >= 64) & (TIMES < 72), 80 * np.sin(2 * np.pi * 10 * TIMES), 0)
     found = build_spectrogram(channel(values), no_progress)
-    row, column = np.unravel_index(np.nanargmax(found.decibels), found.decibels.shape)
-    assert (row * found.top / (len(found.decibels) - 1), column * found.step) == (10, 64)
+    rows, columns = np.nonzero(found.levels == 255)
+    tone = np.isclose(rows * found.top / (len(found.levels) - 1), 10, atol=0.26)
+    assert (columns[tone] * found.step).tolist().count(64) == 3
+    assert not build_spectrogram(channel(np.full(len(TIMES), np.nan)), no_progress).levels.any()
 
 
 @pytest.mark.parametrize(

@@ -56,6 +56,9 @@ def run_window(begin: Callable[["MainWindow"], None]) -> int:
 def stay_responsive(window: "MainWindow") -> None:
     from PySide6.QtCore import QTimer
 
+    from wakeline.widgets.jobs import give_way_to_the_window
+
+    give_way_to_the_window()
     # Drawing a page hands the interpreter over hundreds of times; at the usual 5 ms each, a worker would stall it.
     sys.setswitchinterval(0.0002)
     # Garbage is collected from the window's thread alone, since Qt objects must not be destroyed in a worker.

@@ -15,7 +15,7 @@ from wakeline.app.docks import Docks
 from wakeline.app.opener import Opener
 from wakeline.app.preferences import Preferences
 from wakeline.app.rescue import rescue_save
-from wakeline.detectors import plugin_warnings
+from wakeline.detectors import all_detectors, plugin_warnings
 from wakeline.model import FileError
 from wakeline.resources import resource
 from wakeline.review.montage_files import remember_montage
@@ -167,13 +167,14 @@ class MainWindow(QMainWindow):
             return
         self.setWindowTitle(f"{review.name}{' (simulated)' * review.recording.simulated} – Wakeline")
         self.page.setFocus()
-        self.page.painted.connect(self._first_page_done, Qt.ConnectionType.SingleShotConnection)
-
-    def _first_page_done(self) -> None:
-        QTimer.singleShot(50, self, self._list_detectors)
+        self.page.painted.connect(self._list_detectors, Qt.ConnectionType.SingleShotConnection)
 
     def _list_detectors(self) -> None:
-        self.docks.detector.offer_all()
+        """Looking through other packages for detectors is slow, so it waits for the first page and runs in a thread."""
+        self.desk.jobs.start("detectors", "", lambda _: tuple(all_detectors()), self._offer_detectors, lane="open")
+
+    def _offer_detectors(self, ids: tuple[str, ...]) -> None:
+        self.docks.detector.offer(ids)
         self.banner.add(plugin_warnings())
 
     def _restyle(self) -> None:

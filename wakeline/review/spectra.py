@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wakeline.model import Channel, Floats, Progress
+from wakeline.model import Channel, Floats, Ints, Progress
 from wakeline.review.filtering import Band, read_filtered
 
 TOP_FREQUENCY = 25.0
@@ -17,9 +17,12 @@ _PIECE = 2**16
 
 @dataclass(frozen=True, eq=False)
 class Spectrogram:
-    """`decibels` has a row per frequency from 0 to `top` Hz, and a column per `step` seconds; NaN with no signal."""
+    """`levels` has a row per frequency from 0 to `top` Hz, and a column per `step` seconds.
 
-    decibels: Floats
+    They run from 1 to 255 with the decibels, over the night's usual range; 0 is no signal.
+    """
+
+    levels: Ints
     step: float
     top: float
     title: str
@@ -49,8 +52,15 @@ def build_spectrogram(channel: Channel, progress: Progress) -> Spectrogram:
         last = min(first + per_piece, columns)
         values = channel.samples(first * size * windows, last * size * windows).reshape(-1, windows, size)
         power[first:last] = _density(values, channel.rate)[..., :rows].mean(axis=1)
-    decibels = 10 * np.log10(np.where(power > 0, power, np.nan).T)
-    return Spectrogram(decibels, size * windows / channel.rate, float(frequencies[rows - 1]), channel.label)
+    return Spectrogram(_levels(power.T), size * windows / channel.rate, float(frequencies[rows - 1]), channel.label)
+
+
+def _levels(power: Floats) -> Ints:
+    known = power > 0
+    decibels = 10 * np.log10(np.where(known, power, 1))
+    sample = decibels[known][:: max(power.size // 20000, 1)]
+    low, high = np.percentile(sample, [8, 98]).tolist() if len(sample) else (0.0, 1.0)
+    return (np.clip(1 + (decibels - low) * (254 / max(high - low, 1e-6)), 1, 255) * known).astype(np.uint8)
 
 
 def measure(channel: Channel, band: Band, start: float, stop: float) -> Measurement | None:

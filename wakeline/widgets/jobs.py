@@ -1,13 +1,25 @@
 """Slow work off the window's thread, with progress and cancel."""
 
+import threading
 from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QAbstractEventDispatcher, QObject, Qt, Signal
 
 from wakeline.model import Cancelled, Progress
+
+_LONGEST_WAIT = 0.05
+_window_is_idle = threading.Event()
+_window_is_idle.set()
+
+
+def give_way_to_the_window() -> None:
+    """From now on a job pauses at each report while the window is at work, since the two share one interpreter."""
+    dispatcher = QAbstractEventDispatcher.instance()
+    dispatcher.awake.connect(_window_is_idle.clear)
+    dispatcher.aboutToBlock.connect(_window_is_idle.set)
 
 
 @dataclass(eq=False)
@@ -23,6 +35,7 @@ class Job:
     cancelled: bool = False
 
     def report(self, fraction: float) -> None:
+        _window_is_idle.wait(_LONGEST_WAIT)
         if self.cancelled:
             raise Cancelled
         self.fraction = fraction

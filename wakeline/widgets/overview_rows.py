@@ -1,10 +1,11 @@
 """The rows of the whole-night strip, and how each is painted."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QImage, QPainter
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, qRgb
 
 from wakeline.model import AROUSAL, Detection, Floats, Kind, Spans, Stage
 from wakeline.review.items import DISPUTED, EXTRA, FOUND, MISSED
@@ -74,7 +75,7 @@ def paint_base(painter: QPainter, desk: Desk, strip: Strip, scale: TimeScale) ->
     painter.setClipRect(QRectF(scale.left, 0, scale.width, strip.axis))
     _paint_hypnogram(painter, desk, strip, scale)
     if strip.marks > strip.spectrogram and (spectrogram := desk.spectrogram):
-        _paint_spectrogram(painter, desk, strip, scale, spectrogram)
+        _paint_spectrogram(painter, strip, scale, spectrogram)
     gaps = np.array(desk.night.recording.gaps).reshape(-1, 2)
     fill_spans(
         painter, gaps[:, 0], gaps[:, 1], scale, 0, strip.axis, QBrush(QColor(theme.faint), Qt.BrushStyle.BDiagPattern)
@@ -150,10 +151,11 @@ def _paint_hypnogram(painter: QPainter, desk: Desk, strip: Strip, scale: TimeSca
         before = (end, middle)
 
 
-def _paint_spectrogram(painter: QPainter, desk: Desk, strip: Strip, scale: TimeScale, spectrogram: Spectrogram) -> None:
-    pixels = desk.night.memo.get("spectrogram pixels", spectrogram, lambda: _colour(spectrogram))
-    rows, columns = pixels.shape
-    image = QImage(pixels.data, columns, rows, 4 * columns, QImage.Format.Format_ARGB32)
+def _paint_spectrogram(painter: QPainter, strip: Strip, scale: TimeScale, spectrogram: Spectrogram) -> None:
+    levels = np.ascontiguousarray(spectrogram.levels[::-1])
+    rows, columns = levels.shape
+    image = QImage(levels.data, columns, rows, columns, QImage.Format.Format_Indexed8)
+    image.setColorTable(_colours())
     first, last = int(scale.start / spectrogram.step), min(int(scale.stop / spectrogram.step) + 1, columns)
     left, right = scale.x(first * spectrogram.step), scale.x(last * spectrogram.step)
     target = QRectF(left, strip.spectrogram, right - left, strip.marks - strip.spectrogram)
@@ -163,13 +165,9 @@ def _paint_spectrogram(painter: QPainter, desk: Desk, strip: Strip, scale: TimeS
     painter.drawImage(target, part)
 
 
-def _colour(spectrogram: Spectrogram) -> np.ndarray:
-    """Low frequencies at the bottom; no signal is transparent."""
-    decibels = spectrogram.decibels[::-1]
-    known = np.isfinite(decibels)
-    sample = decibels[known][:: max(decibels.size // 20000, 1)]
-    low, high = np.percentile(sample, [8, 98]) if len(sample) else (0.0, 1.0)
-    levels = np.clip(np.nan_to_num((decibels - low) * np.float32(255 / max(high - low, 1e-6))), 0, 255).astype(np.uint8)
-    places = np.linspace(0, 255, len(_RAMP))
-    red, green, blue = (np.interp(np.arange(256), places, _RAMP[:, part]).astype(np.uint32) for part in range(3))
-    return np.ascontiguousarray((0xFF000000 | red << 16 | green << 8 | blue)[levels] * known, np.uint32)
+@cache
+def _colours() -> list[int]:
+    """For each level; no signal is transparent."""
+    places = np.linspace(1, 255, len(_RAMP))
+    parts = (np.interp(np.arange(1, 256), places, _RAMP[:, part]).astype(int).tolist() for part in range(3))
+    return [0, *(qRgb(*colour) for colour in zip(*parts, strict=True))]

@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from wakeline.detectors import Detector, Need, all_detectors, chosen_names
+from wakeline.detectors import Detector, Need, chosen_names
 from wakeline.model import WakelineError
 from wakeline.review.editing import choose_input
 from wakeline.review.review import Review
@@ -77,9 +77,8 @@ class DetectorPanel(SidePanel):
         self.column.addLayout(top)
         self.column.addWidget(self.scroll_area, 1)
 
-    def offer_all(self) -> None:
-        """Listing other packages' detectors is slow, so it waits until the first page is up."""
-        self._offered = tuple(all_detectors())
+    def offer(self, ids: tuple[str, ...]) -> None:
+        self._offered = ids
         if self.desk.review:
             self.refresh()
 
