@@ -151,6 +151,7 @@ def push(widget, text):
     """Click the button with this text."""
     button = next(each for each in widget.findChildren(QAbstractButton) if each.text().replace("&", "") == text)
     QTest.mouseClick(button, LEFT, pos=QPoint(8, button.height() // 2))
+    QApplication.processEvents()
 
 
 def pick(combo, text):

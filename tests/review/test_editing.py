@@ -180,3 +180,23 @@ def test_any_edits_reopen_the_same_and_undo_to_the_original(tmp_path_factory, st
         assert content(review.layers["Expert"].scoring) == original
     assert (content(review.corrected), verdicts(review)) == (original, [])
     review.close()
+
+
+@pytest.mark.parametrize(
+    ("current", "time", "step", "onset"),
+    [
+        (None, 0, 1, 10),
+        (None, 15, 1, 40),
+        (None, 15, -1, 10),
+        (None, 99, 1, 10),
+        (0, 0, 1, 40),
+        (0, 0, -1, 50),
+        (4, 0, -1, 40),
+    ],
+)
+def test_the_next_item_skips_what_is_judged_and_wraps_around(current, time, step, onset):
+    marks = {10: "", 20: ACCEPTED, 30: UNSURE, 40: "", 50: ""}
+    items = [Item(LABEL, at, at + 3, "Expert", verdict=verdict) for at, verdict in marks.items()]
+    selected = None if current is None else items[current]
+    assert queue.neighbour(items, queue.Filter(), selected, time, step).onset == onset
+    assert queue.neighbour(items[:3], queue.Filter(), items[0], time, step).onset == 30

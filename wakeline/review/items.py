@@ -12,7 +12,8 @@ FOUND, MISSED, EXTRA, DISPUTED = "found", "missed", "extra", "disputed"
 ACCEPTED, REJECTED, UNSURE = "accepted", "rejected", "unsure"
 
 
-@dataclass(frozen=True, slots=True)
+# Never changed, but not frozen either: a queue makes thousands at a time, and frozen ones take four times as long.
+@dataclass(slots=True)
 class Item:
     """A scoring's event, a detector's event, or a run of epochs that two sides stage differently.
 
@@ -40,4 +41,6 @@ class Item:
         return self.verdict in ("", UNSURE)
 
     def is_same(self, other: "Item | None") -> bool:
-        return other is not None and (self.subject, self.onset, self.end) == (other.subject, other.onset, other.end)
+        return (
+            other is not None and self.onset == other.onset and (self.end, self.subject) == (other.end, other.subject)
+        )

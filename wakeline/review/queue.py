@@ -1,7 +1,9 @@
 """The review queue: the places where two sides disagree, and what was decided about them."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -39,32 +41,47 @@ def build_queue(review: Review, wanted: Filter) -> list[Item]:
     if wanted.stage:
         stages = review.corrected.hypnogram.stages_at(np.array([item.onset for item in items]))
         items = [item for item, stage in zip(items, stages, strict=True) if stage == Stage.from_text(wanted.stage)]
-    return sorted(items, key=lambda item: queue_place(item, wanted))
+    return sorted(items, key=lambda item: _order(item, wanted))
 
 
-def queue_place(item: Item, wanted: Filter) -> tuple[float, ...]:
+def _order(item: Item, wanted: Filter) -> tuple[float, ...]:
     return (-item.doubt if wanted.order == BY_DOUBT else 0.0, item.onset, item.end)
 
 
 def neighbour(items: list[Item], wanted: Filter, current: Item | None, time: float, step: int) -> Item | None:
     """The next or previous item still to be judged, from the selected one or else from `time`, wrapping around."""
-    waiting = [item for item in items if item.is_open and not item.is_same(current)]
-    waiting = [item for item in waiting if not item.verdict or wanted.category == UNSURE] or waiting
-    known = next((item for item in items if item.is_same(current)), None)
-    if not waiting or (known is None and wanted.order == BY_DOUBT):
-        return next(iter(waiting), None)
-    here = queue_place(known, wanted) if known else (0.0, current.onset if current else time - 1e-6)
-    if step > 0:
-        return next((item for item in waiting if queue_place(item, wanted) > here), waiting[0])
-    return next((item for item in reversed(waiting) if queue_place(item, wanted) < here), waiting[-1])
+    place = place_of(items, wanted, current)
+    ahead: Iterator[Item]
+    if place is not None:
+        ahead = (
+            chain(items[place + 1 :], items[:place]) if step > 0 else chain(reversed(items[:place]), items[:place:-1])
+        )
+    else:
+        since = current.onset if current else time - 1e-6
+        cut = 0 if wanted.order == BY_DOUBT else bisect_right(items, since, key=lambda item: item.onset)
+        turned = items[cut:] + items[:cut]
+        ahead = chain(turned if step > 0 or wanted.order == BY_DOUBT else reversed(turned))
+    # Unsure items come round again only when nothing else is left, or when they are what is listed.
+    unsure = None
+    for item in ahead:
+        if not item.verdict or item.verdict == wanted.category:
+            return item
+        unsure = unsure or (item if item.is_open else None)
+    return unsure
+
+
+def place_of(items: list[Item], wanted: Filter, item: Item | None) -> int | None:
+    """Where an item stands in the queue, if it does."""
+    if item is None:
+        return None
+    first = 0 if wanted.order == BY_DOUBT else bisect_left(items, item.onset, key=lambda known: known.onset)
+    return next((place for place in range(first, len(items)) if item.is_same(items[place])), None)
 
 
 def cleared_since(items: list[Item], wanted: Filter, item: Item) -> float | None:
     """Where the stretch begins that judging `item` leaves with nothing open, if the whole queue is being walked."""
-    if wanted.category or wanted.stage or wanted.order != BY_TIME or not any(item.is_same(known) for known in items):
-        return None
-    earlier = [known for known in items if known.onset < item.onset]
-    return min(earlier[-1].end, item.onset) if earlier and not earlier[-1].is_open else None
+    place = None if wanted.category or wanted.stage or wanted.order != BY_TIME else place_of(items, wanted, item)
+    return min(items[place - 1].end, item.onset) if place and not items[place - 1].is_open else None
 
 
 def _belongs(item: Item, sources: tuple[str, ...], blind: bool) -> bool:

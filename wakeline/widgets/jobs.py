@@ -10,7 +10,7 @@ from PySide6.QtCore import QAbstractEventDispatcher, QObject, Qt, Signal
 
 from wakeline.model import Cancelled, Progress
 
-_LONGEST_WAIT = 0.05
+_LONGEST_WAIT = 0.2
 _window_is_idle = threading.Event()
 _window_is_idle.set()
 

@@ -122,7 +122,9 @@ class Table(QTableView):
 
     def mark(self, wanted: Callable[[Any], bool]) -> None:
         """Select the first such row, or none."""
-        place = next((place for place, row in enumerate(self.rows) if wanted(row)), None)
+        self.mark_place(next((place for place, row in enumerate(self.rows) if wanted(row)), None))
+
+    def mark_place(self, place: int | None) -> None:
         if place is None:
             self.clearSelection()
         else:

@@ -31,7 +31,7 @@ def _judge(verdict: str, window: MainWindow) -> None:
     if item is None:
         return
     items, wanted = desk.queue(), queue.saved_filter(desk.night)
-    in_queue = any(item.is_same(known) for known in items)
+    in_queue = queue.place_of(items, wanted, item) is not None
     following = queue.neighbour(items, wanted, item, desk.view.start, 1) if in_queue else None
     what = stages_text(desk, item) if item.subject == STAGES else f"the {item.kind} at {desk.clock(item.onset)}"
     judge(desk.night, item, verdict, queue.cleared_since(items, wanted, item))

@@ -12,7 +12,7 @@ from wakeline.widgets.guard import guarded
 class SidePanel(QWidget):
     """Calls `refresh` when the review changes, and only while it can be seen.
 
-    With a `delay` in ms, changes are gathered for that long, so that a long list does not slow a slider.
+    With a `delay` in ms it follows after the page, and while a slider moves only once that has rested so long.
     """
 
     first_field: QWidget
@@ -25,7 +25,7 @@ class SidePanel(QWidget):
         self.column.setContentsMargins(8, 4, 6, 4)
         self.column.setSpacing(4)
         self._delay = delay
-        self._timer = QTimer(self, singleShot=True, interval=delay)
+        self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._refresh_if_seen)
         for signal in (desk.opened, desk.changed, desk.restyled):
             signal.connect(self._changed)
@@ -38,8 +38,8 @@ class SidePanel(QWidget):
 
     def _changed(self) -> None:
         review = self.desk.review
-        if self._delay and review and review.tuning.previews:
-            self._timer.start()
+        if self._delay:
+            self._timer.start(self._delay if review and review.tuning.previews else 0)
         else:
             self._refresh_if_seen()
 

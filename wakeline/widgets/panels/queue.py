@@ -5,7 +5,6 @@ from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout
 
@@ -86,14 +85,18 @@ class QueuePanel(SidePanel):
         self._follow_selection()
 
     def _follow_selection(self) -> None:
-        self.table.mark(lambda item: item.is_same(self.desk.selection))
+        if self.desk.review:
+            self.table.mark_place(
+                queue.place_of(self.table.rows, queue.saved_filter(self.desk.night), self.desk.selection)
+            )
 
     def _filter(self, name: str, value: str) -> None:
         review = self.desk.night
         review.choose(queue=asdict(replace(queue.saved_filter(review), **{name: value})))
 
     def _stage(self, item: Item) -> str:
-        stage = Stage(int(self.desk.night.corrected.hypnogram.stages_at(np.array([item.onset]))[0]))
+        grid = self.desk.night.corrected.hypnogram
+        stage = grid.stage(grid.index_at(item.onset))
         return "–" if stage == Stage.UNSCORED else stage.text
 
     def _what(self, item: Item) -> str:
