@@ -55,15 +55,18 @@ class Bench:
 
     def _painted(self) -> None:
         self._painted_at = time.perf_counter()
+        # Drawing ahead comes after the page is on the screen, so it must not slip into the timed part.
+        self.window.page.ahead.stop()
 
     def timed(self, act: Callable[[], object], rest: int = 0) -> float:
         began = time.perf_counter()
         act()
         while self._painted_at < began:
             QApplication.processEvents()
-        # Sending what was posted meanwhile repaints the panels, and leaves the timer that draws ahead for later.
+        # Sending what was posted meanwhile repaints the panels.
         QApplication.sendPostedEvents()
         took = 1000 * (time.perf_counter() - began)
+        self.window.page.ahead.start()
         pause(rest)
         return took
 

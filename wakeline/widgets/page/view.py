@@ -12,6 +12,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsView
 
+from wakeline.review.items import DISPUTED, EXTRA, MISSED
+from wakeline.review.queue import neighbour, saved_filter
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.page import evidence
@@ -65,8 +67,8 @@ class PageView(pg.GraphicsView):
         self._gutter, self._plot = Panel(self._paint_gutter), Panel(self._paint_plot)
         for panel in (self._gutter, self._plot):
             self.addItem(panel)
-        self._ahead = QTimer(self, singleShot=True, interval=0)
-        self._ahead.timeout.connect(self._draw_ahead)
+        self.ahead = QTimer(self, singleShot=True, interval=0)
+        self.ahead.timeout.connect(self._draw_ahead)
         self._configure()
         desk.opened.connect(self._opened)
         desk.restyled.connect(self.redraw)
@@ -124,7 +126,7 @@ class PageView(pg.GraphicsView):
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.frame is not None:
             super().paintEvent(event)
-            self._ahead.start()
+            self.ahead.start()
             self.painted.emit()
 
     def _opened(self) -> None:
@@ -142,7 +144,7 @@ class PageView(pg.GraphicsView):
         if start != self._last_start:
             self._direction = 1 if start > self._last_start else -1
         self._last_start = start
-        self._ahead.stop()
+        self.ahead.stop()
         self._plot.update()
 
     def _lay_out(self) -> None:
@@ -165,8 +167,19 @@ class PageView(pg.GraphicsView):
         self._plot.update()
 
     def _draw_ahead(self) -> None:
-        if self.frame is not None and self.desk.view.length <= _LONGEST_AHEAD:
-            self.picture(self.desk.paging.turn(self.desk.view, self._direction))
+        # While a slider or the replay runs, the page ahead would be stale before it was wanted.
+        busy = self.frame is None or self.desk.night.tuning.previews or self.desk.replay_time is not None
+        if not busy and self.desk.view.length <= _LONGEST_AHEAD:
+            self.picture(self._likely_next())
+
+    def _likely_next(self) -> Viewport:
+        """The next disagreement while the queue is being walked; otherwise the next page in the reader's direction."""
+        desk, item = self.desk, self.desk.selection
+        if item and item.category in (MISSED, EXTRA, DISPUTED):
+            following = neighbour(desk.queue(), saved_filter(desk.night), item, desk.view.start, 1)
+            if following:
+                return desk.paging.to_span(desk.view, following.onset, following.end)
+        return desk.paging.turn(desk.view, self._direction)
 
     def _paint_gutter(self, painter: QPainter) -> None:
         if self.frame is not None:
