@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from wakeline.app.window import MainWindow
 
 _COLLECT_EVERY = 1000
+_LONGEST_HIDDEN = 300
 
 
 def has_display() -> bool:
@@ -49,8 +50,18 @@ def run_window(begin: Callable[["MainWindow"], None]) -> int:
     CrashGuard(window).install()
     stay_responsive(window)
     begin(window)
-    window.show_window()
+    _show_when_ready(window)
     return app.exec()
+
+
+def _show_when_ready(window: "MainWindow") -> None:
+    """A night that opens quickly is there when the window appears, which spares drawing the welcome screen first."""
+    from PySide6.QtCore import QTimer
+
+    timer = QTimer(window, singleShot=True)
+    timer.timeout.connect(window.show_window)
+    window.desk.jobs.changed.connect(lambda: timer.start(0) if timer.isActive() else None)
+    timer.start(_LONGEST_HIDDEN if window.desk.jobs.running else 0)
 
 
 def stay_responsive(window: "MainWindow") -> None:
