@@ -73,6 +73,8 @@ def test_a_real_wrist_night_is_tuned_restaged_and_exported(user, shared, tmp_pat
     user.drag(line, line + QPoint(0, 20), midway=lambda: during.append(figures(user)["accuracy"]))
     assert before != during[0] == figures(user)["accuracy"]
 
+    assert user.desk.view.length == user.review.recording.duration
+    user.press("Z")
     strip = user.window.overview
     user.click(QPoint(round(strip.time_scale.x(9200)), 10), strip)
     onset = user.desk.view.start

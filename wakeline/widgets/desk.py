@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from wakeline.model import AROUSAL, ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE
+from wakeline.model import ACC_AXES, AROUSAL, ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE, Kind, Stage
 from wakeline.model.clock import clock_text
 from wakeline.review import queue
 from wakeline.review.envelope import Envelope
@@ -137,9 +137,7 @@ class Desk(QObject):
         self._reset(review)
         if review:
             review.listeners.append(self._review_changed)
-            paging = self.paging
-            first = paging.to_time(Viewport(length=paging.grid.epoch_length), 0.0)
-            self.view = paging.at(view.start, view.length, view.cursor) if view else first
+            self.view = self.paging.at(view.start, view.length, view.cursor) if view else self._first_page()
         self.opened.emit()
 
     def go(self, view: Viewport) -> None:
@@ -188,6 +186,15 @@ class Desk(QObject):
     def select_trace(self, index: int | None) -> None:
         self.trace = index
         self.restyled.emit()
+
+    def _first_page(self) -> Viewport:
+        """The first staged epoch. A night of movement alone says little by the epoch, so it opens whole."""
+        paging, recording = self.paging, self.night.recording
+        grid = paging.grid
+        staged = grid.onsets[grid.stages != Stage.UNSCORED] + grid.epoch_length / 2
+        first = next(iter(staged[(staged >= 0) & (staged < recording.duration)].tolist()), 0.0)
+        only_moves = recording.channels_of(*ACC_AXES) and not recording.channels_of(Kind.EEG, Kind.ECG)
+        return paging.to_time(Viewport(length=paging.lengths[-1] if only_moves else grid.epoch_length), first)
 
     def _review_changed(self) -> None:
         if self.night.recording is not self._recording:
