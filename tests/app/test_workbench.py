@@ -357,3 +357,13 @@ def test_a_queued_label_can_be_deleted_at_once(user, hour):
     count = len(user.review.corrected.events)
     user.press("N", "Del")
     assert len(user.review.corrected.events) == count - 1
+
+
+def test_a_choice_is_picked_but_not_changed_by_the_wheel(user, hour):
+    user.press("D")
+    panel = user.window.docks.detector
+    panel.more.click()
+    user.wheel(QPoint(5, 5), -1, panel.controls["stamp"].box)
+    assert not user.review.state.history
+    pick(panel.controls["stamp"].box, "start")
+    assert user.review.tuning.settings("eeg")["stamp"] == "start"

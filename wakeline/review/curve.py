@@ -1,6 +1,5 @@
 """How one night's agreement follows the active detector's main threshold."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from wakeline.agreement import Comparison, compare
 from wakeline.detectors import Parameter
+from wakeline.detectors.scale import Scale
 from wakeline.model import Detection, Floats, Progress
 from wakeline.review.review import Review
 
@@ -19,23 +19,12 @@ class ThresholdCurve:
     """`figures` holds, by name, a fraction for each of `values`; NaN where it is undefined."""
 
     parameter: Parameter
+    values: list[float]
     figures: dict[str, Floats]
 
     @property
-    def values(self) -> list[float]:
-        return [self.value(share) for share in np.linspace(0, 1, _POINTS).tolist()]
-
-    def value(self, share: float) -> float:
-        low, high = self.parameter.low, self.parameter.high
-        return float(low * (high / low) ** share) if self.parameter.log and low > 0 else low + share * (high - low)
-
-    def share(self, value: float) -> float:
-        low, high = self.parameter.low, self.parameter.high
-        return (
-            math.log(value / low) / math.log(high / low)
-            if self.parameter.log and low > 0
-            else (value - low) / (high - low)
-        )
+    def scale(self) -> Scale:
+        return Scale.of(self.parameter)
 
 
 def main_threshold(review: Review) -> Parameter | None:
@@ -56,7 +45,7 @@ def curve_work(review: Review) -> tuple[object, Callable[[Progress], ThresholdCu
         review.tuning.context(),
     )
     others = {name: value for name, value in review.tuning.settings(active).items() if name != parameter.name}
-    night, empty = review.recording, ThresholdCurve(parameter, {})
+    night, values = review.recording, list(map(Scale.of(parameter).value, np.linspace(0, 1, _POINTS).tolist()))
     # Editing an arousal changes the reference and not the detections, which are the slow part.
     decided_by = (active, review.tuning.feature_key(active), others, context)
     found: dict[float, Detection] = review.memo.get("curve detections", decided_by, dict)
@@ -64,7 +53,7 @@ def curve_work(review: Review) -> tuple[object, Callable[[Progress], ThresholdCu
     def work(progress: Progress) -> ThresholdCurve:
         assert features is not None
         rows = []
-        for index, value in enumerate(empty.values):
+        for index, value in enumerate(values):
             progress(index / _POINTS)
             if value not in found:
                 found[value] = detector.decide(features, others | {parameter.name: value}, context)
@@ -72,7 +61,7 @@ def curve_work(review: Review) -> tuple[object, Callable[[Progress], ThresholdCu
                 _figures(compare(now.reference, found[value], now.options, duration=night.duration, gaps=night.gaps))
             )
         return ThresholdCurve(
-            parameter, {name: np.array([row.get(name) for row in rows], float) for name in _figures(now)}
+            parameter, values, {name: np.array([row.get(name) for row in rows], float) for name in _figures(now)}
         )
 
     return (decided_by, now.reference, now.options), work

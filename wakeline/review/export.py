@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from wakeline.io.binary import is_same_file
 from wakeline.io.scorings import write_scoring
 from wakeline.io.scorings.changes import CHANGE_COLUMNS, list_changes
 from wakeline.io.tables import write_csv
@@ -105,5 +106,5 @@ def refuse_source(review: Review, path: Path) -> None:
     """No export may replace a file that this night was read from, or any review."""
     sources = [review.store.recording, *review.recording.files]
     sources += filter(None, (review.layers[name].base.path for name in review.layers.names))
-    if path.is_file() and (is_review(path) or any(source.exists() and path.samefile(source) for source in sources)):
+    if path.is_file() and (is_review(path) or any(is_same_file(path, source) for source in sources)):
         raise FileError(path, "is a source file or a review, which Wakeline never writes over. Choose another name.")

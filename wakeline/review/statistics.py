@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from wakeline.agreement import Comparison, Options, compare
+from wakeline.io.binary import is_same_file
 from wakeline.io.documents import write_document
 from wakeline.io.scorings.clocks import Clock, shifted
 from wakeline.io.tables import write_csv
@@ -47,7 +48,7 @@ def write_agreement(path: Path, comparison: Comparison, provenance: Mapping[str,
 
 
 def refuse_overwriting(path: Path, sources: Iterable[Path | None]) -> None:
-    if path.exists() and any(source and source.exists() and path.samefile(source) for source in sources):
+    if any(is_same_file(path, source) for source in sources):
         raise FileError(path, "is one of the files being read, and those are never written. Choose another name.")
 
 

@@ -1,13 +1,14 @@
 """A control for each of a detector's declared parameters."""
 
-import math
 from typing import Any
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QWheelEvent
-from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox, QDoubleSpinBox, QGridLayout, QSlider, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QDoubleSpinBox, QGridLayout, QSlider, QWidget
 
 from wakeline.detectors import Parameter
+from wakeline.detectors.scale import Scale
+from wakeline.widgets.combos import Combo
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.plain import plain_label, plain_menu_text, plain_tip
 
@@ -88,7 +89,7 @@ class Control(QWidget):
 class NumberControl(Control):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
-        self._log = parameter.log and parameter.low > 0
+        self._scale = Scale.of(parameter)
         self.slider = _Slider(Qt.Orientation.Horizontal)
         self.slider.setMaximum(_POSITIONS)
         self.slider.setPageStep(_POSITIONS // 20)
@@ -114,11 +115,9 @@ class NumberControl(Control):
         self.box.valueChanged.connect(self.settled.emit)
 
     def show_value(self, value: float) -> None:
-        low, high = self.parameter.low, self.parameter.high
-        share = math.log(max(value, low) / low) / math.log(high / low) if self._log else (value - low) / (high - low)
         with QSignalBlocker(self.slider), QSignalBlocker(self.box):
             if not self.slider.isSliderDown():
-                self.slider.setValue(round(share * _POSITIONS))
+                self.slider.setValue(round(self._scale.share(value) * _POSITIONS))
             if value != self.box.value():
                 # A preset may be finer than the step; the box must show what is in force.
                 exact = next((places for places in range(6) if round(value, places) == value), 6)
@@ -126,8 +125,7 @@ class NumberControl(Control):
                 self.box.setValue(value)
 
     def _slid(self, position: int) -> None:
-        low, high, share = self.parameter.low, self.parameter.high, position / _POSITIONS
-        value = snap(self.parameter, low * (high / low) ** share if self._log else low + share * (high - low))
+        value = snap(self.parameter, self._scale.value(position / _POSITIONS))
         if value == self.box.value():
             return
         self.show_value(value)
@@ -152,16 +150,13 @@ class SwitchControl(Control):
 class ChoiceControl(Control):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
-        self.box = QComboBox()
-        self.box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.box.setAccessibleName(parameter.title)
-        self.box.addItems(parameter.choices)
+        self.box = Combo(parameter.title).offer((choice, choice) for choice in parameter.choices)
         self.grid.addWidget(plain_label(parameter.title), 0, 0)
         self.grid.addWidget(self.box, 0, 1)
-        self.box.textActivated.connect(self.settled.emit)
+        self.box.picked.connect(self.settled)
 
     def show_value(self, value: str) -> None:
-        self.box.setCurrentText(value)
+        self.box.show_value(value)
 
 
 def control_for(parameter: Parameter) -> Control:

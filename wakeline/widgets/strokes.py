@@ -6,7 +6,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter
 
 from wakeline.model import Floats, Hypnogram, Stage, runs
 from wakeline.widgets.page.frame import TimeScale
-from wakeline.widgets.theme import Theme, tint
+from wakeline.widgets.theme import SIGNS, Theme, tint
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -23,12 +23,11 @@ def write(
         font.setBold(True)
         painter.setFont(font)
     fitted = painter.fontMetrics().elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideRight, int(box.width()))
+    if fitted == "…":
+        # Where only one character fits, a status sign still says something; an ellipsis does not.
+        fitted = text[0] if text[0] in SIGNS.values() else ""
     painter.setPen(QColor(colour))
-    painter.drawText(
-        box,
-        align | Qt.TextFlag.TextDontClip,
-        text[:1] if fitted == "…" and text[0] in "✓✕+≠" else fitted.strip("…") and fitted,
-    )
+    painter.drawText(box, align | Qt.TextFlag.TextDontClip, fitted)
     if bold:
         font.setBold(False)
         painter.setFont(font)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
 from wakeline.app.opener import ASKERS
+from wakeline.io.binary import is_same_file
 from wakeline.io.recordings import read_recording
 from wakeline.model import AmbiguousFile, Cancelled, FileError, Progress, Recording, WakelineError
 from wakeline.review.editing import place_part, remove_part
@@ -82,7 +83,7 @@ def _place_parts(window: MainWindow, review: Review, answers: Answers, parts: li
 
 def _place_part(window: MainWindow, review: Review, answers: Answers, part: Recording) -> None:
     assert part.path is not None
-    if any(file.exists() and part.files[0].samefile(file) for file in review.source.files):
+    if any(is_same_file(part.files[0], file) for file in review.source.files):
         raise FileError(part.path, "is part of this night already.")
     if not part.channels:
         raise FileError(part.path, "is a scoring, with no signals. Add it with File > Open.")

@@ -11,12 +11,12 @@ import numpy as np
 from wakeline.app import detector_flags as flags
 from wakeline.app.console import add_read_options, read_options, warn
 from wakeline.detectors import MissingChannels, all_detectors, chosen_names, get_detector, plugin_warnings
-from wakeline.io.binary import is_same_file
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, format_for, read_scoring, write_scoring
 from wakeline.model import SLEEP_WAKE, Detection, FileError, Scoring, Stage
 from wakeline.review.running import run_detector
 from wakeline.review.scores import write_scores
+from wakeline.review.statistics import refuse_overwriting
 
 _OPTIONS = (*RECORDING_OPTIONS, *SCORING_OPTIONS)
 
@@ -85,8 +85,7 @@ def _protect(sources: Sequence[Path | None], output: Path, scores: Path | None) 
     if scores and scores.resolve() == output.resolve():
         raise FileError(output, "is named for both -o and --scores. Give each its own file.")
     for path in filter(None, (output, scores)):
-        if any(is_same_file(path, source) for source in sources):
-            raise FileError(path, "is one of the files being read, and those are never written. Choose another name.")
+        refuse_overwriting(path, sources)
     try:
         format_for(output, Scoring())
     except FileError:

@@ -1,13 +1,14 @@
 """The active detector's evidence, with its threshold as a line that can be dragged."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from wakeline.detectors import Parameter
+from wakeline.detectors.scale import Scale
 from wakeline.model import Evidence
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.page.frame import Frame, TimeScale
@@ -24,23 +25,14 @@ class Gauge:
 
     evidence: Evidence
     parameter: Parameter | None
-    low: float
-    high: float
-    log: bool
+    scale: Scale
     box: QRectF
 
     def y(self, values: np.ndarray | float) -> np.ndarray:
-        values = np.minimum(np.maximum(values, self.low), self.high)
-        share = (
-            np.log(values / self.low) / math.log(self.high / self.low)
-            if self.log
-            else (values - self.low) / (self.high - self.low)
-        )
-        return self.box.bottom() - _PAD - share * (self.box.height() - 2 * _PAD)
+        return self.box.bottom() - _PAD - self.scale.share(values) * (self.box.height() - 2 * _PAD)
 
     def value(self, y: float) -> float:
-        share = min(max((self.box.bottom() - _PAD - y) / (self.box.height() - 2 * _PAD), 0.0), 1.0)
-        return self.low * (self.high / self.low) ** share if self.log else self.low + share * (self.high - self.low)
+        return self.scale.value(min(max((self.box.bottom() - _PAD - y) / (self.box.height() - 2 * _PAD), 0.0), 1.0))
 
 
 def gauge_of(desk: Desk, frame: Frame) -> Gauge | None:
@@ -51,11 +43,11 @@ def gauge_of(desk: Desk, frame: Frame) -> Gauge | None:
     evidence = every[desk.evidence_index % len(every)]
     if evidence.threshold:
         parameter = review.tuning.detector(review.active).parameter(evidence.threshold)
-        log = parameter.log and parameter.low > 0
-        low = parameter.low / 2 if log else min(parameter.low, 0.0)
-        return Gauge(evidence, parameter, low, parameter.high, log, frame.evidence)
+        scale = Scale.of(parameter)
+        low = scale.low / 2 if scale.log else min(scale.low, 0.0)
+        return Gauge(evidence, parameter, replace(scale, low=low), frame.evidence)
     low, high = review.memo.get("evidence range", evidence, lambda: _range(evidence))
-    return Gauge(evidence, None, low, high, False, frame.evidence)
+    return Gauge(evidence, None, Scale(low, high), frame.evidence)
 
 
 def threshold_y(desk: Desk, gauge: Gauge | None) -> float | None:
@@ -75,8 +67,8 @@ def paint_evidence_name(painter: QPainter, desk: Desk, frame: Frame) -> None:
     count = len(desk.night.tuning.evidence(desk.night.active))
     title = gauge.evidence.title + (" ▸" if count > 1 else "")
     write(painter, QRectF(6, box.center().y() - line / 2, frame.left - 10, line), title, theme.ink, bold=True)
-    for value, top in ((gauge.high, box.top() + 1), (gauge.low, box.bottom() - line)):
-        text = f"{value:.3g} {gauge.evidence.unit}" + (" (log)" if gauge.log and value == gauge.low else "")
+    for value, top in ((gauge.scale.high, box.top() + 1), (gauge.scale.low, box.bottom() - line)):
+        text = f"{value:.3g} {gauge.evidence.unit}" + (" (log)" if gauge.scale.log and value == gauge.scale.low else "")
         write(painter, QRectF(6, top, frame.left - 11, line), text, theme.faint, RIGHT)
 
 

@@ -66,7 +66,7 @@ class Curve(QWidget):
             self._paint_axes(painter, curve)
             now = review.tuning.settings(review.active).get(curve.parameter.name, curve.parameter.low)
             painter.fillRect(
-                QRectF(box.left() + curve.share(now) * box.width() - 1, box.top(), 2, box.height()),
+                QRectF(box.left() + curve.scale.share(now) * box.width() - 1, box.top(), 2, box.height()),
                 QColor(theme.accent),
             )
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -76,7 +76,7 @@ class Curve(QWidget):
                 pairs = zip(curve.values, np.clip(values, 0, 1), strict=True)
                 painter.drawPolyline(
                     [
-                        QPointF(box.left() + curve.share(x) * box.width(), box.bottom() - y * box.height())
+                        QPointF(box.left() + curve.scale.share(x) * box.width(), box.bottom() - y * box.height())
                         for x, y in pairs
                         if y == y
                     ]
@@ -88,7 +88,7 @@ class Curve(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         review, box = self.desk.review, self._box()
         if review and review.active and self.curve and self.height() >= _LEAST_HEIGHT:
-            value = self.curve.value((event.position().x() - box.left()) / box.width())
+            value = self.curve.scale.value((event.position().x() - box.left()) / box.width())
             review.preview(review.active, {self.curve.parameter.name: snap(self.curve.parameter, value)})
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
