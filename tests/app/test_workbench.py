@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 from tests.app.helpers import LEFT, PLAIN, button, file_name, pick, push, type_into, typing
 from tests.review.helpers_review import write_night
 from wakeline.model import AROUSAL, Stage
-from wakeline.widgets.marks import detector_marks
+from wakeline.widgets.marks import detector_marks, scoring_marks
 from wakeline.widgets.page.lanes import shown_indices
 from wakeline.widgets.page.overlay import ruler_text, selection_hints
 
@@ -367,3 +367,14 @@ def test_a_choice_is_picked_but_not_changed_by_the_wheel(user, hour):
     assert not user.review.state.history
     pick(panel.controls["stamp"].box, "start")
     assert user.review.tuning.settings("eeg")["stamp"] == "start"
+
+
+def test_the_selected_labels_standing_follows_the_detector(user, hour):
+    label = next(
+        item for item in map(scoring_marks(user.review, "Corrected").item, range(9)) if item.category == "found"
+    )
+    user.desk.show_item(label)
+    user.review.tune("acc", {"threshold": 0.5, "min_duration": 3})
+    assert (user.desk.selection.onset, user.desk.selection.category) == (label.onset, "missed")
+    user.press("Ctrl+Z")
+    assert user.desk.selection.category == "found"

@@ -5,16 +5,17 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from wakeline.model import ACC_AXES, AROUSAL, ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE, Kind, Stage
+from wakeline.model import ACC_AXES, AROUSAL, ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE, Event, Kind, Stage
 from wakeline.model.clock import clock_text
 from wakeline.review import queue
 from wakeline.review.envelope import Envelope
-from wakeline.review.items import LABEL, Item
+from wakeline.review.items import FOUND, LABEL, MISSED, Item
 from wakeline.review.montage import Montage, Trace, default_trace, fits
 from wakeline.review.montage_files import montage_for
 from wakeline.review.review import Review
 from wakeline.review.spectra import Spectrogram
 from wakeline.widgets.jobs import Jobs
+from wakeline.widgets.marks import scoring_marks
 from wakeline.widgets.theme import LIGHT, THEMES, Theme
 from wakeline.widgets.viewport import Paging, Viewport
 
@@ -209,7 +210,14 @@ class Desk(QObject):
             self.select(None)
         elif item and item.event_id:
             event = review.editing.event(item.event_id) if item.source == review.editing.name else None
-            self.select(replace(item, onset=event.onset, end=event.end, kind=event.kind) if event else None)
+            self.select(self._as_it_stands(item, event) if event else None)
+
+    def _as_it_stands(self, item: Item, event: Event) -> Item:
+        """Retuning, or another detector, can find a missed label or miss a found one."""
+        item = replace(item, onset=event.onset, end=event.end, kind=event.kind)
+        marks = scoring_marks(self.night, item.source)
+        now = marks.item(marks.ids.index(item.event_id))
+        return now if {item.category, now.category} == {FOUND, MISSED} and not item.verdict else item
 
     def _follow_channels(self) -> None:
         """A channel of another kind or unit needs other filters and another scale; a new one needs a row."""
