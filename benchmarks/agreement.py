@@ -11,12 +11,12 @@ from pathlib import Path
 from statistics import median
 
 from wakeline.agreement import RULES, Options, compare
-from wakeline.agreement.plots import sections
-from wakeline.io.simulated import write_demo
+from wakeline.reports.night import sections
+from wakeline.reports.night.files import gather_report, write_report
+from wakeline.review.comparisons import study_of
 from wakeline.review.opening import open_review
-from wakeline.review.report import gather_report, write_report
 from wakeline.review.review import Review
-from wakeline.review.study import study_of
+from wakeline.simulated import write_demo
 
 
 def show(name: str, work: Callable[[], object], times: int) -> None:

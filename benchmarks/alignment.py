@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from wakeline.io.recordings import read_recording
-from wakeline.io.recordings.alignment import Alignment
-from wakeline.io.recordings.movement import Estimate, estimate_alignment, movement
-from wakeline.io.simulated import write_demo
+from wakeline.io.recordings.joining.alignment import Alignment
+from wakeline.io.recordings.joining.movement import Estimate, estimate_alignment, movement
 from wakeline.model import ACC_AXES, Channel, Recording
+from wakeline.simulated import write_demo
 
 SIMULATED_NIGHTS = 6
 

@@ -14,13 +14,13 @@ from pathlib import Path
 
 import psutil
 
+from wakeline.cohort import Cohort, discover
+from wakeline.cohort.finding.manifest import write_manifest
+from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.starting import start_workers
+from wakeline.cohort.tuning.live_figures import LiveCohort
+from wakeline.cohort.tuning.parameter_ranges import spread, usual_parameters
 from wakeline.detectors import get_detector
-from wakeline.review.cohort import Cohort, discover
-from wakeline.review.cohort.live import LiveCohort
-from wakeline.review.cohort.manifest import write_manifest
-from wakeline.review.cohort.preparing import Recipe
-from wakeline.review.cohort.space import spread, usual_parameters
-from wakeline.review.cohort.workers import start_workers
 
 TIMES = 10
 

@@ -16,8 +16,8 @@ import numpy as np
 
 from wakeline.detectors import Context, Detector, MissingChannels, Stream, choose_inputs, get_detector
 from wakeline.io.recordings import read_recording
-from wakeline.io.simulated import write_demo
 from wakeline.model import ARTEFACT, Event, Recording, Scoring, no_progress
+from wakeline.simulated import write_demo
 
 IDS = ("acc", "eeg", "beats", "hr", "fusion", "ess", "oakley", "cole", "wrist", "onset")
 ARTEFACTS = 20

@@ -11,9 +11,9 @@ from functools import partial
 from pathlib import Path
 
 from wakeline.detectors import Context, MissingChannels, choose_inputs, get_detector
-from wakeline.io.simulated import write_demo
 from wakeline.model import Recording, Scoring, no_progress
 from wakeline.review.opening import open_review
+from wakeline.simulated import write_demo
 
 
 def report(detector_id: str, night: Recording, scoring: Scoring) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from wakeline.io.labels import scoring_from_annotations
+from wakeline.io.labels.rows import scoring_from_annotations
 from wakeline.io.scorings import WRITERS, read_scoring, write_scoring
 
 EPOCHS = 960

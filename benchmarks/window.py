@@ -25,7 +25,7 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.night import USUAL_CHANNELS
 from wakeline.app.launch import application, stay_responsive
 from wakeline.app.window import MainWindow
-from wakeline.review.montage_files import montage_for, remember_montage
+from wakeline.review.display.montage_files import montage_for, remember_montage
 from wakeline.review.opening import open_review
 
 

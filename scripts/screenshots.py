@@ -6,14 +6,14 @@ from pathlib import Path
 
 from PySide6.QtGui import QPainter
 
+from wakeline.app.commands.offscreen_demo import wait_until_idle
 from wakeline.app.launch import application
-from wakeline.app.tour import wait_until_idle
 from wakeline.app.window import MainWindow
 from wakeline.review.demo import demo_night
 from wakeline.review.opening import open_review
+from wakeline.widgets.controls.save_picture import save_picture
+from wakeline.widgets.dialogs.montage import MontageDialog
 from wakeline.widgets.marks import detector_marks
-from wakeline.widgets.montage_dialog import MontageDialog
-from wakeline.widgets.picture import save_picture
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 

@@ -33,7 +33,7 @@ def home(tmp_path_factory, monkeypatch):
 
 @pytest.fixture(scope="session")
 def _simulated_once(tmp_path_factory):
-    from wakeline.io.simulated import write_demo
+    from wakeline.simulated import write_demo
 
     path = tmp_path_factory.mktemp("simulated") / "night.edf"
     write_demo(path, hours=1.0)

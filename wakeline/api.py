@@ -10,9 +10,9 @@ from wakeline.detectors import Stream, get_detector
 from wakeline.io.recordings import read_recording
 from wakeline.io.scorings import read_scoring, write_scoring
 from wakeline.model import Recording, Scoring
-from wakeline.review.presets import preset_settings
-from wakeline.review.running import run_detector
-from wakeline.review.statistics import compare_scorings
+from wakeline.review.detection.presets import preset_settings
+from wakeline.review.detection.run import run_detector
+from wakeline.review.exports.agreement import compare_scorings
 
 __all__ = ["Stream", "agree", "detect", "read_recording", "read_scoring", "write_scoring"]
 

@@ -7,7 +7,7 @@ from sklearn import metrics
 from tests.agreement.helpers import detection, scoring, staged
 from wakeline.agreement import compare
 from wakeline.agreement.analysis import Analysis
-from wakeline.agreement.extremes import fit_extreme_values
+from wakeline.agreement.extreme_values import fit_extreme_values
 from wakeline.agreement.ranking import rank, step_scores
 from wakeline.model import SLEEP_WAKE, Detection, Evidence
 

@@ -8,9 +8,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from tests.app.helpers import button, file_name, pick, push, type_into, typing
-from tests.review.cohort.helpers import LABELS, MOVES, head_night, reviewing, rows_of, wrist_night, write_labels
-from wakeline.review import queue, verdicts
-from wakeline.review.cohort import discover
+from tests.cohort.helpers import LABELS, MOVES, head_night, reviewing, rows_of, wrist_night, write_labels
+from wakeline.cohort import discover
+from wakeline.review.queue import disagreements as queue
+from wakeline.review.queue import verdicts
 
 
 class Researcher:

@@ -2,6 +2,8 @@
 
 import csv
 import json
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pyedflib
@@ -11,8 +13,8 @@ from PySide6.QtWidgets import QStyle, QStyleOptionSlider
 
 from tests.app.helpers import button, file_name, pick, push, type_into
 from wakeline.model import AROUSAL, Stage
-from wakeline.review.filtering import read_filtered
-from wakeline.review.montage import derive
+from wakeline.review.display.filtering import read_filtered
+from wakeline.review.display.montage import derive
 from wakeline.widgets.page.evidence import gauge_of, threshold_y
 
 
@@ -65,7 +67,7 @@ def go_to_quiet_page(user):
 
 
 def test_a_real_wrist_night_is_tuned_restaged_and_exported(user, shared, tmp_path):
-    user.open(shared / "data/ichi14/p002.npy")
+    user.open(Path(shutil.copy(shared / "data/ichi14/p002.npy", tmp_path)))
     assert user.desk.lanes == (("Expert", "Corrected"), ("ess",))
     before = figures(user)["accuracy"]
     line = threshold_line(user)

@@ -12,7 +12,7 @@ from tests.app.helpers import LEFT, button, file_name, pick, push, type_into, ty
 from tests.io.recordings.helpers import signal, write_edf
 from wakeline.io.recordings import read_recording
 from wakeline.model import ACC_AXES, Kind
-from wakeline.widgets import hdf5_dialog
+from wakeline.widgets.dialogs import hdf5 as hdf5_dialog
 
 TRUE_OFFSET = 200.0
 

@@ -8,7 +8,7 @@ import time
 import pytest
 
 from tests.app.helpers import button, file_name, push
-from tests.review.helpers_review import write_night
+from tests.review.helpers import write_night
 from wakeline.app.rescue import CrashGuard, log_path
 from wakeline.model import Stage
 from wakeline.review.opening import open_review

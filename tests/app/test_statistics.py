@@ -11,8 +11,8 @@ from tests.agreement.helpers import scoring
 from tests.app.helpers import LEFT, button, file_name, pick, push, type_into
 from wakeline.agreement import Options
 from wakeline.model import Stage
-from wakeline.review.editing import set_stage
-from wakeline.review.scorings import load_scoring, start_scoring
+from wakeline.review.edits.editing import set_stage
+from wakeline.review.edits.scorings import load_scoring, start_scoring
 from wakeline.widgets.statistics import window as statistics_window
 
 

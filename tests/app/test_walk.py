@@ -13,10 +13,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit
 
 from tests.app.helpers import LEFT, PLAIN
-from tests.review.helpers_review import content, write_night
+from tests.review.helpers import content, write_night
 from wakeline.app.actions import action_table
 from wakeline.review.opening import open_review
-from wakeline.review.verdicts import verdicts
+from wakeline.review.queue.verdicts import verdicts
 
 WALKS = int(os.environ.get("WAKELINE_WALKS", "2"))
 STEPS = int(os.environ.get("WAKELINE_WALK_STEPS", "200"))

@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
 from tests.app.helpers import LEFT, PLAIN, button, file_name, pick, push, type_into, typing
-from tests.review.helpers_review import write_night
+from tests.review.helpers import write_night
 from wakeline.model import AROUSAL, Stage
 from wakeline.widgets.marks import detector_marks, scoring_marks
 from wakeline.widgets.page.lanes import shown_indices

@@ -4,7 +4,7 @@ import numpy as np
 from edfio import Edf, EdfAnnotation, EdfSignal
 
 from wakeline.model import ACC_AXES, ARTEFACT, Channel, Event, Kind, Recording, Scoring
-from wakeline.review.running import run_detector
+from wakeline.review.detection.run import run_detector
 
 
 def recording_of(*channels, **fields):

@@ -18,7 +18,7 @@ from tests.detectors.helpers import (
 )
 from wakeline.detectors import Context, choose_inputs, get_detector
 from wakeline.model import SLEEP_WAKE, Cancelled, Channel, Kind, Stage, no_progress
-from wakeline.review.running import run_detector
+from wakeline.review.detection.run import run_detector
 
 IDS = ("acc", "eeg", "beats", "hr", "fusion", "ess", "oakley", "cole", "wrist", "onset")
 CHANNELS = (

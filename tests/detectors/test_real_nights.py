@@ -10,7 +10,7 @@ from benchmarks import validation
 from tests.detectors.helpers import events
 from wakeline.io.recordings import read_recording
 from wakeline.model import AROUSAL, BEAT, is_sleep
-from wakeline.review.running import run_detector
+from wakeline.review.detection.run import run_detector
 
 
 def test_beats_match_the_cardiologists_also_upside_down_and_with_nans(shared):

@@ -6,10 +6,10 @@ import shutil
 
 import pytest
 
-from tests.review.helpers_review import write_night
+from tests.review.helpers import write_night
 from wakeline.model import AmbiguousFile, Event, FileError, WakelineError
-from wakeline.review import editing
-from wakeline.review.export import Export, run_export
+from wakeline.review.edits import editing
+from wakeline.review.exports.corrected import Export, run_export
 from wakeline.review.opening import Answers, MissingRecording, open_review
 
 

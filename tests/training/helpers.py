@@ -3,8 +3,8 @@
 import numpy as np
 
 from wakeline.io.recordings import read_recording
-from wakeline.io.simulated.edf import Signal, write_edf
 from wakeline.model import Event, Scoring
+from wakeline.simulated.edf import Signal, write_edf
 from wakeline.training.job import Night
 
 SIGNALS = (Signal("Pulse rate", 4, "bpm", 200), Signal("Thorax", 8, "uV", 1000))

@@ -23,7 +23,7 @@ from wakeline.training.judging import (
     threshold_by_kappa,
 )
 from wakeline.training.recipes import RECIPES
-from wakeline.training.search import greedy_search, most_trials
+from wakeline.training.signal_search import greedy_search, most_trials
 from wakeline.training.splits import split_by_person
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from tests.detectors.helpers import eeg_night, events, falling_asleep, save_edf
 from wakeline.app.cli import main
-from wakeline.review.presets import load_preset
+from wakeline.review.detection.presets import load_preset
 
 
 def night(asleep):

@@ -11,7 +11,7 @@ import pytest
 
 torch = pytest.importorskip("torch")
 
-from tests.review.cohort.helpers import reviewing  # noqa: E402
+from tests.cohort.helpers import reviewing  # noqa: E402
 from tests.training.helpers import by_epoch, nights_of, write_cohort, write_night  # noqa: E402
 from wakeline.agreement import compare  # noqa: E402
 from wakeline.app.cli import main  # noqa: E402
@@ -20,12 +20,12 @@ from wakeline.detectors.networks import load_model  # noqa: E402
 from wakeline.io.recordings import read_recording  # noqa: E402
 from wakeline.io.scorings import read_scoring  # noqa: E402
 from wakeline.model import Cancelled, Event, Stage  # noqa: E402
-from wakeline.review import editing  # noqa: E402
-from wakeline.review.running import run_detector  # noqa: E402
-from wakeline.training import fitting  # noqa: E402
+from wakeline.review.detection.run import run_detector  # noqa: E402
+from wakeline.review.edits import editing  # noqa: E402
+from wakeline.training import optimising as fitting  # noqa: E402
 from wakeline.training.batches import Step  # noqa: E402
-from wakeline.training.export import from_onnx  # noqa: E402
 from wakeline.training.job import Job  # noqa: E402
+from wakeline.training.onnx_files import from_onnx  # noqa: E402
 from wakeline.training.recipes import RECIPES  # noqa: E402
 from wakeline.training.train import WORK_FOLDER, train  # noqa: E402
 

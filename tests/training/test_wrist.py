@@ -7,7 +7,7 @@ from sklearn.linear_model import LogisticRegression
 
 from tests.detectors.helpers import acc_channels, recording_of, save_edf, shaking, stages
 from wakeline.detectors import get_detector
-from wakeline.detectors.wrist_model import INPUTS, model_inputs
+from wakeline.detectors.signals.wrist_model import INPUTS, model_inputs
 from wakeline.model import FileError, Stage
 from wakeline.training import wrist
 from wakeline.training.scored_nights import folds_by_person

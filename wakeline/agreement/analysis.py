@@ -7,9 +7,9 @@ from typing import Any
 
 from wakeline.agreement.comparison import Comparison
 from wakeline.agreement.confusion import EpochAgreement
-from wakeline.agreement.extremes import ExtremeValueFit, fit_extreme_values
-from wakeline.agreement.night import NightSummary, summarise
+from wakeline.agreement.extreme_values import ExtremeValueFit, fit_extreme_values
 from wakeline.agreement.ranking import Ranking, rank_steps
+from wakeline.agreement.summary import NightSummary, summarise
 from wakeline.model import Evidence, Scoring
 
 

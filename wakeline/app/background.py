@@ -8,11 +8,11 @@ from PySide6.QtCore import QObject, QTimer
 
 from wakeline.detectors import Features
 from wakeline.model import Cancelled, WakelineError
-from wakeline.review.envelope import Envelope, build_envelope
-from wakeline.review.spectra import Spectrogram, build_spectrogram
-from wakeline.review.tuning import FeatureWork
+from wakeline.review.detection.detectors import FeatureWork
+from wakeline.review.display.envelope import Envelope, build_envelope
+from wakeline.review.display.spectra import Spectrogram, build_spectrogram
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.overview_rows import spectrogram_trace
+from wakeline.widgets.overview.rows import spectrogram_trace
 from wakeline.widgets.page.traces import as_drawn, needs_envelope, signal_of
 from wakeline.widgets.page.view import PageView
 

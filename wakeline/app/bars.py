@@ -5,11 +5,11 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QStatusBar, QToolBar, QToolButton, QWidget
 
-from wakeline.app.commanding import Commands
+from wakeline.app.menus import Commands
 from wakeline.model.clock import length_text
-from wakeline.widgets.combos import Combo
+from wakeline.widgets.controls.combos import Combo
+from wakeline.widgets.controls.plain import plain_label, plain_menu_text, plain_tip
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.plain import plain_label, plain_menu_text, plain_tip
 
 
 class ToolBar(QToolBar):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget
 
-from wakeline.app.commanding import Commands
+from wakeline.app.menus import Commands
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.panels.agreement import AgreementPanel
 from wakeline.widgets.panels.base import SidePanel

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from wakeline.model import AmbiguousFile, Cancelled, FileError, Progress, Scoring, WakelineError
 from wakeline.review.demo import demo_night
+from wakeline.review.edits.scorings import load_scoring
 from wakeline.review.opening import (
     SKIP,
     Answers,
@@ -17,7 +18,6 @@ from wakeline.review.opening import (
     sort_files,
 )
 from wakeline.review.review import Review
-from wakeline.review.scorings import load_scoring
 from wakeline.widgets import dialogs
 
 if TYPE_CHECKING:

@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QWidget
 
 from wakeline.io.folders import data_folder
 from wakeline.model import VERSION, FileError, WakelineError
-from wakeline.review.journal import SUFFIX
-from wakeline.review.location import new_review_path
-from wakeline.review.store import Store
+from wakeline.review.storage.journal import SUFFIX
+from wakeline.review.storage.location import new_review_path
+from wakeline.review.storage.store import Store
 from wakeline.widgets import dialogs
 
 _LARGEST_LOG = 2**20

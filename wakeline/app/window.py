@@ -10,22 +10,22 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QMenu, QSt
 
 from wakeline.app.background import Background
 from wakeline.app.bars import StatusBar, ToolBar, lanes_menu
-from wakeline.app.commanding import Commands
 from wakeline.app.docks import Docks
+from wakeline.app.menus import Commands
 from wakeline.app.opener import Opener
 from wakeline.app.preferences import Preferences
 from wakeline.app.rescue import rescue_save
 from wakeline.detectors import all_detectors, plugin_warnings
 from wakeline.model import FileError
 from wakeline.resources import resource
-from wakeline.review.montage_files import remember_montage
+from wakeline.review.display.montage_files import remember_montage
 from wakeline.review.review import Review
 from wakeline.widgets.banner import Banner
+from wakeline.widgets.controls.plain import plain_menu_text
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.overview import Overview
+from wakeline.widgets.overview.strip import Overview
 from wakeline.widgets.page.area import PageArea
-from wakeline.widgets.plain import plain_menu_text
 from wakeline.widgets.replay import ReplayBar
 from wakeline.widgets.theme import Theme, apply_theme
 from wakeline.widgets.welcome import Welcome

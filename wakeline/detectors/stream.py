@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wakeline.detectors.base import Detector
-from wakeline.detectors.causal import CausalDetector
-from wakeline.detectors.chunks import PIECE
-from wakeline.detectors.episodes import Episodes
 from wakeline.detectors.registry import all_detectors, get_detector
+from wakeline.detectors.signals.causal import CausalDetector
+from wakeline.detectors.signals.chunks import PIECE
+from wakeline.detectors.signals.episodes import Episodes
 from wakeline.model import Floats, WakelineError, unit_factor
 
 _RATES = (1.0, 100_000.0)

@@ -11,6 +11,8 @@ MAX_CHANNELS = 512
 MAX_RATE = 100_000.0
 MAX_EVENTS = 1_000_000
 MAX_XML_DEPTH = 64
+MAX_COLUMNS = 200
+"""For a scoring's table."""
 MAX_TEXT_BYTES = 256 * 2**20
 """For text that is read in one piece, such as a scoring."""
 MAX_TABLE_BYTES = 8 * 2**30

@@ -7,7 +7,7 @@ from wakeline.model import Progress, no_progress
 
 
 def demo_night(progress: Progress = no_progress) -> Path:
-    from wakeline.io.simulated import DEMO_VERSION, write_demo
+    from wakeline.simulated import DEMO_VERSION, write_demo
 
     path = data_folder() / "demo" / str(DEMO_VERSION) / "simulated-night.edf"
     if not path.exists():

@@ -10,15 +10,15 @@ from typing import Any
 from wakeline.io.recordings import is_recording, read_recording
 from wakeline.io.scorings import find_scorings, read_scoring
 from wakeline.model import AmbiguousFile, FileError, Progress, Recording, Scoring, no_progress
-from wakeline.review import location, recovery
-from wakeline.review.editing import part_change
-from wakeline.review.journal import SUFFIX, Journal, is_review, read_journal
-from wakeline.review.parts import PARTS, part_key
-from wakeline.review.recovery import ABOUT, Found
+from wakeline.review.devices import PARTS, part_key
+from wakeline.review.edits.editing import part_change
+from wakeline.review.edits.scorings import ensure_editable, has_source, loading_changes
 from wakeline.review.review import Review
-from wakeline.review.scorings import ensure_editable, has_source, loading_changes
-from wakeline.review.state import State
-from wakeline.review.store import Store
+from wakeline.review.storage import location, recovery
+from wakeline.review.storage.journal import SUFFIX, Journal, is_review, read_journal
+from wakeline.review.storage.recovery import ABOUT, Found
+from wakeline.review.storage.state import State
+from wakeline.review.storage.store import Store
 
 ANSWERS = "answers"
 SKIP = "skip"
@@ -119,7 +119,7 @@ def _read_several(files: Files, answers: Answers, progress: Progress) -> dict[Pa
     """The recordings, the main one first, if more than one was named."""
     if len(files.recordings) < 2:
         return {}
-    from wakeline.io.recordings.combine import order_parts
+    from wakeline.io.recordings.joining.combine import order_parts
 
     paths = {read_recording(path, progress, **answers.about(path)): path for path in files.recordings}
     return {paths[recording]: recording for recording in order_parts(list(paths))}

@@ -7,13 +7,13 @@ from typing import Any
 from wakeline.agreement import Comparison, Options, compare
 from wakeline.detectors import default_detectors
 from wakeline.model import Detection, Recording, Scoring
-from wakeline.review.layers import SCORINGS, Layer, Layers
+from wakeline.review.channel_corrections import CHANNELS, with_corrections
+from wakeline.review.detection.detectors import SETTINGS, Tuning
+from wakeline.review.devices import PARTS, combined
 from wakeline.review.memo import Memo
-from wakeline.review.parts import PARTS, combined
-from wakeline.review.signals import CHANNELS, with_corrections
-from wakeline.review.state import NOTE, REDO, UNDO, Change, Edit
-from wakeline.review.store import Store
-from wakeline.review.tuning import SETTINGS, Tuning
+from wakeline.review.named_scorings import SCORINGS, Layer, Layers
+from wakeline.review.storage.state import NOTE, REDO, UNDO, Change, Edit
+from wakeline.review.storage.store import Store
 
 CHOICES = "choices"
 

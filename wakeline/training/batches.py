@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wakeline.detectors.networks.signals import RATE, WAKE_SLEEP
+from wakeline.detectors.networks.inputs import RATE, WAKE_SLEEP
 from wakeline.model import Bools, Floats, Ints
 from wakeline.training.examples import NO_BAG, Example
 from wakeline.training.recipes import STAND_ALONE, Recipe

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wakeline.detectors import Context, Detector, Features, Inputs, MissingChannels, Settings, choose_inputs
-from wakeline.detectors.artefacts import blanked
-from wakeline.detectors.networks.signals import PREPROCESSING, RATE, needs_of, prepare_signals, signals_unavailable
+from wakeline.detectors.networks.inputs import PREPROCESSING, RATE, needs_of, prepare_signals, signals_unavailable
+from wakeline.detectors.signals.artefacts import blanked
 from wakeline.io.atomic import atomic_path
 from wakeline.model import (
     AROUSAL,

@@ -6,16 +6,16 @@ from dataclasses import asdict
 from typing import Any
 
 from wakeline.detectors.networks.card import CARD_NAME, CARD_VERSION
-from wakeline.detectors.networks.signals import PREPROCESSING, RATE, SIGNALS
+from wakeline.detectors.networks.inputs import PREPROCESSING, RATE, SIGNALS
 from wakeline.io.atomic import atomic_path
 from wakeline.io.documents import write_document
-from wakeline.io.tables import write_csv
+from wakeline.io.tables.writing import write_csv
 from wakeline.model import VERSION
 from wakeline.training.ensemble import Ensemble
 from wakeline.training.examples import Example
-from wakeline.training.export import to_onnx
 from wakeline.training.job import Job
 from wakeline.training.judging import HeldOut, held_out_figures
+from wakeline.training.onnx_files import to_onnx
 
 HELD_OUT_TABLE = "held-out.csv"
 ROUNDS_TABLE = "rounds.csv"

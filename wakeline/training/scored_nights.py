@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from wakeline.cohort import Cohort, Night, load_night
 from wakeline.detectors import Context, Detector, Features, Settings, choose_inputs
 from wakeline.model import WakelineError, no_progress
-from wakeline.review.cohort import Cohort, Night, load_night
 
 FOLDS = 5
 Report = Callable[[str], None]

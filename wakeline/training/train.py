@@ -15,7 +15,7 @@ from wakeline.training.recipes import BEST_THREE, CHOICES, MULTI_SIGNAL, STAND_A
 from wakeline.training.splits import split_by_person
 
 if TYPE_CHECKING:
-    from wakeline.training.layers import Weights
+    from wakeline.training.architectures import Weights
 
 WORK_FOLDER = "unfinished-training"
 _READING = 0.05
@@ -35,8 +35,8 @@ def train(job: Job, nights: Sequence[Night], say: Callable[[str], None], progres
     """What is done so far stays in `WORK_FOLDER`, so the same job goes on from there after an interruption."""
     _check(job, nights)
     from wakeline.training.ensemble import Method
-    from wakeline.training.fitting import device
     from wakeline.training.model_folder import round_rows, write_model
+    from wakeline.training.optimising import device
 
     work, starts = job.output / WORK_FOLDER, _start_weights(job)
     if work.is_dir():
@@ -95,8 +95,8 @@ def _check_people(count: int, lead: str) -> None:
 def _start_weights(job: Job) -> "list[Weights]":
     from google.protobuf.message import DecodeError
 
-    from wakeline.training.export import from_onnx
-    from wakeline.training.layers import build
+    from wakeline.training.architectures import build
+    from wakeline.training.onnx_files import from_onnx
 
     if job.start is None:
         return []

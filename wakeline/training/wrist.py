@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from wakeline.agreement import Confusion
+from wakeline.cohort import Cohort, discover
 from wakeline.detectors import Context, Features
-from wakeline.detectors.actigraphy import epoch_grid
 from wakeline.detectors.methods.wrist import DETECTOR, epoch_inputs
-from wakeline.detectors.wrist_model import FORMAT, INPUTS, VERSION, WristWeights
+from wakeline.detectors.signals.actigraphy import epoch_grid
+from wakeline.detectors.signals.wrist_model import FORMAT, INPUTS, VERSION, WristWeights
 from wakeline.io.documents import write_document
 from wakeline.model import Bools, Floats, Stage, WakelineError, is_sleep
-from wakeline.review.cohort import Cohort, discover
 from wakeline.training.scored_nights import Report, folds_by_person, measured_nights
 
 PENALTIES = (10000.0, 1000.0, 100.0)

@@ -7,10 +7,10 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from wakeline.io.scorings import SCORING_OPTIONS
+from wakeline.widgets.controls.plain import plain_label, plain_tip
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import tell
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.plain import plain_label, plain_tip
 
 _SCORING_FLAGS = tuple("--" + option.name.replace("_", "-") for option in SCORING_OPTIONS)
 

@@ -7,13 +7,13 @@ from PySide6.QtCore import QObject, Signal
 
 from wakeline.model import ACC_AXES, AROUSAL, ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE, Event, Kind, Stage
 from wakeline.model.clock import clock_text
-from wakeline.review import queue
-from wakeline.review.envelope import Envelope
-from wakeline.review.items import FOUND, LABEL, MISSED, Item
-from wakeline.review.montage import Montage, Trace, default_trace, fits
-from wakeline.review.montage_files import montage_for
+from wakeline.review.display.envelope import Envelope
+from wakeline.review.display.montage import Montage, Trace, default_trace, fits
+from wakeline.review.display.montage_files import montage_for
+from wakeline.review.display.spectra import Spectrogram
+from wakeline.review.queue import disagreements as queue
+from wakeline.review.queue.items import FOUND, LABEL, MISSED, Item
 from wakeline.review.review import Review
-from wakeline.review.spectra import Spectrogram
 from wakeline.widgets.jobs import Jobs
 from wakeline.widgets.marks import scoring_marks
 from wakeline.widgets.theme import LIGHT, THEMES, Theme

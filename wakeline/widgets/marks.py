@@ -6,7 +6,7 @@ import numpy as np
 
 from wakeline.agreement import Status
 from wakeline.model import AROUSAL, Event, Ints, Spans
-from wakeline.review.items import DETECTION, EXTRA, FOUND, LABEL, MISSED, Item
+from wakeline.review.queue.items import DETECTION, EXTRA, FOUND, LABEL, MISSED, Item
 from wakeline.review.review import Review
 
 CATEGORIES = {int(Status.FOUND): FOUND, int(Status.MISSED): MISSED, int(Status.EXTRA): EXTRA}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from wakeline.model import Hypnogram, WakelineError
 from wakeline.model.clock import DAY, clock_text, parse_clock
-from wakeline.review.layers import epoch_range
+from wakeline.review.named_scorings import epoch_range
 
 SHORTEST_PAGE = 5.0
 _EPOCHS = (1, 2, 4, 10, 20, 60, 120, 240, 480, 1440)

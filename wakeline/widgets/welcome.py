@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
 
-from wakeline.widgets.plain import plain_label, plain_tip
+from wakeline.widgets.controls.plain import plain_label, plain_tip
 
 
 class Welcome(QWidget):

@@ -23,7 +23,7 @@ from wakeline.detectors.networks.events import find_events, trimmed
 from wakeline.detectors.networks.runtime import run_model
 from wakeline.io.recordings import read_recording
 from wakeline.model import Cancelled, FileError, Hypnogram, Scoring, Spans, Stage, WakelineError
-from wakeline.review.running import run_detector
+from wakeline.review.detection.run import run_detector
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "model-1"
 SHIPPED = ("rr-cnn", "multi-signal")

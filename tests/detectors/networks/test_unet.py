@@ -11,8 +11,8 @@ from wakeline.agreement import compare
 from wakeline.detectors import MissingChannels
 from wakeline.detectors.methods import unet
 from wakeline.io.recordings import read_recording
-from wakeline.io.simulated import write_demo
-from wakeline.review.running import run_detector
+from wakeline.review.detection.run import run_detector
+from wakeline.simulated import write_demo
 
 
 @pytest.fixture(scope="module")

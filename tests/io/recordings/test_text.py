@@ -231,6 +231,7 @@ def test_scorings_are_not_taken_for_signals(tmp_path, lines):
 
 def test_no_sample_scoring_is_taken_for_a_recording(shared):
     files = [path for path in (shared / "files").rglob("*.*") if path.suffix not in (".edf", ".bdf", ".rec")]
+    files = [path for path in files if path.relative_to(shared / "files").parts[0] not in ("devices", "reported")]
     files += [*shared.glob("data/dreams/*_*"), *shared.glob("data/slpdb/slp01a.[ah]*"), *shared.glob("data/*/boas/*")]
     assert [path.name for path in files if is_recording(path)] == []
 

@@ -6,7 +6,8 @@ import wfdb
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.io.recordings.helpers import warned
-from wakeline.io.recordings import is_recording, read_recording, wfdb_record
+from wakeline.io.recordings import is_recording, read_recording
+from wakeline.io.recordings.wfdb import record as wfdb_record
 from wakeline.model import FileError, Kind
 
 

@@ -15,8 +15,8 @@ from wakeline.widgets import dialogs
 
 if TYPE_CHECKING:
     from wakeline.app.window import MainWindow
-    from wakeline.review.cohort import Cohort, Night
-    from wakeline.review.cohort.fitting import Fit
+    from wakeline.cohort import Cohort, Night
+    from wakeline.cohort.tuning.fit_to_review import Fit
     from wakeline.review.review import Review
     from wakeline.widgets.cohort.window import CohortWindow
 
@@ -25,7 +25,7 @@ _NAME = "cohort"
 
 def open_cohort(window: MainWindow, source: Path, answers: Mapping[str, str] | None = None) -> None:
     """The cohort that is open stays if this one cannot be opened."""
-    from wakeline.review.cohort.discovery import discover, first_look
+    from wakeline.cohort.finding.discovery import discover, first_look
 
     def work(progress: Progress) -> tuple[Cohort, str]:
         cohort = discover(source, answers, progress=progress)
@@ -114,7 +114,7 @@ def _close(window: MainWindow) -> None:
 
 
 def _clear_cache(window: MainWindow) -> None:
-    from wakeline.review.cohort.cache import usual_cache
+    from wakeline.review.detection.cache import usual_cache
 
     cache = usual_cache()
     size = cache.size
@@ -123,14 +123,14 @@ def _clear_cache(window: MainWindow) -> None:
 
 
 def _fit(window: MainWindow) -> None:
-    from wakeline.review.cohort.fitting import fit_work
+    from wakeline.cohort.tuning.fit_to_review import fit_work
 
     review, failed = window.desk.night, partial(_refused, window, "Fit to my review")
     window.desk.jobs.start("fit", "Fitting", fit_work(review), partial(_fitted, window, review), failed, "fit")
 
 
 def _fitted(window: MainWindow, review: Review, fit: Fit) -> None:
-    from wakeline.review.cohort.fitting import apply_fit
+    from wakeline.cohort.tuning.fit_to_review import apply_fit
 
     if review is window.desk.review:
         try:

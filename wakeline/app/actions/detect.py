@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
-from wakeline.review.export import refuse_source
-from wakeline.review.presets import Preset, load_preset, preset_settings, save_preset
+from wakeline.review.detection.presets import Preset, load_preset, preset_settings, save_preset
+from wakeline.review.exports.corrected import refuse_source
 from wakeline.widgets import dialogs
 
 if TYPE_CHECKING:

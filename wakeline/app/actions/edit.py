@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
-from wakeline.review import editing
+from wakeline.review.edits import editing
 from wakeline.widgets.page.gestures import END, ONSET, WHOLE, place_event, reshaped, select_event
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def _delete(window: MainWindow) -> None:
 
 
 def _edit_event(window: MainWindow) -> None:
-    from wakeline.widgets.event_dialog import EventDialog
+    from wakeline.widgets.dialogs.event import EventDialog
 
     desk, item = window.desk, window.desk.selection
     if item and (event := desk.night.editing.event(item.event_id)):

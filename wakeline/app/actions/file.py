@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
 from wakeline.app.rescue import save_elsewhere
-from wakeline.review.editing import correct_channels
-from wakeline.review.export import refuse_source, run_export, suggested_path
+from wakeline.review.edits.editing import correct_channels
+from wakeline.review.exports.corrected import refuse_source, run_export, suggested_path
 from wakeline.widgets import dialogs
-from wakeline.widgets.picture import save_picture
+from wakeline.widgets.controls.save_picture import save_picture
 
 if TYPE_CHECKING:
     from wakeline.app.window import MainWindow
@@ -31,7 +31,7 @@ def _open_folder(window: MainWindow) -> None:
 
 
 def _export(window: MainWindow) -> None:
-    from wakeline.widgets.export_dialog import ExportDialog
+    from wakeline.widgets.dialogs.export_scoring import ExportDialog
 
     dialog = ExportDialog(window, window.desk.night)
     if dialog.run():
@@ -56,7 +56,7 @@ def _save_picture(window: MainWindow) -> None:
 
 
 def _correct_channels(window: MainWindow) -> None:
-    from wakeline.widgets.channels_dialog import ChannelsDialog
+    from wakeline.widgets.dialogs.channels import ChannelsDialog
 
     dialog = ChannelsDialog(window, window.desk.night.recording)
     if dialog.run():

@@ -9,8 +9,8 @@ import numpy as np
 
 from wakeline.app.actions import Action
 from wakeline.model import Stage
-from wakeline.review.items import UNSURE
-from wakeline.review.verdicts import verdicts
+from wakeline.review.queue.items import UNSURE
+from wakeline.review.queue.verdicts import verdicts
 from wakeline.widgets import dialogs
 from wakeline.widgets.marks import detector_marks, scoring_marks
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QMessageBox
 
 from wakeline.app.actions import Action, action_table
-from wakeline.app.commanding import keys_text
+from wakeline.app.menus import keys_text
 from wakeline.model import VERSION
 from wakeline.resources import resource
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def _keys(window: MainWindow) -> None:
-    from wakeline.widgets.help_dialog import HelpDialog
+    from wakeline.widgets.dialogs.help import HelpDialog
 
     HelpDialog(window, [(a.menu, a.text.rstrip("…"), keys_text(a), a.help) for a in action_table()]).run()
 

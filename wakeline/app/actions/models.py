@@ -13,7 +13,7 @@ from wakeline.detectors.networks import NetworkDetector, load_model
 from wakeline.detectors.networks.describing import held_out_rows, model_rows
 from wakeline.model import FileError, WakelineError
 from wakeline.widgets import dialogs
-from wakeline.widgets.plain import plain_label
+from wakeline.widgets.controls.plain import plain_label
 
 if TYPE_CHECKING:
     from wakeline.app.window import MainWindow

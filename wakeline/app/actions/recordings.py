@@ -12,10 +12,10 @@ from wakeline.app.opener import ASKERS
 from wakeline.io.binary import is_same_file
 from wakeline.io.recordings import read_recording
 from wakeline.model import AmbiguousFile, Cancelled, FileError, Progress, Recording, WakelineError
-from wakeline.review.editing import place_part, remove_part
-from wakeline.review.export import refuse_source
+from wakeline.review.devices import PARTS, part_key
+from wakeline.review.edits.editing import place_part, remove_part
+from wakeline.review.exports.corrected import refuse_source
 from wakeline.review.opening import Answers, keep_answers
-from wakeline.review.parts import PARTS, part_key
 from wakeline.review.review import Review
 from wakeline.widgets import dialogs
 
@@ -26,7 +26,7 @@ _ADD = "Add a file or device"
 
 
 def _map_datasets(window: MainWindow, question: AmbiguousFile, so_far: dict[str, str]) -> dict[str, str] | None:
-    from wakeline.widgets.hdf5_dialog import Hdf5Dialog
+    from wakeline.widgets.dialogs.hdf5 import Hdf5Dialog
 
     dialog = Hdf5Dialog(window, question.path, window.desk.theme)
     return {question.option: dialog.answer()} if dialog.run() else None
@@ -70,7 +70,7 @@ def _ask(window: MainWindow, question: AmbiguousFile, so_far: dict[str, str]) ->
 
 
 def _place_parts(window: MainWindow, review: Review, answers: Answers, parts: list[Recording]) -> None:
-    from wakeline.io.recordings.combine import order_parts
+    from wakeline.io.recordings.joining.combine import order_parts
 
     if review is not window.desk.review:
         return
@@ -112,7 +112,7 @@ def _has_parts(window: MainWindow) -> bool:
 
 
 def _align(window: MainWindow, key: str | None = None) -> None:
-    from wakeline.widgets.alignment_dialog import AlignmentDialog
+    from wakeline.widgets.dialogs.alignment import AlignmentDialog
 
     review = window.desk.night
     dialog = AlignmentDialog(window, window.desk, key)
@@ -129,7 +129,7 @@ def _align(window: MainWindow, key: str | None = None) -> None:
 
 def _export(window: MainWindow) -> None:
     from wakeline.io.recordings.write import write_recording
-    from wakeline.widgets.recording_export_dialog import RecordingExportDialog
+    from wakeline.widgets.dialogs.export_recording import RecordingExportDialog
 
     review = window.desk.night
     dialog = RecordingExportDialog(window, review)

@@ -6,9 +6,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
-from wakeline.review import queue
-from wakeline.review.items import ACCEPTED, REJECTED, STAGES, UNSURE
-from wakeline.review.verdicts import judge, mark_reviewed
+from wakeline.review.queue import disagreements as queue
+from wakeline.review.queue.items import ACCEPTED, REJECTED, STAGES, UNSURE
+from wakeline.review.queue.verdicts import judge, mark_reviewed
 from wakeline.widgets.page.overlay import stages_text
 from wakeline.widgets.page.tips import item_text
 

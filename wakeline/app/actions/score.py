@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
 from wakeline.model import ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE, Event, Stage
-from wakeline.review import editing
-from wakeline.review.verdicts import toggle_unsure_epoch
+from wakeline.review.edits import editing
+from wakeline.review.queue.verdicts import toggle_unsure_epoch
 from wakeline.widgets import dialogs
 from wakeline.widgets.page.gestures import select_event
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 from wakeline.app.actions import Action
 from wakeline.model import Cancelled, WakelineError
-from wakeline.review.export import suggested_path
+from wakeline.review.exports.corrected import suggested_path
 from wakeline.widgets import dialogs
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def _step(by: int, window: MainWindow) -> None:
 
 
 def _save_report(window: MainWindow) -> None:
-    from wakeline.review.report import check_report_path, gather_report, write_report
+    from wakeline.reports.night.files import check_report_path, gather_report, write_report
 
     desk = window.desk
     path = dialogs.ask_save_path(window, "Save report", suggested_path(desk.night, "report", ".pdf"), "PDF (*.pdf)")

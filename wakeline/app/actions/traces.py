@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
 from wakeline.model import FileError, Kind
-from wakeline.review.export import refuse_source
-from wakeline.review.montage import fits, fitted_scale
-from wakeline.review.montage_files import load_montage, montage_folder, save_montage
+from wakeline.review.display.montage import fits, fitted_scale
+from wakeline.review.display.montage_files import load_montage, montage_folder, save_montage
+from wakeline.review.exports.corrected import refuse_source
 from wakeline.widgets import dialogs
 from wakeline.widgets.desk import Ruler
-from wakeline.widgets.overview_rows import spectrogram_trace
+from wakeline.widgets.overview.rows import spectrogram_trace
 from wakeline.widgets.page.mouse import change_gain
 from wakeline.widgets.page.overlay import LONGEST_MEASURED
 from wakeline.widgets.page.traces import as_drawn, signal_of
@@ -26,7 +26,7 @@ _ELECTRICAL = (Kind.EEG, Kind.EOG, Kind.EMG, Kind.LEG_EMG, Kind.ECG)
 
 
 def _edit_montage(window: MainWindow) -> None:
-    from wakeline.widgets.montage_dialog import MontageDialog
+    from wakeline.widgets.dialogs.montage import MontageDialog
 
     MontageDialog(window, window.desk).run()
 
@@ -98,7 +98,7 @@ def _toggle_notch(hertz: float, window: MainWindow) -> None:
 
 
 def _spectrum(window: MainWindow) -> None:
-    from wakeline.widgets.spectrum_dialog import SpectrumDialog
+    from wakeline.widgets.dialogs.spectrum import SpectrumDialog
 
     desk = window.desk
     eeg = spectrogram_trace(desk)

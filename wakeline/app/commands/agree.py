@@ -4,13 +4,14 @@ import argparse
 from dataclasses import fields, replace
 from pathlib import Path
 
-from wakeline.agreement import RULES, Comparison, Options, tables
-from wakeline.app import console
+from wakeline.agreement import RULES, Comparison, Options
+from wakeline.app.commands import console
 from wakeline.app.commands.convert import start_time
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, read_scoring
 from wakeline.model import Recording, WakelineError
-from wakeline.review.statistics import agreement_content, compare_scorings, refuse_overwriting, write_agreement
+from wakeline.reports.night import tables
+from wakeline.review.exports.agreement import agreement_content, compare_scorings, refuse_overwriting, write_agreement
 
 READ_OPTIONS = (*SCORING_OPTIONS, *RECORDING_OPTIONS)
 

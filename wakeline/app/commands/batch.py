@@ -5,21 +5,23 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from wakeline.agreement.cohort import OK, CohortResults, nights_text
-from wakeline.agreement.cohort_counts import basis_text
-from wakeline.agreement.cohort_tables import all_tables
-from wakeline.app import cohort_flags, console
-from wakeline.app import detector_flags as flags
+from wakeline.agreement.cohort.counts import basis_text
+from wakeline.agreement.cohort.results import OK, CohortResults, nights_text
+from wakeline.app.commands import console
 from wakeline.app.commands.agree import add_agreement_options, agreement_options
+from wakeline.app.commands.flags import cohort as cohort_flags
+from wakeline.app.commands.flags import detector as flags
+from wakeline.cohort import Cohort
+from wakeline.cohort.corrections import export_corrections
+from wakeline.cohort.running.batch import run_batch
+from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.starting import start_workers
 from wakeline.detectors import Detector, get_detector
 from wakeline.model import WakelineError
-from wakeline.review.cohort import Cohort, reports
-from wakeline.review.cohort.batch import run_batch
-from wakeline.review.cohort.cache import usual_cache
-from wakeline.review.cohort.corrections import export_corrections
-from wakeline.review.cohort.preparing import Recipe
-from wakeline.review.cohort.workers import start_workers
-from wakeline.review.presets import load_preset, preset_settings
+from wakeline.reports.cohort import files as reports
+from wakeline.reports.cohort.tables import all_tables
+from wakeline.review.detection.cache import usual_cache
+from wakeline.review.detection.presets import load_preset, preset_settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,10 +5,10 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
-from wakeline.app.console import add_read_options, read_options, warn
+from wakeline.app.commands.console import add_read_options, read_options, warn
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, WRITERS, format_for, losses, read_scoring, write_scoring
-from wakeline.io.scorings.writing import refuse_sources
+from wakeline.io.scorings.write.writing import refuse_sources
 from wakeline.model import WakelineError
 
 
@@ -53,9 +53,9 @@ def start_time(text: str | None) -> datetime | None:
 
 
 def _remember(path: Path, options: dict[str, str]) -> None:
-    from wakeline.io.label_maps import parse_pairs, remember_labels
+    from wakeline.io.labels.maps import parse_pairs, remember_labels
     from wakeline.io.scorings.source import Source
-    from wakeline.io.scorings.table_layout import load_table, remember_options
+    from wakeline.io.scorings.table.layout import load_table, remember_options
 
     if "labels" in options:
         remember_labels(parse_pairs(options["labels"], "--labels"))

@@ -19,7 +19,7 @@ def run(args: argparse.Namespace) -> int:
     # The off-screen platform warns of each thing that it has no use for, such as size hints.
     os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")
     application()
-    from wakeline.app.tour import review_off_screen
+    from wakeline.app.commands.offscreen_demo import review_off_screen
 
     for line in review_off_screen((args.out or data_folder() / "demo" / "exports").absolute()):
         print(line)

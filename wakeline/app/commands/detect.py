@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from wakeline.app import detector_flags as flags
-from wakeline.app.console import add_read_options, read_options, warn
+from wakeline.app.commands.console import add_read_options, read_options, warn
+from wakeline.app.commands.flags import detector as flags
 from wakeline.detectors import MissingChannels, all_detectors, chosen_names, get_detector, plugin_warnings
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, format_for, read_scoring, write_scoring
 from wakeline.model import SLEEP_WAKE, Detection, FileError, Scoring, Stage
-from wakeline.review.running import run_detector
-from wakeline.review.scores import write_scores
-from wakeline.review.statistics import refuse_overwriting
+from wakeline.review.detection.evidence_table import write_scores
+from wakeline.review.detection.run import run_detector
+from wakeline.review.exports.agreement import refuse_overwriting
 
 _OPTIONS = (*RECORDING_OPTIONS, *SCORING_OPTIONS)
 

@@ -3,12 +3,12 @@
 import argparse
 from pathlib import Path
 
-from wakeline.app.console import add_read_options, read_options, warn
+from wakeline.app.commands.console import add_read_options, read_options, warn
 from wakeline.io.options import ReadOption
 from wakeline.io.recordings import RECORDING_OPTIONS
 from wakeline.io.scorings import SCORING_OPTIONS, WRITERS
 from wakeline.model import FileError, WakelineError
-from wakeline.review.export import Export, export_agreement, export_history, refuse_source, run_export
+from wakeline.review.exports.corrected import Export, export_agreement, export_history, refuse_source, run_export
 from wakeline.review.opening import Answers, open_review
 from wakeline.review.review import Review
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from wakeline.app.console import add_read_options, print_json, read_options
+from wakeline.app.commands.console import add_read_options, print_json, read_options
 from wakeline.io.binary import is_folder
 from wakeline.io.recordings import RECORDING_OPTIONS, is_recording, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, find_scorings, read_scoring

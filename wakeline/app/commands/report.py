@@ -3,12 +3,13 @@
 import argparse
 from pathlib import Path
 
-from wakeline.app import console, detector_flags
+from wakeline.app.commands import console
 from wakeline.app.commands.agree import READ_OPTIONS, add_agreement_options, agreement_options
+from wakeline.app.commands.flags import detector as detector_flags
 from wakeline.model import FileError, WakelineError
+from wakeline.reports.night.files import check_report_path, gather_report, report_paths, write_report
+from wakeline.review.detection.presets import load_preset
 from wakeline.review.opening import Answers, open_review
-from wakeline.review.presets import load_preset
-from wakeline.review.report import check_report_path, gather_report, report_paths, write_report
 from wakeline.review.review import Review
 
 

@@ -8,9 +8,9 @@ import sys
 from collections.abc import Iterable
 from typing import cast
 
-from wakeline.app import detector_flags as flags
-from wakeline.app.console import warn
-from wakeline.app.sample_lines import SOURCE, SampleParser, arriving_lines
+from wakeline.app.commands.console import warn
+from wakeline.app.commands.flags import detector as flags
+from wakeline.app.commands.sample_lines import SOURCE, SampleParser, arriving_lines
 from wakeline.detectors import Notice, Stream, get_detector
 from wakeline.model import WakelineError, unit_factor
 

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from wakeline.app.cohort_flags import add_cohort_flags, given_cohort
-from wakeline.app.detector_flags import given_channels
+from wakeline.app.commands.flags.cohort import add_cohort_flags, given_cohort
+from wakeline.app.commands.flags.detector import given_channels
+from wakeline.cohort import load_night
 from wakeline.detectors import get_detector
 from wakeline.detectors.networks import NetworkDetector
 from wakeline.detectors.networks.describing import held_out_rows, model_rows
 from wakeline.detectors.networks.wake_sleep import AUTO, SOURCES
 from wakeline.model import WakelineError
-from wakeline.review.cohort import load_night
 from wakeline.training.job import Job, Night
 from wakeline.training.recipes import CHOICES, MULTI_SIGNAL, SIZES
 from wakeline.training.train import Trained, train

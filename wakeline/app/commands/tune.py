@@ -4,22 +4,28 @@ import argparse
 import sys
 from pathlib import Path
 
-from wakeline.agreement.cohort import OK, DetectorResults, nights_text
-from wakeline.agreement.cohort_counts import DELAY, MEASURES, TITLES, basis_text
-from wakeline.agreement.search_sweep import Axis, settings_text
-from wakeline.agreement.search_trials import OVER, Goal, parse_requirements
-from wakeline.app import cohort_flags, console
-from wakeline.app import detector_flags as flags
+from wakeline.agreement.cohort.counts import DELAY, MEASURES, TITLES, basis_text
+from wakeline.agreement.cohort.results import OK, DetectorResults, nights_text
+from wakeline.agreement.search.sweep import Axis, settings_text
+from wakeline.agreement.search.trials import OVER, Goal, parse_requirements
+from wakeline.app.commands import console
 from wakeline.app.commands.agree import add_agreement_options, agreement_options
+from wakeline.app.commands.flags import cohort as cohort_flags
+from wakeline.app.commands.flags import detector as flags
+from wakeline.cohort import Cohort
+from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.starting import start_workers
+from wakeline.cohort.running.workers import Workers
+from wakeline.cohort.tuning import parameter_ranges as space
+from wakeline.cohort.tuning.run_settings import run_sweep, survey
+from wakeline.cohort.tuning.tune import Plan, check_folds, tune
 from wakeline.detectors import get_detector
 from wakeline.model import WakelineError
-from wakeline.review.cohort import Cohort, reports, space
-from wakeline.review.cohort.cache import usual_cache
-from wakeline.review.cohort.preparing import Recipe
-from wakeline.review.cohort.trying import run_sweep, survey
-from wakeline.review.cohort.tuning import Plan, check_folds, tune
-from wakeline.review.cohort.workers import Workers, start_workers
-from wakeline.review.presets import save_preset
+from wakeline.reports.cohort import files as reports
+from wakeline.reports.cohort.sweep import sweep_table
+from wakeline.reports.cohort.tuned import tuned_tables
+from wakeline.review.detection.cache import usual_cache
+from wakeline.review.detection.presets import save_preset
 
 _VALUES = "NAME[=LOW:HIGH[:COUNT]|=A,B,...]"
 
@@ -128,7 +134,9 @@ def _search(
     if args.json:
         console.print_json({"detector": preset.detector, "settings": preset.settings, "origin": preset.origin})
     else:
-        print("\n\n".join([tuned.headline, *(table.to_text() for table in tuned.tables), "\n".join(tuned.notes)]))
+        print(
+            "\n\n".join([tuned.headline, *(table.to_text() for table in tuned_tables(tuned)), "\n".join(tuned.notes)])
+        )
     save_preset(preset, args.output)
     ran = {result.night for result in surveyed.scored}
     return {n.night: n.status for n in tuned.before.nights if n.status != OK and n.night in ran}
@@ -150,7 +158,7 @@ def _sweep(
     if args.json:
         console.print_json(list(sweep.rows()))
     else:
-        print(sweep.table(goal.measure, goal.over).to_text(), end="\n\n")
+        print(sweep_table(sweep, goal.measure, goal.over).to_text(), end="\n\n")
         print(f"Counted: {basis_text(sweep.basis, recipe.options)}.")
         if (best := sweep.best(goal.measure, goal.over)) is not None:
             print(f"Best here, not cross-validated: {settings_text(sweep.settings[best])}")

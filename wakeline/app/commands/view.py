@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from wakeline.app.console import add_read_options, read_options
+from wakeline.app.commands.console import add_read_options, read_options
 from wakeline.app.launch import has_display, run_window
 from wakeline.io.recordings import RECORDING_OPTIONS
 from wakeline.io.scorings import SCORING_OPTIONS

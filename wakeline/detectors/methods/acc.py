@@ -7,12 +7,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from wakeline.detectors.artefacts import blanked
 from wakeline.detectors.base import Context, Features, Inputs, Need, Parameter, Settings
-from wakeline.detectors.causal import CausalDetector, Front, Score
-from wakeline.detectors.chunks import SLACK, Bridge, Filter, MovingMean, Thin
-from wakeline.detectors.episodes import Rule
-from wakeline.detectors.quality import lost_signal
+from wakeline.detectors.signals.artefacts import blanked
+from wakeline.detectors.signals.causal import CausalDetector, Front, Score
+from wakeline.detectors.signals.chunks import SLACK, Bridge, Filter, MovingMean, Thin
+from wakeline.detectors.signals.episodes import Rule
+from wakeline.detectors.signals.warnings import lost_signal
 from wakeline.model import ACC_AXES, Evidence, Floats
 
 _PAPER_RATE = 50.0

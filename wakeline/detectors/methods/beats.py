@@ -4,11 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from wakeline.detectors.artefacts import blanked, outside_artefacts
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Need, Parameter, Settings
-from wakeline.detectors.heart import ALL_LOST, CLEANING, RATE, ecg_unavailable, heart_warnings, rhythm_from_beats
-from wakeline.detectors.qrs import POLARITIES, find_beats
-from wakeline.detectors.quality import lost_share
+from wakeline.detectors.signals.artefacts import blanked, outside_artefacts
+from wakeline.detectors.signals.heart import (
+    ALL_LOST,
+    CLEANING,
+    RATE,
+    ecg_unavailable,
+    heart_warnings,
+    rhythm_from_beats,
+)
+from wakeline.detectors.signals.qrs import POLARITIES, find_beats
+from wakeline.detectors.signals.warnings import lost_share
 from wakeline.model import BEAT, Detection, Evidence, Kind, Progress, Spans
 
 _NEIGHBOURS = 61  # The beats whose median height counts as usual.

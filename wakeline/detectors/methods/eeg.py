@@ -6,14 +6,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from wakeline.detectors import aasm
-from wakeline.detectors.artefacts import marked
 from wakeline.detectors.base import Context, Features, Inputs, Parameter, Settings
-from wakeline.detectors.causal import CausalDetector, Front, Score
-from wakeline.detectors.chunks import SLACK
-from wakeline.detectors.episodes import Rule
-from wakeline.detectors.quality import lost_signal
-from wakeline.detectors.spectra import FRONTAL_EEG, FilteredWindows, band, band_parameters, band_powers
+from wakeline.detectors.signals import aasm
+from wakeline.detectors.signals.artefacts import marked
+from wakeline.detectors.signals.causal import CausalDetector, Front, Score
+from wakeline.detectors.signals.chunks import SLACK
+from wakeline.detectors.signals.episodes import Rule
+from wakeline.detectors.signals.spectra import FRONTAL_EEG, FilteredWindows, band, band_parameters, band_powers
+from wakeline.detectors.signals.warnings import lost_signal
 from wakeline.model import Detection, Evidence, Floats, Progress, Spans, part_of
 
 _BANDS = ("alpha", "beta")

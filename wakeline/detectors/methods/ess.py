@@ -4,8 +4,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from wakeline.detectors.actigraphy import FLAT, WRIST_Z, deviations, sleep_wake, worn, wrist_warnings
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Parameter, Settings
+from wakeline.detectors.signals.actigraphy import FLAT, WRIST_Z, deviations, sleep_wake, worn, wrist_warnings
 from wakeline.model import SLEEP_WAKE, Detection, Evidence, Progress, runs
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Parameter, Settings
-from wakeline.detectors.heart import HEART
 from wakeline.detectors.methods import acc, eeg, hr
+from wakeline.detectors.signals.heart import HEART
 from wakeline.model import Bools, Detection, Evidence, Floats, Ints, Progress, Spans, part_of
 
 # In the order in which they are trusted to date an event.

@@ -4,12 +4,20 @@ import math
 
 import numpy as np
 
-from wakeline.detectors.artefacts import blanked
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Parameter, Settings
-from wakeline.detectors.chunks import SLACK
-from wakeline.detectors.episodes import Episodes, Rule
-from wakeline.detectors.heart import ALL_LOST, CLEANING, HEART, RATE, heart_unavailable, heart_warnings, read_rhythm
-from wakeline.detectors.quality import lost_signal
+from wakeline.detectors.signals.artefacts import blanked
+from wakeline.detectors.signals.chunks import SLACK
+from wakeline.detectors.signals.episodes import Episodes, Rule
+from wakeline.detectors.signals.heart import (
+    ALL_LOST,
+    CLEANING,
+    HEART,
+    RATE,
+    heart_unavailable,
+    heart_warnings,
+    read_rhythm,
+)
+from wakeline.detectors.signals.warnings import lost_signal
 from wakeline.model import ARTEFACT, Detection, Evidence, Floats, Progress, Spans
 
 

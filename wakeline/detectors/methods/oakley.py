@@ -4,9 +4,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from wakeline.detectors.actigraphy import FLAT
 from wakeline.detectors.base import Parameter, Settings
-from wakeline.detectors.counts import FILTER, ActivityCounts, weight_parameter
+from wakeline.detectors.signals.actigraphy import FLAT
+from wakeline.detectors.signals.counts import FILTER, ActivityCounts, weight_parameter
 from wakeline.model import Floats, Ints
 
 

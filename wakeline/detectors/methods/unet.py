@@ -8,11 +8,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from wakeline.detectors.artefacts import blanked
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Need, Parameter, Settings
-from wakeline.detectors.chunks import Bridge, Unstick, pieces
 from wakeline.detectors.networks.events import decision_parameters, find_events, merged
-from wakeline.detectors.quality import lost_signal
+from wakeline.detectors.signals.artefacts import blanked
+from wakeline.detectors.signals.chunks import Bridge, Unstick, pieces
+from wakeline.detectors.signals.warnings import lost_signal
 from wakeline.model import Channel, Detection, Evidence, Floats, Kind, Progress, WakelineError, no_progress, part_of
 
 _INSTALL = 'Install it with: pip install "psgscoring>=0.37,<0.38" (the "unet" extra), then start Wakeline again.'

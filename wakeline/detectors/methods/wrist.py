@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from wakeline.detectors.actigraphy import FLAT, deviations, epoch_grid, sums_between, worn, wrist_warnings
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Need, Parameter, Settings
-from wakeline.detectors.wrist_model import load_weights, model_inputs
+from wakeline.detectors.signals.actigraphy import FLAT, deviations, epoch_grid, sums_between, worn, wrist_warnings
+from wakeline.detectors.signals.wrist_model import load_weights, model_inputs
 from wakeline.model import ACC_AXES, SLEEP_WAKE, Bools, Detection, Evidence, Floats, Hypnogram, Progress, Stage, part_of
 from wakeline.model.clock import length_text
 

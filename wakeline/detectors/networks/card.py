@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from wakeline.detectors.networks.signals import PREPROCESSING, SIGNALS
+from wakeline.detectors.networks.inputs import PREPROCESSING, SIGNALS
 from wakeline.model import FileError
 
 CARD_NAME = "model.json"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from wakeline.detectors.networks.card import NETWORK_TITLES, Card
-from wakeline.detectors.networks.signals import SIGNALS
+from wakeline.detectors.networks.inputs import SIGNALS
 
 Rows = list[tuple[str, str]]
 

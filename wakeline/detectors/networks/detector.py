@@ -4,15 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
-from wakeline.detectors.artefacts import blanked
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Parameter, Settings
-from wakeline.detectors.heart import HEART, heart_warnings
 from wakeline.detectors.networks.card import CARD_NAME, NETWORK_TITLES, Card, read_card
 from wakeline.detectors.networks.events import decision_parameters, find_events, trimmed
+from wakeline.detectors.networks.inputs import SIGNALS, WAKE_SLEEP, needs_of, prepare_signals, signals_unavailable
 from wakeline.detectors.networks.runtime import run_model
-from wakeline.detectors.networks.signals import SIGNALS, WAKE_SLEEP, needs_of, prepare_signals, signals_unavailable
 from wakeline.detectors.networks.wake_sleep import AUTO, SCORING, SOURCES, wake_sleep_source
-from wakeline.detectors.quality import lost_signal
+from wakeline.detectors.signals.artefacts import blanked
+from wakeline.detectors.signals.heart import HEART, heart_warnings
+from wakeline.detectors.signals.warnings import lost_signal
 from wakeline.model import Detection, Evidence, Progress, part_of
 
 SHIPPED = Path(__file__).parents[2] / "resources" / "models"

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from wakeline.detectors.chunks import pieces
 from wakeline.detectors.networks.card import WAY_OUT, Card
-from wakeline.detectors.networks.signals import RATE
+from wakeline.detectors.networks.inputs import RATE
+from wakeline.detectors.signals.chunks import pieces
 from wakeline.model import FileError, Floats, Progress, no_progress, part_of
 
 PIECE = 3600

@@ -8,7 +8,7 @@ from wakeline.io import limits
 from wakeline.io.binary import opened
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import about
-from wakeline.io.text import decode, is_nothing, split_table
+from wakeline.io.tables.text import decode, is_nothing, split_table
 from wakeline.model import ACC_AXES, Channel, Kind, Recording, standard_unit, unit_factor
 
 _TYPES = {

@@ -63,7 +63,7 @@ def _scoring(path: Path, found: EdfAnnotations, options: Mapping[str, str]) -> t
     """Annotations that make no scoring must not keep the signals from opening."""
     if not found.annotations:
         return None, ()
-    from wakeline.io.labels import scoring_from_annotations
+    from wakeline.io.labels.rows import scoring_from_annotations
 
     rest = {name: value for name, value in options.items() if name not in ("start", "path", "format")}
     try:

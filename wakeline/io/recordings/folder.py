@@ -7,9 +7,9 @@ from pathlib import Path
 
 from wakeline.io.edf.annotations import EXPORT_MARK
 from wakeline.io.edf.header import Header, read_header
-from wakeline.io.recordings.alignment import Alignment, clock_offset
-from wakeline.io.recordings.combine import combine, order_parts
 from wakeline.io.recordings.edf import SUFFIXES, read_edf
+from wakeline.io.recordings.joining.alignment import Alignment, clock_offset
+from wakeline.io.recordings.joining.combine import combine, order_parts
 from wakeline.io.recordings.options import Options
 from wakeline.model import FileError, Kind, Recording
 from wakeline.model.clock import DAY

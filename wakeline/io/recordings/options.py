@@ -5,7 +5,7 @@ from pathlib import Path
 
 from wakeline.io import limits
 from wakeline.io.options import ReadOption
-from wakeline.io.text import parse_number
+from wakeline.io.tables.text import parse_number
 from wakeline.model import FileError
 
 Options = Mapping[str, str]

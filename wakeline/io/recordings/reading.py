@@ -12,7 +12,7 @@ from wakeline.io.options import as_texts
 from wakeline.io.recordings import edf, ichi14
 from wakeline.io.recordings.kinds import number_axes, unit_warnings, with_units
 from wakeline.io.recordings.options import Options
-from wakeline.io.recordings.wfdb_header import header_beside, header_lines, signal_files
+from wakeline.io.recordings.wfdb.header import header_beside, header_lines, signal_files
 from wakeline.model import FileError, Progress, Recording, no_progress
 
 _HEAD = 8192
@@ -111,7 +111,7 @@ def _read_file(path: Path, options: Options, progress: Progress) -> Recording:
         if re.match(pattern, head):
             raise FileError(path, cause)
     if header_lines(head):
-        from wakeline.io.recordings.wfdb_record import read_wfdb
+        from wakeline.io.recordings.wfdb.record import read_wfdb
 
         return read_wfdb(path)
     from wakeline.io.recordings.text import read_text_recording

@@ -8,17 +8,18 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from wakeline.io.epoch_fields import epoch_fields
-from wakeline.io.scorings import sidecar, table
-from wakeline.io.scorings.fitting import Dialect, Fitted, one_line
+from wakeline.io.labels.epoch_fields import epoch_fields
+from wakeline.io.labels.stage_codes import CONVENTIONS, code_of
+from wakeline.io.labels.vocabulary import KIND_SEPARATOR
+from wakeline.io.scorings import sidecar
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.table_layout import Table, find_table
-from wakeline.io.scorings.table_rows import SAMPLE_COLUMNS, is_stage_number, other_columns, span_text
-from wakeline.io.scorings.wording import AASM, PLAIN, PREFIXED, RK, StageWords, stage_labels, stage_runs
-from wakeline.io.stage_codes import CONVENTIONS, code_of
-from wakeline.io.tables import guard_text
-from wakeline.io.text import is_nothing, number_text, split_rows
-from wakeline.io.vocabulary import KIND_SEPARATOR
+from wakeline.io.scorings.table import reading as table
+from wakeline.io.scorings.table.layout import Table, find_table
+from wakeline.io.scorings.table.rows import SAMPLE_COLUMNS, is_stage_number, other_columns, span_text
+from wakeline.io.scorings.write.dialect import Dialect, Fitted, one_line
+from wakeline.io.scorings.write.wording import AASM, PLAIN, PREFIXED, RK, StageWords, stage_labels, stage_runs
+from wakeline.io.tables.text import is_nothing, number_text, split_rows
+from wakeline.io.tables.writing import guard_text
 from wakeline.model import Recording, Scoring, Stage
 
 Cells = dict[str, str]

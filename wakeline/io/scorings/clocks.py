@@ -5,9 +5,9 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from wakeline.io.dates import DAY_FIRST, MONTH_FIRST, Stamp, date_readings
-from wakeline.io.epoch_fields import shift_epoch_fields
+from wakeline.io.labels.epoch_fields import shift_epoch_fields
 from wakeline.io.scorings.source import Source
+from wakeline.io.tables.dates import DAY_FIRST, MONTH_FIRST, Stamp, date_readings
 from wakeline.model import AmbiguousFile, Choice, Scoring, Stage
 from wakeline.model.clock import DAY, clock_text, length_text
 

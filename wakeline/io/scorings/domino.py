@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 from datetime import date
 
-from wakeline.io.dates import Stamp, date_readings, parse_stamp
-from wakeline.io.epochs import StageRow
-from wakeline.io.labels import build_scoring, event_from
+from wakeline.io.labels.epochs import StageRow
+from wakeline.io.labels.rows import build_scoring, event_from
+from wakeline.io.labels.stage_codes import read_stages
+from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.scorings.clocks import Clock, header_day, place, recording_clock, seconds_until, unfold
 from wakeline.io.scorings.source import Source
-from wakeline.io.stage_codes import read_stages
-from wakeline.io.text import parse_number
-from wakeline.io.vocabulary import stage_of
+from wakeline.io.tables.dates import Stamp, date_readings, parse_stamp
+from wakeline.io.tables.text import parse_number
 from wakeline.model import Scoring
 from wakeline.model.clock import DAY
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from wakeline.io.labels import build_scoring, event_from
+from wakeline.io.labels.rows import build_scoring, event_from
 from wakeline.io.scorings.source import Source
 from wakeline.model import Scoring
 

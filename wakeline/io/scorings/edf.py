@@ -10,12 +10,12 @@ from pathlib import Path
 from wakeline.io.edf import read_annotations
 from wakeline.io.edf.clock import MONTHS
 from wakeline.io.edf.header import read_header
-from wakeline.io.labels import CHANNEL_SEPARATOR, annotated_scoring
+from wakeline.io.labels.rows import CHANNEL_SEPARATOR, annotated_scoring
 from wakeline.io.scorings.clocks import Clock, place, start_clock
-from wakeline.io.scorings.fitting import Dialect, Fitted, cut_to_bytes, one_line
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wording import AASM, RK, all_rows
-from wakeline.io.text import number_text
+from wakeline.io.scorings.write.dialect import Dialect, Fitted, cut_to_bytes, one_line
+from wakeline.io.scorings.write.wording import AASM, RK, all_rows
+from wakeline.io.tables.text import number_text
 from wakeline.model import Recording, Scoring
 from wakeline.model.clock import clock_text
 

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from wakeline.io.epochs import StageRow, epoch_length_from
-from wakeline.io.labels import build_scoring, check_span
+from wakeline.io.labels.epochs import StageRow, epoch_length_from
+from wakeline.io.labels.rows import build_scoring, check_span
+from wakeline.io.labels.stage_codes import CONVENTIONS, Codes, code_of, legend_in, read_stages
+from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.limits import MAX_EVENTS, check_events
-from wakeline.io.scorings.fitting import Dialect, Fitted, from_zero
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wording import PLAIN
-from wakeline.io.stage_codes import CONVENTIONS, Codes, code_of, legend_in, read_stages
-from wakeline.io.text import parse_number
-from wakeline.io.vocabulary import stage_of
+from wakeline.io.scorings.write.dialect import Dialect, Fitted, from_zero
+from wakeline.io.scorings.write.wording import PLAIN
+from wakeline.io.tables.text import parse_number
 from wakeline.model import FileError, Hypnogram, Recording, Scoring
 from wakeline.model.hypnogram import STANDARD_EPOCH
 

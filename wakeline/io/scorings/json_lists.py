@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from wakeline.io.epochs import StageRow
-from wakeline.io.labels import build_scoring, event_from
+from wakeline.io.labels.epochs import StageRow
+from wakeline.io.labels.rows import build_scoring, event_from
+from wakeline.io.labels.stage_codes import CONVENTIONS, read_stages
 from wakeline.io.scorings.hypnograms import from_labels
 from wakeline.io.scorings.source import Source
-from wakeline.io.stage_codes import CONVENTIONS, read_stages
 from wakeline.model import Scoring
 
 

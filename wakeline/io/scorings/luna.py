@@ -6,16 +6,16 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from wakeline.io.dates import DAY_FIRST, Stamp, parse_elapsed, parse_stamp
-from wakeline.io.epoch_fields import with_epoch_fields
-from wakeline.io.epochs import StageRow, epoch_length_from
-from wakeline.io.labels import build_scoring, event_from
+from wakeline.io.labels.epoch_fields import with_epoch_fields
+from wakeline.io.labels.epochs import StageRow, epoch_length_from
+from wakeline.io.labels.rows import build_scoring, event_from
+from wakeline.io.labels.vocabulary import is_personal, stage_of
 from wakeline.io.scorings.clocks import Clock, place, recording_clock, seconds_until, shifted, unfold
-from wakeline.io.scorings.fitting import Dialect, Fitted, one_line
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wording import PLAIN, all_rows
-from wakeline.io.text import Row, number_text, parse_number
-from wakeline.io.vocabulary import is_personal, stage_of
+from wakeline.io.scorings.write.dialect import Dialect, Fitted, one_line
+from wakeline.io.scorings.write.wording import PLAIN, all_rows
+from wakeline.io.tables.dates import DAY_FIRST, Stamp, parse_elapsed, parse_stamp
+from wakeline.io.tables.text import Row, number_text, parse_number
 from wakeline.model import Recording, Scoring, Stage
 from wakeline.model.clock import DAY
 from wakeline.model.hypnogram import STANDARD_EPOCH

@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from wakeline.io.dates import parse_stamp
-from wakeline.io.labels import CHANNEL_SEPARATOR, UNNAMED, annotated_scoring
+from wakeline.io.labels.rows import CHANNEL_SEPARATOR, UNNAMED, annotated_scoring
 from wakeline.io.scorings.clocks import Clock, header_day, place, start_clock
-from wakeline.io.scorings.fitting import Dialect, Fitted, one_line
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wording import AASM, PLAIN, RK, all_rows
-from wakeline.io.text import number_text, split_table
+from wakeline.io.scorings.write.dialect import Dialect, Fitted, one_line
+from wakeline.io.scorings.write.wording import AASM, PLAIN, RK, all_rows
+from wakeline.io.tables.dates import parse_stamp
+from wakeline.io.tables.text import number_text, split_table
 from wakeline.model import Event, Recording, Scoring
 
 # MNE takes a comma for the next column and # for a comment, and fails on text that is not ASCII.

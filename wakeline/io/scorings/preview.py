@@ -6,12 +6,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from wakeline.io.labels import apply_label_options
-from wakeline.io.scorings import table
+from wakeline.io.labels.rows import apply_label_options
 from wakeline.io.scorings.reading import read_scoring
 from wakeline.io.scorings.recognising import reader_for
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.table_layout import Roles, load_table, named_roles, remembered_options
+from wakeline.io.scorings.table import reading as table
+from wakeline.io.scorings.table.layout import Roles, load_table, named_roles, remembered_options
 from wakeline.model import Recording, Scoring, WakelineError
 
 PREVIEW_ROWS = 3000

@@ -4,15 +4,15 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from wakeline.io.epochs import epoch_length_from
-from wakeline.io.labels import build_scoring, check_span, event_from
+from wakeline.io.labels.epochs import epoch_length_from
+from wakeline.io.labels.rows import build_scoring, check_span, event_from
+from wakeline.io.labels.stage_codes import CONVENTIONS, read_stages
 from wakeline.io.scorings import xml_tree
-from wakeline.io.scorings.fitting import Dialect, from_zero
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wording import StageWords
+from wakeline.io.scorings.write.dialect import Dialect, from_zero
+from wakeline.io.scorings.write.wording import StageWords
 from wakeline.io.scorings.xml_tree import as_xml, element_lines, leaf, other_fields, text_of
-from wakeline.io.stage_codes import CONVENTIONS, read_stages
-from wakeline.io.text import number_text
+from wakeline.io.tables.text import number_text
 from wakeline.model import AROUSAL, Event, Hypnogram, Recording, Scoring
 from wakeline.model.hypnogram import STANDARD_EPOCH
 

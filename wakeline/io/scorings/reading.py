@@ -17,7 +17,7 @@ def read_scoring(
 
     The format is recognised by content. `options` answer what a file leaves open (see `SCORING_OPTIONS`).
     """
-    from wakeline.io.labels import apply_label_options, unknown_labels
+    from wakeline.io.labels.rows import apply_label_options, unknown_labels
     from wakeline.io.scorings.clocks import fit_warnings
     from wakeline.io.scorings.recognising import reader_for
     from wakeline.io.scorings.source import Source

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from wakeline.io.binary import is_folder
 from wakeline.io.edf import is_edf
 from wakeline.io.scorings.source import Source
-from wakeline.io.text import is_text
+from wakeline.io.tables.text import is_text
 from wakeline.model import Scoring
 
 Reader = Callable[[Source], Scoring]
@@ -18,7 +18,7 @@ _SIGNATURES = {
     (0, b"\x93NUMPY"): "embedded.read",
     (0, _HDF5): "hdf5.read",
     (512, _HDF5): "hdf5.read",
-    (0, b"PK\x03\x04"): "table.read",
+    (0, b"PK\x03\x04"): "table.reading.read",
 }
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "is an old Excel file. Save it as .xlsx or CSV.",
@@ -39,7 +39,9 @@ _TEXT_MARKS = {
     r"\A\s*(\{|\[\s*([-\d\[\]{\"]|null\b))": "json_lists.read",
     r"^\W*Signal ?ID:": "domino.read",
     r"^\W*MNE-Annotations|^#\s*onset\W+duration\W+description": "mne.read",
-    r"^\W*(Elapsed )?time\W+(Date\W+)?Sample #\W+Type|\A *\[?\d+:[\d:.]+\]? +\d+ +\S( +\d+){3}\s": "wfdb.read_listing",
+    r"^\W*(Elapsed )?time\W+(Date\W+)?Sample #\W+Type|\A *\[?\d+:[\d:.]+\]? +\d+ +\S( +\d+){3}\s": (
+        "wfdb.reading.read_listing"
+    ),
     r"^(?=.*\bclass\b)(?=.*\bstart\b)(?=.*\bstop\b)(\W*(class|instance|channel|start|stop|meta)\b){3}": "luna.read",
     r"^\W*\[vis\d*_.*\]": "dreams.read_events",
     r"^[\" ]*\*(Duration_sec|Datafile)|\A(Wake|N[123]|REM|Art)\t\d+\.99\d+$": "hypnograms.read_end_times",
@@ -47,7 +49,7 @@ _TEXT_MARKS = {
 
 
 def reader_for(source: Source) -> Reader:
-    module, function = _reader_name(source).split(".")
+    module, function = _reader_name(source).rsplit(".", 1)
     return getattr(importlib.import_module(f"wakeline.io.scorings.{module}"), function)
 
 
@@ -66,7 +68,7 @@ def _reader_name(source: Source) -> str:
             raise source.error(cause)
     # WFDB annotation files have no signature, only an end mark.
     if source.data.endswith(b"\0\0") and len(source.data) % 2 == 0 and not _is_padded_text(source):
-        return "wfdb.read"
+        return "wfdb.reading.read"
     if not is_text(head):
         raise source.unrecognised("it is not text, or is cut short")
     return _text_reader(source)
@@ -87,7 +89,7 @@ def _text_reader(source: Source) -> str:
     if source.path.suffix.lower() in (".hea", ".rr"):
         return "embedded.read"
     if source.options.get("columns"):
-        return "table.read"
+        return "table.reading.read"
     for mark, name in _TEXT_MARKS.items():
         if re.search(mark, start, re.IGNORECASE | re.MULTILINE):
             return name
@@ -95,4 +97,4 @@ def _text_reader(source: Source) -> str:
 
     if luna.is_headless(source):
         return "luna.read"
-    return "hypnograms.read" if hypnograms.is_one_column(source) else "table.read"
+    return "hypnograms.read" if hypnograms.is_one_column(source) else "table.reading.read"

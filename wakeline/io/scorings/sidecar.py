@@ -9,11 +9,11 @@ from typing import Any
 
 from wakeline.io.atomic import write_text
 from wakeline.io.binary import is_same_file
+from wakeline.io.labels.stage_codes import Codes, code_of
+from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.scorings.clocks import Clock, check_clock
 from wakeline.io.scorings.source import Source
-from wakeline.io.stage_codes import Codes, code_of
-from wakeline.io.text import number_text
-from wakeline.io.vocabulary import stage_of
+from wakeline.io.tables.text import number_text
 from wakeline.model import FileError, Scoring, Stage
 
 Description = dict[str, Any]

@@ -10,7 +10,7 @@ from typing import Any
 
 from wakeline.io.binary import opened
 from wakeline.io.limits import check_events, check_rate, check_text_size
-from wakeline.io.text import Row, decode, find_encoding, parse_number, split_table
+from wakeline.io.tables.text import Row, decode, find_encoding, parse_number, split_table
 from wakeline.model import AmbiguousFile, FileError, Recording
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from wakeline.model import FileError, Scoring
 
 if TYPE_CHECKING:
-    from wakeline.io.scorings.fitting import Dialect
+    from wakeline.io.scorings.write.dialect import Dialect
 
 
 class Writer(NamedTuple):
@@ -22,7 +22,7 @@ class Writer(NamedTuple):
 
     @property
     def dialect(self) -> "Dialect":
-        module, name = self.home.split(".")
+        module, name = self.home.rsplit(".", 1)
         return getattr(importlib.import_module(f"wakeline.io.scorings.{module}"), name)
 
 
@@ -35,8 +35,8 @@ WRITERS: Mapping[str, Writer] = {
         Writer("csv", "CSV table", ".csv", "bids.CSV"),
         Writer("nsrr", "NSRR XML", ".xml", "nsrr.DIALECT"),
         Writer("profusion", "Profusion XML", ".xml", "profusion.DIALECT"),
-        Writer("wfdb", "WFDB annotations", ".arousal", "wfdb_writing.PAIRED"),
-        Writer("slpdb", "WFDB with codes per epoch, as in slpdb", ".st", "wfdb_writing.SLPDB"),
+        Writer("wfdb", "WFDB annotations", ".arousal", "wfdb.writing.PAIRED"),
+        Writer("slpdb", "WFDB with codes per epoch, as in slpdb", ".st", "wfdb.writing.SLPDB"),
         Writer("luna", "Luna annotations", ".annot", "luna.DIALECT"),
         Writer("eannot", "Luna stage list", ".eannot", "hypnograms.EANNOT"),
         Writer("mne", "MNE annotations", ".txt", "mne.DIALECT"),

@@ -12,10 +12,10 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder, tostring
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
+from wakeline.io.labels.vocabulary import is_personal
 from wakeline.io.limits import check_events, check_xml_depth
 from wakeline.io.scorings.source import Source
-from wakeline.io.text import find_encoding
-from wakeline.io.vocabulary import is_personal
+from wakeline.io.tables.text import find_encoding
 from wakeline.model.event import Fields
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="no"?>'

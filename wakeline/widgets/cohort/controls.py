@@ -6,14 +6,14 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QVBoxLayout, QWidget
 
-from wakeline.agreement.cohort import DetectorResults, nights_text
-from wakeline.agreement.cohort_counts import TITLES, basis_text, figure_text
-from wakeline.agreement.tables import Table
+from wakeline.agreement.cohort.counts import TITLES, basis_text, figure_text
+from wakeline.agreement.cohort.results import DetectorResults, nights_text
 from wakeline.detectors import all_detectors
+from wakeline.reports.table import Table
 from wakeline.widgets.cohort.desk import CohortDesk
-from wakeline.widgets.combos import Combo
-from wakeline.widgets.plain import plain_label
-from wakeline.widgets.sliders import Control, control_for
+from wakeline.widgets.controls.combos import Combo
+from wakeline.widgets.controls.plain import plain_label
+from wakeline.widgets.controls.sliders import Control, control_for
 from wakeline.widgets.statistics.section import BlockView
 
 

@@ -9,13 +9,14 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from wakeline.agreement import Options
-from wakeline.agreement.cohort import DetectorResults, NightResult
+from wakeline.agreement.cohort.results import DetectorResults, NightResult
+from wakeline.cohort import Cohort
+from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.starting import start_workers
+from wakeline.cohort.running.workers import Here, Workers
+from wakeline.cohort.tuning.live_figures import LiveCohort
 from wakeline.detectors import get_detector
 from wakeline.model import Cancelled, Progress, WakelineError, part_of
-from wakeline.review.cohort import Cohort
-from wakeline.review.cohort.live import LiveCohort
-from wakeline.review.cohort.preparing import Recipe
-from wakeline.review.cohort.workers import Here, Workers, start_workers
 from wakeline.widgets.desk import Desk
 
 FIGURES = "cohort figures"

@@ -2,15 +2,15 @@
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from wakeline.agreement.cohort import nights_text, persons_text
+from wakeline.agreement.cohort.results import nights_text, persons_text
+from wakeline.cohort import Cohort
+from wakeline.cohort.finding.discovery import regrouped
+from wakeline.cohort.finding.naming import EACH_NIGHT
 from wakeline.model import WakelineError
-from wakeline.review.cohort import Cohort
-from wakeline.review.cohort.discovery import regrouped
-from wakeline.review.cohort.naming import EACH_NIGHT
-from wakeline.widgets.combos import Combo
+from wakeline.widgets.controls.combos import Combo
+from wakeline.widgets.controls.plain import plain_label
+from wakeline.widgets.controls.table import Column, Table
 from wakeline.widgets.dialogs import Dialog
-from wakeline.widgets.plain import plain_label
-from wakeline.widgets.table import Column, Table
 
 _WAYS = (
     ("As they are now", "kept"),

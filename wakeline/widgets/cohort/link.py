@@ -4,11 +4,11 @@ from dataclasses import asdict
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from wakeline.cohort import Night
 from wakeline.model import WakelineError
-from wakeline.review.cohort import Night
+from wakeline.review.detection.detectors import SETTINGS
+from wakeline.review.queue.verdicts import reviewed_share
 from wakeline.review.review import CHOICES, Review
-from wakeline.review.tuning import SETTINGS
-from wakeline.review.verdicts import reviewed_share
 from wakeline.widgets.cohort.desk import CohortDesk
 
 # Edits come in runs, and each makes the cohort read the night again.

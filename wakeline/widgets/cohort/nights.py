@@ -5,12 +5,12 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 
-from wakeline.agreement.cohort import OK, NightResult
-from wakeline.agreement.cohort_counts import DELAY, MEASURES, TITLES, figure_text
-from wakeline.review.cohort import Night
+from wakeline.agreement.cohort.counts import DELAY, MEASURES, TITLES, figure_text
+from wakeline.agreement.cohort.results import OK, NightResult
+from wakeline.cohort import Night
 from wakeline.widgets.cohort.desk import CohortDesk
 from wakeline.widgets.cohort.link import Link
-from wakeline.widgets.table import Column, Table
+from wakeline.widgets.controls.table import Column, Table
 
 _BEFORE_FIGURES = 3
 _FIGURES = ("accuracy", "kappa", "f1", "sensitivity", "precision", "specificity", DELAY)

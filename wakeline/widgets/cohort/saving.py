@@ -7,18 +7,18 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
+from wakeline.cohort.corrections import Exported, export_corrections
+from wakeline.cohort.finding.discovery import mark_output
+from wakeline.cohort.finding.manifest import write_manifest
+from wakeline.cohort.tuning.tune import Tuned
 from wakeline.model import Cancelled, Progress
-from wakeline.review.cohort import reports
-from wakeline.review.cohort.corrections import Exported, export_corrections
-from wakeline.review.cohort.discovery import mark_output
-from wakeline.review.cohort.manifest import write_manifest
-from wakeline.review.cohort.tuning import Tuned
-from wakeline.review.location import is_writable
-from wakeline.review.presets import Preset, save_preset
+from wakeline.reports.cohort import files as reports
+from wakeline.review.detection.presets import Preset, save_preset
+from wakeline.review.storage.location import is_writable
 from wakeline.widgets import dialogs
 from wakeline.widgets.cohort.desk import CohortDesk, cause_of
-from wakeline.widgets.cohort.statistics import StatisticsTab
-from wakeline.widgets.cohort.sweep import SweepTab
+from wakeline.widgets.cohort.statistics_tab import StatisticsTab
+from wakeline.widgets.cohort.sweep_tab import SweepTab
 
 SAVING = "cohort saving"
 

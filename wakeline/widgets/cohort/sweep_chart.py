@@ -7,10 +7,11 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPoint, QPointF, QRectF, Qt, Signal
 
-from wakeline.agreement.cohort_counts import TITLES, figure_text
-from wakeline.agreement.plots.charts import Places, Plot
-from wakeline.agreement.search_sweep import Sweep, cell_text, settings_text, shades
+from wakeline.agreement.cohort.counts import TITLES, figure_text
+from wakeline.agreement.search.sweep import Sweep, settings_text
 from wakeline.model import Floats
+from wakeline.reports.charts import Places, Plot
+from wakeline.reports.cohort.sweep import cell_text, shades
 from wakeline.widgets.statistics.chart import ChartView, Target, Texts
 from wakeline.widgets.theme import Theme, tint
 

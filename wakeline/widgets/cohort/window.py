@@ -7,9 +7,9 @@ from PySide6.QtCore import QSize, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QProgressBar, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
-from wakeline.agreement.cohort import nights_text, persons_text
+from wakeline.agreement.cohort.results import nights_text, persons_text
+from wakeline.cohort import Cohort
 from wakeline.model import AROUSAL, Cancelled, WakelineError
-from wakeline.review.cohort import Cohort
 from wakeline.widgets import dialogs
 from wakeline.widgets.cohort.controls import CohortControls
 from wakeline.widgets.cohort.desk import FIGURES, CohortDesk
@@ -17,15 +17,15 @@ from wakeline.widgets.cohort.grouping import GroupingDialog
 from wakeline.widgets.cohort.link import Link
 from wakeline.widgets.cohort.nights import NightsTable, left_out
 from wakeline.widgets.cohort.saving import Saving
-from wakeline.widgets.cohort.search import SearchTab
-from wakeline.widgets.cohort.statistics import StatisticsTab
-from wakeline.widgets.cohort.sweep import SweepTab
+from wakeline.widgets.cohort.search_tab import SearchTab
+from wakeline.widgets.cohort.statistics_tab import StatisticsTab
+from wakeline.widgets.cohort.sweep_tab import SweepTab
+from wakeline.widgets.controls.plain import plain_label
+from wakeline.widgets.controls.table import Column, Table
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.jobs import Job
-from wakeline.widgets.plain import plain_label
 from wakeline.widgets.statistics.options import OptionsBar
-from wakeline.widgets.table import Column, Table
 
 _LOOK_EVERY = 150
 _HINT = "A click opens a night in the main window, and a double click goes there. Ctrl+PgDown opens the next."

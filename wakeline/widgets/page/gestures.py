@@ -7,15 +7,15 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 
 from wakeline.model import SLEEP_WAKE, Event
-from wakeline.review import editing
-from wakeline.review.items import STAGES, Item
+from wakeline.review.edits import editing
+from wakeline.review.queue.items import STAGES, Item
+from wakeline.widgets.controls.sliders import snap
 from wakeline.widgets.desk import Desk, Ruler
 from wakeline.widgets.marks import Marks, scoring_marks
 from wakeline.widgets.page.evidence import Gauge, gauge_of, threshold_y
 from wakeline.widgets.page.frame import DETECTOR, Frame, TimeScale
 from wakeline.widgets.page.lanes import lane_marks, shown_indices
 from wakeline.widgets.page.traces import pixels_per_unit
-from wakeline.widgets.sliders import snap
 
 GRIP = 5
 ONSET, END, WHOLE = "onset", "end", "whole"

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from wakeline.review.montage import Trace
+from wakeline.review.display.montage import Trace
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Row
 from wakeline.widgets.page.traces import as_drawn, signal_of

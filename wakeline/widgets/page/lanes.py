@@ -6,8 +6,8 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from wakeline.agreement import Status
 from wakeline.model import AROUSAL, BEAT, SLEEP_WAKE, Hypnogram, Ints, Stage
-from wakeline.review.items import MISSED, REJECTED, STAGES, UNSURE, Item
-from wakeline.review.verdicts import verdicts
+from wakeline.review.queue.items import MISSED, REJECTED, STAGES, UNSURE, Item
+from wakeline.review.queue.verdicts import verdicts
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.marks import Marks, detector_marks, scoring_marks
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, TimeScale, time_scale

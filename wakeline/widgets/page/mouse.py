@@ -6,14 +6,14 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
-from wakeline.review.montage import step_scale
+from wakeline.review.display.montage import step_scale
+from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.page.frame import DETECTOR
 from wakeline.widgets.page.gestures import Drag, MoveThreshold, NewEvent, Pan, drag_at, item_at
 from wakeline.widgets.page.tips import tip_at
 from wakeline.widgets.page.view import PageView
-from wakeline.widgets.plain import plain_tip
 
 _NOTCH = 120
 _DRAG_PIXELS = 4

@@ -6,9 +6,9 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from wakeline.detectors import chosen_names
 from wakeline.model import AROUSAL, ARTEFACT, BEAT, Kind
-from wakeline.review.hints import arousal_hints
-from wakeline.review.items import STAGES, Item
-from wakeline.review.spectra import Measurement, measure
+from wakeline.review.display.spectra import Measurement, measure
+from wakeline.review.edits.hints import arousal_hints
+from wakeline.review.queue.items import STAGES, Item
 from wakeline.widgets.desk import Desk, Ruler
 from wakeline.widgets.marks import detector_marks
 from wakeline.widgets.page.frame import Frame, TimeScale

@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QPointF
 
-from wakeline.review.filtering import Band
-from wakeline.review.items import STAGES, Item
+from wakeline.review.display.filtering import Band
+from wakeline.review.queue.items import STAGES, Item
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Row, TimeScale
 from wakeline.widgets.page.gestures import item_at

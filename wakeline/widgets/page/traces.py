@@ -7,9 +7,9 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from wakeline.model import Channel, FileError, Floats, Kind, Spans
-from wakeline.review.filtering import Band, read_with_raw
-from wakeline.review.montage import LEVEL_KINDS, Trace, derive
-from wakeline.review.quality import faults
+from wakeline.review.display.filtering import Band, read_with_raw
+from wakeline.review.display.montage import LEVEL_KINDS, Trace, derive
+from wakeline.review.display.quality import faults
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.page.frame import Frame, Row, TimeScale, time_scale
 from wakeline.widgets.page.lines import Pixels, column_ranges

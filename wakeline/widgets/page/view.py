@@ -12,8 +12,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsView
 
-from wakeline.review.items import DISPUTED, EXTRA, MISSED
-from wakeline.review.queue import neighbour, saved_filter
+from wakeline.review.queue.disagreements import neighbour, saved_filter
+from wakeline.review.queue.items import DISPUTED, EXTRA, MISSED
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.page import evidence

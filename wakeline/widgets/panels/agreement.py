@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QGridLayout, QToolTip, QWidget
 
 from wakeline.agreement import RULES, Comparison, number_text, percent_text
 from wakeline.model import Stage
-from wakeline.review.scorings import detectors_behind
-from wakeline.widgets.combos import Combo
+from wakeline.review.edits.scorings import detectors_behind
+from wakeline.widgets.controls.combos import Combo
+from wakeline.widgets.controls.plain import plain_label, plain_tip
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.panels.base import SidePanel
 from wakeline.widgets.panels.curve import Curve
-from wakeline.widgets.plain import plain_label, plain_tip
 from wakeline.widgets.statistics.options import RULE_HELP
 from wakeline.widgets.strokes import write
 

@@ -24,13 +24,13 @@ from PySide6.QtWidgets import (
 
 from wakeline.detectors import Detector, Need, chosen_names
 from wakeline.model import WakelineError
-from wakeline.review.editing import choose_input
+from wakeline.review.edits.editing import choose_input
 from wakeline.review.review import Review
-from wakeline.widgets.combos import Combo
+from wakeline.widgets.controls.combos import Combo
+from wakeline.widgets.controls.plain import plain_label, plain_menu_text, plain_tip
+from wakeline.widgets.controls.sliders import Control, control_for
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.panels.base import SidePanel
-from wakeline.widgets.plain import plain_label, plain_menu_text, plain_tip
-from wakeline.widgets.sliders import Control, control_for
 
 
 def detector_name(review: Review, detector_id: str) -> str:

@@ -4,11 +4,11 @@ import numpy as np
 from PySide6.QtWidgets import QHBoxLayout
 
 from wakeline.model import Event, Scoring, Stage
-from wakeline.widgets.combos import Combo
+from wakeline.widgets.controls.combos import Combo
+from wakeline.widgets.controls.table import Column, Table
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.marks import scoring_marks
 from wakeline.widgets.panels.base import SidePanel
-from wakeline.widgets.table import Column, Table
 
 Row = tuple[int, Event, str]
 """The event's place in its scoring, the event, and its stage."""

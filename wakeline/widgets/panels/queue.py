@@ -9,14 +9,14 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout
 
 from wakeline.model import Stage
-from wakeline.review import queue
-from wakeline.review.items import DISPUTED, EXTRA, MISSED, STAGES, UNSURE, Item
-from wakeline.review.verdicts import reviewed_share
-from wakeline.widgets.combos import Combo
+from wakeline.review.queue import disagreements as queue
+from wakeline.review.queue.items import DISPUTED, EXTRA, MISSED, STAGES, UNSURE, Item
+from wakeline.review.queue.verdicts import reviewed_share
+from wakeline.widgets.controls.combos import Combo
+from wakeline.widgets.controls.plain import plain_label
+from wakeline.widgets.controls.table import Column, Table
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.panels.base import SidePanel, action_button
-from wakeline.widgets.plain import plain_label
-from wakeline.widgets.table import Column, Table
 from wakeline.widgets.theme import SIGNS
 
 _CATEGORIES = [("Any kind", ""), *((name, name) for name in (MISSED, EXTRA, DISPUTED, UNSURE))]

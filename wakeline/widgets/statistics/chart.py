@@ -8,9 +8,9 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QBrush, QColor, QFocusEvent, QFont, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QGraphicsRectItem, QToolTip
 
-from wakeline.agreement.plots.charts import Chart, Line, Matrix, Places, Plot, shortened
+from wakeline.reports.charts import Chart, Line, Matrix, Places, Plot, shortened
+from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.plain import plain_tip
 from wakeline.widgets.theme import Theme, tint
 
 PATTERNS = {

@@ -6,8 +6,8 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QHBoxLayout, QWidget
 
 from wakeline.agreement import RULES, Options
-from wakeline.widgets.combos import Combo
-from wakeline.widgets.plain import plain_label, plain_tip
+from wakeline.widgets.controls.combos import Combo
+from wakeline.widgets.controls.plain import plain_label, plain_tip
 
 RULE_HELP = (
     "When an event finds a label. overlap: it shares any time with it. coverage: it covers enough of it. "

@@ -6,15 +6,15 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from wakeline.agreement.plots.charts import Places
 from wakeline.model import AROUSAL
 from wakeline.model.clock import length_text
-from wakeline.review.items import Item
-from wakeline.review.study import detector_name, shown_name
+from wakeline.reports.charts import Places
+from wakeline.review.comparisons import detector_name, shown_name
+from wakeline.review.queue.items import Item
+from wakeline.widgets.controls.plain import plain_label
+from wakeline.widgets.controls.table import Column, Table
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.marks import detector_marks, scoring_marks
-from wakeline.widgets.plain import plain_label
-from wakeline.widgets.table import Column, Table
 
 _HOW = "Click a bar or a cell to go to its events in the main window."
 _KEYS = "F3 and Shift+F3 walk this list, in the main window too. A double click brings that window to the front."

@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
-from wakeline.agreement.plots.charts import Block, Chart, Plot, Section, shortened
-from wakeline.agreement.tables import Table
+from wakeline.reports.charts import Block, Chart, Plot, Section, shortened
+from wakeline.reports.table import Table
+from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.plain import plain_label
 from wakeline.widgets.statistics.chart import ChartView
 from wakeline.widgets.theme import Theme
 

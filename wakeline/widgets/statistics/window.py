@@ -8,13 +8,13 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QTabBar, QVBoxLayout, QW
 
 from wakeline.agreement import Options
 from wakeline.agreement.analysis import Analysis, Study
-from wakeline.agreement.plots import sections
-from wakeline.agreement.plots.charts import Section
-from wakeline.review.study import SIMULATED, detector_name, shown_name, study_of
-from wakeline.widgets.combos import Combo
+from wakeline.reports.charts import Section
+from wakeline.reports.night import sections
+from wakeline.review.comparisons import SIMULATED, detector_name, shown_name, study_of
+from wakeline.widgets.controls.combos import Combo
+from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.plain import plain_label
 from wakeline.widgets.statistics.options import OptionsBar
 from wakeline.widgets.statistics.places import PlacesPanel
 from wakeline.widgets.statistics.section import SectionView

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from wakeline.io import limits
-from wakeline.io.text import parse_number
+from wakeline.io.tables.text import parse_number
 from wakeline.model import Channel, FileError, Floats, Kind
 
 _RATE_NAMES = ("fs", "rate", "sfreq", "srate", "sample_rate", "sampling_rate", "sampling_frequency", "samplerate")

@@ -11,7 +11,7 @@ from wakeline.io.recordings.text.layout import Cells, Column, Layout
 from wakeline.io.recordings.text.roles import BEAT_SYMBOLS, Roles
 from wakeline.io.recordings.text.rows import TimedRows
 from wakeline.io.recordings.text.stamps import Origin, clock_seconds
-from wakeline.io.recordings.wfdb_header import header_beside, header_clock
+from wakeline.io.recordings.wfdb.header import header_beside, header_clock
 from wakeline.model import FileError, Floats, Kind, Progress, Recording, unit_factor
 
 _USUAL_INTERVALS = (0.3, 2.0)

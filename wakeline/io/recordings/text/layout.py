@@ -14,7 +14,7 @@ from wakeline.io import limits
 from wakeline.io.binary import opened
 from wakeline.io.recordings.options import Options
 from wakeline.io.recordings.text.stamps import is_clock, is_date
-from wakeline.io.text import SPACES, Row, decode, find_delimiter, is_nothing, is_text, parse_number, split_rows
+from wakeline.io.tables.text import SPACES, Row, decode, find_delimiter, is_nothing, is_text, parse_number, split_rows
 from wakeline.model import AmbiguousFile, Choice, Floats, standard_unit
 
 COMMENT_MARKS = ("#", "%", "//")

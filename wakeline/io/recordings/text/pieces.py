@@ -8,7 +8,7 @@ import numpy as np
 
 from wakeline.io import limits
 from wakeline.io.recordings.text.layout import COMMENT_MARKS, LARGEST, Column, Layout, is_comment, parse_value
-from wakeline.io.text import SPACES, is_nothing, open_text, split_rows
+from wakeline.io.tables.text import SPACES, is_nothing, open_text, split_rows
 from wakeline.model import FileError, Floats, Progress
 
 _PIECE = 2**19

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wakeline.io.labels.vocabulary import is_personal
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.options import TIME_UNITS
 from wakeline.io.recordings.text.layout import Cells, Column, Layout
 from wakeline.io.recordings.text.stamps import clock_seconds
-from wakeline.io.text import parse_number
-from wakeline.io.vocabulary import is_personal
+from wakeline.io.tables.text import parse_number
 from wakeline.model import ACC_AXES, Floats, Kind, standard_unit
 
 BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")

@@ -16,7 +16,7 @@ from wakeline.io.recordings.text.rows import TimedRows
 from wakeline.io.recordings.text.series import Series
 from wakeline.io.recordings.text.stamps import Origin
 from wakeline.io.recordings.text.store import ColumnStore
-from wakeline.io.text import is_nothing
+from wakeline.io.tables.text import is_nothing
 from wakeline.model import AmbiguousFile, Bools, Channel, FileError, Floats, Progress, Recording
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from wakeline.io import limits
-from wakeline.io.dates import Stamp, date_readings, parse_elapsed, parse_stamp
 from wakeline.io.recordings.options import TIME_UNITS, Options
-from wakeline.io.text import parse_number
+from wakeline.io.tables.dates import Stamp, date_readings, parse_elapsed, parse_stamp
+from wakeline.io.tables.text import parse_number
 from wakeline.model import AmbiguousFile, Choice, FileError, Floats
 from wakeline.model.clock import DAY, length_text
 

@@ -20,7 +20,7 @@ from wakeline.io.recordings.edf import SIMULATED_MARK
 from wakeline.io.recordings.edf_exports import KIND_PREFIX, filler_text, sample_spans
 from wakeline.io.recordings.write.edf_plan import Scale, survey
 from wakeline.io.recordings.write.pieces import stretches
-from wakeline.io.text import number_text
+from wakeline.io.tables.text import number_text
 from wakeline.model import Channel, Ints, Progress, Recording, part_of
 
 Row = tuple[float, float, str]

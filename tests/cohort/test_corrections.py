@@ -1,0 +1,58 @@
+import pytest
+
+from tests.cohort.finding.test_discovery import NSRR, put
+from tests.cohort.helpers import head_night, reviewing, rows_of, wrist_night
+from wakeline.app.cli import main
+from wakeline.cohort import discover
+from wakeline.cohort.corrections import export_corrections
+from wakeline.io.scorings import read_scoring
+from wakeline.model import Event, FileError, Stage
+from wakeline.review.edits import editing
+from wakeline.review.queue import verdicts
+
+XML = "polysomnography/annotations-events-nsrr/mesa-0001-nsrr.xml"
+TSV = "sub-01/eeg/sub-01_task-sleep_events.tsv"
+
+
+def snapshot(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_the_export_mirrors_layout_and_formats_and_lists_the_changes(tmp_path, night_file):
+    data, out = tmp_path / "data", tmp_path / "out"
+    put(data / XML, NSRR)
+    with reviewing(head_night(data / "polysomnography/edfs/mesa-0001.edf", (), None, 60)) as review:
+        editing.add_event(review, Event(40.0, 4.0))
+    bids = head_night(data / "sub-01/eeg/sub-01_task-sleep.edf", (), [10, 20], 60)
+    with reviewing(bids.rename(bids.with_stem(bids.stem + "_eeg"))) as review:
+        editing.delete_event(review, review.editing.ids[1])
+    for path in (wrist_night(data / "wrist/p1.npy"), night_file.rename(data / "night.edf")):
+        with reviewing(path) as review:
+            editing.set_stage(review, [0], Stage.R)
+    with reviewing(wrist_night(data / "wrist/looked_at.npy")) as review:
+        verdicts.mark_reviewed(review, 0, 60)
+    wrist_night(data / "wrist/untouched.npy")
+    before = snapshot(data)
+
+    assert main(["batch", str(data), "--corrections", "-o", str(out)]) == 0
+    assert snapshot(data) == before
+    written = ["night_scoring.edf", XML, TSV, "wrist/p1_events.tsv"]
+    files = sorted(path for path in snapshot(out) if path.suffix != ".json")
+    assert files == sorted(out / name for name in [*written, "changes.csv", "corrected_nights.csv"])
+    assert (read_scoring(out / XML).format, read_scoring(out / XML).spans().onset.tolist()) == ("nsrr", [7, 40])
+    assert read_scoring(out / TSV).spans().onset.tolist() == [10]
+    assert read_scoring(out / written[0]).hypnogram.stage(0) == Stage.R
+    changes = [(row["file"], row["change"]) for row in rows_of(out / "changes.csv")]
+    assert changes == list(zip(written, ["restaged", "added", "deleted", "restaged"], strict=True))
+    with pytest.raises(FileError, match="not an empty folder"):
+        export_corrections(discover(data), out)
+
+
+def test_a_night_that_cannot_be_exported_is_named_and_stops_no_other(tmp_path, capsys):
+    for name in ("a", "b"):
+        with reviewing(wrist_night(tmp_path / f"data/{name}.npy")) as review:
+            editing.set_stage(review, [0], Stage.N1)
+    wrist_night(tmp_path / "data/a.npy", restless=3)
+    assert main(["batch", str(tmp_path / "data"), "--corrections", "-o", str(tmp_path / "out")]) == 1
+    assert "has since changed" in capsys.readouterr().err
+    assert [row["file"] for row in rows_of(tmp_path / "out/corrected_nights.csv")] == ["", "b_events.tsv"]

@@ -1,0 +1,195 @@
+"""Detectors' results over a cohort: pooled and per-night figures, comparisons, and the nights' indices."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from wakeline.agreement.cohort.areas import AREAS, Areas, pooled_ranking
+from wakeline.agreement.cohort.counts import DELAY, MEASURES, Tally, figure
+from wakeline.agreement.cohort.statistics import (
+    FEWEST_PERSONS,
+    RESAMPLES,
+    BlandAltman,
+    Estimate,
+    PairedTest,
+    bootstrap,
+    holm,
+    paired_test,
+    weighted_mean,
+    weighted_median,
+)
+from wakeline.model import Floats
+
+OK = "ok"
+INDICES = {"arousal_index": ("Arousal index", "/h"), "total_sleep_time": ("Total sleep time", "min")}
+_COMPARED = ("accuracy", "kappa", "f1", "sensitivity", "precision")
+_DELAY_BINS = 400
+_FEW_PERSONS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class NightResult:
+    """One detector on one night. `status` is `OK` or the cause, and `tally` None without a reference.
+
+    `indices` has the expert's and the detector's value of each of `INDICES` that both give. A reference is
+    `flattering` when it was corrected from this detector's output.
+    """
+
+    night: str
+    person: str
+    detector: str
+    status: str = OK
+    tally: Tally | None = None
+    indices: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    events: int | None = None
+    reviewed: float = 0.0
+    corrected: bool = False
+    flattering: bool = False
+    simulated: bool = False
+    warnings: tuple[str, ...] = ()
+    areas: Areas | None = None
+
+    def figure(self, name: str) -> float | None:
+        if name in AREAS:
+            return getattr(self.areas, name, None)
+        return self.tally.figure(name) if self.tally and name in MEASURES[self.tally.basis] else None
+
+
+class DetectorResults:
+    """One detector's nights. Only those counted in the commonest way are `scored`, since the ways do not add up."""
+
+    def __init__(self, detector: str, nights: Iterable[NightResult]) -> None:
+        self.detector = detector
+        self.nights = tuple(nights)
+        bases = Counter(night.tally.basis for night in self.nights if night.tally)
+        self.basis = max(sorted(bases), key=bases.__getitem__, default="")
+        self.scored = tuple(night for night in self.nights if night.tally and night.tally.basis == self.basis)
+        self.persons = [night.person for night in self.scored]
+        self.tallies = [night.tally for night in self.scored if night.tally]
+        self.counts = np.array([one.counts for one in self.tallies], float)
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        has_delays = any(len(one.delays) for one in self.tallies)
+        return tuple(name for name in MEASURES.get(self.basis, ()) if name != DELAY or has_delays)
+
+    def values(self, name: str) -> Floats:
+        """The figure of each scored night; NaN where it is undefined."""
+        if name == DELAY or name in AREAS:
+            return np.array([night.figure(name) for night in self.scored], float)
+        return figure(name, self.counts)
+
+    def pooled(self, name: str, resamples: int = RESAMPLES) -> Estimate:
+        """The figure of all nights' counts added up."""
+        if name == DELAY:
+            return self._pooled_delay(resamples)
+        return bootstrap(lambda weights: figure(name, weights @ self.counts), self.persons, resamples)
+
+    def mean(self, name: str, resamples: int = RESAMPLES) -> Estimate:
+        values = self.values(name)
+        return bootstrap(lambda weights: weighted_mean(values, weights), self.persons, resamples)
+
+    def median(self, name: str, resamples: int = RESAMPLES) -> Estimate:
+        values = self.values(name)
+        return bootstrap(lambda weights: weighted_median(values, weights), self.persons, resamples)
+
+    @cached_property
+    def estimates(self) -> dict[str, dict[str, Estimate]]:
+        """By figure: pooled, and the mean and median of the nights."""
+        ways = {"pooled": self.pooled, "mean": self.mean, "median": self.median}
+        found = {name: {way: estimate(name) for way, estimate in ways.items()} for name in self.measures}
+        if areas := [night.areas for night in self.scored if night.areas]:
+            pooled = pooled_ranking(areas)
+            for name in AREAS:
+                found[name] = {
+                    "pooled": Estimate(getattr(pooled, name)),
+                    "mean": self.mean(name),
+                    "median": self.median(name),
+                }
+        return found
+
+    @cached_property
+    def indices(self) -> dict[str, BlandAltman]:
+        found = {}
+        for name in INDICES:
+            if nights := [night for night in self.nights if name in night.indices]:
+                expert, detector = np.array([night.indices[name] for night in nights], float).T
+                found[name] = BlandAltman.of([n.night for n in nights], [n.person for n in nights], expert, detector)
+        return found
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of the figures must know."""
+        counts = {
+            "could not be run": sum(night.status != OK for night in self.nights),
+            "without a reference for this detector": sum(n.status == OK and not n.tally for n in self.nights),
+            "left out, being labelled in another way than the rest (timed, or by epoch)": sum(
+                night.tally is not None and night.tally.basis != self.basis for night in self.nights
+            ),
+            "corrected from this detector's output, which flatters it": sum(n.flattering for n in self.scored),
+            "so covered with events that labels are found by chance": sum(one.flooded for one in self.tallies),
+            "simulated, which says nothing about accuracy on real ones": sum(n.simulated for n in self.scored),
+        }
+        notes = [f"{count} of {nights_text(len(self.nights))} {what}." for what, count in counts.items() if count]
+        if FEWEST_PERSONS <= (persons := len(set(self.persons))) < _FEW_PERSONS:
+            notes.append(f"With only {persons} persons, bootstrap intervals come out too narrow.")
+        return notes
+
+    def _pooled_delay(self, resamples: int) -> Estimate:
+        delays = [one.delays for one in self.tallies]
+        every = Tally(self.basis, np.zeros(0, int), np.concatenate(delays))
+        value = every.figure(DELAY)
+        if value is None or not resamples:
+            return Estimate(value)
+        # Resampling every event would take minutes, so each night's are counted at the cohort's quantiles.
+        levels = np.unique(np.quantile(every.delays, np.linspace(0, 1, _DELAY_BINS + 1), method="nearest"))
+        counts = np.array([np.bincount(levels.searchsorted(own), minlength=len(levels)) for own in delays], float)
+        _, low, high = bootstrap(lambda weights: weighted_median(levels, weights @ counts), self.persons, resamples)
+        return Estimate(value, low and round(low, 4), high and round(high, 4))
+
+
+class Difference(NamedTuple):
+    """Two detectors on the nights that both have. `p_holm` is corrected over all pairs for this figure."""
+
+    measure: str
+    first: str
+    second: str
+    test: PairedTest
+    p_holm: float | None
+
+
+class CohortResults:
+    def __init__(self, nights: Iterable[NightResult]) -> None:
+        self.nights = tuple(nights)
+        ids = dict.fromkeys(night.detector for night in self.nights)
+        self.detectors = [DetectorResults(id, (night for night in self.nights if night.detector == id)) for id in ids]
+
+    @cached_property
+    def differences(self) -> list[Difference]:
+        pairs = [(one, other) for one, other in combinations(self.detectors, 2) if one.basis == other.basis]
+        found = []
+        for name in _COMPARED:
+            tested = [(one, other) for one, other in pairs if name in one.measures]
+            tests = [_paired(name, one.scored, other.scored) for one, other in tested]
+            for (one, other), test, p in zip(tested, tests, holm([test.p for test in tests]), strict=True):
+                found.append(Difference(name, one.detector, other.detector, test, p))
+        return found
+
+
+def nights_text(count: int) -> str:
+    return f"{count:,} night{'s' * (count != 1)}"
+
+
+def persons_text(count: int) -> str:
+    return f"{count:,} person{'s' * (count != 1)}"
+
+
+def _paired(name: str, first: Sequence[NightResult], second: Sequence[NightResult]) -> PairedTest:
+    others = {night.night: night.figure(name) for night in second}
+    values = np.array([(night.figure(name), others.get(night.night)) for night in first], float)
+    return paired_test(values[:, 0], values[:, 1], [night.person for night in first])

@@ -1,0 +1,1 @@
+"""Trying many settings of a detector: the goal, sweeps, and the search for the best."""

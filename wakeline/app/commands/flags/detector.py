@@ -1,0 +1,101 @@
+"""The flags that give a detector its settings and channels."""
+
+import argparse
+from collections.abc import Iterable
+from typing import Any
+
+from wakeline.detectors import Detector, Parameter
+from wakeline.model import Kind, Recording, WakelineError, standard_unit
+from wakeline.model.units import KNOWN_UNITS
+from wakeline.review import channel_corrections as signals
+from wakeline.review.detection.presets import preset_settings
+
+
+def add_setting_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--preset", metavar="FILE", help='a preset file, or the name of a built-in one such as "paper"')
+    _add_pairs(parser, "--set", "NAME=VALUE", "change a parameter, after any preset")
+
+
+def add_channel_flags(parser: argparse.ArgumentParser) -> None:
+    _add_pairs(parser, "--channel", "ROLE=NAME", "read this channel for one of the detector's roles")
+    _add_pairs(parser, "--channel-kind", "NAME=KIND", "correct what a channel measures")
+    _add_pairs(parser, "--channel-unit", "NAME=UNIT", "correct the unit that a channel's values are in")
+
+
+def given_settings(detector: Detector, args: argparse.Namespace) -> dict[str, Any]:
+    """Every setting: the defaults, then --preset, then --set."""
+    preset = preset_settings(detector, args.preset) if args.preset else {}
+    return detector.settings(preset | pairs(args.set, "--set", "NAME=VALUE"))
+
+
+def given_channels(args: argparse.Namespace) -> dict[str, str]:
+    return pairs(args.channel, "--channel", "ROLE=NAME")
+
+
+def given_corrections(args: argparse.Namespace) -> dict[str, dict[str, str]]:
+    """--channel-kind and --channel-unit as plain values, by channel name."""
+    corrections: dict[str, dict[str, str]] = {}
+    for name, text in pairs(args.channel_kind, "--channel-kind", "NAME=KIND", name_may_hold_sign=True).items():
+        corrections.setdefault(name, {})["kind"] = _kind(text).value
+    for name, text in pairs(args.channel_unit, "--channel-unit", "NAME=UNIT", name_may_hold_sign=True).items():
+        corrections.setdefault(name, {})["unit"] = known_unit(text)
+    return corrections
+
+
+def with_corrections(recording: Recording, args: argparse.Namespace) -> Recording:
+    """The recording with --channel-kind and --channel-unit applied."""
+    corrections = given_corrections(args)
+    for name in corrections:
+        if name not in recording.names:
+            known = ", ".join(recording.names)
+            raise WakelineError(f"{recording.path}: has no channel {name!r}. Its channels: {known}.")
+    return signals.with_corrections(recording, corrections)
+
+
+def known_unit(text: str) -> str:
+    if (unit := standard_unit(text)) is None:
+        raise WakelineError(f"{text!r} is not a unit that Wakeline knows. Use one of: {', '.join(KNOWN_UNITS)}.")
+    return unit
+
+
+def describe(detector: Detector) -> str:
+    """A detector's roles, presets and parameters, as the flags take them."""
+    roles = [f"{need.role} ({need.title}{', optional' if need.optional else ''})" for need in detector.needs]
+    lines = [f"{detector.id}: {detector.summary}", f"  channels: {', '.join(roles)}"]
+    if detector.presets:
+        lines.append(f"  presets: {', '.join(detector.presets)}")
+    return "\n".join([*lines, *(f"  {_values(parameter):48} {parameter.help}" for parameter in detector.parameters)])
+
+
+def _values(parameter: Parameter) -> str:
+    if isinstance(parameter.default, bool):
+        return f"{parameter.name}={'on' if parameter.default else 'off'} (on, off)"
+    if isinstance(parameter.default, str):
+        return f"{parameter.name}={parameter.default} ({', '.join(parameter.choices)})"
+    span = f"{parameter.low:g} to {parameter.high:g} {parameter.unit}".strip()
+    return f"{parameter.name}={parameter.default:g} ({span})"
+
+
+def _kind(text: str) -> Kind:
+    for kind in Kind:
+        if _letters(kind.value) == _letters(text):
+            return kind
+    raise WakelineError(f"{text!r} is not a kind of channel. Use one of: {', '.join(Kind)}.")
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.lower()))
+
+
+def _add_pairs(parser: argparse.ArgumentParser, flag: str, form: str, help: str) -> None:
+    parser.add_argument(flag, action="append", default=[], metavar=form, help=f"{help}; may be repeated")
+
+
+def pairs(texts: Iterable[str], flag: str, form: str, name_may_hold_sign: bool = False) -> dict[str, str]:
+    found = {}
+    for text in texts:
+        name, sign, value = text.rpartition("=") if name_may_hold_sign else text.partition("=")
+        if not sign:
+            raise WakelineError(f"{flag} takes {form}, not {text!r}.")
+        found[name.strip()] = value.strip()
+    return found

@@ -1,0 +1,107 @@
+"""Every corrected scoring of a cohort, written into a new folder with the dataset's own layout and formats."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from wakeline.agreement.cohort.results import OK, nights_text
+from wakeline.cohort.finding.discovery import mark_output
+from wakeline.cohort.nights import Cohort, Night, open_night
+from wakeline.cohort.running.one_night import is_corrected
+from wakeline.cohort.running.workers import Failure, attempt
+from wakeline.io.scorings import WRITERS, default_format, write_scoring
+from wakeline.io.scorings.changes import CHANGE_COLUMNS, list_changes
+from wakeline.io.tables.writing import write_csv
+from wakeline.model import FileError, Progress, Scoring, no_progress, part_of
+from wakeline.review.review import Review
+from wakeline.review.storage.location import existing_reviews
+
+_NIGHT_COLUMNS = ("night", "status", "file", "format", "changes", "not_kept")
+_TABLES = ("changes.csv", "corrected_nights.csv")
+# The endings by which a scoring that was inside its recording, or in a format that is only read, is found again.
+_ENDINGS = {"edf": "_scoring.edf", "bids": "_events.tsv", "bids-source": "_events.tsv", "csv": "_scoring.csv"}
+_SAME_FORMAT = {".rec": ".edf", ".atr": ".arousal", ".ann": ".arousal", ".qrs": ".arousal"}
+
+
+@dataclass
+class Exported:
+    """A row for each night that was written or failed, and one for each change."""
+
+    nights: list[dict[str, object]] = field(default_factory=list)
+    changes: list[dict[str, object]] = field(default_factory=list)
+    taken: set[str] = field(default_factory=lambda: set(_TABLES))
+
+    @property
+    def failed(self) -> list[dict[str, object]]:
+        return [row for row in self.nights if row["status"] != OK]
+
+    @property
+    def text(self) -> str:
+        written = nights_text(len(self.nights) - len(self.failed))
+        return f"Wrote the corrected scorings of {written}, with {len(self.changes):,} changes."
+
+    @property
+    def troubles(self) -> Iterator[str]:
+        for row in self.nights:
+            if trouble := row["status"] if row["status"] != OK else row["not_kept"]:
+                yield f"{row['night']}: {trouble}"
+
+
+def export_corrections(cohort: Cohort, folder: Path, progress: Progress = no_progress) -> Exported:
+    """Nights with no correction are left out. Nothing is ever written over, so `folder` must be new or empty."""
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise FileError(folder, "is not an empty folder. Name a new one, so that nothing is written over.")
+    mark_output(folder)
+    exported = Exported()
+    try:
+        for done, night in enumerate(cohort.nights):
+            progress(done / len(cohort.nights))
+            # Every night is opened, since the review of one that was moved is found only by its content.
+            review = attempt(open_night, night, part_of(progress, done, len(cohort.nights)))
+            if not isinstance(review, Failure):
+                outcome = attempt(partial(_export_night, cohort.root, folder, exported, review), night)
+            else:
+                outcome = review if existing_reviews(night.recording) else None
+            if isinstance(outcome, Failure):
+                exported.nights.append({"night": night.name, "status": outcome.cause})
+    finally:
+        # Also when cancelled: files must not lie there with no word of what was changed in them.
+        write_csv(folder / _TABLES[0], exported.changes, ("night", "file", *CHANGE_COLUMNS))
+        write_csv(folder / _TABLES[1], exported.nights, _NIGHT_COLUMNS)
+    return exported
+
+
+def _export_night(root: Path, folder: Path, exported: Exported, review: Review, night: Night, _: Progress) -> None:
+    layer = review.editing
+    if not is_corrected(review, layer.name) or not (changes := list_changes(layer.base, layer.scoring)):
+        return
+    format = default_format(layer.scoring)
+    file = _place(root, night, layer.base, format, review.recording.files).as_posix()
+    if file.casefold() in exported.taken:
+        raise FileError(file, "would be written twice, as another night has the same scoring. Export this one alone.")
+    lost = write_scoring(layer.scoring, folder / file, format=format, recording=review.recording)
+    exported.taken.add(file.casefold())
+    exported.changes += [{"night": night.name, "file": file, **change} for change in changes]
+    values = (night.name, OK, file, format, len(changes), " ".join(lost))
+    exported.nights.append(dict(zip(_NIGHT_COLUMNS, values, strict=True)))
+
+
+def _place(root: Path, night: Night, loaded: Scoring, format: str, signal_files: tuple[Path, ...]) -> Path:
+    """The scoring's own place within the dataset, or else one beside its recording's."""
+    source, suffix = loaded.path, WRITERS[format].suffix
+    if source is not None:
+        # A review remembers where its scoring lay, and the dataset may have been moved since.
+        source = next((path for path in (*night.scorings, night.recording) if path.name == source.name), source)
+    if source is None or source in (night.recording, *signal_files):
+        path = night.recording.with_name(night.recording.stem + _ENDINGS.get(format, suffix))
+    elif _SAME_FORMAT.get(source.suffix.lower(), source.suffix.lower()) == suffix:
+        path = source
+    else:
+        path = source.with_suffix(suffix)
+    path = Path(os.path.normpath(path))
+    if path.is_relative_to(root):
+        return path.relative_to(root)
+    beside = night.recording.parent
+    return (beside.relative_to(root) if beside.is_relative_to(root) else Path()) / path.name

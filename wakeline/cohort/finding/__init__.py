@@ -1,0 +1,1 @@
+"""Finding a cohort's nights and persons, in a folder or a manifest."""

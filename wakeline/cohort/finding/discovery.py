@@ -1,0 +1,181 @@
+"""From a folder to its nights: which files are recordings, and which scorings go with them."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from wakeline.cohort.finding.manifest import read_manifest
+from wakeline.cohort.finding.naming import night_names, person_of
+from wakeline.cohort.nights import Cohort, Night, Unpaired, open_night
+from wakeline.detectors import all_detectors
+from wakeline.io.edf import is_edf
+from wakeline.io.recordings import is_recording
+from wakeline.io.recordings.reading import main_file
+from wakeline.io.scorings import find_scorings
+from wakeline.model import AmbiguousFile, FileError, Progress, no_progress, part_of
+from wakeline.review.storage.journal import SUFFIX
+
+OUTPUT_MARK = ".wakeline"
+"""A folder with this in it was written by Wakeline, and nothing in it is an expert's."""
+
+_LOOKED_AT = 5
+_OTHER_FOLDERS = {"derivatives", "sourcedata", "code", "stimuli", "__MACOSX"}
+_PAPERWORK = re.compile(
+    r"(?i)^(readme|licen[cs]e|changes|records|annotators|participants|manifest|sha\d+sums|md5sums|dataset_description)"
+    r"|licen[cs]e\.txt$|_(channels|scans|sessions|electrodes)\.tsv$|_(events|i?eeg|emg|motion|channels|scans)\.json$"
+    rf"|\.(md|pdf|png|jpe?g|html?|docx?|py|m|r|log|zip|fst)$|{re.escape(SUFFIX)}$"
+)
+_SIGNAL_ENDINGS = {".edf", ".bdf", ".rec", ".npy"}
+_SCORING_ENDINGS = {".xml", ".rml", ".annot", ".eannot", ".st", ".an", ".arousal", ".atr", ".hyp", ".edf", ".bdf"}
+_TABLE_ENDINGS = {".txt", ".csv", ".tsv", ".xlsx"}
+_WORDS = r"hypno(?:gram)?|(?:sleep)?scoring|stages|annotations?|events|arousals?|nsrr|profusion"
+
+
+def discover(
+    source: str | os.PathLike[str],
+    options: Mapping[str, str] | None = None,
+    person: str | None = None,
+    progress: Progress = no_progress,
+) -> Cohort:
+    """The nights in a folder and its subfolders, or in a manifest. No signal is read.
+
+    A damaged recording is a night too, so that opening it tells what is wrong. `options` answer the readers'
+    questions for every night. `person` is a pattern for `naming.person_of`.
+    """
+    path = Path(os.path.abspath(source))  # noqa: PTH100 (keeps links as named)
+    if not path.exists():
+        raise FileError(source, "there is no such folder or manifest. Check the name, or whether it was moved.")
+    cohort = _in_folder(path, progress) if path.is_dir() else read_manifest(path)
+    if not cohort.nights:
+        lone = f" It has {len(cohort.unpaired)} scorings without one." * bool(cohort.unpaired)
+        raise FileError(source, f"holds no recording that Wakeline reads.{lone} Name the folder that has the nights.")
+    nights = tuple(replace(night, options={**(options or {}), **night.options}) for night in cohort.nights)
+    cohort = replace(cohort, nights=nights)
+    return cohort if person is None else regrouped(cohort, person)
+
+
+def mark_output(folder: Path) -> None:
+    try:
+        (folder / OUTPUT_MARK).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(folder, f"cannot be written ({error.strerror}). Choose another place.") from error
+
+
+def first_look(cohort: Cohort, progress: Progress = no_progress) -> str:
+    """The detector that suits the first nights. Raises `AmbiguousFile` if a reader has a question about one."""
+    for night in cohort.nights[:_LOOKED_AT]:
+        try:
+            if suited := open_night(night, progress).detectors:
+                return suited[0]
+        except FileError as error:
+            if isinstance(error, AmbiguousFile) and not error.option.startswith("if_"):
+                raise
+    return next(iter(all_detectors()))
+
+
+def regrouped(cohort: Cohort, pattern: str | None) -> Cohort:
+    """With each night's person found by `pattern`, or by the usual names."""
+    return cohort.with_persons(
+        {night.name: person_of(night.name, cohort.within(night.recording), pattern) for night in cohort.nights}
+    )
+
+
+def _in_folder(root: Path, progress: Progress) -> Cohort:
+    unpaired: list[Unpaired] = []
+    files = list(_walk(root, unpaired, progress))
+    scorings: dict[Path, list[Path]] = {}
+    for index, path in enumerate(files):
+        part_of(progress, index, len(files))(0.0)
+        if _is_night(path):
+            scorings[path] = find_scorings(path)
+    claimed = {path for found in scorings.values() for path in found}
+    scorings = {path: found for path, found in scorings.items() if path not in claimed}
+    named = _pair_by_name([path for path in files if path not in claimed and path not in scorings], scorings, unpaired)
+    nights = []
+    for path, name in zip(scorings, night_names(list(scorings), root), strict=True):
+        more = tuple(named.get(path, ()))
+        # A folder that is opened from within the NSRR's layout still follows its naming.
+        within = "edfs/" * ("edfs" in root.parts[-2:]) + path.relative_to(root).as_posix()
+        nights.append(Night(name, person_of(name, within), path, (*scorings[path], *more), more))
+    return Cohort(root, root, tuple(nights), tuple(unpaired))
+
+
+def _walk(root: Path, unpaired: list[Unpaired], progress: Progress) -> Iterator[Path]:
+    """Every file that may matter, and every folder that is one night."""
+
+    def unreadable(error: OSError) -> None:
+        unpaired.append(Unpaired(Path(error.filename), f"cannot be listed ({error.strerror})."))
+
+    seen = set()
+    for top, folders, names in os.walk(root, onerror=unreadable, followlinks=True):
+        progress(0.0)
+        folder = Path(top)
+        is_ours = OUTPUT_MARK in folders and folder != root
+        if is_ours or folder.resolve() in seen:
+            folders.clear()
+            continue
+        seen.add(folder.resolve())
+        if folder != root and is_recording(folder):
+            folders.clear()
+            yield folder
+            continue
+        # The NSRR keeps tables about its participants beside the recordings' folder.
+        others = _OTHER_FOLDERS | ({"datasets", "documentation", "forms"} if "polysomnography" in folders else set())
+        folders[:] = sorted(name for name in folders if not name.startswith(".") and name not in others)
+        yield from (folder / name for name in sorted(names) if not (name.startswith(".") or _PAPERWORK.search(name)))
+
+
+def _is_night(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    if path.is_dir():
+        return True
+    if suffix == ".json" or (suffix in _SCORING_ENDINGS and suffix not in _SIGNAL_ENDINGS):
+        return False
+    if path.exists() and not path.is_file():
+        return False
+    if is_recording(path):
+        return main_file(path) == path
+    if suffix == ".hea":
+        # Beside a listing of beats, a header only tells the start. Otherwise its signal file is missing.
+        return not path.with_suffix(".rr").exists()
+    return suffix in _SIGNAL_ENDINGS and not _holds_annotations(path)
+
+
+def _holds_annotations(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            head = file.read(512)
+    except OSError:
+        return False
+    return is_edf(head) and b"DF Annotations" in head
+
+
+def _pair_by_name(
+    files: Sequence[Path], scorings: Mapping[Path, list[Path]], unpaired: list[Unpaired]
+) -> dict[Path, list[Path]]:
+    """Scorings kept apart from their recordings go with the one recording of the same name."""
+    recordings: dict[str, list[Path]] = {}
+    for path in scorings:
+        recordings.setdefault(_bare_name(path), []).append(path)
+    named: dict[Path, list[Path]] = {}
+    for path in files:
+        suffix = path.suffix.lower()
+        looks_like_one = suffix in _SCORING_ENDINGS or (suffix in _TABLE_ENDINGS and re.search(_WORDS, path.stem, re.I))
+        owners = recordings.get(_bare_name(path), []) if looks_like_one or suffix in _TABLE_ENDINGS else []
+        owners = [owner for owner in owners if owner.parent == path.parent] or owners
+        if len(owners) == 1:
+            # For a night that has its scoring, this is another form of it, as the NSRR's second XML is.
+            if not scorings[owners[0]]:
+                named.setdefault(owners[0], []).append(path)
+        elif owners:
+            unpaired.append(Unpaired(path, f"could score any of {len(owners)} recordings. Pair it in a manifest."))
+        elif looks_like_one:
+            unpaired.append(Unpaired(path, "is a scoring with no recording of its name. Pair it in a manifest."))
+    return named
+
+
+def _bare_name(path: Path) -> str:
+    ends = rf"^(?:{_WORDS})[-_ ]|[-_ .](?:{_WORDS}|psg|i?eeg|edf|bdf|rec)$"
+    return re.sub(ends, "", path.stem.casefold())

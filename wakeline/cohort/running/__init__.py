@@ -1,0 +1,1 @@
+"""Running detectors over a cohort, on this computer or on a cluster."""

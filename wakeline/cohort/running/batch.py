@@ -1,0 +1,180 @@
+"""Detectors over a whole cohort, into a folder, in a way that can be interrupted and resumed."""
+
+import json
+import re
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wakeline.agreement.cohort.areas import Areas
+from wakeline.agreement.cohort.counts import Tally
+from wakeline.agreement.cohort.results import OK, CohortResults, NightResult
+from wakeline.cohort.finding.discovery import OUTPUT_MARK, mark_output
+from wakeline.cohort.nights import Cohort, Night, open_night
+from wakeline.cohort.running.one_night import Bench, Recipe
+from wakeline.cohort.running.workers import Failure, Workers, attempt, each_result
+from wakeline.io.atomic import write_text
+from wakeline.io.scorings import write_scoring
+from wakeline.model import FileError, Progress, no_progress
+from wakeline.review.detection.cache import digest
+from wakeline.review.review import Review
+from wakeline.review.storage.snapshot import pack_scoring
+
+
+class _Done(NamedTuple):
+    """`key` tells all that the result depends on. There is no `result` if the last run's still holds."""
+
+    key: str
+    result: NightResult | None = None
+    table: str = ""
+
+
+class _Task(NamedTuple):
+    night: Night
+    recipes: Sequence[Recipe]
+    earlier: frozenset[str] = frozenset()
+
+
+def run_nights(
+    nights: Sequence[Night], recipes: Sequence[Recipe], workers: Workers, progress: Progress = no_progress
+) -> CohortResults:
+    """Every recipe on every night, writing nothing."""
+    return run_pairs([(night, recipes) for night in nights], workers, progress)
+
+
+def run_pairs(pairs: Sequence[tuple[Night, Sequence[Recipe]]], workers: Workers, progress: Progress) -> CohortResults:
+    """Like `run_nights`, with recipes of its own for each night."""
+    tasks = (_Task(workers.packed(night), recipes) for night, recipes in pairs)
+    answers = dict(each_result(workers, partial(_run_night, False), tasks, len(pairs), progress))
+    return CohortResults(
+        _result(night, recipe, done)
+        for place, (night, recipes) in enumerate(pairs)
+        for recipe, done in _by_recipe(recipes, answers[place])
+    )
+
+
+def run_batch(
+    cohort: Cohort,
+    recipes: Sequence[Recipe],
+    folder: Path,
+    workers: Workers,
+    progress: Progress = no_progress,
+    failed: Callable[[NightResult], None] = lambda result: None,
+) -> tuple[CohortResults, int]:
+    """The results, and how many were taken from an earlier run. What was found goes to `folder`/detections."""
+    nights, rows, resumed = cohort.nights, dict[int, list[NightResult]](), 0
+    with _progress_file(folder) as (earlier, note):
+
+        def task(night: Night) -> _Task:
+            kept = (earlier.get((night.name, r.name)) for r in recipes if detection_path(folder, night, r).is_file())
+            return _Task(workers.packed(night), recipes, frozenset(done.key for done in kept if done))
+
+        for place, answer in each_result(workers, partial(_run_night, True), map(task, nights), len(nights), progress):
+            night = nights[place]
+            for recipe, done in _by_recipe(recipes, answer):
+                path = detection_path(folder, night, recipe)
+                if isinstance(done, Failure):
+                    # What an earlier run found must not pass for this one's.
+                    path.unlink(missing_ok=True)
+                elif done.result is None:
+                    done, resumed = earlier[night.name, recipe.name], resumed + 1
+                else:
+                    # Struck out first, or a stop between the two writes would pair the new file with the old figures.
+                    note(_Done("", done.result))
+                    write_text(path, done.table)
+                    note(done)
+                rows.setdefault(place, []).append(result := _result(night, recipe, done))
+                if result.status != OK:
+                    failed(result)
+    return CohortResults(result for place in sorted(rows) for result in rows[place]), resumed
+
+
+def detection_path(folder: Path, night: Night, recipe: Recipe) -> Path:
+    """A night's name may come from a manifest, so it is made safe, and kept apart from others by a hash."""
+    safe = re.sub(r"[^\w.+ -]|^\.", "_", night.name)[-120:]
+    name = safe if safe == night.name else f"{safe}-{digest(night.name)[:8]}"
+    return folder / "detections" / f"{name}_{recipe.name}.tsv"
+
+
+def _by_recipe(recipes: Sequence[Recipe], answer: list[_Done | Failure] | Failure) -> Iterator[tuple[Recipe, Any]]:
+    return zip(recipes, [answer] * len(recipes) if isinstance(answer, Failure) else answer, strict=True)
+
+
+def _result(night: Night, recipe: Recipe, done: Any) -> NightResult:
+    if isinstance(done, Failure):
+        return NightResult(night.name, night.person, recipe.name, done.cause)
+    return replace(done.result, person=night.person)
+
+
+def _run_night(with_table: bool, task: _Task, progress: Progress) -> list[_Done | Failure]:
+    work = partial(_run_recipe, with_table, task, open_night(task.night, progress))
+    return [attempt(work, recipe, progress) for recipe in task.recipes]
+
+
+def _run_recipe(with_table: bool, task: _Task, review: Review, recipe: Recipe, progress: Progress) -> _Done:
+    bench = Bench(task.night, review, recipe)
+    about = asdict(replace(bench.prepared.about, person=""))
+    key = digest(bench.key(), asdict(recipe), pack_scoring(bench.prepared.reference), about)
+    if key in task.earlier:
+        return _Done(key)
+    found, result = bench.result(bench.features(progress=progress))
+    if not with_table:
+        return _Done(key, result)
+    # A cluster's workers need not see the output folder, so the file travels as text.
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "found.tsv")
+        write_scoring(found.to_scoring(recipe.name, bench.recording.start), path, recording=bench.recording)
+        return _Done(key, result, path.read_bytes().decode())
+
+
+@contextmanager
+def _progress_file(folder: Path) -> Iterator[tuple[Mapping[tuple[str, str], _Done], Callable[[_Done], None]]]:
+    """What earlier runs finished, by night and detector, and a function that adds to it."""
+    import filelock
+
+    path = folder / OUTPUT_MARK / "progress.jsonl"
+    mark_output(folder)
+    try:
+        with filelock.FileLock(path.with_name("lock"), timeout=0), path.open("a+b", buffering=0) as file:
+            with path.open("rb") as lines:
+                known = filter(None, map(_unpack, lines))
+                earlier = {(done.result.night, done.result.detector): done for done in known if done.result}
+
+            def note(done: _Done) -> None:
+                # The line end comes first, so that a line cut short by a crash spoils no other.
+                file.write(b"\n" + _pack(done))
+
+            yield earlier, note
+    except filelock.Timeout:
+        raise FileError(folder, "is in use by another run. Wait for it, or choose another folder.") from None
+    except OSError as error:
+        raise FileError(folder, f"cannot be written ({error.strerror}). Choose another place.") from error
+
+
+def _pack(done: _Done) -> bytes:
+    return json.dumps([done.key, done.result], default=_plain).encode()
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray) else vars(value)
+
+
+def _unpack(line: bytes) -> _Done | None:
+    """None for a line that is damaged or from another version; its night is then run again."""
+    try:
+        key, fields = json.loads(line)
+        if one := fields["tally"]:
+            delays = np.array(one["delays"], np.float32)
+            fields["tally"] = Tally(one["basis"], np.array(one["counts"], np.int64), delays, one["flooded"])
+        if areas := fields["areas"]:
+            scores, counts = np.array(areas[2], np.float32), np.array(areas[3:], np.int32)
+            fields["areas"] = Areas(areas[0], areas[1], scores, *counts)
+        return _Done(key, NightResult(**fields | {"warnings": tuple(fields["warnings"])}))
+    except (ValueError, TypeError, LookupError):
+        return None

@@ -1,0 +1,201 @@
+"""One detector on one night of a cohort: its features, from the cache if they are there, and its result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from wakeline.agreement import Options, compare
+from wakeline.agreement.cohort.areas import areas_of
+from wakeline.agreement.cohort.counts import Tally, tally
+from wakeline.agreement.cohort.results import INDICES, NightResult
+from wakeline.agreement.counted import INSTANT
+from wakeline.agreement.summary import NightSummary, summarise
+from wakeline.cohort.nights import Night, reference_of
+from wakeline.detectors import Context, Detector, Features, Settings, choose_inputs, get_detector
+from wakeline.detectors.signals.onset_search import TrueOnset
+from wakeline.model import (
+    AROUSAL,
+    ARTEFACT,
+    BEAT,
+    LIGHTS_OFF,
+    LIGHTS_ON,
+    SLEEP_ONSET,
+    SLEEP_WAKE,
+    VERSION,
+    Detection,
+    Event,
+    Gaps,
+    Progress,
+    Scoring,
+    no_progress,
+)
+from wakeline.review.channel_corrections import CHANNELS, with_corrections
+from wakeline.review.detection.cache import digest, stamps, usual_cache
+from wakeline.review.devices import PARTS
+from wakeline.review.edits.scorings import detectors_behind
+from wakeline.review.named_scorings import events_table, stages_table
+from wakeline.review.opening import ANSWERS
+from wakeline.review.queue.verdicts import reviewed_share
+from wakeline.review.review import Review
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What to run on every night. `settings` are complete, and `channels` name a channel for each role.
+
+    `fixes` correct channels' kinds and units. What a night's own review says about channels comes first. Unless
+    `corrected`, the reference is the scoring as it was loaded. `areas` asks for AUPRC and AUROC too.
+    """
+
+    detector: str
+    settings: Settings
+    options: Options = field(default_factory=Options)
+    channels: Mapping[str, str] = field(default_factory=dict)
+    fixes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    corrected: bool = True
+    areas: bool = False
+
+    @property
+    def name(self) -> str:
+        """A model is known by its folder alone."""
+        return Path(self.detector).name
+
+    @property
+    def method(self) -> Detector:
+        return _detector(self.detector, digest(_model_stamps(self.detector)))
+
+    def slow_settings(self, settings: Settings | None = None) -> tuple[Any, ...]:
+        return tuple((settings or self.settings)[each.name] for each in self.method.parameters if each.slow)
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """All that deciding and counting need besides the features. It holds no file, so it can leave its process."""
+
+    about: NightResult
+    reference: Scoring
+    context: Context
+    gaps: Gaps
+
+    def tally(self, found: Detection, options: Options, *, by_second: bool = True) -> Tally | None:
+        reference = self._falling_asleep if found.target == SLEEP_ONSET else self.reference
+        return tally(reference, found, options, self.context.duration, self.gaps, by_second=by_second)
+
+    def result(self, found: Detection, options: Options) -> NightResult:
+        expert, own = self._summary, summarise(found, self.reference) if found.target != BEAT else NightSummary()
+        pairs = {name: (getattr(expert, name), getattr(own, name)) for name in INDICES}
+        # Arousals known only to the epoch cannot be counted.
+        known = {name: pair for name, pair in pairs.items() if self.reference.timed or name != "arousal_index"}
+        return replace(
+            self.about,
+            tally=self.tally(found, options),
+            indices={name: pair for name, pair in known.items() if None not in pair},
+            events=None if found.target == SLEEP_WAKE else len(found.events),
+        )
+
+    @cached_property
+    def _summary(self) -> NightSummary:
+        return summarise(self.reference)
+
+    @cached_property
+    def _falling_asleep(self) -> Scoring:
+        """The stretch in which a sleep onset is a hit, as a label."""
+        if (truth := TrueOnset.of(self.reference.hypnogram)) is None:
+            return Scoring()
+        first = max(truth.n1 - truth.epoch_length, 0.0)
+        return Scoring(events=(Event(first, truth.n2 + truth.epoch_length + INSTANT - first, SLEEP_ONSET),))
+
+
+class Bench:
+    """An open night made ready for a recipe. Raises `WakelineError` if the detector cannot run on it."""
+
+    def __init__(self, night: Night, review: Review, recipe: Recipe) -> None:
+        self.recipe, self.detector = recipe, recipe.method
+        fixes = {name: fix for name, fix in recipe.fixes.items() if not review.state.get(CHANNELS, name)}
+        self.recording = recording = with_corrections(review.recording, fixes)
+        chosen = {**recipe.channels, **review.tuning.chosen(recipe.detector)}
+        reference, loaded = reference_of(review, corrected=recipe.corrected), reference_of(review, corrected=False)
+        # As in the window, features read the loaded stages, so that restaging starts no rerun.
+        stages = (loaded if loaded.hypnogram.is_scored else reference).hypnogram
+        self.inputs = choose_inputs(self.detector, recording, chosen, stages)
+        reference = _slim(reference, self.detector.target)
+        self.prepared = Prepared(
+            _about(night, review, recipe), reference, Context(recording.duration, reference), recording.gaps
+        )
+        self._source = digest(
+            VERSION,
+            (recipe.detector, self.detector.version, _model_stamps(recipe.detector)),
+            stamps([night.recording, *recording.files]),
+            [(each.label, each.kind, each.unit, each.rate, each.length) for each in recording.channels],
+            (chosen, dict(night.options), dict(review.state.table(ANSWERS)), dict(review.state.table(PARTS))),
+            (stages.stages.tolist(), stages.onset, stages.epoch_length) if self.detector.reads_stages else None,
+        )
+
+    def key(self, settings: Settings | None = None) -> str:
+        """Differs whenever the features would."""
+        return digest(self._source, self.recipe.slow_settings(settings))
+
+    def features(self, settings: Settings | None = None, progress: Progress = no_progress) -> Features:
+        cache, key = usual_cache(), self.key(settings)
+        if (features := cache.get(key)) is None:
+            features = self.detector.features(self.inputs, settings or self.recipe.settings, progress)
+            cache.put(key, features)
+        return features
+
+    def result(self, features: Features) -> tuple[Detection, NightResult]:
+        recipe, prepared = self.recipe, self.with_warnings(features)
+        found = self.detector.decide(features, recipe.settings, prepared.context)
+        result = prepared.result(found, recipe.options)
+        if recipe.areas and (evidence := self.detector.evidence(features, recipe.settings, prepared.context)):
+            compared = compare(
+                prepared.reference, found, recipe.options, duration=self.recording.duration, gaps=prepared.gaps
+            )
+            result = replace(result, areas=areas_of(compared, evidence[0]))
+        return found, result
+
+    def with_warnings(self, features: Features) -> Prepared:
+        """With what the detector finds doubtful at the recipe's settings."""
+        settings, about = self.recipe.settings, self.prepared.about
+        own = self.detector.warnings(self.inputs, settings, features)
+        own += self.detector.context_warnings(settings, self.prepared.context)
+        return replace(self.prepared, about=replace(about, warnings=about.warnings + own))
+
+
+def is_corrected(review: Review, name: str) -> bool:
+    """Whether a scoring has been edited or was made in the review. Verdicts that changed nothing do not count."""
+    edited = review.state.table(events_table(name)) or review.state.table(stages_table(name))
+    made_here = review.layers.is_editable(name) and not review.layers.base_name(name)
+    return bool(edited or (made_here and not review.layers[name].scoring.is_empty))
+
+
+def _slim(scoring: Scoring, target: str) -> Scoring:
+    """Only what the figures need, since the window holds this for every night."""
+    kinds = {target, AROUSAL, ARTEFACT, LIGHTS_OFF, LIGHTS_ON}
+    events = tuple(Event(event.onset, event.duration, event.kind) for event in scoring.events if event.kind in kinds)
+    return Scoring(replace(scoring.hypnogram, labels=()), events, timed=scoring.timed)
+
+
+def _about(night: Night, review: Review, recipe: Recipe) -> NightResult:
+    name = review.reference.name
+    return NightResult(
+        night.name,
+        night.person,
+        recipe.name,
+        reviewed=reviewed_share(review),
+        corrected=recipe.corrected and is_corrected(review, name),
+        flattering=recipe.corrected and recipe.detector in detectors_behind(review, name),
+        simulated=review.recording.simulated,
+        warnings=tuple(review.notices),
+    )
+
+
+@cache
+def _detector(id: str, version: str) -> Detector:
+    """A model is loaded once in a process, and again when it has been trained anew."""
+    return get_detector(id)
+
+
+def _model_stamps(id: str) -> list[tuple[object, ...]]:
+    return stamps(sorted(Path(id).glob("*")) or [Path(id)]) if Path(id).name != id else []

@@ -1,0 +1,85 @@
+"""A cohort held ready for one detector, so that its figures can follow a slider."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from wakeline.agreement.cohort.results import DetectorResults, NightResult
+from wakeline.cohort.nights import Night, open_night
+from wakeline.cohort.running.one_night import Bench, Prepared, Recipe
+from wakeline.cohort.running.workers import Failure, Workers, attempt, each_result
+from wakeline.detectors import Features
+from wakeline.model import Progress, no_progress
+from wakeline.review.detection.cache import digest, usual_cache
+
+_IN_MEMORY = 512 * 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class _Ready:
+    """`features` is None for a night that did not fit in memory; they are then read from the cache at each step."""
+
+    prepared: Prepared
+    key: str
+    features: Features | None
+
+    @property
+    def size(self) -> int:
+        return sum(np.asarray(values).nbytes for values in (self.features or {}).values())
+
+
+class LiveCohort:
+    """For one thread at a time. What was loaded stays when loading is cancelled."""
+
+    def __init__(self, budget: int = _IN_MEMORY) -> None:
+        self._budget = budget
+        self._loaded_for = ""
+        self._nights: dict[str, _Ready | Failure] = {}
+
+    def forget(self, names: Sequence[str]) -> None:
+        """These nights have changed, and are loaded again."""
+        for name in names:
+            self._nights.pop(name, None)
+
+    def missing(self, nights: Sequence[Night], recipe: Recipe) -> list[Night]:
+        """The nights that `load` has yet to read for this recipe."""
+        wanted = digest(recipe.detector, recipe.slow_settings(), recipe.channels, recipe.fixes, recipe.corrected)
+        if wanted != self._loaded_for:
+            self._loaded_for, self._nights = wanted, {}
+        return [night for night in nights if night.name not in self._nights]
+
+    def load(self, nights: Sequence[Night], recipe: Recipe, workers: Workers, progress: Progress = no_progress) -> None:
+        nights = self.missing(nights, recipe)
+        used = sum(ready.size for ready in self._nights.values() if isinstance(ready, _Ready))
+        tasks = map(workers.packed, nights)
+        for place, ready in each_result(workers, partial(_load, recipe), tasks, len(nights), progress):
+            if isinstance(ready, _Ready):
+                ready = ready if used + ready.size <= self._budget else replace(ready, features=None)
+                used += ready.size
+            self._nights[nights[place].name] = ready
+
+    def results(self, nights: Sequence[Night], recipe: Recipe, progress: Progress = no_progress) -> DetectorResults:
+        """The loaded nights at the recipe's settings and options."""
+        results: list[NightResult] = []
+        for done, night in enumerate(nights):
+            progress(done / len(nights))
+            result = attempt(partial(self._result, recipe), night, lambda _: progress(len(results) / len(nights)))
+            if isinstance(result, Failure):
+                result = NightResult(night.name, night.person, recipe.name, result.cause)
+            results.append(replace(result, person=night.person))
+        return DetectorResults(recipe.name, results)
+
+    def _result(self, recipe: Recipe, night: Night, progress: Progress) -> NightResult | Failure:
+        if isinstance(ready := self._nights[night.name], Failure):
+            return ready
+        features = ready.features or usual_cache().get(ready.key) or _load(recipe, night, progress).features or {}
+        found = recipe.method.decide(features, recipe.settings, ready.prepared.context)
+        return ready.prepared.result(found, recipe.options)
+
+
+def _load(recipe: Recipe, night: Night, progress: Progress) -> _Ready:
+    bench = Bench(night, open_night(night), recipe)
+    features = bench.features(progress=progress)
+    return _Ready(bench.with_warnings(features), bench.key(), dict(features))

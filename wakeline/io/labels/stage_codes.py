@@ -1,0 +1,95 @@
+"""Stages written as numbers. 4 is REM in some files and deep sleep in others, so the convention has to be settled."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from wakeline.io.labels.vocabulary import stage_of
+from wakeline.model import AmbiguousFile, Choice, FileError, Stage
+
+Codes = Mapping[int, Stage]
+
+_W, _N1, _N2, _N3, _R, _NONE = Stage.W, Stage.N1, Stage.N2, Stage.N3, Stage.R, Stage.UNSCORED
+CONVENTIONS: Mapping[str, Codes] = {
+    "yasa": {0: _W, 1: _N1, 2: _N2, 3: _N3, 4: _R, -1: _NONE, -2: _NONE, 8: _NONE},
+    "rk": {0: _W, 1: _N1, 2: _N2, 3: _N3, 4: _N3, 5: _R, 9: _NONE, 6: _NONE, 10: _NONE},
+    "dreams": {5: _W, 4: _R, 3: _N1, 2: _N2, 1: _N3, 0: _N3, -1: _NONE, -2: _NONE, -3: _NONE},
+    "deltamed": {1: _W, 2: _R, 3: _N1, 4: _N2, 5: _N3},
+}
+TITLES = {
+    "yasa": "0 wake, 1–3 N1–N3, 4 REM (YASA, Dreem)",
+    "rk": "0 wake, 1–2 N1–N2, 3–4 N3, 5 REM (Rechtschaffen and Kales)",
+    "dreams": "5 wake, 4 REM, 3 N1, 2 N2, 1–0 N3 (DREAMS)",
+    "deltamed": "1 wake, 2 REM, 3–5 N1–N3 (Deltamed)",
+}
+_SKETCH = dict(zip(Stage, "█▅▃▁▇▄·", strict=True))
+
+
+def code_of(label: str) -> int | None:
+    """The whole number in "3", "3.0" or "3.000e+00"."""
+    if not re.fullmatch(r"[-+]?\d{1,3}([.,]0*)?(e\+?0+)?", label, re.IGNORECASE):
+        return None
+    return int(float(label.replace(",", ".")))
+
+
+def named_convention(name: str, path: Path) -> Codes:
+    if name not in CONVENTIONS:
+        raise FileError(path, f"there are no stage codes called {name!r}. Choose from {', '.join(CONVENTIONS)}.")
+    return CONVENTIONS[name]
+
+
+def legend_in(comments: str) -> Codes:
+    """The codes that a comment such as "0: Wake, 1: N1" explains."""
+    pairs = re.findall(r"(?<![\w.])(-?\d{1,2}) ?[:=] ?([^\W\d][\w ]{0,20}?)(?=\s*(?:[,;\t\n]|-?\d+ ?[:=]|$))", comments)
+    return {int(code): stage for code, word in pairs if (stage := stage_of(word, True)) is not None}
+
+
+def read_stages(
+    labels: Sequence[str], path: Path, convention: str | None = None, stated: Codes | None = None
+) -> tuple[list[Stage], list[str]]:
+    """The stage of each label in a column of stages, and warnings. Unknown labels are unscored.
+
+    `convention` is the user's answer and `stated` what the file or its format says the numbers mean.
+    """
+    numbers = {label: code_of(label) for label in set(labels)}
+    used = {code for code in numbers.values() if code is not None}
+    warnings = []
+    if convention:
+        codes = named_convention(convention, path)
+    elif not used or (stated and (used <= set(stated) or _R in stated.values())):
+        codes = stated or {}
+    else:
+        name = _guess([code for label in labels if (code := numbers[label]) is not None], path)
+        codes = CONVENTIONS[name]
+        warnings.append(f"The stage numbers were read as {TITLES[name]}. If that is wrong, use --stage-codes.")
+    meaning = {label: stage_of(label, True) if code is None else codes.get(code) for label, code in numbers.items()}
+    if strange := sorted(used - set(codes)):
+        listed = ", ".join(map(str, strange[:8]))
+        warnings.append(f"These stage numbers have no meaning here and count as unscored: {listed}.")
+    return [_NONE if (stage := meaning[label]) is None else stage for label in labels], warnings
+
+
+def _guess(values: Sequence[int], path: Path) -> str:
+    used = set(values)
+    if 5 in used and 4 not in used:
+        used -= {-1, -2}  # Elan and PRANA number as R&K does, with no stage 4, and mark artefact below 0.
+    fitting = [name for name in ("rk", "yasa") if used <= set(CONVENTIONS[name])]
+    # A night with no 0 has no wake in either usual convention, which is more likely another convention.
+    if 0 in used and fitting and (len(fitting) == 1 or 4 not in used):
+        return fitting[0]
+    names = fitting[::-1] if 0 in used and fitting else list(CONVENTIONS)
+    doubt = "whether 4 is REM or deep sleep" if len(names) == 2 else "what they mean"
+    question = f"has stages as numbers and does not say {doubt}."
+    choices = [Choice(name, TITLES[name], _preview(values, CONVENTIONS[name])) for name in names]
+    raise AmbiguousFile(path, question, "stage_codes", choices)
+
+
+def _preview(values: Sequence[int], codes: Codes) -> str:
+    """A hypnogram in block characters, wake highest, over the share of each stage."""
+    stages = [codes.get(value, _NONE) for value in values]
+    width = min(len(stages), 60)
+    sketch = "".join(_SKETCH[stages[i * len(stages) // width]] for i in range(width))
+    counts = Counter(stages)
+    shown = [stage for stage in Stage if stage <= _R or counts[stage]]
+    return sketch + "\n" + ", ".join(f"{stage.text} {counts[stage] / len(stages):.0%}" for stage in shown)

@@ -1,0 +1,1 @@
+"""Scorings as tables, in text or in a workbook."""

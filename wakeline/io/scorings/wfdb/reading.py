@@ -1,0 +1,178 @@
+"""WFDB annotations: CinC 2018's stage changes and paired events, slpdb's codes per epoch, and beats."""
+
+import json
+import math
+import re
+from collections import defaultdict, deque
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from wakeline.io.labels.epochs import StageRow, epoch_length_from
+from wakeline.io.labels.rows import build_scoring, check_span, event_from
+from wakeline.io.labels.vocabulary import stage_of
+from wakeline.io.scorings.clocks import Clock, check_clock
+from wakeline.io.scorings.source import Source
+from wakeline.io.scorings.wfdb.binary import BEAT_SYMBOLS, COMMENT, SYMBOLS, Mark, parse_marks
+from wakeline.io.tables.dates import DAY_FIRST, date_readings, parse_elapsed
+from wakeline.io.tables.text import number_text, parse_number
+from wakeline.model import AROUSAL, BEAT, Event, FileError, Scoring, Stage
+from wakeline.model.event import Fields
+from wakeline.model.hypnogram import STANDARD_EPOCH
+
+RESOLUTION = "## time resolution: "
+EXTENT = "Wakeline: epochs of {} s until sample {}"
+"""A comment at sample 0. Stages stand only at changes, so without it or a header the last one has no end."""
+SLPDB_STAGES = {"W": Stage.W, "1": Stage.N1, "2": Stage.N2, "3": Stage.N3, "4": Stage.N3, "R": Stage.R}
+SLPDB_STAGES |= dict.fromkeys(("MT", "M", "?"), Stage.UNSCORED)
+SLPDB_KINDS = dict.fromkeys(("A", "LA", "HA", "X", "CAA"), AROUSAL) | dict.fromkeys(("OA", "CA"), "apnoea")
+SLPDB_KINDS |= {"H": "hypopnoea"} | {"L" * count: "limb_movement" for count in range(1, 5)}
+SLPDB_RATE = 250.0
+_WFDB_DEFAULT_RATE = 250.0
+
+
+class Header(NamedTuple):
+    rate: float | None = None
+    samples: float | None = None
+    start: Clock | None = None
+
+
+def read_header(source: Source, record: str | None = None) -> Header:
+    """The first line of the .hea beside the annotations."""
+    try:
+        text = Source(source.path.with_name(f"{record or source.path.stem}.hea")).text
+    except FileError:
+        return Header()
+    line = next((line.split() for line in text.split("\n") if line.strip() and not line.lstrip().startswith("#")), [])
+    _, _, rate, samples, clock, day = [*line, *[""] * 6][:6]
+    seconds = parse_elapsed(clock)
+    start = None if seconds is None else Clock(seconds, date_readings(day).get(DAY_FIRST))
+    return Header(parse_number(rate.partition("/")[0]) if rate else _WFDB_DEFAULT_RATE, parse_number(samples), start)
+
+
+def read(source: Source) -> Scoring:
+    marks = parse_marks(source.data, source.path)
+    if not marks:
+        raise source.unrecognised("it holds nothing")
+    return _scoring(marks, source, None)
+
+
+def read_listing(source: Source) -> Scoring:
+    """The text that rdann prints. Its times and sample numbers together tell the rate."""
+    marks, rate = [], None
+    row = re.compile(r"\s*(\[.*?\]|[\d:.,]+)\s+(\d{1,12})\s+(\S)\s+(\d{1,3})\s+(\d{1,3})\s+(\d{1,3})[\s,;]*(.*)")
+    for number, line in enumerate(source.text.split("\n"), 1):
+        if (found := row.fullmatch(line)) and found[3] in SYMBOLS:
+            sample, subtype, channel, count = (int(found[at]) for at in (2, 4, 5, 6))
+            marks.append(
+                Mark(sample, SYMBOLS.index(found[3]), found[7].strip(), channel % 256, count % 256, subtype % 256)
+            )
+            rate = round(sample / seconds, 1) if (seconds := parse_elapsed(found[1])) else rate
+        elif marks and line.strip():
+            raise source.error(
+                f"line {number} is not a WFDB annotation. Correct it, or list the file again with rdann."
+            )
+    if not marks:
+        raise source.error("lists no WFDB annotations. List the file again with rdann.")
+    return _scoring(marks, source, rate)
+
+
+def _scoring(marks: list[Mark], source: Source, rate: float | None) -> Scoring:
+    header = read_header(source)
+    preface = [mark.text for mark in marks if mark.sample == 0 and mark.code == COMMENT]
+    stated = next((parse_number(text[len(RESOLUTION) :]) for text in preface if text.startswith(RESOLUTION)), None)
+    rate = source.rate(stated or header.rate or rate)
+    extents = (re.fullmatch(EXTENT.format(r"([\d.]+)", r"(\d{1,15})"), text) for text in preface)
+    extent = next(filter(None, extents), None)
+    marks = [mark for mark in marks if mark.sample or not mark.text.startswith(("## ", EXTENT[:19]))]
+    length = epoch_length_from(source.epoch_length or (extent[1] if extent else None), source.path)
+    if _is_slpdb(marks):
+        scoring = _slpdb(marks, rate, length or STANDARD_EPOCH, source)
+    else:
+        end = header.samples / (header.rate or rate) if header.samples else source.duration
+        scoring = _paired(marks, rate, length, int(extent[2]) / rate if extent else end, source)
+    return check_clock(replace(scoring, extra=(*scoring.extra, ("rate", number_text(rate, 9)))), source, header.start)
+
+
+def seconds_at(sample: int, rate: float) -> float:
+    """Notes at sample 0 are the file's preface, so sample 1 stands for the very start."""
+    return 0.0 if sample == 1 else round(sample / rate, 6)
+
+
+def _is_slpdb(marks: list[Mark]) -> bool:
+    if not marks or any(
+        mark.code != COMMENT or (mark.text.upper().split() or [""])[0] not in SLPDB_STAGES for mark in marks
+    ):
+        return False
+    # W and R are also CinC's words, but there a stage is never repeated.
+    texts = [mark.text.upper() for mark in marks]
+    return any(text not in ("W", "R", "?", "MT") for text in texts) or any(a == b for a, b in pairwise(texts))
+
+
+def _slpdb(marks: list[Mark], rate: float, length: float, source: Source) -> Scoring:
+    stages, events = [], []
+    for mark in marks:
+        onset = seconds_at(mark.sample, rate)
+        stage, *codes = mark.text.upper().split()
+        stages.append(StageRow(onset, length, SLPDB_STAGES[stage], stage))
+        events += [Event(onset, length, SLPDB_KINDS.get(code, code), code) for code in codes]
+    scoring = build_scoring(stages, events, source.path, repr(length))
+    note = [] if events else ["The record has no event codes at all, so it was not scored for arousals."]
+    return replace(scoring, timed=False, format="slpdb", warnings=(*scoring.warnings, *note))
+
+
+def _paired(marks: list[Mark], rate: float, length: float | None, end: float | None, source: Source) -> Scoring:
+    changes, events, stage_fields = [], [], {}
+    waiting: defaultdict[tuple[str, int, int], deque[Mark]] = defaultdict(deque)
+    for mark in marks:
+        text = mark.text if mark.code == COMMENT else ""
+        if text.endswith(")") and (openers := waiting.get((text[:-1], mark.channel, mark.number))):
+            opener = openers.popleft()
+            onset = seconds_at(opener.sample, rate)
+            extra = (*_fields(opener, "chan"), ("@closing_subtype", str(mark.subtype)))
+            duration = round(seconds_at(mark.sample, rate) - onset, 6)
+            events.append(event_from(onset, duration, text[:-1].strip(), extra=extra))
+        elif text.startswith("("):
+            waiting[text[1:], mark.channel, mark.number].append(mark)
+        elif (stage := stage_of(text)) is not None:
+            stage_fields[text.strip()] = (mark.channel, mark.number, mark.subtype)
+            changes.append(StageRow(seconds_at(mark.sample, rate), None, stage, text.strip()))
+        else:
+            events.append(point_event(mark, rate))
+    unclosed = [mark for openers in waiting.values() for mark in openers]
+    warnings = [f"Events that open and never close are kept with no duration: {len(unclosed)}."] * bool(unclosed)
+    events += [point_event(mark, rate) for mark in unclosed]
+    if changes and end is None:
+        warnings.append("With no .hea beside the file, the last stage has no known end; it was given one epoch.")
+    scoring = build_scoring(_runs(changes, length, end, source), events, source.path, repr(length or STANDARD_EPOCH))
+    # CinC 2018 repeats each stage as a number in the subtype.
+    extra = (("@stage_fields", json.dumps(stage_fields)),)
+    return replace(scoring, format="wfdb", extra=extra, warnings=(*warnings, *scoring.warnings))
+
+
+def _runs(changes: list[StageRow], length: float | None, end: float | None, source: Source) -> list[StageRow]:
+    """The time before the first change is unscored, and the last lasts for the whole epochs that are left."""
+    if not changes:
+        return []
+    length = length or STANDARD_EPOCH
+    last = changes[-1]
+    check_span(0.0, end or 0.0, source.path)
+    epochs = max(math.floor(((end or 0.0) - last.onset) / length + 0.02), 1)
+    before = math.floor(changes[0].onset / length + 1e-6) * length
+    lead = [StageRow(round(changes[0].onset - before, 6), before, Stage.UNSCORED, "")] if before > 0 else []
+    return [*lead, *changes[:-1], last._replace(duration=epochs * length)]
+
+
+def _fields(mark: Mark, always: str = "") -> Fields:
+    named = (("chan", mark.channel), ("num", mark.number), ("subtype", mark.subtype))
+    return tuple((name, str(value)) for name, value in named if value or name == always)
+
+
+def point_event(mark: Mark, rate: float) -> Event:
+    onset, text = round(mark.sample / rate, 6), mark.text.strip()
+    if mark.symbol in BEAT_SYMBOLS:
+        return Event(onset, 0.0, BEAT, mark.symbol, extra=_fields(mark) + (("aux", text),) * bool(text))
+    extra = (*_fields(mark), ("code", str(mark.code)))
+    if mark.code == COMMENT and text:
+        return event_from(onset, 0.0, text, extra=extra)
+    return Event(onset, 0.0, "rhythm" if mark.symbol == "+" else "marker", text or mark.symbol, extra=extra)

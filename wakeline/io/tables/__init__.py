@@ -1,0 +1,1 @@
+"""Text and tables, for recordings and scorings alike."""

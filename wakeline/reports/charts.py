@@ -1,0 +1,208 @@
+"""Charts as plain values. A `role` names a colour of the theme: found, missed, extra, accent, label or other."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from wakeline.agreement.confusion import Confusion, EpochAgreement
+from wakeline.model import Floats, Spans
+from wakeline.reports.table import Table
+
+Range = tuple[float, float]
+Ticks = Sequence[tuple[float, str]]
+_MOST_BINS = 18
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """What lies behind a bar or a cell. With a `source`, these are arousals of that scoring or detector."""
+
+    spans: Spans = field(default_factory=Spans.of)
+    source: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Bar:
+    """`text` stands on the bar, and `tip` says in full what it is."""
+
+    left: float
+    right: float
+    height: float
+    role: str
+    text: str = ""
+    tip: str = ""
+    places: Places = field(default_factory=Places)
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """`style` is solid, dashed or points."""
+
+    x: Floats
+    y: Floats
+    role: str
+    name: str = ""
+    style: str = "solid"
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    """Bars and lines on two axes. `legend` names the bars' roles; `ticks` replace the numbers along the bottom."""
+
+    title: str
+    x_label: str
+    y_label: str
+    x_range: Range
+    y_range: Range
+    bars: Sequence[Bar] = ()
+    lines: Sequence[Line] = ()
+    legend: Mapping[str, str] = field(default_factory=dict)
+    ticks: Ticks = ()
+
+    @property
+    def x_ticks(self) -> list[float]:
+        return _round_ticks(*self.x_range, most=7)
+
+    @property
+    def y_ticks(self) -> list[float]:
+        """Whole numbers for bars, which are mostly counts."""
+        ticks = _round_ticks(*self.y_range, most=6)
+        return [tick for tick in ticks if tick == round(tick)] if self.bars and self.y_range[1] >= 3 else ticks
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """`share` is of its row, and sets the shade."""
+
+    row: int
+    column: int
+    count: int
+    share: float
+    tip: str
+    places: Places
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    title: str
+    row_label: str
+    column_label: str
+    classes: tuple[str, ...]
+    cells: Sequence[Cell]
+
+
+Chart = Plot | Matrix
+Block = Plot | Matrix | Table
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """Rows of charts and tables that belong together."""
+
+    title: str
+    rows: Sequence[Sequence[Block]]
+
+
+class Sample(NamedTuple):
+    """Values for a histogram, and the place in the night of each."""
+
+    name: str
+    role: str
+    values: Floats
+    places: Places | None = None
+
+
+def round_step(least: float) -> float:
+    """The first of 1, 2, 5, 10, 20, ... times a power of ten that is at least this."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least * (1 - 1e-9))
+
+
+def slot(group: int, place: int, count: int) -> Range:
+    """The sides of bar `place` of the `count` that stand around the tick at `group`."""
+    width = min(0.84 / count, 0.6)
+    left = group + (place - count / 2) * width
+    return left, left + width
+
+
+def bar_plot(
+    title: str,
+    x_label: str,
+    y_label: str,
+    groups: Sequence[str],
+    bars: Sequence[Bar],
+    legend: Mapping[str, str] | None = None,
+    top: float | None = None,
+) -> Plot:
+    """Bars in `slot`s over named groups, with room for their texts."""
+    top = top or max([3, *(bar.height for bar in bars)])
+    x_range = (-0.5, max(len(groups), 1) - 0.5)
+    return Plot(title, x_label, y_label, x_range, (0, 1.14 * top), bars, (), legend or {}, list(enumerate(groups)))
+
+
+def histogram(title: str, x_label: str, y_label: str, unit: str, samples: Sequence[Sample]) -> Plot:
+    """The samples side by side. Far outliers go into the end bins, or one would squeeze the rest into a single bar."""
+    every = np.concatenate([sample.values for sample in samples])
+    every = every[np.isfinite(every)]
+    edges, bars = _bin_edges(every), []
+    below, above = bool((every < edges[0]).any()), bool((every >= edges[-1]).any())
+    width = (edges[1] - edges[0]) / len(samples)
+    for place, sample in enumerate(samples):
+        bins = np.searchsorted(edges[1:-1], sample.values, side="right")
+        bins[~np.isfinite(sample.values)] = -1
+        for index in np.unique(bins[bins >= 0]).tolist():
+            inside, (low, high) = bins == index, edges[index : index + 2].tolist()
+            span = f"{low:g} to {high:g} {unit}"
+            if index == 0 and below:
+                span = f"under {high:g} {unit}"
+            elif index == len(edges) - 2 and above:
+                span = f"{low:g} {unit} or more"
+            places = Places(sample.places.spans.select(inside), sample.places.source) if sample.places else Places()
+            count, left = int(inside.sum()), low + place * width
+            tip = f"{title} {span.strip().replace('-', '−')}: {count} {sample.name.lower()}"
+            bars.append(Bar(left, left + width, count, sample.role, "", tip, places))
+    return Plot(
+        title,
+        x_label + "; end bins hold outliers" * (below or above),
+        y_label,
+        (float(edges[0]), float(edges[-1])),
+        (0, 1.1 * max([3, *(bar.height for bar in bars)])),
+        bars,
+        legend={sample.role: sample.name for sample in samples},
+    )
+
+
+def matrix(title: str, table: Confusion, reference: str, test: str, unit: str) -> Matrix:
+    """A confusion matrix. One night's cells lead to their stretches; a pooled one's lead nowhere."""
+    cells = []
+    for row, counts in enumerate(table.confusion.tolist()):
+        for column, count in enumerate(counts):
+            tip = f"{reference} says {table.classes[row]}, {test} says {table.classes[column]}: {count:,} {unit}"
+            places = Places(table.places(row, column)) if isinstance(table, EpochAgreement) else Places()
+            cells.append(Cell(row, column, count, count / max(sum(counts), 1), tip, places))
+    return Matrix(title, reference, test, table.classes, cells)
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut in the middle, since the names of files often differ only at the end."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+
+
+def _round_ticks(low: float, high: float, most: int) -> list[float]:
+    step = round_step((high - low) / most)
+    return [step * count for count in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
+
+
+def _bin_edges(values: Floats) -> Floats:
+    if not len(values):
+        return np.arange(11.0)
+    first, third = np.percentile(values, [25, 75])
+    reach = 4 * (third - first) or np.inf
+    low, high = max(values.min(), first - reach), min(values.max(), third + reach)
+    step = round_step((high - low) / min(_MOST_BINS, 4 + len(values) // 2) or 0.5)
+    lowest, highest = math.floor(low / step + 1e-9), math.floor(high / step + 1e-9)
+    margin = 2 * (highest - lowest < 2)
+    return (step * np.arange(lowest - margin, highest + 2 + margin)).round(9) + 0.0

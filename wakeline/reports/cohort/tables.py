@@ -1,0 +1,118 @@
+"""A cohort's statistics as tables to read, and as tidy rows for files."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from wakeline.agreement.cohort.areas import AREAS
+from wakeline.agreement.cohort.counts import DELAY, TITLES, figure_text
+from wakeline.agreement.cohort.results import (
+    INDICES,
+    CohortResults,
+    DetectorResults,
+    NightResult,
+    nights_text,
+    persons_text,
+)
+from wakeline.agreement.cohort.statistics import Estimate
+from wakeline.agreement.figures import UNDEFINED, number_text
+from wakeline.reports.table import Table
+
+Row = dict[str, object]
+_FIGURES = {name: "median_delay" if name == DELAY else name for name in TITLES | AREAS}
+NIGHT_COLUMNS = (
+    *("night", "detector", "status", *_FIGURES.values(), "tp", "fn", "fp", "basis", "events"),
+    *(f"{name}_{side}" for name in INDICES for side in ("expert", "detector")),
+    *("person", "reviewed", "corrected", "corrected_from_detector", "simulated", "warnings"),
+)
+SUMMARY_COLUMNS = ("detector", "measure", "over", "value", "low", "high", "nights", "persons", "basis")
+DIFFERENCE_COLUMNS = ("measure", "first", "second", "persons", "difference", "low", "high", "t", "p", "p_holm")
+
+
+def estimate_text(estimate: Estimate, text: Callable[[float | None], str]) -> str:
+    """Such as "76.1 % (72.9 to 79.0)"."""
+    if estimate.low is None:
+        return text(estimate.value)
+    low, high = (text(edge).split(" ")[0] for edge in (estimate.low, estimate.high))
+    return f"{text(estimate.value)} ({low} to {high})"
+
+
+def summary_table(results: DetectorResults) -> Table:
+    rows = [
+        ((TITLES | AREAS)[name], *(estimate_text(estimate, partial(figure_text, name)) for estimate in ways.values()))
+        for name, ways in results.estimates.items()
+    ]
+    who = f"{nights_text(len(results.scored))} of {persons_text(len(set(results.persons)))}"
+    return Table(f"{results.detector}: {who}", ("", "Pooled", "Mean of nights", "Median of nights"), rows)
+
+
+def difference_table(results: CohortResults) -> Table:
+    rows = [
+        (
+            f"{TITLES[one.measure]}: {one.first} − {one.second}",
+            estimate_text(one.test.difference, partial(figure_text, one.measure)),
+            number_text(one.test.t),
+            _p_text(one.test.p),
+            _p_text(one.p_holm),
+        )
+        for one in results.differences
+    ]
+    return Table("Detectors compared (paired bootstrap t-test)", ("", "Mean difference", "t", "p", "p, Holm"), rows)
+
+
+def index_table(results: CohortResults) -> Table:
+    rows = []
+    for detector in results.detectors:
+        for name, pair in detector.indices.items():
+            title, unit = INDICES[name]
+            limits = " to ".join(number_text(limit, 1) for limit in pair.limits) if pair.limits else UNDEFINED
+            bias = estimate_text(pair.bias, partial(number_text, decimals=1))
+            rows.append(
+                (f"{detector.detector}: {title}, {unit}", estimate_text(pair.correlation, number_text), bias, limits)
+            )
+    return Table("Against the expert", ("", "Pearson r", "Bias (detector − expert)", "Limits of agreement"), rows)
+
+
+def all_tables(results: CohortResults) -> list[Table]:
+    tables = [*map(summary_table, results.detectors), difference_table(results), index_table(results)]
+    return [table for table in tables if table.rows]
+
+
+def night_row(night: NightResult) -> Row:
+    row: Row = {"night": night.night, "detector": night.detector, "status": night.status, "person": night.person}
+    row |= {column: night.figure(name) for name, column in _FIGURES.items()}
+    if night.tally:
+        row |= dict(zip(("tp", "fn", "fp"), night.tally.counts.tolist(), strict=False)) | {"basis": night.tally.basis}
+    for name, (expert, detector) in night.indices.items():
+        row |= {f"{name}_expert": expert, f"{name}_detector": detector}
+    return row | {
+        "events": night.events,
+        "reviewed": round(night.reviewed, 4),
+        "corrected": night.corrected,
+        "corrected_from_detector": night.flattering,
+        "simulated": night.simulated,
+        "warnings": " ".join(night.warnings),
+    }
+
+
+def summary_rows(results: CohortResults) -> Iterator[Row]:
+    for one in results.detectors:
+        about = {"detector": one.detector, "basis": one.basis}
+        counted = {"nights": len(one.scored), "persons": len(set(one.persons))}
+        for name, ways in one.estimates.items():
+            for way, estimate in ways.items():
+                yield about | counted | {"measure": _FIGURES[name], "over": way} | estimate._asdict()
+        for name, pair in one.indices.items():
+            lower, upper = map(Estimate, pair.limits or (None, None))
+            figures = {"pearson_r": pair.correlation, "bias": pair.bias, "lower_limit": lower, "upper_limit": upper}
+            for way, estimate in figures.items():
+                yield about | {"measure": name, "over": way, "nights": len(pair.nights)} | estimate._asdict()
+
+
+def difference_rows(results: CohortResults) -> Iterator[Row]:
+    for one in results.differences:
+        values = (*one[:3], one.test.persons, *one.test.difference, one.test.t, one.test.p, one.p_holm)
+        yield dict(zip(DIFFERENCE_COLUMNS, values, strict=True))
+
+
+def _p_text(p: float | None) -> str:
+    return "< 0.001" if p is not None and p < 0.001 else number_text(p, 3)

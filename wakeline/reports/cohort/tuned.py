@@ -1,0 +1,30 @@
+"""What a search found, as tables."""
+
+from functools import partial
+
+from wakeline.agreement.cohort.counts import TITLES, figure_text
+from wakeline.agreement.cohort.statistics import Estimate
+from wakeline.agreement.search.sweep import value_text
+from wakeline.agreement.search.trials import OVER
+from wakeline.cohort.tuning.tune import Tuned
+from wakeline.reports.cohort.tables import estimate_text
+from wakeline.reports.table import Table
+
+
+def tuned_tables(tuned: Tuned) -> list[Table]:
+    figures = tuned.figures
+    rows = [
+        (
+            TITLES[name],
+            *(estimate_text(one.get(name, Estimate(None)), partial(figure_text, name)) for one in figures.values()),
+        )
+        for name in tuned.fitted.measures
+    ]
+    header = ("", *(column.replace("_", " ").capitalize() for column in figures))
+    choices = [tuned.recipe.settings, tuned.settings, *(best.settings for best in tuned.found.by_fold)]
+    values = [(name, *(value_text(settings[name]) for settings in choices)) for name in tuned.axes]
+    folds = (f"Fold {number}" for number in range(1, len(tuned.found.by_fold) + 1))
+    return [
+        Table(f"Figures, {OVER[tuned.plan.goal.over]}, with 95 % intervals", header, rows),
+        Table("Settings, and those found without each fold", ("", "Before", "Fitted", *folds), values),
+    ]

@@ -1,0 +1,1 @@
+"""A night's report, as tables, charts and files."""

@@ -1,0 +1,86 @@
+"""A review's scorings and detectors, each held against its reference, for the statistics window and the report."""
+
+from pathlib import Path
+
+from wakeline.agreement import compare
+from wakeline.agreement.analysis import Analysis, Study
+from wakeline.detectors import Detector, Settings
+from wakeline.model import Scoring
+from wakeline.review.edits.scorings import detectors_behind
+from wakeline.review.review import Review
+
+SIMULATED = "This night is simulated. Its figures test the program, and say nothing of accuracy on real nights."
+
+
+def study_of(review: Review) -> Study:
+    """Every other scoring, and each detector that has an answer. A copy that was never edited is not shown twice."""
+    reference = shown_name(review, review.reference.name)
+    others = dict.fromkeys(shown_name(review, name) for name in review.layers.names)
+    rival = review.rival and shown_name(review, review.rival.name)
+    scorings = [
+        _of_scoring(review, name, reference)
+        for name in others
+        if name != reference and (name == rival or not review.layers[name].scoring.is_empty)
+    ]
+    detectors = [analysis for id in review.detectors if (analysis := _of_detector(review, id, reference))]
+    return Study(reference, review.reference.scoring, (*scorings, *detectors))
+
+
+def shown_name(review: Review, name: str) -> str:
+    """A scoring's own name once it is edited, and until then that of the one it is a copy of."""
+    base = review.layers.base_name(name)
+    return base if base and base in review.layers.names and not review.layers.is_edited(name) else name
+
+
+def source_name(scoring: Scoring) -> str | None:
+    """The file that it came from, which a name such as Expert does not tell."""
+    return scoring.path.name if scoring.path else None
+
+
+def detector_name(review: Review, detector_id: str) -> str:
+    """A model goes by its folder alone, since the rest of the path is the user's. No two sides share a name."""
+    name = Path(detector_id).name
+    twins = [id for id in review.detectors if Path(id).name == name]
+    name += f" {twins.index(detector_id) + 1}" * (len(twins) > 1)
+    return f"{name} (detector)" if name in review.layers.names else name
+
+
+def _of_scoring(review: Review, name: str, reference: str) -> Analysis:
+    night, layers = review.recording, review.layers
+    comparison = compare(
+        review.reference.scoring, layers[name].scoring, review.options, duration=night.duration, gaps=night.gaps
+    )
+    cautions = tuple(
+        f"{copy} was corrected from {original}, so the two are not independent."
+        for copy, original in ((name, reference), (reference, name))
+        if layers.base_name(copy) == original
+    )
+    file = source_name(layers[name].scoring)
+    return Analysis(name, comparison, None, {"file": file}, cautions, f"From {file}." if file else "")
+
+
+def _of_detector(review: Review, detector_id: str, reference: str) -> Analysis | None:
+    if (comparison := review.detector_comparison(detector_id)) is None:
+        return None
+    name, tuning = detector_name(review, detector_id), review.tuning
+    flattered = detector_id in detectors_behind(review, review.reference.name)
+    provenance = {
+        "detector": Path(detector_id).name,
+        "parameters": dict(tuning.settings(detector_id)),
+        "corrected_from_detector": flattered,
+    }
+    flattery = f"The reference, {reference}, was corrected from the output of {name}, which flatters that detector."
+    cautions = (*[flattery] * flattered, *tuning.warnings(detector_id))
+    evidence = next(iter(tuning.evidence(detector_id)), None)
+    description = _description(tuning.detector(detector_id), tuning.settings(detector_id))
+    return Analysis(name, comparison, evidence, provenance, cautions, description)
+
+
+def _description(detector: Detector, settings: Settings) -> str:
+    texts = []
+    for parameter in detector.parameters:
+        value = settings[parameter.name]
+        if isinstance(value, bool):
+            value = "on" if value else "off"
+        texts.append(f"{parameter.name} " + (f"{value:g} {parameter.unit}".strip() if parameter.is_number else value))
+    return f"{detector.title}: {', '.join(texts)}." if texts else f"{detector.title}."

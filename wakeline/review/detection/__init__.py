@@ -1,0 +1,1 @@
+"""Running detectors on a night: their settings, presets, cached features and results."""

@@ -1,0 +1,148 @@
+"""The detectors of an open night: their settings, cached features and present answers."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from wakeline.detectors import Context, Detector, Features, Inputs, Settings, choose_inputs, get_detector
+from wakeline.model import AROUSAL, Detection, Evidence, Hypnogram, Progress, Recording, WakelineError, no_progress
+from wakeline.review.memo import Memo
+from wakeline.review.named_scorings import Layer
+from wakeline.review.storage.state import State
+
+SETTINGS = "settings"
+INPUTS = "inputs"
+# Enough to step back and forth over one slow parameter, or to undo it, without waiting.
+_FEATURES_KEPT = 2
+
+
+@dataclass(frozen=True)
+class FeatureWork:
+    """Features still to be computed. `run` is safe in any thread; hand its result to `Tuning.keep`."""
+
+    detector_id: str
+    key: tuple[Any, ...]
+    run: Callable[[Progress], Features]
+
+
+class Tuning:
+    """`recording` and `layer` give the night as it stands, since corrections to either change the answers."""
+
+    def __init__(self, state: State, recording: Callable[[], Recording], layer: Callable[[], Layer]) -> None:
+        self._state = state
+        self._recording = recording
+        self._layer = layer
+        self._memo = Memo()
+        self._features: dict[str, dict[tuple[Any, ...], Features]] = {}
+        self.previews: dict[str, Settings] = {}
+
+    def detector(self, detector_id: str) -> Detector:
+        return self._memo.get(("detector", detector_id), None, lambda: get_detector(detector_id))
+
+    def saved_settings(self, detector_id: str) -> Settings:
+        saved = self._state.get(SETTINGS, detector_id, {})
+        return self._memo.get(("settings", detector_id), saved, lambda: _tolerant(self.detector(detector_id), saved))
+
+    def settings(self, detector_id: str) -> Settings:
+        """The settings in force, which differ from the saved ones while a slider is held."""
+        return self.previews.get(detector_id) or self.saved_settings(detector_id)
+
+    def chosen(self, detector_id: str) -> Mapping[str, str]:
+        """The channels that the user picked, by role."""
+        chosen: Mapping[str, str] = self._state.get(INPUTS, detector_id, {})
+        return chosen
+
+    def problem(self, detector_id: str) -> str | None:
+        """Why the detector cannot run on this night."""
+        inputs = self._inputs(detector_id)
+        return inputs if isinstance(inputs, str) else None
+
+    def context(self) -> Context:
+        recording, scoring = self._recording(), self._layer().scoring
+        # Detectors never read arousals, so leaving them out spares a rerun after each verdict.
+        others = self._memo.get("not arousals", scoring, lambda: tuple(e for e in scoring.events if e.kind != AROUSAL))
+        inputs = (recording.duration, scoring.hypnogram, others)
+        return self._memo.get("context", inputs, lambda: Context(recording.duration, replace(scoring, events=others)))
+
+    def features(self, detector_id: str) -> Features | None:
+        if self.problem(detector_id):
+            return None
+        return self._features.get(detector_id, {}).get(self.feature_key(detector_id))
+
+    def work(self, detector_id: str) -> FeatureWork | None:
+        """What remains to be computed before the detector has an answer."""
+        inputs = self._inputs(detector_id)
+        if isinstance(inputs, str) or self.features(detector_id) is not None:
+            return None
+        detector, settings = self.detector(detector_id), self.saved_settings(detector_id)
+        key = self.feature_key(detector_id)
+        return FeatureWork(detector_id, key, lambda progress: detector.features(inputs, settings, progress))
+
+    def keep(self, work: FeatureWork, features: Features) -> None:
+        kept = self._features.setdefault(work.detector_id, {})
+        kept[work.key] = features
+        for key in list(kept)[:-_FEATURES_KEPT]:
+            del kept[key]
+
+    def compute(self, detector_id: str, progress: Progress = no_progress) -> Detection:
+        """The answer, computing the features here and now if need be."""
+        if work := self.work(detector_id):
+            self.keep(work, work.run(progress))
+        if (detection := self.detection(detector_id)) is None:
+            raise WakelineError(self.problem(detector_id))
+        return detection
+
+    def detection(self, detector_id: str) -> Detection | None:
+        """None until the features are there."""
+        detection: Detection | None = self._answer(detector_id, "decide")
+        return detection
+
+    def evidence(self, detector_id: str) -> tuple[Evidence, ...]:
+        return self._answer(detector_id, "evidence") or ()
+
+    def warnings(self, detector_id: str) -> tuple[str, ...]:
+        inputs, features = self._inputs(detector_id), self.features(detector_id)
+        if isinstance(inputs, str) or features is None:
+            return ()
+        detector, settings = self.detector(detector_id), self.settings(detector_id)
+        key = (self.feature_key(detector_id), settings)
+        own = self._memo.get(("warnings", detector_id), key, lambda: detector.warnings(inputs, settings, features))
+        return (*own, *detector.context_warnings(settings, self.context()))
+
+    def _answer(self, detector_id: str, method: str) -> Any:
+        if (features := self.features(detector_id)) is None:
+            return None
+        settings, context = self.settings(detector_id), self.context()
+        step = getattr(self.detector(detector_id), method)
+        inputs = (self.feature_key(detector_id), settings, context)
+        return self._memo.get((method, detector_id), inputs, lambda: step(features, settings, context))
+
+    def _inputs(self, detector_id: str) -> Inputs | str:
+        recording, chosen, stages = self._recording(), self.chosen(detector_id), self._stages()
+
+        def choose() -> Inputs | str:
+            try:
+                return choose_inputs(self.detector(detector_id), recording, chosen, stages=stages)
+            except WakelineError as error:
+                return str(error)
+
+        return self._memo.get(("inputs", detector_id), (recording, chosen, stages), choose)
+
+    def feature_key(self, detector_id: str) -> tuple[Any, ...]:
+        """Equal for as long as the features are."""
+        settings = self.saved_settings(detector_id)
+        detector = self.detector(detector_id)
+        slow = [settings[parameter.name] for parameter in detector.parameters if parameter.slow]
+        stages = self._stages() if detector.reads_stages else None
+        return (self._recording(), stages, tuple(sorted(self.chosen(detector_id).items())), *slow)
+
+    def _stages(self) -> Hypnogram:
+        """Features that read stages read the loaded ones where there are any, so that restaging starts no rerun."""
+        layer = self._layer()
+        return layer.base.hypnogram if layer.base.hypnogram.is_scored else layer.scoring.hypnogram
+
+
+def _tolerant(detector: Detector, saved: Mapping[str, Any]) -> Settings:
+    """A review must open even if a plug-in has since dropped a parameter."""
+    names = {parameter.name for parameter in detector.parameters}
+    return detector.settings() | {name: value for name, value in saved.items() if name in names}

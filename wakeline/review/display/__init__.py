@@ -1,0 +1,1 @@
+"""Signals as they are drawn: the montage, filters, envelopes and the spectrogram."""

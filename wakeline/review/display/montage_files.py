@@ -1,0 +1,62 @@
+"""Montages on disk: the ones users name, and the last used for each set of channels."""
+
+import hashlib
+import json
+import math
+from dataclasses import asdict
+from pathlib import Path
+
+from wakeline.io.documents import read_document, write_document
+from wakeline.io.folders import data_folder
+from wakeline.model import FileError, Recording
+from wakeline.review.display.filtering import Band
+from wakeline.review.display.montage import Montage, Trace, default_montage, fits
+
+FORMAT_VERSION = 1
+
+
+def montage_folder() -> Path:
+    return data_folder() / "montages"
+
+
+def save_montage(montage: Montage, path: Path) -> None:
+    write_document(path, "montage", FORMAT_VERSION, {"traces": [asdict(trace) for trace in montage]})
+
+
+def load_montage(path: Path) -> Montage:
+    document = read_document(path, "montage", FORMAT_VERSION)
+    try:
+        montage = tuple(Trace(**entry | {"band": Band(**entry["band"])}) for entry in document["traces"])
+        if all(map(_is_sound, montage)):
+            return montage
+    except (KeyError, TypeError):
+        pass
+    raise FileError(path, "is a damaged montage: a trace lacks a field or has an impossible value.")
+
+
+def remember_montage(recording: Recording, montage: Montage) -> None:
+    """The next night with the same channels opens this way."""
+    save_montage(montage, _remembered_path(recording))
+
+
+def montage_for(recording: Recording) -> Montage:
+    try:
+        remembered = load_montage(_remembered_path(recording))
+    except FileError:
+        return default_montage(recording)
+    return remembered if remembered and all(fits(recording, t) for t in remembered) else default_montage(recording)
+
+
+def _remembered_path(recording: Recording) -> Path:
+    channels = sorted((name, channel.kind, channel.unit) for name, channel in recording.by_name.items())
+    return montage_folder() / "last" / f"{hashlib.sha256(json.dumps(channels).encode()).hexdigest()[:16]}.json"
+
+
+def _is_sound(trace: Trace) -> bool:
+    corners = asdict(trace.band).values()
+    texts = (trace.channel, trace.reference, trace.unit, trace.colour)
+    return (
+        0 < trace.scale < math.inf
+        and all(corner == 0 or 0.01 <= corner < math.inf for corner in corners)
+        and all(isinstance(text, str) for text in texts)
+    )

@@ -1,0 +1,162 @@
+"""Edits to the scoring being corrected, and to the channels. Each function makes one step that can be undone."""
+
+import uuid
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from wakeline.model import AROUSAL, ARTEFACT, NOTE, Event, Kind, Recording, Stage, WakelineError
+from wakeline.model.hypnogram import STAGE_TEXTS
+from wakeline.review.channel_corrections import CHANNELS
+from wakeline.review.detection.detectors import INPUTS
+from wakeline.review.devices import PARTS, combined, part_key
+from wakeline.review.named_scorings import DELETED, epoch_range, events_table, stages_table
+from wakeline.review.review import Review
+from wakeline.review.storage.snapshot import pack_event
+from wakeline.review.storage.state import Change, Edit
+
+AROUSAL_SUBTYPES = tuple(
+    f"Arousal ({cause})" for cause in ("spontaneous", "respiratory", "limb movement", "snore", "external")
+)
+
+
+def check_kind(text: str) -> str:
+    """A typed kind of event. One that would be read back from an export as a stage is refused."""
+    kind = " ".join(text.split())
+    if not kind or kind.casefold() in {stage.casefold() for stage in STAGE_TEXTS}:
+        raise WakelineError(f"“{kind}” cannot be a kind of event: it is empty or names a stage. Choose another word.")
+    return kind.casefold() if kind.casefold() in (AROUSAL, ARTEFACT, NOTE) else kind
+
+
+def set_lights(review: Review, kind: str, time: float) -> str:
+    """A night has one lights off and one lights on, so setting either again moves it."""
+    layer = review.editing
+    for event_id, event in zip(layer.ids, layer.scoring.events, strict=True):
+        if event.kind == kind:
+            change_event(review, event_id, replace(event, onset=time))
+            return event_id
+    return add_event(review, Event(time, 0.0, kind))
+
+
+def new_id() -> str:
+    return "n" + uuid.uuid4().hex[:12]
+
+
+def describe(event: Event | None) -> str:
+    if event is None:
+        return ""
+    wording = "".join(f" “{text}”" for text in (event.label, event.note) if text)
+    return f"{event.kind} {event.onset:.3f} to {event.end:.3f} s{wording}"
+
+
+def event_change(review: Review, event_id: str, event: Event | None) -> Change:
+    """Put an event under this id, or with None take it away."""
+    in_base = event_id.isdigit()
+    after = pack_event(event) if event else DELETED if in_base else None
+    return review.state.change(events_table(review.editing.name), event_id, after)
+
+
+def stage_changes(review: Review, stages: Mapping[int, Stage]) -> tuple[Change, ...]:
+    """Setting an epoch back to the base's stage drops the correction, so the source's own wording returns."""
+    layer = review.editing
+    keys = {layer.epoch_key(index): stage for index, stage in stages.items()}
+    return tuple(
+        review.state.change(
+            stages_table(layer.name), str(key), None if layer.base.hypnogram.stage(key) == stage else stage.text
+        )
+        for key, stage in keys.items()
+    )
+
+
+def add_event(review: Review, event: Event) -> str:
+    event_id = new_id()
+    _put_event(review, f"add {event.kind}", event_id, _fitted(review, event))
+    return event_id
+
+
+def change_event(review: Review, event_id: str, event: Event) -> None:
+    before = review.editing.event(event_id)
+    if before is not None and event != before:
+        same_time = (event.onset, event.duration) == (before.onset, before.duration)
+        _put_event(review, f"change {event.kind}", event_id, event if same_time else _fitted(review, event))
+
+
+def delete_event(review: Review, event_id: str) -> None:
+    if event := review.editing.event(event_id):
+        _put_event(review, f"delete {event.kind}", event_id, None)
+
+
+def set_stage(review: Review, epochs: Iterable[int], stage: Stage) -> None:
+    """Stage epochs, numbered as in the corrected hypnogram; they may lie beyond either of its ends."""
+    grid = review.corrected.hypnogram
+    inside = epoch_range(grid, review.recording.duration)
+    if not (epochs := [index for index in epochs if index in inside]):
+        return
+    before = " ".join(dict.fromkeys(grid.stage(index).text for index in epochs))
+    changes = stage_changes(review, dict.fromkeys(epochs, stage))
+    review.commit(Edit("stage", changes, review.editing.name, grid.epoch_onset(epochs[0]), before, stage.text))
+
+
+def correct_channels(review: Review, corrections: Mapping[str, tuple[Kind, str]]) -> None:
+    """Say what channels really measure, and in which unit their values really are."""
+    now, source = review.recording.by_name, review.source.by_name
+    wanted = {name: fix for name, fix in corrections.items() if fix != (now[name].kind, now[name].unit)}
+    changes = tuple(
+        review.state.change(
+            CHANNELS,
+            name,
+            None if (kind, unit) == (source[name].kind, source[name].unit) else {"kind": kind, "unit": unit},
+        )
+        for name, (kind, unit) in wanted.items()
+    )
+    before = "; ".join(f"{name}: {now[name].kind} in {now[name].unit}" for name in wanted)
+    after = "; ".join(f"{name}: {kind} in {unit}" for name, (kind, unit) in wanted.items())
+    review.commit(Edit("correct channels", changes, before=before, after=after))
+
+
+def place_part(review: Review, part: Recording, offset: float | None = None, drift: float = 0.0) -> None:
+    """Add another file's signals to the night, or line them up anew. With no `offset` in seconds, by the clock."""
+    review.commit(
+        Edit("align recording", (part_change(review, part, offset, drift),), after=_alignment(part, offset, drift))
+    )
+
+
+def part_change(review: Review, part: Recording, offset: float | None = None, drift: float = 0.0) -> Change:
+    assert part.path is not None
+    key, entries = part_key(review.store.recording, part.path), review.state.table(PARTS)
+    order = entries[key]["order"] if key in entries else 1 + max((e["order"] for e in entries.values()), default=0)
+    entry = {"offset": offset, "drift": drift, "order": order}
+    # Tried first, so that an alignment that is refused never gets into the review.
+    combined(review.main, review.parts | {key: part}, {**entries, key: entry})
+    review.parts.setdefault(key, part)
+    return review.state.change(PARTS, key, entry)
+
+
+def remove_part(review: Review, key: str) -> None:
+    review.commit(Edit("remove recording", (review.state.change(PARTS, key, None),), before=key))
+
+
+def _alignment(part: Recording, offset: float | None, drift: float) -> str:
+    place = "by its clock" if offset is None else f"at {offset:.3f} s"
+    return f"{part.path.name if part.path else ''} {place}, drift {drift:g} ppm"
+
+
+def choose_input(review: Review, detector_id: str, role: str, name: str) -> None:
+    chosen = review.tuning.chosen(detector_id)
+    change = review.state.change(INPUTS, detector_id, {**chosen, role: name})
+    review.commit(Edit("choose channel", (change,), before=chosen.get(role, ""), after=name, detector=detector_id))
+
+
+def _put_event(review: Review, action: str, event_id: str, event: Event | None) -> None:
+    before = review.editing.event(event_id)
+    time = next(known.onset for known in (event, before) if known)
+    changes = (event_change(review, event_id, event),)
+    review.commit(Edit(action, changes, review.editing.name, time, describe(before), describe(event)))
+
+
+def _fitted(review: Review, event: Event) -> Event:
+    """Inside the recording, and to the millisecond, which every format holds."""
+    duration = review.recording.duration
+    if not (event.duration >= 0 and event.end >= 0 and event.onset <= duration):
+        raise WakelineError(f"An event must lie within the recording, 0 to {duration:g} s.")
+    onset, end = round(max(event.onset, 0.0), 3), round(min(event.end, duration), 3)
+    return replace(event, onset=onset, duration=round(end - onset, 3))

@@ -1,0 +1,49 @@
+"""The AASM's conditions for an arousal, as hints. They never block an edit."""
+
+import numpy as np
+
+from wakeline.model import AROUSAL, Kind, Recording, Scoring, Stage
+from wakeline.review.display.filtering import Band, read_filtered
+
+SHORTEST = 3.0
+SLEEP_BEFORE = 10.0
+EMG_SECONDS = 1.0
+# The manual says "an increase" and gives no size; this one is ours.
+EMG_RISE = 1.5
+_EMG_STEP = 0.25
+
+
+def arousal_hints(recording: Recording, scoring: Scoring, onset: float, end: float) -> list[str]:
+    hints = []
+    if end - onset < SHORTEST - 1e-6:
+        hints.append("under 3 s")
+    if _lacks_sleep_before(scoring, onset):
+        hints.append("less than 10 s of sleep before")
+    if scoring.hypnogram.stages_at(np.array([onset]))[0] == Stage.R and _chin_rises(recording, onset, end) is False:
+        hints.append("REM with no rise in chin EMG")
+    return hints
+
+
+def _lacks_sleep_before(scoring: Scoring, onset: float) -> bool:
+    arousals = scoring.spans(AROUSAL)
+    earlier = (arousals.end <= onset + 1e-6) & (arousals.end > onset - SLEEP_BEFORE + 1e-6) & (arousals.onset < onset)
+    # An arousal often turns its own epoch into wake, so that epoch counts as wake only if the one before was too.
+    grid = scoring.hypnogram
+    own = grid.index_at(onset)
+    reaches_back = onset - grid.epoch_onset(own) < SLEEP_BEFORE
+    awake = grid.stage(own - 1) == Stage.W and (reaches_back or grid.stage(own) == Stage.W)
+    return awake or (scoring.timed and bool(earlier.any()))
+
+
+def _chin_rises(recording: Recording, onset: float, end: float) -> bool | None:
+    """None where there is no chin signal to tell from."""
+    chin = next((channel for channel in recording.channels_of(Kind.EMG) if channel.rate >= 40), None)
+    if chin is None:
+        return None
+    first, size = chin.index(onset - SLEEP_BEFORE), round(_EMG_STEP * chin.rate)
+    values = read_filtered(chin, Band(high_pass=10), first, chin.index(min(end, onset + 60)))
+    level = np.sqrt(np.mean(values[: len(values) // size * size].reshape(-1, size) ** 2, axis=1))
+    before, during = np.split(level, [round(SLEEP_BEFORE * chin.rate / size)])
+    if np.isnan(before).all() or np.isnan(during).all():
+        return None
+    return bool((during > EMG_RISE * np.nanmedian(before)).sum() * size / chin.rate >= EMG_SECONDS - _EMG_STEP / 2)

@@ -1,0 +1,153 @@
+"""Edits to the set of scorings: load one, start one, remove one."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from wakeline.model import Hypnogram, Scoring, WakelineError
+from wakeline.review.edits.consensus import majority
+from wakeline.review.edits.editing import new_id
+from wakeline.review.named_scorings import SCORINGS, events_table, stages_table, verdicts_table
+from wakeline.review.review import CHOICES, Review
+from wakeline.review.storage.location import file_fingerprint
+from wakeline.review.storage.snapshot import digest, pack_scoring
+from wakeline.review.storage.state import Change, Edit
+
+EXPERT = "Expert"
+CORRECTED = "Corrected"
+
+
+def loading_changes(review: Review, scoring: Scoring, *, asked_for: bool) -> tuple[Change, ...]:
+    """What adds a scoring from a file, unless the review has it already.
+
+    One that the user removed comes back only when `asked_for`, not each time it is found beside the recording.
+    """
+    snapshot = pack_scoring(scoring)
+    mark = digest(snapshot)
+    source = source_mark(scoring.path)
+    for name, entry in review.state.table(SCORINGS).items():
+        # A file that is only found again is known by its bytes, however it would be read today.
+        if mark in entry.get("digests", ()) or (source and not asked_for and entry.get("source") == source):
+            return (review.state.change(SCORINGS, name, entry | {"removed": False}),) if asked_for else ()
+    loaded = [name for name in review.layers.names if not review.layers.is_editable(name)]
+    name = review.layers.free_name(scoring.path.stem if loaded and scoring.path else EXPERT)
+    changes = [_new_entry(review, name, {"snapshot": snapshot, "digests": [mark], "source": source})]
+    entry = review.state.get(SCORINGS, CORRECTED)
+    if entry and not entry.get("base") and not review.layers.is_edited(CORRECTED):
+        changes.append(review.state.change(SCORINGS, CORRECTED, entry | {"base": name}))
+    return tuple(changes)
+
+
+def source_mark(path: Path | None) -> str | None:
+    return file_fingerprint([path]) if path and path.is_file() else None
+
+
+def has_source(review: Review, path: Path) -> bool:
+    source = source_mark(path)
+    return any(source and entry.get("source") == source for entry in review.state.table(SCORINGS).values())
+
+
+def ensure_editable(review: Review) -> None:
+    if not review.layers.editable_names:
+        review.store.assume(_new_entry(review, review.layers.free_name(CORRECTED), {"editable": True}))
+
+
+def load_scoring(review: Review, scoring: Scoring) -> None:
+    source = scoring.path.name if scoring.path else ""
+    review.commit(Edit("load scoring", loading_changes(review, scoring, asked_for=True), after=source))
+
+
+def replace_loaded(review: Review, name: str, scoring: Scoring, action: str) -> None:
+    """Read a loaded scoring anew, as when its labels are mapped. Corrections on top of it stay with their events."""
+    old, changes = review.layers[name].scoring, []
+    entry, snapshot = review.state.get(SCORINGS, name), pack_scoring(scoring)
+    entry = entry | {"snapshot": snapshot, "digests": [*entry.get("digests", ()), digest(snapshot)]}
+    for copy in (other for other in review.state.table(SCORINGS) if review.layers.base_name(other) == name):
+        changes += _carried_over(review, copy, old, scoring)
+    review.commit(Edit(action, (review.state.change(SCORINGS, name, entry), *changes), scoring=name))
+
+
+def _carried_over(review: Review, copy: str, old: Scoring, new: Scoring) -> list[Change]:
+    """Corrections name events by their place in the base, and epochs by their number; both may have changed."""
+    places: dict[tuple[float, float, str], list[str]] = {}
+    for index, event in enumerate(new.events):
+        places.setdefault((event.onset, event.duration, event.label), []).append(str(index))
+    ids = {}
+    for index, event in enumerate(old.events):
+        same = places.get((event.onset, event.duration, event.label))
+        ids[str(index)] = same.pop(0) if same else new_id()
+    events = {ids.get(key, key): value for key, value in review.state.table(events_table(copy)).items()}
+    half = old.hypnogram.epoch_length / 2
+    stages = {
+        str(new.hypnogram.index_at(old.hypnogram.epoch_onset(int(key)) + half)): value
+        for key, value in review.state.table(stages_table(copy)).items()
+    }
+    judged = {key: _renumbered(entry, ids) for key, entry in review.state.table(verdicts_table(copy)).items()}
+    return [
+        review.state.change(table, key, values.get(key))
+        for table, values in (
+            (events_table(copy), events),
+            (stages_table(copy), stages),
+            (verdicts_table(copy), judged),
+        )
+        for key in dict.fromkeys([*review.state.table(table), *values])
+    ]
+
+
+def _renumbered(verdict: dict[str, Any], ids: dict[str, str]) -> dict[str, Any]:
+    if "added" in verdict:
+        verdict = verdict | {"added": ids.get(verdict["added"], verdict["added"])}
+    if "removed" in verdict:
+        event_id, event = verdict["removed"]
+        verdict = verdict | {"removed": [ids.get(event_id, event_id), event]}
+    return verdict
+
+
+def start_scoring(review: Review, name: str, copy_of: str | None = None, epoch_length: float | None = None) -> None:
+    """Begin an editable scoring, from another or from nothing, and send edits to it."""
+    if copy_of is not None and not review.layers.is_editable(copy_of):
+        _add_editable(review, name, {"base": copy_of}, f"a copy of {copy_of}")
+    elif copy_of is not None:
+        entry = {"snapshot": pack_scoring(review.layers[copy_of].scoring), "from": [copy_of]}
+        _add_editable(review, name, entry, f"a copy of {copy_of}")
+    else:
+        # On the same grid as the others, so that epochs can be compared one to one.
+        grid = review.corrected.hypnogram
+        length = epoch_length or grid.epoch_length
+        empty = Scoring(Hypnogram.of((), length, grid.onset % length), start=review.recording.start)
+        _add_editable(review, name, {"snapshot": pack_scoring(empty)}, "empty")
+
+
+def make_consensus(review: Review, name: str, voters: Sequence[str]) -> None:
+    if len(voters) < 2:
+        raise WakelineError("A consensus needs two scorings or more.")
+    agreed = majority([review.layers[voter].scoring for voter in voters])
+    entry = {"snapshot": pack_scoring(agreed), "from": list(voters)}
+    _add_editable(review, name, entry, f"the majority of {', '.join(voters)}")
+
+
+def remove_scoring(review: Review, name: str) -> None:
+    """Hide a scoring. It stays in the review file, so this can be undone and its copies keep their base."""
+    if review.layers.editable_names == (name,):
+        raise WakelineError(f"{name} is the only scoring that can be edited. Start another before removing it.")
+    entry = review.state.get(SCORINGS, name) | {"removed": True}
+    review.commit(Edit("remove scoring", (review.state.change(SCORINGS, name, entry),), scoring=name))
+
+
+def detectors_behind(review: Review, name: str) -> set[str]:
+    """The detectors whose output was accepted into a scoring, which therefore flatters them."""
+    own = {edit.detector for edit in review.state.undoable if edit.scoring == name and edit.detector and edit.changes}
+    sources = review.state.get(SCORINGS, name, {}).get("from", ())
+    return own.union(*(detectors_behind(review, source) for source in sources))
+
+
+def _add_editable(review: Review, name: str, entry: dict[str, Any], description: str) -> None:
+    name = name.strip()
+    if not name or review.layers.free_name(name) != name:
+        raise WakelineError(f"This review has a scoring called “{name}” already." if name else "A name is needed.")
+    changes = (_new_entry(review, name, entry | {"editable": True}), review.state.change(CHOICES, "editing", name))
+    review.commit(Edit("start scoring", changes, scoring=name, after=description))
+
+
+def _new_entry(review: Review, name: str, entry: dict[str, Any]) -> Change:
+    return review.state.change(SCORINGS, name, entry | {"order": len(review.state.table(SCORINGS))})

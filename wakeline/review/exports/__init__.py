@@ -1,0 +1,1 @@
+"""What leaves a review: the corrected scoring, the history and the agreement."""

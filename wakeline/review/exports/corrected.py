@@ -1,0 +1,110 @@
+"""What leaves a review: a scoring with its list of changes, the agreement, and the history."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from wakeline.io.binary import is_same_file
+from wakeline.io.scorings import write_scoring
+from wakeline.io.scorings.changes import CHANGE_COLUMNS, list_changes
+from wakeline.io.tables.writing import write_csv
+from wakeline.model import FileError, WakelineError
+from wakeline.review.edits.scorings import detectors_behind
+from wakeline.review.exports.agreement import write_agreement
+from wakeline.review.review import Review
+from wakeline.review.storage.journal import is_review
+from wakeline.review.storage.location import is_writable
+
+HISTORY_COLUMNS = ("when", "who", "step", "action", "scoring", "time", "before", "after", "detector", "settings")
+
+
+@dataclass(frozen=True)
+class Export:
+    """A scoring to write, and what goes beside it. None means by the file's ending, and the scoring being edited."""
+
+    path: Path
+    format: str | None = None
+    name: str | None = None
+    changes: bool = True
+    agreement: bool = False
+    history: bool = False
+
+    def beside(self, ending: str) -> Path:
+        return self.path.with_name(f"{self.path.stem}_{ending}")
+
+    @property
+    def paths(self) -> list[Path]:
+        wanted = {"changes.csv": self.changes, "agreement.csv": self.agreement, "agreement.json": self.agreement}
+        return [self.path, *(self.beside(name) for name, on in (wanted | {"history.csv": self.history}).items() if on)]
+
+
+def run_export(review: Review, export: Export) -> tuple[str, ...]:
+    """Write all of `export.paths`. Returns what the scoring's format could not hold."""
+    for path in export.paths:
+        refuse_source(review, path)
+    layer = review.layers[export.name or review.editing.name]
+    lost = write_scoring(layer.scoring, export.path, format=export.format, recording=review.recording)
+    if export.changes:
+        write_csv(export.beside("changes.csv"), list_changes(layer.base, layer.scoring), CHANGE_COLUMNS)
+    if export.agreement:
+        export_agreement(review, export.beside("agreement.csv"))
+        export_agreement(review, export.beside("agreement.json"))
+    if export.history:
+        export_history(review, export.beside("history.csv"))
+    return lost
+
+
+def suggested_path(review: Review, what: str, suffix: str) -> Path:
+    """Beside the recording, or in the user's home if that cannot be written."""
+    recording = review.store.recording
+    folder = recording.parent if is_writable(recording.parent) else Path.home()
+    word = re.sub(r"[^\w-]+", "-", what.lower())
+    return folder / f"{recording.stem}_{word}{suffix}"
+
+
+def export_agreement(review: Review, path: Path) -> None:
+    """Write the agreement that the window shows, as CSV or JSON by the file's ending."""
+    refuse_source(review, path)
+    review.settle()
+    if review.rival is None and review.active:
+        review.tuning.compute(review.active)
+    if (comparison := review.comparison()) is None:
+        raise WakelineError("There is no agreement to export: choose a detector or a second scoring to compare.")
+    write_agreement(path, comparison, provenance(review))
+
+
+def export_history(review: Review, path: Path) -> None:
+    refuse_source(review, path)
+    write_csv(path, history_rows(review), HISTORY_COLUMNS)
+
+
+def history_rows(review: Review) -> list[dict[str, Any]]:
+    return [
+        {name: getattr(edit, name) for name in HISTORY_COLUMNS}
+        | {"settings": json.dumps(dict(edit.settings)) if edit.settings else ""}
+        for edit in review.state.history
+    ]
+
+
+def provenance(review: Review) -> dict[str, Any]:
+    """What produced the agreement. A model is named by its folder alone: the rest of the path is the user's."""
+    detector = None if review.rival else review.active
+    return {
+        "recording": review.name,
+        "simulated": review.recording.simulated,
+        "reference": review.reference.name,
+        "test": Path(detector).name if detector else review.compared_name,
+        "detector": detector and Path(detector).name,
+        "parameters": dict(review.tuning.settings(detector)) if detector else {},
+        "corrected_from_detector": detector in detectors_behind(review, review.reference.name),
+    }
+
+
+def refuse_source(review: Review, path: Path) -> None:
+    """No export may replace a file that this night was read from, or any review."""
+    sources = [review.store.recording, *review.recording.files]
+    sources += filter(None, (review.layers[name].base.path for name in review.layers.names))
+    if path.is_file() and (is_review(path) or any(is_same_file(path, source) for source in sources)):
+        raise FileError(path, "is a source file or a review, which Wakeline never writes over. Choose another name.")

@@ -1,0 +1,129 @@
+"""The named scorings of a night.
+
+A loaded scoring is a snapshot and never changes. An editable one is a base plus the events and stages that
+differ from it, so whatever was not corrected stays exactly as the source had it.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from wakeline.model import Event, Hypnogram, Scoring, Stage
+from wakeline.review.memo import Memo
+from wakeline.review.storage.snapshot import unpack_event, unpack_scoring
+from wakeline.review.storage.state import State
+
+SCORINGS = "scorings"
+DELETED = {"deleted": True}
+
+
+def events_table(name: str) -> str:
+    return f"events/{name}"
+
+
+def stages_table(name: str) -> str:
+    return f"stages/{name}"
+
+
+def verdicts_table(name: str) -> str:
+    return f"verdicts/{name}"
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A scoring as it stands. `ids` names each of its events, in order; the base's events are "0", "1", ..."""
+
+    name: str
+    scoring: Scoring
+    base: Scoring
+    ids: tuple[str, ...]
+    editable: bool
+
+    def event(self, event_id: str) -> Event | None:
+        return self.scoring.events[self.ids.index(event_id)] if event_id in self.ids else None
+
+    def epoch_key(self, index: int) -> int:
+        """An epoch's number on the base's grid, which stays put when the hypnogram grows at its start."""
+        grid = self.scoring.hypnogram
+        return self.base.hypnogram.index_at(grid.epoch_onset(index) + grid.epoch_length / 2)
+
+
+class Layers:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._memo = Memo()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Loaded scorings first, then editable ones, each in the order they came."""
+        return self._memo.get(("names",), self._state.revision(SCORINGS), self._list_names)
+
+    def _list_names(self) -> tuple[str, ...]:
+        entries = self._state.table(SCORINGS)
+        present = [name for name, entry in entries.items() if not entry.get("removed")]
+        return tuple(sorted(present, key=lambda name: (self.is_editable(name), entries[name]["order"])))
+
+    @property
+    def editable_names(self) -> tuple[str, ...]:
+        return tuple(name for name in self.names if self.is_editable(name))
+
+    def is_editable(self, name: str) -> bool:
+        return bool(self._state.get(SCORINGS, name).get("editable"))
+
+    def base_name(self, name: str) -> str | None:
+        base: str | None = self._state.get(SCORINGS, name).get("base")
+        return base
+
+    def is_edited(self, name: str) -> bool:
+        return any(self._state.table(table(name)) for table in (events_table, stages_table, verdicts_table))
+
+    def free_name(self, wanted: str) -> str:
+        taken = self._state.table(SCORINGS)
+        names = (wanted, *(f"{wanted} {number}" for number in range(2, len(taken) + 2)))
+        return next(name for name in names if name not in taken)
+
+    def __getitem__(self, name: str) -> Layer:
+        inputs = self._state.revision(SCORINGS, events_table(name), stages_table(name))
+        return self._memo.get(name, inputs, lambda: self._build(name))
+
+    def _build(self, name: str) -> Layer:
+        base = self._snapshot(self.base_name(name) or name)
+        events = {str(index): event for index, event in enumerate(base.events)}
+        if not self.is_editable(name):
+            return Layer(name, base, base, tuple(events), editable=False)
+        for event_id, packed in self._state.table(events_table(name)).items():
+            if packed == DELETED:
+                events.pop(event_id, None)
+            else:
+                events[event_id] = unpack_event(packed)
+        ids = tuple(sorted(events, key=lambda event_id: events[event_id].onset))
+        # The same object while the stages are the same, so that what depends on them alone is not worked out again.
+        stages = self._state.table(stages_table(name))
+        inputs = (base.hypnogram, self._state.revision(stages_table(name)))
+        hypnogram = self._memo.get(("stages", name), inputs, lambda: _restaged(base.hypnogram, stages))
+        scoring = replace(base, hypnogram=hypnogram, events=tuple(events[event_id] for event_id in ids))
+        return Layer(name, scoring, base, ids, editable=True)
+
+    def _snapshot(self, name: str) -> Scoring:
+        packed = self._state.get(SCORINGS, name, {}).get("snapshot")
+        return self._memo.get(("snapshot", name), packed, lambda: unpack_scoring(packed) if packed else Scoring())
+
+
+def epoch_range(grid: Hypnogram, duration: float) -> range:
+    """The numbers of the epochs on this grid that hold some of the recording."""
+    return range(grid.index_at(0), math.ceil((duration - grid.onset) / grid.epoch_length - 1e-9))
+
+
+def _restaged(base: Hypnogram, corrections: Mapping[str, Any]) -> Hypnogram:
+    if not corrections:
+        return base
+    changed = {int(key): Stage.from_text(text) for key, text in corrections.items()}
+    before, after = max(0, -min(changed)), max(0, max(changed) + 1 - len(base))
+    stages = np.pad(base.stages, (before, after), constant_values=Stage.UNSCORED)
+    labels = [""] * before + list(base.labels or [""] * len(base)) + [""] * after
+    for key, stage in changed.items():
+        stages[key + before], labels[key + before] = stage, ""
+    return Hypnogram(stages, base.epoch_length, base.epoch_onset(-before), tuple(labels))

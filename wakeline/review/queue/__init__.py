@@ -1,0 +1,1 @@
+"""The queue of disagreements, and the reviewer's verdicts on them."""

@@ -1,0 +1,161 @@
+"""The review queue: the places where two sides disagree, and what was decided about them."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from wakeline.agreement import Comparison, Status
+from wakeline.model import AROUSAL, Detection, Evidence, Floats, Spans, Stage, is_sleep, runs
+from wakeline.review.queue.items import DETECTION, DISPUTED, EXTRA, LABEL, MISSED, STAGES, UNSURE, Item
+from wakeline.review.queue.verdicts import is_settled, verdicts
+from wakeline.review.review import Review
+
+BY_TIME, BY_DOUBT = "time", "doubt"
+ALL_DETECTORS = "*"
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Empty fields let everything through, and an empty `source` follows what is compared with the reference."""
+
+    category: str = ""
+    stage: str = ""
+    source: str = ""
+    order: str = BY_TIME
+
+
+def saved_filter(review: Review) -> Filter:
+    return Filter(**review.choice("queue") or {})
+
+
+def build_queue(review: Review, wanted: Filter) -> list[Item]:
+    """Open and judged items alike, so that the list does not shift under the reviewer's hand."""
+    sources = {ALL_DETECTORS: review.detectors, "": (review.compared_name or "",)}.get(wanted.source, (wanted.source,))
+    items = [] if review.blind else [item for source in sources for item in _disagreements(review, source, wanted)]
+    items += [item for item in verdicts(review) if _belongs(item, sources, review.blind)]
+    if wanted.category:
+        items = [item for item in items if wanted.category in (item.category, item.verdict)]
+    if wanted.stage:
+        stages = review.corrected.hypnogram.stages_at(np.array([item.onset for item in items]))
+        items = [item for item, stage in zip(items, stages, strict=True) if stage == Stage.from_text(wanted.stage)]
+    return sorted(items, key=lambda item: _order(item, wanted))
+
+
+def _order(item: Item, wanted: Filter) -> tuple[float, ...]:
+    return (-item.doubt if wanted.order == BY_DOUBT else 0.0, item.onset, item.end)
+
+
+def neighbour(items: list[Item], wanted: Filter, current: Item | None, time: float, step: int) -> Item | None:
+    """The next or previous item still to be judged, from the selected one or else from `time`, wrapping around."""
+    place = place_of(items, wanted, current)
+    ahead: Iterator[Item]
+    if place is not None:
+        ahead = (
+            chain(items[place + 1 :], items[:place]) if step > 0 else chain(reversed(items[:place]), items[:place:-1])
+        )
+    else:
+        since = current.onset if current else time - 1e-6
+        cut = 0 if wanted.order == BY_DOUBT else bisect_right(items, since, key=lambda item: item.onset)
+        turned = items[cut:] + items[:cut]
+        ahead = chain(turned if step > 0 or wanted.order == BY_DOUBT else reversed(turned))
+    # Unsure items come round again only when nothing else is left, or when they are what is listed.
+    unsure = None
+    for item in ahead:
+        if not item.verdict or item.verdict == wanted.category:
+            return item
+        unsure = unsure or (item if item.is_open else None)
+    return unsure
+
+
+def place_of(items: list[Item], wanted: Filter, item: Item | None) -> int | None:
+    """Where an item stands in the queue, if it does."""
+    if item is None:
+        return None
+    first = 0 if wanted.order == BY_DOUBT else bisect_left(items, item.onset, key=lambda known: known.onset)
+    return next((place for place in range(first, len(items)) if item.is_same(items[place])), None)
+
+
+def cleared_since(items: list[Item], wanted: Filter, item: Item) -> float | None:
+    """Where the stretch begins that judging `item` leaves with nothing open, if the whole queue is being walked."""
+    place = None if wanted.category or wanted.stage or wanted.order != BY_TIME else place_of(items, wanted, item)
+    return min(items[place - 1].end, item.onset) if place and not items[place - 1].is_open else None
+
+
+def _belongs(item: Item, sources: tuple[str, ...], blind: bool) -> bool:
+    if blind:
+        return item.verdict == UNSURE and not item.detector
+    return not item.detector or item.detector in sources
+
+
+def _disagreements(review: Review, source: str, wanted: Filter) -> Iterator[Item]:
+    is_detector = source in review.detectors
+    comparison = review.detector_comparison(source) if is_detector else review.comparison()
+    if comparison is None or not (is_detector or source == review.compared_name):
+        return
+    detector = source if is_detector else ""
+    yield from _extra(review, comparison, source, detector)
+    if comparison.events is not None:
+        missed = comparison.reference.spans(AROUSAL).select(comparison.events.label_status == Status.MISSED)
+        # Only the order by doubt needs to know how near the detector came.
+        near = _peaks(review, detector, missed) if detector and wanted.order == BY_DOUBT else missed.strength
+        missed = Spans(missed.onset, missed.end, missed.trigger, near)
+        yield from _items(review, missed, LABEL, review.reference.name, MISSED if detector else DISPUTED, detector)
+    yield from _disputed_stages(review, comparison, source, detector)
+
+
+def _extra(review: Review, comparison: Comparison, source: str, detector: str) -> Iterator[Item]:
+    test = comparison.test
+    if isinstance(test, Detection) and test.target != AROUSAL:
+        return
+    spans = test.events if isinstance(test, Detection) else test.spans(AROUSAL)
+    if comparison.events is not None:
+        spans = spans.select(comparison.events.event_status == Status.EXTRA)
+    elif not detector:
+        return
+    yield from _items(review, spans, DETECTION, source, EXTRA if detector else DISPUTED, detector)
+
+
+def _items(review: Review, spans: Spans, subject: str, source: str, category: str, detector: str) -> Iterator[Item]:
+    spans = spans.select(~is_settled(review, spans, stages=False))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        doubt = np.nan_to_num(np.minimum(spans.strength, 1 / spans.strength), nan=0.5).clip(0, 1)
+    columns = (column.tolist() for column in (spans.onset, spans.end, spans.trigger, doubt))
+    for onset, end, trigger, how_much in zip(*columns, strict=True):
+        fired = None if trigger != trigger else trigger
+        yield Item(subject, onset, end, source, category, detector=detector, trigger=fired, doubt=how_much)
+
+
+def _peaks(review: Review, detector: str, spans: Spans) -> Floats:
+    """The main evidence's peak in each span, over its threshold."""
+    evidence = next(iter(review.tuning.evidence(detector)), None)
+    threshold = review.tuning.settings(detector).get(evidence.threshold or "") if evidence else None
+    if evidence is None or not threshold:
+        return spans.strength
+    return np.array([_peak(evidence, *span) for span in zip(spans.onset, spans.end, strict=True)]) / threshold
+
+
+def _peak(evidence: Evidence, onset: float, end: float) -> float:
+    first, last = (max(int((time - evidence.onset) * evidence.rate), 0) for time in (onset, end))
+    values = evidence.values[first : last + 1]
+    return float(np.fmax.reduce(values)) if len(values) else np.nan
+
+
+def _disputed_stages(review: Review, comparison: Comparison, source: str, detector: str) -> Iterator[Item]:
+    agreement = comparison.stages or comparison.sleep_wake
+    if agreement is None or not len(agreement.differs):
+        return
+    grid = comparison.reference.hypnogram
+    onsets = grid.onsets
+    differs = np.zeros(len(grid), bool)
+    differs[agreement.differs] = True
+    differs &= ~is_settled(review, Spans.of(onsets + 1e-3, onsets + grid.epoch_length - 1e-3), stages=True)
+    theirs = comparison.test.hypnogram.stages_at(onsets + grid.epoch_length / 2)
+    if comparison.stages is None:
+        theirs = np.where(is_sleep(theirs), Stage.SLEEP, theirs)
+    for stage in map(Stage, np.unique(theirs[differs]).tolist()):
+        for first, last in zip(*(edge.tolist() for edge in runs(differs & (theirs == stage))), strict=True):
+            onset, end, count = grid.epoch_onset(first), grid.epoch_onset(last), last - first
+            yield Item(STAGES, onset, end, source, DISPUTED, "", detector, stage.text, doubt=count / (count + 4))

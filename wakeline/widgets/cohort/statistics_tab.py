@@ -1,0 +1,120 @@
+"""The statistics tab: intervals, detectors compared, and sleep time and arousal index against the expert's."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QTabBar
+
+from wakeline.agreement.cohort.results import CohortResults, DetectorResults
+from wakeline.cohort import Cohort
+from wakeline.cohort.running.batch import run_nights
+from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.workers import Workers
+from wakeline.detectors import all_detectors
+from wakeline.model import Progress
+from wakeline.reports.charts import Section
+from wakeline.reports.cohort.files import METHOD
+from wakeline.reports.cohort.sections import cohort_sections
+from wakeline.widgets.cohort.desk import CohortDesk
+from wakeline.widgets.cohort.tab import SlowTab
+from wakeline.widgets.controls.plain import plain_label, plain_menu_text
+from wakeline.widgets.statistics.section import SectionView
+
+
+class StatisticsTab(SlowTab):
+    """`results` are those of `recipes`: the cohort's detector, and then the ones that it is compared with."""
+
+    key = "cohort statistics"
+    report_wanted = Signal()
+    tables_wanted = Signal()
+
+    def __init__(self, shared: CohortDesk) -> None:
+        super().__init__(shared)
+        self.results: CohortResults | None = None
+        self.recipes: list[Recipe] = []
+        self.switches: dict[str, QAction] = {}
+        self._sections: list[Section] = []
+        self._offered_for, self._trouble = "", ""
+        self._computed_for: object = None
+        self._drawn: object = None
+        self.rivals, self.report, self.tables = map(QPushButton, ("Compare with", "Save report…", "Save tables…"))
+        self.rivals.setMenu(QMenu(self))
+        self.rivals.setToolTip("Other detectors to run on the cohort, each at the settings it last had here.")
+        self.pages, self.section = QTabBar(expanding=False, drawBase=False), SectionView()
+        self.note = plain_label(wrap=True, faint=True)
+        top = QHBoxLayout()
+        top.addWidget(self.pages, 1)
+        for button in (self.rivals, self.report, self.tables):
+            top.addWidget(button)
+        self.column.addLayout(top)
+        self.column.addWidget(self.section, 1)
+        self.column.addWidget(self.note)
+        self.pages.currentChanged.connect(self.changed)
+        self.report.clicked.connect(self.report_wanted)
+        self.tables.clicked.connect(self.tables_wanted)
+
+    def catch_up(self) -> None:
+        shared = self.shared
+        if shared.results and self.asked_for != (wanted := self._wanted()):
+            self.asked_for, self._trouble = wanted, ""
+            work = partial(_compare, shared.cohort, shared.results, wanted[0][1:])
+            shared.start(self.key, "Cohort statistics", work, partial(self._keep, wanted), self._stop)
+
+    def draw(self) -> None:
+        if self._offered_for != self.shared.detector:
+            self._offer()
+        is_current = self._computed_for == self._wanted()
+        for button in (self.report, self.tables):
+            button.setEnabled(is_current)
+        others = self.results.detectors[1:] if self.results else ()
+        notes = [METHOD, *(f"⚠ {one.detector}: {note}" for one in others for note in one.notes)]
+        self.note.setText(" ".join(notes) if is_current else self._trouble or "Updating…")
+        section, theme = self._sections[self.pages.currentIndex()] if self._sections else None, self.shared.desk.theme
+        if section is None:
+            self.section.show_message("No night has a scoring that this detector can be held against." * is_current)
+        elif self._drawn != (section, theme):
+            self.section.show_section(section, theme)
+        self._drawn = (section, theme)
+
+    def _offer(self) -> None:
+        recipe, menu = self.shared.recipe, self.rivals.menu()
+        chosen = {id for id, switch in self.switches.items() if switch.isChecked()}
+        menu.clear()
+        self._offered_for, self.switches, self._sections = recipe.detector, {}, []
+        for id, detector in all_detectors().items():
+            if id != recipe.detector and detector.target == recipe.method.target:
+                switch = self.switches[id] = menu.addAction(plain_menu_text(f"{Path(id).name} · {detector.title}"))
+                switch.setCheckable(True)
+                switch.setChecked(id in chosen)
+                switch.toggled.connect(self.changed)
+        self.rivals.setEnabled(bool(self.switches))
+        self.asked_for = self._computed_for = None
+
+    def _wanted(self) -> tuple[list[Recipe], int]:
+        ids = [self.shared.detector, *(id for id, switch in self.switches.items() if switch.isChecked())]
+        return [self.shared.recipe_of(id) for id in ids], self.shared.revision
+
+    def _keep(self, wanted: tuple[list[Recipe], int], outcome: tuple[CohortResults, list[Section]]) -> None:
+        (self.results, self._sections), self.recipes, self._computed_for = outcome, wanted[0], wanted
+        shown, titles = self.pages.tabText(self.pages.currentIndex()), [section.title for section in self._sections]
+        with QSignalBlocker(self.pages):
+            while self.pages.count():
+                self.pages.removeTab(0)
+            for title in titles:
+                self.pages.addTab(title)
+            self.pages.setCurrentIndex(titles.index(shown) if shown in titles else 0)
+        self.draw()
+
+    def _stop(self, cause: str) -> None:
+        self._trouble, self.asked_for = cause, None
+        self.draw()
+
+
+def _compare(
+    cohort: Cohort, own: DetectorResults, rivals: list[Recipe], workers: Workers, progress: Progress
+) -> tuple[CohortResults, list[Section]]:
+    others = run_nights(cohort.nights, rivals, workers, progress).nights if rivals else ()
+    results = CohortResults([*own.nights, *others])
+    return results, cohort_sections(results)

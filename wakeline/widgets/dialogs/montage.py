@@ -1,0 +1,206 @@
+"""Choosing, ordering, colouring, re-referencing and filtering the traces. The page behind shows each change."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QCheckBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QGridLayout,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from wakeline.model import unit_factor
+from wakeline.review.display.montage import Trace, default_montage, step_scale
+from wakeline.widgets.controls.combos import Combo
+from wakeline.widgets.controls.plain import plain_label
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.dialogs import Dialog
+from wakeline.widgets.guard import guarded
+
+# Each can be read on both themes' paper.
+_COLOURS = {
+    "By kind": "",
+    "Blue": "#2f7fd1",
+    "Green": "#009e73",
+    "Orange": "#d55e00",
+    "Purple": "#b263a8",
+    "Ochre": "#b08800",
+    "Grey": "#808891",
+}
+_CORNERS = {
+    "high_pass": ("High-pass", (0.05, 0.1, 0.16, 0.3, 0.5, 1, 3, 5, 10, 20)),
+    "low_pass": ("Low-pass", (1, 3, 5, 15, 25, 30, 35, 40, 70, 100)),
+    "notch": ("Notch", (50, 60)),
+}
+_NOTE = (
+    "Changes apply to all selected traces. They affect the display only, "
+    "and the next night with these channels opens the same way."
+)
+
+
+@guarded
+class _ScaleBox(QDoubleSpinBox):
+    def stepBy(self, steps: int) -> None:
+        self.setValue(step_scale(self.value(), -steps))
+
+    def textFromValue(self, value: float) -> str:
+        return self.locale().toString(value, "g", 6).replace(self.locale().groupSeparator(), "")
+
+
+@guarded
+class MontageDialog(Dialog):
+    def __init__(self, parent: QWidget, desk: Desk) -> None:
+        super().__init__(parent, "Montage")
+        self.desk, self._before = desk, desk.montage
+        self.list = QListWidget()
+        self.list.setAccessibleName("Traces")
+        self.list.setIconSize(QSize(14, 4))
+        self.list.setSpacing(1)
+        self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        left, columns = QVBoxLayout(), QHBoxLayout()
+        left.addWidget(self.list)
+        left.addLayout(self._buttons())
+        columns.addLayout(left, 1)
+        columns.addLayout(self._form())
+        self.body.addLayout(columns)
+        self.body.addWidget(plain_label(_NOTE, wrap=True, faint=True))
+        self.list.itemChanged.connect(self._ticked)
+        self.list.itemSelectionChanged.connect(self._show_fields)
+        self._set(list(desk.montage), [desk.trace or 0])
+        self.list.setFocus()
+        self.resize(640, 440)
+
+    def reject(self) -> None:
+        self.desk.set_montage(self._before)
+        super().reject()
+
+    def _buttons(self) -> QGridLayout:
+        steps: dict[str, Callable[[], None]] = {
+            "Move &up": lambda: self._move(-1),
+            "Move &down": lambda: self._move(1),
+            "Du&plicate": self._duplicate,
+            "De&faults": lambda: self._set(list(default_montage(self.desk.night.recording)), [0]),
+        }
+        grid = QGridLayout()
+        for place, (text, step) in enumerate(steps.items()):
+            button = QPushButton(text, autoDefault=False)
+            button.clicked.connect(step)
+            grid.addWidget(button, place % 2, place // 2)
+        return grid
+
+    def _form(self) -> QFormLayout:
+        form = QFormLayout()
+        self.reference = Combo("Reference", "The channel to subtract, as in C4 − M1.", shrinks=True)
+        self.reference.picked.connect(lambda name: self._change(lambda trace: self._referenced(trace, name)))
+        self.colour = Combo("Colour").offer(_COLOURS.items())
+        self.colour.picked.connect(lambda colour: self._change(lambda trace: replace(trace, colour=colour)))
+        self.scale = _ScaleBox(decimals=9, minimum=1e-9, maximum=1e9)
+        self.scale.setKeyboardTracking(False)
+        self.scale.valueChanged.connect(self._rescale)
+        self.negative_up = QCheckBox("&Negative up")
+        self.negative_up.clicked.connect(lambda on: self._change(lambda trace: replace(trace, negative_up=on)))
+        for title, field in (("&Reference", self.reference), ("&Colour", self.colour), ("Row &height", self.scale)):
+            form.addRow(title, field)
+        form.addRow("", self.negative_up)
+        self.corners = {name: self._corner(name, title, form) for name, (title, _) in _CORNERS.items()}
+        for sized in (self.reference, self.colour, self.scale, *self.corners.values()):
+            sized.setFixedWidth(11 * self.fontMetrics().height())
+        return form
+
+    def _corner(self, name: str, title: str, form: QFormLayout) -> Combo:
+        combo = Combo(title, "Only corners below half the channel's rate are offered.")
+        combo.picked.connect(
+            lambda hertz: self._change(lambda trace: replace(trace, band=replace(trace.band, **{name: hertz})))
+        )
+        form.addRow(title, combo)
+        return combo
+
+    def _selected(self) -> list[int]:
+        return sorted(index.row() for index in self.list.selectedIndexes())
+
+    def _set(self, traces: list[Trace], selected: list[int]) -> None:
+        self.desk.set_montage(tuple(traces))
+        channels, scrolled = self.desk.night.recording.by_name, self.list.verticalScrollBar().value()
+        with QSignalBlocker(self.list):
+            self.list.clear()
+            for place, trace in enumerate(traces):
+                item = QListWidgetItem(trace.title, self.list)
+                item.setCheckState(Qt.CheckState.Checked if trace.shown else Qt.CheckState.Unchecked)
+                colour = QColor(trace.colour or self.desk.theme.trace(channels[trace.channel].kind))
+                item.setData(Qt.ItemDataRole.DecorationRole, colour)
+                if place in selected[:1]:
+                    self.list.setCurrentItem(item)
+                item.setSelected(place in selected)
+            self.list.verticalScrollBar().setValue(scrolled)
+        self._show_fields()
+
+    def _change(self, change: Callable[[Trace], Trace]) -> None:
+        selected = self._selected()
+        self._set(
+            [change(trace) if place in selected else trace for place, trace in enumerate(self.desk.montage)], selected
+        )
+
+    def _ticked(self, item: QListWidgetItem) -> None:
+        traces, place = list(self.desk.montage), self.list.row(item)
+        traces[place] = replace(traces[place], shown=item.checkState() == Qt.CheckState.Checked)
+        self.desk.set_montage(tuple(traces))
+
+    def _rescale(self, scale: float) -> None:
+        if selected := self._selected():
+            unit = self.desk.montage[selected[0]].unit
+            self._change(lambda trace: replace(trace, scale=scale) if trace.unit == unit else trace)
+
+    def _referenced(self, trace: Trace, name: str) -> Trace:
+        return replace(trace, reference=name) if not name or name in self._references(trace) else trace
+
+    def _references(self, trace: Trace) -> list[str]:
+        """Only a channel in a unit that converts can be subtracted."""
+        channels = self.desk.night.recording.by_name.items()
+        return [name for name, other in channels if name != trace.channel and unit_factor(other.unit, trace.unit)]
+
+    def _move(self, step: int) -> None:
+        traces, selected = list(self.desk.montage), self._selected()
+        if selected and selected[0] + step >= 0 and selected[-1] + step < len(traces):
+            for place in selected[::-step]:
+                traces[place], traces[place + step] = traces[place + step], traces[place]
+            self._set(traces, [place + step for place in selected])
+
+    def _duplicate(self) -> None:
+        traces = list(self.desk.montage)
+        if selected := self._selected():
+            after = selected[-1] + 1
+            traces[after:after] = [traces[place] for place in selected]
+            self._set(traces, list(range(after, after + len(selected))))
+
+    def _show_fields(self) -> None:
+        selected = self._selected()
+        for field in (self.reference, self.colour, self.scale, self.negative_up, *self.corners.values()):
+            field.setEnabled(bool(selected))
+        if not selected:
+            return
+        trace = self.desk.montage[selected[0]]
+        rate = self.desk.night.recording.by_name[trace.channel].rate
+        self.reference.offer(
+            [("As recorded", ""), *((name, name) for name in self._references(trace))], trace.reference
+        )
+        self.colour.show_value(trace.colour)
+        self.negative_up.setChecked(trace.negative_up)
+        with QSignalBlocker(self.scale):
+            self.scale.setSuffix(f" {trace.unit}")
+            self.scale.setValue(trace.scale)
+        for name, combo in self.corners.items():
+            now = getattr(trace.band.within(rate), name)
+            corners = sorted({hertz for hertz in (*_CORNERS[name][1], now) if 0 < hertz < rate / 2})
+            choices: list[tuple[str, Any]] = [("Off", 0.0), *((f"{hertz:g} Hz", float(hertz)) for hertz in corners)]
+            combo.offer(choices, now)
