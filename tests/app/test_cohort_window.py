@@ -19,8 +19,8 @@ class Researcher:
         self.user = user
         with user.answering(file_name(folder)):
             user.menu("open_cohort")
-        user.qtbot.waitUntil(lambda: "cohort" in user.window.extras, timeout=60_000)
-        self.window = user.window.extras["cohort"]
+        user.qtbot.waitUntil(lambda: user.window.context.cohort is not None, timeout=60_000)
+        self.window = user.window.context.cohort
         self.shared = self.window.shared
         self.wait()
 
@@ -200,14 +200,14 @@ def test_a_readers_question_is_asked_once_for_the_cohort(user, tmp_path):
         (tmp_path / f"{name}_hypnogram.txt").write_text("0\n1\n2\n3\n4\n" * 8, encoding="utf-8")
     with user.answering(file_name(tmp_path), take_the_first):
         user.menu("open_cohort")
-    user.qtbot.waitUntil(lambda: "cohort" in user.window.extras, timeout=60_000)
-    assert [list(night.options) for night in user.window.extras["cohort"].shared.cohort.nights] == [["stage_codes"]] * 2
+    user.qtbot.waitUntil(lambda: user.window.context.cohort is not None, timeout=60_000)
+    assert [list(night.options) for night in user.window.context.cohort.shared.cohort.nights] == [["stage_codes"]] * 2
 
 
 def test_a_folder_without_nights_is_refused(user, tmp_path):
     with user.answering(file_name(tmp_path), button("OK", "holds no recording")):
         user.menu("open_cohort")
-    assert "cohort" not in user.window.extras
+    assert user.window.context.cohort is None
 
 
 def test_fit_to_my_review_by_its_key(user, tmp_path):

@@ -20,7 +20,7 @@ class Statistician:
     def __init__(self, user):
         self.user = user
         user.press("Ctrl+I")
-        self.window = user.window.extras["statistics"]
+        self.window = user.window.context.statistics
         self.wait()
 
     def wait(self):

@@ -35,7 +35,7 @@ class ToolBar(QToolBar):
         self.page_length.picked.connect(lambda length: desk.go(desk.paging.zoom(desk.view, length)))
         self.kind.picked.connect(lambda kind: setattr(desk, "event_kind", kind))
         self._length = 0.0
-        for signal in (desk.opened, desk.changed):
+        for signal in (desk.opened, desk.changed, desk.restyled):
             signal.connect(self.refresh)
         desk.moved.connect(self._moved)
         self.refresh()

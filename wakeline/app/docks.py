@@ -1,34 +1,29 @@
 """The side panels in their docks, and their remembered layout."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import QByteArray, Qt, QTimer
-from PySide6.QtWidgets import QDockWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow
 
+from wakeline.app.context import Context
 from wakeline.app.menus import Commands
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.panels.agreement import AgreementPanel
 from wakeline.widgets.panels.base import SidePanel
 from wakeline.widgets.panels.detector import DetectorPanel
 from wakeline.widgets.panels.events import EventsPanel
 from wakeline.widgets.panels.queue import QueuePanel
 
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
-
 _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
 
 
 class Docks:
-    def __init__(self, window: "MainWindow", desk: Desk, commands: Commands) -> None:
-        self._window = window
+    def __init__(self, window: QMainWindow, context: Context, commands: Commands) -> None:
+        self._window, self._preferences, desk = window, context.preferences, context.desk
         self.detector = DetectorPanel(
             desk, [commands[id] for id in ("reset_settings", "load_preset", "save_preset", "fit_to_review")]
         )
         self.agreement = AgreementPanel(desk)
         self.queue = QueuePanel(desk, [commands[id] for id in ("accept", "reject", "unsure")])
         self.events = EventsPanel(desk)
-        self.detector.left.connect(window.page.setFocus)
+        self.detector.left.connect(context.page.setFocus)
         self._panels: dict[str, SidePanel] = {
             "Detector": self.detector,
             "Agreement": self.agreement,
@@ -58,7 +53,7 @@ class Docks:
             for dock in self.docks.values():
                 dock.hide()
             return
-        saved = self._window.preferences.get("layout", "")
+        saved = self._preferences.get("layout", "")
         if not (saved and self._window.restoreState(QByteArray.fromBase64(saved.encode()))):
             self.reset()
 

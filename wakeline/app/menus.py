@@ -1,28 +1,21 @@
 """Turns the action table into Qt's actions and menus, and keeps them enabled and ticked."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QMenuBar
 
-from wakeline.app.actions import MENUS, Action, action_table
+from wakeline.app.actions import MENUS, Action, action_table, keys_text
+from wakeline.app.context import Context
 from wakeline.model import WakelineError
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.dialogs import tell
 
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
-
-
-def keys_text(action: Action) -> str:
-    return ", ".join(QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText) for key in action.keys)
-
 
 class Commands:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window = window
+    def __init__(self, context: Context, bar: QMenuBar) -> None:
+        self._context, self._bar = context, bar
         self._actions = {action.id: (action, self._make(action)) for action in action_table()}
         self.menus: dict[str, QMenu] = {}
         for title in MENUS:
@@ -34,23 +27,23 @@ class Commands:
     def run(self, action_id: str, *_: object) -> None:
         action = self._actions[action_id][0]
         try:
-            action.run(self._window)
+            action.run(self._context)
         except WakelineError as error:
-            tell(self._window, action.text.rstrip("…"), str(error))
+            tell(self._context.window, action.text.rstrip("…"), str(error))
         # Qt has already flipped the tick, whatever came of the action.
         if action.checked:
             self.refresh()
 
     def refresh(self) -> None:
-        window = self._window
+        context = self._context
         for action, made in self._actions.values():
-            usable = window.desk.review is not None or not action.needs_night
-            made.setEnabled(usable and (action.enabled is None or bool(action.enabled(window))))
+            usable = context.desk.review is not None or not action.needs_night
+            made.setEnabled(usable and (action.enabled is None or bool(action.enabled(context))))
             if action.checked:
-                made.setChecked(usable and bool(action.checked(window)))
+                made.setChecked(usable and bool(action.checked(context)))
 
     def _make(self, action: Action) -> QAction:
-        made = QAction(action.text, self._window, checkable=action.checked is not None)
+        made = QAction(action.text, self._context.window, checkable=action.checked is not None)
         made.setShortcuts([QKeySequence(key) for key in action.keys])
         made.setIconText(action.short or action.text.rstrip("…"))
         made.setStatusTip(action.help)
@@ -60,7 +53,7 @@ class Commands:
         made.triggered.connect(partial(self.run, action.id))
         if action.on_page:
             made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        (self._window.page if action.on_page else self._window).addAction(made)
+        (self._context.page if action.on_page else self._context.window).addAction(made)
         return made
 
     def _add_menu(self, title: str) -> None:
@@ -68,7 +61,7 @@ class Commands:
         for action, made in self._actions.values():
             if action.menu == name:
                 if name not in self.menus:
-                    self.menus[name] = self._window.menuBar().addMenu(title)
+                    self.menus[name] = self._bar.addMenu(title)
                 elif action.group != group:
                     self.menus[name].addSeparator()
                 self.menus[name].addAction(made)

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from wakeline.model import AmbiguousFile, Cancelled, FileError, Progress, Scoring, WakelineError
+from PySide6.QtWidgets import QWidget
+
+from wakeline.app.questions import ask, tell_failure
+from wakeline.model import AmbiguousFile, FileError, Progress, Scoring
 from wakeline.review.demo import demo_night
 from wakeline.review.edits.scorings import load_scoring
 from wakeline.review.opening import (
@@ -19,19 +21,24 @@ from wakeline.review.opening import (
 )
 from wakeline.review.review import Review
 from wakeline.widgets import dialogs
-
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
-
-Asker = Callable[["MainWindow", AmbiguousFile, dict[str, str]], dict[str, str] | None]
-ASKERS: dict[str, Asker] = {}
-"""By a question's option, a dialog for when a list of choices will not do. It returns answers to add."""
+from wakeline.widgets.banner import Banner
+from wakeline.widgets.desk import Desk
 
 
 class Opener:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window = window
-        self._desk = window.desk
+    """`show` puts a night, or none, in the window. `open_cohort` takes a folder that turns out to hold many."""
+
+    def __init__(
+        self,
+        window: QWidget,
+        desk: Desk,
+        banner: Banner,
+        show: Callable[[Review | None], None],
+        open_cohort: Callable[[Path], None],
+    ) -> None:
+        self._window, self._desk, self._banner = window, desk, banner
+        self.show, self._open_cohort = show, open_cohort
+        self._refused = partial(tell_failure, window, "Cannot open")
 
     def open(self, paths: Sequence[Path], answers: Answers | None = None) -> None:
         """Scorings by themselves, or with the recording that is open, are added to the open night."""
@@ -49,9 +56,7 @@ class Opener:
         def work(progress: Progress) -> Review:
             return open_review(paths, answers, progress=progress)
 
-        self._desk.jobs.start(
-            "open", f"Opening {paths[0].name}", work, self._window.show_night, failed, "open", Review.close
-        )
+        self._desk.jobs.start("open", f"Opening {paths[0].name}", work, self.show, failed, "open", Review.close)
 
     def open_demo(self) -> None:
         self._desk.jobs.start(
@@ -78,7 +83,7 @@ class Opener:
             count = len(review.state.history)
             keep_answers(review, path, answers)
             load_scoring(review, scoring)
-            self._window.banner.add(f"{path.name}: {warning}" for warning in scoring.warnings)
+            self._banner.add(f"{path.name}: {warning}" for warning in scoring.warnings)
             is_new = len(review.state.history) > count
             self._desk.said.emit(f"Loaded {path.name}." if is_new else f"This review has {path.name} already.")
 
@@ -90,18 +95,12 @@ class Opener:
             self._offer_cohort(error)
         elif not isinstance(error, AmbiguousFile):
             self._refused(error)
-        elif given := self._ask(error, answers.about(error.path)):
+        elif given := ask(self._window, self._desk, error, answers.about(error.path)):
             answers.give(error.path, **given)
             again()
         elif _was_only_found(error, paths, answers):
             answers.give(error.path, **{SKIP: "yes"})
             again()
-
-    def _ask(self, question: AmbiguousFile, so_far: dict[str, str]) -> dict[str, str] | None:
-        if question.option in ASKERS:
-            return ASKERS[question.option](self._window, question, so_far)
-        answer = dialogs.ask_about_file(self._window, question)
-        return None if answer is None else {question.option: answer}
 
     def _locate(self, error: MissingRecording, answers: Answers) -> bool:
         if (
@@ -114,16 +113,8 @@ class Opener:
         return path is not None
 
     def _offer_cohort(self, error: FileError) -> None:
-        from wakeline.app.actions.cohort import open_cohort
-
         if dialogs.ask(self._window, "Not one night", str(error), ["Open it as a cohort", "Cancel"]) != "Cancel":
-            open_cohort(self._window, error.path)
-
-    def _refused(self, error: Exception) -> None:
-        if isinstance(error, WakelineError):
-            dialogs.tell(self._window, "Cannot open", str(error))
-        elif not isinstance(error, Cancelled):
-            raise error
+            self._open_cohort(error.path)
 
 
 def _was_only_found(question: AmbiguousFile, paths: Sequence[Path], answers: Answers) -> bool:

@@ -8,8 +8,10 @@ from PySide6.QtCore import QByteArray, QPoint, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QMenu, QStackedWidget, QVBoxLayout, QWidget
 
+from wakeline.app.actions.cohort import open_cohort
 from wakeline.app.background import Background
 from wakeline.app.bars import StatusBar, ToolBar, lanes_menu
+from wakeline.app.context import Context
 from wakeline.app.docks import Docks
 from wakeline.app.menus import Commands
 from wakeline.app.opener import Opener
@@ -46,29 +48,29 @@ _CONTEXT_MENU = (
 
 @guarded
 class MainWindow(QMainWindow):
-    """`extras` keeps what actions create and want to find again, such as their own windows, by a name of theirs."""
-
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
         self.preferences = Preferences()
         self.desk: Desk = Desk(self)
         self.desk.display = self.preferences.display
-        self.extras: dict[str, object] = {}
         self._theme: Theme | None = None
         QApplication.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self._restyle()
         self._build_centre()
         self.replay = ReplayBar(self.desk)
-        self.opener = Opener(self)
+        self.opener = Opener(
+            self, self.desk, self.banner, self.show_night, lambda path: open_cohort(self.context, path)
+        )
         self.background = Background(self.desk, self.page)
-        self.commands = Commands(self)
+        self.context: Context = self._make_context()
+        self.commands: Commands = Commands(self.context, self.menuBar())
         self.toolbar, self.status = ToolBar(self.desk, self.commands), StatusBar(self.desk)
         self.addToolBar(self.toolbar)
         self.addToolBarBreak()
         self.addToolBar(self.replay)
         self.setStatusBar(self.status)
-        self.docks: Docks = Docks(self, self.desk, self.commands)
+        self.docks: Docks = Docks(self, self.context, self.commands)
         self._add_lists_to_menus()
         self._saver = QTimer(self, singleShot=True, interval=1500)
         self._connect()
@@ -101,9 +103,7 @@ class MainWindow(QMainWindow):
             geometry=bytes(self.saveGeometry().toBase64().data()).decode(), maximised=self.isMaximized()
         )
         self.show_night(None)
-        for extra in self.extras.values():
-            if isinstance(extra, QWidget):
-                extra.close()
+        self.context.close_windows()
         self.desk.jobs.shut_down()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -114,6 +114,22 @@ class MainWindow(QMainWindow):
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         # After the drop has ended, so that a question does not hold up the program it came from.
         QTimer.singleShot(0, self, lambda: self.opener.open(paths))
+
+    def _make_context(self) -> Context:
+        return Context(
+            self,
+            self.desk,
+            self.preferences,
+            self.opener,
+            self.page,
+            self.overview,
+            self.banner,
+            self.replay,
+            run=lambda action_id: self.commands.run(action_id),
+            refresh=lambda: self.commands.refresh(),
+            show_panel=lambda title: self.docks.focus(title),
+            reset_panels=lambda: self.docks.reset(),
+        )
 
     def _build_centre(self) -> None:
         self.banner, self.overview, self.area = Banner(self.desk), Overview(self.desk), PageArea(self.desk)

@@ -9,10 +9,10 @@ import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
+from PySide6.QtGui import QKeySequence
+
+from wakeline.app.context import Context
 
 MENUS = ("&File", "&Edit", "&View", "&Traces", "&Go", "&Score", "&Review", "&Detect", "&Analyse", "&Cohort", "&Help")
 
@@ -31,13 +31,17 @@ class Action:
     group: int
     text: str
     help: str
-    run: Callable[["MainWindow"], object]
+    run: Callable[[Context], object]
     keys: tuple[str, ...] = ()
     needs_night: bool = True
-    enabled: Callable[["MainWindow"], object] | None = None
-    checked: Callable[["MainWindow"], object] | None = None
+    enabled: Callable[[Context], object] | None = None
+    checked: Callable[[Context], object] | None = None
     short: str = ""
     on_page: bool = False
+
+
+def keys_text(action: Action) -> str:
+    return ", ".join(QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText) for key in action.keys)
 
 
 @cache

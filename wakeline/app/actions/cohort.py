@@ -5,25 +5,25 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
 from wakeline.app.actions.detect import is_tunable
-from wakeline.model import AmbiguousFile, Cancelled, Progress, WakelineError
+from wakeline.app.context import Context
+from wakeline.app.questions import tell_failure
+from wakeline.model import AmbiguousFile, Progress, WakelineError
 from wakeline.review.opening import Answers
 from wakeline.widgets import dialogs
+from wakeline.widgets.controls.windows import bring_up
 
 if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
     from wakeline.cohort import Cohort, Night
     from wakeline.cohort.tuning.fit_to_review import Fit
     from wakeline.review.review import Review
     from wakeline.widgets.cohort.window import CohortWindow
 
-_NAME = "cohort"
 
-
-def open_cohort(window: MainWindow, source: Path, answers: Mapping[str, str] | None = None) -> None:
+def open_cohort(context: Context, source: Path, answers: Mapping[str, str] | None = None) -> None:
     """The cohort that is open stays if this one cannot be opened."""
     from wakeline.cohort.finding.discovery import discover, first_look
 
@@ -33,118 +33,108 @@ def open_cohort(window: MainWindow, source: Path, answers: Mapping[str, str] | N
 
     def failed(error: Exception) -> None:
         if not isinstance(error, AmbiguousFile) or error.option in (answers or {}):
-            _refused(window, "Cannot open the cohort", error)
+            tell_failure(context.window, "Cannot open the cohort", error)
             return
         text = f"{error.question} The answer is taken for every night."
-        if answer := dialogs.ask_about_file(window, AmbiguousFile(error.path, text, error.option, error.choices)):
-            open_cohort(window, source, {**(answers or {}), error.option: answer})
+        if answer := dialogs.ask_about_file(
+            context.window, AmbiguousFile(error.path, text, error.option, error.choices)
+        ):
+            open_cohort(context, source, {**(answers or {}), error.option: answer})
 
-    window.desk.jobs.start("pairing", f"Looking through {source.name}", work, partial(_adopt, window), failed, "open")
+    context.desk.jobs.start("pairing", f"Looking through {source.name}", work, partial(_adopt, context), failed, "open")
 
 
-def _adopt(window: MainWindow, found: tuple[Cohort, str]) -> None:
+def _adopt(context: Context, found: tuple[Cohort, str]) -> None:
     from wakeline.widgets.cohort.window import CohortWindow
 
-    _close(window)
-    made = window.extras[_NAME] = CohortWindow(window.desk, *found)
-    made.nights.wanted.connect(partial(_open_night, window))
-    made.main_wanted.connect(partial(_bring_up, window))
-    window.preferences.set(cohort=str(found[0].source))
-    window.commands.refresh()
-    _bring_up(made)
+    _close(context)
+    made = context.cohort = CohortWindow(context.desk, *found)
+    made.nights.wanted.connect(partial(_open_night, context))
+    made.main_wanted.connect(partial(bring_up, context.window))
+    context.preferences.set(cohort=str(found[0].source))
+    context.refresh()
+    bring_up(made)
 
 
-def _open_night(window: MainWindow, night: Night) -> None:
-    window.opener.open(night.paths, Answers(night.options))
+def _open_night(context: Context, night: Night) -> None:
+    context.opener.open(night.paths, Answers(night.options))
 
 
-def _bring_up(which: MainWindow | CohortWindow) -> None:
-    which.showNormal() if which.isMinimized() else which.show()
-    which.raise_()
-    which.activateWindow()
+def _cohort(context: Context) -> CohortWindow:
+    assert context.cohort is not None
+    return context.cohort
 
 
-def _cohort(window: MainWindow) -> CohortWindow:
-    return cast("CohortWindow", window.extras[_NAME])
+def _has_cohort(context: Context) -> bool:
+    return context.cohort is not None
 
 
-def _has_cohort(window: MainWindow) -> bool:
-    return _NAME in window.extras
+def _last(context: Context) -> Path | None:
+    return Path(text) if (text := context.preferences.get("cohort", "")) else None
 
 
-def _last(window: MainWindow) -> Path | None:
-    return Path(text) if (text := window.preferences.get("cohort", "")) else None
+def _open_folder(context: Context) -> None:
+    if folder := dialogs.ask_folder(context.window, "Open a folder of nights", _last(context)):
+        open_cohort(context, folder)
 
 
-def _open_folder(window: MainWindow) -> None:
-    if folder := dialogs.ask_folder(window, "Open a folder of nights", _last(window)):
-        open_cohort(window, folder)
-
-
-def _open_manifest(window: MainWindow) -> None:
+def _open_manifest(context: Context) -> None:
     kinds = "Tables (*.csv *.tsv *.txt *.lst);;All files (*)"
-    if path := dialogs.ask_file(window, "Open a manifest", _last(window), kinds):
-        open_cohort(window, path)
+    if path := dialogs.ask_file(context.window, "Open a manifest", _last(context), kinds):
+        open_cohort(context, path)
 
 
-def _show(window: MainWindow) -> None:
-    if _has_cohort(window):
-        _bring_up(_cohort(window))
-    elif (last := _last(window)) and last.exists():
-        open_cohort(window, last)
+def _show(context: Context) -> None:
+    if _has_cohort(context):
+        bring_up(_cohort(context))
+    elif (last := _last(context)) and last.exists():
+        open_cohort(context, last)
     else:
-        _open_folder(window)
+        _open_folder(context)
 
 
-def _show_search(window: MainWindow) -> None:
-    _show(window)
-    _cohort(window).tabs.setCurrentWidget(_cohort(window).search)
+def _show_search(context: Context) -> None:
+    _show(context)
+    _cohort(context).tabs.setCurrentWidget(_cohort(context).search)
 
 
-def _export(window: MainWindow) -> None:
-    _show(window)
-    _cohort(window).saving.corrections()
+def _export(context: Context) -> None:
+    _show(context)
+    _cohort(context).saving.corrections()
 
 
-def _close(window: MainWindow) -> None:
-    if _has_cohort(window):
-        _cohort(window).end()
-        del window.extras[_NAME]
-        window.commands.refresh()
+def _close(context: Context) -> None:
+    if _has_cohort(context):
+        _cohort(context).end()
+        context.cohort = None
+        context.refresh()
 
 
-def _clear_cache(window: MainWindow) -> None:
+def _clear_cache(context: Context) -> None:
     from wakeline.review.detection.cache import usual_cache
 
     cache = usual_cache()
     size = cache.size
     cache.clear()
-    window.desk.said.emit(f"Freed {(size - cache.size) / 1e6:,.1f} MB. Features are computed again when needed.")
+    context.desk.said.emit(f"Freed {(size - cache.size) / 1e6:,.1f} MB. Features are computed again when needed.")
 
 
-def _fit(window: MainWindow) -> None:
+def _fit(context: Context) -> None:
     from wakeline.cohort.tuning.fit_to_review import fit_work
 
-    review, failed = window.desk.night, partial(_refused, window, "Fit to my review")
-    window.desk.jobs.start("fit", "Fitting", fit_work(review), partial(_fitted, window, review), failed, "fit")
+    review, failed = context.desk.night, partial(tell_failure, context.window, "Fit to my review")
+    context.desk.jobs.start("fit", "Fitting", fit_work(review), partial(_fitted, context, review), failed, "fit")
 
 
-def _fitted(window: MainWindow, review: Review, fit: Fit) -> None:
+def _fitted(context: Context, review: Review, fit: Fit) -> None:
     from wakeline.cohort.tuning.fit_to_review import apply_fit
 
-    if review is window.desk.review:
+    if review is context.desk.review:
         try:
             apply_fit(review, fit)
-            window.desk.said.emit(fit.text)
+            context.desk.said.emit(fit.text)
         except WakelineError as error:
-            _refused(window, "Fit to my review", error)
-
-
-def _refused(window: MainWindow, title: str, error: Exception) -> None:
-    if isinstance(error, WakelineError):
-        dialogs.tell(window, title, str(error))
-    elif not isinstance(error, Cancelled):
-        raise error
+            tell_failure(context.window, "Fit to my review", error)
 
 
 _anytime = partial(Action, needs_night=False)
@@ -194,7 +184,7 @@ ACTIONS = (
         20,
         "Next night",
         "Open the next night of the cohort's table.",
-        lambda w: _cohort(w).nights.step(1),
+        lambda context: _cohort(context).nights.step(1),
         ("Ctrl+PgDown",),
     ),
     _on_cohort(
@@ -203,7 +193,7 @@ ACTIONS = (
         20,
         "Previous night",
         "Open the night before in the cohort's table.",
-        lambda w: _cohort(w).nights.step(-1),
+        lambda context: _cohort(context).nights.step(-1),
         ("Ctrl+PgUp",),
     ),
     _on_cohort(

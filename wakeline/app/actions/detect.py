@@ -1,66 +1,63 @@
 """The active detector's settings."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
+from wakeline.app.context import Context
 from wakeline.review.detection.presets import Preset, load_preset, preset_settings, save_preset
 from wakeline.review.exports.corrected import refuse_source
 from wakeline.widgets import dialogs
 
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
-
 _KINDS = "Presets (*.json)"
 
 
-def is_tunable(window: MainWindow) -> bool:
-    review = window.desk.night
+def is_tunable(context: Context) -> bool:
+    review = context.desk.night
     return review.active is not None and not review.blind
 
 
-def _folder(window: MainWindow) -> Path:
-    return Path(window.preferences.get("preset_folder", "") or Path.home())
+def _folder(context: Context) -> Path:
+    return Path(context.preferences.get("preset_folder", "") or Path.home())
 
 
-def _reset(window: MainWindow) -> None:
-    review = window.desk.night
+def _reset(context: Context) -> None:
+    review = context.desk.night
     if review.active:
         review.tune(review.active, review.tuning.detector(review.active).settings(), "reset settings")
 
 
-def _save(window: MainWindow) -> None:
-    review = window.desk.night
+def _save(context: Context) -> None:
+    review = context.desk.night
     active = review.active or ""
-    if path := dialogs.ask_save_path(window, "Save a preset", _folder(window) / f"{Path(active).name}.json", _KINDS):
+    if path := dialogs.ask_save_path(
+        context.window, "Save a preset", _folder(context) / f"{Path(active).name}.json", _KINDS
+    ):
         refuse_source(review, path)
         save_preset(Preset(active, dict(review.tuning.settings(active)), {"made": "by hand, on one night"}), path)
-        window.preferences.set(preset_folder=str(path.parent))
-        window.desk.said.emit(f"Saved {path}")
+        context.preferences.set(preset_folder=str(path.parent))
+        context.desk.said.emit(f"Saved {path}")
 
 
-def _load(window: MainWindow) -> None:
+def _load(context: Context) -> None:
     """A preset for another detector brings that detector up."""
-    review = window.desk.night
-    if path := dialogs.ask_file(window, "Load a preset", _folder(window), _KINDS):
+    review = context.desk.night
+    if path := dialogs.ask_file(context.window, "Load a preset", _folder(context), _KINDS):
         detector_id = load_preset(path).detector
         settings = preset_settings(review.tuning.detector(detector_id), path)
         review.activate(detector_id)
         review.tune(detector_id, settings, f"load preset {path.name}")
-        window.preferences.set(preset_folder=str(path.parent))
+        context.preferences.set(preset_folder=str(path.parent))
 
 
-def _next_detector(window: MainWindow) -> None:
-    review = window.desk.night
+def _next_detector(context: Context) -> None:
+    review = context.desk.night
     ids = review.detectors
     review.activate(ids[(ids.index(review.active or ids[0]) + 1) % len(ids)])
 
 
-def _next_evidence(window: MainWindow) -> None:
-    window.desk.evidence_index += 1
-    window.desk.restyled.emit()
+def _next_evidence(context: Context) -> None:
+    context.desk.evidence_index += 1
+    context.desk.restyled.emit()
 
 
 ACTIONS = (
@@ -70,7 +67,7 @@ ACTIONS = (
         10,
         "Go to the detector's controls",
         "Put the keyboard on the detector panel; Tab moves through it, Esc leaves it.",
-        lambda w: w.docks.focus("Detector"),
+        lambda context: context.show_panel("Detector"),
         ("T",),
     ),
     Action(
@@ -109,7 +106,7 @@ ACTIONS = (
         "Load a preset…",
         "Take a detector's settings from a file.",
         _load,
-        enabled=lambda w: not w.desk.night.blind,
+        enabled=lambda context: not context.desk.night.blind,
     ),
     Action(
         "save_preset",
@@ -126,9 +123,9 @@ ACTIONS = (
         90,
         "Cancel background work",
         "Stop what the status bar shows.",
-        lambda w: w.desk.jobs.cancel_shown(),
+        lambda context: context.desk.jobs.cancel_shown(),
         ("Ctrl+.",),
         needs_night=False,
-        enabled=lambda w: any(job.title for job in w.desk.jobs.running.values()),
+        enabled=lambda context: any(job.title for job in context.desk.jobs.running.values()),
     ),
 )

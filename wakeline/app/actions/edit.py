@@ -1,24 +1,19 @@
 """Undo, and changing the selected event."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
+from wakeline.app.context import Context
 from wakeline.review.edits import editing
 from wakeline.widgets.page.gestures import END, ONSET, WHOLE, place_event, reshaped, select_event
-
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
 
 _NUDGES_PER_PAGE = 150
 
 
-def _step(window: MainWindow, *, back: bool) -> None:
+def _step(context: Context, *, back: bool) -> None:
     """Show where the edit was, so that nothing changes out of sight."""
-    desk = window.desk
-    window.page.abandon_drag()
+    desk = context.desk
+    context.page.abandon_drag()
     if edit := desk.night.undo() if back else desk.night.redo():
         if edit.time is not None:
             on_page = desk.view.start <= edit.time < desk.view.stop
@@ -27,21 +22,21 @@ def _step(window: MainWindow, *, back: bool) -> None:
         desk.said.emit(f"{'Undid' if back else 'Redid'}: {edit.action}")
 
 
-def has_own_event(window: MainWindow) -> bool:
-    return bool(window.desk.selection and window.desk.selection.event_id)
+def has_own_event(context: Context) -> bool:
+    return bool(context.desk.selection and context.desk.selection.event_id)
 
 
-def _delete(window: MainWindow) -> None:
-    if item := window.desk.selection:
-        editing.delete_event(window.desk.night, item.event_id)
+def _delete(context: Context) -> None:
+    if item := context.desk.selection:
+        editing.delete_event(context.desk.night, item.event_id)
 
 
-def _edit_event(window: MainWindow) -> None:
+def _edit_event(context: Context) -> None:
     from wakeline.widgets.dialogs.event import EventDialog
 
-    desk, item = window.desk, window.desk.selection
+    desk, item = context.desk, context.desk.selection
     if item and (event := desk.night.editing.event(item.event_id)):
-        dialog = EventDialog(window, desk, event, "Event")
+        dialog = EventDialog(context.window, desk, event, "Event")
         if dialog.run():
             editing.change_event(desk.night, item.event_id, edited := dialog.edited())
             if not desk.view.start <= edited.onset <= desk.view.stop:
@@ -49,19 +44,19 @@ def _edit_event(window: MainWindow) -> None:
             select_event(desk, item.event_id)
 
 
-def _nudge(part: str, direction: int, window: MainWindow) -> None:
-    desk = window.desk
+def _nudge(part: str, direction: int, context: Context) -> None:
+    desk = context.desk
     if item := desk.selection:
         shift = direction * desk.view.length / _NUDGES_PER_PAGE
         place_event(desk, item, *reshaped(item, part, shift, desk.night.recording.duration))
 
 
-def _deselect(window: MainWindow) -> None:
-    window.page.abandon_drag()
-    window.desk.select(None)
-    window.desk.set_ruler(None)
-    window.desk.select_trace(None)
-    window.page.setFocus()
+def _deselect(context: Context) -> None:
+    context.page.abandon_drag()
+    context.desk.select(None)
+    context.desk.set_ruler(None)
+    context.desk.select_trace(None)
+    context.page.setFocus()
 
 
 def _nudges(part: str, name: str, modifier: str) -> list[Action]:
@@ -89,7 +84,7 @@ ACTIONS = (
         "Take back the last edit.",
         partial(_step, back=True),
         ("Ctrl+Z",),
-        enabled=lambda w: w.desk.night.can_undo,
+        enabled=lambda context: context.desk.night.can_undo,
     ),
     Action(
         "redo",
@@ -99,7 +94,7 @@ ACTIONS = (
         "Make the edit again.",
         partial(_step, back=False),
         ("Ctrl+Y", "Ctrl+Shift+Z"),
-        enabled=lambda w: w.desk.night.can_redo,
+        enabled=lambda context: context.desk.night.can_redo,
     ),
     Action(
         "delete_event",

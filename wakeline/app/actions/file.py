@@ -1,66 +1,61 @@
 """Opening, exporting and closing."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
+from wakeline.app.context import Context
 from wakeline.app.rescue import save_elsewhere
 from wakeline.review.edits.editing import correct_channels
 from wakeline.review.exports.corrected import refuse_source, run_export, suggested_path
 from wakeline.widgets import dialogs
 from wakeline.widgets.controls.save_picture import save_picture
 
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
+
+def _folder(context: Context) -> Path | None:
+    return next((path.parent for path in context.preferences.recent), None)
 
 
-def _folder(window: MainWindow) -> Path | None:
-    return next((path.parent for path in window.preferences.recent), None)
+def _open(context: Context) -> None:
+    if paths := dialogs.ask_files(context.window, "Open a recording, scorings or a review", _folder(context)):
+        context.opener.open(paths)
 
 
-def _open(window: MainWindow) -> None:
-    if paths := dialogs.ask_files(window, "Open a recording, scorings or a review", _folder(window)):
-        window.opener.open(paths)
+def _open_folder(context: Context) -> None:
+    if path := dialogs.ask_folder(context.window, "Open a folder that holds one night", _folder(context)):
+        context.opener.open([path])
 
 
-def _open_folder(window: MainWindow) -> None:
-    if path := dialogs.ask_folder(window, "Open a folder that holds one night", _folder(window)):
-        window.opener.open([path])
-
-
-def _export(window: MainWindow) -> None:
+def _export(context: Context) -> None:
     from wakeline.widgets.dialogs.export_scoring import ExportDialog
 
-    dialog = ExportDialog(window, window.desk.night)
+    dialog = ExportDialog(context.window, context.desk.night)
     if dialog.run():
         export = dialog.export()
-        run_export(window.desk.night, export)
-        window.desk.said.emit(f"Exported {export.path}" + ", with the files beside it" * (len(export.paths) > 1))
+        run_export(context.desk.night, export)
+        context.desk.said.emit(f"Exported {export.path}" + ", with the files beside it" * (len(export.paths) > 1))
 
 
-def _save_review(window: MainWindow) -> None:
-    if save_elsewhere(window, window.desk.night.store):
-        window.desk.night.notify()
-        window.desk.said.emit(f"Edits now go to {window.desk.night.store.path}")
+def _save_review(context: Context) -> None:
+    if save_elsewhere(context.window, context.desk.night.store):
+        context.desk.night.notify()
+        context.desk.said.emit(f"Edits now go to {context.desk.night.store.path}")
 
 
-def _save_picture(window: MainWindow) -> None:
-    desk = window.desk
+def _save_picture(context: Context) -> None:
+    desk = context.desk
     suggested = suggested_path(desk.night, f"epoch {desk.paging.number(desk.epoch)}", ".png")
-    if path := dialogs.ask_save_path(window, "Save the page as an image", suggested, "Images (*.png *.jpg)"):
+    if path := dialogs.ask_save_path(context.window, "Save the page as an image", suggested, "Images (*.png *.jpg)"):
         refuse_source(desk.night, path)
-        save_picture(window.page, path)
+        save_picture(context.page, path)
         desk.said.emit(f"Saved {path}")
 
 
-def _correct_channels(window: MainWindow) -> None:
+def _correct_channels(context: Context) -> None:
     from wakeline.widgets.dialogs.channels import ChannelsDialog
 
-    dialog = ChannelsDialog(window, window.desk.night.recording)
+    dialog = ChannelsDialog(context.window, context.desk.night.recording)
     if dialog.run():
-        correct_channels(window.desk.night, dialog.corrections())
+        correct_channels(context.desk.night, dialog.corrections())
 
 
 ACTIONS = (
@@ -89,7 +84,7 @@ ACTIONS = (
         10,
         "Open the simulated night",
         "Try Wakeline on a simulated night.",
-        lambda w: w.opener.open_demo(),
+        lambda context: context.opener.open_demo(),
         needs_night=False,
     ),
     Action(
@@ -101,7 +96,12 @@ ACTIONS = (
         _correct_channels,
     ),
     Action(
-        "warnings", "File", 30, "Warnings…", "Read what is odd about this night's files.", lambda w: w.banner.show_all()
+        "warnings",
+        "File",
+        30,
+        "Warnings…",
+        "Read what is odd about this night's files.",
+        lambda context: context.banner.show_all(),
     ),
     Action(
         "export",
@@ -136,7 +136,7 @@ ACTIONS = (
         90,
         "Close the night",
         "Close this night. Its edits are saved.",
-        lambda w: w.show_night(None),
+        lambda context: context.opener.show(None),
         ("Ctrl+W",),
     ),
     Action(
@@ -145,7 +145,7 @@ ACTIONS = (
         90,
         "Quit",
         "Leave Wakeline. Every edit is saved.",
-        lambda w: w.close(),
+        lambda context: context.window.close(),
         ("Ctrl+Q",),
         needs_night=False,
     ),

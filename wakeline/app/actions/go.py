@@ -1,74 +1,69 @@
 """Moving through the night."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wakeline.app.actions import Action
+from wakeline.app.context import Context
 from wakeline.model import Stage
 from wakeline.review.queue.items import UNSURE
 from wakeline.review.queue.verdicts import verdicts
 from wakeline.widgets import dialogs
 from wakeline.widgets.marks import detector_marks, scoring_marks
 
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
+
+def _turn(pages: int, context: Context) -> None:
+    context.desk.go(context.desk.paging.turn(context.desk.view, pages))
 
 
-def _turn(pages: int, window: MainWindow) -> None:
-    window.desk.go(window.desk.paging.turn(window.desk.view, pages))
+def _scroll(share: float, context: Context) -> None:
+    view = context.desk.view
+    context.desk.go(context.desk.paging.at(view.start + share * view.length, view.length))
 
 
-def _scroll(share: float, window: MainWindow) -> None:
-    view = window.desk.view
-    window.desk.go(window.desk.paging.at(view.start + share * view.length, view.length))
-
-
-def _to_end(window: MainWindow, *, last: bool) -> None:
-    desk = window.desk
+def _to_end(context: Context, *, last: bool) -> None:
+    desk = context.desk
     desk.go(desk.paging.to_time(desk.view, desk.night.recording.duration - 1e-3 if last else 0.0))
 
 
-def _step_epoch(step: int, window: MainWindow) -> None:
-    desk = window.desk
+def _step_epoch(step: int, context: Context) -> None:
+    desk = context.desk
     desk.go(desk.paging.to_epoch(desk.view, desk.epoch + step))
 
 
-def _go_to(window: MainWindow) -> None:
-    desk = window.desk
+def _go_to(context: Context) -> None:
+    desk = context.desk
     example = "a clock time (02:26)" if desk.night.recording.clock_seconds is not None else "a time (2:26)"
     question = f"An epoch (412), {example}, time since the start (+3:25:30), or seconds (12330 s):"
-    if text := dialogs.ask_text(window, "Go to", question):
+    if text := dialogs.ask_text(context.window, "Go to", question):
         time = desk.paging.time_of(text, desk.night.recording.clock_seconds, desk.view.start)
         desk.go(desk.paging.to_time(desk.view, time))
 
 
-def _to_first_after(window: MainWindow, times: list[float], what: str) -> None:
+def _to_first_after(context: Context, times: list[float], what: str) -> None:
     """Wraps around to the start of the night."""
-    desk = window.desk
+    desk = context.desk
     after = desk.paging.grid.epoch_onset(desk.epoch + 1) - 1e-6
     if times:
         desk.go(desk.paging.to_time(desk.view, next((time for time in times if time >= after), times[0])))
     desk.said.emit(f"{what.capitalize()} left: {len(times)}.")
 
 
-def _next_unscored(window: MainWindow) -> None:
-    grid, epochs = window.desk.paging.grid, window.desk.paging.epochs
+def _next_unscored(context: Context) -> None:
+    grid, epochs = context.desk.paging.grid, context.desk.paging.epochs
     times = [grid.epoch_onset(index) for index in epochs if grid.stage(index) == Stage.UNSCORED]
-    _to_first_after(window, times, "unscored epochs")
+    _to_first_after(context, times, "unscored epochs")
 
 
-def _next_unsure(window: MainWindow) -> None:
-    times = [item.onset for item in verdicts(window.desk.night) if item.verdict == UNSURE]
-    _to_first_after(window, times, "places marked unsure")
+def _next_unsure(context: Context) -> None:
+    times = [item.onset for item in verdicts(context.desk.night) if item.verdict == UNSURE]
+    _to_first_after(context, times, "places marked unsure")
 
 
-def _step_event(step: int, window: MainWindow) -> None:
+def _step_event(step: int, context: Context) -> None:
     """Through the events of the lane that holds the selection, or else of the scoring being edited."""
-    desk, item = window.desk, window.desk.selection
+    desk, item = context.desk, context.desk.selection
     review, source = desk.night, item.source if item else ""
     scorings, detectors = desk.lanes
     marks = detector_marks(review, source) if source in detectors else None
@@ -82,9 +77,9 @@ def _step_event(step: int, window: MainWindow) -> None:
         desk.said.emit(f"{marks.source} has no event {'after' if step > 0 else 'before'} this.")
 
 
-def _next_lane(window: MainWindow) -> None:
+def _next_lane(context: Context) -> None:
     """Select an event of the next lane that has one on this page, so that any event can be reached by key."""
-    desk, view = window.desk, window.desk.view
+    desk, view = context.desk, context.desk.view
     scorings, detectors = desk.lanes
     lanes = [scoring_marks(desk.night, name) for name in scorings]
     lanes += filter(None, (detector_marks(desk.night, id) for id in detectors))

@@ -1,29 +1,22 @@
 """The help sheet and the About box."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from PySide6.QtWidgets import QMessageBox
 
-from wakeline.app.actions import Action, action_table
-from wakeline.app.menus import keys_text
+from wakeline.app.actions import Action, action_table, keys_text
+from wakeline.app.context import Context
 from wakeline.model import VERSION
 from wakeline.resources import resource
 
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
 
-
-def _keys(window: MainWindow) -> None:
+def _keys(context: Context) -> None:
     from wakeline.widgets.dialogs.help import HelpDialog
 
-    HelpDialog(window, [(a.menu, a.text.rstrip("…"), keys_text(a), a.help) for a in action_table()]).run()
+    HelpDialog(context.window, [(a.menu, a.text.rstrip("…"), keys_text(a), a.help) for a in action_table()]).run()
 
 
-def _about(window: MainWindow) -> None:
+def _about(context: Context) -> None:
     text = resource("about.html").read_text(encoding="utf-8").replace("{version}", VERSION)
-    QMessageBox.about(window, "About Wakeline", text)
+    QMessageBox.about(context.window, "About Wakeline", text)
 
 
 ACTIONS = (

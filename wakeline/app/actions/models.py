@@ -1,37 +1,32 @@
 """Trained models: loading one as a detector, and reading its card."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout
 
 from wakeline.app.actions import Action
+from wakeline.app.context import Context
 from wakeline.detectors.networks import NetworkDetector, load_model
 from wakeline.detectors.networks.describing import held_out_rows, model_rows
 from wakeline.model import FileError, WakelineError
 from wakeline.widgets import dialogs
 from wakeline.widgets.controls.plain import plain_label
 
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
 
-
-def _load(window: MainWindow) -> None:
-    begin = Path(window.preferences.get("model_folder", "") or Path.home())
-    if folder := dialogs.ask_folder(window, "Load a model: choose its folder", begin):
-        review, model = window.desk.night, load_model(folder)
+def _load(context: Context) -> None:
+    begin = Path(context.preferences.get("model_folder", "") or Path.home())
+    if folder := dialogs.ask_folder(context.window, "Load a model: choose its folder", begin):
+        review, model = context.desk.night, load_model(folder)
         if review.tuning.detector(model.id).version != model.version:
             raise FileError(folder, "was trained again since this night loaded it. Open the night again to use it.")
         review.activate(model.id)
-        window.preferences.set(model_folder=str(folder.parent))
-        window.desk.said.emit(model.summary)
+        context.preferences.set(model_folder=str(folder.parent))
+        context.desk.said.emit(model.summary)
 
 
-def _active_model(window: MainWindow) -> NetworkDetector | None:
-    review = window.desk.night
+def _active_model(context: Context) -> NetworkDetector | None:
+    review = context.desk.night
     try:
         detector = review.tuning.detector(review.active) if review.active and not review.blind else None
     except WakelineError:
@@ -39,10 +34,10 @@ def _active_model(window: MainWindow) -> NetworkDetector | None:
     return detector if isinstance(detector, NetworkDetector) else None
 
 
-def _show_card(window: MainWindow) -> None:
-    if (model := _active_model(window)) is None:
+def _show_card(context: Context) -> None:
+    if (model := _active_model(context)) is None:
         return
-    dialog = dialogs.Dialog(window, f"About the model {model.card.folder.name}", accept="")
+    dialog = dialogs.Dialog(context.window, f"About the model {model.card.folder.name}", accept="")
     dialog.body.setSpacing(12)
     dialog.body.addWidget(plain_label(model.card.summary, wrap=True))
     if model.card.caveats:
@@ -70,7 +65,7 @@ ACTIONS = (
         "Use a folder made by “wakeline train” as a detector.",
         _load,
         ("Ctrl+M",),
-        enabled=lambda w: not w.desk.night.blind,
+        enabled=lambda context: not context.desk.night.blind,
     ),
     Action(
         "model_card",

@@ -1,17 +1,15 @@
 """Adding other files and devices to a night, lining them up, and exporting the signals."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
-from wakeline.app.opener import ASKERS
+from wakeline.app.context import Context
+from wakeline.app.questions import ask, tell_failure
 from wakeline.io.binary import is_same_file
 from wakeline.io.recordings import read_recording
-from wakeline.model import AmbiguousFile, Cancelled, FileError, Progress, Recording, WakelineError
+from wakeline.model import AmbiguousFile, FileError, Progress, Recording, WakelineError
 from wakeline.review.devices import PARTS, part_key
 from wakeline.review.edits.editing import place_part, remove_part
 from wakeline.review.exports.corrected import refuse_source
@@ -19,34 +17,21 @@ from wakeline.review.opening import Answers, keep_answers
 from wakeline.review.review import Review
 from wakeline.widgets import dialogs
 
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
-
 _ADD = "Add a file or device"
 
 
-def _map_datasets(window: MainWindow, question: AmbiguousFile, so_far: dict[str, str]) -> dict[str, str] | None:
-    from wakeline.widgets.dialogs.hdf5 import Hdf5Dialog
-
-    dialog = Hdf5Dialog(window, question.path, window.desk.theme)
-    return {question.option: dialog.answer()} if dialog.run() else None
+def _add_files(context: Context) -> None:
+    if paths := dialogs.ask_files(context.window, _ADD, context.desk.night.store.recording.parent):
+        _read_parts(context, paths, Answers())
 
 
-ASKERS["datasets"] = _map_datasets
+def _add_folder(context: Context) -> None:
+    if path := dialogs.ask_folder(context.window, "Add a device's folder", context.desk.night.store.recording.parent):
+        _read_parts(context, [path], Answers())
 
 
-def _add_files(window: MainWindow) -> None:
-    if paths := dialogs.ask_files(window, _ADD, window.desk.night.store.recording.parent):
-        _read_parts(window, paths, Answers())
-
-
-def _add_folder(window: MainWindow) -> None:
-    if path := dialogs.ask_folder(window, "Add a device's folder", window.desk.night.store.recording.parent):
-        _read_parts(window, [path], Answers())
-
-
-def _read_parts(window: MainWindow, paths: Sequence[Path], answers: Answers) -> None:
-    review = window.desk.night
+def _read_parts(context: Context, paths: Sequence[Path], answers: Answers) -> None:
+    review = context.desk.night
     options = {path: answers.about(path, review.state) for path in paths}
 
     def work(progress: Progress) -> list[Recording]:
@@ -54,34 +39,30 @@ def _read_parts(window: MainWindow, paths: Sequence[Path], answers: Answers) -> 
 
     def failed(error: Exception) -> None:
         if not isinstance(error, AmbiguousFile):
-            _tell(window, _ADD, error)
-        elif review is window.desk.review and (given := _ask(window, error, answers.about(error.path))):
+            tell_failure(context.window, _ADD, error)
+        elif review is context.desk.review and (
+            given := ask(context.window, context.desk, error, answers.about(error.path))
+        ):
             answers.give(error.path, **given)
-            _read_parts(window, paths, answers)
+            _read_parts(context, paths, answers)
 
-    done = partial(_place_parts, window, review, answers)
-    window.desk.jobs.start("add part", f"Reading {paths[0].name}", work, done, failed, "open")
-
-
-def _ask(window: MainWindow, question: AmbiguousFile, so_far: dict[str, str]) -> dict[str, str] | None:
-    if question.option in ASKERS:
-        return ASKERS[question.option](window, question, so_far)
-    return {question.option: answer} if (answer := dialogs.ask_about_file(window, question)) else None
+    done = partial(_place_parts, context, review, answers)
+    context.desk.jobs.start("add part", f"Reading {paths[0].name}", work, done, failed, "open")
 
 
-def _place_parts(window: MainWindow, review: Review, answers: Answers, parts: list[Recording]) -> None:
+def _place_parts(context: Context, review: Review, answers: Answers, parts: list[Recording]) -> None:
     from wakeline.io.recordings.joining.combine import order_parts
 
-    if review is not window.desk.review:
+    if review is not context.desk.review:
         return
     try:
         for part in order_parts(parts):
-            _place_part(window, review, answers, part)
+            _place_part(context, review, answers, part)
     except WakelineError as error:
-        _tell(window, _ADD, error)
+        tell_failure(context.window, _ADD, error)
 
 
-def _place_part(window: MainWindow, review: Review, answers: Answers, part: Recording) -> None:
+def _place_part(context: Context, review: Review, answers: Answers, part: Recording) -> None:
     assert part.path is not None
     if any(is_same_file(part.files[0], file) for file in review.source.files):
         raise FileError(part.path, "is part of this night already.")
@@ -92,30 +73,30 @@ def _place_part(window: MainWindow, review: Review, answers: Answers, part: Reco
     try:
         place_part(review, part)
     except AmbiguousFile as question:
-        if (offset := dialogs.ask_about_file(window, question)) is None:
+        if (offset := dialogs.ask_about_file(context.window, question)) is None:
             return
         place_part(review, part, float(offset))
         by_clock = False
-    _show_new_warnings(window, known)
-    window.desk.said.emit(f"Added {part.path.name}{' by its clock' * by_clock}. Ctrl+L lines it up more exactly.")
+    _show_new_warnings(context, known)
+    context.desk.said.emit(f"Added {part.path.name}{' by its clock' * by_clock}. Ctrl+L lines it up more exactly.")
     if not by_clock:
-        _align(window, part_key(review.store.recording, part.path))
+        _align(context, part_key(review.store.recording, part.path))
 
 
-def _show_new_warnings(window: MainWindow, known: tuple[str, ...]) -> None:
-    window.banner.add(text for text in window.desk.night.source.warnings if text not in known)
+def _show_new_warnings(context: Context, known: tuple[str, ...]) -> None:
+    context.banner.add(text for text in context.desk.night.source.warnings if text not in known)
 
 
-def _has_parts(window: MainWindow) -> bool:
-    review = window.desk.night
+def _has_parts(context: Context) -> bool:
+    review = context.desk.night
     return any(key in review.parts for key in review.state.table(PARTS))
 
 
-def _align(window: MainWindow, key: str | None = None) -> None:
+def _align(context: Context, key: str | None = None) -> None:
     from wakeline.widgets.dialogs.alignment import AlignmentDialog
 
-    review = window.desk.night
-    dialog = AlignmentDialog(window, window.desk, key)
+    review = context.desk.night
+    dialog = AlignmentDialog(context.window, context.desk, key)
     if not dialog.run():
         return
     known = review.source.warnings
@@ -124,15 +105,15 @@ def _align(window: MainWindow, key: str | None = None) -> None:
             remove_part(review, name)
         else:
             place_part(review, review.parts[name], alignment.offset, alignment.drift)
-    _show_new_warnings(window, known)
+    _show_new_warnings(context, known)
 
 
-def _export(window: MainWindow) -> None:
+def _export(context: Context) -> None:
     from wakeline.io.recordings.write import write_recording
     from wakeline.widgets.dialogs.export_recording import RecordingExportDialog
 
-    review = window.desk.night
-    dialog = RecordingExportDialog(window, review)
+    review = context.desk.night
+    dialog = RecordingExportDialog(context.window, review)
     if not dialog.run():
         return
     path, shown = dialog.path, dialog.losses.text()
@@ -140,18 +121,11 @@ def _export(window: MainWindow) -> None:
     work = partial(write_recording, review.recording, review.corrected, path, keep_date=dialog.keep_date.isChecked())
 
     def done(lost: tuple[str, ...]) -> None:
-        window.banner.add(f"{path.name}: {loss}" for loss in lost if loss not in shown)
-        window.desk.said.emit(f"Exported {path}")
+        context.banner.add(f"{path.name}: {loss}" for loss in lost if loss not in shown)
+        context.desk.said.emit(f"Exported {path}")
 
-    failed = partial(_tell, window, "Export the recording")
-    window.desk.jobs.start(("export", path), f"Writing {path.name}", work, done, failed, "export")
-
-
-def _tell(window: MainWindow, title: str, error: Exception) -> None:
-    if isinstance(error, WakelineError):
-        dialogs.tell(window, title, str(error))
-    elif not isinstance(error, Cancelled):
-        raise error
+    failed = partial(tell_failure, context.window, "Export the recording")
+    context.desk.jobs.start(("export", path), f"Writing {path.name}", work, done, failed, "export")
 
 
 ACTIONS = (

@@ -1,17 +1,11 @@
 """Replaying the night."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from wakeline.app.actions import Action
-
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
+from wakeline.app.context import Context
 
 
-def _is_on(window: MainWindow) -> bool:
-    return window.desk.replay_time is not None
+def _is_on(context: Context) -> bool:
+    return context.desk.replay_time is not None
 
 
 ACTIONS = (
@@ -21,7 +15,7 @@ ACTIONS = (
         50,
         "Replay or pause",
         "Play the night from this page, and see each trigger when it would have fired.",
-        lambda w: w.replay.play_or_pause(),
+        lambda context: context.replay.play_or_pause(),
         ("Space",),
         on_page=True,
     ),
@@ -31,7 +25,7 @@ ACTIONS = (
         50,
         "Replay faster",
         "Play faster.",
-        lambda w: w.replay.change_speed(1),
+        lambda context: context.replay.change_speed(1),
         (">",),
         enabled=_is_on,
     ),
@@ -41,7 +35,7 @@ ACTIONS = (
         50,
         "Replay slower",
         "Play slower.",
-        lambda w: w.replay.change_speed(-1),
+        lambda context: context.replay.change_speed(-1),
         ("<",),
         enabled=_is_on,
     ),
@@ -51,7 +45,7 @@ ACTIONS = (
         50,
         "Stop the replay",
         "Show the whole page again.",
-        lambda w: w.replay.stop(),
+        lambda context: context.replay.stop(),
         ("Shift+Space",),
         on_page=True,
         enabled=_is_on,

@@ -1,23 +1,18 @@
 """Walking through the disagreements and settling each with one key."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
+from wakeline.app.context import Context
 from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue.items import ACCEPTED, REJECTED, STAGES, UNSURE
 from wakeline.review.queue.verdicts import judge, mark_reviewed
 from wakeline.widgets.page.overlay import stages_text
 from wakeline.widgets.page.tips import item_text
 
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
 
-
-def _go_to_neighbour(step: int, window: MainWindow) -> None:
-    desk = window.desk
+def _go_to_neighbour(step: int, context: Context) -> None:
+    desk = context.desk
     item = queue.neighbour(desk.queue(), queue.saved_filter(desk.night), desk.selection, desk.view.start, step)
     if item is None:
         desk.said.emit("No other disagreement is left in the queue.")
@@ -26,8 +21,8 @@ def _go_to_neighbour(step: int, window: MainWindow) -> None:
         desk.said.emit(item_text(desk, item) + ".   A accepts, X rejects, U marks it unsure.")
 
 
-def _judge(verdict: str, window: MainWindow) -> None:
-    desk, item = window.desk, window.desk.selection
+def _judge(verdict: str, context: Context) -> None:
+    desk, item = context.desk, context.desk.selection
     if item is None:
         return
     items, wanted = desk.queue(), queue.saved_filter(desk.night)
@@ -43,14 +38,14 @@ def _judge(verdict: str, window: MainWindow) -> None:
     desk.said.emit(text + "   That was the last in the queue." * (in_queue and following is None))
 
 
-def _mark_page(window: MainWindow) -> None:
-    desk = window.desk
+def _mark_page(context: Context) -> None:
+    desk = context.desk
     mark_reviewed(desk.night, desk.view.start, desk.view.stop)
     desk.go(desk.paging.turn(desk.view, 1))
 
 
-def _has_selection(window: MainWindow) -> bool:
-    return window.desk.selection is not None
+def _has_selection(context: Context) -> bool:
+    return context.desk.selection is not None
 
 
 ACTIONS = (

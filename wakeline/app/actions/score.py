@@ -1,19 +1,14 @@
 """Staging and adding events."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
+from wakeline.app.context import Context
 from wakeline.model import ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE, Event, Stage
 from wakeline.review.edits import editing
 from wakeline.review.queue.verdicts import toggle_unsure_epoch
 from wakeline.widgets import dialogs
 from wakeline.widgets.page.gestures import select_event
-
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
 
 _STAGE_KEYS = {
     Stage.W: ("W", "0"),
@@ -27,57 +22,57 @@ _STAGE_KEYS = {
 _STAGE_NAMES = {Stage.W: "Wake", Stage.R: "REM", Stage.SLEEP: "Sleep, stage unknown", Stage.UNSCORED: "Unscored"}
 
 
-def _stage(stage: Stage, window: MainWindow) -> None:
-    desk = window.desk
+def _stage(stage: Stage, context: Context) -> None:
+    desk = context.desk
     number = desk.paging.number(desk.epoch)
     editing.set_stage(desk.night, [desk.epoch], stage)
     desk.go(desk.paging.to_epoch(desk.view, desk.epoch + 1))
     desk.said.emit(f"Epoch {number} is {stage.text}.")
 
 
-def _insert(window: MainWindow) -> None:
+def _insert(context: Context) -> None:
     """Over the ruler's stretch if there is one; otherwise mid-page, to be moved into place by key."""
-    desk = window.desk
-    middle = _middle(window)
+    desk = context.desk
+    middle = _middle(context)
     onset, end = sorted((desk.ruler.start, desk.ruler.stop)) if desk.ruler else (middle - 1.5, middle + 1.5)
     desk.set_ruler(None)
     select_event(desk, editing.add_event(desk.night, Event(onset, end - onset, desk.event_kind)))
 
 
-def _middle(window: MainWindow) -> float:
-    return min(max(window.desk.view.cursor, 0.0), window.desk.night.recording.duration)
+def _middle(context: Context) -> float:
+    return min(max(context.desk.view.cursor, 0.0), context.desk.night.recording.duration)
 
 
-def _add_note(window: MainWindow) -> None:
-    if text := dialogs.ask_text(window, "Add a note", f"A note at {window.desk.clock(_middle(window))}:"):
-        select_event(window.desk, editing.add_event(window.desk.night, Event(_middle(window), 0.0, NOTE, note=text)))
+def _add_note(context: Context) -> None:
+    if text := dialogs.ask_text(context.window, "Add a note", f"A note at {context.desk.clock(_middle(context))}:"):
+        select_event(context.desk, editing.add_event(context.desk.night, Event(_middle(context), 0.0, NOTE, note=text)))
 
 
-def _mark_epoch_artefact(window: MainWindow) -> None:
-    desk, grid = window.desk, window.desk.paging.grid
+def _mark_epoch_artefact(context: Context) -> None:
+    desk, grid = context.desk, context.desk.paging.grid
     select_event(desk, editing.add_event(desk.night, Event(grid.epoch_onset(desk.epoch), grid.epoch_length, ARTEFACT)))
 
 
-def _lights(kind: str, window: MainWindow) -> None:
-    desk, grid = window.desk, window.desk.paging.grid
+def _lights(kind: str, context: Context) -> None:
+    desk, grid = context.desk, context.desk.paging.grid
     edge = grid.epoch_onset(desk.epoch + (kind == LIGHTS_ON))
     select_event(desk, editing.set_lights(desk.night, kind, min(max(edge, 0.0), desk.night.recording.duration)))
 
 
-def _use_kind(window: MainWindow, kind: str) -> None:
-    window.desk.event_kind = kind
-    window.toolbar.refresh()
-    window.desk.said.emit(f"A drag on the traces now adds: {kind}")
+def _use_kind(context: Context, kind: str) -> None:
+    context.desk.event_kind = kind
+    context.desk.restyled.emit()
+    context.desk.said.emit(f"A drag on the traces now adds: {kind}")
 
 
-def _new_kind(window: MainWindow) -> None:
-    if text := dialogs.ask_text(window, "New kind of event", "Its name, such as “K-complex”:"):
-        _use_kind(window, editing.check_kind(text))
+def _new_kind(context: Context) -> None:
+    if text := dialogs.ask_text(context.window, "New kind of event", "Its name, such as “K-complex”:"):
+        _use_kind(context, editing.check_kind(text))
 
 
-def _next_kind(window: MainWindow) -> None:
-    kinds = window.desk.event_kinds
-    _use_kind(window, kinds[(kinds.index(window.desk.event_kind) + 1) % len(kinds)])
+def _next_kind(context: Context) -> None:
+    kinds = context.desk.event_kinds
+    _use_kind(context, kinds[(kinds.index(context.desk.event_kind) + 1) % len(kinds)])
 
 
 ACTIONS = (
@@ -99,7 +94,7 @@ ACTIONS = (
         10,
         "Mark the epoch unsure",
         "Flag this epoch to come back to, or take the flag off.",
-        lambda w: toggle_unsure_epoch(w.desk.night, w.desk.epoch),
+        lambda context: toggle_unsure_epoch(context.desk.night, context.desk.epoch),
         ("Q",),
     ),
     Action(

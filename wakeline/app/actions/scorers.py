@@ -1,102 +1,99 @@
 """Several scorings of one night, blind mode, and the history."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
+from wakeline.app.context import Context
 from wakeline.review.edits import scorings
 from wakeline.review.exports.corrected import export_history, suggested_path
 from wakeline.review.storage.store import login_name
 from wakeline.widgets import dialogs
 
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
 
-
-def _new(window: MainWindow) -> None:
+def _new(context: Context) -> None:
     from wakeline.widgets.dialogs.scorings import NewScoringDialog
 
-    review = window.desk.night
-    dialog = NewScoringDialog(window, review)
+    review = context.desk.night
+    dialog = NewScoringDialog(context.window, review)
     if dialog.run():
         scorings.start_scoring(review, dialog.name.text(), dialog.source.value, dialog.epoch.value)
         review.choose(blind=dialog.blind.isChecked())
-        window.desk.said.emit(f"Your edits now go to {review.editing.name}.")
-        _fit_page(window)
+        context.desk.said.emit(f"Your edits now go to {review.editing.name}.")
+        _fit_page(context)
 
 
-def _consensus(window: MainWindow) -> None:
+def _consensus(context: Context) -> None:
     from wakeline.widgets.dialogs.scorings import ConsensusDialog
 
-    dialog = ConsensusDialog(window, window.desk.night)
+    dialog = ConsensusDialog(context.window, context.desk.night)
     if dialog.run():
-        scorings.make_consensus(window.desk.night, dialog.name.text(), dialog.voters())
+        scorings.make_consensus(context.desk.night, dialog.name.text(), dialog.voters())
 
 
-def _switch(window: MainWindow) -> None:
+def _switch(context: Context) -> None:
     from wakeline.widgets.dialogs.scorings import ask_scoring
 
-    review = window.desk.night
+    review = context.desk.night
     question = "Send edits to this scoring. Loaded ones never change: to correct one, start a copy with New scoring."
-    if name := ask_scoring(window, "Edit another scoring", question, review.layers.editable_names, review.editing.name):
+    if name := ask_scoring(
+        context.window, "Edit another scoring", question, review.layers.editable_names, review.editing.name
+    ):
         review.choose(editing=name)
-        _fit_page(window)
+        _fit_page(context)
 
 
-def _fit_page(window: MainWindow) -> None:
+def _fit_page(context: Context) -> None:
     """The scoring may have epochs of another length."""
-    desk = window.desk
+    desk = context.desk
     desk.go(desk.paging.zoom(desk.view, desk.paging.grid.epoch_length))
 
 
-def _remove(window: MainWindow) -> None:
+def _remove(context: Context) -> None:
     from wakeline.widgets.dialogs.scorings import ask_scoring
 
-    review = window.desk.night
+    review = context.desk.night
     question = "Take this scoring out of the review. Its file is not touched, and Undo brings it back."
-    if name := ask_scoring(window, "Remove a scoring", question, review.layers.names, review.layers.names[0]):
+    if name := ask_scoring(context.window, "Remove a scoring", question, review.layers.names, review.layers.names[0]):
         scorings.remove_scoring(review, name)
 
 
-def _history(window: MainWindow) -> None:
+def _history(context: Context) -> None:
     from wakeline.widgets.dialogs.history import HistoryDialog
 
-    HistoryDialog(window, window.desk, partial(window.commands.run, "export_history")).run()
+    HistoryDialog(context.window, context.desk, partial(context.run, "export_history")).run()
 
 
-def _export_history(window: MainWindow) -> None:
-    review = window.desk.night
+def _export_history(context: Context) -> None:
+    review = context.desk.night
     if path := dialogs.ask_save_path(
-        window, "Export the history", suggested_path(review, "history", ".csv"), "CSV (*.csv)"
+        context.window, "Export the history", suggested_path(review, "history", ".csv"), "CSV (*.csv)"
     ):
         export_history(review, path)
-        window.desk.said.emit(f"Exported {path}")
+        context.desk.said.emit(f"Exported {path}")
 
 
-def _name_reviewer(window: MainWindow) -> None:
-    now = window.preferences.get("reviewer", "") or login_name()
+def _name_reviewer(context: Context) -> None:
+    now = context.preferences.get("reviewer", "") or login_name()
     if name := dialogs.ask_text(
-        window, "Your name", "The name that the history gives for your edits from now on:", now
+        context.window, "Your name", "The name that the history gives for your edits from now on:", now
     ):
-        window.preferences.set(reviewer=name)
-        if window.desk.review:
-            window.desk.review.store.who = name
+        context.preferences.set(reviewer=name)
+        if context.desk.review:
+            context.desk.review.store.who = name
 
 
-def _toggle_blind(window: MainWindow) -> None:
-    review = window.desk.night
+def _toggle_blind(context: Context) -> None:
+    review = context.desk.night
     review.choose(blind=not review.blind)
     base = review.layers.base_name(review.editing.name)
     copied = (
         f" {review.editing.name} began as a copy of {base}: to score blind, use Review ▸ New scoring." if base else ""
     )
-    window.desk.said.emit(f"Blind mode is on.{copied}" if review.blind else "Blind mode is off.")
+    context.desk.said.emit(f"Blind mode is on.{copied}" if review.blind else "Blind mode is off.")
 
 
-def _sees_all(window: MainWindow) -> bool:
-    return not window.desk.night.blind
+def _sees_all(context: Context) -> bool:
+    return not context.desk.night.blind
 
 
 ACTIONS = (
@@ -116,7 +113,7 @@ ACTIONS = (
         "Edit another scoring…",
         "Choose which scoring your edits go to.",
         _switch,
-        enabled=lambda w: _sees_all(w) and len(w.desk.night.layers.editable_names) > 1,
+        enabled=lambda context: _sees_all(context) and len(context.desk.night.layers.editable_names) > 1,
     ),
     Action(
         "consensus",
@@ -125,7 +122,7 @@ ACTIONS = (
         "Majority consensus…",
         "Make a scoring of what most scorers agree on.",
         _consensus,
-        enabled=lambda w: _sees_all(w) and len(w.desk.night.layers.names) > 1,
+        enabled=lambda context: _sees_all(context) and len(context.desk.night.layers.names) > 1,
     ),
     Action(
         "remove_scoring",
@@ -144,7 +141,7 @@ ACTIONS = (
         "Hide detections, agreement and every scoring but the one you edit.",
         _toggle_blind,
         ("Ctrl+B",),
-        checked=lambda w: w.desk.night.blind,
+        checked=lambda context: context.desk.night.blind,
     ),
     Action(
         "show_queue",
@@ -152,7 +149,7 @@ ACTIONS = (
         30,
         "Go to the queue",
         "Put the keyboard on the queue; Shift+Tab reaches its filters.",
-        lambda w: w.docks.focus("Queue"),
+        lambda context: context.show_panel("Queue"),
         ("Ctrl+1",),
     ),
     Action(
@@ -161,7 +158,7 @@ ACTIONS = (
         30,
         "Go to the event table",
         "Put the keyboard on the table of events.",
-        lambda w: w.docks.focus("Events"),
+        lambda context: context.show_panel("Events"),
         ("Ctrl+2",),
     ),
     Action(
@@ -170,7 +167,7 @@ ACTIONS = (
         30,
         "Go to the agreement",
         "Put the keyboard on the choice of reference, other side and rule.",
-        lambda w: w.docks.focus("Agreement"),
+        lambda context: context.show_panel("Agreement"),
         ("Ctrl+3",),
     ),
     Action("history", "Edit", 50, "History…", "Every edit: who, when, before and after.", _history, ("Ctrl+H",)),

@@ -1,59 +1,44 @@
 """The statistics window and the report."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING, cast
 
 from wakeline.app.actions import Action
-from wakeline.model import Cancelled, WakelineError
+from wakeline.app.context import Context
+from wakeline.app.questions import tell_failure
 from wakeline.review.exports.corrected import suggested_path
 from wakeline.widgets import dialogs
+from wakeline.widgets.controls.windows import bring_up
 
-if TYPE_CHECKING:
-    from PySide6.QtWidgets import QWidget
 
-    from wakeline.app.window import MainWindow
+def _show_statistics(context: Context) -> None:
     from wakeline.widgets.statistics.window import StatisticsWindow
 
-
-def _statistics(window: MainWindow) -> StatisticsWindow | None:
-    return cast("StatisticsWindow | None", window.extras.get("statistics"))
-
-
-def _show_statistics(window: MainWindow) -> None:
-    from wakeline.widgets.statistics.window import StatisticsWindow
-
-    if (statistics := _statistics(window)) is None:
-        statistics = window.extras["statistics"] = StatisticsWindow(window.desk)
-        statistics.report_wanted.connect(partial(window.commands.run, "report"))
-        statistics.places.listed.connect(window.commands.refresh)
-        statistics.places.wanted_in_front.connect(partial(_to_front, window))
-        window.destroyed.connect(statistics.deleteLater)
-    _to_front(statistics)
+    if (statistics := context.statistics) is None:
+        statistics = context.statistics = StatisticsWindow(context.desk)
+        statistics.report_wanted.connect(partial(context.run, "report"))
+        statistics.places.listed.connect(context.refresh)
+        statistics.places.wanted_in_front.connect(partial(bring_up, context.window))
+        context.window.destroyed.connect(statistics.deleteLater)
+    bring_up(statistics)
 
 
-def _to_front(window: QWidget) -> None:
-    window.showNormal() if window.isMinimized() else window.show()
-    window.raise_()
-    window.activateWindow()
-
-
-def _has_places(window: MainWindow) -> bool:
-    statistics = _statistics(window)
+def _has_places(context: Context) -> bool:
+    statistics = context.statistics
     return statistics is not None and bool(statistics.places.table.rows)
 
 
-def _step(by: int, window: MainWindow) -> None:
-    if statistics := _statistics(window):
+def _step(by: int, context: Context) -> None:
+    if statistics := context.statistics:
         statistics.places.step(by)
 
 
-def _save_report(window: MainWindow) -> None:
+def _save_report(context: Context) -> None:
     from wakeline.reports.night.files import check_report_path, gather_report, write_report
 
-    desk = window.desk
-    path = dialogs.ask_save_path(window, "Save report", suggested_path(desk.night, "report", ".pdf"), "PDF (*.pdf)")
+    desk = context.desk
+    path = dialogs.ask_save_path(
+        context.window, "Save report", suggested_path(desk.night, "report", ".pdf"), "PDF (*.pdf)"
+    )
     if path is None:
         return
     check_report_path(desk.night, path)
@@ -62,12 +47,7 @@ def _save_report(window: MainWindow) -> None:
     def done(_: None) -> None:
         desk.said.emit(" ".join([f"Saved {path}, with its figures as JSON and CSV.", *report.left_out]))
 
-    def failed(error: Exception) -> None:
-        if isinstance(error, WakelineError):
-            dialogs.tell(window, "Save report", str(error))
-        elif not isinstance(error, Cancelled):
-            raise error
-
+    failed = partial(tell_failure, context.window, "Save report")
     desk.jobs.start(("report", path), "Writing the report", partial(write_report, report, path), done, failed, "report")
 
 
@@ -109,6 +89,6 @@ ACTIONS = (
         "Write this night's statistics as a PDF, with JSON and CSV beside it.",
         _save_report,
         ("Ctrl+R",),
-        enabled=lambda window: not window.desk.night.blind,
+        enabled=lambda context: not context.desk.night.blind,
     ),
 )

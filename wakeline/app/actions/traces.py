@@ -1,12 +1,10 @@
 """The montage, gain, polarity, notch and spectrum."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
+from wakeline.app.context import Context
 from wakeline.model import FileError, Kind
 from wakeline.review.display.montage import fits, fitted_scale
 from wakeline.review.display.montage_files import load_montage, montage_folder, save_montage
@@ -18,31 +16,28 @@ from wakeline.widgets.page.mouse import change_gain
 from wakeline.widgets.page.overlay import LONGEST_MEASURED
 from wakeline.widgets.page.traces import as_drawn, signal_of
 
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
-
 _KINDS = "Montages (*.json)"
 _ELECTRICAL = (Kind.EEG, Kind.EOG, Kind.EMG, Kind.LEG_EMG, Kind.ECG)
 
 
-def _edit_montage(window: MainWindow) -> None:
+def _edit_montage(context: Context) -> None:
     from wakeline.widgets.dialogs.montage import MontageDialog
 
-    MontageDialog(window, window.desk).run()
+    MontageDialog(context.window, context.desk).run()
 
 
-def _save(window: MainWindow) -> None:
+def _save(context: Context) -> None:
     montage_folder().mkdir(parents=True, exist_ok=True)
-    if path := dialogs.ask_save_path(window, "Save the montage", montage_folder() / "montage.json", _KINDS):
-        refuse_source(window.desk.night, path)
-        save_montage(window.desk.montage, path)
-        window.desk.said.emit(f"Saved {path}")
+    if path := dialogs.ask_save_path(context.window, "Save the montage", montage_folder() / "montage.json", _KINDS):
+        refuse_source(context.desk.night, path)
+        save_montage(context.desk.montage, path)
+        context.desk.said.emit(f"Saved {path}")
 
 
-def _load(window: MainWindow) -> None:
+def _load(context: Context) -> None:
     """Channels that the montage does not name stay in the list, hidden."""
-    desk = window.desk
-    if path := dialogs.ask_file(window, "Load a montage", montage_folder(), _KINDS):
+    desk = context.desk
+    if path := dialogs.ask_file(context.window, "Load a montage", montage_folder(), _KINDS):
         traces = load_montage(path)
         fitting = [trace for trace in traces if fits(desk.night.recording, trace)]
         lacking = ", ".join(trace.title for trace in traces if trace not in fitting and trace.shown)
@@ -51,41 +46,41 @@ def _load(window: MainWindow) -> None:
         named = {trace.channel for trace in fitting}
         desk.set_montage((*fitting, *(replace(t, shown=False) for t in desk.montage if t.channel not in named)))
         if lacking:
-            window.banner.add([f"{path.name} also has traces that this night cannot give: {lacking}."])
+            context.banner.add([f"{path.name} also has traces that this night cannot give: {lacking}."])
 
 
-def _shown(window: MainWindow) -> list[int]:
-    return [index for index, trace in enumerate(window.desk.montage) if trace.shown]
+def _shown(context: Context) -> list[int]:
+    return [index for index, trace in enumerate(context.desk.montage) if trace.shown]
 
 
-def _select(step: int, window: MainWindow) -> None:
+def _select(step: int, context: Context) -> None:
     """Past either end nothing is selected, so that the gain keys act on all traces again."""
-    order: list[int | None] = [None, *_shown(window)]
-    place = order.index(window.desk.trace) if window.desk.trace in order else 0
-    window.desk.select_trace(order[(place + step) % len(order)])
+    order: list[int | None] = [None, *_shown(context)]
+    place = order.index(context.desk.trace) if context.desk.trace in order else 0
+    context.desk.select_trace(order[(place + step) % len(order)])
 
 
-def _invert(window: MainWindow) -> None:
-    desk = window.desk
+def _invert(context: Context) -> None:
+    desk = context.desk
     traces = enumerate(desk.montage)
     desk.set_montage(tuple(replace(t, negative_up=not t.negative_up) if i == desk.trace else t for i, t in traces))
 
 
-def _fit(window: MainWindow) -> None:
-    desk, traces = window.desk, list(window.desk.montage)
+def _fit(context: Context) -> None:
+    desk, traces = context.desk, list(context.desk.montage)
     start, stop = desk.view.start, desk.view.start + min(desk.view.length, LONGEST_MEASURED)
-    for index in _shown(window) if desk.trace is None else [desk.trace]:
+    for index in _shown(context) if desk.trace is None else [desk.trace]:
         drawn = as_drawn(desk, index)
         traces[index] = replace(traces[index], scale=fitted_scale(signal_of(desk, drawn), drawn.band, start, stop))
     desk.set_montage(tuple(traces))
 
 
-def _has_notch(hertz: float, window: MainWindow) -> bool:
-    return any(trace.band.notch == hertz for trace in window.desk.montage)
+def _has_notch(hertz: float, context: Context) -> bool:
+    return any(trace.band.notch == hertz for trace in context.desk.montage)
 
 
-def _toggle_notch(hertz: float, window: MainWindow) -> None:
-    desk, notch = window.desk, 0.0 if _has_notch(hertz, window) else hertz
+def _toggle_notch(hertz: float, context: Context) -> None:
+    desk, notch = context.desk, 0.0 if _has_notch(hertz, context) else hertz
     channels = desk.night.recording.by_name
     desk.set_montage(
         tuple(
@@ -97,15 +92,15 @@ def _toggle_notch(hertz: float, window: MainWindow) -> None:
     )
 
 
-def _spectrum(window: MainWindow) -> None:
+def _spectrum(context: Context) -> None:
     from wakeline.widgets.dialogs.spectrum import SpectrumDialog
 
-    desk = window.desk
+    desk = context.desk
     eeg = spectrogram_trace(desk)
-    index = desk.trace if desk.trace is not None else desk.montage.index(eeg) if eeg else _shown(window)[0]
+    index = desk.trace if desk.trace is not None else desk.montage.index(eeg) if eeg else _shown(context)[0]
     item, view = desk.selection, desk.view
     span = (item.onset, item.end) if item and item.end > item.onset else (view.start, view.stop)
-    SpectrumDialog(window, desk, desk.ruler or Ruler(index, *span)).run()
+    SpectrumDialog(context.window, desk, desk.ruler or Ruler(index, *span)).run()
 
 
 def _notch(hertz: float) -> Action:
@@ -164,7 +159,7 @@ ACTIONS = (
         30,
         "More gain",
         "Draw the selected trace, or all, taller.",
-        lambda w: change_gain(w.desk, w.desk.trace, 1),
+        lambda context: change_gain(context.desk, context.desk.trace, 1),
         ("Up",),
         on_page=True,
     ),
@@ -174,7 +169,7 @@ ACTIONS = (
         30,
         "Less gain",
         "Draw the selected trace, or all, flatter.",
-        lambda w: change_gain(w.desk, w.desk.trace, -1),
+        lambda context: change_gain(context.desk, context.desk.trace, -1),
         ("Down",),
         on_page=True,
     ),
@@ -195,7 +190,7 @@ ACTIONS = (
         "Draw it the other way up.",
         _invert,
         ("I",),
-        enabled=lambda w: w.desk.trace is not None,
+        enabled=lambda context: context.desk.trace is not None,
     ),
     _notch(50.0),
     _notch(60.0),

@@ -1,33 +1,28 @@
 """Zoom, and what is drawn."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 from wakeline.app.actions import Action
-
-if TYPE_CHECKING:
-    from wakeline.app.window import MainWindow
+from wakeline.app.context import Context
 
 
-def _zoom(step: int, window: MainWindow) -> None:
-    desk = window.desk
+def _zoom(step: int, context: Context) -> None:
+    desk = context.desk
     desk.go(desk.paging.zoom(desk.view, desk.paging.next_length(desk.view, step)))
 
 
-def _zoom_to(window: MainWindow, *, whole: bool) -> None:
-    desk = window.desk
+def _zoom_to(context: Context, *, whole: bool) -> None:
+    desk = context.desk
     desk.go(desk.paging.zoom(desk.view, desk.paging.lengths[-1] if whole else desk.paging.grid.epoch_length))
 
 
-def _zoom_strip(factor: float, window: MainWindow) -> None:
-    window.overview.zoom(factor, window.desk.view.middle)
+def _zoom_strip(factor: float, context: Context) -> None:
+    context.overview.zoom(factor, context.desk.view.middle)
 
 
 def _switch(name: str, text: str, help: str, keys: tuple[str, ...] = ()) -> Action:
-    def is_on(window: MainWindow) -> bool:
-        return bool(getattr(window.desk.display, name))
+    def is_on(context: Context) -> bool:
+        return bool(getattr(context.desk.display, name))
 
     return Action(
         f"show_{name}",
@@ -35,19 +30,19 @@ def _switch(name: str, text: str, help: str, keys: tuple[str, ...] = ()) -> Acti
         50,
         text,
         help,
-        lambda w: w.desk.set_display(**{name: not is_on(w)}),
+        lambda context: context.desk.set_display(**{name: not is_on(context)}),
         keys,
         checked=is_on,
     )
 
 
-def _is_dark(window: MainWindow) -> bool:
-    return window.desk.display.theme == "dark"
+def _is_dark(context: Context) -> bool:
+    return context.desk.display.theme == "dark"
 
 
-def _toggle_measuring(window: MainWindow) -> None:
-    window.desk.measuring = not window.desk.measuring
-    window.desk.set_ruler(None)
+def _toggle_measuring(context: Context) -> None:
+    context.desk.measuring = not context.desk.measuring
+    context.desk.set_ruler(None)
 
 
 ACTIONS = (
@@ -89,7 +84,7 @@ ACTIONS = (
         "A drag on a trace measures duration, amplitude and frequency. Shift and a drag always does.",
         _toggle_measuring,
         ("M",),
-        checked=lambda w: w.desk.measuring,
+        checked=lambda context: context.desk.measuring,
     ),
     _switch("filters", "Display filters", "Filter the traces for display. Detectors never see these filters.", ("F",)),
     _switch("grid", "Time grid", "Draw a line each second, or at wider steps on longer pages."),
@@ -104,7 +99,7 @@ ACTIONS = (
         90,
         "Dark theme",
         "Light traces on a dark ground.",
-        lambda w: w.desk.set_display(theme="light" if _is_dark(w) else "dark"),
+        lambda context: context.desk.set_display(theme="light" if _is_dark(context) else "dark"),
         ("Ctrl+D",),
         needs_night=False,
         checked=_is_dark,
@@ -115,6 +110,6 @@ ACTIONS = (
         90,
         "Reset the panels",
         "Put the side panels back where they began.",
-        lambda w: w.docks.reset(),
+        lambda context: context.reset_panels(),
     ),
 )

@@ -1,0 +1,47 @@
+"""What an action may use."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from wakeline.app.opener import Opener
+from wakeline.app.preferences import Preferences
+from wakeline.widgets.banner import Banner
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.overview.strip import Overview
+from wakeline.widgets.page.view import PageView
+from wakeline.widgets.replay import ReplayBar
+
+if TYPE_CHECKING:
+    from wakeline.widgets.cohort.window import CohortWindow
+    from wakeline.widgets.statistics.window import StatisticsWindow
+
+
+@dataclass(slots=True)
+class Context:
+    window: QWidget
+    """The parent for dialogs."""
+    desk: Desk
+    preferences: Preferences
+    opener: Opener
+    page: PageView
+    overview: Overview
+    banner: Banner
+    replay: ReplayBar
+    run: Callable[[str], None]
+    """Run another action, by its id."""
+    refresh: Callable[[], None]
+    """Ask every action again whether it is enabled and ticked."""
+    show_panel: Callable[[str], None]
+    """Bring up the side panel with this title, and put the keyboard in it."""
+    reset_panels: Callable[[], None]
+    statistics: StatisticsWindow | None = None
+    cohort: CohortWindow | None = None
+
+    def close_windows(self) -> None:
+        for window in filter(None, (self.statistics, self.cohort)):
+            window.close()
