@@ -12,7 +12,7 @@ from wakeline.agreement import Confusion, Options, compare
 from wakeline.agreement.ranking import rank_steps
 from wakeline.cohort import discover, load_night
 from wakeline.detectors import Context, choose_inputs, get_detector
-from wakeline.detectors.signals.onset_search import Session, TrueOnset
+from wakeline.detectors.onset_search import Session, TrueOnset
 from wakeline.io.recordings import read_recording
 from wakeline.io.scorings import read_scoring
 from wakeline.model import AROUSAL, BEAT, Channel, Floats, Recording, Scoring, is_sleep, no_progress, overlaps_any

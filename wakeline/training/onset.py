@@ -6,7 +6,7 @@ from pathlib import Path
 from wakeline.cohort import Cohort
 from wakeline.detectors import Settings
 from wakeline.detectors.methods.onset import DETECTOR
-from wakeline.detectors.signals.onset_search import GRID, Session, accuracy, grid_search
+from wakeline.detectors.onset_search import GRID, Session, accuracy, grid_search
 from wakeline.model import VERSION, WakelineError
 from wakeline.review.detection.presets import Preset, save_preset
 from wakeline.training.scored_nights import Report, folds_by_person, measured_nights

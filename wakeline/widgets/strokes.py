@@ -5,8 +5,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 
 from wakeline.model import Floats, Hypnogram, Stage, runs
-from wakeline.widgets.page.frame import TimeScale
 from wakeline.widgets.theme import SIGNS, Theme, tint
+from wakeline.widgets.time_scale import TimeScale
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter

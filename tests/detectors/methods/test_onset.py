@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.detectors.helpers import artefacts, eeg_night, events, falling_asleep, times
-from wakeline.detectors.signals.onset_search import GRID, Session, TrueOnset, accuracy, grid_search
+from wakeline.detectors.onset_search import GRID, Session, TrueOnset, accuracy, grid_search
 from wakeline.model import LIGHTS_OFF, Event, Hypnogram, Scoring, Stage
 from wakeline.review.detection.run import run_detector
 

@@ -14,7 +14,7 @@ from wakeline.agreement.counted import INSTANT
 from wakeline.agreement.summary import NightSummary, summarise
 from wakeline.cohort.nights import Night, reference_of
 from wakeline.detectors import Context, Detector, Features, Settings, choose_inputs, get_detector
-from wakeline.detectors.signals.onset_search import TrueOnset
+from wakeline.detectors.onset_search import TrueOnset
 from wakeline.model import (
     AROUSAL,
     ARTEFACT,

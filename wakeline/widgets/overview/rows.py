@@ -13,10 +13,10 @@ from wakeline.review.display.spectra import Spectrogram
 from wakeline.review.queue.items import DISPUTED, EXTRA, FOUND, MISSED
 from wakeline.review.queue.verdicts import reviewed_spans
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.page.frame import TimeScale
 from wakeline.widgets.page.ticks import tick_step, tick_times
 from wakeline.widgets.strokes import RIGHT, fill_spans, stage_runs, write
 from wakeline.widgets.theme import tint
+from wakeline.widgets.time_scale import TimeScale
 
 _LEVELS = {Stage.W: 0, Stage.R: 1, Stage.N1: 2, Stage.N2: 3, Stage.SLEEP: 2.5, Stage.N3: 4}
 # From dark blue to yellow and ever lighter, so it reads without colour vision.

@@ -18,8 +18,8 @@ from PySide6.QtWidgets import QWidget
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.overview.rows import Strip, paint_base, paint_marks, strip_height
-from wakeline.widgets.page.frame import TimeScale
 from wakeline.widgets.theme import tint
+from wakeline.widgets.time_scale import TimeScale
 
 _SHORTEST = 300.0
 

@@ -11,10 +11,11 @@ from wakeline.detectors import Parameter
 from wakeline.detectors.scale import Scale
 from wakeline.model import Evidence
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.page.frame import Frame, TimeScale
+from wakeline.widgets.page.frame import Frame
 from wakeline.widgets.page.lines import Pixels, column_ranges
 from wakeline.widgets.strokes import RIGHT, write
 from wakeline.widgets.theme import tint
+from wakeline.widgets.time_scale import TimeScale
 
 _PAD = 4
 

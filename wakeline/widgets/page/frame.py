@@ -1,12 +1,12 @@
 """Where everything lies on the page, in logical pixels."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from PySide6.QtCore import QRectF
 
 from wakeline.model import Kind
 from wakeline.widgets.desk import Desk
+from wakeline.widgets.time_scale import TimeScale
 from wakeline.widgets.viewport import Viewport
 
 STAGE, SCORING, DETECTOR = "stage", "scoring", "detector"
@@ -69,31 +69,6 @@ class Frame:
 
     def row_at(self, y: float) -> Row | None:
         return next((row for row in self.rows if row.top <= y < row.top + row.height), None)
-
-
-@dataclass(frozen=True)
-class TimeScale:
-    """Seconds `start` to `stop` across `width` pixels from `left`."""
-
-    start: float
-    stop: float
-    left: float
-    width: float
-
-    @property
-    def per_second(self) -> float:
-        return self.width / (self.stop - self.start)
-
-    def x(self, time: Any) -> Any:
-        return self.left + (time - self.start) * self.per_second
-
-    def time(self, x: float) -> float:
-        return self.start + (x - self.left) / self.per_second
-
-    def box(self, onset: float, end: float, top: float, height: float, least: float = 2.0) -> QRectF:
-        """A span's rectangle, cut a little outside the plot, and wide enough to see."""
-        left, right = max(self.x(onset), self.left - 4), min(self.x(end), self.left + self.width + 4)
-        return QRectF(left, top, max(right - left, least), height)
 
 
 def time_scale(desk: Desk, frame: Frame, view: Viewport | None = None) -> TimeScale:

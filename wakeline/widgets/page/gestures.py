@@ -13,9 +13,10 @@ from wakeline.widgets.controls.sliders import snap
 from wakeline.widgets.desk import Desk, Ruler
 from wakeline.widgets.marks import Marks, scoring_marks
 from wakeline.widgets.page.evidence import Gauge, gauge_of, threshold_y
-from wakeline.widgets.page.frame import DETECTOR, Frame, TimeScale
+from wakeline.widgets.page.frame import DETECTOR, Frame
 from wakeline.widgets.page.lanes import lane_marks, shown_indices
 from wakeline.widgets.page.traces import pixels_per_unit
+from wakeline.widgets.time_scale import TimeScale
 
 GRIP = 5
 ONSET, END, WHOLE = "onset", "end", "whole"

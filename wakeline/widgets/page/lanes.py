@@ -10,10 +10,11 @@ from wakeline.review.queue.items import MISSED, REJECTED, STAGES, UNSURE, Item
 from wakeline.review.queue.verdicts import verdicts
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.marks import Marks, detector_marks, scoring_marks
-from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, TimeScale, time_scale
+from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, time_scale
 from wakeline.widgets.page.ticks import tick_step, tick_times
 from wakeline.widgets.strokes import LEFT, RIGHT, fill_spans, fill_stages, write
 from wakeline.widgets.theme import SIGNS, tint
+from wakeline.widgets.time_scale import TimeScale
 from wakeline.widgets.viewport import Viewport
 
 # With more events than this on a page, each is a plain bar: there would be no room for more anyway.

@@ -11,11 +11,12 @@ from wakeline.review.edits.hints import arousal_hints
 from wakeline.review.queue.items import STAGES, Item
 from wakeline.widgets.desk import Desk, Ruler
 from wakeline.widgets.marks import detector_marks
-from wakeline.widgets.page.frame import Frame, TimeScale
+from wakeline.widgets.page.frame import Frame
 from wakeline.widgets.page.lanes import shown_indices
 from wakeline.widgets.page.traces import as_drawn, pixels_per_unit, signal_of
 from wakeline.widgets.strokes import fill_spans, write
 from wakeline.widgets.theme import tint
+from wakeline.widgets.time_scale import TimeScale
 
 LONGEST_MEASURED = 600.0
 _MOST_BEATS = 400

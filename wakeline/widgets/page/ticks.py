@@ -2,7 +2,7 @@
 
 import math
 
-from wakeline.widgets.page.frame import TimeScale
+from wakeline.widgets.time_scale import TimeScale
 
 _STEPS = (0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 172800)
 

@@ -5,10 +5,11 @@ from PySide6.QtCore import QPointF
 from wakeline.review.display.filtering import Band
 from wakeline.review.queue.items import STAGES, Item
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Row, TimeScale
+from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Row
 from wakeline.widgets.page.gestures import item_at
 from wakeline.widgets.page.overlay import stages_text
 from wakeline.widgets.page.traces import as_drawn, signal_of
+from wakeline.widgets.time_scale import TimeScale
 
 
 def tip_at(desk: Desk, frame: Frame, scale: TimeScale, point: QPointF) -> str:

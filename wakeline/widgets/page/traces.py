@@ -11,10 +11,11 @@ from wakeline.review.display.filtering import Band, read_with_raw
 from wakeline.review.display.montage import LEVEL_KINDS, Trace, derive
 from wakeline.review.display.quality import faults
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.page.frame import Frame, Row, TimeScale, time_scale
+from wakeline.widgets.page.frame import Frame, Row, time_scale
 from wakeline.widgets.page.lines import Pixels, column_ranges
 from wakeline.widgets.page.ticks import tick_step, tick_times
 from wakeline.widgets.theme import tint
+from wakeline.widgets.time_scale import TimeScale
 from wakeline.widgets.viewport import Viewport
 
 SLOW_WAVE_LINE = 37.5

@@ -17,10 +17,11 @@ from wakeline.review.queue.items import DISPUTED, EXTRA, MISSED
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.page import evidence
-from wakeline.widgets.page.frame import Frame, TimeScale, lay_out, time_scale
+from wakeline.widgets.page.frame import Frame, lay_out, time_scale
 from wakeline.widgets.page.gutter import paint_gutter
 from wakeline.widgets.page.overlay import paint_overlay
 from wakeline.widgets.page.picture import Picture
+from wakeline.widgets.time_scale import TimeScale
 from wakeline.widgets.viewport import Viewport
 
 _PICTURES_KEPT = 3

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from wakeline.model import Progress
-from wakeline.review.detection.curve import ThresholdCurve, curve_work, main_threshold
+from wakeline.review.threshold_curve import ThresholdCurve, curve_work, main_threshold
 from wakeline.widgets.controls.sliders import snap
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
