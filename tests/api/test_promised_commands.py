@@ -1,0 +1,112 @@
+"""Every flag, detector setting and `python -m` module of release 0.1. The fixture was listed by that release."""
+
+import importlib
+import json
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import wakeline
+from wakeline.app.cli import parser_for
+from wakeline.detectors import get_detector
+
+ROOT = Path(__file__).parents[2]
+RELEASED = json.loads((ROOT / "tests/fixtures/interface-0.1.json").read_text(encoding="utf-8"))
+"""Each command's flags, with their choices, or null for a switch; each detector's roles, parameters and presets."""
+REQUIRED = {
+    "info": "a",
+    "convert": "a b",
+    "detect": "a --detector eeg -o b",
+    "agree": "a b",
+    "export": "a b",
+    "report": "a -o b",
+    "stream": "--detector eeg --rate 1",
+    "batch": "a --detector eeg -o b",
+    "tune": "a --detector eeg -o b",
+    "train": "a --model rr-cnn -o b",
+}
+VALUES = {"--start": "2024-01-15T22:45:00", "--signals": "thorax"}
+VALUES |= dict.fromkeys(("--coverage", "--iou", "--learning-rate"), "0.5")
+VALUES |= dict.fromkeys(("--set", "--channel", "--channel-kind", "--channel-unit"), "a=b")
+MODULES = {
+    "wakeline.training.wrist": "-o --output --person",
+    "benchmarks.night": "--hours --channels --events",
+    "benchmarks.race": "--runs",
+    "benchmarks.window": "--growth --stalls",
+    "benchmarks.cohort": "--detector --runs",
+    "benchmarks.validation": "--ichi14 --mitdb --slpdb --dreams",
+    **dict.fromkeys(f"benchmarks.{name}" for name in ("agreement", "alignment", "detectors", "networks")),
+    **dict.fromkeys(f"benchmarks.{name}" for name in ("recordings", "scorings")),
+}
+LINUX_ONLY = ("benchmarks.race", "benchmarks.window")
+
+
+def run_module(name, *words, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [name, *map(str, words)])
+    monkeypatch.delitem(sys.modules, name, raising=False)
+    runpy.run_module(name, run_name="__main__")
+
+
+@pytest.mark.parametrize("command", RELEASED["commands"])
+def test_flags(command):
+    parser = parser_for(command)
+    importlib.import_module(f"wakeline.app.commands.{command}").add_arguments(parser)
+    for flag, choices in RELEASED["commands"][command].items():
+        for value in [()] if choices is None else [(each,) for each in choices or [VALUES.get(flag, "2")]]:
+            # With --corrections, batch runs no detector.
+            required = "a -o b" if flag == "--corrections" else REQUIRED.get(command, "")
+            words = [*required.split(), flag, *value]
+            if flag in ("--version", "--list"):
+                with pytest.raises(SystemExit, match="0"):
+                    parser.parse_intermixed_args([flag])
+            else:
+                assert parser.parse_known_intermixed_args(words)[1] == [], words
+
+
+@pytest.mark.parametrize("id", RELEASED["detectors"])
+def test_detectors(id):
+    detector, released = get_detector(id), RELEASED["detectors"][id]
+    assert set(released["roles"]) <= {need.role for need in detector.needs}
+    assert set(released["parameters"]) <= set(detector.settings())
+    assert set(released["presets"]) <= set(detector.presets)
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_modules(module, monkeypatch, capsys):
+    if module in LINUX_ONLY and sys.platform != "linux":
+        pytest.skip("measures an X11 window")
+    assert '__name__ == "__main__"' in Path(importlib.import_module(module).__file__).read_text(encoding="utf-8")
+    if MODULES[module]:
+        with pytest.raises(SystemExit, match="0"):
+            run_module(module, "--help", monkeypatch=monkeypatch)
+        assert set(MODULES[module].split()) <= set(re.findall(r"-[\w-]+", capsys.readouterr().out))
+
+
+def test_a_benchmark_night_is_written_and_timed(tmp_path, monkeypatch, capsys):
+    path = tmp_path / "night.edf"
+    run_module("benchmarks.night", path, "--hours", 1, "--channels", 11, "--events", 7, monkeypatch=monkeypatch)
+    assert len(wakeline.read_recording(path).scoring.events) == 7
+    run_module("benchmarks.recordings", path, monkeypatch=monkeypatch)
+    assert "night.edf" in capsys.readouterr().out
+
+
+def test_import_wakeline_gives_the_dotted_names_without_qt():
+    code = (
+        "import sys, wakeline\n"
+        "wakeline.io.scorings.changes.list_changes, wakeline.io.scorings.find_scorings, wakeline.agreement.compare\n"
+        "wakeline.model.WakelineError, wakeline.detectors.Detector, wakeline.detect, wakeline.Stream\n"
+        "assert not {'PySide6', 'mne', 'pandas'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
+
+
+def test_the_docs_list_them_all():
+    commands, python = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("commands.md", "python.md"))
+    flags = {flag for flags in RELEASED["commands"].values() for flag in flags}
+    assert flags <= set(re.findall(r"-[\w-]+", commands))
+    assert set(MODULES) <= set(re.findall(r"python -m ([\w.]+)", python))
+    assert set(wakeline.__all__) <= set(re.findall(r"`(\w+)", python))
