@@ -29,7 +29,7 @@ def test_a_recording_and_its_channels(night_file):
     assert isinstance(night.start, datetime) and isinstance(night.scoring, Scoring)
     eeg = night.channels[0]
     assert isinstance(eeg, wakeline.Channel)
-    assert (eeg.label, eeg.kind, eeg.unit, eeg.duration) == ("F4-M1", "EEG", "uV", 3600)
+    assert (eeg.label, eeg.kind, eeg.unit, eeg.duration) == ("EEG F4-M1", "EEG", "uV", 3600)
     assert len(eeg.read(start=60.0, stop=90.0)) == 30 * eeg.rate
     assert np.isnan(eeg.read(3600, 3601)).all()
     assert {"EEG", "EOG", "EMG", "ECG", "ACC X", "effort"} <= set(Kind)
