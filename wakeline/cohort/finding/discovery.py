@@ -10,10 +10,11 @@ from wakeline.cohort.finding.manifest import read_manifest
 from wakeline.cohort.finding.naming import night_names, person_of
 from wakeline.cohort.nights import Cohort, Night, Unpaired, open_night
 from wakeline.detectors import all_detectors
-from wakeline.io.edf import is_edf
+from wakeline.io.formats.lookup import endings
 from wakeline.io.recordings import is_recording
+from wakeline.io.recordings.format import RecordingFormat, recording_format
 from wakeline.io.recordings.reading import main_file
-from wakeline.io.scorings import find_scorings
+from wakeline.io.scorings import ScoringFormat, find_scorings
 from wakeline.model import AmbiguousFile, FileError, Progress, no_progress, part_of
 from wakeline.review.storage.journal import SUFFIX
 
@@ -27,8 +28,6 @@ _PAPERWORK = re.compile(
     r"|licen[cs]e\.txt$|_(channels|scans|sessions|electrodes)\.tsv$|_(events|i?eeg|emg|motion|channels|scans)\.json$"
     rf"|\.(md|pdf|png|jpe?g|html?|docx?|py|m|r|log|zip|fst)$|{re.escape(SUFFIX)}$"
 )
-_SIGNAL_ENDINGS = {".edf", ".bdf", ".rec", ".npy"}
-_SCORING_ENDINGS = {".xml", ".rml", ".annot", ".eannot", ".st", ".an", ".arousal", ".atr", ".hyp", ".edf", ".bdf"}
 _TABLE_ENDINGS = {".txt", ".csv", ".tsv", ".xlsx"}
 _WORDS = r"hypno(?:gram)?|(?:sleep)?scoring|stages|annotations?|events|arousals?|nsrr|profusion"
 
@@ -131,7 +130,7 @@ def _is_night(path: Path) -> bool:
     suffix = path.suffix.lower()
     if path.is_dir():
         return True
-    if suffix == ".json" or (suffix in _SCORING_ENDINGS and suffix not in _SIGNAL_ENDINGS):
+    if suffix == ".json" or (suffix in endings(ScoringFormat) and suffix not in endings(RecordingFormat)):
         return False
     if path.exists() and not path.is_file():
         return False
@@ -140,16 +139,15 @@ def _is_night(path: Path) -> bool:
     if suffix == ".hea":
         # Beside a listing of beats, a header only tells the start. Otherwise its signal file is missing.
         return not path.with_suffix(".rr").exists()
-    return suffix in _SIGNAL_ENDINGS and not _holds_annotations(path)
+    return suffix in endings(RecordingFormat) and not _holds_only_a_scoring(path)
 
 
-def _holds_annotations(path: Path) -> bool:
+def _holds_only_a_scoring(path: Path) -> bool:
+    """For a file with no signals: whether its format knows it, as with EDF+ annotations, or it is damaged."""
     try:
-        with path.open("rb") as file:
-            head = file.read(512)
-    except OSError:
+        return recording_format(path, last_resorts=False) is not None
+    except FileError:
         return False
-    return is_edf(head) and b"DF Annotations" in head
 
 
 def _pair_by_name(
@@ -162,7 +160,9 @@ def _pair_by_name(
     named: dict[Path, list[Path]] = {}
     for path in files:
         suffix = path.suffix.lower()
-        looks_like_one = suffix in _SCORING_ENDINGS or (suffix in _TABLE_ENDINGS and re.search(_WORDS, path.stem, re.I))
+        looks_like_one = suffix in endings(ScoringFormat) or (
+            suffix in _TABLE_ENDINGS and re.search(_WORDS, path.stem, re.I)
+        )
         owners = recordings.get(_bare_name(path), []) if looks_like_one or suffix in _TABLE_ENDINGS else []
         owners = [owner for owner in owners if owner.parent == path.parent] or owners
         if len(owners) == 1:

@@ -10,9 +10,10 @@ import numpy as np
 
 from wakeline.io import limits
 from wakeline.io.edf.annotations import EXPORT_MARK, EdfAnnotations, scan
-from wakeline.io.edf.header import Header, Signal, read_header
+from wakeline.io.edf.header import Header, Signal, is_edf, read_header
 from wakeline.io.edf.records import Records, decode_counts
 from wakeline.io.edf.timeline import Timeline, place_records
+from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import about, gap_warnings
 from wakeline.model import AmbiguousFile, Channel, FileError, Floats, Kind, Recording, Scoring
@@ -186,3 +187,12 @@ class _Samples:
                 part += self.offset
                 at += len(counts)
         return values
+
+
+FORMAT = RecordingFormat(
+    "EDF, BDF",
+    SUFFIXES,
+    recognises=lambda path, head: is_edf(head),
+    has_signals=has_signals,
+    read=lambda path, options, progress: read_edf(path, options),
+)

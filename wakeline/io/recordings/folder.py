@@ -8,6 +8,7 @@ from pathlib import Path
 from wakeline.io.edf.annotations import EXPORT_MARK
 from wakeline.io.edf.header import Header, read_header
 from wakeline.io.recordings.edf import SUFFIXES, read_edf
+from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.joining.alignment import Alignment, clock_offset
 from wakeline.io.recordings.joining.combine import combine, order_parts
 from wakeline.io.recordings.options import Options
@@ -97,3 +98,12 @@ def _spans(headers: list[Header]) -> dict[Path, tuple[float, float]]:
         start = header.day.toordinal() * DAY + clock if dated and header.day else (clock + DAY / 2) % DAY
         spans[header.path] = (start, start + header.records * header.record_duration)
     return spans
+
+
+FORMAT = RecordingFormat(
+    "folders of EDF files",
+    last_resort=True,
+    recognises=lambda folder, head: True,
+    has_signals=is_one_night,
+    read=lambda folder, options, progress: read_folder(folder, options),
+)

@@ -11,6 +11,7 @@ import numpy as np
 
 from wakeline.io import limits
 from wakeline.io.binary import fill, opened
+from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.notes import listing
 from wakeline.model import ACC_AXES, Channel, FileError, Floats, Hypnogram, Ints, Kind, Recording, Scoring, Stage
 from wakeline.model.hypnogram import STANDARD_EPOCH
@@ -125,3 +126,12 @@ def _scoring(path: Path, codes: Ints, edges: Ints, start: datetime | None) -> Sc
     warnings = (f"Stage codes that ICHI14 does not define were ignored: {listing(map(str, unknown))}.",) * bool(unknown)
     hypnogram = Hypnogram.of(stages, STANDARD_EPOCH, first / RATE, labels)
     return Scoring(hypnogram, start=start, path=path, format="ichi14", warnings=warnings)
+
+
+FORMAT = RecordingFormat(
+    "ICHI14",
+    (".npy",),
+    recognises=lambda path, head: head.startswith(MAGIC),
+    has_scoring=True,
+    read=lambda path, options, progress: read_ichi14(path),
+)

@@ -8,6 +8,7 @@ from wakeline.io.labels.rows import build_scoring, event_from
 from wakeline.io.labels.stage_codes import read_stages
 from wakeline.io.scorings import xml_tree
 from wakeline.io.scorings.clocks import Clock, header_day, place
+from wakeline.io.scorings.format import ScoringFormat
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.xml_tree import text_of
 from wakeline.io.tables.dates import parse_stamp
@@ -61,3 +62,6 @@ def _event(element: Element, source: Source) -> Event:
     duration = source.number(element.get("Duration", 0), "an event's Duration")
     extra = tuple((name, text) for name, text in element.items() if name not in ("Type", "Start", "Duration"))
     return event_from(onset, duration, element.get("Type", "").strip(), extra=extra)
+
+
+FORMAT = ScoringFormat("Alice RML", (".rml",), recognises=xml_tree.root_is("PatientStudy"), read=read)

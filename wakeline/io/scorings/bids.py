@@ -12,6 +12,7 @@ from wakeline.io.labels.epoch_fields import epoch_fields
 from wakeline.io.labels.stage_codes import CONVENTIONS, code_of
 from wakeline.io.labels.vocabulary import KIND_SEPARATOR
 from wakeline.io.scorings import sidecar
+from wakeline.io.scorings.format import ScoringFormat, Writer
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table import reading as table
 from wakeline.io.scorings.table.layout import Table, find_table
@@ -172,4 +173,16 @@ SOURCE = Dialect(
     _clean,
     _adapt_source,
     companion=partial(_sidecar, standard=False),
+)
+
+
+FORMAT = ScoringFormat(
+    "BIDS events",
+    other_endings=(".tsv",),
+    read=BIDS.read,
+    writers=(
+        Writer("bids", "BIDS events", ".tsv", BIDS),
+        Writer("bids-source", "BIDS events in the source's own columns", ".tsv", SOURCE),
+        Writer("csv", "CSV table", ".csv", CSV),
+    ),
 )

@@ -9,6 +9,7 @@ from wakeline.io.labels.rows import build_scoring, event_from
 from wakeline.io.labels.stage_codes import read_stages
 from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.scorings.clocks import Clock, header_day, place, recording_clock, seconds_until, unfold
+from wakeline.io.scorings.format import ScoringFormat, text_mark
 from wakeline.io.scorings.source import Source
 from wakeline.io.tables.dates import Stamp, date_readings, parse_stamp
 from wakeline.io.tables.text import parse_number
@@ -82,3 +83,6 @@ def _events(rows: list[_Row], onsets: list[float], source: Source) -> Scoring:
         for onset, (began, end, cells) in zip(onsets, rows, strict=True)
     ]
     return build_scoring([], events, source.path)
+
+
+FORMAT = ScoringFormat("Domino", other_endings=(".txt",), recognises=text_mark(r"^\W*Signal ?ID:"), read=read)

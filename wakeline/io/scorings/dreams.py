@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from wakeline.io.labels.rows import build_scoring, event_from
+from wakeline.io.scorings.format import ScoringFormat, text_mark
 from wakeline.io.scorings.source import Source
 from wakeline.model import Scoring
 
@@ -20,3 +21,6 @@ def read_events(source: Source) -> Scoring:
             duration = source.number("".join(cells[1:2]), f"the duration in line {line}")
             events.append(event_from(onset, duration, title[1], title[2]))
     return replace(build_scoring([], events, source.path), format="dreams")
+
+
+FORMAT = ScoringFormat("DREAMS", other_endings=(".txt",), recognises=text_mark(r"^\W*\[vis\d*_.*\]"), read=read_events)

@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from wakeline.io.edf import read_annotations
+from wakeline.io.edf import is_edf, read_annotations
 from wakeline.io.edf.clock import MONTHS
 from wakeline.io.edf.header import read_header
 from wakeline.io.labels.rows import CHANNEL_SEPARATOR, annotated_scoring
 from wakeline.io.scorings.clocks import Clock, place, start_clock
+from wakeline.io.scorings.format import ScoringFormat, Writer
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, cut_to_bytes, one_line
 from wakeline.io.scorings.write.wording import AASM, RK, all_rows
@@ -116,3 +117,12 @@ def _adapt(scoring: Scoring) -> Fitted:
 
 
 DIALECT = Dialect(_write, read, ("edf",), ("channel",), lambda _: (AASM, RK), clean=_clean, adapt=_adapt)
+
+
+FORMAT = ScoringFormat(
+    "EDF+",
+    (".edf", ".bdf"),
+    recognises=lambda source: is_edf(source.head),
+    read=read,
+    writers=(Writer("edf", "EDF+ annotations", ".edf", DIALECT),),
+)

@@ -13,6 +13,7 @@ from wakeline.io.labels.stage_codes import CONVENTIONS
 from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.limits import MAX_EVENTS, check_duration, check_events
 from wakeline.io.scorings.clocks import Clock, place
+from wakeline.io.scorings.format import ScoringFormat, Writer
 from wakeline.io.scorings.hypnograms import from_labels
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.wfdb.reading import read_header
@@ -172,4 +173,13 @@ DIALECT = Dialect(
     ("hdf5",),
     ("kind", "channel", "note", "trigger", "untimed"),
     clean=lambda text: _storable(text).strip(),
+)
+
+
+FORMAT = ScoringFormat(
+    "HDF5",
+    other_endings=(".h5", ".hdf5", ".mat"),
+    recognises=lambda source: any(source.head.startswith(b"\x89HDF\r\n\x1a\n", at) for at in (0, 512)),
+    read=read,
+    writers=(Writer("hdf5", "Wakeline HDF5", ".h5", DIALECT, (".hdf5",)),),
 )

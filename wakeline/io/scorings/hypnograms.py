@@ -12,6 +12,7 @@ from wakeline.io.labels.rows import build_scoring, check_span
 from wakeline.io.labels.stage_codes import CONVENTIONS, Codes, code_of, legend_in, read_stages
 from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.limits import MAX_EVENTS, check_events
+from wakeline.io.scorings.format import ScoringFormat, Writer, text_mark
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, from_zero
 from wakeline.io.scorings.write.wording import PLAIN
@@ -144,4 +145,21 @@ def _adapt(scoring: Scoring) -> Fitted:
 # Events are all left out, so nothing more is said about their fields.
 EANNOT = Dialect(
     _write, _read_back, ("eannot",), ("kind", "channel", "note", "trigger", "untimed"), lambda _: (PLAIN,), adapt=_adapt
+)
+
+
+FORMAT = ScoringFormat(
+    "one stage per line",
+    (".eannot", ".hyp"),
+    other_endings=(".txt",),
+    last_resort=True,
+    recognises=lambda source: not source.options.get("columns") and is_one_column(source),
+    read=read,
+    writers=(Writer("eannot", "Luna stage list", ".eannot", EANNOT),),
+)
+END_TIMES = ScoringFormat(
+    "Visbrain",
+    other_endings=(".txt",),
+    recognises=text_mark(r"^[\" ]*\*(Duration_sec|Datafile)|\A(Wake|N[123]|REM|Art)\t\d+\.99\d+$"),
+    read=read_end_times,
 )

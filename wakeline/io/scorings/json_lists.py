@@ -6,6 +6,7 @@ from typing import Any
 from wakeline.io.labels.epochs import StageRow
 from wakeline.io.labels.rows import build_scoring, event_from
 from wakeline.io.labels.stage_codes import CONVENTIONS, read_stages
+from wakeline.io.scorings.format import ScoringFormat, text_mark
 from wakeline.io.scorings.hypnograms import from_labels
 from wakeline.io.scorings.source import Source
 from wakeline.model import Scoring
@@ -46,3 +47,11 @@ def _scoringhero(epochs: list[dict[str, Any]], events: list[dict[str, Any]], sou
 def _span(item: dict[str, Any], source: Source) -> tuple[float, float]:
     onset, end = (source.number(item.get(side), f"an entry's {side}") for side in ("start", "end"))
     return onset, round(end - onset, 6)
+
+
+FORMAT = ScoringFormat(
+    "ScoringHero and Dreem JSON",
+    other_endings=(".json",),
+    recognises=text_mark(r"\A\s*(\{|\[\s*([-\d\[\]{\"]|null\b))"),
+    read=read,
+)

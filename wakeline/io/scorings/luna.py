@@ -11,6 +11,7 @@ from wakeline.io.labels.epochs import StageRow, epoch_length_from
 from wakeline.io.labels.rows import build_scoring, event_from
 from wakeline.io.labels.vocabulary import is_personal, stage_of
 from wakeline.io.scorings.clocks import Clock, place, recording_clock, seconds_until, shifted, unfold
+from wakeline.io.scorings.format import ScoringFormat, Writer, text_mark
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, one_line
 from wakeline.io.scorings.write.wording import PLAIN, all_rows
@@ -153,3 +154,15 @@ def _adapt(scoring: Scoring) -> Fitted:
 
 
 DIALECT = Dialect(_write, read, ("luna",), ("channel",), lambda _: (_WORDS,), {"arousal": "arousal"}, _clean, _adapt)
+
+
+_has_header = text_mark(
+    r"^(?=.*\bclass\b)(?=.*\bstart\b)(?=.*\bstop\b)(\W*(class|instance|channel|start|stop|meta)\b){3}"
+)
+FORMAT = ScoringFormat(
+    "Luna",
+    (".annot",),
+    recognises=lambda source: _has_header(source) or (not source.options.get("columns") and is_headless(source)),
+    read=read,
+    writers=(Writer("luna", "Luna annotations", ".annot", DIALECT),),
+)

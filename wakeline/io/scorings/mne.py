@@ -6,6 +6,7 @@ from pathlib import Path
 
 from wakeline.io.labels.rows import CHANNEL_SEPARATOR, UNNAMED, annotated_scoring
 from wakeline.io.scorings.clocks import Clock, header_day, place, start_clock
+from wakeline.io.scorings.format import ScoringFormat, Writer, text_mark
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, one_line
 from wakeline.io.scorings.write.wording import AASM, PLAIN, RK, all_rows
@@ -90,3 +91,12 @@ def _adapt(scoring: Scoring) -> Fitted:
 
 
 DIALECT = Dialect(_write, read, ("mne",), ("channel",), lambda _: (AASM, RK, PLAIN), clean=_clean, adapt=_adapt)
+
+
+FORMAT = ScoringFormat(
+    "MNE annotations",
+    other_endings=(".txt",),
+    recognises=text_mark(r"^\W*MNE-Annotations|^#\s*onset\W+duration\W+description"),
+    read=read,
+    writers=(Writer("mne", "MNE annotations", ".txt", DIALECT),),
+)

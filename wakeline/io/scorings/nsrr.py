@@ -16,6 +16,7 @@ from wakeline.io.labels.stage_codes import CONVENTIONS, code_of
 from wakeline.io.labels.vocabulary import KIND_NAMES, kind_of, plain, stage_of, stated_kind
 from wakeline.io.scorings import xml_tree
 from wakeline.io.scorings.clocks import Clock, check_clock, extent, start_clock
+from wakeline.io.scorings.format import ScoringFormat, Writer
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted
 from wakeline.io.scorings.write.wording import StageWords, stage_rows
@@ -158,3 +159,12 @@ def _adapt(scoring: Scoring) -> Fitted:
 
 
 DIALECT = Dialect(_write, read, ("nsrr",), ("kind", "channel", "note"), lambda _: (_WORDS,), adapt=_adapt)
+
+
+FORMAT = ScoringFormat(
+    "NSRR XML",
+    (".xml",),
+    recognises=xml_tree.root_is("PSGAnnotation"),
+    read=read,
+    writers=(Writer("nsrr", "NSRR XML", ".xml", DIALECT),),
+)

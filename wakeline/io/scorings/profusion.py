@@ -8,6 +8,7 @@ from wakeline.io.labels.epochs import epoch_length_from
 from wakeline.io.labels.rows import build_scoring, check_span, event_from
 from wakeline.io.labels.stage_codes import CONVENTIONS, read_stages
 from wakeline.io.scorings import xml_tree
+from wakeline.io.scorings.format import ScoringFormat, Writer
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, from_zero
 from wakeline.io.scorings.write.wording import StageWords
@@ -79,4 +80,13 @@ DIALECT = Dialect(
     lambda _: (_WORDS,),
     {AROUSAL: "Arousal ()"},
     adapt=lambda scoring: from_zero(scoring, _WORDS.unscored),
+)
+
+
+FORMAT = ScoringFormat(
+    "Profusion XML",
+    (".xml",),
+    recognises=xml_tree.root_is("CMPStudyConfig"),
+    read=read,
+    writers=(Writer("profusion", "Profusion XML", ".xml", DIALECT),),
 )

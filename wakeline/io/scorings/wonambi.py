@@ -8,6 +8,7 @@ from wakeline.io.labels.rows import build_scoring, event_from
 from wakeline.io.labels.stage_codes import read_stages
 from wakeline.io.scorings import xml_tree
 from wakeline.io.scorings.clocks import Clock, check_clock, header_day
+from wakeline.io.scorings.format import ScoringFormat
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.xml_tree import text_of
 from wakeline.io.tables.dates import parse_stamp
@@ -57,3 +58,6 @@ def _rater(root: Element, source: Source) -> Element:
         for name, rater in raters.items()
     ]
     raise AmbiguousFile(source.path, "holds the scorings of several raters.", "scorer", choices)
+
+
+FORMAT = ScoringFormat("Wonambi XML", (".xml",), recognises=xml_tree.root_is("annotations"), read=read)

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -23,6 +23,7 @@ NESTED = "@xml"
 """The name under which a field with attributes or children is kept, as XML."""
 ATTRIBUTES = "@attributes"
 """The name under which an element's own attributes are kept, as JSON."""
+_LONGEST_PREFACE = 2**17
 _PIECE = 16384
 _ELEMENTS_PER_EVENT = 8
 
@@ -113,3 +114,13 @@ def element_lines(tag: str, fields: Sequence[tuple[str, str]]) -> list[str]:
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:
     path.write_bytes("\n".join([DECLARATION, *lines, ""]).encode())
+
+
+def root_is(*tags: str) -> Callable[[Source], bool]:
+    """Recognises XML by the name of its root, without parsing it."""
+
+    def recognises(source: Source) -> bool:
+        root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?(-->|\Z)", "", source.text[:_LONGEST_PREFACE]))
+        return root is not None and root[1] in tags
+
+    return recognises

@@ -2,20 +2,24 @@
 
 import json
 import math
+import os
 import re
 from collections import defaultdict, deque
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from wakeline.io.binary import opened
 from wakeline.io.labels.epochs import StageRow, epoch_length_from
 from wakeline.io.labels.rows import build_scoring, check_span, event_from
 from wakeline.io.labels.vocabulary import stage_of
+from wakeline.io.limits import MAX_TEXT_BYTES
 from wakeline.io.scorings.clocks import Clock, check_clock
+from wakeline.io.scorings.format import ScoringFormat, text_mark
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.wfdb.binary import BEAT_SYMBOLS, COMMENT, SYMBOLS, Mark, parse_marks
 from wakeline.io.tables.dates import DAY_FIRST, date_readings, parse_elapsed
-from wakeline.io.tables.text import number_text, parse_number
+from wakeline.io.tables.text import is_text, number_text, parse_number
 from wakeline.model import AROUSAL, BEAT, Event, FileError, Scoring, Stage
 from wakeline.model.event import Fields
 from wakeline.model.hypnogram import STANDARD_EPOCH
@@ -176,3 +180,22 @@ def point_event(mark: Mark, rate: float) -> Event:
     if mark.code == COMMENT and text:
         return event_from(onset, 0.0, text, extra=extra)
     return Event(onset, 0.0, "rhythm" if mark.symbol == "+" else "marker", text or mark.symbol, extra=extra)
+
+
+def has_end_mark(source: Source) -> bool:
+    """WFDB annotation files have no signature, only an end mark, which a text padded with zeros has too."""
+    with opened(source.path) as file:
+        size = file.seek(0, os.SEEK_END)
+        file.seek(max(size - 2, 0))
+        if size % 2 or size > MAX_TEXT_BYTES or file.read(2) != b"\0\0":
+            return False
+    return not (source.text.count("\n") > 1 and is_text(source.data.rstrip(b"\0") + b"\0" * (b"\0" in source.head[:8])))
+
+
+LISTING = ScoringFormat(
+    "rdann listings",
+    (".an",),
+    other_endings=(".txt",),
+    recognises=text_mark(r"^\W*(Elapsed )?time\W+(Date\W+)?Sample #\W+Type|\A *\[?\d+:[\d:.]+\]? +\d+ +\S( +\d+){3}\s"),
+    read=read_listing,
+)

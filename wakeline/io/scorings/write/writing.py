@@ -4,7 +4,8 @@ from os import PathLike
 from pathlib import Path
 
 from wakeline.io.binary import is_folder, is_same_file
-from wakeline.io.scorings.writers import WRITERS, Writer, format_for
+from wakeline.io.scorings.format import Writer
+from wakeline.io.scorings.writers import WRITERS, format_for
 from wakeline.model import FileError, Recording, Scoring, WakelineError
 
 

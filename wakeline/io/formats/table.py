@@ -1,0 +1,35 @@
+"""Every built-in format, in the order in which they are asked whether a file is theirs.
+
+A line names a module of `wakeline.io` that has a `FORMAT` (or "module:NAME"), and what its files are made of. The
+module is imported only for such a file, and only if no format above it has claimed the file.
+"""
+
+ANY, BINARY, TEXT, XML, FOLDER = "any", "binary", "text", "XML", "folder"
+"""`ANY` is every file, but no folder. `TEXT` leaves out XML."""
+
+TABLE = {
+    "recordings.edf": ANY,
+    "recordings.ichi14": BINARY,
+    "recordings.hdf5.format": ANY,
+    "recordings.wfdb.format": ANY,
+    "recordings.folder": FOLDER,
+    "recordings.text.format": TEXT,
+    "scorings.edf": ANY,
+    "scorings.bids": TEXT,
+    "scorings.nsrr": XML,
+    "scorings.profusion": XML,
+    "scorings.alice": XML,
+    "scorings.wonambi": XML,
+    "scorings.json_lists": TEXT,
+    "scorings.domino": TEXT,
+    "scorings.wfdb.format": ANY,
+    "scorings.wfdb.reading:LISTING": TEXT,
+    "scorings.mne": TEXT,
+    "scorings.luna": TEXT,
+    "scorings.dreams": TEXT,
+    "scorings.hypnograms:END_TIMES": TEXT,
+    "scorings.hypnograms": TEXT,
+    "scorings.hdf5": ANY,
+    "scorings.embedded": ANY,
+    "scorings.table.format": ANY,
+}

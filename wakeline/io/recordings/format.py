@@ -1,0 +1,50 @@
+"""What a format of recordings declares, and finding the one that a file is in."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from wakeline.io.binary import is_folder, opened
+from wakeline.io.formats.lookup import Format, find_format, names, plugin_warnings
+from wakeline.io.formats.unread import known_cause
+from wakeline.io.recordings.options import Options
+from wakeline.model import FileError, Progress, Recording
+
+_HEAD = 8192
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecordingFormat(Format):
+    """`recognises` gets a file's path and its first 8 kB, which are empty for a folder.
+
+    `has_signals` is for a format whose files may hold only a scoring. With `has_scoring`, the scoring inside a
+    recording can also be opened by itself. `main_file` leads from any file of a recording to the one that is read.
+    """
+
+    holds = "recordings"
+
+    recognises: Callable[[Path, bytes], object]
+    read: Callable[[Path, Options, Progress], Recording]
+    has_signals: Callable[[Path], bool] = lambda path: True
+    has_scoring: bool = False
+    main_file: Callable[[Path], Path] = lambda path: path
+
+
+def recording_format(path: Path, *, last_resorts: bool = True) -> RecordingFormat | None:
+    head = None if is_folder(path) else head_of(path)
+
+    def claims(format: RecordingFormat) -> object:
+        return (last_resorts or not format.last_resort) and format.recognises(path, head or b"")
+
+    return find_format(RecordingFormat, path, head, claims)
+
+
+def head_of(path: Path) -> bytes:
+    with opened(path) as file:
+        return file.read(_HEAD)
+
+
+def unknown_recording(path: Path) -> FileError:
+    unknown = f"is not a recording in a format that Wakeline knows. It reads {names(RecordingFormat)}."
+    way_out = "Export it as EDF+ from the program that made it."
+    return FileError(path, known_cause(path, head_of(path)) or " ".join([unknown, way_out, *plugin_warnings()]))
