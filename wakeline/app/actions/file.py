@@ -5,6 +5,7 @@ from pathlib import Path
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.app.rescue import save_elsewhere
+from wakeline.io.file_filters import file_filters
 from wakeline.review.edits.editing import correct_channels
 from wakeline.review.exports.corrected import refuse_source, run_export, suggested_path
 from wakeline.widgets import dialogs
@@ -16,7 +17,9 @@ def _folder(context: Context) -> Path | None:
 
 
 def _open(context: Context) -> None:
-    if paths := dialogs.ask_files(context.window, "Open a recording, scorings or a review", _folder(context)):
+    if paths := dialogs.ask_files(
+        context.window, "Open a recording, scorings or a review", _folder(context), file_filters()
+    ):
         context.opener.open(paths)
 
 

@@ -8,6 +8,7 @@ from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.app.questions import ask, tell_failure
 from wakeline.io.binary import is_same_file
+from wakeline.io.file_filters import file_filters
 from wakeline.io.recordings import read_recording
 from wakeline.model import AmbiguousFile, FileError, Progress, Recording, WakelineError
 from wakeline.review.devices import PARTS, part_key
@@ -21,7 +22,9 @@ _ADD = "Add a file or device"
 
 
 def _add_files(context: Context) -> None:
-    if paths := dialogs.ask_files(context.window, _ADD, context.desk.night.store.recording.parent):
+    if paths := dialogs.ask_files(
+        context.window, _ADD, context.desk.night.store.recording.parent, file_filters(scorings=False)
+    ):
         _read_parts(context, paths, Answers())
 
 

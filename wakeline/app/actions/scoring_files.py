@@ -7,6 +7,7 @@ from pathlib import Path
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.app.questions import tell_failure
+from wakeline.io.file_filters import file_filters
 from wakeline.model import AmbiguousFile, Scoring
 from wakeline.review.edits.scorings import remove_scoring, replace_loaded
 from wakeline.review.opening import Answers, keep_answers, scoring_reader
@@ -27,7 +28,9 @@ def _read_with_options(context: Context) -> None:
     from wakeline.widgets.dialogs.table_mapping import TableMappingDialog
 
     review, answers = context.desk.night, Answers()
-    path = dialogs.ask_file(context.window, "Choose the scoring to read", review.store.recording.parent)
+    path = dialogs.ask_file(
+        context.window, "Choose the scoring to read", review.store.recording.parent, file_filters(recordings=False)
+    )
     if path is None:
         return
     lane = next((name for name, known in _loaded(context).items() if known.path == path.absolute()), "")

@@ -1,13 +1,13 @@
 """Loading formats from the table and from other packages, and asking them in turn."""
 
 import importlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cache
 from pathlib import Path
 from typing import ClassVar, TypeVar
 
-from wakeline.io.formats.table import ANY, BINARY, FOLDER, TABLE, TEXT, XML
+from wakeline.io.formats.table import ANY, BINARY, FOLDER, TEXT, XML
 from wakeline.io.formats.unread import known_cause
 from wakeline.io.tables.text import decode, is_text
 from wakeline.model import WakelineError
@@ -24,7 +24,7 @@ class Format:
     general shape, and is asked only about files that nothing else knows.
     """
 
-    holds: ClassVar[str]
+    table: ClassVar[Mapping[str, str]]
 
     name: str
     endings: tuple[str, ...] = ()
@@ -81,8 +81,8 @@ def plugin_warnings() -> tuple[str, ...]:
 
 
 def _built_in(kind: type[F], content: str | None = None) -> Iterator[F]:
-    for home, made_of in TABLE.items():
-        if home.startswith(kind.holds) and (content in (None, made_of) or (made_of == ANY and content != FOLDER)):
+    for home, made_of in kind.table.items():
+        if content in (None, made_of) or (made_of == ANY and content != FOLDER):
             module, _, name = home.partition(":")
             yield getattr(importlib.import_module(f"wakeline.io.{module}"), name or "FORMAT")
 

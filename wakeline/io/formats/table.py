@@ -7,13 +7,15 @@ module is imported only for such a file, and only if no format above it has clai
 ANY, BINARY, TEXT, XML, FOLDER = "any", "binary", "text", "XML", "folder"
 """`ANY` is every file, but no folder. `TEXT` leaves out XML."""
 
-TABLE = {
+RECORDINGS = {
     "recordings.edf": ANY,
     "recordings.ichi14": BINARY,
     "recordings.hdf5.format": ANY,
     "recordings.wfdb.format": ANY,
     "recordings.folder": FOLDER,
     "recordings.text.format": TEXT,
+}
+SCORINGS = {
     "scorings.edf": ANY,
     "scorings.bids": TEXT,
     "scorings.nsrr": XML,
@@ -30,6 +32,6 @@ TABLE = {
     "scorings.hypnograms:END_TIMES": TEXT,
     "scorings.hypnograms": TEXT,
     "scorings.hdf5": ANY,
-    "scorings.embedded": ANY,
+    "recordings.embedded_scoring": ANY,
     "scorings.table.format": ANY,
 }

@@ -6,7 +6,7 @@ from pathlib import Path
 _BY_CONTENT = (
     (
         rb"(?i)\s*(\xef\xbb\xbf)?\s*<(!doctype html|html|head|body)",
-        "is a web page (HTML), not the data. Download it again.",
+        "is a web page (HTML), not EDF or other data. Download it again.",
     ),
     (
         rb'(?i)\s*((<\?xml[^>]*>\s*)?<error>|\{\s*"(errors?|message|detail)")',

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from wakeline.io.binary import is_folder, opened
 from wakeline.io.formats.lookup import Format, find_format, names, plugin_warnings
+from wakeline.io.formats.table import RECORDINGS
 from wakeline.io.formats.unread import known_cause
 from wakeline.io.recordings.options import Options
 from wakeline.model import FileError, Progress, Recording
@@ -21,7 +22,7 @@ class RecordingFormat(Format):
     recording can also be opened by itself. `main_file` leads from any file of a recording to the one that is read.
     """
 
-    holds = "recordings"
+    table = RECORDINGS
 
     recognises: Callable[[Path, bytes], object]
     read: Callable[[Path, Options, Progress], Recording]

@@ -50,7 +50,8 @@ def is_recording(path: str | PathLike[str]) -> bool:
 
 def main_file(path: Path) -> Path:
     """The file that stands for a recording: for a file of signals its header, and otherwise the file itself."""
-    return format.main_file(path) if (format := recording_format(path)) else path
+    format = recording_format(path)
+    return format.main_file(path) if format else path
 
 
 def _started(recording: Recording, path: Path, text: str) -> Recording:

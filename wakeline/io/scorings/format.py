@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from wakeline.io.formats.lookup import Format
+from wakeline.io.formats.table import SCORINGS
 from wakeline.io.scorings.source import Source
 from wakeline.model import Scoring
 
@@ -29,7 +30,7 @@ class Writer(NamedTuple):
 class ScoringFormat(Format):
     """A format that is only written, or is read as another is, has no `recognises` of its own."""
 
-    holds = "scorings"
+    table = SCORINGS
 
     read: Reader
     recognises: Callable[[Source], object] = lambda source: False
