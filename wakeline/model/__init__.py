@@ -7,8 +7,9 @@ from wakeline.model.errors import AmbiguousFile, Cancelled, Choice, FileError, W
 from wakeline.model.event import AROUSAL, ARTEFACT, BEAT, LIGHTS_OFF, LIGHTS_ON, NOTE, SLEEP_ONSET, Event, Spans
 from wakeline.model.hypnogram import Hypnogram, Stage, is_sleep
 from wakeline.model.progress import Progress, no_progress, part_of
-from wakeline.model.recording import Gaps, Recording
+from wakeline.model.recording import Recording
 from wakeline.model.scoring import Scoring
+from wakeline.model.stretches import Gaps
 from wakeline.model.units import standard_unit, unit_factor
 from wakeline.model.version import VERSION
 

@@ -8,6 +8,7 @@ from enum import StrEnum
 import numpy as np
 
 from wakeline.model.arrays import Floats
+from wakeline.model.stretches import Gaps
 
 
 class Kind(StrEnum):
@@ -47,6 +48,7 @@ class Channel:
 
     `length` counts samples, gaps included. `unit` is spelled as in the file. `step` is the size of one count
     and `limits` are the values at which the recorder clips, both in `unit`, where the file tells them.
+    `unusable` has the (start, stop) seconds that the device itself disowns, such as time off the wrist.
     """
 
     label: str
@@ -57,6 +59,7 @@ class Channel:
     source: Source = field(repr=False)
     step: float | None = None
     limits: tuple[float, float] | None = None
+    unusable: Gaps = ()
 
     @classmethod
     def from_array(cls, label: str, kind: Kind, rate: float, unit: str, values: Floats) -> "Channel":

@@ -9,6 +9,7 @@ from wakeline.model.arrays import Floats
 from wakeline.model.event import AROUSAL, Spans
 from wakeline.model.hypnogram import Hypnogram
 from wakeline.model.scoring import Scoring
+from wakeline.model.stretches import Gaps
 
 SLEEP_WAKE = "sleep_wake"
 """The target of detectors that stage epochs; the other targets are event kinds."""
@@ -37,11 +38,18 @@ class Evidence:
 
 @dataclass(frozen=True, eq=False)
 class Detection:
-    """A detector's answer for a night: events of the kind `target`, or for `SLEEP_WAKE` a hypnogram."""
+    """A detector's answer for a night: events of the kind `target`, or for `SLEEP_WAKE` a hypnogram.
+
+    `unusable` is where the signal allowed no answer. `fitted` is True if the settings or the model were fitted to
+    this very night. `wakeline.detectors.answers` sets both, so a detector need not.
+    """
 
     target: str = AROUSAL
     events: Spans = field(default_factory=Spans.of)
     hypnogram: Hypnogram = field(default_factory=Hypnogram.of)
+    unusable: Gaps = ()
+    fitted: bool = False
 
     def to_scoring(self, label: str = "", start: datetime | None = None) -> Scoring:
-        return Scoring(self.hypnogram, self.events.to_events(self.target, label), start)
+        events = self.events.to_events(self.target, label)
+        return Scoring(self.hypnogram, events, start, unusable=self.unusable, fitted=self.fitted)

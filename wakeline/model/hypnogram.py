@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from wakeline.model.arrays import Bools, Floats, Ints
+from wakeline.model.errors import WakelineError
 
 STANDARD_EPOCH = 30.0
 
@@ -60,7 +61,17 @@ class Hypnogram:
         onset: float = 0.0,
         labels: Sequence[str] = (),
     ) -> "Hypnogram":
-        return cls(np.fromiter(stages, np.int8), epoch_length, onset, tuple(labels))
+        """YASA's and Dreem's −1 (artefact) and −2 (unscored) are taken as unscored. Other numbers are refused."""
+        try:
+            codes = np.fromiter(stages, float)
+        except (TypeError, ValueError):
+            raise WakelineError("Stages must be values of Stage, or its numbers.") from None
+        codes[(codes == -1) | (codes == -2)] = Stage.UNSCORED
+        if len(unknown := codes[(codes < 0) | (codes > Stage.UNSCORED) | (codes != codes.round())]):
+            raise WakelineError(
+                f"{unknown[0]:g} is no stage. Use 0 for wake, 1 to 3 for N1 to N3, 4 for REM, -1 or -2 for unscored."
+            )
+        return cls(codes.astype(np.int8), epoch_length, onset, tuple(labels))
 
     def __len__(self) -> int:
         return len(self.stages)

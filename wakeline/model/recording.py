@@ -8,8 +8,7 @@ from pathlib import Path
 from wakeline.model.arrays import Floats
 from wakeline.model.channel import Channel, Kind
 from wakeline.model.scoring import Scoring
-
-Gaps = tuple[tuple[float, float], ...]
+from wakeline.model.stretches import Gaps
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +18,8 @@ class Recording:
     `start` is the local clock time of that sample, or None if the file gives no valid one; `time_of_day` is
     set when only the date is missing. `gaps` are (start, stop) seconds with no signal. `scoring` is the one
     stored in the same file, and `beats` are beat times where the file lists them. `path` is what was opened,
-    a file or a folder, and `files` is every file that holds part of the recording.
+    a file or a folder, and `files` is every file that holds part of the recording. `overruled` has the
+    reviewer's word on signal quality as (start, stop, usable), for all channels; the later one holds.
     """
 
     channels: tuple[Channel, ...]
@@ -34,6 +34,7 @@ class Recording:
     scoring: Scoring | None = None
     beats: Floats | None = None
     simulated: bool = False
+    overruled: tuple[tuple[float, float, bool], ...] = ()
 
     @property
     def clock_seconds(self) -> float | None:

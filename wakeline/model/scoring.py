@@ -7,6 +7,7 @@ from pathlib import Path
 
 from wakeline.model.event import AROUSAL, Event, Fields, Spans
 from wakeline.model.hypnogram import Hypnogram
+from wakeline.model.stretches import Gaps
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +16,8 @@ class Scoring:
 
     `start` is the clock time of second 0, where known. `timed` is False when arousals are known only to the
     epoch; each then spans its epoch. `path`, `format` and `extra` say where the scoring came from and what else
-    that file held, so that it can go back in the same form.
+    that file held, so that it can go back in the same form. `unusable` and `fitted` are those of the `Detection` that
+    it was made from; `unusable` is None in any other scoring.
     """
 
     hypnogram: Hypnogram = field(default_factory=Hypnogram.of)
@@ -26,6 +28,8 @@ class Scoring:
     format: str = ""
     extra: Fields = ()
     warnings: tuple[str, ...] = ()
+    unusable: Gaps | None = None
+    fitted: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "events", tuple(sorted(self.events, key=lambda event: event.onset)))

@@ -164,6 +164,7 @@ def _channels(device: list[_Placed], duration: float) -> Iterator[Channel]:
             source=partial(_read, found),
             step=max(steps, default=None),
             limits=first.limits if all(channel.limits == first.limits for channel, _ in found) else None,
+            unusable=tuple((each.at(a), each.at(b)) for channel, each in found for a, b in channel.unusable),
         )
 
 

@@ -1,0 +1,155 @@
+"""Running any detector so that it neither reads nor answers in unusable signal.
+
+Callers use these in place of the detector's own `features`, `decide` and `evidence`. The unusable time travels in the
+features, so it is cached with them, and then in the `Detection`, so every comparison leaves it out.
+"""
+
+from bisect import bisect_right
+from dataclasses import replace
+
+import numpy as np
+
+from wakeline.detectors.base import Context, Detector, Features, Inputs, Settings
+from wakeline.detectors.signals.quality import Fault, Quality, measure
+from wakeline.model import (
+    Bools,
+    Channel,
+    Detection,
+    Evidence,
+    Floats,
+    Gaps,
+    Hypnogram,
+    Progress,
+    Recording,
+    Stage,
+    no_progress,
+    overlaps_any,
+    stretches,
+)
+from wakeline.model.clock import length_text
+
+# The dots keep these apart from a detector's own names.
+_UNUSABLE = "wakeline.unusable"
+_FAULTS = "wakeline.faults."
+_MEASURING = 0.2
+_WORTH_A_WARNING = 0.02
+
+
+def features_of(detector: Detector, inputs: Inputs, settings: Settings, progress: Progress = no_progress) -> Features:
+    """The detector's features, made from channels that are NaN where they are unusable, as they are in a gap."""
+    recording, qualities = inputs.recording, dict[str, Quality]()
+    for place, (role, channel) in enumerate(inputs.channels.items()):
+
+        def measuring(done: float, place: int = place) -> None:
+            progress(_MEASURING * (place + done) / len(inputs.channels))
+
+        qualities[role] = quality_of(channel, recording, measuring)
+    channels = {role: _blanked(channel, qualities[role]) for role, channel in inputs.channels.items()}
+    own = detector.features(
+        replace(inputs, channels=channels), settings, lambda done: progress(_MEASURING + (1 - _MEASURING) * done)
+    )
+    unusable = np.array(_unusable(detector, inputs, qualities), float).reshape(-1, 2)
+    lost = {_FAULTS + role: np.bincount(quality.codes, minlength=len(Fault)) for role, quality in qualities.items()}
+    return {**own, _UNUSABLE: unusable, **lost}
+
+
+def decide(detector: Detector, features: Features, settings: Settings, context: Context) -> Detection:
+    """Without the events that reach into unusable time, and with the epochs that are mostly unusable unscored."""
+    found, unusable = detector.decide(_own(features), settings, context), unusable_in(features)
+    if not unusable:
+        return found
+    events = found.events.select(~overlaps_any(found.events.onset, found.events.end, *features[_UNUSABLE].T))
+    return replace(found, events=events, hypnogram=_unscored(found.hypnogram, unusable), unusable=unusable)
+
+
+def evidence_of(detector: Detector, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
+    every, unusable = detector.evidence(_own(features), settings, context), unusable_in(features)
+    return tuple(_without(evidence, unusable) for evidence in every) if unusable else every
+
+
+def warnings_of(detector: Detector, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
+    """Which channels are unusable for much of the night and why, then the detector's own doubts."""
+    found, recording = [], inputs.recording
+    for role, channel in inputs.channels.items():
+        seconds = np.array(features.get(_FAULTS + role, np.zeros(len(Fault))), float)
+        # The recording's gaps are told elsewhere.
+        seconds[Fault.MISSING] = max(seconds[Fault.MISSING] - stretches.total(recording.gaps), 0.0)
+        causes = [fault for fault in Fault if fault.is_unusable and seconds[fault] > 0]
+        if (lost := sum(seconds[fault] for fault in causes)) > _WORTH_A_WARNING * recording.duration:
+            why = ", ".join(fault.text for fault in causes if seconds[fault] > lost / 20)
+            share = min(lost / recording.duration, 1.0)
+            found.append(f"{channel.label} is unusable ({why}) for {length_text(lost)}, {share:.0%} of the recording.")
+    if found and unusable_in(features):
+        hours = usable_seconds(features, recording) / 3600
+        found[-1] += f" Nothing is detected or counted in unusable time; {hours:.2f} h are analysed."
+    return (*found, *detector.warnings(inputs, settings, _own(features)))
+
+
+def quality_of(channel: Channel, recording: Recording, progress: Progress = no_progress) -> Quality:
+    """The quality of one of a recording's channels, or of a lead derived from them, with the reviewer's word on top."""
+    return measure(channel, progress, recording.channels).overruled(recording.overruled)
+
+
+def unusable_in(features: Features) -> Gaps:
+    """Where the detector gives no answer, besides the recording's gaps."""
+    return stretches.from_columns(*features[_UNUSABLE].T) if _UNUSABLE in features else ()
+
+
+def usable_seconds(features: Features, recording: Recording) -> float:
+    return stretches.total(stretches.outside((*unusable_in(features), *recording.gaps), 0.0, recording.duration))
+
+
+def _own(features: Features) -> Features:
+    return {name: values for name, values in features.items() if name != _UNUSABLE and not name.startswith(_FAULTS)}
+
+
+def _unusable(detector: Detector, inputs: Inputs, qualities: dict[str, Quality]) -> Gaps:
+    """Where a channel that it cannot do without is unusable; if it can do without each, where all of them are."""
+    recording = inputs.recording
+    by_role = {
+        role: (*quality.unusable, (float(len(quality.codes)), recording.duration))
+        for role, quality in qualities.items()
+    }
+    if needed := [by_role[need.role] for need in detector.needs if not need.optional]:
+        found = stretches.union(*needed)
+    elif by_role:
+        # The axes of an accelerometer fail together, so this holds for sensors as it does for channels.
+        found = stretches.intersection(*by_role.values())
+    else:
+        found = Quality(np.zeros(round(recording.duration), np.uint8)).overruled(recording.overruled).unusable
+    # Quality goes by whole seconds, which must not add a rim to a gap.
+    beside_gaps = stretches.without(found, (*recording.gaps, (recording.duration, np.inf)))
+    return tuple((start, stop) for start, stop in beside_gaps if stop - start >= 1)
+
+
+def _blanked(channel: Channel, quality: Quality) -> Channel:
+    bad = stretches.from_seconds(quality.codes > Fault.MISSING)
+    if not bad:
+        return channel
+    firsts, lasts = ([channel.index(edge) for edge in edges] for edges in zip(*bad, strict=True))
+
+    def source(first: int, last: int) -> Floats:
+        values, place = channel.source(first, last), bisect_right(lasts, first)
+        while place < len(firsts) and firsts[place] < last:
+            values[max(firsts[place] - first, 0) : lasts[place] - first] = np.nan
+            place += 1
+        return values
+
+    return replace(channel, source=source)
+
+
+def _unscored(hypnogram: Hypnogram, unusable: Gaps) -> Hypnogram:
+    if not len(hypnogram):
+        return hypnogram
+    lost: Bools = stretches.seconds_in(unusable, hypnogram.onsets, hypnogram.onsets + hypnogram.epoch_length) > (
+        hypnogram.epoch_length / 2
+    )
+    return replace(hypnogram, stages=np.where(lost, Stage.UNSCORED, hypnogram.stages).astype(np.int8))
+
+
+def _without(evidence: Evidence, unusable: Gaps) -> Evidence:
+    values = np.array(evidence.values, np.result_type(evidence.values, np.float32))
+    edges = np.ceil((np.array(unusable) - evidence.onset) * evidence.rate - 1e-6).clip(0, len(values))
+    for first, last in edges.astype(np.int64).tolist():
+        values[first:last] = np.nan
+    return replace(evidence, values=values)
