@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from wakeline.io.derivatives import describe_derivatives
 from wakeline.model import FileError
 
 # So that the draft's name is not too long where the file's own is allowed.
@@ -23,6 +24,7 @@ def atomic_path(path: Path) -> Iterator[Path]:
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
         draft.replace(path)
+        describe_derivatives(path.absolute())
     except OSError as error:
         cause = error.strerror or str(error)
         raise FileError(path, f"cannot be written ({cause}). Choose another place, or free this one.") from error

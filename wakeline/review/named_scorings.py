@@ -13,6 +13,7 @@ import numpy as np
 
 from wakeline.model import Event, Hypnogram, Scoring, Stage
 from wakeline.review.memo import Memo
+from wakeline.review.storage.paths import SOURCES
 from wakeline.review.storage.snapshot import unpack_event, unpack_scoring
 from wakeline.review.storage.state import State
 
@@ -86,7 +87,7 @@ class Layers:
         return next(name for name in names if name not in taken)
 
     def __getitem__(self, name: str) -> Layer:
-        inputs = self._state.revision(SCORINGS, events_table(name), stages_table(name))
+        inputs = self._state.revision(SCORINGS, SOURCES, events_table(name), stages_table(name))
         return self._memo.get(name, inputs, lambda: self._build(name))
 
     def _build(self, name: str) -> Layer:
@@ -109,7 +110,12 @@ class Layers:
 
     def _snapshot(self, name: str) -> Scoring:
         packed = self._state.get(SCORINGS, name, {}).get("snapshot")
-        return self._memo.get(("snapshot", name), packed, lambda: unpack_scoring(packed) if packed else Scoring())
+        moved = packed and self._state.get(SOURCES, packed["path"] or "")
+        return self._memo.get(("snapshot", name), (packed, moved), lambda: _unpacked(packed, moved))
+
+
+def _unpacked(packed: dict[str, Any] | None, moved: str | None) -> Scoring:
+    return unpack_scoring(packed | {"path": moved or packed["path"]}) if packed else Scoring()
 
 
 def epoch_range(grid: Hypnogram, duration: float) -> range:

@@ -7,15 +7,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from wakeline.io.derivatives import mirrored_folder
 from wakeline.io.recordings import is_recording, read_recording
 from wakeline.io.scorings import find_scorings, read_scoring
+from wakeline.io.sources import is_review
 from wakeline.model import AmbiguousFile, FileError, Progress, Recording, Scoring, no_progress
 from wakeline.review.devices import PARTS, part_key
 from wakeline.review.edits.editing import part_change
 from wakeline.review.edits.scorings import ensure_editable, has_source, loading_changes
 from wakeline.review.review import Review
+from wakeline.review.sources import rebinding
 from wakeline.review.storage import location, recovery
-from wakeline.review.storage.journal import SUFFIX, Journal, is_review, read_journal
+from wakeline.review.storage.journal import SUFFIX, Journal, read_journal
+from wakeline.review.storage.paths import stored_path
 from wakeline.review.storage.recovery import ABOUT, Found
 from wakeline.review.storage.state import State
 from wakeline.review.storage.store import Store
@@ -82,12 +86,13 @@ def open_review(
     found = None if review_file else _find_review(path, files.review, answers, notices, read_only)
     options = answers.about(path, found.state if found else None)
     recording = several.pop(path, None) or read_recording(path, progress, **options)
-    fingerprint = location.fingerprint(recording)
+    fingerprints = location.fingerprints(recording)
+    fingerprint = fingerprints[0]
     has_review = review_file or files.review or location.existing_reviews(path)
-    if not has_review and (moved := location.review_of_moved(fingerprint)):
+    if not has_review and (moved := next(filter(None, map(location.review_of_moved, fingerprints)), None)):
         notices.append(f"This recording was moved from {moved[0]}. Its review was found again.")
         found = recovery.examine(moved[1], answers.about(moved[1]), notices, read_only=read_only)
-    if found and not recovery.still_fits(found, fingerprint, recording.duration, answers.about(found.path)):
+    if found and not recovery.still_fits(found, fingerprints, recording.duration, answers.about(found.path)):
         found = None
     if review_file:
         store = Store(Journal(review_file), path, fingerprint)
@@ -167,8 +172,9 @@ def _recording_of(review: Path, answers: Answers) -> Path:
     if told := answers.about(review).get("recording"):
         return Path(told)
     was = State(read_journal(review).records).get(ABOUT, "recording")
-    places = [review.with_name(review.name.removesuffix(SUFFIX))]
-    places += [review.with_name(was.replace("\\", "/").rsplit("/", 1)[-1]), Path(was)] if was else []
+    names = [review.name.removesuffix(SUFFIX), *([stored_path(was).name] if was else [])]
+    places = [folder / name for folder in (mirrored_folder(review.parent), review.parent) for name in names]
+    places += [Path(was)] if was else []
     for place in places:
         if place != review and place.exists():
             return place
@@ -193,7 +199,7 @@ def _find_review(path: Path, named: Path | None, answers: Answers, notices: list
 def _store(path: Path, fingerprint: str, found: Found | None, answers: Answers, read_only: bool) -> Store:
     if found:
         return Store(found.journal(path), path, fingerprint, read_only=found.read_only)
-    usual = location.usual_review_path(path)
+    usual = location.usual_review_path(path, to_write=not read_only)
     if read_only:
         return Store(Journal(usual), path, fingerprint, read_only=True)
     look, _ = (False, False) if usual.exists() else recovery.if_open(usual, answers.about(usual))
@@ -204,6 +210,8 @@ def _fill(review: Review, files: Files, answers: Answers, found: Found | None) -
     store, path = review.store, review.store.recording
     about = {"recording": str(path), "fingerprint": store.fingerprint, "duration": review.main.duration}
     changes = [review.state.change(ABOUT, key, value) for key, value in about.items()]
+    beside = find_scorings(path)
+    changes += rebinding(review.state, review.state.get(ABOUT, "recording"), path, [*files.scorings, *beside])
     store.assume(*changes)
     keep_answers(review, path, answers)
     ensure_editable(review)
@@ -213,12 +221,12 @@ def _fill(review: Review, files: Files, answers: Answers, found: Found | None) -
             keep_answers(review, scoring_path, answers)
     if (embedded := review.source.scoring) and not embedded.is_empty:
         _adopt(review, embedded)
-    for scoring_path in find_scorings(path):
+    for scoring_path in beside:
         if scoring_path.absolute() not in files.scorings and SKIP not in answers.about(scoring_path):
             _adopt_found(review, scoring_path, answers)
     if store.read_only:
         return
-    if not store.exists and not location.is_writable(path.parent):
+    if not store.exists and location.is_private(store.path):
         review.notices.append(f"This night's folder is read-only, so its review is kept in {store.path.parent}.")
     # Saved now, not with the first edit, or the same question would come back and the parts be forgotten.
     moved_on = found and (found.copy or files.scorings or any(change.before != change.after for change in changes))

@@ -18,6 +18,7 @@ from wakeline.detectors.signals.actigraphy import epoch_grid
 from wakeline.detectors.signals.wrist_model import FORMAT, INPUTS, VERSION, WristWeights
 from wakeline.io.documents import write_document
 from wakeline.model import Bools, Floats, Stage, WakelineError, is_sleep
+from wakeline.reports.cohort.files import protect
 from wakeline.training.scored_nights import Report, folds_by_person, measured_nights
 
 PENALTIES = (10000.0, 1000.0, 100.0)
@@ -116,6 +117,7 @@ def read_examples(cohort: Cohort, left_out: Report) -> list[Example]:
 
 
 def fit(cohort: Cohort, output: Path, left_out: Report) -> str:
+    protect(cohort, output)
     """Write the weights fitted on all nights, with their cross-validated figures; return those in words."""
     examples = read_examples(cohort, left_out)
     people = len({example.person for example in examples})

@@ -5,7 +5,7 @@ from pathlib import Path
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.review.detection.presets import Preset, load_preset, preset_settings, save_preset
-from wakeline.review.exports.corrected import refuse_source
+from wakeline.review.sources import refuse_source
 from wakeline.widgets import dialogs
 
 _KINDS = "Presets (*.json)"

@@ -7,7 +7,8 @@ from wakeline.app.context import Context
 from wakeline.app.rescue import save_elsewhere
 from wakeline.io.file_filters import file_filters
 from wakeline.review.edits.editing import correct_channels
-from wakeline.review.exports.corrected import refuse_source, run_export, suggested_path
+from wakeline.review.exports.corrected import run_export, suggested_path
+from wakeline.review.sources import refuse_source
 from wakeline.widgets import dialogs
 from wakeline.widgets.controls.save_picture import save_picture
 

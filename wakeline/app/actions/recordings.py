@@ -13,9 +13,9 @@ from wakeline.io.recordings import read_recording
 from wakeline.model import AmbiguousFile, FileError, Progress, Recording, WakelineError
 from wakeline.review.devices import PARTS, part_key
 from wakeline.review.edits.editing import place_part, remove_part
-from wakeline.review.exports.corrected import refuse_source
 from wakeline.review.opening import Answers, keep_answers
 from wakeline.review.review import Review
+from wakeline.review.sources import refuse_source
 from wakeline.widgets import dialogs
 
 _ADD = "Add a file or device"

@@ -8,7 +8,7 @@ from wakeline.app.context import Context
 from wakeline.model import FileError, Kind
 from wakeline.review.display.montage import fits, fitted_scale
 from wakeline.review.display.montage_files import load_montage, montage_folder, save_montage
-from wakeline.review.exports.corrected import refuse_source
+from wakeline.review.sources import refuse_source
 from wakeline.widgets import dialogs
 from wakeline.widgets.desk import Ruler
 from wakeline.widgets.overview.rows import spectrogram_trace

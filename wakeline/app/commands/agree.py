@@ -9,9 +9,10 @@ from wakeline.app.commands import console
 from wakeline.app.commands.convert import start_time
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, read_scoring
+from wakeline.io.sources import refuse_sources
 from wakeline.model import Recording, WakelineError
 from wakeline.reports.night import tables
-from wakeline.review.exports.agreement import agreement_content, compare_scorings, refuse_overwriting, write_agreement
+from wakeline.review.exports.agreement import agreement_content, compare_scorings, write_agreement
 
 READ_OPTIONS = (*SCORING_OPTIONS, *RECORDING_OPTIONS)
 
@@ -78,7 +79,7 @@ def run(args: argparse.Namespace) -> int:
     console.warn(args.test, comparison.notes)
     provenance = _provenance(args, recording)
     if args.output:
-        refuse_overwriting(args.output, [args.reference, args.test, *(recording.files if recording else ())])
+        refuse_sources(args.output, args.reference, args.test, recording)
         write_agreement(args.output, comparison, provenance)
     if args.json:
         console.print_json(agreement_content(comparison, provenance))

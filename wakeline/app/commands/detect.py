@@ -13,10 +13,10 @@ from wakeline.app.commands.flags import detector as flags
 from wakeline.detectors import MissingChannels, all_detectors, chosen_names, get_detector, plugin_warnings
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, format_for, read_scoring, write_scoring
+from wakeline.io.sources import refuse_sources
 from wakeline.model import SLEEP_WAKE, Detection, FileError, Scoring, Stage
 from wakeline.review.detection.evidence_table import write_scores
 from wakeline.review.detection.run import run_detector
-from wakeline.review.exports.agreement import refuse_overwriting
 
 _OPTIONS = (*RECORDING_OPTIONS, *SCORING_OPTIONS)
 
@@ -85,7 +85,7 @@ def _protect(sources: Sequence[Path | None], output: Path, scores: Path | None) 
     if scores and scores.resolve() == output.resolve():
         raise FileError(output, "is named for both -o and --scores. Give each its own file.")
     for path in filter(None, (output, scores)):
-        refuse_overwriting(path, sources)
+        refuse_sources(path, *sources)
     try:
         format_for(output, Scoring())
     except FileError:

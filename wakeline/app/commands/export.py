@@ -7,10 +7,12 @@ from wakeline.app.commands.console import add_read_options, read_options, warn
 from wakeline.io.options import ReadOption
 from wakeline.io.recordings import RECORDING_OPTIONS
 from wakeline.io.scorings import SCORING_OPTIONS, WRITERS
+from wakeline.io.sources import refuse_twice
 from wakeline.model import FileError, WakelineError
-from wakeline.review.exports.corrected import Export, export_agreement, export_history, refuse_source, run_export
+from wakeline.review.exports.corrected import Export, export_agreement, export_history, run_export
 from wakeline.review.opening import Answers, open_review
 from wakeline.review.review import Review
+from wakeline.review.sources import refuse_source
 
 _OPTIONS = (
     *RECORDING_OPTIONS,
@@ -43,6 +45,10 @@ def run(args: argparse.Namespace) -> int:
         if review.corrected.is_empty and not args.with_signals:
             raise FileError(args.recording, "has no review and no scoring. Open it in the window and score it first.")
         review.notices.append("It has not been reviewed, so its scoring is written uncorrected.")
+    scoring_files = [args.out] if args.with_signals else Export(args.out).paths
+    paths = [*scoring_files, *filter(None, (args.agreement, args.history))]
+    refuse_source(review, *paths)
+    refuse_twice(paths)
     warn(args.recording, review.notices)
     warn(
         args.out,
@@ -60,6 +66,5 @@ def _with_signals(review: Review, args: argparse.Namespace) -> tuple[str, ...]:
 
     if args.to:
         raise WakelineError("With --with-signals the format is OUT's ending, so --to cannot be given.")
-    refuse_source(review, args.out)
     scoring = review.layers[args.name or review.editing.name].scoring
     return write_recording(review.recording, scoring, args.out, keep_date=not args.no_date)

@@ -13,6 +13,7 @@ from wakeline.agreement.search.sweep import Sweep, settings_text
 from wakeline.cohort.nights import Cohort
 from wakeline.cohort.running.one_night import Recipe
 from wakeline.io.atomic import atomic_path
+from wakeline.io.sources import refuse_sources
 from wakeline.io.tables.writing import write_csv
 from wakeline.model import VERSION, FileError, Progress, no_progress
 from wakeline.reports.cohort import tables
@@ -20,8 +21,6 @@ from wakeline.reports.cohort.sections import cohort_sections
 from wakeline.reports.cohort.sweep import cell_text, shades, sweep_curve, sweep_title, sweep_trade
 from wakeline.reports.pdf import Document, document
 from wakeline.reports.table import Table
-from wakeline.review.exports.agreement import refuse_overwriting
-from wakeline.review.storage.journal import is_review
 
 TABLES = ("nights.csv", "summary.csv", "comparisons.csv", "unpaired.csv")
 METHOD = (
@@ -33,11 +32,8 @@ _MOST_LISTED = 200
 
 def protect(cohort: Cohort, path: Path) -> None:
     """Refuse to write over the manifest, a file of a night, or a review."""
-    if path.is_file():
-        files = (file for night in cohort.nights for file in (night.recording, *night.scorings))
-        refuse_overwriting(path, [cohort.source, *files, path if is_review(path) else None])
-    elif path.is_dir():
-        raise FileError(path, "is a folder. Name a file in it.")
+    files = (file for night in cohort.nights for file in (night.recording, *night.scorings, *night.named))
+    refuse_sources(path, cohort.source, *files)
 
 
 def write_tables(folder: Path, cohort: Cohort, results: CohortResults, recipes: Sequence[Recipe]) -> None:
@@ -45,7 +41,12 @@ def write_tables(folder: Path, cohort: Cohort, results: CohortResults, recipes: 
     for path in paths:
         protect(cohort, path)
     stamps = {recipe.name: _stamp(recipe) for recipe in recipes}
-    write_csv(paths[0], (tables.night_row(n) | stamps[n.detector] for n in results.nights), tables.NIGHT_COLUMNS)
+    write_csv(
+        paths[0],
+        (tables.night_row(n) | stamps[n.detector] for n in results.nights),
+        tables.NIGHT_COLUMNS,
+        for_scripts=True,
+    )
     summary = (row | stamps[str(row["detector"])] for row in tables.summary_rows(results))
     write_csv(paths[1], summary, tables.SUMMARY_COLUMNS)
     write_csv(paths[2], tables.difference_rows(results), tables.DIFFERENCE_COLUMNS)

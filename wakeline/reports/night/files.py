@@ -20,8 +20,8 @@ from wakeline.reports.night.timeline import draw_timeline
 from wakeline.reports.pdf import Document, document
 from wakeline.review.comparisons import SIMULATED, source_name, study_of
 from wakeline.review.exports.agreement import COLUMNS, plain, tidy_rows
-from wakeline.review.exports.corrected import refuse_source
 from wakeline.review.review import Review
+from wakeline.review.sources import refuse_source
 
 REPORT_VERSION = 1
 _NO_AGREEMENT = "It has no arousals or stages to compare with the reference."

@@ -9,7 +9,7 @@ from wakeline.review.edits.consensus import majority
 from wakeline.review.edits.editing import new_id
 from wakeline.review.named_scorings import SCORINGS, events_table, stages_table, verdicts_table
 from wakeline.review.review import CHOICES, Review
-from wakeline.review.storage.location import file_fingerprint
+from wakeline.review.storage.paths import source_mark
 from wakeline.review.storage.snapshot import digest, pack_scoring
 from wakeline.review.storage.state import Change, Edit
 
@@ -36,10 +36,6 @@ def loading_changes(review: Review, scoring: Scoring, *, asked_for: bool) -> tup
     if entry and not entry.get("base") and not review.layers.is_edited(CORRECTED):
         changes.append(review.state.change(SCORINGS, CORRECTED, entry | {"base": name}))
     return tuple(changes)
-
-
-def source_mark(path: Path | None) -> str | None:
-    return file_fingerprint([path]) if path and path.is_file() else None
 
 
 def has_source(review: Review, path: Path) -> bool:

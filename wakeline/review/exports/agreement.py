@@ -1,13 +1,13 @@
 """Agreement between scoring files, and agreement as files."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from wakeline.agreement import Comparison, Options, compare
-from wakeline.io.binary import is_same_file
 from wakeline.io.documents import write_document
 from wakeline.io.scorings.clocks import Clock, shifted
+from wakeline.io.sources import refuse_sources
 from wakeline.io.tables.writing import write_csv
 from wakeline.model import VERSION, FileError, Recording, Scoring
 from wakeline.model.clock import DAY
@@ -37,7 +37,7 @@ def agreement_content(comparison: Comparison, provenance: Mapping[str, Any]) -> 
 def write_agreement(path: Path, comparison: Comparison, provenance: Mapping[str, Any]) -> None:
     """Write the figures as `.json` or tidy `.csv`. `provenance` names the two sides and the detector's parameters."""
     path, content = Path(path), agreement_content(comparison, provenance)
-    refuse_overwriting(path, [comparison.reference.path, getattr(comparison.test, "path", None)])
+    refuse_sources(path, comparison.reference, getattr(comparison.test, "path", None))
     if path.suffix.lower() == ".json":
         write_document(path, "agreement", AGREEMENT_VERSION, content)
     elif path.suffix.lower() == ".csv":
@@ -45,11 +45,6 @@ def write_agreement(path: Path, comparison: Comparison, provenance: Mapping[str,
         write_csv(path, (row | stamp for row in tidy_rows(content)), COLUMNS)
     else:
         raise FileError(path, "agreement is written as CSV or JSON. End the name with .csv or .json.")
-
-
-def refuse_overwriting(path: Path, sources: Iterable[Path | None]) -> None:
-    if any(is_same_file(path, source) for source in sources):
-        raise FileError(path, "is one of the files being read, and those are never written. Choose another name.")
 
 
 def tidy_rows(content: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

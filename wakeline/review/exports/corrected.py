@@ -6,16 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from wakeline.io.binary import is_same_file
+from wakeline.io.derivatives import own_folder
 from wakeline.io.scorings import write_scoring
 from wakeline.io.scorings.changes import CHANGE_COLUMNS, list_changes
 from wakeline.io.tables.writing import write_csv
-from wakeline.model import FileError, WakelineError
+from wakeline.io.writable import is_writable
+from wakeline.model import WakelineError
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.exports.agreement import write_agreement
 from wakeline.review.review import Review
-from wakeline.review.storage.journal import is_review
-from wakeline.review.storage.location import is_writable
+from wakeline.review.sources import refuse_source
+from wakeline.review.storage.paths import stored_path
 
 HISTORY_COLUMNS = ("when", "who", "step", "action", "scoring", "time", "before", "after", "detector", "settings")
 
@@ -42,8 +43,7 @@ class Export:
 
 def run_export(review: Review, export: Export) -> tuple[str, ...]:
     """Write all of `export.paths`. Returns what the scoring's format could not hold."""
-    for path in export.paths:
-        refuse_source(review, path)
+    refuse_source(review, *export.paths)
     layer = review.layers[export.name or review.editing.name]
     lost = write_scoring(layer.scoring, export.path, format=export.format, recording=review.recording)
     if export.changes:
@@ -57,9 +57,9 @@ def run_export(review: Review, export: Export) -> tuple[str, ...]:
 
 
 def suggested_path(review: Review, what: str, suffix: str) -> Path:
-    """Beside the recording, or in the user's home if that cannot be written."""
+    """Beside the recording or among a BIDS dataset's derivatives; in the user's home if that cannot be written."""
     recording = review.store.recording
-    folder = recording.parent if is_writable(recording.parent) else Path.home()
+    folder = own if is_writable(own := own_folder(recording.parent)) else Path.home()
     word = re.sub(r"[^\w-]+", "-", what.lower())
     return folder / f"{recording.stem}_{word}{suffix}"
 
@@ -95,16 +95,8 @@ def provenance(review: Review) -> dict[str, Any]:
         "recording": review.name,
         "simulated": review.recording.simulated,
         "reference": review.reference.name,
-        "test": Path(detector).name if detector else review.compared_name,
-        "detector": detector and Path(detector).name,
+        "test": stored_path(detector).name if detector else review.compared_name,
+        "detector": detector and stored_path(detector).name,
         "parameters": dict(review.tuning.settings(detector)) if detector else {},
         "corrected_from_detector": detector in detectors_behind(review, review.reference.name),
     }
-
-
-def refuse_source(review: Review, path: Path) -> None:
-    """No export may replace a file that this night was read from, or any review."""
-    sources = [review.store.recording, *review.recording.files]
-    sources += filter(None, (review.layers[name].base.path for name in review.layers.names))
-    if path.is_file() and (is_review(path) or any(is_same_file(path, source) for source in sources)):
-        raise FileError(path, "is a source file or a review, which Wakeline never writes over. Choose another name.")

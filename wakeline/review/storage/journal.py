@@ -14,11 +14,11 @@ from pathlib import Path
 from typing import Any
 
 from wakeline.io.atomic import atomic_path
+from wakeline.io.sources import REVIEW_SUFFIX
 from wakeline.model import VERSION, FileError
 
 FORMAT_VERSION = 1
-SUFFIX = ".wakeline"
-_SIGNATURE = b'{"format": "wakeline-review"'
+SUFFIX = REVIEW_SUFFIX
 
 Record = dict[str, Any]
 
@@ -31,14 +31,6 @@ class Contents:
     size: int = 0
     damaged: tuple[int, ...] = ()
     version: int = FORMAT_VERSION
-
-
-def is_review(path: Path) -> bool:
-    if path.suffix == SUFFIX:
-        return True
-    with suppress(OSError), path.open("rb") as file:
-        return file.read(len(_SIGNATURE)) == _SIGNATURE
-    return False
 
 
 def read_journal(path: Path) -> Contents:

@@ -2,14 +2,17 @@
 
 import hashlib
 import os
-import stat
-from collections.abc import Iterable
+import unicodedata
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from wakeline.io.derivatives import own_folder
 from wakeline.io.documents import read_document, write_document
 from wakeline.io.folders import data_folder
+from wakeline.io.sources import file_fingerprint
+from wakeline.io.writable import is_writable
 from wakeline.model import FileError, Recording
 from wakeline.review.storage.journal import SUFFIX
 
@@ -17,38 +20,23 @@ if TYPE_CHECKING:
     from filelock import BaseFileLock
 
 _MOST = 30
-_SAMPLES = 32
-_SAMPLE_BYTES = 16384
 
 
-def fingerprint(recording: Recording) -> str:
-    return file_fingerprint(sorted(recording.files or filter(None, [recording.path])))
+def fingerprints(recording: Recording) -> list[str]:
+    """The recording's fingerprint, which is the same on every system, then any other that a review may hold for it.
 
-
-def file_fingerprint(paths: Iterable[Path]) -> str:
-    """A hash of each file's size and of half a megabyte spread through it: all of a night would slow opening."""
-    digest = hashlib.sha256()
-    for path in paths:
-        try:
-            size = path.stat().st_size
-            digest.update(b"%d" % size)
-            with path.open("rb") as file:
-                for sample in range(_SAMPLES):
-                    file.seek(max(size - _SAMPLE_BYTES, 0) * sample // (_SAMPLES - 1))
-                    digest.update(file.read(_SAMPLE_BYTES))
-        except OSError as error:
-            raise FileError(path, f"cannot be read ({error.strerror}).") from error
-    return digest.hexdigest()[:32]
-
-
-def is_writable(path: Path) -> bool:
-    """The mode is checked too, since an administrator may write anywhere and a dataset marked read-only is not ours."""
-    return os.access(path, os.W_OK) and bool(path.stat().st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH))
+    Version 0.1 took the files in the system's own order, which on Windows ignores letter case.
+    """
+    files = recording.files or tuple(filter(None, [recording.path]))
+    spellings = (partial(unicodedata.normalize, "NFC"), str, str.lower)
+    orders = (tuple(sorted(files, key=lambda file: list(map(spelled, file.parts)))) for spelled in spellings)
+    return [file_fingerprint(order) for order in dict.fromkeys(orders)]
 
 
 def existing_reviews(recording: Path) -> list[Path]:
-    """The reviews of this recording, beside it or in the user's folder, the last worked on first."""
-    found = [*_review_names(recording), *_review_names(_private_stem(recording))]
+    """The reviews of this recording, in any place where they are or were kept, the last worked on first."""
+    stems = dict.fromkeys([recording, _usual_stem(recording), _private_stem(recording)])
+    found = [path for stem in stems for path in _review_names(stem)]
     found += [review for place, review in _known_places(_path_key(recording)) if place == recording]
     present = {path for path in found if path.is_file()}
     return sorted(present, key=lambda path: (path.stat().st_mtime_ns, path.name), reverse=True)
@@ -60,10 +48,16 @@ def review_of_moved(mark: str) -> tuple[Path, Path] | None:
     return next(((place, review) for place, review in places if not place.exists() and review.is_file()), None)
 
 
-def usual_review_path(recording: Path) -> Path:
-    """Beside the recording, or in the user's folder where that cannot be written."""
-    stem = recording if is_writable(recording.parent) else _private_stem(recording)
+def usual_review_path(recording: Path, *, to_write: bool = True) -> Path:
+    """Beside the recording or among a BIDS dataset's derivatives; in the user's folder if that cannot be written."""
+    stem = _usual_stem(recording)
+    if to_write and not is_writable(stem.parent):
+        stem = _private_stem(recording)
     return stem.with_name(stem.name + SUFFIX)
+
+
+def is_private(review: Path) -> bool:
+    return review.parent == data_folder() / "reviews"
 
 
 def new_review_path(recording: Path) -> Path:
@@ -118,6 +112,10 @@ def _known_places(key: str) -> list[tuple[Path, Path]]:
 
 def _index_path(key: str) -> Path:
     return data_folder() / "places" / f"{key}.json"
+
+
+def _usual_stem(recording: Path) -> Path:
+    return own_folder(recording.parent) / recording.name
 
 
 def _private_stem(recording: Path) -> Path:

@@ -3,10 +3,11 @@
 Each trouble is raised as a question. No answer changes or removes the file in question.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from wakeline.io.writable import is_writable
 from wakeline.model import AmbiguousFile, Choice
 from wakeline.review.storage import location
 from wakeline.review.storage.journal import FORMAT_VERSION, Contents, Journal, read_journal
@@ -47,7 +48,7 @@ def examine(path: Path, answers: Mapping[str, str], notices: list[str], *, read_
         return None
     if found.contents.damaged and not _recover(found, answers, notices):
         return None
-    if not read_only and not found.copy and not location.is_writable(path):
+    if not read_only and not found.copy and not is_writable(path):
         found.copy = True
         notices.append(f"{path.name} is read-only, so your edits go to a copy of it.")
     if not read_only and not found.copy:
@@ -65,8 +66,8 @@ def if_open(path: Path, answers: Mapping[str, str]) -> tuple[bool, bool]:
     return answer == "look", answer == "copy"
 
 
-def still_fits(found: Found, fingerprint: str, duration: float, answers: Mapping[str, str]) -> bool:
-    if found.state.get(ABOUT, "fingerprint") in (None, fingerprint):
+def still_fits(found: Found, fingerprints: Sequence[str], duration: float, answers: Mapping[str, str]) -> bool:
+    if found.state.get(ABOUT, "fingerprint") in (None, *fingerprints):
         return True
     keep = Choice("keep", "Use this review all the same", "Right if only the header was edited, say to anonymise it.")
     question = "was made on a recording that has since changed, so its times may no longer fit."

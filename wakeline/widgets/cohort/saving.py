@@ -11,10 +11,11 @@ from wakeline.cohort.corrections import Exported, export_corrections
 from wakeline.cohort.finding.discovery import mark_output
 from wakeline.cohort.finding.manifest import write_manifest
 from wakeline.cohort.tuning.tune import Tuned
+from wakeline.io.derivatives import dataset_root, own_folder
+from wakeline.io.writable import is_writable
 from wakeline.model import Cancelled, Progress
 from wakeline.reports.cohort import files as reports
 from wakeline.review.detection.presets import Preset, save_preset
-from wakeline.review.storage.location import is_writable
 from wakeline.widgets import dialogs
 from wakeline.widgets.cohort.desk import CohortDesk, cause_of
 from wakeline.widgets.cohort.statistics_tab import StatisticsTab
@@ -31,6 +32,8 @@ class Saving:
         self.keys: set[tuple[str, Path]] = set()
         # Beside the dataset, where they will not be taken for a part of it.
         beside = shared.cohort.root.parent
+        if root := dataset_root(beside):
+            beside = own_folder(root)
         self._folder = beside if is_writable(beside) else Path.home()
 
     def preset(self, tuned: Tuned | None = None) -> None:
