@@ -161,5 +161,5 @@ def test_the_recording_is_exported_with_a_correction(user, night_file):
         assert "Sleep stage N3" in texts[onsets == 0]
         assert reader.getStartdatetime().isoformat() == "1985-01-01T22:45:00"
         assert np.allclose(reader.readSignal(0), user.review.recording.channels[0].read())
-    with user.answering(export(night_file.name), button("Replace it"), button("OK", "never writes over")):
+    with user.answering(export(night_file.name), button("Replace it"), button("OK", "never overwritten")):
         user.menu("export_recording")

@@ -171,6 +171,6 @@ def test_a_scoring_that_changed_on_disk_comes_in_beside_the_one_that_was_correct
 @pytest.mark.parametrize("name", ["night.edf", "night.edf.wakeline"])
 def test_no_export_replaces_a_source_or_a_review(night, name):
     before = night.with_name(name).read_bytes()
-    with pytest.raises(FileError, match="never writes over"):
+    with pytest.raises(FileError, match="never overwritten"):
         run_export(open_review([night], read_only=True), Export(night.with_name(name), "edf"))
     assert night.with_name(name).read_bytes() == before

@@ -76,7 +76,9 @@ def test_a_source_is_known_by_a_link_by_its_content_and_with_its_side_files(tmp_
     shutil.copy(path, tmp_path / "backup.edf")
     (tmp_path / "sub-1_task-a_channels.tsv").write_text("name\ttype\n")
     (tmp_path / "task-a_events.json").write_text("{}")
+    head_night(tmp_path / "another night.edf", (), None, 30)
     before = contents(tmp_path)
+    assert main(["export", str(path), str(tmp_path / "another night.edf")]) == 2
     for name in ("link.tsv", "backup.tsv", "backup.edf", "sub-1_task-a_channels.tsv", "sub-1_task-a_eeg.edf.wakeline"):
         assert main(["export", str(path), str(tmp_path / name), "--to", "bids"]) == 2
     for name in ("sub-1_task-a_events.json", "task-a_events.json"):

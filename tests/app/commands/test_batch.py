@@ -144,6 +144,6 @@ def test_a_manifest_is_never_written_over_and_its_names_cannot_leave_the_folder(
     manifest = tmp_path / "nights.csv"
     manifest.write_text("night,recording\n../../=x,data/a.npy\n", encoding="utf-8")
     words = ["batch", str(manifest), "--detector", "ess", "--jobs", "1", "-o"]
-    assert main([*words, str(tmp_path)]) == 2 and "never written" in capsys.readouterr().err
+    assert main([*words, str(tmp_path)]) == 2 and "never overwritten" in capsys.readouterr().err
     assert main([*words, str(tmp_path / "out")]) == 0
     assert [path.parent for path in tmp_path.rglob("*.tsv")] == [tmp_path / "out/detections"]

@@ -88,7 +88,7 @@ def test_channels_can_be_chosen_and_corrected():
         (["--detector", "acc", "--channel-kind", "Aux7=brain"], "'brain' is not a kind"),
         (["--detector", "acc", "--channel-unit", "Aux8=uV"], "has no channel 'Aux8'"),
         (["--detector", "acc", "--channel-unit", "Aux7=furlong"], "'furlong' is not a unit"),
-        (["--detector", "acc", "--scores", "night.edf"], "one of the files being read"),
+        (["--detector", "acc", "--scores", "night.edf"], "never overwritten"),
         (["--detector", "acc", "--scores", "out.tsv"], "both -o and --scores"),
     ],
 )

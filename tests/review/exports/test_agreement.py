@@ -54,7 +54,7 @@ def test_other_formats_and_the_scorings_themselves_are_not_written(comparison, t
     with pytest.raises(FileError, match=r"\.csv or \.json"):
         write_agreement(tmp_path / "a.xlsx", comparison, {})
     (source := tmp_path / "expert.csv").write_bytes(b"labels")
-    with pytest.raises(FileError, match="never written"):
+    with pytest.raises(FileError, match="never overwritten"):
         write_agreement(source, compare(scoring((1, 2), path=source), detection()), {})
     assert source.read_bytes() == b"labels"
 

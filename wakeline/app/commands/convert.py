@@ -8,7 +8,7 @@ from pathlib import Path
 from wakeline.app.commands.console import add_read_options, read_options, warn
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, WRITERS, format_for, losses, read_scoring, write_scoring
-from wakeline.io.scorings.writing import refuse_sources
+from wakeline.io.sources import refuse_sources
 from wakeline.model import WakelineError
 
 

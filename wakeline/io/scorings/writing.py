@@ -3,9 +3,9 @@
 from os import PathLike
 from pathlib import Path
 
-from wakeline.io.binary import is_folder, is_same_file
 from wakeline.io.scorings.format import Writer
 from wakeline.io.scorings.writers import WRITERS, format_for
+from wakeline.io.sources import refuse_sources
 from wakeline.model import FileError, Recording, Scoring, WakelineError
 
 
@@ -27,6 +27,7 @@ def write_scoring(
     path = Path(path)
     dialect = _writer(format or format_for(path, scoring)).dialect
     refuse_sources(path, scoring, recording)
+    _refuse_signals(path)
     fitted, lost = fit(scoring, dialect)
     with atomic_path(path) as draft:
         options = dialect.write(fitted, draft, recording)
@@ -37,13 +38,16 @@ def write_scoring(
     return (*lost, *(dialect.companion(fitted, path) if dialect.companion else ()))
 
 
-def refuse_sources(path: Path, scoring: Scoring, recording: Recording | None = None) -> None:
-    """Raise if `path` is, under any name, a file that the scoring or the recording came from."""
-    sources = (scoring.path, *((recording.path, *recording.files) if recording else ()))
-    if any(is_same_file(path, source) for source in sources):
-        raise FileError(path, "is a source file, and those are never overwritten. Choose another name.")
-    if is_folder(path):
-        raise FileError(path, "is a folder. Name a file in it.")
+def _refuse_signals(path: Path) -> None:
+    """Scorings end in .edf too, so a slip of the hand could cost another night's recording."""
+    from wakeline.io.edf.header import read_header
+
+    try:
+        has_signals = bool(read_header(path).data_signals)
+    except FileError:
+        return
+    if has_signals:
+        raise FileError(path, "is a recording, and those are never overwritten by a scoring. Choose another name.")
 
 
 def _writer(format: str) -> Writer:

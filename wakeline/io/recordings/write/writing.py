@@ -15,7 +15,7 @@ from wakeline.io.scorings import edf as edf_scorings
 from wakeline.io.scorings import hdf5 as hdf5_scorings
 from wakeline.io.scorings.write.checking import difference_in_file
 from wakeline.io.scorings.write.dialect import Dialect, fit
-from wakeline.io.scorings.writing import refuse_sources
+from wakeline.io.sources import refuse_sources
 from wakeline.model import FileError, Progress, Recording, Scoring, no_progress
 
 FORMATS = {".edf": "EDF+ (16 bit)", ".bdf": "BDF+ (24 bit)", ".h5": "HDF5"}
