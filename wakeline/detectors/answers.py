@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Settings
+from wakeline.detectors.signals.heart import HEART
 from wakeline.detectors.signals.quality import Fault, Quality, measure
 from wakeline.model import (
     Bools,
@@ -82,7 +83,9 @@ def warnings_of(detector: Detector, inputs: Inputs, settings: Settings, features
     if found and unusable_in(features):
         hours = usable_seconds(features, recording) / 3600
         found[-1] += f" Nothing is detected or counted in unusable time; {hours:.2f} h are analysed."
-    return (*found, *detector.warnings(inputs, settings, _own(features)))
+    # To the detector this time is a gap, so that it does not tell of it again.
+    told = replace(recording, gaps=stretches.union(recording.gaps, unusable_in(features) if found else ()))
+    return (*found, *detector.warnings(replace(inputs, recording=told), settings, _own(features)))
 
 
 def quality_of(channel: Channel, recording: Recording, progress: Progress = no_progress) -> Quality:
@@ -110,7 +113,9 @@ def _unusable(detector: Detector, inputs: Inputs, qualities: dict[str, Quality])
         role: (*quality.unusable, (float(len(quality.codes)), recording.duration))
         for role, quality in qualities.items()
     }
-    if needed := [by_role[need.role] for need in detector.needs if not need.optional]:
+    # `HEART` is optional only because listed beats can stand in for it.
+    roles = [need.role for need in detector.needs if not need.optional or need is HEART]
+    if needed := [by_role[role] for role in roles if role in by_role]:
         found = stretches.union(*needed)
     elif by_role:
         # The axes of an accelerometer fail together, so this holds for sensors as it does for channels.

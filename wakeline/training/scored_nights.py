@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from wakeline.cohort import Cohort, Night, load_night
-from wakeline.detectors import Context, Detector, Features, Settings, choose_inputs
+from wakeline.detectors import Context, Detector, Features, Settings, answers, choose_inputs
 from wakeline.model import WakelineError, no_progress
 
 FOLDS = 5
@@ -21,7 +21,7 @@ def measured_nights(
             recording, scoring = load_night(night)
             if not scoring.hypnogram.is_scored:
                 raise WakelineError("it has no scored stages.")
-            features = detector.features(choose_inputs(detector, recording), settings, no_progress)
+            features = answers.features_of(detector, choose_inputs(detector, recording), settings, no_progress)
         except WakelineError as error:
             left_out(f"{night.name} is left out: {error}")
         else:

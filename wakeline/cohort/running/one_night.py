@@ -13,8 +13,9 @@ from wakeline.agreement.cohort.results import INDICES, NightResult
 from wakeline.agreement.counted import INSTANT
 from wakeline.agreement.summary import NightSummary, summarise
 from wakeline.cohort.nights import Night, reference_of
-from wakeline.detectors import Context, Detector, Features, Settings, choose_inputs, get_detector
+from wakeline.detectors import Context, Detector, Features, Settings, answers, choose_inputs, get_detector
 from wakeline.detectors.onset_search import TrueOnset
+from wakeline.detectors.signals import quality
 from wakeline.model import (
     AROUSAL,
     ARTEFACT,
@@ -125,7 +126,7 @@ class Bench:
             _about(night, review, recipe), reference, Context(recording.duration, reference), recording.gaps
         )
         self._source = digest(
-            VERSION,
+            (VERSION, quality.VERSION, recording.overruled),
             (recipe.detector, self.detector.version, _model_stamps(recipe.detector)),
             stamps([night.recording, *recording.files]),
             [(each.label, each.kind, each.unit, each.rate, each.length) for each in recording.channels],
@@ -140,15 +141,17 @@ class Bench:
     def features(self, settings: Settings | None = None, progress: Progress = no_progress) -> Features:
         cache, key = usual_cache(), self.key(settings)
         if (features := cache.get(key)) is None:
-            features = self.detector.features(self.inputs, settings or self.recipe.settings, progress)
+            features = answers.features_of(self.detector, self.inputs, settings or self.recipe.settings, progress)
             cache.put(key, features)
         return features
 
     def result(self, features: Features) -> tuple[Detection, NightResult]:
         recipe, prepared = self.recipe, self.with_warnings(features)
-        found = self.detector.decide(features, recipe.settings, prepared.context)
+        found = answers.decide(self.detector, features, recipe.settings, prepared.context)
         result = prepared.result(found, recipe.options)
-        if recipe.areas and (evidence := self.detector.evidence(features, recipe.settings, prepared.context)):
+        if recipe.areas and (
+            evidence := answers.evidence_of(self.detector, features, recipe.settings, prepared.context)
+        ):
             compared = compare(
                 prepared.reference, found, recipe.options, duration=self.recording.duration, gaps=prepared.gaps
             )
@@ -158,7 +161,7 @@ class Bench:
     def with_warnings(self, features: Features) -> Prepared:
         """With what the detector finds doubtful at the recipe's settings."""
         settings, about = self.recipe.settings, self.prepared.about
-        own = self.detector.warnings(self.inputs, settings, features)
+        own = answers.warnings_of(self.detector, self.inputs, settings, features)
         own += self.detector.context_warnings(settings, self.prepared.context)
         return replace(self.prepared, about=replace(about, warnings=about.warnings + own))
 

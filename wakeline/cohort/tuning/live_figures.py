@@ -10,7 +10,7 @@ from wakeline.agreement.cohort.results import DetectorResults, NightResult
 from wakeline.cohort.nights import Night, open_night
 from wakeline.cohort.running.one_night import Bench, Prepared, Recipe
 from wakeline.cohort.running.workers import Failure, Workers, attempt, each_result
-from wakeline.detectors import Features
+from wakeline.detectors import Features, answers
 from wakeline.model import Progress, no_progress
 from wakeline.review.detection.cache import digest, usual_cache
 
@@ -75,7 +75,7 @@ class LiveCohort:
         if isinstance(ready := self._nights[night.name], Failure):
             return ready
         features = ready.features or usual_cache().get(ready.key) or _load(recipe, night, progress).features or {}
-        found = recipe.method.decide(features, recipe.settings, ready.prepared.context)
+        found = answers.decide(recipe.method, features, recipe.settings, ready.prepared.context)
         return ready.prepared.result(found, recipe.options)
 
 

@@ -16,6 +16,7 @@ from wakeline.cohort.running.batch import run_nights
 from wakeline.cohort.running.one_night import Bench, Recipe
 from wakeline.cohort.running.workers import Failure, Workers, each_result
 from wakeline.cohort.tuning.parameter_ranges import check_sweep
+from wakeline.detectors import answers
 from wakeline.model import FileError, Ints, Progress, WakelineError, no_progress, part_of
 
 
@@ -120,7 +121,7 @@ def _try_on_night(
             continue
         for step, place in enumerate(places, 1):
             with suppress(WakelineError):
-                found = bench.detector.decide(features, every[place], bench.prepared.context)
+                found = answers.decide(bench.detector, features, every[place], bench.prepared.context)
                 tallies[place] = bench.prepared.tally(found, recipe.options, by_second=by_second)
             report(step / len(places))
     return tallies

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
-from wakeline.detectors import Context, Detector, Features, Inputs, Settings, choose_inputs, get_detector
+from wakeline.detectors import Context, Detector, Features, Inputs, Settings, answers, choose_inputs, get_detector
 from wakeline.model import AROUSAL, Detection, Evidence, Hypnogram, Progress, Recording, WakelineError, no_progress
 from wakeline.review.memo import Memo
 from wakeline.review.named_scorings import Layer
@@ -76,7 +77,7 @@ class Tuning:
             return None
         detector, settings = self.detector(detector_id), self.saved_settings(detector_id)
         key = self.feature_key(detector_id)
-        return FeatureWork(detector_id, key, lambda progress: detector.features(inputs, settings, progress))
+        return FeatureWork(detector_id, key, partial(answers.features_of, detector, inputs, settings))
 
     def keep(self, work: FeatureWork, features: Features) -> None:
         kept = self._features.setdefault(work.detector_id, {})
@@ -94,11 +95,11 @@ class Tuning:
 
     def detection(self, detector_id: str) -> Detection | None:
         """None until the features are there."""
-        detection: Detection | None = self._answer(detector_id, "decide")
+        detection: Detection | None = self._answer(detector_id, answers.decide)
         return detection
 
     def evidence(self, detector_id: str) -> tuple[Evidence, ...]:
-        return self._answer(detector_id, "evidence") or ()
+        return self._answer(detector_id, answers.evidence_of) or ()
 
     def warnings(self, detector_id: str) -> tuple[str, ...]:
         inputs, features = self._inputs(detector_id), self.features(detector_id)
@@ -106,16 +107,18 @@ class Tuning:
             return ()
         detector, settings = self.detector(detector_id), self.settings(detector_id)
         key = (self.feature_key(detector_id), settings)
-        own = self._memo.get(("warnings", detector_id), key, lambda: detector.warnings(inputs, settings, features))
+        own = self._memo.get(
+            ("warnings", detector_id), key, partial(answers.warnings_of, detector, inputs, settings, features)
+        )
         return (*own, *detector.context_warnings(settings, self.context()))
 
-    def _answer(self, detector_id: str, method: str) -> Any:
+    def _answer(self, detector_id: str, step: Callable[[Detector, Features, Settings, Context], Any]) -> Any:
         if (features := self.features(detector_id)) is None:
             return None
         settings, context = self.settings(detector_id), self.context()
-        step = getattr(self.detector(detector_id), method)
+        detector = self.detector(detector_id)
         inputs = (self.feature_key(detector_id), settings, context)
-        return self._memo.get((method, detector_id), inputs, lambda: step(features, settings, context))
+        return self._memo.get((step, detector_id), inputs, lambda: step(detector, features, settings, context))
 
     def _inputs(self, detector_id: str) -> Inputs | str:
         recording, chosen, stages = self._recording(), self.chosen(detector_id), self._stages()

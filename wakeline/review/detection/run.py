@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from wakeline.detectors import Context, Detector, choose_inputs, get_detector
+from wakeline.detectors import Context, Detector, answers, choose_inputs, get_detector
 from wakeline.model import Detection, Evidence, Progress, Recording, Scoring, no_progress
 
 
@@ -29,9 +29,9 @@ def run_detector(
     checked = detector.settings(settings)
     context = Context(recording.duration, scoring or recording.scoring or Scoring())
     inputs = choose_inputs(detector, recording, chosen, context.scoring.hypnogram)
-    features = detector.features(inputs, checked, progress)
+    features = answers.features_of(detector, inputs, checked, progress)
     return Outcome(
-        detector.decide(features, checked, context),
-        detector.evidence(features, checked, context),
-        (*detector.warnings(inputs, checked, features), *detector.context_warnings(checked, context)),
+        answers.decide(detector, features, checked, context),
+        answers.evidence_of(detector, features, checked, context),
+        (*answers.warnings_of(detector, inputs, checked, features), *detector.context_warnings(checked, context)),
     )
