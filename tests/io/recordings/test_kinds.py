@@ -60,3 +60,19 @@ def test_three_numbered_accelerometer_channels_are_axes():
 def test_only_units_that_matter_are_warned_of():
     assert not unit_warnings(channels(["Thorax"], "") + channels(["C3"], "UV") + channels(["ACC X"], "mg"))
     assert unit_warnings(channels(["C3", "C4"], "g/l"))[0].startswith("C3, C4: the unit 'g/l' is unknown")
+
+
+@pytest.mark.parametrize(
+    ("label", "unit", "kind"),
+    [
+        *[(label, "uV", Kind.EMG) for label in ("1-F", "2-F", "1-2")],
+        ("Pres", "cmH2O", Kind.AIRFLOW),
+        ("CPAP Pres", "cmH2O", Kind.OTHER),
+        ("V", "mV", Kind.ECG),
+        ("V", "l", Kind.OTHER),
+        ("MCL1", "mV", Kind.ECG),
+        ("F1", "uV", Kind.EEG),
+    ],
+)
+def test_the_names_of_nox_mesa_and_bedside_monitors(label, unit, kind):
+    assert recognise_kind(label, unit) is kind

@@ -11,7 +11,7 @@ from pathlib import Path
 from wakeline.io.labels.epoch_fields import Cells, with_epoch_fields
 from wakeline.io.labels.epochs import StageRow, epoch_length_from, hypnogram_from, without_remarks
 from wakeline.io.labels.maps import LabelMap, parse_pairs, remembered_labels
-from wakeline.io.labels.stage_codes import code_of, named_convention
+from wakeline.io.labels.stage_codes import REWORDED, code_of, named_convention
 from wakeline.io.labels.vocabulary import is_known, kind_and_label, stage_of, stated_kind
 from wakeline.io.limits import MAX_DAYS, MAX_SECONDS, check_events
 from wakeline.model import NOTE, Event, FileError, Scoring, Stage
@@ -111,6 +111,8 @@ def apply_label_options(scoring: Scoring, **options: str) -> Scoring:
         codes = named_convention(name, scoring.path or Path("annotations"))
         numbers = {event.label: code_of(event.label) for event in scoring.events}
         mapping |= {label: codes[code].text for label, code in numbers.items() if code is not None and code in codes}
+    if name in REWORDED:
+        scoring = replace(scoring, extra=tuple({**dict(scoring.extra), "stage_codes": name}.items()))
     mapping |= parse_pairs(options.get("labels", ""), "--labels")
     return relabel(replace(scoring, warnings=(*scoring.warnings, *warnings)) if warnings else scoring, mapping)
 

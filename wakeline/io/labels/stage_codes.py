@@ -16,13 +16,17 @@ CONVENTIONS: Mapping[str, Codes] = {
     "rk": {0: _W, 1: _N1, 2: _N2, 3: _N3, 4: _N3, 5: _R, 9: _NONE, 6: _NONE, 10: _NONE},
     "dreams": {5: _W, 4: _R, 3: _N1, 2: _N2, 1: _N3, 0: _N3, -1: _NONE, -2: _NONE, -3: _NONE},
     "deltamed": {1: _W, 2: _R, 3: _N1, 4: _N2, 5: _N3},
+    "ucddb": {0: _W, 1: _R, 2: _N1, 3: _N2, 4: _N3, 5: _N3, 6: _NONE, 7: _NONE, 8: _NONE},
 }
 TITLES = {
     "yasa": "0 wake, 1–3 N1–N3, 4 REM (YASA, Dreem)",
     "rk": "0 wake, 1–2 N1–N2, 3–4 N3, 5 REM (Rechtschaffen and Kales)",
     "dreams": "5 wake, 4 REM, 3 N1, 2 N2, 1–0 N3 (DREAMS)",
     "deltamed": "1 wake, 2 REM, 3–5 N1–N3 (Deltamed)",
+    "ucddb": "0 wake, 1 REM, 2–3 N1–N2, 4–5 N3 (UCDDB)",
 }
+REWORDED = {"ucddb": {"4": "S3", "5": "S4", "6": "artefact"}}
+"""Numbers that writers would take for Rechtschaffen and Kales' stage 4 or movement time, or fail to, in words."""
 _SKETCH = dict(zip(Stage, "█▅▃▁▇▄·", strict=True))
 
 

@@ -6,28 +6,10 @@ from pathlib import Path
 
 from wakeline.io import limits
 from wakeline.io.binary import opened
-from wakeline.io.recordings.kinds import recognise_kind
+from wakeline.io.recordings.kinds import kind_by_type, recognise_kind
 from wakeline.io.recordings.notes import about
 from wakeline.io.tables.text import decode, is_nothing, split_table
-from wakeline.model import ACC_AXES, Channel, Kind, Recording, standard_unit, unit_factor
-
-_TYPES = {
-    **dict.fromkeys(("EEG", "ECOG", "SEEG"), Kind.EEG),
-    **dict.fromkeys(("EOG", "HEOG", "VEOG"), Kind.EOG),
-    "EMG": Kind.EMG,
-    "ECG": Kind.ECG,
-    "RESP": Kind.EFFORT,
-    "PPG": Kind.PPG,
-    "TEMP": Kind.TEMPERATURE,
-    "GYRO": Kind.GYRO,
-    "AUDIO": Kind.SNORE,
-}
-# A label can be more exact than the type, and converters give the type EEG to any electrode.
-_LABEL_WINS = {
-    Kind.EEG: (Kind.EOG, Kind.EMG, Kind.LEG_EMG, Kind.ECG, Kind.EFFORT, Kind.AIRFLOW, Kind.SPO2, *ACC_AXES),
-    Kind.EMG: (Kind.LEG_EMG,),
-    Kind.EFFORT: (Kind.AIRFLOW, Kind.SNORE),
-}
+from wakeline.model import ACC_AXES, Channel, Recording, standard_unit, unit_factor
 
 
 def with_sidecar(recording: Recording, path: Path) -> Recording:
@@ -66,5 +48,4 @@ def _described(channel: Channel, row: dict[str, str]) -> Channel:
     stated = row.get("type", "").upper()
     if stated == "ACCEL" and row.get("component", "").lower() in ("x", "y", "z"):
         return replace(channel, unit=unit, kind=ACC_AXES["xyz".index(row["component"].lower())])
-    kind = _TYPES.get(stated, by_label)
-    return replace(channel, unit=unit, kind=by_label if by_label in _LABEL_WINS.get(kind, ()) else kind)
+    return replace(channel, unit=unit, kind=kind_by_type(stated, by_label))

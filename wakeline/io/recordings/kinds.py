@@ -23,15 +23,18 @@ _RULES: tuple[tuple[Kind, str], ...] = (
     (Kind.RR, r"rri|r r|ibi|rr intervals?|nn intervals?"),
     (Kind.HEART_RATE, r"hr|h r|pr|heart ?rate|pulse ?rate|herzfrequenz|hf|bpm"),
     (Kind.PPG, r"ppg\w*|pleth\w*|bvp|pulse ?wave\w*|oxy (?:ir|r)"),
-    (Kind.ECG, r"[lr]?e[ck]g\w*|mlii?i?|lead i+"),
+    (Kind.ECG, r"[lr]?e[ck]g\w*|mlii?i?|mcl|lead i+"),
     (Kind.LEG_EMG, r"[lr]?legs?[lr]?|[lr]at|tib\w*|plm\w*|[lr]?bein\w*|jambe\w*|emg ?tib\w*|limb"),
     (Kind.OTHER, r"[lr]?arm|masseter|fds"),
-    (Kind.EMG, r"emg\w*|[lrc]?chin\w*|subment\w*|ment\w*|kinn"),
+    (Kind.EMG, r"emg\w*|[lrc]?chin\w*|subment\w*|ment\w*|kinn|^[12] f$|^1 2$"),
     (Kind.EOG, r"[lrhv]?eog\w*|[lr]oc|e[12]|eye\w*|auge\w*"),
     (Kind.GYRO, r"gyr\w*"),
     (Kind.SNORE, r"snor\w*|schnarch\w*|ronfl\w*|phono|mic|micro|microphone|sound|noise|audio"),
     (Kind.EFFORT, r"thor\w*|tho|thx|chest|abd\w*|vth|vab|effort|rip|belt|sum|brust|bauch"),
-    (Kind.AIRFLOW, r"\w*flow|naf|nasal\w*|oro ?nasal|therm|thermistor|thermo\w*|cann?ula\w*|ptaf|new air|fluss|flux"),
+    (
+        Kind.AIRFLOW,
+        r"\w*flow|naf|nasal\w*|oro ?nasal|therm|thermistor|thermo\w*|cann?ula\w*|ptaf|^pres$|new air|fluss|flux",
+    ),
     (Kind.POSITION, r"pos|position|body ?pos\w*|posture|lage"),
     (Kind.LIGHT, r"lights?|lux|licht|lumi\w*"),
     (Kind.TEMPERATURE, r"temp|temperature?|body ?temp"),
@@ -48,7 +51,30 @@ _BY_UNIT = {
     **dict.fromkeys(("deg/s", "°/s", "dps", "rad/s"), Kind.GYRO),
 }
 _SET_IT = ", and none was assumed. A detector may need it: correct the channel, or give --unit."
-_VOLTAGES = (Kind.EEG, Kind.EOG, Kind.EMG, Kind.LEG_EMG, Kind.ECG)
+VOLTAGES = (Kind.EEG, Kind.EOG, Kind.EMG, Kind.LEG_EMG, Kind.ECG)
+_TYPES = {
+    **dict.fromkeys(("EEG", "ECOG", "SEEG", "DBS"), Kind.EEG),
+    **dict.fromkeys(("EOG", "HEOG", "VEOG"), Kind.EOG),
+    "EMG": Kind.EMG,
+    "ECG": Kind.ECG,
+    "RESP": Kind.EFFORT,
+    "PPG": Kind.PPG,
+    **dict.fromkeys(("TEMP", "TEMPERATURE"), Kind.TEMPERATURE),
+    "GYRO": Kind.GYRO,
+    "AUDIO": Kind.SNORE,
+}
+# A label can be more exact than the type, and converters give the type EEG to any channel.
+_LABEL_WINS = {
+    Kind.EEG: tuple(kind for kind in Kind if kind is not Kind.OTHER),
+    Kind.EMG: (Kind.LEG_EMG,),
+    Kind.EFFORT: (Kind.AIRFLOW, Kind.SNORE),
+}
+
+
+def kind_by_type(stated: str, by_label: Kind) -> Kind:
+    """The kind of a channel that has a type beside its label, as in BIDS, MNE and XDF."""
+    kind = _TYPES.get(stated.upper(), by_label)
+    return by_label if by_label in _LABEL_WINS.get(kind, ()) else kind
 
 
 def recognise_kind(label: str, unit: str = "") -> Kind:
@@ -66,7 +92,7 @@ def recognise_kind(label: str, unit: str = "") -> Kind:
             return kind
     if re.search(r"\b(?:pulse?|pouls)\b", words):
         return Kind.HEART_RATE if standard_unit(unit) == "bpm" else Kind.PPG
-    if re.fullmatch(r"i{1,3}|av[rlf]|v[1-6]", words) and unit_factor(unit, "V"):
+    if re.fullmatch(r"i{1,3}|av[rlf]|v[1-6]?", words) and unit_factor(unit, "V"):
         return Kind.ECG
     return _BY_UNIT.get(unit.lower().replace(" ", ""), Kind.OTHER)
 
@@ -102,7 +128,7 @@ def with_units(channels: Sequence[Channel], stated: str) -> tuple[Channel, ...]:
 
 def _needed_unit(channel: Channel) -> str | None:
     """The unit that detectors need the channel in, if its own cannot be converted to that."""
-    needed = "V" if channel.kind in _VOLTAGES else "g" if channel.kind in ACC_AXES else None
+    needed = "V" if channel.kind in VOLTAGES else "g" if channel.kind in ACC_AXES else None
     return needed if needed and unit_factor(channel.unit, needed) is None else None
 
 

@@ -6,7 +6,9 @@ TIME_UNITS = ("s", "ms", "min", "h", "samples", "clock", "elapsed")
 
 SCORING_OPTIONS = (
     ReadOption(
-        "stage_codes", "what stage numbers mean: 4 is REM in yasa, N3 in rk", ("yasa", "rk", "dreams", "deltamed")
+        "stage_codes",
+        "what stage numbers mean: 4 is REM in yasa, N3 in rk",
+        ("yasa", "rk", "dreams", "deltamed", "ucddb"),
     ),
     ReadOption("epoch_length", "seconds per epoch; in a file with one stage per line, seconds per line"),
     ReadOption("scorer", "which column or rater to read, where a file holds several scorings"),

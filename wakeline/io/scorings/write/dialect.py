@@ -11,6 +11,7 @@ import numpy as np
 
 from wakeline.io.labels.epoch_fields import EPOCH_FIELDS, epoch_fields
 from wakeline.io.labels.rows import UNNAMED, mapped_labels
+from wakeline.io.labels.stage_codes import REWORDED
 from wakeline.io.labels.vocabulary import is_movement_time, is_stage_four, stage_of, stated_kind
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.wording import StageWords, event_text, stage_labels
@@ -24,7 +25,7 @@ _FIELDS = {"note": "Notes on events", "channel": "Events' channels", "trigger": 
 # These describe a source's layout and hold none of its data.
 _LAYOUT = {"labels", "time_of_day", "stage_rows", "columns", "roles", "codes", "sidecar", "rate", "@span", EPOCH_FIELDS}
 _LAYOUT |= {"chan", "num", "subtype", "code", "@stage_fields", "@closing_subtype"}
-_LAYOUT |= {"@first_event", "@sections", "EventType", "class_lines"}
+_LAYOUT |= {"@first_event", "@sections", "EventType", "class_lines", "stage_codes"}
 
 
 def one_line(text: str) -> str:
@@ -57,7 +58,7 @@ def fit(scoring: Scoring, dialect: Dialect) -> Fitted:
     lost = [] if own else _foreign_fields(scoring)
     if not own:
         kept = tuple((name, value) for name, value in scoring.extra if name == "time_of_day")
-        scoring = replace(scoring, format="", extra=kept)
+        scoring = replace(scoring, hypnogram=_in_words(scoring), format="", extra=kept)
     hypnogram, stage_losses = _fit_stages(scoring, dialect, own)
     events, event_losses = _fit_events(scoring, dialect, own)
     if not scoring.timed and scoring.events_of(AROUSAL) and "untimed" not in dialect.holds:
@@ -65,6 +66,11 @@ def fit(scoring: Scoring, dialect: Dialect) -> Fitted:
     scoring = replace(scoring, hypnogram=hypnogram, events=events)
     scoring, further = dialect.adapt(scoring) if dialect.adapt else (scoring, [])
     return scoring, [*stage_losses, *event_losses, *lost, *further]
+
+
+def _in_words(scoring: Scoring) -> Hypnogram:
+    words = REWORDED.get(dict(scoring.extra).get("stage_codes", ""), {})
+    return replace(scoring.hypnogram, labels=tuple(words.get(label, label) for label in scoring.hypnogram.labels))
 
 
 def _foreign_fields(scoring: Scoring) -> list[str]:

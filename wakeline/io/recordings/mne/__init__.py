@@ -1,0 +1,1 @@
+"""Recordings that MNE reads, from a file or already in memory."""

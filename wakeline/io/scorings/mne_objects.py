@@ -1,0 +1,56 @@
+"""`mne.Annotations` to a scoring and back."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import UTC
+from pathlib import Path
+from typing import Any
+
+from wakeline.io.labels.rows import CHANNEL_SEPARATOR, UNNAMED, annotated_scoring, apply_label_options
+from wakeline.io.scorings.clocks import Clock, place
+from wakeline.io.scorings.source import Source
+from wakeline.model import Recording, Scoring
+
+_IN_MEMORY = Path("mne.Annotations")
+
+
+def scoring_from_mne(
+    annotations: Any, recording: Recording | None = None, options: Mapping[str, str] | None = None
+) -> Scoring:
+    """Placed as `Raw.set_annotations` would: by the clock if they have an origin, else from the first sample."""
+    source = Source(_IN_MEMORY, options or {}, recording, recording.start if recording else None)
+    return replace(apply_label_options(placed(annotations, source), **source.options), path=None)
+
+
+def placed(annotations: Any, source: Source) -> Scoring:
+    scoring = from_first_sample(annotations, 0.0, source)
+    origin = annotations.orig_time
+    return place(scoring, source, Clock.of(origin.replace(tzinfo=None)) if origin else None)
+
+
+def from_first_sample(annotations: Any, first_time: float, source: Source) -> Scoring:
+    """Those of a Raw count from the start of the measurement, which lies `first_time` before its first sample."""
+    rows = []
+    for onset, duration, text, channels in zip(
+        annotations.onset, annotations.duration, annotations.description, annotations.ch_names, strict=True
+    ):
+        text = (str(text).strip() or UNNAMED) + (CHANNEL_SEPARATOR + ":".join(channels) if len(channels) else "")
+        rows.append((round(float(onset) - first_time, 6), round(float(duration), 6), text))
+    return replace(annotated_scoring(rows, source.path, source.epoch_length), format="mne")
+
+
+def scoring_to_mne(scoring: Scoring, *, dated: bool = False) -> Any:
+    """Seconds from the first sample, which `Raw.set_annotations` places rightly on a cropped Raw too.
+
+    With `dated`, the scoring's start is their origin, for a Raw that begins elsewhere. Events' channels are left
+    out, since MNE refuses names that its Raw does not have.
+    """
+    import mne
+
+    from wakeline.io.scorings.mne import DIALECT
+    from wakeline.io.scorings.write.dialect import fit
+    from wakeline.io.scorings.write.wording import all_rows
+
+    rows = all_rows(fit(scoring, DIALECT)[0])
+    origin = scoring.start.replace(tzinfo=UTC) if dated and scoring.start else None
+    return mne.Annotations([r.onset for r in rows], [r.duration for r in rows], [r.label for r in rows], origin)
