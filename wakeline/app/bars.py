@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QStatusBar, QToo
 
 from wakeline.app.menus import Commands
 from wakeline.model.clock import length_text
+from wakeline.review.edits.kinds import event_kind
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_menu_text, plain_tip
 from wakeline.widgets.desk import Desk
@@ -49,7 +50,7 @@ class ToolBar(QToolBar):
             *lengths, whole = desk.paging.lengths
             choices = [(length_text(length), length) for length in sorted({*lengths, desk.view.length} - {whole})]
             self.page_length.offer([*choices, ("Whole night", whole)], desk.view.length)
-            self.kind.offer(((kind[:24].replace("_", " "), kind) for kind in desk.event_kinds), desk.event_kind)
+            self.kind.offer(((event_kind(kind).title[:24], kind) for kind in desk.event_kinds), desk.event_kind)
             self._length = desk.view.length
 
     def _moved(self) -> None:

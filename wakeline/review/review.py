@@ -104,6 +104,21 @@ class Review:
     def compared_name(self) -> str | None:
         return rival.name if (rival := self.rival) else self.active
 
+    def scorer(self, name: str) -> str:
+        """Who the history names for edits of a scoring: its own scorer, or else whoever has the review open."""
+        if named := (self.choice("scorers") or {}).get(name):
+            return str(named)
+        entry = self.state.get(SCORINGS, name, {})
+        # A scoring that was started with no scorer goes by its name. The first one is the program's, as is a consensus.
+        is_first = not any(
+            other["order"] < entry.get("order", 0) and other.get("editable")
+            for other in self.state.table(SCORINGS).values()
+        )
+        return name if entry.get("editable") and not is_first and len(entry.get("from", ())) < 2 else self.store.who
+
+    def name_scorer(self, name: str, scorer: str) -> None:
+        self.choose(scorers={**(self.choice("scorers") or {}), name: scorer})
+
     def comparison(self) -> Comparison | None:
         """The reference against the rival scoring or the active detector; None until that has an answer."""
         if rival := self.rival:
@@ -161,7 +176,7 @@ class Review:
         self.settle()
         changes = tuple(change for change in edit.changes if change.before != change.after)
         if changes:
-            self.store.commit(replace(edit, changes=changes))
+            self.store.commit(self._signed(replace(edit, changes=changes)))
             self.notify()
 
     def is_visible(self, edit: Edit) -> bool:
@@ -198,8 +213,14 @@ class Review:
             self.listeners.clear()
             self.store.close()
 
+    def _signed(self, edit: Edit) -> Edit:
+        if edit.step == NOTE:
+            return edit
+        is_own = edit.scoring in (self.choice("scorers") or {}) or edit.scoring in self.layers.editable_names
+        return replace(edit, who=self.scorer(edit.scoring if is_own else self.editing.name))
+
     def _reverse(self, edit: Edit, step: str) -> Edit:
-        self.store.commit(reverse := edit.reverse(step))
+        self.store.commit(reverse := self._signed(edit.reverse(step)))
         self.notify()
         return reverse
 

@@ -5,17 +5,18 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from wakeline.model import ACC_AXES, AROUSAL, ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE, Event, Kind, Stage
+from wakeline.model import ACC_AXES, AROUSAL, Kind, Stage
 from wakeline.model.clock import clock_text
 from wakeline.review.display.envelope import Envelope
 from wakeline.review.display.montage import Montage, Trace, default_trace, fits
 from wakeline.review.display.montage_files import montage_for
 from wakeline.review.display.spectra import Spectrogram
+from wakeline.review.edits.kinds import READY_KINDS
 from wakeline.review.queue import disagreements as queue
-from wakeline.review.queue.items import FOUND, LABEL, MISSED, Item
+from wakeline.review.queue.items import Item
 from wakeline.review.review import Review
 from wakeline.widgets.jobs import Jobs
-from wakeline.widgets.marks import scoring_marks
+from wakeline.widgets.selection import as_it_stands
 from wakeline.widgets.theme import LIGHT, THEMES, Theme
 from wakeline.widgets.viewport import Paging, Viewport
 
@@ -77,6 +78,8 @@ class Desk(QObject):
         self.review = review
         self.view = Viewport()
         self.selection: Item | None = None
+        self._chosen: Item | None = None
+        self.walking = False
         self.ruler: Ruler | None = None
         self.montage: Montage = montage_for(review.recording) if review else ()
         self.trace: int | None = None
@@ -107,6 +110,12 @@ class Desk(QObject):
         return self.night.corrected.hypnogram.index_at(self.view.cursor)
 
     @property
+    def shown_span(self) -> tuple[float, float]:
+        """The stretch of the night in which an event can be seen."""
+        margin = self.paging.context(self.view) if self.display.context else 0.0
+        return self.view.start - margin, self.view.stop + margin
+
+    @property
     def lanes(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """The names of the scorings and the ids of the detectors that are shown."""
         review = self.night
@@ -118,8 +127,7 @@ class Desk(QObject):
     @property
     def event_kinds(self) -> list[str]:
         """The usual kinds, then those that this night has or the user has just named."""
-        usual = (AROUSAL, ARTEFACT, NOTE, LIGHTS_OFF, LIGHTS_ON)
-        return list(dict.fromkeys([*usual, *self.night.corrected.kinds, self.event_kind]))
+        return list(dict.fromkeys([*READY_KINDS, *self.night.corrected.kinds, self.event_kind]))
 
     def queue(self) -> list[Item]:
         review, wanted = self.night, queue.saved_filter(self.night)
@@ -145,30 +153,30 @@ class Desk(QObject):
         if view == self.view:
             return
         self.view = view
-        # A key must never act on something that has left the page.
-        margin = self.paging.context(view)
-        if (item := self.selection) and (item.end < view.start - margin or item.onset > view.stop + margin):
-            self.select(None)
+        self._follow_selection(moved_only=True)
         self.moved.emit()
 
     def show_span(self, onset: float, end: float) -> None:
         self.go(self.paging.to_span(self.view, onset, end))
 
-    def show_item(self, item: Item) -> None:
-        """A queued label of the scoring being edited gets its id here, so that it can be moved or deleted at once."""
-        layer = self.night.editing
-        if item.subject == LABEL and item.source == layer.name and not item.event_id:
-            near = layer.scoring.all_spans.within(item.onset, item.onset).tolist()
-            events = {layer.ids[index]: layer.scoring.events[index] for index in near}
-            same = (id for id, e in events.items() if (e.onset, e.end, e.kind) == (item.onset, item.end, item.kind))
-            item = replace(item, event_id=next(same, ""))
-        self.show_span(item.onset, item.end)
-        self.select(item)
+    def show_item(self, item: Item, *, walking: bool = False) -> None:
+        """`walking` says that it was reached through the queue, so that a verdict on it goes on to the next."""
+        # As it stands, a queued label of the scoring being edited has its id, and can be moved or deleted at once.
+        now = as_it_stands(self.night, item, self.queue) or item
+        self._chosen = None
+        self.show_span(now.onset, now.end)
+        self.select(now)
+        self.walking = walking
 
     def select(self, item: Item | None) -> None:
-        if item != self.selection:
-            self.selection = item
-            self.selected.emit()
+        before = self._chosen
+        if item and before and item.event_id and item.event_id == before.event_id:
+            # Moving or resizing a queued label leaves it the queue's item.
+            item = as_it_stands(self.night, before, self.queue) or item
+        elif not (item and item.is_same(before)):
+            self.walking = False
+        self._chosen = item
+        self._show_selection(item)
 
     def set_ruler(self, ruler: Ruler | None) -> None:
         self.ruler = ruler
@@ -176,6 +184,7 @@ class Desk(QObject):
 
     def set_display(self, **choices: Any) -> None:
         self.display = replace(self.display, **choices)
+        self._follow_selection(moved_only=True)
         self.restyled.emit()
 
     def set_montage(self, montage: Montage) -> None:
@@ -203,21 +212,23 @@ class Desk(QObject):
         self._follow_selection()
         self.changed.emit()
 
-    def _follow_selection(self) -> None:
-        """Undo, or an edit from elsewhere, can move the selected event or take it away."""
-        item, review = self.selection, self.night
-        if item and review.blind and (item.category or not item.event_id):
-            self.select(None)
-        elif item and item.event_id:
-            event = review.editing.event(item.event_id) if item.source == review.editing.name else None
-            self.select(self._as_it_stands(item, event) if event else None)
+    def _follow_selection(self, *, moved_only: bool = False) -> None:
+        """A key must never act on what is gone or off the page. The selection comes back if the item does."""
+        item = self._chosen
+        if item and not (moved_only and (self.selection or not self._is_on_page(item))):
+            item = as_it_stands(self.night, item, self.queue)
+            self._chosen = item or self._chosen
+        self._show_selection(item if item and self._is_on_page(item) else None)
 
-    def _as_it_stands(self, item: Item, event: Event) -> Item:
-        """Retuning, or another detector, can find a missed label or miss a found one."""
-        item = replace(item, onset=event.onset, end=event.end, kind=event.kind)
-        marks = scoring_marks(self.night, item.source)
-        now = marks.item(marks.ids.index(item.event_id))
-        return now if {item.category, now.category} == {FOUND, MISSED} and not item.verdict else item
+    def _is_on_page(self, item: Item) -> bool:
+        start, stop = self.shown_span
+        # One that only touches the page's edge cannot be seen.
+        return item.end > start and item.onset < stop if item.end > item.onset else start <= item.onset <= stop
+
+    def _show_selection(self, item: Item | None) -> None:
+        if item != self.selection:
+            self.selection = item
+            self.selected.emit()
 
     def _follow_channels(self) -> None:
         """A channel of another kind or unit needs other filters and another scale; a new one needs a row."""

@@ -126,7 +126,7 @@ def test_majority_worked_by_hand():
             Scoring(Hypnogram.of([n1, n2, n1]), (Event(18, 4), Event(80, 3))),
         ]
     )
-    assert agreed.hypnogram.stages.tolist() == [w, none, n1, n2]
+    assert agreed.hypnogram.stages.tolist() == [w, none, n1, none]
     assert [(event.onset, event.end) for event in agreed.events] == [(12, 16), (18, 20)]
 
 

@@ -48,7 +48,12 @@ def _nudge(part: str, direction: int, context: Context) -> None:
     desk = context.desk
     if item := desk.selection:
         shift = direction * desk.view.length / _NUDGES_PER_PAGE
-        place_event(desk, item, *reshaped(item, part, shift, desk.night.recording.duration))
+        onset, end = reshaped(item, part, shift, desk.night.recording.duration)
+        place_event(desk, item, onset, end)
+        start, stop = desk.shown_span
+        if not start <= (edge := end if part == END else onset) <= stop:
+            # The edge that moves is the one to watch.
+            desk.go(desk.paging.at(edge - desk.view.length / 2, desk.view.length, edge))
 
 
 def _deselect(context: Context) -> None:

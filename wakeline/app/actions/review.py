@@ -17,24 +17,27 @@ def _go_to_neighbour(step: int, context: Context) -> None:
     if item is None:
         desk.said.emit("No other disagreement is left in the queue.")
     else:
-        desk.show_item(item)
+        desk.show_item(item, walking=True)
         desk.said.emit(item_text(desk, item) + ".   A accepts, X rejects, U marks it unsure.")
 
 
 def _judge(verdict: str, context: Context) -> None:
-    desk, item = context.desk, context.desk.selection
-    if item is None:
+    desk = context.desk
+    desk.night.settle()
+    if (item := desk.selection) is None:
         return
     items, wanted = desk.queue(), queue.saved_filter(desk.night)
-    in_queue = queue.place_of(items, wanted, item) is not None
+    in_queue = desk.walking or queue.place_of(items, wanted, item) is not None
     following = queue.neighbour(items, wanted, item, desk.view.start, 1) if in_queue else None
     what = stages_text(desk, item) if item.subject == STAGES else f"the {item.kind} at {desk.clock(item.onset)}"
     judge(desk.night, item, verdict, queue.cleared_since(items, wanted, item))
     text = f"{verdict.capitalize()}: {what}."
     # The verdict can settle the following item too, when the two overlap.
-    if following and not any(following.is_same(known) and known.is_open for known in desk.queue()):
+    if following and (
+        following.is_same(item) or not any(following.is_same(known) and known.is_open for known in desk.queue())
+    ):
         following = queue.neighbour(desk.queue(), wanted, item, item.onset, 1)
-    desk.show_item(following) if following else desk.select(None)
+    desk.show_item(following, walking=True) if following else desk.select(None)
     desk.said.emit(text + "   That was the last in the queue." * (in_queue and following is None))
 
 

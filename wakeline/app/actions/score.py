@@ -1,11 +1,14 @@
 """Staging and adding events."""
 
+from dataclasses import replace
 from functools import partial
 
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
-from wakeline.model import ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE, Event, Stage
+from wakeline.model import AROUSAL, ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE, Event, Stage
 from wakeline.review.edits import editing
+from wakeline.review.edits.kinds import event_kind, usual_channel
+from wakeline.review.edits.subtypes import next_subtype
 from wakeline.review.queue.verdicts import toggle_unsure_epoch
 from wakeline.widgets import dialogs
 from wakeline.widgets.page.gestures import select_event
@@ -19,7 +22,6 @@ _STAGE_KEYS = {
     Stage.SLEEP: ("7",),
     Stage.UNSCORED: ("9",),
 }
-_STAGE_NAMES = {Stage.W: "Wake", Stage.R: "REM", Stage.SLEEP: "Sleep, stage unknown", Stage.UNSCORED: "Unscored"}
 
 
 def _stage(stage: Stage, context: Context) -> None:
@@ -27,16 +29,66 @@ def _stage(stage: Stage, context: Context) -> None:
     number = desk.paging.number(desk.epoch)
     editing.set_stage(desk.night, [desk.epoch], stage)
     desk.go(desk.paging.to_epoch(desk.view, desk.epoch + 1))
-    desk.said.emit(f"Epoch {number} is {stage.text}.")
+    desk.said.emit(
+        f"Epoch {number} is {stage.text}." + " That was the last epoch." * (number == len(desk.paging.epochs))
+    )
 
 
 def _insert(context: Context) -> None:
     """Over the ruler's stretch if there is one; otherwise mid-page, to be moved into place by key."""
     desk = context.desk
-    middle = _middle(context)
-    onset, end = sorted((desk.ruler.start, desk.ruler.stop)) if desk.ruler else (middle - 1.5, middle + 1.5)
+    middle, half = _middle(context), event_kind(desk.event_kind).length / 2
+    onset, end = sorted((desk.ruler.start, desk.ruler.stop)) if desk.ruler else (middle - half, middle + half)
     desk.set_ruler(None)
-    select_event(desk, editing.add_event(desk.night, Event(onset, end - onset, desk.event_kind)))
+    channel = usual_channel(desk.night.recording, desk.event_kind)
+    event_id = editing.add_event(desk.night, Event(onset, end - onset, desk.event_kind, channel=channel))
+    if end < desk.view.start or onset > desk.view.stop:
+        desk.show_span(onset, end)
+    select_event(desk, event_id)
+
+
+def _stage_range(context: Context) -> None:
+    from wakeline.widgets.dialogs.stage_range import StageRangeDialog
+
+    desk = context.desk
+    dialog = StageRangeDialog(context.window, desk)
+    if dialog.run():
+        epochs, stage, grid = dialog.epochs, dialog.stage.value, desk.paging.grid
+        first, last = desk.paging.number(epochs[0]), desk.paging.number(epochs[-1])
+        # By its time, since staging before the first scored epoch gives every epoch another index.
+        after = grid.epoch_onset(epochs.stop) + grid.epoch_length / 2
+        editing.set_stage(desk.night, epochs, stage)
+        desk.set_ruler(None)
+        desk.go(desk.paging.to_epoch(desk.view, desk.paging.grid.index_at(after)))
+        desk.said.emit(f"Epochs {first} to {last} are {stage.text}.")
+
+
+def _subtype(context: Context) -> None:
+    desk, review = context.desk, context.desk.night
+    event_id = _event_for_subtype(context)
+    if (event := review.editing.event(event_id)) is None:
+        desk.said.emit(f"Select an event of {review.editing.name} first.")
+    elif found := next_subtype(event, (review.layers[name].scoring for name in desk.lanes[0])):
+        editing.change_event(review, event_id, replace(event, label=found.label))
+        select_event(desk, event_id)
+        cause = found.cause
+        why = f", after the {event_kind(cause.kind).title.lower()} at {desk.clock(cause.onset)}" if cause else ""
+        desk.said.emit(f"{found.label}{why}. Press again for another subtype.")
+    else:
+        desk.said.emit(
+            f"{event_kind(event.kind).title} has no ready subtypes. Edit ▸ Subtype, times and note takes any."
+        )
+
+
+def _event_for_subtype(context: Context) -> str:
+    """The selected event; or the reviewer's arousal under another lane's selected one; or the page's only arousal."""
+    layer, item, view = context.desk.night.editing, context.desk.selection, context.desk.view
+    if item and item.event_id:
+        return item.event_id
+    start, stop = (item.onset, item.end) if item else (view.start, view.stop)
+    near = layer.scoring.all_spans.within(start, stop).tolist()
+    ids = [layer.ids[index] for index in near if layer.scoring.events[index].kind == (item.kind if item else AROUSAL)]
+    return ids[0] if len(ids) == 1 else ""
 
 
 def _middle(context: Context) -> float:
@@ -62,7 +114,7 @@ def _lights(kind: str, context: Context) -> None:
 def _use_kind(context: Context, kind: str) -> None:
     context.desk.event_kind = kind
     context.desk.restyled.emit()
-    context.desk.said.emit(f"A drag on the traces now adds: {kind}")
+    context.desk.said.emit(f"A drag on the traces now adds: {event_kind(kind).title}")
 
 
 def _new_kind(context: Context) -> None:
@@ -70,9 +122,9 @@ def _new_kind(context: Context) -> None:
         _use_kind(context, editing.check_kind(text))
 
 
-def _next_kind(context: Context) -> None:
+def _next_kind(step: int, context: Context) -> None:
     kinds = context.desk.event_kinds
-    _use_kind(context, kinds[(kinds.index(context.desk.event_kind) + 1) % len(kinds)])
+    _use_kind(context, kinds[(kinds.index(context.desk.event_kind) + step) % len(kinds)])
 
 
 ACTIONS = (
@@ -81,12 +133,21 @@ ACTIONS = (
             f"stage_{stage.text}",
             "Score",
             10,
-            _STAGE_NAMES.get(stage, stage.text),
+            editing.STAGE_TITLES.get(stage, stage.text),
             f"Stage this epoch as {stage.text} and go to the next.",
             partial(_stage, stage),
             keys,
         )
         for stage, keys in _STAGE_KEYS.items()
+    ),
+    Action(
+        "stage_range",
+        "Score",
+        10,
+        "Stage a range…",
+        "Give one stage to many epochs, as one edit.",
+        _stage_range,
+        ("Shift+S",),
     ),
     Action(
         "unsure_epoch",
@@ -102,11 +163,29 @@ ACTIONS = (
         "Score",
         20,
         "Add an event",
-        "Add 3 s of the toolbar's kind where you last clicked, or mid-epoch; or over the ruler's stretch.",
+        "Add an event of the toolbar's kind where you last clicked, or mid-epoch; or over the ruler's stretch.",
         _insert,
         ("E", "Ins"),
     ),
-    Action("next_kind", "Score", 20, "Next kind of event", "Change what a drag adds.", _next_kind, ("K",)),
+    Action("next_kind", "Score", 20, "Next kind of event", "Change what a drag adds.", partial(_next_kind, 1), ("K",)),
+    Action(
+        "previous_kind",
+        "Score",
+        20,
+        "Previous kind of event",
+        "Change what a drag adds.",
+        partial(_next_kind, -1),
+        ("Shift+K",),
+    ),
+    Action(
+        "subtype",
+        "Score",
+        20,
+        "Subtype",
+        "Give an arousal the subtype that the event before it suggests. Press again for the next subtype.",
+        _subtype,
+        ("Y",),
+    ),
     Action("new_kind", "Score", 20, "New kind of event…", "Name a kind of your own for drags to add.", _new_kind),
     Action(
         "artefact_epoch",

@@ -16,6 +16,7 @@ def _new(context: Context) -> None:
     review = context.desk.night
     dialog = NewScoringDialog(context.window, review)
     if dialog.run():
+        review.name_scorer(dialog.name.text().strip(), dialog.scorer.text().strip())
         scorings.start_scoring(review, dialog.name.text(), dialog.source.value, dialog.epoch.value)
         review.choose(blind=dialog.blind.isChecked())
         context.desk.said.emit(f"Your edits now go to {review.editing.name}.")
@@ -73,13 +74,16 @@ def _export_history(context: Context) -> None:
 
 
 def _name_reviewer(context: Context) -> None:
-    now = context.preferences.get("reviewer", "") or login_name()
+    review = context.desk.review
+    now = review.scorer(review.editing.name) if review else context.preferences.get("reviewer", "") or login_name()
     if name := dialogs.ask_text(
         context.window, "Your name", "The name that the history gives for your edits from now on:", now
     ):
         context.preferences.set(reviewer=name)
-        if context.desk.review:
-            context.desk.review.store.who = name
+        if review:
+            review.store.who = name
+            if review.scorer(review.editing.name) != name:
+                review.name_scorer(review.editing.name, name)
 
 
 def _toggle_blind(context: Context) -> None:

@@ -10,8 +10,9 @@ from wakeline.model import AROUSAL, Event, Floats, Hypnogram, Scoring, Spans, St
 def majority(scorings: Sequence[Scoring]) -> Scoring:
     """Stages and events that more than half gave. Epochs with no majority stay unscored, for a person to settle.
 
-    Only those who staged an epoch vote on it. Every scoring with timed arousals, or with events of another kind,
-    votes on that kind, moment by moment.
+    Every scoring with stages votes on every epoch, and an epoch that it left unscored is a vote for no stage. Every
+    scoring with timed arousals, or with events of another kind, votes on that kind, moment by moment. What only one
+    scoring has is no consensus, and is left out.
     """
     kinds = dict.fromkeys(kind for scoring in scorings for kind in scoring.kinds)
     events = [event for kind in kinds for event in _events(scorings, kind)]
@@ -21,7 +22,7 @@ def majority(scorings: Sequence[Scoring]) -> Scoring:
 
 def _stages(hypnograms: Sequence[Hypnogram]) -> Hypnogram:
     staged = [hypnogram for hypnogram in hypnograms if hypnogram.is_scored]
-    if not staged:
+    if len(staged) < 2:
         return Hypnogram.of()
     grid = staged[0]
     half = grid.epoch_length / 2
@@ -30,13 +31,13 @@ def _stages(hypnograms: Sequence[Hypnogram]) -> Hypnogram:
     middles = grid.onset + half + grid.epoch_length * np.arange(first, last)
     votes = np.array([hypnogram.stages_at(middles) for hypnogram in staged])
     counts = np.array([(votes == stage).sum(axis=0) for stage in range(Stage.UNSCORED)])
-    stages = np.where(2 * counts.max(axis=0) > counts.sum(axis=0), counts.argmax(axis=0), Stage.UNSCORED)
+    stages = np.where(2 * counts.max(axis=0) > len(staged), counts.argmax(axis=0), Stage.UNSCORED)
     return Hypnogram(stages.astype(np.int8), grid.epoch_length, grid.epoch_onset(first))
 
 
 def _events(scorings: Sequence[Scoring], kind: str) -> tuple[Event, ...]:
     voters = [s.spans(kind) for s in scorings if kind in s.kinds and (s.timed or kind != AROUSAL)]
-    if not voters:
+    if len(voters) < 2:
         return ()
     edges = np.unique(np.concatenate([column for spans in voters for column in (spans.onset, spans.end)]))
     middles = (edges[:-1] + edges[1:]) / 2

@@ -4,19 +4,18 @@ import uuid
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from wakeline.model import AROUSAL, ARTEFACT, NOTE, Event, Kind, Recording, Stage, WakelineError
+from wakeline.model import Event, Kind, Recording, Stage, WakelineError
 from wakeline.model.hypnogram import STAGE_TEXTS
 from wakeline.review.channel_corrections import CHANNELS
 from wakeline.review.detection.detectors import INPUTS
 from wakeline.review.devices import PARTS, combined, part_key
+from wakeline.review.edits.kinds import READY_KINDS
 from wakeline.review.named_scorings import DELETED, epoch_range, events_table, stages_table
 from wakeline.review.review import Review
 from wakeline.review.storage.snapshot import pack_event
 from wakeline.review.storage.state import Change, Edit
 
-AROUSAL_SUBTYPES = tuple(
-    f"Arousal ({cause})" for cause in ("spontaneous", "respiratory", "limb movement", "snore", "external")
-)
+STAGE_TITLES = {Stage.W: "Wake", Stage.R: "REM", Stage.SLEEP: "Sleep, stage unknown", Stage.UNSCORED: "Unscored"}
 
 
 def check_kind(text: str) -> str:
@@ -24,7 +23,9 @@ def check_kind(text: str) -> str:
     kind = " ".join(text.split())
     if not kind or kind.casefold() in {stage.casefold() for stage in STAGE_TEXTS}:
         raise WakelineError(f"“{kind}” cannot be a kind of event: it is empty or names a stage. Choose another word.")
-    return kind.casefold() if kind.casefold() in (AROUSAL, ARTEFACT, NOTE) else kind
+    return next(
+        (name for name, ready in READY_KINDS.items() if kind.casefold() in (name, ready.title.casefold())), kind
+    )
 
 
 def set_lights(review: Review, kind: str, time: float) -> str:

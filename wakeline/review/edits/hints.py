@@ -1,11 +1,21 @@
-"""The AASM's conditions for an arousal, as hints. They never block an edit."""
+"""The AASM's conditions for an event, as hints. They never block an edit."""
 
 import numpy as np
 
 from wakeline.model import AROUSAL, Kind, Recording, Scoring, Stage
+from wakeline.model.clock import length_text
 from wakeline.review.display.filtering import Band, read_filtered
+from wakeline.review.edits.kinds import APNOEA, DESATURATION, HYPOPNOEA, LIMB_MOVEMENT
 
-SHORTEST = 3.0
+# The shortest and longest, in seconds. The manual gives every shortest, and a longest for limb movements alone; the
+# other limits are ours, to catch a slip of the mouse.
+LENGTHS = {
+    AROUSAL: (3.0, 30.0),
+    APNOEA: (10.0, 180.0),
+    HYPOPNOEA: (10.0, 180.0),
+    DESATURATION: (0.0, 300.0),
+    LIMB_MOVEMENT: (0.5, 10.0),
+}
 SLEEP_BEFORE = 10.0
 EMG_SECONDS = 1.0
 # The manual says "an increase" and gives no size; this one is ours.
@@ -13,15 +23,33 @@ EMG_RISE = 1.5
 _EMG_STEP = 0.25
 
 
+def event_hints(recording: Recording, scoring: Scoring, kind: str, onset: float, end: float) -> list[str]:
+    if kind == AROUSAL:
+        return arousal_hints(recording, scoring, onset, end)
+    return _shape_hints(scoring, kind, onset, end) if kind in LENGTHS else []
+
+
 def arousal_hints(recording: Recording, scoring: Scoring, onset: float, end: float) -> list[str]:
-    hints = []
-    if end - onset < SHORTEST - 1e-6:
-        hints.append("under 3 s")
+    hints = _shape_hints(scoring, AROUSAL, onset, end)
     if _lacks_sleep_before(scoring, onset):
         hints.append("less than 10 s of sleep before")
     if scoring.hypnogram.stages_at(np.array([onset]))[0] == Stage.R and _chin_rises(recording, onset, end) is False:
         hints.append("REM with no rise in chin EMG")
     return hints
+
+
+def _shape_hints(scoring: Scoring, kind: str, onset: float, end: float) -> list[str]:
+    shortest, longest = LENGTHS[kind]
+    spans = scoring.spans(kind)
+    # A detection lies over the label that it found, and the two legs move together: neither is a fault.
+    is_scored = bool(((spans.onset == onset) & (spans.end == end)).any())
+    overlapping = np.count_nonzero((spans.onset < end - 1e-6) & (spans.end > onset + 1e-6))
+    faults = {
+        f"under {length_text(shortest)}": end - onset < shortest - 1e-6,
+        f"over {length_text(longest)}": end - onset > longest + 1e-6,
+        f"overlaps another {kind}": is_scored and overlapping > 1 and kind != LIMB_MOVEMENT and scoring.timed,
+    }
+    return [hint for hint, applies in faults.items() if applies]
 
 
 def _lacks_sleep_before(scoring: Scoring, onset: float) -> bool:

@@ -10,7 +10,8 @@ import numpy as np
 from wakeline.agreement import Comparison, Status
 from wakeline.model import AROUSAL, Detection, Evidence, Floats, Spans, Stage, is_sleep, runs
 from wakeline.review.queue.items import DETECTION, DISPUTED, EXTRA, LABEL, MISSED, STAGES, UNSURE, Item
-from wakeline.review.queue.verdicts import is_settled, verdicts
+from wakeline.review.queue.settled import settled_events, settled_stages
+from wakeline.review.queue.verdicts import verdicts
 from wakeline.review.review import Review
 
 BY_TIME, BY_DOUBT = "time", "doubt"
@@ -115,11 +116,13 @@ def _extra(review: Review, comparison: Comparison, source: str, detector: str) -
         spans = spans.select(comparison.events.event_status == Status.EXTRA)
     elif not detector:
         return
-    yield from _items(review, spans, DETECTION, source, EXTRA if detector else DISPUTED, detector)
+    # Rejecting one's own event deletes it, on whichever side of the comparison it stands.
+    subject = LABEL if not detector and source == review.editing.name else DETECTION
+    yield from _items(review, spans, subject, source, EXTRA if detector else DISPUTED, detector)
 
 
 def _items(review: Review, spans: Spans, subject: str, source: str, category: str, detector: str) -> Iterator[Item]:
-    spans = spans.select(~is_settled(review, spans, stages=False))
+    spans = spans.select(~settled_events(review, spans, detector))
     with np.errstate(divide="ignore", invalid="ignore"):
         doubt = np.nan_to_num(np.minimum(spans.strength, 1 / spans.strength), nan=0.5).clip(0, 1)
     columns = (column.tolist() for column in (spans.onset, spans.end, spans.trigger, doubt))
@@ -151,8 +154,12 @@ def _disputed_stages(review: Review, comparison: Comparison, source: str, detect
     onsets = grid.onsets
     differs = np.zeros(len(grid), bool)
     differs[agreement.differs] = True
-    differs &= ~is_settled(review, Spans.of(onsets + 1e-3, onsets + grid.epoch_length - 1e-3), stages=True)
-    theirs = comparison.test.hypnogram.stages_at(onsets + grid.epoch_length / 2)
+    other = comparison.test.hypnogram
+    if not detector and source == review.editing.name:
+        # What is on offer is the other scorer's stage, never one's own.
+        other, source = grid, review.reference.name
+    differs &= ~settled_stages(review, Spans.of(onsets + 1e-3, onsets + grid.epoch_length - 1e-3), source, detector)
+    theirs = other.stages_at(onsets + grid.epoch_length / 2)
     if comparison.stages is None:
         theirs = np.where(is_sleep(theirs), Stage.SLEEP, theirs)
     for stage in map(Stage, np.unique(theirs[differs]).tolist()):

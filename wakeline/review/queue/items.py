@@ -41,6 +41,6 @@ class Item:
         return self.verdict in ("", UNSURE)
 
     def is_same(self, other: "Item | None") -> bool:
-        return (
-            other is not None and self.onset == other.onset and (self.end, self.subject) == (other.end, other.subject)
-        )
+        if other is None or self.onset != other.onset:
+            return False
+        return (self.end, self.subject, self.kind, self.stage) == (other.end, other.subject, other.kind, other.stage)

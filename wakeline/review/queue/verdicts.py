@@ -3,12 +3,13 @@
 A verdict is stored with its own times, not as a pointer into a detector's output, so retuning cannot disturb it.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from wakeline.model import AROUSAL, Bools, Event, Floats, Spans, Stage, is_sleep, overlaps_any
+from wakeline.model import AROUSAL, Event, Floats, Spans, Stage, is_sleep
 from wakeline.review.edits.editing import describe, event_change, new_id, stage_changes
 from wakeline.review.named_scorings import events_table, stages_table, verdicts_table
 from wakeline.review.queue.items import ACCEPTED, DETECTION, LABEL, REJECTED, STAGES, UNSURE, Item
@@ -36,7 +37,8 @@ def verdicts(review: Review) -> list[Item]:
 def verdict_on(review: Review, item: Item) -> Item | None:
     """The earlier verdict on this very item, also if retuning has since moved its ends."""
     for known in verdicts(review):
-        overlaps = (known.onset < item.end and item.onset < known.end) or known.is_same(item)
+        # A verdict on stages holds what it replaced, epoch by epoch, so it serves no other run.
+        overlaps = (item.subject != STAGES and known.onset < item.end and item.onset < known.end) or known.is_same(item)
         if known.verdict_id == item.verdict_id or (
             not item.verdict_id and overlaps and (known.subject, known.kind) == (item.subject, item.kind)
         ):
@@ -58,10 +60,18 @@ def judge(review: Review, item: Item, verdict: str, since: float | None = None) 
         entry["since"] = since
     judge_it = _judge_stages if item.subject == STAGES else _judge_event
     changes, before, after = judge_it(review, item, verdict, entry) if verdict != UNSURE else ((), "", "")
-    settings = review.tuning.settings(item.detector) if item.detector in review.detectors else {}
+    settings = _settings_behind(review, item)
     action = " ".join(filter(None, [verdict, item.category, "stages" if item.subject == STAGES else item.kind]))
     changes = (*changes, review.state.change(table, key, entry))
     review.commit(Edit(action, changes, review.editing.name, item.onset, before, after, item.detector, settings))
+
+
+def _settings_behind(review: Review, item: Item) -> Mapping[str, Any]:
+    """An item that is judged again keeps its times, so it keeps the settings that gave them."""
+    for edit in reversed(review.state.undoable if item.verdict_id else ()):
+        if any(change.key == item.verdict_id for change in edit.changes):
+            return edit.settings
+    return review.tuning.settings(item.detector) if item.detector in review.detectors else {}
 
 
 def toggle_unsure_epoch(review: Review, index: int) -> None:
@@ -69,7 +79,8 @@ def toggle_unsure_epoch(review: Review, index: int) -> None:
     item = Item(
         STAGES, grid.epoch_onset(index), grid.epoch_onset(index + 1), name, "", "", stage=grid.stage(index).text
     )
-    marked = [known for known in verdicts(review) if known.verdict == UNSURE and known.is_same(item)]
+    flags = (known for known in verdicts(review) if known.verdict == UNSURE and not known.category)
+    marked = [known for known in flags if (known.subject, known.onset) == (STAGES, item.onset)]
     key = marked[0].verdict_id if marked else new_id()
     entry = None if marked else {field: getattr(item, field) for field in _STORED} | {"verdict": UNSURE}
     change = review.state.change(verdicts_table(name), key, entry)
@@ -174,6 +185,9 @@ def _judge_stages(review: Review, item: Item, verdict: str, entry: dict[str, Any
     grid = review.corrected.hypnogram
     half = grid.epoch_length / 2
     epochs = range(grid.index_at(item.onset + half), grid.index_at(item.end + half - 1e-6))
+    if item.source == review.editing.name:
+        # The reviewer's own flag on an epoch claims no stage; the one that it has now stays.
+        return (), "", ""
     if verdict == ACCEPTED:
         stage = Stage.from_text(item.stage)
         # "Sleep" says less than N2 does, so it does not replace it.
@@ -185,17 +199,3 @@ def _judge_stages(review: Review, item: Item, verdict: str, entry: dict[str, Any
         " ".join(dict.fromkeys(s.text for s in side)) for side in (map(grid.stage, stages), stages.values())
     )
     return stage_changes(review, stages), before, after
-
-
-def is_settled(review: Review, spans: Spans, *, stages: bool) -> Bools:
-    """For each span, whether the reviewer has already judged or edited that place."""
-    judged = [v for v in verdicts(review) if (v.subject == STAGES) == stages and (stages or v.kind == AROUSAL)]
-    if stages:
-        onsets = restaged_onsets(review)
-        own = Spans.of(onsets, onsets + review.corrected.hypnogram.epoch_length)
-    else:
-        own = edited_events(review)
-    onset = np.append(own.onset, [item.onset for item in judged])
-    end = np.append(own.end, [item.end for item in judged])
-    # An instant has no length to share, so it is given a little.
-    return overlaps_any(spans.onset, np.maximum(spans.end, spans.onset + 1e-3), onset, np.maximum(end, onset + 1e-3))

@@ -48,7 +48,9 @@ class Store:
         if self.read_only:
             raise WakelineError("This review is open for looking only. To edit, use File ▸ Save review as.")
         if edit.step != NOTE:
-            edit = replace(edit, who=self.who, when=datetime.now().astimezone().isoformat(timespec="seconds"))
+            edit = replace(
+                edit, who=edit.who or self.who, when=datetime.now().astimezone().isoformat(timespec="seconds")
+            )
         while True:
             try:
                 self._journal.append(edit.to_record())

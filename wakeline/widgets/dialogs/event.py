@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
-from wakeline.model import AROUSAL, Event
-from wakeline.review.edits.editing import AROUSAL_SUBTYPES, check_kind
+from wakeline.model import Event
+from wakeline.review.edits.editing import check_kind
+from wakeline.review.edits.kinds import event_kind
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import Dialog
@@ -49,7 +50,7 @@ class EventDialog(Dialog):
         self.kind.currentTextChanged.connect(self._offer_labels)
         self._offer_labels(event.kind)
         self._show_clock()
-        (self.label if event.kind == AROUSAL else self.note).setFocus()
+        (self.label if event_kind(event.kind).subtypes else self.note).setFocus()
 
     def edited(self) -> Event:
         """Times that were not touched keep their full precision."""
@@ -62,7 +63,7 @@ class EventDialog(Dialog):
         text = self.label.currentText()
         used = [event.label for event in self._desk.night.corrected.events_of(kind)]
         self.label.clear()
-        self.label.addItems(list(dict.fromkeys(["", *(AROUSAL_SUBTYPES if kind == AROUSAL else ()), *used]))[:60])
+        self.label.addItems(list(dict.fromkeys(["", *event_kind(kind).subtypes, *used]))[:60])
         # The old wording would be exported for the new kind, and read back as the old one.
         self.label.setCurrentText(text if kind == self._event.kind else "")
         self.ok.setEnabled(bool(kind.strip()))

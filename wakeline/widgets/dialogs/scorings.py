@@ -10,7 +10,7 @@ from wakeline.widgets.controls.plain import plain_label, plain_menu_text
 from wakeline.widgets.dialogs import Dialog
 
 _MAJORITY = (
-    "Stages and events that more than half of these scorings gave. Epochs with no majority stay unscored: "
+    "Stages and events that more than half of these scorings gave, and at least two. Other epochs stay unscored: "
     "Go ▸ Next unscored epoch finds them."
 )
 
@@ -56,8 +56,16 @@ class NewScoringDialog(_NamedDialog):
         self.blind = QCheckBox("Score &blind: hide detections and other scorers")
         self.blind.setChecked(review.blind)
         self.source.picked.connect(lambda source: self.epoch.setEnabled(source is None))
-        for title, field in (("&Start from", self.source), ("&Epoch", self.epoch), ("", self.blind)):
+        self.scorer = QLineEdit(review.store.who, maxLength=60)
+        self.scorer.setToolTip("The name that the history gives for every edit of this scoring.")
+        self.name.textChanged.connect(self._follow_name)
+        rows = {"S&corer": self.scorer, "&Start from": self.source, "&Epoch": self.epoch, "": self.blind}
+        for title, field in rows.items():
             self.form.addRow(title, field)
+
+    def _follow_name(self, name: str) -> None:
+        if not self.scorer.isModified():
+            self.scorer.setText(name)
 
 
 class ConsensusDialog(_NamedDialog):

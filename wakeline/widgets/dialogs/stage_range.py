@@ -1,0 +1,78 @@
+"""Giving one stage to many epochs."""
+
+import numpy as np
+from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QSpinBox, QWidget
+
+from wakeline.model import Stage
+from wakeline.model.clock import length_text
+from wakeline.review.edits.editing import STAGE_TITLES
+from wakeline.widgets.controls.combos import Combo
+from wakeline.widgets.controls.plain import plain_label
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.dialogs import Dialog
+
+
+def likely_range(desk: Desk) -> tuple[int, int, Stage]:
+    """The ruler's stretch, a page of several epochs, or else the unscored epochs that lead up to this one."""
+    paging, view = desk.paging, desk.view
+    grid = paging.grid
+    first = last = desk.epoch
+    if desk.ruler or view.length > grid.epoch_length:
+        start, stop = sorted((desk.ruler.start, desk.ruler.stop)) if desk.ruler else (view.start, view.stop)
+        first = max(grid.index_at(start + 1e-3), paging.epochs.start)
+        last = max(min(grid.index_at(stop - 1e-3), paging.epochs.stop - 1), first)
+    else:
+        while first > paging.epochs.start and grid.stage(first - 1) == Stage.UNSCORED:
+            first -= 1
+    known = (stage for stage in map(grid.stage, (first, first - 1)) if stage != Stage.UNSCORED)
+    return first, last, next(known, Stage.W)
+
+
+class StageRangeDialog(Dialog):
+    def __init__(self, parent: QWidget, desk: Desk) -> None:
+        super().__init__(parent, "Stage a range", "Stage")
+        self._desk, paging = desk, desk.paging
+        first, last, stage = likely_range(desk)
+        self.stage = Combo("Stage").offer(((STAGE_TITLES.get(each, each.text), each) for each in Stage), stage)
+        self.first, self.last = (QSpinBox(minimum=1, maximum=len(paging.epochs)) for _ in range(2))
+        self._begins, self._ends, self.summary = (
+            plain_label(faint=True),
+            plain_label(faint=True),
+            plain_label(wrap=True),
+        )
+        form = QFormLayout()
+        form.addRow("&Stage", self.stage)
+        for title, box, clock, index in (
+            ("From epoch", self.first, self._begins, first),
+            ("To epoch", self.last, self._ends, last),
+        ):
+            box.setValue(paging.number(index))
+            box.setAccessibleName(title)
+            box.valueChanged.connect(self._describe)
+            row = QHBoxLayout()
+            row.addWidget(box)
+            row.addWidget(clock, 1)
+            form.addRow(title, row)
+        self.body.addLayout(form)
+        self.body.addWidget(self.summary)
+        self.stage.picked.connect(self._describe)
+        self.setMinimumWidth(400)
+        self.stage.setFocus()
+        self._describe()
+
+    @property
+    def epochs(self) -> range:
+        return self._desk.paging.epochs[self.first.value() - 1 : self.last.value()]
+
+    def _describe(self) -> None:
+        desk, epochs, grid = self._desk, self.epochs, self._desk.paging.grid
+        self._begins.setText(f"begins at {desk.clock(grid.epoch_onset(epochs.start))}")
+        self._ends.setText(f"ends at {desk.clock(grid.epoch_onset(epochs.stop))}")
+        self.ok.setEnabled(bool(epochs))
+        if not epochs:
+            self.summary.setText("The last epoch lies before the first.")
+            return
+        now = grid.stages_at(grid.onset + (np.array(epochs) + 0.5) * grid.epoch_length)
+        replaced = np.count_nonzero((now != Stage.UNSCORED) & (now != self.stage.value))
+        text = f"{len(epochs)} epoch{'s' * (len(epochs) > 1)}, {length_text(len(epochs) * grid.epoch_length)}."
+        self.summary.setText(text + f" This replaces another stage in {replaced}." * bool(replaced))
