@@ -19,6 +19,7 @@ from wakeline.model import (
     Scoring,
     WakelineError,
 )
+from wakeline.model.lead import Lead
 
 Value = float | bool | str
 Settings = Mapping[str, Any]
@@ -104,12 +105,20 @@ class Need:
 class Inputs:
     """The channels chosen for a detector's needs, by role, and the recording they are from.
 
-    `stages` are the scoring's, for detectors that declare `reads_stages`.
+    `stages` are the scoring's, for detectors that declare `reads_stages`. `leads` say what each channel is made of,
+    and `warnings` what was doubtful about choosing them.
     """
 
     recording: Recording
     channels: Mapping[str, Channel]
     stages: Hypnogram = field(default_factory=Hypnogram.of)
+    leads: Mapping[str, Lead] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> dict[str, str]:
+        """By role, as `--channel` takes them."""
+        return {role: lead.name for role, lead in self.leads.items()}
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,76 +1,102 @@
-"""Choosing the channels that a detector reads, and converting their units."""
+"""Giving a detector the channels that it needs, in the units that it asks for."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 
 from wakeline.detectors.base import Detector, Inputs, Need
-from wakeline.model import Channel, Hypnogram, Recording, WakelineError, unit_factor
+from wakeline.detectors.channels.choosing import Pick, doubt_about, first_alive, ranked_leads
+from wakeline.detectors.channels.naming import MissingChannels, lead_named
+from wakeline.model import Channel, Hypnogram, Recording, unit_factor
+
+__all__ = ["MissingChannels", "channels_text", "choose_inputs", "chosen_names"]
 
 
-class MissingChannels(WakelineError):
-    """A detector cannot run on this recording. The message says what it lacks."""
-
-
-def chosen_names(detector: Detector, recording: Recording, chosen: Mapping[str, str] | None = None) -> dict[str, str]:
-    """The name in `recording.names` for each role that can be filled: the one `chosen`, else the best that fits.
-
-    Choosing the name "" leaves a role empty.
-    """
-    chosen = dict(chosen or {})
-    channels = recording.by_name
-    _check_choice(detector, channels, chosen)
-    names = {}
-    for need in detector.needs:
-        fitting = [name for name, channel in channels.items() if channel.kind in need.kinds]
-        best = min(fitting, key=lambda name: _rank(need, channels[name]), default="")
-        if name := chosen.get(need.role, best):
-            names[need.role] = name
-    return names
+def chosen_names(
+    detector: Detector, recording: Recording, chosen: Mapping[str, str] | None = None, *, look: bool = True
+) -> dict[str, str]:
+    """The lead for each role that can be filled, whether or not the detector can run with them."""
+    return {role: pick.lead.name for role, pick in _picks(detector, recording, chosen or {}, look).items()}
 
 
 def choose_inputs(
-    detector: Detector, recording: Recording, chosen: Mapping[str, str] | None = None, stages: Hypnogram | None = None
+    detector: Detector,
+    recording: Recording,
+    chosen: Mapping[str, str] | None = None,
+    stages: Hypnogram | None = None,
+    *,
+    look: bool = True,
 ) -> Inputs:
-    """The detector's channels in the units it asks for, and the scoring's `stages`. No signal is read."""
-    names = chosen_names(detector, recording, chosen)
-    if lacking := [need.title for need in detector.needs if not need.optional and need.role not in names]:
-        raise MissingChannels(
-            f"{detector.id} needs {_listed(lacking)}, which this recording lacks. "
-            "If a channel was not recognised, correct its kind."
-        )
-    channels = {}
-    for need in detector.needs:
-        if need.role not in names:
-            continue
-        channel = recording.by_name[names[need.role]]
-        if (converted := _in_unit(channel, need.unit)) is not None:
-            channels[need.role] = converted
-        elif not need.optional or need.role in (chosen or {}):
-            has = f"is in {channel.unit!r}" if channel.unit else "has no unit"
-            raise MissingChannels(
-                f"{detector.id} needs {need.title} in a unit that converts to {need.unit}, "
-                f"but {names[need.role]!r} {has}. Correct the channel's unit."
-            )
-    inputs = Inputs(recording, channels, Hypnogram.of() if stages is None else stages)
+    """For each role the lead `chosen`, else the best that fits. Choosing the name "" leaves a role empty.
+
+    With `look`, a little of the signals is read, to pass over dead leads and to check units. Without it the labels
+    decide, and nothing is read.
+    """
+    chosen = chosen or {}
+    picks = _picks(detector, recording, chosen, look)
+    if lacking := [need for need in detector.needs if not need.optional and need.role not in picks]:
+        raise MissingChannels(_lacking(detector, recording, lacking, chosen))
+    channels, warnings = {}, list[str]()
+    for need in (need for need in detector.needs if need.role in picks):
+        try:
+            channels[need.role], doubts = _checked(detector, recording, need, picks[need.role], look)
+        except MissingChannels as error:
+            if not need.optional or need.role in chosen:
+                raise
+            doubts = [str(error)]
+        warnings += doubts
+    leads = {role: picks[role].lead for role in channels}
+    stages = Hypnogram.of() if stages is None else stages
+    inputs = Inputs(recording, channels, stages, leads, tuple(dict.fromkeys(warnings)))
     if reason := detector.unavailable(inputs):
         raise MissingChannels(reason)
     return inputs
 
 
-def _check_choice(detector: Detector, channels: Mapping[str, Channel], chosen: Mapping[str, str]) -> None:
+def channels_text(names: Mapping[str, str]) -> str:
+    """Roles and their leads as a table's cell holds them: "eeg=C4-M1; emg=Chin"."""
+    return "; ".join(f"{role}={name}" for role, name in names.items())
+
+
+def _picks(detector: Detector, recording: Recording, chosen: Mapping[str, str], look: bool) -> dict[str, Pick]:
     roles = [need.role for need in detector.needs]
-    for role, name in chosen.items():
-        if role not in roles:
-            raise MissingChannels(f"{detector.id} has no channel role {role!r}. Its roles: {', '.join(roles)}.")
-        if name and name not in channels:
-            raise MissingChannels(f"There is no channel {name!r}. The channels are: {', '.join(channels) or 'none'}.")
+    for role in chosen.keys() - roles:
+        raise MissingChannels(f"{detector.id} has no channel role {role!r}. Its roles: {', '.join(roles)}.")
+    picks = {}
+    for need in detector.needs:
+        if need.role in chosen:
+            if name := chosen[need.role]:
+                picks[need.role] = Pick(lead_named(recording, name))
+        elif leads := ranked_leads(recording, need.kinds, need.unit, need.prefer):
+            picks[need.role] = first_alive(recording, leads) if look else Pick(leads[0])
+    return picks
 
 
-def _rank(need: Need, channel: Channel) -> tuple[bool, int, bool]:
-    unusable = need.unit is not None and unit_factor(channel.unit, need.unit) is None
-    preferred = bool(need.prefer and re.search(need.prefer, channel.label, re.IGNORECASE))
-    return unusable, need.kinds.index(channel.kind), not preferred
+def _checked(detector: Detector, recording: Recording, need: Need, pick: Pick, look: bool) -> tuple[Channel, list[str]]:
+    """The lead's signal in the need's unit, and what the user should know about it."""
+    lead, signal = pick.lead, pick.lead.signal(recording)
+    if (converted := _in_unit(signal, need.unit)) is None:
+        has = f"is in {signal.unit!r}" if signal.unit else "has no unit"
+        raise MissingChannels(
+            f"{detector.id} needs {need.title} in a unit that converts to {need.unit}, "
+            f"but {lead.name!r} {has}. Correct the channel's unit."
+        )
+    doubt = doubt_about(recording, lead) if look else None
+    if doubt and doubt.is_certain and need.unit:
+        raise MissingChannels(doubt.text)
+    warnings = [doubt.text] if doubt else []
+    if dead := list(pick.passed_over):
+        named = _listed(dead if len(dead) < 4 else [*dead[:2], f"{len(dead) - 2} more leads"])
+        warnings.append(f"{named} {'is' if len(dead) == 1 else 'are'} mostly unusable, so {lead.name} is read instead.")
+    return converted, warnings
+
+
+def _lacking(detector: Detector, recording: Recording, needs: list[Need], chosen: Mapping[str, str]) -> str:
+    wanted = f"{detector.id} needs {_listed([need.title for need in needs])}"
+    if all(need.role in chosen for need in needs):
+        return f"{wanted}, so that cannot be left out. Name a channel."
+    if mastoids := [c.label for need in needs if need.role not in chosen for c in recording.channels_of(*need.kinds)]:
+        return f"{wanted}, and this recording has only the mastoid {_listed(mastoids)}. To read one, name it."
+    return f"{wanted}, which this recording lacks. If a channel was not recognised, correct its kind."
 
 
 def _in_unit(channel: Channel, unit: str | None) -> Channel | None:

@@ -2,16 +2,16 @@
 
 import importlib
 import pkgutil
-import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from types import MappingProxyType
+from typing import NoReturn
 
 from wakeline.detectors import methods
 from wakeline.detectors.base import Detector
-from wakeline.detectors.inputs import MissingChannels, choose_inputs
-from wakeline.model import ACC_AXES, Kind, Recording, WakelineError, unit_factor
+from wakeline.model import WakelineError
 
 ENTRY_POINTS = "wakeline.detectors"
 _ORDER = (
@@ -29,7 +29,29 @@ _ORDER = (
     "wrist",
     "onset",
 )
-_LIMB = re.compile(r"wrist|ankle|\b(arm|hand|leg)\b", re.IGNORECASE)
+AUTO = "auto"
+AUTO_PRESETS = {"unet": "unet_v2", "eeg": "fitted", "acc": "", "hr": ""}
+"""The detectors that `auto` chooses among, each with the built-in preset that it is run with."""
+
+
+class _Auto(Detector):
+    """Stands for whichever detector `choose_detector` takes, until the night is known."""
+
+    id = AUTO
+    title = "The best for the night"
+    summary = (
+        "The best arousal detector for the night's channels: unet with the preset unet_v2 wherever there is an EEG, "
+        "else acc on a head accelerometer, else hr on the heart."
+    )
+
+    def __init__(self) -> None:
+        needs = [need for id in AUTO_PRESETS for need in _built_in()[id].needs]
+        self.needs = tuple({need.role: replace(need, optional=True) for need in needs}.values())
+
+    def features(self, *_: object) -> NoReturn:
+        raise WakelineError(f"{AUTO} is no method of its own. Name the detector that it chooses for this night.")
+
+    decide = evidence = features
 
 
 def all_detectors() -> Mapping[str, Detector]:
@@ -44,12 +66,14 @@ def plugin_warnings() -> tuple[str, ...]:
 
 def get_detector(id: str) -> Detector:
     """The detector with this id, or the trained model at this path."""
+    if id == AUTO:
+        return _Auto()
     # Looking through the installed packages takes a while, so Wakeline's own are tried first.
     if detector := _built_in().get(id) or all_detectors().get(id):
         return detector
     if id and (found := _from_path(Path(id))):
         return found
-    known = f"There is no detector {id!r}. The detectors are: {', '.join(all_detectors())}."
+    known = f"There is no detector {id!r}. The detectors are: {', '.join([*all_detectors(), AUTO])}."
     raise WakelineError(" ".join([known, *plugin_warnings()]))
 
 
@@ -63,34 +87,6 @@ def _from_path(path: Path) -> Detector | None:
 
         return WristModel(path)
     return None
-
-
-def default_detectors(recording: Recording) -> list[str]:
-    """The quick detectors that suit a night's channels, best first."""
-    on_head = _accelerometer_is_on_head(recording)
-    arousal = [id for id in (("acc", "eeg") if on_head else ("eeg",)) if _can_run(id, recording)]
-    return arousal or [id for id in ("ess", "hr") if _can_run(id, recording)][:1]
-
-
-def _accelerometer_is_on_head(recording: Recording) -> bool:
-    """A sensor fine enough for `acc` that says it is on the head, or is recorded with EEG and names no limb."""
-    threshold = float(get_detector("acc").parameter("threshold").default)
-    fine = [
-        axis.label
-        for axis in recording.channels_of(*ACC_AXES)
-        if (axis.step or 0.0) * (unit_factor(axis.unit, "g") or 0.0) <= threshold and not _LIMB.search(axis.label)
-    ]
-    return any("head" in label.lower() for label in fine) or bool(fine and recording.channels_of(Kind.EEG))
-
-
-def _can_run(id: str, recording: Recording) -> bool:
-    if id not in _built_in():
-        return False
-    try:
-        choose_inputs(get_detector(id), recording)
-    except MissingChannels:
-        return False
-    return True
 
 
 @cache
@@ -123,7 +119,7 @@ def _checked(loaded: object, taken: Mapping[str, Detector]) -> Detector:
         raise TypeError("it is not a wakeline.detectors.Detector.")
     if lacking := [name for name in ("id", "title", "summary") if not hasattr(detector, name)]:
         raise TypeError(f"it has no {' or '.join(lacking)}.")
-    if detector.id in taken:
+    if detector.id in (*taken, AUTO):
         raise ValueError(f"the id {detector.id!r} is taken.")
     for changes in (detector.settings(), *detector.presets.values()):
         detector.settings(changes)

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.detectors.helpers import filled
+from tests.detectors.helpers import filled, recording_of
 from wakeline.agreement import compare
 from wakeline.detectors import MissingChannels
 from wakeline.detectors.methods import unet
+from wakeline.detectors.networks.telemetry import quiet_onnxruntime
 from wakeline.io.recordings import read_recording
+from wakeline.model import Channel, Kind
 from wakeline.review.detection.run import run_detector
 from wakeline.simulated import write_demo
 
@@ -24,7 +26,10 @@ def night(tmp_path_factory):
 
 @pytest.fixture
 def package():
-    return pytest.importorskip("psgscoring.arousal_unet")
+    quiet_onnxruntime()
+    from psgscoring import arousal_unet
+
+    return arousal_unet
 
 
 @pytest.mark.parametrize(("weights", "threshold"), [("unet_v1", 0.35), ("unet_v2", 0.3)])
@@ -39,13 +44,34 @@ def test_pieces_give_what_the_package_gives_in_one_pass(night, package, monkeypa
     assert compare(night.scoring, outcome.detection).events.tp >= 3
 
 
-def test_nothing_is_found_where_a_channel_is_missing_or_flat(night, package):
-    channels = night.by_name
-    channels["EMG Chin"] = filled(filled(channels["EMG Chin"], 100, 700), 800, 1300, 0.0)
-    outcome = run_detector("unet", replace(night, channels=tuple(channels.values())))
-    lost = np.isnan(outcome.evidence[0].values.reshape(-1, 10)).all(axis=1)
-    assert np.flatnonzero(lost).tolist() == [*range(101, 700), *range(801, 1300)]
-    assert "missing, flat or clipped" in outcome.warnings[0]
+def test_nothing_is_found_where_the_eeg_is_lost_but_a_lost_chin_only_weakens_it(night):
+    channels = {name: replace(c, length=round(900 * c.rate)) for name, c in night.by_name.items()}
+    channels["EEG C4-M1"] = filled(channels["EEG C4-M1"], 100, 200)
+    channels["EMG Chin"] = filled(channels["EMG Chin"], 400, 600, 0.0)
+    outcome = run_detector("unet", replace(night, channels=tuple(channels.values()), duration=900))
+    lost = np.flatnonzero(np.isnan(outcome.evidence[0].values.reshape(-1, 10)).all(axis=1))
+    assert set(range(101, 200)) <= set(lost) <= set(range(98, 202))
+    assert "no usable chin EMG for 25% of the recording" in outcome.warnings[-1]
+
+
+def test_on_an_eeg_alone_in_any_unit_it_is_the_package_on_zeros_at_a_threshold_of_a_fifth(night, package):
+    values = night.by_name["EEG C4-M1"].read(0, 1280)
+    alone = recording_of(Channel.from_array("C4-M1", Kind.EEG, 200, "", values * 1e-6))
+    outcome = run_detector("unet", alone, {"weights": "unet_v2", "threshold": 0.3, "separation": 0})
+    whole = package.predict(package.prepare_input(values, 200, 0 * values, 200, 0 * values, 200), 1, "unet_v2")
+    found = outcome.detection.events
+    assert len(found)
+    np.testing.assert_allclose(np.c_[found.onset, found.end], package.prob_to_events(whole, 50, 0.2), atol=0.25)
+    assert "no usable EOG and no usable chin EMG. The network is weaker" in outcome.warnings[-1]
+
+
+@pytest.mark.parametrize("id", ["unet", "rr-cnn"])
+def test_telemetry_is_switched_off_by_call_too(night, monkeypatch, id):
+    calls = []
+    monkeypatch.setattr(quiet_onnxruntime(), "disable_telemetry_events", lambda: calls.append(id))
+    channels = tuple(replace(channel, length=round(60 * channel.rate)) for channel in night.channels)
+    run_detector(id, replace(night, channels=channels, duration=60))
+    assert calls
 
 
 @pytest.mark.parametrize("seconds", [0, 0.5, 2])

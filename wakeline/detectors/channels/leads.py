@@ -1,12 +1,8 @@
 """A night's leads: its channels as recorded, and those derived from separate electrodes. No signal is read here."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from itertools import combinations
-
-import numpy as np
 
 from wakeline.detectors.channels.electrodes import (
     CHIN_MIDDLE,
@@ -18,38 +14,12 @@ from wakeline.detectors.channels.electrodes import (
     opposite_mastoid,
     wiring_of,
 )
-from wakeline.model import Channel, Floats, Kind, Recording, unit_factor
+from wakeline.model import Kind, Recording, unit_factor
+from wakeline.model.lead import Lead, at_rate
+
+__all__ = ["Lead", "at_rate", "derived_lead", "spare_leads", "standard_leads", "wirings"]
 
 _WIRED_KINDS = (Kind.EEG, Kind.EOG, Kind.EMG)
-
-
-@dataclass(frozen=True)
-class Lead:
-    """`channel` less the mean of `references`, all by their names in the recording.
-
-    `name` is the channel's own if it has no references, and otherwise such as "C4-M1" or "Cz-(M1+M2)/2".
-    """
-
-    name: str
-    kind: Kind
-    channel: str
-    references: tuple[str, ...] = ()
-
-    def signal(self, recording: Recording) -> Channel:
-        """At the rate and in the unit of `channel`."""
-        channels = recording.by_name
-        main, others = channels[self.channel], [channels[name] for name in self.references]
-        if not others:
-            return main
-        weights = [(unit_factor(other.unit, main.unit) or 1.0) / len(others) for other in others]
-
-        def difference(first: int, last: int) -> Floats:
-            values = np.asarray(main.source(first, last), float)
-            for other, weight in zip(others, weights, strict=True):
-                values = values - weight * at_rate(other, main.rate, first, last)
-            return values
-
-        return replace(main, label=self.name, source=difference, step=None, limits=None)
 
 
 def standard_leads(recording: Recording) -> list[Lead]:
@@ -80,16 +50,6 @@ def wirings(recording: Recording) -> dict[str, Wiring]:
     """The EEG, EOG and chin channels whose labels name their electrodes."""
     found = ((name, wiring_of(c.label)) for name, c in recording.by_name.items() if c.kind in _WIRED_KINDS)
     return {name: wiring for name, wiring in found if wiring}
-
-
-def at_rate(channel: Channel, rate: float, first: int, last: int) -> Floats:
-    """The channel at samples `first` up to `last` of another rate."""
-    if channel.rate == rate:
-        return channel.samples(first, last)
-    places = np.arange(first, last) * (channel.rate / rate)
-    low = math.floor(places[0])
-    values = channel.samples(low, max(min(math.ceil(places[-1]) + 1, channel.length), low + 1))
-    return np.interp(places - low, np.arange(len(values)), values)
 
 
 def _short(name: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from wakeline.detectors.networks.card import WAY_OUT, Card
 from wakeline.detectors.networks.inputs import RATE
+from wakeline.detectors.networks.telemetry import quiet_onnxruntime
 from wakeline.detectors.signals.chunks import pieces
 from wakeline.model import FileError, Floats, Progress, no_progress, part_of
 
@@ -42,7 +43,7 @@ def run_model(card: Card, signals: Floats, progress: Progress = no_progress, pie
 
 
 def _open(card: Card, name: str) -> Step:
-    import onnxruntime
+    onnxruntime = quiet_onnxruntime()
 
     def unfit(cause: object) -> FileError:
         return FileError(card.folder / name, f"does not run as its card says ({cause}). {WAY_OUT}")

@@ -1,0 +1,82 @@
+"""The best lead for a need: by its label first, and then by a look at its signal."""
+
+import re
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
+
+from wakeline.detectors.channels.electrodes import wiring_of
+from wakeline.detectors.channels.leads import Lead, spare_leads, standard_leads
+from wakeline.detectors.channels.units import Doubt, unit_doubt
+from wakeline.detectors.signals.quality import mostly_unusable
+from wakeline.model import Kind, Recording, unit_factor
+
+T = TypeVar("T")
+# An accelerometer's axes are not among them: passing over one would mix two sensors.
+_CAN_BE_DEAD = (Kind.EEG, Kind.EOG, Kind.EMG, Kind.LEG_EMG, Kind.ECG, Kind.EFFORT, Kind.HEART_RATE, Kind.RR)
+_KNOWN: WeakKeyDictionary[Recording, dict[Hashable, Any]] = WeakKeyDictionary()
+
+
+class Pick(NamedTuple):
+    """`passed_over` are the better leads that are mostly unusable. If all are, `lead` is the first and `is_dead`."""
+
+    lead: Lead
+    passed_over: tuple[str, ...] = ()
+    is_dead: bool = False
+
+
+def ranked_leads(
+    recording: Recording, kinds: tuple[Kind, ...], unit: str | None = None, prefer: str = ""
+) -> list[Lead]:
+    """Every lead of these kinds, best first. Mastoids are not among them."""
+    standard, spare = _once(recording, "leads", lambda: (standard_leads(recording), spare_leads(recording)))
+    channels = recording.by_name
+
+    def rank(lead: Lead, is_spare: bool) -> tuple[int, ...]:
+        label = lead.name if lead.references else channels[lead.channel].label
+        lacks_unit = unit is not None and unit_factor(channels[lead.channel].unit, unit) is None
+        is_preferred = bool(prefer and re.search(prefer, label, re.IGNORECASE))
+        is_bare = not lead.references and (wiring := wiring_of(label)) is not None and not wiring.reference
+        order = (is_spare, is_spare and is_bare, not is_preferred, is_bare, bool(lead.references))
+        return lacks_unit, kinds.index(lead.kind), *order
+
+    leads = [(lead, False) for lead in standard] + [(lead, True) for lead in spare]
+    return [lead for lead, _ in sorted((one for one in leads if one[0].kind in kinds), key=lambda one: rank(*one))]
+
+
+def first_alive(recording: Recording, leads: list[Lead]) -> Pick:
+    for place, lead in enumerate(leads):
+        if not is_dead(recording, lead):
+            return Pick(lead, tuple(better.name for better in leads[:place]))
+    return Pick(leads[0], is_dead=True)
+
+
+def is_dead(recording: Recording, lead: Lead) -> bool:
+    """Whether the lead is mostly unusable, judged on a few dozen seconds from all over the night."""
+
+    def electrode_is_dead(name: str) -> bool:
+        return is_dead(recording, Lead(name, lead.kind, name))
+
+    def judge() -> bool:
+        if lead.kind not in _CAN_BE_DEAD:
+            return False
+        # A dead C4 less a live M1 looks alive, but is only the mastoid. Hum that both carry does cancel.
+        only_reference = lead.references and electrode_is_dead(lead.channel)
+        if only_reference and not all(map(electrode_is_dead, lead.references)):
+            return True
+        return mostly_unusable(lead.signal(recording))
+
+    return _once(recording, ("dead", lead.channel, lead.references), judge)
+
+
+def doubt_about(recording: Recording, lead: Lead) -> Doubt | None:
+    return _once(recording, ("unit", lead), lambda: unit_doubt(recording, lead.signal(recording)))
+
+
+def _once(recording: Recording, name: Hashable, work: Callable[[], T]) -> T:
+    """Several detectors choose among the same leads, and the window asks again after each edit."""
+    known = _KNOWN.setdefault(recording, {})
+    if name not in known:
+        known[name] = work()
+    value: T = known[name]
+    return value

@@ -1,0 +1,108 @@
+"""Holding a channel's unit against physics: a sensor at rest feels 1 g, and an EEG is some tens of µV."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wakeline.model import ACC_AXES, Channel, Floats, Kind, Recording, standard_unit, unit_factor
+
+_PLACES, _SECONDS, _LEAST_SAMPLES = 11, 2.0, 8
+_GRAVITY = (0.7, 1.4)
+_MOST_G = 3.0
+_LEAST_G = 0.3
+# µV, as a standard deviation. A slip between V, mV and µV is a factor of 1000, so the range can be generous.
+_EEG_SIZE = (0.3, 2000.0)
+_USUAL_EEG_SIZE = (2.0, 200.0)
+
+
+class Doubt(NamedTuple):
+    """`text` is for the user. If `is_certain`, whatever depends on the unit would be wrong."""
+
+    text: str
+    is_certain: bool = False
+
+
+def unit_doubt(recording: Recording, channel: Channel) -> Doubt | None:
+    """Reads a few seconds from all over the night. An accelerometer's axis is judged with its two others."""
+    if channel.kind in ACC_AXES and unit_factor(channel.unit, "g"):
+        axes = _sensor_of(recording, channel)
+        stretches = [_stretches(axis) * (unit_factor(axis.unit, channel.unit) or 1.0) for axis in axes]
+        return gravity_doubt(np.array(stretches), channel.unit, ", ".join(repr(axis.label) for axis in axes))
+    if channel.kind is Kind.EEG and unit_factor(channel.unit, "V"):
+        return eeg_doubt(_stretches(channel), channel.unit, repr(channel.label))
+    return None
+
+
+def unit_doubts(recording: Recording) -> list[str]:
+    """What speaks against the units of any of a night's channels."""
+    doubts = (unit_doubt(recording, channel) for channel in recording.channels)
+    return list(dict.fromkeys(doubt.text for doubt in doubts if doubt))
+
+
+def gravity_doubt(values: Floats, unit: str, named: str) -> Doubt | None:
+    """`values` are by axis, stretch and sample. With fewer than three axes, gravity may lie on one that is missing."""
+    values = values[:, np.isfinite(values).all(axis=(0, 2)) & values.any(axis=(0, 2))]
+    if not values.size:
+        return None
+    level = float(np.median(np.linalg.norm(values.mean(axis=2), axis=0)))
+    shaking = float(np.median(np.linalg.norm(values.std(axis=2), axis=0)))
+    in_g = level * (unit_factor(unit, "g") or 1.0)
+    if in_g <= _MOST_G and in_g >= (_LEAST_G if len(values) == 3 else 0.002):
+        return None
+    said = f"The accelerometer ({named}) reads {level:.3g} {standard_unit(unit)} at rest, but gravity is"
+    said += f" {unit_factor('g', unit):.4g} {standard_unit(unit)}."
+    # What is left when gravity has been filtered out swings about zero, however close to 1 its level happens to be.
+    fitting = _fitting(level, ("g", "mg", "m/s²"), "g", _GRAVITY) if shaking < level / 3 else None
+    if fitting:
+        return Doubt(f"{said} Its values look like {fitting}. Correct the channels' unit.", is_certain=True)
+    if in_g > _MOST_G:
+        return Doubt(f"{said} Its values may be raw counts, which need the device's scale.", is_certain=True)
+    if len(values) < 3:
+        return None
+    return Doubt(f"{said} Unless the device filters gravity out, the unit is wrong, and so is the result.")
+
+
+def eeg_doubt(values: Floats, unit: str, named: str) -> Doubt | None:
+    """`values` are by stretch and sample. A flat stretch says nothing about the unit."""
+    values = values[np.isfinite(values).all(axis=1)]
+    sizes = values[np.ptp(values, axis=1) > 0].std(axis=1) if values.size else ()
+    if not len(sizes):
+        return None
+    # The upper quartile, so that a lead that is off for much of the night does not look like a wrong unit.
+    size = float(np.percentile(sizes, 75))
+    microvolts = size * (unit_factor(unit, "µV") or 1.0)
+    if _EEG_SIZE[0] <= microvolts <= _EEG_SIZE[1]:
+        return None
+    fitting = _fitting(size, ("µV", "mV", "V", "nV"), "µV", _USUAL_EEG_SIZE)
+    cause = f"Its values look like {fitting}, not {standard_unit(unit)}. " if fitting else ""
+    said = f"{named} is about {microvolts:.3g} µV in size, where an EEG has 5 to 100 µV."
+    return Doubt(f"{said} {cause}Correct the channel's unit, or check the lead.")
+
+
+def _fitting(size: float, units: Sequence[str], target: str, span: tuple[float, float]) -> str | None:
+    return next((unit for unit in units if span[0] <= size * (unit_factor(unit, target) or 0.0) <= span[1]), None)
+
+
+def _sensor_of(recording: Recording, channel: Channel) -> list[Channel]:
+    """The channel with the other axes of its sensor: those that are sampled alike and have the most alike labels."""
+
+    def stem(axis: Channel) -> str:
+        return re.sub(r"[xyz\d]", "", axis.label.lower())
+
+    axes = []
+    for kind in ACC_AXES:
+        alike = [
+            axis
+            for axis in ([channel] if kind is channel.kind else recording.channels_of(kind))
+            if (axis.rate, axis.length) == (channel.rate, channel.length) and unit_factor(axis.unit, "g")
+        ]
+        axes += sorted(alike, key=lambda axis: stem(axis) != stem(channel))[:1]
+    return axes
+
+
+def _stretches(channel: Channel) -> Floats:
+    size = min(max(round(_SECONDS * channel.rate), _LEAST_SAMPLES), channel.length)
+    firsts = ((np.arange(_PLACES) + 0.5) / _PLACES * (channel.length - size)).astype(int).tolist()
+    return np.array([channel.samples(first, first + size) for first in firsts], float)
