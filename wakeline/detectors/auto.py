@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from wakeline.detectors.base import Detector, Inputs
 from wakeline.detectors.channels.choosing import is_dead
+from wakeline.detectors.channels.naming import lead_named
 from wakeline.detectors.inputs import MissingChannels, choose_inputs
 from wakeline.detectors.registry import AUTO, AUTO_PRESETS, get_detector
 from wakeline.model import ACC_AXES, Kind, Recording, unit_factor
@@ -44,6 +45,9 @@ def choose_detector(recording: Recording, chosen: Mapping[str, str] | None = Non
     roles = [need.role for need in get_detector(AUTO).needs]
     for role in chosen.keys() - roles:
         raise MissingChannels(f"{AUTO} has no channel role {role!r}. Its roles: {', '.join(roles)}.")
+    # A misspelt name must not send the night to another detector.
+    for name in filter(None, chosen.values()):
+        lead_named(recording, name)
     refusals, dead = list[str](), list[Automatic]()
     for id, why, is_guess in _candidates(recording, chosen):
         detector = get_detector(id)
@@ -51,9 +55,6 @@ def choose_detector(recording: Recording, chosen: Mapping[str, str] | None = Non
         try:
             inputs = _inputs(detector, recording, own, look)
         except MissingChannels as error:
-            # A channel that the user named must not be passed over in silence.
-            if any(own.values()) and id != "unet":
-                raise
             refusals.append(str(error))
             continue
         lead = inputs.leads.get(detector.needs[0].role)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from wakeline.detectors.channels.electrodes import wiring_of
 from wakeline.detectors.channels.leads import Lead, spare_leads, standard_leads
 from wakeline.detectors.channels.units import Doubt, unit_doubt
@@ -57,13 +59,18 @@ def is_dead(recording: Recording, lead: Lead) -> bool:
     def electrode_is_dead(name: str) -> bool:
         return is_dead(recording, Lead(name, lead.kind, name))
 
+    def is_zero(name: str) -> bool:
+        """As the electrode is that the amplifier took for its reference."""
+        channel = recording.by_name[name]
+        return bool(np.ptp(channel.read(channel.duration / 2, channel.duration / 2 + 2 + 2 / channel.rate)) == 0)
+
     def judge() -> bool:
         if lead.kind not in _CAN_BE_DEAD:
             return False
         # A dead C4 less a live M1 looks alive, but is only the mastoid. Hum that both carry does cancel.
-        only_reference = lead.references and electrode_is_dead(lead.channel)
-        if only_reference and not all(map(electrode_is_dead, lead.references)):
-            return True
+        for name in lead.references:
+            if electrode_is_dead(name) != electrode_is_dead(lead.channel) and not is_zero(name):
+                return True
         return mostly_unusable(lead.signal(recording))
 
     return _once(recording, ("dead", lead.channel, lead.references), judge)

@@ -58,7 +58,7 @@ def gravity_doubt(values: Floats, unit: str, named: str) -> Doubt | None:
     if fitting:
         return Doubt(f"{said} Its values look like {fitting}. Correct the channels' unit.", is_certain=True)
     if in_g > _MOST_G:
-        return Doubt(f"{said} Its values may be raw counts, which need the device's scale.", is_certain=True)
+        return Doubt(f"{said} Its values may be raw counts. Without the device's scale the result is wrong.")
     if len(values) < 3:
         return None
     return Doubt(f"{said} Unless the device filters gravity out, the unit is wrong, and so is the result.")

@@ -99,6 +99,8 @@ class PowerRise(CausalDetector):
     # fmt: on
     presets: ClassVar = {
         "paper": {"min_duration": 1.6, "within": 3.0, "quiet": 10.0, "stamp": "start"},
+        # Made by scripts/fit_eeg_preset.py.
+        "fitted": {"baseline": 30.0, "alpha": 2.5, "beta": 1.75, "min_duration": 3.0},
         "aasm": {switch.name: True for switch in aasm.SWITCHES},
     }
 
