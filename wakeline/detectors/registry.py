@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from types import MappingProxyType
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from wakeline.detectors import methods
 from wakeline.detectors.base import Detector
@@ -48,7 +48,7 @@ class _Auto(Detector):
         needs = [need for id in AUTO_PRESETS for need in _built_in()[id].needs]
         self.needs = tuple({need.role: replace(need, optional=True) for need in needs}.values())
 
-    def features(self, *_: object) -> NoReturn:
+    def features(self, *_: Any, **__: Any) -> NoReturn:
         raise WakelineError(f"{AUTO} is no method of its own. Name the detector that it chooses for this night.")
 
     decide = evidence = features
