@@ -24,6 +24,7 @@ def test_a_night_worked_by_hand():
         unscored=0,
         arousals=2,
         arousal_index=2 * 60 / 3.5,
+        analysed_sleep=3.5,
     )
 
 

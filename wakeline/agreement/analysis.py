@@ -1,4 +1,4 @@
-"""A comparison with the figures that are too dear for a slider: curves, fits and the night's summary."""
+"""A comparison with the figures that take too long to follow a slider: curves, fits and the night's summary."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
@@ -7,6 +7,7 @@ from typing import Any
 
 from wakeline.agreement.comparison import Comparison
 from wakeline.agreement.confusion import EpochAgreement
+from wakeline.agreement.counted import CountedTime
 from wakeline.agreement.extreme_values import ExtremeValueFit, fit_extreme_values
 from wakeline.agreement.ranking import Ranking, rank_steps
 from wakeline.agreement.summary import NightSummary, summarise
@@ -52,7 +53,7 @@ class Analysis:
 
     @cached_property
     def night(self) -> NightSummary:
-        return summarise(self.comparison.test, self.comparison.reference)
+        return summarise(self.comparison.test, self.comparison.reference, self.comparison.labelled)
 
     def to_dict(self) -> dict[str, Any]:
         """`Comparison.to_dict`, with the areas and fits added to their sections."""
@@ -77,14 +78,22 @@ class Analysis:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A night's reference, and every test that is held against it."""
+    """A night's reference, and every test that is held against it.
+
+    The reference's arousal index is taken over the `counted` time: that of the comparison in hand.
+    """
 
     reference_name: str
     reference: Scoring
     analyses: tuple[Analysis, ...] = ()
+    counted: CountedTime | None = None
+
+    @cached_property
+    def night(self) -> NightSummary:
+        return summarise(self.reference, counted=self.counted)
 
     @cached_property
     def nights(self) -> dict[str, NightSummary]:
         """The summary of each side that tells anything, by name."""
-        nights = {self.reference_name: summarise(self.reference)} | {one.name: one.night for one in self.analyses}
+        nights = {self.reference_name: self.night} | {one.name: one.night for one in self.analyses}
         return {name: night for name, night in nights.items() if night != NightSummary()}

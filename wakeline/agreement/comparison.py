@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 
 from wakeline.agreement.confusion import EpochAgreement
-from wakeline.agreement.counted import INSTANT, CountedTime
-from wakeline.agreement.events import EventAgreement, compare_events
+from wakeline.agreement.counted import INSTANT, CountedTime, begins_in
+from wakeline.agreement.events import EventAgreement, Status, compare_events
 from wakeline.agreement.options import Options
 from wakeline.agreement.pointwise import Grid, compare_steps
+from wakeline.agreement.scope import Unlabelled, unlabelled, unscorable
 from wakeline.agreement.stages import compare_sleep_wake, compare_stages, is_staged, same_grid
-from wakeline.model import AROUSAL, Bools, Detection, Gaps, Scoring, Spans, Stage
+from wakeline.model import AROUSAL, ARTEFACT, Bools, Detection, Gaps, Scoring, Spans, Stage, stretches
+from wakeline.model.clock import length_text
 
 DEFAULTS = Options()
+FITTED = "Fitted: the settings or the model were fitted to this night, so these figures are too good."
 _LONGEST = 60 * 86400
 """Past this many seconds a file's times are wrong, and an array by the second would not fit in memory."""
 
@@ -24,6 +27,7 @@ class Comparison:
     """Every figure of agreement, each worked out when it is first asked for. A part that does not apply is None.
 
     `arousals` are the test's, or None if arousals are not compared. `notes` say why, and what is doubtful.
+    `recorded` is the time with a signal; if that is only guessed from the scorings, `is_bounded` is False.
     """
 
     options: Options
@@ -31,13 +35,59 @@ class Comparison:
     test: Scoring | Detection
     counted: CountedTime
     arousals: Spans | None
+    recorded: Gaps = ()
+    unusable: Gaps = ()
+    is_bounded: bool = True
+
+    @property
+    def fitted(self) -> bool:
+        return self.test.fitted
+
+    @cached_property
+    def hours_analysed(self) -> float:
+        """The hours of the recording with usable signal."""
+        artefacts = self.reference.spans(ARTEFACT)
+        lost = (*self.unusable, *stretches.from_columns(artefacts.onset, artefacts.end))
+        return stretches.total(stretches.without(self.recorded, lost)) / 3600
+
+    @property
+    def hours_compared(self) -> float:
+        """Those of them that the reference speaks of."""
+        return self.labelled.seconds / 3600
+
+    @cached_property
+    def unlabelled(self) -> Unlabelled:
+        if self.options.whole_night:
+            return Unlabelled()
+        found = unlabelled(self.reference, self.counted)
+        # Two bare lists of events do not tell how long the night was.
+        return found if self.is_bounded else Unlabelled(suspect=stretches.union(*found))
+
+    @cached_property
+    def labelled(self) -> CountedTime:
+        """The counted time in which arousals are compared."""
+        return self.counted if self.arousals is None else self.counted.less(self.unlabelled.sure)
+
+    @cached_property
+    def unscorable(self) -> Gaps:
+        return unscorable(self.reference) if self.options.scorable_only else ()
+
+    def to_judge(self, events: Spans) -> Bools:
+        """Which of the test's `events` a reviewer should see: the extra ones, and those where no labels exist."""
+        scorable = ~begins_in(events, self.unscorable)
+        if self.events is None:
+            return scorable
+        unjudged = (self.events.event_status == Status.IGNORED) & begins_in(events, self.unlabelled.sure)
+        return (self.events.event_status == Status.EXTRA) | (unjudged & scorable & self.counted.holds_events(events))
 
     @cached_property
     def events(self) -> EventAgreement | None:
         if self.arousals is None or not self._timed:
             return None
         labels = self.reference.spans(AROUSAL)
-        return compare_events(labels, self.arousals, self.reference.hypnogram, self.counted, self.options)
+        return compare_events(
+            labels, self.arousals, self.reference.hypnogram, self.labelled, self.options, self.unscorable
+        )
 
     @cached_property
     def by_second(self) -> EpochAgreement | None:
@@ -68,7 +118,7 @@ class Comparison:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        return (*self._arousal_notes(), *self._stage_notes())
+        return (*[FITTED] * self.fitted, *self._time_notes(), *self._arousal_notes(), *self._stage_notes())
 
     def to_dict(self) -> dict[str, Any]:
         parts = {
@@ -81,6 +131,9 @@ class Comparison:
         return {
             "rule": self.options.rule,
             "options": asdict(self.options),
+            "hours_analysed": round(self.hours_analysed, 6),
+            "hours_compared": round(self.hours_compared, 6),
+            "fitted": self.fitted,
             **{name: None if part is None else part.to_dict() for name, part in parts.items()},
             "notes": list(self.notes),
         }
@@ -99,7 +152,28 @@ class Comparison:
         if self.arousals is None or stop - start > _LONGEST:
             return None
         grid = Grid.over(self.counted, onset, length, by_middle)
-        return compare_steps(self.reference, self.arousals, grid, self.counted, self.options)
+        return compare_steps(self.reference, self.arousals, grid, self.labelled.less(self.unscorable), self.options)
+
+    def _time_notes(self) -> list[str]:
+        notes = []
+        end, hypnogram = self.recorded[-1][1] if self.recorded else 0.0, self.reference.hypnogram
+        late = np.count_nonzero((hypnogram.onsets >= end) & (hypnogram.stages != Stage.UNSCORED))
+        if late > 1:
+            beyond = length_text(late * hypnogram.epoch_length)
+            notes.append(f"The reference goes on for {beyond} after the recording ends. That time is not counted.")
+        if self.arousals is None:
+            return notes
+        for start, stop in self.unlabelled.sure:
+            notes.append(
+                f"The reference has no arousal {_from_to(start, stop)}, so that part is taken as not labelled "
+                "and is not counted."
+            )
+        for start, stop in self.unlabelled.suspect:
+            notes.append(
+                f"The reference has no arousal {_from_to(start, stop)}. If that part was not labelled, "
+                "mark it as artefact or unscored, or precision will be too low."
+            )
+        return notes
 
     def _arousal_notes(self) -> list[str]:
         labelled, tested = len(self.reference.spans(AROUSAL)), _arousals_of(self.test)
@@ -155,9 +229,12 @@ def compare(
     *,
     duration: float | None = None,
     gaps: Gaps = (),
+    unusable: Gaps = (),
     expect_arousals: bool = False,
 ) -> Comparison:
     """Hold `test` against `reference`, both on one time line. `duration` and `gaps` are the recording's.
+
+    Time that is `unusable`, or that either side calls unusable, is counted for neither.
 
     A scoring without arousals is taken as not scored for them. With `expect_arousals` it is taken as free of
     them, so that the other side's are all missed or all extra.
@@ -167,8 +244,19 @@ def compare(
         arousals = None
     elif expect_arousals and isinstance(test, Scoring):
         arousals = test.spans(AROUSAL)
+    unusable = stretches.union(unusable, test.unusable or (), reference.unusable or ())
+    if unusable and unusable[-1][1] == np.inf:
+        # A detector's output tells in this way where its recording ended.
+        duration = unusable[-1][0] if duration is None else duration
+        unusable = stretches.without(unusable, [(duration, np.inf)])
     start, stop = _reach(reference, arousals) if duration is None else (0.0, duration)
-    return Comparison(options, reference, test, CountedTime.of(reference, start, stop, gaps), arousals)
+    counted, recorded = CountedTime.of(reference, start, stop, gaps, unusable), stretches.outside(gaps, start, stop)
+    is_bounded = duration is not None or reference.hypnogram.is_scored
+    return Comparison(options, reference, test, counted, arousals, recorded, unusable, is_bounded)
+
+
+def _from_to(start: float, stop: float) -> str:
+    return f"from {start / 3600:.1f} h to {stop / 3600:.1f} h"
 
 
 def _arousals_of(test: Scoring | Detection) -> Spans | None:

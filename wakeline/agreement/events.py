@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from wakeline.agreement.counted import CountedTime, event_stages
+from wakeline.agreement.counted import CountedTime, begins_in, event_stages
 from wakeline.agreement.figures import median, ratio
 from wakeline.agreement.matching import match
 from wakeline.agreement.options import Options
-from wakeline.model import Bools, Floats, Hypnogram, Ints, Spans, Stage
+from wakeline.model import Bools, Floats, Gaps, Hypnogram, Ints, Spans, Stage
 
 
 class Status(IntEnum):
@@ -25,14 +25,22 @@ class Status(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """Labels found and missed, and extra events. Add the counts of nights to pool them."""
+    """Labels found and missed, and extra events. Add the counts of nights to pool them.
+
+    Under the rule "coverage", precision counts events, and `surplus` is how many more of those are right than `tp`.
+    """
 
     tp: int = 0
     fn: int = 0
     fp: int = 0
+    surplus: int = 0
 
     def __add__(self, other: "Counts") -> "Counts":
-        return Counts(self.tp + other.tp, self.fn + other.fn, self.fp + other.fp)
+        return Counts(self.tp + other.tp, self.fn + other.fn, self.fp + other.fp, self.surplus + other.surplus)
+
+    @property
+    def right_events(self) -> int:
+        return self.tp + self.surplus
 
     @property
     def sensitivity(self) -> float | None:
@@ -40,11 +48,13 @@ class Counts:
 
     @property
     def precision(self) -> float | None:
-        return ratio(self.tp, self.tp + self.fp)
+        return ratio(self.right_events, self.right_events + self.fp)
 
     @property
     def f1(self) -> float | None:
-        return ratio(2 * self.tp, 2 * self.tp + self.fn + self.fp)
+        # The harmonic mean of sensitivity and precision, in a form that holds when nothing was found.
+        extra = self.fp * self.tp / self.right_events if self.right_events else self.fp
+        return ratio(2 * self.tp, 2 * self.tp + self.fn + extra)
 
     @property
     def fnr(self) -> float | None:
@@ -52,7 +62,7 @@ class Counts:
 
     @property
     def fdr(self) -> float | None:
-        return ratio(self.fp, self.tp + self.fp)
+        return ratio(self.fp, self.right_events + self.fp)
 
     def to_dict(self) -> dict[str, Any]:
         names = ("tp", "fn", "fp", "sensitivity", "precision", "f1", "fnr", "fdr")
@@ -74,6 +84,7 @@ class EventAgreement(Counts):
     event_stages: Ints
     first_event: Ints
     counted: CountedTime
+    counts_events: bool = False
 
     @cached_property
     def covered_share(self) -> float:
@@ -123,11 +134,14 @@ class EventAgreement(Counts):
             self.label_stages[self.label_status == Status.MISSED],
             self.event_stages[self.event_status == Status.EXTRA],
         )
-        table = np.array([np.bincount(stages, minlength=len(Stage)) for stages in groups]).T
+        found, missed, extra = (np.bincount(stages, minlength=len(Stage)) for stages in groups)
+        right = np.bincount(self.event_stages[self.event_status == Status.FOUND], minlength=len(Stage))
+        table = np.column_stack([found, missed, extra, (right - found) * self.counts_events])
         return {stage: Counts(*table[stage].tolist()) for stage in Stage if table[stage].any()}
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
+            "right_events": self.right_events,
             "ignored_labels": _count(self.label_status, Status.IGNORED),
             "ignored_events": _count(self.event_status, Status.IGNORED),
             "covered_share": self.covered_share,
@@ -144,12 +158,15 @@ def too_long(labels: Spans, options: Options) -> Bools:
 
 
 def compare_events(
-    labels: Spans, events: Spans, hypnogram: Hypnogram, counted: CountedTime, options: Options
+    labels: Spans, events: Spans, hypnogram: Hypnogram, counted: CountedTime, options: Options, unscorable: Gaps = ()
 ) -> EventAgreement:
     """Match first and leave out afterwards, so that a pair astride a border is never half of an error."""
     label_stages, stages = event_stages(hypnogram, labels.onset), event_stages(hypnogram, events.onset)
     label_counts = counted.holds_events(labels) & ~too_long(labels, options)
     event_counts = counted.holds_events(events)
+    if unscorable:
+        label_counts &= ~begins_in(labels, unscorable)
+        event_counts &= ~begins_in(events, unscorable)
     if options.exclude_wake:
         label_counts &= label_stages != Stage.W
         event_counts &= stages != Stage.W
@@ -164,8 +181,11 @@ def compare_events(
     first_event = np.full(len(labels), -1)
     first = np.diff(label, prepend=-1) > 0
     first_event[label[first]] = event[first]
+    tp, counts_events = _count(label_status, Status.FOUND), options.rule == "coverage"
     return EventAgreement(
-        tp=_count(label_status, Status.FOUND),
+        tp=tp,
+        surplus=_count(event_status, Status.FOUND) - tp if counts_events else 0,
+        counts_events=counts_events,
         fn=_count(label_status, Status.MISSED),
         fp=_count(event_status, Status.EXTRA),
         labels=labels,

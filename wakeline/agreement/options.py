@@ -16,6 +16,8 @@ class Options:
     `coverage` is the share of a label that one event must cover under the rule "coverage", and `iou` the least
     intersection over union under "iou". Labels of more than `longest_label` seconds are left out.
     `widen_labels` adds 2 s before and 10 s after each label in the figures by second and by epoch (Ehrlich et al.).
+    `scorable_only` leaves out arousals in the middle of wake and outside lights off. With `whole_night`, a long
+    stretch without labels counts as free of arousals instead of as not labelled.
     """
 
     rule: str = "overlap"
@@ -24,6 +26,8 @@ class Options:
     exclude_wake: bool = False
     longest_label: float | None = None
     widen_labels: bool = False
+    scorable_only: bool = False
+    whole_night: bool = False
 
     def __post_init__(self) -> None:
         if self.rule not in RULES:
@@ -48,6 +52,10 @@ class Options:
         parts = [self.rule_text]
         if self.exclude_wake:
             parts.append("wake left out")
+        if self.scorable_only:
+            parts.append("arousals in the middle of wake or outside lights off left out")
+        if self.whole_night:
+            parts.append("the whole night taken as labelled")
         if self.longest_label is not None:
             parts.append(f"labels over {self.longest_label:g} s left out")
         if self.widen_labels:

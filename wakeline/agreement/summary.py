@@ -5,27 +5,29 @@ from typing import Any
 
 import numpy as np
 
+from wakeline.agreement.counted import CountedTime
 from wakeline.agreement.figures import ratio
+from wakeline.agreement.scope import Period, lights
 from wakeline.agreement.stages import is_staged
 from wakeline.model import (
     AROUSAL,
-    LIGHTS_OFF,
-    LIGHTS_ON,
     SLEEP_ONSET,
     Detection,
     Floats,
     Hypnogram,
     Scoring,
+    Spans,
     Stage,
     is_sleep,
 )
 
-Period = tuple[float, float]
-
 
 @dataclass(frozen=True)
 class NightSummary:
-    """Lengths are in minutes, efficiency is a fraction, and None is what the scoring does not tell."""
+    """Lengths are in minutes, efficiency is a fraction, and None is what the scoring does not tell.
+
+    `analysed_sleep` is the sleep under the arousal index: that with usable signal, in the part that was labelled.
+    """
 
     recording_time: float | None = None
     total_sleep_time: float | None = None
@@ -41,6 +43,7 @@ class NightSummary:
     unscored: float | None = None
     arousals: int | None = None
     arousal_index: float | None = None
+    analysed_sleep: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """With the unit in the name of each length."""
@@ -48,37 +51,43 @@ class NightSummary:
         return {name if name in plain else f"{name}_min": value for name, value in asdict(self).items()}
 
 
-def summarise(scored: Scoring | Detection, reference: Scoring | None = None) -> NightSummary:
+def summarise(
+    scored: Scoring | Detection, reference: Scoring | None = None, counted: CountedTime | None = None
+) -> NightSummary:
     """The figures from lights out to lights on, or without those marks from the first scored epoch to the last.
 
     So that columns can stand side by side, a scoring without marks of its own covers the period of `reference`,
-    and arousals without stages are set against its sleep.
+    and arousals without stages are set against its sleep. Arousals and the sleep under their index are
+    taken from the `counted` time alone. Those known only to the epoch cannot be counted.
     """
     scoring = scored.to_scoring() if isinstance(scored, Detection) else scored
     lender = reference if reference is not None and reference.hypnogram.is_scored else scoring
-    period = _lights(scoring, _lights(lender, _scored_span(lender.hypnogram)))
+    period = lights(scoring, lights(lender, _scored_span(lender.hypnogram)))
     summary = _sleep(scoring.hypnogram, period) if scoring.hypnogram.is_scored else NightSummary()
     if not scoring.hypnogram.is_scored and (onsets := scoring.events_of(SLEEP_ONSET)):
         summary = replace(summary, sleep_latency=(onsets[0].onset - period[0]) / 60)
-    if scoring.events_of(AROUSAL) or (isinstance(scored, Detection) and scored.target == AROUSAL):
+    if (scoring.timed and scoring.events_of(AROUSAL)) or (isinstance(scored, Detection) and scored.target == AROUSAL):
         hypnogram = scoring.hypnogram if scoring.hypnogram.is_scored else lender.hypnogram
-        count = _arousals_from_sleep(scoring.spans(AROUSAL).onset, hypnogram, period)
-        asleep = _minutes(hypnogram, period)[is_sleep(hypnogram.stages)].sum()
-        summary = replace(summary, arousals=count, arousal_index=ratio(60 * count, asleep))
+        count, asleep = _index_parts(scoring.spans(AROUSAL), hypnogram, period, counted)
+        index, under = ratio(60 * count, asleep), round(asleep, 9) if hypnogram.is_scored else None
+        summary = replace(summary, arousals=count, arousal_index=index, analysed_sleep=under)
     return summary
+
+
+def _index_parts(
+    arousals: Spans, hypnogram: Hypnogram, period: Period, counted: CountedTime | None
+) -> tuple[int, float]:
+    """The arousals and the minutes of sleep."""
+    minutes = _minutes(hypnogram, period)
+    if counted is not None:
+        edges = np.append(hypnogram.onsets, hypnogram.end).clip(*period)
+        arousals, minutes = arousals.select(counted.holds_events(arousals)), counted.inside(edges[:-1], edges[1:]) / 60
+    return _arousals_from_sleep(arousals.onset, hypnogram, period), float(minutes[is_sleep(hypnogram.stages)].sum())
 
 
 def _scored_span(hypnogram: Hypnogram) -> Period:
     scored = np.flatnonzero(hypnogram.stages != Stage.UNSCORED).tolist()
     return (hypnogram.epoch_onset(scored[0]), hypnogram.epoch_onset(scored[-1] + 1)) if scored else (0.0, 0.0)
-
-
-def _lights(scoring: Scoring, otherwise: Period) -> Period:
-    """From the first lights out to the last lights on, unless the lights went out again after that."""
-    off, on = scoring.events_of(LIGHTS_OFF), scoring.events_of(LIGHTS_ON)
-    start = off[0].onset if off else otherwise[0]
-    stop = on[-1].onset if on and on[-1].onset > (off[-1].onset if off else start) else otherwise[1]
-    return start, max(start, stop)
 
 
 def _minutes(hypnogram: Hypnogram, period: Period) -> Floats:

@@ -23,7 +23,7 @@ def people(count):
 
 
 def night(name, tp, fn, fp, delays=(), basis=EVENTS, detector="acc"):
-    counted = Tally(basis, np.array([tp, fn, fp, 0, 0, 0, 0]), np.array(delays, np.float32))
+    counted = Tally(basis, np.array([tp, fn, fp, 0, 0, 0, 0, 0]), np.array(delays, np.float32))
     return NightResult(name, name, detector, tally=counted)
 
 
@@ -39,7 +39,7 @@ def test_figures_from_counts_are_scikit_learns():
         "accuracy": metrics.accuracy_score(truth, guess),
         "kappa": metrics.cohen_kappa_score(truth, guess),
     }
-    assert {name: figure(name, [tp, fn, fp, tp, fn, fp, tn]) for name in expected} == pytest.approx(expected)
+    assert {name: figure(name, [tp, fn, fp, tp, fn, fp, tn, 0]) for name in expected} == pytest.approx(expected)
     assert np.isnan(figure("kappa", [0, 0, 0, 0, 0, 0, 9]))
 
 

@@ -15,7 +15,7 @@ def tryout_of(*nights):
     """Each night is a fold, and a function from settings to found, missed, extra, and perhaps delay and flooding."""
 
     def counted(tp, fn, fp, delay=0.0, flooded=False):
-        return Tally(EVENTS, np.array([tp, fn, fp, 0, 0, 0, 0]), np.full(3, delay, np.float32), flooded)
+        return Tally(EVENTS, np.array([tp, fn, fp, 0, 0, 0, 0, 0]), np.full(3, delay, np.float32), flooded)
 
     def tryout(candidates, progress):
         trials = Trials.empty(np.arange(len(nights)), len(candidates))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wakeline.agreement.comparison import compare
+from wakeline.agreement.comparison import Comparison, compare
 from wakeline.agreement.confusion import EpochAgreement
 from wakeline.agreement.counted import CountedTime
 from wakeline.agreement.events import EventAgreement, compare_events
@@ -26,8 +26,8 @@ from wakeline.model import (
 EVENTS, EPOCHS, SLEEP, BEATS, ONSETS = "events", "epochs", "sleep_wake", "beats", "sleep_onsets"
 """What was counted: timed events, arousals known to the epoch, sleep against wake, beats, or sleep onsets."""
 
-TP, FN, FP, STEP_TP, STEP_FN, STEP_FP, STEP_TN = range(7)
-WIDTH = 7
+TP, FN, FP, STEP_TP, STEP_FN, STEP_FP, STEP_TN, SURPLUS = range(8)
+WIDTH = 8
 DELAY = "delay"
 TITLES = {
     "f1": "F1",
@@ -53,7 +53,7 @@ _LONG_EVENT, _LONG_SHARE = 60.0, 0.1
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """`counts` has found, missed and extra, and then the two-by-two table of seconds or epochs.
+    """`counts` has found, missed and extra, the two-by-two table of seconds or epochs, and `Counts.surplus`.
 
     A night is `flooded` when the events cover so much of it that they find labels by chance.
     """
@@ -73,9 +73,15 @@ def tally(
     reference: Scoring, found: Detection, options: Options, duration: float, gaps: Gaps = (), *, by_second: bool = True
 ) -> Tally | None:
     """None if the reference says nothing about the detector's target. Without `by_second` it is much quicker."""
+    return tally_of(compare(reference, found, options, duration=duration, gaps=gaps), by_second=by_second)
+
+
+def tally_of(comparison: Comparison, *, by_second: bool = True) -> Tally | None:
+    """Of a comparison with a `Detection`."""
+    reference, found = comparison.reference, comparison.test
+    assert isinstance(found, Detection)
     if found.target not in (AROUSAL, SLEEP_WAKE):
-        return _other_events(reference, found, options, CountedTime.of(reference, 0.0, duration, gaps))
-    comparison = compare(reference, found, options, duration=duration, gaps=gaps)
+        return _other_events(reference, found, comparison.options, comparison.counted)
     if found.target == SLEEP_WAKE:
         return _of_steps(SLEEP, comparison.sleep_wake) if reference.hypnogram.is_scored else None
     if comparison.events is not None:
@@ -85,11 +91,12 @@ def tally(
 
 def figure(name: str, counts: Ints | Floats) -> Floats:
     """A figure from counts along the last axis; NaN where it is undefined."""
-    tp, fn, fp, both, missed, extra, neither = np.moveaxis(np.asarray(counts, float), -1, 0)
+    tp, fn, fp, both, missed, extra, neither, surplus = np.moveaxis(np.asarray(counts, float), -1, 0)
+    right = tp + surplus
     part, whole = {
-        "f1": (2 * tp, 2 * tp + fn + fp),
+        "f1": (2 * tp, 2 * tp + fn + fp * np.where(right > 0, tp / np.maximum(right, 1e-9), 1)),
         "sensitivity": (tp, tp + fn),
-        "precision": (tp, tp + fp),
+        "precision": (right, right + fp),
         "specificity": (neither, neither + extra),
         "accuracy": (both + neither, both + missed + extra + neither),
         "kappa": (
@@ -131,12 +138,12 @@ def _table(steps: EpochAgreement | None) -> list[int]:
 
 def _of_steps(basis: str, steps: EpochAgreement | None) -> Tally:
     table = _table(steps)
-    return Tally(basis, np.array(table[:3] + table))
+    return Tally(basis, np.array([*table[:3], *table, 0]))
 
 
 def _of_events(events: EventAgreement, seconds: EpochAgreement | None) -> Tally:
     delays = events.delays
-    counts = np.array([events.tp, events.fn, events.fp, *_table(seconds)])
+    counts = np.array([events.tp, events.fn, events.fp, *_table(seconds), events.surplus])
     return Tally(EVENTS, counts, delays[~np.isnan(delays)].astype(np.float32), _is_flooded(events))
 
 
@@ -162,4 +169,5 @@ def _other_events(reference: Scoring, found: Detection, options: Options, counte
     agreed = compare_events(labels, events, reference.hypnogram, counted, options)
     if found.target not in (BEAT, SLEEP_ONSET):
         return _of_events(agreed, None)
-    return Tally(BEATS if found.target == BEAT else ONSETS, np.array([agreed.tp, agreed.fn, agreed.fp, *_table(None)]))
+    counts = np.array([agreed.tp, agreed.fn, agreed.fp, *_table(None), 0])
+    return Tally(BEATS if found.target == BEAT else ONSETS, counts)

@@ -37,7 +37,8 @@ class NightResult:
     """One detector on one night. `status` is `OK` or the cause, and `tally` None without a reference.
 
     `indices` has the expert's and the detector's value of each of `INDICES` that both give. A reference is
-    `flattering` when it was corrected from this detector's output.
+    `flattering` when it was corrected from this detector's output. `fitted` nights are among those that the
+    settings or the model were fitted to. The hours are those of `Comparison`.
     """
 
     night: str
@@ -53,6 +54,9 @@ class NightResult:
     simulated: bool = False
     warnings: tuple[str, ...] = ()
     areas: Areas | None = None
+    hours_analysed: float | None = None
+    hours_compared: float | None = None
+    fitted: bool = False
 
     def figure(self, name: str) -> float | None:
         if name in AREAS:
@@ -123,6 +127,18 @@ class DetectorResults:
         return found
 
     @property
+    def hours_analysed(self) -> float:
+        return sum(night.hours_analysed or 0.0 for night in self.scored)
+
+    @property
+    def hours_compared(self) -> float:
+        return sum(night.hours_compared or 0.0 for night in self.scored)
+
+    @property
+    def is_fitted(self) -> bool:
+        return any(night.fitted for night in self.scored)
+
+    @property
     def notes(self) -> list[str]:
         """What a reader of the figures must know."""
         counts = {
@@ -132,6 +148,12 @@ class DetectorResults:
                 night.tally is not None and night.tally.basis != self.basis for night in self.nights
             ),
             "corrected from this detector's output, which flatters it": sum(n.flattering for n in self.scored),
+            "fitted: the settings or the model were fitted to them, so their figures are too good": sum(
+                night.fitted for night in self.scored
+            ),
+            "compared in less than half of their usable time, since the reference covers no more": sum(
+                (night.hours_compared or 0) < (night.hours_analysed or 0) / 2 for night in self.scored
+            ),
             "so covered with events that labels are found by chance": sum(one.flooded for one in self.tallies),
             "simulated, which says nothing about accuracy on real ones": sum(n.simulated for n in self.scored),
         }

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wakeline.agreement.cohort.counts import BY_STEP, DELAY, FN, FP, TITLES, TP, WIDTH, Tally, figure
+from wakeline.agreement.cohort.counts import BY_STEP, DELAY, FN, FP, SURPLUS, TITLES, TP, WIDTH, Tally, figure
 from wakeline.agreement.cohort.statistics import weighted_mean, weighted_median
 from wakeline.model import Bools, Floats, Ints, WakelineError
 
@@ -54,6 +54,7 @@ class Trials:
             counts[..., TP] -= by_chance
             counts[..., FN] += by_chance
             counts[..., FP] += by_chance
+            counts[..., SURPLUS] *= by_chance == 0
         if over == "pooled":
             return figure(name, counts.sum(axis=0, dtype=np.int64))
         middle, once = weighted_median if over == "median" else weighted_mean, np.ones((1, len(counts)))
