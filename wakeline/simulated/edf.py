@@ -1,15 +1,14 @@
-"""A streaming EDF+ writer for whole seconds of signal.
-
-pyedflib takes one record a call and converts sample by sample, which would take longer than the simulation.
-"""
+"""The simulated night as an EDF+ file, written as it is drawn."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
+from wakeline.io.edf.writing import SignalHeader, annotation_signal, header_bytes
 from wakeline.model import Floats
 
 Annotations = Iterable[tuple[float, float | None, str]]
@@ -35,7 +34,7 @@ def write_edf(
     edges = np.cumsum([0, *(signal.rate for signal in signals)])
     done = 0
     with path.open("wb") as file:
-        file.write(_header([*signals, Signal("EDF Annotations", text_words, "", 1)], seconds))
+        file.write(_header(signals, text_words, seconds))
         for piece in pieces:
             count = len(piece[0]) // signals[0].rate
             records = np.empty((count, edges[-1] + text_words), "<i2")
@@ -60,25 +59,8 @@ def _texts_by_second(annotations: Annotations) -> dict[int, bytes]:
     return texts
 
 
-def _header(signals: Sequence[Signal], seconds: int) -> bytes:
-    count = len(signals)
-    fields: list[tuple[int, Sequence[object]]] = [
-        (8, [0]),
-        (80, ["X X X X", "Startdate 15-JAN-2024 X X Wakeline_simulated"]),
-        (8, ["15.01.24", "22.45.00", 256 * (count + 1)]),
-        (44, ["EDF+C"]),
-        (8, [seconds, 1]),
-        (4, [count]),
-        (16, [signal.label for signal in signals]),
-        (80, [""] * count),
-        (8, [signal.unit for signal in signals]),
-        (8, [-signal.limit for signal in signals]),
-        (8, [signal.limit for signal in signals]),
-        # The standard fixes the annotation signal's digital range.
-        (8, [-_FULL_SCALE] * (count - 1) + [-_FULL_SCALE - 1]),
-        (8, [_FULL_SCALE] * count),
-        (80, [""] * count),
-        (8, [signal.rate for signal in signals]),
-        (32, [""] * count),
-    ]
-    return "".join(str(value).ljust(width) for width, values in fields for value in values).encode("ascii")
+def _header(signals: Sequence[Signal], text_words: int, seconds: int) -> bytes:
+    digital = (-_FULL_SCALE, _FULL_SCALE)
+    headers = [SignalHeader(s.label, s.unit, (str(-s.limit), str(s.limit)), digital, s.rate) for s in signals]
+    recording, start = "Startdate 15-JAN-2024 X X Wakeline_simulated", datetime(2024, 1, 15, 22, 45)
+    return header_bytes([*headers, annotation_signal(text_words)], recording, start, seconds, 1)

@@ -1,21 +1,17 @@
-"""Writing EDF+ and BDF+ through pyedflib.
-
-Its own annotations are cut at 40 characters and dropped when records run out. So it is given the annotation
-signal as samples, like any other, and the header is marked as EDF+ afterwards.
-"""
+"""Writing a recording as EDF+ or BDF+."""
 
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from datetime import datetime, time
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
-from warnings import catch_warnings
 
 import numpy as np
 
 from wakeline.io.edf.annotations import EXPORT_MARK, NO_DATA
 from wakeline.io.edf.clock import MONTHS, WITHHELD
-from wakeline.io.edf.records import decode_counts
+from wakeline.io.edf.writing import SignalHeader, annotation_signal, count_bytes, header_bytes
 from wakeline.io.recordings.edf import SIMULATED_MARK
 from wakeline.io.recordings.edf_exports import KIND_PREFIX, filler_text, sample_spans
 from wakeline.io.recordings.write.edf_plan import Scale, survey
@@ -32,33 +28,35 @@ def write_edf(
     night: Recording, rows: Sequence[Row], seconds: int, bits: int, path: Path, progress: Progress
 ) -> list[Scale]:
     """`night` has fitted channels, and `rows` are the annotations. Returns the scale that each channel got."""
-    import pyedflib
-
     channels, records = night.channels, math.ceil(night.duration / seconds - 1e-9)
     scales, empty = zip(*survey(channels, seconds, night.duration, bits, part_of(progress, 0, 3)), strict=True)
     rows = sorted([*rows, *_filler(night, empty, records * seconds)], key=lambda row: row[0])
     notes = _Notes(rows, (night.clock_seconds or 0.0) % 1, records, seconds, bits // 8)
-    kind, full = ("EDF", pyedflib.FILETYPE_EDF) if bits == 16 else ("BDF", pyedflib.FILETYPE_BDF)
-    headers = [
-        _signal_header(c.label, c.unit, c.rate, scale, KIND_PREFIX + c.kind.value)
-        for c, scale in zip(channels, scales, strict=True)
-    ]
-    widest = Scale(-1, 1, -(2 ** (bits - 1)), 2 ** (bits - 1) - 1)
-    headers.append(_signal_header(f"{kind} Annotations", "", notes.samples / seconds, widest, ""))
-    # Its warnings are about limits that the fitting has seen to.
-    with pyedflib.EdfWriter(str(path), len(headers), full) as writer:
-        with catch_warnings(action="ignore"):
-            writer.setDatarecordDuration(seconds)
-            writer.setSignalHeaders(headers)
+    scaled = list(zip(channels, scales, strict=True))
+    signals = [*(_signal_header(*pair, seconds) for pair in scaled), annotation_signal(notes.samples, bits)]
+    with path.open("wb") as file:
+        file.write(header_bytes(signals, *_identification(night), records, seconds, bits))
         for start, stop in stretches(channels, night.duration, lambda done: progress((1 + 2 * done) / 3), seconds):
-            columns = [
-                _counts(channel, scale, start, stop, seconds) for channel, scale in zip(channels, scales, strict=True)
-            ]
-            for record in np.hstack([*columns, notes.take((stop - start) // seconds)], dtype=np.int32):
-                if writer.blockWriteDigitalSamples(record) < 0:
-                    raise OSError("pyedflib could not write a record")
-    _mark_header(path, night, kind)
+            counts = np.hstack([_counts(*pair, start, stop, seconds) for pair in scaled])
+            file.write(np.hstack([count_bytes(counts, bits), notes.take((stop - start) // seconds)]).tobytes())
     return list(scales)
+
+
+def refusal_by_edflib(path: Path) -> str:
+    """Why EDFlib, the strict reader inside EDFbrowser and many other programs, would not open the file, or "".
+
+    It is asked where pyedflib is installed, which is wherever that has wheels.
+    """
+    # On Windows, pyedflib cannot open every file whose path is not ASCII.
+    if find_spec("pyedflib") is None or (sys.platform == "win32" and not str(path).isascii()):
+        return ""
+    import pyedflib
+
+    try:
+        pyedflib.EdfReader(str(path)).close()
+    except OSError as error:
+        return f"EDFlib says “{str(error).removeprefix(f'{path}: ')}”."
+    return ""
 
 
 def _counts(channel: Channel, scale: Scale, start: int, stop: int, seconds: int) -> Ints:
@@ -66,19 +64,10 @@ def _counts(channel: Channel, scale: Scale, start: int, stop: int, seconds: int)
     return scale.counts(values).reshape((stop - start) // seconds, -1)
 
 
-def _signal_header(label: str, unit: str, rate: float, scale: Scale, transducer: str) -> dict[str, Any]:
-    return {
-        "label": label,
-        "dimension": unit,
-        "sample_frequency": rate,
-        # pyedflib cuts digits off instead of rounding, so 5.115, which is 5.11499… in binary, needs a nudge.
-        "physical_min": scale.low * (1 + 1e-12),
-        "physical_max": scale.high * (1 + 1e-12),
-        "digital_min": scale.digital_low,
-        "digital_max": scale.digital_high,
-        "transducer": transducer,
-        "prefilter": "",
-    }
+def _signal_header(channel: Channel, scale: Scale, seconds: int) -> SignalHeader:
+    physical, digital = (number_text(scale.low), number_text(scale.high)), (scale.digital_low, scale.digital_high)
+    samples = round(channel.rate * seconds)
+    return SignalHeader(channel.label, channel.unit, physical, digital, samples, KIND_PREFIX + channel.kind.value)
 
 
 def _filler(night: Recording, empty: Sequence[Ints], end: int) -> Iterator[Row]:
@@ -105,7 +94,7 @@ class _Notes:
         room = len(self._list(records * seconds, None, "")) + math.ceil(sum(sizes) / records) + max(sizes, default=0)
         self.samples = room // width + 1
 
-    def take(self, records: int) -> Ints:
+    def take(self, records: int) -> np.ndarray:
         size, filled = self.samples * self._width, []
         for record in range(self._record, self._record + records):
             data = self._list(record * self._seconds, None, "")
@@ -113,7 +102,7 @@ class _Notes:
                 data += self._waiting.pop()
             filled.append(data.ljust(size, b"\0"))
         self._record += records
-        return decode_counts(np.frombuffer(b"".join(filled), np.uint8).reshape(records, size), self._width)
+        return np.frombuffer(b"".join(filled), np.uint8).reshape(records, size)
 
     def _list(self, onset: float, duration: float | None, text: str) -> bytes:
         """The header holds whole seconds; the rest of the start goes into every onset."""
@@ -122,12 +111,8 @@ class _Notes:
         return f"{'' if when.startswith('-') else '+'}{when}{length}\x14{text}\x14\0".encode()
 
 
-def _mark_header(path: Path, night: Recording, kind: str) -> None:
+def _identification(night: Recording) -> tuple[str, datetime]:
+    """The header's recording field, and its start."""
     start = night.start or datetime.combine(WITHHELD, night.time_of_day or time())
     day = f"{start.day:02}-{MONTHS[start.month - 1]}-{start.year}" if night.start else "X"
-    recording = f"Startdate {day} X X {EXPORT_MARK}" + f" {SIMULATED_MARK}" * night.simulated
-    with path.open("r+b") as file:
-        file.seek(8)
-        file.write(f"{'X X X X':80}{recording:80}{start:%d.%m.%y%H.%M.%S}".encode("ascii"))
-        file.seek(192)
-        file.write(f"{kind}+C".encode("ascii"))
+    return f"Startdate {day} X X {EXPORT_MARK}" + f" {SIMULATED_MARK}" * night.simulated, start

@@ -8,7 +8,7 @@ from wakeline.io.atomic import atomic_path
 from wakeline.io.recordings import read_recording
 from wakeline.io.recordings.notes import about
 from wakeline.io.recordings.write import hdf5
-from wakeline.io.recordings.write.edf import write_edf
+from wakeline.io.recordings.write.edf import refusal_by_edflib, write_edf
 from wakeline.io.recordings.write.edf_plan import exact_scale, fit_channels
 from wakeline.io.recordings.write.pieces import first_difference
 from wakeline.io.scorings import edf as edf_scorings
@@ -116,6 +116,8 @@ def _difference(fitted: _Fitted, draft: Path, tolerances: list[float], progress:
         meant, found = fitted.night, read_recording(draft)
     except FileError as error:
         return f"it {error.cause}"
+    if fitted.bits and (refusal := refusal_by_edflib(draft)):
+        return refusal
     if found.start != meant.start or abs((found.clock_seconds or 0.0) - (meant.clock_seconds or 0.0)) > 1e-5:
         return "its start differs."
     if abs(found.duration - meant.duration) > 1e-5 or len(found.gaps) != len(meant.gaps):
