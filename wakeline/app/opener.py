@@ -4,11 +4,15 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QApplication, QWidget
 
 from wakeline.app.questions import ask, tell_failure
+from wakeline.io.score_tables import read_scores
 from wakeline.model import AmbiguousFile, FileError, Progress, Scoring
+from wakeline.model.scores import ScoreSeries
 from wakeline.review.demo import demo_night
+from wakeline.review.edits.score_tables import load_table
 from wakeline.review.edits.scorings import load_scoring
 from wakeline.review.opening import (
     SKIP,
@@ -25,7 +29,7 @@ from wakeline.widgets.banner import Banner
 from wakeline.widgets.desk import Desk
 
 
-class Opener:
+class Opener(QObject):
     """`show` puts a night, or none, in the window. `open_cohort` takes a folder that turns out to hold many."""
 
     def __init__(
@@ -36,12 +40,15 @@ class Opener:
         show: Callable[[Review | None], None],
         open_cohort: Callable[[Path], None],
     ) -> None:
+        super().__init__(window)
         self._window, self._desk, self._banner = window, desk, banner
         self.show, self._open_cohort = show, open_cohort
         self._refused = partial(tell_failure, window, "Cannot open")
+        if isinstance(application := QApplication.instance(), QApplication):
+            application.applicationStateChanged.connect(self._notice_changed_scores)
 
     def open(self, paths: Sequence[Path], answers: Answers | None = None) -> None:
-        """Scorings by themselves, or with the recording that is open, are added to the open night."""
+        """Scorings and tables of scores are added to the open night, unless another recording comes with them."""
         answers, review = answers or Answers(), self._desk.review
         try:
             files = sort_files(paths)
@@ -50,6 +57,7 @@ class Opener:
             return
         if review and files.review in (None, review.store.path) and set(files.recordings) <= {review.store.recording}:
             self._add_scorings(files.scorings, answers)
+            self._add_scores(files.scores)
             return
         failed = partial(self._failed, partial(self.open, paths, answers), paths, answers)
 
@@ -75,6 +83,26 @@ class Opener:
             self._desk.jobs.start(
                 "open", f"Reading {paths[0].name}", work, partial(self._adopt, review, answers), failed, "open"
             )
+
+    def _add_scores(self, paths: Sequence[Path]) -> None:
+        review = self._desk.night
+
+        def adopt(tables: dict[Path, ScoreSeries]) -> None:
+            for path, series in tables.items() if review is self._desk.review else ():
+                self._desk.said.emit(f"Loaded {path.name} as the detector {load_table(review, path, series)}.")
+
+        def work(progress: Progress) -> dict[Path, ScoreSeries]:
+            return {path: read_scores(path) for path in paths}
+
+        if paths:
+            self._desk.jobs.start(("scores", *paths), f"Reading {paths[0].name}", work, adopt, self._refused, "open")
+
+    def _notice_changed_scores(self, state: Qt.ApplicationState) -> None:
+        """Someone who comes back to the window may have run their model again meanwhile."""
+        review = self._desk.review
+        if state == Qt.ApplicationState.ApplicationActive and review and (ids := review.tuning.tables.forget_changed()):
+            review.notify()
+            self._desk.said.emit(f"The table of {', '.join(ids)} has changed, and was read again.")
 
     def _adopt(self, review: Review, answers: Answers, scorings: dict[Path, Scoring]) -> None:
         if review is not self._desk.review:

@@ -1,6 +1,6 @@
 """A cohort as plain values, and how one of its nights is opened."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +15,8 @@ class Night:
     """`name` is unique in its cohort. `scorings` is empty where the recording holds its own, or there is none.
 
     `named` are the files that must be named to open the night, as they do not lie beside the recording under a
-    usual name. `options` answer the readers' questions.
+    usual name. `options` answer the readers' questions. `scores` are the tables that a manifest lists, by detector.
+    A night in memory has no files, and `opens` opens it.
     """
 
     name: str
@@ -24,10 +25,16 @@ class Night:
     scorings: tuple[Path, ...] = ()
     named: tuple[Path, ...] = ()
     options: Mapping[str, str] = field(default_factory=dict)
+    scores: Mapping[str, Path] = field(default_factory=dict)
+    opens: Callable[[], Review] | None = None
 
     @property
     def paths(self) -> list[Path]:
         return [self.recording, *self.named]
+
+    @property
+    def answers(self) -> Answers:
+        return Answers(self.options, scores=self.scores)
 
 
 class Unpaired(NamedTuple):
@@ -59,7 +66,9 @@ class Cohort:
 
 def open_night(night: Night, progress: Progress = no_progress) -> Review:
     """The night with its review, if it has one: corrections, channel fixes and parts. Nothing is written."""
-    return open_review(night.paths, Answers(night.options), read_only=True, progress=progress)
+    if night.opens:
+        return night.opens()
+    return open_review(night.paths, night.answers, read_only=True, progress=progress)
 
 
 def reference_of(review: Review, *, corrected: bool = True) -> Scoring:

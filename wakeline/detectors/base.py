@@ -159,6 +159,10 @@ class Detector(ABC):
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         """The series behind the decision, the main one first."""
 
+    def stages_read(self, stages: Hypnogram) -> Hypnogram | None:
+        """As much of the scoring's stages as the features depend on. It must be the same object while that is."""
+        return stages if self.reads_stages else None
+
     def unavailable(self, inputs: Inputs) -> str | None:
         """Why this cannot run though its required channels are there, with the way out; None if it can."""
         return None

@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
@@ -11,6 +12,7 @@ from typing import Any, NoReturn
 
 from wakeline.detectors import methods
 from wakeline.detectors.base import Detector
+from wakeline.detectors.methods.scores import Scores
 from wakeline.model import WakelineError
 
 ENTRY_POINTS = "wakeline.detectors"
@@ -28,6 +30,8 @@ _ORDER = (
     "cole",
     "wrist",
     "onset",
+    "stages",
+    "scores",
 )
 AUTO = "auto"
 AUTO_PRESETS = {"unet": "unet_v2", "eeg": "fitted", "acc": "", "hr": ""}
@@ -71,6 +75,8 @@ def get_detector(id: str) -> Detector:
     # Looking through the installed packages takes a while, so Wakeline's own are tried first.
     if detector := _built_in().get(id) or all_detectors().get(id):
         return detector
+    if re.fullmatch(r"scores-[\w-]+", id) and not Path(id).is_dir():
+        return Scores(id.lower())
     if id and (found := _from_path(Path(id))):
         return found
     known = f"There is no detector {id!r}. The detectors are: {', '.join([*all_detectors(), AUTO])}."

@@ -41,7 +41,8 @@ class Detection:
     """A detector's answer for a night: events of the kind `target`, or for `SLEEP_WAKE` a hypnogram.
 
     `unusable` is where the signal allowed no answer. `fitted` is True if the settings or the model were fitted to
-    this very night. `wakeline.detectors.answers` sets both, so a detector need not.
+    this very night. `wakeline.detectors.answers` sets both, so a detector need not. `confidence` is, for each
+    epoch, the probability of the stage that it was given, if the detector knows that.
     """
 
     target: str = AROUSAL
@@ -49,6 +50,7 @@ class Detection:
     hypnogram: Hypnogram = field(default_factory=Hypnogram.of)
     unusable: Gaps = ()
     fitted: bool = False
+    confidence: Floats | None = None
 
     def to_scoring(self, label: str = "", start: datetime | None = None) -> Scoring:
         events = self.events.to_events(self.target, label)

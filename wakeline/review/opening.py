@@ -1,7 +1,8 @@
 """From files in any order to an open review."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -9,11 +10,13 @@ from typing import Any
 
 from wakeline.io.derivatives import mirrored_folder
 from wakeline.io.recordings import is_recording, read_recording
+from wakeline.io.score_tables import is_score_table
 from wakeline.io.scorings import find_scorings, read_scoring
 from wakeline.io.sources import is_review
 from wakeline.model import AmbiguousFile, FileError, Progress, Recording, Scoring, no_progress
 from wakeline.review.devices import PARTS, part_key
 from wakeline.review.edits.editing import part_change
+from wakeline.review.edits.score_tables import find_tables
 from wakeline.review.edits.scorings import ensure_editable, has_source, loading_changes
 from wakeline.review.review import Review
 from wakeline.review.sources import rebinding
@@ -31,10 +34,14 @@ OFFSET = "offset"
 
 @dataclass
 class Answers:
-    """Answers to `AmbiguousFile` questions: `common` for every file, and `by_file` for one."""
+    """Answers to `AmbiguousFile` questions: `common` for every file, and `by_file` for one.
+
+    `scores` are the tables that a manifest lists for the night, by detector.
+    """
 
     common: Mapping[str, str] = field(default_factory=dict)
     by_file: dict[Path, dict[str, str]] = field(default_factory=dict)
+    scores: Mapping[str, Path] = field(default_factory=dict)
 
     def give(self, path: Path, **answers: str) -> None:
         self.by_file.setdefault(path.resolve(), {}).update(answers)
@@ -50,21 +57,24 @@ class Files:
     recordings: tuple[Path, ...]
     scorings: tuple[Path, ...]
     review: Path | None
+    scores: tuple[Path, ...] = ()
 
 
 def sort_files(paths: Iterable[str | os.PathLike[str]]) -> Files:
-    """Tell recordings, scorings and a review apart, by their content."""
-    recordings, scorings, review = [], [], None
+    """Tell recordings, scorings, tables of scores and a review apart, by their content."""
+    recordings, scorings, scores, review = [], [], [], None
     for path in dict.fromkeys(Path(os.path.abspath(path)) for path in paths):  # noqa: PTH100 (keeps links as named)
         if not path.exists():
             raise FileError(path, "there is no such file. Check the name, or whether it was moved.")
         if path.is_file() and is_review(path):
             review = path
+        elif is_score_table(path):
+            scores.append(path)
         elif path.is_dir() or is_recording(path):
             recordings.append(path)
         else:
             scorings.append(path)
-    return Files(tuple(recordings), tuple(scorings), review)
+    return Files(tuple(recordings), tuple(scorings), review, tuple(scores))
 
 
 def open_review(
@@ -99,14 +109,43 @@ def open_review(
     else:
         store = _store(path, fingerprint, found, answers, read_only)
     review = Review(recording, store)
-    try:
+    with _closed_on_failure(review):
         _add_parts(review, several, answers, progress)
         review.notices[:0] = [*notices, *review.source.warnings]
         _fill(review, files, answers, found)
+    return review
+
+
+def open_given(
+    recording: Recording, path: Path, fingerprints: list[str], answers: Answers, review_file: Path | None = None
+) -> Review:
+    """Like `open_review`, for a recording that is read already. It goes by `path`, where there need be no file.
+
+    The review is `review_file` if that is given, whether or not it exists yet.
+    """
+    notices, is_new = list[str](), bool(review_file and not review_file.exists())
+    found = None if is_new else _find_review(path, review_file, answers, notices, False)
+    if found and not recovery.still_fits(found, fingerprints, recording.duration, answers.about(found.path)):
+        found = None
+    if review_file and is_new:
+        store = Store(Journal(review_file), path, fingerprints[0])
+    else:
+        store = _store(path, fingerprints[0], found, answers, False)
+    review = Review(recording, store)
+    with _closed_on_failure(review):
+        _add_parts(review, {}, answers, no_progress)
+        review.notices[:0] = [*notices, *review.source.warnings]
+        _fill(review, Files((path,), (), None), answers, found)
+    return review
+
+
+@contextmanager
+def _closed_on_failure(review: Review) -> Iterator[None]:
+    try:
+        yield
     except BaseException:
         review.close()
         raise
-    return review
 
 
 def scoring_reader(review: Review, path: Path, answers: Answers) -> Callable[[], Scoring]:
@@ -156,6 +195,8 @@ def _recording_path(files: Files, answers: Answers) -> Path:
         return files.recordings[0]
     if files.review:
         return _recording_of(files.review, answers)
+    if not files.scorings:
+        raise FileError(files.scores[0], "is a table of scores. Open its recording first, or both together.")
     path = files.scorings[0]
     try:
         read_scoring(path, **answers.about(path))
@@ -224,6 +265,7 @@ def _fill(review: Review, files: Files, answers: Answers, found: Found | None) -
     for scoring_path in beside:
         if scoring_path.absolute() not in files.scorings and SKIP not in answers.about(scoring_path):
             _adopt_found(review, scoring_path, answers)
+    find_tables(review, answers.scores, files.scores)
     if store.read_only:
         return
     if not store.exists and location.is_private(store.path):

@@ -26,6 +26,7 @@ def refuse_source(review: Review, *paths: Path) -> None:
     state, recording = review.state, review.store.recording
     stored = _stored_sources(state)
     files = [Path(text) for old in stored for text in (old, state.get(SOURCES, old, old))]
+    files += review.tuning.tables.paths.values()
     files += [recording, *(path for path in find_scorings(recording) if not is_export(path))]
     marks = {review.store.fingerprint, *filter(None, stored.values())}
     for path in paths:

@@ -12,7 +12,6 @@ from wakeline.app.actions.detect import is_tunable
 from wakeline.app.context import Context
 from wakeline.app.questions import tell_failure
 from wakeline.model import AmbiguousFile, Progress, WakelineError
-from wakeline.review.opening import Answers
 from wakeline.widgets import dialogs
 from wakeline.widgets.controls.windows import bring_up
 
@@ -57,7 +56,7 @@ def _adopt(context: Context, found: tuple[Cohort, str]) -> None:
 
 
 def _open_night(context: Context, night: Night) -> None:
-    context.opener.open(night.paths, Answers(night.options))
+    context.opener.open(night.paths, night.answers)
 
 
 def _cohort(context: Context) -> CohortWindow:

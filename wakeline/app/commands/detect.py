@@ -12,11 +12,12 @@ from wakeline.app.commands.console import add_read_options, read_options, warn
 from wakeline.app.commands.flags import detector as flags
 from wakeline.detectors import MissingChannels, all_detectors, chosen_names, get_detector, plugin_warnings
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
+from wakeline.io.score_tables import write_scores
 from wakeline.io.scorings import SCORING_OPTIONS, format_for, read_scoring, write_scoring
 from wakeline.io.sources import refuse_sources
-from wakeline.model import SLEEP_WAKE, Detection, FileError, Scoring, Stage
-from wakeline.review.detection.evidence_table import write_scores
+from wakeline.model import SLEEP_WAKE, Detection, FileError, Scoring, is_sleep
 from wakeline.review.detection.run import run_detector
+from wakeline.review.detection.score_tables import table_beside
 
 _OPTIONS = (*RECORDING_OPTIONS, *SCORING_OPTIONS)
 
@@ -60,9 +61,8 @@ def run(args: argparse.Namespace) -> int:
     if args.scoring:
         scoring = read_scoring(args.scoring, recording=recording, start=None, **options)
         warn(args.scoring, scoring.warnings)
-    _protect(
-        [args.recording, *recording.files, args.scoring, args.preset and Path(args.preset)], args.output, args.scores
-    )
+    table, preset = table_beside(detector, recording.path), args.preset and Path(args.preset)
+    _protect([args.recording, *recording.files, args.scoring, preset, table], args.output, args.scores)
     try:
         outcome = run_detector(detector, recording, settings, scoring, chosen)
     except MissingChannels as error:
@@ -75,7 +75,8 @@ def run(args: argparse.Namespace) -> int:
     warn(args.output, write_scoring(found, args.output, recording=recording))
     if args.scores:
         write_scores(args.scores, outcome.evidence[0])
-    source = ", ".join(chosen_names(detector, recording, chosen).values()) or "the listed beats"
+    source = ", ".join(chosen_names(detector, recording, chosen).values())
+    source = source or (table.name if table else "the listed beats")
     print(f"{detector.id} on {source}: {_summary(outcome.detection)}, written to {args.output}", file=sys.stderr)
     return 0
 
@@ -97,4 +98,4 @@ def _summary(detection: Detection) -> str:
         count = len(detection.events)
         return f"{count} {detection.target.replace('_', ' ')}{'' if count == 1 else 's'}"
     stages = detection.hypnogram.stages
-    return f"sleep in {np.count_nonzero(stages == Stage.SLEEP)} of {len(stages)} epochs"
+    return f"sleep in {np.count_nonzero(is_sleep(stages))} of {len(stages)} epochs"

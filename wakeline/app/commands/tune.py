@@ -16,6 +16,7 @@ from wakeline.cohort import Cohort
 from wakeline.cohort.running.one_night import Recipe
 from wakeline.cohort.running.starting import start_workers
 from wakeline.cohort.running.workers import Workers
+from wakeline.cohort.score_tables import with_score_range
 from wakeline.cohort.tuning import parameter_ranges as space
 from wakeline.cohort.tuning.run_settings import run_sweep, survey
 from wakeline.cohort.tuning.tune import Plan, check_folds, tune
@@ -66,6 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     recipe, cohort = _recipe(args), cohort_flags.given_cohort(args)
+    recipe = with_score_range(recipe, cohort.nights)
     axes = _checked_axes(args, cohort, recipe)
     if recipe.detector == "onset" and not (args.by or args.fit or args.require or axes):
         return _search_as_zhang(args, cohort, recipe)

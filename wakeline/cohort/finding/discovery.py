@@ -14,6 +14,7 @@ from wakeline.io.formats.lookup import endings
 from wakeline.io.recordings import is_recording
 from wakeline.io.recordings.format import RecordingFormat, recording_format
 from wakeline.io.recordings.reading import main_file
+from wakeline.io.score_tables import is_score_table
 from wakeline.io.scorings import ScoringFormat, find_scorings
 from wakeline.model import AmbiguousFile, FileError, Progress, no_progress, part_of
 from wakeline.review.storage.journal import SUFFIX
@@ -83,7 +84,7 @@ def regrouped(cohort: Cohort, pattern: str | None) -> Cohort:
 
 def _in_folder(root: Path, progress: Progress) -> Cohort:
     unpaired: list[Unpaired] = []
-    files = list(_walk(root, unpaired, progress))
+    files = [path for path in _walk(root, unpaired, progress) if not is_score_table(path)]
     scorings: dict[Path, list[Path]] = {}
     for index, path in enumerate(files):
         part_of(progress, index, len(files))(0.0)

@@ -12,6 +12,7 @@ from wakeline.cohort.nights import Cohort, Night
 from wakeline.io import limits
 from wakeline.io.binary import opened
 from wakeline.io.recordings import RECORDING_OPTIONS
+from wakeline.io.score_tables import score_id
 from wakeline.io.scorings import SCORING_OPTIONS, find_scorings
 from wakeline.io.tables.text import Row, decode, is_nothing, is_text, split_table
 from wakeline.io.tables.writing import unguard_text, write_csv
@@ -44,7 +45,8 @@ def read_manifest(path: Path) -> Cohort:
         person = " ".join(unicodedata.normalize("NFKC", entry.get("person", "")).split())
         person = person or person_of(name, Path(entry["recording"]).as_posix())
         options = {key: text for key, text in entry.items() if key in _OPTIONS}
-        nights.append(Night(name, person, recording, named or tuple(find_scorings(recording)), named, options))
+        scores = {key: _file(path, text) for key, text in entry.items() if score_id(key)}
+        nights.append(Night(name, person, recording, named or tuple(find_scorings(recording)), named, options, scores))
     _refuse_repeats(path, [night.name.casefold() for night in nights], "night")
     return Cohort(path, root, tuple(nights))
 
@@ -56,6 +58,7 @@ def write_manifest(cohort: Cohort, path: Path) -> None:
             "person": night.person,
             "recording": part_key(path, night.recording),
             "scoring": _SEPARATOR.join(part_key(path, scoring) for scoring in night.named),
+            **{id: part_key(path, table) for id, table in night.scores.items()},
             **night.options,
         }
         for night in cohort.nights
@@ -103,7 +106,7 @@ def _rows(path: Path) -> list[Row]:
 def _header(cells: Sequence[str]) -> list[str]:
     """Our name for each column, or "" for one that means nothing here."""
     words = [re.sub(r"[-\s]+", "_", cell.lower()) for cell in cells]
-    names = [word if word in _OPTIONS else "" for word in words]
+    names = [word if word in _OPTIONS else score_id(cell) or "" for word, cell in zip(words, cells, strict=True)]
     for name, spellings in _SPELLINGS.items():
         if best := next((spelling for spelling in spellings if spelling in words), None):
             names[words.index(best)] = name

@@ -34,12 +34,27 @@ from wakeline.model import (
 )
 from wakeline.review.channel_corrections import CHANNELS, with_corrections
 from wakeline.review.detection.cache import digest, stamps, usual_cache
+from wakeline.review.detection.score_tables import lacks_table
 from wakeline.review.devices import PARTS
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.named_scorings import events_table, stages_table
 from wakeline.review.opening import ANSWERS
 from wakeline.review.queue.verdicts import reviewed_share
 from wakeline.review.review import Review
+
+
+class Own:
+    """A detector that its id does not lead to. What is cached under one `token` is never used under another."""
+
+    def __init__(self, detector: Detector, token: str = "") -> None:
+        self.detector, self.token = detector, token
+
+    def __repr__(self) -> str:
+        return f"Own({self.token})"
+
+    def __deepcopy__(self, memo: object) -> "Own":
+        # A recipe is copied to make its key, and someone's model may be large or impossible to copy.
+        return self
 
 
 @dataclass(frozen=True)
@@ -57,6 +72,7 @@ class Recipe:
     fixes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     corrected: bool = True
     areas: bool = False
+    own: Own | None = None
 
     @property
     def name(self) -> str:
@@ -65,6 +81,8 @@ class Recipe:
 
     @property
     def method(self) -> Detector:
+        if self.own:
+            return self.own.detector
         return _detector(self.detector, digest(_model_stamps(self.detector)))
 
     def slow_settings(self, settings: Settings | None = None) -> tuple[Any, ...]:
@@ -114,6 +132,8 @@ class Bench:
 
     def __init__(self, night: Night, review: Review, recipe: Recipe) -> None:
         self.recipe, self.detector = recipe, recipe.method
+        if lacks_table(self.detector):
+            self.detector = review.tuning.tables.detector(self.detector.id)
         fixes = {name: fix for name, fix in recipe.fixes.items() if not review.state.get(CHANNELS, name)}
         self.recording = recording = with_corrections(review.recording, fixes)
         chosen = {**recipe.channels, **review.tuning.chosen(recipe.detector)}
@@ -125,13 +145,14 @@ class Bench:
         self.prepared = Prepared(
             _about(night, review, recipe), reference, Context(recording.duration, reference), recording.gaps
         )
+        read = self.detector.stages_read(stages)
         self._source = digest(
             (VERSION, quality.VERSION, recording.overruled),
-            (recipe.detector, self.detector.version, _model_stamps(recipe.detector)),
+            (recipe.detector, self.detector.version, _model_stamps(recipe.detector), recipe.own and recipe.own.token),
             stamps([night.recording, *recording.files]),
             [(each.label, each.kind, each.unit, each.rate, each.length) for each in recording.channels],
             (chosen, dict(night.options), dict(review.state.table(ANSWERS)), dict(review.state.table(PARTS))),
-            (stages.stages.tolist(), stages.onset, stages.epoch_length) if self.detector.reads_stages else None,
+            None if read is None else (read.stages.tolist(), read.onset, read.epoch_length),
         )
 
     def key(self, settings: Settings | None = None) -> str:

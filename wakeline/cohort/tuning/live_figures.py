@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from wakeline.cohort.running.one_night import Bench, Prepared, Recipe
 from wakeline.cohort.running.workers import Failure, Workers, attempt, each_result
 from wakeline.detectors import Features, answers
 from wakeline.model import Progress, no_progress
-from wakeline.review.detection.cache import digest, usual_cache
+from wakeline.review.detection.cache import digest, stamps, usual_cache
 
 _IN_MEMORY = 512 * 2**20
 
@@ -24,6 +25,13 @@ class _Ready:
     prepared: Prepared
     key: str
     features: Features | None
+    table: Path | None = None
+    stamp: object = None
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether its table of scores has changed since."""
+        return self.table is not None and stamps([self.table]) != self.stamp
 
     @property
     def size(self) -> int:
@@ -48,6 +56,7 @@ class LiveCohort:
         wanted = digest(recipe.detector, recipe.slow_settings(), recipe.channels, recipe.fixes, recipe.corrected)
         if wanted != self._loaded_for:
             self._loaded_for, self._nights = wanted, {}
+        self.forget([name for name, ready in self._nights.items() if isinstance(ready, _Ready) and ready.is_stale])
         return [night for night in nights if night.name not in self._nights]
 
     def load(self, nights: Sequence[Night], recipe: Recipe, workers: Workers, progress: Progress = no_progress) -> None:
@@ -80,6 +89,9 @@ class LiveCohort:
 
 
 def _load(recipe: Recipe, night: Night, progress: Progress) -> _Ready:
-    bench = Bench(night, open_night(night), recipe)
+    review = open_night(night)
+    table = review.tuning.tables.paths.get(recipe.detector)
+    stamp = stamps([table]) if table else None
+    bench = Bench(night, review, recipe)
     features = bench.features(progress=progress)
-    return _Ready(bench.with_warnings(features), bench.key(), dict(features))
+    return _Ready(bench.with_warnings(features), bench.key(), dict(features), table, stamp)

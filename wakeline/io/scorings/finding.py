@@ -32,7 +32,7 @@ def find_scorings(recording_path: str | PathLike[str]) -> list[Path]:
     return _without_twins([file for file in dict.fromkeys(found) if file != path and _is_likely(file)])
 
 
-def _listing(folder: Path) -> Mapping[str, str]:
+def listing(folder: Path) -> Mapping[str, str]:
     """The folder's files, each with its name in lower case. A cohort asks for the same folder thousands of times."""
     try:
         changed = folder.stat().st_mtime
@@ -56,7 +56,7 @@ def _beside(path: Path) -> Iterator[Path]:
     # Sleep-EDF changes the last character to the scorer's letter.
     sleep_edf = base[:-1] if stem.endswith("-psg") else ""
     shared = sleep_edf or base
-    names = sorted(pair for pair in _listing(path.parent).items() if shared in pair[1] and pair[0] != path.name)
+    names = sorted(pair for pair in listing(path.parent).items() if shared in pair[1] and pair[0] != path.name)
     rules = [(sleep_edf, "", r".-hypnogram\.[eb]df")] if sleep_edf else []
     rules += [(part, "", ending) for ending in _ENDINGS for part in (stem, base)]
     rules += [(stem, r"hypnogram_", r"\.txt"), (stem, r"visual_scoring\d*_", r"\.txt")]

@@ -6,7 +6,9 @@ from functools import partial
 from typing import Any
 
 from wakeline.detectors import Context, Detector, Features, Inputs, Settings, answers, choose_inputs, get_detector
+from wakeline.io.score_tables import SCORES
 from wakeline.model import AROUSAL, Detection, Evidence, Hypnogram, Progress, Recording, WakelineError, no_progress
+from wakeline.review.detection.score_tables import ScoreTables, lacks_table
 from wakeline.review.memo import Memo
 from wakeline.review.named_scorings import Layer
 from wakeline.review.storage.state import State
@@ -36,9 +38,14 @@ class Tuning:
         self._memo = Memo()
         self._features: dict[str, dict[tuple[Any, ...], Features]] = {}
         self.previews: dict[str, Settings] = {}
+        self.tables = ScoreTables(state)
+        self.own: dict[str, Detector] = {}
+        """Detectors that a script has handed over, by id."""
 
     def detector(self, detector_id: str) -> Detector:
-        return self._memo.get(("detector", detector_id), None, lambda: get_detector(detector_id))
+        found = self.own.get(detector_id)
+        found = found or self._memo.get(("detector", detector_id), None, lambda: get_detector(detector_id))
+        return self.tables.detector(detector_id) if lacks_table(found) else found
 
     def saved_settings(self, detector_id: str) -> Settings:
         saved = self._state.get(SETTINGS, detector_id, {})
@@ -129,15 +136,16 @@ class Tuning:
             except WakelineError as error:
                 return str(error)
 
-        return self._memo.get(("inputs", detector_id), (recording, chosen, stages), choose)
+        table = self.tables.detector(detector_id) if detector_id.startswith(SCORES) else None
+        return self._memo.get(("inputs", detector_id), (recording, chosen, stages, table), choose)
 
     def feature_key(self, detector_id: str) -> tuple[Any, ...]:
         """Equal for as long as the features are."""
         settings = self.saved_settings(detector_id)
         detector = self.detector(detector_id)
         slow = [settings[parameter.name] for parameter in detector.parameters if parameter.slow]
-        stages = self._stages() if detector.reads_stages else None
-        return (self._recording(), stages, tuple(sorted(self.chosen(detector_id).items())), *slow)
+        stages = detector.stages_read(self._stages())
+        return (self._recording(), detector.version, stages, tuple(sorted(self.chosen(detector_id).items())), *slow)
 
     def _stages(self) -> Hypnogram:
         """Features that read stages read the loaded ones where there are any, so that restaging starts no rerun."""

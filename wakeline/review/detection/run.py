@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from wakeline.detectors import Context, Detector, answers, choose_inputs, get_detector
 from wakeline.model import Detection, Evidence, Progress, Recording, Scoring, no_progress
+from wakeline.review.detection.score_tables import with_table_beside
 
 
 class Outcome(NamedTuple):
@@ -26,6 +27,7 @@ def run_detector(
     `scoring` gives the epochs, stages and artefacts; without one, the recording's own does.
     """
     detector = get_detector(detector) if isinstance(detector, str) else detector
+    detector = with_table_beside(detector, recording.path)
     checked = detector.settings(settings)
     context = Context(recording.duration, scoring or recording.scoring or Scoring())
     inputs = choose_inputs(detector, recording, chosen, context.scoring.hypnogram)

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QVBoxLayout, QWidg
 
 from wakeline.agreement.cohort.counts import TITLES, basis_text, figure_text
 from wakeline.agreement.cohort.results import DetectorResults, nights_text
-from wakeline.detectors import all_detectors
 from wakeline.reports.table import Table
 from wakeline.widgets.cohort.desk import CohortDesk
 from wakeline.widgets.controls.combos import Combo
@@ -66,7 +65,7 @@ class CohortControls(QWidget):
 
     def _build(self) -> None:
         recipe = self.shared.recipe
-        self._built_for, detectors = recipe.detector, {**all_detectors(), recipe.detector: recipe.method}
+        self._built_for, detectors = recipe.detector, {**self.shared.offered, recipe.detector: recipe.method}
         self.chooser.offer(((f"{Path(id).name} · {one.title}", id) for id, one in detectors.items()), recipe.detector)
         body = QWidget()
         column = QVBoxLayout(body)

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -11,11 +11,12 @@ from PySide6.QtCore import QObject, Signal
 from wakeline.agreement import Options
 from wakeline.agreement.cohort.results import DetectorResults, NightResult
 from wakeline.cohort import Cohort
-from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.one_night import Own, Recipe
 from wakeline.cohort.running.starting import start_workers
 from wakeline.cohort.running.workers import Here, Workers
+from wakeline.cohort.score_tables import detectors_for, with_score_range
 from wakeline.cohort.tuning.live_figures import LiveCohort
-from wakeline.detectors import get_detector
+from wakeline.detectors import Detector, get_detector
 from wakeline.model import Cancelled, Progress, WakelineError, part_of
 from wakeline.widgets.desk import Desk
 
@@ -46,6 +47,7 @@ class CohortDesk(QObject):
         self.by_night: dict[str, NightResult] = {}
         self.stopped = ""
         self._settings: dict[str, dict[str, Any]] = {}
+        self._own: dict[str, Own | None] = {}
         self._live = LiveCohort()
         self._changed_nights: list[str] = []
         self._wanted: object = None
@@ -69,7 +71,14 @@ class CohortDesk(QObject):
     def recipe_of(self, detector: str) -> Recipe:
         if detector not in self._settings:
             self._settings[detector] = get_detector(detector).settings()
-        return Recipe(detector, self._settings[detector], self.options, corrected=self.corrected)
+            self._own[detector] = with_score_range(Recipe(detector, {}), self.cohort.nights).own
+        return Recipe(
+            detector, self._settings[detector], self.options, corrected=self.corrected, own=self._own[detector]
+        )
+
+    @cached_property
+    def offered(self) -> Mapping[str, Detector]:
+        return detectors_for(self.cohort.nights)
 
     def change(
         self,

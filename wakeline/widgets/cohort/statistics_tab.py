@@ -12,7 +12,6 @@ from wakeline.cohort import Cohort
 from wakeline.cohort.running.batch import run_nights
 from wakeline.cohort.running.one_night import Recipe
 from wakeline.cohort.running.workers import Workers
-from wakeline.detectors import all_detectors
 from wakeline.model import Progress
 from wakeline.reports.charts import Section
 from wakeline.reports.cohort.files import METHOD
@@ -83,7 +82,7 @@ class StatisticsTab(SlowTab):
         chosen = {id for id, switch in self.switches.items() if switch.isChecked()}
         menu.clear()
         self._offered_for, self.switches, self._sections = recipe.detector, {}, []
-        for id, detector in all_detectors().items():
+        for id, detector in self.shared.offered.items():
             if id != recipe.detector and detector.target == recipe.method.target:
                 switch = self.switches[id] = menu.addAction(plain_menu_text(f"{Path(id).name} · {detector.title}"))
                 switch.setCheckable(True)
