@@ -1,4 +1,4 @@
-# Sourced by ./run and ./check: makes .venv, and installs Wakeline and Qt's system libraries.
+# Sourced by ./run, ./check and build-windows: makes .venv, and installs Wakeline and Qt's system libraries.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
@@ -46,6 +46,15 @@ ensure_qt_libraries() {
     if [ -z "$(find /usr/share/fonts -name '*.[ot]t[fc]' -print -quit 2>/dev/null)" ]; then
         missing+=(fonts-dejavu-core)
     fi
+    [ ${#missing[@]} = 0 ] || system_install "${missing[@]}"
+}
+
+# ensure_programs PROGRAM:PACKAGE ...
+ensure_programs() {
+    local missing=() pair
+    for pair in "$@"; do
+        command -v "${pair%%:*}" >/dev/null || missing+=("${pair##*:}")
+    done
     [ ${#missing[@]} = 0 ] || system_install "${missing[@]}"
 }
 
