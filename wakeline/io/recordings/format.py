@@ -20,6 +20,7 @@ class RecordingFormat(Format):
 
     `has_signals` is for a format whose files may hold only a scoring. With `has_scoring`, the scoring inside a
     recording can also be opened by itself. `main_file` leads from any file of a recording to the one that is read.
+    A large file in a `slow` format is read once, by a worker process, into the cache.
     """
 
     table = RECORDINGS
@@ -28,6 +29,7 @@ class RecordingFormat(Format):
     read: Callable[[Path, Options, Progress], Recording]
     has_signals: Callable[[Path], bool] = lambda path: True
     has_scoring: bool = False
+    slow: bool = False
     main_file: Callable[[Path], Path] = lambda path: path
 
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from datetime import datetime, time
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from wakeline.io.options import as_texts
 from wakeline.io.recordings.edf import SUFFIXES
 from wakeline.io.recordings.format import head_of, recording_format, unknown_recording
 from wakeline.io.recordings.kinds import number_axes, unit_warnings, with_units
+from wakeline.io.recordings.options import Options
 from wakeline.model import FileError, Progress, Recording, no_progress
 
 
@@ -20,7 +22,12 @@ def read_recording(path: str | PathLike[str], progress: Progress = no_progress, 
     if (format := recording_format(path)) is None:
         raise unknown_recording(path)
     path = format.main_file(path)
-    recording = format.read(path, options, progress)
+    if format.slow:
+        from wakeline.io.recordings.cache.store import read_converted
+
+        recording = read_converted(path, options, progress, partial(format.read, path, options, progress))
+    else:
+        recording = format.read(path, options, progress)
     recording = replace(
         recording, path=recording.path or path, files=recording.files or (path,), format=recording.format or format.name
     )
@@ -28,9 +35,15 @@ def read_recording(path: str | PathLike[str], progress: Progress = no_progress, 
         from wakeline.io.recordings.bids import with_sidecar
 
         recording = with_sidecar(recording, path)
+    return completed(recording, options)
+
+
+def completed(recording: Recording, options: Options) -> Recording:
+    """With the units and the start that the user gave, and warnings of units that are missing."""
     channels = number_axes(with_units(recording.channels, options.get("unit", "")))
     recording = replace(recording, channels=channels, warnings=(*recording.warnings, *unit_warnings(channels)))
-    return _started(recording, path, text) if (text := options.get("recording_start")) else recording
+    text = options.get("recording_start")
+    return _started(recording, recording.path or Path("the recording"), text) if text else recording
 
 
 def is_recording(path: str | PathLike[str]) -> bool:

@@ -16,11 +16,10 @@ from pathlib import Path
 import numpy as np
 
 from wakeline.detectors import Features
-from wakeline.io.folders import cache_folder
-from wakeline.model import WakelineError
+from wakeline.io.folders import cache_folder, cache_limit
+from wakeline.io.stamps import stamp
+from wakeline.model import FileError
 
-LIMIT_VARIABLE = "WAKELINE_CACHE_GB"
-_USUAL_LIMIT = 10.0
 _OUR_FILES = re.compile(r"[0-9a-f]{40}\.(npz|\w{8}\.part)")
 _ABANDONED_AFTER = 3600
 
@@ -30,12 +29,11 @@ def digest(*parts: object) -> str:
 
 
 def stamps(paths: Iterable[Path]) -> list[tuple[object, ...]]:
-    """What tells that a file has changed. The second time does so even where a program has put the first back."""
+    """What tells that a file has changed, for those that are there."""
     found: list[tuple[object, ...]] = []
     for path in paths:
-        with suppress(OSError):
-            status = path.stat()
-            found.append((str(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+        with suppress(FileError):
+            found.append((str(path), *stamp(path)))
     return found
 
 
@@ -44,7 +42,7 @@ class FeatureCache:
 
     def __init__(self, folder: Path | None = None, limit: float | None = None) -> None:
         self.folder = folder or cache_folder() / "features"
-        self.limit = _limit() if limit is None else limit
+        self.limit = cache_limit() if limit is None else limit
         self._unchecked = float("inf")
 
     def get(self, key: str) -> Features | None:
@@ -117,10 +115,3 @@ def usual_cache() -> FeatureCache:
 
 def _array(data: bytes) -> np.ndarray:
     return np.asarray(np.lib.format.read_array(io.BytesIO(data), allow_pickle=False))
-
-
-def _limit() -> float:
-    text = os.environ.get(LIMIT_VARIABLE) or str(_USUAL_LIMIT)
-    if not re.fullmatch(r"\d+\.?\d*|\.\d+", text):
-        raise WakelineError(f"{LIMIT_VARIABLE} is {text!r}. Set it to a number of gigabytes, or to 0 for no cache.")
-    return float(text) * 1e9

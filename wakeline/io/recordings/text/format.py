@@ -18,6 +18,7 @@ FORMAT = RecordingFormat(
     "tables of numbers",
     other_endings=(".csv", ".tsv", ".txt", ".rr"),
     last_resort=True,
+    slow=True,
     recognises=lambda path, head: True,
     has_signals=holds_signals,
     read=_read,

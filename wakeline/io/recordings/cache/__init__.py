@@ -1,0 +1,1 @@
+"""Recordings in slow formats, converted once by a worker process and from then on read by the page."""
