@@ -6,10 +6,12 @@ features, so it is cached with them, and then in the `Detection`, so every compa
 
 from bisect import bisect_right
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Settings
+from wakeline.detectors.channels.choosing import with_dead_electrode
 from wakeline.detectors.signals.heart import HEART
 from wakeline.detectors.signals.quality import Fault, Quality, measure
 from wakeline.model import (
@@ -45,6 +47,9 @@ def features_of(detector: Detector, inputs: Inputs, settings: Settings, progress
             progress(_MEASURING * (place + done) / len(inputs.channels))
 
         qualities[role] = quality_of(channel, recording, measuring)
+        if (lead := inputs.leads.get(role)) and lead.references:
+            quality = with_dead_electrode(qualities[role], recording, lead, partial(_finished, measuring))
+            qualities[role] = quality.overruled(recording.overruled)
     channels = {role: _blanked(channel, qualities[role]) for role, channel in inputs.channels.items()}
     own = detector.features(
         replace(inputs, channels=channels), settings, lambda done: progress(_MEASURING + (1 - _MEASURING) * done)
@@ -52,6 +57,10 @@ def features_of(detector: Detector, inputs: Inputs, settings: Settings, progress
     unusable = np.array(_unusable(detector, inputs, qualities), float).reshape(-1, 2)
     lost = {_FAULTS + role: np.bincount(quality.codes, minlength=len(Fault)) for role, quality in qualities.items()}
     return {**own, _UNUSABLE: unusable, **lost}
+
+
+def _finished(progress: Progress, done: float) -> None:
+    progress(1.0)
 
 
 def decide(detector: Detector, features: Features, settings: Settings, context: Context) -> Detection:
@@ -85,7 +94,7 @@ def warnings_of(detector: Detector, inputs: Inputs, settings: Settings, features
         found[-1] += f" Nothing is detected or counted in unusable time; {hours:.2f} h are analysed."
     # To the detector this time is a gap, so that it does not tell of it again.
     told = replace(recording, gaps=stretches.union(recording.gaps, unusable_in(features) if found else ()))
-    return (*found, *detector.warnings(replace(inputs, recording=told), settings, _own(features)))
+    return (*inputs.warnings, *found, *detector.warnings(replace(inputs, recording=told), settings, _own(features)))
 
 
 def quality_of(channel: Channel, recording: Recording, progress: Progress = no_progress) -> Quality:

@@ -23,6 +23,7 @@ class Automatic(NamedTuple):
     chosen: dict[str, str]
     why: str
     is_guess: bool = False
+    is_doubtful: bool = False
 
     @property
     def name(self) -> str:
@@ -32,6 +33,11 @@ class Automatic(NamedTuple):
     @property
     def text(self) -> str:
         return f"{AUTO} chose {self.name}, because {self.why}."
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Where the choice needs the user's attention."""
+        return (self.text,) * self.is_doubtful
 
 
 def starting_settings(detector: Detector) -> dict[str, Any]:
@@ -60,7 +66,7 @@ def choose_detector(recording: Recording, chosen: Mapping[str, str] | None = Non
         lead = inputs.leads.get(detector.needs[0].role)
         passed = [f"{one.detector.id} would read a lead that is mostly unusable" for one in dead[:1]] or refusals[:1]
         why += "".join(f" ({text.removesuffix('.')})" for text in passed)
-        choice = Automatic(detector, starting_settings(detector), own, why, is_guess)
+        choice = Automatic(detector, starting_settings(detector), own, why, is_guess, is_guess or bool(passed))
         if not (look and lead and detector.needs[0].role not in own and is_dead(recording, lead)):
             return choice
         dead.append(choice)

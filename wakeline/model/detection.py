@@ -1,6 +1,7 @@
 """What a detector finds, and the evidence it finds it in."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -42,7 +43,8 @@ class Detection:
 
     `unusable` is where the signal allowed no answer. `fitted` is True if the settings or the model were fitted to
     this very night. `wakeline.detectors.answers` sets both, so a detector need not. `confidence` is, for each
-    epoch, the probability of the stage that it was given, if the detector knows that.
+    epoch, the probability of the stage that it was given, if the detector knows that. `channels` name what was read,
+    by role, and `origin` says which detector `auto` chose and why.
     """
 
     target: str = AROUSAL
@@ -51,7 +53,10 @@ class Detection:
     unusable: Gaps = ()
     fitted: bool = False
     confidence: Floats | None = None
+    channels: Mapping[str, str] = field(default_factory=dict)
+    origin: str = ""
 
     def to_scoring(self, label: str = "", start: datetime | None = None) -> Scoring:
         events = self.events.to_events(self.target, label)
-        return Scoring(self.hypnogram, events, start, unusable=self.unusable, fitted=self.fitted)
+        found = Scoring(self.hypnogram, events, start, unusable=self.unusable, fitted=self.fitted)
+        return replace(found, channels=self.channels, origin=self.origin)

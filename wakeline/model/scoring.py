@@ -1,5 +1,6 @@
 """One scorer's stages and events for a night."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -17,7 +18,7 @@ class Scoring:
     `start` is the clock time of second 0, where known. `timed` is False when arousals are known only to the
     epoch; each then spans its epoch. `path`, `format` and `extra` say where the scoring came from and what else
     that file held, so that it can go back in the same form. `unusable` and `fitted` are those of the `Detection` that
-    it was made from; `unusable` is None in any other scoring.
+    it was made from; `unusable` is None in any other scoring. Likewise `channels` and `origin`.
     """
 
     hypnogram: Hypnogram = field(default_factory=Hypnogram.of)
@@ -30,6 +31,8 @@ class Scoring:
     warnings: tuple[str, ...] = ()
     unusable: Gaps | None = None
     fitted: bool = False
+    channels: Mapping[str, str] = field(default_factory=dict)
+    origin: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "events", tuple(sorted(self.events, key=lambda event: event.onset)))

@@ -125,3 +125,10 @@ def test_an_eeg_of_an_impossible_size_gets_a_warning(factor, label, truth):
 )
 def test_real_recordings_raise_no_doubt(shared, name):
     assert unit_doubts(read_recording(shared / "data" / name)) == []
+
+
+def test_while_its_electrode_is_off_a_derived_lead_gives_no_answer():
+    recording = night("F4,M1", F4=np.where(TIME < 20, 0.0, live(0)))
+    ((start, stop),) = run_detector("eeg", recording).detection.unusable
+    assert (start, stop) == pytest.approx((0, 20), abs=1)
+    assert run_detector("eeg", night("Cz,M1", Cz=FLAT), chosen={"eeg": "Cz-M1"}).detection.unusable == ()

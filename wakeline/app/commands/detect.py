@@ -10,7 +10,7 @@ import numpy as np
 
 from wakeline.app.commands.console import add_read_options, read_options, warn
 from wakeline.app.commands.flags import detector as flags
-from wakeline.detectors import MissingChannels, all_detectors, chosen_names, get_detector, plugin_warnings
+from wakeline.detectors import AUTO, MissingChannels, all_detectors, get_detector, plugin_warnings
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.score_tables import write_scores
 from wakeline.io.scorings import SCORING_OPTIONS, format_for, read_scoring, write_scoring
@@ -26,7 +26,7 @@ class _List(argparse.Action):
     """Like --help, this needs none of the required arguments."""
 
     def __call__(self, parser: argparse.ArgumentParser, namespace: Any, id: Any, option: str | None = None) -> None:
-        detectors = [get_detector(id)] if id else all_detectors().values()
+        detectors = [get_detector(id)] if id else [get_detector(AUTO), *all_detectors().values()]
         print("\n\n".join(map(flags.describe, detectors)))
         warn("plug-ins", plugin_warnings())
         parser.exit()
@@ -34,7 +34,7 @@ class _List(argparse.Action):
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recording", type=Path)
-    parser.add_argument("--detector", required=True, metavar="ID", help="the detector to run; --list names them")
+    parser.add_argument("--detector", required=True, metavar="ID", help="auto, or one that --list names")
     parser.add_argument(
         "-o", "--output", required=True, type=Path, metavar="OUT.tsv", help="where to write what it finds"
     )
@@ -53,7 +53,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     detector = get_detector(args.detector)
-    settings, chosen = flags.given_settings(detector, args), flags.given_channels(args)
+    changes, chosen = flags.given_changes(args), flags.given_channels(args)
+    if detector.id != AUTO:
+        flags.given_settings(detector, args)  # Refuses a wrong setting before a long file is read.
     options = read_options(args, _OPTIONS)
     recording = flags.with_corrections(read_recording(args.recording, **options), args)
     warn(args.recording, recording.warnings)
@@ -64,10 +66,13 @@ def run(args: argparse.Namespace) -> int:
     table, preset = table_beside(detector, recording.path), args.preset and Path(args.preset)
     _protect([args.recording, *recording.files, args.scoring, preset, table], args.output, args.scores)
     try:
-        outcome = run_detector(detector, recording, settings, scoring, chosen)
+        outcome = run_detector(detector, recording, changes, scoring, chosen, preset=args.preset)
     except MissingChannels as error:
         way_out = "(To choose or correct channels, use --channel, --channel-kind and --channel-unit.)"
         raise FileError(args.recording, f"{error} {way_out}") from error
+    detector, origin = outcome.detector, outcome.detection.origin
+    if origin and origin not in outcome.warnings:
+        print(origin, file=sys.stderr)
     warn(args.recording, outcome.warnings)
     if args.scores and not outcome.evidence:
         raise FileError(args.scores, f"cannot be written, as {detector.id} gives no evidence. Leave --scores out.")
@@ -75,7 +80,7 @@ def run(args: argparse.Namespace) -> int:
     warn(args.output, write_scoring(found, args.output, recording=recording))
     if args.scores:
         write_scores(args.scores, outcome.evidence[0])
-    source = ", ".join(chosen_names(detector, recording, chosen).values())
+    source = ", ".join(outcome.detection.channels.values())
     source = source or (table.name if table else "the listed beats")
     print(f"{detector.id} on {source}: {_summary(outcome.detection)}, written to {args.output}", file=sys.stderr)
     return 0

@@ -10,8 +10,8 @@ import numpy as np
 from wakeline.detectors.channels.electrodes import wiring_of
 from wakeline.detectors.channels.leads import Lead, spare_leads, standard_leads
 from wakeline.detectors.channels.units import Doubt, unit_doubt
-from wakeline.detectors.signals.quality import mostly_unusable
-from wakeline.model import Kind, Recording, unit_factor
+from wakeline.detectors.signals.quality import Fault, Quality, measure, mostly_unusable
+from wakeline.model import Bools, Kind, Progress, Recording, unit_factor
 
 T = TypeVar("T")
 # An accelerometer's axes are not among them: passing over one would mix two sensors.
@@ -74,6 +74,21 @@ def is_dead(recording: Recording, lead: Lead) -> bool:
         return mostly_unusable(lead.signal(recording))
 
     return _once(recording, ("dead", lead.channel, lead.references), judge)
+
+
+def with_dead_electrode(quality: Quality, recording: Recording, lead: Lead, progress: Progress) -> Quality:
+    """A derived lead's quality, with the time in which its electrode is off and it shows only the reference."""
+
+    def off(name: str) -> Bools:
+        codes = measure(recording.by_name[name], progress).codes[: len(quality.codes)]
+        return np.pad(np.isin(codes, (Fault.FLAT, Fault.LEAD_OFF)), (0, len(quality.codes) - len(codes)))
+
+    dead, wiring = off(lead.channel), wiring_of(lead.channel)
+    # An amplifier's own reference, which is Cz or another on the midline, is recorded as zeros.
+    if not dead.any() or (dead.all() and wiring and wiring.electrode.endswith("z")):
+        return quality
+    dead &= ~np.all([off(name) for name in lead.references], axis=0) & (quality.codes < Fault.MISSING)
+    return Quality(np.where(dead, Fault.LEAD_OFF, quality.codes).astype(quality.codes.dtype))
 
 
 def doubt_about(recording: Recording, lead: Lead) -> Doubt | None:

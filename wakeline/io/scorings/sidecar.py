@@ -96,6 +96,8 @@ def write(scoring: Scoring, table_path: Path, names: Sequence[str], *, standard:
     ours: Description = {"Description": "What Wakeline needs beside the table.", "Version": _VERSION}
     ours |= {"EpochLength": number_text(scoring.hypnogram.epoch_length)} if len(scoring.hypnogram) else {}
     ours |= {"Start": scoring.start.isoformat()} if scoring.start else {}
+    ours |= {"Channels": dict(scoring.channels)} if scoring.channels else {}
+    ours |= {"Origin": scoring.origin} if scoring.origin else {}
     ours |= {} if scoring.timed else {"ArousalsTimed": False}
     write_text(path, json.dumps({**described, _OURS: ours}, indent=2) + "\n")
     return []

@@ -5,7 +5,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from wakeline.detectors import Context, Detector, Features, Inputs, Settings, answers, choose_inputs, get_detector
+from wakeline.detectors import (
+    Context,
+    Detector,
+    Features,
+    Inputs,
+    Settings,
+    answers,
+    choose_inputs,
+    chosen_names,
+    get_detector,
+)
 from wakeline.io.score_tables import SCORES
 from wakeline.model import AROUSAL, Detection, Evidence, Hypnogram, Progress, Recording, WakelineError, no_progress
 from wakeline.review.detection.score_tables import ScoreTables, lacks_table
@@ -41,6 +51,8 @@ class Tuning:
         self.tables = ScoreTables(state)
         self.own: dict[str, Detector] = {}
         """Detectors that a script has handed over, by id."""
+        self.looks_at_signals = True
+        """While this is off, channels are chosen by their labels alone, so that a first page need not wait."""
 
     def detector(self, detector_id: str) -> Detector:
         found = self.own.get(detector_id)
@@ -59,6 +71,16 @@ class Tuning:
         """The channels that the user picked, by role."""
         chosen: Mapping[str, str] = self._state.get(INPUTS, detector_id, {})
         return chosen
+
+    def channels(self, detector_id: str) -> Mapping[str, str]:
+        """The lead that the detector reads for each role, or would if it could run."""
+        inputs = self._inputs(detector_id)
+        if not isinstance(inputs, str):
+            return inputs.names
+        try:
+            return chosen_names(self.detector(detector_id), self._recording(), self.chosen(detector_id), look=False)
+        except WakelineError:
+            return {}
 
     def problem(self, detector_id: str) -> str | None:
         """Why the detector cannot run on this night."""
@@ -79,6 +101,7 @@ class Tuning:
 
     def work(self, detector_id: str) -> FeatureWork | None:
         """What remains to be computed before the detector has an answer."""
+        self.looks_at_signals = True
         inputs = self._inputs(detector_id)
         if isinstance(inputs, str) or self.features(detector_id) is not None:
             return None
@@ -132,12 +155,14 @@ class Tuning:
 
         def choose() -> Inputs | str:
             try:
-                return choose_inputs(self.detector(detector_id), recording, chosen, stages=stages)
+                return choose_inputs(self.detector(detector_id), recording, chosen, stages, look=self.looks_at_signals)
             except WakelineError as error:
                 return str(error)
 
         table = self.tables.detector(detector_id) if detector_id.startswith(SCORES) else None
-        return self._memo.get(("inputs", detector_id), (recording, chosen, stages, table), choose)
+        return self._memo.get(
+            ("inputs", detector_id), (recording, chosen, stages, table, self.looks_at_signals), choose
+        )
 
     def feature_key(self, detector_id: str) -> tuple[Any, ...]:
         """Equal for as long as the features are."""

@@ -37,8 +37,13 @@ def load_preset(path: str | PathLike[str]) -> Preset:
 
 def preset_settings(detector: Detector, preset: str | PathLike[str]) -> dict[str, Any]:
     """Every setting of `detector` under a built-in preset, such as "paper", or a preset file."""
+    return detector.settings(preset_changes(detector, preset))
+
+
+def preset_changes(detector: Detector, preset: str | PathLike[str]) -> dict[str, Any]:
+    """Only the settings that the preset names."""
     if isinstance(preset, str) and preset in detector.presets:
-        return detector.settings(detector.presets[preset])
+        return dict(detector.presets[preset])
     if not Path(preset).exists():
         known = ", ".join(detector.presets) or "none"
         raise FileError(preset, f"is neither a file nor a built-in preset of {detector.id} (built in: {known}).")
@@ -46,6 +51,6 @@ def preset_settings(detector: Detector, preset: str | PathLike[str]) -> dict[str
     if loaded.detector != detector.id:
         raise FileError(preset, f"is a preset for {loaded.detector}, not for {detector.id}. Use it with that detector.")
     try:
-        return detector.settings(loaded.settings)
+        return {name: detector.parameter(name).check(value) for name, value in loaded.settings.items()}
     except WakelineError as error:
         raise FileError(preset, str(error)) from error

@@ -1,10 +1,13 @@
 """Running a detector once, from a recording to its answer."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
 from typing import NamedTuple
 
-from wakeline.detectors import Context, Detector, answers, choose_inputs, get_detector
+from wakeline.detectors import AUTO, Context, Detector, answers, choose_detector, choose_inputs, get_detector
 from wakeline.model import Detection, Evidence, Progress, Recording, Scoring, no_progress
+from wakeline.review.detection.presets import preset_changes
 from wakeline.review.detection.score_tables import with_table_beside
 
 
@@ -12,6 +15,8 @@ class Outcome(NamedTuple):
     detection: Detection
     evidence: tuple[Evidence, ...]
     warnings: tuple[str, ...]
+    detector: Detector
+    """The one that ran, which for `auto` is its choice."""
 
 
 def run_detector(
@@ -21,19 +26,29 @@ def run_detector(
     scoring: Scoring | None = None,
     chosen: Mapping[str, str] | None = None,
     progress: Progress = no_progress,
+    *,
+    preset: str | PathLike[str] | None = None,
 ) -> Outcome:
     """Run with `settings` changed from the defaults, on the channels `chosen` by role or else the best ones.
 
-    `scoring` gives the epochs, stages and artefacts; without one, the recording's own does.
+    `scoring` gives the epochs, stages and artefacts; without one, the recording's own does. `preset` comes between
+    the defaults and `settings`. With `auto`, both change the settings of the detector that it chooses.
     """
     detector = get_detector(detector) if isinstance(detector, str) else detector
+    choice = choose_detector(recording, chosen) if detector.id == AUTO else None
+    if choice:
+        detector, chosen = choice.detector, choice.chosen
     detector = with_table_beside(detector, recording.path)
-    checked = detector.settings(settings)
+    start = (choice.settings if choice else {}) | (preset_changes(detector, preset) if preset else {})
+    checked = detector.settings({**start, **(settings or {})})
     context = Context(recording.duration, scoring or recording.scoring or Scoring())
     inputs = choose_inputs(detector, recording, chosen, context.scoring.hypnogram)
     features = answers.features_of(detector, inputs, checked, progress)
+    found = answers.decide(detector, features, checked, context)
+    warnings = (*answers.warnings_of(detector, inputs, checked, features), *detector.context_warnings(checked, context))
     return Outcome(
-        answers.decide(detector, features, checked, context),
+        replace(found, channels=inputs.names, origin=choice.text if choice else ""),
         answers.evidence_of(detector, features, checked, context),
-        (*answers.warnings_of(detector, inputs, checked, features), *detector.context_warnings(checked, context)),
+        (*(choice.warnings if choice else ()), *warnings),
+        detector,
     )

@@ -17,7 +17,7 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def add_channel_flags(parser: argparse.ArgumentParser) -> None:
-    _add_pairs(parser, "--channel", "ROLE=NAME", "read this channel for one of the detector's roles")
+    _add_pairs(parser, "--channel", "ROLE=NAME", "read this channel for a role, or derive it as in eeg=C4-M1")
     _add_pairs(parser, "--channel-kind", "NAME=KIND", "correct what a channel measures")
     _add_pairs(parser, "--channel-unit", "NAME=UNIT", "correct the unit that a channel's values are in")
 
@@ -25,7 +25,11 @@ def add_channel_flags(parser: argparse.ArgumentParser) -> None:
 def given_settings(detector: Detector, args: argparse.Namespace) -> dict[str, Any]:
     """Every setting: the defaults, then --preset, then --set."""
     preset = preset_settings(detector, args.preset) if args.preset else {}
-    return detector.settings(preset | pairs(args.set, "--set", "NAME=VALUE"))
+    return detector.settings(preset | given_changes(args))
+
+
+def given_changes(args: argparse.Namespace) -> dict[str, str]:
+    return pairs(args.set, "--set", "NAME=VALUE")
 
 
 def given_channels(args: argparse.Namespace) -> dict[str, str]:
