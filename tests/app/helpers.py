@@ -92,7 +92,7 @@ class User:
         """The place of a time on the page: in the named lane, or on the row of a trace."""
         frame = self.page.frame
         band = next(each for each in frame.lanes if each.name == lane) if lane is not None else frame.rows[trace]
-        return QPoint(round(self.page.time_scale.x(time)), band.top + band.height // 2)
+        return QPoint(round(self.page.scale_at(band.top).x(time)), band.top + band.height // 2)
 
     def click(self, point, widget=None):
         QTest.mouseClick(widget or self.page.viewport(), LEFT, pos=point)

@@ -237,5 +237,7 @@ def test_real_recordings_open_with_each_trace_at_a_readable_size(user, shared, n
         channel = derive(user.review.recording, trace)
         values = read_filtered(channel, trace.band, 0, channel.index(120))
         if channel.kind in ("EEG", "EOG", "EMG", "ECG", "effort", "airflow"):
-            assert 0.03 < np.ptp(np.percentile(values, [0.5, 99.5])) / trace.scale < 2.5, trace.title
+            assert 0.03 < np.ptp(np.percentile(values, [0.5, 99.5])) / trace.scale / (10 if trace.per_mm else 1) < 4, (
+                trace.title
+            )
     assert user.review.tuning.detection("eeg") is not None

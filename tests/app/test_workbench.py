@@ -14,7 +14,7 @@ from tests.review.helpers import write_night
 from wakeline.model import AROUSAL, Stage
 from wakeline.widgets.marks import detector_marks, scoring_marks
 from wakeline.widgets.page.lanes import shown_indices
-from wakeline.widgets.page.overlay import ruler_text, selection_hints
+from wakeline.widgets.page.readouts import ruler_text, selection_hints
 
 
 @pytest.fixture
@@ -77,9 +77,9 @@ def test_a_montage_is_made_and_applied_again_to_a_night_with_the_same_channels(u
 
 def test_gain_polarity_and_notch(user, hour):
     user.press("Ctrl+Down", "Ctrl+Down", "Ctrl+Down", "Up", "I")
-    assert [(trace.scale, trace.negative_up) for trace in user.desk.montage[2:4]] == [(100, False), (150, True)]
+    assert [(trace.scale, trace.negative_up) for trace in user.desk.montage[2:4]] == [(5, False), (7, True)]
     user.wheel(QPoint(20, user.point(0, trace=3).y()), -2)
-    assert user.desk.montage[3].scale == 300
+    assert user.desk.montage[3].scale == 15
     user.menu("notch_50")
     assert [trace.band.notch for trace in user.desk.montage] == [50] * 7 + [0] * 4
 
@@ -93,12 +93,12 @@ def test_each_display_switch_changes_the_page(user, hour, name):
 
 def test_the_ruler_and_the_spectrum(user, hour):
     go_to(user, "3")
-    row = user.page.frame.rows[4]
-    start, stop = user.point(65, trace=4), user.point(73, trace=4) + QPoint(0, row.height // 2)
+    half = QPoint(0, round(5 * user.page.frame.screen.millimetre))
+    start, stop = user.point(65, trace=4) - half, user.point(73, trace=4) + half
     user.drag(start, stop, modifier=Qt.KeyboardModifier.ShiftModifier)
     ruler = user.desk.ruler
     assert (ruler.start, ruler.stop) == pytest.approx((65, 73), abs=0.05)
-    assert ruler.levels[1] - ruler.levels[0] == pytest.approx(75, abs=3)
+    assert ruler.levels[1] - ruler.levels[0] == pytest.approx(70, abs=3)
     alpha = float(ruler_text(user.desk, ruler).split("strongest ")[1].removesuffix(" Hz"))
     assert 8 <= alpha <= 12
     assert not user.review.state.history
@@ -306,8 +306,8 @@ def test_no_label_takes_text_for_markup(user, hour):
 def test_the_traces_get_most_of_a_small_screen(user, hour):
     assert user.window.size().toTuple() == (1366, 740)
     assert user.page.frame.hidden_rows == 0
-    assert user.page.frame.traces.height() > 740 / 2
-    assert user.page.frame.traces.width() > 1366 * 0.6
+    assert sum(row.height for row in user.page.frame.rows) > 740 / 2
+    assert user.page.frame.plot_width > 1366 * 0.6
 
 
 def test_blind_mode_cannot_be_seen_through(user, hour):

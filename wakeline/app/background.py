@@ -7,13 +7,15 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer
 
 from wakeline.detectors import Features
-from wakeline.model import Cancelled, WakelineError
+from wakeline.model import Cancelled, Channel, WakelineError
 from wakeline.review.detection.detectors import FeatureWork
 from wakeline.review.display.envelope import Envelope, build_envelope
 from wakeline.review.display.spectra import Spectrogram, build_spectrogram
+from wakeline.review.display.trends import Trend, build_trend
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.overview.rows import spectrogram_trace
-from wakeline.widgets.page.traces import as_drawn, needs_envelope, signal_of
+from wakeline.widgets.overview.spectrogram import spectrogram_trace
+from wakeline.widgets.overview.trends import shown_trends
+from wakeline.widgets.page.columns import as_drawn, needs_envelope, signal_of
 from wakeline.widgets.page.view import PageView
 
 # The first page does not wait for any of this, unless it never comes because the window is minimised.
@@ -27,6 +29,7 @@ class Background(QObject):
         self._started: set[Hashable] = set()
         self._features: dict[str, Hashable] = {}
         self._spectrogram: Hashable = None
+        self._trends: list[Channel] = []
         self._waiting = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.catch_up)
@@ -45,12 +48,15 @@ class Background(QObject):
         if (review := self.desk.review) and not review.tuning.previews:
             self._start_features()
             self._start_spectrogram()
+            self._start_trends()
             self._start_envelopes()
 
     def _opened(self) -> None:
         for key in [*self._started, *(("features", id) for id in self._features), "spectrogram", "curve"]:
             self.desk.jobs.drop(key)
         self._started, self._features, self._spectrogram, self._waiting = set(), {}, None, True
+        while self._trends:
+            self.desk.jobs.drop(("trend", self._trends.pop().kind))
         self._timer.start(_LONGEST_WAIT)
 
     def _painted(self) -> None:
@@ -93,11 +99,27 @@ class Background(QObject):
         trace = spectrogram_trace(desk) if desk.display.spectrogram else None
         if trace and (channel := signal_of(desk, trace)) is not self._spectrogram:
             self._spectrogram = channel
+            if desk.spectrogram:
+                # It is of another signal than the strip now names.
+                self._keep_spectrogram(None)
             work = partial(build_spectrogram, channel)
             desk.jobs.start("spectrogram", "", work, self._keep_spectrogram, self._unreadable, lane="display")
 
-    def _keep_spectrogram(self, spectrogram: Spectrogram) -> None:
+    def _keep_spectrogram(self, spectrogram: Spectrogram | None) -> None:
         self.desk.spectrogram = spectrogram
+        self.desk.arrived.emit()
+
+    def _start_trends(self) -> None:
+        desk, wanted = self.desk, shown_trends(self.desk)
+        desk.trends = {channel: trend for channel, trend in desk.trends.items() if channel in wanted}
+        for channel in wanted:
+            if channel not in self._trends:
+                work, done = partial(build_trend, channel), partial(self._keep_trend, channel)
+                desk.jobs.start(("trend", channel.kind), "", work, done, self._unreadable, lane="display")
+        self._trends = wanted
+
+    def _keep_trend(self, channel: Channel, trend: Trend) -> None:
+        self.desk.trends[channel] = trend
         self.desk.arrived.emit()
 
     def _start_envelopes(self) -> None:

@@ -5,17 +5,21 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from wakeline.model import ACC_AXES, AROUSAL, Kind, Stage
+from wakeline.model import ACC_AXES, AROUSAL, Channel, Kind, Stage
 from wakeline.model.clock import clock_text
+from wakeline.review.display.arranging import followed
 from wakeline.review.display.envelope import Envelope
-from wakeline.review.display.montage import Montage, Trace, default_trace, fits
+from wakeline.review.display.montage import Montage
 from wakeline.review.display.montage_files import montage_for
 from wakeline.review.display.spectra import Spectrogram
+from wakeline.review.display.trends import Trend
 from wakeline.review.edits.kinds import READY_KINDS
 from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue.items import Item
 from wakeline.review.review import Review
+from wakeline.widgets.hosts import Hosts
 from wakeline.widgets.jobs import Jobs
+from wakeline.widgets.marks import event_of
 from wakeline.widgets.selection import as_it_stands
 from wakeline.widgets.theme import LIGHT, THEMES, Theme
 from wakeline.widgets.viewport import Paging, Viewport
@@ -33,6 +37,11 @@ class Display:
     spectrogram: bool = True
     evidence: bool = True
     hints: bool = True
+    split: bool = True
+    split_length: float = 120.0
+    second_hypnogram: bool = True
+    night_spo2: bool = True
+    night_position: bool = True
 
 
 @dataclass(frozen=True)
@@ -59,7 +68,7 @@ class Desk(QObject):
     restyled = Signal()
     """The montage, theme or display choices changed."""
     arrived = Signal()
-    """An envelope or the spectrogram is ready."""
+    """An envelope, a trend or the spectrogram is ready."""
     said = Signal(str)
     """A line for the status bar."""
     measured = Signal()
@@ -86,6 +95,7 @@ class Desk(QObject):
         self.evidence_index = 0
         self.envelopes: dict[Any, Envelope] = {}
         self.spectrogram: Spectrogram | None = None
+        self.trends: dict[Channel, Trend] = {}
         self.stopped: dict[str, str] = {}
         """Why a detector's features were not computed, by its id."""
         self._recording = review.recording if review else None
@@ -114,6 +124,30 @@ class Desk(QObject):
         """The stretch of the night in which an event can be seen."""
         margin = self.paging.context(self.view) if self.display.context else 0.0
         return self.view.start - margin, self.view.stop + margin
+
+    @property
+    def panes(self) -> tuple[list[int], list[int]]:
+        """The places in the montage of the traces on the page's time base, and of those on the longer one."""
+        shown = [index for index, trace in enumerate(self.montage) if trace.shown]
+        main, slow = ([index for index in shown if self.montage[index].slow == side] for side in (False, True))
+        is_longer = self.paging.around(self.view, self.display.split_length)[1] > self.view.length
+        return (main, slow) if self.display.split and is_longer and main and slow else (shown, [])
+
+    @property
+    def hosts(self) -> Hosts:
+        inputs = (self.night.recording, self.montage)
+        return self.night.memo.get("hosts", inputs, lambda: Hosts(*inputs))
+
+    def host_of(self, item: Item) -> int | None:
+        """The place in the montage of the trace that the item is drawn on; None if it lies across them all."""
+        return self.hosts.of(item.kind, event_of(self.night, item).channel)
+
+    def span_showing(self, item: Item) -> tuple[float, float]:
+        """An event on a trace of the slow pane can be seen for longer than others."""
+        if (host := self.host_of(item)) is None or host not in self.panes[1]:
+            return self.shown_span
+        start, length = self.paging.around(self.view, self.display.split_length)
+        return start, start + length
 
     @property
     def lanes(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -191,6 +225,9 @@ class Desk(QObject):
         if [trace.title for trace in montage] != [trace.title for trace in self.montage]:
             self.trace = self.ruler = None
         self.montage = montage
+        if self.trace is not None and not montage[self.trace].shown:
+            self.trace = None
+        self._follow_selection(moved_only=True)
         self.restyled.emit()
 
     def select_trace(self, index: int | None) -> None:
@@ -221,7 +258,7 @@ class Desk(QObject):
         self._show_selection(item if item and self._is_on_page(item) else None)
 
     def _is_on_page(self, item: Item) -> bool:
-        start, stop = self.shown_span
+        start, stop = self.span_showing(item)
         # One that only touches the page's edge cannot be seen.
         return item.end > start and item.onset < stop if item.end > item.onset else start <= item.onset <= stop
 
@@ -231,15 +268,6 @@ class Desk(QObject):
             self.selected.emit()
 
     def _follow_channels(self) -> None:
-        """A channel of another kind or unit needs other filters and another scale; a new one needs a row."""
-        recording = self.night.recording
-        before, now = self._recording.by_name if self._recording else {}, recording.by_name
-        self._recording, self.envelopes, self.spectrogram = recording, {}, None
-
-        def refit(trace: Trace) -> Trace:
-            old, new = before[trace.channel], now[trace.channel]
-            same = (old.kind, old.unit) == (new.kind, new.unit) and fits(recording, trace)
-            return trace if same else replace(default_trace(trace.channel, new), shown=trace.shown)
-
-        kept = [refit(trace) for trace in self.montage if trace.channel in now]
-        self.set_montage((*kept, *(default_trace(name, now[name]) for name in now if name not in before)))
+        before, now = self._recording, self.night.recording
+        self._recording, self.envelopes = now, {}
+        self.set_montage(followed(self.montage, before or now, now))

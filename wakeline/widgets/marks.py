@@ -1,11 +1,12 @@
 """The events of each lane with their standing, for everything that draws or picks them."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from wakeline.agreement import Status
-from wakeline.model import AROUSAL, Event, Ints, Spans
+from wakeline.model import AROUSAL, Event, Ints, Spans, WakelineError
 from wakeline.review.queue.items import DETECTION, EXTRA, FOUND, LABEL, MISSED, Item
 from wakeline.review.review import Review
 
@@ -63,3 +64,23 @@ def detector_marks(review: Review, detector_id: str) -> Marks | None:
     unknown = np.full(len(detection.events), Status.IGNORED, np.int8)
     status = comparison.events.event_status if comparison.events else unknown
     return Marks(detector_id, detection.events, status, kind=detection.target)
+
+
+def event_of(review: Review, item: Item) -> Event:
+    """The item as an event, with its channel if it is a scoring's."""
+    if item.subject == LABEL and item.kind != AROUSAL and item.source in review.layers.names:
+        scoring = review.layers[item.source].scoring
+        near = (scoring.events[index] for index in scoring.all_spans.within(item.onset, item.onset).tolist())
+        if event := next((e for e in near if (e.onset, e.end, e.kind) == (item.onset, item.end, item.kind)), None):
+            return event
+    return Event(item.onset, item.end - item.onset, item.kind)
+
+
+def source_title(review: Review, name: str) -> str:
+    """A scoring's name, or a detector's title for its id."""
+    if name in review.layers.names:
+        return name
+    try:
+        return review.tuning.detector(name).title
+    except WakelineError:
+        return Path(name).name

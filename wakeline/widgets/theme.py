@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor, QPalette, qGray
 from PySide6.QtWidgets import QApplication
 
 from wakeline.model import ACC_AXES, Kind, Stage
@@ -31,9 +31,19 @@ class Theme:
     muscle: str
     heart: str
     motion: str
+    breath: str
+    oxygen: str
+    here: str
+    """The ground of the page's own stretch in the slow pane."""
+
+    def event(self, kind: str) -> str:
+        colours = {"apnoea": self.heart, "hypopnoea": self.eye, "desaturation": self.oxygen}
+        return (colours | {"limb_movement": self.motion}).get(kind, self.other)
 
     def trace(self, kind: Kind) -> str:
         colours = {Kind.EOG: self.eye, Kind.EMG: self.muscle, Kind.LEG_EMG: self.muscle, Kind.ECG: self.heart}
+        colours |= dict.fromkeys((Kind.AIRFLOW, Kind.EFFORT), self.breath) | {Kind.SNORE: self.muscle}
+        colours |= {Kind.SPO2: self.oxygen, Kind.HEART_RATE: self.heart, Kind.POSITION: self.muscle}
         return self.motion if kind in ACC_AXES else colours.get(kind, self.ink)
 
     def status(self, category: str) -> str:
@@ -65,6 +75,9 @@ LIGHT = Theme(
     muscle="#4d5560",
     heart="#a32f3c",
     motion="#1c6b57",
+    breath="#14697d",
+    oxygen="#8a3f9c",
+    here="#f0f5fd",
 )
 DARK = Theme(
     name="dark",
@@ -86,6 +99,9 @@ DARK = Theme(
     muscle="#aeb6c2",
     heart="#ef8e97",
     motion="#77d1b7",
+    breath="#6cc5d9",
+    oxygen="#d7a1e6",
+    here="#1b2330",
 )
 THEMES = {theme.name: theme for theme in (LIGHT, DARK)}
 SIGNS = {"found": "✓", "missed": "✕", "extra": "+", "disputed": "≠"}
@@ -95,6 +111,11 @@ def tint(colour: str, alpha: int) -> QColor:
     tinted = QColor(colour)
     tinted.setAlpha(alpha)
     return tinted
+
+
+def ink_on(colour: str) -> str:
+    """Dark or white, whichever can be read on this ground."""
+    return LIGHT.ink if qGray(QColor(colour).rgb()) > 125 else LIGHT.paper
 
 
 def apply_theme(theme: Theme) -> None:

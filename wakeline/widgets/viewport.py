@@ -11,6 +11,13 @@ from wakeline.review.named_scorings import epoch_range
 SHORTEST_PAGE = 5.0
 _EPOCHS = (1, 2, 4, 10, 20, 60, 120, 240, 480, 1440)
 _CONTEXT = 0.05
+SPLIT_LENGTHS = (120.0, 180.0, 300.0, 600.0)
+"""What the slow pane of a split page can show."""
+
+
+def next_split_length(length: float, step: int) -> float:
+    nearest = min(range(len(SPLIT_LENGTHS)), key=lambda place: abs(SPLIT_LENGTHS[place] - length))
+    return SPLIT_LENGTHS[min(max(nearest + step, 0), len(SPLIT_LENGTHS) - 1)]
 
 
 @dataclass(frozen=True)
@@ -49,6 +56,12 @@ class Paging:
     def context(self, view: Viewport) -> float:
         """The seconds shown greyed on either side of the page."""
         return _CONTEXT * view.length if view.length <= 4 * self.grid.epoch_length else 0.0
+
+    def around(self, view: Viewport, length: float) -> tuple[float, float]:
+        """The start and length of the slow pane. The page is in its middle, except at the ends of the night."""
+        first, last = min(view.start, 0.0), max(view.stop, self.duration)
+        length = min(next_split_length(length, 0), self.duration)
+        return min(max(view.middle - length / 2, first), last - length), length
 
     def at(self, start: float, length: float, cursor: float | None = None) -> Viewport:
         length = min(max(length, SHORTEST_PAGE), self.lengths[-1])

@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from wakeline.model import Channel, Event, FileError, Hypnogram, Kind, Recording, Scoring, Stage, no_progress
+from wakeline.review.display.defaults import default_montage
 from wakeline.review.display.envelope import build_envelope
 from wakeline.review.display.filtering import Band, read_filtered
-from wakeline.review.display.montage import Trace, default_montage, derive, step_scale
+from wakeline.review.display.montage import Trace, derive, step_scale
 from wakeline.review.display.montage_files import load_montage, save_montage
 from wakeline.review.display.quality import faults
 from wakeline.review.display.spectra import build_spectrogram, measure

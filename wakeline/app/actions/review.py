@@ -7,7 +7,7 @@ from wakeline.app.context import Context
 from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue.items import ACCEPTED, REJECTED, STAGES, UNSURE
 from wakeline.review.queue.verdicts import judge, mark_reviewed
-from wakeline.widgets.page.overlay import stages_text
+from wakeline.widgets.page.readouts import stages_text
 from wakeline.widgets.page.tips import item_text
 
 

@@ -5,19 +5,20 @@ from functools import partial
 
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
-from wakeline.model import FileError, Kind
-from wakeline.review.display.montage import fits, fitted_scale
+from wakeline.model import FileError
+from wakeline.review.display.arranging import changed, with_gain
+from wakeline.review.display.defaults import default_montage, filled_range
+from wakeline.review.display.montage import ELECTRODE_KINDS, fits, round_scale
 from wakeline.review.display.montage_files import load_montage, montage_folder, save_montage
 from wakeline.review.sources import refuse_source
 from wakeline.widgets import dialogs
 from wakeline.widgets.desk import Ruler
-from wakeline.widgets.overview.rows import spectrogram_trace
-from wakeline.widgets.page.mouse import change_gain
-from wakeline.widgets.page.overlay import LONGEST_MEASURED
-from wakeline.widgets.page.traces import as_drawn, signal_of
+from wakeline.widgets.overview.spectrogram import spectrogram_trace
+from wakeline.widgets.page.columns import as_drawn, signal_of
+from wakeline.widgets.page.frame import time_scale
+from wakeline.widgets.page.readouts import LONGEST_MEASURED
 
 _KINDS = "Montages (*.json)"
-_ELECTRICAL = (Kind.EEG, Kind.EOG, Kind.EMG, Kind.LEG_EMG, Kind.ECG)
 
 
 def _edit_montage(context: Context) -> None:
@@ -38,7 +39,7 @@ def _load(context: Context) -> None:
     """Channels that the montage does not name stay in the list, hidden."""
     desk = context.desk
     if path := dialogs.ask_file(context.window, "Load a montage", montage_folder(), _KINDS):
-        traces = load_montage(path)
+        traces = load_montage(path, desk.night.recording)
         fitting = [trace for trace in traces if fits(desk.night.recording, trace)]
         lacking = ", ".join(trace.title for trace in traces if trace not in fitting and trace.shown)
         if not any(trace.shown for trace in fitting):
@@ -50,7 +51,8 @@ def _load(context: Context) -> None:
 
 
 def _shown(context: Context) -> list[int]:
-    return [index for index, trace in enumerate(context.desk.montage) if trace.shown]
+    main, slow = context.desk.panes
+    return main + slow
 
 
 def _select(step: int, context: Context) -> None:
@@ -66,13 +68,33 @@ def _invert(context: Context) -> None:
     desk.set_montage(tuple(replace(t, negative_up=not t.negative_up) if i == desk.trace else t for i, t in traces))
 
 
+def _gain(steps: int, context: Context) -> None:
+    context.desk.set_montage(with_gain(context.desk.montage, context.desk.trace, steps))
+
+
 def _fit(context: Context) -> None:
-    desk, traces = context.desk, list(context.desk.montage)
-    start, stop = desk.view.start, desk.view.start + min(desk.view.length, LONGEST_MEASURED)
-    for index in _shown(context) if desk.trace is None else [desk.trace]:
-        drawn = as_drawn(desk, index)
-        traces[index] = replace(traces[index], scale=fitted_scale(signal_of(desk, drawn), drawn.band, start, stop))
+    desk, frame, traces = context.desk, context.page.frame, list(context.desk.montage)
+    for row in frame.rows if frame else ():
+        if frame and desk.trace in (None, row.index):
+            trace, start = as_drawn(desk, row.index), (scale := time_scale(desk, frame, frame.pane_at(row.top))).start
+            filled = filled_range(signal_of(desk, trace), trace.band, start, min(scale.stop, start + LONGEST_MEASURED))
+            room = max(row.height, 1) / frame.screen.millimetre if trace.per_mm else 1.0
+            # A flat trace has no size to fit.
+            traces[row.index] = replace(traces[row.index], scale=round_scale(filled / room) if filled else trace.scale)
     desk.set_montage(tuple(traces))
+
+
+def _hide(context: Context) -> None:
+    desk = context.desk
+    desk.set_montage(changed(desk.montage, [desk.trace], lambda trace: replace(trace, shown=False)))
+
+
+def _show_all(context: Context) -> None:
+    context.desk.set_montage(tuple(replace(trace, shown=True) for trace in context.desk.montage))
+
+
+def _reset_heights(context: Context) -> None:
+    context.desk.set_montage(tuple(replace(trace, share=0.0) for trace in context.desk.montage))
 
 
 def _has_notch(hertz: float, context: Context) -> bool:
@@ -85,7 +107,7 @@ def _toggle_notch(hertz: float, context: Context) -> None:
     desk.set_montage(
         tuple(
             replace(
-                trace, band=replace(trace.band, notch=notch if channels[trace.channel].kind in _ELECTRICAL else 0.0)
+                trace, band=replace(trace.band, notch=notch if channels[trace.channel].kind in ELECTRODE_KINDS else 0.0)
             )
             for trace in desk.montage
         )
@@ -159,7 +181,7 @@ ACTIONS = (
         30,
         "More gain",
         "Draw the selected trace, or all, taller.",
-        lambda context: change_gain(context.desk, context.desk.trace, 1),
+        partial(_gain, 1),
         ("Up",),
         on_page=True,
     ),
@@ -169,7 +191,7 @@ ACTIONS = (
         30,
         "Less gain",
         "Draw the selected trace, or all, flatter.",
-        lambda context: change_gain(context.desk, context.desk.trace, -1),
+        partial(_gain, -1),
         ("Down",),
         on_page=True,
     ),
@@ -191,6 +213,41 @@ ACTIONS = (
         _invert,
         ("I",),
         enabled=lambda context: context.desk.trace is not None,
+    ),
+    Action(
+        "hide_trace",
+        "Traces",
+        40,
+        "Hide the selected trace",
+        "Take it off the page. The button under the names brings it back.",
+        _hide,
+        enabled=lambda c: c.desk.trace is not None,
+    ),
+    Action(
+        "show_all_traces",
+        "Traces",
+        40,
+        "Show all channels",
+        "Put every hidden channel on the page.",
+        _show_all,
+        enabled=lambda c: not all(trace.shown for trace in c.desk.montage),
+    ),
+    Action(
+        "reset_heights",
+        "Traces",
+        40,
+        "Reset the rows' heights",
+        "Share the page among the rows in the usual way again.",
+        _reset_heights,
+        enabled=lambda c: any(trace.share for trace in c.desk.montage),
+    ),
+    Action(
+        "default_montage",
+        "Traces",
+        40,
+        "Reset the montage",
+        "Go back to the usual channels, order, gains and filters.",
+        lambda c: c.desk.set_montage(default_montage(c.desk.night.recording)),
     ),
     _notch(50.0),
     _notch(60.0),

@@ -4,6 +4,8 @@ from functools import partial
 
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
+from wakeline.model.clock import length_text
+from wakeline.widgets.viewport import SPLIT_LENGTHS
 
 
 def _zoom(step: int, context: Context) -> None:
@@ -20,18 +22,33 @@ def _zoom_strip(factor: float, context: Context) -> None:
     context.overview.zoom(factor, context.desk.view.middle)
 
 
-def _switch(name: str, text: str, help: str, keys: tuple[str, ...] = ()) -> Action:
+def _switch(name: str, text: str, help: str, keys: tuple[str, ...] = (), group: int = 50) -> Action:
     def is_on(context: Context) -> bool:
         return bool(getattr(context.desk.display, name))
 
     return Action(
         f"show_{name}",
         "View",
-        50,
+        group,
         text,
         help,
         lambda context: context.desk.set_display(**{name: not is_on(context)}),
         keys,
+        checked=is_on,
+    )
+
+
+def _split_length(length: float) -> Action:
+    def is_on(context: Context) -> bool:
+        return context.desk.display.split and context.desk.display.split_length == length
+
+    return Action(
+        f"split_{length:g}",
+        "View",
+        20,
+        f"{length_text(length)} of breathing",
+        f"Split the page, with {length_text(length)} of breathing, SpO2 and pulse under the EEG.",
+        lambda c: c.desk.set_display(split=True, split_length=length),
         checked=is_on,
     )
 
@@ -86,13 +103,29 @@ ACTIONS = (
         ("M",),
         checked=lambda context: context.desk.measuring,
     ),
+    _switch(
+        "split",
+        "Split time base",
+        "Show breathing, SpO2 and pulse over minutes, under the page of EEG.",
+        ("Shift+B",),
+        20,
+    ),
+    *map(_split_length, SPLIT_LENGTHS),
     _switch("filters", "Display filters", "Filter the traces for display. Detectors never see these filters.", ("F",)),
     _switch("grid", "Time grid", "Draw a line each second, or at wider steps on longer pages."),
     _switch("amplitude_lines", "±37.5 µV lines", "Draw the 75 µV that a slow wave must span, on each EEG.", ("L",)),
     _switch("context", "Context around the page", "Show a little of the epochs either side, greyed."),
-    _switch("spectrogram", "Spectrogram", "Show the EEG's spectrum through the night under the hypnogram."),
+    _switch(
+        "second_hypnogram",
+        "Second hypnogram",
+        "Stack another scoring's stages under yours in the night strip.",
+        group=60,
+    ),
+    _switch("spectrogram", "Spectrogram", "Show the EEG's spectrum through the night under the hypnogram.", group=60),
+    _switch("night_spo2", "SpO2 through the night", "Show the oxygen saturation in the night strip.", group=60),
+    _switch("night_position", "Position through the night", "Show the body position in the night strip.", group=60),
     _switch("evidence", "Detector's evidence", "Show what the detector compares with its threshold."),
-    _switch("hints", "AASM hints", "Say when the selected arousal does not meet the AASM's conditions."),
+    _switch("hints", "AASM hints", "Say when the selected event does not meet the AASM's conditions."),
     Action(
         "dark",
         "View",

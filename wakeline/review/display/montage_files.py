@@ -9,10 +9,11 @@ from pathlib import Path
 from wakeline.io.documents import read_document, write_document
 from wakeline.io.folders import data_folder
 from wakeline.model import FileError, Recording
+from wakeline.review.display.defaults import default_montage, upgraded
 from wakeline.review.display.filtering import Band
-from wakeline.review.display.montage import Montage, Trace, default_montage, fits
+from wakeline.review.display.montage import LEAST_SHARE, MOST_SHARE, Montage, Trace, fits
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def montage_folder() -> Path:
@@ -23,12 +24,13 @@ def save_montage(montage: Montage, path: Path) -> None:
     write_document(path, "montage", FORMAT_VERSION, {"traces": [asdict(trace) for trace in montage]})
 
 
-def load_montage(path: Path) -> Montage:
+def load_montage(path: Path, recording: Recording | None = None) -> Montage:
+    """With the `recording` that it is for, a version 1 montage gets sensitivities and the split page by its kinds."""
     document = read_document(path, "montage", FORMAT_VERSION)
     try:
         montage = tuple(Trace(**entry | {"band": Band(**entry["band"])}) for entry in document["traces"])
         if all(map(_is_sound, montage)):
-            return montage
+            return _upgraded(montage, recording) if recording and document["version"] == 1 else montage
     except (KeyError, TypeError):
         pass
     raise FileError(path, "is a damaged montage: a trace lacks a field or has an impossible value.")
@@ -41,10 +43,15 @@ def remember_montage(recording: Recording, montage: Montage) -> None:
 
 def montage_for(recording: Recording) -> Montage:
     try:
-        remembered = load_montage(_remembered_path(recording))
+        remembered = load_montage(_remembered_path(recording), recording)
     except FileError:
         return default_montage(recording)
     return remembered if remembered and all(fits(recording, t) for t in remembered) else default_montage(recording)
+
+
+def _upgraded(montage: Montage, recording: Recording) -> Montage:
+    channels = recording.by_name
+    return tuple(upgraded(t, channels[t.channel].kind) if t.channel in channels else t for t in montage)
 
 
 def _remembered_path(recording: Recording) -> Path:
@@ -54,9 +61,11 @@ def _remembered_path(recording: Recording) -> Path:
 
 def _is_sound(trace: Trace) -> bool:
     corners = asdict(trace.band).values()
-    texts = (trace.channel, trace.reference, trace.unit, trace.colour)
+    texts = (trace.channel, trace.reference, trace.linked, trace.unit, trace.colour)
     return (
         0 < trace.scale < math.inf
+        and (trace.share == 0 or LEAST_SHARE <= trace.share <= MOST_SHARE)
+        and all(type(switch) is bool for switch in (trace.shown, trace.negative_up, trace.per_mm, trace.slow))
         and all(corner == 0 or 0.01 <= corner < math.inf for corner in corners)
         and all(isinstance(text, str) for text in texts)
     )

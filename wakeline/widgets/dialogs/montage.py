@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor
@@ -13,6 +12,7 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QGridLayout,
     QHBoxLayout,
+    QLabel,
     QListWidget,
     QListWidgetItem,
     QPushButton,
@@ -20,29 +20,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from wakeline.model import unit_factor
-from wakeline.review.display.montage import Trace, default_montage, step_scale
+from wakeline.review.display.arranging import COLOURS, FILTERS, changed, corner_choices, reference_choices, with_corner
+from wakeline.review.display.defaults import default_montage
+from wakeline.review.display.montage import Trace, scale_unit, step_scale
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import Dialog
 from wakeline.widgets.guard import guarded
 
-# Each can be read on both themes' paper.
-_COLOURS = {
-    "By kind": "",
-    "Blue": "#2f7fd1",
-    "Green": "#009e73",
-    "Orange": "#d55e00",
-    "Purple": "#b263a8",
-    "Ochre": "#b08800",
-    "Grey": "#808891",
-}
-_CORNERS = {
-    "high_pass": ("High-pass", (0.05, 0.1, 0.16, 0.3, 0.5, 1, 3, 5, 10, 20)),
-    "low_pass": ("Low-pass", (1, 3, 5, 15, 25, 30, 35, 40, 70, 100)),
-    "notch": ("Notch", (50, 60)),
-}
 _NOTE = (
     "Changes apply to all selected traces. They affect the display only, "
     "and the next night with these channels opens the same way."
@@ -79,7 +65,7 @@ class MontageDialog(Dialog):
         self.list.itemSelectionChanged.connect(self._show_fields)
         self._set(list(desk.montage), [desk.trace or 0])
         self.list.setFocus()
-        self.resize(640, 440)
+        self.resize(680, 480)
 
     def reject(self) -> None:
         self.desk.set_montage(self._before)
@@ -87,6 +73,8 @@ class MontageDialog(Dialog):
 
     def _buttons(self) -> QGridLayout:
         steps: dict[str, Callable[[], None]] = {
+            "&Show": lambda: self._change(lambda trace: replace(trace, shown=True)),
+            "&Hide": lambda: self._change(lambda trace: replace(trace, shown=False)),
             "Move &up": lambda: self._move(-1),
             "Move &down": lambda: self._move(1),
             "Du&plicate": self._duplicate,
@@ -102,27 +90,30 @@ class MontageDialog(Dialog):
     def _form(self) -> QFormLayout:
         form = QFormLayout()
         self.reference = Combo("Reference", "The channel to subtract, as in C4 − M1.", shrinks=True)
-        self.reference.picked.connect(lambda name: self._change(lambda trace: self._referenced(trace, name)))
-        self.colour = Combo("Colour").offer(_COLOURS.items())
+        self.reference.picked.connect(lambda names: self._change(lambda trace: self._referenced(trace, names)))
+        self.colour = Combo("Colour").offer(COLOURS.items())
         self.colour.picked.connect(lambda colour: self._change(lambda trace: replace(trace, colour=colour)))
         self.scale = _ScaleBox(decimals=9, minimum=1e-9, maximum=1e9)
         self.scale.setKeyboardTracking(False)
         self.scale.valueChanged.connect(self._rescale)
         self.negative_up = QCheckBox("&Negative up")
         self.negative_up.clicked.connect(lambda on: self._change(lambda trace: replace(trace, negative_up=on)))
-        for title, field in (("&Reference", self.reference), ("&Colour", self.colour), ("Row &height", self.scale)):
+        for title, field in (("&Reference", self.reference), ("&Colour", self.colour), ("S&ensitivity", self.scale)):
             form.addRow(title, field)
         form.addRow("", self.negative_up)
-        self.corners = {name: self._corner(name, title, form) for name, (title, _) in _CORNERS.items()}
+        self.slow = QCheckBox("On the &longer time base")
+        self.slow.setToolTip("Draw it in the lower part of a split page.")
+        self.slow.clicked.connect(lambda on: self._change(lambda trace: replace(trace, slow=on)))
+        form.addRow("", self.slow)
+        self._fields = form
+        self.corners = {name: self._corner(name, title, form) for name, title in FILTERS.items()}
         for sized in (self.reference, self.colour, self.scale, *self.corners.values()):
             sized.setFixedWidth(11 * self.fontMetrics().height())
         return form
 
     def _corner(self, name: str, title: str, form: QFormLayout) -> Combo:
         combo = Combo(title, "Only corners below half the channel's rate are offered.")
-        combo.picked.connect(
-            lambda hertz: self._change(lambda trace: replace(trace, band=replace(trace.band, **{name: hertz})))
-        )
+        combo.picked.connect(lambda hertz: self._change(lambda trace: with_corner(trace, name, hertz)))
         form.addRow(title, combo)
         return combo
 
@@ -147,27 +138,26 @@ class MontageDialog(Dialog):
 
     def _change(self, change: Callable[[Trace], Trace]) -> None:
         selected = self._selected()
-        self._set(
-            [change(trace) if place in selected else trace for place, trace in enumerate(self.desk.montage)], selected
-        )
+        self._set(list(changed(self.desk.montage, selected, change)), selected)
 
     def _ticked(self, item: QListWidgetItem) -> None:
-        traces, place = list(self.desk.montage), self.list.row(item)
-        traces[place] = replace(traces[place], shown=item.checkState() == Qt.CheckState.Checked)
-        self.desk.set_montage(tuple(traces))
+        """The tick of a selected trace is for all the selected ones."""
+        state = item.checkState()
+        places = self._selected() if item.isSelected() else [self.list.row(item)]
+        with QSignalBlocker(self.list):
+            for place in places:
+                self.list.item(place).setCheckState(state)
+        shown = state == Qt.CheckState.Checked
+        self.desk.set_montage(changed(self.desk.montage, places, lambda trace: replace(trace, shown=shown)))
 
     def _rescale(self, scale: float) -> None:
         if selected := self._selected():
-            unit = self.desk.montage[selected[0]].unit
-            self._change(lambda trace: replace(trace, scale=scale) if trace.unit == unit else trace)
+            unit = scale_unit(self.desk.montage[selected[0]])
+            self._change(lambda trace: replace(trace, scale=scale) if scale_unit(trace) == unit else trace)
 
-    def _referenced(self, trace: Trace, name: str) -> Trace:
-        return replace(trace, reference=name) if not name or name in self._references(trace) else trace
-
-    def _references(self, trace: Trace) -> list[str]:
-        """Only a channel in a unit that converts can be subtracted."""
-        channels = self.desk.night.recording.by_name.items()
-        return [name for name, other in channels if name != trace.channel and unit_factor(other.unit, trace.unit)]
+    def _referenced(self, trace: Trace, names: tuple[str, ...]) -> Trace:
+        offered = (names for _, names in reference_choices(self.desk.night.recording, trace))
+        return trace.against(names) if names in offered else trace
 
     def _move(self, step: int) -> None:
         traces, selected = list(self.desk.montage), self._selected()
@@ -185,22 +175,20 @@ class MontageDialog(Dialog):
 
     def _show_fields(self) -> None:
         selected = self._selected()
-        for field in (self.reference, self.colour, self.scale, self.negative_up, *self.corners.values()):
+        for field in (self.reference, self.colour, self.scale, self.negative_up, self.slow, *self.corners.values()):
             field.setEnabled(bool(selected))
         if not selected:
             return
         trace = self.desk.montage[selected[0]]
         rate = self.desk.night.recording.by_name[trace.channel].rate
-        self.reference.offer(
-            [("As recorded", ""), *((name, name) for name in self._references(trace))], trace.reference
-        )
+        self.reference.offer(reference_choices(self.desk.night.recording, trace), trace.references)
         self.colour.show_value(trace.colour)
         self.negative_up.setChecked(trace.negative_up)
+        self.slow.setChecked(trace.slow)
+        if isinstance(label := self._fields.labelForField(self.scale), QLabel):
+            label.setText("S&ensitivity" if trace.per_mm else "Row's rang&e")
         with QSignalBlocker(self.scale):
-            self.scale.setSuffix(f" {trace.unit}")
+            self.scale.setSuffix(f" {scale_unit(trace)}")
             self.scale.setValue(trace.scale)
         for name, combo in self.corners.items():
-            now = getattr(trace.band.within(rate), name)
-            corners = sorted({hertz for hertz in (*_CORNERS[name][1], now) if 0 < hertz < rate / 2})
-            choices: list[tuple[str, Any]] = [("Off", 0.0), *((f"{hertz:g} Hz", float(hertz)) for hertz in corners)]
-            combo.offer(choices, now)
+            combo.offer(corner_choices(trace, name, rate), getattr(trace.band.within(rate), name))

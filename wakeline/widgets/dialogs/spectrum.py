@@ -12,9 +12,9 @@ from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.desk import Desk, Ruler
 from wakeline.widgets.dialogs import Dialog
-from wakeline.widgets.page.overlay import measurement, ruler_text
+from wakeline.widgets.page.columns import as_drawn, signal_of
+from wakeline.widgets.page.readouts import measurement, ruler_text
 from wakeline.widgets.page.tips import band_text
-from wakeline.widgets.page.traces import as_drawn, signal_of
 from wakeline.widgets.theme import tint
 
 _BANDS = {"delta": (0.5, 4), "theta": (4, 8), "alpha": (8, 12), "sigma": (12, 16), "beta": (16, 30)}

@@ -1,11 +1,13 @@
-"""The whole-night strip: hypnogram, spectrogram, found, missed and extra, and the page's place."""
+"""The whole-night strip: its bands, and the page's place on them."""
+
+import math
 
 import numpy as np
-from PySide6.QtCore import QRect, QRectF, Qt, QTimer
+from PySide6.QtCore import QEvent, QRect, QRectF, Qt, QTimer
 from PySide6.QtGui import (
     QColor,
-    QFont,
     QFontMetrics,
+    QHelpEvent,
     QMouseEvent,
     QPainter,
     QPaintEvent,
@@ -13,15 +15,20 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QToolTip, QWidget
 
+from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.overview.rows import Strip, paint_base, paint_marks, strip_height
+from wakeline.widgets.overview.band import Band
+from wakeline.widgets.overview.bands import bands_of, paint_band
+from wakeline.widgets.page.frame import gutter_width, page_font
 from wakeline.widgets.theme import tint
 from wakeline.widgets.time_scale import TimeScale
 
 _SHORTEST = 300.0
+_ROOMY = 850
+_HOW = "Click or drag to go there. The wheel zooms; a double click shows the whole night again."
 
 
 @guarded
@@ -32,32 +39,27 @@ class Overview(QWidget):
         super().__init__()
         self.desk = desk
         self.span: tuple[float, float] | None = None
-        self._base: tuple[object, QPixmap] | None = None
-        self._picture: QPixmap | None = None
+        self.bands: list[Band] = []
+        self._pictures: dict[str, tuple[object, QPixmap]] = {}
         self._cursor = QRect()
-        self._spectrogram = desk.spectrogram
-        self._font = QFont(self.font())
-        self._font.setPointSizeF(self.font().pointSizeF() * 0.92)
-        self._line = QFontMetrics(self._font).height()
-        self._font.setPointSizeF(self.font().pointSizeF() * 0.78)
+        self._font = page_font(self.font())
+        self._metrics = QFontMetrics(self._font)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName("Whole night")
-        self.setToolTip(
-            "The whole night. Click or drag to go there. The wheel zooms; a double click shows it all again."
-        )
         # The marker follows a moment after the page, so that a turn repaints one rectangle only.
         self._later = QTimer(self, singleShot=True, interval=30)
         self._later.timeout.connect(self._follow_page)
         desk.opened.connect(self.zoom_out)
         desk.changed.connect(self._redraw)
         desk.restyled.connect(self._redraw)
-        desk.arrived.connect(self._arrived)
+        desk.arrived.connect(self._redraw)
         desk.moved.connect(self._moved)
 
     @property
     def time_scale(self) -> TimeScale:
         start, stop = self.span or (0.0, max(self.desk.night.recording.duration, 1.0))
-        return TimeScale(start, stop, 9 * self._line, max(self.width() - 9 * self._line - 1, 1))
+        left = gutter_width(self._metrics)
+        return TimeScale(start, stop, left, max(self.width() - left - 1, 1))
 
     def zoom(self, factor: float, anchor: float) -> None:
         scale, duration = self.time_scale, self.desk.night.recording.duration
@@ -74,10 +76,11 @@ class Overview(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.desk.review is None:
             return
-        if self._picture is None or self._picture.devicePixelRatio() != self.devicePixelRatioF():
-            self._picture = self._draw()
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._picture)
+            top = 0
+            for band in self.bands:
+                painter.drawPixmap(0, top, self._picture(band))
+                top += band.height
             self._cursor = self._cursor_box()
             painter.setClipRect(QRectF(self.time_scale.left - 2, 0, self.width(), self.height()))
             painter.setPen(QColor(self.desk.theme.ink))
@@ -101,51 +104,44 @@ class Overview(QWidget):
         if self.desk.review:
             self.zoom(0.7 ** (event.angleDelta().y() / 120), self.time_scale.time(event.position().x()))
 
-    def _strip(self) -> Strip:
-        return Strip.of(self.desk, QFontMetrics(self._font).height(), roomy=self.window().height() > 850)
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and self.desk.review:
+            QToolTip.showText(event.globalPos(), plain_tip(self.tip_at(event.pos().x())), self)
+            return True
+        return super().event(event)
+
+    def tip_at(self, x: float) -> str:
+        if x < self.time_scale.left:
+            return _HOW
+        time, paging = self.time_scale.time(x), self.desk.paging
+        place = f"{self.desk.clock(time)}, epoch {paging.number(paging.grid.index_at(time))}"
+        return "\n".join(filter(None, [place, *(band.says(time) for band in self.bands)]))
 
     def _redraw(self) -> None:
-        self._picture = None
         if self.desk.review is None:
-            self._base = None
+            self.bands, self._pictures = [], {}
             return
-        self.setFixedHeight(strip_height(self._strip()))
+        self.bands = bands_of(self.desk, self._metrics.height(), roomy=self.window().height() > _ROOMY)
+        self.setFixedHeight(sum(band.height for band in self.bands))
         self.update()
 
-    def _draw(self) -> QPixmap:
-        """A slider changes only the marks, so what lies under them is kept."""
-        desk, scale, strip, ratio = self.desk, self.time_scale, self._strip(), self.devicePixelRatioF()
-        inputs = (
-            desk.night.corrected.hypnogram,
-            desk.night.recording,
-            desk.spectrogram,
-            desk.theme,
-            scale,
-            strip,
-            ratio,
-        )
-        if self._base is None or self._base[0] != inputs:
-            base = QPixmap(self.size() * ratio)
-            base.setDevicePixelRatio(ratio)
-            base.fill(QColor(desk.theme.panel))
-            with QPainter(base) as painter:
+    def _picture(self, band: Band) -> QPixmap:
+        """A slider changes only the marks, so the other bands are kept."""
+        desk, scale, ratio = self.desk, self.time_scale, self.devicePixelRatioF()
+        inputs = (band.inputs, band.height, desk.night.recording, desk.theme, scale, ratio)
+        if band.name not in self._pictures or self._pictures[band.name][0] != inputs:
+            picture = QPixmap(math.ceil(self.width() * ratio), math.ceil(band.height * ratio))
+            picture.setDevicePixelRatio(ratio)
+            picture.fill(QColor(desk.theme.panel))
+            with QPainter(picture) as painter:
                 painter.setFont(self._font)
-                paint_base(painter, desk, strip, scale)
-            self._base = (inputs, base)
-        picture = self._base[1].copy()
-        with QPainter(picture) as painter:
-            painter.setFont(self._font)
-            paint_marks(painter, desk, strip, scale)
-        return picture
+                paint_band(painter, desk, band, scale)
+            self._pictures[band.name] = (inputs, picture)
+        return self._pictures[band.name][1]
 
     def _cursor_box(self) -> QRect:
         view = self.desk.view
-        return self.time_scale.box(view.start, view.stop, 0, self._strip().axis, 4).toRect()
-
-    def _arrived(self) -> None:
-        if self.desk.spectrogram is not self._spectrogram:
-            self._spectrogram = self.desk.spectrogram
-            self._redraw()
+        return self.time_scale.box(view.start, view.stop, 0, sum(b.height for b in self.bands[:-1]), 4).toRect()
 
     def _moved(self) -> None:
         if not self._later.isActive():

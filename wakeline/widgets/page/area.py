@@ -1,9 +1,10 @@
 """The page with its scroll bars: one through the night, and one through the channels when they do not all fit."""
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
-from PySide6.QtWidgets import QGridLayout, QScrollBar, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QScrollBar, QWidget
 
 from wakeline.widgets.desk import Desk
+from wakeline.widgets.page.more_channels import MoreChannels
 from wakeline.widgets.page.mouse import Page
 
 
@@ -21,7 +22,11 @@ class PageArea(QWidget):
         layout.setSpacing(0)
         layout.addWidget(self.page, 0, 0)
         layout.addWidget(self.row_bar, 0, 1)
-        layout.addWidget(self.time_bar, 1, 0)
+        self.more = MoreChannels(desk)
+        foot = QHBoxLayout()
+        foot.addWidget(self.more)
+        foot.addWidget(self.time_bar, 1)
+        layout.addLayout(foot, 1, 0)
         # The bar follows a moment after the page, so that a turn repaints one rectangle only.
         self._later = QTimer(self, singleShot=True, interval=60)
         self._later.timeout.connect(self._follow_page)
@@ -60,11 +65,17 @@ class PageArea(QWidget):
                 self.row_bar.setPageStep(max(len(frame.rows), 1))
                 self.row_bar.setValue(self.page.first_row)
             self.row_bar.setVisible(frame.hidden_rows > 0)
+            self.more.setFixedWidth(frame.left)
 
     def _reveal_trace(self) -> None:
         """Selecting a trace by key scrolls to it."""
         frame, index = self.page.frame, self.desk.trace
-        if frame and frame.rows and index is not None and index != self._revealed:
-            above = sum(trace.shown for trace in self.desk.montage[:index])
-            self.row_bar.setValue(min(max(self.row_bar.value(), above - len(frame.rows) + 1), above))
-        self._revealed = index
+        revealed, self._revealed = self._revealed, index
+        if frame and index is not None and index != revealed and self.desk.montage[index].shown:
+            main, slow = self.desk.panes
+            above = [*main, *slow].index(index)
+            self.row_bar.setValue(min(self.row_bar.value(), above))
+            while (
+                self.page.frame and not self.page.frame.row_of(index) and self.row_bar.value() < self.row_bar.maximum()
+            ):
+                self.row_bar.setValue(self.row_bar.value() + 1)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter
 
 from wakeline.detectors import Parameter
 from wakeline.detectors.scale import Scale
@@ -13,8 +13,7 @@ from wakeline.model import Evidence
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.page.frame import Frame
 from wakeline.widgets.page.lines import Pixels, column_ranges
-from wakeline.widgets.strokes import RIGHT, write
-from wakeline.widgets.theme import tint
+from wakeline.widgets.strokes import write
 from wakeline.widgets.time_scale import TimeScale
 
 _PAD = 4
@@ -58,19 +57,29 @@ def threshold_y(desk: Desk, gauge: Gauge | None) -> float | None:
 
 
 def paint_evidence_name(painter: QPainter, desk: Desk, frame: Frame) -> None:
-    theme, line = desk.theme, painter.fontMetrics().height()
-    box = QRectF(0, frame.traces_bottom, frame.left, frame.evidence.height())
-    painter.fillRect(box, QColor(theme.panel))
-    painter.fillRect(QRectF(0, box.top(), frame.left, 1), QColor(theme.rule))
-    painter.fillRect(QRectF(frame.left - 1, box.top(), 1, box.height()), QColor(theme.rule))
     if (gauge := gauge_of(desk, frame)) is None or not desk.night.active:
         return
-    count = len(desk.night.tuning.evidence(desk.night.active))
+    count, scale = len(desk.night.tuning.evidence(desk.night.active)), gauge.scale
     title = gauge.evidence.title + (" ▸" if count > 1 else "")
-    write(painter, QRectF(6, box.center().y() - line / 2, frame.left - 10, line), title, theme.ink, bold=True)
-    for value, top in ((gauge.scale.high, box.top() + 1), (gauge.scale.low, box.bottom() - line)):
-        text = f"{value:.3g} {gauge.evidence.unit}" + (" (log)" if gauge.scale.log and value == gauge.scale.low else "")
-        write(painter, QRectF(6, top, frame.left - 11, line), text, theme.faint, RIGHT)
+    write(painter, _text_line(frame, 0), title, desk.theme.ink, bold=True)
+    ends = f"{scale.low:.3g} to {scale.high:.3g} {gauge.evidence.unit}".strip() + ", log" * scale.log
+    write(painter, _text_line(frame, 2 if gauge.parameter else 1), ends, desk.theme.faint)
+
+
+def paint_threshold_value(painter: QPainter, desk: Desk, frame: Frame) -> None:
+    """In the gutter, where it hides no evidence. It follows a slider, which the names do not."""
+    gauge = gauge_of(desk, frame)
+    if gauge and (parameter := gauge.parameter) and desk.night.active:
+        value = f"{desk.night.tuning.settings(desk.night.active)[parameter.name]:g} {parameter.unit}".strip()
+        box = _text_line(frame, 1)
+        texts = (f"{parameter.title} {value}", f"Line at {value}")
+        fitting = (text for text in texts if painter.fontMetrics().horizontalAdvance(text) < box.width())
+        write(painter, box, next(fitting, value), desk.theme.accent)
+
+
+def _text_line(frame: Frame, number: int) -> QRectF:
+    line = frame.screen.line
+    return QRectF(8, frame.evidence.center().y() + (number - 1.5) * line, frame.left - 10, line)
 
 
 def paint_evidence(painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, scale: TimeScale) -> None:
@@ -90,22 +99,17 @@ def paint_evidence(painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, 
         first_x = (scale.x(evidence.onset + first / evidence.rate) - frame.left) * pixels.ratio
         step_x = scale.per_second / evidence.rate * pixels.ratio
         low, high = column_ranges(values, values, first_x, step_x, pixels.width)
-        pixels.draw(gauge.y(low), gauge.y(high), theme.ink, box.top(), box.bottom())
-    if y is not None and gauge.parameter:
-        _paint_threshold(painter, desk, box, gauge.parameter, y)
+        pixels.draw(gauge.y(low), gauge.y(high), theme.faint, box.top(), box.bottom())
+    if y is not None:
+        _paint_threshold(painter, desk, box, y)
 
 
-def _paint_threshold(painter: QPainter, desk: Desk, box: QRectF, parameter: Parameter, y: float) -> None:
-    theme, metrics = desk.theme, painter.fontMetrics()
-    painter.setPen(QPen(QColor(theme.accent), 2, Qt.PenStyle.SolidLine))
-    painter.drawLine(QLineF(box.left(), y, box.right(), y))
-    value = desk.night.tuning.settings(desk.night.active or "")[parameter.name]
-    text = f"↕ {parameter.title} {value:g} {parameter.unit}".strip(" ×")
-    width, height = metrics.horizontalAdvance(text) + 12, metrics.height()
-    top = min(max(y - height / 2, box.top() + 1), box.bottom() - height)
-    handle = QRectF(box.right() - width - 6, top, width, height)
-    painter.fillRect(handle, tint(theme.accent, 255))
-    write(painter, handle.adjusted(5, 0, 0, 0), text, theme.paper)
+def _paint_threshold(painter: QPainter, desk: Desk, box: QRectF, y: float) -> None:
+    """With a grip at each end, to show that it can be dragged."""
+    accent, y = QColor(desk.theme.accent), round(y)
+    painter.fillRect(QRectF(box.left(), y, box.width(), 1), accent)
+    for left in (box.left(), box.right() - 14):
+        painter.fillRect(QRectF(left, y - 2, 14, 5), accent)
 
 
 def _range(evidence: Evidence) -> tuple[float, float]:

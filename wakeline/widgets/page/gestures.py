@@ -11,11 +11,13 @@ from wakeline.review.edits import editing
 from wakeline.review.queue.items import STAGES, Item
 from wakeline.widgets.controls.sliders import snap
 from wakeline.widgets.desk import Desk, Ruler
-from wakeline.widgets.marks import Marks, scoring_marks
+from wakeline.widgets.marks import Marks, event_of, scoring_marks
 from wakeline.widgets.page.evidence import Gauge, gauge_of, threshold_y
-from wakeline.widgets.page.frame import DETECTOR, Frame
+from wakeline.widgets.page.frame import DETECTOR, Frame, Pane, time_scale
 from wakeline.widgets.page.lanes import lane_marks, shown_indices
-from wakeline.widgets.page.traces import pixels_per_unit
+from wakeline.widgets.page.overlay import Draft
+from wakeline.widgets.page.row_drags import row_drag_at
+from wakeline.widgets.page.traces import Drawn
 from wakeline.widgets.time_scale import TimeScale
 
 GRIP = 5
@@ -26,47 +28,79 @@ _SHORTEST = 0.05
 class Drag(Protocol):
     cursor: Qt.CursorShape
 
-    def move(self, point: QPointF) -> tuple[float, float] | None:
-        """Follow the mouse; returns the span to draw as a draft, if any."""
+    def move(self, point: QPointF) -> Draft:
+        """Follow the mouse; returns what to draw as a draft, if anything."""
 
     def finish(self, point: QPointF) -> None: ...
 
 
 @dataclass
-class NewEvent:
+class AlongTime:
+    """A drag that began at the time `anchor`. Past either edge of its pane the page scrolls under it."""
+
     desk: Desk
-    scale: TimeScale
+    frame: Frame
+    pane: Pane
     anchor: float
-    cursor: Qt.CursorShape = Qt.CursorShape.CrossCursor
 
-    def move(self, point: QPointF) -> tuple[float, float]:
-        duration = self.desk.night.recording.duration
-        onset, end = sorted(min(max(time, 0.0), duration) for time in (self.anchor, _time(self.scale, point)))
-        return onset, end
-
-    def finish(self, point: QPointF) -> None:
-        onset, end = self.move(point)
-        if end - onset >= _SHORTEST:
-            select_event(self.desk, editing.add_event(self.desk.night, Event(onset, end - onset, self.desk.event_kind)))
+    def time(self, point: QPointF) -> float:
+        """Never beyond the pane's edge: nobody should place an end that they cannot see."""
+        scale = time_scale(self.desk, self.frame, self.pane)
+        return min(max(scale.time(point.x()), scale.start), scale.stop)
 
 
 @dataclass
-class Reshape:
-    desk: Desk
-    scale: TimeScale
-    anchor: float
+class NewEvent(AlongTime):
+    kind: str
+    channel: str
+    cursor: Qt.CursorShape = Qt.CursorShape.CrossCursor
+
+    def move(self, point: QPointF) -> Event:
+        duration = self.desk.night.recording.duration
+        onset, end = sorted(min(max(time, 0.0), duration) for time in (self.anchor, self.time(point)))
+        return Event(onset, end - onset, self.kind, channel=self.channel)
+
+    def finish(self, point: QPointF) -> None:
+        if (event := self.move(point)).duration >= _SHORTEST:
+            select_event(self.desk, editing.add_event(self.desk.night, event))
+
+
+@dataclass
+class Reshape(AlongTime):
     item: Item
     part: str
 
     def __post_init__(self) -> None:
         self.cursor = Qt.CursorShape.OpenHandCursor if self.part == WHOLE else Qt.CursorShape.SizeHorCursor
 
-    def move(self, point: QPointF) -> tuple[float, float]:
-        shift = _time(self.scale, point) - self.anchor
-        return reshaped(self.item, self.part, shift, self.desk.night.recording.duration)
+    def move(self, point: QPointF) -> Event:
+        onset, end = self._span(point)
+        return replace(event_of(self.desk.night, self.item), onset=onset, duration=end - onset)
 
     def finish(self, point: QPointF) -> None:
-        place_event(self.desk, self.item, *self.move(point))
+        place_event(self.desk, self.item, *self._span(point))
+
+    def _span(self, point: QPointF) -> tuple[float, float]:
+        return reshaped(self.item, self.part, self.time(point) - self.anchor, self.desk.night.recording.duration)
+
+
+@dataclass
+class Measure(AlongTime):
+    drawn: dict[int, Drawn]
+    anchor_y: float
+    cursor: Qt.CursorShape = Qt.CursorShape.CrossCursor
+
+    def move(self, point: QPointF) -> None:
+        """A tall wave's peak lies in its neighbour's row, so the trace is the one in the middle of the drag."""
+        middle = (self.anchor_y + point.y()) / 2
+        row, levels = min(self.pane.rows, key=lambda row: max(row.top - middle, middle - row.bottom)), None
+        if row.index in self.drawn:
+            centre, gain, _ = self.drawn[row.index].placing
+            levels = (centre + (self.anchor_y - row.middle) / gain, centre + (point.y() - row.middle) / gain)
+        self.desk.set_ruler(Ruler(row.index, self.anchor, self.time(point), levels))
+
+    def finish(self, point: QPointF) -> None:
+        self.move(point)
 
 
 @dataclass
@@ -89,28 +123,6 @@ class MoveThreshold:
 
 
 @dataclass
-class Measure:
-    desk: Desk
-    scale: TimeScale
-    frame: Frame
-    centres: dict[int, float]
-    anchor: QPointF
-    cursor: Qt.CursorShape = Qt.CursorShape.CrossCursor
-
-    def move(self, point: QPointF) -> None:
-        """A tall wave's peak lies in its neighbour's row, so the trace is the one in the middle of the drag."""
-        middle = (self.anchor.y() + point.y()) / 2
-        row = min(self.frame.rows, key=lambda row: abs(row.middle - middle))
-        gain, centre = pixels_per_unit(self.desk.montage[row.index], row), self.centres.get(row.index, 0.0)
-        first, last = (centre + (place.y() - row.middle) / gain for place in (self.anchor, point))
-        times = (_time(self.scale, self.anchor), _time(self.scale, point))
-        self.desk.set_ruler(Ruler(row.index, *times, (first, last)))
-
-    def finish(self, point: QPointF) -> None:
-        self.move(point)
-
-
-@dataclass
 class Pan:
     desk: Desk
     scale: TimeScale
@@ -125,42 +137,42 @@ class Pan:
         self.move(point)
 
 
-def drag_at(
-    desk: Desk, frame: Frame, scale: TimeScale, point: QPointF, centres: dict[int, float], *, measuring: bool
-) -> Drag | None:
+def drag_at(desk: Desk, frame: Frame, point: QPointF, drawn: dict[int, Drawn], *, measuring: bool) -> Drag | None:
     """What a drag from here would do."""
-    time, lane, row = scale.time(point.x()), frame.lane_at(point.y()), frame.row_at(point.y())
     if point.x() < frame.left:
-        return None
-    if point.y() >= frame.traces_bottom:
+        return row_drag_at(desk, frame, point.y())
+    if frame.is_evidence(point.y()):
         gauge = gauge_of(desk, frame)
         y = threshold_y(desk, gauge)
         return MoveThreshold(desk, gauge, point.y() - y) if gauge and y and abs(point.y() - y) <= 2 * GRIP else None
+    pane, lane, row = frame.pane_at(point.y()), frame.lane_at(point.y()), frame.row_at(point.y())
+    scale = time_scale(desk, frame, pane)
+    start = (desk, frame, pane, time := scale.time(point.x()))
     if row and measuring:
-        return Measure(desk, scale, frame, centres, point)
-    if row:
-        item = desk.selection
-        part = _edge(item, scale, point) if item and item.event_id else None
-        return Reshape(desk, scale, time, item, part) if item and part else NewEvent(desk, scale, time)
-    if lane and lane.role != DETECTOR and lane.name == desk.night.editing.name:
-        item = _pick(desk, scoring_marks(desk.night, lane.name), scale, time)
-        return (
-            Reshape(desk, scale, time, item, _edge(item, scale, point) or WHOLE)
-            if item
-            else NewEvent(desk, scale, time)
-        )
-    return Pan(desk, scale, time, desk.view.start)
+        return Measure(*start, drawn, point.y())
+    if not row and not (lane and lane.role != DETECTOR and lane.name == desk.night.editing.name):
+        return Pan(desk, scale, time, desk.view.start)
+    if row and (item := _selected_across(desk, frame)) and (part := _edge(item, scale, point)):
+        return Reshape(*start, item, part)
+    marks = scoring_marks(desk.night, desk.night.editing.name)
+    if item := _pick(desk, marks, scale, time, [row.index] if row else None):
+        return Reshape(*start, item, _edge(item, scale, point) or WHOLE)
+    return NewEvent(*start, *desk.hosts.dragged(desk.event_kind, row.index if row else None))
 
 
-def item_at(desk: Desk, frame: Frame, scale: TimeScale, point: QPointF) -> Item | None:
-    """The event under the mouse: in a lane that lane's, and on the traces the corrected scoring's."""
-    time, lane = scale.time(point.x()), frame.lane_at(point.y())
-    if point.x() < frame.left or point.y() >= frame.traces_bottom or point.y() < frame.axis_height:
+def item_at(desk: Desk, frame: Frame, point: QPointF) -> Item | None:
+    """The event under the mouse: in a lane that lane's, and on the traces the edited scoring's."""
+    lane, row = frame.lane_at(point.y()), frame.row_at(point.y())
+    if point.x() < frame.left or not (lane or row):
         return None
+    scale = time_scale(desk, frame, frame.pane_at(point.y()))
+    time = scale.time(point.x())
     marks = lane_marks(desk, lane) if lane else scoring_marks(desk.night, desk.night.editing.name)
     if marks and marks.kind == SLEEP_WAKE:
         disputed = (item for item in desk.queue() if item.subject == STAGES and item.source == marks.source)
         return next((item for item in disputed if item.onset <= time < item.end), None)
+    if marks and row:
+        return _pick(desk, marks, scale, time, [row.index]) or _pick(desk, marks, scale, time, [None])
     return _pick(desk, marks, scale, time) if marks else None
 
 
@@ -184,9 +196,11 @@ def place_event(desk: Desk, item: Item, onset: float, end: float) -> None:
         select_event(desk, item.event_id)
 
 
-def _time(scale: TimeScale, point: QPointF) -> float:
-    """A drag stops at the page's edge: nobody should place an end that they cannot see."""
-    return min(max(scale.time(point.x()), scale.start), scale.stop)
+def _selected_across(desk: Desk, frame: Frame) -> Item | None:
+    """The selected event, if it can be edited and is drawn across all the traces."""
+    if not (item := desk.selection) or not item.event_id:
+        return None
+    return None if frame.row_of(desk.host_of(item)) else item
 
 
 def _edge(item: Item, scale: TimeScale, point: QPointF) -> str | None:
@@ -195,8 +209,13 @@ def _edge(item: Item, scale: TimeScale, point: QPointF) -> str | None:
     return part if distances[part] <= GRIP and (item.end - item.onset) * scale.per_second > 2 * GRIP else None
 
 
-def _pick(desk: Desk, marks: Marks, scale: TimeScale, time: float) -> Item | None:
-    """The shortest, since it is drawn on top."""
+def _pick(
+    desk: Desk, marks: Marks, scale: TimeScale, time: float, hosts: list[int | None] | None = None
+) -> Item | None:
+    """The shortest, since it is drawn on top. With `hosts`, only an event on one of those traces; None is across."""
     slack = GRIP / scale.per_second
     near = shown_indices(desk, marks, time - slack, time + slack)
+    if hosts is not None:
+        host_of, events = desk.hosts.of, marks.events
+        near = near[np.array([host_of(events[i].kind, events[i].channel) in hosts for i in near.tolist()], bool)]
     return marks.item(int(near[np.argmin((marks.spans.end - marks.spans.onset)[near])])) if len(near) else None

@@ -1,77 +1,143 @@
-"""The names and scale bars to the left of the page."""
+"""The names and scales to the left of the page."""
 
-import math
 import re
-from pathlib import Path
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from wakeline.review.display.montage import Trace
+from wakeline.model import Kind
+from wakeline.model.clock import length_text
+from wakeline.review.display.defaults import is_negative_up
+from wakeline.review.display.montage import LEVEL_KINDS, Trace, amount_text, scale_unit
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Row
-from wakeline.widgets.page.traces import as_drawn, signal_of
-from wakeline.widgets.strokes import RIGHT, write
+from wakeline.widgets.marks import source_title
+from wakeline.widgets.page.columns import signal_of
+from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Pane, Row
+from wakeline.widgets.page.placing import pixels_per_unit, round_amount
+from wakeline.widgets.page.traces import Drawn
+from wakeline.widgets.strokes import LEFT, RIGHT, write
 from wakeline.widgets.theme import tint
+
+_INDENT = 8
+_BAR_ROOM = 13
 
 
 def paint_gutter(painter: QPainter, desk: Desk, frame: Frame) -> None:
-    theme = desk.theme
-    painter.fillRect(QRectF(0, 0, frame.left, frame.traces_bottom), QColor(theme.panel))
-    painter.fillRect(QRectF(frame.left - 1, 0, 1, frame.traces_bottom), QColor(theme.rule))
-    known = desk.night.recording.clock_seconds is not None
-    write(painter, QRectF(6, 0, frame.left, frame.axis_height), "clock" if known else "elapsed", theme.faint)
-    if desk.night.recording.simulated:
+    theme, recording = desk.theme, desk.night.recording
+    painter.fillRect(QRectF(0, 0, frame.left, frame.height), QColor(theme.panel))
+    axis = _across(frame, 0, frame.axis_height)
+    write(painter, axis, "Elapsed" if recording.clock_seconds is None else "Clock", theme.faint)
+    if recording.simulated:
         # On the page itself, so that a saved picture says so too.
-        write(painter, QRectF(0, 0, frame.left - 5, frame.axis_height), "simulated", theme.faint, RIGHT)
+        write(painter, axis, "simulated", theme.faint, RIGHT)
     for lane in frame.lanes:
-        _name_lane(painter, desk, lane, QRectF(6, lane.top, frame.left - 11, lane.height))
-    painter.fillRect(QRectF(0, frame.traces_top - 1, frame.left, 1), QColor(theme.rule))
+        _name_lane(painter, desk, lane, _across(frame, lane.top, lane.height))
     for row in frame.rows:
         _name_row(painter, desk, frame, row)
+    if frame.slow:
+        _name_slow_pane(painter, desk, frame, frame.slow)
+    for y in (frame.main.top - 1, frame.main.bottom, frame.evidence.bottom()):
+        painter.fillRect(QRectF(0, y, frame.left, 1), QColor(theme.rule))
+    painter.fillRect(QRectF(frame.left - 1, 0, 1, frame.height), QColor(theme.rule))
+
+
+def range_texts(desk: Desk, drawn: dict[int, Drawn]) -> dict[int, str]:
+    """For the rows whose range is set by the page, by their place in the montage."""
+    limits = ((index, one.placing.limits) for index, one in drawn.items())
+    return {index: _range_text(*ends, desk.montage[index].unit) for index, ends in limits if ends}
+
+
+def paint_ranges(painter: QPainter, desk: Desk, frame: Frame, texts: dict[int, str]) -> None:
+    for row in frame.rows:
+        if text := texts.get(row.index):
+            _write_scale(painter, desk, frame, row, text, "")
+
+
+def short_title(trace: Trace) -> str:
+    """Without the word for the kind where an electrode's name tells it, as do the colour and the tooltip."""
+    names = (trace.channel, *trace.references)
+    if not trace.references:
+        return re.sub(r"^(EEG|EOG) +(?=[A-Za-z]+[0-9z]|[LR]OC)", "", trace.channel)
+    main, *others = (re.sub(r"(?i)^(EEG|EOG|EMG|ECG) +(?=\S)|[-: _]+ref$", "", name) for name in names)
+    return f"{main}−{others[0]}" if len(others) == 1 else f"{main}−({'+'.join(others)})/2"
+
+
+def _range_text(low: float, high: float, unit: str) -> str:
+    text = f"{round(low, 12) + 0.0:g}{'–' if low >= 0 else ' to '}{amount_text(round(high, 12) + 0.0, unit)}"
+    return re.sub(r"(?<![e\w])-", "−", text)
+
+
+def _across(frame: Frame, top: float, height: float) -> QRectF:
+    return QRectF(_INDENT, top, frame.left - _INDENT - 6, height)
 
 
 def _name_lane(painter: QPainter, desk: Desk, lane: Lane, box: QRectF) -> None:
-    review = desk.night
+    review, tags = desk.night, list[str]()
     if lane.role == DETECTOR:
-        name, bold, tag = Path(lane.name).name, lane.name == review.active, "detector"
+        name, bold, tags = source_title(review, lane.name), lane.name == review.active, ["detector"]
     elif lane.role == SCORING:
         name, bold = lane.name, lane.name == review.editing.name
-        tag = "ref." if lane.name == review.reference.name and not review.blind else ""
+        tags = ["reference", "ref."] if lane.name == review.reference.name and not review.blind else []
     else:
-        name, bold, tag = "Stage", False, ""
-    room = box.width() - painter.fontMetrics().horizontalAdvance(name) * 1.15
-    if room > painter.fontMetrics().horizontalAdvance(tag):
-        write(painter, box, tag, desk.theme.faint, RIGHT)
-    write(painter, box, name, desk.theme.ink, bold=bold)
+        name, bold = "Stage", False
+    metrics = painter.fontMetrics()
+    room = box.width() - metrics.horizontalAdvance(name) * 1.15 - 4
+    write(painter, box, next((t for t in tags if metrics.horizontalAdvance(t) < room), ""), desk.theme.faint, RIGHT)
+    # Bold letters are wider, and a whole name matters more than the emphasis.
+    write(painter, box, name, desk.theme.ink if bold else desk.theme.faint, bold=bold and room > -4)
+
+
+def _name_slow_pane(painter: QPainter, desk: Desk, frame: Frame, pane: Pane) -> None:
+    length = desk.paging.around(desk.view, desk.display.split_length)[1]
+    write(painter, _across(frame, pane.axis, frame.axis_height), f"{length_text(length)} ▾", desk.theme.accent)
+    if (top := pane.axis + frame.axis_height) < pane.top:
+        write(painter, _across(frame, top, pane.top - top), "Events", desk.theme.faint)
 
 
 def _name_row(painter: QPainter, desk: Desk, frame: Frame, row: Row) -> None:
-    trace, theme, line = as_drawn(desk, row.index), desk.theme, painter.fontMetrics().height()
-    colour = trace.colour or theme.trace(signal_of(desk, trace).kind)
+    trace, theme = desk.montage[row.index], desk.theme
+    kind = signal_of(desk, trace).kind
+    colour = trace.colour or theme.trace(kind)
     if row.index == desk.trace:
-        painter.fillRect(QRectF(0, row.top, frame.left - 1, row.height), tint(theme.accent, 50))
-    size = _bar_size(trace.scale)
-    bar = size / trace.scale * row.height
-    x = frame.left - 7
-    for box in (QRectF(x, -bar / 2, 1, bar), QRectF(x - 2, -bar / 2, 5, 1), QRectF(x - 2, bar / 2 - 1, 5, 1)):
-        painter.fillRect(box.translated(0, row.middle), QColor(colour))
-    text = f"{size:g} {trace.unit.strip('-')}".strip()
-    half = min(line, row.height / 2 + 0.5)
-    write(painter, QRectF(6, row.middle - half, frame.left - 16, half), _short_title(trace), colour, bold=True)
-    lower = QRectF(6, row.middle, frame.left - 19, half)
-    write(painter, lower, text, theme.faint, RIGHT)
-    if trace.negative_up:
-        write(painter, lower, "neg ↑", theme.faint)
+        painter.fillRect(QRectF(0, row.top, frame.left - 1, row.height), tint(theme.accent, 40))
+    painter.fillRect(QRectF(0, row.bottom - 1, frame.left, 1), tint(theme.rule, 90))
+    write(painter, _text_boxes(frame, row)[0], _row_name(trace, kind), colour, bold=True)
+    if kind in LEVEL_KINDS and not trace.per_mm:
+        return
+    gain = pixels_per_unit(trace, row, frame.screen)
+    size = round_amount(max(min(row.height - 4, 60), 1) / gain)
+    x, top, bar = frame.left - 7, round(row.middle - size * gain / 2), round(size * gain)
+    for box in (QRectF(x, top, 1, bar), QRectF(x - 2, top, 5, 1), QRectF(x - 2, top + bar - 1, 5, 1)):
+        painter.fillRect(box, tint(colour, 170))
+    sensitivity = amount_text(trace.scale, scale_unit(trace)) if trace.per_mm else ""
+    _write_scale(painter, desk, frame, row, sensitivity, amount_text(size, trace.unit))
 
 
-def _short_title(trace: Trace) -> str:
-    """Two names fit only without the word for their kind, which the colour and the tooltip tell."""
-    names = (re.sub(r"^(EEG|EOG|EMG|ECG) +(?=\S)", "", name) for name in (trace.channel, trace.reference))
-    return " − ".join(names) if trace.reference else trace.channel
+def _row_name(trace: Trace, kind: Kind) -> str:
+    """A trace that is the other way up from its kind's convention says so."""
+    polarity = "" if trace.negative_up == is_negative_up(kind) else " (− up)" if trace.negative_up else " (+ up)"
+    return short_title(trace) + polarity
 
 
-def _bar_size(scale: float) -> float:
-    """A round amount, 1, 2 or 5 times a power of ten, that takes at most three quarters of the row."""
-    power = 10.0 ** math.floor(math.log10(scale * 0.75))
-    return max(step * power for step in (1, 2, 5) if step == 1 or step * power <= scale * 0.75)
+def _text_boxes(frame: Frame, row: Row) -> tuple[QRectF, QRectF]:
+    """For the name and for the scale, which share a line in a low row."""
+    line, width = frame.screen.line, frame.left - _INDENT - _BAR_ROOM
+    if row.height < 2 * line - 1:
+        return (QRectF(_INDENT, row.top, width, row.height - 1),) * 2
+    half = min(line, (row.height - 1) / 2)
+    return QRectF(_INDENT, row.middle - half - 0.5, width, half), QRectF(_INDENT, row.middle - 0.5, width, half)
+
+
+def _write_scale(painter: QPainter, desk: Desk, frame: Frame, row: Row, scale: str, bar: str) -> None:
+    """The sensitivity or range, then the bar's size beside the bar; each only where it fits whole."""
+    trace, metrics = desk.montage[row.index], painter.fontMetrics()
+    name, box = _text_boxes(frame, row)
+    if one_line := name == box:
+        taken = metrics.horizontalAdvance(_row_name(trace, signal_of(desk, trace).kind)) * 1.16 + 4
+        box = box.adjusted(taken, 0, 0 if bar else _BAR_ROOM - 4, 0)
+    room = box.width()
+    if scale and metrics.horizontalAdvance(scale) < room:
+        write(painter, box, scale, desk.theme.faint, RIGHT if one_line else LEFT)
+        room = 0 if one_line else room - metrics.horizontalAdvance(scale) - 6
+    if bar and metrics.horizontalAdvance(bar) < room:
+        write(painter, box, bar, desk.theme.faint, RIGHT)

@@ -1,18 +1,20 @@
-"""The time axis and the lanes of stages, scorings and detectors."""
+"""The lanes of the scorings and detectors, and the head of the slow pane."""
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from wakeline.agreement import Status
 from wakeline.model import AROUSAL, BEAT, SLEEP_WAKE, Hypnogram, Ints, Stage
-from wakeline.review.queue.items import MISSED, REJECTED, STAGES, UNSURE, Item
+from wakeline.review.edits.kinds import event_kind
+from wakeline.review.queue.items import MISSED, REJECTED, Item
 from wakeline.review.queue.verdicts import verdicts
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.marks import Marks, detector_marks, scoring_marks
-from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, time_scale
-from wakeline.widgets.page.ticks import tick_step, tick_times
-from wakeline.widgets.strokes import LEFT, RIGHT, fill_spans, fill_stages, write
+from wakeline.widgets.page.axis import paint_axis
+from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Pane, time_scale
+from wakeline.widgets.page.stages import names_own_stages, paint_stages
+from wakeline.widgets.strokes import CENTRE, fill_spans, fill_stages, write
 from wakeline.widgets.theme import SIGNS, tint
 from wakeline.widgets.time_scale import TimeScale
 from wakeline.widgets.viewport import Viewport
@@ -40,104 +42,77 @@ def shown_indices(desk: Desk, marks: Marks, start: float, stop: float) -> Ints:
 
 
 def paint_lanes(painter: QPainter, desk: Desk, frame: Frame, view: Viewport) -> None:
-    theme, scale = desk.theme, time_scale(desk, frame, view)
-    painter.fillRect(frame.band(0, frame.axis_height), QColor(theme.panel))
-    painter.fillRect(frame.band(frame.axis_height, frame.traces_top), QColor(theme.paper))
-    _paint_axis(painter, desk, frame, scale)
+    theme, scale = desk.theme, time_scale(desk, frame, frame.main, view)
+    painter.fillRect(frame.band(frame.axis_height, frame.main.top), QColor(theme.paper))
+    paint_axis(painter, desk, frame, frame.main, scale)
     for lane in frame.lanes:
         if lane.role == SCORING:
             _paint_scoring(painter, desk, lane, scale)
         elif lane.role == DETECTOR:
             _paint_detector(painter, desk, lane, scale)
         else:
-            _paint_stages(painter, desk, lane, scale, view)
+            paint_stages(painter, desk, lane, scale, view)
         is_last = lane is frame.lanes[-1]
         bottom = lane.top + lane.height
         painter.fillRect(frame.band(bottom - 1, bottom), QColor(theme.rule if is_last else theme.grid))
 
 
-def _paint_axis(painter: QPainter, desk: Desk, frame: Frame, scale: TimeScale) -> None:
-    step, grid = tick_step(scale, 110, 1.0), desk.night.corrected.hypnogram
-    clock = desk.night.recording.clock_seconds or 0.0
-    # Ticks fall on whole seconds of the clock, counted from the epoch's edge while epochs can be told apart.
-    origin = round(grid.onset + clock) - clock if step < grid.epoch_length else -clock
-    painter.setPen(QColor(desk.theme.faint))
-    for time in tick_times(scale, step, origin):
-        x = scale.x(time)
-        painter.drawLine(QLineF(x, frame.axis_height - 5, x, frame.axis_height - 1))
-        if x + 60 < frame.width:
-            painter.drawText(QRectF(x + 3, 0, 100, frame.axis_height), LEFT, desk.clock(time + 1e-4))
-
-
-def _paint_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, view: Viewport) -> None:
-    theme, paging, grid = desk.theme, desk.paging, desk.night.corrected.hypnogram
-    roomy = grid.epoch_length * scale.per_second >= 24
-    fill_stages(painter, theme, grid, scale, lane.top, lane.height - 1, 95 if roomy else 255)
-    unsure = [v for v in verdicts(desk.night) if v.subject == STAGES and v.verdict == UNSURE]
-    for index in range(grid.index_at(scale.start), grid.index_at(scale.stop) + 1) if roomy else ():
-        onset, end = grid.epoch_onset(index), grid.epoch_onset(index + 1)
-        box = scale.box(onset, end, lane.top, lane.height - 1).intersected(QRectF(scale.left, 0, scale.width, 1e4))
-        if index in paging.epochs:
-            doubted = any(v.onset < end - 1e-3 and v.end > onset + 1e-3 for v in unsure)
-            _paint_epoch(painter, desk, index, box, doubted)
-    if grid.index_at(view.start + 1e-3) != grid.index_at(view.stop - 1e-3):
-        current = grid.index_at(view.cursor)
-        painter.setPen(QPen(QColor(theme.ink), 2))
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.drawRect(
-            scale.box(grid.epoch_onset(current), grid.epoch_onset(current + 1), lane.top + 1, lane.height - 3)
-        )
-
-
-def _paint_epoch(painter: QPainter, desk: Desk, index: int, box: QRectF, doubted: bool) -> None:
-    layer = desk.night.editing
-    grid = layer.scoring.hypnogram
-    stage, was = grid.stage(index), layer.base.hypnogram.stage(layer.epoch_key(index))
-    text = ("–" if stage == Stage.UNSCORED and box.width() < 120 else stage.text) + (" ?" if doubted else "")
-    if box.width() > 200 and was not in (stage, Stage.UNSCORED):
-        text += f"   (was {was.text})"
-    painter.fillRect(QRectF(box.left(), box.top(), 1, box.height()), QColor(desk.theme.paper))
-    write(painter, box.adjusted(5, 0, 0, 0), text, desk.theme.ink, bold=True)
-    if box.width() > 330:
-        place = f"epoch {desk.paging.number(index)} of {len(desk.paging.epochs)}, {desk.clock(grid.epoch_onset(index))}"
-        write(painter, box.adjusted(0, 0, -6, 0), place, desk.theme.ink, RIGHT)
+def paint_slow_header(painter: QPainter, desk: Desk, frame: Frame, pane: Pane, view: Viewport) -> None:
+    """Its clock, the page's place on it, and the names of the events on its traces."""
+    theme, scale, top = desk.theme, time_scale(desk, frame, pane, view), pane.axis + frame.axis_height
+    paint_axis(painter, desk, frame, pane, scale)
+    painter.fillRect(frame.band(pane.axis, pane.axis + 1), QColor(theme.rule))
+    painter.fillRect(scale.box(view.start, view.stop, top - 2, 2), QColor(theme.accent))
+    if top == pane.top:
+        return
+    painter.fillRect(frame.band(top, pane.top), QColor(theme.paper))
+    own, captions = {row.index for row in pane.rows}, []
+    for event in [e for host, e in desk.hosts.events(desk.night.corrected, scale.start, scale.stop) if host in own][
+        :_MOST_BOXES
+    ]:
+        box = scale.box(event.onset, event.end, top, pane.top - top)
+        painter.fillRect(QRectF(box.left(), top + 2, 2, box.height() - 2), QColor(theme.event(event.kind)))
+        left = max(box.left(), scale.left) + 5
+        text = f"{event.label or event_kind(event.kind).title} · {event.duration:.0f} s"
+        captions.append((QRectF(left, top, frame.width - left, box.height()), text))
+    _write_captions(painter, desk, captions)
 
 
 def _paint_scoring(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -> None:
     review = desk.night
     if lane.name != review.editing.name:
-        theirs = review.layers[lane.name].scoring.hypnogram
-        fill_stages(painter, desk.theme, theirs, scale, lane.top + lane.height - 1 - _STAGE_STRIP, _STAGE_STRIP)
-        _name_stages(painter, desk, lane, scale, theirs)
+        theirs = review.layers[lane.name].scoring
+        if names_own_stages(theirs):
+            _paint_named_stages(painter, desk, lane, scale, theirs.hypnogram)
+        else:
+            top = lane.top + lane.height - 1 - _STAGE_STRIP
+            fill_stages(painter, desk.theme, theirs.hypnogram, scale, top, _STAGE_STRIP)
     _paint_marks(painter, desk, lane, scale, scoring_marks(review, lane.name))
 
 
-def _name_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, grid: Hypnogram) -> None:
-    if grid.epoch_length * scale.per_second >= 40:
-        for index in range(grid.index_at(scale.start), grid.index_at(scale.stop) + 1):
-            box = scale.box(grid.epoch_onset(index), grid.epoch_onset(index + 1), lane.top, lane.height - 3)
-            box.setLeft(max(box.left(), scale.left) + 5)
-            if grid.stage(index) != Stage.UNSCORED:
-                write(painter, box, grid.stage(index).text, desk.theme.faint)
+def _paint_named_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, grid: Hypnogram) -> None:
+    named = grid.epoch_length * scale.per_second >= 40
+    fill_stages(painter, desk.theme, grid, scale, lane.top + 1, lane.height - 3, 60 if named else 200)
+    for index in range(grid.index_at(scale.start), grid.index_at(scale.stop) + 1) if named else ():
+        onset, end = max(grid.epoch_onset(index), scale.start), min(grid.epoch_onset(index + 1), scale.stop)
+        if grid.stage(index) != Stage.UNSCORED:
+            box = scale.box(onset, end, lane.top, lane.height - 2)
+            write(painter, box, grid.stage(index).text, desk.theme.ink, CENTRE)
 
 
 def _paint_detector(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -> None:
     review = desk.night
     detection, marks = review.tuning.detection(lane.name), detector_marks(review, lane.name)
     if detection is None or marks is None:
-        why = review.tuning.problem(lane.name) or desk.stopped.get(lane.name) or "computing…"
+        why = review.tuning.problem(lane.name) or desk.stopped.get(lane.name) or "Computing…"
         write(painter, QRectF(scale.left + 5, lane.top, scale.width - 10, lane.height), why, desk.theme.faint)
     elif detection.target == SLEEP_WAKE:
-        fill_stages(painter, desk.theme, detection.hypnogram, scale, lane.top + 2, lane.height - 5, 120)
+        _paint_named_stages(painter, desk, lane, scale, detection.hypnogram)
         comparison = review.detector_comparison(lane.name)
-        if comparison and comparison.sleep_wake:
+        if comparison and (agreement := comparison.stages or comparison.sleep_wake):
             grid = comparison.reference.hypnogram
-            onsets = grid.onsets[comparison.sleep_wake.differs]
-            hatch = QBrush(QColor(desk.theme.missed), Qt.BrushStyle.BDiagPattern)
-            fill_spans(painter, onsets, onsets + grid.epoch_length, scale, lane.top + 2, lane.height - 5, hatch)
-            bottom = lane.top + lane.height - 4
+            onsets, bottom = grid.onsets[agreement.differs], lane.top + lane.height - 4
             fill_spans(painter, onsets, onsets + grid.epoch_length, scale, bottom, 3, QColor(desk.theme.missed))
-        _name_stages(painter, desk, lane, scale, detection.hypnogram)
     else:
         _paint_marks(painter, desk, lane, scale, marks)
 
@@ -160,21 +135,21 @@ def _paint_marks(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, ma
 
 def _paint_mark(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, marks: Marks, index: int) -> Caption:
     item, theme = marks.item(index), desk.theme
-    colour = theme.status(item.category) if item.kind == AROUSAL else theme.other
-    box = scale.box(item.onset, item.end, lane.top + 1.5, lane.height - 4, 3)
+    colour = theme.status(item.category) if item.kind == AROUSAL else theme.event(item.kind)
+    box = scale.box(item.onset, item.end, lane.top + 1, lane.height - 4, 3)
     if marks.kind and desk.replay_time is not None:
         box.setRight(min(box.right(), scale.x(desk.replay_time)))
     verdict = _verdict_at(desk, item)
     selected = item.is_same(desk.selection) and desk.selection is not None and desk.selection.source == item.source
     style = Qt.PenStyle.DashLine if item.category == MISSED else Qt.PenStyle.SolidLine
     painter.fillRect(box, QColor(theme.paper))
-    painter.setPen(QPen(QColor(theme.ink), 2) if selected else QPen(QColor(colour), 1, style))
-    painter.setBrush(tint(colour, 18 if verdict == REJECTED else 62))
+    painter.setPen(QPen(QColor(colour), 2) if selected else QPen(QColor(colour), 1, style))
+    painter.setBrush(tint(colour, 14 if verdict == REJECTED else 80 if selected else 42))
     painter.drawRect(box)
     trigger = None if item.trigger is None else scale.x(item.trigger)
     if trigger is not None:
         _paint_trigger(painter, desk, box, trigger, colour)
-    event, kind = marks.events[index] if marks.events else None, item.kind.replace("_", " ")
+    event, kind = marks.events[index] if marks.events else None, event_kind(item.kind).title
     words = [f"{SIGNS[item.category]} {item.category}" if item.category else "", verdict]
     words += [event.label or kind, event.note] if event else [] if item.category else [kind]
     return _caption_place(box, scale, trigger), " · ".join(filter(None, words))

@@ -1,32 +1,29 @@
 """The page's view with its mouse, wheel and tooltips."""
 
+import math
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
-from wakeline.review.display.montage import step_scale
+from wakeline.review.display.arranging import with_gain
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.page.frame import DETECTOR
-from wakeline.widgets.page.gestures import Drag, MoveThreshold, NewEvent, Pan, drag_at, item_at
+from wakeline.widgets.page.gestures import AlongTime, Drag, MoveThreshold, NewEvent, Pan, drag_at, item_at
+from wakeline.widgets.page.menus import pop_up, split_menu, trace_menu
+from wakeline.widgets.page.row_drags import MoveRow
 from wakeline.widgets.page.tips import tip_at
 from wakeline.widgets.page.view import PageView
+from wakeline.widgets.viewport import next_split_length
 
 _NOTCH = 120
 _DRAG_PIXELS = 4
-
-
-def change_gain(desk: Desk, index: int | None, steps: int) -> None:
-    """Of one trace, or with None of all."""
-    desk.set_montage(
-        tuple(
-            replace(trace, scale=step_scale(trace.scale, steps)) if index in (None, place) else trace
-            for place, trace in enumerate(desk.montage)
-        )
-    )
+_SCROLL_EVERY = 30
+# The share of the pane that a step scrolls, with the mouse just at the edge and far past it.
+_SLOWEST, _FASTEST = 0.004, 0.03
 
 
 @guarded
@@ -39,22 +36,51 @@ class Page(PageView):
         super().__init__(desk)
         self._drag: Drag | None = None
         self._pressed_at: QPointF | None = None
-        self._dragging = False
+        self._point = QPointF()
+        self._dragging = self._driving = False
         self._wheel = 0
+        self._scroller = QTimer(self, interval=_SCROLL_EVERY)
+        self._scroller.timeout.connect(self._scroll_under_drag)
         desk.opened.connect(self.abandon_drag)
-        desk.moved.connect(self._page_moved)
+        for signal in (desk.moved, desk.restyled):
+            signal.connect(self._changed_under_drag)
 
     def abandon_drag(self) -> None:
-        if self.desk.review and isinstance(self._drag, MoveThreshold):
-            self.desk.night.settle()
+        drag = self._drag
         self._drag = self._pressed_at = self.draft = None
         self._dragging = False
+        self._scroller.stop()
+        if self.desk.review and isinstance(drag, MoveThreshold):
+            self.desk.night.settle()
         self.repaint_plot()
 
-    def _page_moved(self) -> None:
-        """A drag is measured on the page where it began, so it cannot outlive that page."""
-        if self._pressed_at is not None and not isinstance(self._drag, Pan):
+    def _changed_under_drag(self) -> None:
+        """A drag is measured on the page where it began, so it cannot outlive a change that it did not make."""
+        if self._pressed_at is not None and not self._driving:
             self.abandon_drag()
+
+    def _follow(self, scroll: float = 0.0) -> None:
+        drag, desk, self._driving = self._drag, self.desk, True
+        try:
+            if scroll:
+                desk.go(desk.paging.at(desk.view.start + scroll, desk.view.length))
+            self.draft = drag.move(self._point) if drag else None
+        finally:
+            self._driving = False
+        self.repaint_plot()
+
+    def _past_edge(self) -> float:
+        """In pixels, signed. The last two count, since the screen may end where the page does."""
+        assert self.frame is not None
+        return min(self._point.x() - self.frame.left, 0) or max(self._point.x() - (self.frame.width - 3), 0)
+
+    def _scroll_under_drag(self) -> None:
+        if self.frame and isinstance(self._drag, AlongTime) and (past := self._past_edge()):
+            scale = self.scale_at(self._drag.pane.top)
+            share = _SLOWEST + (_FASTEST - _SLOWEST) * min(abs(past) / 100, 1)
+            self._follow(math.copysign(share * (scale.stop - scale.start), past))
+        else:
+            self._scroller.stop()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.setFocus()
@@ -66,13 +92,16 @@ class Page(PageView):
             return
         if self._pressed_at is None:
             drag = self._drag_at(event)
-            plain = drag is None or (isinstance(drag, NewEvent | Pan) and not self.desk.measuring)
+            plain = drag is None or (isinstance(drag, NewEvent | Pan | MoveRow))
             self.viewport().setCursor(Qt.CursorShape.ArrowCursor if plain or not drag else drag.cursor)
             return
         self._dragging |= (event.position() - self._pressed_at).manhattanLength() >= _DRAG_PIXELS
         if self._dragging and self._drag:
-            self.draft = self._drag.move(event.position())
-            self.repaint_plot()
+            self._point = event.position()
+            self.viewport().setCursor(self._drag.cursor)
+            self._follow()
+            if not self._scroller.isActive():
+                self._scroller.start()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._pressed_at is None or event.button() != Qt.MouseButton.LeftButton:
@@ -93,21 +122,28 @@ class Page(PageView):
         if self.frame is None:
             return
         if point.x() < self.frame.left and (row := self.frame.row_at(point.y())):
-            desk.select_trace(row.index)
-            self.trace_opened.emit()
+            self._open_trace(row.index)
         elif point.x() < self.frame.left:
             self._click(point)
         elif desk.view.length > 10 * desk.paging.grid.epoch_length:
             epoch = replace(desk.view, length=desk.paging.grid.epoch_length)
-            desk.go(desk.paging.to_time(epoch, self.time_scale.time(point.x())))
+            desk.go(desk.paging.to_time(epoch, self._time_at(point)))
         elif desk.selection and desk.selection.event_id:
             self.event_opened.emit()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if self.frame is None:
             return
-        if event.reason() == QContextMenuEvent.Reason.Mouse and event.pos().x() >= self.frame.left:
-            self._click(QPointF(event.pos()))
+        self.abandon_drag()
+        desk, point, by_mouse = self.desk, QPointF(event.pos()), event.reason() == QContextMenuEvent.Reason.Mouse
+        row = self.frame.row_at(point.y()) if point.x() < self.frame.left else None
+        # The menu key is for the selected trace, if there is one and no event is selected.
+        index = (row.index if row else None) if by_mouse else None if desk.selection else desk.trace
+        if index is not None:
+            pop_up(trace_menu(self, desk, index, self._open_trace), event.globalPos())
+            return
+        if by_mouse and point.x() >= self.frame.left:
+            self._click(point)
         self.menu_wanted.emit(event.globalPos())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -128,15 +164,15 @@ class Page(PageView):
         steps = int(self._wheel / _NOTCH)
         self._wheel -= steps * _NOTCH
         if steps and gains and row:
-            change_gain(desk, row.index, steps)
+            desk.set_montage(with_gain(desk.montage, row.index, steps))
+        elif steps and not gains and self.frame.pane_at(point.y()).slow:
+            desk.set_display(split_length=next_split_length(desk.display.split_length, -steps))
         elif steps and not gains:
-            desk.go(
-                desk.paging.zoom(desk.view, desk.paging.next_length(desk.view, -steps), self.time_scale.time(point.x()))
-            )
+            desk.go(desk.paging.zoom(desk.view, desk.paging.next_length(desk.view, -steps), self._time_at(point)))
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and self.frame is not None:
-            text = tip_at(self.desk, self.frame, self.time_scale, QPointF(event.pos()))
+            text = tip_at(self.desk, self.frame, self.picture().drawn, QPointF(event.pos()))
             QToolTip.showText(event.globalPos(), plain_tip(text), self)
             return True
         return bool(super().viewportEvent(event))
@@ -144,22 +180,32 @@ class Page(PageView):
     def _drag_at(self, event: QMouseEvent) -> Drag | None:
         assert self.frame is not None
         measuring = self.desk.measuring or bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
-        centres = self.picture().centres
-        return drag_at(self.desk, self.frame, self.time_scale, event.position(), centres, measuring=measuring)
+        return drag_at(self.desk, self.frame, event.position(), self.picture().drawn, measuring=measuring)
+
+    def _time_at(self, point: QPointF) -> float:
+        return self.scale_at(point.y()).time(point.x())
+
+    def _open_trace(self, index: int) -> None:
+        self.desk.select_trace(index)
+        self.trace_opened.emit()
 
     def _click(self, point: QPointF) -> None:
         assert self.frame is not None
-        desk, frame, scale = self.desk, self.frame, self.time_scale
+        desk, frame, y = self.desk, self.frame, point.y()
         if point.x() >= frame.left:
-            item = item_at(desk, frame, scale, point)
-            if desk.view.start <= (time := scale.time(point.x())) < desk.view.stop:
+            item, time = item_at(desk, frame, point), self._time_at(point)
+            if desk.view.start <= time < desk.view.stop:
                 desk.go(desk.paging.at(desk.view.start, desk.view.length, time))
+            elif frame.pane_at(y).slow and not (item and desk.host_of(item) in desk.panes[1]):
+                desk.go(desk.paging.to_time(desk.view, time))
             desk.set_ruler(None)
             desk.select(item)
-        elif row := frame.row_at(point.y()):
+        elif row := frame.row_at(y):
             desk.select_trace(None if row.index == desk.trace else row.index)
-        elif (lane := frame.lane_at(point.y())) and lane.role == DETECTOR:
+        elif (lane := frame.lane_at(y)) and lane.role == DETECTOR:
             desk.night.activate(lane.name)
-        elif point.y() >= frame.traces_bottom:
+        elif frame.is_evidence(y):
             desk.evidence_index += 1
             desk.restyled.emit()
+        elif frame.pane_at(y).slow:
+            pop_up(split_menu(self, desk), self.mapToGlobal(point.toPoint()))

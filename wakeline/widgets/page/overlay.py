@@ -1,142 +1,152 @@
 """What lies over the traces: events, the selection, beats, the ruler and the replay's edge."""
 
+from collections import defaultdict
+from typing import NamedTuple
+
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from wakeline.detectors import chosen_names
-from wakeline.model import AROUSAL, ARTEFACT, BEAT, Kind
-from wakeline.review.display.spectra import Measurement, measure
-from wakeline.review.edits.hints import arousal_hints
-from wakeline.review.queue.items import STAGES, Item
+from wakeline.model import AROUSAL, ARTEFACT, BEAT, Event, Kind
+from wakeline.review.queue.items import STAGES
 from wakeline.widgets.desk import Desk, Ruler
-from wakeline.widgets.marks import detector_marks
-from wakeline.widgets.page.frame import Frame
+from wakeline.widgets.marks import detector_marks, event_of
+from wakeline.widgets.page.axis import paint_readout, warning_text
+from wakeline.widgets.page.columns import signal_of
+from wakeline.widgets.page.frame import Frame, Pane, Row, time_scale
 from wakeline.widgets.page.lanes import shown_indices
-from wakeline.widgets.page.traces import as_drawn, pixels_per_unit, signal_of
-from wakeline.widgets.strokes import fill_spans, write
+from wakeline.widgets.page.readouts import event_text, ruler_text, selection_hints, stages_text
+from wakeline.widgets.page.traces import Drawn
+from wakeline.widgets.strokes import fill_spans
 from wakeline.widgets.theme import tint
 from wakeline.widgets.time_scale import TimeScale
 
-LONGEST_MEASURED = 600.0
 _MOST_BEATS = 400
+_LONGEST_WITH_EVENTS = 4 * 3600
 
 
-def paint_overlay(
-    painter: QPainter,
-    desk: Desk,
-    frame: Frame,
-    scale: TimeScale,
-    centres: dict[int, float],
-    draft: tuple[float, float] | None,
-) -> None:
-    """`draft` is the span of an event that is being dragged out, moved or resized."""
-    top, height, theme = frame.traces_top, frame.traces.height(), desk.theme
-    if scale.per_second >= 1:
-        hatch = QBrush(tint(theme.other, 150), Qt.BrushStyle.Dense6Pattern)
-        for kind, brush in ((AROUSAL, QBrush(tint(theme.label, 20))), (ARTEFACT, hatch)):
-            spans = desk.night.corrected.spans(kind)
-            fill_spans(painter, spans.onset, spans.end, scale, top, height, brush)
-    _paint_beats(painter, desk, frame, scale)
-    if desk.replay_time is not None:
-        painter.fillRect(scale.box(desk.replay_time, scale.stop + 1, top, height), tint(theme.paper, 235))
-        painter.fillRect(QRectF(scale.x(desk.replay_time), top, 2, height), QColor(theme.accent))
-    if draft:
-        _paint_span(
-            painter, desk, frame, scale.box(*draft, top, height), theme.accent, [f"{draft[1] - draft[0]:.1f} s"]
-        )
-    elif item := desk.selection:
-        words = [f"{item.end - item.onset:.1f} s" if item.subject != STAGES else stages_text(desk, item)]
-        words = words if item.end > item.onset else [item.kind.replace("_", " ")]
-        words += [f"⚠ {hint}" for hint in selection_hints(desk)]
-        _paint_span(
-            painter, desk, frame, scale.box(item.onset, item.end, top, height), theme.status(item.category), words
-        )
-    if desk.ruler:
-        _paint_ruler(painter, desk, frame, scale, desk.ruler, centres)
+class DropLine(NamedTuple):
+    """Where a row that is being dragged would land."""
+
+    y: int
 
 
-def stages_text(desk: Desk, item: Item) -> str:
-    """With the count, since most of a long dispute lies off the page."""
-    count = round((item.end - item.onset) / desk.paging.grid.epoch_length)
-    epochs = "this epoch" if count == 1 else f"{count} epochs, to {desk.clock(item.end)}"
-    return f"{item.source} says {item.stage} for {epochs}" if item.category else "This epoch is marked unsure"
+Draft = Event | DropLine | None
+"""What a drag would leave if it ended now."""
 
 
-def selection_hints(desk: Desk) -> list[str]:
-    item, review = desk.selection, desk.night
-    if item is None or item.kind != AROUSAL or item.subject == STAGES or not desk.display.hints:
-        return []
-    night, scoring = review.recording, review.corrected
-    inputs = (item.onset, item.end, night, scoring)
-    return review.memo.get("hints", inputs, lambda: arousal_hints(night, scoring, item.onset, item.end))
+class Highlight(NamedTuple):
+    """A span that stands out, on its `row` or with None across the page."""
+
+    onset: float
+    end: float
+    row: Row | None
+    colour: str
+    text: str
 
 
-def measurement(desk: Desk, ruler: Ruler) -> Measurement | None:
-    trace, (start, stop) = as_drawn(desk, ruler.trace), sorted((ruler.start, ruler.stop))
-    if stop - start > LONGEST_MEASURED:
+def paint_overlay(painter: QPainter, desk: Desk, frame: Frame, drawn: dict[int, Drawn], draft: Draft) -> None:
+    highlight = _highlight(desk, frame, draft)
+    ruled = frame.row_of(desk.ruler.trace) if desk.ruler and not isinstance(draft, Event) else None
+    for pane in frame.panes:
+        scale, readout = time_scale(desk, frame, pane), None
+        painter.setClipRect(frame.band(pane.top, pane.bottom))
+        _paint_events(painter, desk, pane, scale)
+        _paint_beats(painter, desk, pane, scale)
+        if desk.replay_time is not None:
+            _paint_replay(painter, desk, pane, scale, desk.replay_time)
+        if highlight and (highlight.row is None or highlight.row in pane.rows):
+            _paint_highlight(painter, pane, scale, highlight)
+            readout = (highlight.onset, highlight.text) if highlight.row or not pane.slow else None
+        if desk.ruler and ruled and ruled in pane.rows and _paint_ruler(painter, desk, ruled, scale, desk.ruler, drawn):
+            readout = (min(desk.ruler.start, desk.ruler.stop), ruler_text(desk, desk.ruler))
+        painter.setClipRect(frame.band(0, frame.height))
+        if readout:
+            paint_readout(painter, desk, frame, pane, scale, scale.x(readout[0]), readout[1])
+    if isinstance(draft, DropLine):
+        painter.fillRect(frame.band(draft.y - 1, draft.y + 1), QColor(desk.theme.accent))
+
+
+def _highlight(desk: Desk, frame: Frame, draft: Draft) -> Highlight | None:
+    item, theme, hints = desk.selection, desk.theme, list[str]()
+    if isinstance(draft, Event):
+        event, colour = draft, theme.accent
+    elif item is None:
         return None
-    channel = signal_of(desk, trace)
-    inputs = (channel, trace.band, start, stop)
-    return desk.night.memo.get("measurement", inputs, lambda: measure(channel, trace.band, start, stop))
+    elif item.subject == STAGES:
+        return Highlight(item.onset, item.end, None, theme.status(item.category), stages_text(desk, item))
+    else:
+        event, hints = event_of(desk.night, item), selection_hints(desk)
+        colour = theme.status(item.category) if item.kind == AROUSAL else theme.event(item.kind)
+    host = desk.hosts.of(event.kind, event.channel)
+    text = "   ".join([event_text(desk, event, host), *map(warning_text, hints)])
+    return Highlight(event.onset, event.end, frame.row_of(host), colour, text)
 
 
-def ruler_text(desk: Desk, ruler: Ruler) -> str:
-    unit, duration = desk.montage[ruler.trace].unit, abs(ruler.stop - ruler.start)
-    words = [desk.montage[ruler.trace].title, f"{duration:.2f} s"]
-    if ruler.levels:
-        words.append(f"Δ {abs(ruler.levels[1] - ruler.levels[0]):.3g} {unit}")
-    if found := measurement(desk, ruler):
-        words.append(f"peak to peak {found.peak_to_peak:.4g} {unit}")
-        words += [f"strongest {found.peak_frequency:.1f} Hz"] if found.peak_frequency else []
-    return " · ".join(words)
+def _paint_events(painter: QPainter, desk: Desk, pane: Pane, scale: TimeScale) -> None:
+    theme = desk.theme
+    if scale.per_second >= 1:
+        hatch = QBrush(tint(theme.other, 110), Qt.BrushStyle.Dense7Pattern)
+        for kind, brush in ((AROUSAL, QBrush(tint(theme.label, 16))), (ARTEFACT, hatch)):
+            spans = desk.night.corrected.spans(kind)
+            fill_spans(painter, spans.onset, spans.end, scale, pane.top, pane.bottom - pane.top, brush)
+    if scale.stop - scale.start > _LONGEST_WITH_EVENTS:
+        return
+    rows, boxes = {row.index: row for row in pane.rows}, defaultdict[str, list[QRectF]](list)
+    for host, event in desk.hosts.events(desk.night.corrected, scale.start, scale.stop):
+        if row := rows.get(host):
+            boxes[theme.event(event.kind)].append(scale.box(event.onset, event.end, row.top + 1, row.height - 3, 1))
+    for colour, alike in boxes.items():
+        painter.setPen(QPen(tint(colour, 150), 0))
+        painter.setBrush(tint(colour, 44))
+        painter.drawRects(alike)
 
 
-def _paint_span(painter: QPainter, desk: Desk, frame: Frame, box: QRectF, colour: str, words: list[str]) -> None:
-    painter.fillRect(box, tint(colour, 34))
-    for x in (box.left(), box.right() - 1):
-        painter.fillRect(QRectF(x, box.top(), 1, box.height()), QColor(colour))
-    _tag(painter, desk, frame, QPointF(box.left() + 1, box.top() + 1), "   ".join(words))
+def _paint_highlight(painter: QPainter, pane: Pane, scale: TimeScale, highlight: Highlight) -> None:
+    top, bottom = (row.top, row.bottom) if (row := highlight.row) else (pane.top, pane.bottom)
+    box = scale.box(highlight.onset, highlight.end, top, bottom - top)
+    painter.fillRect(box, tint(highlight.colour, 30 if row else 14))
+    edge = 2 if row else 1
+    for x in (box.left(), box.right() - edge):
+        painter.fillRect(QRectF(x, top, edge, bottom - top), tint(highlight.colour, 255 if row else 170))
 
 
-def _tag(painter: QPainter, desk: Desk, frame: Frame, corner: QPointF, text: str) -> None:
-    metrics = painter.fontMetrics()
-    box = QRectF(corner.x(), corner.y(), metrics.horizontalAdvance(text) + 10, metrics.height() + 2)
-    box.moveLeft(max(min(box.left(), frame.width - box.width()), frame.left))
-    box.moveTop(max(min(box.top(), frame.traces_bottom - box.height()), frame.traces_top))
-    painter.fillRect(box, QColor(desk.theme.notice if "⚠" in text else desk.theme.panel))
-    write(painter, box.adjusted(4, 0, 0, 0), text, desk.theme.ink)
+def _paint_replay(painter: QPainter, desk: Desk, pane: Pane, scale: TimeScale, now: float) -> None:
+    height = pane.bottom - pane.top
+    painter.fillRect(scale.box(now, scale.stop + 1, pane.top, height), tint(desk.theme.paper, 235))
+    painter.fillRect(QRectF(scale.x(now), pane.top, 2, height), QColor(desk.theme.accent))
 
 
 def _paint_ruler(
-    painter: QPainter, desk: Desk, frame: Frame, scale: TimeScale, ruler: Ruler, centres: dict[int, float]
-) -> None:
-    row = next((row for row in frame.rows if row.index == ruler.trace), None)
+    painter: QPainter, desk: Desk, row: Row, scale: TimeScale, ruler: Ruler, drawn: dict[int, Drawn]
+) -> bool:
+    """Returns whether it is on the page."""
     start, stop = sorted((ruler.start, ruler.stop))
-    if row is None or stop < scale.start or start > scale.stop:
-        return
+    if stop < scale.start or start > scale.stop:
+        return False
     box = scale.box(start, stop, row.top, row.height)
-    if ruler.levels:
-        gain = pixels_per_unit(desk.montage[ruler.trace], row)
-        upper, lower = sorted(row.middle + (level - centres.get(row.index, 0.0)) * gain for level in ruler.levels)
+    if ruler.levels and row.index in drawn:
+        centre, gain, _ = drawn[row.index].placing
+        upper, lower = sorted(row.middle + (level - centre) * gain for level in ruler.levels)
         box = scale.box(start, stop, upper, lower - upper)
     painter.setPen(QPen(QColor(desk.theme.accent), 1))
     painter.setBrush(tint(desk.theme.accent, 28))
     painter.drawRect(box)
-    _tag(painter, desk, frame, QPointF(box.left(), max(box.bottom(), row.middle + 8) + 3), ruler_text(desk, ruler))
+    return True
 
 
-def _paint_beats(painter: QPainter, desk: Desk, frame: Frame, scale: TimeScale) -> None:
+def _paint_beats(painter: QPainter, desk: Desk, pane: Pane, scale: TimeScale) -> None:
     review = desk.night
     for detector_id in desk.lanes[1]:
-        marks = detector_marks(review, detector_id)
-        if marks is None or marks.kind != BEAT:
+        detection = review.tuning.detection(detector_id)
+        if not detection or detection.target != BEAT or not (marks := detector_marks(review, detector_id)):
             continue
         beats = marks.spans.onset[shown_indices(desk, marks, scale.start, scale.stop)]
         used = chosen_names(review.tuning.detector(detector_id), review.recording, review.tuning.chosen(detector_id))
         painter.setPen(QPen(QColor(desk.theme.accent), 2))
-        for row in frame.rows if 0 < len(beats) <= _MOST_BEATS else ():
+        for row in pane.rows if 0 < len(beats) <= _MOST_BEATS else ():
             trace = desk.montage[row.index]
             if trace.channel in used.values() and signal_of(desk, trace).kind == Kind.ECG:
-                bottom = row.top + row.height
-                painter.drawLines([QLineF(x, bottom - 7, x, bottom - 1) for x in np.rint(scale.x(beats)).tolist()])
+                xs = np.rint(scale.x(beats)).tolist()
+                painter.drawLines([QLineF(x, row.bottom - 7, x, row.bottom - 1) for x in xs])

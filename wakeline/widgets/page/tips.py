@@ -1,37 +1,45 @@
 """What the page says of whatever is under the mouse."""
 
+import math
+
 from PySide6.QtCore import QPointF
 
 from wakeline.review.display.filtering import Band
+from wakeline.review.display.montage import amount_text, scale_unit
 from wakeline.review.queue.items import STAGES, Item
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Row
+from wakeline.widgets.marks import source_title
+from wakeline.widgets.page.columns import as_drawn, signal_of
+from wakeline.widgets.page.faults import fault_at
+from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Row, time_scale
 from wakeline.widgets.page.gestures import item_at
-from wakeline.widgets.page.overlay import stages_text
-from wakeline.widgets.page.traces import as_drawn, signal_of
-from wakeline.widgets.time_scale import TimeScale
+from wakeline.widgets.page.readouts import stages_text
+from wakeline.widgets.page.traces import Drawn
+
+_EVIDENCE = (
+    "What the detector compares with its threshold; the shaded side counts. Drag the line to tune it. "
+    "A name with ▸ has more series: click it."
+)
+_SLOW = "These traces show a longer stretch around the page, which is tinted. Click here to choose how long."
 
 
-def tip_at(desk: Desk, frame: Frame, scale: TimeScale, point: QPointF) -> str:
+def tip_at(desk: Desk, frame: Frame, drawn: dict[int, Drawn], point: QPointF) -> str:
     lane, row = frame.lane_at(point.y()), frame.row_at(point.y())
-    if point.y() >= frame.traces_bottom:
-        return (
-            "What the detector compares with its threshold; the shaded side counts. Drag the line to tune it. "
-            "A name with ▸ has more series: click it."
-        )
+    if frame.is_evidence(point.y()):
+        return _EVIDENCE
     if point.x() < frame.left:
-        return _row_tip(desk, row) if row else _lane_tip(desk, lane) if lane else ""
-    item = item_at(desk, frame, scale, point) if lane else None
-    return item_text(desk, item) if item else ""
+        slow = _SLOW if frame.pane_at(point.y()).slow else ""
+        return _row_tip(desk, row) if row else _lane_tip(desk, lane) if lane else slow
+    if lane:
+        return item_text(desk, item) if (item := item_at(desk, frame, point)) else ""
+    return _signal_tip(desk, frame, row, drawn[row.index], point.x()) if row and row.index in drawn else ""
 
 
 def item_text(desk: Desk, item: Item) -> str:
     if item.subject == STAGES:
         return stages_text(desk, item)
-    what = f"{item.category} {item.kind}".strip()
-    text = (
-        f"{item.source}: {what} at {desk.clock(item.onset, 1)} ({item.onset:.2f} s), for {item.end - item.onset:.1f} s"
-    )
+    what, source = f"{item.category} {item.kind.replace('_', ' ')}".strip(), source_title(desk.night, item.source)
+    text = f"{source}: {what} at {desk.clock(item.onset, 1)}, for {item.end - item.onset:.1f} s"
     return text if item.trigger is None else f"{text}; triggered {item.trigger - item.onset:.1f} s after its onset"
 
 
@@ -40,15 +48,25 @@ def band_text(band: Band) -> str:
     return ", ".join(f"{name} {corner:g} Hz" for name, corner in names.items() if corner) or "no filter"
 
 
+def _signal_tip(desk: Desk, frame: Frame, row: Row, drawn: Drawn, x: float) -> str:
+    """A fault's name, and a level's value. Waves get no tip, which would only cover them."""
+    trace, scale = desk.montage[row.index], time_scale(desk, frame, frame.pane_at(row.top))
+    column = min(int((x - frame.left) * frame.screen.ratio), len(drawn.columns.low) - 1)
+    low, high = float(drawn.columns.low[column]), float(drawn.columns.high[column])
+    words = [fault_at(drawn.columns, scale.time(x), 2 / scale.per_second)]
+    if drawn.placing.limits and not math.isnan(low):
+        words.append(" to ".join(dict.fromkeys(amount_text(float(f"{v:.3g}"), trace.unit) for v in (low, high))))
+    return f"{trace.title} at {desk.clock(scale.time(x))}: {', '.join(filter(None, words))}" if any(words) else ""
+
+
 def _row_tip(desk: Desk, row: Row) -> str:
     trace = as_drawn(desk, row.index)
     channel = signal_of(desk, trace)
-    band = trace.band.within(channel.rate)
-    level = "" if band.high_pass else " Drawn around its middle value on each page."
+    scale = amount_text(trace.scale, scale_unit(trace)) + ("" if trace.per_mm else " to the row")
     return (
-        f"{trace.title}: {channel.kind}, {channel.rate:g} Hz, {band_text(band)}. "
-        f"The row is {trace.scale:g} {trace.unit} high.{level}\n"
-        "Turn the wheel here for gain; click to select; double-click for the montage."
+        f"{trace.title}: {channel.kind}, {channel.rate:g} Hz, {band_text(trace.band.within(channel.rate))}, "
+        f"{scale}, {'negative' if trace.negative_up else 'positive'} up.\n"
+        "Right-click for gain, filters, reference and colour. Drag the name to move the row, or its edge to resize it."
     )
 
 

@@ -1,6 +1,6 @@
 """The page as a pyqtgraph view.
 
-A scene in pixel coordinates holds two items: the names, and the plot. The plot is an image, and the
+A scene in pixel coordinates holds the names, the values beside them, and the plot. The plot is an image, and the
 page that the reader will most likely want next is drawn while the program is idle, so a turn is mostly a copy.
 """
 
@@ -9,7 +9,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsView
 
 from wakeline.review.queue.disagreements import neighbour, saved_filter
@@ -17,9 +17,10 @@ from wakeline.review.queue.items import DISPUTED, EXTRA, MISSED
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.page import evidence
-from wakeline.widgets.page.frame import Frame, lay_out, time_scale
-from wakeline.widgets.page.gutter import paint_gutter
-from wakeline.widgets.page.overlay import paint_overlay
+from wakeline.widgets.page.frame import Frame, Screen, gutter_width, page_font, time_scale
+from wakeline.widgets.page.gutter import paint_gutter, paint_ranges, range_texts
+from wakeline.widgets.page.layout import lay_out
+from wakeline.widgets.page.overlay import Draft, paint_overlay
 from wakeline.widgets.page.picture import Picture
 from wakeline.widgets.time_scale import TimeScale
 from wakeline.widgets.viewport import Viewport
@@ -60,13 +61,15 @@ class PageView(pg.GraphicsView):
         self.desk = desk
         self.frame: Frame | None = None
         self.first_row = 0
-        self.draft: tuple[float, float] | None = None
+        self.draft: Draft = None
+        self._ranges: dict[int, str] = {}
         self._pictures: list[Picture] = []
         self._revision = 0
         self._grid: tuple[float, float] | None = None
-        self._last_start, self._direction = 0.0, 1
+        self._last, self._direction = desk.view, 1
         self._gutter, self._plot = Panel(self._paint_gutter), Panel(self._paint_plot)
-        for panel in (self._gutter, self._plot):
+        self._values = Panel(self._paint_values)
+        for panel in (self._gutter, self._values, self._plot):
             self.addItem(panel)
         self.ahead = QTimer(self, singleShot=True, interval=0)
         self.ahead.timeout.connect(self._draw_ahead)
@@ -88,21 +91,22 @@ class PageView(pg.GraphicsView):
         self.setAcceptDrops(False)
         self.setAccessibleName("Traces")
         self._gutter.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
-        self.text_font = QFont(self.font())
-        self.text_font.setPointSizeF(self.font().pointSizeF() * 0.92)
+        self.text_font = page_font(self.font())
 
     @property
     def time_scale(self) -> TimeScale:
+        return self.scale_at(0)
+
+    def scale_at(self, y: float) -> TimeScale:
         assert self.frame is not None
-        return time_scale(self.desk, self.frame)
+        return time_scale(self.desk, self.frame, self.frame.pane_at(y))
 
     def picture(self, view: Viewport | None = None) -> Picture:
         """The oldest picture is drawn over when there are enough: fresh memory of this size is slow to touch."""
         assert self.frame is not None
-        view, ratio = view or self.desk.view, self.devicePixelRatioF()
-        kept = [each for each in self._pictures if each.image.devicePixelRatio() == ratio]
+        view, kept = view or self.desk.view, self._pictures
         picture = next((each for each in kept if each.holds(view)), kept[0] if len(kept) == _PICTURES_KEPT else None)
-        picture = picture or Picture(self.desk, self.frame, ratio, self.text_font)
+        picture = picture or Picture(self.desk, self.frame, self.text_font)
         self._pictures = [*(each for each in kept if each is not picture), picture]
         picture.draw(view, self._revision)
         return picture
@@ -126,25 +130,32 @@ class PageView(pg.GraphicsView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.frame is not None:
+            # The window may have been moved to another screen.
+            if (self._millimetre(), self.devicePixelRatioF()) != self.frame.screen[2:]:
+                self._lay_out()
             super().paintEvent(event)
             self.ahead.start()
             self.painted.emit()
 
     def _opened(self) -> None:
-        self.first_row, self.draft = 0, None
+        self.first_row, self.draft, self._last = 0, None, self.desk.view
         self.redraw()
 
     def _arrived(self) -> None:
         """Only wide pages are drawn from envelopes, and one that is kept may have been waiting for this one."""
-        self._pictures = [picture for picture in self._pictures if picture.length <= _LONGEST_AHEAD]
-        if self.desk.view.length > _LONGEST_AHEAD:
+        kept = [picture for picture in self._pictures if picture.length <= _LONGEST_AHEAD and picture.is_whole]
+        if len(kept) < len(self._pictures):
+            self._pictures = kept
             self._plot.update()
 
     def _moved(self) -> None:
-        start = self.desk.view.start
-        if start != self._last_start:
-            self._direction = 1 if start > self._last_start else -1
-        self._last_start = start
+        view, before = self.desk.view, self._last
+        if view.start != before.start:
+            self._direction = 1 if view.start > before.start else -1
+        self._last = view
+        if view.length != before.length:
+            # A page as long as the slow pane is not split.
+            self._lay_out()
         self.ahead.stop()
         self._plot.update()
 
@@ -153,19 +164,29 @@ class PageView(pg.GraphicsView):
             self.frame = None
             return
         self._revision += 1
-        line, grid = QFontMetrics(self.text_font).height(), self.desk.night.corrected.hypnogram
-        frame = lay_out(self.desk, self.width(), self.height(), line, self.first_row)
+        metrics, grid = QFontMetrics(self.text_font), self.desk.night.corrected.hypnogram
+        screen = Screen(metrics.height(), gutter_width(metrics), self._millimetre(), self.devicePixelRatioF())
+        frame = lay_out(self.desk, self.width(), self.height(), screen, self.first_row)
         epochs = (grid.epoch_length, grid.onset % grid.epoch_length)
         if (frame, epochs) != (self.frame, self._grid):
             self.frame, self._grid = frame, epochs
             self._pictures.clear()
-            self._gutter.place(QRectF(0, 0, frame.left, frame.height))
+            for panel in (self._gutter, self._values):
+                panel.place(QRectF(0, 0, frame.left, frame.height))
+            self._gutter.update()
             self._plot.place(frame.band(0, frame.height))
             self.laid_out.emit()
         # The names cannot change while a slider is held.
-        if not self.desk.night.tuning.previews:
+        if self.desk.night.tuning.previews:
+            self._values.update(QRectF(0, frame.evidence.top(), frame.left, frame.evidence.height()))
+        else:
             self._gutter.update()
         self._plot.update()
+
+    def _millimetre(self) -> float:
+        """In logical pixels. Projectors and remote desktops report sizes that no screen has."""
+        reported = self.screen().physicalDotsPerInch()
+        return (reported if 60 <= reported <= 220 else 96) / 25.4
 
     def _draw_ahead(self) -> None:
         # While a slider or the replay runs, the page ahead would be stale before it was wanted.
@@ -188,11 +209,20 @@ class PageView(pg.GraphicsView):
             paint_gutter(painter, self.desk, self.frame)
             evidence.paint_evidence_name(painter, self.desk, self.frame)
 
+    def _paint_values(self, painter: QPainter) -> None:
+        if self.frame is not None:
+            self._ranges = range_texts(self.desk, self.picture().drawn)
+            painter.setFont(self.text_font)
+            paint_ranges(painter, self.desk, self.frame, self._ranges)
+            evidence.paint_threshold_value(painter, self.desk, self.frame)
+
     def _paint_plot(self, painter: QPainter) -> None:
         if (frame := self.frame) is None:
             return
         picture = self.picture()
         painter.drawImage(QPointF(frame.left, 0), picture.image)
         painter.setFont(self.text_font)
-        painter.setClipRect(frame.traces)
-        paint_overlay(painter, self.desk, frame, self.time_scale, picture.centres, self.draft)
+        paint_overlay(painter, self.desk, frame, picture.drawn, self.draft)
+        # Most turns leave the ranges as they were, and then repaint one rectangle only.
+        if range_texts(self.desk, picture.drawn) != self._ranges:
+            self._values.update()

@@ -1,0 +1,41 @@
+"""The rows of the whole-night strip, from the top, and what lies under and over each."""
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter
+
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.overview.band import Band
+from wakeline.widgets.overview.hypnograms import hypnogram_bands
+from wakeline.widgets.overview.marks import CLOCK, clock_band, clock_ticks, marks_band
+from wakeline.widgets.overview.spectrogram import spectrogram_bands
+from wakeline.widgets.overview.trends import trend_bands
+from wakeline.widgets.strokes import fill_spans
+from wakeline.widgets.time_scale import TimeScale
+
+
+def bands_of(desk: Desk, line: int, *, roomy: bool) -> list[Band]:
+    """`line` is the height of a line of text. The clock is the last."""
+    return [
+        *hypnogram_bands(desk, line, roomy=roomy),
+        *spectrogram_bands(desk, line, roomy=roomy),
+        *trend_bands(desk, line, roomy=roomy),
+        marks_band(desk, line, roomy=roomy),
+        clock_band(desk, line),
+    ]
+
+
+def paint_band(painter: QPainter, desk: Desk, band: Band, scale: TimeScale) -> None:
+    theme, right = desk.theme, scale.left + scale.width + 1
+    painter.fillRect(QRectF(0, 0, scale.left, band.height), QColor(theme.panel))
+    painter.fillRect(QRectF(scale.left, 0, right, band.height), QColor(theme.paper))
+    painter.fillRect(QRectF(scale.left - 1, 0, 1, band.height), QColor(theme.rule))
+    if band.name == CLOCK:
+        band.paint(painter, scale)
+        return
+    for time in clock_ticks(desk, scale)[1]:
+        painter.fillRect(QRectF(scale.x(time), 0, 1, band.height), QColor(theme.grid))
+    painter.fillRect(QRectF(0, 0, right, 1), QColor(theme.grid))
+    band.paint(painter, scale)
+    gaps, hatch = np.array(desk.night.recording.gaps).reshape(-1, 2), Qt.BrushStyle.BDiagPattern
+    fill_spans(painter, gaps[:, 0], gaps[:, 1], scale, 0, band.height, QBrush(QColor(theme.faint), hatch))

@@ -1,0 +1,86 @@
+"""The strip's hypnograms: the scoring being edited, and under it another to compare with."""
+
+import numpy as np
+from PySide6.QtCore import QLineF
+from PySide6.QtGui import QColor, QPainter
+
+from wakeline.model import Hypnogram, Stage
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.marks import source_title
+from wakeline.widgets.overview.band import Band, clip_to_plot, name_box
+from wakeline.widgets.strokes import RIGHT, fill_spans, write
+from wakeline.widgets.theme import tint
+from wakeline.widgets.time_scale import TimeScale
+
+_FIVE = {Stage.W: 0.0, Stage.R: 1.0, Stage.N1: 2.0, Stage.N2: 3.0, Stage.N3: 4.0}
+_TWO = {Stage.W: 0.0, Stage.SLEEP: 1.0}
+_PAD = 2
+
+
+def hypnogram_bands(desk: Desk, line: int, *, roomy: bool) -> list[Band]:
+    review = desk.night
+    own = _band(desk, review.editing.name, review.corrected.hypnogram, line, "first", roomy=roomy)
+    other = second_hypnogram(desk, roomy=roomy)
+    return [own, _band(desk, *other, line, "second", roomy=roomy)] if other else [own]
+
+
+def second_hypnogram(desk: Desk, *, roomy: bool) -> tuple[str, Hypnogram] | None:
+    """The other side of the comparison if it has stages, or else another scoring's.
+
+    In a low window the same stages are not shown twice, unless the user compares them.
+    """
+    review = desk.night
+    if review.blind or not desk.display.second_hypnogram:
+        return None
+    comparison, name = review.comparison(), review.compared_name
+    if comparison and name and name != review.editing.name and comparison.test.hypnogram.is_scored:
+        return source_title(review, name), comparison.test.hypnogram
+    own = review.corrected.hypnogram
+    names = [name for name in (review.reference.name, *desk.lanes[0]) if name != review.editing.name]
+    grids = [(name, grid) for name in names if (grid := review.layers[name].scoring.hypnogram).is_scored]
+    return next((pair for pair in grids if pair[1] is not own), grids[0] if grids and roomy else None)
+
+
+def _band(desk: Desk, title: str, grid: Hypnogram, line: int, place: str, *, roomy: bool) -> Band:
+    # Only a detector's own answer is known to stay at two levels.
+    is_binary = place == "second" and np.isin(grid.stages, [*_TWO, Stage.UNSCORED]).all()
+    levels = _TWO if is_binary else _FIVE
+    # The stages' names are capitals, so they can stand closer than lines of text.
+    step = line - 2 if roomy or is_binary else round(0.69 * line)
+    height = len(levels) * step + 2 * _PAD
+
+    def paint(painter: QPainter, scale: TimeScale) -> None:
+        for stage, level in levels.items():
+            write(painter, name_box(scale, _PAD + level * step, step), stage.text, desk.theme.faint, RIGHT)
+        taken = painter.fontMetrics().horizontalAdvance("N2 ")
+        box = name_box(scale, 0, line + 2 if is_binary else height).adjusted(0, 0, -taken, 0)
+        write(painter, box, title, desk.theme.ink, bold=place == "first")
+        clip_to_plot(painter, scale, height)
+        _paint_stages(painter, desk, grid, scale, {Stage.SLEEP: 2.5} | levels, step)
+
+    def says(time: float) -> str:
+        return f"{title}: {grid.stage(grid.index_at(time)).text}"
+
+    return Band(f"{place} hypnogram", height, (title, grid), paint, says)
+
+
+def _paint_stages(
+    painter: QPainter, desk: Desk, grid: Hypnogram, scale: TimeScale, levels: dict[Stage, float], step: int
+) -> None:
+    if not grid.is_scored:
+        write(
+            painter,
+            scale.box(scale.start, scale.stop, 0, 5 * step).adjusted(8, 0, 0, 0),
+            "Not staged yet",
+            desk.theme.faint,
+        )
+        return
+    onsets, thickness = grid.onsets, max(step - 3, 5)
+    middles = np.array([_PAD + (levels.get(stage, np.nan) + 0.5) * step for stage in Stage])[grid.stages]
+    changes = np.flatnonzero((np.abs(np.diff(middles)) > 0) & (onsets[1:] >= scale.start) & (onsets[1:] <= scale.stop))
+    risers = zip(scale.x(onsets[changes + 1]).round().tolist(), middles[changes], middles[changes + 1], strict=True)
+    painter.setPen(tint(desk.theme.faint, 110))
+    painter.drawLines([QLineF(x, one, x, other) for x, one, other in set(risers)])
+    for stage, level in levels.items():
+        own, top = onsets[grid.stages == stage], _PAD + (level + 0.5) * step - thickness / 2
+        fill_spans(painter, own, own + grid.epoch_length, scale, top, thickness, QColor(desk.theme.stage(stage)))

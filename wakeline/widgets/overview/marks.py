@@ -1,0 +1,76 @@
+"""The strip's ticks for found, missed and extra arousals, and its clock with what has been reviewed."""
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter
+
+from wakeline.model import AROUSAL, Detection, Spans
+from wakeline.review.queue.items import DISPUTED, EXTRA, FOUND, MISSED
+from wakeline.review.queue.verdicts import reviewed_spans
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.overview.band import Band, name_box
+from wakeline.widgets.page.ticks import tick_step, tick_times
+from wakeline.widgets.strokes import RIGHT, fill_spans, write
+from wakeline.widgets.theme import SIGNS
+from wakeline.widgets.time_scale import TimeScale
+
+CLOCK = "clock"
+_LABELLED = "arousals"
+
+
+def marks_band(desk: Desk, line: int, *, roomy: bool) -> Band:
+    """Each category has its own named row, so colour is not what tells them apart."""
+    review, rows, step = desk.night, _mark_rows(desk), line - (0 if roomy else 2)
+    # Room is kept for what a detector will bring, so that the page does not jump when it is done.
+    expected = 1 if review.blind else 3 if len(review.reference.scoring.spans(AROUSAL)) else 2
+
+    def paint(painter: QPainter, scale: TimeScale) -> None:
+        for place, (name, spans) in enumerate(rows.items()):
+            top, colour = 2 + place * step, desk.theme.status(name)
+            box = name_box(scale, top - 1, step)
+            write(painter, box, name.capitalize(), colour)
+            write(painter, box, SIGNS.get(name, ""), colour, RIGHT)
+            fill_spans(painter, spans.onset, spans.end, scale, top, step - 2, QColor(colour))
+
+    return Band("marks", max(expected, len(rows)) * step + 1, object(), paint)
+
+
+def clock_band(desk: Desk, line: int) -> Band:
+    reviewed, theme, height = reviewed_spans(desk.night), desk.theme, line + 3
+
+    def paint(painter: QPainter, scale: TimeScale) -> None:
+        painter.fillRect(QRectF(scale.left, 0, scale.width + 1, height), QColor(theme.panel))
+        is_whole = scale.stop - scale.start >= desk.night.recording.duration
+        title = "Zoomed in" if not is_whole else "Reviewed" if len(reviewed) else "Whole night"
+        write(painter, name_box(scale, 1, line), title, theme.accent if title == "Reviewed" else theme.faint)
+        step, times = clock_ticks(desk, scale)
+        for time in times:
+            x, text = scale.x(time), desk.clock(time + 1e-4)
+            painter.fillRect(QRectF(x, 0, 1, 7), QColor(theme.rule))
+            if x + 3 * line < scale.left + scale.width:
+                write(painter, QRectF(x + 3, 2, 6 * line, line), text[:-3] if step >= 60 else text, theme.faint)
+        fill_spans(painter, reviewed.onset, reviewed.end, scale, 0, 3, QColor(theme.accent))
+        painter.fillRect(QRectF(0, height - 1, scale.left + scale.width + 1, 1), QColor(theme.rule))
+
+    return Band(CLOCK, height, (reviewed.onset.tobytes(), reviewed.end.tobytes()), paint)
+
+
+def clock_ticks(desk: Desk, scale: TimeScale) -> tuple[float, list[float]]:
+    step = tick_step(scale, 0.6 * scale.left, 1.0)
+    return step, tick_times(scale, step, -(desk.night.recording.clock_seconds or 0.0))
+
+
+def _mark_rows(desk: Desk) -> dict[str, Spans]:
+    review = desk.night
+    comparison = None if review.blind else review.comparison()
+    if comparison and (events := comparison.events):
+        return {FOUND: events.found, MISSED: events.missed, EXTRA: events.extra}
+    rows = {_LABELLED: review.corrected.spans(AROUSAL)}
+    if comparison is None:
+        return rows
+    if isinstance(comparison.test, Detection) and len(comparison.test.events):
+        rows["detected"] = comparison.test.events
+    if agreement := comparison.stages or comparison.sleep_wake:
+        grid = comparison.reference.hypnogram
+        onsets = grid.onsets[agreement.differs]
+        rows[DISPUTED] = Spans.of(onsets, onsets + grid.epoch_length)
+    return {name: spans for name, spans in rows.items() if len(spans) or name != _LABELLED} or rows

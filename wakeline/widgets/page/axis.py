@@ -1,0 +1,52 @@
+"""The clock above a pane, and the readout that takes its place over a selection."""
+
+from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtGui import QColor, QPainter
+
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.page.frame import Frame, Pane
+from wakeline.widgets.page.ticks import tick_step, tick_times
+from wakeline.widgets.strokes import LEFT, write
+from wakeline.widgets.time_scale import TimeScale
+
+_WARNING = "⚠"
+
+
+def paint_axis(painter: QPainter, desk: Desk, frame: Frame, pane: Pane, scale: TimeScale) -> None:
+    bottom, width = pane.axis + frame.axis_height, _label_width(frame)
+    painter.fillRect(frame.band(pane.axis, bottom), QColor(desk.theme.panel))
+    painter.setPen(QColor(desk.theme.faint))
+    for time in _ticks(desk, frame, pane, scale):
+        x = scale.x(time)
+        painter.drawLine(QLineF(x, bottom - 5, x, bottom - 1))
+        if x + width < frame.width:
+            painter.drawText(QRectF(x + 3, pane.axis, 2 * width, frame.axis_height), LEFT, desk.clock(time + 1e-4))
+
+
+def paint_readout(
+    painter: QPainter, desk: Desk, frame: Frame, pane: Pane, scale: TimeScale, x: float, text: str
+) -> None:
+    """Words about what is selected or measured at `x`. The clock's labels give way, so none lie over signal."""
+    theme, width = desk.theme, min(painter.fontMetrics().horizontalAdvance(text) + 12, frame.plot_width)
+    box = QRectF(round(max(min(x, frame.width - width), frame.left)), pane.axis + 1, width, frame.axis_height - 2)
+    for left in map(scale.x, _ticks(desk, frame, pane, scale)):
+        if (label := QRectF(left + 2, box.top(), _label_width(frame), box.height())).intersects(box):
+            painter.fillRect(label, QColor(theme.panel))
+    warns = _WARNING in text
+    painter.fillRect(box, QColor(theme.notice if warns else theme.accent))
+    write(painter, box.adjusted(5, 0, 0, 0), text, theme.ink if warns else theme.paper)
+
+
+def warning_text(hint: str) -> str:
+    return f"{_WARNING} {hint}"
+
+
+def _label_width(frame: Frame) -> float:
+    return frame.left * 0.44
+
+
+def _ticks(desk: Desk, frame: Frame, pane: Pane, scale: TimeScale) -> list[float]:
+    """On whole seconds of the clock, counted from the epoch's edge while epochs can be told apart."""
+    step, grid = tick_step(scale, frame.left * (1.3 if pane.slow else 0.8), 1.0), desk.night.corrected.hypnogram
+    clock = desk.night.recording.clock_seconds or 0.0
+    return tick_times(scale, step, round(grid.onset + clock) - clock if step <= grid.epoch_length else -clock)

@@ -1,0 +1,93 @@
+"""The stage lane: each epoch's stage as a large mark, with its number and what the other scorers say."""
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QPainter, QPen
+
+from wakeline.model import Scoring, Stage
+from wakeline.review.queue.items import STAGES, UNSURE
+from wakeline.review.queue.verdicts import verdicts
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.page.frame import Lane
+from wakeline.widgets.strokes import CENTRE, RIGHT, fill_stages, write
+from wakeline.widgets.theme import ink_on
+from wakeline.widgets.time_scale import TimeScale
+from wakeline.widgets.viewport import Viewport
+
+
+def paint_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, view: Viewport) -> None:
+    theme, epochs, grid = desk.theme, desk.paging.epochs, desk.night.corrected.hypnogram
+    roomy = grid.epoch_length * scale.per_second >= 24
+    fill_stages(painter, theme, grid, scale, lane.top, lane.height - 1, 60 if roomy else 255)
+    unsure = [v for v in verdicts(desk.night) if v.subject == STAGES and v.verdict == UNSURE]
+    for index in range(grid.index_at(scale.start), grid.index_at(scale.stop) + 1) if roomy else ():
+        onset, end = grid.epoch_onset(index), grid.epoch_onset(index + 1)
+        box = scale.box(onset, end, lane.top, lane.height - 1).intersected(QRectF(scale.left, 0, scale.width, 1e4))
+        if index in epochs:
+            doubted = any(v.onset < end - 1e-3 and v.end > onset + 1e-3 for v in unsure)
+            _paint_epoch(painter, desk, index, box, doubted)
+    if grid.index_at(view.start + 1e-3) != grid.index_at(view.stop - 1e-3):
+        current = grid.index_at(view.cursor)
+        painter.setPen(QPen(QColor(theme.accent), 2))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(
+            scale.box(grid.epoch_onset(current), grid.epoch_onset(current + 1), lane.top + 1, lane.height - 3)
+        )
+
+
+def names_own_stages(scoring: Scoring) -> bool:
+    """A lane with events has no room for the names of stages too, so the stage lane gives them."""
+    return not scoring.events
+
+
+def _paint_epoch(painter: QPainter, desk: Desk, index: int, box: QRectF, doubted: bool) -> None:
+    theme, layer = desk.theme, desk.night.editing
+    stage, was = layer.scoring.hypnogram.stage(index), layer.base.hypnogram.stage(layer.epoch_key(index))
+    text = ("–" if stage == Stage.UNSCORED else stage.text) + ("?" if doubted else "")
+    painter.fillRect(QRectF(box.left(), box.top(), 1, box.height()), QColor(theme.paper))
+    if box.width() < 4 * box.height():
+        write(painter, box, text, theme.ink, CENTRE, bold=True)
+        return
+    mark = _paint_mark(painter, box, text, theme.stage(stage))
+    side = QRectF(box.left() + 7, box.top(), mark.left() - box.left() - 14, box.height())
+    number = desk.paging.number(index)
+    place = f"Epoch {number} of {len(desk.paging.epochs)}"
+    notes = ["not staged"] * (stage == Stage.UNSCORED) + ["unsure"] * doubted
+    notes += [f"was {was.text}"] * (was not in (stage, Stage.UNSCORED))
+    _write_fitting(painter, side, [" · ".join([place, *notes]), place, f"Epoch {number}", str(number)], theme.ink)
+    others = _other_stages(desk, index, stage)
+    shorter = [" · ".join(others[:count]) for count in range(len(others), 0, -1)]
+    _write_fitting(painter, side.translated(mark.right() - box.left(), 0), shorter, theme.ink, right=True)
+
+
+def _paint_mark(painter: QPainter, epoch: QRectF, text: str, colour: str) -> QRectF:
+    usual = painter.font()
+    large = QFont(usual)
+    large.setPixelSize(round(epoch.height() * 0.84))
+    large.setBold(True)
+    painter.setFont(large)
+    width = max(painter.fontMetrics().horizontalAdvance(text) + 16, round(2.6 * epoch.height()))
+    mark = QRectF(round(epoch.center().x() - width / 2), epoch.top(), width, epoch.height())
+    painter.fillRect(mark, QColor(colour))
+    painter.setPen(QColor(ink_on(colour)))
+    painter.drawText(mark, CENTRE, text)
+    painter.setFont(usual)
+    return mark
+
+
+def _other_stages(desk: Desk, index: int, own: Stage) -> list[str]:
+    """Those that differ come first, since the last may not fit."""
+    review = desk.night
+    grid = review.corrected.hypnogram
+    middle, said = grid.epoch_onset(index) + grid.epoch_length / 2, []
+    for name in desk.lanes[0]:
+        scoring = review.layers[name].scoring
+        stage = scoring.hypnogram.stage(scoring.hypnogram.index_at(middle))
+        if name != review.editing.name and not names_own_stages(scoring) and stage != Stage.UNSCORED:
+            said.append((stage == own, f"{'' if own in (stage, Stage.UNSCORED) else '≠ '}{name}: {stage.text}"))
+    return [text for _, text in sorted(said, key=lambda pair: pair[0])]
+
+
+def _write_fitting(painter: QPainter, box: QRectF, texts: list[str], colour: str, *, right: bool = False) -> None:
+    metrics = painter.fontMetrics()
+    if text := next((text for text in texts if metrics.horizontalAdvance(text) < box.width()), ""):
+        write(painter, box, text, colour, RIGHT) if right else write(painter, box, text, colour)
