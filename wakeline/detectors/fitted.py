@@ -1,0 +1,85 @@
+"""Knowing the nights that settings or a model were fitted to, by their signal and never by a name."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wakeline.detectors.base import Detector, Settings
+from wakeline.model import Recording
+
+SHIPPED = Path(__file__).parents[1] / "resources" / "fitted.json"
+_EXCERPTS = 16
+# The longer excerpts are for a coarse sensor on a still wrist.
+_SIZES = (2**10, 2**16)
+_BEATS = 200
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The `settings` that were fitted, and the fingerprints of the `nights`. A model's weights need no settings."""
+
+    nights: tuple[str, ...]
+    settings: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, stored: object) -> "Fit":
+        """From what `to_dict` gave. Anything else, as in a file from before fits were kept, names no night."""
+        table = stored if isinstance(stored, dict) else {}
+        nights, settings = table.get("nights"), table.get("settings", {})
+        if not (isinstance(nights, list) and isinstance(settings, dict)):
+            return cls((), {})
+        return cls(tuple(map(str, nights)), settings)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"nights": sorted(set(self.nights) - {""}), "settings": dict(self.settings)}
+
+    def is_in_force(self, detector: Detector, settings: Settings) -> bool:
+        """Moving one slider does not undo what the other values learned from those nights."""
+        kept = [name for name, value in self.settings.items() if settings.get(name) == value]
+        defaults = detector.settings()
+        return len(kept) == len(self.settings) or any(settings[name] != defaults.get(name) for name in kept)
+
+
+def fitted_nights(detector: Detector, settings: Settings, fits: Iterable[Fit] = ()) -> frozenset[str]:
+    """The fingerprints behind the detector itself, and behind those of `fits` that its settings still follow."""
+    every = [Fit(detector.fitted_to, {}), *fits]
+    for entry in _shipped().get(detector.id, ()):
+        preset = {"settings": dict(detector.presets.get(entry["preset"], {}))} if "preset" in entry else {}
+        every += [Fit.of(entry | preset)] if preset.get("settings", True) else []
+    return frozenset(night for fit in every if fit.is_in_force(detector, settings) for night in fit.nights)
+
+
+def fingerprint(recording: Recording) -> str:
+    """A hash of where excerpts of the signal rise and fall. It outlives a new name, place, header or unit.
+
+    It is empty for a recording in which nothing changes.
+    """
+    if recording.beats is not None and len(recording.beats) > 1:
+        return _hashed(np.round(1000 * np.diff(recording.beats[:_BEATS])).astype("<i4").tobytes())
+    for size, channel in product(_SIZES, recording.channels):
+        firsts = (place * channel.length // _EXCERPTS for place in range(_EXCERPTS))
+        steps = np.diff([channel.samples(first, first + size) for first in firsts])
+        if np.count_nonzero(steps > 0) >= 32:
+            return _hashed(np.packbits([steps > 0, steps < 0]).tobytes())
+    return ""
+
+
+def _hashed(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+@cache
+def _shipped() -> dict[str, list[dict[str, Any]]]:
+    """By detector id. `scripts/fitted_nights.py` writes the file."""
+    found: dict[str, list[dict[str, Any]]] = {}
+    for data in json.loads(SHIPPED.read_bytes())["datasets"]:
+        for id, how in data["detectors"].items():
+            found.setdefault(id, []).append({"nights": data["nights"], **how})
+    return found
