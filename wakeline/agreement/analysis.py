@@ -7,7 +7,6 @@ from typing import Any
 
 from wakeline.agreement.comparison import Comparison
 from wakeline.agreement.confusion import EpochAgreement
-from wakeline.agreement.counted import CountedTime
 from wakeline.agreement.extreme_values import ExtremeValueFit, fit_extreme_values
 from wakeline.agreement.ranking import Ranking, rank_steps
 from wakeline.agreement.summary import NightSummary, summarise
@@ -80,17 +79,17 @@ class Analysis:
 class Study:
     """A night's reference, and every test that is held against it.
 
-    The reference's arousal index is taken over the `counted` time: that of the comparison in hand.
+    The reference's arousal index is taken over the time of the comparison `in_hand`.
     """
 
     reference_name: str
     reference: Scoring
     analyses: tuple[Analysis, ...] = ()
-    counted: CountedTime | None = None
+    in_hand: Comparison | None = None
 
     @cached_property
     def night(self) -> NightSummary:
-        return summarise(self.reference, counted=self.counted)
+        return summarise(self.reference, counted=self.in_hand.labelled if self.in_hand else None)
 
     @cached_property
     def nights(self) -> dict[str, NightSummary]:

@@ -9,11 +9,24 @@ import numpy as np
 from wakeline.agreement.confusion import EpochAgreement
 from wakeline.agreement.counted import INSTANT, CountedTime, begins_in
 from wakeline.agreement.events import EventAgreement, Status, compare_events
+from wakeline.agreement.figures import hours_text
 from wakeline.agreement.options import Options
 from wakeline.agreement.pointwise import Grid, compare_steps
 from wakeline.agreement.scope import Unlabelled, unlabelled, unscorable
 from wakeline.agreement.stages import compare_sleep_wake, compare_stages, is_staged, same_grid
-from wakeline.model import AROUSAL, ARTEFACT, Bools, Detection, Gaps, Scoring, Spans, Stage, stretches
+from wakeline.model import (
+    AROUSAL,
+    ARTEFACT,
+    LIGHTS_OFF,
+    LIGHTS_ON,
+    Bools,
+    Detection,
+    Gaps,
+    Scoring,
+    Spans,
+    Stage,
+    stretches,
+)
 from wakeline.model.clock import length_text
 
 DEFAULTS = Options()
@@ -55,6 +68,10 @@ class Comparison:
         """Those of them that the reference speaks of."""
         return self.labelled.seconds / 3600
 
+    @property
+    def hours_text(self) -> str:
+        return hours_text(self.hours_analysed, self.hours_compared)
+
     @cached_property
     def unlabelled(self) -> Unlabelled:
         if self.options.whole_night:
@@ -71,6 +88,13 @@ class Comparison:
     @cached_property
     def unscorable(self) -> Gaps:
         return unscorable(self.reference) if self.options.scorable_only else ()
+
+    @property
+    def can_be_unscorable(self) -> bool:
+        """Whether the option `scorable_only` has anything to act on."""
+        has_arousals = self.test.target == AROUSAL if isinstance(self.test, Detection) else self.arousals is not None
+        lights = self.reference.events_of(LIGHTS_OFF) or self.reference.events_of(LIGHTS_ON)
+        return has_arousals and (self.reference.hypnogram.is_scored or bool(lights))
 
     def to_judge(self, events: Spans) -> Bools:
         """Which of the test's `events` a reviewer should see: the extra ones, and those where no labels exist."""

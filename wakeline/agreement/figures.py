@@ -26,3 +26,9 @@ def number_text(value: float | None, decimals: int = 2, unit: str = "") -> str:
         return UNDEFINED
     # Adding 0.0 turns the -0.0 of a rounded small negative into 0.0.
     return f"{round(value, decimals) + 0.0:.{decimals}f} {unit}".strip().replace("-", "−")
+
+
+def hours_text(analysed: float, compared: float) -> str:
+    """Such as "7.20 h analysed, 2.00 h of them compared"."""
+    part = f", {compared:,.2f} h of them compared" if round(compared, 2) < round(analysed, 2) else ""
+    return f"{analysed:,.2f} h analysed{part}"

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from wakeline.agreement import compare
 from wakeline.agreement.analysis import Analysis, Study
 from wakeline.detectors import Detector, Settings
 from wakeline.model import Scoring
@@ -23,7 +22,10 @@ def study_of(review: Review) -> Study:
         if name != reference and (name == rival or not review.layers[name].scoring.is_empty)
     ]
     detectors = [analysis for id in review.detectors if (analysis := _of_detector(review, id, reference))]
-    return Study(reference, review.reference.scoring, (*scorings, *detectors))
+    in_hand = review.comparison()
+    if in_hand is None or in_hand.arousals is None:
+        in_hand = review.scoring_comparison(review.reference.name)
+    return Study(reference, review.reference.scoring, (*scorings, *detectors), in_hand)
 
 
 def shown_name(review: Review, name: str) -> str:
@@ -46,10 +48,7 @@ def detector_name(review: Review, detector_id: str) -> str:
 
 
 def _of_scoring(review: Review, name: str, reference: str) -> Analysis:
-    night, layers = review.recording, review.layers
-    comparison = compare(
-        review.reference.scoring, layers[name].scoring, review.options, duration=night.duration, gaps=night.gaps
-    )
+    layers, comparison = review.layers, review.scoring_comparison(name)
     cautions = tuple(
         f"{copy} was corrected from {original}, so the two are not independent."
         for copy, original in ((name, reference), (reference, name))

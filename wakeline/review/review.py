@@ -6,7 +6,7 @@ from typing import Any
 
 from wakeline.agreement import Comparison, Options, compare
 from wakeline.detectors import default_detectors
-from wakeline.model import Detection, Recording, Scoring
+from wakeline.model import Detection, Gaps, Recording, Scoring
 from wakeline.review.channel_corrections import CHANNELS, with_corrections
 from wakeline.review.detection.detectors import SETTINGS, Tuning
 from wakeline.review.devices import PARTS, combined
@@ -14,6 +14,7 @@ from wakeline.review.memo import Memo
 from wakeline.review.named_scorings import SCORINGS, Layer, Layers
 from wakeline.review.storage.state import NOTE, REDO, UNDO, Change, Edit
 from wakeline.review.storage.store import Store
+from wakeline.review.usable_time import QUALITY, unusable_for_scorers, with_rulings
 
 CHOICES = "choices"
 
@@ -31,6 +32,7 @@ class Review:
         self.notices: list[str] = []
         self.listeners: list[Callable[[], None]] = []
         self.memo = Memo()
+        self._unusable: tuple[Recording | None, Gaps] = (None, ())
 
     @property
     def source(self) -> Recording:
@@ -40,13 +42,33 @@ class Review:
 
     @property
     def recording(self) -> Recording:
-        """The source with the reviewer's corrections to its channels."""
+        """The source with the reviewer's corrections to its channels and to their quality."""
         return self.memo.get("recording now", (self.state.steps, len(self.parts)), self._correct_source)
 
     def _correct_source(self) -> Recording:
+        signals = self.signals
+        inputs = (signals, self.state.revision(QUALITY))
+        return self.memo.get("overruled", inputs, lambda: with_rulings(signals, self.state))
+
+    @property
+    def signals(self) -> Recording:
+        """Like `recording`, but it stays the same when the reviewer overrules the signal's quality."""
         source, fixes = self.source, self.state.table(CHANNELS)
         inputs = (source, self.state.revision(CHANNELS))
         return self.memo.get("recording", inputs, lambda: with_corrections(source, fixes))
+
+    @property
+    def unusable(self) -> Gaps | None:
+        """The time left out between two scorings, which name no channels. None until it has been measured."""
+        recording, unusable = self._unusable
+        return unusable if recording is self.recording else None
+
+    def keep_unusable(self, recording: Recording, unusable: Gaps) -> None:
+        self._unusable = (recording, unusable)
+
+    def measure_unusable(self) -> None:
+        if self.unusable is None:
+            self.keep_unusable(self.recording, unusable_for_scorers(self.recording))
 
     @property
     def name(self) -> str:
@@ -122,8 +144,11 @@ class Review:
     def comparison(self) -> Comparison | None:
         """The reference against the rival scoring or the active detector; None until that has an answer."""
         if rival := self.rival:
-            return self._compare(("scoring", rival.name), rival.scoring)
+            return self.scoring_comparison(rival.name)
         return self.detector_comparison(self.active) if self.active else None
+
+    def scoring_comparison(self, name: str) -> Comparison:
+        return self._compare(("scoring", name), self.layers[name].scoring)
 
     def detector_comparison(self, detector_id: str) -> Comparison | None:
         detection = self.tuning.detection(detector_id)
@@ -181,7 +206,7 @@ class Review:
 
     def is_visible(self, edit: Edit) -> bool:
         """Blind mode shows, and undoes, only the reviewer's own work on the scoring being edited."""
-        if not self.blind or all(change.table == CHANNELS for change in edit.changes):
+        if not self.blind or all(change.table in (CHANNELS, QUALITY) for change in edit.changes):
             return True
         own = edit.scoring == self.editing.name and not edit.detector
         return own and all(change.table != SCORINGS for change in edit.changes)
@@ -226,8 +251,9 @@ class Review:
 
     def _compare(self, name: tuple[str, str], test: Scoring | Detection) -> Comparison:
         reference, options, night = self.reference.scoring, self.options, self.recording
+        unusable = (self.unusable or ()) if test.unusable is None else ()
         return self.memo.get(
             name,
-            (reference, test, options, night),
-            lambda: compare(reference, test, options, duration=night.duration, gaps=night.gaps),
+            (reference, test, options, night, unusable),
+            lambda: compare(reference, test, options, duration=night.duration, gaps=night.gaps, unusable=unusable),
         )

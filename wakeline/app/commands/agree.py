@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from wakeline.agreement import RULES, Comparison, Options
+from wakeline.agreement.comparison import FITTED
 from wakeline.app.commands import console
 from wakeline.app.commands.convert import start_time
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
@@ -23,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print every figure as JSON")
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", help="also write the figures to a .csv or .json")
     clock = parser.add_mutually_exclusive_group()
-    clock.add_argument("--recording", type=Path, metavar="FILE", help="the night, for its start, its end and its gaps")
+    clock.add_argument("--recording", type=Path, metavar="FILE", help="the night, for its start, end and usable time")
     clock.add_argument("--start", metavar="ISO", help="the night's start, for scorings in clock time")
     add_agreement_options(parser)
     console.add_read_options(parser, READ_OPTIONS)
@@ -47,6 +48,16 @@ def add_agreement_options(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--longest-label", type=float, metavar="SECONDS", help="leave out labels longer than this")
     group.add_argument("--exclude-wake", action=argparse.BooleanOptionalAction, help="leave out arousals in wake")
+    group.add_argument(
+        "--scorable-only",
+        action=argparse.BooleanOptionalAction,
+        help="leave out arousals in the middle of wake or outside lights off, as a new review does",
+    )
+    group.add_argument(
+        "--whole-night",
+        action=argparse.BooleanOptionalAction,
+        help="take a long stretch without labels as free of arousals, instead of as not labelled",
+    )
     group.add_argument(
         "--widen-labels",
         action=argparse.BooleanOptionalAction,
@@ -104,7 +115,8 @@ def _text(comparison: Comparison) -> str:
     for title, epochs in (("Sleep and wake", comparison.sleep_wake), ("Stages", comparison.stages)):
         if epochs is not None:
             shown.append(tables.class_table(title, epochs))
+    fitted = f" {FITTED}" * comparison.fitted
     departures = (
         [f"Options: {comparison.options.text}"] if comparison.options.text != comparison.options.rule_text else []
     )
-    return "\n\n".join([*(table.to_text() for table in shown), *departures])
+    return "\n\n".join([*(table.to_text() for table in shown), *departures, f"{comparison.hours_text}.{fitted}"])

@@ -12,6 +12,8 @@ _REPEAT = re.compile(r"(?i)(.+?)[-_ ./]+(?:night|nacht|nuit|visit|session|ses|da
 _SLEEP_EDF = re.compile(r"(S[CT]\d{3})\d[A-Z]\w-PSG")
 _NSRR = re.compile(r"([a-z]+)\d?-(?:[a-z]+\d?-)*(\d{4,})")
 _LETTERED = re.compile(r"(.*\d)[a-z]")
+# S01_1 and S01-02, but neither patient_1, where the number is the person's, nor the date 2024-01.
+_NUMBERED = re.compile(r"(.*[^\W\d_][-_]?(?!(?:19|20)\d\d)\d+|(?!(?:19|20)\d\d)\d+)[-_ ](?:[1-9]|(?<=\d\d[-_ ])0[1-9])")
 
 
 def night_names(recordings: Sequence[Path], root: Path) -> list[str]:
@@ -50,4 +52,5 @@ def _usual_person(name: str, path: str) -> str:
     if "edfs" in path.split("/") and (visit := _NSRR.fullmatch(stem)):
         return f"{visit[1]}-{visit[2]}"
     found = _SLEEP_EDF.fullmatch(stem) or _REPEAT.fullmatch(name) or _LETTERED.fullmatch(name)
+    found = found or _NUMBERED.fullmatch(name)
     return found[1] if found else name

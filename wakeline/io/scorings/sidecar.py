@@ -1,6 +1,7 @@
 """The JSON file that describes a BIDS events table's columns."""
 
 import json
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -14,7 +15,7 @@ from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.scorings.clocks import Clock, check_clock
 from wakeline.io.scorings.source import Source
 from wakeline.io.tables.text import number_text
-from wakeline.model import FileError, Scoring, Stage
+from wakeline.model import FileError, Gaps, Scoring, Stage
 
 Description = dict[str, Any]
 
@@ -68,11 +69,31 @@ def apply(scoring: Scoring, described: Description, source: Source) -> Scoring:
     theirs = {name: value for name, value in described.items() if name != _OURS}
     timed = scoring.timed and ours.get("ArousalsTimed") is not False
     scoring = replace(scoring, timed=timed, extra=(*scoring.extra, ("sidecar", json.dumps(theirs))))
+    scoring = replace(scoring, unusable=_unusable(ours), fitted=ours.get("Fitted") is True)
     try:
         start = datetime.fromisoformat(ours["Start"])
     except (KeyError, TypeError, ValueError):
         return scoring
     return check_clock(scoring, source, Clock.of(start))
+
+
+def _unusable(ours: Description) -> Gaps | None:
+    try:
+        found = [(float(start), float(stop)) for start, stop in ours["Unusable"]]
+        found += [(float(ours["Duration"]), math.inf)] if "Duration" in ours else []
+    except (KeyError, TypeError, ValueError, OverflowError):
+        return None
+    return tuple(found) if all(math.isfinite(start) and start <= stop for start, stop in found) else None
+
+
+def _origin(scoring: Scoring) -> Description:
+    """Of a detector's output: where it could give no answer, and where its recording ended."""
+    if scoring.unusable is None:
+        return {}
+    unusable = [[round(start, 6), round(stop, 6)] for start, stop in scoring.unusable if math.isfinite(stop)]
+    ends = [round(start, 6) for start, stop in scoring.unusable if math.isinf(stop)]
+    end = {"Duration": ends[0]} if ends else {}
+    return {"Unusable": unusable, **end, "Fitted": scoring.fitted}
 
 
 def write(scoring: Scoring, table_path: Path, names: Sequence[str], *, standard: bool) -> list[str]:
@@ -99,5 +120,6 @@ def write(scoring: Scoring, table_path: Path, names: Sequence[str], *, standard:
     ours |= {"Channels": dict(scoring.channels)} if scoring.channels else {}
     ours |= {"Origin": scoring.origin} if scoring.origin else {}
     ours |= {} if scoring.timed else {"ArousalsTimed": False}
+    ours |= _origin(scoring)
     write_text(path, json.dumps({**described, _OURS: ours}, indent=2) + "\n")
     return []

@@ -9,6 +9,7 @@ import numpy as np
 from wakeline.agreement.cohort.counts import DELAY, TITLES, basis_text, figure_text
 from wakeline.agreement.cohort.results import OK, CohortResults, DetectorResults, nights_text, persons_text
 from wakeline.agreement.cohort.statistics import RESAMPLES
+from wakeline.agreement.figures import hours_text
 from wakeline.agreement.search.sweep import Sweep, settings_text
 from wakeline.cohort.nights import Cohort
 from wakeline.cohort.running.one_night import Recipe
@@ -87,7 +88,8 @@ def write_sweep(
     """Every figure as a `.csv`, or one as a picture in a `.pdf`."""
     check_sweep_path(cohort, path)
     if path.suffix.lower() == ".csv":
-        write_csv(path, (row | {"detector": recipe.name} | _stamp(recipe) for row in sweep.rows()))
+        about = {"hours_analysed": round(surveyed.hours_analysed, 4), "fitted": surveyed.is_fitted}
+        write_csv(path, (row | {"detector": recipe.name} | _stamp(recipe) | about for row in sweep.rows()))
         return
     with document(f"{recipe.name} on {cohort.source.name}", cohort.source.name) as pdf:
         _describe(pdf, recipe, surveyed)
@@ -115,7 +117,8 @@ def _stamp(recipe: Recipe) -> dict[str, object]:
 
 
 def _describe(pdf: Document, recipe: Recipe, results: DetectorResults) -> None:
-    counted = f" Counted: {basis_text(results.basis, recipe.options)}." if results.scored else ""
+    hours = hours_text(results.hours_analysed, results.hours_compared)
+    counted = f" Counted: {basis_text(results.basis, recipe.options)}; {hours}." if results.scored else ""
     corrected = sum(night.corrected for night in results.scored)
     reference = f" The reference is corrected in {nights_text(corrected)}." * bool(corrected)
     pdf.paragraph(f"{recipe.name}: {settings_text(recipe.settings) or 'no settings'}.{counted}{reference}")
@@ -127,7 +130,10 @@ def _worst_first(results: DetectorResults) -> Table:
     names = results.measures
     order = np.argsort(np.nan_to_num(results.values(names[0]), nan=-np.inf), kind="stable")[:_MOST_LISTED]
     nights = (results.scored[at] for at in order.tolist())
-    rows = [(night.night, *(figure_text(name, night.figure(name)) for name in names)) for night in nights]
+    rows = [
+        (night.night + " (fitted)" * night.fitted, *(figure_text(name, night.figure(name)) for name in names))
+        for night in nights
+    ]
     part = f": the worst {len(rows)} of {len(results.scored):,}" * (len(rows) < len(results.scored))
     return Table(results.detector + part, ("Night", *(TITLES[name] for name in names)), rows)
 

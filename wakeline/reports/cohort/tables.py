@@ -9,12 +9,13 @@ from wakeline.agreement.cohort.results import (
     INDICES,
     CohortResults,
     DetectorResults,
+    Difference,
     NightResult,
     nights_text,
     persons_text,
 )
 from wakeline.agreement.cohort.statistics import Estimate
-from wakeline.agreement.figures import UNDEFINED, number_text
+from wakeline.agreement.figures import UNDEFINED, hours_text, number_text
 from wakeline.reports.table import Table
 
 Row = dict[str, object]
@@ -23,9 +24,34 @@ NIGHT_COLUMNS = (
     *("night", "detector", "status", *_FIGURES.values(), "tp", "fn", "fp", "basis", "events"),
     *(f"{name}_{side}" for name in INDICES for side in ("expert", "detector")),
     *("person", "reviewed", "corrected", "corrected_from_detector", "simulated", "warnings"),
+    *("hours_analysed", "hours_compared", "fitted"),
 )
-SUMMARY_COLUMNS = ("detector", "measure", "over", "value", "low", "high", "nights", "persons", "basis")
-DIFFERENCE_COLUMNS = ("measure", "first", "second", "persons", "difference", "low", "high", "t", "p", "p_holm")
+SUMMARY_COLUMNS = (
+    "detector",
+    "measure",
+    "over",
+    "value",
+    "low",
+    "high",
+    "nights",
+    "persons",
+    "basis",
+    "hours_analysed",
+    "fitted",
+)
+DIFFERENCE_COLUMNS = (
+    "measure",
+    "first",
+    "second",
+    "persons",
+    "difference",
+    "low",
+    "high",
+    "t",
+    "p",
+    "p_holm",
+    "fitted",
+)
 
 
 def estimate_text(estimate: Estimate, text: Callable[[float | None], str]) -> str:
@@ -42,13 +68,14 @@ def summary_table(results: DetectorResults) -> Table:
         for name, ways in results.estimates.items()
     ]
     who = f"{nights_text(len(results.scored))} of {persons_text(len(set(results.persons)))}"
+    who += f", {hours_text(results.hours_analysed, results.hours_compared)}" + " (fitted)" * results.is_fitted
     return Table(f"{results.detector}: {who}", ("", "Pooled", "Mean of nights", "Median of nights"), rows)
 
 
 def difference_table(results: CohortResults) -> Table:
     rows = [
         (
-            f"{TITLES[one.measure]}: {one.first} − {one.second}",
+            f"{TITLES[one.measure]}: {one.first} − {one.second}" + " (fitted)" * _is_fitted(results, one),
             estimate_text(one.test.difference, partial(figure_text, one.measure)),
             number_text(one.test.t),
             _p_text(one.test.p),
@@ -91,13 +118,20 @@ def night_row(night: NightResult) -> Row:
         "corrected_from_detector": night.flattering,
         "simulated": night.simulated,
         "warnings": " ".join(night.warnings),
+        "hours_analysed": _rounded(night.hours_analysed),
+        "hours_compared": _rounded(night.hours_compared),
+        "fitted": night.fitted,
     }
 
 
 def summary_rows(results: CohortResults) -> Iterator[Row]:
     for one in results.detectors:
-        about = {"detector": one.detector, "basis": one.basis}
-        counted = {"nights": len(one.scored), "persons": len(set(one.persons))}
+        about = {"detector": one.detector, "basis": one.basis, "fitted": one.is_fitted}
+        counted = {
+            "nights": len(one.scored),
+            "persons": len(set(one.persons)),
+            "hours_analysed": _rounded(one.hours_analysed),
+        }
         for name, ways in one.estimates.items():
             for way, estimate in ways.items():
                 yield about | counted | {"measure": _FIGURES[name], "over": way} | estimate._asdict()
@@ -110,8 +144,24 @@ def summary_rows(results: CohortResults) -> Iterator[Row]:
 
 def difference_rows(results: CohortResults) -> Iterator[Row]:
     for one in results.differences:
-        values = (*one[:3], one.test.persons, *one.test.difference, one.test.t, one.test.p, one.p_holm)
+        values = (
+            *one[:3],
+            one.test.persons,
+            *one.test.difference,
+            one.test.t,
+            one.test.p,
+            one.p_holm,
+            _is_fitted(results, one),
+        )
         yield dict(zip(DIFFERENCE_COLUMNS, values, strict=True))
+
+
+def _is_fitted(results: CohortResults, difference: Difference) -> bool:
+    return any(one.is_fitted for one in results.detectors if one.detector in (difference.first, difference.second))
+
+
+def _rounded(hours: float | None) -> float | None:
+    return None if hours is None else round(hours, 4)
 
 
 def _p_text(p: float | None) -> str:

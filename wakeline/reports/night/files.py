@@ -8,7 +8,7 @@ from typing import Any
 
 from wakeline.agreement import EventAgreement, Options, Status, found_by
 from wakeline.agreement.analysis import Analysis, Study
-from wakeline.agreement.summary import summarise
+from wakeline.agreement.comparison import FITTED
 from wakeline.io.atomic import atomic_path
 from wakeline.io.documents import write_document
 from wakeline.io.tables.writing import write_csv
@@ -43,6 +43,7 @@ class Report:
 def gather_report(review: Review) -> Report:
     """The review's scorings, and those of its detectors that have an answer."""
     review.settle()
+    review.measure_unusable()
     study = study_of(review)
     left_out = tuple(
         f"{Path(id).name} is left out. {review.tuning.problem(id) or 'It had not finished.'}"
@@ -101,10 +102,12 @@ def _fill(pdf: Document, report: Report, progress: Progress) -> None:
     gaps = f", {length_text(lost)} of it in gaps" if lost else ""
     source = f", from {file}" if (file := source_name(study.reference)) else ""
     reference = f"Reference: {study.reference_name}{source}" + ", which is empty" * study.reference.is_empty
-    pdf.paragraph(f"{length_text(recording.duration)}{start}{gaps}. {reference}.")
+    hours = f"; {study.in_hand.hours_text}" if study.in_hand else ""
+    pdf.paragraph(f"{length_text(recording.duration)}{start}{gaps}{hours}. {reference}.")
     if _timed(study) or report.options != Options():
         pdf.paragraph(f"Rule: {report.options.text}. Figures under different rules cannot be compared.")
-    for text in (*[SIMULATED] * recording.simulated, *report.left_out):
+    fitted = [f"{one.name}: {FITTED}" for one in study.analyses if one.comparison.fitted]
+    for text in (*[SIMULATED] * recording.simulated, *fitted, *report.left_out):
         pdf.paragraph(text, warning=True)
     pdf.heading("The night")
     draw_timeline(pdf, study, recording.duration, clock, recording.gaps)
@@ -130,8 +133,7 @@ def _fill_test(pdf: Document, study: Study, analysis: Analysis) -> None:
     if parts and not pdf.fits(parts[0], after=80 + 35 * len((*analysis.cautions, *analysis.comparison.notes))):
         pdf.new_page()
     pdf.heading(f"{analysis.name} against {study.reference_name}" if parts else analysis.name)
-    if analysis.description:
-        pdf.paragraph(analysis.description)
+    pdf.paragraph(f"{analysis.description} {analysis.comparison.hours_text}.".strip())
     for text in analysis.cautions:
         pdf.paragraph(text, warning=True)
     for text in analysis.comparison.notes or [_NO_AGREEMENT] * (not parts):
@@ -160,7 +162,8 @@ def _content(report: Report) -> dict[str, Any]:
             "reference_file": source_name(study.reference),
             "rule": report.options.rule,
             "options": asdict(report.options),
-            "night": summarise(study.reference).to_dict(),
+            "night": study.night.to_dict(),
+            "hours_analysed": round(study.in_hand.hours_analysed, 6) if study.in_hand else None,
             "tests": [analysis.to_dict() for analysis in study.analyses],
             "found_by": pairs,
             "notes": report.left_out,
@@ -174,7 +177,7 @@ def _timed(study: Study) -> dict[str, EventAgreement]:
 
 
 def _figure_rows(content: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    parts = [("", {name: content[name] for name in ("options", "night", "notes")})]
+    parts = [("", {name: content[name] for name in ("options", "night", "hours_analysed", "notes")})]
     parts += [(test["test"], test | {"options": None}) for test in content["tests"]]
     for pair in content["found_by"]:
         first, second = pair["tests"]

@@ -92,6 +92,7 @@ _NIGHT_ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
     "unscored": ("Unscored", _minutes),
     "arousals": ("Arousals", str),
     "arousal_index": ("Arousal index", lambda index: number_text(index, 1, "/h")),
+    "analysed_sleep": ("Sleep under the index", _minutes),
 }
 
 

@@ -11,9 +11,11 @@ from wakeline.io.sources import refuse_sources
 from wakeline.io.tables.writing import write_csv
 from wakeline.model import VERSION, FileError, Recording, Scoring
 from wakeline.model.clock import DAY
+from wakeline.review.usable_time import unusable_for_scorers
 
 AGREEMENT_VERSION = 1
 COLUMNS = ("section", "group", "measure", "value")
+_ABOUT_ALL = ("hours_analysed", "hours_compared", "fitted")
 
 
 def compare_scorings(
@@ -26,7 +28,9 @@ def compare_scorings(
     duration, gaps = (recording.duration, recording.gaps) if recording else (None, ())
     # Scorings that were read for a recording are on its time line already.
     test = test if recording else _lined_up(test, reference)
-    return compare(reference, test, options, duration=duration, gaps=gaps, expect_arousals=True)
+    # A detector's output says itself where its channels were unusable.
+    unusable = unusable_for_scorers(recording) if recording and test.unusable is None else ()
+    return compare(reference, test, options, duration=duration, gaps=gaps, unusable=unusable, expect_arousals=True)
 
 
 def agreement_content(comparison: Comparison, provenance: Mapping[str, Any]) -> dict[str, Any]:
@@ -50,6 +54,8 @@ def write_agreement(path: Path, comparison: Comparison, provenance: Mapping[str,
 def tidy_rows(content: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     """A row per value of nested sections. `group` is the path between the section and the measure."""
     for section, part in content.items():
+        if section in _ABOUT_ALL:
+            yield {"section": "analysis", "group": "", "measure": section, "value": part}
         if isinstance(part, Mapping | list):
             for (*group, measure), value in _leaves(part):
                 yield {"section": section, "group": ".".join(group), "measure": measure, "value": value}

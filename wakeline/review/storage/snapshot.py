@@ -2,11 +2,12 @@
 
 import hashlib
 import json
+import math
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from wakeline.model import Event, Hypnogram, Scoring, Stage
+from wakeline.model import Event, Gaps, Hypnogram, Scoring, Stage
 from wakeline.model.event import Fields
 from wakeline.model.hypnogram import STAGE_TEXTS
 
@@ -36,7 +37,7 @@ def pack_scoring(scoring: Scoring) -> dict[str, Any]:
         "path": scoring.path and str(scoring.path.absolute()),
         "format": scoring.format,
         "extra": _pack_fields(scoring.extra),
-    }
+    } | _pack_origin(scoring)
 
 
 def unpack_scoring(packed: dict[str, Any]) -> Scoring:
@@ -49,6 +50,8 @@ def unpack_scoring(packed: dict[str, Any]) -> Scoring:
         path=packed["path"] and Path(packed["path"]),
         format=packed["format"],
         extra=_unpack_fields(packed["extra"]),
+        unusable=_unpack_unusable(packed["unusable"]) if "unusable" in packed else None,
+        fitted=packed.get("fitted", False),
     )
 
 
@@ -57,6 +60,18 @@ def digest(packed: dict[str, Any]) -> str:
     events = [(round(event["onset"], 3), round(event["duration"], 3), event["kind"]) for event in packed["events"]]
     content = [packed["stages"], packed["epoch_length"], round(packed["first_epoch"], 3), events]
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
+
+
+def _pack_origin(scoring: Scoring) -> dict[str, Any]:
+    """What only a detector's output has. JSON has no infinity, so a stretch without end stops at null."""
+    if scoring.unusable is None:
+        return {}
+    unusable = [[start, stop if math.isfinite(stop) else None] for start, stop in scoring.unusable]
+    return {"unusable": unusable, "fitted": scoring.fitted}
+
+
+def _unpack_unusable(packed: list[list[Any]]) -> Gaps:
+    return tuple((start, math.inf if stop is None else stop) for start, stop in packed)
 
 
 def _pack_fields(fields: Fields) -> list[list[str]]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QGridLayout, QToolTip, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QToolTip, QWidget
 
 from wakeline.agreement import RULES, Comparison, number_text, percent_text
 from wakeline.model import Stage
@@ -17,7 +17,7 @@ from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.panels.base import SidePanel
 from wakeline.widgets.panels.curve import Curve
-from wakeline.widgets.statistics.options import RULE_HELP
+from wakeline.widgets.statistics.options import RULE_HELP, SCORABLE_HELP, SCORABLE_ONLY
 from wakeline.widgets.strokes import write
 
 _PER_ROW = 3
@@ -37,6 +37,7 @@ _HELP = {
     "stage kappa": "Cohen's kappa over the five stages.",
     "epoch accuracy": "The share of epochs on which the two agree whether there is an arousal.",
     "epoch kappa": "Cohen's kappa for an arousal in the epoch. These labels have no exact times.",
+    "analysed": "The hours of the recording with usable signal. The rest counts for neither side.",
 }
 
 
@@ -58,6 +59,8 @@ def figures_of(comparison: Comparison) -> dict[str, str]:
         }
     if stages := comparison.stages:
         figures |= {"stage accuracy": percent_text(stages.accuracy), "stage kappa": number_text(stages.kappa)}
+    if figures:
+        figures["analysed"] = number_text(comparison.hours_analysed, 2, "h")
     return figures
 
 
@@ -113,6 +116,9 @@ class AgreementPanel(SidePanel):
         self.rule = Combo("Rule", RULE_HELP)
         self.first_field = self.reference
         self.figures = Figures(desk)
+        self.scorable = QCheckBox(SCORABLE_ONLY)
+        self.scorable.setToolTip(plain_tip(SCORABLE_HELP))
+        self.scorable.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.note = plain_label(wrap=True, faint=True)
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.curve = Curve(desk)
@@ -124,13 +130,14 @@ class AgreementPanel(SidePanel):
             grid.addWidget(widget, 0, place)
         grid.setColumnStretch(0, 5)
         grid.setColumnStretch(2, 4)
-        for part in (self.sides, self.figures, self.note):
+        for part in (self.sides, self.figures, self.scorable, self.note):
             self.column.addWidget(part)
         self.column.addWidget(self.curve, 1)
         self.column.addStretch(0)
         self.reference.picked.connect(lambda name: desk.night.choose(reference=name))
         self.rival.picked.connect(self._compare_with)
         self.rule.picked.connect(lambda rule: desk.night.set_options(replace(desk.night.options, rule=rule)))
+        self.scorable.clicked.connect(lambda on: desk.night.set_options(replace(desk.night.options, scorable_only=on)))
 
     def refresh(self) -> None:
         review = self.desk.night
@@ -145,6 +152,8 @@ class AgreementPanel(SidePanel):
         )
         self.rule.offer(((rule, rule) for rule in RULES), review.options.rule)
         self.rule.setVisible(bool(comparison and comparison.events))
+        self.scorable.setChecked(review.options.scorable_only)
+        self.scorable.setVisible(bool(comparison and comparison.can_be_unscorable))
         self.sides.setVisible(not review.blind)
         self.figures.show_values(figures_of(comparison) if comparison else {})
         self.note.setText(text := " ".join(self._notes(comparison)))
@@ -163,8 +172,10 @@ class AgreementPanel(SidePanel):
         grid, epochs = comparison.reference.hypnogram, len(self.desk.paging.epochs)
         if 0 < (staged := int(np.count_nonzero(grid.stages != Stage.UNSCORED))) < epochs / 2:
             notes.append(f"Only the reference's {staged} staged epochs are compared and queued.")
-        if comparison.events and review.options.text != review.options.rule:
-            notes.append(f"Counted by {review.options.text}.")
+        # The switch above says the rest.
+        options = replace(review.options, scorable_only=False)
+        if comparison.events and options.text != options.rule:
+            notes.append(f"Counted by {options.text}.")
         return notes or ([] if self.figures.values else ["There are no labels to compare this detector's output with."])
 
     def _compare_with(self, choice: tuple[bool, str] | None) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QHBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from wakeline.agreement import RULES, Options
 from wakeline.widgets.controls.combos import Combo
@@ -12,6 +12,11 @@ from wakeline.widgets.controls.plain import plain_label, plain_tip
 RULE_HELP = (
     "When an event finds a label. overlap: it shares any time with it. coverage: it covers enough of it. "
     "iou: one to one, by intersection over union. Figures under different rules cannot be compared."
+)
+SCORABLE_ONLY = "Leave out mid-wake and lights on"
+SCORABLE_HELP = (
+    "An arousal cannot be scored in the middle of wake or outside lights off. "
+    "Leave those out of the queue and the figures."
 )
 
 
@@ -34,8 +39,19 @@ class OptionsBar(QWidget):
         self.widen_labels = QCheckBox("Widen labels")
         self.widen_labels.setToolTip("By second and by epoch, add 2 s before and 10 s after each label.")
 
-        line = QHBoxLayout(self)
-        line.setContentsMargins(0, 0, 0, 0)
+        self.scorable_only = QCheckBox(SCORABLE_ONLY)
+        self.scorable_only.setToolTip(plain_tip(SCORABLE_HELP))
+        self.whole_night = QCheckBox("The whole night was labelled")
+        self.whole_night.setToolTip("Take a long stretch without labels as free of arousals, and count it.")
+
+        line, below, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        column.addLayout(line)
+        column.addLayout(below)
+        below.addWidget(self.scorable_only)
+        below.addWidget(self.whole_night)
+        below.addStretch()
         for widget in (plain_label("Rule"), self.rule, self.coverage, self.iou):
             line.addWidget(widget)
         line.addSpacing(8)
@@ -48,6 +64,8 @@ class OptionsBar(QWidget):
         self.longest.valueChanged.connect(lambda seconds: self._change(longest_label=seconds or None))
         self.exclude_wake.clicked.connect(lambda on: self._change(exclude_wake=on))
         self.widen_labels.clicked.connect(lambda on: self._change(widen_labels=on))
+        self.scorable_only.clicked.connect(lambda on: self._change(scorable_only=on))
+        self.whole_night.clicked.connect(lambda on: self._change(whole_night=on))
         self.show_options(self._options)
 
     def show_options(self, options: Options) -> None:
@@ -57,6 +75,8 @@ class OptionsBar(QWidget):
         self.iou.setVisible(options.rule == "iou")
         self.exclude_wake.setChecked(options.exclude_wake)
         self.widen_labels.setChecked(options.widen_labels)
+        self.scorable_only.setChecked(options.scorable_only)
+        self.whole_night.setChecked(options.whole_night)
         numbers = {self.coverage: options.coverage, self.iou: options.iou, self.longest: options.longest_label or 0}
         for box, value in numbers.items():
             # Setting the same value again would wipe out what is being typed.
