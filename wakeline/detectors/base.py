@@ -147,6 +147,8 @@ class Detector(ABC):
     needs: tuple[Need, ...] = ()
     parameters: tuple[Parameter, ...] = ()
     presets: ClassVar[Mapping[str, Settings]] = {}
+    fitted_to: tuple[str, ...] = ()
+    """The fingerprints of the nights that a model was trained on."""
 
     @abstractmethod
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
