@@ -3,7 +3,8 @@
     xvfb-run -a -s '-screen 0 1920x1080x24' python -m benchmarks.window NIGHT.edf
 
 Each time runs from a key or mouse event to the end of the repaint that it causes. The page always shows the first
-eleven channels, so that nights of different sizes can be compared.
+eleven channels, so that nights of different sizes can be compared. With --split it shows the night's usual montage,
+and the night must be an hour long and have a breathing channel.
 """
 
 import argparse
@@ -12,7 +13,7 @@ import os
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
@@ -25,8 +26,10 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.night import USUAL_CHANNELS
 from wakeline.app.launch import application, stay_responsive
 from wakeline.app.window import MainWindow
+from wakeline.model.clock import length_text
 from wakeline.review.display.montage_files import montage_for, remember_montage
 from wakeline.review.opening import open_review
+from wakeline.widgets.viewport import SPLIT_LENGTHS
 
 
 def memory(field: str = "VmRSS") -> float:
@@ -58,7 +61,8 @@ class Bench:
         # Drawing ahead comes after the page is on the screen, so it must not slip into the timed part.
         self.window.page.ahead.stop()
 
-    def timed(self, act: Callable[[], object], rest: int = 0) -> float:
+    def timed(self, act: Callable[[], object], rest: int | None = 0) -> float:
+        """With no `rest`, nothing is drawn ahead either."""
         began = time.perf_counter()
         act()
         while self._painted_at < began:
@@ -66,8 +70,9 @@ class Bench:
         # Sending what was posted meanwhile repaints the panels.
         QApplication.sendPostedEvents()
         took = 1000 * (time.perf_counter() - began)
-        self.window.page.ahead.start()
-        pause(rest)
+        if rest is not None:
+            self.window.page.ahead.start()
+            pause(rest)
         return took
 
     def key(self, text: str) -> None:
@@ -114,6 +119,22 @@ class Bench:
             "verdict saved and next shown, p95 ms": _p95(verdicts),
             "zoom to the whole night, longest ms": max(zooms),
         }
+
+    def split(self) -> dict[str, float]:
+        """The CPU time of a page turn with the key held, with one time base and with each split, taken in turns."""
+        before, lengths = self.desk.display, (0.0, SPLIT_LENGTHS[0], SPLIT_LENGTHS[-1])
+        times: dict[float, list[float]] = {length: [] for length in lengths}
+        for _ in range(7):
+            for length in lengths:
+                self.desk.set_display(split=bool(length), split_length=length or before.split_length)
+                self.longest_stall(partial(self.key, "Home"))
+                began = time.process_time()
+                for _ in range(100):
+                    self.timed(partial(self.key, "PgDown"), None)
+                times[length].append(10 * (time.process_time() - began))
+        self.desk.set_display(**asdict(before))
+        names = {length: f"split at {length_text(length)}" if length else "one time base" for length in lengths}
+        return {f"page turn, {names[length]}, CPU ms": float(np.median(times[length])) for length in lengths}
 
     def slider(self, detector_id: str) -> dict[str, float]:
         """Over the whole range of the detector's first slider, there and back."""
@@ -173,20 +194,26 @@ def main() -> None:
     parser.add_argument("night", type=Path)
     parser.add_argument("--growth", action="store_true", help="also turn 2,000 pages and open the night 50 times")
     parser.add_argument("--stalls", nargs="*", default=[], metavar="ID", help="also compute these detectors")
+    parser.add_argument("--split", action="store_true", help="only compare page turns with and without the split")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         # The night is opened through a link, so that its review is made in the scratch folder.
         os.environ["WAKELINE_HOME"], night = scratch, Path(scratch) / args.night.name
         night.symlink_to(args.night.resolve())
-        _show_usual_channels(night)
+        if not args.split:
+            _show_usual_channels(night)
         application()
         bench = Bench(night)
-        figures = bench.open() | bench.slider("eeg") | bench.slider("acc") | bench.turns()
-        figures |= {"peak memory, MB": memory("VmHWM")} | bench.other_detectors(args.stalls)
-        figures |= bench.growth() if args.growth else {}
+        figures = bench.open()
+        if args.split:
+            figures = bench.split()
+        else:
+            figures |= bench.slider("eeg") | bench.slider("acc") | bench.turns()
+            figures |= {"peak memory, MB": memory("VmHWM")} | bench.other_detectors(args.stalls)
+            figures |= bench.growth() if args.growth else {}
         bench.window.close()
     for name, value in figures.items():
-        print(f"{name:48}{value:9.1f}")
+        print(f"{name:48}{value:9.2f}")
 
 
 if __name__ == "__main__":

@@ -5,8 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from wakeline.detectors.channels.choosing import first_alive, ranked_leads
 from wakeline.detectors.channels.electrodes import EYES, wiring_of
 from wakeline.detectors.channels.leads import Lead, standard_leads
+from wakeline.detectors.signals.aasm import CHIN
+from wakeline.detectors.signals.spectra import FRONTAL_EEG
 from wakeline.model import ACC_AXES, Channel, FileError, Floats, Kind, Recording, standard_unit, unit_factor
 from wakeline.review.display.filtering import Band, read_filtered
 from wakeline.review.display.montage import (
@@ -48,18 +51,20 @@ _SLOW = {*_LOWER, Kind.RR, Kind.PPG, Kind.POSITION, Kind.LIGHT, Kind.TEMPERATURE
 _RANKS = {kind: rank for rank, kind in enumerate((*_UPPER, *_LOWER))}
 # From the forehead back, as they are stacked on the page.
 _REGIONS = ("fp", "af", "f", "ft", "fc", "t", "c", "tp", "cp", "p", "po", "o")
-# Frontal, central and occipital: the AASM's electrode, its backup, then neighbours.
-_SCORED = (("f4", "f3", "fz", "fp2", "fp1", "fpz"), ("c4", "c3", "cz"), ("o2", "o1", "oz", "pz"))
-_MOST_SHOWN = {Kind.EOG: 2, Kind.EMG: 1, Kind.ECG: 1, Kind.SNORE: 1, Kind.SPO2: 1, Kind.HEART_RATE: 1, Kind.EFFORT: 2}
-_FEW_EEG = 4
+# What the detectors ask for, and the occipital lead that a scorer needs for alpha.
+_WANTED = {Kind.EEG: (FRONTAL_EEG.prefer, r"C[34z]", r"O[12z]"), Kind.EMG: (CHIN.prefer,)}
+_MOST_SHOWN = {Kind.EEG: 4, Kind.EOG: 2, Kind.EFFORT: 2}
+_MOST_SHOWN |= dict.fromkeys((Kind.EMG, Kind.ECG, Kind.SNORE, Kind.SPO2, Kind.HEART_RATE), 1)
 _FEW_CHANNELS = 6
 _PROBES = 7
 
 
 def default_montage(recording: Recording) -> Montage:
     """Eyes, brain, chin, heart, then breathing. What a scorer can do without is in the list, but hidden."""
-    channels, leads = recording.by_name, sorted(standard_leads(recording), key=_place)
-    shown, used = _worth_showing(recording, leads), {lead.channel for lead in leads}
+    channels, standard = recording.by_name, standard_leads(recording)
+    picked = _detectors_leads(recording, standard)
+    leads = sorted(dict.fromkeys([*standard, *picked]), key=_place)
+    shown, used = _worth_showing(recording, leads, picked), {lead.channel for lead in leads}
     traces = [
         replace(default_trace(lead.channel, lead.signal(recording)), shown=lead in shown).against(lead.references)
         for lead in leads
@@ -136,24 +141,29 @@ def _says(lead: Lead, words: str) -> bool:
     return re.search(words, lead.channel, re.IGNORECASE) is not None
 
 
-def _worth_showing(recording: Recording, leads: list[Lead]) -> set[Lead]:
-    channels = recording.by_name
-    if len(leads) <= _FEW_CHANNELS or not any(lead.kind in _RANKS for lead in leads):
+def _detectors_leads(recording: Recording, standard: list[Lead]) -> list[Lead]:
+    """Chosen as the detectors choose, passing over dead leads. Where there is no choice, no signal is read."""
+    picked = []
+    for kind, wishes in _WANTED.items():
+        alike = [lead for lead in standard if lead.kind == kind]
+        if len(alike) > _MOST_SHOWN[kind] or any(lead.references for lead in alike):
+            picked += [first_alive(recording, ranked_leads(recording, (kind,), prefer=wish)).lead for wish in wishes]
+    return list(dict.fromkeys(picked))
+
+
+def _worth_showing(recording: Recording, leads: list[Lead], picked: list[Lead]) -> set[Lead]:
+    channels, kinds = recording.by_name, {lead.kind for lead in leads}
+    if (len(leads) <= _FEW_CHANNELS and not picked) or not kinds & {*_RANKS}:
         return set(leads)
-    shown = set(_scored_eeg([lead for lead in leads if lead.kind == Kind.EEG]))
+    shown = set()
     # Beside an EEG there is no room for light, temperature and the like; without one they are part of the story.
-    for kind in {*_RANKS} - {Kind.EEG} if shown else {*Kind} - {Kind.OTHER}:
-        alike = [lead for lead in leads if lead.kind == kind and is_plausible(channels[lead.channel])]
-        shown.update(alike[: _MOST_SHOWN.get(kind)])
+    for kind in kinds & {*_RANKS} if Kind.EEG in kinds else kinds - {Kind.OTHER}:
+        # A lead that was picked stands for its electrode.
+        by_electrode = {lead.channel: lead for lead in (*picked, *leads, *picked) if lead.kind == kind}
+        alike = [lead for lead in by_electrode.values() if is_plausible(channels[lead.channel])]
+        most = _MOST_SHOWN.get(kind, len(alike))
+        shown.update(alike[: len(_WANTED[kind]) if kind in _WANTED and len(alike) > most else most])
     return shown or set(leads)
-
-
-def _scored_eeg(leads: list[Lead]) -> list[Lead]:
-    if len(leads) <= _FEW_EEG:
-        return leads
-    by_electrode = {_electrode(lead): lead for lead in leads[::-1]}
-    best = (next((by_electrode[name] for name in names if name in by_electrode), None) for names in _SCORED)
-    return list(dict.fromkeys([*filter(None, best), *leads]))[: len(_SCORED)]
 
 
 def _probes(channel: Channel, band: Band, seconds: float) -> list[Floats]:
