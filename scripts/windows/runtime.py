@@ -13,6 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = Path("Lib", "site-packages")
+_UV = (sys.executable, "-m", "uv")
 
 # Files are taken by name, so that nothing else that lies in the given folder, such as Wine's stand-ins, comes along.
 _PYTHON_FILES = ("python.exe", "pythonw.exe", "python3.dll", "LICENSE.txt")
@@ -79,13 +80,15 @@ def install_wakeline(runtime: Path, extras: str) -> None:
         shutil.copytree(ROOT / "wakeline", Path(scratch, "wakeline"), ignore=shutil.ignore_patterns("__pycache__"))
         for name in ("pyproject.toml", "README.md", "LICENSE"):
             shutil.copy(ROOT / name, scratch)
-        install_wheels(runtime / PACKAGES, python_version(runtime), f"{scratch}[{extras}]")
+        subprocess.run([*_UV, "build", "--quiet", "--wheel", "--python", sys.executable, scratch], check=True)
+        (wheel,) = Path(scratch, "dist").glob("*.whl")
+        install_wheels(runtime / PACKAGES, python_version(runtime), f"{wheel}[{extras}]")
 
 
 def install_wheels(target: Path, version: str, *requirements: str) -> None:
     """With uv, because pip reads a requirement's markers for the computer that it runs on."""
     windows = ["--python-platform", "x86_64-pc-windows-msvc", "--python-version", version, "--only-binary", ":all:"]
-    command = [sys.executable, "-m", "uv", "pip", "install", "--quiet", "--link-mode", "copy", "--target", str(target)]
+    command = [*_UV, "pip", "install", "--quiet", "--link-mode", "copy", "--target", str(target)]
     subprocess.run([*command, *windows, *requirements], check=True)
 
 

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
@@ -36,8 +37,9 @@ class Wine:
         stamp, wanted = self.folder / "installed", (ROOT / "pyproject.toml").read_bytes()
         if stamp.is_file() and stamp.read_bytes() == wanted:
             return
-        install_wheels(self.given_python, _VERSION, "--no-deps", _PYTHON)
         if not self.python.exists():
+            pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile", "--upgrade"]
+            subprocess.run([*pip, "--target", str(self.given_python), _PYTHON], check=True)
             copy_python(self.given_python, self.python)
         extras = ["--extra", "dev", "--extra", "stages"]
         install_wheels(self.python / PACKAGES, _VERSION, "-r", str(ROOT / "pyproject.toml"), *extras)
