@@ -10,6 +10,9 @@ ANY, BINARY, TEXT, XML, FOLDER = "any", "binary", "text", "XML", "folder"
 RECORDINGS = {
     "recordings.edf": ANY,
     "recordings.ichi14": BINARY,
+    "recordings.loggers.axivity": BINARY,
+    "recordings.loggers.geneactiv": ANY,
+    "recordings.loggers.gt3x.format": BINARY,
     "recordings.hdf5.format": ANY,
     "recordings.wfdb.format": ANY,
     "recordings.folder": FOLDER,

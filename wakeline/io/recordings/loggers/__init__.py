@@ -1,0 +1,1 @@
+"""The binary files of accelerometers that are worn for days."""
