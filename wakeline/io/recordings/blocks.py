@@ -30,6 +30,15 @@ class Run(NamedTuple):
     stop: int
 
 
+def blocks_in(times: Floats, nominal: float) -> tuple[Floats, Ints]:
+    """For samples that each have a time: the first time and the length of blocks that hold no break."""
+    steps = np.diff(times)
+    breaks = np.flatnonzero((steps < -_LEAST_BREAK) | (steps > 1.5 / nominal + _LEAST_BREAK)) + 1
+    # Each run's last sample is a block too, so that the rate is measured to the very end.
+    firsts = np.union1d(np.arange(0, len(times), max(int(nominal / 4), 1)), [*breaks, *(breaks - 1), len(times) - 1])
+    return times[firsts], np.diff(firsts, append=len(times))
+
+
 def find_runs(times: Floats, counts: Ints, nominal: float) -> tuple[list[Run], list[str]]:
     """From each block's first time and number of samples. Blocks that go back in time are left out, with a warning."""
     numbers = np.concatenate([[0], np.cumsum(counts)])

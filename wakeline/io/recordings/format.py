@@ -1,6 +1,6 @@
 """What a format of recordings declares, and finding the one that a file is in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,7 +20,8 @@ class RecordingFormat(Format):
 
     `has_signals` is for a format whose files may hold only a scoring. With `has_scoring`, the scoring inside a
     recording can also be opened by itself. `main_file` leads from any file of a recording to the one that is read.
-    A large file in a `slow` format is read once, by a worker process, into the cache.
+    A large file in a `slow` format is read once, by a worker process, into the cache, and again if it or
+    one of its `companions` changes.
     """
 
     table = RECORDINGS
@@ -30,6 +31,7 @@ class RecordingFormat(Format):
     has_signals: Callable[[Path], bool] = lambda path: True
     has_scoring: bool = False
     slow: bool = False
+    companions: Callable[[Path], Iterable[Path]] = lambda path: ()
     main_file: Callable[[Path], Path] = lambda path: path
 
 

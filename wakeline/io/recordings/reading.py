@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from datetime import datetime, time
-from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -25,16 +24,16 @@ def read_recording(path: str | PathLike[str], progress: Progress = no_progress, 
     if format.slow:
         from wakeline.io.recordings.cache.store import read_converted
 
-        recording = read_converted(path, options, progress, partial(format.read, path, options, progress))
+        recording = read_converted(format, path, options, progress)
     else:
         recording = format.read(path, options, progress)
     recording = replace(
         recording, path=recording.path or path, files=recording.files or (path,), format=recording.format or format.name
     )
     if path.name.startswith("sub-"):
-        from wakeline.io.recordings.bids import with_sidecar
+        from wakeline.io.recordings.bids.sidecars import with_sidecars
 
-        recording = with_sidecar(recording, path)
+        recording = with_sidecars(recording, path)
     return completed(recording, options)
 
 

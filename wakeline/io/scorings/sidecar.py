@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from wakeline.io import bids
 from wakeline.io.atomic import write_text
 from wakeline.io.binary import is_same_file
 from wakeline.io.labels.stage_codes import Codes, code_of
@@ -43,8 +44,11 @@ def _description(path: Path) -> Description | None:
 
 
 def read(source: Source) -> Description:
-    """The sidecar beside a table. A table is read without one that is missing or damaged."""
-    return _description(source.path.with_suffix(".json")) or {}
+    """A table's sidecars: those inherited from above, and its own. One that is missing or damaged is passed over."""
+    own = source.path.with_suffix(".json")
+    above = bids.sidecars(source.path, "events.json") if source.path.name.endswith("_events.tsv") else []
+    described = {name: value for name, value in bids.merged_json(above).items() if name != _OURS}
+    return {name: value for name, value in (described | bids.merged_json([own])).items() if isinstance(value, dict)}
 
 
 def epoch_length(described: Description) -> str | None:
@@ -55,9 +59,10 @@ def epoch_length(described: Description) -> str | None:
 def levels(described: Description, roles: dict[str, str]) -> Codes:
     """What the sidecar says that the numbers in the column of stages mean."""
     found = described.get(roles.get("stage") or roles.get("label", ""), {}).get("Levels")
-    pairs = (
-        (code_of(code), stage_of(str(text), True)) for code, text in (found if isinstance(found, dict) else {}).items()
-    )
+    stated = found if isinstance(found, dict) else {}
+    # A level is a text, or has one as its description.
+    texts = {code: each.get("Description") if isinstance(each, dict) else each for code, each in stated.items()}
+    pairs = ((code_of(code), stage_of(str(text), True)) for code, text in texts.items())
     return {code: stage for code, stage in pairs if code is not None and stage is not None}
 
 

@@ -6,7 +6,6 @@ import os
 import shutil
 import tempfile
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +13,7 @@ from pathlib import Path
 from wakeline.io.binary import is_folder
 from wakeline.io.folders import cache_folder, cache_limit, data_folder
 from wakeline.io.recordings.cache import entry, process
+from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.options import RECORDING_OPTIONS, Options
 from wakeline.io.scorings.options import SCORING_OPTIONS
 from wakeline.io.sources import REVIEW_SUFFIX, file_fingerprint
@@ -30,42 +30,40 @@ _ABANDONED_AFTER = 86400
 _REMEMBERED = ("labels.json", "tables.json")
 
 
-def read_converted(path: Path, options: Options, progress: Progress, read: Callable[[], Recording]) -> Recording:
-    """From the cache, after converting the file if need be. `read` serves for a small file, or without a cache."""
-    files = _files(path)
-    size = sum(stamp(file)[0] * (_PACKED if file.suffix.lower() in (".gz", ".gt3x") else 1) for file in files)
+def read_converted(format: RecordingFormat, path: Path, options: Options, progress: Progress) -> Recording:
+    """From the cache, after converting the file if need be. A small file is simply read."""
+    files = _files(format, path)
+    size = sum(stamp(file)[0] * (_PACKED if file.suffix.lower() in (".gz", ".gt3x", ".xdfz") else 1) for file in files)
     if size < SMALLEST or not cache_limit():
-        return read()
-    place = _place(path, options)
+        return format.read(path, options, progress)
+    place = _place(format, path, options)
     if recording := entry.read_entry(place):
         with suppress(OSError):
             os.utime(place)
         return _as_named(recording, path)
     try:
-        _convert(path, options, place, progress)
+        _convert(format, path, options, place, progress)
         if (recording := entry.read_entry(place)) is None:
             raise OSError("its copy could not be read back")
     except OSError as error:
-        recording = read()
+        recording = format.read(path, options, progress)
         why = f"This file will be slow to open next time too, as {place.parent} cannot hold it ({error})."
         return replace(recording, warnings=(*recording.warnings, why))
     _trim(place)
     return _as_named(recording, path)
 
 
-def _files(path: Path) -> list[Path]:
+def _files(format: RecordingFormat, path: Path) -> list[Path]:
     """A folder's files, or a file and those that hold or describe its samples."""
     if is_folder(path):
         found = (file for file in path.iterdir() if not file.name.startswith(".") and file.suffix != REVIEW_SUFFIX)
         return sorted(file for file in found if file.is_file())
-    beside = [path.with_suffix(suffix) for suffix in (".fdt", ".json")]
-    beside.append(path.with_name(path.name.rpartition("_")[0] + "_channels.tsv"))
-    return [path, *(file for file in beside if file != path and os.path.isfile(file))]  # noqa: PTH113 (any name)
+    return [path, *format.companions(path)]
 
 
-def _place(path: Path, options: Options) -> Path:
+def _place(format: RecordingFormat, path: Path, options: Options) -> Path:
     """The three parts of the name stand for the path, the content, and the answers that it was read with."""
-    files = _files(path)
+    files = _files(format, path)
     answers = {each.name: options.get(each.name) for each in (*RECORDING_OPTIONS, *SCORING_OPTIONS)}
     answers = {name: answer for name, answer in answers.items() if answer}
     remembered = [file for name in _REMEMBERED if (file := data_folder() / name).is_file()]
@@ -79,12 +77,12 @@ def _digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]
 
 
-def _convert(path: Path, options: Options, place: Path, progress: Progress) -> None:
+def _convert(format: RecordingFormat, path: Path, options: Options, place: Path, progress: Progress) -> None:
     place.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(".part", dir=place.parent, ignore_cleanup_errors=True) as scratch:
         draft = Path(scratch) / "draft"
         process.convert(path, options, draft, progress)
-        if _place(path, options) != place:
+        if _place(format, path, options) != place:
             raise FileError(path, "changed while it was being read. Open it again once it is complete.")
         # On Windows this fails if another process has just made the same entry and is reading it.
         with suppress(PermissionError):

@@ -1,5 +1,6 @@
 """The model's values as JSON and back, field by field, so that a converted recording loses nothing."""
 
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from datetime import datetime, time
 from pathlib import Path
@@ -27,6 +28,8 @@ def encoded(value: Any) -> Any:
         return {type(value).__name__: str(value)}
     if isinstance(value, Path):
         return {"Path": str(value)}
+    if isinstance(value, Mapping):
+        return {"mapping": encoded(list(value.items()))}
     if isinstance(value, tuple | list):
         return [encoded(each) for each in value]
     return value.item() if isinstance(value, np.generic) else value
@@ -40,6 +43,8 @@ def decoded(value: Any) -> Any:
     [(name, content)] = value.items()
     if name == "array":
         return np.array(content[1], content[0])
+    if name == "mapping":
+        return dict(decoded(content))
     if name in _FROM_TEXT:
         return _FROM_TEXT[name](content)
     return _CLASSES[name](**{field: decoded(each) for field, each in content.items()})

@@ -21,6 +21,8 @@ def read(path: Path, options: Options, progress: Progress) -> Recording:
     from wakeline.io.recordings.loggers.log import Column, Log, axes
     from wakeline.io.recordings.loggers.pieces import PIECE, Pieces, add_to
 
+    count = 0
+
     def pages() -> Iterator[list[bytes]]:
         nonlocal count
         rest = b""
@@ -33,7 +35,7 @@ def read(path: Path, options: Options, progress: Progress) -> Recording:
         yield from [[_PAGE + rest]] * bool(rest)
 
     with opened(path) as file:
-        header, size, count = file.read(_LONGEST_PAGE).partition(_PAGE)[0], path.stat().st_size, 0
+        header, size = file.read(_LONGEST_PAGE).partition(_PAGE)[0], path.stat().st_size
         file.seek(len(header))
         # Only what decodes the samples goes on: notes about the wearer may be in any code page.
         header = _with_points(re.sub(rb"[\x80-\xff]", b"?", header))

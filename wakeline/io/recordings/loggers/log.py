@@ -75,7 +75,7 @@ def _slow_channel(column: Column, values: Floats, counts: Floats, line: Timeline
     length = max(int(line.duration), 1)
 
     def samples(first: int, last: int) -> Floats:
-        numbers = line.numbers_at(np.arange(first, last))
+        numbers = line.numbers_at(np.arange(first, last, dtype=float))
         return np.where(numbers < 0, np.nan, values[np.searchsorted(firsts, numbers, side="right") - 1])
 
     return Channel(column.label, column.kind, 1.0, column.unit, length, samples)

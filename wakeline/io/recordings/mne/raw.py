@@ -19,6 +19,7 @@ from wakeline.io.recordings.options import Options
 from wakeline.io.scorings.mne_objects import from_first_sample
 from wakeline.io.scorings.source import Source
 from wakeline.model import AmbiguousFile, Channel, FileError, Floats, Gaps, Kind, Recording, Scoring, unit_factor
+from wakeline.model.stretches import union
 
 _IN_MEMORY = Path("mne.io.Raw")
 _FIFF_UNITS = {107: "V", 110: "S", 112: "T", 114: "°C", 201: "T/m", 1: "m", 3: "s", 101: "Hz", 6: "mol"}
@@ -61,7 +62,7 @@ def _marked(raw: Any, *texts: str) -> Iterator[tuple[float, float]]:
 
 def _gaps(raw: Any) -> Gaps:
     """MNE fills a pause in acquisition with zeros."""
-    return tuple((start, stop) for start, stop in _marked(raw, _NO_DATA) if stop > start)
+    return union(_marked(raw, _NO_DATA))
 
 
 def _joins(raw: Any) -> list[str]:

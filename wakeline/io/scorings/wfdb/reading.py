@@ -183,7 +183,9 @@ def point_event(mark: Mark, rate: float) -> Event:
 
 
 def has_end_mark(source: Source) -> bool:
-    """WFDB annotation files have no signature, only an end mark, which a text padded with zeros has too."""
+    """WFDB annotation files have no signature, only an end mark, which a workbook or padded text has too."""
+    if source.head.startswith(b"PK\x03\x04"):
+        return False
     with opened(source.path) as file:
         size = file.seek(0, os.SEEK_END)
         file.seek(max(size - 2, 0))

@@ -1,0 +1,136 @@
+"""From XDF's streams, with their clocks put together by pyxdf, to a recording."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wakeline.io import limits
+from wakeline.io.labels.rows import scoring_from_annotations
+from wakeline.io.recordings.blocks import Timeline, blocks_in, find_runs
+from wakeline.io.recordings.kinds import kind_by_type, recognise_kind
+from wakeline.io.recordings.notes import about, gap_warnings
+from wakeline.io.recordings.options import Options
+from wakeline.io.recordings.text.store import ColumnStore
+from wakeline.io.recordings.xdf.loading import Loader, is_signal, text_of
+from wakeline.io.tables.text import number_text
+from wakeline.model import (
+    ACC_AXES,
+    AmbiguousFile,
+    Channel,
+    FileError,
+    Kind,
+    Progress,
+    Recording,
+    Scoring,
+    standard_unit,
+)
+from wakeline.model.stretches import intersection, union
+
+_RATE_TOLERANCE = 0.02
+
+
+def read_xdf(path: Path, options: Options, progress: Progress) -> Recording:
+    loader = Loader(path, progress)
+    streams, header = loader.load()
+    signals = [each for each in streams if is_signal(each["info"]) and len(each["time_stamps"]) > 1]
+    markers = [each for each in streams if _is_markers(each["info"])]
+    if not signals:
+        raise FileError(path, "is an XDF file with no regularly sampled stream. Record the signals' stream too.")
+    if not all(np.isfinite(each["time_stamps"]).all() for each in (*signals, *markers)):
+        raise FileError(path, "holds a time that is not a number, so it is damaged. Copy it again.")
+    zero = min(float(each["time_stamps"][0]) for each in signals)
+    channels, lines, warnings = (
+        [],
+        [],
+        ["Parts of the file are damaged or cut off, and were left out."] * loader.is_damaged,
+    )
+    for stream in signals:
+        line, doubts = _timeline(path, stream, zero)
+        name = text_of(stream["info"], "name")
+        channels += [(name, channel) for channel in _channels(stream["info"], line, loader.stores)]
+        lines.append(line)
+        warnings += [f"{name}: {doubt}" for doubt in doubts]
+    limits.check_channels(path, len(channels))
+    uses = Counter(channel.label for _, channel in channels)
+    named = tuple(replace(c, label=f"{name} {c.label}") if uses[c.label] > 1 else c for name, c in channels)
+    duration = max(line.duration for line in lines)
+    gaps = intersection(*(union(line.gaps, [(line.duration, duration)]) for line in lines))
+    start = _start(header)
+    scoring, refusals = _scoring(path, markers, zero, start, options)
+    unused = [each["info"] for each in streams if not any(each is used for used in (*signals, *markers))]
+    warnings += about([text_of(info, "name") for info in unused], "no regular samples in this stream; left out.")
+    warnings += ["The start is when LabRecorder began the file, and may be a few seconds off."] * bool(start)
+    told = (*warnings, *gap_warnings(gaps), *refusals)
+    return Recording(named, duration, start, gaps, told, path, (path,), "XDF", scoring=scoring)
+
+
+def _is_markers(info: Any) -> bool:
+    return text_of(info, "channel_format") == "string" or "marker" in text_of(info, "type").lower()
+
+
+def _timeline(path: Path, stream: Any, zero: float) -> tuple[Timeline, list[str]]:
+    nominal, stamps = float(text_of(stream["info"], "nominal_srate")), stream["time_stamps"]
+    step = float(np.median(np.diff(stamps[: 2**20])))
+    limits.check_rate(path, nominal)
+    limits.check_rate(path, 1 / step if step else 0.0)
+    limits.check_duration(path, float(stamps.max()) - zero)
+    runs, doubts = find_runs(*blocks_in(stamps, 1 / step), 1 / step)
+    line = Timeline(runs, nominal, zero)
+    if abs(line.rate / nominal - 1) > _RATE_TOLERANCE:
+        doubts.append(f"the stated rate is {nominal:g} Hz, but the times give {line.rate:.5g} Hz, which was used.")
+    return line, doubts
+
+
+def _channels(info: Any, line: Timeline, stores: dict[int, ColumnStore]) -> Iterator[Channel]:
+    count, type = int(text_of(info, "channel_count")), text_of(info, "type")
+    try:
+        described = info["desc"][0]["channels"][0]["channel"]
+    except (KeyError, IndexError, TypeError):
+        described = []
+    for at in range(count):
+        about_it = described[at] if at < len(described) else {}
+        label = text_of(about_it, "label") or f"{type or text_of(info, 'name')} {at + 1}"
+        unit = standard_unit(text_of(about_it, "unit")) or text_of(about_it, "unit")
+        stated = text_of(about_it, "type") or type
+        kind = kind_by_type(stated, recognise_kind(label, unit))
+        # A gyroscope's axes are called X, Y and Z too.
+        if stated.lower().startswith(("gyr", "mag")) or (kind is Kind.OTHER and not stated.lower().startswith("acc")):
+            kind = recognise_kind(stated, unit)
+        elif kind is Kind.OTHER and count == len(ACC_AXES):
+            kind = ACC_AXES[at]
+        yield Channel(
+            label, kind, line.rate, unit, line.length, line.source(partial(stores[info["stream_id"]].read, at))
+        )
+
+
+def _start(header: Any) -> datetime | None:
+    """In the local time of the recording computer. Older files have none."""
+    found = re.match(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d", text_of((header or {}).get("info"), "datetime"))
+    try:
+        return datetime.fromisoformat(found[0]) if found else None
+    except ValueError:
+        return None
+
+
+def _scoring(
+    path: Path, markers: list[Any], zero: float, start: datetime | None, options: Options
+) -> tuple[Scoring | None, tuple[str, ...]]:
+    rows = sorted(
+        (round(float(stamp) - zero, 6), 0.0, " ".join(v if isinstance(v, str) else number_text(v) for v in values))
+        for stream in markers
+        for stamp, values in zip(stream["time_stamps"], stream["time_series"], strict=False)
+    )
+    rest = {name: value for name, value in options.items() if name not in ("start", "path", "format")}
+    try:
+        return scoring_from_annotations(rows, start=start, path=path, format="xdf", **rest) if rows else None, ()
+    except AmbiguousFile:
+        raise
+    except FileError as error:
+        return None, (f"The markers were not loaded: the file {error.cause}",)
