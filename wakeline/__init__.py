@@ -18,7 +18,11 @@ from wakeline.model import (
 )
 
 if TYPE_CHECKING:
-    from wakeline.api import Stream, agree, detect, read_recording, read_scoring, write_scoring
+    from wakeline.api.arrays import from_arrays, from_scores
+    from wakeline.api.cohort import batch, tune
+    from wakeline.api.night import agree, areas, detect, read_recording, read_scoring, summary, write_scoring
+    from wakeline.app.from_python import view
+    from wakeline.detectors import Stream
 
 __version__ = VERSION
 __all__ = [
@@ -34,26 +38,40 @@ __all__ = [
     "Stream",
     "WakelineError",
     "agree",
+    "areas",
+    "batch",
     "detect",
+    "from_arrays",
+    "from_scores",
     "read_recording",
     "read_scoring",
+    "summary",
+    "tune",
+    "view",
     "write_scoring",
 ]
+_HOMES = {"Stream": "detectors", "view": "app.from_python", "batch": "api.cohort", "tune": "api.cohort"}
+_HOMES |= {"from_arrays": "api.arrays", "from_scores": "api.arrays"}
 # The docs name these with dots, so `import wakeline` alone must reach them.
-_MODULES = {"agreement": "wakeline.agreement", "detectors": "wakeline.detectors", "io": "wakeline.io.scorings.changes"}
+_MODULES = {"agreement": "agreement", "detectors": "detectors", "io": "io.scorings.changes"}
 
 
 def __getattr__(name: str) -> Any:
     """The functions load on first use, so that a command imports only the readers and detectors it needs."""
     if name in _MODULES:
-        importlib.import_module(_MODULES[name])
+        _load(_MODULES[name])
         return globals()[name]
     if name not in __all__:
         raise AttributeError(f"module 'wakeline' has no attribute {name!r}")
-    from wakeline import api
-
-    return getattr(api, name)
+    return getattr(_load(_HOMES.get(name, "api.night")), name)
 
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+def _load(module: str) -> Any:
+    return importlib.import_module(f"{__name__}.{module}")
+
+
+Scoring.as_annotations = lambda scoring, raw: _load("api.night").annotations_of(scoring, raw)

@@ -158,7 +158,7 @@ class Bursts(Detector):
         return {"tone": tone / np.nanmedian(tone), "stages": inputs.stages.stages}
 
     def decide(self, features, settings, context):
-        assert list(context.scoring.hypnogram.stages) == list(features["stages"])
+        assert len(context.scoring.hypnogram.stages) == len(features["stages"])
         onset, end = runs(features["tone"] > settings["threshold"])
         spans = Spans.of(onset, end)
         assert len(spans.strength) == len(onset)

@@ -3,7 +3,7 @@
 import importlib
 import pkgutil
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -112,20 +112,21 @@ def _plugins() -> tuple[dict[str, Detector], tuple[str, ...]]:
     warnings = []
     for entry in entry_points(group=ENTRY_POINTS):
         try:
-            detector = _checked(entry.load(), taken=_built_in() | found)
+            detector = checked_detector(entry.load(), taken=_built_in() | found)
             found[detector.id] = detector
         except Exception as error:  # noqa: BLE001  (another package's fault must not stop the program)
             warnings.append(f"The detector {entry.name!r} ({entry.value}) was left out: {error}")
     return found, tuple(warnings)
 
 
-def _checked(loaded: object, taken: Mapping[str, Detector]) -> Detector:
+def checked_detector(loaded: object, taken: Container[str] = ()) -> Detector:
+    """Someone else's class or instance. Raises `TypeError` or `ValueError` with what is wrong."""
     detector = loaded() if isinstance(loaded, type) else loaded
     if not isinstance(detector, Detector):
         raise TypeError("it is not a wakeline.detectors.Detector.")
     if lacking := [name for name in ("id", "title", "summary") if not hasattr(detector, name)]:
         raise TypeError(f"it has no {' or '.join(lacking)}.")
-    if detector.id in (*taken, AUTO):
+    if detector.id in taken or detector.id == AUTO:
         raise ValueError(f"the id {detector.id!r} is taken.")
     for changes in (detector.settings(), *detector.presets.values()):
         detector.settings(changes)

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
 from wakeline.model.arrays import Floats
 from wakeline.model.event import AROUSAL, Spans
 from wakeline.model.hypnogram import Hypnogram
+from wakeline.model.optional import optional_module
 from wakeline.model.scoring import Scoring
 from wakeline.model.stretches import Gaps
 
@@ -35,6 +37,12 @@ class Evidence:
     @property
     def times(self) -> Floats:
         return self.onset + np.arange(len(self.values)) / self.rate
+
+    def to_frame(self) -> Any:
+        """A pandas table of `time` and `score`, as `--scores` writes it: higher speaks for the target."""
+        known = np.isfinite(self.values)
+        scores = 0.0 - self.values[known] if self.below else self.values[known]
+        return optional_module("pandas").DataFrame({"time": self.times[known].round(6), "score": scores})
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,13 +1,15 @@
 """One scorer's stages and events for a night."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
+from typing import Any, ClassVar
 
 from wakeline.model.event import AROUSAL, Event, Fields, Spans
 from wakeline.model.hypnogram import Hypnogram
+from wakeline.model.optional import optional_module
 from wakeline.model.stretches import Gaps
 
 
@@ -33,6 +35,8 @@ class Scoring:
     fitted: bool = False
     channels: Mapping[str, str] = field(default_factory=dict)
     origin: str = ""
+    as_annotations: ClassVar[Callable[["Scoring", Any], Any]]
+    """Set by the package's root, since the wording of annotations belongs to a layer above this one."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "events", tuple(sorted(self.events, key=lambda event: event.onset)))
@@ -45,6 +49,22 @@ class Scoring:
         if kind not in self._spans:
             self._spans[kind] = Spans.from_events(self.events_of(kind))
         return self._spans[kind]
+
+    def to_mne(self, raw: Any = None) -> Any:
+        """`mne.Annotations` for `Raw.set_annotations`. With `raw`, events keep those of their channels that it has."""
+        return type(self).as_annotations(self, raw)
+
+    def to_frame(self) -> Any:
+        """A pandas table with the rows and the five columns of a .tsv scoring."""
+        grid = self.hypnogram
+        rows: list[tuple[float, float, str, str | None, float | None]] = [
+            (round(grid.epoch_onset(at), 6), grid.epoch_length, grid.stage(at).text, grid.label(at) or None, None)
+            for at in range(len(grid))
+        ]
+        rows += [(each.onset, each.duration, each.kind, each.label or None, each.trigger) for each in self.events]
+        columns = {"onset": float, "duration": float, "trial_type": object, "label": object, "trigger": float}
+        table = optional_module("pandas").DataFrame(sorted(rows, key=lambda row: row[0]), columns=list(columns))
+        return table.astype(columns)
 
     @property
     def kinds(self) -> tuple[str, ...]:

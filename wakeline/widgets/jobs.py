@@ -22,6 +22,14 @@ def give_way_to_the_window() -> None:
     dispatcher.aboutToBlock.connect(_window_is_idle.set)
 
 
+def stop_giving_way() -> None:
+    """For when the window has closed and the process goes on."""
+    dispatcher = QAbstractEventDispatcher.instance()
+    dispatcher.awake.disconnect(_window_is_idle.clear)
+    dispatcher.aboutToBlock.disconnect(_window_is_idle.set)
+    _window_is_idle.set()
+
+
 @dataclass(eq=False)
 class Job:
     """A job with no `title` is not shown in the status bar."""

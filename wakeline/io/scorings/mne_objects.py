@@ -1,6 +1,6 @@
 """`mne.Annotations` to a scoring and back."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from datetime import UTC
 from pathlib import Path
@@ -39,11 +39,11 @@ def from_first_sample(annotations: Any, first_time: float, source: Source) -> Sc
     return replace(annotated_scoring(rows, source.path, source.epoch_length), format="mne")
 
 
-def scoring_to_mne(scoring: Scoring, *, dated: bool = False) -> Any:
+def scoring_to_mne(scoring: Scoring, *, dated: bool = False, channels: Container[str] = ()) -> Any:
     """Seconds from the first sample, which `Raw.set_annotations` places rightly on a cropped Raw too.
 
-    With `dated`, the scoring's start is their origin, for a Raw that begins elsewhere. Events' channels are left
-    out, since MNE refuses names that its Raw does not have.
+    With `dated`, the scoring's start is their origin, for a Raw that begins elsewhere. Events keep only the
+    `channels` that are listed, since MNE refuses names that its Raw does not have.
     """
     import mne
 
@@ -53,4 +53,6 @@ def scoring_to_mne(scoring: Scoring, *, dated: bool = False) -> Any:
 
     rows = all_rows(fit(scoring, DIALECT)[0])
     origin = scoring.start.replace(tzinfo=UTC) if dated and scoring.start else None
-    return mne.Annotations([r.onset for r in rows], [r.duration for r in rows], [r.label for r in rows], origin)
+    texts = [row.label.partition(CHANNEL_SEPARATOR)[0] if row.channel else row.label for row in rows]
+    on = [[name for name in dict.fromkeys([row.channel, *row.channel.split(":")]) if name in channels] for row in rows]
+    return mne.Annotations([row.onset for row in rows], [row.duration for row in rows], texts, origin, on)

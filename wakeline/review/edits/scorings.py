@@ -17,7 +17,9 @@ EXPERT = "Expert"
 CORRECTED = "Corrected"
 
 
-def loading_changes(review: Review, scoring: Scoring, *, asked_for: bool) -> tuple[Change, ...]:
+def loading_changes(
+    review: Review, scoring: Scoring, *, asked_for: bool, name: str | None = None
+) -> tuple[Change, ...]:
     """What adds a scoring from a file, unless the review has it already.
 
     One that the user removed comes back only when `asked_for`, not each time it is found beside the recording.
@@ -25,12 +27,12 @@ def loading_changes(review: Review, scoring: Scoring, *, asked_for: bool) -> tup
     snapshot = pack_scoring(scoring)
     mark = digest(snapshot)
     source = source_mark(scoring.path)
-    for name, entry in review.state.table(SCORINGS).items():
+    for known, entry in review.state.table(SCORINGS).items():
         # A file that is only found again is known by its bytes, however it would be read today.
         if mark in entry.get("digests", ()) or (source and not asked_for and entry.get("source") == source):
-            return (review.state.change(SCORINGS, name, entry | {"removed": False}),) if asked_for else ()
+            return (review.state.change(SCORINGS, known, entry | {"removed": False}),) if asked_for else ()
     loaded = [name for name in review.layers.names if not review.layers.is_editable(name)]
-    name = review.layers.free_name(scoring.path.stem if loaded and scoring.path else EXPERT)
+    name = review.layers.free_name(name or (scoring.path.stem if loaded and scoring.path else EXPERT))
     changes = [_new_entry(review, name, {"snapshot": snapshot, "digests": [mark], "source": source})]
     entry = review.state.get(SCORINGS, CORRECTED)
     if entry and not entry.get("base") and not review.layers.is_edited(CORRECTED):
@@ -114,6 +116,17 @@ def start_scoring(review: Review, name: str, copy_of: str | None = None, epoch_l
         _add_editable(review, name, {"snapshot": pack_scoring(empty)}, "empty")
 
 
+def start_from_detector(review: Review, detector_id: str, name: str) -> None:
+    """Begin an editable scoring from a detector's stages. The events come along if their scoring has no stages."""
+    grid, now = review.tuning.compute(detector_id).hypnogram, review.corrected
+    if not grid.is_scored:
+        raise WakelineError(" ".join(review.tuning.warnings(detector_id)) or f"{detector_id} has staged no epoch.")
+    kept = Scoring() if now.hypnogram.is_scored else now
+    snapshot = pack_scoring(Scoring(grid, kept.events, review.recording.start, kept.timed))
+    entry = {"snapshot": snapshot, "detectors": [detector_id], "from": [review.editing.name] * bool(kept.events)}
+    _add_editable(review, review.layers.free_name(name), entry, f"the stages of {detector_id}")
+
+
 def make_consensus(review: Review, name: str, voters: Sequence[str]) -> None:
     if len(voters) < 2:
         raise WakelineError("A consensus needs two scorings or more.")
@@ -133,8 +146,9 @@ def remove_scoring(review: Review, name: str) -> None:
 def detectors_behind(review: Review, name: str) -> set[str]:
     """The detectors whose output was accepted into a scoring, which therefore flatters them."""
     own = {edit.detector for edit in review.state.undoable if edit.scoring == name and edit.detector and edit.changes}
-    sources = review.state.get(SCORINGS, name, {}).get("from", ())
-    return own.union(*(detectors_behind(review, source) for source in sources))
+    entry = review.state.get(SCORINGS, name, {})
+    sources = entry.get("from", ())
+    return own.union(entry.get("detectors", ()), *(detectors_behind(review, source) for source in sources))
 
 
 def _add_editable(review: Review, name: str, entry: dict[str, Any], description: str) -> None:

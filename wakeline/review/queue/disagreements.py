@@ -29,7 +29,13 @@ class Filter:
 
 
 def saved_filter(review: Review) -> Filter:
-    return Filter(**review.choice("queue") or {})
+    """Until the reviewer sets one, a detector that knows its confidence has the least confident first."""
+    if saved := review.choice("queue"):
+        return Filter(**saved)
+    found = (
+        review.tuning.detection(active) if (active := review.active) and not (review.rival or review.blind) else None
+    )
+    return Filter(order=BY_DOUBT if found and found.confidence is not None else BY_TIME)
 
 
 def build_queue(review: Review, wanted: Filter) -> list[Item]:
@@ -162,6 +168,13 @@ def _disputed_stages(review: Review, comparison: Comparison, source: str, detect
     theirs = other.stages_at(onsets + grid.epoch_length / 2)
     if comparison.stages is None:
         theirs = np.where(is_sleep(theirs), Stage.SLEEP, theirs)
+    if isinstance(test := comparison.test, Detection) and test.confidence is not None:
+        # Each epoch has a confidence of its own, so each is an item.
+        for index in np.flatnonzero(differs).tolist():
+            onset, end, text = grid.epoch_onset(index), grid.epoch_onset(index + 1), Stage(theirs[index]).text
+            doubt = 1 - float(test.confidence[other.index_at((onset + end) / 2)])
+            yield Item(STAGES, onset, end, source, DISPUTED, "", detector, text, doubt=doubt)
+        return
     for stage in map(Stage, np.unique(theirs[differs]).tolist()):
         for first, last in zip(*(edge.tolist() for edge in runs(differs & (theirs == stage))), strict=True):
             onset, end, count = grid.epoch_onset(first), grid.epoch_onset(last), last - first

@@ -1,0 +1,1 @@
+"""The Python functions. `wakeline` exports them; docs/python.md lists what is promised."""

@@ -1,0 +1,71 @@
+"""Automatic stages: showing them, and starting a scoring from them."""
+
+from wakeline.app.actions import Action
+from wakeline.app.context import Context
+from wakeline.model import WakelineError
+from wakeline.review.edits.scorings import start_from_detector
+from wakeline.review.review import Review
+
+STAGES = "stages"
+
+
+def _bring_up(context: Context) -> None:
+    review = context.desk.night
+    if problem := review.tuning.problem(STAGES):
+        raise WakelineError(problem)
+    context.desk.stopped.pop(STAGES, None)
+    review.activate(STAGES)
+
+
+def _start(context: Context) -> None:
+    """One action, even if the stages have yet to be worked out."""
+    desk, review = context.desk, context.desk.night
+    _bring_up(context)
+    if review.tuning.detection(STAGES) is not None:
+        _begin(context, review)
+        return
+    steps = len(review.state.history)
+
+    def when_ready() -> None:
+        # Someone who has gone on working meanwhile must not find their edits going elsewhere.
+        gone_on = desk.review is not review or len(review.state.history) != steps or review.active != STAGES
+        if gone_on or STAGES in desk.stopped or review.tuning.detection(STAGES) is not None:
+            desk.changed.disconnect(when_ready)
+            if not gone_on and STAGES not in desk.stopped and not review.blind:
+                _begin(context, review)
+
+    desk.changed.connect(when_ready)
+    desk.said.emit("Staging the night. The new scoring starts when that is done, unless you edit meanwhile.")
+
+
+def _begin(context: Context, review: Review) -> None:
+    desk = context.desk
+    start_from_detector(review, STAGES, "Automatic stages")
+    desk.go(desk.paging.zoom(desk.view, desk.paging.grid.epoch_length))
+    desk.said.emit(f"Your edits now go to {review.editing.name}, which starts from YASA's stages.")
+
+
+def _is_allowed(context: Context) -> bool:
+    return not context.desk.night.blind
+
+
+ACTIONS = (
+    Action(
+        "automatic_stages",
+        "Detect",
+        35,
+        "Automatic stages",
+        "Stage the night with YASA, and queue the epochs that it stages differently, least confident first.",
+        _bring_up,
+        enabled=_is_allowed,
+    ),
+    Action(
+        "score_from_stages",
+        "Detect",
+        35,
+        "Start a scoring from automatic stages",
+        "Make a new scoring of YASA's stages, and send your edits to it.",
+        _start,
+        enabled=_is_allowed,
+    ),
+)
