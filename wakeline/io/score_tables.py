@@ -11,7 +11,8 @@ import numpy as np
 from wakeline.io import limits
 from wakeline.io.atomic import atomic_path
 from wakeline.io.scorings.finding import listing
-from wakeline.io.tables.text import Row, find_delimiter, is_nothing, open_text, parse_number, split_rows
+from wakeline.io.tables.file import open_text
+from wakeline.io.tables.text import Row, find_delimiter, is_nothing, parse_number, split_rows
 from wakeline.model import Evidence, FileError, WakelineError
 from wakeline.model.scores import ScoreSeries
 

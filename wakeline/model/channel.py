@@ -22,6 +22,7 @@ class Kind(StrEnum):
     ACC_X = "ACC X"
     ACC_Y = "ACC Y"
     ACC_Z = "ACC Z"
+    COUNTS = "activity counts"
     GYRO = "gyroscope"
     EFFORT = "effort"
     AIRFLOW = "airflow"
@@ -49,6 +50,7 @@ class Channel:
     `length` counts samples, gaps included. `unit` is spelled as in the file. `step` is the size of one count
     and `limits` are the values at which the recorder clips, both in `unit`, where the file tells them.
     `unusable` has the (start, stop) seconds that the device itself disowns, such as time off the wrist.
+    `wake_threshold` is the one with which the device's own program scored a channel of activity counts.
     """
 
     label: str
@@ -60,6 +62,7 @@ class Channel:
     step: float | None = None
     limits: tuple[float, float] | None = None
     unusable: Gaps = ()
+    wake_threshold: float | None = None
 
     @classmethod
     def from_array(cls, label: str, kind: Kind, rate: float, unit: str, values: Floats) -> "Channel":

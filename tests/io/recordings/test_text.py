@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.io.recordings.helpers import warned
 from wakeline.io.recordings import is_recording, read_recording
-from wakeline.io.recordings.text import pieces, store
+from wakeline.io.recordings.text import store
+from wakeline.io.tables import pieces
 from wakeline.model import ACC_AXES, AmbiguousFile, Cancelled, FileError, Kind
 
 START = datetime(2021, 3, 14, 23, 59, 55)

@@ -9,6 +9,7 @@ from wakeline.io.formats.lookup import Format, find_format, names, plugin_warnin
 from wakeline.io.formats.table import RECORDINGS
 from wakeline.io.formats.unread import known_cause
 from wakeline.io.recordings.options import Options
+from wakeline.io.tables.file import unpacked
 from wakeline.model import FileError, Progress, Recording
 
 _HEAD = 8192
@@ -45,8 +46,9 @@ def recording_format(path: Path, *, last_resorts: bool = True) -> RecordingForma
 
 
 def head_of(path: Path) -> bytes:
+    """Of text that is packed with gzip, the start of the text."""
     with opened(path) as file:
-        return file.read(_HEAD)
+        return unpacked(file.read(_HEAD))[:_HEAD]
 
 
 def unknown_recording(path: Path) -> FileError:

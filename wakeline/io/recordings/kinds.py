@@ -44,6 +44,10 @@ _RULES: tuple[tuple[Kind, str], ...] = (
 _PATTERNS = tuple((kind, re.compile(rf"\b(?:{words})\d*\b")) for kind, words in _RULES)
 _ACC = re.compile(rf"\b(?:{_MOVEMENT})\b")
 _AXIS = re.compile(r"(?:\b|acc|accel|accelerometer|acceleration|\bd|\ba)([xyz])(?:\b|acc|axis)")
+_COUNTS = re.compile(
+    r"(activity|activite|activiteit|aktivitat|actividad|attivita|atividade)( counts?)?( \d+)?|counts|pim|zcm"
+    r"|axis ?\d counts|vector magnitude counts"
+)
 _BY_UNIT = {
     "bpm": Kind.HEART_RATE,
     "lux": Kind.LIGHT,
@@ -84,6 +88,8 @@ def recognise_kind(label: str, unit: str = "") -> Kind:
         return axis
     if accelerates:
         return Kind.OTHER
+    if unit.lower() in ("", "counts") and (_COUNTS.fullmatch(words) or _COUNTS.fullmatch(f"{words} {unit.lower()}")):
+        return Kind.COUNTS
     if re.fullmatch(r"(?:rr|nn)(?: ms| s)?", words):
         # With any other unit, RR is the respiratory rate.
         return Kind.RR if not unit or unit_factor(unit, "s") else Kind.OTHER

@@ -4,21 +4,27 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from wakeline.io import limits
-from wakeline.io.options import ReadOption
+from wakeline.io.options import TABLE_OPTIONS, ReadOption
+from wakeline.io.tables.columns import SECONDS_IN
 from wakeline.io.tables.text import parse_number
 from wakeline.model import FileError
 
 Options = Mapping[str, str]
 
-TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": 86400.0}
-
 RECORDING_OPTIONS = (
-    ReadOption("rate", "samples per second, for a text or HDF5 recording that does not say"),
+    ReadOption("rate", "samples per second, for a text or HDF5 recording; in text it overrules the file"),
     ReadOption("unit", "unit of the channels that have none that is known, such as uV, or uV,g for EEG and ACC"),
     ReadOption("recording_start", "clock time of the recording's first sample, such as 2024-01-15T22:45:00"),
-    ReadOption("sample_times", "what the numbers in a text recording's time column count", (*TIME_UNITS, "samples")),
+    ReadOption("sample_times", "what the numbers in a text recording's time column count", (*SECONDS_IN, "samples")),
     ReadOption("comma", "what the one comma in each line of a text recording is", ("decimal", "delimiter")),
+    ReadOption("table_holds", "what a table holds, where its columns do not show it", ("signals", "scoring")),
+    ReadOption("first_line", "the line on which a text recording's samples begin"),
+    ReadOption("time_column", "the name or number of a text recording's column of times, or none"),
+    ReadOption("date_column", "the name or number of a text recording's column of dates, or none"),
+    ReadOption("timing", "whether a text recording's samples follow its stamps or come a row each", ("stamps", "rows")),
+    ReadOption("far_values", "what values far outside their column are", ("keep", "missing")),
     ReadOption("datasets", "the HDF5 datasets to read: all, their names with commas between, or a mapping file"),
+    *TABLE_OPTIONS,
 )
 
 
@@ -27,6 +33,6 @@ def stated_rate(path: Path, options: Options) -> float | None:
         return None
     rate = parse_number(text.lower().removesuffix("hz").strip())
     if rate is None:
-        raise FileError(path, f"cannot have a rate of {text[:20]!r}. Give samples per second, such as --rate 200.")
+        raise FileError(path, f"cannot have a rate of {text[:20]!r}. Give samples per second, such as 200.")
     limits.check_rate(path, rate)
     return rate

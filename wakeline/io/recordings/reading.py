@@ -7,17 +7,18 @@ from os import PathLike
 from pathlib import Path
 
 from wakeline.io.formats.unread import known_cause
-from wakeline.io.options import as_texts
+from wakeline.io.options import as_texts, check_choices
 from wakeline.io.recordings.edf import SUFFIXES
 from wakeline.io.recordings.format import head_of, recording_format, unknown_recording
 from wakeline.io.recordings.kinds import number_axes, unit_warnings, with_units
-from wakeline.io.recordings.options import Options
+from wakeline.io.recordings.options import RECORDING_OPTIONS, Options
 from wakeline.model import FileError, Progress, Recording, no_progress
 
 
 def read_recording(path: str | PathLike[str], progress: Progress = no_progress, /, **options: str) -> Recording:
     """Open a file, whatever its name, or a folder that holds one night. Only slow formats call `progress`."""
     path, options = Path(path), as_texts(options)
+    check_choices(path, options, RECORDING_OPTIONS)
     if (format := recording_format(path)) is None:
         raise unknown_recording(path)
     path = format.main_file(path)

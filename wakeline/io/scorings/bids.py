@@ -15,10 +15,10 @@ from wakeline.io.scorings import sidecar
 from wakeline.io.scorings.format import ScoringFormat, Writer
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table import reading as table
-from wakeline.io.scorings.table.layout import Table, find_table
 from wakeline.io.scorings.table.rows import SAMPLE_COLUMNS, is_stage_number, other_columns, span_text
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, one_line
 from wakeline.io.scorings.write.wording import AASM, PLAIN, PREFIXED, RK, StageWords, stage_labels, stage_runs
+from wakeline.io.tables.table import Table, table_from
 from wakeline.io.tables.text import is_nothing, number_text, split_rows
 from wakeline.io.tables.writing import guard_text
 from wakeline.model import Recording, Scoring, Stage
@@ -126,7 +126,7 @@ def _convention(scoring: Scoring) -> str:
 
 def _read(source: Source, *, format: str) -> Scoring:
     rows = split_rows(io.StringIO(source.text), "," if format == "csv" else "\t", source.path)
-    return table.read_table(find_table(list(rows)), source, format)
+    return table.scoring_in(table_from(list(rows)), source, format)
 
 
 def _sidecar(scoring: Scoring, path: Path, *, standard: bool) -> list[str]:

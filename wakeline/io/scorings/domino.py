@@ -8,11 +8,12 @@ from wakeline.io.labels.epochs import StageRow
 from wakeline.io.labels.rows import build_scoring, event_from
 from wakeline.io.labels.stage_codes import read_stages
 from wakeline.io.labels.vocabulary import stage_of
-from wakeline.io.scorings.clocks import Clock, header_day, place, recording_clock, seconds_until, unfold
+from wakeline.io.scorings.clocks import header_day, place
 from wakeline.io.scorings.format import ScoringFormat, text_mark
 from wakeline.io.scorings.source import Source
-from wakeline.io.tables.dates import Stamp, date_readings, parse_stamp
+from wakeline.io.tables.dates import Clock, Stamp, date_readings, parse_stamp, seconds_until
 from wakeline.io.tables.text import parse_number
+from wakeline.io.tables.times import Timeline, unfold
 from wakeline.model import Scoring
 from wakeline.model.clock import DAY
 
@@ -24,7 +25,8 @@ def read(source: Source) -> Scoring:
     rows = _rows(source)
     # The header's date may be in another order than the rows', so it is settled apart from them.
     start = parse_stamp(header.get("start time", ""))
-    onsets, day = unfold([row[0] for row in rows], source)
+    line = unfold([row[0] for row in rows], source)
+    onsets, day = line.seconds.tolist(), line.day
     first = onsets[0] if onsets else start.seconds if start else 0.0
     zero = first - ((first - start.seconds + 3600) % DAY - 3600 if start else 0.0)
     if day is None and start:
@@ -32,13 +34,13 @@ def read(source: Source) -> Scoring:
     clock = Clock(start.seconds if start and not (rows and rows[0][0].date) else zero, day)
     onsets = [round(onset - zero, 6) for onset in onsets]
     is_profile = any(end is None for _, end, _ in rows)
-    scoring = _profile(rows, onsets, header, source) if is_profile else _events(rows, onsets, source)
+    scoring = _profile(rows, onsets, header, source) if is_profile else _events(rows, onsets, line, source)
     return place(replace(scoring, format="domino"), source, clock, first_row=True)
 
 
 def _header_day(start: Stamp, source: Source) -> date | None:
     """Of two readings that both miss the recording's date, either serves to raise the doubt."""
-    recorded = recording_clock(source)
+    recorded = source.clock
     readings = list(date_readings(start.date).values()) if recorded and recorded.day else []
     return header_day(start.date, source) or next(iter(readings), None)
 
@@ -76,11 +78,11 @@ def _profile(rows: list[_Row], onsets: list[float], header: dict[str, str], sour
     return replace(scoring, warnings=(*warnings, *scoring.warnings))
 
 
-def _events(rows: list[_Row], onsets: list[float], source: Source) -> Scoring:
+def _events(rows: list[_Row], onsets: list[float], line: Timeline, source: Source) -> Scoring:
     """The stated duration is rounded, so the end is used."""
     events = [
-        event_from(onset, seconds_until(began, end or began), "".join(cells[1:2]))
-        for onset, (began, end, cells) in zip(onsets, rows, strict=True)
+        event_from(onset, line.length(at, seconds_until(began, end or began)), "".join(cells[1:2]))
+        for at, (onset, (began, end, cells)) in enumerate(zip(onsets, rows, strict=True))
     ]
     return build_scoring([], events, source.path)
 

@@ -3,20 +3,20 @@
 import json
 import re
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 
 from wakeline.io.labels.epoch_fields import with_epoch_fields
 from wakeline.io.labels.epochs import StageRow, epoch_length_from
 from wakeline.io.labels.rows import build_scoring, event_from
 from wakeline.io.labels.vocabulary import is_personal, stage_of
-from wakeline.io.scorings.clocks import Clock, place, recording_clock, seconds_until, shifted, unfold
+from wakeline.io.scorings.clocks import place, shifted
 from wakeline.io.scorings.format import ScoringFormat, Writer, text_mark
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, one_line
 from wakeline.io.scorings.write.wording import PLAIN, all_rows
-from wakeline.io.tables.dates import DAY_FIRST, Stamp, parse_elapsed, parse_stamp
+from wakeline.io.tables.dates import DAY_FIRST, Clock, Stamp, parse_elapsed, parse_stamp, seconds_until
 from wakeline.io.tables.text import Row, number_text, parse_number
+from wakeline.io.tables.times import Timeline, unfold
 from wakeline.model import Recording, Scoring, Stage
 from wakeline.model.clock import DAY
 from wakeline.model.hypnogram import STANDARD_EPOCH
@@ -39,7 +39,7 @@ def is_headless(source: Source) -> bool:
 
 def read(source: Source) -> Scoring:
     rows = _named(source.rows, source)
-    onsets, day, by_clock = _onsets(rows, source)
+    onsets, by_clock = _onsets(rows, source)
     first = min(onsets) if by_clock else 0.0
     stages, events, beside = [], [], []
     for at, ((line, cells), onset) in enumerate(zip(rows, onsets, strict=True)):
@@ -47,6 +47,8 @@ def read(source: Source) -> Scoring:
         stage = Stage.UNSCORED if label in _UNSCORED else stage_of(label)
         if cells.get("stop") not in _UNTIL_NEXT:
             duration = _duration(cells, onset, line, source)
+            if by_clock and duration and not cells.get("stop", "").startswith("+"):
+                duration = by_clock.length(at, duration)
         else:
             # A stage lasts until the next stage, whatever events lie between.
             duration = onsets[at + 1] - onset if stage is None and at + 1 < len(onsets) else None
@@ -65,7 +67,7 @@ def read(source: Source) -> Scoring:
     if not by_clock:
         return scoring
     zero = scoring.hypnogram.onset
-    return place(shifted(scoring, -zero), source, Clock(first + zero, day), first_row=True)
+    return place(shifted(scoring, -zero), source, Clock(first + zero, by_clock.day), first_row=True)
 
 
 def _named(table: list[Row], source: Source) -> list[tuple[int, dict[str, str]]]:
@@ -93,8 +95,8 @@ def _seconds(text: str, source: Source, *, end: bool = False) -> float | None:
     return parse_elapsed(text[2:]) if text.startswith("0+") else parse_number(text)
 
 
-def _onsets(rows: list[tuple[int, dict[str, str]]], source: Source) -> tuple[list[float], date | None, bool]:
-    """The onsets, and whether they count from a day's midnight, and that day, rather than from the first sample."""
+def _onsets(rows: list[tuple[int, dict[str, str]]], source: Source) -> tuple[list[float], Timeline | None]:
+    """The onsets, and their time line if they count from a day's midnight and not from the first sample."""
     seconds = [_seconds(cells["start"], source) for _, cells in rows]
     stamps: list[Stamp] = []
     for line, cells in (row for row, value in zip(rows, seconds, strict=True) if value is None):
@@ -102,15 +104,16 @@ def _onsets(rows: list[tuple[int, dict[str, str]]], source: Source) -> tuple[lis
             raise source.error(f"line {line} starts at {cells['start'][:40]!r}, which is not a time. Correct it.")
         stamps.append(stamp)
     if not stamps:
-        return [value or 0.0 for value in seconds], None, False
-    clocked, day = unfold(stamps, source, DAY_FIRST)
+        return [value or 0.0 for value in seconds], None
+    timeline = unfold(stamps, source, DAY_FIRST)
+    clocked, day = timeline.seconds.tolist(), timeline.day
     if len(stamps) == len(rows):
-        return clocked, day, True
-    if (recorded := recording_clock(source)) is None:
+        return clocked, timeline
+    if (recorded := source.clock) is None:
         raise source.error("has both seconds and clock times, so it needs the start. Give --recording or --start.")
     days = (day - recorded.day).days if day and recorded.day else round((recorded.seconds - clocked[0]) / DAY)
     placed = (round(value + days * DAY - recorded.seconds, 6) for value in clocked)
-    return [next(placed) if value is None else value for value in seconds], None, False
+    return [next(placed) if value is None else value for value in seconds], None
 
 
 def _duration(cells: dict[str, str], onset: float, line: int, source: Source) -> float | None:

@@ -1,6 +1,6 @@
 """The answers that the readers of scorings may ask for."""
 
-from wakeline.io.options import ReadOption
+from wakeline.io.options import TABLE_OPTIONS, ReadOption
 
 TIME_UNITS = ("s", "ms", "min", "h", "samples", "clock", "elapsed")
 
@@ -13,12 +13,10 @@ SCORING_OPTIONS = (
     ReadOption("epoch_length", "seconds per epoch; in a file with one stage per line, seconds per line"),
     ReadOption("scorer", "which column or rater to read, where a file holds several scorings"),
     ReadOption("columns", "a table's columns, such as onset=Begin,duration=Length,label=Type"),
-    ReadOption("sheet", "which sheet of a workbook to read"),
     ReadOption("time_unit", "what a table's times are", TIME_UNITS),
     ReadOption("decimal_mark", "whether 1,020 or 1.020 in a table has a fraction", ("point", "comma")),
-    ReadOption("encoding", "the code page of a scoring that is neither Unicode nor Windows-1252, such as cp1251"),
-    ReadOption("date_order", "whether a scoring's dates have the day or the month first", ("dmy", "mdy")),
     ReadOption("align", "how to place a scoring whose date is not the recording's", ("time-of-day", "start", "date")),
     ReadOption("annotation_rate", "samples per second, for a scoring that counts samples"),
     ReadOption("labels", "meanings for labels, such as 'MA=arousal,Tief=N3'"),
+    *TABLE_OPTIONS,
 )

@@ -11,7 +11,9 @@ from wakeline.io.scorings.reading import read_scoring
 from wakeline.io.scorings.recognising import reader_for
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table import reading as table
-from wakeline.io.scorings.table.layout import Roles, load_table, named_roles, remembered_options
+from wakeline.io.scorings.table.roles import stated_roles
+from wakeline.io.tables.names import Roles, named_roles
+from wakeline.io.tables.remembered import remembered_options
 from wakeline.model import Recording, Scoring, WakelineError
 
 PREVIEW_ROWS = 3000
@@ -26,7 +28,7 @@ class Preview:
         self.source = Source(path, options, recording, recording.start if recording else None)
         reader = reader_for(self.source)
         module = reader.__module__.rpartition(".")[2]
-        self.table = load_table(self.source) if reader is table.read else None
+        self.table = table.load_table(self.source) if reader is table.read else None
         self.options = {**(remembered_options(self.table) if self.table else {}), **options}
         self.has_stage_numbers = module in _WITH_STAGE_NUMBERS
         self.has_clock = recording is not None and module not in _WITH_NO_CLOCK
@@ -39,9 +41,9 @@ class Preview:
         with suppress(WakelineError):
             return json.loads(dict(self.read(self.options).extra)["roles"])
         with suppress(WakelineError):
-            return table.stated_roles(
-                self.table, self.options.get(table.COLUMNS_OPTION, ""), self.source
-            ) or named_roles(self.table.names)
+            return stated_roles(self.table, self.options.get(table.COLUMNS_OPTION, ""), self.source) or named_roles(
+                self.table.names
+            )
         return {}
 
     @property
@@ -53,4 +55,4 @@ class Preview:
         if self.table is None:
             return read_scoring(self.source.path, recording=self.source.recording, start=None, **options)
         first_rows = replace(self.table, rows=self.table.rows[:PREVIEW_ROWS])
-        return apply_label_options(table.read_table(first_rows, replace(self.source, options=options)), **options)
+        return apply_label_options(table.scoring_in(first_rows, replace(self.source, options=options)), **options)

@@ -1,56 +1,29 @@
 """A file that is being read as a scoring, with what is known about its recording."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-from wakeline.io.binary import opened
-from wakeline.io.limits import check_events, check_rate, check_text_size
-from wakeline.io.tables.text import Row, decode, find_encoding, parse_number, split_table
+from wakeline.io.limits import check_events, check_rate
+from wakeline.io.tables.dates import Clock
+from wakeline.io.tables.file import TableFile
+from wakeline.io.tables.text import parse_number
 from wakeline.model import AmbiguousFile, FileError, Recording
 
 
 @dataclass
-class Source:
-    """`start` is the recording's. The file is read once, when its content is first asked for."""
+class Source(TableFile):
+    """`start` is the recording's."""
 
-    path: Path
-    options: Mapping[str, str] = field(default_factory=dict)
     recording: Recording | None = None
     start: datetime | None = None
 
-    @cached_property
-    def head(self) -> bytes:
-        with opened(self.path) as file:
-            return file.read(4096)
-
-    @cached_property
-    def data(self) -> bytes:
-        with opened(self.path) as file:
-            check_text_size(self.path, self.path.stat().st_size)
-            return file.readall()
-
-    @cached_property
-    def text(self) -> str:
-        try:
-            return decode(self.data, self.options.get("encoding") or None)
-        except (LookupError, ValueError):
-            raise self.error(
-                f"cannot be read as {self.options['encoding']!r}. Name an encoding such as cp1251."
-            ) from None
-
     @property
-    def encoding_was_guessed(self) -> bool:
-        return "text" in vars(self) and not self.options.get("encoding") and find_encoding(self.data) == "cp1252"
-
-    @cached_property
-    def rows(self) -> list[Row]:
-        check_events(self.path, self.text.count("\n") - self.text.count("\n\n") - 1)
-        return split_table(self.text, self.path)
+    def clock(self) -> Clock | None:
+        recording = self.recording
+        return Clock.of(self.start or (recording and (recording.start or recording.time_of_day)) or None)
 
     @cached_property
     def json(self) -> Any:
@@ -68,9 +41,6 @@ class Source:
     @property
     def epoch_length(self) -> str | None:
         return self.options.get("epoch_length")
-
-    def error(self, cause: str) -> FileError:
-        return FileError(self.path, cause)
 
     def unrecognised(self, why: str) -> FileError:
         if self.path.suffix.lower() in (".edf", ".bdf", ".rec"):

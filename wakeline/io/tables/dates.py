@@ -3,33 +3,38 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
 from wakeline.io.labels.vocabulary import plain
+from wakeline.io.tables.text import parse_number
+from wakeline.model.clock import DAY, clock_text
 
 DAY_FIRST, MONTH_FIRST = "dmy", "mdy"
 _MONTHS = (
     "jan ene gen",
     "feb fev",
-    "mar mrz",
+    "mar mrz mrt",
     "apr avr abr",
-    "may mai mag",
+    "may mai mag mei maj",
     "jun juin giu",
     "jul juil lug",
     "aug aou ago",
     "sep set",
-    "oct okt ott",
+    "oct okt ott out",
     "nov",
-    "dec dez dic",
+    "dec dez dic des",
 )
 _CLOCK = (
-    r"(?P<h>\d{1,3})(?::(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?"
+    r"(?P<h>\d{1,3})(?::(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+|:\d{3})?))?"
     r"|\.(?P<dot_m>[0-5]\d)\.(?P<dot_s>[0-5]\d(?:[.,]\d+)?))"
     r"(?:\s*(?P<half>[ap])\.?\s?m\.?)?(?:\s*(?P<zone>z|utc|gmt|[+-]\d\d:?\d\d))?"
 )
 _STAMP = re.compile(rf"(?:(?P<date>.{{6,40}}?)(?:,?\s+(?:at\s+|-\s+)?|[t_-]))??{_CLOCK}", re.IGNORECASE)
+# Chinese, Japanese and Korean put the half of the day before the time.
+_HALVES = dict.fromkeys(("上午", "午前", "오전"), "AM") | dict.fromkeys(("下午", "午後", "오후"), "PM")
+_HALF_FIRST = re.compile(rf"\s*({'|'.join(_HALVES)})\s*([\d:.]+)")
 
 
 class Stamp(NamedTuple):
@@ -40,9 +45,35 @@ class Stamp(NamedTuple):
     zone: int | None = None
 
 
+class Clock(NamedTuple):
+    """A moment as seconds from midnight, and its date where known."""
+
+    seconds: float
+    day: date | None = None
+
+    @classmethod
+    def of(cls, moment: datetime | time | None) -> "Clock | None":
+        if moment is None:
+            return None
+        seconds = moment.hour * 3600 + moment.minute * 60 + moment.second + moment.microsecond / 1e6
+        return cls(seconds, moment.date() if isinstance(moment, datetime) else None)
+
+    @property
+    def moment(self) -> datetime | None:
+        return datetime.combine(self.day, time()) + timedelta(seconds=self.seconds) if self.day else None
+
+    @property
+    def text(self) -> str:
+        return f"{self.moment:%Y-%m-%d %H:%M:%S}" if self.day else clock_text(self.seconds, 0.0)
+
+
 def parse_stamp(text: str) -> Stamp | None:
     """A clock time, 12 or 24 h, with or without a date before it. Hours may pass 24, as in elapsed times."""
-    if len(text) > 80 or not (found := _STAMP.fullmatch(text.strip())):
+    if len(text) > 80:
+        return None
+    if not text.isascii():
+        text = _HALF_FIRST.sub(lambda found: f" {found[2]} {_HALVES[found[1]]}", text)
+    if not (found := _STAMP.fullmatch(text.strip())):
         return None
     hours, day = int(found["h"]), found["date"] or ""
     if found["half"]:
@@ -51,7 +82,7 @@ def parse_stamp(text: str) -> Stamp | None:
         hours = hours % 12 + 12 * (found["half"].lower() == "p")
     if day and not date_readings(day):
         return None
-    seconds = float((found["s"] or found["dot_s"] or "0").replace(",", "."))
+    seconds = float((found["s"] or found["dot_s"] or "0").replace(",", ".").replace(":", "."))
     return Stamp(hours * 3600 + int(found["m"] or found["dot_m"]) * 60 + seconds, day, _zone(found["zone"]))
 
 
@@ -68,6 +99,31 @@ def parse_elapsed(text: str) -> float | None:
         return None
     seconds = int(found[2] or 0) * 3600 + int(found[3]) * 60 + float(found[4].replace(",", "."))
     return -seconds if found[1] else seconds
+
+
+def is_time(cell: str) -> bool:
+    return parse_number(cell) is not None or parse_stamp(cell) is not None or parse_elapsed(cell) is not None
+
+
+def is_date(cell: str) -> bool:
+    """A date alone. With dots and a short year, such as 14.03.21, it could be a time too."""
+    return len(cell) < 30 and ":" not in cell and parse_number(cell) is None and bool(date_readings(cell))
+
+
+def date_part(cell: str) -> str | None:
+    """The date in a cell, to which a spreadsheet may have added midnight."""
+    stamp = parse_stamp(cell)
+    return stamp.date if stamp and stamp.date else cell if date_readings(cell) else None
+
+
+def seconds_until(began: Stamp, ended: Stamp) -> float:
+    """By the clock. An end that is a little before its onset is a mistake, not an event that lasts a day."""
+    seconds = (ended.seconds - began.seconds + 3600) % DAY - 3600
+    firsts, lasts = date_readings(began.date), date_readings(ended.date)
+    days = [(lasts[order] - firsts[order]).days for order in firsts if order in lasts]
+    by_date = min((span for day in days if (span := day * DAY + ended.seconds - began.seconds) >= 0), default=0.0)
+    moved = began.zone - ended.zone if began.zone is not None and ended.zone is not None else 0
+    return round((max(seconds, by_date) if by_date else seconds) + moved, 6)
 
 
 @lru_cache(maxsize=256)

@@ -8,8 +8,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import NamedTuple
 
+from wakeline.io.tables.code_pages import WESTERN, likely_code_pages
 from wakeline.model import FileError
 
 _MARKS = (
@@ -23,20 +24,25 @@ _HEAD = 65536
 _DELIMITERS = "\t;,|"
 SPACES = " "
 """The delimiter of a table whose cells are parted by any run of blanks."""
+COMMENT_MARKS = ("#", "%", "//")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _LONGEST_NUMBER = 64
 _NOTHING = {"", "n/a", "na", "nan", "null", "#n/a"}
 
 
 class Row(NamedTuple):
-    """A table's row that is not blank, with its line number in the file, counted from 1."""
+    """A table's row that is not blank, with the number of its (last) line in the file or sheet, counted from 1."""
 
     line: int
     cells: list[str]
 
 
 def find_encoding(data: bytes) -> str:
-    """By byte-order mark, then UTF-8, then Windows-1252. `data` may be only the start of a file."""
+    """By byte-order mark, then UTF-8, then the likeliest code page. `data` may be only the start of a file."""
+    return unicode_encoding(data) or next(iter(likely_code_pages(data)), WESTERN)
+
+
+def unicode_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -50,7 +56,7 @@ def find_encoding(data: bytes) -> str:
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(data, final=len(data) < _HEAD)
     wrong = text.count("\ufffd")
     right = len(text) - len(text.encode("ascii", "ignore")) - wrong
-    return "utf-8" if right >= 2 * wrong else "cp1252"
+    return "utf-8" if right >= 2 * wrong else None
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
@@ -61,16 +67,6 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 def is_text(head: bytes) -> bool:
     return not re.search(r"[\x00-\x08\x0e-\x19]", decode(head[:4096]))
-
-
-def open_text(path: Path) -> TextIO:
-    """Open a file too large to decode at once. Its start decides the encoding."""
-    try:
-        with path.open("rb") as file:
-            encoding = find_encoding(file.read(_HEAD))
-        return path.open(encoding=encoding, errors="replace")
-    except OSError as error:
-        raise FileError(path, f"cannot be read ({error.strerror}).") from error
 
 
 def find_delimiter(lines: Sequence[str]) -> str:
@@ -112,6 +108,11 @@ def split_rows(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row
         raise FileError(path, f"line {reader.line_num} is not a row of a table ({error}). Check its quotes.") from error
 
 
+def without_open_quotes(lines: Iterable[str]) -> Iterator[str]:
+    """For a part of a table, where a stray quote cannot be told from one that closes later."""
+    return (line.replace('"', "") if line.count('"') % 2 else line for line in lines)
+
+
 def split_table(text: str, path: Path, delimiter: str | None = None) -> list[Row]:
     delimiter = delimiter or find_delimiter(text[: 4 * _HEAD].split("\n"))
     if delimiter != SPACES and '"' in text and not _quotes_pair_up(text, delimiter):
@@ -129,6 +130,11 @@ def _quotes_pair_up(text: str, delimiter: str) -> bool:
     except csv.Error:
         return False
     return True
+
+
+def is_comment(text: str) -> bool:
+    """A spreadsheet's error, such as #REF!, is a cell and no comment."""
+    return text.startswith(COMMENT_MARKS) and not re.match(r"#[A-Z/0]+[!?]|#N/A", text)
 
 
 def is_nothing(cell: str) -> bool:

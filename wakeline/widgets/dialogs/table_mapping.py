@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QV
 
 from wakeline.io.labels.stage_codes import TITLES
 from wakeline.io.scorings.preview import Preview
-from wakeline.io.scorings.table.layout import is_complete, remember_options
+from wakeline.io.scorings.table.roles import is_complete
+from wakeline.io.tables.remembered import remember_options
 from wakeline.model import AmbiguousFile, FileError, WakelineError
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_menu_text

@@ -6,8 +6,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from wakeline.io.scorings.table.layout import Table as FileTable
 from wakeline.io.scorings.write.wording import stage_runs
+from wakeline.io.tables.table import Table as FileTable
 from wakeline.io.tables.text import Row, number_text
 from wakeline.model import AROUSAL, Event, Scoring, Stage
 from wakeline.model.clock import clock_text

@@ -12,7 +12,8 @@ from wakeline.io import bids, limits
 from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.notes import gap_warnings
 from wakeline.io.recordings.options import Options, stated_rate
-from wakeline.io.tables.text import open_text, parse_number
+from wakeline.io.tables.file import open_text
+from wakeline.io.tables.text import parse_number
 from wakeline.model import AmbiguousFile, Channel, FileError, Floats, Kind, Progress, Recording, unit_factor
 
 _VALUES_AT_ONCE = 2**18

@@ -1,5 +1,1 @@
-"""Signals and beats written as text: CSV, device exports and plain columns of numbers."""
-
-from wakeline.io.recordings.text.reading import holds_signals, read_text_recording
-
-__all__ = ["holds_signals", "read_text_recording"]
+"""Signals and beats in a table of numbers. The formats in `devices/` know their layout, and the rest is guessed."""

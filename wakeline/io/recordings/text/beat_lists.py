@@ -4,33 +4,36 @@ from dataclasses import replace
 
 import numpy as np
 
+from wakeline.io import limits
 from wakeline.io.recordings.beats import beat_recording
 from wakeline.io.recordings.kinds import recognise_kind
-from wakeline.io.recordings.options import Options, stated_rate
-from wakeline.io.recordings.text.layout import Cells, Column, Layout
-from wakeline.io.recordings.text.roles import BEAT_SYMBOLS, Roles
+from wakeline.io.recordings.options import stated_rate
+from wakeline.io.recordings.text.layout import BEAT_SYMBOLS, Layout
 from wakeline.io.recordings.text.rows import TimedRows
-from wakeline.io.recordings.text.stamps import Origin, clock_seconds
+from wakeline.io.recordings.text.stamps import Origin, first_times
 from wakeline.io.recordings.wfdb.header import header_beside, header_clock
+from wakeline.io.tables.columns import Cells, Column
 from wakeline.model import FileError, Floats, Kind, Progress, Recording, unit_factor
 
 _USUAL_INTERVALS = (0.3, 2.0)
 _DROPOUT = 3.0
 
 
-def read_beats(layout: Layout, roles: Roles, options: Options, progress: Progress) -> Recording | None:
+def read_beats(layout: Layout, progress: Progress) -> Recording | None:
     """None if the table is not a list of beats."""
-    has_rate = bool(stated_rate(layout.path, options) or roles.rate)
-    if intervals := _interval_column(roles, has_rate):
-        beats, origin, warnings = _from_intervals(layout, replace(roles, symbols=None), intervals, options, progress)
-    elif timed := _as_beat_times(roles, has_rate):
-        beats, origin, warnings = _from_times(layout, timed, options, progress)
+    has_rate = bool(stated_rate(layout.file.path, layout.file.options) or layout.rate)
+    if intervals := _interval_column(layout, has_rate):
+        beats, origin, warnings = _from_intervals(replace(layout, symbols=None), intervals, progress)
+    elif timed := _as_beat_times(layout, has_rate):
+        beats, origin, warnings = _from_times(timed, progress)
     else:
         return None
     zero = float(beats[0]) if origin.is_clock and len(beats) else 0.0
-    recording = beat_recording(layout.path, beats - zero)
-    start, clock = origin.at(zero) if origin.is_clock else header_clock(header_beside(layout.path))
-    return replace(recording, start=start, time_of_day=clock, warnings=(*warnings, *recording.warnings))
+    recording = beat_recording(layout.file.path, beats - zero)
+    start, clock = origin.at(zero) if origin.is_clock else header_clock(header_beside(layout.file.path))
+    return replace(
+        recording, start=start, time_of_day=clock, warnings=(*layout.file.notes, *warnings, *recording.warnings)
+    )
 
 
 def _seconds_in(values: Floats) -> float | None:
@@ -40,74 +43,85 @@ def _seconds_in(values: Floats) -> float | None:
     return next(fits, None) if len(values) else None
 
 
-def _interval_column(roles: Roles, has_rate: bool) -> Column | None:
-    kinds = [recognise_kind(column.name, column.unit) for column in roles.signals]
+def _interval_column(layout: Layout, has_rate: bool) -> Column | None:
+    kinds = [recognise_kind(column.name, column.unit) for column in layout.signals]
     if Kind.RR in kinds and set(kinds) <= {Kind.RR, Kind.HEART_RATE, Kind.OTHER}:
-        column = roles.signals[kinds.index(Kind.RR)]
-    elif len(kinds) == 1 and not roles.signals[0].name and not roles.symbols and not roles.signals[0].rises:
-        column = roles.signals[0]
+        column = layout.signals[kinds.index(Kind.RR)]
+    elif len(kinds) == 1 and not layout.signals[0].name and not layout.symbols and not layout.signals[0].rises:
+        column = layout.signals[0]
     else:
         return None
     if _seconds_in(column.numbers) is None:
         return None
-    if not roles.time:
+    if not layout.time:
         return None if has_rate else column
-    return None if _is_sampled(roles.time[-1], column) else column
+    return None if _is_sampled(layout.time[-1], column) else column
 
 
 def _is_sampled(time: Column, intervals: Column) -> bool:
     """Whether the rows come at a fixed rate, not one to a beat."""
-    steps = np.diff(clock_seconds(time.filled) if time.holds is Cells.CLOCKS else time.numbers)
+    steps = np.diff(first_times(time))
     return bool(np.ptp(steps) < 0.011 * np.median(steps) and (np.ptp(intervals.numbers) > 0 or not intervals.name))
 
 
-def _as_beat_times(roles: Roles, has_rate: bool) -> Roles | None:
-    """The roles with the column of beat times as the time column."""
-    if roles.symbols and roles.time:
-        return roles
-    columns = roles.time or roles.signals
-    if len(roles.signals) > (0 if roles.time else 1) or not columns:
+def _as_beat_times(layout: Layout, has_rate: bool) -> Layout | None:
+    """The layout with the column of beat times as the time column."""
+    if layout.symbols and layout.time:
+        return layout
+    columns = layout.time or layout.signals
+    if len(layout.signals) > (0 if layout.time else 1) or not columns:
         return None
     if columns[-1].holds is Cells.NUMBERS:
         steps = np.diff(columns[-1].numbers)
         counts_samples = bool(np.all(steps == np.round(steps)) and np.all(steps >= 20))
         if not columns[-1].rises or not (counts_samples or (_seconds_in(steps) and not has_rate)):
             return None
-    return replace(roles, time=columns, signals=())
+    return replace(layout, time=columns, signals=())
 
 
-def _from_times(layout: Layout, roles: Roles, options: Options, progress: Progress) -> tuple[Floats, Origin, list[str]]:
-    if roles.time[0].holds is Cells.NUMBERS and not roles.time_unit and "sample_times" not in options:
-        if _seconds_in(np.diff(roles.time[0].numbers)) == 1.0:
-            options = {**options, "sample_times": "s"}
-        elif options.get("rate") or roles.rate:
-            options = {**options, "sample_times": "samples"}
-    rows = TimedRows(layout, roles, (), options, progress)
+def _timed_in(layout: Layout, unit: str) -> Layout:
+    """With the unit of its times, unless the user has stated one."""
+    return replace(layout, file=replace(layout.file, options={"sample_times": unit, **layout.file.options}))
+
+
+def _row_times(layout: Layout, rows: TimedRows) -> tuple[Floats, Origin]:
+    times = rows.times()
+    if times.fault:
+        raise layout.file.error(f"{times.fault} Sort the rows, or split it.")
+    limits.check_duration(layout.file.path, float(np.ptp(times.seconds)))
+    return times.of_every_row(), times.origin
+
+
+def _from_times(layout: Layout, progress: Progress) -> tuple[Floats, Origin, list[str]]:
+    if layout.time[0].holds is Cells.NUMBERS and not layout.time[0].time_unit:
+        if _seconds_in(np.diff(layout.time[0].numbers)) == 1.0:
+            layout = _timed_in(layout, "s")
+        elif layout.file.options.get("rate") or layout.rate:
+            layout = _timed_in(layout, "samples")
+    rows = TimedRows(layout, (), progress)
     symbols = [symbol for piece in rows for column in piece.texts for symbol in column]
-    times, origin = rows.times()
-    is_beat = [symbol in BEAT_SYMBOLS for symbol in symbols] if roles.symbols else slice(None)
+    times, origin = _row_times(layout, rows)
+    is_beat = [symbol in BEAT_SYMBOLS for symbol in symbols] if layout.symbols else slice(None)
     return times[is_beat], origin, [*(origin.warnings if origin.is_clock else ()), *rows.warnings]
 
 
-def _from_intervals(
-    layout: Layout, roles: Roles, column: Column, options: Options, progress: Progress
-) -> tuple[Floats, Origin, list[str]]:
+def _from_intervals(layout: Layout, column: Column, progress: Progress) -> tuple[Floats, Origin, list[str]]:
     scale = unit_factor(column.unit, "s") or _seconds_in(column.numbers) or 1.0
-    if roles.time and not roles.time_unit and (step := _seconds_in(np.diff(roles.time[-1].numbers))):
-        options = {"sample_times": "s" if step == 1 else "ms", **options}
-    rows = TimedRows(layout, roles, (column,), options, progress)
+    if layout.time and not layout.time[-1].time_unit and (step := _seconds_in(np.diff(layout.time[-1].numbers))):
+        layout = _timed_in(layout, "s" if step == 1 else "ms")
+    rows = TimedRows(layout, (column,), progress)
     intervals = np.concatenate([piece.numbers[:, 0] for piece in rows]) * scale
     known = np.isfinite(intervals)
     if (intervals[known] < 0).any() or known.sum() < 2:
-        raise FileError(layout.path, "has negative RR intervals, or fewer than two. Correct or remove those rows.")
+        raise FileError(layout.file.path, "has negative RR intervals, or fewer than two. Correct or remove those rows.")
     warnings = rows.warnings
     if not column.name:
         warnings.append("The numbers were taken for RR intervals. If they are a sampled signal, state its rate.")
-    if not roles.time:
+    if not layout.time:
         if not known.all():
             warnings.append("Some intervals are missing, so the beats after them are earlier than they really were.")
         return np.concatenate([[0.0], np.cumsum(intervals[known])]), Origin(), warnings
-    times, origin = rows.times()
+    times, origin = _row_times(layout, rows)
     return _anchored(times[known], intervals[known]), origin, [*origin.warnings, *warnings]
 
 

@@ -5,6 +5,7 @@ not when a sample was taken, are evened out, which also leaves the values untouc
 samples irregularly are believed, and the values are interpolated.
 """
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -17,54 +18,71 @@ _BRIDGED = 3.5
 _PIECE = 2**16
 _LONGEST_PACKET = 2.5
 _EVENING_BLOCK = 30.0
+_RADIO_DELAY = 0.1
+"""Seconds by which Bluetooth commonly holds a sample up."""
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Where each row lies, in samples, and after which rows a gap begins."""
+    """Where each row lies, in samples, and after which rows a gap begins. Without positions, row n is sample n."""
 
     rate: float
-    positions: Floats
+    positions: Floats | None
     breaks: Bools
+    length: int
+    gaps: Gaps = ()
     note: str = ""
 
-    @property
-    def length(self) -> int:
-        return int(self.positions[-1] + 1e-6) + 1
+    @classmethod
+    def whole(cls, rate: float, count: int, empty: Iterable[Sequence[int]] = ()) -> "Grid":
+        """`empty` are the first and the stop of runs of rows that hold no sample."""
+        return cls(rate, None, np.zeros(0, bool), count, tuple((first / rate, stop / rate) for first, stop in empty))
 
-    @property
-    def gaps(self) -> Gaps:
-        rows = np.flatnonzero(self.breaks)
-        firsts, stops = np.floor(self.positions[rows] + 1e-6) + 1, np.ceil(self.positions[rows + 1] - 1e-6)
-        pairs = [(0.0, np.ceil(self.positions[0] - 1e-6)), *zip(firsts, stops, strict=True)]
-        return tuple((float(first / self.rate), float(stop / self.rate)) for first, stop in pairs if first < stop)
+    @classmethod
+    def of(cls, rate: float, positions: Floats, breaks: Bools, note: str) -> "Grid":
+        rows = np.flatnonzero(breaks)
+        firsts, stops = np.floor(positions[rows] + 1e-6) + 1, np.ceil(positions[rows + 1] - 1e-6)
+        pairs = [(0.0, np.ceil(positions[0] - 1e-6)), *zip(firsts, stops, strict=True)]
+        gaps = tuple((float(first / rate), float(stop / rate)) for first, stop in pairs if first < stop)
+        return cls(rate, positions, breaks, int(positions[-1] + 1e-6) + 1, gaps, note)
 
 
-def regularise(times: Floats, stated: float | None = None) -> Grid:
+def regularise(times: Floats, stated: float | None = None, on_arrival: bool = False) -> Grid:
     """`times` are seconds from the recording's start, in order and not all the same."""
-    if rate := _unbroken_rate(times, stated):
-        return Grid(rate, np.arange(len(times), dtype=float), np.zeros(len(times) - 1, bool))
+    if rate := unbroken_rate(times, stated):
+        return Grid.whole(rate, len(times))
     steps = np.diff(times)
     lag = int(np.clip(len(times) // 8, 1, 4096))
     average = float(np.median(times[lag:] - times[:-lag])) / lag or float(steps.mean())
+    if on_arrival and stated and abs(stated * average - 1) < 0.1:
+        # A short file's stamps cannot tell the rate better than the device's maker.
+        return _evened(times, steps, average, stated, 0.02 + _RADIO_DELAY / float(times[-1] - times[0]), _RADIO_DELAY)
     as_stated = stated is not None and abs(stated * average - 1) < 0.02
     if not _in_packets(steps, average):
         median = float(np.median(steps[steps > 0]))
         usual = steps[np.abs(steps - median) < 0.6 * median]
-        if grid := _on_grid(times, steps, float(usual.mean()) if len(usual) else median, stated):
+        grid = _on_grid(times, steps, float(usual.mean()) if len(usual) else median, stated)
+        # Rows that arrive in bursts look like a faster sensor with many gaps.
+        if grid and not (as_stated and grid.rate * average > 1.5):
             return grid
-        if not as_stated:
+        pauses = steps[steps >= average / 2]
+        if not as_stated and (len(pauses) > 0.3 * len(steps) or np.median(pauses) > _LONGEST_PACKET):
             return _irregular(times, steps, median)
     return _evened(times, steps, average, stated)
 
 
-def _unbroken_rate(times: Floats, stated: float | None) -> float | None:
-    """The rate, if every row is simply the next sample. This usual case is checked in pieces, to spare memory."""
-    for rate in [*([stated] if stated else []), *_round_rates((len(times) - 1) / float(times[-1] - times[0]))]:
-        pieces = ((first, times[first : first + _PIECE]) for first in range(0, len(times), _PIECE))
-        if all(np.abs(piece * rate - np.arange(first, first + len(piece))).max() < 0.3 for first, piece in pieces):
-            return rate
-    return None
+def unbroken_rate(times: Floats, stated: float | None, rows: Floats | None = None) -> float | None:
+    """The rate, if every row is simply the next sample. `rows` number the times, if some were left out."""
+    last = len(times) - 1 if rows is None else float(rows[-1])
+
+    def fits(rate: float, first: int) -> bool:
+        piece = times[first : first + _PIECE]
+        numbers = np.arange(first, first + len(piece)) if rows is None else rows[first : first + _PIECE]
+        return bool(np.abs(piece * rate - numbers).max() < 0.3)
+
+    # This usual case is checked in pieces, to spare memory.
+    rates = [*([stated] if stated else []), *_round_rates(last / float(times[-1] - times[0]))]
+    return next((rate for rate in rates if all(fits(rate, first) for first in range(0, len(times), _PIECE))), None)
 
 
 def _in_packets(steps: Floats, average: float) -> bool:
@@ -102,7 +120,7 @@ def _on_grid(times: Floats, steps: Floats, period: float, stated: float | None) 
             lost, repeats = int(np.maximum(counts[~breaks] - 1, 0).sum()), int((counts == 0).sum())
             notes = [f"Single lost samples were interpolated: {lost}."] * bool(lost)
             notes += [f"Rows that repeat the time before them were merged: {repeats}."] * bool(repeats)
-            return Grid(rate, positions, breaks, " ".join(notes))
+            return Grid.of(rate, positions, breaks, " ".join(notes))
     return None
 
 
@@ -111,23 +129,26 @@ def _irregular(times: Floats, steps: Floats, median: float) -> Grid:
     average = 1 / float(steps[~breaks].mean())
     tens = float(round(average, -1))
     rate = tens if abs(tens / average - 1) < 0.03 else _round_rate(average, 0.03)
-    return Grid(rate, times * rate, breaks, f"The times are irregular; values were interpolated to {rate:g} Hz.")
+    return Grid.of(rate, times * rate, breaks, f"The times are irregular; values were interpolated to {rate:g} Hz.")
 
 
-def _evened(times: Floats, steps: Floats, period: float, stated: float | None) -> Grid:
+def _evened(
+    times: Floats, steps: Floats, period: float, stated: float | None, tolerance: float = 0.02, delay: float = 0.0
+) -> Grid:
+    """`tolerance` is how far the stamps may miss the stated rate, and `delay` how late one can be with nothing lost."""
     long = steps[steps > period / 2]
-    packet = max(float(np.median(long)) if len(long) else 0.0, period)
+    packet = max(float(np.median(long)) if len(long) else 0.0, period, delay)
     breaks = _dropouts(times, steps, period, packet)
     edges = [0, *(np.flatnonzero(breaks) + 1).tolist(), len(times)]
     fitted = 1 / (_slope(times, edges) or period)
-    rate = stated if stated and abs(stated / fitted - 1) < 0.02 else _round_rate(fitted, 0.005)
+    rate = stated if stated and abs(stated / fitted - 1) < tolerance else _round_rate(fitted, 0.005)
     late = times * rate - np.arange(len(times))
     block = max(round(max(_EVENING_BLOCK, 20 * packet) * rate), 1)
     for first, stop in pairwise(edges):
         late[first:stop] = _course(late[first:stop], block, max(2.0, packet * rate / 2))
     positions = np.round(late - late[0] + times[0] * rate) + np.arange(len(times))
     note = f"The time stamps are uneven, as when samples arrive in packets; samples were spaced evenly at {rate:g} Hz."
-    return Grid(rate, np.maximum.accumulate(positions), breaks, note)
+    return Grid.of(rate, np.maximum.accumulate(positions), breaks, note)
 
 
 def _dropouts(times: Floats, steps: Floats, period: float, packet: float) -> Bools:

@@ -1,68 +1,114 @@
 """A table's rows with their times."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from wakeline.io import limits
-from wakeline.io.recordings.options import Options, stated_rate
-from wakeline.io.recordings.text.layout import Cells, Column, Layout
-from wakeline.io.recordings.text.pieces import Piece, Pieces
-from wakeline.io.recordings.text.roles import Roles
-from wakeline.io.recordings.text.stamps import ClockColumn, Origin, in_order, numbered_times
-from wakeline.model import FileError, Floats, Progress
+from wakeline.io.recordings.options import stated_rate
+from wakeline.io.recordings.text.layout import Layout
+from wakeline.io.recordings.text.stamps import Origin, clock_times, in_order, numbered_times
+from wakeline.io.tables.columns import Cells, Column
+from wakeline.io.tables.dates import date_part
+from wakeline.io.tables.pieces import Piece, Pieces
+from wakeline.io.tables.times import ClockColumn
+from wakeline.model import Floats, Progress
+
+_KEPT_WHOLE = 2**18
+_THINNED_TO = 64
+
+
+class RowTimes(NamedTuple):
+    """The `seconds` of the rows numbered `rows`. Those between lie evenly. `fault` tells if they go back."""
+
+    seconds: Floats
+    rows: Floats
+    origin: Origin
+    fault: str = ""
+
+    def of_every_row(self) -> Floats:
+        count = int(self.rows[-1]) + 1
+        return self.seconds if count == len(self.rows) else np.interp(np.arange(count), self.rows, self.seconds)
 
 
 class TimedRows:
     """Yields the rows that have a time, or all rows if there is no time column. Afterwards `times` can be asked."""
 
-    def __init__(
-        self, layout: Layout, roles: Roles, numbers: Sequence[Column], options: Options, progress: Progress
-    ) -> None:
-        self.rate = stated_rate(layout.path, options) or roles.rate
+    def __init__(self, layout: Layout, numbers: Sequence[Column], progress: Progress) -> None:
+        file, time = layout.file, layout.time
+        self.rate = stated_rate(file.path, file.options) or layout.rate
         if self.rate is not None:
-            limits.check_rate(layout.path, self.rate)
-        self._path, self._roles, self._options = layout.path, roles, options
-        self._clock = ClockColumn(self._path, options) if roles.time and roles.time[-1].holds is Cells.CLOCKS else None
-        symbols = (roles.symbols,) if roles.symbols else ()
+            limits.check_rate(file.path, self.rate)
+        self._layout = layout
+        by_clock = bool(time) and time[-1].holds is not Cells.NUMBERS
+        self._clock = ClockColumn(file, file.options.get("sample_times", "")) if by_clock else None
+        symbols = (layout.symbols,) if layout.symbols else ()
         if self._clock:
-            self._pieces = Pieces(layout, numbers, (*roles.time, *symbols), progress)
+            self._pieces = Pieces(file, layout.table, numbers, (*time, *symbols), progress)
         else:
-            self._pieces = Pieces(layout, (*numbers, *roles.time), symbols, progress)
+            self._pieces = Pieces(file, layout.table, (*numbers, *time), symbols, progress)
         self._stamps: list[Floats] = []
+        self._rows: list[Floats] = []
         self._untimed = 0
+        self.count = 0
 
     def __iter__(self) -> Iterator[Piece]:
         for numbers, texts in self._pieces:
-            if not self._roles.time:
-                yield Piece(numbers, texts)
-                continue
-            if self._clock:
-                parts, texts = texts[: len(self._roles.time)], texts[len(self._roles.time) :]
-                stamps = self._clock.parse(
-                    parts[0] if len(parts) == 1 else list(map(" ".join, zip(*parts, strict=True)))
-                )
-            else:
-                numbers, stamps = numbers[:, :-1], numbers[:, -1:]
-            timed = np.isfinite(stamps[:, 0])
-            self._untimed += int((~timed & np.isfinite(numbers).any(axis=1)).sum())
-            self._stamps.append(stamps[timed])
-            yield Piece(numbers[timed], [np.array(column, object)[timed].tolist() for column in texts])
+            if self._layout.time:
+                numbers, texts = self._timed(numbers, texts)
+            self.count += len(numbers)
+            yield Piece(numbers, texts)
 
-    def times(self) -> tuple[Floats, Origin]:
-        """Seconds for each row that was yielded."""
-        stamps, self._stamps = np.concatenate([*self._stamps] or [np.empty((0, 1))]), []
-        if len(stamps) < 2:
-            raise FileError(self._path, "has fewer than two rows with a time, so it holds no signal.")
+    def _timed(self, numbers: Floats, texts: list[list[str]]) -> Piece:
         if self._clock:
-            seconds, origin = self._clock.settle(stamps)
+            parts, texts = texts[: len(self._layout.time)], texts[len(self._layout.time) :]
+            stamps = self._clock.parse(parts[0] if len(parts) == 1 else _joined(*parts))
         else:
-            seconds, origin = numbered_times(self._path, stamps[:, 0], self._roles.time_unit, self.rate, self._options)
-        limits.check_duration(self._path, float(seconds.max()) - float(seconds.min()))
-        seconds, notes = in_order(self._path, seconds)
-        return seconds, Origin(origin.day, origin.is_clock, origin.warnings + notes)
+            numbers, stamps = numbers[:, :-1], numbers[:, -1:]
+        timed = np.isfinite(stamps[:, 0])
+        self._untimed += int((~timed & np.isfinite(numbers).any(axis=1)).sum())
+        stamps = stamps[timed]
+        kept = _telling_rows(stamps) if self.count > _KEPT_WHOLE else np.arange(len(stamps))
+        self._stamps.append(stamps[kept])
+        self._rows.append(kept + float(self.count))
+        return Piece(numbers[timed], [np.array(column, object)[timed].tolist() for column in texts])
+
+    def times(self) -> RowTimes:
+        file, table = self._layout.file, self._layout.table
+        if self.count < 2:
+            raise file.error("has fewer than two rows with a time, so it holds no signal.")
+        stamps, rows, self._stamps, self._rows = np.concatenate(self._stamps), np.concatenate(self._rows), [], []
+        if self._clock:
+            seconds, origin = clock_times(self._clock, stamps, file)
+        else:
+            unit = self._layout.time[0].time_unit
+            seconds, origin = numbered_times(stamps[:, 0], unit, self.rate, table.day_zero, file)
+        seconds, back = in_order(seconds, file)
+        if back is None:
+            return RowTimes(seconds, rows, origin)
+        by = seconds[:back].max() - seconds[back]
+        return RowTimes(
+            seconds, rows, origin, f"has a time that goes back by {by:.6g} s at data row {rows[back] + 1:.0f}."
+        )
 
     @property
     def warnings(self) -> list[str]:
         untimed = [f"Rows with no readable time were left out: {self._untimed}."] if self._untimed else []
         return self._pieces.warnings + untimed
+
+
+def _joined(days: list[str], times: list[str]) -> list[str]:
+    dates = {cell: date_part(cell) or cell for cell in set(days)}
+    return [f"{dates[day]} {time}".lstrip() for day, time in zip(days, times, strict=True)]
+
+
+def _telling_rows(stamps: Floats) -> np.ndarray:
+    """Of a piece whose rows come fast and evenly a few stamps tell all, so a week's need not stay in memory."""
+    rows = np.arange(len(stamps))
+    if len(rows) > 4 * _THINNED_TO and not np.ptp(stamps[:, 1:], axis=0).any():
+        step = (stamps[-1, 0] - stamps[0, 0]) / rows[-1]
+        is_fast = stamps.shape[1] == 1 or step < 0.5
+        if is_fast and np.abs(stamps[:, 0] - stamps[0, 0] - rows * step).max() < 0.3 * step:
+            return np.append(rows[:-1:_THINNED_TO], rows[-1])
+    return rows

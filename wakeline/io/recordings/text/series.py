@@ -15,9 +15,11 @@ class Series:
 
     def __init__(self, values: ColumnStore, grid: Grid) -> None:
         self._values = values
+        self._positions: ColumnStore | None = None
+        if grid.positions is None:
+            return
         self._marks = grid.positions[::_MARK].copy()
         self._gaps = np.round(np.reshape(grid.gaps, (-1, 2)) * grid.rate).astype(np.int64)
-        self._positions = None
         pieces = {first: grid.positions[first : first + _PIECE] for first in range(0, len(values), _PIECE)}
         if not all(np.array_equal(piece, first + np.arange(len(piece))) for first, piece in pieces.items()):
             self._positions = ColumnStore(1)

@@ -1,6 +1,6 @@
 """A table of samples as a recording."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,130 +8,162 @@ import numpy as np
 from wakeline.io import limits
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import about, gap_warnings
-from wakeline.io.recordings.options import Options
-from wakeline.io.recordings.text.layout import Cells, Column, Layout
-from wakeline.io.recordings.text.regular import Grid, regularise
-from wakeline.io.recordings.text.roles import Roles
-from wakeline.io.recordings.text.rows import TimedRows
+from wakeline.io.recordings.text import checks
+from wakeline.io.recordings.text.groups import Group, filled_alike
+from wakeline.io.recordings.text.layout import UNCLAIMED, Layout
+from wakeline.io.recordings.text.regular import Grid, regularise, unbroken_rate
+from wakeline.io.recordings.text.rows import RowTimes, TimedRows
 from wakeline.io.recordings.text.series import Series
 from wakeline.io.recordings.text.stamps import Origin
-from wakeline.io.recordings.text.store import ColumnStore
-from wakeline.io.tables.text import is_nothing
-from wakeline.model import AmbiguousFile, Bools, Channel, FileError, Floats, Progress, Recording
+from wakeline.io.tables.columns import Cells
+from wakeline.model import AmbiguousFile, Channel, Floats, Progress, Recording
+
+_NO_RATE = "How many samples are there in a second?"
 
 
-class _Group:
-    """Columns that are filled in the same rows, and so share a rate. `places` are their places among the signals."""
-
-    def __init__(self, places: list[int]) -> None:
-        self.places = places
-        self.store = ColumnStore(len(places))
-        self.ever_filled = np.zeros(len(places), bool)
-        self._rows: list[Bools] = []
-
-    def add(self, numbers: Floats) -> None:
-        values = numbers[:, self.places]
-        filled = np.isfinite(values)
-        self.ever_filled |= filled.any(axis=0)
-        self._rows.append(filled.sum(axis=1) > 0)
-        self.store.append(values[self._rows[-1]])
-
-    @property
-    def rows(self) -> Bools:
-        return np.concatenate(self._rows)
-
-
-def read_signals(layout: Layout, roles: Roles, options: Options, progress: Progress) -> Recording:
-    path = layout.path
-    limits.check_channels(path, len(roles.signals))
-    rows = TimedRows(layout, roles, roles.signals, options, progress)
-    if not roles.time and rows.rate is None:
-        raise AmbiguousFile(path, "The file has no time column. How many samples are there in a second?", "rate")
-    groups = _filled_groups(roles, rows)
-    if not groups:
-        raise FileError(path, "has no column with two or more numbers, so it holds no signal.")
-    times, origin = rows.times() if roles.time else (np.arange(len(groups[0].rows)) / (rows.rate or 1), Origin())
-    limits.check_duration(path, float(times[-1] - times[0]))
-    zero = min(float(times[np.argmax(group.rows)]) for group in groups) if roles.time else 0.0
-    times -= zero
+def read_signals(layout: Layout, progress: Progress) -> Recording:
+    file, guessed = layout.file, layout.format == UNCLAIMED
+    limits.check_channels(file.path, len(layout.signals))
+    if not layout.signals or not layout.table.rows:
+        raise file.error("has no column with two or more numbers, so it holds no signal.")
+    rows = TimedRows(layout, layout.signals, progress)
+    if guessed:
+        checks.check_dates_are_used(layout)
+    if not layout.time and rows.rate is None:
+        raise AmbiguousFile(file.path, f"The file has no time column. {_NO_RATE}", "rate")
+    groups = _read_groups(layout, rows)
+    if guessed:
+        checks.check_first_rows(layout, groups[0])
+    times = rows.times() if layout.time else None
+    zero, grids = (times and _by_stamps(layout, groups, times, rows.rate)) or _by_rows(layout, groups, times, rows.rate)
     channels: dict[int, Channel] = {}
-    grids = []
-    for group in groups:
-        own_times = times if len(group.store) == len(times) else times[group.rows]
-        if (grid := _grid(layout, own_times, rows.rate)) is not None:
-            channels |= _channels(roles.signals, group, grid)
-            grids.append((grid.gaps, grid.note, grid.length / grid.rate))
-    if not channels:
-        raise FileError(path, "gives every row the same time. Remove the time column, and state the rate with --rate.")
+    for group, grid in grids.items():
+        channels |= _channels(layout, group, grid)
+    origin = times.origin if times else Origin()
+    start, clock = origin.at(zero) if origin.is_clock else (layout.start, None)
+    if guessed:
+        checks.check_start(layout, start)
+    if not all(channel.label.isascii() for channel in channels.values()):
+        file.check_encoding()
+    gaps = next(iter(grids.values())).gaps
+    notes = [grid.note for grid in grids.values() if grid.note]
+    warnings = [*file.notes, *origin.warnings, *rows.warnings, *notes, *gap_warnings(gaps)]
+    warnings += _doubts(layout, channels, 0.0 if origin.is_clock or origin.warnings or layout.start else zero)
     ordered = tuple(channel for _, channel in sorted(channels.items()))
-    gaps = grids[0][0]
-    warnings = [
-        *origin.warnings,
-        *rows.warnings,
-        *dict.fromkeys(note for _, note, _ in grids if note),
-        *gap_warnings(gaps),
-    ]
-    warnings += _doubts(layout, roles, channels, rows.rate, 0.0 if origin.is_clock or origin.warnings else zero)
-    start, clock = origin.at(zero)
-    duration = max(end for _, _, end in grids)
-    return Recording(ordered, duration, start, gaps, tuple(warnings), path, (path,), roles.format, clock)
+    duration = max(channel.duration for channel in ordered)
+    told = tuple(dict.fromkeys(warnings))
+    return Recording(ordered, duration, start, gaps, told, file.path, (file.path,), layout.format, clock)
 
 
-def _filled_groups(roles: Roles, rows: TimedRows) -> list[_Group]:
-    """Read the table."""
-    groups = [_Group(places) for places in _filled_alike(roles.signals)]
-    axes = [place for place, column in enumerate(roles.signals) if roles.format == "OpenBCI" and column.unit == "g"]
+def _read_groups(layout: Layout, rows: TimedRows) -> list[Group]:
+    # A device with no time column writes a row for every sample, whether it has one or not.
+    in_order = not layout.time and layout.format != UNCLAIMED
+    groups = [Group(list(range(len(layout.signals))), True)] if in_order else filled_alike(layout.signals)
     for numbers, _ in rows:
-        if axes:
-            _hold_acceleration(numbers, axes)
+        if layout.adjust:
+            layout.adjust(numbers)
         for group in groups:
             group.add(numbers)
-    return [group for group in groups if len(group.store) > 1]
+    if not (groups := [group for group in groups if len(group.store) > 1 and group.ever_filled.any()]):
+        raise layout.file.error("has no column with two or more numbers, so it holds no signal.")
+    return groups
 
 
-def _filled_alike(signals: Sequence[Column]) -> list[list[int]]:
-    """The full columns, then the slower signals, which are mostly empty, by the rows that they fill."""
-    fullest = max(len(column.filled) for column in signals)
-    groups: dict[object, list[int]] = {"full": []}
-    for place, column in enumerate(signals):
-        pattern = tuple(map(is_nothing, column.sample)) if len(column.filled) > 2 else place
-        groups.setdefault("full" if len(column.filled) >= 0.6 * fullest else pattern, []).append(place)
-    return list(groups.values())
-
-
-def _hold_acceleration(numbers: Floats, axes: list[int]) -> None:
-    """Some OpenBCI files write three zeros between the accelerometer's readings, which would look like shaking."""
-    read = np.count_nonzero(numbers[:, axes], axis=1) > 0
-    if read.any():
-        latest = np.maximum.accumulate(np.where(read, np.arange(len(read)), np.argmax(read)))
-        numbers[:, axes] = numbers[latest][:, axes]
-
-
-def _grid(layout: Layout, times: Floats, rate: float | None) -> Grid | None:
-    if times[-1] - times[0] < 1 / limits.MAX_RATE:
+def _by_stamps(
+    layout: Layout, groups: list[Group], times: RowTimes, rate: float | None
+) -> tuple[float, dict[Group, Grid]] | None:
+    """The time of the first sample, and where the rows lie. None if the user's answers overrule the stamps."""
+    file = layout.file
+    answer, rate_wins = file.options.get("timing"), bool(file.options.get("rate"))
+    if answer == "rows":
         return None
-    grid = regularise(times, rate)
-    limits.check_rate(layout.path, grid.rate)
-    return grid
+    fault = times.fault or ("gives every row the same time." if np.ptp(times.seconds) < 1 / limits.MAX_RATE else "")
+    if fault and not rate_wins:
+        raise checks.ask_about_timing(layout, fault, stamps_serve=False)
+    if fault:
+        file.notes.append(f"The file {fault} Its times were ignored, since a rate was given.")
+        return None
+    if not rate_wins:
+        limits.check_duration(file.path, float(times.seconds[-1] - times.seconds[0]))
+    zero, grids, doubt = _grids(layout, groups, times, rate)
+    found = next(iter(grids.values())).rate
+    if rate and rate_wins and answer != "stamps" and abs(rate / found - 1) > 0.02:
+        file.notes.append(f"The times give {found:g} Hz. They were ignored, since a rate of {rate:g} Hz was given.")
+        return None
+    if doubt and not (answer or rate_wins):
+        raise checks.ask_about_timing(layout, doubt)
+    if rate and abs(rate / found - 1) > 0.02 and not layout.stamped_on_arrival:
+        file.notes.append(f"The stated rate is {rate:g} Hz, but the times give {found:g} Hz, which was used.")
+    return zero, grids
 
 
-def _channels(signals: Sequence[Column], group: _Group, grid: Grid) -> dict[int, Channel]:
+def _grids(
+    layout: Layout, groups: list[Group], times: RowTimes, rate: float | None
+) -> tuple[float, dict[Group, Grid], str]:
+    count, zero = groups[0].count, float(times.seconds[0])
+    whole = len(groups) == 1 and len(groups[0].store) == count
+    if whole and len(times.rows) < count and (even := unbroken_rate(times.seconds - zero, rate, times.rows)):
+        return zero, {groups[0]: Grid.whole(even, count)}, ""
+    seconds = times.of_every_row()
+    zero = min(float(seconds[np.argmax(group.rows)]) for group in groups)
+    grids, doubt = dict[Group, Grid](), ""
+    for group in groups:
+        own = (seconds if len(group.store) == count else seconds[group.rows]) - zero
+        if own[-1] - own[0] >= 1 / limits.MAX_RATE:
+            grid = regularise(own, rate, layout.stamped_on_arrival)
+            if not grids and layout.format == UNCLAIMED:
+                doubt = checks.timing_doubt(layout, own, grid)
+            grids[group] = grid
+    if not grids:
+        raise layout.file.error("has numbers at only one time, so it holds no signal.")
+    return zero, grids, doubt
+
+
+def _by_rows(
+    layout: Layout, groups: list[Group], times: RowTimes | None, rate: float | None
+) -> tuple[float, dict[Group, Grid]]:
+    """Each row is the next sample. Under time stamps, rows that hold only an event or a slower signal are not."""
+    if rate is None:
+        raise AmbiguousFile(layout.file.path, _NO_RATE, "rate")
+    main, grids = groups[0], {}
+    limits.check_duration(layout.file.path, (len(main.store) if times else main.count) / rate)
+    for group in groups:
+        if len(group.store) == group.count or (times and group is main):
+            runs = group.empty_runs.tolist() if group.keeps_empty else []
+            grids[group] = Grid.whole(rate, len(group.store), runs)
+            continue
+        samples = np.maximum(np.cumsum(main.rows) - 1, 0)[group.rows] if times else np.flatnonzero(group.rows)
+        if samples[-1] > samples[0]:
+            grids[group] = regularise(samples / rate, rate)
+    return float(times.seconds[0]) if times else 0.0, grids
+
+
+def _channels(layout: Layout, group: Group, grid: Grid) -> dict[int, Channel]:
+    limits.check_rate(layout.file.path, grid.rate)
+    limits.check_duration(layout.file.path, (grid.length - 1) / grid.rate)
     series = Series(group.store, grid)
+    ranges = checks.far_limits(layout, group) if layout.format == UNCLAIMED else [None] * len(group.places)
     channels = {}
     for column in np.flatnonzero(group.ever_filled).tolist():
-        signal = signals[group.places[column]]
-        kind, source = recognise_kind(signal.label, signal.unit), partial(series.read, column)
-        channels[group.places[column]] = Channel(signal.label, kind, grid.rate, signal.unit, grid.length, source)
+        signal, source = layout.signals[group.places[column]], partial(series.read, column)
+        channel = Channel(
+            signal.label, recognise_kind(signal.label, signal.unit), grid.rate, signal.unit, grid.length, source
+        )
+        if real := ranges[column]:
+            channel = replace(channel, source=partial(_within, channel, *real))
+        channels[group.places[column]] = channel
     return channels
 
 
-def _doubts(layout: Layout, roles: Roles, channels: dict[int, Channel], rate: float | None, zero: float) -> list[str]:
-    unused = [column.label for column in layout.holding(Cells.TEXT)]
-    unused += [c.label for place, c in enumerate(roles.signals) if place not in channels]
-    doubts = about([label for label in unused if label != "Elements"], "no signal in this column; left out.")
-    fastest = max(channel.rate for channel in channels.values())
-    if rate and abs(rate / fastest - 1) > 0.02:
-        doubts.append(f"The stated rate is {rate:g} Hz, but the times give {fastest:g} Hz, which was used.")
-    if abs(zero) * fastest > 1.5:
+def _within(channel: Channel, low: float, high: float, first: int, last: int) -> Floats:
+    values = channel.source(first, last)
+    return np.where((values < low) | (values > high), np.nan, values)
+
+
+def _doubts(layout: Layout, channels: dict[int, Channel], zero: float) -> list[str]:
+    unused = [column.label for column in layout.table.holding(Cells.TEXT) if column.name or len(column.filled) > 1]
+    unused += [column.label for place, column in enumerate(layout.signals) if place not in channels]
+    doubts = about(unused, "no signal in this column; left out.") if layout.format == UNCLAIMED else []
+    if abs(zero) * max(channel.rate for channel in channels.values()) > 1.5:
         doubts.append(f"The time column begins at {zero:.10g} s; Wakeline counts from the first sample.")
     return doubts

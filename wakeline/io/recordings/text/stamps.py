@@ -1,36 +1,26 @@
-"""A column of times as seconds from its first row, and the clock time of that row."""
+"""A recording's column of times as seconds, and the clock time that they count from."""
 
-import re
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 import numpy as np
 
-from wakeline.io import limits
-from wakeline.io.recordings.options import TIME_UNITS, Options
-from wakeline.io.tables.dates import Stamp, date_readings, parse_elapsed, parse_stamp
-from wakeline.io.tables.text import parse_number
-from wakeline.model import AmbiguousFile, Choice, FileError, Floats
+from wakeline.io.tables.columns import SECONDS_IN, Cells, Column
+from wakeline.io.tables.counted import SPREADSHEET_DAYS, Count, since_a_year, spreadsheet_days
+from wakeline.io.tables.file import TableFile
+from wakeline.io.tables.times import ClockColumn, Timeline, on_one_clock
+from wakeline.model import AmbiguousFile, Choice, Floats
 from wakeline.model.clock import DAY, length_text
 
 _HOUR = 3600
-_SECOND = re.compile(r"[0-5][0-9](\.[0-9]+)?")
-_UNIX_TIMES = (3e8, 5e9)
 
 
-def is_clock(cell: str) -> bool:
-    return parse_elapsed(cell) is not None or (parse_stamp(cell) is not None and not is_date(cell))
-
-
-def is_date(cell: str) -> bool:
-    """A date alone. With dots and a short year, such as 14.03.21, it could be a time, and counts as a date."""
-    return parse_number(cell) is None and ":" not in cell and len(cell) < 20 and bool(date_readings(cell))
-
-
-def clock_seconds(cells: list[str]) -> Floats:
-    """A rough reading of some cells, for telling what a table is."""
-    return ClockColumn(Path(), {"sample_times": "s"}).parse(cells)[:, 0]
+def first_times(column: Column) -> Floats:
+    """A rough reading of a column's first cells, for telling what a table is."""
+    if column.holds is Cells.NUMBERS:
+        return column.numbers
+    return ClockColumn(TableFile(Path()), "s").parse(column.filled)[:, 0]
 
 
 @dataclass(frozen=True)
@@ -49,101 +39,57 @@ class Origin:
         return (moment, None) if self.day else (None, moment.time())
 
 
-class ClockColumn:
-    """Parses cells piece by piece. What their dates mean is settled at the end, when all have been seen."""
-
-    def __init__(self, path: Path, options: Options) -> None:
-        self._path, self._options = path, options
-        self._dates: dict[str, int] = {}
-        self._zone: int | None = None
-        self._has_hours: bool | None = None
-        self._minute = ("", 0.0, 0)
-
-    def parse(self, cells: list[str]) -> Floats:
-        """Seconds and the date's number, a row per cell; NaN where a cell is no time."""
-        return np.array([self._cell(cell) for cell in cells], float).reshape(-1, 2)
-
-    def _cell(self, cell: str) -> tuple[float, float]:
-        # Thousands of rows in a row differ only in their seconds.
-        minute, _, second = cell.rpartition(":")
-        if minute == self._minute[0] and minute and _SECOND.fullmatch(second):
-            return self._minute[1] + float(second), self._minute[2]
-        if (stamp := self._stamp(cell)) is None:
-            return np.nan, np.nan
-        self._zone = stamp.zone if self._zone is None else self._zone
-        seconds = stamp.seconds + (0 if stamp.zone is None or self._zone is None else self._zone - stamp.zone)
-        day = self._dates.setdefault(stamp.date, len(self._dates))
-        if ":" in minute and stamp.zone is None and _SECOND.fullmatch(second):
-            self._minute = (minute, round(seconds - float(second)), day)
-        return seconds, day
-
-    def _stamp(self, cell: str) -> Stamp | None:
-        stamp, elapsed = parse_stamp(cell), parse_elapsed(cell)
-        is_short = elapsed is not None and cell.count(":") == 1
-        if self._has_hours is None and (stamp or is_short):
-            self._has_hours = not is_short or (stamp is not None and self._answer(cell) == "min")
-        return Stamp(elapsed) if elapsed is not None and is_short and not self._has_hours else stamp
-
-    def _answer(self, cell: str) -> str:
-        if (answer := self._options.get("sample_times", "")) in ("s", "min"):
-            return answer
-        choices = [Choice("min", "Hours and minutes"), Choice("s", "Minutes and seconds")]
-        raise AmbiguousFile(self._path, f"Is the time {cell} h:mm or mm:ss?", "sample_times", choices)
-
-    def settle(self, parsed: Floats) -> tuple[Floats, Origin]:
-        """Seconds from the midnight before the first row, or from 0:00 of a clock that gives no time of day."""
-        seconds = parsed[:, 0].copy()
-        if "" in self._dates:
-            _unwrap(seconds, DAY if self._has_hours else _HOUR)
-            from_zero = seconds[0] < 10
-            notes = () if self._has_hours or from_zero else ("The times have no hours, so the start is unknown.",)
-            return seconds, Origin(None, bool(self._has_hours and not from_zero), notes)
-        from wakeline.io.scorings.clocks import settle_dates
-        from wakeline.io.scorings.source import Source
-
-        days = list(settle_dates(list(self._dates), Source(self._path, options=self._options)).values())
-        limits.check_duration(self._path, ((max(days) - min(days)).days - 1) * DAY)
-        for number, day in enumerate(days):
-            np.add(seconds, (day - days[0]).days * DAY, out=seconds, where=parsed[:, 1] == number)
-        notes = ("The times are in UTC, which may not be the laboratory's clock.",) if self._zone == 0 else ()
-        return seconds, Origin(days[0], True, notes)
-
-
-def _unwrap(seconds: Floats, period: float) -> None:
+def clock_times(column: ClockColumn, parsed: Floats, file: TableFile) -> tuple[Floats, Origin]:
+    """Seconds from the midnight before the first row, or from 0:00 of a clock that gives no time of day."""
+    from_zero = not column.has_dates and parsed[0, 0] < 10
+    if column.has_hours and not from_zero:
+        return _on_the_clock(column.settle(parsed), file)
+    seconds, period = parsed[:, 0].copy(), DAY if column.has_hours else _HOUR
     seconds[1:] += period * np.cumsum(np.diff(seconds) < -period / 2)
+    return seconds, Origin(warnings=() if from_zero else ("The times have no hours, so the start is unknown.",))
+
+
+def counted_times(numbers: Floats, count: Count, file: TableFile) -> tuple[Floats, Origin]:
+    days = int(numbers[0] * count.unit // DAY)
+    seconds = (numbers - days * DAY / count.unit) * count.unit
+    day = count.origin and count.origin + timedelta(days)
+    return _on_the_clock(on_one_clock(seconds, day, file, 0 if count.in_utc else None), file)
+
+
+def _on_the_clock(line: Timeline, file: TableFile) -> tuple[Floats, Origin]:
+    in_doubt = line.in_utc and not (file.options.get("time_zone") or file.options.get("recording_start"))
+    note = "The times are in UTC, which may not be the laboratory's clock. To show that, use --time-zone."
+    return line.seconds, Origin(line.day, True, (note,) * in_doubt)
 
 
 def numbered_times(
-    path: Path, numbers: Floats, unit: str, rate: float | None, options: Options
+    numbers: Floats, unit: str, rate: float | None, day_zero: date, file: TableFile
 ) -> tuple[Floats, Origin]:
-    """A time column of plain numbers, in seconds. Large numbers count from 1970."""
-    for scale in (1.0, 1e-3, 1e-6, 1e-9):
-        if _UNIX_TIMES[0] < numbers[0] * scale < _UNIX_TIMES[1] and TIME_UNITS.get(unit, scale) == scale:
-            days = int(numbers[0] * scale // DAY)
-            note = "The times are Unix times, so the clock is UTC, which may not be the laboratory's."
-            return (numbers - days * DAY / scale) * scale, Origin(date(1970, 1, 1) + timedelta(days), True, (note,))
-    unit = options.get("sample_times") or unit or _evident_unit(path, numbers, rate)
+    """A time column of plain numbers, in seconds. `unit` is the one that its header states."""
+    unit = file.options.get("sample_times") or unit
+    if unit != "samples" and (count := since_a_year(float(numbers[0]), unit, file)):
+        return counted_times(numbers, count, file)
+    unit = unit or _evident_unit(file, numbers, rate)
     if unit == "samples":
         if rate is None:
-            raise AmbiguousFile(path, "How many samples are there in a second?", "rate")
+            raise AmbiguousFile(file.path, "How many samples are there in a second?", "rate")
         return numbers / rate, Origin()
-    if unit not in TIME_UNITS:
-        raise FileError(path, f"cannot have times in {unit[:20]!r}. Choose from {', '.join(TIME_UNITS)} and samples.")
-    if unit == "days" and 2e4 < numbers[0] < 8e4:
-        days = int(numbers[0])
-        return (numbers - days) * DAY, Origin(date(1899, 12, 30) + timedelta(days), True)
-    return numbers * TIME_UNITS[unit], Origin()
+    if unit not in SECONDS_IN:
+        raise file.error(f"cannot have times in {unit[:20]!r}. Choose from {', '.join(SECONDS_IN)} and samples.")
+    if unit == "days" and SPREADSHEET_DAYS[0] < numbers[0] < SPREADSHEET_DAYS[1]:
+        return counted_times(numbers, spreadsheet_days(day_zero), file)
+    return numbers * SECONDS_IN[unit], Origin()
 
 
-def _evident_unit(path: Path, numbers: Floats, rate: float | None) -> str:
+def _evident_unit(file: TableFile, numbers: Floats, rate: float | None) -> str:
     step = float(np.median(np.diff(numbers[:1000]))) or float(numbers[-1] - numbers[0]) / len(numbers)
     if rate:
-        scales = {**TIME_UNITS, "samples": 1 / rate}
+        scales = {**SECONDS_IN, "samples": 1 / rate}
         if fitting := [unit for unit, scale in scales.items() if abs(step * scale * rate - 1) < 0.3]:
             return fitting[0]
-    if 0 < step < 2e-5 and 2e4 < numbers[0] < 8e4:
+    if 0 < step < 1e-3 and SPREADSHEET_DAYS[0] < numbers[0] < SPREADSHEET_DAYS[1] and _are_days(step):
         return "days"
-    if step < 1:
+    if step < 1 or file.options.get("rate") or file.options.get("timing") == "rows":
         return "s"
     span = float(numbers[-1] - numbers[0])
     choices = [
@@ -151,23 +97,23 @@ def _evident_unit(path: Path, numbers: Floats, rate: float | None) -> str:
         for unit, title, scale in (("s", "Seconds", 1.0), ("ms", "Milliseconds", 1e-3), ("us", "Microseconds", 1e-6))
     ]
     choices.append(Choice("samples", "Samples", "The rate is asked for next."))
-    raise AmbiguousFile(path, "What do the numbers in the time column count?", "sample_times", choices)
+    raise AmbiguousFile(file.path, "What do the numbers in the time column count?", "sample_times", choices)
 
 
-def in_order(path: Path, seconds: Floats) -> tuple[Floats, tuple[str, ...]]:
-    """Times that never go back. Jitter is levelled, and the hour that summer time repeats is counted twice."""
+def _are_days(step: float) -> bool:
+    """As seconds the step is too short for any sensor, or as days it is a usual epoch."""
+    return step < 2e-5 or any(abs(step * DAY - epoch) < 0.05 for epoch in (5, 10, 15, 30, 60))
+
+
+def in_order(seconds: Floats, file: TableFile) -> tuple[Floats, int | None]:
+    """Times with their jitter levelled, and the place of the first that really goes back, if one does."""
     if (seconds[1:] >= seconds[:-1]).all():
-        return seconds, ()
+        return seconds, None
     steps = np.diff(seconds)
     put_back = (steps > -_HOUR - 1) & (steps < -_HOUR + 61)
-    notes: tuple[str, ...] = ()
-    if put_back.sum() == 1:
+    if put_back.sum() == 1 and file.options.get("clock_change") != "none":
         seconds[int(np.argmax(put_back)) + 1 :] += _HOUR
-        notes = ("The clock goes back an hour, as at the end of summer time; times run on through the change.",)
+        file.notes.append("The clock goes back an hour, as at the end of summer time; times run on through the change.")
     levelled = np.maximum.accumulate(seconds)
-    if (behind := levelled - seconds).max() > 2:
-        row = int(np.argmax(behind > 2))
-        raise FileError(
-            path, f"has a time that goes back by {behind[row]:.6g} s at data row {row + 1}. Sort the rows, or split it."
-        )
-    return levelled, notes
+    behind = levelled - seconds > 2
+    return (seconds, int(np.argmax(behind))) if behind.any() else (levelled, None)

@@ -3,27 +3,24 @@
 import json
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
-from wakeline.io.labels.maps import parse_pairs
 from wakeline.io.labels.vocabulary import is_personal
+from wakeline.io.limits import MAX_COLUMNS
 from wakeline.io.scorings import sidecar
-from wakeline.io.scorings.clocks import Clock, header_day, place, recording_clock, shifted
+from wakeline.io.scorings.clocks import header_day, place, shifted
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.table.layout import (
-    ROLES,
-    Roles,
-    Table,
-    column_named,
-    is_complete,
-    load_table,
-    remembered_options,
-    split_name,
-)
-from wakeline.io.scorings.table.roles import guess_roles
+from wakeline.io.scorings.table.checks import check_guesses
+from wakeline.io.scorings.table.repairs import usable_rows
+from wakeline.io.scorings.table.roles import guess_roles, is_complete, stated_roles
 from wakeline.io.scorings.table.rows import rows_to_scoring
-from wakeline.io.scorings.table.times import Times, is_time, row_times
-from wakeline.io.tables.dates import date_readings, parse_stamp
-from wakeline.io.tables.text import Row, parse_number
+from wakeline.io.scorings.table.times import Times, row_times
+from wakeline.io.tables.columns import Cells, split_name
+from wakeline.io.tables.dates import Clock, date_readings, is_time
+from wakeline.io.tables.names import Roles
+from wakeline.io.tables.remembered import remembered_options
+from wakeline.io.tables.table import Table, read_table
+from wakeline.io.tables.text import parse_number
 from wakeline.model import AmbiguousFile, Scoring
 from wakeline.model.clock import DAY
 
@@ -31,27 +28,50 @@ COLUMNS_OPTION = "columns"
 _CLOCK_FORMATS = ("remlogic", "noxturnal")
 
 
+class TimedTable(NamedTuple):
+    """The rows that count, with their `times`. `source` has the remembered options too."""
+
+    table: Table
+    roles: Roles
+    times: Times
+    source: Source
+    format: str
+    warnings: list[str]
+
+
 def read(source: Source) -> Scoring:
-    return read_table(load_table(source), source)
+    return scoring_in(load_table(source), source)
 
 
-def read_table(table: Table, source: Source, format: str | None = None) -> Scoring:
-    format = format or _format(table, source)
+def load_table(source: Source) -> Table:
+    table = read_table(source)
+    if len(table.names) > MAX_COLUMNS:
+        raise source.error(f"has more than {MAX_COLUMNS} columns, which is the limit. Keep only those of the scoring.")
+    return table
+
+
+def timed_table(table: Table, source: Source, format: str | None = None) -> TimedTable:
+    format = format or table_format(table, source)
     warnings = []
-    if not source.options.get(COLUMNS_OPTION) and (remembered := remembered_options(table)):
+    if not source.options.get(COLUMNS_OPTION) and COLUMNS_OPTION in (remembered := remembered_options(table)):
         source = replace(source, options={**remembered, **source.options})
         warnings.append("The table was read as remembered for tables with these columns.")
     roles, doubts = _roles(table, source, format)
     if format == "bids-source" and ("kind" in roles or source.options.get("time_unit") not in (None, "", "s")):
         format = "table"  # The user has said that it is not laid out as BIDS means it.
-    table, left_out = _usable_rows(table, roles, source, format)
+    table, left_out = usable_rows(table, roles, source, format)
     times = row_times(table, roles, source, format in _CLOCK_FORMATS)
+    if format == "table" and not source.options.get(COLUMNS_OPTION):
+        check_guesses(table, roles, times, source)
+        warnings.append(_guess_warning(table, roles, times))
+    return TimedTable(table, roles, times, source, format, [*warnings, *doubts, *left_out, *times.warnings])
+
+
+def scoring_in(table: Table, source: Source, format: str | None = None) -> Scoring:
+    table, roles, times, source, format, warnings = timed_table(table, source, format)
     described = sidecar.read(source) if format.startswith("bids") else {}
     scoring = _timed_scoring(table, roles, times, source, format, described)
-    if format == "table" and not source.options.get(COLUMNS_OPTION):
-        warnings.append(_guess_warning(table, roles, times))
-    warnings += _unread(table, roles, scoring, format)
-    scoring = replace(scoring, warnings=(*warnings, *doubts, *left_out, *times.warnings, *scoring.warnings))
+    scoring = replace(scoring, warnings=(*warnings, *_unread(table, roles, scoring, format), *scoring.warnings))
     return sidecar.apply(scoring, described, source)
 
 
@@ -64,9 +84,9 @@ def _unread(table: Table, roles: Roles, scoring: Scoring, format: str) -> list[s
     return warnings
 
 
-def _format(table: Table, source: Source) -> str:
+def table_format(table: Table, source: Source) -> str:
     names = [name.casefold() for name in table.names]
-    first_lines = "" if source.head.startswith(b"PK") else source.text[:2000].casefold()
+    first_lines = "" if table.sheet else source.text[:2000].casefold()
     if names[:2] == ["onset", "duration"]:
         if "\t" in first_lines:
             return "bids" if {"trial_type", "label"} <= set(names) else "bids-source"
@@ -76,14 +96,6 @@ def _format(table: Table, source: Source) -> str:
     if re.search(r"^\W*\[\]\W+\[", first_lines, re.MULTILINE):
         return "noxturnal"
     return "hmc" if "recording onset" in names else "table"
-
-
-def stated_roles(table: Table, text: str, source: Source) -> Roles:
-    """The roles in the text of the option `columns`."""
-    asked = parse_pairs(text, "--columns")
-    if strange := set(asked) - set(ROLES):
-        raise source.error(f"--columns has no role {min(strange)!r}. Choose from {', '.join(ROLES)}.")
-    return {role: column_named(table, name, source) for role, name in asked.items() if name}
 
 
 def _roles(table: Table, source: Source, format: str) -> tuple[Roles, list[str]]:
@@ -98,10 +110,9 @@ def _roles(table: Table, source: Source, format: str) -> tuple[Roles, list[str]]
     # BIDS requires only the times, so its events may have no name at all.
     if is_complete(roles) or (format == "bids-source" and set(table.names) <= set(roles.values())):
         return roles, warnings
-    from wakeline.io.recordings import is_recording
-
-    if not text and is_recording(source.path):
+    if not text and source.options.get("table_holds") != "scoring" and _has_only_measurements(table):
         raise source.error("is a recording with no stages or events in it. Name the scoring's file.")
+    source.check_encoding()
     if len(table.names) < 2 or not any(is_time(cell) for row in table.rows[:50] for cell in row.cells[:50]):
         raise source.unrecognised("it has no rows with times")
     raise AmbiguousFile(
@@ -112,53 +123,18 @@ def _roles(table: Table, source: Source, format: str) -> tuple[Roles, list[str]]
     )
 
 
+def _has_only_measurements(table: Table) -> bool:
+    """Many rows with no words, and a column that has a unit other than of time."""
+    measured = any(column.unit and not column.time_unit for column in table.holding(Cells.NUMBERS))
+    return measured and len(table.rows) >= 20 and not table.holding(Cells.TEXT)
+
+
 def _guess_warning(table: Table, roles: Roles, times: Times) -> str:
     listed = ", ".join(f"{role} from {name!r}" for role, name in roles.items())
     onset = roles.get("onset")
     unitless = onset and not times.clock and not split_name(onset)[1]
     numeric = unitless and any(parse_number(cell) is not None for cell in table.column(onset)[:1])
     return f"The table's columns were read by their names{', with times in seconds' if numeric else ''}: {listed}."
-
-
-def _usable_rows(table: Table, roles: Roles, source: Source, format: str) -> tuple[Table, list[str]]:
-    """Leave out footers, cut-off rows and rows with no time. A wrong time among the rows is refused later."""
-    if format == "remlogic" and "onset" in roles:
-        table = replace(table, rows=[_lined_up(row, table.names.index(roles["onset"])) for row in table.rows])
-    table = replace(table, rows=[_rejoined(row, table, roles, source) for row in table.rows])
-    cells = table.column(roles.get("onset") or roles["epoch"])
-    last = next((index for index in reversed(range(len(cells))) if is_time(cells[index])), len(cells))
-    needed = [table.names.index(name) for role, name in roles.items() if role in ("onset", "duration", "kind")]
-    needed += [table.names.index(roles["label"])] if "label" in roles and not {"kind", "stage"} & set(roles) else []
-    width = max(needed, default=0)
-    usable = [
-        cell not in ("", "-") and index <= last and len(row.cells) > width and (format != "remlogic" or is_time(cell))
-        for index, (row, cell) in enumerate(zip(table.rows, cells, strict=True))
-    ]
-    lines = [str(row.line) for row, keep in zip(table.rows, usable, strict=True) if not keep]
-    if lines and not any(usable):
-        raise source.error(f"has no row with a time and a label; the first is line {lines[0]}. Check its columns.")
-    listed = ", ".join(lines[:8]) + (f" and {len(lines) - 8} more" if len(lines) > 8 else "")
-    rows = [row for row, keep in zip(table.rows, usable, strict=True) if keep]
-    warnings = [f"Rows that have no time or are cut short were left out: line {listed}."] if lines else []
-    return replace(table, rows=rows), warnings
-
-
-def _lined_up(row: Row, place: int) -> Row:
-    """Put the time under its header where a garbled stage or position before it has lost or gained a cell."""
-    found = next((at for at, cell in enumerate(row.cells[: place + 3]) if parse_stamp(cell)), place)
-    return row if found == place else Row(row.line, [""] * place + row.cells[found:])
-
-
-def _rejoined(row: Row, table: Table, roles: Roles, source: Source) -> Row:
-    """Mend a last cell whose commas were not quoted, as MNE writes them."""
-    last = len(table.names) - 1
-    if not any(row.cells[last + 1 :]):
-        return row
-    if table.names[last] in (roles.get("label"), roles.get("note")) and parse_number(row.cells[last]) is None:
-        return Row(row.line, [*row.cells[:last], ", ".join(filter(None, row.cells[last:]))])
-    raise source.error(
-        f"line {row.line} has more cells than the header. Put quotes around cells that hold the delimiter."
-    )
 
 
 def _timed_scoring(
@@ -184,7 +160,7 @@ def _by_header_date(scoring: Scoring, zero: Clock, preamble: str, source: Source
     readings = date_readings(found[1].strip()) if found else {}
     if zero.day or not found or not readings:
         return scoring, zero
-    recorded = recording_clock(source)
+    recorded = source.clock
     if recorded is None:
         # The header's other dates may show which order it uses.
         others = [date_readings(text) for text in re.findall(r"\d\d?/\d\d?/\d{4}", preamble)]

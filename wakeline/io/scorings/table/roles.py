@@ -1,26 +1,33 @@
-"""Which of a table's columns hold what, where nobody has said: by their names, and then by their contents."""
+"""Which of a table's columns hold a scoring's labels and stages."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from wakeline.io.labels.maps import parse_pairs
 from wakeline.io.labels.stage_codes import code_of
 from wakeline.io.labels.vocabulary import is_known, kind_of, plain, stage_of
-from wakeline.io.scorings.clocks import seconds_until
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.table.layout import Roles, Table, column_named, is_stage_name, named_roles
-from wakeline.io.tables.dates import parse_stamp
-from wakeline.io.tables.text import parse_number
+from wakeline.io.tables.names import ROLES, Roles, is_stage_name, named_roles
+from wakeline.io.tables.roles import free_names, with_timing
+from wakeline.io.tables.table import Table
 from wakeline.model import AmbiguousFile, Choice
 
 SAYS_STAGE = re.compile(r"(sleep ?)?(stages?|staging|stadium|stade)( stages)?|hypnogram|epoch")
 """A row's type that says only that its stage stands in another column."""
 _MACHINE = re.compile(r"\b(ai|auto\w*|pred\w*|machine|yasa|algorithm)\b")
-_WORDS = {
-    "onset": re.compile(r"\b(onset|start|begin|beginn|debut)\b(?! (epoch|date))"),
-    "duration": re.compile(r"\b(duration|length|dauer|duree)\b"),
-    "end": re.compile(r"\b(end|stop|finish|offset)\b(?! (epoch|date))"),
-}
 _SAMPLED = 500
+
+
+def is_complete(roles: Mapping[str, str]) -> bool:
+    return bool({"onset", "epoch"} & set(roles)) and bool({"label", "kind", "stage"} & set(roles))
+
+
+def stated_roles(table: Table, text: str, source: Source) -> Roles:
+    """The roles in the text of the option `columns`."""
+    asked = parse_pairs(text, "--columns")
+    if strange := set(asked) - set(ROLES):
+        raise source.error(f"has no column with the role {min(strange)!r}. Choose from {', '.join(ROLES)}.")
+    return {role: table.named(name, source).key for role, name in asked.items() if name}
 
 
 def guess_roles(table: Table, source: Source) -> tuple[Roles, list[str]]:
@@ -28,17 +35,13 @@ def guess_roles(table: Table, source: Source) -> tuple[Roles, list[str]]:
     roles = named_roles(table.names)
     if "kind" in roles and "label" not in roles:
         roles["label"] = roles.pop("kind")
-    roles |= _timing_by_words(table, roles)
-    if not {"onset", "epoch"} & set(roles):
-        roles |= _timing_by_content(table, roles)
-    if {"onset", "end"} <= set(roles) and "duration" not in roles and (name := _duration_by_content(table, roles)):
-        roles["duration"] = name
+    roles = with_timing(table, roles)
     if "label" not in roles and (label := _label_by_content(table, roles)):
         roles["label"] = label
     told = {cell for role in ("kind", "label") for cell in table.column(roles.get(role))}
     if any(stage_of(cell) is not None for cell in told) and not source.options.get("scorer"):
         return roles, []
-    free = _free(table, roles)
+    free = free_names(table, roles)
     found = [name for name in free if is_stage_name(name) or _holds_stages(table.column(name))]
     if not found and "value" in free and _value_is_the_stage(table, roles):
         found = ["value"]
@@ -48,52 +51,9 @@ def guess_roles(table: Table, source: Source) -> tuple[Roles, list[str]]:
     return {**roles, "stage": stage}, warnings
 
 
-def _free(table: Table, roles: Roles) -> list[str]:
-    return [name for name in table.names if name not in roles.values()]
-
-
-def _timing_by_words(table: Table, roles: Roles) -> Roles:
-    """Names such as "Arousal start" and "Length of event", where only one column has such a word."""
-    found: Roles = {}
-    for role, word in _WORDS.items():
-        taken = {"onset"} if role == "onset" else {"duration", "end"}
-        names = [name for name in _free(table, roles | found) if word.search(plain(name))]
-        if len(names) == 1 and not taken & {*roles, *found} and _holds_times(table.column(names[0])):
-            found[role] = names[0]
-    return found
-
-
-def _holds_times(cells: Sequence[str]) -> bool:
-    return any(parse_number(cell) is not None or parse_stamp(cell) for cell in cells[:20])
-
-
-def _timing_by_content(table: Table, roles: Roles) -> Roles:
-    """One column of clock times, two that a duration bears out, or the epoch numbers beside just the stages."""
-    starts = {name: table.column(name)[:20] for name in _free(table, roles)}
-    clocks = [name for name, cells in starts.items() if cells and all(map(parse_stamp, cells))]
-    if len(clocks) == 1:
-        return {"onset": clocks[0]}
-    if len(clocks) == 2 and _duration_by_content(table, pair := {"onset": clocks[0], "end": clocks[1]}):
-        return pair
-    first = starts.get(table.names[0], []) if len(table.names) == 2 else []
-    counts_up = len(first) > 2 and any(first == [str(n + at) for at in range(len(first))] for n in (0, 1))
-    return {"epoch": table.names[0]} if counts_up else {}
-
-
-def _duration_by_content(table: Table, roles: Roles) -> str | None:
-    """The column whose numbers are the seconds between two columns of clock times, which are often coarser."""
-    stamps = zip(*(map(parse_stamp, table.column(roles[role])[:20]) for role in ("onset", "end")), strict=True)
-    spans = [seconds_until(began, ended) if began and ended else None for began, ended in stamps]
-    for name in _free(table, roles) if any(spans) else ():
-        pairs = zip(spans, map(parse_number, table.column(name)), strict=False)
-        if all(span is None or (length is not None and abs(length - span) <= 1) for span, length in pairs):
-            return name
-    return None
-
-
 def _label_by_content(table: Table, roles: Roles) -> str | None:
     """The only column with events that Wakeline knows."""
-    names = [name for name in _free(table, roles) if not is_stage_name(name)]
+    names = [name for name in free_names(table, roles) if not is_stage_name(name)]
     found = [name for name in names if any(map(_is_event, set(table.column(name)[:_SAMPLED])))]
     return found[0] if len(found) == 1 else None
 
@@ -119,7 +79,7 @@ def _value_is_the_stage(table: Table, roles: Roles) -> bool:
 
 def _choose_scorer(table: Table, names: list[str], source: Source) -> tuple[str, list[str]]:
     if answer := source.options.get("scorer"):
-        return column_named(table, answer, source), []
+        return table.named(answer, source).key, []
     people = [name for name in names if not _MACHINE.search(plain(name))]
     if len(names) == 1:
         return names[0], []

@@ -12,9 +12,10 @@ from wakeline.io.labels.rows import UNNAMED, build_scoring, event_from, has_runs
 from wakeline.io.labels.stage_codes import CONVENTIONS, Codes, code_of, legend_in, read_stages
 from wakeline.io.labels.vocabulary import is_known, is_personal, kind_of, plain, stage_of, stated_kind
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.table.layout import Roles, Table
 from wakeline.io.scorings.table.roles import SAYS_STAGE
 from wakeline.io.scorings.table.times import Times
+from wakeline.io.tables.names import Roles
+from wakeline.io.tables.table import Table
 from wakeline.io.tables.text import number_text, parse_number
 from wakeline.io.tables.writing import unguard_text
 from wakeline.model import AROUSAL, Event, Scoring, Stage

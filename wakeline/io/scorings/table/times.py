@@ -6,18 +6,22 @@ from itertools import pairwise
 from statistics import mode
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from wakeline.io.labels.epochs import epoch_length_from
-from wakeline.io.scorings.clocks import Clock, recording_clock, seconds_until, unfold
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.table.layout import Roles, Table, split_name
-from wakeline.io.scorings.table.numbers import UNIX_EPOCH, with_stamps
-from wakeline.io.tables.dates import Stamp, date_readings, parse_elapsed, parse_stamp
+from wakeline.io.scorings.table.numbers import with_stamps
+from wakeline.io.tables.columns import SECONDS_IN, split_name
+from wakeline.io.tables.counted import UNIX_EPOCH
+from wakeline.io.tables.dates import Clock, Stamp, date_part, parse_elapsed, parse_stamp, seconds_until
+from wakeline.io.tables.names import Roles
+from wakeline.io.tables.table import Table
 from wakeline.io.tables.text import parse_number
+from wakeline.io.tables.times import unfold
 from wakeline.model import AmbiguousFile, Choice
 from wakeline.model.clock import DAY
 from wakeline.model.hypnogram import STANDARD_EPOCH
 
-_SECONDS = {"s": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
 _MARKS = ("point", "comma")
 T = TypeVar("T")
 
@@ -31,10 +35,6 @@ class Times(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def is_time(cell: str) -> bool:
-    return parse_number(cell) is not None or parse_stamp(cell) is not None or parse_elapsed(cell) is not None
-
-
 def row_times(table: Table, roles: Roles, source: Source, by_clock: bool) -> Times:
     """`by_clock` says that in this format h:mm:ss is always the time of day."""
     if "onset" not in roles:
@@ -44,12 +44,12 @@ def row_times(table: Table, roles: Roles, source: Source, by_clock: bool) -> Tim
     unit = source.options.get("time_unit") or _unit(cells, table, roles, source, by_clock)
     ends: Sequence[float | None]
     clock = None
+    durations = _lengths(table, roles.get("duration"), unit, source, rising=False)
     if unit == "clock":
-        onsets, ends, clock = _by_clock(table, roles, source)
+        onsets, ends, clock = _by_clock(table, roles, durations, source)
     else:
         onsets = [onset or 0.0 for onset in _seconds(table, roles["onset"], unit, source)]
         ends = _lengths(table, roles.get("end"), unit, source)
-    durations = _lengths(table, roles.get("duration"), unit, source, rising=False)
     for index, (onset, end, stated) in enumerate(zip(onsets, ends, durations, strict=True)):
         if end is None:
             continue
@@ -61,7 +61,7 @@ def row_times(table: Table, roles: Roles, source: Source, by_clock: bool) -> Tim
         durations = [_epoch_step(onsets, table.column(roles["epoch"]))] * len(onsets)
     if unit in ("min", "h") and "duration" in roles and not split_name(roles["duration"])[1]:
         warnings.append(f"The durations state no unit and were read in {unit}, like the onsets.")
-    return Times(onsets, durations, clock, (*warnings, *(_zone_warning(cells) if clock else ())))
+    return Times(onsets, durations, clock, tuple(warnings))
 
 
 def _epoch_step(onsets: Sequence[float], numbers: Sequence[str]) -> float | None:
@@ -71,21 +71,14 @@ def _epoch_step(onsets: Sequence[float], numbers: Sequence[str]) -> float | None
     return mode(steps) if steps and 2 * len(steps) >= len(onsets) - 1 else None
 
 
-def _zone_warning(cells: Sequence[str]) -> tuple[str, ...]:
-    stamp = parse_stamp(cells[0])
-    if stamp is None or stamp.zone != 0:
-        return ()
-    return ("The times are in UTC, and the recording's clock was taken to be too. If it is not, give --start in UTC.",)
-
-
 def _scale(unit: str, source: Source) -> float:
-    return 1 / source.rate() if unit == "samples" else _SECONDS.get(unit, 1.0)
+    return 1 / source.rate() if unit == "samples" else SECONDS_IN.get(unit, 1.0)
 
 
 def _length(cell: str, scale: float) -> float | None:
     number = parse_number(cell)
     if number is None and (with_unit := re.fullmatch(r"([\d.,]+)\s*(s|ms|min)(ec)?", cell.lower())):
-        number, scale = parse_number(with_unit[1]), _SECONDS[with_unit[2]]
+        number, scale = parse_number(with_unit[1]), SECONDS_IN[with_unit[2]]
     return parse_elapsed(cell) if number is None else round(number * scale, 9)
 
 
@@ -176,7 +169,7 @@ def _clock_or_elapsed(seconds: Sequence[float], example: str, source: Source) ->
         max(seconds) > min(source.duration or DAY, 12 * 3600) + STANDARD_EPOCH and min(seconds) != seconds[0]
     ) or seconds[0] >= DAY / 2:
         return "clock"
-    recorded = recording_clock(source)
+    recorded = source.clock
     if recorded and abs((seconds[0] - recorded.seconds + DAY / 2) % DAY - DAY / 2) < STANDARD_EPOCH:
         return "clock"
     if seconds[0] == 0:
@@ -190,29 +183,26 @@ def _clock_or_elapsed(seconds: Sequence[float], example: str, source: Source) ->
     raise AmbiguousFile(source.path, f"does not say whether {example} is the time of day.", "time_unit", choices)
 
 
-def _by_clock(table: Table, roles: Roles, source: Source) -> tuple[list[float], list[float | None], Clock | None]:
+def _by_clock(
+    table: Table, roles: Roles, durations: Sequence[float | None], source: Source
+) -> tuple[list[float], list[float | None], Clock | None]:
     stamps = [stamp or Stamp(0.0) for stamp in _parsed(table, roles["onset"], parse_stamp, source)]
-    days = _parsed(table, roles.get("date"), _date_part, source)
+    days = _parsed(table, roles.get("date"), date_part, source)
     stamps = [stamp._replace(date=stamp.date or day or "") for stamp, day in zip(stamps, days, strict=True)]
-    if len({stamp.date for stamp in stamps}) == 1 and ("date" in roles or _skips_the_day(stamps)):
+    if "date" in roles and len({stamp.date for stamp in stamps}) == 1:
         # One date on every row is the night's, and stays the same after midnight.
         stamps = stamps[:1] + [stamp._replace(date="") for stamp in stamps[1:]]
-    onsets, day = unfold(stamps, source)
+    line = unfold(stamps, source, lengths=np.array([duration or 0.0 for duration in durations]))
+    onsets, last_stamps = line.seconds.tolist(), _parsed(table, roles.get("end"), parse_stamp, source)
     ends = [
-        None if end is None else onset + seconds_until(stamp, end)
-        for onset, stamp, end in zip(onsets, stamps, _parsed(table, roles.get("end"), parse_stamp, source), strict=True)
+        None if end is None else onsets[row] + line.length(row, seconds_until(stamp, end))
+        for row, (stamp, end) in enumerate(zip(stamps, last_stamps, strict=True))
     ]
     # MNE writes times with no origin as dates in 1970.
-    return onsets, ends, None if day == UNIX_EPOCH or not onsets else Clock(0.0, day)
-
-
-def _date_part(cell: str) -> str | None:
-    """The date in a cell, to which a spreadsheet may have added midnight."""
-    stamp = parse_stamp(cell)
-    return stamp.date if stamp and stamp.date else cell if date_readings(cell) else None
-
-
-def _skips_the_day(stamps: Sequence[Stamp]) -> bool:
-    """Whether rows begin in the evening and go on in the morning, with over 12 h between in which there is none."""
-    ordered = sorted(stamp.seconds for stamp in stamps)
-    return any(late - early > DAY / 2 and stamps[0].seconds >= late for early, late in pairwise(ordered))
+    if line.day == UNIX_EPOCH or not onsets:
+        return onsets, ends, None
+    if line.in_utc and not source.options.get("time_zone"):
+        source.notes.append(
+            "The times are in UTC, and the recording's clock was taken to be too. If it is not, use --time-zone."
+        )
+    return onsets, ends, Clock(0.0, line.day)

@@ -1,15 +1,19 @@
 """The rows of a large table as numbers, a piece at a time."""
 
+import io
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from wakeline.io import limits
-from wakeline.io.recordings.text.layout import COMMENT_MARKS, LARGEST, Column, Layout, is_comment, parse_value
-from wakeline.io.tables.text import SPACES, is_nothing, open_text, split_rows
-from wakeline.model import FileError, Floats, Progress
+from wakeline.io.tables.columns import LARGEST, Column, parse_value
+from wakeline.io.tables.file import TableFile
+from wakeline.io.tables.table import Table
+from wakeline.io.tables.text import COMMENT_MARKS, SPACES, Row, is_comment, is_nothing, split_rows, without_open_quotes
+from wakeline.io.tables.workbook import read_sheet
+from wakeline.model import Floats, Progress
 
 _PIECE = 2**19
 
@@ -22,10 +26,12 @@ class Piece(NamedTuple):
 
 
 class Pieces:
-    """Iterate once; `warnings` then tells of cells that held no number."""
+    """The whole of a table whose start is `table`. Iterate once; `warnings` then tells of cells with no number."""
 
-    def __init__(self, layout: Layout, numbers: Sequence[Column], texts: Sequence[Column], progress: Progress) -> None:
-        self._layout = layout
+    def __init__(
+        self, file: TableFile, table: Table, numbers: Sequence[Column], texts: Sequence[Column], progress: Progress
+    ) -> None:
+        self._file, self._table = file, table
         self._numbers = [column.index for column in numbers]
         self._texts = [column.index for column in texts]
         self._progress = progress
@@ -39,26 +45,31 @@ class Pieces:
         return [f"Cells that hold no number were taken as missing: {self._unreadable}; the first is {self._example}."]
 
     def __iter__(self) -> Iterator[Piece]:
-        path, line = self._layout.path, self._layout.first_line
-        try:
-            with open_text(path) as file:
-                size = os.fstat(file.fileno()).st_size
-                limits.check_text_size(path, size, limits.MAX_TABLE_BYTES)
-                for _ in range(line - 1):
-                    file.readline(_PIECE)
-                while text := file.read(_PIECE):
-                    text += file.readline(_PIECE)
-                    if len(text) == 2 * _PIECE:
-                        raise FileError(path, f"has a line after line {line} that is too long to be a row of a table.")
-                    yield self._quickly(text) or self._carefully(text, line)
-                    line += text.count("\n")
-                    self._progress(min(file.buffer.tell() / size, 1.0))
-        except OSError as error:
-            raise FileError(path, f"cannot be read ({error.strerror}).") from error
+        line = self._table.rows[0].line
+        if self._table.sheet:
+            yield self._from_rows(
+                row for row in read_sheet(self._file.path, self._table.sheet).rows if row.line >= line
+            )
+            return
+        with self._file.stream() as (stream, on_disk):
+            size = os.fstat(on_disk.fileno()).st_size
+            limits.check_text_size(self._file.path, size, limits.MAX_TABLE_BYTES)
+            file = io.TextIOWrapper(stream, self._table.encoding, "replace")
+            # Rows are counted as in `first_lines`, where the CR CR LF of some exports ends one line.
+            for _ in range((line - 1) * (2 if b"\r\r\n" in self._file.head else 1)):
+                file.readline(_PIECE)
+            while text := file.read(_PIECE):
+                text += file.readline(_PIECE)
+                if len(text) == 2 * _PIECE:
+                    raise self._file.error(f"has a line after line {line} that is too long to be a row of a table.")
+                limits.check_text_size(self._file.path, stream.tell(), limits.MAX_TABLE_BYTES)
+                yield self._quickly(text) or self._carefully(text, line)
+                line += text.count("\n")
+                self._progress(min(on_disk.tell() / size, 1.0))
 
     def _quickly(self, text: str) -> Piece | None:
         """By numpy's parser; None if anything is out of the ordinary."""
-        mark = self._layout.delimiter
+        mark = self._table.delimiter
         if mark != SPACES:
             text = text.replace(mark * 2, f"{mark}nan{mark}").replace(mark * 2, f"{mark}nan{mark}")
             text = text.replace(f"{mark}\n", f"{mark}nan\n")
@@ -82,11 +93,13 @@ class Pieces:
         return Piece(numbers, [[cell.strip() for cell in column] for column in texts.T.tolist()])
 
     def _carefully(self, text: str, first_line: int) -> Piece:
-        lines = (line.replace('"', "") if line.count('"') % 2 else line for line in text.rstrip("\0\x1a").split("\n"))
-        rows = split_rows(lines, self._layout.delimiter, self._layout.path)
-        kept = [row for row in rows if not is_comment(row.cells[0])]
-        padding = [""] * len(self._layout.columns)
-        table = [(first_line + row.line - 1, row.cells + padding) for row in kept]
+        lines = without_open_quotes(text.rstrip("\0\x1a").split("\n"))
+        rows = split_rows(lines, self._table.delimiter, self._file.path)
+        return self._from_rows(Row(first_line + line - 1, cells) for line, cells in rows)
+
+    def _from_rows(self, rows: Iterable[Row]) -> Piece:
+        padding = [""] * len(self._table.names)
+        table = [(line, cells + padding) for line, cells in rows if not is_comment(cells[0])]
         numbers = [[self._number(cells[index], line) for index in self._numbers] for line, cells in table]
         texts = [[cells[index] for _, cells in table] for index in self._texts]
         return Piece(np.array(numbers, float).reshape(len(table), len(self._numbers)), texts)

@@ -1,0 +1,1 @@
+"""The tables that devices and their programs export, a module for each maker."""

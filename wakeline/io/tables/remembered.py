@@ -1,0 +1,42 @@
+"""Answers about a table that serve every table with the same header."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from wakeline.io.documents import read_document, write_document
+from wakeline.io.folders import data_folder
+from wakeline.io.tables.table import Table
+from wakeline.model import FileError
+
+_VERSION = 1
+_KEPT = (
+    *("columns", "time_unit", "annotation_rate", "stage_codes", "epoch_length", "date_order", "decimal_mark"),
+    *("table_holds", "time_column", "date_column", "sample_times", "time_origin", "timing", "rate", "unit"),
+)
+
+
+def _store() -> Path:
+    return data_folder() / "tables.json"
+
+
+def _stored() -> dict[str, dict[str, str]]:
+    tables = read_document(_store(), "tables", _VERSION).get("tables") if _store().exists() else {}
+    if not isinstance(tables, dict) or not all(
+        isinstance(options, dict) and all(isinstance(value, str) for value in options.values())
+        for options in tables.values()
+    ):
+        raise FileError(_store(), "is damaged. Delete it and map the table again.")
+    return tables
+
+
+def remembered_options(table: Table) -> dict[str, str]:
+    """The reader options that were remembered for tables with this header."""
+    return _stored().get(table.signature, {})
+
+
+def remember_options(table: Table, options: Mapping[str, str]) -> bool:
+    """Use `options` for every table with this header from now on. False if it has no header to be known by."""
+    if table.signature:
+        answers = {name: options[name] for name in _KEPT if options.get(name)}
+        write_document(_store(), "tables", _VERSION, {"tables": {**_stored(), table.signature: answers}})
+    return bool(table.signature)
