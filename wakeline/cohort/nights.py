@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from wakeline.detectors import Detector
 from wakeline.model import AROUSAL, Progress, Recording, Scoring, no_progress
 from wakeline.review.opening import Answers, open_review
 from wakeline.review.review import Review
@@ -16,7 +17,7 @@ class Night:
 
     `named` are the files that must be named to open the night, as they do not lie beside the recording under a
     usual name. `options` answer the readers' questions. `scores` are the tables that a manifest lists, by detector.
-    A night in memory has no files, and `opens` opens it.
+    A night in memory has no files, and `opens` opens it. `channels` are the leads that a manifest names, by role.
     """
 
     name: str
@@ -27,10 +28,15 @@ class Night:
     options: Mapping[str, str] = field(default_factory=dict)
     scores: Mapping[str, Path] = field(default_factory=dict)
     opens: Callable[[], Review] | None = None
+    channels: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def paths(self) -> list[Path]:
         return [self.recording, *self.named]
+
+    def channels_for(self, detector: Detector) -> dict[str, str]:
+        """One manifest serves every detector, so it may name roles that this one lacks."""
+        return {need.role: self.channels[need.role] for need in detector.needs if need.role in self.channels}
 
     @property
     def answers(self) -> Answers:

@@ -14,6 +14,7 @@ from wakeline.io.score_tables import is_score_table
 from wakeline.io.scorings import find_scorings, read_scoring
 from wakeline.io.sources import is_review
 from wakeline.model import AmbiguousFile, FileError, Progress, Recording, Scoring, no_progress
+from wakeline.review.detection.starting import starting_changes
 from wakeline.review.devices import PARTS, part_key
 from wakeline.review.edits.editing import part_change
 from wakeline.review.edits.score_tables import find_tables
@@ -254,6 +255,8 @@ def _fill(review: Review, files: Files, answers: Answers, found: Found | None) -
     beside = find_scorings(path)
     changes += rebinding(review.state, review.state.get(ABOUT, "recording"), path, [*files.scorings, *beside])
     store.assume(*changes)
+    if found is None:
+        store.assume(*starting_changes(review.state))
     keep_answers(review, path, answers)
     ensure_editable(review)
     for scoring_path in files.scorings:

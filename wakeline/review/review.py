@@ -5,10 +5,11 @@ from dataclasses import asdict, fields, replace
 from typing import Any
 
 from wakeline.agreement import Comparison, Options, compare
-from wakeline.detectors import default_detectors
+from wakeline.detectors import AUTO, Automatic, choose_detector, default_detectors
 from wakeline.model import Detection, Gaps, Recording, Scoring
 from wakeline.review.channel_corrections import CHANNELS, with_corrections
 from wakeline.review.detection.detectors import SETTINGS, Tuning
+from wakeline.review.detection.starting import CHOICES, automatic_choice, starting_lanes
 from wakeline.review.devices import PARTS, combined
 from wakeline.review.memo import Memo
 from wakeline.review.named_scorings import SCORINGS, Layer, Layers
@@ -16,7 +17,7 @@ from wakeline.review.storage.state import NOTE, REDO, UNDO, Change, Edit
 from wakeline.review.storage.store import Store
 from wakeline.review.usable_time import QUALITY, unusable_for_scorers, with_rulings
 
-CHOICES = "choices"
+__all__ = ["CHOICES", "Review"]
 
 
 class Review:
@@ -102,9 +103,18 @@ class Review:
     def detectors(self) -> tuple[str, ...]:
         """The ids of the detectors that have a lane."""
         chosen = self.choice("detectors")
-        if chosen is None:
+        if chosen is None and self.choice(AUTO):
+            night, choice = self.recording, self.automatic
+            chosen = self.memo.get("starting lanes", (night, choice), lambda: starting_lanes(night, choice))
+        elif chosen is None:
             chosen = self.memo.get("defaults", self.source, lambda: default_detectors(self.source))
         return tuple(chosen)
+
+    @property
+    def automatic(self) -> Automatic | None:
+        """What `auto` chooses for this night; None if no arousal detector can run on it."""
+        night, look = self.recording, self.tuning.looks_at_signals
+        return self.memo.get(AUTO, (night, look), lambda: automatic_choice(night, look))
 
     @property
     def active(self) -> str | None:
@@ -166,6 +176,12 @@ class Review:
 
     def activate(self, detector_id: str) -> None:
         """Give a detector a lane and the controls, and compare it with the reference."""
+        if detector_id == AUTO:
+            choice = self.automatic or choose_detector(self.recording)
+            detector_id, saved = choice.detector.id, self.tuning.saved_settings(choice.detector.id)
+            # The reviewer's own threshold stays, unless it was set for other weights.
+            if any(saved[p.name] != choice.settings[p.name] for p in choice.detector.parameters if p.slow):
+                self.tune(detector_id, choice.settings, f"take the settings of {AUTO}")
         self.choose(detectors=list(dict.fromkeys([*self.detectors, detector_id])), active=detector_id, rival=None)
 
     def preview(self, detector_id: str, changes: Mapping[str, object]) -> None:

@@ -16,11 +16,12 @@ _MOST_WIDTH = 1024
 
 @dataclass(frozen=True)
 class Night:
-    """`load` is called once, when the night's turn comes."""
+    """`load` is called once, when the night's turn comes. `channels` are its own, which come before the job's."""
 
     name: str
     person: str
     load: Callable[[], tuple[Recording, Scoring]]
+    channels: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

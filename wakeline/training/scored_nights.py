@@ -21,7 +21,8 @@ def measured_nights(
             recording, scoring = load_night(night)
             if not scoring.hypnogram.is_scored:
                 raise WakelineError("it has no scored stages.")
-            features = answers.features_of(detector, choose_inputs(detector, recording), settings, no_progress)
+            inputs = choose_inputs(detector, recording, night.channels_for(detector))
+            features = answers.features_of(detector, inputs, settings, no_progress)
         except WakelineError as error:
             left_out(f"{night.name} is left out: {error}")
         else:

@@ -2,11 +2,12 @@
 
 import importlib.util
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from wakeline.detectors.networks.card import CARD_NAME, Card, read_card
+from wakeline.detectors.networks.inputs import needs_of
 from wakeline.model import FileError, Progress, Recording, Scoring, WakelineError, no_progress, part_of
 from wakeline.training.examples import Example, Preparation, signals_in
 from wakeline.training.job import Job, Night
@@ -121,9 +122,13 @@ def _prepare(
         progress(index / len(nights))
         try:
             recording, scoring = night.load()
-            signals = examples[0].signals if examples else _signals(job, recording, scoring)
+            channels = {**job.channels, **night.channels}
+            signals = examples[0].signals if examples else _signals(job, recording, scoring, channels)
+            # A manifest serves every detector, so it may name roles that this network lacks.
+            roles = {*job.channels, *(need.role for need in needs_of(signals))}
+            channels = {role: name for role, name in channels.items() if role in roles}
             how = Preparation(
-                job.output / WORK_FOLDER, job.network, signals, job.recipe.extension, job.wake_sleep, job.channels
+                job.output / WORK_FOLDER, job.network, signals, job.recipe.extension, job.wake_sleep, channels
             )
             part = part_of(progress, index, len(nights))
             examples.append(how.example(night.name, night.person, recording, scoring, part))
@@ -135,12 +140,12 @@ def _prepare(
     return examples, left_out
 
 
-def _signals(job: Job, recording: Recording, scoring: Scoring) -> tuple[str, ...]:
+def _signals(job: Job, recording: Recording, scoring: Scoring, channels: Mapping[str, str]) -> tuple[str, ...]:
     if job.start:
         return job.start.card.inputs
     if job.signals or job.network != MULTI_SIGNAL:
         return job.signals or CHOICES[job.network]
-    found = signals_in(recording, scoring, CHOICES[job.network] if job.search else BEST_THREE, job.channels)
+    found = signals_in(recording, scoring, CHOICES[job.network] if job.search else BEST_THREE, channels)
     if not set(found) & set(STAND_ALONE):
         raise WakelineError("it has neither thoracic effort nor heart rate. Name the inputs with --signals.")
     return found

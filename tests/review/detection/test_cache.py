@@ -78,9 +78,9 @@ def test_the_key_follows_whatever_changes_the_features_and_nothing_else(tmp_path
 
     seen.append(key_of(tmp_path, recipe("acc", gravity=2)))
     seen.append(key_of(tmp_path, replace(usual, channels={"x": "Head ACC Y"})))
-    seen.append(key_of(tmp_path, replace(usual, fixes={"Head ACC X": {"unit": "mg"}})))
+    seen.append(key_of(tmp_path, replace(usual, fixes={"Head ACC X": {"unit": "G"}})))
     with reviewing(path) as review:
-        editing.correct_channels(review, {"Head ACC Z": (Kind.ACC_Z, "m/s²")})
+        editing.correct_channels(review, {"Head ACC Z": (Kind.ACC_Z, "G")})
     seen.append(key_of(tmp_path, usual))
     monkeypatch.setattr(get_detector("acc"), "version", "next")
     seen.append(key_of(tmp_path, usual))

@@ -38,7 +38,8 @@ class NightResult:
 
     `indices` has the expert's and the detector's value of each of `INDICES` that both give. A reference is
     `flattering` when it was corrected from this detector's output. `fitted` nights are among those that the
-    settings or the model were fitted to. The hours are those of `Comparison`.
+    settings or the model were fitted to. The hours are those of `Comparison`. `channels` says what was read, and
+    `chosen` which detector `auto` chose.
     """
 
     night: str
@@ -57,6 +58,8 @@ class NightResult:
     hours_analysed: float | None = None
     hours_compared: float | None = None
     fitted: bool = False
+    channels: str = ""
+    chosen: str = ""
 
     def figure(self, name: str) -> float | None:
         if name in AREAS:
@@ -158,6 +161,9 @@ class DetectorResults:
             "simulated, which says nothing about accuracy on real ones": sum(n.simulated for n in self.scored),
         }
         notes = [f"{count} of {nights_text(len(self.nights))} {what}." for what, count in counts.items() if count]
+        if chosen := Counter(night.chosen for night in self.nights if night.chosen):
+            notes.append(f"It chose {' and '.join(f'{name} on {nights_text(n)}' for name, n in chosen.most_common())}.")
+            notes += ["Pooled figures mix these methods; nights.csv has each night's."] * (len(chosen) > 1)
         if FEWEST_PERSONS <= (persons := len(set(self.persons))) < _FEW_PERSONS:
             notes.append(f"With only {persons} persons, bootstrap intervals come out too narrow.")
         return notes

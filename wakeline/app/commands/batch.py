@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from wakeline.agreement.cohort.counts import basis_text
@@ -13,15 +14,16 @@ from wakeline.app.commands.flags import cohort as cohort_flags
 from wakeline.app.commands.flags import detector as flags
 from wakeline.cohort import Cohort
 from wakeline.cohort.corrections import export_corrections
+from wakeline.cohort.running.automatic import commonest_choice
 from wakeline.cohort.running.batch import run_batch
 from wakeline.cohort.running.one_night import Recipe
 from wakeline.cohort.running.starting import start_workers
-from wakeline.detectors import Detector, get_detector
+from wakeline.detectors import AUTO, Detector, get_detector
 from wakeline.model import WakelineError
 from wakeline.reports.cohort import files as reports
 from wakeline.reports.cohort.tables import all_tables
 from wakeline.review.detection.cache import usual_cache
-from wakeline.review.detection.presets import load_preset, preset_settings
+from wakeline.review.detection.presets import load_preset, preset_changes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,6 +49,8 @@ def run(args: argparse.Namespace) -> int:
     if args.corrections:
         return _export(cohort_flags.given_cohort(args), args.output)
     recipes, cohort = _recipes(args), cohort_flags.given_cohort(args)
+    if args.preset or args.set:
+        recipes = _with_settings(args, recipes, cohort)
     if args.output.resolve() == cohort.root.resolve():
         raise WakelineError(f"{args.output} is the cohort's own folder. Name another for -o, such as one inside it.")
     for name in (*reports.TABLES, "report.pdf"):
@@ -75,7 +79,7 @@ def _recipes(args: argparse.Namespace) -> list[Recipe]:
     detectors = {id: get_detector(id) for id in map(cohort_flags.detector_id, ids)}
     if len({Path(id).name for id in detectors}) < len(detectors):
         raise WakelineError("Two of the models' folders have the same name. Rename one, so that tables can tell them.")
-    settings, channels = _settings(detectors, args.preset, args.set), flags.given_channels(args)
+    channels = flags.given_channels(args)
     roles = {id: {need.role for need in detector.needs} for id, detector in detectors.items()}
     known = set().union(*roles.values())
     for role in channels.keys() - known:
@@ -84,7 +88,7 @@ def _recipes(args: argparse.Namespace) -> list[Recipe]:
     return [
         Recipe(
             id,
-            settings[id],
+            detectors[id].settings(),
             options,
             {r: channels[r] for r in sorted(roles[id] & channels.keys())},
             fixes,
@@ -95,7 +99,19 @@ def _recipes(args: argparse.Namespace) -> list[Recipe]:
     ]
 
 
-def _settings(
+def _with_settings(args: argparse.Namespace, recipes: Sequence[Recipe], cohort: Cohort) -> list[Recipe]:
+    """Those for `auto` go to the detector that it chooses most often. On other nights it keeps its own."""
+    detectors = {recipe.detector: recipe.method for recipe in recipes}
+    for recipe in (recipe for recipe in recipes if recipe.detector == AUTO):
+        with cohort_flags.progress_bar("Choosing a detector") as progress:
+            detectors[AUTO] = commonest_choice(cohort.nights, recipe, progress)[0].detector
+    changes = _changes(detectors, args.preset, args.set)
+    if AUTO in changes:
+        changes[AUTO] = {f"{detectors[AUTO].id}.{name}": value for name, value in changes[AUTO].items()}
+    return [replace(recipe, settings={**recipe.settings, **changes[recipe.detector]}) for recipe in recipes]
+
+
+def _changes(
     detectors: Mapping[str, Detector], presets: Sequence[str], changes: Sequence[str]
 ) -> dict[str, dict[str, object]]:
     """Each preset and change goes to the detectors it is meant for. One that fits none is refused."""
@@ -105,16 +121,17 @@ def _settings(
         if not owners and Path(preset).exists():
             owners = [id for id, one in detectors.items() if load_preset(preset).detector in (id, one.id)]
         for id in owners or list(detectors)[:1]:
-            given[id] = preset_settings(detectors[id], preset)
+            given[id] = preset_changes(detectors[id], preset)
     for text, value in flags.pairs(changes, "--set", "NAME=VALUE").items():
         owner, _, name = text.rpartition(".")
         owners = [id for id in detectors if owner in ("", Path(id).name)]
+        owners = owners or [id for id, detector in detectors.items() if owner == detector.id]
         owners = [id for id in owners if name in detectors[id].settings()] or owners[:1]
         if len(owners) != 1:
             choices = " or ".join(f"{Path(id).name}.{name}" for id in owners or detectors)
             raise WakelineError(f"--set {text} does not tell one of these detectors. Write {choices}.")
-        given[owners[0]][name] = value
-    return {id: detector.settings(given[id]) for id, detector in detectors.items()}
+        given[owners[0]][name] = detectors[owners[0]].parameter(name).check(value)
+    return given
 
 
 def _print(results: CohortResults, recipes: Sequence[Recipe]) -> None:

@@ -1,13 +1,17 @@
 """`wakeline report`: a night's statistics as a PDF, with JSON and CSV beside it."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from wakeline.app.commands import console
 from wakeline.app.commands.agree import READ_OPTIONS, add_agreement_options, agreement_options
 from wakeline.app.commands.flags import detector as detector_flags
+from wakeline.detectors import AUTO
+from wakeline.detectors.auto import starting_settings
 from wakeline.model import FileError, WakelineError
 from wakeline.reports.night.files import check_report_path, gather_report, report_paths, write_report
+from wakeline.review.detection.detectors import SETTINGS
 from wakeline.review.detection.presets import load_preset
 from wakeline.review.opening import Answers, open_review
 from wakeline.review.review import Review
@@ -58,6 +62,18 @@ def _scoring_named(review: Review, wanted: str) -> str:
     raise FileError(review.name, f"has no scoring {wanted!r}. It has: {', '.join(names)}.")
 
 
+def _with_lanes(review: Review, named: list[str]) -> list[str]:
+    """The detectors' own ids. On a night with no saved review they have their defaults, as under `detect`."""
+    if not review.store.exists:
+        review.store.assume(*(review.state.change(SETTINGS, id, None) for id in named))
+    review.choose(detectors=[])
+    for detector_id in named:
+        review.activate(detector_id)
+    if AUTO in named and review.automatic:
+        print(review.automatic.text, file=sys.stderr)
+    return list(review.detectors)
+
+
 def _run_detectors(review: Review, args: argparse.Namespace) -> None:
     """Those that were asked for must run. Without --preset they have the settings saved in the review."""
     owner = load_preset(args.preset).detector if args.preset and Path(args.preset).is_file() else None
@@ -66,15 +82,15 @@ def _run_detectors(review: Review, args: argparse.Namespace) -> None:
         raise WakelineError("Say with --detector which detector the settings are for.")
     if args.set and len(named) > 1:
         raise WakelineError("--set takes one --detector. For several, save their settings in the night's review.")
-    if named:
-        review.choose(detectors=named)
+    named = _with_lanes(review, named) if named else []
     for detector_id in named:
         detector = review.tuning.detector(detector_id)
         if problem := review.tuning.problem(detector_id):
             raise FileError(args.recording, problem)
+        start = starting_settings(detector) if AUTO in args.detector and detector_id not in args.detector else {}
         # A preset file is one detector's, so the others keep their settings.
         if args.preset and (owner not in named or owner == detector_id):
-            review.tune(detector_id, detector_flags.given_settings(detector, args))
+            review.tune(detector_id, detector_flags.given_settings(detector, args, start))
         elif args.set:
             given = detector_flags.given_settings(detector, args)
             review.tune(detector_id, {name: given[name] for name in (text.split("=")[0].strip() for text in args.set)})

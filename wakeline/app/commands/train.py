@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     job = _job(args)
     load = partial(load_night, corrected=not args.uncorrected)
-    nights = [Night(night.name, night.person, partial(load, night)) for night in given_cohort(args).nights]
+    nights = [Night(n.name, n.person, partial(load, n), n.channels) for n in given_cohort(args).nights]
     # Into a log there go only the lines, one for each network.
     with tqdm(total=1.0, bar_format=_BAR, leave=False, disable=None, smoothing=0) as bar:
 

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from wakeline.agreement.cohort.counts import DELAY, MEASURES, TITLES, basis_text
@@ -13,6 +14,7 @@ from wakeline.app.commands.agree import add_agreement_options, agreement_options
 from wakeline.app.commands.flags import cohort as cohort_flags
 from wakeline.app.commands.flags import detector as flags
 from wakeline.cohort import Cohort
+from wakeline.cohort.running.automatic import commonest_choice
 from wakeline.cohort.running.one_night import Recipe
 from wakeline.cohort.running.starting import start_workers
 from wakeline.cohort.running.workers import Workers
@@ -20,7 +22,7 @@ from wakeline.cohort.score_tables import with_score_range
 from wakeline.cohort.tuning import parameter_ranges as space
 from wakeline.cohort.tuning.run_settings import run_sweep, survey
 from wakeline.cohort.tuning.tune import Plan, check_folds, tune
-from wakeline.detectors import get_detector
+from wakeline.detectors import AUTO, get_detector
 from wakeline.model import WakelineError
 from wakeline.reports.cohort import files as reports
 from wakeline.reports.cohort.sweep import sweep_table
@@ -67,6 +69,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     recipe, cohort = _recipe(args), cohort_flags.given_cohort(args)
+    if recipe.detector == AUTO:
+        recipe, cohort = _chosen(args, recipe, cohort)
     recipe = with_score_range(recipe, cohort.nights)
     axes = _checked_axes(args, cohort, recipe)
     if recipe.detector == "onset" and not (args.by or args.fit or args.require or axes):
@@ -88,8 +92,19 @@ def run(args: argparse.Namespace) -> int:
 
 def _recipe(args: argparse.Namespace) -> Recipe:
     id = cohort_flags.detector_id(args.detector)
-    settings, fixes = flags.given_settings(get_detector(id), args), flags.given_corrections(args)
+    settings, fixes = {} if id == AUTO else flags.given_settings(get_detector(id), args), flags.given_corrections(args)
     return Recipe(id, settings, agreement_options(args), flags.given_channels(args), fixes, not args.uncorrected)
+
+
+def _chosen(args: argparse.Namespace, recipe: Recipe, cohort: Cohort) -> tuple[Recipe, Cohort]:
+    """A preset is one detector's, so `auto` fits the one that it chooses most often, on the nights where it does."""
+    with cohort_flags.progress_bar("Choosing a detector") as progress:
+        choice, others = commonest_choice(cohort.nights, recipe, progress)
+    print(choice.text, file=sys.stderr)
+    console.warn(AUTO, (f"{name} is left out, as its best detector is {id}." for name, id in others.items()))
+    settings = flags.given_settings(choice.detector, args, choice.settings)
+    nights = tuple(night for night in cohort.nights if night.name not in others)
+    return replace(recipe.for_choice(choice), settings=settings), replace(cohort, nights=nights)
 
 
 def _checked_axes(args: argparse.Namespace, cohort: Cohort, recipe: Recipe) -> list[Axis]:

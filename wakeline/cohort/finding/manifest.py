@@ -5,10 +5,12 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from wakeline.cohort.finding.naming import night_names, person_of
 from wakeline.cohort.nights import Cohort, Night
+from wakeline.detectors import channels_text
 from wakeline.io import limits
 from wakeline.io.binary import opened
 from wakeline.io.recordings import RECORDING_OPTIONS
@@ -25,6 +27,7 @@ _SPELLINGS = {
     "person": ("person", "subject", "participant", "participant_id", "subject_id", "patient", "nsrrid"),
     "recording": ("recording", "edf", "file", "filename", "path"),
     "scoring": ("scoring", "scorings", "annotation", "annotations", "annot", "hypnogram", "xml"),
+    "channels": ("channels", "channel"),
 }
 _OPTIONS = {option.name for option in (*RECORDING_OPTIONS, *SCORING_OPTIONS)}
 _SEPARATOR = "|"
@@ -46,7 +49,8 @@ def read_manifest(path: Path) -> Cohort:
         person = person or person_of(name, Path(entry["recording"]).as_posix())
         options = {key: text for key, text in entry.items() if key in _OPTIONS}
         scores = {key: _file(path, text) for key, text in entry.items() if score_id(key)}
-        nights.append(Night(name, person, recording, named or tuple(find_scorings(recording)), named, options, scores))
+        night = Night(name, person, recording, named or tuple(find_scorings(recording)), named, options, scores)
+        nights.append(replace(night, channels=_channels(entry.get("channels", ""))))
     _refuse_repeats(path, [night.name.casefold() for night in nights], "night")
     return Cohort(path, root, tuple(nights))
 
@@ -59,6 +63,7 @@ def write_manifest(cohort: Cohort, path: Path) -> None:
             "recording": part_key(path, night.recording),
             "scoring": _SEPARATOR.join(part_key(path, scoring) for scoring in night.named),
             **{id: part_key(path, table) for id, table in night.scores.items()},
+            **({"channels": channels_text(night.channels)} if night.channels else {}),
             **night.options,
         }
         for night in cohort.nights
@@ -116,6 +121,14 @@ def _header(cells: Sequence[str]) -> list[str]:
 def _file(manifest: Path, text: str) -> Path:
     # A manifest made on Windows must open anywhere.
     return Path(os.path.normpath(manifest.parent / text.strip().replace("\\", "/")))
+
+
+def _channels(text: str) -> dict[str, str]:
+    """Roles and leads as nights.csv writes them. Other text is kept under no role, so that a run can warn of it."""
+    if not text or text.isdecimal():
+        return {}
+    parts = (part.partition("=") for part in re.split(r"[;|,\s]+(?=\w+\s*=)", text.strip(";|, ")))
+    return {role.strip().lower() if sign else "": (name if sign else role).strip() for role, sign, name in parts}
 
 
 def _scorings(manifest: Path, entry: dict[str, str]) -> tuple[Path, ...]:

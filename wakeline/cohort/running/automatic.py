@@ -1,7 +1,6 @@
 """`auto` over a cohort, whose nights may each get another detector."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from wakeline.cohort.nights import Night, open_night
 from wakeline.cohort.running.one_night import Recipe, automatic_for
@@ -28,10 +27,3 @@ def commonest_choice(
     commonest = max(dict.fromkeys(ids), key=ids.count)
     others = {name: choice.detector.id for name, choice in choices.items() if choice.detector.id != commonest}
     return list(choices.values())[ids.index(commonest)], others
-
-
-def as_chosen(recipe: Recipe, choice: Automatic) -> Recipe:
-    """A recipe for the chosen detector under its own id, as fitting needs."""
-    roles = {need.role for need in choice.detector.needs}
-    channels = {role: name for role, name in recipe.channels.items() if role in roles}
-    return replace(recipe, detector=choice.detector.id, settings=choice.settings, channels=channels)

@@ -13,7 +13,20 @@ from wakeline.agreement.cohort.results import INDICES, NightResult
 from wakeline.agreement.counted import INSTANT
 from wakeline.agreement.summary import NightSummary, summarise
 from wakeline.cohort.nights import Night, reference_of
-from wakeline.detectors import Context, Detector, Features, Settings, answers, choose_inputs, get_detector
+from wakeline.detectors import (
+    AUTO,
+    Automatic,
+    Context,
+    Detector,
+    Features,
+    Settings,
+    all_detectors,
+    answers,
+    channels_text,
+    choose_detector,
+    choose_inputs,
+    get_detector,
+)
 from wakeline.detectors.onset_search import TrueOnset
 from wakeline.detectors.signals import quality
 from wakeline.model import (
@@ -29,6 +42,7 @@ from wakeline.model import (
     Event,
     Gaps,
     Progress,
+    Recording,
     Scoring,
     no_progress,
 )
@@ -62,7 +76,8 @@ class Recipe:
     """What to run on every night. `settings` are complete, and `channels` name a channel for each role.
 
     `fixes` correct channels' kinds and units. What a night's own review says about channels comes first. Unless
-    `corrected`, the reference is the scoring as it was loaded. `areas` asks for AUPRC and AUROC too.
+    `corrected`, the reference is the scoring as it was loaded. `areas` asks for AUPRC and AUROC too. For `auto`,
+    `settings` hold only changes, each under its detector's id, as in "unet.threshold".
     """
 
     detector: str
@@ -84,6 +99,13 @@ class Recipe:
         if self.own:
             return self.own.detector
         return _detector(self.detector, digest(_model_stamps(self.detector)))
+
+    def for_choice(self, choice: Automatic) -> "Recipe":
+        """The recipe of `auto` on a night where it has made this choice."""
+        id, roles = choice.detector.id, {need.role for need in choice.detector.needs}
+        changes = {key.partition(".")[2]: value for key, value in self.settings.items() if key.startswith(f"{id}.")}
+        channels = {role: name for role, name in self.channels.items() if role in roles}
+        return replace(self, detector=id, settings=choice.settings | changes, channels=channels)
 
     def slow_settings(self, settings: Settings | None = None) -> tuple[Any, ...]:
         return tuple((settings or self.settings)[each.name] for each in self.method.parameters if each.slow)
@@ -131,27 +153,35 @@ class Bench:
     """An open night made ready for a recipe. Raises `WakelineError` if the detector cannot run on it."""
 
     def __init__(self, night: Night, review: Review, recipe: Recipe) -> None:
+        self.recording = recording = _corrected(review, recipe)
+        name, choice = recipe.name, automatic_for(night, review, recipe) if recipe.detector == AUTO else None
+        if choice:
+            recipe = recipe.for_choice(choice)
         self.recipe, self.detector = recipe, recipe.method
         if lacks_table(self.detector):
             self.detector = review.tuning.tables.detector(self.detector.id)
-        fixes = {name: fix for name, fix in recipe.fixes.items() if not review.state.get(CHANNELS, name)}
-        self.recording = recording = with_corrections(review.recording, fixes)
-        chosen = {**recipe.channels, **review.tuning.chosen(recipe.detector)}
+        chosen = {**recipe.channels, **night.channels_for(self.detector), **review.tuning.chosen(recipe.detector)}
         reference, loaded = reference_of(review, corrected=recipe.corrected), reference_of(review, corrected=False)
         # As in the window, features read the loaded stages, so that restaging starts no rerun.
         stages = (loaded if loaded.hypnogram.is_scored else reference).hypnogram
         self.inputs = choose_inputs(self.detector, recording, chosen, stages)
         reference = _slim(reference, self.detector.target)
-        self.prepared = Prepared(
-            _about(night, review, recipe), reference, Context(recording.duration, reference), recording.gaps
-        )
+        about = replace(_about(night, review, recipe), detector=name, channels=channels_text(self.inputs.names))
+        if choice:
+            about = replace(about, chosen=choice.name, warnings=about.warnings + choice.warnings)
+        self.prepared = Prepared(about, reference, Context(recording.duration, reference), recording.gaps)
         read = self.detector.stages_read(stages)
         self._source = digest(
             (VERSION, quality.VERSION, recording.overruled),
             (recipe.detector, self.detector.version, _model_stamps(recipe.detector), recipe.own and recipe.own.token),
             stamps([night.recording, *recording.files]),
             [(each.label, each.kind, each.unit, each.rate, each.length) for each in recording.channels],
-            (chosen, dict(night.options), dict(review.state.table(ANSWERS)), dict(review.state.table(PARTS))),
+            (
+                self.inputs.names,
+                dict(night.options),
+                dict(review.state.table(ANSWERS)),
+                dict(review.state.table(PARTS)),
+            ),
             None if read is None else (read.stages.tolist(), read.onset, read.epoch_length),
         )
 
@@ -187,6 +217,24 @@ class Bench:
         return replace(self.prepared, about=replace(about, warnings=about.warnings + own))
 
 
+def automatic_for(night: Night, review: Review, recipe: Recipe) -> Automatic:
+    return choose_detector(_corrected(review, recipe), {**recipe.channels, **night.channels_for(recipe.method)})
+
+
+def _corrected(review: Review, recipe: Recipe) -> Recording:
+    fixes = {name: fix for name, fix in recipe.fixes.items() if not review.state.get(CHANNELS, name)}
+    return with_corrections(review.recording, fixes)
+
+
+def _stray_channels(night: Night, detector: Detector) -> list[str]:
+    """A warning for each entry under the manifest's channels that no detector has a role for."""
+    if not (unread := night.channels.keys() - night.channels_for(detector).keys()):
+        return []
+    unread -= {need.role for other in all_detectors().values() for need in other.needs}
+    texts = (f"{role}={night.channels[role]}".removeprefix("=") for role in sorted(unread))
+    return [f"The manifest's channels {text!r} name no role, as eeg=C4-M1 does, and were not used." for text in texts]
+
+
 def is_corrected(review: Review, name: str) -> bool:
     """Whether a scoring has been edited or was made in the review. Verdicts that changed nothing do not count."""
     edited = review.state.table(events_table(name)) or review.state.table(stages_table(name))
@@ -211,7 +259,7 @@ def _about(night: Night, review: Review, recipe: Recipe) -> NightResult:
         corrected=recipe.corrected and is_corrected(review, name),
         flattering=recipe.corrected and recipe.detector in detectors_behind(review, name),
         simulated=review.recording.simulated,
-        warnings=tuple(review.notices),
+        warnings=(*review.notices, *_stray_channels(night, recipe.method)),
     )
 
 

@@ -24,7 +24,7 @@ NIGHT_COLUMNS = (
     *("night", "detector", "status", *_FIGURES.values(), "tp", "fn", "fp", "basis", "events"),
     *(f"{name}_{side}" for name in INDICES for side in ("expert", "detector")),
     *("person", "reviewed", "corrected", "corrected_from_detector", "simulated", "warnings"),
-    *("hours_analysed", "hours_compared", "fitted"),
+    *("hours_analysed", "hours_compared", "fitted", "channels", "chosen"),
 )
 SUMMARY_COLUMNS = (
     "detector",
@@ -121,6 +121,8 @@ def night_row(night: NightResult) -> Row:
         "hours_analysed": _rounded(night.hours_analysed),
         "hours_compared": _rounded(night.hours_compared),
         "fitted": night.fitted,
+        "channels": night.channels,
+        "chosen": night.chosen,
     }
 
 

@@ -17,6 +17,7 @@ from wakeline.cohort.running.workers import Here, Workers
 from wakeline.cohort.score_tables import detectors_for, with_score_range
 from wakeline.cohort.tuning.live_figures import LiveCohort
 from wakeline.detectors import Detector, get_detector
+from wakeline.detectors.auto import starting_settings
 from wakeline.model import Cancelled, Progress, WakelineError, part_of
 from wakeline.widgets.desk import Desk
 
@@ -70,7 +71,7 @@ class CohortDesk(QObject):
 
     def recipe_of(self, detector: str) -> Recipe:
         if detector not in self._settings:
-            self._settings[detector] = get_detector(detector).settings()
+            self._settings[detector] = starting_settings(get_detector(detector))
             self._own[detector] = with_score_range(Recipe(detector, {}), self.cohort.nights).own
         return Recipe(
             detector, self._settings[detector], self.options, corrected=self.corrected, own=self._own[detector]

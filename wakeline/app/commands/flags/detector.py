@@ -4,11 +4,11 @@ import argparse
 from collections.abc import Iterable
 from typing import Any
 
-from wakeline.detectors import Detector, Parameter
+from wakeline.detectors import Detector, Parameter, Settings
 from wakeline.model import Kind, Recording, WakelineError, standard_unit
 from wakeline.model.units import KNOWN_UNITS
 from wakeline.review import channel_corrections as signals
-from wakeline.review.detection.presets import preset_settings
+from wakeline.review.detection.presets import preset_changes
 
 
 def add_setting_flags(parser: argparse.ArgumentParser) -> None:
@@ -22,10 +22,10 @@ def add_channel_flags(parser: argparse.ArgumentParser) -> None:
     _add_pairs(parser, "--channel-unit", "NAME=UNIT", "correct the unit that a channel's values are in")
 
 
-def given_settings(detector: Detector, args: argparse.Namespace) -> dict[str, Any]:
-    """Every setting: the defaults, then --preset, then --set."""
-    preset = preset_settings(detector, args.preset) if args.preset else {}
-    return detector.settings(preset | given_changes(args))
+def given_settings(detector: Detector, args: argparse.Namespace, start: Settings | None = None) -> dict[str, Any]:
+    """Every setting: the defaults, then `start`, then --preset, then --set."""
+    preset = preset_changes(detector, args.preset) if args.preset else {}
+    return detector.settings({**(start or {}), **preset, **given_changes(args)})
 
 
 def given_changes(args: argparse.Namespace) -> dict[str, str]:
