@@ -31,6 +31,13 @@ def home(tmp_path_factory, monkeypatch):
     return folder
 
 
+@pytest.fixture(autouse=True)
+def _quick_detectors(request, monkeypatch):
+    """The U-Net takes seconds on every night, so new reviews start with it only in the tests marked `auto`."""
+    if not request.node.get_closest_marker("auto"):
+        monkeypatch.setattr("wakeline.review.opening.starting_changes", lambda state: [])
+
+
 @pytest.fixture(scope="session")
 def _simulated_once(tmp_path_factory):
     from wakeline.simulated import write_demo

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, QTimer
 from wakeline.detectors import Features
 from wakeline.model import Cancelled, Channel, WakelineError
 from wakeline.review.detection.detectors import FeatureWork
+from wakeline.review.detection.starting import look_at_leads
 from wakeline.review.display.envelope import Envelope, build_envelope
 from wakeline.review.display.spectra import Spectrogram, build_spectrogram
 from wakeline.review.display.trends import Trend, build_trend
@@ -46,13 +47,13 @@ class Background(QObject):
         self._timer.stop()
         self._waiting = False
         if (review := self.desk.review) and not review.tuning.previews:
-            self._start_features()
+            self._start_features() if review.tuning.looks_at_signals else self._start_looking()
             self._start_spectrogram()
             self._start_trends()
             self._start_envelopes()
 
     def _opened(self) -> None:
-        for key in [*self._started, *(("features", id) for id in self._features), "spectrogram", "curve"]:
+        for key in [*self._started, *(("features", id) for id in self._features), "leads", "spectrogram", "curve"]:
             self.desk.jobs.drop(key)
         self._started, self._features, self._spectrogram, self._waiting = set(), {}, None, True
         while self._trends:
@@ -67,6 +68,17 @@ class Background(QObject):
     def _soon(self) -> None:
         if not self._waiting:
             self._timer.start(0)
+
+    def _start_looking(self) -> None:
+        """The first page chose its channels by their labels. Now dead leads are passed over, and units checked."""
+        review = self.desk.night
+        if "leads" not in self.desk.jobs.running:
+            work = partial(look_at_leads, review.recording, review.detectors)
+            self.desk.jobs.start("leads", "", work, self._looked, self._looked)
+
+    def _looked(self, _: object) -> None:
+        self.desk.night.tuning.looks_at_signals = True
+        self.desk.night.notify()
 
     def _start_features(self) -> None:
         review, jobs = self.desk.night, self.desk.jobs

@@ -255,8 +255,7 @@ def _fill(review: Review, files: Files, answers: Answers, found: Found | None) -
     beside = find_scorings(path)
     changes += rebinding(review.state, review.state.get(ABOUT, "recording"), path, [*files.scorings, *beside])
     store.assume(*changes)
-    if found is None:
-        store.assume(*starting_changes(review.state))
+    store.assume(*([] if found else starting_changes(review.state)))
     keep_answers(review, path, answers)
     ensure_editable(review)
     for scoring_path in files.scorings:

@@ -180,6 +180,7 @@ class Desk(QObject):
         self._reset(review)
         if review:
             review.listeners.append(self._review_changed)
+            review.tuning.looks_at_signals = False
             self.view = self.paging.at(view.start, view.length, view.cursor) if view else self._first_page()
         self.opened.emit()
 

@@ -1,8 +1,11 @@
 """The detectors that a new review starts with. A review that lacks the choice `auto` keeps the papers' alone."""
 
-from wakeline.detectors import AUTO, Automatic, choose_detector, default_detectors, get_detector
+from collections.abc import Sequence
+from contextlib import suppress
+
+from wakeline.detectors import AUTO, Automatic, choose_detector, choose_inputs, default_detectors, get_detector
 from wakeline.detectors.registry import AUTO_PRESETS
-from wakeline.model import Recording, WakelineError
+from wakeline.model import Progress, Recording, WakelineError
 from wakeline.review.detection.detectors import SETTINGS
 from wakeline.review.storage.state import Change, State
 
@@ -20,6 +23,15 @@ def automatic_choice(recording: Recording, look: bool) -> Automatic | None:
         return choose_detector(recording, look=look)
     except WakelineError:
         return None
+
+
+def look_at_leads(recording: Recording, ids: Sequence[str], progress: Progress) -> None:
+    """Do the reading that choosing needs, in any thread. What it shows is remembered with the recording."""
+    automatic_choice(recording, look=True)
+    for id in ids:
+        progress(0.0)
+        with suppress(WakelineError):
+            choose_inputs(get_detector(id), recording)
 
 
 def starting_lanes(recording: Recording, choice: Automatic | None) -> list[str]:

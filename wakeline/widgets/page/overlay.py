@@ -7,7 +7,6 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from wakeline.detectors import chosen_names
 from wakeline.model import AROUSAL, ARTEFACT, BEAT, Event, Kind
 from wakeline.review.queue.items import STAGES
 from wakeline.widgets.desk import Desk, Ruler
@@ -143,7 +142,7 @@ def _paint_beats(painter: QPainter, desk: Desk, pane: Pane, scale: TimeScale) ->
         if not detection or detection.target != BEAT or not (marks := detector_marks(review, detector_id)):
             continue
         beats = marks.spans.onset[shown_indices(desk, marks, scale.start, scale.stop)]
-        used = chosen_names(review.tuning.detector(detector_id), review.recording, review.tuning.chosen(detector_id))
+        used = review.tuning.channels(detector_id)
         painter.setPen(QPen(QColor(desk.theme.accent), 2))
         for row in pane.rows if 0 < len(beats) <= _MOST_BEATS else ():
             trace = desk.montage[row.index]
