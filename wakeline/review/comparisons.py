@@ -66,12 +66,14 @@ def _of_detector(review: Review, detector_id: str, reference: str) -> Analysis |
     provenance = {
         "detector": Path(detector_id).name,
         "parameters": dict(tuning.settings(detector_id)),
+        "channels": (channels := dict(tuning.channels(detector_id))),
         "corrected_from_detector": flattered,
     }
     flattery = f"The reference, {reference}, was corrected from the output of {name}, which flatters that detector."
     cautions = (*[flattery] * flattered, *tuning.warnings(detector_id))
     evidence = next(iter(tuning.evidence(detector_id)), None)
     description = _description(tuning.detector(detector_id), tuning.settings(detector_id))
+    description += f" Read from {', '.join(channels.values())}." if channels else ""
     return Analysis(name, comparison, evidence, provenance, cautions, description)
 
 

@@ -80,7 +80,7 @@ def test_batch_chooses_for_each_night_and_says_what_it_read(cohort, tmp_path, ca
     second = rows(tmp_path / "out")
     assert second["a", "auto"]["settings"].startswith("unet.threshold")
     assert second["a", "auto"]["events"] != first["a", "auto"]["events"]
-    assert second["c", "auto"]["tp"] == first["c", "auto"]["tp"] == "1"
+    assert second["c", "auto"]["events"] == first["c", "auto"]["events"] == "1"
 
 
 def test_a_manifest_names_channels_for_each_night(cohort, tmp_path):
@@ -115,7 +115,7 @@ def test_tune_fits_the_commonest_choice_and_auto_takes_its_preset(cohort, tmp_pa
 def test_a_report_has_the_windows_detectors_unless_others_are_named(tmp_path, flags, expected):
     assert run("report", eeg_night(tmp_path / "a.edf", "C3-M2"), *flags, "-o", tmp_path / "out.pdf") == 0
     text = json.loads((tmp_path / "out.json").read_text(encoding="utf-8"))
-    about = [one["provenance"] for one in text["comparisons"] if "detector" in one["provenance"]]
+    about = [one["provenance"] for one in text["tests"] if "detector" in one["provenance"]]
     assert {
         one["detector"]: one["parameters"].get("weights") or one["parameters"]["alpha"] for one in about
     } == expected
