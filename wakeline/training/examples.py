@@ -10,8 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wakeline.detectors import Context, Detector, Features, Inputs, MissingChannels, Settings, choose_inputs
+from wakeline.agreement.counted import CountedTime
+from wakeline.agreement.scope import unlabelled
+from wakeline.detectors import Context, Detector, Features, Inputs, MissingChannels, Settings, answers, choose_inputs
+from wakeline.detectors.fitted import fingerprint
 from wakeline.detectors.networks.inputs import PREPROCESSING, RATE, needs_of, prepare_signals, signals_unavailable
+from wakeline.detectors.signals import quality
 from wakeline.detectors.signals.artefacts import blanked
 from wakeline.io.atomic import atomic_path
 from wakeline.model import (
@@ -19,6 +23,7 @@ from wakeline.model import (
     ARTEFACT,
     Bools,
     Detection,
+    Event,
     Evidence,
     Floats,
     Ints,
@@ -57,6 +62,12 @@ class Example:
     reference: Scoring
     seconds: int
     simulated: bool
+    fingerprint: str = ""
+
+    @cached_property
+    def hours_analysed(self) -> float:
+        """Those with usable signal and labels, which are all that it is trained and judged on."""
+        return np.count_nonzero(self.read(())[1].bag != NO_BAG) / 3600
 
     @cached_property
     def log_odds(self) -> float:
@@ -116,25 +127,33 @@ class Preparation:
             raise WakelineError("it has no arousal labels, so it is taken as not scored for arousals.")
         wanted = _Wanted(self.network, self.signals)
         inputs = choose_inputs(wanted, recording, self.channels, stages=scoring.hypnogram)
-        events = (*scoring.events_of(AROUSAL), *scoring.events_of(ARTEFACT))
+        events = (*scoring.events_of(AROUSAL), *scoring.events_of(ARTEFACT), *_not_labelled(scoring, recording))
         reference = Scoring(scoring.hypnogram, events, timed=scoring.timed)
         path = self.folder / f"{self._key(inputs, reference)}.night"
         if not path.exists():
-            features = wanted.features(inputs, {"wake_sleep": self.wake_sleep}, progress)
+            features = answers.features_of(wanted, inputs, {"wake_sleep": self.wake_sleep}, progress)
             if features["lost"] > _MOST_LOST:
                 raise WakelineError(f"{float(features['lost']):.0%} of its RR intervals are unusable (over 25%).")
             with atomic_path(path) as draft:
                 draft.write_bytes(_rows(features["values"], reference, self.extension).tobytes())
         seconds = path.stat().st_size // (4 * (len(self.signals) * RATE + _LABEL_COLUMNS))
-        return Example(name, person, path, self.signals, reference, seconds, recording.simulated)
+        return Example(
+            name, person, path, self.signals, reference, seconds, recording.simulated, fingerprint(recording)
+        )
 
     def _key(self, inputs: Inputs, reference: Scoring) -> str:
         recording, hypnogram = inputs.recording, reference.hypnogram
         files = [(str(path.resolve()), path.stat().st_size, path.stat().st_mtime_ns) for path in recording.files]
         channels = [(role, c.label, c.kind, c.rate, c.unit, c.length) for role, c in inputs.channels.items()]
         labels = (reference.events, reference.timed, hypnogram.stages.tolist(), hypnogram.onset, hypnogram.epoch_length)
-        how = (PREPROCESSING, self.signals, self.extension, self.wake_sleep)
+        how = (PREPROCESSING, self.signals, self.extension, self.wake_sleep, quality.VERSION, recording.overruled)
         return hashlib.sha256(repr((files, channels, labels, how)).encode()).hexdigest()[:24]
+
+
+def _not_labelled(scoring: Scoring, recording: Recording) -> list[Event]:
+    """As artefacts, or the network would learn that the arousals there are none."""
+    sure = unlabelled(scoring, CountedTime.of(scoring, 0.0, recording.duration, recording.gaps)).sure
+    return [Event(start, stop - start, ARTEFACT) for start, stop in sure]
 
 
 def signals_in(

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from wakeline.detectors.fitted import fitted_nights
 from wakeline.detectors.networks.card import CARD_NAME, CARD_VERSION
 from wakeline.detectors.networks.inputs import PREPROCESSING, RATE, SIGNALS
 from wakeline.io.atomic import atomic_path
@@ -58,14 +59,16 @@ def round_rows(model: Ensemble) -> list[dict[str, object]]:
 def _card(
     job: Job, model: Ensemble, examples: Sequence[Example], held: Sequence[HeldOut], files: Mapping[str, str]
 ) -> dict[str, Any]:
-    """Cards get passed on, so they name no night, person or path."""
+    """Cards get passed on, so they name no night, person or path, and know the nights by fingerprint."""
     recipe, network, start = job.recipe, model.fits[0].network, job.start and job.start.card
     timed = sum(example.reference.timed for example in examples)
+    earlier = fitted_nights(job.start, job.start.settings()) if job.start else frozenset()
     training = {
         "data": job.data,
         "people": len({example.person for example in examples}),
         "nights": len(examples),
         "hours": round(sum(example.seconds for example in examples) / 3600, 1),
+        "hours_analysed": round(sum(example.hours_analysed for example in examples), 2),
         "labels": "timed" if timed == len(examples) else "mixed" if timed else "by epoch",
         "simulated": any(e.simulated for e in examples) or bool(start and start.training.get("simulated")),
         "started_from": start and {"digest": start.digest, "summary": start.summary},
@@ -94,6 +97,7 @@ def _card(
         "threshold": model.threshold,
         "label_extension": dict(zip(("before", "after"), model.extension, strict=True)),
         "training": training,
+        "fitted_to": sorted(({example.fingerprint for example in examples} | earlier) - {""}),
         "held_out": held_out_figures(held) if held else {},
     }
 

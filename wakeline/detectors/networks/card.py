@@ -39,6 +39,7 @@ class Card:
     caveats: tuple[str, ...]
     training: Mapping[str, Any]
     held_out: Mapping[str, Any]
+    fitted_to: tuple[str, ...] = ()
 
     @property
     def digest(self) -> str:
@@ -86,6 +87,7 @@ def read_card(folder: Path) -> Card:
         tuple(field("caveats", _is_texts)),
         field("training", _is_table),
         field("held_out", _is_table),
+        tuple(field("fitted_to", lambda value: value is None or _is_texts(value)) or ()),
     )
 
 

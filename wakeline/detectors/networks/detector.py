@@ -35,6 +35,7 @@ class NetworkDetector(Detector):
         self.card = card
         self.id, self.title, self.version = id, NETWORK_TITLES[card.network], card.digest
         self.summary = " ".join([card.summary, *card.caveats])
+        self.fitted_to = card.fitted_to
         self.needs = needs_of(card.inputs)
         self.reads_stages = WAKE_SLEEP in card.inputs
         self.parameters = (

@@ -40,15 +40,17 @@ def wake_sleep_unavailable(detector_id: str, inputs: Inputs) -> str | None:
 
 def read_wake_sleep(inputs: Inputs, source: str, times: Floats, progress: Progress) -> Floats:
     """1 in sleep, 0 in wake and NaN where unscored."""
-    from wakeline.detectors import choose_inputs, get_detector
+    from wakeline.detectors import answers, choose_inputs, get_detector
 
     hypnogram = _stages(inputs)
     if (source := wake_sleep_source(inputs, source) or SCORING) != SCORING:
         detector = get_detector(source)
         settings = detector.settings()
-        features = detector.features(choose_inputs(detector, inputs.recording), settings, progress)
+        features = answers.features_of(detector, choose_inputs(detector, inputs.recording), settings, progress)
         grid = Hypnogram.of((), hypnogram.epoch_length, hypnogram.onset)
-        hypnogram = detector.decide(features, settings, Context(inputs.recording.duration, Scoring(grid))).hypnogram
+        hypnogram = answers.decide(
+            detector, features, settings, Context(inputs.recording.duration, Scoring(grid))
+        ).hypnogram
     elif not hypnogram.is_scored:
         raise WakelineError("This night has no stages to take wake and sleep from. Add a scoring, or name a detector.")
     stages = hypnogram.stages_at(times)
