@@ -39,8 +39,13 @@ def fill_spans(
 ) -> None:
     """Fill the pixel columns that the spans touch. The cost follows the width, however many spans there are."""
     width = int(scale.width)
-    seen = (end >= scale.start) & (onset <= scale.stop)
-    if width < 1 or not seen.any():
+    if width < 1 or not len(onset) or not len(seen := np.flatnonzero((end >= scale.start) & (onset <= scale.stop))):
+        return
+    if len(seen) == 1:
+        # The usual case on a page, where numpy's own costs would be most of the work.
+        left = min(max(round(scale.x(max(float(onset[seen[0]]), scale.start)) - scale.left), 0), width - 1)
+        right = min(max(round(scale.x(min(float(end[seen[0]]), scale.stop)) - scale.left), left + 1), width)
+        painter.fillRect(QRectF(scale.left + left, round(top), right - left, round(height)), brush)
         return
     first = np.clip(np.rint(scale.x(onset[seen]) - scale.left), 0, width - 1).astype(np.intp)
     last = np.clip(np.rint(scale.x(end[seen]) - scale.left), first + 1, width).astype(np.intp)

@@ -54,6 +54,13 @@ def test_montage_1():
     )
 
 
+def test_montage_2():
+    assert load_montage(FIXTURES / "montage-2.json") == (
+        Trace("Cz", "µV", 7, "M1", Band(0.3, 35), True, linked="M2", per_mm=True, share=3.5),
+        Trace("SpO2", "%", 10, shown=False, slow=True),
+    )
+
+
 def test_settings_1(home):
     shutil.copy(FIXTURES / "settings-1.json", home / "settings.json")
     saved = Preferences()

@@ -171,8 +171,9 @@ class PageView(pg.GraphicsView):
         if (frame, epochs) != (self.frame, self._grid):
             self.frame, self._grid = frame, epochs
             self._pictures.clear()
-            for panel in (self._gutter, self._values):
-                panel.place(QRectF(0, 0, frame.left, frame.height))
+            self._gutter.place(QRectF(0, 0, frame.left, frame.height))
+            # Short of the plot, whose repaints reach two pixels beyond it.
+            self._values.place(QRectF(0, 0, frame.left - 3, frame.height))
             self._gutter.update()
             self._plot.place(frame.band(0, frame.height))
             self.laid_out.emit()

@@ -1,0 +1,255 @@
+"""The split page, its rows and the events on them, and the whole-night strip, by the mouse."""
+
+import datetime
+import shutil
+
+import numpy as np
+import pytest
+from pyedflib import highlevel
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QContextMenuEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from tests.app.helpers import LEFT, PLAIN, push
+from wakeline.io.recordings import read_recording
+from wakeline.model import Kind
+from wakeline.review.edits.editing import place_part
+from wakeline.widgets.page.placing import level_range
+from wakeline.widgets.page.readouts import event_text
+from wakeline.widgets.page.tips import tip_at
+
+SECONDS = 900
+FLOW, SPO2, LEG = "Airflow", "SpO2", "Leg R"
+
+
+@pytest.fixture(scope="module")
+def _psg_once(tmp_path_factory):
+    """A spike of −70 µV at 305 s, a turn in bed at 315 s, one breath at 340 s, and 96 to 88 % from 350 s."""
+    time = np.arange(SECONDS * 64) / 64
+    noise = np.random.default_rng(0).normal(0, 2, len(time))
+    signals = {
+        "Marker": ("", 10, time // 300),
+        "Position": ("", 10, time // 300),
+        SPO2: ("%", 100, np.where((time >= 350) & (time < 360), 88, 96)),
+        FLOW: ("", 100, 50 * np.exp(-((time - 340) ** 2)) + np.sin(time)),
+        "Leg L": ("uV", 500, noise),
+        LEG: ("uV", 500, noise),
+        "ACC X": ("g", 2, np.where(time < 315, -0.9, 0.8)),
+        "ECG": ("uV", 500, noise),
+        "EEG C4-M1": ("uV", 500, noise / 10 - 70 * (time == 305)),
+    }
+    headers = [highlevel.make_signal_header(name, unit, 64, -most, most) for name, (unit, most, _) in signals.items()]
+    header = highlevel.make_header(startdate=datetime.datetime(2024, 3, 1, 23))
+    header["annotations"] = [*([30 * n, 30, "Sleep stage N2"] for n in range(30)), [270, 15, "Obstructive apnea"]]
+    path = tmp_path_factory.mktemp("psg") / "psg.edf"
+    highlevel.write_edf(str(path), [np.array(values, float) for *_, values in signals.values()], headers, header)
+    return path
+
+
+@pytest.fixture
+def psg(user, _psg_once, tmp_path):
+    user.open(tmp_path / shutil.copy(_psg_once, tmp_path))
+    user.desk.go(user.desk.paging.at(300, 30))
+
+
+def names(user):
+    return [[user.desk.montage[row.index].channel for row in pane.rows] for pane in user.page.frame.panes]
+
+
+def row(user, name):
+    return next(row for row in user.page.frame.rows if user.desk.montage[row.index].channel == name)
+
+
+def trace(user, name):
+    return next(trace for trace in user.desk.montage if trace.channel == name)
+
+
+def at(user, time, name):
+    return user.point(time, trace=user.page.frame.rows.index(row(user, name)))
+
+
+def name_of(user, name):
+    return QPoint(30, round(row(user, name).middle))
+
+
+def ink(user, kind):
+    """The x and y of every pixel of the plot in this kind's colour."""
+    image, frame = user.page.grab().toImage(), user.page.frame
+    pixels = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1) & 0xFFFFFF
+    y, x = np.nonzero(pixels[frame.main.top :, frame.left :] == int(user.desk.theme.trace(kind)[1:], 16))
+    return x + frame.left, y + frame.main.top
+
+
+def events(user):
+    return [(e.kind, e.channel, round(e.onset), round(e.end)) for e in user.review.corrected.events]
+
+
+def choose_for(user, name, *texts):
+    point = name_of(user, name)
+    QApplication.sendEvent(user.page.viewport(), QContextMenuEvent(QContextMenuEvent.Reason.Mouse, point, point))
+    top = menu = QApplication.activePopupWidget()
+    for text in texts:
+        action = next(action for action in menu.actions() if action.text() == text)
+        menu = action.menu()
+    action.trigger()
+    top.close()
+
+
+def test_breathing_is_drawn_at_its_time_on_every_split_and_moves_with_the_page(user, psg):
+    assert names(user) == [["EEG C4-M1", "ECG", "ACC X"], [FLOW, SPO2, "Leg L", LEG]]
+    for action, key, span in (
+        ("split_120", "Esc", (255, 375)),
+        ("split_120", "PgDown", (285, 405)),
+        ("split_600", "PgUp", (15, 615)),
+        ("split_600", "Home", (0, 600)),
+    ):
+        user.menu(action)
+        user.press(key, "Shift+F")
+        scale, (x, y) = user.page.scale_at(user.page.frame.slow.top), ink(user, Kind.AIRFLOW)
+        assert (scale.start, scale.stop) == pytest.approx(span, abs=0.5)
+        assert np.median(x[y == y.min()]) == pytest.approx(scale.x(340), abs=1.5)
+    user.click(at(user, 500, SPO2))
+    assert user.desk.view.start == 480
+    user.press("Shift+B")
+    assert len(names(user)) == 1
+
+
+def test_a_sensitivity_holds_in_any_window_with_any_number_of_rows(user, psg):
+    def spike_in_millimetres():
+        QApplication.processEvents()
+        return (row(user, "EEG C4-M1").middle - ink(user, Kind.EEG)[1].min()) / user.page.frame.screen.millimetre
+
+    user.press("F")
+    sizes = [spike_in_millimetres()]
+    user.window.resize(1700, 1000)
+    sizes.append(spike_in_millimetres())
+    user.click(QPoint(20, 5), user.window.area.more)
+    assert len(user.page.frame.rows) == 9
+    assert [*sizes, spike_in_millimetres()] == pytest.approx([10] * 3, abs=0.4)
+    user.click(QPoint(20, 5), user.window.area.more)
+    assert len(user.page.frame.rows) == 7
+
+
+def test_an_accelerometer_stays_in_its_row_with_both_postures_readable(user, psg):
+    (x, y), own = ink(user, Kind.ACC_X), row(user, "ACC X")
+    assert own.top < y.min() < y.max() < own.bottom
+    centre, gain, limits = user.page.picture().drawn[own.index].placing
+    assert limits[0] < -0.9 < 0.8 < limits[1]
+    assert [centre + (y[end] - own.middle) / gain for end in (x.argmin(), x.argmax())] == pytest.approx(
+        [-0.9, 0.8], abs=0.1
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "least", "values", "limits"),
+    [
+        (Kind.SPO2, 10, [96, 93], (90, 100)),
+        (Kind.SPO2, 10, [97, 0, 72], (70, 100)),
+        (Kind.HEART_RATE, 30, [58, 64], (46, 76)),
+        (Kind.LIGHT, 100, [0, 3], (0, 100)),
+        (Kind.ACC_X, 0.3, [np.nan], (-0.16, 0.14)),
+    ],
+)
+def test_a_levels_range(kind, least, values, limits):
+    values = np.array(values, float)
+    assert level_range(kind, least, values, values) == pytest.approx(limits, abs=least / 10)
+
+
+def test_rows_are_resized_and_dragged_into_order_and_stay_so(user, psg, tmp_path):
+    eeg, ecg = row(user, "EEG C4-M1"), row(user, "ECG")
+    user.drag(QPoint(30, ecg.bottom), QPoint(30, ecg.bottom + 60))
+    assert (row(user, "EEG C4-M1").height, row(user, "ECG").bottom) == pytest.approx(
+        (eeg.height, ecg.bottom + 60), abs=1
+    )
+    user.drag(name_of(user, "ECG"), QPoint(30, eeg.top + 6))
+    user.drag(name_of(user, LEG), QPoint(30, row(user, "ACC X").bottom - 6))
+    assert names(user) == [["ECG", "EEG C4-M1", "ACC X", LEG], [FLOW, SPO2, "Leg L"]]
+    montage = user.desk.montage
+    user.restart()
+    user.open(tmp_path / "psg.edf")
+    assert user.desk.montage == montage
+
+
+def test_a_right_click_on_a_name_changes_that_trace(user, psg):
+    name = "EEG C4-M1"
+    for path in (
+        ("Gain (sensitivity)", "3 µV/mm"),
+        ("Low-pass filter", "15 Hz"),
+        ("Reference", "ECG"),
+        ("Colour", "Green"),
+    ):
+        choose_for(user, name, *path)
+    choose_for(user, name, "Hide")
+    now = trace(user, name)
+    assert (now.scale, now.band.low_pass, now.reference, now.colour, now.shown) == (3, 15, "ECG", "#009e73", False)
+
+
+def test_events_are_dragged_out_and_moved_on_their_own_channel(user, psg):
+    user.drag(at(user, 348, SPO2), at(user, 362, SPO2))
+    user.drag(at(user, 320, LEG), at(user, 324, LEG))
+    # The apnoea is off the page of EEG, and its scoring names no channel.
+    user.drag(at(user, 277, FLOW), at(user, 267, FLOW))
+    user.drag(at(user, 275, FLOW), at(user, 280, FLOW))
+    # The other leg has no event there to take hold of.
+    user.drag(at(user, 322, "Leg L"), at(user, 326, "Leg L"))
+    assert events(user) == [
+        ("apnoea", "", 260, 280),
+        ("limb_movement", LEG, 320, 324),
+        ("limb_movement", "Leg L", 322, 326),
+        ("desaturation", SPO2, 348, 362),
+    ]
+    assert event_text(user.desk, user.review.corrected.events[-1], row(user, SPO2).index).endswith("96 → 88 %")
+    point = QPointF(at(user, 355, SPO2))
+    assert tip_at(user.desk, user.page.frame, user.page.picture().drawn, point).endswith(": 88 %")
+    user.click(at(user, 270, FLOW))
+    assert (user.desk.view.start, user.desk.selection.kind) == (300, "apnoea")
+    user.press("PgDown", "Del")
+    assert len(events(user)) == 4
+    user.press("PgUp", "Del")
+    assert len(events(user)) == 3
+
+
+def test_a_drag_scrolls_past_the_pages_edge(user, psg):
+    start, page = at(user, 325, "ECG"), user.page.viewport()
+    QTest.mousePress(page, LEFT, PLAIN, start)
+    QTest.mouseMove(page, QPoint(page.width() + 100, start.y()))
+    user.qtbot.waitUntil(lambda: user.desk.view.start > 308)
+    QTest.mouseMove(page, start)
+    QTest.mouseRelease(page, LEFT, PLAIN, at(user, 338, "ECG"))
+    assert events(user)[-1] == ("arousal", "", 325, 338)
+
+
+@pytest.mark.parametrize("by", ["tick", "key", "button"])
+def test_hiding_selected_traces_hides_them_all(user, psg, by):
+    def hide(dialog):
+        rows = [dialog.list.visualItemRect(dialog.list.item(place)) for place in range(5)]
+        QTest.mouseClick(dialog.list.viewport(), LEFT, pos=rows[1].center())
+        QTest.mouseClick(dialog.list.viewport(), LEFT, Qt.KeyboardModifier.ShiftModifier, rows[4].center())
+        if by == "tick":
+            QTest.mouseClick(dialog.list.viewport(), LEFT, pos=QPoint(rows[2].left() + 9, rows[2].center().y()))
+        else:
+            QTest.keyClick(dialog.list, Qt.Key.Key_Space) if by == "key" else push(dialog, "Hide")
+        push(dialog, "OK")
+
+    with user.answering(hide):
+        user.menu("montage")
+    assert names(user) == [["EEG C4-M1"], ["Leg L", LEG]]
+
+
+def test_the_strip_stacks_two_hypnograms_over_spo2_and_position(user, psg):
+    strip = user.window.overview
+    user.press("W")
+    lines = strip.tip_at(strip.time_scale.x(315)).splitlines()
+    assert lines == ["23:05:15, epoch 11", "Corrected: W", "Expert: N2", "SpO2: 96 %", "Position, as recorded: 1"]
+    user.review.choose(blind=True)
+    assert "Expert" not in strip.tip_at(strip.time_scale.x(315))
+
+
+def test_the_spectrogram_outlives_another_device(user, psg, tmp_path):
+    header = highlevel.make_header(startdate=datetime.datetime(2024, 3, 1, 23, 1))
+    headers = highlevel.make_signal_headers(["Light"], sample_frequency=1)
+    highlevel.write_edf(str(tmp_path / "watch.edf"), np.ones((1, 600)), headers, header)
+    place_part(user.review, read_recording(tmp_path / "watch.edf"))
+    user.wait()
+    assert (user.desk.montage[-1].channel, user.desk.spectrogram.title) == ("Light", "EEG C4-M1")
