@@ -17,7 +17,7 @@ from wakeline.resources import resource
 from wakeline.review.storage.journal import SUFFIX
 
 EXTRAS = "stages"
-_COMMAND = '@"%~dp0..\\runtime\\python.exe" -m wakeline %*\r\n'
+_COMMAND = '@"%~dp0..\\runtime\\python.exe" -m wakeline %*\r\n@exit /b %errorlevel%\r\n'
 
 
 def build(python: Path, output: Path, quick: bool = False) -> tuple[Path, Path]:
