@@ -210,13 +210,14 @@ def test_a_folder_without_nights_is_refused(user, tmp_path):
     assert user.window.context.cohort is None
 
 
-def test_fit_to_my_review_by_its_key(user, tmp_path):
+def test_fit_to_my_review_asks_before_it_retunes(user, tmp_path):
     user.open(head_night(tmp_path / "a.edf", MOVES, LABELS))
     with user.answering(button("OK", "Nothing of this night has been reviewed")):
-        user.press("Ctrl+F")
+        user.menu("fit_to_review")
     verdicts.mark_reviewed(user.review, 0, 240)
     assert len(user.desk.queue()) == 3
-    user.press("Ctrl+F")
+    with user.answering(button("Apply", "The best fit is Threshold")):
+        user.menu("fit_to_review")
     user.wait()
     # The weak movement at 440 s, which nobody has looked at, has left the queue too.
     assert (user.desk.queue(), queue.saved_filter(user.review).order) == ([], queue.BY_DOUBT)

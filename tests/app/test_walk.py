@@ -10,12 +10,15 @@ import shutil
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QFileDialog, QLineEdit
 
 from tests.app.helpers import LEFT, PLAIN
+from tests.app.keyboards import send_key
 from tests.review.helpers import content, write_night
 from wakeline.app.actions import action_table
+from wakeline.app.status import offers
 from wakeline.review.opening import open_review
+from wakeline.review.queue.items import DETECTION, STAGES
 from wakeline.review.queue.verdicts import verdicts
 
 WALKS = int(os.environ.get("WAKELINE_WALKS", "2"))
@@ -116,6 +119,36 @@ class Walk:
             slider.setValue(self.chance.randint(0, slider.maximum()))
             slider.setSliderDown(False)
 
+    def press_offered(self):
+        """A key that the status line offers does what it says there."""
+        window, desk = self.user.window, self.user.desk
+        action_id = self.chance.choice([id for ids, _ in offers(window.context) for id in ids if id != "help"])
+        item, onset, ran = desk.selection, desk.paging.grid.epoch_onset(desk.epoch), []
+        window.commands[action_id].triggered.connect(lambda: ran.append(1), Qt.ConnectionType.SingleShotConnection)
+        self.user.press(window.keymap.keys(action_id)[0])
+        assert ran, action_id
+        if action_id.startswith("stage_"):
+            assert desk.paging.grid.stage(desk.paging.grid.index_at(onset + 1)).text == action_id[6:]
+        if verdict := {"accept": "accepted", "reject": "rejected", "unsure": "unsure"}.get(action_id):
+            assert any(known.is_same(item) and known.verdict == verdict for known in verdicts(desk.night))
+
+    def hold(self):
+        """A held key edits nothing after its first press."""
+        steps = self.user.review.state.steps
+        send_key(self.chance.choice([Qt.Key.Key_X, Qt.Key.Key_Delete, Qt.Key.Key_2, Qt.Key.Key_E]), held=True)
+        assert self.user.review.state.steps == steps
+
+    def type_in_a_box(self):
+        boxes = [box for box in self.user.window.docks.detector.findChildren(QAbstractSpinBox) if box.isVisible()]
+        if boxes:
+            self.user.activate()
+            steps = self.user.review.state.steps
+            self.chance.choice(boxes).setFocus()
+            QTest.keyClicks(QApplication.focusWidget(), "22w3")
+            self.user.press(self.chance.choice(["Esc", "PgDown"]))
+            assert self.user.review.state.steps == steps
+            assert self.user.page.hasFocus()
+
     def choose(self):
         self.pick_in(self.user.window)
 
@@ -124,8 +157,11 @@ class Walk:
         self.user.qtbot.waitUntil(lambda: "open" not in self.user.desk.jobs.running, timeout=60_000)
 
     def step(self):
+        # Its timer would turn the page between a step and its check.
+        self.user.window.auto_paging.stop()
         steps = {self.act: 55, self.drag: 10, self.click: 8, self.wheel: 4, self.tune: 6, self.choose: 8}
         steps |= {self.switch_night: 2, self.user.wait: 3, self.user.restart: 0.4}
+        steps |= {self.press_offered: 20, self.hold: 2, self.type_in_a_box: 2}
         (step,) = self.chance.choices(list(steps), list(steps.values()))
         step() if self.user.review else self.switch_night()
         QApplication.processEvents()
@@ -138,7 +174,28 @@ class Walk:
         assert self.originals.setdefault(review.name, expert) == expert
         assert len(set(review.editing.ids)) == len(review.corrected.events)
         assert all(0 <= e.onset <= e.end <= review.recording.duration + 1e-6 for e in review.corrected.events)
-        assert not desk.selection or not desk.selection.event_id or review.editing.event(desk.selection.event_id)
+        window = self.user.window
+        assert all(window.commands[id].isEnabled() for ids, _ in offers(window.context) for id in ids)
+        if desk.selection:
+            self.check_selection(desk.selection)
+
+    def check_selection(self, item):
+        """It is on the page, and its source has it with these very times."""
+        review, desk = self.user.review, self.user.desk
+        start, stop = desk.span_showing(item)
+        assert item.end >= start and item.onset <= stop
+        assert not review.blind or item.source == review.editing.name
+        if item.event_id:
+            known = [review.editing.event(item.event_id)]
+        elif item.verdict:
+            known = [each for each in verdicts(review) if each.verdict == item.verdict]
+        elif item.subject == STAGES:
+            known = desk.queue()
+        elif item.subject == DETECTION and item.detector:
+            known = review.tuning.detection(item.source).events.to_events(item.kind)
+        else:
+            known = review.layers[item.source].scoring.events
+        assert pytest.approx((item.onset, item.end), abs=1e-5) in [(each.onset, each.end) for each in known]
 
 
 def stored(review):

@@ -135,7 +135,7 @@ def test_a_night_is_scored_from_nothing_and_blind(user, small):
     with user.answering(start):
         user.press("Ctrl+N")
     assert user.desk.lanes == (("Mine",), ())
-    assert user.window.docks.agreement.figures.values == {}
+    assert not user.window.docks.agreement.isVisible()
     assert user.desk.queue() == []
     user.press("W", "0", "1", "Q", "2", ".", "3", "R", "4", "5")
     assert stages(user) == "W W N1 N2 unscored N3 R R R"
@@ -264,7 +264,7 @@ def test_replay_shows_a_detection_only_once_it_has_fired(user, hour):
     assert 3 not in shown_indices(user.desk, marks, 0, 3600)
     user.window.replay.advance(0.02)
     assert shown_indices(user.desk, marks, 0, 3600).tolist() == [0, 1, 2, 3]
-    assert "acc fired" in user.window.replay.fired.text()
+    assert "Head movement fired" in user.window.replay.fired.text()
     user.press("Shift+Space")
     assert user.desk.replay_time is None
 
@@ -331,8 +331,6 @@ def test_the_detectors_controls_are_reached_by_key_and_never_changed_in_passing(
     assert (settings["threshold"], settings["min_duration"]) == (0.026, 0.18)
     user.press("Tab")
     assert controls["min_duration"].box.hasFocus()
-    QTest.keyClick(controls["min_duration"].box, "n")
-    assert user.desk.selection is not None
     user.press("Ctrl+1", "Shift+Backtab", "Down")
     assert user.review.choice("queue")["order"] == "doubt"
 

@@ -10,8 +10,11 @@ from PySide6.QtWidgets import QWidget
 
 from wakeline.app.opener import Opener
 from wakeline.app.preferences import Preferences
+from wakeline.widgets.auto_paging import AutoPaging
 from wakeline.widgets.banner import Banner
 from wakeline.widgets.desk import Desk
+from wakeline.widgets.first_steps import FirstSteps
+from wakeline.widgets.keys.keymap import Keymap
 from wakeline.widgets.overview.strip import Overview
 from wakeline.widgets.page.view import PageView
 from wakeline.widgets.replay import ReplayBar
@@ -32,6 +35,9 @@ class Context:
     overview: Overview
     banner: Banner
     replay: ReplayBar
+    auto_paging: AutoPaging
+    keymap: Keymap
+    first_steps: FirstSteps
     run: Callable[[str], None]
     """Run another action, by its id."""
     refresh: Callable[[], None]

@@ -1,64 +1,109 @@
 """The side panels in their docks, and their remembered layout."""
 
-from PySide6.QtCore import QByteArray, Qt, QTimer
-from PySide6.QtWidgets import QDockWidget, QMainWindow
+from PySide6.QtCore import QByteArray, QEvent, QObject, QSize, Qt, QTimer
+from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QMainWindow, QTabBar, QTabWidget, QToolButton, QWidget
 
 from wakeline.app.context import Context
 from wakeline.app.menus import Commands
+from wakeline.widgets.controls.plain import plain_label
+from wakeline.widgets.guard import guarded
+from wakeline.widgets.icons import icon
 from wakeline.widgets.panels.agreement import AgreementPanel
 from wakeline.widgets.panels.base import SidePanel
 from wakeline.widgets.panels.detector import DetectorPanel
 from wakeline.widgets.panels.events import EventsPanel
 from wakeline.widgets.panels.queue import QueuePanel
+from wakeline.widgets.theme import LIGHT
 
 _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
+_LISTS = ("Queue", "Events")
+# In lines of text.
+_WIDTH, _LEAST_QUEUE = 22, 16
 
 
-class Docks:
+class TitleBar(QWidget):
+    def __init__(self, dock: QDockWidget) -> None:
+        super().__init__()
+        self.title = plain_label(dock.windowTitle(), bold=True)
+        self.close_button = QToolButton()
+        self.close_button.setIconSize(QSize(14, 14))
+        self.close_button.setToolTip("Close. View ▸ Panels brings it back.")
+        self.close_button.setIcon(icon("close", LIGHT.other))
+        self.close_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.close_button.clicked.connect(dock.close)
+        self._row = QHBoxLayout(self)
+        self._row.addWidget(self.title, 1)
+        self._row.addWidget(self.close_button)
+        self.set_tabbed(False)
+
+    def set_tabbed(self, tabbed: bool) -> None:
+        """The tab above says the title already."""
+        self.title.setHidden(tabbed)
+        self.close_button.setHidden(tabbed)
+        self._row.setContentsMargins(9, 3, 3, 0)
+
+
+@guarded
+class Docks(QObject):
+    """The detector and the agreement get the height that their contents need, and the queue has the rest."""
+
     def __init__(self, window: QMainWindow, context: Context, commands: Commands) -> None:
-        self._window, self._preferences, desk = window, context.preferences, context.desk
-        self.detector = DetectorPanel(
-            desk, [commands[id] for id in ("reset_settings", "load_preset", "save_preset", "fit_to_review")]
-        )
+        super().__init__(window)
+        self._window, self._preferences, self._desk = window, context.preferences, context.desk
+        desk, presets = context.desk, ("reset_settings", "load_preset", "save_preset", "fit_to_review")
+        self.detector = DetectorPanel(desk, [commands[id] for id in presets])
         self.agreement = AgreementPanel(desk)
-        self.queue = QueuePanel(desk, [commands[id] for id in ("accept", "reject", "unsure")])
+        self.queue = QueuePanel(desk, {id: commands[id] for id in ("accept", "reject", "unsure")})
         self.events = EventsPanel(desk)
-        self.detector.left.connect(context.page.setFocus)
         self._panels: dict[str, SidePanel] = {
             "Detector": self.detector,
             "Agreement": self.agreement,
             "Queue": self.queue,
             "Events": self.events,
         }
-        self.docks = {title: QDockWidget(title, window) for title in self._panels}
-        for title, dock in self.docks.items():
-            dock.setObjectName(title)
-            dock.hide()
-            dock.setWidget(self._panels[title])
-            # A floating panel would be another window, where the keys for paging and judging do not reach.
-            dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetFloatable)
-            window.addDockWidget(_SIDE, dock)
         self._shown = False
+        self._kept = ""
+        self._heights: list[int] = []
+        self._fitter = QTimer(self, singleShot=True, interval=0)
+        self._fitter.timeout.connect(self._fit)
+        self.docks = {title: self._make_dock(title) for title in self._panels}
+        window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        self._centre = window.centralWidget() or window
+        self._centre.installEventFilter(self)
+        self.agreement.scoring_wanted.connect(commands["open"].trigger)
+        self.detector.left.connect(context.page.setFocus)
+        for panel in (self.detector, self.agreement):
+            panel.refreshed.connect(self._fitter.start)
+        for signal in (desk.opened, desk.changed):
+            signal.connect(self._follow_night)
+        self._follow_night()
+
+    def _make_dock(self, title: str) -> QDockWidget:
+        dock = QDockWidget(title, self._window)
+        dock.setObjectName(title)
+        dock.hide()
+        font = dock.font()
+        font.setPointSizeF(font.pointSizeF() * 0.94)
+        dock.setFont(font)
+        dock.setWidget(self._panels[title])
+        dock.setTitleBarWidget(TitleBar(dock))
+        # A floating panel would be another window, where the keys for paging and judging do not reach.
+        dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetFloatable)
+        dock.visibilityChanged.connect(self._fitter.start)
+        self._window.addDockWidget(_SIDE, dock)
+        return dock
 
     def layout(self) -> str:
+        """As the user left it: blind mode's closing of the panels is no choice of theirs."""
+        if not self._shown:
+            return self._kept or str(self._preferences.get("layout", ""))
         return bytes(self._window.saveState().toBase64().data()).decode()
-
-    def show_for(self, night_is_open: bool) -> None:
-        for dock in self.docks.values():
-            dock.toggleViewAction().setEnabled(night_is_open)
-        if night_is_open == self._shown:
-            return
-        self._shown = night_is_open
-        if not night_is_open:
-            for dock in self.docks.values():
-                dock.hide()
-            return
-        saved = self._preferences.get("layout", "")
-        if not (saved and self._window.restoreState(QByteArray.fromBase64(saved.encode()))):
-            self.reset()
 
     def focus(self, title: str) -> None:
         dock = self.docks[title]
+        if not dock.toggleViewAction().isEnabled():
+            self._desk.said.emit(f"The {title.lower()} panel is hidden in blind mode.")
+            return
         dock.show()
         dock.raise_()
         # Qt draws a focus ring only once it believes that the keyboard moved the focus.
@@ -69,16 +114,61 @@ class Docks:
         window = self._window
         for dock in self.docks.values():
             window.addDockWidget(_SIDE, dock)
-            dock.show()
+            dock.setVisible(dock.toggleViewAction().isEnabled())
         window.tabifyDockWidget(self.docks["Queue"], self.docks["Events"])
         self.docks["Queue"].raise_()
-        self._size()
+        self._heights = []
+        self._set_width()
         # Again once the window has its real size, which a maximised one gets only after it is shown.
-        QTimer.singleShot(0, window, self._size)
+        QTimer.singleShot(0, self, self._set_width)
 
-    def _size(self) -> None:
-        window, line = self._window, self._window.fontMetrics().height()
-        docks = [self.docks[title] for title in ("Detector", "Agreement", "Queue")]
-        window.resizeDocks(docks[:1], [22 * line], Qt.Orientation.Horizontal)
-        height = window.height() - 6 * line
-        window.resizeDocks(docks, [round(height * share) for share in (0.29, 0.33, 0.38)], Qt.Orientation.Vertical)
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._fitter.start()
+        return False
+
+    def _follow_night(self) -> None:
+        """With no night there are no panels, and in blind mode the traces have their room."""
+        review = self._desk.review
+        wanted = review is not None and not review.blind
+        for title, dock in self.docks.items():
+            dock.toggleViewAction().setEnabled(wanted or (review is not None and title in _LISTS))
+        if wanted and not self._shown:
+            saved, self._shown, self._heights = self.layout(), True, []
+            if not (saved and self._window.restoreState(QByteArray.fromBase64(saved.encode()))):
+                self.reset()
+        elif not wanted and (self._shown or review is None):
+            self._kept, self._shown = self.layout(), False
+            for dock in self.docks.values():
+                dock.hide()
+
+    def _set_width(self) -> None:
+        width = _WIDTH * self._window.fontMetrics().height()
+        self._window.resizeDocks([self.docks["Queue"]], [width], Qt.Orientation.Horizontal)
+        self._fit()
+
+    def _fit(self) -> None:
+        """Only when the contents or the window change shape, so that a divider that the user moved stays put."""
+        self._show_titles()
+        if not self._shown or self._desk.review is None:
+            return
+        room, line = self._centre.height(), self._window.fontMetrics().height()
+        docks = [self.docks[title] for title in ("Detector", "Agreement")]
+        detector, agreement = (
+            (self._panels[dock.windowTitle()].wanted_height() + dock.titleBarWidget().sizeHint().height())
+            * dock.isVisible()
+            for dock in docks
+        )
+        spare = room - _LEAST_QUEUE * line
+        detector = min(detector, max(spare - agreement, spare // 2 if self.detector.is_unfolded else spare * 2 // 5))
+        agreement = min(agreement, spare - detector)
+        if (heights := [detector, agreement, room - detector - agreement]) != self._heights:
+            self._heights = heights
+            self._window.resizeDocks([*docks, self.docks["Queue"]], heights, Qt.Orientation.Vertical)
+
+    def _show_titles(self) -> None:
+        for dock in self.docks.values():
+            if isinstance(bar := dock.titleBarWidget(), TitleBar):
+                bar.set_tabbed(any(not other.isHidden() for other in self._window.tabifiedDockWidgets(dock)))
+        for tabs in self._window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -4,13 +4,18 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QMenu, QMenuBar
 
-from wakeline.app.actions import MENUS, Action, action_table, keys_text
+from wakeline.app.actions import MENUS, Action, action_table
 from wakeline.app.context import Context
 from wakeline.model import WakelineError
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.dialogs import tell
+from wakeline.widgets.keys.router import KeyRouter
+
+# Left to itself, Qt on macOS moves any entry that begins with "About", "Options" or "Setup" to the application's menu.
+_ROLES = {"about": QAction.MenuRole.AboutRole, "quit": QAction.MenuRole.QuitRole}
+_EDITING = ("Edit", "Score", "Review")
 
 
 class Commands:
@@ -20,16 +25,25 @@ class Commands:
         self.menus: dict[str, QMenu] = {}
         for title in MENUS:
             self._add_menu(title)
+        on_page = {action.id for action in action_table() if action.on_page}
+        KeyRouter(context.window, context.page, context.keymap, on_page).pressed.connect(self._press)
+        context.keymap.changed.connect(self._show_keys)
+        self._show_keys()
 
     def __getitem__(self, action_id: str) -> QAction:
         return self._actions[action_id][1]
 
+    def __contains__(self, action_id: str) -> bool:
+        return action_id in self._actions
+
     def run(self, action_id: str, *_: object) -> None:
         action = self._actions[action_id][0]
+        if action.menu in _EDITING:
+            self._context.auto_paging.stop()
         try:
             action.run(self._context)
         except WakelineError as error:
-            tell(self._context.window, action.text.rstrip("…"), str(error))
+            tell(self._context.window, action.title, str(error))
         # Qt has already flipped the tick, whatever came of the action.
         if action.checked:
             self.refresh()
@@ -42,19 +56,52 @@ class Commands:
             if action.checked:
                 made.setChecked(usable and bool(action.checked(context)))
 
+    def _press(self, action_id: str, held: bool) -> None:
+        context, (action, made) = self._context, self._actions[action_id]
+        if held and not action.repeats:
+            return
+        if isinstance(QApplication.focusWidget(), QAbstractSpinBox):
+            # Or the stage keys that follow would be typed into the box.
+            context.page.setFocus()
+        if context.auto_paging.is_on and action.menu in _EDITING:
+            # The page may have turned while the finger came down, so this key only stops the paging.
+            context.auto_paging.stop()
+        elif made.isEnabled():
+            made.trigger()
+        else:
+            context.desk.said.emit(self._why_not(action))
+
+    def _why_not(self, action: Action) -> str:
+        review = self._context.desk.review
+        if review is None:
+            return (
+                f"{action.title} needs an open night."
+                if action.needs_night
+                else f"{action.title} is not available now."
+            )
+        return action.otherwise or f"{action.title} is not available {'in blind mode' if review.blind else 'now'}."
+
     def _make(self, action: Action) -> QAction:
         made = QAction(action.text, self._context.window, checkable=action.checked is not None)
-        made.setShortcuts([QKeySequence(key) for key in action.keys])
-        made.setIconText(action.short or action.text.rstrip("…"))
+        made.setMenuRole(_ROLES.get(action.id, QAction.MenuRole.NoRole))
+        made.setIconText(action.title)
+        made.setIconVisibleInMenu(False)
         made.setStatusTip(action.help)
-        made.setToolTip(plain_tip(f"{action.help} ({keys_text(action)})" if action.keys else action.help))
-        # A held key turns pages; it must not stage or judge a run of things unseen.
-        made.setAutoRepeat(action.menu not in ("Score", "Review"))
+        made.setAutoRepeat(action.repeats)
         made.triggered.connect(partial(self.run, action.id))
         if action.on_page:
             made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         (self._context.page if action.on_page else self._context.window).addAction(made)
         return made
+
+    def _show_keys(self) -> None:
+        keymap = self._context.keymap
+        for action, made in self._actions.values():
+            keys = keymap.text(action.id)
+            made.setShortcuts([QKeySequence(key) for key in keymap.keys(action.id)])
+            made.setToolTip(
+                plain_tip(f"{action.title} ({keys})\n{action.help}" if keys else f"{action.title}\n{action.help}")
+            )
 
     def _add_menu(self, title: str) -> None:
         name, group = title.replace("&", ""), None

@@ -8,28 +8,34 @@ from PySide6.QtCore import QByteArray, QPoint, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QMenu, QStackedWidget, QVBoxLayout, QWidget
 
+from wakeline.app.actions import action_table
 from wakeline.app.actions.cohort import open_cohort
 from wakeline.app.background import Background
-from wakeline.app.bars import StatusBar, ToolBar, lanes_menu
 from wakeline.app.context import Context
 from wakeline.app.docks import Docks
 from wakeline.app.menus import Commands
 from wakeline.app.opener import Opener
 from wakeline.app.preferences import Preferences
 from wakeline.app.rescue import rescue_save
+from wakeline.app.status import StatusBar
+from wakeline.app.toolbar import ToolBar, lanes_menu
 from wakeline.detectors import all_detectors, plugin_warnings
 from wakeline.model import FileError
 from wakeline.resources import resource
 from wakeline.review.display.montage_files import remember_montage
 from wakeline.review.review import Review
+from wakeline.widgets.auto_paging import AutoPaging
 from wakeline.widgets.banner import Banner
 from wakeline.widgets.controls.plain import plain_menu_text
 from wakeline.widgets.desk import Desk
+from wakeline.widgets.first_steps import FirstSteps
 from wakeline.widgets.guard import guarded
+from wakeline.widgets.keys.keymap import Keymap
 from wakeline.widgets.overview.strip import Overview
 from wakeline.widgets.page.area import PageArea
 from wakeline.widgets.replay import ReplayBar
-from wakeline.widgets.theme import Theme, apply_theme
+from wakeline.widgets.style import apply_theme
+from wakeline.widgets.theme import Theme
 from wakeline.widgets.welcome import Welcome
 
 _CONTEXT_MENU = (
@@ -37,12 +43,14 @@ _CONTEXT_MENU = (
     "reject",
     "unsure",
     None,
+    "subtype",
     "edit_event",
     "delete_event",
     "add_note",
     "spectrum",
     None,
     *(f"stage_{s}" for s in ["W", "N1", "N2", "N3", "R"]),
+    "stage_range",
 )
 
 
@@ -57,6 +65,8 @@ class MainWindow(QMainWindow):
         self._theme: Theme | None = None
         QApplication.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self._restyle()
+        self.keymap = Keymap({action.id: action.keys for action in action_table()}, self.preferences.get("keys", {}))
+        self.auto_paging = AutoPaging(self.desk, self.preferences.get("pace", 1.0))
         self._build_centre()
         self.replay = ReplayBar(self.desk)
         self.opener = Opener(
@@ -65,7 +75,7 @@ class MainWindow(QMainWindow):
         self.background = Background(self.desk, self.page)
         self.context: Context = self._make_context()
         self.commands: Commands = Commands(self.context, self.menuBar())
-        self.toolbar, self.status = ToolBar(self.desk, self.commands), StatusBar(self.desk)
+        self.toolbar, self.status = ToolBar(self.context, self.commands), StatusBar(self.context)
         self.addToolBar(self.toolbar)
         self.addToolBarBreak()
         self.addToolBar(self.replay)
@@ -79,7 +89,9 @@ class MainWindow(QMainWindow):
         self._opened()
 
     def show_window(self) -> None:
-        """Maximised, unless the user left it otherwise."""
+        """Maximised, unless the user left it otherwise, and with the first steps until they are dismissed."""
+        if not self.preferences.get("steps_dismissed", False):
+            self.first_steps.show_step()
         self.showMaximized() if self.preferences.get("maximised", True) else self.show()
 
     def show_night(self, review: Review | None) -> None:
@@ -125,6 +137,9 @@ class MainWindow(QMainWindow):
             self.overview,
             self.banner,
             self.replay,
+            self.auto_paging,
+            self.keymap,
+            self.first_steps,
             run=lambda action_id: self.commands.run(action_id),
             refresh=lambda: self.commands.refresh(),
             show_panel=lambda title: self.docks.focus(title),
@@ -134,11 +149,12 @@ class MainWindow(QMainWindow):
     def _build_centre(self) -> None:
         self.banner, self.overview, self.area = Banner(self.desk), Overview(self.desk), PageArea(self.desk)
         self.page, self.welcome = self.area.page, Welcome()
+        self.first_steps = FirstSteps(self.keymap)
         night = QWidget()
         column = QVBoxLayout(night)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for widget in (self.banner, self.overview, self.area):
+        for widget in (self.first_steps, self.banner, self.overview, self.area):
             column.addWidget(widget, int(widget is self.area))
         self._stack = QStackedWidget()
         self._stack.addWidget(self.welcome)
@@ -161,6 +177,8 @@ class MainWindow(QMainWindow):
             signal.connect(self.commands.refresh)
         for signal in (desk.moved, desk.restyled):
             signal.connect(self._saver.start)
+        self.auto_paging.changed.connect(self.commands.refresh)
+        self.first_steps.dismissed.connect(partial(self.preferences.set, steps_dismissed=True))
         self._saver.timeout.connect(self._keep_place)
         self.welcome.open_wanted.connect(partial(run, "open"))
         self.welcome.cohort_wanted.connect(partial(run, "open_cohort"))
@@ -173,7 +191,6 @@ class MainWindow(QMainWindow):
     def _opened(self) -> None:
         review = self.desk.review
         self._stack.setCurrentIndex(int(review is not None))
-        self.docks.show_for(review is not None)
         self.replay.stop()
         self.commands.refresh()
         if review is None:
@@ -203,7 +220,7 @@ class MainWindow(QMainWindow):
         if (review := self.desk.review) is None:
             return
         self.preferences.keep_page(review.store.fingerprint, self.desk.view)
-        self.preferences.set(layout=self.docks.layout())
+        self.preferences.set(layout=self.docks.layout(), pace=self.auto_paging.pace)
         if self.desk.montage != self._montage:
             self._montage = self.desk.montage
             with suppress(FileError):

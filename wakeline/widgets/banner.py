@@ -6,22 +6,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from wakeline.io.scorings import SCORING_OPTIONS
 from wakeline.widgets.controls.plain import plain_label, plain_tip
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import tell
 from wakeline.widgets.guard import guarded
-
-_SCORING_FLAGS = tuple("--" + option.name.replace("_", "-") for option in SCORING_OPTIONS)
-
-
-def _for_the_window(notice: str) -> str:
-    """Readers name their command-line flags; the window has a dialog for them."""
-    if "--labels" in notice:
-        return f"{notice} Here, use File ▸ Map labels."
-    if any(flag in notice for flag in _SCORING_FLAGS):
-        return f"{notice} Here, use File ▸ Read a scoring with options."
-    return notice
+from wakeline.widgets.wording import for_the_window
 
 
 @guarded
@@ -49,7 +38,7 @@ class Banner(QWidget):
         desk.opened.connect(self._opened)
 
     def add(self, notices: Iterable[str]) -> None:
-        self.notices = list(dict.fromkeys([*self.notices, *map(_for_the_window, notices)]))
+        self.notices = list(dict.fromkeys([*self.notices, *map(for_the_window, notices)]))
         fresh = self.notices[self._dismissed :]
         self._show_first()
         self.label.setToolTip(plain_tip("\n".join(fresh)))

@@ -1,14 +1,14 @@
 """The events of each lane with their standing, for everything that draws or picks them."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from wakeline.agreement import Status
-from wakeline.model import AROUSAL, Event, Ints, Spans, WakelineError
+from wakeline.model import AROUSAL, Event, Ints, Spans
 from wakeline.review.queue.items import DETECTION, EXTRA, FOUND, LABEL, MISSED, Item
 from wakeline.review.review import Review
+from wakeline.widgets.wording import detector_title
 
 CATEGORIES = {int(Status.FOUND): FOUND, int(Status.MISSED): MISSED, int(Status.EXTRA): EXTRA}
 
@@ -78,9 +78,4 @@ def event_of(review: Review, item: Item) -> Event:
 
 def source_title(review: Review, name: str) -> str:
     """A scoring's name, or a detector's title for its id."""
-    if name in review.layers.names:
-        return name
-    try:
-        return review.tuning.detector(name).title
-    except WakelineError:
-        return Path(name).name
+    return name if name in review.layers.names else detector_title(review, name)

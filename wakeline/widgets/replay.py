@@ -1,7 +1,6 @@
 """Playing the night at a chosen speed, so that each trigger shows when it would have fired."""
 
 import time
-from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QTimer
@@ -10,6 +9,7 @@ from PySide6.QtWidgets import QToolBar
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.desk import Desk
+from wakeline.widgets.wording import detector_title
 
 SPEEDS = (1, 2, 5, 10, 30, 60, 300)
 _FRAME = 40
@@ -91,7 +91,9 @@ class ReplayBar(QToolBar):
             if detection := self.desk.night.tuning.detection(detector_id):
                 events = detection.events
                 for index in np.flatnonzero((events.trigger > before) & (events.trigger <= now)).tolist():
-                    fired.append((events.trigger[index], events.onset[index], Path(detector_id).name))
+                    fired.append(
+                        (events.trigger[index], events.onset[index], detector_title(self.desk.night, detector_id))
+                    )
         if fired:
             trigger, onset, name = max(fired)
             self.fired.setText(

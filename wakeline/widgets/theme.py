@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtGui import QColor, QPalette, qGray
-from PySide6.QtWidgets import QApplication
+from PySide6.QtGui import QColor, qGray
 
 from wakeline.model import ACC_AXES, Kind, Stage
 
@@ -116,33 +115,3 @@ def tint(colour: str, alpha: int) -> QColor:
 def ink_on(colour: str) -> str:
     """Dark or white, whichever can be read on this ground."""
     return LIGHT.ink if qGray(QColor(colour).rgb()) > 125 else LIGHT.paper
-
-
-def apply_theme(theme: Theme) -> None:
-    """Fusion looks the same on every system and obeys the palette, which native styles do not."""
-    if QApplication.style().name() not in ("fusion", ""):  # a style sheet's style has no name
-        QApplication.setStyle("Fusion")
-    role = QPalette.ColorRole
-    palette = QPalette(QColor(theme.panel).lighter(125 if theme is DARK else 101), QColor(theme.panel))
-    colours = {
-        theme.ink: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
-        theme.paper: (role.Base, role.ToolTipBase, role.HighlightedText),
-        theme.panel: (role.AlternateBase,),
-        theme.accent: (role.Highlight, role.Link, role.Accent),
-        theme.faint: (role.PlaceholderText,),
-    }
-    for colour, roles in colours.items():
-        for each in roles:
-            palette.setColor(each, QColor(colour))
-    for each in (role.WindowText, role.Text, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, each, tint(theme.ink, 95))
-    QApplication.setPalette(palette)
-    # Fusion outlines empty tick boxes and menus in a shade darker than the window, which on a dark one is invisible.
-    outline = f"::indicator:unchecked {{ border: 1px solid {theme.faint}; width: 11px; height: 11px; }}"
-    rules = " ".join(f"{widget}{outline}" for widget in ("QCheckBox", "QListView", "QRadioButton"))
-    rules += " QRadioButton::indicator:unchecked { border-radius: 6px; }"
-    rules += f" QMenu {{ border: 1px solid {theme.faint}; background: {theme.panel}; }}"
-    rules += f" QMenu::item:selected {{ background: {theme.accent}; color: {theme.paper}; }}"
-    app, sheet = QApplication.instance(), rules if theme is DARK else ""
-    if isinstance(app, QApplication) and app.styleSheet() != sheet:
-        app.setStyleSheet(sheet)

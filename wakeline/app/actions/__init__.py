@@ -10,8 +10,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
-from PySide6.QtGui import QKeySequence
-
 from wakeline.app.context import Context
 
 MENUS = ("&File", "&Edit", "&View", "&Traces", "&Go", "&Score", "&Review", "&Detect", "&Analyse", "&Cohort", "&Help")
@@ -21,9 +19,9 @@ MENUS = ("&File", "&Edit", "&View", "&Traces", "&Go", "&Score", "&Review", "&Det
 class Action:
     """`menu` is one of `MENUS` without its &. Within a menu, actions go by `group`, with a line between groups.
 
-    `run` may raise `WakelineError`, which is shown as a message. With `checked` the action is a switch. `short`
-    is its text on a button. With `on_page` its keys work only while the traces have the keyboard, since lists and
-    fields need the same keys.
+    `run` may raise `WakelineError`, which is shown as a message. With `checked` the action is a switch. `keys`
+    are its default keys. With `on_page` they work only while the traces have the keyboard, since lists and fields
+    need the same keys. `otherwise` is what the status line says when a key is pressed while it is not `enabled`.
     """
 
     id: str
@@ -36,12 +34,19 @@ class Action:
     needs_night: bool = True
     enabled: Callable[[Context], object] | None = None
     checked: Callable[[Context], object] | None = None
-    short: str = ""
     on_page: bool = False
+    otherwise: str = ""
+    held: bool = False
+    """Whether it goes on while its key is held, outside the menus where that is usual."""
 
+    @property
+    def title(self) -> str:
+        return self.text.rstrip("…")
 
-def keys_text(action: Action) -> str:
-    return ", ".join(QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText) for key in action.keys)
+    @property
+    def repeats(self) -> bool:
+        """A held key turns pages. It must not stage, judge, delete or undo a run of things unseen."""
+        return self.held or (self.menu in ("Go", "View", "Traces") and not self.checked and self.text == self.title)
 
 
 @cache

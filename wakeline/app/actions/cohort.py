@@ -14,6 +14,7 @@ from wakeline.app.questions import tell_failure
 from wakeline.model import AmbiguousFile, Progress, WakelineError
 from wakeline.widgets import dialogs
 from wakeline.widgets.controls.windows import bring_up
+from wakeline.widgets.wording import settings_text
 
 if TYPE_CHECKING:
     from wakeline.cohort import Cohort, Night
@@ -128,10 +129,15 @@ def _fit(context: Context) -> None:
 def _fitted(context: Context, review: Review, fit: Fit) -> None:
     from wakeline.cohort.tuning.fit_to_review import apply_fit
 
-    if review is context.desk.review:
+    if review is not context.desk.review:
+        return
+    settings = settings_text(review.tuning.detector(fit.detector), fit.changes)
+    question = f"The best fit is {settings}: {fit.outcome}." if settings else f"No setting fits better: {fit.outcome}."
+    question += " That figure is on the part that was fitted to.\n\nThe queue will have the most doubtful first."
+    if dialogs.ask(context.window, "Fit to my review", question, ["Apply", "Cancel"]) == "Apply":
         try:
             apply_fit(review, fit)
-            context.desk.said.emit(fit.text)
+            context.desk.said.emit(f"Fitted {settings}." if settings else "The queue has the most doubtful first.")
         except WakelineError as error:
             tell_failure(context.window, "Fit to my review", error)
 
@@ -144,10 +150,9 @@ ACTIONS = (
         "fit_to_review",
         "Detect",
         30,
-        "Fit to my review",
+        "Fit to my review…",
         "Fit the detector to the part that you have reviewed, and put the most doubtful of the rest first.",
         _fit,
-        ("Ctrl+F",),
         enabled=is_tunable,
     ),
     _on_cohort(

@@ -8,6 +8,7 @@ from wakeline.review.edits import editing
 from wakeline.widgets.page.gestures import END, ONSET, WHOLE, place_event, reshaped, select_event
 
 _NUDGES_PER_PAGE = 150
+_SELECT_FIRST = "Select an event of the scoring that you edit first."
 
 
 def _step(context: Context, *, back: bool) -> None:
@@ -75,6 +76,8 @@ def _nudges(part: str, name: str, modifier: str) -> list[Action]:
             partial(_nudge, part, direction),
             (f"{modifier}+{key}",),
             enabled=has_own_event,
+            otherwise=_SELECT_FIRST,
+            held=True,
         )
         for word, direction, key in (("earlier", -1, "Left"), ("later", 1, "Right"))
     ]
@@ -90,6 +93,7 @@ ACTIONS = (
         partial(_step, back=True),
         ("Ctrl+Z",),
         enabled=lambda context: context.desk.night.can_undo,
+        otherwise="There is nothing to undo.",
     ),
     Action(
         "redo",
@@ -100,6 +104,7 @@ ACTIONS = (
         partial(_step, back=False),
         ("Ctrl+Y", "Ctrl+Shift+Z"),
         enabled=lambda context: context.desk.night.can_redo,
+        otherwise="There is nothing to redo.",
     ),
     Action(
         "delete_event",
@@ -110,6 +115,7 @@ ACTIONS = (
         _delete,
         ("Del", "Backspace"),
         enabled=has_own_event,
+        otherwise=_SELECT_FIRST,
     ),
     Action(
         "edit_event",
@@ -120,6 +126,7 @@ ACTIONS = (
         _edit_event,
         ("Return", "Enter", "F2"),
         enabled=has_own_event,
+        otherwise=_SELECT_FIRST,
         on_page=True,
     ),
     *_nudges(ONSET, "the event's start", "Ctrl"),

@@ -45,6 +45,12 @@ def _save_review(context: Context) -> None:
         context.desk.said.emit(f"Edits now go to {context.desk.night.store.path}")
 
 
+def _say_saved(context: Context) -> None:
+    store = context.desk.night.store
+    where = f"Every edit is saved already, in {store.path.name}." if store.exists else "There are no edits to save yet."
+    context.desk.said.emit(f"{where} File ▸ Export writes your scoring for other programs.")
+
+
 def _save_picture(context: Context) -> None:
     desk = context.desk
     suggested = suggested_path(desk.night, f"epoch {desk.paging.number(desk.epoch)}", ".png")
@@ -125,6 +131,7 @@ ACTIONS = (
         _save_picture,
         ("Ctrl+P",),
     ),
+    Action("save", "File", 60, "Save", "Every edit is saved as you make it. This says where.", _say_saved, ("Ctrl+S",)),
     Action(
         "save_review",
         "File",

@@ -10,7 +10,9 @@ from wakeline.model import Stage
 from wakeline.review.queue.items import UNSURE
 from wakeline.review.queue.verdicts import verdicts
 from wakeline.widgets import dialogs
-from wakeline.widgets.marks import detector_marks, scoring_marks
+from wakeline.widgets.marks import detector_marks, scoring_marks, source_title
+
+_NOT_PLAYING = "Start automatic paging or a replay first."
 
 
 def _turn(pages: int, context: Context) -> None:
@@ -30,6 +32,19 @@ def _to_end(context: Context, *, last: bool) -> None:
 def _step_epoch(step: int, context: Context) -> None:
     desk = context.desk
     desk.go(desk.paging.to_epoch(desk.view, desk.epoch + step))
+
+
+def _toggle_paging(context: Context) -> None:
+    context.replay.stop()
+    context.auto_paging.stop() if context.auto_paging.is_on else context.auto_paging.start()
+
+
+def _is_playing(context: Context) -> bool:
+    return context.auto_paging.is_on or context.desk.replay_time is not None
+
+
+def _change_speed(step: int, context: Context) -> None:
+    context.auto_paging.change_pace(step) if context.auto_paging.is_on else context.replay.change_speed(step)
 
 
 def _go_to(context: Context) -> None:
@@ -74,7 +89,7 @@ def _step_event(step: int, context: Context) -> None:
     if 0 <= index < len(marks.spans):
         desk.show_item(marks.item(index))
     else:
-        desk.said.emit(f"{marks.source} has no event {'after' if step > 0 else 'before'} this.")
+        desk.said.emit(f"{source_title(review, marks.source)} has no event {'after' if step > 0 else 'before'} this.")
 
 
 def _next_lane(context: Context) -> None:
@@ -91,9 +106,7 @@ def _next_lane(context: Context) -> None:
 
 
 ACTIONS = (
-    Action(
-        "next_page", "Go", 10, "Next page", "Turn to the next page.", partial(_turn, 1), ("PgDown", "Right"), short="▶"
-    ),
+    Action("next_page", "Go", 10, "Next page", "Turn to the next page.", partial(_turn, 1), ("PgDown", "Right")),
     Action(
         "previous_page",
         "Go",
@@ -102,7 +115,6 @@ ACTIONS = (
         "Turn to the page before.",
         partial(_turn, -1),
         ("PgUp", "Left"),
-        short="◀",
     ),
     Action(
         "scroll_on", "Go", 10, "Scroll on", "Move on by a sixth of a page.", partial(_scroll, 1 / 6), ("Shift+Right",)
@@ -116,13 +128,53 @@ ACTIONS = (
         partial(_scroll, -1 / 6),
         ("Shift+Left",),
     ),
+    Action(
+        "auto_paging",
+        "Go",
+        15,
+        "Automatic paging",
+        "Turn the pages at a steady pace. Any key that edits stops it, and edits nothing.",
+        _toggle_paging,
+        ("Shift+P",),
+        checked=lambda context: context.auto_paging.is_on,
+    ),
+    Action(
+        "faster",
+        "Go",
+        15,
+        "Faster",
+        "Page or replay faster.",
+        partial(_change_speed, 1),
+        (">",),
+        enabled=_is_playing,
+        otherwise=_NOT_PLAYING,
+    ),
+    Action(
+        "slower",
+        "Go",
+        15,
+        "Slower",
+        "Page or replay more slowly.",
+        partial(_change_speed, -1),
+        ("<",),
+        enabled=_is_playing,
+        otherwise=_NOT_PLAYING,
+    ),
     Action("next_epoch", "Go", 10, "Next epoch", "Move on one epoch without staging.", partial(_step_epoch, 1), (".",)),
     Action("previous_epoch", "Go", 10, "Previous epoch", "Move back one epoch.", partial(_step_epoch, -1), (",",)),
     Action(
         "first_page", "Go", 20, "Start of the night", "Go to the first page.", partial(_to_end, last=False), ("Home",)
     ),
     Action("last_page", "Go", 20, "End of the night", "Go to the last page.", partial(_to_end, last=True), ("End",)),
-    Action("go_to", "Go", 20, "Go to a time or epoch…", "Type an epoch's number or a time.", _go_to, ("G", "Ctrl+G")),
+    Action(
+        "go_to",
+        "Go",
+        20,
+        "Go to a time or epoch…",
+        "Type an epoch's number or a time.",
+        _go_to,
+        ("G", "Ctrl+G", "Ctrl+F"),
+    ),
     Action(
         "next_unscored",
         "Go",

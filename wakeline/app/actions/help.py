@@ -1,17 +1,38 @@
-"""The help sheet and the About box."""
+"""The help sheet, the keys, the first steps and the About box."""
 
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMessageBox
 
-from wakeline.app.actions import Action, action_table, keys_text
+from wakeline.app.actions import MENUS, Action, action_table
 from wakeline.app.context import Context
 from wakeline.model import VERSION
 from wakeline.resources import resource
 
+_FIRST = ("Score", "Review", "Go", "Edit")
+
+
+def _entries(context: Context) -> list[tuple[str, str, str, str, str]]:
+    actions = sorted(action_table(), key=lambda action: (*_FIRST, action.menu).index(action.menu))
+    return [(a.menu, a.title, context.keymap.text(a.id), a.help, a.id) for a in actions]
+
 
 def _keys(context: Context) -> None:
-    from wakeline.widgets.dialogs.help import HelpDialog
+    from wakeline.widgets.keys.sheet import Entry, HelpDialog
 
-    HelpDialog(context.window, [(a.menu, a.text.rstrip("…"), keys_text(a), a.help) for a in action_table()]).run()
+    if HelpDialog(context.window, [Entry(*entry) for entry in _entries(context)], context.keymap).run():
+        _change_keys(context)
+
+
+def _change_keys(context: Context) -> None:
+    from wakeline.widgets.keys.rebinding import KeysDialog
+    from wakeline.widgets.keys.sheet import Entry
+
+    menu_keys = {QKeySequence.mnemonic(menu).toString(): menu.replace("&", "") for menu in MENUS}
+    dialog = KeysDialog(context.window, [Entry(*entry) for entry in _entries(context)], context.keymap, menu_keys)
+    if dialog.run():
+        context.keymap.adopt(dialog.keymap.changes)
+        context.preferences.set(keys={id: list(keys) for id, keys in context.keymap.changes.items()})
+        context.desk.said.emit(context.preferences.problem or "Your keys are saved.")
 
 
 def _about(context: Context) -> None:
@@ -21,6 +42,15 @@ def _about(context: Context) -> None:
 
 ACTIONS = (
     Action("help", "Help", 10, "Keys and mouse…", "Every action with its key.", _keys, ("F1", "?"), needs_night=False),
+    Action("change_keys", "Help", 10, "Change keys…", "Give any action other keys.", _change_keys, needs_night=False),
+    Action(
+        "first_steps",
+        "Help",
+        10,
+        "First steps",
+        "How to review a night, in four steps.",
+        lambda context: context.first_steps.show_step(),
+    ),
     Action(
         "about",
         "Help",

@@ -4,6 +4,11 @@ from wakeline.app.actions import Action
 from wakeline.app.context import Context
 
 
+def _play_or_pause(context: Context) -> None:
+    context.auto_paging.stop()
+    context.replay.play_or_pause()
+
+
 def _is_on(context: Context) -> bool:
     return context.desk.replay_time is not None
 
@@ -15,29 +20,9 @@ ACTIONS = (
         50,
         "Replay or pause",
         "Play the night from this page, and see each trigger when it would have fired.",
-        lambda context: context.replay.play_or_pause(),
+        _play_or_pause,
         ("Space",),
         on_page=True,
-    ),
-    Action(
-        "replay_faster",
-        "Detect",
-        50,
-        "Replay faster",
-        "Play faster.",
-        lambda context: context.replay.change_speed(1),
-        (">",),
-        enabled=_is_on,
-    ),
-    Action(
-        "replay_slower",
-        "Detect",
-        50,
-        "Replay slower",
-        "Play slower.",
-        lambda context: context.replay.change_speed(-1),
-        ("<",),
-        enabled=_is_on,
     ),
     Action(
         "replay_stop",

@@ -4,21 +4,33 @@ from functools import partial
 
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
+from wakeline.review.edits.kinds import event_kind
 from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue.items import ACCEPTED, REJECTED, STAGES, UNSURE
 from wakeline.review.queue.verdicts import judge, mark_reviewed
+from wakeline.review.review import Review
 from wakeline.widgets.page.readouts import stages_text
 from wakeline.widgets.page.tips import item_text
+
+_NOTHING_SELECTED = "Nothing is selected. Go to the next disagreement, or click an event."
 
 
 def _go_to_neighbour(step: int, context: Context) -> None:
     desk = context.desk
     item = queue.neighbour(desk.queue(), queue.saved_filter(desk.night), desk.selection, desk.view.start, step)
     if item is None:
-        desk.said.emit("No other disagreement is left in the queue.")
+        desk.said.emit(_why_none(desk.night))
     else:
         desk.show_item(item, walking=True)
-        desk.said.emit(item_text(desk, item) + ".   A accepts, X rejects, U marks it unsure.")
+        desk.said.emit(item_text(desk, item))
+
+
+def _why_none(review: Review) -> str:
+    if review.blind:
+        return "Disagreements are hidden in blind mode."
+    if review.compared_name and review.comparison() is None:
+        return "The detector has no answer yet."
+    return "No other disagreement is left in the queue."
 
 
 def _judge(verdict: str, context: Context) -> None:
@@ -29,7 +41,11 @@ def _judge(verdict: str, context: Context) -> None:
     items, wanted = desk.queue(), queue.saved_filter(desk.night)
     in_queue = desk.walking or queue.place_of(items, wanted, item) is not None
     following = queue.neighbour(items, wanted, item, desk.view.start, 1) if in_queue else None
-    what = stages_text(desk, item) if item.subject == STAGES else f"the {item.kind} at {desk.clock(item.onset)}"
+    what = (
+        stages_text(desk, item)
+        if item.subject == STAGES
+        else f"the {event_kind(item.kind).title.lower()} at {desk.clock(item.onset)}"
+    )
     judge(desk.night, item, verdict, queue.cleared_since(items, wanted, item))
     text = f"{verdict.capitalize()}: {what}."
     # The verdict can settle the following item too, when the two overlap.
@@ -79,7 +95,7 @@ ACTIONS = (
         partial(_judge, ACCEPTED),
         ("A",),
         enabled=_has_selection,
-        short="Accept (A)",
+        otherwise=_NOTHING_SELECTED,
     ),
     Action(
         "reject",
@@ -90,7 +106,7 @@ ACTIONS = (
         partial(_judge, REJECTED),
         ("X",),
         enabled=_has_selection,
-        short="Reject (X)",
+        otherwise=_NOTHING_SELECTED,
     ),
     Action(
         "unsure",
@@ -101,7 +117,7 @@ ACTIONS = (
         partial(_judge, UNSURE),
         ("U",),
         enabled=_has_selection,
-        short="Unsure (U)",
+        otherwise=_NOTHING_SELECTED,
     ),
     Action(
         "mark_reviewed",

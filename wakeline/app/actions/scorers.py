@@ -88,12 +88,19 @@ def _name_reviewer(context: Context) -> None:
 
 def _toggle_blind(context: Context) -> None:
     review = context.desk.night
-    review.choose(blind=not review.blind)
-    base = review.layers.base_name(review.editing.name)
-    copied = (
-        f" {review.editing.name} began as a copy of {base}: to score blind, use Review ▸ New scoring." if base else ""
-    )
-    context.desk.said.emit(f"Blind mode is on.{copied}" if review.blind else "Blind mode is off.")
+    name, base = review.editing.name, review.layers.base_name(review.editing.name)
+    loaded = [other for other in review.layers.names if not review.layers.is_editable(other)]
+    if not review.blind:
+        review.choose(blind=True)
+        copied = f" {name} began as a copy of {base}: to score from nothing, use Review ▸ New scoring." if base else ""
+        context.desk.said.emit(f"Blind mode is on.{copied}")
+    elif loaded and not (base or review.rival or review.corrected.is_empty):
+        # Whoever has scored a night blind wants to see it against the other scorer next.
+        review.choose(blind=False, reference=name, rival=loaded[0])
+        context.desk.said.emit(f"Blind mode is off. {name} is compared with {loaded[0]}.")
+    else:
+        review.choose(blind=False)
+        context.desk.said.emit("Blind mode is off.")
 
 
 def _sees_all(context: Context) -> bool:

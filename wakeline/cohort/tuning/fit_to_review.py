@@ -8,7 +8,6 @@ import numpy as np
 
 from wakeline.agreement.cohort.counts import EVENTS, FN, SLEEP, STEP_FP, STEP_TN, TITLES, TP, Tally, figure_text, tally
 from wakeline.agreement.search.best import search
-from wakeline.agreement.search.sweep import settings_text
 from wakeline.agreement.search.trials import Goal, Trials
 from wakeline.cohort.tuning.parameter_ranges import search_space, usual_parameters
 from wakeline.detectors import Settings, answers
@@ -34,12 +33,10 @@ class Fit:
     seconds: float
 
     @property
-    def text(self) -> str:
+    def outcome(self) -> str:
         part = f"{TITLES[self.measure]} on the reviewed {length_text(self.seconds)}"
         before, after = (figure_text(self.measure, value) for value in (self.before, self.after))
-        if not self.changes:
-            return f"No setting fits better: {part} is {before}. The queue now has the most doubtful first."
-        return f"Fitted {settings_text(self.changes)}: {part} went from {before} to {after}. Most doubtful first."
+        return f"{part} goes from {before} to {after}" if self.changes else f"{part} is {before}"
 
 
 def fit_work(review: Review) -> Callable[[Progress], Fit]:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QWheelEvent
-from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QDoubleSpinBox, QGridLayout, QSlider, QWidget
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QDoubleSpinBox, QGridLayout, QSlider, QToolTip, QWidget
 
 from wakeline.detectors import Parameter
 from wakeline.detectors.scale import Scale
@@ -13,6 +13,8 @@ from wakeline.widgets.controls.plain import plain_label, plain_menu_text, plain_
 from wakeline.widgets.guard import guarded
 
 _POSITIONS = 500
+_TYPING = "You are typing a number. Enter sets it, and Esc goes back to the traces."
+_KEEPS_TYPING = {Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason, Qt.FocusReason.PopupFocusReason}
 _OWN_KEYS = {Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Home, Qt.Key.Key_End}
 
 
@@ -52,10 +54,26 @@ class _Slider(QSlider):
 @guarded
 class _NumberBox(QDoubleSpinBox):
     def event(self, event: QEvent) -> bool:
-        # A letter means nothing here, so it stays a shortcut even while the box has the keyboard.
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and event.text().isalpha():
-            return False
+        # Digits are typed into the box, so a letter must not stage either: it would land on the wrong epoch.
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.text().isalpha():
+            QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), _TYPING, self)
+            return True
         return super().event(event)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        # After the click that brought the keyboard here has placed its cursor.
+        QTimer.singleShot(0, self, self._select_if_untouched)
+
+    def _select_if_untouched(self) -> None:
+        if self.hasFocus() and not self.lineEdit().isModified():
+            self.selectAll()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        """Only Enter and Tab set what was typed. Digits that were meant as stages must not retune the detector."""
+        if event.reason() not in _KEEPS_TYPING:
+            self.setValue(self.value())
+        super().focusOutEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
@@ -78,9 +96,7 @@ class Control(QWidget):
         default = f"{parameter.default:g} {parameter.unit}".strip() if parameter.is_number else parameter.default
         slow = " Changing it computes the features again." if parameter.slow else ""
         shown = {True: "on", False: "off"}[default] if isinstance(default, bool) else default
-        self.setToolTip(
-            plain_tip(f"{parameter.help}{slow}\nDefault: {shown}. Name in presets and commands: {parameter.name}")
-        )
+        self.setToolTip(plain_tip(f"{parameter.help}{slow}\nDefault: {shown}."))
 
     def show_value(self, value: Any) -> None:
         raise NotImplementedError
@@ -97,17 +113,20 @@ class NumberControl(Control):
         self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.box = _NumberBox(decimals=decimals(parameter), singleStep=parameter.step)
         self.box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.box.setObjectName("number")
         self.box.setKeyboardTracking(False)
         self.box.setRange(parameter.low, parameter.high)
         self.box.setSuffix(f" {parameter.unit}".rstrip())
         self.box.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
         self.box.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.box.setFixedWidth(self.fontMetrics().horizontalAdvance("0.00000 bpm"))
+        self.box.setFixedWidth(self.fontMetrics().horizontalAdvance("0.000 bpm") + (4))
         for widget in (self.slider, self.box):
             widget.setAccessibleName(parameter.title)
-        self.grid.addWidget(plain_label(parameter.title), 0, 0)
-        self.grid.addWidget(self.slider, 1, 0)
-        self.grid.addWidget(self.box, 0, 1, 2, 1)
+        title = plain_label(parameter.title, wrap=True)
+        title.setFixedWidth(self.fontMetrics().horizontalAdvance("Least movement") + 2)
+        for place, part in enumerate((title, self.slider, self.box)):
+            self.grid.addWidget(part, 0, place)
+            self.grid.setColumnStretch(place, int(part is self.slider))
         self.slider.valueChanged.connect(self._slid)
         self.slider.sliderReleased.connect(lambda: self.settled.emit(self.box.value()))
         self.box.returnPressed.connect(self.entered)
@@ -150,7 +169,7 @@ class SwitchControl(Control):
 class ChoiceControl(Control):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
-        self.box = Combo(parameter.title).offer((choice, choice) for choice in parameter.choices)
+        self.box = Combo(parameter.title).offer((choice.replace("_", " "), choice) for choice in parameter.choices)
         self.grid.addWidget(plain_label(parameter.title), 0, 0)
         self.grid.addWidget(self.box, 0, 1)
         self.box.picked.connect(self.settled)

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 from wakeline.model import AmbiguousFile
 from wakeline.widgets.controls.plain import plain_label, plain_menu_text
 from wakeline.widgets.guard import guarded
+from wakeline.widgets.wording import for_the_window
 
 
 @guarded
@@ -62,11 +63,11 @@ def tell(parent: QWidget | None, title: str, text: str, details: str = "") -> No
 
 def ask(parent: QWidget | None, title: str, text: str, answers: Sequence[str], details: str = "") -> str:
     """One of `answers`. The first is the default; Escape gives the last."""
-    box = QMessageBox(QMessageBox.Icon.Warning, title, "", QMessageBox.StandardButton.NoButton, parent)
+    box = QMessageBox(QMessageBox.Icon.NoIcon, title, "", QMessageBox.StandardButton.NoButton, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    box.setText(text)
-    box.setDetailedText(details)
+    box.setText(for_the_window(text))
+    box.setDetailedText(for_the_window(details))
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.ActionRole) for answer in answers]
     box.setDefaultButton(buttons[0])
     box.setEscapeButton(buttons[-1])
@@ -90,7 +91,7 @@ def ask_text(parent: QWidget | None, title: str, question: str, text: str = "") 
 
 def ask_about_file(parent: QWidget | None, question: AmbiguousFile) -> str | None:
     """The answer to a reader's question, with a preview of what each choice would give."""
-    heading = f"{question.path.name}: {question.question}"
+    heading = f"{question.path.name}: {for_the_window(question.question)}"
     if not question.choices:
         return ask_text(parent, "A question about this file", heading) or None
     dialog = Dialog(parent, "A question about this file", "Continue")

@@ -1,15 +1,20 @@
 """Every edit of the review: who, when, before, after, and from which detector and settings."""
 
-from collections.abc import Callable
-from pathlib import Path
+import re
+from collections.abc import Callable, Mapping
 
 from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
+from wakeline.model import WakelineError
 from wakeline.review.storage.state import EDIT, Edit
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.controls.table import Column, Table
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import Dialog
+from wakeline.widgets.wording import detector_title, settings_text
+
+_SPAN = "arousal 00:00:00.0 to 00:00:00.0"
+_SECONDS = re.compile(r"(-?[\d.]+) to (-?[\d.]+) s\b")
 
 
 class HistoryDialog(Dialog):
@@ -28,13 +33,15 @@ class HistoryDialog(Dialog):
                 "00:00:00",
                 lambda edit: edit.time or 0,
             ),
-            Column("Before", lambda edit: edit.before, "arousal 00000.000 to 00000.000 s"),
-            Column("After", lambda edit: edit.after, "arousal 00000.000 to 00000.000 s"),
-            Column("Detector", lambda edit: Path(edit.detector).name, "fusion"),
+            Column("Before", lambda edit: self._readable(edit, edit.before), _SPAN),
+            Column("After", lambda edit: self._readable(edit, edit.after), _SPAN),
+            Column(
+                "Detector", lambda edit: detector_title(review, edit.detector) if edit.detector else "", "Head movement"
+            ),
             Column(
                 "Settings",
-                lambda edit: ", ".join(f"{k}={v}" for k, v in edit.settings.items()),
-                "threshold=0.025, and so on",
+                lambda edit: self._settings(edit, edit.settings),
+                "Threshold 0.025 g, and so on",
             ),
         )
         self.table = Table("History", columns, sortable=True)
@@ -47,6 +54,22 @@ class HistoryDialog(Dialog):
         if not review.blind:
             self.buttons.addButton("Export…", QDialogButtonBox.ButtonRole.ActionRole).clicked.connect(export)
         self.resize(min(1280, parent.width() - 60), 420)
+
+    def _readable(self, edit: Edit, text: str) -> str:
+        """The file and the export have seconds and parameters' ids."""
+        if edit.detector and not edit.scoring and (names := re.findall(r"(\w+)=([^,]*)", text)):
+            return self._settings(
+                edit, {name: {"True": True, "False": False}.get(value, value) for name, value in names}
+            )
+        return _SECONDS.sub(
+            lambda found: " to ".join(self._desk.clock(float(time), 1) for time in found.groups()), text, 1
+        )
+
+    def _settings(self, edit: Edit, settings: Mapping[str, object]) -> str:
+        try:
+            return settings_text(self._desk.night.tuning.detector(edit.detector), settings) if settings else ""
+        except WakelineError:
+            return ", ".join(f"{name} {value}" for name, value in settings.items())
 
     def _go(self, edit: Edit) -> None:
         if edit.time is not None:

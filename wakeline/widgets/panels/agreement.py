@@ -1,119 +1,35 @@
 """The figures of agreement between the reference and a detector or another scoring."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QEvent, QRectF, Qt
-from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QToolTip, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from wakeline.agreement import RULES, Comparison, number_text, percent_text
-from wakeline.model import Stage
+from wakeline.agreement import RULES, Comparison
+from wakeline.model import AROUSAL, SLEEP_WAKE, Stage
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_tip
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.guard import guarded
-from wakeline.widgets.panels.base import SidePanel
+from wakeline.widgets.panels.base import Advice, SidePanel
 from wakeline.widgets.panels.curve import Curve
+from wakeline.widgets.panels.figures import Figures, figures_of
 from wakeline.widgets.statistics.options import RULE_HELP, SCORABLE_HELP, SCORABLE_ONLY
-from wakeline.widgets.strokes import write
+from wakeline.widgets.wording import detector_title, for_the_window
 
-_PER_ROW = 3
-_HELP = {
-    "✓ found (TP)": "True positives: reference arousals that the other side found.",
-    "✕ missed (FN)": "False negatives: reference arousals that the other side did not find.",
-    "+ extra (FP)": "False positives: events with no reference arousal.",
-    "sensitivity": "found ÷ (found + missed): the share of the reference's arousals that were found.",
-    "precision": "found ÷ (found + extra): the share of events that are in the reference.",
-    "F1": "The harmonic mean of sensitivity and precision.",
-    "onset diff.": "The median of event onset minus label onset, over found arousals. Positive is late.",
-    "delay": "The median of trigger time minus label onset: how soon the arousal would be known in real time.",
-    "accuracy": "The share of epochs on which the two agree about sleep or wake.",
-    "kappa": "Cohen's kappa for sleep or wake: 0 is chance, 1 is perfect.",
-    "epochs": "The epochs that both sides scored and that have signal.",
-    "stage accuracy": "The share of epochs with the same one of the five stages.",
-    "stage kappa": "Cohen's kappa over the five stages.",
-    "epoch accuracy": "The share of epochs on which the two agree whether there is an arousal.",
-    "epoch kappa": "Cohen's kappa for an arousal in the epoch. These labels have no exact times.",
-    "analysed": "The hours of the recording with usable signal. The rest counts for neither side.",
-}
-
-
-def figures_of(comparison: Comparison) -> dict[str, str]:
-    """Name and text of each figure that applies, in reading order."""
-    figures: dict[str, str] = {}
-    if events := comparison.events:
-        counts = map(str, (events.tp, events.fn, events.fp))
-        shares = map(percent_text, (events.sensitivity, events.precision, events.f1))
-        times = (number_text(value, 2, "s") for value in (events.median_onset_difference, events.median_delay))
-        figures |= dict(zip(_HELP, (*counts, *shares, *times), strict=False))
-    elif by_epoch := comparison.by_epoch:
-        figures |= {"epoch accuracy": percent_text(by_epoch.accuracy), "epoch kappa": number_text(by_epoch.kappa)}
-    if sleep := comparison.sleep_wake:
-        figures |= {
-            "epochs": str(sleep.count),
-            "accuracy": percent_text(sleep.accuracy),
-            "kappa": number_text(sleep.kappa),
-        }
-    if stages := comparison.stages:
-        figures |= {"stage accuracy": percent_text(stages.accuracy), "stage kappa": number_text(stages.kappa)}
-    if figures:
-        figures["analysed"] = number_text(comparison.hours_analysed, 2, "h")
-    return figures
-
-
-@guarded
-class Figures(QWidget):
-    """Painted, not made of labels: changing eight labels' texts would lay out the whole window on each slider step."""
-
-    def __init__(self, desk: Desk) -> None:
-        super().__init__()
-        self.desk = desk
-        self.values: dict[str, str] = {}
-
-    def show_values(self, values: dict[str, str]) -> None:
-        self.values = values
-        self.setFixedHeight(-(-len(values) // _PER_ROW) * self._row_height())
-        self.setAccessibleName(", ".join(f"{name} {text}" for name, text in values.items()))
-        self.update()
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        theme, small = self.desk.theme, self.font()
-        small.setPointSizeF(small.pointSizeF() * 0.88)
-        colours = {"✓": theme.found, "✕": theme.missed, "+": theme.extra}
-        with QPainter(self) as painter:
-            for name, box in self._boxes().items():
-                painter.setFont(small)
-                write(painter, box.adjusted(0, 0, 0, -box.height() * 0.55), name, colours.get(name[0], theme.faint))
-                painter.setFont(self.font())
-                write(painter, box.adjusted(0, box.height() * 0.38, 0, -2), self.values[name], theme.ink, bold=True)
-
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent):
-            tips = (_HELP[name] for name, box in self._boxes().items() if box.contains(event.pos()))
-            QToolTip.showText(event.globalPos(), plain_tip(next(tips, "")), self)
-            return True
-        return super().event(event)
-
-    def _row_height(self) -> int:
-        return 2 * self.fontMetrics().height() + 2
-
-    def _boxes(self) -> dict[str, QRectF]:
-        width, height = self.width() / _PER_ROW, self._row_height()
-        return {
-            name: QRectF(place % _PER_ROW * width, place // _PER_ROW * height, width - 2, height)
-            for place, name in enumerate(self.values)
-        }
+_OPEN = "Open a scoring…"
+_RULE_TITLES = {"overlap": "Overlap", "coverage": "Coverage", "iou": "IoU"}
 
 
 class AgreementPanel(SidePanel):
+    scoring_wanted = Signal()
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.reference = Combo("Reference", "The reference: the scoring that is taken as right.", shrinks=True)
         self.rival = Combo("Compared with", "What is compared with the reference.", shrinks=True)
-        self.rule = Combo("Rule", RULE_HELP)
+        self.rule = Combo("Rule", RULE_HELP, shrinks=True)
         self.first_field = self.reference
         self.figures = Figures(desk)
         self.scorable = QCheckBox(SCORABLE_ONLY)
@@ -121,16 +37,17 @@ class AgreementPanel(SidePanel):
         self.scorable.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.note = plain_label(wrap=True, faint=True)
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.curve = Curve(desk)
+        self.curve, self.advice = Curve(desk), Advice()
+        self.advice.button.clicked.connect(self.scoring_wanted)
         self.sides = QWidget()
         grid = QGridLayout(self.sides)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setHorizontalSpacing(3)
-        for place, widget in enumerate((self.reference, plain_label("vs"), self.rival, self.rule)):
+        for place, widget in enumerate((self.reference, plain_label("vs", faint=True), self.rival, self.rule)):
             grid.addWidget(widget, 0, place)
-        grid.setColumnStretch(0, 5)
-        grid.setColumnStretch(2, 4)
-        for part in (self.sides, self.figures, self.scorable, self.note):
+        for place, share in ((0, 10), (2, 13), (3, 8)):
+            grid.setColumnStretch(place, share)
+        for part in (self.sides, self.advice, self.figures, self.scorable, self.note):
             self.column.addWidget(part)
         self.column.addWidget(self.curve, 1)
         self.column.addStretch(0)
@@ -143,29 +60,47 @@ class AgreementPanel(SidePanel):
         review = self.desk.night
         comparison = None if review.blind else review.comparison()
         scorings = [(name, name) for name in review.layers.names]
-        rivals = [(Path(id).name, (True, id)) for id in review.detectors] + [
+        rivals = [(detector_title(review, id), (True, id)) for id in review.detectors] + [
             (name, (False, name)) for name, _ in scorings
         ]
         self.reference.offer(scorings, review.reference.name)
         self.rival.offer(
             [("nothing", None)] * (not review.compared_name) + rivals, (not review.rival, review.compared_name)
         )
-        self.rule.offer(((rule, rule) for rule in RULES), review.options.rule)
+        self.rule.offer(((_RULE_TITLES.get(rule, rule), rule) for rule in RULES), review.options.rule)
         self.rule.setVisible(bool(comparison and comparison.events))
         self.scorable.setChecked(review.options.scorable_only)
         self.scorable.setVisible(bool(comparison and comparison.can_be_unscorable))
-        self.sides.setVisible(not review.blind)
         self.figures.show_values(figures_of(comparison) if comparison else {})
-        self.note.setText(text := " ".join(self._notes(comparison)))
+        self.advice.say(*(() if self.figures.values else self._why_empty(comparison)))
+        self.note.setText(text := " ".join(self._notes(comparison)) if comparison and self.figures.values else "")
         self.note.setVisible(bool(text))
-        self.curve.refresh()
+        self.curve.refresh(bool(self.figures.values))
 
-    def _notes(self, comparison: Comparison | None) -> list[str]:
+    def _why_empty(self, comparison: Comparison | None) -> tuple[str, ...]:
         review = self.desk.night
-        if review.blind:
-            return ["Agreement is hidden in blind mode."]
+        if review.compared_name is None:
+            return "Nothing to compare yet", "Choose a detector, or open another scoring.", _OPEN
         if comparison is None:
-            return ["Waiting for the detector." if review.active else "Choose a detector or a scoring to compare."]
+            trouble = review.tuning.problem(review.compared_name) or review.compared_name in self.desk.stopped
+            return (
+                ("The detector has no answer", "The detector's panel says why.")
+                if trouble
+                else ("Waiting for the detector", "You can page and stage meanwhile.")
+            )
+        target, reference = getattr(comparison.test, "target", None), review.reference
+        if target == AROUSAL and not reference.scoring.events_of(AROUSAL):
+            return (
+                f"{reference.name} has no arousals yet",
+                "Accept the detector's in the queue, drag on the traces to add your own, or open a scoring.",
+                _OPEN,
+            )
+        if target in (SLEEP_WAKE, None) and not reference.scoring.hypnogram.is_scored:
+            return f"{reference.name} has no stages yet", "Stage some epochs, or open a scoring.", _OPEN
+        return "Nothing to compare", " ".join(comparison.notes) or "The two sides have no stages or arousals in common."
+
+    def _notes(self, comparison: Comparison) -> list[str]:
+        review = self.desk.night
         notes = list(comparison.notes)
         if not review.rival and review.active in detectors_behind(review, review.reference.name):
             notes.append("⚠ Reviewing this detector flatters its figures.")
@@ -176,7 +111,7 @@ class AgreementPanel(SidePanel):
         options = replace(review.options, scorable_only=False)
         if comparison.events and options.text != options.rule:
             notes.append(f"Counted by {options.text}.")
-        return notes or ([] if self.figures.values else ["There are no labels to compare this detector's output with."])
+        return list(map(for_the_window, notes))
 
     def _compare_with(self, choice: tuple[bool, str] | None) -> None:
         if choice:

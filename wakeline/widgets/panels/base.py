@@ -1,9 +1,10 @@
 """What the side panels share."""
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QShowEvent
-from PySide6.QtWidgets import QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
+from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 
@@ -15,6 +16,8 @@ class SidePanel(QWidget):
     With a `delay` in ms it follows after the page, and while a slider moves only once that has rested so long.
     """
 
+    refreshed = Signal()
+    """Its contents may need another height. It does not come while a slider is held."""
     first_field: QWidget
     """Where the keyboard goes when the panel is asked for."""
 
@@ -22,8 +25,8 @@ class SidePanel(QWidget):
         super().__init__()
         self.desk = desk
         self.column = QVBoxLayout(self)
-        self.column.setContentsMargins(8, 4, 6, 4)
-        self.column.setSpacing(4)
+        self.column.setContentsMargins(8, 2, 8, 6)
+        self.column.setSpacing(5)
         self._delay = delay
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._refresh_if_seen)
@@ -32,6 +35,9 @@ class SidePanel(QWidget):
 
     def refresh(self) -> None:
         raise NotImplementedError
+
+    def wanted_height(self) -> int:
+        return max(self.column.totalHeightForWidth(self.width()), 0) or self.column.totalSizeHint().height()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh_if_seen()
@@ -47,12 +53,56 @@ class SidePanel(QWidget):
         self._timer.stop()
         if self.desk.review and self.isVisible():
             self.refresh()
+            if not self.desk.night.tuning.previews:
+                self.refreshed.emit()
 
 
-def action_button(action: QAction) -> QToolButton:
-    button = QToolButton()
-    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    button.setDefaultAction(action)
-    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
-    button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-    return button
+class Advice(QFrame):
+    """Stands in for a list or figures that would be empty: why they are, and what to do next."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.hide()
+        self.title, self.text = plain_label(bold=True, wrap=True), plain_label(wrap=True, faint=True)
+        self.button = QPushButton()
+        self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        column = QVBoxLayout(self)
+        column.setSpacing(4)
+        column.addStretch(1)
+        for label in (self.title, self.text):
+            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            column.addWidget(label)
+        column.addWidget(self.button, 0, Qt.AlignmentFlag.AlignCenter)
+        column.addStretch(1)
+
+    def say(self, title: str = "", text: str = "", button: str = "") -> None:
+        """With no title it goes away."""
+        self.title.setText(title)
+        self.text.setText(text)
+        self.button.setText(button)
+        self.button.setVisible(bool(button))
+        self.setVisible(bool(title))
+
+
+class ActionButton(QToolButton):
+    """It shows the action's key after its name."""
+
+    def __init__(self, action: QAction) -> None:
+        super().__init__()
+        self.setObjectName("framed")
+        self.setIconSize(QSize(16, 16))
+        self._action = action
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.clicked.connect(action.trigger)
+        action.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        action = self._action
+        key = action.shortcut().toString(action.shortcut().SequenceFormat.NativeText)
+        self.setText(f"{action.iconText()} ({key})" if key else action.iconText())
+        self.setToolTip(action.toolTip())
+        self.setEnabled(action.isEnabled())

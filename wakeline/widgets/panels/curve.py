@@ -37,14 +37,15 @@ class Curve(QWidget):
         self.setToolTip("Agreement over the whole night as the threshold changes. Click to set it.")
 
     def sizeHint(self) -> QSize:
-        return QSize(200, 90)
+        return QSize(200, 84)
 
-    def refresh(self) -> None:
+    def refresh(self, wanted: bool = True) -> None:
         review = self.desk.night
         self.update()
         if review.tuning.previews:
             return
-        inputs, work = curve_work(review) or (None, None)
+        inputs, work = (curve_work(review) if wanted else None) or (None, None)
+        self.setVisible(work is not None)
         if inputs != self._inputs:
             self._inputs = inputs
             if self.curve and (self.curve.parameter is not main_threshold(review) or work is None):

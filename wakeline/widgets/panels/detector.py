@@ -3,10 +3,9 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
@@ -25,20 +24,13 @@ from PySide6.QtWidgets import (
 from wakeline.detectors import Detector, Need, chosen_names
 from wakeline.model import WakelineError
 from wakeline.review.edits.editing import choose_input
-from wakeline.review.review import Review
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_menu_text, plain_tip
 from wakeline.widgets.controls.sliders import Control, control_for
 from wakeline.widgets.desk import Desk
+from wakeline.widgets.icons import icon
 from wakeline.widgets.panels.base import SidePanel
-
-
-def detector_name(review: Review, detector_id: str) -> str:
-    """A model is known by its folder, and a detector that has gone missing by its id alone."""
-    try:
-        return f"{Path(detector_id).name} · {review.tuning.detector(detector_id).title}"
-    except WakelineError:
-        return Path(detector_id).name
+from wakeline.widgets.wording import detector_title, for_the_window, settings_text
 
 
 def _takes_tab(widget: QWidget) -> bool:
@@ -56,16 +48,18 @@ class DetectorPanel(SidePanel):
         super().__init__(desk)
         self.controls: dict[str, Control] = {}
         self.inputs: dict[str, Combo] = {}
+        self.more: QToolButton | None = None
         self._built_for: object = None
         self._actions = actions
         self._offered: tuple[str, ...] = ()
         self.chooser = Combo("Detector", "The detector to tune and to compare with the reference.", shrinks=True)
         self.chooser.picked.connect(self._activate)
         self.presets = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.presets.setText("Settings")
+        self.presets.setText("Presets")
+        self.presets.setObjectName("framed")
         self.presets.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.presets.setToolTip("Presets, and back to the defaults.")
-        self.presets.setMenu(QMenu(self))
+        self.presets.setMenu(QMenu(self, toolTipsVisible=True))
         self.presets.menu().aboutToShow.connect(self._fill_menu)
         top = QHBoxLayout()
         top.addWidget(self.chooser, 1)
@@ -77,6 +71,20 @@ class DetectorPanel(SidePanel):
         self.column.addLayout(top)
         self.column.addWidget(self.scroll_area, 1)
 
+    @property
+    def is_unfolded(self) -> bool:
+        return self.more is not None and self.more.isChecked()
+
+    def wanted_height(self) -> int:
+        if (body := self.scroll_area.widget()) is None or (layout := body.layout()) is None:
+            return 0
+        margins = self.column.contentsMargins()
+        around = margins.top() + margins.bottom() + self.column.spacing() + self.chooser.sizeHint().height() + 2
+        return around + max(
+            layout.totalHeightForWidth(self.width() - margins.left() - margins.right()),
+            layout.totalMinimumSize().height(),
+        )
+
     def offer(self, ids: tuple[str, ...]) -> None:
         self._offered = ids
         if self.desk.review:
@@ -86,7 +94,7 @@ class DetectorPanel(SidePanel):
         review = self.desk.night
         active = None if review.blind else review.active
         ids = dict.fromkeys([*self._offered, *review.detectors])
-        names = review.memo.get("detector names", tuple(ids), lambda: [(detector_name(review, id), id) for id in ids])
+        names = review.memo.get("detector names", tuple(ids), lambda: [(detector_title(review, id), id) for id in ids])
         self.chooser.offer([("No detector", None)] * (active is None) + names, active)
         self.chooser.setEnabled(not review.blind)
         detector = self._detector(active)
@@ -118,7 +126,7 @@ class DetectorPanel(SidePanel):
         self.again.clicked.connect(self._compute_again)
         layout.addWidget(self.message)
         layout.addWidget(self.again)
-        self.controls, self.inputs = {}, {}
+        self.controls, self.inputs, self.more = {}, {}, None
         if detector:
             self._add_controls(layout, detector)
         layout.addStretch(1)
@@ -134,12 +142,14 @@ class DetectorPanel(SidePanel):
         self.first_field = next(iter(body.findChildren(QSlider)), self.chooser)
 
     def _add_controls(self, layout: QVBoxLayout, detector: Detector) -> None:
-        self.more = QToolButton(autoRaise=True)
+        self.more = QToolButton()
+        self.more.setObjectName("fold")
         self.more.setText("More settings and channels")
         self.more.setCheckable(True)
         self.more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.more.setArrowType(Qt.ArrowType.RightArrow)
+        self.more.setIconSize(QSize(12, 12))
+        self._turn_arrow(False)
         folded = QWidget(visible=False)
         form = QFormLayout(folded)
         form.setContentsMargins(0, 0, 0, 0)
@@ -155,11 +165,15 @@ class DetectorPanel(SidePanel):
             form.addRow(control) if parameter.advanced else layout.addWidget(control)
         self.more.toggled.connect(folded.setVisible)
         self.more.toggled.connect(self._turn_arrow)
-        for widget in (self.more, folded, plain_label(detector.summary, wrap=True, faint=True)):
-            layout.addWidget(widget)
+        form.addRow(plain_label(for_the_window(detector.summary), wrap=True, faint=True))
+        self.chooser.setToolTip(plain_tip(for_the_window(detector.summary)))
+        layout.addWidget(self.more)
+        layout.addWidget(folded)
 
     def _turn_arrow(self, unfolded: bool) -> None:
-        self.more.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
+        if self.more:
+            self.more.setIcon(icon("down" if unfolded else "next", self.desk.theme.other))
+        self.refreshed.emit()
 
     def _show_values(self, detector: Detector, settings: Mapping[str, Any]) -> None:
         for name, control in self.controls.items():
@@ -182,12 +196,12 @@ class DetectorPanel(SidePanel):
     def _show_message(self, active: str | None) -> None:
         review = self.desk.night
         if active is None:
-            lines = ["Detectors are hidden in blind mode." if review.blind else "Choose a detector above."]
+            lines = ["Choose a detector above. It marks what it finds in a lane of its own, for you to judge."]
         elif trouble := review.tuning.problem(active) or self.desk.stopped.get(active):
             lines = [f"⚠ {trouble}"]
         else:
             lines = [f"⚠ {warning}" for warning in review.tuning.warnings(active)]
-        self.message.setText("\n".join(lines))
+        self.message.setText(for_the_window("\n".join(lines)))
         self.message.setVisible(bool(lines))
         self.again.setVisible(active in self.desk.stopped)
 
@@ -197,8 +211,8 @@ class DetectorPanel(SidePanel):
         if active := review.active:
             detector = review.tuning.detector(active)
             for name, changes in detector.presets.items():
-                action = menu.addAction(plain_menu_text(f"Preset: {name}"))
-                action.setToolTip(plain_tip(", ".join(f"{key} = {value}" for key, value in changes.items())))
+                action = menu.addAction(plain_menu_text(f"Preset: {name}".replace("_", " ")))
+                action.setToolTip(plain_tip(settings_text(detector, changes)))
                 action.triggered.connect(partial(self._apply_preset, name))
         menu.addActions(self._actions)
 

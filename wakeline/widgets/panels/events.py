@@ -4,11 +4,12 @@ import numpy as np
 from PySide6.QtWidgets import QHBoxLayout
 
 from wakeline.model import Event, Scoring, Stage
+from wakeline.review.edits.kinds import event_kind
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.table import Column, Table
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.marks import scoring_marks
-from wakeline.widgets.panels.base import SidePanel
+from wakeline.widgets.panels.base import Advice, SidePanel
 
 Row = tuple[int, Event, str]
 """The event's place in its scoring, the event, and its stage."""
@@ -22,7 +23,7 @@ class EventsPanel(SidePanel):
         columns = (
             Column("Time", lambda row: desk.clock(row[1].onset), "00:00:00", order=lambda row: row[1].onset),
             Column("For", lambda row: f"{row[1].duration:.1f} s", "00.0 s", order=lambda row: row[1].duration),
-            Column("Kind", lambda row: row[1].kind.replace("_", " "), "lights off"),
+            Column("Kind", lambda row: event_kind(row[1].kind).title, "Hypopnoea"),
             Column("Stage", lambda row: row[2]),
             Column("Text", lambda row: " · ".join(filter(None, (row[1].note, row[1].label)))),
         )
@@ -34,7 +35,9 @@ class EventsPanel(SidePanel):
             combo.picked.connect(self.refresh)
             top.addWidget(combo)
         self.column.addLayout(top)
+        self.advice = Advice()
         self.column.addWidget(self.table, 1)
+        self.column.addWidget(self.advice, 1)
         self.table.picked.connect(lambda row: desk.show_item(scoring_marks(desk.night, self._name()).item(row[0])))
         desk.selected.connect(self._follow_selection)
         desk.closing.connect(self._forget)
@@ -44,8 +47,15 @@ class EventsPanel(SidePanel):
         others = () if review.blind else (name for name in review.layers.names if name != review.editing.name)
         self.scoring.offer([(review.editing.name, ""), *((name, name) for name in others)], self.scoring.value)
         scoring = review.layers[self._name()].scoring
-        kinds = [(f"{kind} ({len(scoring.events_of(kind))})", kind) for kind in scoring.kinds]
+        kinds = [(f"{event_kind(kind).title} ({len(scoring.events_of(kind))})", kind) for kind in scoring.kinds]
         self.kind.offer([(f"All kinds ({len(scoring.events)})", ""), *kinds], self.kind.value)
+        self.table.setVisible(bool(scoring.events))
+        how = (
+            "Drag on the traces to add one."
+            if self._name() == review.editing.name
+            else "This scoring has stages alone."
+        )
+        self.advice.say("" if scoring.events else "No events", how)
         if self._listed != (listed := (scoring, self.kind.value)):
             self._listed = listed
             self.table.show_rows(_rows(*listed))

@@ -1,9 +1,8 @@
 """The list of disagreements, with what is left of it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout
@@ -16,16 +15,19 @@ from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.controls.table import Column, Table
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.panels.base import SidePanel, action_button
-from wakeline.widgets.theme import SIGNS
+from wakeline.widgets.icons import icon
+from wakeline.widgets.marks import source_title
+from wakeline.widgets.panels.base import ActionButton, Advice, SidePanel
+from wakeline.widgets.theme import SIGNS, Theme
+from wakeline.widgets.wording import detector_title
 
-_CATEGORIES = [("Any kind", ""), *((name, name) for name in (MISSED, EXTRA, DISPUTED, UNSURE))]
+_CATEGORIES = [("All", ""), *((name, name) for name in (MISSED, EXTRA, DISPUTED, UNSURE))]
 _STAGES = [("Any stage", ""), *((stage.text, stage.text) for stage in Stage)]
 _ORDERS = [("By time", queue.BY_TIME), ("By doubt", queue.BY_DOUBT)]
 
 
 class QueuePanel(SidePanel):
-    def __init__(self, desk: Desk, actions: Sequence[QAction]) -> None:
+    def __init__(self, desk: Desk, actions: Mapping[str, QAction]) -> None:
         super().__init__(desk, delay=120)
         self.filters = {
             "category": Combo("Kind", "Which disagreements to list.", shrinks=True).offer(_CATEGORIES),
@@ -38,29 +40,30 @@ class QueuePanel(SidePanel):
         columns = (
             Column("Time", lambda item: desk.clock(item.onset), "00:00:00"),
             Column("Stage", self._stage, "sleep"),
-            Column("What", self._what, "≠ ess: sleep, 12 ep.", colour=lambda item: desk.theme.status(item.category)),
+            Column("What", self._what, "≠ N2 × 10, says Expert", colour=lambda item: desk.theme.status(item.category)),
             Column("Verdict", lambda item: item.verdict),
         )
         self.table = Table("Queue", columns)
         self.first_field = self.table
-        self.progress = plain_label()
+        self.progress, self.advice = plain_label(faint=True), Advice()
+        self._theme: Theme | None = None
         self.progress.setToolTip("Reviewed: the epochs that you judged, edited, walked past in the queue, or marked.")
-        small = self.font()
-        small.setPointSizeF(small.pointSizeF() * 0.9)
         filters, buttons = QHBoxLayout(), QHBoxLayout()
         for name, combo in self.filters.items():
             combo.picked.connect(partial(self._filter, name))
-            combo.setFont(small)
-            filters.addWidget(combo, len(combo.itemText(0) or "Active") + 5)
-        for action in actions:
-            buttons.addWidget(action_button(action))
+            filters.addWidget(combo, len(combo.itemText(0) or "Active") + 6)
+        self.buttons = {id: ActionButton(action) for id, action in actions.items()}
+        for button in self.buttons.values():
+            buttons.addWidget(button, 1)
         for row in (filters, buttons):
             row.setSpacing(3)
         self.column.addLayout(filters)
         self.column.addWidget(self.table, 1)
+        self.column.addWidget(self.advice, 1)
         self.column.addWidget(self.progress)
         self.column.addLayout(buttons)
-        self.table.picked.connect(desk.show_item)
+        self.table.picked.connect(lambda item: desk.show_item(item, walking=True))
+        self.advice.button.clicked.connect(self._clear_filters)
         desk.selected.connect(self._follow_selection)
         desk.closing.connect(lambda: self.table.show_rows([]))
 
@@ -70,7 +73,7 @@ class QueuePanel(SidePanel):
         sources = [
             ("Active", ""),
             ("All detectors", queue.ALL_DETECTORS),
-            *((Path(id).name, id) for id in review.detectors),
+            *((detector_title(review, id), id) for id in review.detectors),
         ]
         self.filters["source"].offer(sources)
         for name, combo in self.filters.items():
@@ -78,11 +81,34 @@ class QueuePanel(SidePanel):
         if items != self.table.rows:
             self.table.show_rows(items)
         left, unsure = sum(item.is_open for item in items), sum(item.verdict == UNSURE for item in items)
-        text = (
-            f"{left} of {len(items)} left" + (f" ({unsure} unsure)" if unsure else "") if items else "Nothing to review"
-        )
-        self.progress.setText(f"{text} · {reviewed_share(review):.0%} of night reviewed")
+        text = f"{left} of {len(items)} left" + f" ({unsure} unsure)" * bool(unsure) + " · " if items else ""
+        self.progress.setText(f"{text}{reviewed_share(review):.0%} of the night reviewed")
+        self.table.setVisible(bool(items))
+        self.advice.say(*(() if items else self._why_empty()))
+        if self.desk.theme is not self._theme:
+            theme = self._theme = self.desk.theme
+            for name, colour in (("accept", theme.found), ("reject", theme.missed), ("unsure", theme.faint)):
+                self.buttons[name].setIcon(icon(name, colour))
         self._follow_selection()
+
+    def _why_empty(self) -> tuple[str, ...]:
+        review = self.desk.night
+        wanted, comparison = queue.saved_filter(review), review.comparison()
+        if review.blind:
+            return "No epoch is marked unsure", "In blind mode, only what you mark as unsure is listed."
+        if wanted.category or wanted.stage or wanted.source:
+            return "Nothing fits the filters", "The lists above leave out every disagreement.", "Show all"
+        if review.compared_name is None:
+            return "Nothing to compare", "Choose a detector, or open a second scoring."
+        if comparison is None:
+            return "Waiting for the detector", "Where it differs from your scoring will be listed here."
+        if comparison.events or comparison.stages or comparison.sleep_wake:
+            return "No disagreements", "The two sides agree wherever you have not corrected or judged already."
+        return "Nothing to compare", "The queue needs stages or timed arousals on both sides."
+
+    def _clear_filters(self) -> None:
+        review = self.desk.night
+        review.choose(queue=asdict(queue.Filter(order=queue.saved_filter(review).order)))
 
     def _follow_selection(self) -> None:
         if self.desk.review:
@@ -100,12 +126,12 @@ class QueuePanel(SidePanel):
         return "–" if stage == Stage.UNSCORED else stage.text
 
     def _what(self, item: Item) -> str:
-        source, sign = Path(item.detector or item.source).name, SIGNS.get(item.category, "")
+        source, sign = source_title(self.desk.night, item.detector or item.source), SIGNS.get(item.category, "")
         if item.subject == STAGES and not item.category:
             return "? this epoch"
         if item.subject == STAGES:
             count = round((item.end - item.onset) / self.desk.night.corrected.hypnogram.epoch_length)
-            return f"{sign} {source}: {item.stage}" + (f", {count} ep." if count > 1 else "")
+            return f"{sign} {item.stage}" + f" × {count}" * (count > 1) + f", says {source}"
         if item.category == DISPUTED:
             return f"{sign} only {source}"
         several = item.detector and self.filters["source"].value == queue.ALL_DETECTORS

@@ -1,0 +1,55 @@
+"""What surrounds the traces."""
+
+from tests.app.helpers import push
+from tests.review.helpers import write_night
+from wakeline.review.edits import scorings
+
+
+def test_blind_mode_gives_the_panels_room_to_the_traces_and_gives_it_back(user, tmp_path):
+    user.open(night := write_night(tmp_path / "night.edf"))
+    width = user.page.width()
+    scorings.start_scoring(user.review, "Mine")
+    user.press("Ctrl+B", "W", "2")
+    user.restart()
+    user.open(night)
+    assert user.window.toolbar.blind.isVisible()
+    assert user.page.width() > width + 250
+    user.press("Ctrl+B")
+    user.wait()
+    assert not user.window.toolbar.blind.isVisible()
+    assert user.window.docks.agreement.figures.values["stage accuracy"] == "50.0 %"
+    assert [(item.onset, item.stage) for item in user.window.docks.queue.table.rows] == [(30, "W")]
+    assert user.page.width() == width
+
+
+def test_a_night_with_no_labels_says_what_to_do(user, tmp_path):
+    user.open(write_night(tmp_path / "night.edf"))
+    scorings.start_scoring(user.review, "Mine")
+    user.wait()
+    panel = user.window.docks.agreement
+    assert (panel.advice.isVisible(), panel.advice.title.text()) == (True, "Mine has no arousals yet")
+    assert not (panel.figures.isVisible() or panel.curve.isVisible())
+
+
+def test_the_panels_and_the_toolbar_fit_a_small_screen(user, night_file):
+    user.open(night_file)
+    user.wait()
+    docks, toolbar = user.window.docks, user.window.toolbar
+    assert not docks.detector.scroll_area.verticalScrollBar().isVisible()
+    assert docks.agreement.curve.height() >= 60
+    assert docks.queue.table.viewport().height() >= 5 * docks.queue.table.rowHeight(0)
+    assert toolbar.widgetForAction(user.window.commands["help"]).isVisible()
+
+
+def test_the_first_steps_come_until_they_are_dismissed(user, tmp_path):
+    for shown in (True, False):
+        user.window.show_window()
+        user.open(write_night(tmp_path / f"{shown}.edf"))
+        steps = user.window.first_steps
+        assert steps.isVisible() == shown
+        if shown:
+            push(steps, "Next")
+            assert steps.text.text().startswith("N goes to")
+            assert user.page.hasFocus()
+            push(steps, "Dismiss")
+            user.restart()

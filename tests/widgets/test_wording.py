@@ -1,0 +1,34 @@
+import ast
+import re
+from pathlib import Path
+
+import pytest
+
+import wakeline
+from wakeline.widgets.wording import for_the_window
+
+
+@pytest.mark.parametrize(
+    ("message", "shown"),
+    [
+        ("If they are seconds, use --time-unit s.", "If they are seconds, use File ▸ Read a scoring with options."),
+        ("Give --unit EEG=uV, then retry.", "Use File ▸ Channel kinds and units, then retry."),
+        ("A shorter --epoch-length keeps their times.", "A shorter epoch length keeps their times."),
+        ("Add a scoring (on the command line, with --scoring).", "Add a scoring."),
+        ("night--old.edf has C4--M1.", "night--old.edf has C4--M1."),
+    ],
+)
+def test_a_flag_becomes_a_place_in_the_window(message, shown):
+    assert for_the_window(message) == shown
+
+
+def test_no_message_of_a_reader_or_detector_keeps_its_flag():
+    root = Path(wakeline.__file__).parent
+    sources = [
+        path.read_text(encoding="utf-8")
+        for part in ("io", "detectors", "review")
+        for path in (root / part).rglob("*.py")
+    ]
+    nodes = (node for source in sources if " --" in source for node in ast.walk(ast.parse(source)))
+    texts = [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
+    assert [text for text in texts if re.search(r" --[a-z]", for_the_window(text))] == []

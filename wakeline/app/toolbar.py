@@ -1,0 +1,167 @@
+"""The toolbar, with the badges that say what kind of night this is."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+
+from wakeline.app.context import Context
+from wakeline.app.menus import Commands
+from wakeline.model.clock import length_text
+from wakeline.review.edits.kinds import event_kind
+from wakeline.widgets.auto_paging import PACES
+from wakeline.widgets.controls.combos import Combo
+from wakeline.widgets.controls.plain import plain_label, plain_menu_text
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.icons import SIZE, icon
+from wakeline.widgets.theme import Theme
+from wakeline.widgets.wording import detector_title
+
+_ICONS = {
+    "open": "open",
+    "export": "export",
+    "undo": "undo",
+    "redo": "redo",
+    "previous_page": "previous",
+    "next_page": "next",
+    "auto_paging": "play",
+    "next_disagreement": "flag",
+    "measure": "ruler",
+    "montage": "traces",
+    "statistics": "chart",
+    "blind": "blind",
+    "dark": "moon",
+    "help": "help",
+}
+_WITH_TEXT = ("open", "export", "next_disagreement")
+
+
+class ToolBar(QToolBar):
+    def __init__(self, context: Context, commands: Commands) -> None:
+        super().__init__("Toolbar", movable=False, iconSize=QSize(SIZE, SIZE))
+        self.setObjectName("toolbar")
+        self.desk, self._paging, self._commands = context.desk, context.auto_paging, commands
+        self._theme: Theme | None = None
+        self._length = 0.0
+        self._make_widgets()
+        gap = QWidget()
+        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self._add("open", "export", None, "undo", "redo", None)
+        self._add("previous_page", self.page_length, "next_page", "auto_paging")
+        self._pace_place = self.addWidget(self.pace)
+        self._add(None, "next_disagreement", None, plain_label(" Drag adds ", faint=True), self.kind, "measure", None)
+        self._add(self.layers, "montage", "statistics", "blind", gap)
+        self._blind_place, self._simulated_place = self.addWidget(self.blind), self.addWidget(self.simulated)
+        self._add("dark", "help")
+        self._connect()
+        self.refresh()
+        self._show_paging()
+
+    def _make_widgets(self) -> None:
+        self.page_length = Combo("Page length", "How much of the night a page shows.")
+        self.pace = Combo("Pace", "How long automatic paging stays on each page.")
+        self.pace.offer((f"{pace:g} s a page", pace) for pace in PACES)
+        self.kind = Combo(
+            "Kind of new events", "What a drag on the traces adds. Score ▸ New kind of event adds your own."
+        )
+        self.layers = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.layers.setText("Lanes")
+        self.layers.setToolTip("Lanes: show or hide scorings and detectors.")
+        self.layers.setMenu(lanes_menu(self.desk, self))
+        self.simulated, self.blind = plain_label("Simulated night"), plain_label()
+        self.simulated.setObjectName("badge")
+        self.simulated.setToolTip("These signals and labels were made by a program. Figures on them are not accuracy.")
+        self.blind.setObjectName("blind")
+        self.blind.setToolTip("Detections, agreement and other scorings are hidden. Review ▸ Blind mode ends it.")
+
+    def _connect(self) -> None:
+        desk = self.desk
+        self.page_length.picked.connect(lambda length: desk.go(desk.paging.zoom(desk.view, length)))
+        self.kind.picked.connect(lambda kind: setattr(desk, "event_kind", kind))
+        self.pace.picked.connect(self._paging.set_pace)
+        for signal in (desk.opened, desk.changed, desk.restyled):
+            signal.connect(self.refresh)
+        for signal in (desk.opened, self._paging.changed):
+            signal.connect(self._show_paging)
+        desk.moved.connect(self._moved)
+
+    def refresh(self) -> None:
+        desk, review = self.desk, self.desk.review
+        if review and review.tuning.previews:
+            return
+        if desk.theme is not self._theme:
+            self._draw_icons()
+        for widget in (self.page_length, self.kind, self.layers):
+            widget.setEnabled(review is not None)
+        self._simulated_place.setVisible(bool(review and review.recording.simulated))
+        self._blind_place.setVisible(bool(review and review.blind))
+        if review is None:
+            self.page_length.offer([("30 s", 30.0)])
+            self.kind.offer([(event_kind(desk.event_kind).title, desk.event_kind)])
+            return
+        name = self.fontMetrics().elidedText(review.editing.name, Qt.TextElideMode.ElideRight, 90)
+        self.blind.setText(f"Blind · {name}")
+        *lengths, whole = desk.paging.lengths
+        choices = [(length_text(length), length) for length in sorted({*lengths, desk.view.length} - {whole})]
+        self.page_length.offer([*choices, ("Whole night", whole)], desk.view.length)
+        self.kind.offer(((event_kind(kind).title[:18], kind) for kind in desk.event_kinds), desk.event_kind)
+        self._length = desk.view.length
+
+    def _draw_icons(self) -> None:
+        theme = self._theme = self.desk.theme
+        for action_id, name in _ICONS.items():
+            self._commands[action_id].setIcon(
+                icon(name, theme.accent if action_id == "next_disagreement" else theme.ink)
+            )
+        self.layers.setIcon(icon("lanes", theme.ink))
+        self._show_paging()
+
+    def _show_paging(self) -> None:
+        self._commands["auto_paging"].setIcon(icon("pause" if self._paging.is_on else "play", self.desk.theme.ink))
+        self._pace_place.setVisible(self._paging.is_on)
+        self.pace.show_value(self._paging.pace)
+
+    def _moved(self) -> None:
+        if self.desk.view.length != self._length:
+            self.refresh()
+
+    def _add(self, *parts: str | QWidget | None) -> None:
+        for part in parts:
+            if not isinstance(part, str):
+                self.addWidget(part) if part else self.addSeparator()
+                continue
+            self.addAction(action := self._commands[part])
+            if part in _WITH_TEXT and isinstance(button := self.widgetForAction(action), QToolButton):
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+
+
+def lanes_menu(desk: Desk, parent: QWidget) -> QMenu:
+    """A tick for each scoring and detector of the open night."""
+    menu = QMenu("Lanes", parent)
+
+    def fill() -> None:
+        menu.clear()
+        if (review := desk.review) is None:
+            return
+        scorings, detectors = desk.lanes
+        for name in scorings if review.blind else review.layers.names:
+            hidden = sorted(set(review.choice("hidden") or ()) ^ {name})
+            action = menu.addAction(plain_menu_text(name), _choice(desk, hidden=hidden))
+            action.setCheckable(True)
+            action.setChecked(name in scorings)
+            action.setEnabled(name != review.editing.name)
+        menu.addSeparator()
+        for detector_id in detectors:
+            others = [other for other in detectors if other != detector_id]
+            action = menu.addAction(
+                plain_menu_text(detector_title(review, detector_id)), _choice(desk, detectors=others)
+            )
+            action.setCheckable(True)
+            action.setChecked(True)
+
+    menu.aboutToShow.connect(fill)
+    return menu
+
+
+def _choice(desk: Desk, **choices: object) -> Callable[[], None]:
+    return lambda: desk.night.choose(**choices)

@@ -1,0 +1,73 @@
+"""How to review a night, in four steps above the first one that a user opens."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton, QVBoxLayout
+
+from wakeline.widgets.controls.plain import plain_label
+from wakeline.widgets.keys.keymap import Keymap
+
+# An action's id in braces stands for its key.
+STEPS = (
+    (
+        "Look through the night",
+        "{next_page} and {previous_page} turn the page. A click in the strip below goes to that time.",
+    ),
+    (
+        "Settle the disagreements",
+        "{next_disagreement} goes to where the detector and the labels differ. "
+        "Then {accept} accepts, {reject} rejects and {unsure} marks it unsure.",
+    ),
+    (
+        "Correct stages and events",
+        "{stage_W}, {stage_N1}, {stage_N2}, {stage_N3} or {stage_R} stages the epoch. "
+        "A drag on the traces adds an event. {undo} undoes anything.",
+    ),
+    (
+        "Export",
+        "Every edit is saved at once, and your files never change. {export} exports, and {help} lists every key.",
+    ),
+)
+
+
+class FirstSteps(QFrame):
+    dismissed = Signal()
+
+    def __init__(self, keymap: Keymap) -> None:
+        super().__init__()
+        self.setObjectName("steps")
+        self.hide()
+        self._keymap, self.step = keymap, 0
+        self.title, self.text = plain_label(bold=True), plain_label(wrap=True)
+        self.back, self.next, skip = QPushButton("Back"), QPushButton(), QToolButton()
+        self.next.setObjectName("primary")
+        skip.setText("Dismiss")
+        skip.setToolTip("Help ▸ First steps shows this again.")
+        words, row = QVBoxLayout(), QHBoxLayout(self)
+        words.setSpacing(1)
+        words.addWidget(self.title)
+        words.addWidget(self.text)
+        row.setContentsMargins(12, 5, 8, 6)
+        row.addLayout(words, 1)
+        for button in (self.back, self.next, skip):
+            # The keys that a step names must work at once, so a click leaves the keyboard on the traces.
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            row.addWidget(button)
+        self.back.clicked.connect(lambda: self.show_step(self.step - 1))
+        self.next.clicked.connect(lambda: self.show_step(self.step + 1))
+        skip.clicked.connect(self.dismiss)
+
+    def show_step(self, step: int = 0) -> None:
+        if step == len(STEPS):
+            self.dismiss()
+            return
+        self.step, (title, text) = step, STEPS[step]
+        keys = {id: self._keymap.first(id) or "(no key)" for id in self._keymap.defaults}
+        self.title.setText(f"Step {step + 1} of {len(STEPS)} · {title}")
+        self.text.setText(text.format(**keys))
+        self.back.setEnabled(step > 0)
+        self.next.setText("Done" if step == len(STEPS) - 1 else "Next")
+        self.show()
+
+    def dismiss(self) -> None:
+        self.hide()
+        self.dismissed.emit()

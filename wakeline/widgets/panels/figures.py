@@ -1,0 +1,159 @@
+"""The figures of one comparison, each under words that say what it is."""
+
+from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from wakeline.agreement import Comparison, number_text, percent_text
+from wakeline.widgets.controls.plain import plain_tip
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.guard import guarded
+from wakeline.widgets.strokes import write
+from wakeline.widgets.theme import SIGNS, tint
+
+_COUNTS = {"✓ found (TP)": "found", "✕ missed (FN)": "missed", "+ extra (FP)": "extra"}
+# By a figure's name, its title and its tooltip. Each dictionary is a row.
+_ROWS = (
+    {
+        "✓ found (TP)": ("found", "True positives: reference arousals that the other side found."),
+        "✕ missed (FN)": ("missed", "False negatives: reference arousals that the other side did not find."),
+        "+ extra (FP)": ("extra", "False positives: events with no reference arousal."),
+    },
+    {
+        "sensitivity": (
+            "Sensitivity",
+            "found ÷ (found + missed): the share of the reference's arousals that were found.",
+        ),
+        "precision": ("Precision", "found ÷ (found + extra): the share of events that are in the reference."),
+        "F1": ("F1", "The harmonic mean of sensitivity and precision."),
+    },
+    {
+        "epoch accuracy": (
+            "Arousal in epoch: accuracy",
+            "The share of epochs on which the two agree whether there is an arousal.",
+        ),
+        "epoch kappa": (
+            "Arousal in epoch: kappa",
+            "Cohen's kappa for an arousal in the epoch. These labels have no exact times.",
+        ),
+    },
+    {
+        "stage accuracy": ("Five stages: accuracy", "The share of epochs with the same one of W, N1, N2, N3 and R."),
+        "stage kappa": ("Five stages: kappa", "Cohen's kappa over W, N1, N2, N3 and R: 0 is chance, 1 is perfect."),
+    },
+    {
+        "accuracy": ("Sleep or wake: accuracy", "The share of epochs on which the two agree about sleep or wake."),
+        "kappa": (
+            "Sleep or wake: kappa",
+            "Cohen's kappa with every sleep stage counted as one: 0 is chance, 1 is perfect.",
+        ),
+    },
+    {
+        "onset diff.": (
+            "Onset error",
+            "The median of event onset minus label onset, over found arousals. Positive is late.",
+        ),
+        "delay": (
+            "Trigger delay",
+            "The median of trigger time minus label onset: how soon the arousal would be known in real time.",
+        ),
+        "epochs": ("Epochs compared", "The epochs that both sides scored and that have signal."),
+        "analysed": (
+            "Usable signal",
+            "The hours of the recording with usable signal. The rest counts for neither side.",
+        ),
+    },
+)
+_WORDS = {name: words for row in _ROWS for name, words in row.items()}
+_NO_VALUE = number_text(None)
+
+
+def figures_of(comparison: Comparison) -> dict[str, str]:
+    """Name and text of each figure that applies."""
+    figures: dict[str, str] = {}
+    if events := comparison.events:
+        figures |= dict(zip(_COUNTS, map(str, (events.tp, events.fn, events.fp)), strict=True))
+        figures |= dict(
+            zip(_ROWS[1], map(percent_text, (events.sensitivity, events.precision, events.f1)), strict=True)
+        )
+        figures["onset diff."] = number_text(events.median_onset_difference, 2, "s")
+        if events.median_delay is not None:
+            figures["delay"] = number_text(events.median_delay, 2, "s")
+    elif by_epoch := comparison.by_epoch:
+        figures |= {"epoch accuracy": percent_text(by_epoch.accuracy), "epoch kappa": number_text(by_epoch.kappa)}
+    if sleep := comparison.sleep_wake:
+        figures |= {
+            "epochs": str(sleep.count),
+            "accuracy": percent_text(sleep.accuracy),
+            "kappa": number_text(sleep.kappa),
+        }
+    if stages := comparison.stages:
+        figures |= {"stage accuracy": percent_text(stages.accuracy), "stage kappa": number_text(stages.kappa)}
+    if figures:
+        figures["analysed"] = number_text(comparison.hours_analysed, 2, "h")
+    return figures
+
+
+@guarded
+class Figures(QWidget):
+    """Painted, not made of labels: changing eight labels' texts would lay out the whole window on each slider step."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.values: dict[str, str] = {}
+
+    def show_values(self, values: dict[str, str]) -> None:
+        self.values = values
+        self.setFixedHeight(round(max((box.bottom() for box in self._boxes().values()), default=0)))
+        self.setVisible(bool(values))
+        self.setAccessibleName(", ".join(f"{_WORDS[name][0]} {text}" for name, text in values.items()))
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, small = self.desk.theme, self.font()
+        small.setPointSizeF(small.pointSizeF() * 0.9)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for name, box in self._boxes().items():
+                title, value = _WORDS[name][0], self.values[name].replace(_NO_VALUE, "–")
+                if name in _COUNTS:
+                    self._paint_count(painter, box, title, value)
+                    continue
+                painter.setFont(small)
+                write(painter, box.adjusted(2, 0, 0, -box.height() / 2), title, theme.faint)
+                painter.setFont(self.font())
+                write(painter, box.adjusted(2, box.height() * 0.45, 0, 0), value, theme.ink, bold=True)
+
+    def _paint_count(self, painter: QPainter, box: QRectF, category: str, value: str) -> None:
+        colour = self.desk.theme.status(category)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(tint(colour, 30))
+        painter.drawRoundedRect(box, 5, 5)
+        write(
+            painter,
+            box,
+            f"{SIGNS[category]} {value} {category}",
+            colour,
+            Qt.AlignmentFlag.AlignCenter,
+            bold=len(value) < 3,
+        )
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent):
+            tips = (_WORDS[name][1] for name, box in self._boxes().items() if box.contains(event.pos()))
+            QToolTip.showText(event.globalPos(), plain_tip(next(tips, "")), self)
+            return True
+        return super().event(event)
+
+    def _boxes(self) -> dict[str, QRectF]:
+        line, top = self.fontMetrics().height(), 0.0
+        boxes: dict[str, QRectF] = {}
+        for names in filter(None, ([name for name in row if name in self.values] for row in _ROWS)):
+            height = line + 9 if names[0] in _COUNTS else 2 * line
+            # The last row keeps to the columns of the one above.
+            columns = max(len(names), len([box for box in boxes.values() if box.bottom() == top - 3]))
+            width = (self.width() + 4) / columns
+            boxes |= {name: QRectF(place * width, top, width - 4, height) for place, name in enumerate(names)}
+            top += height + 3
+        return boxes

@@ -1,0 +1,66 @@
+"""The window's words for what commands and files call by flags, ids and seconds."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from wakeline.detectors import Detector
+from wakeline.model import WakelineError
+from wakeline.review.review import Review
+
+_READ_AGAIN = "File ▸ Read a scoring with options"
+_PLACES = {
+    **dict.fromkeys(
+        ("columns", "stage-codes", "epoch-length", "time-unit", "scorer", "encoding", "align", "sheet"), _READ_AGAIN
+    ),
+    "labels": "File ▸ Map labels",
+    "unit": "File ▸ Channel kinds and units",
+    "kind": "File ▸ Channel kinds and units",
+    "channel": "the detector's “More settings and channels”",
+    "preset": "Detect ▸ Load a preset",
+    "set": "the detector's controls",
+    "scoring": "File ▸ Open",
+    "recording": "File ▸ Open",
+    "to": "the list of formats",
+}
+_COMMAND_LINE = re.compile(r" \(on the command line[^)]*\)")
+# A flag, with the verb before it and a value after it if that is plainly no word of the sentence.
+_FLAG = re.compile(
+    r"(?P<verb>\b(?:[Uu]se|[Gg]ive|[Aa]dd|[Pp]ass|[Tt]ry|with|as|or) )?(?<![\w-])`?--(?P<flag>[a-z]+(?:-[a-z]+)*)\b"
+    r"(?: (?:\S+=[^\s,;]*[^\s,;.]|[A-Z]{2,}\b|[A-Z]\w+/\w+|\d+(?:\.\d+)?|[a-z]+(?:-[a-z]+)+|s\b))?`?"
+)
+
+
+def for_the_window(text: str) -> str:
+    """A reader's or a detector's message, naming the place in the window for each command-line flag."""
+    return _FLAG.sub(_place_of, _COMMAND_LINE.sub("", text))
+
+
+def _place_of(found: re.Match[str]) -> str:
+    verb, words = found["verb"] or "", found["flag"].replace("-", " ")
+    if not verb:
+        return words
+    verb = {"with ": "in ", "as ": "in ", "or ": "or "}.get(verb, "Use " if verb[0].isupper() else "use ")
+    return verb + _PLACES.get(found["flag"], f"the command line's {words} option")
+
+
+def detector_title(review: Review, detector_id: str) -> str:
+    """A model is known by its folder, and a detector that has gone missing by its id alone."""
+    name = Path(detector_id).name
+    try:
+        title = review.tuning.detector(detector_id).title
+    except WakelineError:
+        return name
+    return title if name == detector_id else f"{title} ({name})"
+
+
+def settings_text(detector: Detector, settings: Mapping[str, object]) -> str:
+    """As "Threshold 0.025 g, Least movement 0.2 s"."""
+    texts = []
+    for parameter in (each for each in detector.parameters if each.name in settings):
+        value = settings[parameter.name]
+        if isinstance(value, bool):
+            value = "on" if value else "off"
+        number = f"{value:g}" if isinstance(value, int | float) else value
+        texts.append(f"{parameter.title} {number} {parameter.unit}".strip())
+    return ", ".join(texts)
