@@ -4,8 +4,8 @@ import edfio
 import numpy as np
 import pytest
 
+from wakeline.io.recordings.edf.writing import refusal_by_edflib
 from wakeline.io.recordings.write import write_recording
-from wakeline.io.recordings.write.edf import refusal_by_edflib
 from wakeline.model import Channel, Kind, Recording, Scoring
 
 VALUES = np.linspace(-5.115, 5.115, 300)

@@ -54,7 +54,7 @@ def check_toy(nights):
     (nights / "b.toy").write_bytes(b"\1\2\3")
     assert [night.name for night in discover(nights).nights] == ["a", "b"]
     assert "Recordings: Toy (*.toy)" in file_filters()
-    with pytest.raises(FileError, match=r"It reads .*Toy"):
+    with pytest.raises(FileError, match=r"It reads recordings in .*Toy; and scorings"):
         read_recording(nights / "b.toy")
 
 
@@ -63,6 +63,7 @@ def test_the_guides_format_in_one_file_and_one_line(nights, tmp_path, monkeypatc
     (tmp_path / "toy.py").write_text(MODULE, "utf-8")
     monkeypatch.setattr(wakeline.io.recordings, "__path__", [*wakeline.io.recordings.__path__, str(tmp_path)])
     monkeypatch.setitem(table.RECORDINGS, *eval(f"{{{LINE}}}", vars(table)).popitem())
+    lookup.endings.cache_clear()
     check_toy(nights)
 
 
@@ -89,4 +90,4 @@ def test_opening_an_edf_imports_no_other_format(tmp_path):
     path = write_edf(tmp_path / "a.edf", [ramp()])
     loaded = subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True, check=True).stdout
     formats = {f"wakeline.io.{home}" for home in (*table.RECORDINGS, *table.SCORINGS)}
-    assert set(loaded.split()) & {*formats, "importlib.metadata"} == {"wakeline.io.recordings.edf"}
+    assert set(loaded.split()) & {*formats, "importlib.metadata"} == {"wakeline.io.recordings.edf.format"}

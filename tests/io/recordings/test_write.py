@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.io.recordings.helpers import ramp, signal, stamp, write_edf
 from wakeline.io.recordings import read_recording
-from wakeline.io.recordings.write import edf_plan, pieces, recording_losses, write_recording
+from wakeline.io.recordings.edf import plan as edf_plan
+from wakeline.io.recordings.write import pieces, recording_losses, write_recording
 from wakeline.io.scorings import read_scoring
 from wakeline.model import Cancelled, Channel, Event, FileError, Hypnogram, Kind, Recording, Scoring, Stage
 

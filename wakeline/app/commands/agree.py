@@ -7,6 +7,7 @@ from pathlib import Path
 from wakeline.agreement import RULES, Comparison, Options
 from wakeline.agreement.comparison import FITTED
 from wakeline.app.commands import console
+from wakeline.app.commands.console import reading_progress
 from wakeline.app.commands.convert import start_time
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, read_scoring
@@ -77,7 +78,7 @@ def agreement_options(args: argparse.Namespace, otherwise: Options | None = None
 
 def run(args: argparse.Namespace) -> int:
     options, answers = agreement_options(args), console.read_options(args, READ_OPTIONS)
-    recording = read_recording(args.recording, **answers) if args.recording else None
+    recording = read_recording(args.recording, reading_progress, **answers) if args.recording else None
     reference = read_scoring(args.reference, recording=recording, start=start_time(args.start), **answers)
     start = None if recording else reference.start
     test = read_scoring(args.test, recording=recording, start=start, **answers)

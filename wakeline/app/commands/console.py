@@ -27,3 +27,9 @@ def warn(source: object, warnings: Iterable[str]) -> None:
 
 def print_json(value: object) -> None:
     print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def reading_progress(fraction: float) -> None:
+    """On a terminal, how far the first conversion of a large file has come. The line is written over at its end."""
+    if sys.stderr and sys.stderr.isatty():
+        print(f"Reading: {fraction:4.0%}" if fraction < 1 else " " * 13, end="\r", file=sys.stderr, flush=True)

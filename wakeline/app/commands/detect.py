@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from wakeline.app.commands.console import add_read_options, read_options, warn
+from wakeline.app.commands.console import add_read_options, read_options, reading_progress, warn
 from wakeline.app.commands.flags import detector as flags
 from wakeline.detectors import AUTO, MissingChannels, all_detectors, get_detector, plugin_warnings
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
     if detector.id != AUTO:
         flags.given_settings(detector, args)  # Refuses a wrong setting before a long file is read.
     options = read_options(args, _OPTIONS)
-    recording = flags.with_corrections(read_recording(args.recording, **options), args)
+    recording = flags.with_corrections(read_recording(args.recording, reading_progress, **options), args)
     warn(args.recording, recording.warnings)
     scoring = None
     if args.scoring:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from wakeline.app.commands.console import add_read_options, print_json, read_options
+from wakeline.app.commands.console import add_read_options, print_json, read_options, reading_progress
 from wakeline.io.binary import is_folder
 from wakeline.io.recordings import RECORDING_OPTIONS, is_recording, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, find_scorings, read_scoring
@@ -15,6 +15,7 @@ from wakeline.model.clock import clock_text, length_text
 
 _OPTIONS = (*RECORDING_OPTIONS, *SCORING_OPTIONS)
 _LISTED_WORDINGS = 4
+_LONGEST_WORDING = 80
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     options: dict[str, Any] = read_options(args, _OPTIONS)
     if is_folder(args.file) or is_recording(args.file):
-        facts = _recording_facts(read_recording(args.file, **options))
+        facts = _recording_facts(read_recording(args.file, reading_progress, **options))
     else:
         facts = _scoring_file_facts(read_scoring(args.file, **options))
     facts = {"file": str(args.file), **facts}
@@ -116,11 +117,13 @@ def _scoring_lines(facts: dict[str, Any]) -> Iterator[str]:
         yield from _table([(s, str(n), length_text(n * facts["epoch_length"])) for s, n in facts["stages"].items()])
     if facts["events"]:
         yield "\nEvents" + ("" if facts["timed"] else " (arousals are known only to the epoch)")
-        yield from _table([(kind, str(n), _wordings(facts["labels"][kind])) for kind, n in facts["events"].items()])
+        yield from _table(
+            [(kind[:_LONGEST_WORDING], str(n), _wordings(facts["labels"][kind])) for kind, n in facts["events"].items()]
+        )
 
 
 def _wordings(labels: Counter[str]) -> str:
-    shown = ", ".join(f"{label} ({count})" for label, count in labels.most_common(_LISTED_WORDINGS))
+    shown = ", ".join(f"{label[:_LONGEST_WORDING]} ({count})" for label, count in labels.most_common(_LISTED_WORDINGS))
     return shown + (f" and {len(labels) - _LISTED_WORDINGS} more" if len(labels) > _LISTED_WORDINGS else "")
 
 

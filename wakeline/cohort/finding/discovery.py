@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,8 +12,9 @@ from wakeline.cohort.finding.naming import night_names, person_of
 from wakeline.cohort.nights import Cohort, Night, Unpaired, open_night
 from wakeline.detectors import all_detectors
 from wakeline.io.formats.lookup import endings
+from wakeline.io.formats.unread import DEVICE_ENDINGS, known_cause
 from wakeline.io.recordings import is_recording
-from wakeline.io.recordings.format import RecordingFormat, recording_format
+from wakeline.io.recordings.format import RecordingFormat, head_of, recording_format
 from wakeline.io.recordings.reading import main_file
 from wakeline.io.score_tables import is_score_table
 from wakeline.io.scorings import ScoringFormat, find_scorings
@@ -49,6 +51,8 @@ def discover(
         raise FileError(source, "there is no such folder or manifest. Check the name, or whether it was moved.")
     cohort = _in_folder(path, progress) if path.is_dir() else read_manifest(path)
     if not cohort.nights:
+        if unread := next((each for each in cohort.unpaired if each.path.suffix.lower() in DEVICE_ENDINGS), None):
+            raise FileError(source, f"holds no recording that Wakeline reads. {unread.path.name} {unread.cause}")
         lone = f" It has {len(cohort.unpaired)} scorings without one." * bool(cohort.unpaired)
         raise FileError(source, f"holds no recording that Wakeline reads.{lone} Name the folder that has the nights.")
     nights = tuple(replace(night, options={**(options or {}), **night.options}) for night in cohort.nights)
@@ -93,6 +97,7 @@ def _in_folder(root: Path, progress: Progress) -> Cohort:
     claimed = {path for found in scorings.values() for path in found}
     scorings = {path: found for path, found in scorings.items() if path not in claimed}
     named = _pair_by_name([path for path in files if path not in claimed and path not in scorings], scorings, unpaired)
+    unpaired += _unread(path for path in files if path not in scorings)
     nights = []
     for path, name in zip(scorings, night_names(list(scorings), root), strict=True):
         more = tuple(named.get(path, ()))
@@ -100,6 +105,17 @@ def _in_folder(root: Path, progress: Progress) -> Cohort:
         within = "edfs/" * ("edfs" in root.parts[-2:]) + path.relative_to(root).as_posix()
         nights.append(Night(name, person_of(name, within), path, (*scorings[path], *more), more))
     return Cohort(root, root, tuple(nights), tuple(unpaired))
+
+
+def _unread(files: Iterable[Path]) -> list[Unpaired]:
+    """Recordings of devices that Wakeline knows but does not read, once for each folder and kind."""
+    found: dict[tuple[Path, str], Unpaired] = {}
+    for path in files:
+        with suppress(FileError):
+            is_foreign = path.suffix.lower() in DEVICE_ENDINGS and path.is_file() and not is_recording(path)
+            if is_foreign and (cause := known_cause(path, head_of(path))):
+                found.setdefault((path.parent, cause), Unpaired(path, cause))
+    return list(found.values())
 
 
 def _walk(root: Path, unpaired: list[Unpaired], progress: Progress) -> Iterator[Path]:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cache
 from pathlib import Path
-from typing import ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
-from wakeline.io.formats.table import ANY, BINARY, FOLDER, TEXT, XML
+from wakeline.io.formats.table import ANY, BINARY, FOLDER, RECORDINGS, SCORINGS, TEXT, XML
 from wakeline.io.formats.unread import known_cause
 from wakeline.io.tables.text import decode, is_text
 from wakeline.model import WakelineError
@@ -71,8 +71,19 @@ def endings(kind: type[Format]) -> frozenset[str]:
     return frozenset(ending.lower() for format in all_formats(kind) for ending in format.endings)
 
 
-def names(kind: type[Format]) -> str:
-    return ", ".join(dict.fromkeys(format.name for format in all_formats(kind) if format.name))
+def unknown_cause(path: Path, head: bytes) -> str:
+    """What to say of a file that no format claims. Nothing is known against it, so it is never called damaged."""
+    if cause := known_cause(path, head):
+        return cause
+    what = "XML of a kind" if content_of(head) == XML else "in a format"
+    lists = f"It reads recordings in {_names(RECORDINGS)}; and scorings in {_names(SCORINGS)}."
+    way_out = "Export it as EDF+ or CSV from the program that made it."
+    return " ".join([f"is {what} that Wakeline does not know.", way_out, lists, *plugin_warnings()])
+
+
+def _names(table: Mapping[str, str]) -> str:
+    formats = (*map(_load, table), *(format for format in _plugins() if format.table is table))
+    return ", ".join(dict.fromkeys(format.name for format in formats))
 
 
 def plugin_warnings() -> tuple[str, ...]:
@@ -83,8 +94,12 @@ def plugin_warnings() -> tuple[str, ...]:
 def _built_in(kind: type[F], content: str | None = None) -> Iterator[F]:
     for home, made_of in kind.table.items():
         if content in (None, made_of) or (made_of == ANY and content != FOLDER):
-            module, _, name = home.partition(":")
-            yield getattr(importlib.import_module(f"wakeline.io.{module}"), name or "FORMAT")
+            yield _load(home)
+
+
+def _load(home: str) -> Any:
+    module, _, name = home.partition(":")
+    return getattr(importlib.import_module(f"wakeline.io.{module}"), name or "FORMAT")
 
 
 def _plugged_in(kind: type[F]) -> list[F]:

@@ -8,7 +8,7 @@ ANY, BINARY, TEXT, XML, FOLDER = "any", "binary", "text", "XML", "folder"
 """`ANY` is every file, but no folder. `TEXT` leaves out XML."""
 
 RECORDINGS = {
-    "recordings.edf": ANY,
+    "recordings.edf.format": ANY,
     "recordings.ichi14": BINARY,
     "recordings.loggers.axivity": BINARY,
     "recordings.loggers.geneactiv": ANY,
@@ -45,6 +45,7 @@ SCORINGS = {
     "scorings.profusion": XML,
     "scorings.alice": XML,
     "scorings.wonambi": XML,
+    "scorings.embla": XML,
     "scorings.json_lists": TEXT,
     "scorings.domino": TEXT,
     "scorings.wfdb.format": ANY,

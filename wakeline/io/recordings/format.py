@@ -1,18 +1,38 @@
 """What a format of recordings declares, and finding the one that a file is in."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from wakeline.io.binary import is_folder, opened
-from wakeline.io.formats.lookup import Format, find_format, names, plugin_warnings
+from wakeline.io.formats.lookup import Format, find_format, unknown_cause
 from wakeline.io.formats.table import RECORDINGS
-from wakeline.io.formats.unread import known_cause
 from wakeline.io.recordings.options import Options
 from wakeline.io.tables.file import unpacked
-from wakeline.model import FileError, Progress, Recording
+from wakeline.model import FileError, Progress, Recording, Scoring
 
 _HEAD = 8192
+
+
+class Plan(NamedTuple):
+    """What will be written: `night` as the format can hold it, and what is `lost` on the way, a sentence each.
+
+    `write` makes the file, and returns how far each channel's values may differ on reading, and losses that only
+    the samples could show. The signals are then read back and compared; `check` says what else differs, if anything.
+    """
+
+    night: Recording
+    write: Callable[[Path, Progress], tuple[Sequence[float], Sequence[str]]]
+    lost: tuple[str, ...] = ()
+    check: Callable[[Path], str] = lambda path: ""
+
+
+class RecordingWriter(NamedTuple):
+    suffix: str
+    title: str
+    plan: Callable[[Recording, Scoring], Plan]
+    other_suffixes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +49,7 @@ class RecordingFormat(Format):
 
     recognises: Callable[[Path, bytes], object]
     read: Callable[[Path, Options, Progress], Recording]
+    writers: tuple[RecordingWriter, ...] = ()
     has_signals: Callable[[Path], bool] = lambda path: True
     has_scoring: bool = False
     slow: bool = False
@@ -52,6 +73,4 @@ def head_of(path: Path) -> bytes:
 
 
 def unknown_recording(path: Path) -> FileError:
-    unknown = f"is not a recording in a format that Wakeline knows. It reads {names(RecordingFormat)}."
-    way_out = "Export it as EDF+ from the program that made it."
-    return FileError(path, known_cause(path, head_of(path)) or " ".join([unknown, way_out, *plugin_warnings()]))
+    return FileError(path, unknown_cause(path, head_of(path)))

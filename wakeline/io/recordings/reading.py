@@ -6,10 +6,10 @@ from datetime import datetime, time
 from os import PathLike
 from pathlib import Path
 
+from wakeline.io.formats.lookup import endings
 from wakeline.io.formats.unread import known_cause
 from wakeline.io.options import as_texts, check_choices
-from wakeline.io.recordings.edf import SUFFIXES
-from wakeline.io.recordings.format import head_of, recording_format, unknown_recording
+from wakeline.io.recordings.format import RecordingFormat, head_of, recording_format, unknown_recording
 from wakeline.io.recordings.kinds import number_axes, unit_warnings, with_units
 from wakeline.io.recordings.options import RECORDING_OPTIONS, Options
 from wakeline.model import FileError, Progress, Recording, no_progress
@@ -52,7 +52,7 @@ def is_recording(path: str | PathLike[str]) -> bool:
     try:
         if (format := recording_format(path)) is None:
             # A failed download keeps the name of what was asked for.
-            return path.suffix.lower() in SUFFIXES and known_cause(path, head_of(path)) is not None
+            return path.suffix.lower() in endings(RecordingFormat) and known_cause(path, head_of(path)) is not None
     except FileError:
         return False
     try:

@@ -79,7 +79,7 @@ def _in_nsrr_folders(path: Path) -> Iterator[Path]:
 
 def _is_likely(path: Path) -> bool:
     """Much else is called night.json, night.txt or night.xml, so those must begin as a scoring does."""
-    marks = {".json": rb"\A\s*\[", ".xml": rb"PSGAnnotation|CMPStudyConfig|<annotations"}
+    marks = {".json": rb"\A\s*\[", ".xml": rb"PSGAnnotation|CMPStudyConfig|<annotations|<EventExport"}
     marks[".txt"] = rb"RemLogic|MNE-Annotations"
     suffix = path.suffix.lower()
     if suffix not in marks or re.search(r"(?i)hypno|stages|scoring|annotation|-nsrr|-profusion", path.stem):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QPushButton, QWidget
 
-from wakeline.io.recordings.write import FORMATS, recording_losses
+from wakeline.io.recordings.write import recording_losses, written_formats
 from wakeline.review.exports.corrected import suggested_path
 from wakeline.review.review import Review
 from wakeline.widgets.controls.combos import Combo
@@ -23,7 +23,7 @@ class RecordingExportDialog(Dialog):
     def __init__(self, parent: QWidget, review: Review) -> None:
         super().__init__(parent, "Export the recording", "Export")
         self._review = review
-        self.format = Combo("Format").offer((title, suffix) for suffix, title in FORMATS.items())
+        self.format = Combo("Format").offer((title, suffix) for suffix, title in written_formats().items())
         self.file = QLineEdit(str(suggested_path(review, f"with {review.editing.name}", self.format.value)))
         self.file.setAccessibleName("File")
         browse = QPushButton("Choose…", autoDefault=False)
@@ -55,7 +55,7 @@ class RecordingExportDialog(Dialog):
     def path(self) -> Path:
         """What was typed, with the format's ending."""
         typed = self._review.store.recording.parent / Path(self.file.text().strip()).expanduser()
-        stem = typed.stem if typed.suffix.lower() in FORMATS else typed.name
+        stem = typed.stem if typed.suffix.lower() in written_formats() else typed.name
         return typed.parent / (stem + self.format.value)
 
     def accept(self) -> None:
@@ -70,7 +70,7 @@ class RecordingExportDialog(Dialog):
             super().accept()
 
     def _follow_suffix(self, text: str) -> None:
-        if (suffix := Path(text.strip()).suffix.lower()) in FORMATS:
+        if (suffix := Path(text.strip()).suffix.lower()) in written_formats():
             self.format.show_value(suffix)
 
     def _tell_losses(self) -> None:

@@ -23,7 +23,7 @@ from wakeline.model import VERSION, FileError, Progress, Recording
 SMALLEST = 4 * 2**20
 """Bytes. A smaller file is read sooner than a process starts."""
 
-_PACKED = 8
+_PACKED, _PACKED_ENDINGS = 8, (".gz", ".gt3x", ".xdfz")
 _SUFFIX = ".signals"
 _ABANDONED_AFTER = 86400
 # What the user has asked Wakeline to remember changes how a file is read.
@@ -33,7 +33,7 @@ _REMEMBERED = ("labels.json", "tables.json")
 def read_converted(format: RecordingFormat, path: Path, options: Options, progress: Progress) -> Recording:
     """From the cache, after converting the file if need be. A small file is simply read."""
     files = _files(format, path)
-    size = sum(stamp(file)[0] * (_PACKED if file.suffix.lower() in (".gz", ".gt3x", ".xdfz") else 1) for file in files)
+    size = sum(stamp(file)[0] * (_PACKED if file.suffix.lower() in _PACKED_ENDINGS else 1) for file in files)
     if size < SMALLEST or not cache_limit():
         return format.read(path, options, progress)
     place = _place(format, path, options)
@@ -50,6 +50,7 @@ def read_converted(format: RecordingFormat, path: Path, options: Options, progre
         why = f"This file will be slow to open next time too, as {place.parent} cannot hold it ({error})."
         return replace(recording, warnings=(*recording.warnings, why))
     _trim(place)
+    progress(1.0)
     return _as_named(recording, path)
 
 

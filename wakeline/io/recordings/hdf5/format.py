@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from wakeline.io.recordings.format import RecordingFormat
+from wakeline.io.recordings.format import Plan, RecordingFormat, RecordingWriter
 from wakeline.io.recordings.options import Options
-from wakeline.model import Progress, Recording
+from wakeline.model import Progress, Recording, Scoring
 
 
 def _recognises(path: Path, head: bytes) -> bool:
@@ -24,6 +24,17 @@ def _read(path: Path, options: Options, progress: Progress) -> Recording:
     return read_hdf5(path, options)
 
 
+def _plan(recording: Recording, scoring: Scoring) -> Plan:
+    from wakeline.io.recordings.hdf5.writing import plan_hdf5
+
+    return plan_hdf5(recording, scoring)
+
+
 FORMAT = RecordingFormat(
-    "HDF5", other_endings=(".h5", ".hdf5"), recognises=_recognises, has_signals=_has_signals, read=_read
+    "HDF5",
+    other_endings=(".h5", ".hdf5"),
+    recognises=_recognises,
+    has_signals=_has_signals,
+    read=_read,
+    writers=(RecordingWriter(".h5", "HDF5", _plan, (".hdf5",)),),
 )

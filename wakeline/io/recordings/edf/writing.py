@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime, time
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,16 +13,52 @@ import numpy as np
 from wakeline.io.edf.annotations import EXPORT_MARK, NO_DATA
 from wakeline.io.edf.clock import MONTHS, WITHHELD
 from wakeline.io.edf.writing import SignalHeader, annotation_signal, count_bytes, header_bytes
-from wakeline.io.recordings.edf import SIMULATED_MARK
-from wakeline.io.recordings.edf_exports import KIND_PREFIX, filler_text, sample_spans
-from wakeline.io.recordings.write.edf_plan import Scale, survey
+from wakeline.io.recordings.edf.exports import KIND_PREFIX, filler_text, sample_spans
+from wakeline.io.recordings.edf.plan import Scale, exact_scale, fit_channels, survey
+from wakeline.io.recordings.edf.reading import SIMULATED_MARK
+from wakeline.io.recordings.format import Plan
+from wakeline.io.recordings.notes import about
 from wakeline.io.recordings.write.pieces import stretches
+from wakeline.io.scorings import edf as edf_scorings
+from wakeline.io.scorings.write.checking import difference_in_file
+from wakeline.io.scorings.write.dialect import fit
 from wakeline.io.tables.text import number_text
-from wakeline.model import Channel, Ints, Progress, Recording, part_of
+from wakeline.model import Channel, Ints, Progress, Recording, Scoring, part_of
 
 Row = tuple[float, float, str]
 # EDFlib keeps times to a ten-millionth of a second.
 _DECIMALS = 7
+_YEARS = range(1985, 2085)
+# Their several files are one recording, not devices or hours that were joined.
+_IN_PARTS = ("WFDB", "BrainVision", "EEGLAB")
+
+
+def plan_edf(recording: Recording, scoring: Scoring, bits: int) -> Plan:
+    channels, seconds, changes = fit_channels(recording, bits)
+    if recording.gaps or (len(recording.files) > 1 and recording.format not in _IN_PARTS):
+        changes.append(
+            "Any time with no data is filled with a flat line and annotated, which only Wakeline shows as a gap."
+        )
+    if recording.beats is not None:
+        changes.append("The exact beat times are left out; the RR channel is kept.")
+    if recording.start and recording.start.year not in _YEARS:
+        recording = replace(recording, start=None, time_of_day=recording.start.time())
+        changes.append("The start date is left out, as EDF has only the years 1985 to 2084.")
+    night = replace(recording, channels=tuple(channels))
+    scoring, lost = fit(replace(scoring, start=night.start), edf_scorings.DIALECT)
+
+    def write(draft: Path, progress: Progress) -> tuple[list[float], list[str]]:
+        scales = write_edf(night, edf_scorings.annotations(scoring), seconds, bits, draft, progress)
+        pairs = zip(night.channels, scales, strict=True)
+        rescaled = [channel.label for channel, scale in pairs if exact_scale(channel, bits) not in (None, scale)]
+        note = f"values lie outside the declared range, so they were rounded to {bits} bits of their own."
+        return [0.501 * scale.step for scale in scales], about(rescaled, note)
+
+    def check(draft: Path) -> str:
+        refusal = refusal_by_edflib(draft)
+        return refusal or ("" if scoring.is_empty else difference_in_file(scoring, edf_scorings.DIALECT, draft, {}))
+
+    return Plan(night, write, (*changes, *lost), check)
 
 
 def write_edf(

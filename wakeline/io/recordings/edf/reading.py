@@ -1,4 +1,4 @@
-"""EDF, EDF+, BDF and BDF+ as a recording."""
+"""Reading an EDF's signals by the page, with its annotations."""
 
 import math
 from bisect import bisect_right
@@ -10,10 +10,9 @@ import numpy as np
 
 from wakeline.io import limits
 from wakeline.io.edf.annotations import EXPORT_MARK, EdfAnnotations, scan
-from wakeline.io.edf.header import Header, Signal, is_edf, read_header
+from wakeline.io.edf.header import Header, Signal, read_header
 from wakeline.io.edf.records import Records, decode_counts
 from wakeline.io.edf.timeline import Timeline, place_records
-from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import about, gap_warnings
 from wakeline.model import AmbiguousFile, Channel, FileError, Floats, Kind, Recording, Scoring
@@ -53,7 +52,7 @@ def read_edf(path: Path, options: Mapping[str, str]) -> Recording:
         simulated=SIMULATED_MARK in header.recording,
     )
     if EXPORT_MARK in header.recording:
-        from wakeline.io.recordings.edf_exports import as_exported
+        from wakeline.io.recordings.edf.exports import as_exported
 
         recording = as_exported(recording, header, found.no_data)
     warnings = (*found.warnings, *timeline.warnings, *gap_warnings(recording.gaps), *faults, *_outside(found, duration))
@@ -187,12 +186,3 @@ class _Samples:
                 part += self.offset
                 at += len(counts)
         return values
-
-
-FORMAT = RecordingFormat(
-    "EDF, BDF",
-    SUFFIXES,
-    recognises=lambda path, head: is_edf(head),
-    has_signals=has_signals,
-    read=lambda path, options, progress: read_edf(path, options),
-)

@@ -1,16 +1,33 @@
 """Writing Wakeline's own HDF5 layout."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from wakeline.io.recordings.format import Plan
 from wakeline.io.recordings.hdf5.own import FORMAT, SIGNALS, VERSION
 from wakeline.io.recordings.write.pieces import stretches
-from wakeline.io.scorings.hdf5 import write_group
+from wakeline.io.scorings.hdf5 import DIALECT, write_group
+from wakeline.io.scorings.write.checking import difference_in_file
+from wakeline.io.scorings.write.dialect import fit
 from wakeline.model import Channel, Progress, Recording, Scoring
 
 _CHUNK = 2**14
+
+
+def plan_hdf5(recording: Recording, scoring: Scoring) -> Plan:
+    scoring, lost = fit(replace(scoring, start=recording.start), DIALECT)
+
+    def write(draft: Path, progress: Progress) -> tuple[list[float], list[str]]:
+        write_hdf5(recording, scoring, draft, progress)
+        return list(map(tolerance, recording.channels)), []
+
+    def check(draft: Path) -> str:
+        return "" if scoring.is_empty else difference_in_file(scoring, DIALECT, draft, {})
+
+    return Plan(recording, write, tuple(lost), check)
 
 
 def tolerance(channel: Channel) -> float:
