@@ -53,7 +53,7 @@ class Stages(Detector):
         return _grid(round(stages.onset % _EPOCH, 6) % _EPOCH if stages.epoch_length == _EPOCH else 0.0)
 
     def unavailable(self, inputs: Inputs) -> str | None:
-        if not importlib.util.find_spec("yasa"):
+        if not _is_installed():
             return f"Automatic stages need the YASA package. {_INSTALL}"
         if (eeg := inputs.channels["eeg"]).rate < _LEAST_RATES["eeg"]:
             return f"Automatic stages need an EEG sampled above 80 Hz, and {eeg.label} has {eeg.rate:g} Hz."
@@ -108,6 +108,10 @@ class Stages(Detector):
                 f"This one has {length_text(staged)} of EEG, so the stages are doubtful."
             )
         return tuple(found)
+
+
+def _is_installed() -> bool:
+    return importlib.util.find_spec("yasa") is not None
 
 
 @lru_cache(maxsize=16)
