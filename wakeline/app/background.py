@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer
 
+from wakeline.app.quality_jobs import QualityJobs
 from wakeline.detectors import Features
 from wakeline.model import Cancelled, Channel, WakelineError
 from wakeline.review.detection.detectors import FeatureWork
@@ -31,6 +32,7 @@ class Background(QObject):
         self._features: dict[str, Hashable] = {}
         self._spectrogram: Hashable = None
         self._trends: list[Channel] = []
+        self._quality = QualityJobs(desk, page)
         self._waiting = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.catch_up)
@@ -51,8 +53,10 @@ class Background(QObject):
             self._start_spectrogram()
             self._start_trends()
             self._start_envelopes()
+            self._quality.catch_up()
 
     def _opened(self) -> None:
+        self._quality.drop()
         for key in [*self._started, *(("features", id) for id in self._features), "leads", "spectrogram", "curve"]:
             self.desk.jobs.drop(key)
         self._started, self._features, self._spectrogram, self._waiting = set(), {}, None, True

@@ -20,7 +20,7 @@ def with_rulings(recording: Recording, state: State) -> Recording:
 
 
 def ruling_change(state: State, start: float, stop: float, usable: bool | None) -> Change:
-    """Call a stretch usable or unusable on every channel, or with None leave it to the measure again."""
+    """The new ruling replaces earlier ones in its stretch. None only takes those back."""
     kept = [
         [first, last, was]
         for begin, end, was in rulings(state)

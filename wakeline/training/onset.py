@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from wakeline.cohort import Cohort
-from wakeline.detectors import Settings
+from wakeline.detectors import Settings, answers
+from wakeline.detectors.fitted import Fit, fingerprint
 from wakeline.detectors.methods.onset import DETECTOR
 from wakeline.detectors.onset_search import GRID, Session, accuracy, grid_search
 from wakeline.model import VERSION, WakelineError
@@ -18,11 +19,13 @@ def fit(cohort: Cohort, output: Path, left_out: Report, settings: Settings | Non
     `settings` fix the other parameters. `left_out` is told of each night that cannot be used.
     """
     settings = DETECTOR.settings(settings)
-    sessions, people = [], []
-    for night, features, context in measured_nights(cohort, DETECTOR, settings, left_out):
+    sessions, people, nights, hours = [], [], [], 0.0
+    for night, features, context, recording in measured_nights(cohort, DETECTOR, settings, left_out):
         if session := Session.of(features, settings, context):
             sessions.append(session)
             people.append(night.person)
+            nights.append(fingerprint(recording))
+            hours += answers.usable_seconds(features, recording) / 3600
         else:
             left_out(f"{night.name} is left out: its scoring does not go from wake to N2.")
     if not sessions:
@@ -34,13 +37,15 @@ def fit(cohort: Cohort, output: Path, left_out: Report, settings: Settings | Non
         "wakeline": VERSION,
         "nights": len(sessions),
         "people": len(set(people)),
+        "hours_analysed": round(hours, 4),
         "accuracy": {"fitted": fitted, "held_out": held_out},
     }
-    save_preset(Preset(DETECTOR.id, settings | GRID[best], origin), output)
+    save_preset(Preset(DETECTOR.id, settings | GRID[best], origin, (Fit(tuple(nights), GRID[best]),)), output)
     judged = "undefined with one person" if held_out is None else f"{held_out:.1%}"
     return (
         f"threshold {GRID[best]['threshold']:g} %, min_duration {GRID[best]['min_duration']:g} s, written to {output}\n"
-        f"Accuracy on {len(sessions)} nights: fitted {fitted:.1%}, cross-validated by person {judged}"
+        f"Accuracy on {len(sessions)} nights: fitted {fitted:.1%}, cross-validated by person {judged}\n"
+        f"{hours:,.2f} h analysed"
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from wakeline.cohort import Cohort, Night, load_night
 from wakeline.detectors import Context, Detector, Features, Settings, answers, choose_inputs
-from wakeline.model import WakelineError, no_progress
+from wakeline.model import Recording, WakelineError, no_progress
 
 FOLDS = 5
 Report = Callable[[str], None]
@@ -14,7 +14,7 @@ Report = Callable[[str], None]
 
 def measured_nights(
     cohort: Cohort, detector: Detector, settings: Settings, left_out: Report
-) -> Iterator[tuple[Night, Features, Context]]:
+) -> Iterator[tuple[Night, Features, Context, Recording]]:
     """Each staged night with its features. Any other is reported with its cause, and stops nothing."""
     for night in cohort.nights:
         try:
@@ -26,7 +26,7 @@ def measured_nights(
         except WakelineError as error:
             left_out(f"{night.name} is left out: {error}")
         else:
-            yield night, features, Context(recording.duration, scoring)
+            yield night, features, Context(recording.duration, scoring), recording
 
 
 def folds_by_person(people: Sequence[str], seed: int = 0) -> list[tuple[list[int], list[int]]]:

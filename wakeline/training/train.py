@@ -46,6 +46,7 @@ def train(job: Job, nights: Sequence[Night], say: Callable[[str], None], progres
     people = len({example.person for example in examples})
     _check_people(people, f"Only {len(examples)} of the {len(nights)} nights can be used, of")
     signals = examples[0].signals
+    say(f"{sum(example.hours_analysed for example in examples):,.2f} h analysed: those with usable signal and labels.")
     say(
         f"Training {job.network} on {', '.join(signals)}: {len(examples)} nights of {people} people, on the {device()}."
     )

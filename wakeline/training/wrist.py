@@ -13,6 +13,7 @@ import numpy as np
 from wakeline.agreement import Confusion
 from wakeline.cohort import Cohort, discover
 from wakeline.detectors import Context, Features
+from wakeline.detectors.fitted import fingerprint
 from wakeline.detectors.methods.wrist import DETECTOR, epoch_inputs
 from wakeline.detectors.signals.actigraphy import epoch_grid
 from wakeline.detectors.signals.wrist_model import FORMAT, INPUTS, VERSION, WristWeights
@@ -33,6 +34,8 @@ class Example(NamedTuple):
     person: str
     inputs: Floats
     asleep: Bools
+    hours: float = 0.0
+    fingerprint: str = ""
 
     @classmethod
     def of(cls, person: str, features: Features, context: Context) -> "Example":
@@ -40,7 +43,7 @@ class Example(NamedTuple):
         onset, length, _ = epoch_grid(context)
         stages = context.scoring.hypnogram.stages_at(onset + length * (np.arange(len(known)) + 0.5))
         used = known & (stages != Stage.UNSCORED)
-        return cls(person, inputs[used], is_sleep(stages[used]))
+        return cls(person, inputs[used], is_sleep(stages[used]), float(used.sum() * length / 3600))
 
     def agreement(self, called_asleep: Bools) -> Confusion:
         return Confusion(("W", "sleep"), np.bincount(2 * self.asleep + called_asleep, minlength=4).reshape(2, 2))
@@ -104,11 +107,11 @@ def read_examples(cohort: Cohort, left_out: Report) -> list[Example]:
     """The usable nights. Those that begin with the same signal count as one person's, whatever their names say."""
     examples: list[Example] = []
     first_with: dict[bytes, int] = {}
-    for night, features, context in measured_nights(cohort, DETECTOR, DETECTOR.settings(), left_out):
+    for night, features, context, recording in measured_nights(cohort, DETECTOR, DETECTOR.settings(), left_out):
         if not len((example := Example.of(night.person, features, context)).asleep):
             left_out(f"{night.name} is left out: none of its scored epochs has a signal.")
             continue
-        examples.append(example)
+        examples.append(example._replace(fingerprint=fingerprint(recording)))
         beginning = features["deviation"][:_FINGERPRINT]
         if (beginning > 0).any():
             twin = examples[first_with.setdefault(hashlib.sha256(beginning.tobytes()).digest(), len(examples) - 1)]
@@ -117,8 +120,8 @@ def read_examples(cohort: Cohort, left_out: Report) -> list[Example]:
 
 
 def fit(cohort: Cohort, output: Path, left_out: Report) -> str:
-    protect(cohort, output)
     """Write the weights fitted on all nights, with their cross-validated figures; return those in words."""
+    protect(cohort, output)
     examples = read_examples(cohort, left_out)
     people = len({example.person for example in examples})
     if people < _FEWEST_PEOPLE or len({bool(value) for each in examples for value in np.unique(each.asleep)}) < 2:
@@ -131,10 +134,12 @@ def fit(cohort: Cohort, output: Path, left_out: Report) -> str:
     kappa = float(np.median([night.kappa or 0.0 for night in held_out]))
     figures = {"median_accuracy": round(accuracy, 4), "median_kappa": round(kappa, 4)}
     origin = {"data": cohort.source.name, "nights": len(examples), "people": people, "held_out": figures}
-    write_document(output, FORMAT, VERSION, {"origin": origin, **fit_weights(examples).to_dict()})
+    hours, nights = sum(each.hours for each in examples), sorted({each.fingerprint for each in examples} - {""})
+    write_document(output, FORMAT, VERSION, {"origin": origin, "fitted_to": nights, **fit_weights(examples).to_dict()})
     return (
         f"{len(INPUTS)} weights fitted on {len(examples)} nights of {people} people, written to {output}\n"
-        f"Cross-validated by person: median accuracy {accuracy:.1%}, median kappa {kappa:.2f}"
+        f"Cross-validated by person: median accuracy {accuracy:.1%}, median kappa {kappa:.2f}\n"
+        f"{hours:,.2f} h analysed"
     )
 
 

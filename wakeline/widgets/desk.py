@@ -270,5 +270,6 @@ class Desk(QObject):
 
     def _follow_channels(self) -> None:
         before, now = self._recording, self.night.recording
-        self._recording, self.envelopes = now, {}
+        # Overruling the quality makes another recording of the same channels.
+        self._recording, self.envelopes = now, self.envelopes if before and before.channels is now.channels else {}
         self.set_montage(followed(self.montage, before or now, now))

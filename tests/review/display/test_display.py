@@ -14,7 +14,6 @@ from wakeline.review.display.envelope import build_envelope
 from wakeline.review.display.filtering import Band, read_filtered
 from wakeline.review.display.montage import Trace, derive, step_scale
 from wakeline.review.display.montage_files import load_montage, save_montage
-from wakeline.review.display.quality import faults
 from wakeline.review.display.spectra import build_spectrogram, measure
 from wakeline.review.edits.hints import arousal_hints
 
@@ -93,14 +92,6 @@ def test_an_envelope_keeps_a_one_sample_spike_in_its_place():
     envelope = build_envelope(channel(values), Band(), no_progress)
     assert envelope.high.max() == 900
     assert envelope.high.argmax() == int((400 + 3 / RATE) * envelope.rate)
-
-
-def test_flat_and_clipped_stretches():
-    values = NOISE.copy()
-    values[10 * RATE : 13 * RATE], values[20 * RATE : 22 * RATE], values[30 * RATE] = 1.5, 500, -500
-    found = faults(replace(channel(values), limits=(-500, 500), step=0.01), values, 0)
-    spans = {name: [*each.onset, *each.end] for name, each in found.items()}
-    assert spans == {"flat": pytest.approx([10, 13], abs=0.01), "clipped": [20, 22]}
 
 
 def test_the_spectrum_is_welchs():

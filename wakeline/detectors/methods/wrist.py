@@ -36,6 +36,7 @@ class WristModel(Detector):
 
     def __init__(self, path: Path | None = None) -> None:
         self._model = load_weights(path or _OWN_WEIGHTS)
+        self.fitted_to = self._model.fitted_to
         if path:
             self.id, self.title = str(path.resolve()), f"Wrist model ({path.stem})"
         help = "An epoch is sleep when the probability of sleep is above this."

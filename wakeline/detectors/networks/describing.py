@@ -11,11 +11,12 @@ Rows = list[tuple[str, str]]
 
 def model_rows(card: Card) -> Rows:
     shape, training = card.architecture, card.training
+    hours = _number(training, "hours_analysed" if "hours_analysed" in training else "hours", ",")
     return [
         ("Network", f"{NETWORK_TITLES[card.network]}, {shape.get('size', '?')} size"),
         ("Averaged", f"{len(card.files)} × {_number(shape, 'parameters', ',')} parameters"),
         ("Inputs", ", ".join(SIGNALS[name].title for name in card.inputs)),
-        ("Trained on", f"{_number(training, 'hours', ',')} h of {_number(training, 'people', ',')} people"),
+        ("Trained on", f"{hours} h of {_number(training, 'people', ',')} people"),
         ("Labels", str(training.get("labels", "?"))),
         ("Threshold", f"{card.threshold:.2f}"),
     ]

@@ -81,6 +81,7 @@ class WristWeights:
     weights: Floats
     intercept: float
     threshold: float
+    fitted_to: tuple[str, ...] = ()
 
     def probability(self, inputs: Floats) -> Floats:
         return 0.5 + 0.5 * np.tanh((inputs @ self.weights + self.intercept) / 2)
@@ -99,7 +100,8 @@ def load_weights(path: Path) -> WristWeights:
         if document["version"] > VERSION:
             raise FileError(path, "was written by a newer Wakeline. Upgrade to open it.")
         weights = np.array([float(document["weights"][name]) for name in INPUTS])
-        model = WristWeights(weights, float(document["intercept"]), float(document["threshold"]))
+        nights = tuple(map(str, document.get("fitted_to", ())))
+        model = WristWeights(weights, float(document["intercept"]), float(document["threshold"]), nights)
     except OSError as error:
         raise FileError(path, f"cannot be read ({error.strerror}).") from error
     except (ValueError, KeyError, TypeError, RecursionError, OverflowError) as error:

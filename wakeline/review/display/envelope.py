@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wakeline.model import Channel, Floats, Progress, Spans
-from wakeline.review.display.filtering import Band, read_with_raw
-from wakeline.review.display.quality import faults
+from wakeline.model import Channel, Floats, Progress
+from wakeline.review.display.filtering import Band, read_filtered
 
 _FINEST = 0.2
 # Caps a trace at 2 MB however long the night is.
@@ -17,30 +16,22 @@ _PIECE = 2**16
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
-    """Bin `i` covers `i / rate` to `(i + 1) / rate` seconds. `faults` has the flat and the clipped stretches."""
+    """Bin `i` covers `i / rate` to `(i + 1) / rate` seconds."""
 
     low: Floats
     high: Floats
     rate: float
-    faults: dict[str, Spans]
 
 
 def build_envelope(channel: Channel, band: Band, progress: Progress) -> Envelope:
     size = max(round(_FINEST * channel.rate), math.ceil(channel.length / _MOST_BINS), 1)
     count = math.ceil(channel.length / size)
     low, high = np.empty(count, np.float32), np.empty(count, np.float32)
-    found: dict[str, list[Spans]] = {}
     per_piece = max(_PIECE // size, 1)
     for first in range(0, count, per_piece):
         progress(first / count)
         last = min(first + per_piece, count)
-        values, raw = read_with_raw(channel, band, first * size, last * size)
+        values = read_filtered(channel, band, first * size, last * size)
         edges = np.arange(0, len(values), size)
         low[first:last], high[first:last] = np.fmin.reduceat(values, edges), np.fmax.reduceat(values, edges)
-        for name, spans in faults(channel, raw, first * size).items():
-            found.setdefault(name, []).append(spans)
-    return Envelope(low, high, channel.rate / size, {name: _joined(parts) for name, parts in found.items()})
-
-
-def _joined(parts: list[Spans]) -> Spans:
-    return Spans.of(np.concatenate([part.onset for part in parts]), np.concatenate([part.end for part in parts]))
+    return Envelope(low, high, channel.rate / size)

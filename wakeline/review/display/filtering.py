@@ -41,19 +41,13 @@ class Band:
 
 
 def read_filtered(channel: Channel, band: Band, first: int, last: int) -> Floats:
-    return read_with_raw(channel, band, first, last)[0]
-
-
-def read_with_raw(channel: Channel, band: Band, first: int, last: int) -> tuple[Floats, Floats]:
-    """Samples `first` up to `last`, filtered and as stored."""
     band = band.within(channel.rate)
     if band.is_off or last <= first:
-        raw = channel.samples(first, last)
-        return raw, raw
+        return channel.samples(first, last)
     margin = math.ceil(band.margin * channel.rate)
     raw = channel.samples(first - margin, first - margin + _fast_length(last - first + 2 * margin))
     page = slice(margin, margin + last - first)
-    return _filter(raw, channel.rate, band)[page], raw[page]
+    return _filter(raw, channel.rate, band)[page]
 
 
 def _filter(raw: Floats, rate: float, band: Band) -> Floats:

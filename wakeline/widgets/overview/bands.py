@@ -10,6 +10,7 @@ from wakeline.widgets.overview.hypnograms import hypnogram_bands
 from wakeline.widgets.overview.marks import CLOCK, clock_band, clock_ticks, marks_band
 from wakeline.widgets.overview.spectrogram import spectrogram_bands
 from wakeline.widgets.overview.trends import trend_bands
+from wakeline.widgets.overview.unusable import paint_unusable
 from wakeline.widgets.strokes import fill_spans
 from wakeline.widgets.time_scale import TimeScale
 
@@ -37,5 +38,6 @@ def paint_band(painter: QPainter, desk: Desk, band: Band, scale: TimeScale) -> N
         painter.fillRect(QRectF(scale.x(time), 0, 1, band.height), QColor(theme.grid))
     painter.fillRect(QRectF(0, 0, right, 1), QColor(theme.grid))
     band.paint(painter, scale)
+    paint_unusable(painter, desk, scale, band.height)
     gaps, hatch = np.array(desk.night.recording.gaps).reshape(-1, 2), Qt.BrushStyle.BDiagPattern
     fill_spans(painter, gaps[:, 0], gaps[:, 1], scale, 0, band.height, QBrush(QColor(theme.faint), hatch))

@@ -17,11 +17,13 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from wakeline.review.display.quality import left_out
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.overview.band import Band
 from wakeline.widgets.overview.bands import bands_of, paint_band
+from wakeline.widgets.overview.unusable import unusable_says
 from wakeline.widgets.page.frame import gutter_width, page_font
 from wakeline.widgets.theme import tint
 from wakeline.widgets.time_scale import TimeScale
@@ -115,7 +117,9 @@ class Overview(QWidget):
             return _HOW
         time, paging = self.time_scale.time(x), self.desk.paging
         place = f"{self.desk.clock(time)}, epoch {paging.number(paging.grid.index_at(time))}"
-        return "\n".join(filter(None, [place, *(band.says(time) for band in self.bands)]))
+        return "\n".join(
+            filter(None, [place, *(band.says(time) for band in self.bands), unusable_says(self.desk, time)])
+        )
 
     def _redraw(self) -> None:
         if self.desk.review is None:
@@ -128,7 +132,7 @@ class Overview(QWidget):
     def _picture(self, band: Band) -> QPixmap:
         """A slider changes only the marks, so the other bands are kept."""
         desk, scale, ratio = self.desk, self.time_scale, self.devicePixelRatioF()
-        inputs = (band.inputs, band.height, desk.night.recording, desk.theme, scale, ratio)
+        inputs = (band.inputs, band.height, desk.night.recording, left_out(desk.night), desk.theme, scale, ratio)
         if band.name not in self._pictures or self._pictures[band.name][0] != inputs:
             picture = QPixmap(math.ceil(self.width() * ratio), math.ceil(band.height * ratio))
             picture.setDevicePixelRatio(ratio)

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wakeline.model import Channel, Floats, Spans
-from wakeline.review.display.filtering import Band, read_with_raw
+from wakeline.model import Channel, Floats
+from wakeline.review.display.filtering import Band, read_filtered
 from wakeline.review.display.montage import Trace, derive
-from wakeline.review.display.quality import faults
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.page.lines import column_ranges
 
@@ -22,7 +21,6 @@ _TILES_KEPT = 8
 class Columns(NamedTuple):
     low: Floats
     high: Floats
-    faults: list[tuple[str, Spans]]
 
 
 def as_drawn(desk: Desk, index: int) -> Trace:
@@ -31,7 +29,7 @@ def as_drawn(desk: Desk, index: int) -> Trace:
 
 
 def signal_of(desk: Desk, trace: Trace) -> Channel:
-    recording = desk.night.recording
+    recording = desk.night.signals
     return desk.night.memo.get(("signal", trace.signal_key[:3]), recording, lambda: derive(recording, trace))
 
 
@@ -47,14 +45,14 @@ def read_columns(desk: Desk, trace: Trace, start: float, column: float, count: i
         rate = envelope.rate
         first = min(max(int(start * rate) - 1, 0), len(envelope.low) - 1)
         part = slice(first, max(int(stop * rate) + 2, first + 1))
-        low, high, onset, found = envelope.low[part], envelope.high[part], (first + 0.5) / rate, envelope.faults
+        low, high, onset = envelope.low[part], envelope.high[part], (first + 0.5) / rate
     elif last - first <= _MOST_SAMPLES_WAITING:
-        low, raw = read_with_raw(channel, trace.band, first, last)
-        high, rate, onset, found = low, channel.rate, first / channel.rate, faults(channel, raw, first)
+        low = read_filtered(channel, trace.band, first, last)
+        high, rate, onset = low, channel.rate, first / channel.rate
     else:
         return None
     ranges = column_ranges(low, high, (onset - start) / column, 1 / (rate * column), count)
-    return Columns(*ranges, list(found.items()))
+    return Columns(*ranges)
 
 
 def tiled_columns(desk: Desk, trace: Trace, start: float, column: float, count: int) -> Columns | None:
@@ -72,4 +70,4 @@ def tiled_columns(desk: Desk, trace: Trace, start: float, column: float, count: 
         del tiles[number]
     seen = slice(first % _TILE, first % _TILE + count)
     low, high = np.concatenate([part.low for part in parts]), np.concatenate([part.high for part in parts])
-    return Columns(low[seen], high[seen], [fault for part in parts for fault in part.faults])
+    return Columns(low[seen], high[seen])

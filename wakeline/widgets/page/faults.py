@@ -1,19 +1,39 @@
-"""Marks of bad signal on a trace. They are quiet: a thin line under the stretch, named by the tooltip."""
+"""Marks of bad signal on a trace. They are quiet: a line under the stretch, named by the tooltip."""
 
 from PySide6.QtGui import QPainter
 
+from wakeline.detectors.signals.quality import Fault
+from wakeline.model import stretches
+from wakeline.review.display.montage import Trace
+from wakeline.review.display.quality import trace_quality
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.page.columns import Columns
 from wakeline.widgets.page.frame import Row
 from wakeline.widgets.strokes import fill_spans
 from wakeline.widgets.theme import tint
 from wakeline.widgets.time_scale import TimeScale
 
 
-def paint_faults(painter: QPainter, desk: Desk, row: Row, scale: TimeScale, columns: Columns) -> None:
-    for _, spans in columns.faults:
-        fill_spans(painter, spans.onset, spans.end, scale, row.bottom - 2, 2, tint(desk.theme.faint, 80))
+def paint_faults(painter: QPainter, desk: Desk, trace: Trace, row: Row, scale: TimeScale) -> None:
+    """Unusable signal also gets a pale ground."""
+    if (quality := trace_quality(desk.night, trace)) is None:
+        return
+    first = max(int(scale.start), 0)
+    codes = quality.codes[first : max(int(scale.stop) + 1, 0)]
+    if not codes.any():
+        return
+    # A gap is hatched already, and a missing trace shows by itself.
+    unusable, brief = codes > Fault.MISSING, (codes > Fault.NONE) & (codes < Fault.MISSING)
+    for mask, top, height, alpha in (
+        (unusable, row.top, row.height, 22),
+        (unusable, row.bottom - 3, 2, 150),
+        (brief, row.bottom - 2, 2, 80),
+    ):
+        onset, end = stretches.columns(stretches.from_seconds(mask))
+        fill_spans(painter, onset + first, end + first, scale, top, height, tint(desk.theme.faint, alpha))
 
 
-def fault_at(columns: Columns, time: float, slack: float) -> str:
-    return next((name for name, spans in columns.faults if len(spans.within(time - slack, time + slack))), "")
+def fault_at(desk: Desk, trace: Trace, time: float, slack: float) -> str:
+    if (quality := trace_quality(desk.night, trace)) is None:
+        return ""
+    fault = Fault(quality.codes[max(int(time - slack), 0) : max(int(time + slack) + 1, 0)].max(initial=0))
+    return f"unusable ({fault.text})" if fault.is_unusable else fault.text * bool(fault)

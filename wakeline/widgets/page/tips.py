@@ -53,7 +53,7 @@ def _signal_tip(desk: Desk, frame: Frame, row: Row, drawn: Drawn, x: float) -> s
     trace, scale = desk.montage[row.index], time_scale(desk, frame, frame.pane_at(row.top))
     column = min(int((x - frame.left) * frame.screen.ratio), len(drawn.columns.low) - 1)
     low, high = float(drawn.columns.low[column]), float(drawn.columns.high[column])
-    words = [fault_at(drawn.columns, scale.time(x), 2 / scale.per_second)]
+    words = [fault_at(desk, trace, scale.time(x), 2 / scale.per_second)]
     if drawn.placing.limits and not math.isnan(low):
         words.append(" to ".join(dict.fromkeys(amount_text(float(f"{v:.3g}"), trace.unit) for v in (low, high))))
     return f"{trace.title} at {desk.clock(scale.time(x))}: {', '.join(filter(None, words))}" if any(words) else ""

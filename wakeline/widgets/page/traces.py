@@ -80,7 +80,7 @@ def _draw_row(painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, row: 
     centre, gain, _ = placing = place(trace, channel, row, frame.screen, columns)
     if desk.display.amplitude_lines and channel.kind == Kind.EEG and trace.unit == "µV":
         _draw_slow_wave_lines(painter, desk, row, scale, gain)
-    paint_faults(painter, desk, row, scale, columns)
+    paint_faults(painter, desk, trace, row, scale)
     reach = _reach(trace, placing, row, frame, scale)
     top, bottom = max(row.middle - reach, pane.top), min(row.middle + reach, pane.bottom)
     low, high = ((values - centre) * gain + row.middle for values in (columns.low, columns.high))

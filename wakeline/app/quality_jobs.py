@@ -1,0 +1,56 @@
+"""Measuring the quality of the open night in the background: that of the night, and that of each row on screen."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+
+from wakeline.detectors.signals.quality import Quality, measure
+from wakeline.model import Gaps, Recording, WakelineError
+from wakeline.review.display.quality import Wiring, measured, wiring
+from wakeline.review.usable_time import unusable_for_scorers
+from wakeline.widgets.desk import Desk
+from wakeline.widgets.page.columns import signal_of
+from wakeline.widgets.page.view import PageView
+
+
+class QualityJobs:
+    def __init__(self, desk: Desk, page: PageView) -> None:
+        self.desk, self.page = desk, page
+        self._started: set[Hashable] = set()
+
+    def drop(self) -> None:
+        while self._started:
+            self.desk.jobs.drop(self._started.pop())
+
+    def catch_up(self) -> None:
+        desk, review, frame = self.desk, self.desk.night, self.page.frame
+        wanted: dict[Hashable, tuple[Callable[..., object], Callable[..., None]]] = {}
+        if review.unusable is None:
+            night = review.recording
+            wanted["unusable", night] = partial(unusable_for_scorers, night), partial(self._keep_night, night)
+        known, signals = measured(review), review.signals
+        for trace in (desk.montage[row.index] for row in (frame.rows if frame else ())):
+            if (name := wiring(trace)) not in known:
+                work = partial(measure, signal_of(desk, trace), beside=signals.channels)
+                wanted["quality", name, signals] = work, partial(self._keep_row, known, name)
+        for stale in self._started - wanted.keys():
+            desk.jobs.drop(stale)
+        for key, (task, done) in wanted.items():
+            if key not in self._started:
+                desk.jobs.start(key, "", task, done, _unreadable, lane="display")
+        self._started = set(wanted)
+
+    def _keep_night(self, night: Recording, unusable: Gaps) -> None:
+        self.desk.night.keep_unusable(night, unusable)
+        if unusable:
+            self.desk.night.notify()
+
+    def _keep_row(self, known: dict[Wiring, Quality], name: Wiring, quality: Quality) -> None:
+        known[name] = quality
+        if quality.codes.any() or self.desk.night.recording.overruled:
+            self.page.redraw()
+
+
+def _unreadable(error: Exception) -> None:
+    """The page itself says when a file cannot be read."""
+    if not isinstance(error, WakelineError):
+        raise error
