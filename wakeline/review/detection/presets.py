@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from wakeline.detectors import Detector
+from wakeline.detectors.fitted import Fit
 from wakeline.io.documents import read_document, write_document
 from wakeline.model import FileError, WakelineError
 
@@ -14,15 +15,24 @@ PRESET_VERSION = 1
 
 @dataclass(frozen=True)
 class Preset:
-    """Settings for the detector with this id. `origin` says, in JSON-plain values, where they came from."""
+    """Settings for the detector with this id. `origin` says, in JSON-plain values, where they came from.
+
+    `fits` tell which nights they were fitted to.
+    """
 
     detector: str
     settings: dict[str, Any]
     origin: dict[str, Any] = field(default_factory=dict)
+    fits: tuple[Fit, ...] = ()
 
 
 def save_preset(preset: Preset, path: str | PathLike[str]) -> None:
-    content = {"detector": preset.detector, "settings": dict(preset.settings), "origin": dict(preset.origin)}
+    content: dict[str, Any] = {
+        "detector": preset.detector,
+        "settings": dict(preset.settings),
+        "origin": dict(preset.origin),
+    }
+    content |= {"fits": [fit.to_dict() for fit in preset.fits]} if preset.fits else {}
     write_document(Path(path), "preset", PRESET_VERSION, content)
 
 
@@ -32,7 +42,16 @@ def load_preset(path: str | PathLike[str]) -> Preset:
     detector, settings, origin = document.get("detector"), document.get("settings"), document.get("origin", {})
     if not (isinstance(detector, str) and isinstance(settings, dict) and isinstance(origin, dict)):
         raise FileError(path, "is damaged: a preset names its detector and lists its settings. Save it again.")
-    return Preset(detector, settings, origin)
+    fits = document.get("fits")
+    return Preset(detector, settings, origin, tuple(map(Fit.of, fits if isinstance(fits, list) else ())))
+
+
+def preset_fits(detector: Detector, preset: str | PathLike[str] | None) -> tuple[Fit, ...]:
+    """Those of a preset file for this detector. A detector knows its built-in presets' by itself."""
+    if not preset or preset in detector.presets or not Path(preset).is_file():
+        return ()
+    loaded = load_preset(preset)
+    return loaded.fits if loaded.detector == detector.id else ()
 
 
 def preset_settings(detector: Detector, preset: str | PathLike[str]) -> dict[str, Any]:
