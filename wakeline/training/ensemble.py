@@ -20,13 +20,17 @@ from wakeline.training.splits import split_by_person
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """`f1` is on the validation nights, which also chose the passes and the threshold, so it flatters."""
+    """`f1` is that of the single networks on their validation nights, which chose their passes, so it flatters.
+
+    `finds_nothing` says that the model misses every arousal of those nights.
+    """
 
     signals: tuple[str, ...]
     fits: Sequence[Fit]
     threshold: float
     f1: float
     extension: tuple[float, float]
+    finds_nothing: bool = False
     trials: Sequence[Trial] = ()
 
     def judge(self, example: Example) -> Judged:
@@ -72,7 +76,13 @@ class Method:
                 f"  network {index + 1} of {len(splits)}: validation AUPRC {max(one.history):.3f} "
                 f"at pass {one.best_pass} of {len(one.history)}"
             )
-        threshold = (threshold_by_kappa if self.recipe.network == RR_CNN else threshold_by_f1)(validated)
+        choose = threshold_by_kappa if self.recipe.network == RR_CNN else threshold_by_f1
+        # The mean of several networks is flatter than any one of them, and may never reach their threshold.
+        networks = [one.network for one in fits]
+        together = [judge(networks, night.example, signals) for night in validated] if len(fits) > 1 else validated
+        threshold = choose(together)
         # Labels that go by the epoch are never widened, so nothing is to be trimmed if those are all there were.
         extension = self.recipe.extension if any(e.reference.timed for e in examples) else (0.0, 0.0)
-        return Ensemble(signals, fits, threshold, pooled_f1(validated, threshold), extension)
+        # Signals are compared on nights that the judging network did not learn from.
+        f1 = pooled_f1(validated, choose(validated) if len(fits) > 1 else threshold)
+        return Ensemble(signals, fits, threshold, f1, extension, not pooled_f1(together, threshold))

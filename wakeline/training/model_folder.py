@@ -44,6 +44,16 @@ def write_model(job: Job, model: Ensemble, examples: Sequence[Example], held: Se
             path.unlink()
 
 
+def failures(model: Ensemble, held: Sequence[HeldOut]) -> list[str]:
+    """Areas can look good while no arousal passes the threshold."""
+    way_out = "Train it for more passes or on more nights, or lower its threshold."
+    if model.finds_nothing:
+        return [f"It finds none of the arousals in its own validation nights. {way_out}"]
+    if held and not any(one.night.counts(one.threshold, one.extension).tp for one in held):
+        return [f"It found none of the held-out people's arousals. {way_out}"]
+    return []
+
+
 def round_rows(model: Ensemble) -> list[dict[str, object]]:
     return [
         {
@@ -81,7 +91,7 @@ def _card(
     return {
         "network": recipe.network,
         "summary": _summary(model, training),
-        "caveats": _caveats(training),
+        "caveats": [*failures(model, held), *_caveats(training)],
         "inputs": model.signals,
         "preprocessing": {
             "version": PREPROCESSING,

@@ -56,7 +56,7 @@ def cohort(tmp_path):
     (folder := tmp_path / "nights").mkdir()
     eeg_night(folder / "a.edf", "C4", "F3", "M1", "M2")
     eeg_night(folder / "b.edf", "C3-M2")
-    head_night(folder / "c.edf", [(60, 63)], [(60, 65)])
+    head_night(folder / "c.edf", [(60, 0.3)], [60])
     return folder
 
 

@@ -14,10 +14,24 @@ def test_ten_still_minutes_are_sleep_and_less_is_not(rate):
     assert stages("ess", night) == [W] * 21 + [S] * 20 + [W] * 2
 
 
-def test_the_evidence_is_the_papers_standard_deviation():
+def test_the_second_evidence_is_the_papers_standard_deviation():
     axes = shaking(10, 100, [(3, 5)])
-    evidence = run_detector("ess", recording_of(*acc_channels(axes, 100))).evidence[0]
+    evidence = run_detector("ess", recording_of(*acc_channels(axes, 100))).evidence[1]
     np.testing.assert_allclose(evidence.values, axes[2].reshape(10, 100).std(axis=1, ddof=1), rtol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_threshold_on_the_evidence_gives_the_answer_at_that_threshold(seed):
+    rng = np.random.default_rng(seed)
+    axes = shaking(3000, 5)
+    axes[2] += rng.normal(size=15000) * np.repeat(rng.lognormal(-3, 1.2, 100), 150)
+    axes[:, 4000:4400] = np.nan
+    night, scoring = recording_of(*acc_channels(axes, 5)), Scoring(Hypnogram.of([W], epoch_length=20, onset=7))
+    least = rng.choice([30, 95, 240, 601])
+    evidence = run_detector("ess", night, {"min_duration": least}, scoring).evidence[0].values
+    for threshold in (0.05, 0.1875, 0.6):
+        expected = np.where(np.isnan(evidence), U, np.where(evidence <= threshold, S, W)).tolist()
+        assert stages("ess", night, scoring, threshold=threshold, min_duration=least) == expected
 
 
 def test_uses_the_scorings_grid_over_the_whole_recording():

@@ -10,8 +10,9 @@ from tests.detectors.helpers import (
     recording_of,
     shaking,
 )
+from wakeline.agreement import compare
 from wakeline.detectors import MissingChannels
-from wakeline.model import Channel, Kind
+from wakeline.model import Channel, Event, Kind, Scoring
 from wakeline.review.detection.run import run_detector
 
 # All three sensors at 40 s; EEG alone at 100 s; movement and heart at 160 s; movement alone at 220 s.
@@ -25,11 +26,21 @@ def test_k_of_n_sensors_must_agree(sensors, onsets):
     assert events("fusion", NIGHT, sensors=sensors).onset == pytest.approx(onsets, abs=0.5)
 
 
-def test_the_eeg_dates_the_event_and_the_earliest_sensor_triggers():
+def test_the_eeg_dates_the_event_and_the_deciding_vote_triggers():
     fused, eeg, acc = (events(id, NIGHT) for id in ("fusion", "eeg", "acc"))
     assert (fused.onset[0], fused.end[0]) == (eeg.onset[0], eeg.end[0])
-    assert fused.trigger[0] == acc.trigger[0] < eeg.trigger[0]
-    assert events("fusion", NIGHT, trigger="confirmed").trigger[0] == eeg.trigger[0]
+    assert fused.trigger[0] == eeg.trigger[0] > acc.trigger[0]
+    assert events("fusion", NIGHT, trigger="earliest").trigger[0] == acc.trigger[0]
+
+
+@pytest.mark.parametrize(
+    ("settings", "sensor"), [({}, "eeg"), ({"trigger": "earliest"}, None), ({"trigger": "earliest", "sensors": 1}, "acc")]
+)
+def test_a_delay_is_what_a_live_system_could_reach(settings, sensor):
+    outcome = run_detector("fusion", NIGHT, settings)
+    delay = compare(Scoring(events=(Event(40, 6),)), outcome.detection).events.median_delay
+    assert delay == (sensor and pytest.approx(events(sensor, NIGHT).trigger[0] - 40))
+    assert any("no live system" in text for text in outcome.warnings) == (sensor is None)
 
 
 def test_events_agree_within_the_tolerance():

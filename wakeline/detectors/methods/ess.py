@@ -1,12 +1,36 @@
 """Sleep as long still stretches of the wrist: Estimation of Stationary Sleep-segments (Borazio et al. 2014)."""
 
+import math
 from typing import ClassVar
 
 import numpy as np
 
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Parameter, Settings
-from wakeline.detectors.signals.actigraphy import FLAT, WRIST_Z, deviations, sleep_wake, worn, wrist_warnings
-from wakeline.model import SLEEP_WAKE, Detection, Evidence, Progress, runs
+from wakeline.detectors.signals.actigraphy import FLAT, WRIST_Z, deviations, epoch_grid, sleep_wake, worn, wrist_warnings
+from wakeline.model import SLEEP_WAKE, Detection, Evidence, Floats, Ints, Progress, runs
+
+
+_NEVER = 16.0
+"""g. Above any threshold, for a night that is shorter than the stillness that sleep needs."""
+
+
+def _threshold_needed(deviation: Floats, seconds: float) -> Floats:
+    """The least threshold that makes each second sleep: the largest movement in the stillest stretch around it."""
+    from scipy.ndimage import grey_closing
+
+    known, size = ~np.isnan(deviation), max(math.ceil(seconds), 1)
+    needed = np.full(len(deviation), np.nan, np.float32)
+    needed[known] = grey_closing(np.pad(deviation[known], size, constant_values=_NEVER), size)[size:-size]
+    return needed
+
+
+def _by_epoch(needed: Floats, edges: Ints, length: float) -> Floats:
+    """The least threshold that makes most of an epoch's known seconds sleep; NaN if most of it is unknown."""
+    places = edges[:-1, None] + np.arange(np.diff(edges).max(initial=1))
+    inside = (places >= 0) & (places < np.minimum(edges[1:, None], len(needed)))
+    rows = np.sort(np.append(needed, np.nan)[np.where(inside, places, -1)], axis=1)
+    count = np.count_nonzero(~np.isnan(rows), axis=1)
+    return np.where(2 * count >= length, rows[np.arange(len(rows)), count // 2], np.nan)
 
 
 class StillSegments(Detector):
@@ -42,7 +66,12 @@ class StillSegments(Detector):
 
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         deviation = worn(features["deviation"], features, settings, context)
-        return (Evidence("Wrist movement", "g", deviation, 1.0, threshold="threshold", below=True),)
+        onset, length, edges = epoch_grid(context)
+        needed = _by_epoch(_threshold_needed(deviation, settings["min_duration"]), edges, length)
+        return (
+            Evidence("Stillness", "g", needed, 1 / length, onset + length / 2, "threshold", below=True),
+            Evidence("Wrist movement", "g", deviation, 1.0, threshold="threshold", below=True),
+        )
 
     def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
         found = wrist_warnings(inputs, settings, features)

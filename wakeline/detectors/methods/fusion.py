@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from wakeline.model import Bools, Detection, Evidence, Floats, Ints, Progress, S
 # In the order in which they are trusted to date an event.
 _SENSORS: Mapping[Detector, str] = {eeg.DETECTOR: "EEG", acc.DETECTOR: "Movement", hr.DETECTOR: "Heart"}
 _VOTE_RATE = 2.0
+_FITTED_EEG = {f"eeg_{name}": value for name, value in eeg.DETECTOR.presets["fitted"].items()}
 
 
 def _own(sensor: Detector, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -70,10 +71,18 @@ def _has_signal(evidence: Evidence, times: Floats) -> Bools:
     return ~np.isnan(evidence.values[np.clip(index, 0, len(evidence.values) - 1)])
 
 
+def _is_hindsight(settings: Settings) -> bool:
+    return bool(settings["trigger"] == "earliest" and round(settings["sensors"]) > 1)
+
+
 class Fusion(Detector):
     id = "fusion"
     title = "Sensor fusion"
-    summary = "Arousals that EEG, head movement and heart rate agree on, dated by the EEG."
+    summary = (
+        "Arousals that EEG, head movement and heart rate agree on, dated by the EEG. It finds fewer than each sensor "
+        "does alone, so it is for a short list of likely arousals, not for counting them. "
+        "The preset any keeps what any sensor finds."
+    )
     version = ".".join(sensor.version for sensor in _SENSORS)
     needs = tuple(replace(need, optional=True) for sensor in _SENSORS for need in sensor.needs)
     # fmt: off
@@ -82,11 +91,13 @@ class Fusion(Detector):
                   "", 1.0, 3.0, 1.0),
         Parameter("tolerance", "Tolerance", 5.0, "Events agree if no more than this lies between them.",
                   "s", 0.0, 30.0, 0.5, advanced=True),
-        Parameter("trigger", "Trigger", "earliest", "Fire with the first sensor, or once enough have confirmed it.",
+        Parameter("trigger", "Trigger", "confirmed",
+                  "Fire once enough sensors agree. The earliest sensor's moment is known only in hindsight.",
                   choices=("earliest", "confirmed"), advanced=True),
         *_borrowed(),
     )
     # fmt: on
+    presets: ClassVar = {"fitted": _FITTED_EEG, "any": {**_FITTED_EEG, "sensors": 1.0}}
 
     def unavailable(self, inputs: Inputs) -> str | None:
         problems = [problem for sensor in _SENSORS if (problem := _problem(sensor, inputs))]
@@ -105,7 +116,7 @@ class Fusion(Detector):
 
     def decide(self, features: Features, settings: Settings, context: Context) -> Detection:
         candidates, _, agreed = self._candidates(features, settings, context)
-        return Detection(events=candidates.select(agreed))
+        return Detection(events=candidates.select(agreed), in_hindsight=_is_hindsight(settings))
 
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         candidates, votes, _ = self._candidates(features, settings, context)
@@ -124,6 +135,11 @@ class Fusion(Detector):
         found = [f"Fusion goes without one sensor: {why}" for each in _SENSORS if (why := _problem(each, inputs))]
         for sensor in present:
             found += sensor.warnings(_sensor_inputs(sensor, inputs), _own(sensor, settings), _own(sensor, features))
+        if _is_hindsight(settings):
+            found.append(
+                "The trigger earliest comes before the deciding vote, where no live system could fire, "
+                "so no delay is given. Set the trigger to confirmed."
+            )
         return tuple(found)
 
     def context_warnings(self, settings: Settings, context: Context) -> tuple[str, ...]:

@@ -13,9 +13,11 @@ from wakeline.detectors.networks.wake_sleep import AUTO, SCORING, SOURCES, wake_
 from wakeline.detectors.signals.artefacts import blanked
 from wakeline.detectors.signals.heart import HEART, heart_warnings
 from wakeline.detectors.signals.warnings import lost_signal
-from wakeline.model import Detection, Evidence, Progress, part_of
+from wakeline.model import Detection, Evidence, Floats, Progress, Spans, part_of
 
 SHIPPED = Path(__file__).parents[2] / "resources" / "models"
+_LONG_ENOUGH = 600
+"""Seconds. In less, finding no arousal is no surprise."""
 
 _TRIM = Parameter(
     "trim", "Trim events", True, "Take off what was added to each label's start and end in training.", advanced=True
@@ -57,7 +59,7 @@ class NetworkDetector(Detector):
 
     def decide(self, features: Features, settings: Settings, context: Context) -> Detection:
         probability = blanked(features["probability"][: int(context.duration + 1e-6)], context, 1.0)
-        events = find_events(probability, 1.0, settings["threshold"], settings["merge"], settings["min_duration"])
+        events = _events(probability, settings)
         return Detection(events=trimmed(events, self.card.extension) if settings.get("trim") else events)
 
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
@@ -72,9 +74,22 @@ class NetworkDetector(Detector):
         if settings.get("wake_sleep") == AUTO and (source := wake_sleep_source(inputs)) != SCORING:
             found += (f"The night has no stages, so wake and sleep were taken from the detector {source}.",)
         if self.card.training.get("labels") == "by epoch":
-            people = self.card.training.get("people")
-            found += (f"Trained on {people} people labelled only by epoch, so onsets and lengths are rough.",)
+            found += (
+                f"Trained on {self.card.training.get('people')} people labelled only by epoch, so an event can last "
+                "a minute and cover several arousals. Use it to find disturbed stretches, not to count or time "
+                "arousals. For those, hr does better on the heart.",
+            )
+        probability = features["probability"]
+        if np.isfinite(probability).sum() >= _LONG_ENOUGH and not len(_events(probability, settings)):
+            found += (
+                f"The model finds nothing in this recording: its highest probability is {np.nanmax(probability):.2f}, "
+                f"and the threshold {settings['threshold']:.2f}. Try a lower threshold.",
+            )
         return found
+
+
+def _events(probability: Floats, settings: Settings) -> Spans:
+    return find_events(probability, 1.0, settings["threshold"], settings["merge"], settings["min_duration"])
 
 
 def load_model(folder: Path) -> NetworkDetector:
