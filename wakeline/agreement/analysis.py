@@ -1,6 +1,6 @@
 """A comparison with the figures that take too long to follow a slider: curves, fits and the night's summary."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
@@ -15,7 +15,7 @@ from wakeline.model import Evidence, Scoring
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`name` is the test's. `evidence` is its main one if it is a detector; without it there are no curves.
+    """`name` is the test's. `evidence` is what a detector's curves are drawn from, or a function that works it out.
 
     `provenance` says what produced the test, and `description` says it in words. `cautions` tell what makes its
     figures less than they seem.
@@ -23,7 +23,7 @@ class Analysis:
 
     name: str
     comparison: Comparison
-    evidence: Evidence | None = None
+    evidence: Evidence | Callable[[], Evidence | None] | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict)
     cautions: tuple[str, ...] = ()
     description: str = ""
@@ -72,7 +72,11 @@ class Analysis:
         return about | content | {"night": self.night.to_dict()}
 
     def _rank(self, steps: EpochAgreement | None) -> Ranking | None:
-        return None if steps is None or self.evidence is None else rank_steps(steps, self.evidence)
+        return None if steps is None or self._scores is None else rank_steps(steps, self._scores)
+
+    @cached_property
+    def _scores(self) -> Evidence | None:
+        return self.evidence() if callable(self.evidence) else self.evidence
 
 
 @dataclass(frozen=True, eq=False)

@@ -285,7 +285,9 @@ def _from_to(start: float, stop: float) -> str:
 
 def _arousals_of(test: Scoring | Detection) -> Spans | None:
     if isinstance(test, Detection):
-        return test.events if test.target == AROUSAL else None
+        found = test.events
+        found = Spans.of(found.onset, found.end, strength=found.strength) if test.in_hindsight else found
+        return found if test.target == AROUSAL else None
     return test.spans(AROUSAL) if test.events_of(AROUSAL) else None
 
 

@@ -34,13 +34,17 @@ def scores_for_areas(detector: Detector, features: Features, settings: Settings,
     threshold, found = settings[parameter.name], answers.decide(detector, features, settings, context)
     times, length = _steps(found, context.duration)
     own, now = _at(evidence, times), _marked(found, times)
-    if evidence.rate * length < 1 + 1e-6 and _is_threshold_of(sign * own, sign * threshold, now):
-        return evidence
     if parameter.slow or not len(times):
         return None
     scores = np.full(len(times), (parameter.high if evidence.below else parameter.low) - sign * parameter.step)
+    is_answer = evidence.rate * length < 1 + 1e-6
     for level in _levels(evidence, parameter, threshold)[::sign]:
-        scores[_marked(answers.decide(detector, features, {**settings, parameter.name: level}, context), times)] = level
+        marked = _marked(answers.decide(detector, features, {**settings, parameter.name: level}, context), times)
+        scores[marked] = level
+        is_answer = is_answer and _is_threshold_of(sign * own, sign * level, marked)
+    if is_answer:
+        # Then the evidence is the same score, without the steps between the thresholds that were tried.
+        return evidence
     if np.count_nonzero((sign * scores >= sign * threshold) != now) > _MOST_DIFFERENT * np.count_nonzero(now):
         return None
     unknown = found.hypnogram.stages == Stage.UNSCORED if found.target == SLEEP_WAKE else np.isnan(own) & ~now
@@ -57,7 +61,10 @@ def _steps(found: Detection, duration: float) -> tuple[Floats, float]:
 def _marked(found: Detection, times: Floats) -> Bools:
     if found.target == SLEEP_WAKE:
         return is_sleep(found.hypnogram.stages)
-    return overlaps_any(times - 0.5 + 1e-6, times + 0.5 - 1e-6, found.events.onset, found.events.end)
+    # As in the figures by second: those whose middle an event holds, and at least the one that it lies in.
+    onset, end = found.events.onset, found.events.end
+    middle = (onset + end) / 2
+    return overlaps_any(times, times + 1e-6, np.minimum(onset, middle - 0.5), np.maximum(end, middle + 0.5))
 
 
 def _at(evidence: Evidence, times: Floats) -> Floats:

@@ -52,7 +52,8 @@ class Detection:
     `unusable` is where the signal allowed no answer. `fitted` is True if the settings or the model were fitted to
     this very night. `wakeline.detectors.answers` sets both, so a detector need not. `confidence` is, for each
     epoch, the probability of the stage that it was given, if the detector knows that. `channels` name what was read,
-    by role, and `origin` says which detector `auto` chose and why.
+    by role, and `origin` says which detector `auto` chose and why. Triggers that are `in_hindsight` could not
+    have fired live, so they give no delay.
     """
 
     target: str = AROUSAL
@@ -63,6 +64,7 @@ class Detection:
     confidence: Floats | None = None
     channels: Mapping[str, str] = field(default_factory=dict)
     origin: str = ""
+    in_hindsight: bool = False
 
     def to_scoring(self, label: str = "", start: datetime | None = None) -> Scoring:
         events = self.events.to_events(self.target, label)

@@ -1,9 +1,11 @@
 """A review's scorings and detectors, each held against its reference, for the statistics window and the report."""
 
+from functools import partial
 from pathlib import Path
 
 from wakeline.agreement.analysis import Analysis, Study
 from wakeline.detectors import Detector, Settings
+from wakeline.detectors.sweeping import scores_for_areas
 from wakeline.model import Scoring
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.review import Review
@@ -71,7 +73,8 @@ def _of_detector(review: Review, detector_id: str, reference: str) -> Analysis |
     }
     flattery = f"The reference, {reference}, was corrected from the output of {name}, which flatters that detector."
     cautions = (*[flattery] * flattered, *tuning.warnings(detector_id))
-    evidence = next(iter(tuning.evidence(detector_id)), None)
+    decided_by = tuning.features(detector_id) or {}, tuning.settings(detector_id), tuning.context()
+    evidence = partial(scores_for_areas, tuning.detector(detector_id), *decided_by)
     description = _description(tuning.detector(detector_id), tuning.settings(detector_id))
     description += f" Read from {', '.join(channels.values())}." if channels else ""
     return Analysis(name, comparison, evidence, provenance, cautions, description)

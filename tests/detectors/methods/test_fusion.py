@@ -34,7 +34,8 @@ def test_the_eeg_dates_the_event_and_the_deciding_vote_triggers():
 
 
 @pytest.mark.parametrize(
-    ("settings", "sensor"), [({}, "eeg"), ({"trigger": "earliest"}, None), ({"trigger": "earliest", "sensors": 1}, "acc")]
+    ("settings", "sensor"),
+    [({}, "eeg"), ({"trigger": "earliest"}, None), ({"trigger": "earliest", "sensors": 1}, "acc")],
 )
 def test_a_delay_is_what_a_live_system_could_reach(settings, sensor):
     outcome = run_detector("fusion", NIGHT, settings)

@@ -29,6 +29,7 @@ from wakeline.detectors import (
 )
 from wakeline.detectors.onset_search import TrueOnset
 from wakeline.detectors.signals import quality
+from wakeline.detectors.sweeping import scores_for_areas
 from wakeline.model import (
     AROUSAL,
     ARTEFACT,
@@ -200,13 +201,11 @@ class Bench:
         recipe, prepared = self.recipe, self.with_warnings(features)
         found = answers.decide(self.detector, features, recipe.settings, prepared.context)
         result = prepared.result(found, recipe.options)
-        if recipe.areas and (
-            evidence := answers.evidence_of(self.detector, features, recipe.settings, prepared.context)
-        ):
+        if recipe.areas and (evidence := scores_for_areas(self.detector, features, recipe.settings, prepared.context)):
             compared = compare(
                 prepared.reference, found, recipe.options, duration=self.recording.duration, gaps=prepared.gaps
             )
-            result = replace(result, areas=areas_of(compared, evidence[0]))
+            result = replace(result, areas=areas_of(compared, evidence))
         return found, result
 
     def with_warnings(self, features: Features) -> Prepared:

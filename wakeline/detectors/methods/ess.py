@@ -6,9 +6,16 @@ from typing import ClassVar
 import numpy as np
 
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Parameter, Settings
-from wakeline.detectors.signals.actigraphy import FLAT, WRIST_Z, deviations, epoch_grid, sleep_wake, worn, wrist_warnings
+from wakeline.detectors.signals.actigraphy import (
+    FLAT,
+    WRIST_Z,
+    deviations,
+    epoch_grid,
+    sleep_wake,
+    worn,
+    wrist_warnings,
+)
 from wakeline.model import SLEEP_WAKE, Detection, Evidence, Floats, Ints, Progress, runs
-
 
 _NEVER = 16.0
 """g. Above any threshold, for a night that is shorter than the stillness that sleep needs."""
