@@ -165,6 +165,10 @@ class Detector(ABC):
         """As much of the scoring's stages as the features depend on. It must be the same object while that is."""
         return stages if self.reads_stages else None
 
+    def own_settings(self, recording: Recording) -> Settings:
+        """Departures from the defaults that this recording's file states. A preset and the user come before them."""
+        return {}
+
     def unavailable(self, inputs: Inputs) -> str | None:
         """Why this cannot run though its required channels are there, with the way out; None if it can."""
         return None

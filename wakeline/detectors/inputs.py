@@ -6,7 +6,7 @@ from dataclasses import replace
 from wakeline.detectors.base import Detector, Inputs, Need
 from wakeline.detectors.channels.choosing import Pick, doubt_about, first_alive, ranked_leads
 from wakeline.detectors.channels.naming import MissingChannels, lead_named
-from wakeline.model import Channel, Hypnogram, Recording, unit_factor
+from wakeline.model import Channel, Hypnogram, Kind, Recording, unit_factor
 
 __all__ = ["MissingChannels", "channels_text", "choose_inputs", "chosen_names"]
 
@@ -74,7 +74,9 @@ def _picks(detector: Detector, recording: Recording, chosen: Mapping[str, str], 
 def _checked(detector: Detector, recording: Recording, need: Need, pick: Pick, look: bool) -> tuple[Channel, list[str]]:
     """The lead's signal in the need's unit, and what the user should know about it."""
     lead, signal = pick.lead, pick.lead.signal(recording)
-    if (converted := _in_unit(signal, need.unit)) is None:
+    # Counts can stand in for an acceleration, and convert to nothing.
+    unit = None if signal.kind is Kind.COUNTS and Kind.COUNTS in need.kinds else need.unit
+    if (converted := _in_unit(signal, unit)) is None:
         has = f"is in {signal.unit!r}" if signal.unit else "has no unit"
         raise MissingChannels(
             f"{detector.id} needs {need.title} in a unit that converts to {need.unit}, "

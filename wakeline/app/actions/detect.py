@@ -23,7 +23,7 @@ def _folder(context: Context) -> Path:
 def _reset(context: Context) -> None:
     review = context.desk.night
     if review.active:
-        review.tune(review.active, review.tuning.detector(review.active).settings(), "reset settings")
+        review.tune(review.active, review.tuning.default_settings(review.active), "reset settings")
 
 
 def _save(context: Context) -> None:

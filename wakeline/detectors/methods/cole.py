@@ -1,4 +1,4 @@
-"""Cole et al.'s (1992) rule on zero crossings of raw acceleration, as Borazio et al. (2014) ran it."""
+"""Cole et al.'s (1992) rule on a device's counts, or on raw acceleration as Borazio et al. (2014) ran it."""
 
 from typing import ClassVar
 
@@ -25,6 +25,7 @@ class Cole(ActivityCounts):
     title = "Cole's crossings"
     summary = "Sleep where the wrist's acceleration seldom crosses a level (Cole et al.; Borazio et al.)."
     unit = "×"
+    device_epochs = (60.0,)
     # fmt: off
     parameters = (
         Parameter("threshold", "Threshold", 1.0, "Weighted activity under this is sleep.",
@@ -33,6 +34,8 @@ class Cole(ActivityCounts):
                   "g", 0.0, 0.1, 0.001, slow=True),
         Parameter("scale", "Scale", 0.0033, "Multiplies the weighted sum of crossings.",
                   "×", 0.0001, 0.02, 0.0001, log=True, advanced=True),
+        Parameter("count_scale", "Scale of counts", 0.001, "Multiplies the weighted sum of a device's own counts.",
+                  "×", 0.0001, 0.2, 0.0001, log=True, advanced=True),
         *_WEIGHTS,
         *FILTER,
         FLAT,
@@ -49,6 +52,9 @@ class Cole(ActivityCounts):
     def weights(self, settings: Settings) -> list[float]:
         # It looks four epochs back and two ahead.
         return [*(settings[weight.name] for weight in _WEIGHTS), 0.0, 0.0]
+
+    def device_weights(self, length: float, settings: Settings) -> list[float]:
+        return [weight * settings["count_scale"] * 60 / length for weight in self.weights(settings)]
 
 
 DETECTOR = Cole()

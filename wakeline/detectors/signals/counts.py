@@ -1,15 +1,18 @@
-"""Sleep and wake from activity counts: Borazio et al.'s way of running actigraph rules on raw acceleration."""
+"""Sleep and wake from activity counts: a device's own, or made from raw acceleration as Borazio et al. made them."""
 
 import math
 from abc import abstractmethod
+from dataclasses import replace
 
 import numpy as np
 
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Parameter, Settings
+from wakeline.detectors.signals import device_counts
 from wakeline.detectors.signals.actigraphy import WRIST_Z, deviations, sleep_wake, sums_between, worn, wrist_warnings
 from wakeline.detectors.signals.chunks import PIECE, SLACK, Bridge, pieces
 from wakeline.detectors.signals.spectra import band, band_parameters
-from wakeline.model import SLEEP_WAKE, Channel, Detection, Evidence, Floats, Ints, Progress, part_of, runs
+from wakeline.model import SLEEP_WAKE, Channel, Detection, Evidence, Floats, Ints, Kind, Progress, part_of, runs
+from wakeline.model.clock import length_text
 
 COUNT_EPOCH = 30  # Seconds. The published weights and scales hold for this length only.
 FILTER = (
@@ -28,8 +31,11 @@ class ActivityCounts(Detector):
     """Sleep where a weighted sum of the counts of nearby 30 s epochs is under the parameter `threshold`."""
 
     target = SLEEP_WAKE
-    needs = (WRIST_Z,)
+    needs = (replace(WRIST_Z, title=f"{WRIST_Z.title} or activity counts", kinds=(Kind.ACC_Z, Kind.COUNTS)),)
     unit: str
+    device_epochs: tuple[float, ...]
+    """The epoch lengths for which the rule is stated on a device's counts."""
+    sleeps_at_threshold = False
 
     @abstractmethod
     def activity(self, filtered: Floats, seconds: Ints, settings: Settings) -> Floats:
@@ -43,15 +49,27 @@ class ActivityCounts(Detector):
     def weights(self, settings: Settings) -> list[float]:
         """The weights of an odd number of epochs, earliest first, with the scored one in the middle."""
 
+    @abstractmethod
+    def device_weights(self, length: float, settings: Settings) -> list[float]:
+        """Like `weights`, for a device's own counts in epochs of `length` seconds."""
+
     def unavailable(self, inputs: Inputs) -> str | None:
-        if (z := inputs.channels["z"]).rate >= _LOWEST_RATE:
+        if (z := inputs.channels["z"]).kind is Kind.COUNTS:
+            if 1 <= (length := round(1 / z.rate, 6)) <= self.device_epochs[-1]:
+                return None
+            longest = self.device_epochs[-1]
+            return (
+                f"{self.id} needs counts in epochs of 1 to {longest:g} s, but those of {z.label!r} last {length:g} s."
+            )
+        if z.rate >= _LOWEST_RATE:
             return None
         return f"{self.id} needs {_LOWEST_RATE:g} Hz or more, but {z.label!r} has {z.rate:g} Hz. Use ess or wrist."
 
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
+        if (z := inputs.channels["z"]).kind is Kind.COUNTS:
+            return device_counts.epoch_features(z, self.device_epochs)
         from scipy.signal import butter
 
-        z = inputs.channels["z"]
         deviation = deviations(z, part_of(progress, 0, 2))
         low, high = band("pass", settings)
         edges_in_hertz = (low, min(high, _HIGHEST_EDGE * z.rate))
@@ -67,6 +85,10 @@ class ActivityCounts(Detector):
         return {"activity": activity, "deviation": deviation}
 
     def decide(self, features: Features, settings: Settings, context: Context) -> Detection:
+        if device_counts.are_device_counts(features):
+            sums, threshold = self._device_sums(features, settings, context), settings["threshold"]
+            asleep = sums <= threshold if self.sleeps_at_threshold else sums < threshold
+            return device_counts.verdicts(asleep, ~np.isnan(sums), device_counts.epoch_length(features), context)
         activity = worn(features["activity"], features, settings, context)
         sums, edges = self._weighted(activity, settings, context)
         lengths = np.diff(np.clip(edges, 0, len(activity))).astype(np.int64)
@@ -74,16 +96,27 @@ class ActivityCounts(Detector):
         return sleep_wake(np.repeat(sums < settings["threshold"], lengths), known, context)
 
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
+        if device_counts.are_device_counts(features):
+            sums, length = self._device_sums(features, settings, context), device_counts.epoch_length(features)
+            return (Evidence("Activity", self.unit, sums, 1 / length, length / 2, "threshold", below=True),)
         sums, edges = self._weighted(worn(features["activity"], features, settings, context), settings, context)
         middle = float(edges[0]) + COUNT_EPOCH / 2
         return (Evidence("Activity", self.unit, sums, 1 / COUNT_EPOCH, middle, "threshold", below=True),)
 
     def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
+        if device_counts.are_device_counts(features):
+            epochs = sum(last - first for first, last in device_counts.off_stretches(features, settings))
+            off = length_text(epochs * device_counts.epoch_length(features))
+            return (f"The counts are 0 for {off}, as if the device were off. That time is unscored.",) * bool(epochs)
         found = wrist_warnings(inputs, settings, features)
         rate = inputs.channels["z"].rate
         if (edge := _HIGHEST_EDGE * rate) < settings["pass_high"]:
             found += (f"At {rate:g} Hz the filter ends at {edge:.3g} Hz, so counts are lower and sleep is overcalled.",)
         return found
+
+    def _device_sums(self, features: Features, settings: Settings, context: Context) -> Floats:
+        weights = self.device_weights(device_counts.epoch_length(features), settings)
+        return device_counts.weighted_counts(features, weights, settings, context)
 
     def _weighted(self, activity: Floats, settings: Settings, context: Context) -> tuple[Floats, Ints]:
         """The weighted sum for each 30 s, NaN where most of it is unknown, and the edges of those epochs."""

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from wakeline.io.labels.stage_order import CLEARLY, oddness
 from wakeline.io.labels.vocabulary import stage_of
 from wakeline.model import AmbiguousFile, Choice, FileError, Stage
 
@@ -17,13 +18,18 @@ CONVENTIONS: Mapping[str, Codes] = {
     "dreams": {5: _W, 4: _R, 3: _N1, 2: _N2, 1: _N3, 0: _N3, -1: _NONE, -2: _NONE, -3: _NONE},
     "deltamed": {1: _W, 2: _R, 3: _N1, 4: _N2, 5: _N3},
     "ucddb": {0: _W, 1: _R, 2: _N1, 3: _N2, 4: _N3, 5: _N3, 6: _NONE, 7: _NONE, 8: _NONE},
+    "sleep-0": {0: Stage.SLEEP, 1: _W},
+    "sleep-1": {0: _W, 1: Stage.SLEEP},
 }
+_TWO_STATES = ("sleep-0", "sleep-1")
 TITLES = {
     "yasa": "0 wake, 1–3 N1–N3, 4 REM (YASA, Dreem)",
     "rk": "0 wake, 1–2 N1–N2, 3–4 N3, 5 REM (Rechtschaffen and Kales)",
     "dreams": "5 wake, 4 REM, 3 N1, 2 N2, 1–0 N3 (DREAMS)",
     "deltamed": "1 wake, 2 REM, 3–5 N1–N3 (Deltamed)",
     "ucddb": "0 wake, 1 REM, 2–3 N1–N2, 4–5 N3 (UCDDB)",
+    "sleep-0": "0 sleep, 1 wake (Actiware)",
+    "sleep-1": "0 wake, 1 sleep",
 }
 REWORDED = {"ucddb": {"4": "S3", "5": "S4", "6": "artefact"}}
 """Numbers that writers would take for Rechtschaffen and Kales' stage 4 or movement time, or fail to, in words."""
@@ -79,14 +85,30 @@ def _guess(values: Sequence[int], path: Path) -> str:
     if 5 in used and 4 not in used:
         used -= {-1, -2}  # Elan and PRANA number as R&K does, with no stage 4, and mark artefact below 0.
     fitting = [name for name in ("rk", "yasa") if used <= set(CONVENTIONS[name])]
-    # A night with no 0 has no wake in either usual convention, which is more likely another convention.
-    if 0 in used and fitting and (len(fitting) == 1 or 4 not in used):
+    names, doubt = fitting[::-1], "whether 4 is REM or deep sleep"
+    if used <= {0, 1}:
+        names, doubt = [*_TWO_STATES, "rk"], "which of 0 and 1 is wake. They may be no stages at all, but a button"
+    elif not (0 in used and fitting):
+        # A night with no 0 has no wake in either usual convention, which is more likely another convention.
+        names, doubt = [name for name in CONVENTIONS if name not in _TWO_STATES], "what they mean"
+    elif likelier := _likelier(values, fitting):
+        names = [*likelier, *(name for name in fitting if name not in likelier)]
+        doubt = "what they mean. Read in the usual way, they come in an order that no night has"
+    elif len(fitting) == 1 or 4 not in used:
         return fitting[0]
-    names = fitting[::-1] if 0 in used and fitting else list(CONVENTIONS)
-    doubt = "whether 4 is REM or deep sleep" if len(names) == 2 else "what they mean"
     question = f"has stages as numbers and does not say {doubt}."
     choices = [Choice(name, TITLES[name], _preview(values, CONVENTIONS[name])) for name in names]
     raise AmbiguousFile(path, question, "stage_codes", choices)
+
+
+def _likelier(values: Sequence[int], usual: Sequence[str]) -> list[str]:
+    """Nothing if a usual convention gives a likely night; else all that fit the numbers, the likeliest first."""
+    used = set(values)
+    # Every night has some wake.
+    fitting = [name for name, codes in CONVENTIONS.items() if used <= set(codes) and _W in map(codes.get, used)]
+    odd = {name: oddness([CONVENTIONS[name].get(x, _NONE) for x in values]) for name in (*usual, *fitting)}
+    best_usual = min(odd[name] for name in usual)
+    return sorted(odd, key=odd.__getitem__) if best_usual > min(0.0, *odd.values()) + CLEARLY else []
 
 
 def _preview(values: Sequence[int], codes: Codes) -> str:

@@ -61,7 +61,13 @@ class Tuning:
 
     def saved_settings(self, detector_id: str) -> Settings:
         saved = self._state.get(SETTINGS, detector_id, {})
-        return self._memo.get(("settings", detector_id), saved, lambda: _tolerant(self.detector(detector_id), saved))
+        return self._memo.get(
+            ("settings", detector_id), saved, lambda: _tolerant(self.default_settings(detector_id), saved)
+        )
+
+    def default_settings(self, detector_id: str) -> Settings:
+        detector = self.detector(detector_id)
+        return detector.settings(detector.own_settings(self._recording()))
 
     def settings(self, detector_id: str) -> Settings:
         """The settings in force, which differ from the saved ones while a slider is held."""
@@ -178,7 +184,6 @@ class Tuning:
         return layer.base.hypnogram if layer.base.hypnogram.is_scored else layer.scoring.hypnogram
 
 
-def _tolerant(detector: Detector, saved: Mapping[str, Any]) -> Settings:
+def _tolerant(defaults: Settings, saved: Mapping[str, Any]) -> Settings:
     """A review must open even if a plug-in has since dropped a parameter."""
-    names = {parameter.name for parameter in detector.parameters}
-    return detector.settings() | {name: value for name, value in saved.items() if name in names}
+    return {name: saved.get(name, value) for name, value in defaults.items()}

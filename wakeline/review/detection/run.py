@@ -40,7 +40,7 @@ def run_detector(
         detector, chosen = choice.detector, choice.chosen
     detector = with_table_beside(detector, recording.path)
     start = (choice.settings if choice else {}) | (preset_changes(detector, preset) if preset else {})
-    checked = detector.settings({**start, **(settings or {})})
+    checked = detector.settings({**detector.own_settings(recording), **start, **(settings or {})})
     context = Context(recording.duration, scoring or recording.scoring or Scoring())
     inputs = choose_inputs(detector, recording, chosen, context.scoring.hypnogram)
     features = answers.features_of(detector, inputs, checked, progress)

@@ -47,7 +47,7 @@ _ECG_MILLIMETRES = 6.0
 PLAUSIBLE = {Kind.SPO2: (50.0, 100.5), Kind.HEART_RATE: (20.0, 250.0)}
 _UPPER = (Kind.EOG, Kind.EEG, Kind.EMG, Kind.ECG, *ACC_AXES)
 _LOWER = (*BREATHING_KINDS, Kind.SPO2, Kind.HEART_RATE, Kind.LEG_EMG)
-_SLOW = {*_LOWER, Kind.RR, Kind.PPG, Kind.POSITION, Kind.LIGHT, Kind.TEMPERATURE}
+_SLOW = {*_LOWER, Kind.COUNTS, Kind.RR, Kind.PPG, Kind.POSITION, Kind.LIGHT, Kind.TEMPERATURE}
 _RANKS = {kind: rank for rank, kind in enumerate((*_UPPER, *_LOWER))}
 # From the forehead back, as they are stacked on the page.
 _REGIONS = ("fp", "af", "f", "ft", "fc", "t", "c", "tp", "cp", "p", "po", "o")

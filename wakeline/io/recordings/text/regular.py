@@ -54,9 +54,9 @@ def regularise(times: Floats, stated: float | None = None, on_arrival: bool = Fa
     steps = np.diff(times)
     lag = int(np.clip(len(times) // 8, 1, 4096))
     average = float(np.median(times[lag:] - times[:-lag])) / lag or float(steps.mean())
-    if on_arrival and stated and abs(stated * average - 1) < 0.1:
+    if on_arrival and average < _RADIO_DELAY:
         # A short file's stamps cannot tell the rate better than the device's maker.
-        return _evened(times, steps, average, stated, 0.02 + _RADIO_DELAY / float(times[-1] - times[0]), _RADIO_DELAY)
+        return _evened(times, steps, average, stated, 0.005 + _RADIO_DELAY / float(times[-1] - times[0]), _RADIO_DELAY)
     as_stated = stated is not None and abs(stated * average - 1) < 0.02
     if not _in_packets(steps, average):
         median = float(np.median(steps[steps > 0]))

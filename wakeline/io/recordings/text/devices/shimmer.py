@@ -4,11 +4,14 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.options import Options
 from wakeline.io.recordings.text.devices.common import NO_SAMPLES, marked, table_at
 from wakeline.io.recordings.text.layout import Layout
 from wakeline.io.recordings.text.signals import read_signals
+from wakeline.io.recordings.text.stamps import first_times
 from wakeline.io.tables.columns import Cells, Column
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import Header, is_value
@@ -40,7 +43,17 @@ def _read(path: Path, options: Options, progress: Progress) -> Recording:
     # Every name begins with the one that the user gave the device.
     device = re.split(r"(?i)(system_)?timestamp", stamps[0].name)[0]
     signals = tuple(_plain(x, device) for x in columns if x not in stamps and x.holds is Cells.NUMBERS)
-    return read_signals(Layout(file, table, (_plain(time, device),), signals, format=FORMAT.name), progress)
+    layout = Layout(file, table, (_plain(time, device),), signals, None, _likely_rate(time), FORMAT.name)
+    # When streamed, rows get the computer's time as they arrive.
+    return read_signals(replace(layout, stamped_on_arrival=True), progress)
+
+
+def _likely_rate(time: Column) -> float | None:
+    """The usual rates, such as 51.2 Hz, are 1024 Hz divided by a whole number. The stamps must bear that out."""
+    times = first_times(time)
+    seconds = np.ptp(times) * (1e-3 if time.holds is Cells.NUMBERS else 1.0) if len(times) > 1 else 0.0
+    divisor = round(1024 * seconds / (len(times) - 1)) if seconds > 0 else 0
+    return 1024 / divisor if 0 < divisor < 100 else None
 
 
 def _tells_the_clock(column: Column) -> tuple[bool, bool]:
