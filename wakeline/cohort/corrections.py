@@ -11,10 +11,13 @@ from wakeline.cohort.finding.discovery import mark_output
 from wakeline.cohort.nights import Cohort, Night, open_night
 from wakeline.cohort.running.one_night import is_corrected
 from wakeline.cohort.running.workers import Failure, attempt
-from wakeline.io.scorings import WRITERS, default_format, write_scoring
+from wakeline.io.derivatives import OURS, dataset_root, is_among_data
+from wakeline.io.scorings import WRITERS
 from wakeline.io.scorings.changes import CHANGE_COLUMNS, list_changes
+from wakeline.io.scorings.writing import SOURCE, SourceExport, write_source_export
 from wakeline.io.tables.writing import write_csv
 from wakeline.model import FileError, Progress, Scoring, no_progress, part_of
+from wakeline.review.exports.planning import planned
 from wakeline.review.review import Review
 from wakeline.review.storage.location import existing_reviews
 
@@ -31,6 +34,8 @@ class Exported:
 
     nights: list[dict[str, object]] = field(default_factory=list)
     changes: list[dict[str, object]] = field(default_factory=list)
+    tables: Path = Path()
+    """The folder of the two tables."""
     taken: set[str] = field(default_factory=lambda: set(_TABLES))
 
     @property
@@ -51,10 +56,16 @@ class Exported:
 
 def export_corrections(cohort: Cohort, folder: Path, progress: Progress = no_progress) -> Exported:
     """Nights with no correction are left out. Nothing is ever written over, so `folder` must be new or empty."""
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+    folder = folder.absolute()
+    # A BIDS dataset's own place for exports holds its reviews too.
+    is_ours = folder.parts[-2:] == OURS.parts and not any((folder / name).exists() for name in _TABLES)
+    if folder.exists() and (not folder.is_dir() or (any(folder.iterdir()) and not is_ours)):
         raise FileError(folder, "is not an empty folder. Name a new one, so that nothing is written over.")
+    if is_among_data(folder):
+        raise FileError(folder, "is inside a BIDS dataset, and would make it invalid. Name derivatives/wakeline in it.")
     mark_output(folder)
-    exported = Exported()
+    # The export is made to be copied over its dataset, where BIDS allows no table of ours.
+    exported = Exported(tables=folder / OURS if dataset_root(cohort.root) and not is_ours else folder)
     try:
         for done, night in enumerate(cohort.nights):
             progress(done / len(cohort.nights))
@@ -68,8 +79,8 @@ def export_corrections(cohort: Cohort, folder: Path, progress: Progress = no_pro
                 exported.nights.append({"night": night.name, "status": outcome.cause})
     finally:
         # Also when cancelled: files must not lie there with no word of what was changed in them.
-        write_csv(folder / _TABLES[0], exported.changes, ("night", "file", *CHANGE_COLUMNS))
-        write_csv(folder / _TABLES[1], exported.nights, _NIGHT_COLUMNS)
+        write_csv(exported.tables / _TABLES[0], exported.changes, ("night", "file", *CHANGE_COLUMNS))
+        write_csv(exported.tables / _TABLES[1], exported.nights, _NIGHT_COLUMNS)
     return exported
 
 
@@ -77,24 +88,35 @@ def _export_night(root: Path, folder: Path, exported: Exported, review: Review, 
     layer = review.editing
     if not is_corrected(review, layer.name) or not (changes := list_changes(layer.base, layer.scoring)):
         return
-    format = default_format(layer.scoring)
-    file = _place(root, night, layer.base, format, review.recording.files).as_posix()
-    if file.casefold() in exported.taken:
+    plan = _plan(review, layer.name)
+    format = layer.scoring.format if plan.patch else plan.format
+    file = _place(root, night, layer.base, plan.format, review.recording.files).as_posix()
+    if file.casefold() in exported.taken or (folder / file).exists():
         raise FileError(file, "would be written twice, as another night has the same scoring. Export this one alone.")
-    lost = write_scoring(layer.scoring, folder / file, format=format, recording=review.recording)
+    lost = write_source_export(plan, folder / file, review.recording, alone=False)
     exported.taken.add(file.casefold())
     exported.changes += [{"night": night.name, "file": file, **change} for change in changes]
     values = (night.name, OK, file, format, len(changes), " ".join(lost))
     exported.nights.append(dict(zip(_NIGHT_COLUMNS, values, strict=True)))
 
 
+def _plan(review: Review, name: str) -> SourceExport:
+    """One night's missing file must not keep its corrections from the dataset, so it is written anew and says so."""
+    from wakeline.io.scorings.patch.patching import SourceUnusable
+
+    try:
+        return planned(review, name, SOURCE)
+    except SourceUnusable as error:
+        plan = planned(review, name, error.format)
+        return plan._replace(said=(f"{error.path.name} {error.why} So the whole file is written anew.", *plan.said))
+
+
 def _place(root: Path, night: Night, loaded: Scoring, format: str, signal_files: tuple[Path, ...]) -> Path:
     """The scoring's own place within the dataset, or else one beside its recording's."""
-    source, suffix = loaded.path, WRITERS[format].suffix
-    if source is not None:
-        # A review remembers where its scoring lay, and the dataset may have been moved since.
-        source = next((path for path in (*night.scorings, night.recording) if path.name == source.name), source)
-    if source is None or source in (night.recording, *signal_files):
+    source, suffix = loaded.path, "" if format == SOURCE else WRITERS[format].suffix
+    if source is not None and format == SOURCE:
+        path = source
+    elif source is None or source in (night.recording, *signal_files):
         path = night.recording.with_name(night.recording.stem + _ENDINGS.get(format, suffix))
     elif _SAME_FORMAT.get(source.suffix.lower(), source.suffix.lower()) == suffix:
         path = source

@@ -7,9 +7,9 @@ from pathlib import Path
 from wakeline.model import VERSION
 
 _DESCRIPTION = "dataset_description.json"
-_OURS = Path("derivatives", "wakeline")
+OURS = Path("derivatives", "wakeline")
 # The validator looks into derivatives only when asked, and then passes over these.
-_NOT_BIDS = ("*.wakeline", "*.csv", "*.pdf", "*.png", "*_agreement.json", "*_report.json")
+_NOT_BIDS = ("*.wakeline", "*.csv", "*.pdf", "*.png", "*_agreement.json", "*_eeg_*", "*_ieeg_*", "*_motion_*")
 
 
 def dataset_root(folder: Path) -> Path | None:
@@ -22,7 +22,19 @@ def dataset_root(folder: Path) -> Path | None:
 def own_folder(folder: Path) -> Path:
     """Where reviews and exports of the files in `folder` belong: there, or in BIDS under derivatives/wakeline."""
     root = dataset_root(folder)
-    return folder if root is None or _derivatives_above(folder) else root / _OURS / folder.relative_to(root)
+    return folder if root is None or _derivatives_above(folder) else root / OURS / folder.relative_to(root)
+
+
+def is_among_data(folder: Path) -> bool:
+    """Whether a new file in this folder would make a BIDS dataset invalid."""
+    root = dataset_root(folder)
+    is_free = root is None or folder.relative_to(root).parts[:1] in (("derivatives",), ("sourcedata",), ("code",))
+    return not (is_free or _derivatives_above(folder))
+
+
+def bids_warning(written: Path) -> tuple[str, ...]:
+    warning = "It lies among the files of a BIDS dataset, which the validator will refuse. Use derivatives/wakeline."
+    return (warning,) * is_among_data(written.absolute().parent)
 
 
 def mirrored_folder(folder: Path) -> Path:
@@ -48,4 +60,4 @@ def describe_derivatives(written: Path) -> None:
 
 
 def _derivatives_above(folder: Path) -> Path | None:
-    return next((above for above in (folder, *folder.parents) if above.parts[-2:] == _OURS.parts), None)
+    return next((above for above in (folder, *folder.parents) if above.parts[-2:] == OURS.parts), None)

@@ -83,6 +83,13 @@ def file_fingerprint(paths: Iterable[Path]) -> str:
     return digest.hexdigest()[:32]
 
 
+def source_mark(path: Path | None) -> str | None:
+    """One file's fingerprint, if it is there and can be read."""
+    with suppress(OSError, FileError):
+        return file_fingerprint([path]) if path and path.is_file() else None
+    return None
+
+
 def _files(source: Source) -> list[Path]:
     if isinstance(source, Recording):
         return [*filter(None, [source.path]), *source.files]

@@ -19,7 +19,8 @@ class Scoring:
 
     `start` is the clock time of second 0, where known. `timed` is False when arousals are known only to the
     epoch; each then spans its epoch. `path`, `format` and `extra` say where the scoring came from and what else
-    that file held, so that it can go back in the same form. `unusable` and `fitted` are those of the `Detection` that
+    that file held, so that it can go back in the same form.
+    `read_with` are the answers that its reader was given. `unusable` and `fitted` are those of the `Detection` that
     it was made from; `unusable` is None in any other scoring. Likewise `channels` and `origin`.
     """
 
@@ -31,6 +32,7 @@ class Scoring:
     format: str = ""
     extra: Fields = ()
     warnings: tuple[str, ...] = ()
+    read_with: Fields = field(default=(), kw_only=True)
     unusable: Gaps | None = None
     fitted: bool = False
     channels: Mapping[str, str] = field(default_factory=dict)

@@ -132,4 +132,4 @@ def test_what_a_format_cannot_hold_is_named(format, fields, said):
 
 @pytest.mark.parametrize("format", TIMED)
 def test_an_ordinary_night_loses_nothing(format):
-    assert losses(night(), format) == ()
+    assert losses(night(start=START), format) == ()

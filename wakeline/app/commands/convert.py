@@ -8,6 +8,7 @@ from pathlib import Path
 from wakeline.app.commands.console import add_read_options, read_options, warn
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, WRITERS, format_for, losses, read_scoring, write_scoring
+from wakeline.io.scorings.writing import SOURCE
 from wakeline.io.sources import refuse_sources
 from wakeline.model import WakelineError
 
@@ -18,7 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     clock = parser.add_mutually_exclusive_group()
     clock.add_argument("--recording", type=Path, metavar="FILE", help="the recording whose first sample is time zero")
     clock.add_argument("--start", metavar="ISO", help="the clock time of that sample, such as 2021-03-04T23:58:12")
-    parser.add_argument("--to", choices=WRITERS, metavar="FORMAT", help=f"one of {', '.join(WRITERS)}")
+    formats = [SOURCE, *WRITERS]
+    parser.add_argument("--to", choices=formats, metavar="FORMAT", help=f"one of {', '.join(formats)}")
     parser.add_argument("--remember", action="store_true", help="keep --columns and --labels for later files")
     add_read_options(parser, (*SCORING_OPTIONS, *RECORDING_OPTIONS))
 
@@ -32,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     format = args.to or format_for(args.out, scoring)
     refuse_sources(args.out, scoring, recording)
     warn(args.scoring, scoring.warnings)
-    foreseen = losses(scoring, format)
+    foreseen = losses(scoring, format, recording)
     warn(args.out, foreseen)
     lost = write_scoring(scoring, args.out, format=format, recording=recording)
     warn(args.out, (loss for loss in lost if loss not in foreseen))

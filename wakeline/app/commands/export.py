@@ -7,6 +7,7 @@ from wakeline.app.commands.console import add_read_options, read_options, warn
 from wakeline.io.options import ReadOption
 from wakeline.io.recordings import RECORDING_OPTIONS
 from wakeline.io.scorings import SCORING_OPTIONS, WRITERS
+from wakeline.io.scorings.writing import SOURCE
 from wakeline.io.sources import refuse_twice
 from wakeline.model import FileError, WakelineError
 from wakeline.review.exports.corrected import Export, export_agreement, export_history, run_export
@@ -14,6 +15,7 @@ from wakeline.review.opening import Answers, open_review
 from wakeline.review.review import Review
 from wakeline.review.sources import refuse_source
 
+_TO = "the format (default: by OUT's ending); source is a copy of the scoring's own file, with only the edits changed"
 _OPTIONS = (
     *RECORDING_OPTIONS,
     *SCORING_OPTIONS,
@@ -26,7 +28,7 @@ _OPTIONS = (
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recording", type=Path, metavar="RECORDING", help="a recording, or its review file")
     parser.add_argument("out", type=Path, metavar="OUT", help="the scoring to write")
-    parser.add_argument("--to", choices=list(WRITERS), help="the format (default: by OUT's ending)")
+    parser.add_argument("--to", choices=[SOURCE, *WRITERS], help=_TO)
     parser.add_argument("--name", help="which of the review's scorings (default: the one last edited)")
     parser.add_argument("--agreement", type=Path, metavar="FILE", help="also write the agreement, as .csv or .json")
     parser.add_argument("--history", type=Path, metavar="FILE", help="also write every edit, as CSV")

@@ -138,7 +138,7 @@ def _clean(text: str) -> str:
     return "" if is_nothing(text) else text
 
 
-def _adapt_source(scoring: Scoring) -> Fitted:
+def _adapt_source(scoring: Scoring, _: Recording | None) -> Fitted:
     """In a column that holds stages too, an event that is only a number must not read back as a stage."""
     texts = [event.label for event in scoring.events]
     texts += () if "stage" in _source_layout(scoring)[1] else scoring.hypnogram.labels

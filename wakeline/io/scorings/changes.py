@@ -55,21 +55,31 @@ def _only_in(events: Iterable[Event], others: Iterable[Event]) -> list[Event]:
     return only
 
 
-def _event_changes(original: Scoring, corrected: Scoring) -> Iterator[tuple[float, Change]]:
+def event_pairs(original: Scoring, corrected: Scoring) -> list[tuple[Event | None, Event | None]]:
+    """Each event that differs, before and after. An added one has no before, and a deleted one no after."""
     gone, come = _only_in(original.events, corrected.events), _only_in(corrected.events, original.events)
     onsets, ends = np.array([event.onset for event in gone]), np.array([event.end for event in gone])
-    free = np.ones(len(gone), bool)
+    free, pairs = np.ones(len(gone), bool), list[tuple[Event | None, Event | None]]()
+    by_fields = {(event.label, event.extra): at for at, event in enumerate(gone) if event.extra}
     for new in come:
         near = np.flatnonzero(free & (onsets <= new.end) & (ends >= new.onset)).tolist()
         alike = [at for at in near if gone[at].kind == new.kind or _key(gone[at])[:2] == _key(new)[:2]]
-        if not alike:
-            yield new.onset, {"change": "added", **_fields(new), "note": new.note}
-            continue
-        at = min(alike, key=lambda at: abs(onsets[at] - new.onset) + abs(ends[at] - new.end))
-        free[at] = False
-        yield new.onset, {"change": _what(gone[at], new), **_fields(new), "note": new.note, **_fields(gone[at], "old_")}
-    for at in np.flatnonzero(free).tolist():
-        yield gone[at].onset, {"change": "deleted", **_fields(gone[at], "old_")}
+        # An event that was moved far is still known by the fields that its source gave it.
+        alike = alike or [at for at in [by_fields.get((new.label, new.extra))] if at is not None and free[at]]
+        at = min(alike, key=lambda at: abs(onsets[at] - new.onset) + abs(ends[at] - new.end), default=None)
+        pairs.append((None if at is None else gone[at], new))
+        if at is not None:
+            free[at] = False
+    return pairs + [(gone[at], None) for at in np.flatnonzero(free).tolist()]
+
+
+def _event_changes(original: Scoring, corrected: Scoring) -> Iterator[tuple[float, Change]]:
+    for old, new in event_pairs(original, corrected):
+        before = _fields(old, "old_") if old else {}
+        if new:
+            yield new.onset, {"change": _what(old, new) if old else "added", **_fields(new), "note": new.note, **before}
+        elif old:
+            yield old.onset, {"change": "deleted", **before}
 
 
 def _what(old: Event, new: Event) -> str:

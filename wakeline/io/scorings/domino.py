@@ -1,6 +1,7 @@
 """Somnomedics Domino text: a file per signal, either a sleep profile or a list of events."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -38,6 +39,15 @@ def read(source: Source) -> Scoring:
     return place(replace(scoring, format="domino"), source, clock, first_row=True)
 
 
+def listed(source: Source) -> Iterator[tuple[int, float, float, int]]:
+    """Each row's line, onset and length, and where in its first cell the end begins."""
+    rows = _rows(source)
+    line = unfold([row[0] for row in rows], source)
+    for at, ((began, end, _), (number, cells)) in enumerate(zip(rows, source.rows[-len(rows) :], strict=False)):
+        length = line.length(at, seconds_until(began, end or began))
+        yield number, float(line.seconds[at]), length, _dash(cells[0]) or len(cells[0])
+
+
 def _header_day(start: Stamp, source: Source) -> date | None:
     """Of two readings that both miss the recording's date, either serves to raise the doubt."""
     recorded = source.clock
@@ -55,13 +65,17 @@ def _rows(source: Source) -> list[_Row]:
     return rows
 
 
+def _dash(cell: str) -> int | None:
+    """Where two times are parted. Dates may hold dashes too."""
+    dashes = (dash.start() for dash in re.finditer("-", cell[:100]))
+    return next((at for at in dashes if ":" in cell[:at] and parse_stamp(cell[at + 1 :])), None)
+
+
 def _times(cell: str) -> tuple[Stamp, Stamp | None] | None:
-    """A time, or two with a dash between. Dates may hold dashes too."""
-    for dash in re.finditer("-", cell[:100]):
-        if ":" in cell[: dash.start()] and (end := parse_stamp(cell[dash.end() :])):
-            onset = parse_stamp(cell[: dash.start()])
-            return (onset, end) if onset else None
-    return (onset, None) if (onset := parse_stamp(cell)) else None
+    """A time, or two with a dash between."""
+    dash = _dash(cell)
+    onset = parse_stamp(cell[:dash])
+    return (onset, None if dash is None else parse_stamp(cell[dash + 1 :])) if onset else None
 
 
 def _profile(rows: list[_Row], onsets: list[float], header: dict[str, str], source: Source) -> Scoring:

@@ -8,9 +8,11 @@ from wakeline.io.scorings.format import ScoringFormat, text_mark
 from wakeline.io.scorings.source import Source
 from wakeline.model import Scoring
 
+TITLE = re.compile(r"(?i)\[vis\d*_([^/\]\n]*)/?([^\]\n]*)\]")
+
 
 def read_events(source: Source) -> Scoring:
-    title = re.search(r"(?i)\[vis\d*_([^/\]\n]*)/?([^\]\n]*)\]", source.text)
+    title = TITLE.search(source.text)
     if title is None:
         raise source.error("has no title such as [vis1_Spindles/C3-A1]. Download it again.")
     first_line = source.text.count("\n", 0, title.end()) + 1

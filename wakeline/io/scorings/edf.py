@@ -3,10 +3,13 @@
 The bytes are written here because pyedflib's writer cuts texts at 40 characters and drops annotations.
 """
 
+import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from wakeline.io.binary import opened
 from wakeline.io.edf import is_edf, read_annotations
 from wakeline.io.edf.clock import MONTHS
 from wakeline.io.edf.header import read_header
@@ -17,7 +20,7 @@ from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, cut_to_bytes, one_line
 from wakeline.io.scorings.write.wording import AASM, RK, all_rows
 from wakeline.io.tables.text import number_text
-from wakeline.model import Recording, Scoring
+from wakeline.model import FileError, Recording, Scoring
 from wakeline.model.clock import clock_text
 
 # EDFlib, and so pyedflib and EDFbrowser, read no more of a text than this.
@@ -31,6 +34,8 @@ def read(source: Source) -> Scoring:
         raise source.error("is a recording with no stages or events in it. Name the scoring's file.")
     scoring = annotated_scoring(found.annotations, source.path, source.epoch_length)
     scoring = replace(scoring, format="edf", warnings=(*found.warnings, *scoring.warnings))
+    if (dummy := _withheld(source.head)) is not None:
+        scoring = replace(scoring, extra=(*scoring.extra, ("@short_date", dummy)))
     zero = Clock.of(found.start or found.time_of_day)
     # Midnight with no date is how a writer says that it did not know the start.
     return place(scoring, source, None if zero == Clock(0.0) else zero)
@@ -52,7 +57,8 @@ def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[st
     lists = (_annotation(onset + fraction, duration, text) for onset, duration, text in annotations(scoring))
     records = list(_records(stamp, lists))
     size = max(map(len, records)) // 2 * 2 + 2
-    path.write_bytes(_header(start, len(records), size) + b"".join(record.ljust(size, b"\0") for record in records))
+    header = _header(start, len(records), size, _dummy_date(scoring, recording))
+    path.write_bytes(header + b"".join(record.ljust(size, b"\0") for record in records))
     return {}
 
 
@@ -72,15 +78,32 @@ def _records(stamp: bytes, lists: Iterable[bytes]) -> Iterator[bytes]:
     yield bytes(record)
 
 
-def _header(start: Clock, records: int, size: int) -> bytes:
+def _withheld(head: bytes) -> str | None:
+    """The dummy that stands for the date in a header that says that the date was removed."""
+    return head[168:176].decode("latin-1") if head[88:100].upper() == b"STARTDATE X " else None
+
+
+def _dummy_date(scoring: Scoring, recording: Recording | None) -> str | None:
+    """An old review does not hold it, nor does a scoring from within a recording, so their files are asked."""
+    dummy = dict(scoring.extra).get("@short_date")
+    for path in filter(None, [scoring.path, recording.path if recording else None] if dummy is None else []):
+        with suppress(FileError), opened(path) as file:
+            if is_edf(head := file.read(256)):
+                return _withheld(head)
+    return dummy
+
+
+def _header(start: Clock, records: int, size: int, dummy: str | None) -> bytes:
     # The header's two-digit year reaches from 1985 to 2084.
     day = start.day if start.day and 1985 <= start.day.year <= 2084 else None
-    long_date = f"{day.day:02}-{MONTHS[day.month - 1]}-{day.year}" if day else "X"
+    long_date = f"{day.day:02}-{MONTHS[day.month - 1]}-{day.year}" if day and dummy is None else "X"
+    short_date = f"{day:%d.%m.%y}" if day and dummy is None else "01.01.85"
+    short_date = dummy if dummy and re.fullmatch(r"\d\d\.\d\d\.\d\d", dummy, re.ASCII) else short_date
     fields = (
         ("0", 8),
         ("X X X X", 80),
         (f"Startdate {long_date} X X Wakeline", 80),
-        (f"{day:%d.%m.%y}" if day else "01.01.85", 8),
+        (short_date, 8),
         (clock_text(int(start.seconds), 0.0).replace(":", "."), 8),
         ("512", 8),
         ("EDF+C", 44),
@@ -102,7 +125,7 @@ def _clean(text: str) -> str:
     return cut_to_bytes(text, _LONGEST_TEXT)
 
 
-def _adapt(scoring: Scoring) -> Fitted:
+def _adapt(scoring: Scoring, _: Recording | None) -> Fitted:
     """Leave out the channel where it does not fit after the text, or would merge with its last "@"."""
     events = [
         replace(event, channel="")

@@ -1,9 +1,11 @@
 """Plain hypnograms: one stage per line, as in YASA, DREAMS and Luna's .eannot, or Visbrain's stages with end times."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +19,7 @@ from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, from_zero
 from wakeline.io.scorings.write.wording import PLAIN
 from wakeline.io.tables.text import parse_number
-from wakeline.model import FileError, Hypnogram, Recording, Scoring
+from wakeline.model import FileError, Hypnogram, Recording, Scoring, Stage
 from wakeline.model.hypnogram import STANDARD_EPOCH
 
 _USUAL_STEPS = (STANDARD_EPOCH, 20.0, 1.0, 5.0, 60.0, 15.0, 10.0, 4.0, 2.0)
@@ -29,10 +31,14 @@ def _is_stage(text: str) -> bool:
     return code_of(text) is not None or stage_of(text, True) is not None
 
 
+def value_in(line: str) -> str:
+    """A line without the quotes and empty cells that a spreadsheet adds. A comment holds nothing."""
+    value = line.strip(' \t,;"\xa0')
+    return "" if value.startswith(("#", "%", "sep=")) else value
+
+
 def _lines(text: str) -> list[str]:
-    """The lines that are not comments, without the quotes and empty cells that a spreadsheet adds."""
-    stripped = (line.strip(' \t,;"\xa0') for line in text.split("\n"))
-    lines = [line for line in stripped if line and not line.startswith(("#", "%", "sep="))]
+    lines = list(filter(None, map(value_in, text.split("\n"))))
     # A list that was saved as one row.
     cells = re.split(r'["\s,;]+', lines[0], maxsplit=MAX_EVENTS) if len(lines) == 1 else []
     return cells if len(cells) > _MOST_TITLES and all(map(_is_stage, set(cells[:-1]))) else lines
@@ -43,7 +49,17 @@ def is_one_column(source: Source) -> bool:
     return sum(map(_is_stage, lines)) >= max(len(lines) / 2, 1)
 
 
-def read(source: Source) -> Scoring:
+class Listed(NamedTuple):
+    """The values, the lines above them, and what those say: the stage numbers, and the seconds that a value lasts."""
+
+    labels: list[str]
+    titles: list[str]
+    codes: Codes
+    step: float | None
+    is_dreams: bool
+
+
+def listed(source: Source) -> Listed:
     check_events(source.path, source.text.count("\n") // 2)
     lines = _lines(source.text)
     first = next((at for at, line in enumerate(lines) if _is_stage(line)), 0)
@@ -58,11 +74,16 @@ def read(source: Source) -> Scoring:
     step, codes = (_DREAMS_STEP, CONVENTIONS["dreams"]) if dreams else _visbrain_description(source.path)
     said = re.search(r"(?i)(?:per|every|epochs? (?:of|length)\W*) ?(\d+) ?s(ec|\b)", comments)
     step = step or epoch_length_from(said[1] if said else None, source.path)
-    scoring = from_labels(labels, source, codes or legend_in(comments), step)
+    return Listed(labels, titles, codes or legend_in(comments), step, dreams)
+
+
+def read(source: Source) -> Scoring:
+    labels, titles, codes, step, dreams = listed(source)
+    scoring = from_labels(labels, source, codes, step)
     format = "dreams" if dreams else "eannot" if source.path.suffix.lower() == ".eannot" else "hypnogram"
     # A title may as well be a first epoch with a label of the lab's own, which would shift all the others.
     # It is not quoted, since it may name the patient.
-    which = "The first line was" if first == 1 else f"The first {first} lines were"
+    which = "The first line was" if len(titles) == 1 else f"The first {len(titles)} lines were"
     doubt = [f"{which} taken for a title, not for an epoch."] if titles and not dreams else []
     return replace(scoring, format=format, warnings=(*doubt, *scoring.warnings))
 
@@ -109,17 +130,24 @@ def _fills(count: int, step: float, duration: float | None) -> bool:
 
 
 def read_end_times(source: Source) -> Scoring:
-    """Visbrain's ends fall one sample short of the second."""
+    runs, warnings = end_time_runs(source)
+    scoring = build_scoring(list(runs.values()), [], source.path, source.epoch_length)
+    return replace(scoring, format="visbrain", warnings=(*warnings, *scoring.warnings))
+
+
+def end_time_runs(source: Source) -> tuple[dict[int, StageRow], list[str]]:
+    """The runs by line, and warnings. Visbrain's ends fall one sample short of the second."""
     rows = [(line, cells) for line, cells in source.rows if len(cells) > 1 and not cells[0].startswith("*")]
     rows = [(line, cells) for line, cells in rows if _is_stage(cells[0]) or parse_number(cells[1]) is not None]
     ends = [source.number(cells[1], f"the end time in line {line}") for line, cells in rows]
     ends = [float(round(end)) if abs(end - round(end)) < 0.05 else end for end in ends]
     labels = [cells[0] for _, cells in rows]
     stages, warnings = read_stages(labels, source.path, source.options.get("stage_codes"))
-    spans = zip([0.0, *ends], ends, stages, labels, strict=False)
-    runs = [StageRow(onset, end - onset, stage, label) for onset, end, stage, label in spans if end != onset]
-    scoring = build_scoring(runs, [], source.path, source.epoch_length)
-    return replace(scoring, format="visbrain", warnings=(*warnings, *scoring.warnings))
+    spans = zip(rows, [0.0, *ends], ends, stages, labels, strict=False)
+    runs = {
+        row[0]: StageRow(onset, end - onset, stage, label) for row, onset, end, stage, label in spans if end != onset
+    }
+    return runs, warnings
 
 
 def _write(scoring: Scoring, path: Path, _: Recording | None) -> dict[str, str]:
@@ -133,12 +161,23 @@ def _read_back(source: Source) -> Scoring:
     return Scoring(Hypnogram.of(stages, float(source.epoch_length or STANDARD_EPOCH), 0.0, labels))
 
 
-def _adapt(scoring: Scoring) -> Fitted:
+def _adapt(scoring: Scoring, recording: Recording | None) -> Fitted:
     scoring, lost = from_zero(scoring, PLAIN.unscored)
+    old = scoring.hypnogram
+    if recording and recording.duration:
+        # Luna refuses a list that has many more or fewer epochs than the recording.
+        epochs = recording.duration / old.epoch_length
+        indices = range(max(min(len(old), math.ceil(epochs)), int(epochs)))
+        labels = [old.label(index) or PLAIN.unscored for index in indices]
+        scoring = replace(scoring, hypnogram=Hypnogram.of(map(old.stage, indices), old.epoch_length, 0.0, labels))
+        if late := int((old.stages[len(indices) :] != Stage.UNSCORED).sum()):
+            lost.append(f"Stages after the end of the recording are left out ({late}).")
+    else:
+        lost.append("Luna refuses this file if the recording has more epochs. Give --recording to fill them in.")
     if scoring.events:
         lost.append(f"The format holds only stages, so all events are left out ({len(scoring.events)}).")
     if scoring.hypnogram.epoch_length != STANDARD_EPOCH:
-        lost.append(f"The file cannot say that its epochs last {scoring.hypnogram.epoch_length:g} s.")
+        lost.append(f"The file cannot say that its epochs last {old.epoch_length:g} s, and Luna assumes 30 s.")
     return replace(scoring, events=()), lost
 
 

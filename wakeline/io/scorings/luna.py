@@ -2,30 +2,33 @@
 
 import json
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from wakeline.io.labels.epoch_fields import with_epoch_fields
 from wakeline.io.labels.epochs import StageRow, epoch_length_from
 from wakeline.io.labels.rows import build_scoring, event_from
-from wakeline.io.labels.vocabulary import is_personal, stage_of
+from wakeline.io.labels.vocabulary import KIND_SEPARATOR, KNOWN_KINDS, is_personal, kind_and_label, kind_of, stage_of
 from wakeline.io.scorings.clocks import place, shifted
 from wakeline.io.scorings.format import ScoringFormat, Writer, text_mark
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.write.dialect import Dialect, Fitted, one_line
+from wakeline.io.scorings.write.dialect import Dialect, Fitted, after_zero, one_line
 from wakeline.io.scorings.write.wording import PLAIN, all_rows
 from wakeline.io.tables.dates import DAY_FIRST, Clock, Stamp, parse_elapsed, parse_stamp, seconds_until
 from wakeline.io.tables.text import Row, number_text, parse_number
 from wakeline.io.tables.times import Timeline, unfold
-from wakeline.model import Recording, Scoring, Stage
+from wakeline.model import NOTE, Event, Recording, Scoring, Stage
 from wakeline.model.clock import DAY
 from wakeline.model.hypnogram import STANDARD_EPOCH
 
-_COLUMNS = ("class", "instance", "channel", "start", "stop", "meta")
-_BY_WIDTH = {3: ("class", "start", "stop"), 4: ("class", "instance", "start", "stop"), 5: _COLUMNS[:5], 6: _COLUMNS}
+COLUMNS = ("class", "instance", "channel", "start", "stop", "meta")
+_BY_WIDTH = {3: ("class", "start", "stop"), 4: ("class", "instance", "start", "stop"), 5: COLUMNS[:5], 6: COLUMNS}
 _BESIDE_STAGES = ("instance", "channel", "meta")
+_CLASS = "@class"
+_IS_WORDING = "instance=wording"
 _NOTHING = "."
-_UNTIL_NEXT = ("...", "-")
+UNTIL_NEXT = ("...", "-")
 # Unscorable, movement and lights on.
 _UNSCORED = ("U", "M", "L")
 _WORDS = PLAIN._replace(stage_four="NREM4", movement="M")
@@ -45,19 +48,17 @@ def read(source: Source) -> Scoring:
     for at, ((line, cells), onset) in enumerate(zip(rows, onsets, strict=True)):
         label, since_first = cells["class"], round(onset - first, 6)
         stage = Stage.UNSCORED if label in _UNSCORED else stage_of(label)
-        if cells.get("stop") not in _UNTIL_NEXT:
-            duration = _duration(cells, onset, line, source)
-            if by_clock and duration and not cells.get("stop", "").startswith("+"):
-                duration = by_clock.length(at, duration)
-        else:
+        duration = _length(cells, onset, line, at, by_clock, source)
+        if cells.get("stop") in UNTIL_NEXT:
             # A stage lasts until the next stage, whatever events lie between.
             duration = onsets[at + 1] - onset if stage is None and at + 1 < len(onsets) else None
         if stage is not None:
             stages.append(StageRow(since_first, duration, stage, label))
             beside.append((since_first, duration, {name: cells[name] for name in _BESIDE_STAGES if cells.get(name)}))
         else:
-            extra = tuple((name, cells[name]) for name in ("instance", "meta") if cells.get(name))
-            events.append(event_from(since_first, duration, label, cells.get("channel", ""), extra))
+            text = event_text(label, cells.get("instance", ""), cells.get("meta", ""))
+            extra = tuple((name, cells[name]) for name in ("instance", "meta")[text != label :] if cells.get(name))
+            events.append(event_from(since_first, duration, text, cells.get("channel", ""), extra))
     if stages and stages[-1].duration is None and not by_clock and (source.duration or 0) > stages[-1].onset:
         stages[-1] = stages[-1]._replace(duration=(source.duration or 0) - stages[-1].onset)
     scoring = build_scoring(stages, events, source.path, source.epoch_length)
@@ -70,8 +71,47 @@ def read(source: Source) -> Scoring:
     return place(shifted(scoring, -zero), source, Clock(first + zero, by_clock.day), first_row=True)
 
 
+def listed(source: Source) -> Iterator[tuple[int, Sequence[str], float, float | None]]:
+    """Each row's line, the names of its columns, its onset, and its length if it has one."""
+    rows, header = _named(source.rows, source), _header(source.rows)
+    (onsets, by_clock), widths = _onsets(rows, source), {line: len(cells) for line, cells in source.rows}
+    for at, ((line, cells), onset) in enumerate(zip(rows, onsets, strict=True)):
+        names = [cell.casefold() for cell in header.cells] if header else _BY_WIDTH[min(widths[line], 6)]
+        yield line, names, onset, _length(cells, onset, line, at, by_clock, source)
+
+
+def event_text(name: str, instance: str, meta: str) -> str:
+    """An instance of a known kind is its wording, unless it only numbers the events. Any other says so in `meta`."""
+    if _IS_WORDING not in meta and (name not in KNOWN_KINDS or instance == name or re.fullmatch(r"[\d._-]*", instance)):
+        return name
+    if name == NOTE:
+        return f"Note: {instance}"
+    return instance if kind_and_label(instance) == (name, instance) else name + KIND_SEPARATOR + instance
+
+
+def class_and_instance(text: str) -> tuple[str, str]:
+    """Luna counts events by class, so all of a kind share one. It refuses a class with two colons."""
+    kind, label = kind_and_label(text)
+    if kind == NOTE:
+        return NOTE, label.removeprefix("Note: ") if label.startswith("Note: ") else ""
+    return re.sub(r":(?=.*:)", "_", kind_of(kind)), "" if label == kind_of(kind) else label
+
+
+def _header(table: list[Row]) -> Row | None:
+    return next((row for row in table[:300] if {"class", "start"} <= set(map(str.casefold, row.cells))), None)
+
+
+def _length(
+    cells: dict[str, str], onset: float, line: int, at: int, clock: Timeline | None, source: Source
+) -> float | None:
+    if cells.get("stop") in UNTIL_NEXT:
+        return None
+    duration = _duration(cells, onset, line, source)
+    return clock.length(at, duration) if clock and duration and not cells.get("stop", "").startswith("+") else duration
+
+
 def _named(table: list[Row], source: Source) -> list[tuple[int, dict[str, str]]]:
-    header = next((row for row in table[:300] if {"class", "start"} <= set(map(str.casefold, row.cells))), None)
+    header = _header(table)
     names = [cell.casefold() for cell in header.cells] if header else None
     rows = []
     for line, cells in table:
@@ -82,7 +122,7 @@ def _named(table: list[Row], source: Source) -> list[tuple[int, dict[str, str]]]
         if not named.get("start") or "class" not in named:
             raise source.error(f"line {line} has no start. Luna's rows need a class, a start and a stop.")
         # Luna also allows a column for each key after the sixth.
-        keyed = [f"{name}={cell}" for name, cell in named.items() if name not in _COLUMNS and name and cell]
+        keyed = [f"{name}={cell}" for name, cell in named.items() if name not in COLUMNS and name and cell]
         rows.append((line, {**named, "meta": ";".join(filter(None, [named.get("meta"), *keyed]))}))
     return rows
 
@@ -130,10 +170,17 @@ def _duration(cells: dict[str, str], onset: float, line: int, source: Source) ->
 
 
 def _write(scoring: Scoring, path: Path, _: Recording | None) -> dict[str, str]:
-    lines = [*json.loads(dict(scoring.extra).get("class_lines", "[]")), "\t".join(_COLUMNS)]
+    lines = [*json.loads(dict(scoring.extra).get("class_lines", "[]")), "\t".join(COLUMNS)]
     for row in all_rows(scoring):
         extra = dict(row.extra)
-        cells = (row.label, extra.get("instance"), row.channel, _time(row.onset), _time(row.end), extra.get("meta"))
+        cells = (
+            extra.get(_CLASS, row.label),
+            extra.get("instance"),
+            row.channel,
+            _time(row.onset),
+            _time(row.end),
+            extra.get("meta"),
+        )
         lines.append("\t".join(cell or _NOTHING for cell in cells))
     path.write_bytes("".join(f"{line}\n" for line in lines).encode())
     return {}
@@ -150,10 +197,31 @@ def _clean(text: str) -> str:
     return "" if text == _NOTHING else text
 
 
-def _adapt(scoring: Scoring) -> Fitted:
-    """An event must not bear one of Luna's letters for a stage."""
-    events = (replace(e, label=f"Event {e.label}") if e.label in _UNSCORED else e for e in scoring.events)
-    return replace(scoring, events=tuple(events)), []
+def _adapt(scoring: Scoring, _: Recording | None) -> Fitted:
+    scoring, lost = after_zero(scoring)
+    events, grid = tuple(_classed(event, scoring.format == "luna") for event in scoring.events), scoring.hypnogram
+    if len(grid) and 0.5 < (shift := grid.onset % grid.epoch_length) < grid.epoch_length - 0.5:
+        lost.append(f"The epochs begin {shift:g} s into Luna's own, so in Luna run EPOCH align first.")
+    if len(grid) and grid.epoch_length != STANDARD_EPOCH:
+        lost.append(f"Luna assumes epochs of 30 s, so in Luna run EPOCH dur={grid.epoch_length:g} first.")
+    if Stage.SLEEP in grid.stages:
+        lost.append("Luna reads sleep of unknown stage as unscored.")
+    return replace(scoring, events=events), lost
+
+
+def _classed(event: Event, is_own: bool) -> Event:
+    """With its class and instance, and the label that those read back as. A class that Luna's file had stays."""
+    extra = dict(event.extra)
+    if is_own and re.fullmatch(r"[^\s:(]+(:[^\s:]+)?", event.label) and event.label not in _UNSCORED:
+        name, instance = event.label, extra.get("instance", "")
+    else:
+        name, instance = class_and_instance(event.label)
+        name = f"Event {name}" if name in _UNSCORED else name
+        if instance and event_text(name, instance, extra.get("meta", "")) == name:
+            extra["meta"] = ";".join(filter(None, [extra.get("meta"), _IS_WORDING]))
+        instance = instance or extra.get("instance", "")
+    fields = extra | {_CLASS: name, "instance": instance}
+    return replace(event, label=event_text(name, instance, extra.get("meta", "")), extra=tuple(fields.items()))
 
 
 DIALECT = Dialect(_write, read, ("luna",), ("channel",), lambda _: (_WORDS,), {"arousal": "arousal"}, _clean, _adapt)

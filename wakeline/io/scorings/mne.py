@@ -11,7 +11,7 @@ from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, one_line
 from wakeline.io.scorings.write.wording import AASM, PLAIN, RK, all_rows
 from wakeline.io.tables.dates import parse_stamp
-from wakeline.io.tables.text import number_text, split_table
+from wakeline.io.tables.text import Row, number_text, split_table
 from wakeline.model import Event, Recording, Scoring
 
 # MNE takes a comma for the next column and # for a comment, and fails on text that is not ASCII.
@@ -19,25 +19,33 @@ _UNREADABLE = re.compile(r'[^ -~]|[,#"]|\\(?=[uU])')
 _ESCAPE = re.compile(r"\\u(?!d[89a-f])[0-9a-f]{4}|\\U00(0[1-9a-f]|10)[0-9a-f]{4}")
 
 
-def read(source: Source) -> Scoring:
+def listed(source: Source) -> tuple[list[str], str, list[Row]]:
+    """The names of the columns after the description, the delimiter, and the rows."""
     header = re.search(r"(?im)^\W*onset\W+duration\W+description(.*)$", source.text[:4096])
     further = re.findall(r'[^\s,;"](?:[^\t,;"]*[^\s,;"])?', header[1]) if header else []
     header_line = source.text.count("\n", 0, header.end()) + 1 if header else 0
     # Descriptions may be full of semicolons, so the header's own delimiter is trusted.
     commas = header and header[0].count(",") > 1 and not re.search("[;\t]", header[0])
+    delimiter = "," if commas else source.delimiter
+    rows = split_table(source.text, source.path, delimiter)
+    return further, delimiter, [row for row in rows if row.line > header_line and not row.cells[0].startswith("#")]
+
+
+def description(cells: list[str], further: int) -> str:
+    """MNE does not quote, so a description's commas look like more cells."""
+    return _unescaped(", ".join(filter(None, cells[2 : max(len(cells) - further, 3)])) or UNNAMED)
+
+
+def read(source: Source) -> Scoring:
+    further, _, table = listed(source)
     rows, others = [], []
-    for line, cells in split_table(source.text, source.path, "," if commas else None):
-        if cells[0].startswith("#") or line <= header_line:
-            continue
+    for line, cells in table:
         onset = source.number(cells[0], f"the onset in line {line}")
         duration = source.number("".join(cells[1:2]), f"the duration in line {line}")
-        # MNE does not quote, so a description's commas look like more cells.
-        described = max(len(cells) - len(further), 3)
-        named = dict(zip(further, cells[described:], strict=False))
-        channel = named.pop("ch_names", "")
+        named = dict(zip(further, cells[max(len(cells) - len(further), 3) :], strict=False))
+        channel = _unescaped(named.pop("ch_names", ""))
         others.append({name: _unescaped(cell) for name, cell in named.items() if cell})
-        text = ", ".join(filter(None, cells[2:described])) or UNNAMED
-        rows.append((onset, duration, _unescaped(text + (CHANNEL_SEPARATOR + channel if channel else ""))))
+        rows.append((onset, duration, description(cells, len(further)) + (channel and CHANNEL_SEPARATOR + channel)))
     scoring = replace(annotated_scoring(rows, source.path, source.epoch_length, others), format="mne")
     origin = re.search(r"(?im)^\W*orig_time\s*:\s*(.*?)[\s,;\"]*$", source.text[:4096])
     stamp = parse_stamp(origin[1]) if origin else None
@@ -51,10 +59,10 @@ def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[st
     lines = ["# MNE-Annotations"]
     # MNE reads an origin only if it has the microseconds.
     lines += [f"# orig_time : {start.moment:%Y-%m-%d %H:%M:%S.%f}"] if start and start.day else []
-    lines += [", ".join(["# onset", "duration", "description", *map(_escaped, names)])]
+    lines += [", ".join(["# onset", "duration", "description", *map(escaped, names)])]
     for row, cells in zip(rows, further, strict=True):
         texts = [row.label, *(cells.get(name, "") for name in names)]
-        lines.append(",".join([number_text(row.onset), number_text(row.duration), *map(_escaped, texts)]))
+        lines.append(",".join([number_text(row.onset), number_text(row.duration), *map(escaped, texts)]))
     path.write_bytes("".join(f"{line}\n" for line in lines).encode())
     return {}
 
@@ -64,7 +72,7 @@ def _further_cells(row: Event) -> dict[str, str]:
     return {"ch_names": row.channel, **cells} if row.channel else cells
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     return _UNREADABLE.sub(lambda found: _escape(ord(found[0])), text)
 
 
@@ -80,11 +88,11 @@ def _clean(text: str) -> str:
     return re.sub("@@+", "@", one_line(text)).rstrip("@ ")
 
 
-def _adapt(scoring: Scoring) -> Fitted:
+def _adapt(scoring: Scoring, _: Recording | None) -> Fitted:
     label = next((event.label for event in scoring.events if _UNREADABLE.search(event.label)), None)
     if label is None:
         return scoring, []
-    shown = f"{label[:40]} as {_escaped(label[:40])}"
+    shown = f"{label[:40]} as {escaped(label[:40])}"
     return scoring, [
         f"MNE cannot read accents, commas or # in this format, and will show {shown}. Wakeline restores them."
     ]

@@ -23,13 +23,13 @@ from wakeline.io.scorings.write.wording import StageWords, stage_rows
 from wakeline.io.scorings.xml_tree import NESTED, element_lines, other_fields, text_of
 from wakeline.io.tables.dates import parse_stamp
 from wakeline.io.tables.text import number_text
-from wakeline.model import AROUSAL, Event, Recording, Scoring, Stage
+from wakeline.model import AROUSAL, Event, Hypnogram, Recording, Scoring, Stage
 from wakeline.model.clock import clock_text
 
 _START = "Recording Start Time"
 _MAIN = ("EventConcept", "Start", "Duration")
 _OWN_KIND = "|Wakeline kind"
-_WORDS = StageWords(
+WORDS = StageWords(
     "Wake|0",
     "Stage 1 sleep|1",
     "Stage 2 sleep|2",
@@ -40,6 +40,16 @@ _WORDS = StageWords(
     "Stage 4 sleep|4",
     "Movement|6",
 )
+STAGES_TYPE = "Stages|Stages"
+CONCEPTS = {
+    AROUSAL: "Arousal|Arousal ()",
+    "Arousal (spontaneous)": "Spontaneous arousal|Arousal (ARO SPONT)",
+    "Arousal (respiratory)": "Arousal resulting from respiratory effort|Arousal (ARO RES)",
+}
+"""The NSRR's own wording, for a kind or for a subtype that the window offers."""
+_NO_CLOCK = "00.00.00 00.00.00"
+# Luna takes these concepts for stages and for lights on, whatever their type.
+_LUNAS_LETTERS = ("L", "M", "U", "W", "R", "N1", "N2", "N3", "NR", "?")
 _TYPES = {
     AROUSAL: "Arousals|Arousals",
     "limb_movement": "Limb Movement|Limb Movement",
@@ -57,7 +67,7 @@ def read(source: Source) -> Scoring:
             extra["@first_event"] = json.dumps(other_fields(element, ("EventType", "EventConcept", "Start")))
             # The date before the time is a dummy.
             stamp = parse_stamp(text_of(element, "ClockTime").rpartition(" ")[2])
-            zero = Clock(stamp.seconds) if stamp else None
+            zero = Clock(stamp.seconds) if stamp and text_of(element, "ClockTime") != _NO_CLOCK else None
             continue
         onset = source.number(text_of(element, "Start"), f"the Start of event {number}")
         duration = source.number(text_of(element, "Duration") or 0, f"the Duration of event {number}")
@@ -107,13 +117,14 @@ def _event(element: Element, onset: float, duration: float, group: str, concept:
 
 def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[str, str]:
     extra, mapped = dict(scoring.extra), mapped_labels(scoring)
-    first = json.loads(extra["@first_event"]) if "@first_event" in extra else _first_event(scoring, path, recording)
+    first = json.loads(extra.get("@first_event", "[]"))
+    first += [field for field in _first_event(scoring, path, recording) if field[0] not in dict(first)]
     elements = [[("EventType", ""), ("EventConcept", _START), ("Start", "0"), *first]]
     for event in scoring.events:
-        fields = _timed(_group(event, mapped), event) + [("SignalLocation", event.channel)] * bool(event.channel)
+        fields = _timed(event_type(event, mapped), event) + [("SignalLocation", event.channel)] * bool(event.channel)
         fields += [(name, text) for name, text in event.extra if name != "EventType"]
         elements.append(fields + [("Notes", event.note)] * bool(event.note))
-    elements += [[*_timed("Stages|Stages", run), *run.extra] for run in stage_rows(scoring, True)]
+    elements += [[*_timed(STAGES_TYPE, run), *run.extra] for run in stage_rows(scoring, True)]
     lines = (line for fields in elements for line in element_lines("ScoredEvent", fields))
     ours = [
         ("EpochLength", number_text(scoring.hypnogram.epoch_length)),
@@ -127,11 +138,12 @@ def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[st
 def _first_event(scoring: Scoring, path: Path, recording: Recording | None) -> list[tuple[str, str]]:
     length = recording.duration if recording else max(scoring.hypnogram.end, extent(scoring)[1])
     start = start_clock(scoring, Source(path, recording=recording))
-    clock = [("ClockTime", "00.00.00 " + clock_text(start.seconds, 0.0).replace(":", "."))] if start else []
-    return [("Duration", _seconds(length)), *clock]
+    # sleepecg fails without a clock time.
+    clock = "00.00.00 " + clock_text(start.seconds, 0.0).replace(":", ".") if start else _NO_CLOCK
+    return [("Duration", _seconds(length)), ("ClockTime", clock)]
 
 
-def _group(event: Event, mapped: dict[str, str]) -> str:
+def event_type(event: Event, mapped: dict[str, str]) -> str:
     """The source's EventType if it still gives the event's kind, else one that does."""
     own = dict(event.extra).get("EventType")
     if own is not None and mapped.get(event.label) == event.kind:
@@ -151,14 +163,28 @@ def _timed(group: str, row: Event) -> list[tuple[str, str]]:
     return [("EventType", group), *zip(_MAIN, (row.label, _seconds(row.onset), _seconds(row.duration)), strict=True)]
 
 
-def _adapt(scoring: Scoring) -> Fitted:
-    """Every event needs a concept."""
-    names = {**KIND_NAMES, AROUSAL: "Arousal|Arousal ()"}
-    events = (replace(event, label=event.label or names.get(event.kind, event.kind)) for event in scoring.events)
-    return replace(scoring, events=tuple(events)), []
+def _adapt(scoring: Scoring, recording: Recording | None) -> Fitted:
+    """Every event needs a concept, and the stages must begin at 0 for the readers that count them from there."""
+    names, old, lost = {**KIND_NAMES, **CONCEPTS}, scoring.hypnogram, []
+    events = [replace(event, label=event.label or names.get(event.kind, event.kind)) for event in scoring.events]
+    for at, event in enumerate(events):
+        if event.label in _LUNAS_LETTERS:
+            events[at] = replace(event, label=f"{event.kind.replace('_', ' ').capitalize()}|{event.label}")
+            lost = [f"Luna would take the event {event.label!r} for a stage, so it becomes {events[at].label!r}."]
+    indices = range(-max(int(old.onset / old.epoch_length + 1e-6), 0) if len(old) else 0, len(old))
+    labels = [old.label(index) or WORDS.unscored for index in indices]
+    new = Hypnogram.of(map(old.stage, indices), old.epoch_length, round(old.epoch_onset(indices.start), 6), labels)
+    if len(new) and abs(new.onset) > 0.5:
+        side = "early" if new.onset > 0 else "late"
+        lost.append(f"sleepecg counts epochs from the first sample, so it will see stages {abs(new.onset):g} s {side}.")
+    if WORDS.movement in labels:
+        lost.append("sleepecg refuses a file with movement time in it.")
+    if not start_clock(scoring, Source(Path(), recording=recording)) and scoring.format != "nsrr":
+        lost.append("The start time is not known, so other programs will read it as midnight.")
+    return replace(scoring, hypnogram=new, events=tuple(events)), lost
 
 
-DIALECT = Dialect(_write, read, ("nsrr",), ("kind", "channel", "note"), lambda _: (_WORDS,), adapt=_adapt)
+DIALECT = Dialect(_write, read, ("nsrr",), ("kind", "channel", "note"), lambda _: (WORDS,), adapt=_adapt)
 
 
 FORMAT = ScoringFormat(

@@ -10,14 +10,15 @@ from wakeline.io.labels.stage_codes import CONVENTIONS, read_stages
 from wakeline.io.scorings import xml_tree
 from wakeline.io.scorings.format import ScoringFormat, Writer
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.write.dialect import Dialect, from_zero
+from wakeline.io.scorings.write.dialect import Dialect, Fitted, from_zero
 from wakeline.io.scorings.write.wording import StageWords
 from wakeline.io.scorings.xml_tree import as_xml, element_lines, leaf, other_fields, text_of
 from wakeline.io.tables.text import number_text
 from wakeline.model import AROUSAL, Event, Hypnogram, Recording, Scoring
 from wakeline.model.hypnogram import STANDARD_EPOCH
 
-_WORDS = StageWords("0", "1", "2", "3", "5", "", "9", "4", "6")
+WORDS = StageWords("0", "1", "2", "3", "5", "", "9", "4", "6")
+NAMES = {AROUSAL: "Arousal ()"}
 _OURS = ("EpochLength", "ScoredEvents", "SleepStages")
 _SECTIONS = ("EpochLength", "<StepChannels/>", "<ScoredEventSettings/>", "ScoredEvents", "SleepStages", "<Montage/>")
 _MAIN = ("Name", "Start", "Duration", "Input")
@@ -72,14 +73,30 @@ def _event(event: Event) -> list[str]:
     return element_lines("ScoredEvent", fields)
 
 
+def _adapt(scoring: Scoring, _: Recording | None) -> Fitted:
+    scoring, lost = from_zero(scoring, WORDS.unscored)
+    if scoring.format == "profusion":
+        return scoring, lost  # Other programs read it as they read its source.
+    labels, length = scoring.hypnogram.labels, scoring.hypnogram.epoch_length
+    if labels and length != STANDARD_EPOCH:
+        lost.append(
+            f"Luna takes these epochs of {length:g} s for 30 s, and will misplace the stages. Give it a .annot."
+        )
+    if unscored := labels.count(WORDS.unscored):
+        lost.append(f"YASA reads unscored epochs as wake ({unscored}).")
+    if WORDS.movement in labels:
+        lost.append("YASA refuses a file with movement time in it.")
+    return scoring, lost
+
+
 DIALECT = Dialect(
     _write,
     read,
     ("profusion",),
     ("channel",),
-    lambda _: (_WORDS,),
-    {AROUSAL: "Arousal ()"},
-    adapt=lambda scoring: from_zero(scoring, _WORDS.unscored),
+    lambda _: (WORDS,),
+    NAMES,
+    adapt=_adapt,
 )
 
 

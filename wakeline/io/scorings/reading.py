@@ -4,10 +4,17 @@ from dataclasses import replace
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from wakeline.io.options import as_texts, check_choices
 from wakeline.io.scorings.options import SCORING_OPTIONS
 from wakeline.model import Recording, Scoring
+
+if TYPE_CHECKING:
+    from wakeline.io.scorings.source import Source
+
+DURATION = "@duration"
+"""The name under which `Scoring.read_with` holds the recording's length, on which a reading may depend."""
 
 
 def read_scoring(
@@ -17,11 +24,6 @@ def read_scoring(
 
     The format is recognised by content. `options` answer what a file leaves open (see `SCORING_OPTIONS`).
     """
-    from wakeline.io.formats.lookup import content_of
-    from wakeline.io.formats.table import TEXT
-    from wakeline.io.labels.rows import apply_label_options, unknown_labels
-    from wakeline.io.scorings.clocks import fit_warnings
-    from wakeline.io.scorings.recognising import reader_for
     from wakeline.io.scorings.source import Source
 
     if not isinstance(recording, Recording | None) or not isinstance(start, datetime | None):
@@ -30,9 +32,21 @@ def read_scoring(
     check_choices(path, options, SCORING_OPTIONS)
     # Recordings keep local time with no zone, so a zone can only be dropped.
     start = start.replace(tzinfo=None) if start else recording.start if recording else None
-    source = Source(path, options, recording, start)
-    scoring = apply_label_options(reader_for(source)(source), **options)
+    return read_source(Source(path, options, recording, start))
+
+
+def read_source(source: "Source") -> Scoring:
+    from wakeline.io.formats.lookup import content_of
+    from wakeline.io.formats.table import TEXT
+    from wakeline.io.labels.rows import apply_label_options, unknown_labels
+    from wakeline.io.scorings.clocks import fit_warnings
+    from wakeline.io.scorings.recognising import reader_for
+
+    scoring = apply_label_options(reader_for(source)(source), **source.options)
     if not "".join(unknown_labels(scoring)).isascii() and content_of(source.head) == TEXT:
         source.check_encoding()
     warnings = [*scoring.warnings, *fit_warnings(scoring, source), *source.notes]
-    return replace(scoring, path=path, start=start or scoring.start, warnings=tuple(dict.fromkeys(warnings)))
+    scoring = replace(scoring, read_with=(*source.options.items(), (DURATION, repr(float(source.duration or 0)))))
+    return replace(
+        scoring, path=source.path, start=source.start or scoring.start, warnings=tuple(dict.fromkeys(warnings))
+    )

@@ -2,18 +2,27 @@
 
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from wakeline.io.scorings.format import Writer
-from wakeline.io.scorings.writers import WRITERS, format_for
+from wakeline.io.scorings.writers import WRITERS, default_format, format_for
 from wakeline.io.sources import refuse_sources
 from wakeline.model import FileError, Recording, Scoring, WakelineError
 
+if TYPE_CHECKING:
+    from wakeline.io.scorings.patch.patching import Origin, Patch
 
-def losses(scoring: Scoring, format: str) -> tuple[str, ...]:
-    """What `format` cannot hold of this scoring, a sentence each."""
+SOURCE = "source"
+"""The format that is a copy of the scoring's own file with the corrections in it."""
+
+
+def losses(scoring: Scoring, format: str, recording: Recording | None = None) -> tuple[str, ...]:
+    """What `format` cannot hold of this scoring, or its usual readers will miss, a sentence each."""
     from wakeline.io.scorings.write.dialect import fit
 
-    return tuple(fit(scoring, _writer(format).dialect)[1])
+    if format == SOURCE:
+        return source_export(scoring, recording).said
+    return tuple(fit(scoring, _writer(format).dialect, recording)[1])
 
 
 def write_scoring(
@@ -25,10 +34,12 @@ def write_scoring(
     from wakeline.io.scorings.write.dialect import fit
 
     path = Path(path)
+    if format == SOURCE:
+        return write_source_export(source_export(scoring, recording), path, recording)
     dialect = _writer(format or format_for(path, scoring)).dialect
     refuse_sources(path, scoring, recording)
     _refuse_signals(path)
-    fitted, lost = fit(scoring, dialect)
+    fitted, lost = fit(scoring, dialect, recording)
     with atomic_path(path) as draft:
         options = dialect.write(fitted, draft, recording)
         if difference := difference_in_file(fitted, dialect, draft, options):
@@ -36,6 +47,51 @@ def write_scoring(
                 path, f"was not written, as it did not read back the same: {difference} Try another format."
             )
     return (*lost, *(dialect.companion(fitted, path) if dialect.companion else ()))
+
+
+class SourceExport(NamedTuple):
+    """A scoring on its way back in the form it came in: as a `patch` of its file, or else written in `format`."""
+
+    scoring: Scoring
+    format: str
+    patch: "Patch | None"
+    said: tuple[str, ...]
+
+
+def source_export(scoring: Scoring, recording: Recording | None, origin: "Origin | None" = None) -> SourceExport:
+    """Raises `SourceUnusable` if the scoring has a file of its own and that cannot be patched."""
+    from wakeline.io.scorings.patch.patching import has_own_file, origin_of, patched
+
+    format = default_format(scoring)
+    if has_own_file(scoring, recording):
+        try:
+            patch = patched(scoring, origin or origin_of(scoring, recording))
+            return SourceExport(scoring, SOURCE, patch, patch.said)
+        except FileError:
+            # Wakeline's HDF5 has no rows, and nothing in it that writing it anew would lose.
+            if format != "hdf5":
+                raise
+    anew = f"The scoring has no file of its own, so it is written as {WRITERS[format].title}."
+    return SourceExport(scoring, format, None, (anew,) * (format != "hdf5") + losses(scoring, format, recording))
+
+
+def write_source_export(
+    export: SourceExport, path: Path, recording: Recording | None, *, alone: bool = True
+) -> tuple[str, ...]:
+    """A copy that is not `alone` goes into a copy of its dataset, and can count on the files above it."""
+    from wakeline.io.atomic import atomic_path
+    from wakeline.io.scorings.patch.side_files import side_files
+
+    if export.patch is None:
+        lost = write_scoring(export.scoring, path, format=export.format, recording=recording)
+        return tuple(dict.fromkeys([*export.said, *lost]))
+    refuse_sources(path, export.scoring, recording)
+    _refuse_signals(path)
+    beside, said = side_files(export.scoring, export.patch, path, recording, alone=alone)
+    for file, data in {path: export.patch.data, **beside}.items():
+        with atomic_path(file) as draft:
+            draft.write_bytes(data)
+    return (*export.said, *said)
 
 
 def _refuse_signals(path: Path) -> None:
@@ -52,5 +108,5 @@ def _refuse_signals(path: Path) -> None:
 
 def _writer(format: str) -> Writer:
     if format not in WRITERS:
-        raise WakelineError(f"There is no format called {format!r}. Choose from {', '.join(WRITERS)}.")
+        raise WakelineError(f"There is no format called {format!r}. Choose from {', '.join([SOURCE, *WRITERS])}.")
     return WRITERS[format]

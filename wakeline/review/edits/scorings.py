@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from wakeline.io.sources import source_mark
 from wakeline.model import Hypnogram, Scoring, WakelineError
 from wakeline.review.edits.consensus import majority
 from wakeline.review.edits.editing import new_id
 from wakeline.review.named_scorings import SCORINGS, events_table, stages_table, verdicts_table
 from wakeline.review.review import CHOICES, Review
-from wakeline.review.storage.paths import source_mark
 from wakeline.review.storage.snapshot import digest, pack_scoring
 from wakeline.review.storage.state import Change, Edit
 

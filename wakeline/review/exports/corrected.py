@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from wakeline.io.derivatives import own_folder
-from wakeline.io.scorings import write_scoring
+from wakeline.io.derivatives import bids_warning, own_folder
+from wakeline.io.scorings import format_for
 from wakeline.io.scorings.changes import CHANGE_COLUMNS, list_changes
+from wakeline.io.scorings.writing import write_source_export
 from wakeline.io.tables.writing import write_csv
 from wakeline.io.writable import is_writable
 from wakeline.model import WakelineError
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.exports.agreement import write_agreement
+from wakeline.review.exports.planning import planned
 from wakeline.review.review import Review
 from wakeline.review.sources import refuse_source
 from wakeline.review.storage.paths import stored_path
@@ -45,7 +47,8 @@ def run_export(review: Review, export: Export) -> tuple[str, ...]:
     """Write all of `export.paths`. Returns what the scoring's format could not hold."""
     refuse_source(review, *export.paths)
     layer = review.layers[export.name or review.editing.name]
-    lost = write_scoring(layer.scoring, export.path, format=export.format, recording=review.recording)
+    plan = planned(review, layer.name, export.format or format_for(export.path, layer.scoring))
+    lost = write_source_export(plan, export.path, review.recording)
     if export.changes:
         write_csv(export.beside("changes.csv"), list_changes(layer.base, layer.scoring), CHANGE_COLUMNS)
     if export.agreement:
@@ -53,7 +56,7 @@ def run_export(review: Review, export: Export) -> tuple[str, ...]:
         export_agreement(review, export.beside("agreement.json"))
     if export.history:
         export_history(review, export.beside("history.csv"))
-    return lost
+    return (*lost, *bids_warning(export.path))
 
 
 def suggested_path(review: Review, what: str, suffix: str) -> Path:
@@ -61,6 +64,8 @@ def suggested_path(review: Review, what: str, suffix: str) -> Path:
     recording = review.store.recording
     folder = own if is_writable(own := own_folder(recording.parent)) else Path.home()
     word = re.sub(r"[^\w-]+", "-", what.lower())
+    if suffix == ".tsv" and (bids := re.fullmatch(r"(sub-.+?)(_desc-[^_]+)?_[a-z]+", recording.stem)):
+        return folder / f"{bids[1]}_desc-{re.sub('[^a-z0-9]', '', word) or 'corrected'}_events.tsv"
     return folder / f"{recording.stem}_{word}{suffix}"
 
 

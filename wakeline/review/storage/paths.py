@@ -6,11 +6,9 @@ A snapshot keeps the path that it was read from. The table `sources` says where 
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path, PurePath, PurePosixPath, PureWindowsPath
 
-from wakeline.io.sources import file_fingerprint, is_export
-from wakeline.model import FileError
+from wakeline.io.sources import is_export, source_mark
 
 SOURCES = "sources"
 
@@ -18,12 +16,6 @@ SOURCES = "sources"
 def stored_path(text: str) -> PurePath:
     """A path as the system that stored it meant it. Stored paths are absolute, so their start tells which."""
     return PureWindowsPath(text) if re.match(r"[A-Za-z]:[\\/]|\\", text) else PurePosixPath(text)
-
-
-def source_mark(path: Path | None) -> str | None:
-    with suppress(OSError, FileError):
-        return file_fingerprint([path]) if path and path.is_file() else None
-    return None
 
 
 def present_place(last: str, mark: str | None, was: str | None, recording: Path, near: Sequence[Path]) -> Path:

@@ -11,7 +11,7 @@ from wakeline.cohort.corrections import Exported, export_corrections
 from wakeline.cohort.finding.discovery import mark_output
 from wakeline.cohort.finding.manifest import write_manifest
 from wakeline.cohort.tuning.tune import Tuned
-from wakeline.io.derivatives import dataset_root, own_folder
+from wakeline.io.derivatives import dataset_root, is_among_data, own_folder
 from wakeline.io.writable import is_writable
 from wakeline.model import Cancelled, Progress
 from wakeline.reports.cohort import files as reports
@@ -86,6 +86,8 @@ class Saving:
     def _new_folder(self, title: str, word: str) -> Path | None:
         """The chosen folder if it is empty, and otherwise a new one in it."""
         chosen = dialogs.ask_folder(self.parent, title, self._folder)
+        if chosen and is_among_data(chosen):
+            chosen = own_folder(chosen) / word
         if chosen is None or not chosen.exists() or not any(chosen.iterdir()):
             return chosen
         name = f"{self.shared.cohort.source.stem}_{word}"
@@ -111,5 +113,6 @@ class Saving:
 
     def _exported(self, folder: Path, exported: Exported) -> None:
         failed = f" {len(exported.failed)} could not be written; the details say why." * bool(exported.failed)
-        text = f"{exported.text}{failed}\n\nThey are in {folder}, with the table changes.csv."
+        table = (exported.tables / "changes.csv").relative_to(folder.absolute())
+        text = f"{exported.text}{failed}\n\nThey are in {folder}, with the table {table}."
         dialogs.tell(self.parent, "Corrected scorings", text, "\n".join(exported.troubles))

@@ -4,13 +4,21 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QPushButton, QWidget
 
-from wakeline.io.scorings import WRITERS, default_format, losses
+from wakeline.io.derivatives import own_folder
+from wakeline.io.scorings import WRITERS, default_format
+from wakeline.io.scorings.patch.patching import SourceUnusable
+from wakeline.io.scorings.writing import SOURCE, SourceExport
+from wakeline.model import FileError
 from wakeline.review.exports.corrected import Export, suggested_path
+from wakeline.review.exports.planning import planned
 from wakeline.review.review import Review
+from wakeline.review.sources import refuse_source
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
-from wakeline.widgets.dialogs import Dialog, ask, ask_save_path
+from wakeline.widgets.dialogs import Dialog, ask, ask_save_path, tell
 from wakeline.widgets.guard import guarded
+
+_COPY = "Only the rows that you edited will differ. The copy keeps whatever the source file says about the patient."
 
 
 @guarded
@@ -20,14 +28,11 @@ class ExportDialog(Dialog):
         self.review = review
         names = (review.editing.name,) if review.blind else review.layers.names
         self.scoring = Combo("Scoring").offer(((name, name) for name in names), review.editing.name)
-        own = default_format(review.corrected)
-        titles = {
-            id: writer.title + (" (as it came)" if id == review.corrected.format else "")
-            for id, writer in WRITERS.items()
-            if id != "bids-source" or id == own
-        }
-        self.format = Combo("Format").offer(((title, id) for id, title in titles.items()), own)
-        self.path = QLineEdit(str(suggested_path(review, review.editing.name, WRITERS[own].suffix)))
+        self.format = Combo("Format")
+        self._plans: dict[tuple[str, str], SourceExport | SourceUnusable] = {}
+        self._offer_formats()
+        self._shown = (review.editing.name, self._suffix())
+        self.path = QLineEdit(str(suggested_path(review, *self._shown)))
         self.path.setAccessibleName("File")
         browse = QPushButton("Choose…", autoDefault=False)
         self.changes = QCheckBox("The list of what changed (CSV)")
@@ -52,14 +57,14 @@ class ExportDialog(Dialog):
         self.body.addWidget(self.losses, 1)
         self.setMinimumWidth(640)
         browse.clicked.connect(self._browse)
+        self.scoring.picked.connect(self._offer_formats)
         self.scoring.picked.connect(self._follow)
         self.format.picked.connect(self._follow)
-        self._shown = (review.editing.name, WRITERS[own].suffix)
         self._follow()
 
     def export(self) -> Export:
         path = Path(self.path.text().strip()).expanduser()
-        path = self.review.store.recording.parent / path
+        path = own_folder(self.review.store.recording.parent) / path
         extras = (box.isChecked() for box in (self.changes, self.agreement, self.history))
         return Export(path, self.format.value, self.scoring.value, *extras)
 
@@ -67,26 +72,59 @@ class ExportDialog(Dialog):
         if not self.path.text().strip():
             self.path.setFocus()
             return
+        try:
+            refuse_source(self.review, *self.export().paths)
+        except FileError as error:
+            tell(self, "Choose another name", str(error))
+            return
         there = [path.name for path in self.export().paths if path.exists()]
         question = "These files exist already:\n\n" + "\n".join(there)
         if not there or ask(self, "Replace files?", question, ["Replace them", "Go back"]) == "Replace them":
             super().accept()
 
+    def _plan(self, format: str) -> SourceExport | SourceUnusable:
+        key = (self.scoring.value, format)
+        if key not in self._plans:
+            try:
+                self._plans[key] = planned(self.review, *key)
+            except SourceUnusable as error:
+                self._plans[key] = error
+        return self._plans[key]
+
+    def _offer_formats(self) -> None:
+        """A copy of the scoring's own file comes first, where one can be made."""
+        scoring, plan = self.review.layers[self.scoring.value].scoring, self._plan(SOURCE)
+        own = default_format(scoring)
+        choices = [(writer.title, id) for id, writer in WRITERS.items() if id != "bids-source" or id == own]
+        if isinstance(plan, SourceExport) and plan.patch and scoring.path:
+            choices.insert(0, (f"As it came: a copy of {scoring.path.name} with your corrections", own := SOURCE))
+        self.format.offer(choices, own)
+
+    def _suffix(self) -> str:
+        source = self.review.layers[self.scoring.value].scoring.path
+        if self.format.value != SOURCE or source is None:
+            return WRITERS[self.format.value].suffix
+        return "".join(source.suffixes[-2:]) if source.suffix.lower() == ".gz" else source.suffix
+
+    def _remarks(self) -> list[str]:
+        plan, copy = self._plan(self.format.value), self._plan(SOURCE)
+        said = plan.said if isinstance(plan, SourceExport) else ()
+        lines = ["⚠ Before you export:", *(f"•  {each}" for each in said)]
+        lines = lines if said else ["This format holds everything in the scoring."]
+        if isinstance(copy, SourceUnusable):
+            anew = "So your corrections cannot go into a copy of it, and the whole scoring is written anew."
+            return [f"⚠ {copy.path.name} {copy.why} {anew}", "", *lines]
+        return [_COPY, "", *lines] if self.format.value == SOURCE else lines
+
     def _follow(self) -> None:
-        name, suffix = self.scoring.value, WRITERS[self.format.value].suffix
+        name, suffix = self.scoring.value, self._suffix()
         text = self.path.text()
         if text == str(suggested_path(self.review, *self._shown)):
             self.path.setText(str(suggested_path(self.review, name, suffix)))
         elif text.endswith(self._shown[1]):
             self.path.setText(text.removesuffix(self._shown[1]) + suffix)
         self._shown = (name, suffix)
-        scoring = self.review.layers[name].scoring
-        lost = losses(scoring, self.format.value)
-        lines = ["⚠ This format cannot hold everything:", *(f"•  {loss}" for loss in lost)]
-        lines = lines if lost else ["This format holds everything in the scoring."]
-        if scoring.format and scoring.format not in WRITERS:
-            lines.append("The scoring came in a format that Wakeline reads but does not write.")
-        self.losses.setText("\n".join(lines))
+        self.losses.setText("\n".join(self._remarks()))
         self.adjustSize()
 
     def _browse(self) -> None:

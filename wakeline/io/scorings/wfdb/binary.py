@@ -5,8 +5,8 @@ check this module.
 """
 
 import struct
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from wakeline.io.limits import check_events
@@ -29,6 +29,10 @@ class Mark:
     channel: int = 0
     number: int = 0
     subtype: int = 0
+    stop: int = field(default=0, compare=False)
+    """Where it ends in its file: a count of bytes, or of lines in a listing."""
+    padding: int = field(default=0, compare=False)
+    """Some writers count a zero byte after the text."""
 
     @property
     def symbol(self) -> str:
@@ -47,6 +51,7 @@ def parse_marks(data: bytes, path: Path) -> list[Mark]:
                 sample, at = sample + (high << 16) + low, at + 4
             elif code == _AUX:
                 length = value & 0xFF
+                mark.padding = length - len(data[at : at + length].rstrip(b"\0"))
                 mark.text, at = _text(data[at : at + length]), at + length + length % 2
             elif code > _SKIP:
                 setattr(mark, {_NUM: "number", _SUB: "subtype", _CHAN: "channel"}[code], value & 0xFF)
@@ -56,6 +61,7 @@ def parse_marks(data: bytes, path: Path) -> list[Mark]:
                 mark = Mark(sample, code, "", mark.channel, mark.number)
                 marks += [mark] if code else []
                 check_events(path, len(marks) // 2)
+            mark.stop = mark.stop if code == _SKIP else at
     except struct.error:
         raise FileError(path, "is a WFDB annotation file that is cut short. Download it again.") from None
     if data[at:].strip(b"\0"):
@@ -71,24 +77,20 @@ def _text(data: bytes) -> str:
         return data.decode("latin-1")
 
 
-def marks_to_bytes(marks: Iterable[Mark]) -> bytes:
+def marks_to_bytes(marks: Sequence[Mark]) -> bytes:
     """`marks` must be in time order."""
-    data = bytearray()
-    previous = Mark(0)
-    for mark in marks:
-        step = mark.sample - previous.sample
-        while step > _LONGEST_STEP:
-            skip = min(step, 2**31 - 1)
-            data += struct.pack("<HHH", _SKIP << 10, skip >> 16, skip & 0xFFFF)
-            step -= skip
-        data += struct.pack("<H", mark.code << 10 | step)
-        fields = (
-            (_SUB, mark.subtype, 0),
-            (_CHAN, mark.channel, previous.channel),
-            (_NUM, mark.number, previous.number),
-        )
-        data += b"".join(struct.pack("<H", code << 10 | value) for code, value, implied in fields if value != implied)
-        if text := mark.text.encode():
-            data += struct.pack("<H", _AUX << 10 | len(text)) + text + b"\0" * (len(text) % 2)
-        previous = mark
-    return bytes(data) + b"\0\0"
+    return b"".join(map(mark_bytes, marks, [Mark(0), *marks])) + b"\0\0"
+
+
+def mark_bytes(mark: Mark, previous: Mark) -> bytes:
+    data, step = b"", mark.sample - previous.sample
+    while step > _LONGEST_STEP:
+        skip = min(step, 2**31 - 1)
+        data += struct.pack("<HHH", _SKIP << 10, skip >> 16, skip & 0xFFFF)
+        step -= skip
+    data += struct.pack("<H", mark.code << 10 | step)
+    fields = ((_SUB, mark.subtype, 0), (_CHAN, mark.channel, previous.channel), (_NUM, mark.number, previous.number))
+    data += b"".join(struct.pack("<H", code << 10 | value) for code, value, implied in fields if value != implied)
+    if text := (mark.text.encode() + b"\0" * mark.padding)[:LONGEST_TEXT]:
+        data += struct.pack("<H", _AUX << 10 | len(text)) + text + b"\0" * (len(text) % 2)
+    return data

@@ -27,6 +27,8 @@ from wakeline.model.hypnogram import STANDARD_EPOCH
 RESOLUTION = "## time resolution: "
 EXTENT = "Wakeline: epochs of {} s until sample {}"
 """A comment at sample 0. Stages stand only at changes, so without it or a header the last one has no end."""
+_EXTENT = re.compile(EXTENT.format(r"([\d.]+)", r"(\d{1,15})"))
+LISTED_MARK = re.compile(r"\s*(\[.*?\]|[\d:.,]+)\s+(\d{1,12})\s+(\S)\s+(\d{1,3})\s+(\d{1,3})\s+(\d{1,3})[\s,;]*(.*)")
 SLPDB_STAGES = {"W": Stage.W, "1": Stage.N1, "2": Stage.N2, "3": Stage.N3, "4": Stage.N3, "R": Stage.R}
 SLPDB_STAGES |= dict.fromkeys(("MT", "M", "?"), Stage.UNSCORED)
 SLPDB_KINDS = dict.fromkeys(("A", "LA", "HA", "X", "CAA"), AROUSAL) | dict.fromkeys(("OA", "CA"), "apnoea")
@@ -62,14 +64,20 @@ def read(source: Source) -> Scoring:
 
 
 def read_listing(source: Source) -> Scoring:
+    marks, rate = listed_marks(source)
+    return _scoring(marks, source, rate)
+
+
+def listed_marks(source: Source) -> tuple[list[Mark], float | None]:
     """The text that rdann prints. Its times and sample numbers together tell the rate."""
     marks, rate = [], None
-    row = re.compile(r"\s*(\[.*?\]|[\d:.,]+)\s+(\d{1,12})\s+(\S)\s+(\d{1,3})\s+(\d{1,3})\s+(\d{1,3})[\s,;]*(.*)")
     for number, line in enumerate(source.text.split("\n"), 1):
-        if (found := row.fullmatch(line)) and found[3] in SYMBOLS:
+        if (found := LISTED_MARK.fullmatch(line)) and found[3] in SYMBOLS:
             sample, subtype, channel, count = (int(found[at]) for at in (2, 4, 5, 6))
             marks.append(
-                Mark(sample, SYMBOLS.index(found[3]), found[7].strip(), channel % 256, count % 256, subtype % 256)
+                Mark(
+                    sample, SYMBOLS.index(found[3]), found[7].strip(), channel % 256, count % 256, subtype % 256, number
+                )
             )
             rate = round(sample / seconds, 1) if (seconds := parse_elapsed(found[1])) else rate
         elif marks and line.strip():
@@ -78,7 +86,7 @@ def read_listing(source: Source) -> Scoring:
             )
     if not marks:
         raise source.error("lists no WFDB annotations. List the file again with rdann.")
-    return _scoring(marks, source, rate)
+    return marks, rate
 
 
 def _scoring(marks: list[Mark], source: Source, rate: float | None) -> Scoring:
@@ -86,9 +94,8 @@ def _scoring(marks: list[Mark], source: Source, rate: float | None) -> Scoring:
     preface = [mark.text for mark in marks if mark.sample == 0 and mark.code == COMMENT]
     stated = next((parse_number(text[len(RESOLUTION) :]) for text in preface if text.startswith(RESOLUTION)), None)
     rate = source.rate(stated or header.rate or rate)
-    extents = (re.fullmatch(EXTENT.format(r"([\d.]+)", r"(\d{1,15})"), text) for text in preface)
-    extent = next(filter(None, extents), None)
-    marks = [mark for mark in marks if mark.sample or not mark.text.startswith(("## ", EXTENT[:19]))]
+    extent = next(filter(None, map(_EXTENT.fullmatch, preface)), None)
+    marks = [mark for mark in marks if not is_preface(mark)]
     length = epoch_length_from(source.epoch_length or (extent[1] if extent else None), source.path)
     if _is_slpdb(marks):
         scoring = _slpdb(marks, rate, length or STANDARD_EPOCH, source)
@@ -96,6 +103,16 @@ def _scoring(marks: list[Mark], source: Source, rate: float | None) -> Scoring:
         end = header.samples / (header.rate or rate) if header.samples else source.duration
         scoring = _paired(marks, rate, length, int(extent[2]) / rate if extent else end, source)
     return check_clock(replace(scoring, extra=(*scoring.extra, ("rate", number_text(rate, 9)))), source, header.start)
+
+
+def is_preface(mark: Mark) -> bool:
+    return not mark.sample and mark.text.startswith(("## ", EXTENT[:19]))
+
+
+def with_extent(mark: Mark, sample: int) -> Mark:
+    """If `mark` says where the stages end, one that lets them reach `sample`."""
+    found = None if mark.sample else _EXTENT.fullmatch(mark.text)
+    return replace(mark, text=EXTENT.format(found[1], sample)) if found and int(found[2]) < sample else mark
 
 
 def seconds_at(sample: int, rate: float) -> float:

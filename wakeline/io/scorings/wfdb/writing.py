@@ -21,8 +21,8 @@ from wakeline.model.hypnogram import STANDARD_EPOCH
 
 _RATE = 1000.0
 _EVENT_CHANNEL = "1"
-_SLPDB_WORDS = StageWords("W", "1", "2", "3", "R", "", "?", "4", "MT")
-_SLPDB_CODES = {AROUSAL: "A", "hypopnoea": "H", "limb_movement": "L"}
+SLPDB_WORDS = StageWords("W", "1", "2", "3", "R", "", "?", "4", "MT")
+SLPDB_CODES = {AROUSAL: "A", "hypopnoea": "H", "limb_movement": "L"}
 _MOST_CODES = 50
 
 
@@ -71,7 +71,7 @@ def _mark(event: Event, sample: int, text: str, channel: str) -> Mark:
     return Mark(sample, COMMENT, text, *map(int, fields))
 
 
-def _adapt_paired(scoring: Scoring) -> Fitted:
+def _adapt_paired(scoring: Scoring, _: Recording | None) -> Fitted:
     rate = _rate(scoring, _RATE)
     scoring, lost = _on_samples(scoring, rate)
     events, moved = [], 0.0
@@ -121,15 +121,15 @@ def _write_paired(scoring: Scoring, path: Path, _: Recording | None) -> dict[str
     return _save([*changes, *_event_marks(scoring, rate)], path, rate, _extent(scoring, rate))
 
 
-def _adapt_slpdb(scoring: Scoring) -> Fitted:
-    scoring, lost = from_zero(scoring, _SLPDB_WORDS.unscored)
+def _adapt_slpdb(scoring: Scoring, _: Recording | None) -> Fitted:
+    scoring, lost = from_zero(scoring, SLPDB_WORDS.unscored)
     old, length = scoring.hypnogram, scoring.hypnogram.epoch_length
     codes: Counter[int] = Counter()
     events, widened = [], 0
     for event in scoring.events:
         is_code = event.label in SLPDB_KINDS or (scoring.format and re.fullmatch(r"[A-Z]{1,4}", event.label))
         kept = is_code and SLPDB_KINDS.get(event.label, event.label) == event.kind
-        code, index = event.label if kept else _SLPDB_CODES.get(event.kind), math.floor(event.onset / length + 1e-9)
+        code, index = event.label if kept else SLPDB_CODES.get(event.kind), math.floor(event.onset / length + 1e-9)
         if code and index >= 0 and codes[index] < _MOST_CODES:
             codes[index] += 1
             events.append(Event(round(index * length, 6), length, event.kind, code))
@@ -139,7 +139,7 @@ def _adapt_slpdb(scoring: Scoring) -> Fitted:
     if missing := len(scoring.events) - len(events):
         lost.append(f"Events for which slpdb has no code are left out: {missing}.")
     indices = range(max(len(old), max(codes, default=-1) + 1))
-    labels = [old.label(index) or _SLPDB_WORDS.unscored for index in indices]
+    labels = [old.label(index) or SLPDB_WORDS.unscored for index in indices]
     return replace(
         scoring, hypnogram=Hypnogram.of(map(old.stage, indices), length, 0.0, labels), events=tuple(events)
     ), lost
@@ -150,7 +150,7 @@ def _write_slpdb(scoring: Scoring, path: Path, _: Recording | None) -> dict[str,
     notes = list(hypnogram.labels)
     for event in scoring.events:
         notes[hypnogram.index_at(event.onset + event.duration / 2)] += f" {event.label}"
-    rows = dropwhile(lambda row: row[1] == _SLPDB_WORDS.unscored, zip(hypnogram.onsets.tolist(), notes, strict=True))
+    rows = dropwhile(lambda row: row[1] == SLPDB_WORDS.unscored, zip(hypnogram.onsets.tolist(), notes, strict=True))
     marks = [Mark(_sample(onset, rate), COMMENT, note) for onset, note in rows]
     return _save(marks, path, rate, _extent(scoring, rate) if hypnogram.epoch_length != STANDARD_EPOCH else ())
 
@@ -163,4 +163,4 @@ def _clean(text: str) -> str:
 PAIRED = Dialect(
     _write_paired, wfdb.read, ("wfdb",), (), lambda _: (PLAIN,), {AROUSAL: "arousal"}, _clean, _adapt_paired
 )
-SLPDB = Dialect(_write_slpdb, wfdb.read, ("slpdb",), ("kind", "untimed"), lambda _: (_SLPDB_WORDS,), adapt=_adapt_slpdb)
+SLPDB = Dialect(_write_slpdb, wfdb.read, ("slpdb",), ("kind", "untimed"), lambda _: (SLPDB_WORDS,), adapt=_adapt_slpdb)

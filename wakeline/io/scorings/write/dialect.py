@@ -1,5 +1,6 @@
 """Fitting a scoring to what a format can hold, and naming what that costs."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -25,7 +26,7 @@ _FIELDS = {"note": "Notes on events", "channel": "Events' channels", "trigger": 
 # These describe a source's layout and hold none of its data.
 _LAYOUT = {"labels", "time_of_day", "stage_rows", "columns", "roles", "codes", "sidecar", "rate", "@span", EPOCH_FIELDS}
 _LAYOUT |= {"chan", "num", "subtype", "code", "@stage_fields", "@closing_subtype"}
-_LAYOUT |= {"@first_event", "@sections", "EventType", "class_lines", "stage_codes"}
+_LAYOUT |= {"@first_event", "@sections", "EventType", "class_lines", "@short_date", "stage_codes"}
 
 
 def one_line(text: str) -> str:
@@ -39,7 +40,8 @@ class Dialect:
     `write` gets the fitted scoring and returns the options needed to read the file. `holds` names the fields of an
     event that have a place of their own, and "untimed". Without "kind", each event's label becomes the one text that
     tells both. With no `styles`, an epoch's stage and label are both written. `own` are the formats whose wording and
-    extra fields go back out. `adapt` makes the format's further changes; `companion` writes a file that goes with it.
+    extra fields go back out. `adapt` makes the format's further changes, and names what the programs that
+    usually read it will miss. `companion` writes a file that goes with it.
     """
 
     write: Callable[[Scoring, Path, Recording | None], Mapping[str, str]]
@@ -49,11 +51,11 @@ class Dialect:
     styles: Callable[[Scoring], Sequence[StageWords]] | None = None
     names: Mapping[str, str] = field(default_factory=dict)
     clean: Callable[[str], str] = one_line
-    adapt: Callable[[Scoring], Fitted] | None = None
+    adapt: Callable[[Scoring, Recording | None], Fitted] | None = None
     companion: Callable[[Scoring, Path], list[str]] | None = None
 
 
-def fit(scoring: Scoring, dialect: Dialect) -> Fitted:
+def fit(scoring: Scoring, dialect: Dialect, recording: Recording | None = None) -> Fitted:
     own = scoring.format in dialect.own
     lost = [] if own else _foreign_fields(scoring)
     if not own:
@@ -64,7 +66,7 @@ def fit(scoring: Scoring, dialect: Dialect) -> Fitted:
     if not scoring.timed and scoring.events_of(AROUSAL) and "untimed" not in dialect.holds:
         lost.append("Arousals are known only to the epoch. Each is written as its whole epoch and will look timed.")
     scoring = replace(scoring, hypnogram=hypnogram, events=events)
-    scoring, further = dialect.adapt(scoring) if dialect.adapt else (scoring, [])
+    scoring, further = dialect.adapt(scoring, recording) if dialect.adapt else (scoring, [])
     return scoring, [*stage_losses, *event_losses, *lost, *further]
 
 
@@ -143,6 +145,21 @@ def _count(number: int, noun: str) -> str:
 
 def cut_to_bytes(text: str, most: int) -> str:
     return text.encode()[:most].decode(errors="ignore").strip()
+
+
+def after_zero(scoring: Scoring) -> Fitted:
+    """For readers that refuse a time before the first sample."""
+    old, lost = scoring.hypnogram, []
+    skipped = min(max(math.ceil(-old.onset / old.epoch_length - 1e-9), 0), len(old))
+    onset = round(old.epoch_onset(skipped), 6)
+    new = replace(old, stages=old.stages[skipped:], labels=old.labels[skipped:], onset=onset)
+    if scored := int((old.stages[:skipped] != Stage.UNSCORED).sum()):
+        lost.append(f"Stages that begin before the first sample are left out ({_count(scored, 'epoch')}).")
+    if early := sum(event.onset < 0 for event in scoring.events):
+        lost.append(f"Events that begin before the first sample are cut or left out: {early}.")
+    kept = (event for event in scoring.events if event.end >= 0)
+    events = tuple(replace(e, onset=0.0, duration=round(e.end, 6)) if e.onset < 0 else e for e in kept)
+    return replace(scoring, hypnogram=new, events=events), lost
 
 
 def from_zero(scoring: Scoring, filler: str) -> Fitted:

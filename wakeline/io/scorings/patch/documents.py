@@ -1,0 +1,38 @@
+"""Which part shows which format as a document, by the function that reads the format."""
+
+from collections.abc import Callable, Mapping
+
+from wakeline.io.scorings import alice, domino, dreams, edf, hypnograms, json_lists, luna, mne, nsrr, profusion, wonambi
+from wakeline.io.scorings.format import Reader
+from wakeline.io.scorings.patch.document import Document
+from wakeline.io.scorings.patch.formats import (
+    edf_annotations,
+    json_scorings,
+    lists,
+    tables,
+    text_scorings,
+    wfdb_marks,
+    xml_scorings,
+)
+from wakeline.io.scorings.source import Source
+from wakeline.io.scorings.table import reading as table
+from wakeline.io.scorings.wfdb import reading as wfdb
+from wakeline.model import Scoring
+
+DOCUMENTS: Mapping[Reader, Callable[[Source, Scoring], Document]] = {
+    alice.read: xml_scorings.alice_document,
+    domino.read: text_scorings.domino_document,
+    dreams.read_events: text_scorings.dreams_document,
+    edf.read: edf_annotations.document,
+    hypnograms.read: lists.hypnogram_document,
+    hypnograms.read_end_times: lists.end_times_document,
+    json_lists.read: json_scorings.document,
+    luna.read: text_scorings.luna_document,
+    mne.read: text_scorings.mne_document,
+    nsrr.read: xml_scorings.nsrr_document,
+    profusion.read: xml_scorings.profusion_document,
+    table.read: tables.document,
+    wfdb.read: wfdb_marks.binary_document,
+    wfdb.read_listing: wfdb_marks.listing_document,
+    wonambi.read: xml_scorings.wonambi_document,
+}

@@ -1,0 +1,1 @@
+"""Rows and cells in lines, XML, JSON and workbooks, replaced without touching a byte around them."""

@@ -1,0 +1,1 @@
+"""Each format's part in patching: how its file is a `Document`."""

@@ -1,0 +1,154 @@
+"""The bytes of a source file with the corrections in them, checked by reading them back."""
+
+import gzip
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from wakeline.io.binary import is_same_file, opened
+from wakeline.io.scorings.changes import list_changes
+from wakeline.io.scorings.patch.document import CannotPatch, Document
+from wakeline.io.scorings.patch.documents import DOCUMENTS
+from wakeline.io.scorings.patch.plan.cells import Columns
+from wakeline.io.scorings.patch.plan.draft import Draft
+from wakeline.io.scorings.patch.plan.events import change_events
+from wakeline.io.scorings.patch.plan.linking import link
+from wakeline.io.scorings.patch.plan.stages import restage
+from wakeline.io.scorings.patch.plan.summer_time import clock_changes
+from wakeline.io.scorings.patch.plan.times import Times
+from wakeline.io.scorings.patch.rereading import compared, hints, read_patched, with_labels
+from wakeline.io.scorings.reading import DURATION, read_source
+from wakeline.io.scorings.recognising import reader_for
+from wakeline.io.scorings.source import Source
+from wakeline.io.scorings.writers import default_format
+from wakeline.io.sources import source_mark
+from wakeline.model import FileError, Recording, Scoring
+
+_AS_READ = 2e-3
+_COARSEST = 1.001
+"""No format's times are rounded by more seconds than this."""
+
+
+class SourceUnusable(FileError):
+    """The source cannot be patched. The scoring can still be written anew, in `format`."""
+
+    def __init__(self, path: Path, why: str, scoring: Scoring) -> None:
+        self.why, self.format = why, default_format(scoring)
+        way_out = f"Use --to {self.format} to write the scoring anew."
+        super().__init__(path, f"{why} So the corrections cannot go into a copy of it. {way_out}")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a scoring was read. `base` is what that gave, and `mark` the file's fingerprint then, if they were kept."""
+
+    path: Path
+    options: Mapping[str, str] = field(default_factory=dict)
+    recording: Recording | None = None
+    base: Scoring | None = None
+    mark: str | None = None
+
+
+@dataclass(frozen=True)
+class Patch:
+    """`said` names what was lost and what is new to the file. `coined` has the new words' meanings, by column."""
+
+    data: bytes
+    said: tuple[str, ...] = ()
+    coined: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+
+
+def has_own_file(scoring: Scoring, recording: Recording | None) -> bool:
+    files = (recording.path, *recording.files) if recording else ()
+    return scoring.path is not None and not any(
+        scoring.path == file or is_same_file(scoring.path, file) for file in files
+    )
+
+
+def origin_of(scoring: Scoring, recording: Recording | None) -> Origin:
+    """For a scoring that was read a moment ago. Without its recording, what it says of that stands in."""
+    options = dict(scoring.read_with)
+    duration, clock = float(options.pop(DURATION, 0)), dict(scoring.extra).get("time_of_day")
+    time_of_day = (datetime.min + timedelta(seconds=float(clock))).time() if clock else None
+    return Origin(
+        scoring.path or Path(), options, recording or Recording((), duration, scoring.start, time_of_day=time_of_day)
+    )
+
+
+def patched(corrected: Scoring, origin: Origin) -> Patch:
+    path = origin.path
+    if (mark := source_mark(path)) is None:
+        raise SourceUnusable(path, "is no longer there.", corrected)
+    if origin.mark not in (None, mark):
+        raise SourceUnusable(path, "has changed since it was loaded.", corrected)
+    with opened(path) as file:
+        original = file.readall()
+    if origin.base and not list_changes(origin.base, corrected):
+        return Patch(original)
+    try:
+        source, base = _read_again(origin, corrected)
+        if not list_changes(base, corrected):
+            return Patch(original)
+        patch = _patch(source, base, corrected)
+    except CannotPatch as error:
+        raise SourceUnusable(path, str(error), corrected) from error
+    return replace(patch, data=gzip.compress(patch.data, mtime=0)) if source.is_packed else patch
+
+
+def _read_again(origin: Origin, corrected: Scoring) -> tuple[Source, Scoring]:
+    known, causes = origin.base or corrected, []
+    start = origin.recording.start if origin.recording else None
+    for hint in hints(known, origin.options):
+        source = Source(origin.path, with_labels({**origin.options, **hint}, known), origin.recording, start)
+        try:
+            read = read_source(source)
+        except FileError as error:
+            causes.append(f"It {error.cause}")
+            continue
+        if origin.base is None:
+            return source, read
+        if not (difference := compared(origin.base, read, _AS_READ)[0]):
+            return source, replace(origin.base, format=read.format, extra=read.extra)
+        causes.append(f"Now {difference}.")
+    raise CannotPatch(f"is no longer read as it was when it was loaded. {causes[0]}")
+
+
+def _patch(source: Source, base: Scoring, corrected: Scoring) -> Patch:
+    if (part := DOCUMENTS.get(reader_for(source))) is None:
+        raise CannotPatch("is in a format that has no rows to correct one by one.")
+    draft = _draft(part(source, base), source, base, corrected)
+    stages = restage(draft, base.hypnogram, corrected.hypnogram)
+    meant = Scoring(stages, tuple(change_events(draft, base, corrected, stages)))
+    edits = draft.edits()
+    data = draft.document.render(edits) if edits else source.data
+    said = [f"{sentence} ({count})." for sentence, count in draft.said.items()]
+    coined = (f"{word!r} for {meaning}" for words in draft.columns.coined.values() for word, meaning in words.items())
+    if listed := ", ".join(dict.fromkeys(coined)):
+        said.append(f"The file had no code for some corrections, so these are new in it: {listed}.")
+    said += [*(draft.document.costs if edits else ()), *_checked(source, data, meant, base)]
+    return Patch(data, tuple(dict.fromkeys(said)), draft.columns.coined)
+
+
+def _draft(document: Document, source: Source, base: Scoring, corrected: Scoring) -> Draft:
+    links, start = link(document, base), source.start or base.start
+    grid = base.hypnogram if len(base.hypnogram) else corrected.hypnogram
+    wall = clock_changes(links, start, source.options.get("time_zone"))
+    times = Times(document.rows, links, grid, start.date() if start else None, wall)
+    return Draft(document, links, times, Columns(document, links, times, source.options.get("stage_codes", "")))
+
+
+def _checked(source: Source, data: bytes, meant: Scoring, base: Scoring) -> list[str]:
+    """Refuse bytes that do not read back as meant, and say what else reading them shows."""
+    causes = []
+    for hint in hints(base, source.options):
+        try:
+            difference, error = compared(meant, read_patched(source, data, hint), _COARSEST)
+        except FileError as refusal:
+            difference, error = f"it {refusal.cause.rstrip('.')}", 0.0
+        if not difference:
+            rounded = [f"Times are rounded as the file rounds them, by up to {error:.3g} s."] * (error > 2e-5)
+            flags = " ".join(f"--{name.replace('_', '-')} {text}" for name, text in hint.items())
+            return rounded + [f"The corrected file no longer shows how to read it. Give {flags}."] * bool(hint)
+        causes.append(difference)
+    raise CannotPatch(f"cannot take these corrections: when the copy is read back, {causes[0]}.")

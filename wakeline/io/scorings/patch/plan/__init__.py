@@ -1,0 +1,1 @@
+"""From corrections to rows that look like their neighbours, in any format."""
