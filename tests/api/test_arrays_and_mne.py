@@ -115,6 +115,15 @@ def test_batch_and_tune_take_an_instance_and_never_reuse_its_features(night_file
     assert wakeline.agree(night_file, found).events.f1 == pytest.approx(tuned.fitted["f1"])
 
 
+def test_tune_with_auto_fits_the_detector_that_it_chooses(night_file):
+    night = wakeline.read_recording(night_file)
+    head = {each.label: each for each in night.channels if each.kind.startswith("ACC")}
+    signals = {f"Head {label}": each.read() for label, each in head.items()}
+    axis = next(iter(head.values()))
+    tuned = wakeline.tune(wakeline.from_arrays(signals, axis.rate, axis.unit), "auto", scoring=night, fit="threshold")
+    assert tuned.detector == "acc" and tuned.fitted["f1"] >= tuned.before["f1"] > 0
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

@@ -16,6 +16,7 @@ from wakeline.api.given import File, TimeLine, WrongType, as_path, as_recording,
 from wakeline.api.methods import as_detector, as_detectors, given_channels, given_settings
 from wakeline.api.reviewing import unsaved_review
 from wakeline.cohort import Cohort, Night, discover
+from wakeline.cohort.running.automatic import commonest_choice
 from wakeline.cohort.running.batch import run_batch, run_nights
 from wakeline.cohort.running.one_night import Own, Recipe
 from wakeline.cohort.running.starting import start_workers
@@ -23,7 +24,7 @@ from wakeline.cohort.running.workers import Here, Workers
 from wakeline.cohort.score_tables import with_score_range
 from wakeline.cohort.tuning import tune as tuning
 from wakeline.cohort.tuning.run_settings import survey
-from wakeline.detectors import Detector
+from wakeline.detectors import AUTO, Detector
 from wakeline.detectors.methods.scores import Scores
 from wakeline.io.recordings import RECORDING_OPTIONS, is_recording
 from wakeline.io.scorings import SCORING_OPTIONS
@@ -43,6 +44,7 @@ class Rows(list[dict[str, Any]]):
 class Tuned:
     """`before`, `fitted` and `held_out` hold the figures by name. With one person, `held_out` is None."""
 
+    detector: str
     settings: dict[str, Any]
     before: dict[str, float | None]
     fitted: dict[str, float | None]
@@ -72,9 +74,9 @@ def batch(
     cohort, chosen = discover(as_path(nights, "nights"), reading, person), given_channels(channels)
     recipes: list[Recipe] = []
     for method, given in zip(as_detectors(detector), _listed(detector), strict=True):
-        values = {} if recipes else given_settings(method, settings, preset)
         own = {role: name for role, name in chosen.items() if not recipes or role in [n.role for n in method.needs]}
-        recipes.append(replace(_recipe(method, given, values, agreement, own, cohort), areas=areas))
+        recipe = replace(_recipe(method, given, {}, agreement, own, cohort), areas=areas)
+        recipes.append(recipe if recipes else _with_settings(recipe, cohort, settings, preset))
     with _workers(jobs, recipes) as workers:
         if output is None:
             results = run_nights(cohort.nights, recipes, workers)
@@ -114,8 +116,14 @@ def tune(
     """
     agreement, reading = _split(options)
     cohort, method = _cohort(nights, scoring, reading, person), as_detector(detector)
-    values = given_settings(method, settings, preset)
-    recipe = _recipe(method, detector, values, agreement, given_channels(channels), cohort)
+    chosen, values, left_out = given_channels(channels), dict[str, Any](), dict[str, str]()
+    if method.id == AUTO:
+        # A preset is one detector's, so it is the commonest choice that is fitted, on the nights where it is made.
+        automatic = Recipe(AUTO, {}, agreement, chosen)
+        choice, left_out = commonest_choice(cohort.nights, automatic)
+        method, values, chosen = choice.detector, dict(choice.settings), dict(automatic.for_choice(choice).channels)
+        cohort = replace(cohort, nights=tuple(night for night in cohort.nights if night.name not in left_out))
+    recipe = _recipe(method, detector, values | given_settings(method, settings, preset), agreement, chosen, cohort)
     recipe = with_score_range(recipe, cohort.nights)
     parameters = tuple(_listed(fit))
     _check_plan(over, require, parameters, folds, seed)
@@ -129,8 +137,18 @@ def tune(
         save_preset(tuned.preset(), output)
     figures = {column: {name: one.value for name, one in each.items()} for column, each in tuned.figures.items()}
     failed = [f"{night.night} was left out: {night.status}" for night in tuned.before.nights if night.status != OK]
+    failed += [f"{name} was left out: its best detector is {id}." for name, id in left_out.items()]
     notes = (*failed, *tuned.notes)
-    return Tuned(dict(tuned.settings), figures["before"], figures["fitted"], figures.get("held_out"), notes)
+    return Tuned(method.id, dict(tuned.settings), figures["before"], figures["fitted"], figures.get("held_out"), notes)
+
+
+def _with_settings(recipe: Recipe, cohort: Cohort, settings: Any, preset: Any) -> Recipe:
+    """Those for `auto` go to the detector that it chooses most often."""
+    is_auto = recipe.detector == AUTO and bool(settings or preset)
+    method = commonest_choice(cohort.nights, recipe)[0].detector if is_auto else recipe.method
+    changes = given_settings(method, settings, preset)
+    checked = {f"{method.id}." * is_auto + name: method.parameter(name).check(value) for name, value in changes.items()}
+    return replace(recipe, settings={**recipe.settings, **checked})
 
 
 def _listed(value: Any) -> list[Any]:

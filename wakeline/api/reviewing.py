@@ -4,7 +4,6 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -55,18 +54,14 @@ def open_for_script(
     return review
 
 
-def bring_up(
-    review: Review, detectors: Sequence[Detector], own: Sequence[Detector], settings: Mapping[str, Any]
-) -> None:
-    """Give each detector a lane, and the first the controls and `settings`. `own` are the script's instances."""
+def bring_up(review: Review, detectors: Sequence[Detector], own: Sequence[Detector]) -> None:
+    """Give each detector a lane, and the first the controls. `own` are the script's instances."""
     for detector in reversed(detectors):
         if isinstance(detector, Scores) and detector.series:
             load_table(review, _kept(detector), detector.series, detector.id)
         elif detector in own:
             review.tuning.own[detector.id] = detector
         review.activate(detector.id)
-    if settings and review.active:
-        review.tune(review.active, settings, "take the script's settings")
 
 
 def as_saved(review: Review, path: Path) -> Scoring:

@@ -50,14 +50,16 @@ def view(
     own = [one for one, named in zip(detectors, listed, strict=False) if not is_file(named)]
     if not detectors and (settings or preset):
         raise WakelineError("settings and preset need a detector to go to. Name one as detector=.")
-    values = given_settings(detectors[0], settings, preset) if detectors else {}
     if not has_display() and not os.environ.get("QT_QPA_PLATFORM"):
         raise WakelineError(
             "There is no display to open a window on. A notebook must run on the computer that you sit at."
         )
     opened = reviewing.open_for_script(night, given, answers, None if review is None else as_path(review, "review"))
     try:
-        reviewing.bring_up(opened, detectors, own, values)
+        reviewing.bring_up(opened, detectors, own)
+        if (settings is not None or preset) and detectors and (active := opened.active):
+            values = given_settings(opened.tuning.detector(active), settings, preset)
+            opened.tune(active, values, "take the script's settings")
         if opened.store.exists and not opened.store.read_only:
             # The result is read from the file, so that must know which scoring is meant even if nothing is edited.
             opened.store.flush()

@@ -33,8 +33,7 @@ def test_it_matches_yasas_kappa_on_a_real_night(shared):
     expert = np.array([0, 4, 1, 2, 3, 3])[np.loadtxt(folder / "ucddb022_stage.txt", int)]
     staged = found != Stage.UNSCORED
     assert 700 < staged.sum() <= 722
-    print(staged.sum(), cohen_kappa_score(expert[staged], found[staged]))
-    assert cohen_kappa_score(expert[staged], found[staged]) >= 0.805
+    assert cohen_kappa_score(expert[staged], found[staged]) == pytest.approx(0.814, abs=0.004)
 
 
 @needs_yasa

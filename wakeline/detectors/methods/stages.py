@@ -30,6 +30,7 @@ _EPOCH, _RATE = 30, 100
 _LEAST_RATES = {"eeg": 80.1, "eog": 50.0, "emg": 80.1}
 """YASA asks for more than 80 Hz, but some of the nights that it learned from have their EOG at 50."""
 _FEWEST_EPOCHS = 10
+_MOST_LEFT_IN = 0.2
 _USUAL_HOURS = (4, 14)
 _COLUMNS = ["WAKE", "N1", "N2", "N3", "REM"]
 
@@ -150,7 +151,11 @@ def _epochs(channel: Channel, onset: float, count: int) -> tuple[Floats, Bools]:
 
 
 def _classify(signals: Mapping[str, Floats], which: Bools) -> Floats:
-    """The probabilities of the epochs in `which`. The others are cut out, since they would skew YASA's scaling."""
+    """The probabilities of the epochs in `which`.
+
+    YASA gets the night as it is, so that it answers as it would if called directly. Only if much is missing are the
+    other epochs cut out, since it scales each feature by the whole night.
+    """
     if which.sum() < _FEWEST_EPOCHS:
         return np.full((which.sum(), len(_COLUMNS)), np.nan)
     try:
@@ -158,13 +163,14 @@ def _classify(signals: Mapping[str, Floats], which: Bools) -> Floats:
         import yasa
     except (ImportError, OSError) as error:
         raise WakelineError(f"The YASA package cannot be loaded ({error}). {_INSTALL}") from error
-    volts = np.array([epochs[which].ravel() for epochs in signals.values()]) * 1e-6
+    given = which if which.mean() < 1 - _MOST_LEFT_IN else np.ones(len(which), bool)
+    volts = np.array([epochs[given].ravel() for epochs in signals.values()]) * 1e-6
     raw = mne.io.RawArray(volts, mne.create_info(list(signals), _RATE, list(signals)), verbose="error")
     with warnings.catch_warnings():
         # Its classifiers were saved by an older scikit-learn, which says so each time.
         warnings.filterwarnings("ignore", "Trying to unpickle")
         staged = yasa.SleepStaging(raw, **{f"{role}_name": role for role in signals}).predict()
-    return np.asarray(staged.proba[_COLUMNS])
+    return np.asarray(staged.proba[_COLUMNS])[which[given]]
 
 
 DETECTOR = Stages()
