@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from pyedflib import highlevel
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from tests.app.helpers import LEFT, PLAIN, push
+from tests.app.psg import FLOW, LEG, SPO2, right_click, write_psg
 from wakeline.io.recordings import read_recording
 from wakeline.model import Kind
 from wakeline.review.edits.editing import place_part
@@ -19,32 +19,10 @@ from wakeline.widgets.page.placing import level_range
 from wakeline.widgets.page.readouts import event_text
 from wakeline.widgets.page.tips import tip_at
 
-SECONDS = 900
-FLOW, SPO2, LEG = "Airflow", "SpO2", "Leg R"
-
 
 @pytest.fixture(scope="module")
 def _psg_once(tmp_path_factory):
-    """A spike of −70 µV at 305 s, a turn in bed at 315 s, one breath at 340 s, and 96 to 88 % from 350 s."""
-    time = np.arange(SECONDS * 64) / 64
-    noise = np.random.default_rng(0).normal(0, 2, len(time))
-    signals = {
-        "Marker": ("", 10, time // 300),
-        "Position": ("", 10, time // 300),
-        SPO2: ("%", 100, np.where((time >= 350) & (time < 360), 88, 96)),
-        FLOW: ("", 100, 50 * np.exp(-((time - 340) ** 2)) + np.sin(time)),
-        "Leg L": ("uV", 500, noise),
-        LEG: ("uV", 500, noise),
-        "ACC X": ("g", 2, np.where(time < 315, -0.9, 0.8)),
-        "ECG": ("uV", 500, noise),
-        "EEG C4-M1": ("uV", 500, noise / 10 - 70 * (time == 305)),
-    }
-    headers = [highlevel.make_signal_header(name, unit, 64, -most, most) for name, (unit, most, _) in signals.items()]
-    header = highlevel.make_header(startdate=datetime.datetime(2024, 3, 1, 23))
-    header["annotations"] = [*([30 * n, 30, "Sleep stage N2"] for n in range(30)), [270, 15, "Obstructive apnea"]]
-    path = tmp_path_factory.mktemp("psg") / "psg.edf"
-    highlevel.write_edf(str(path), [np.array(values, float) for *_, values in signals.values()], headers, header)
-    return path
+    return write_psg(tmp_path_factory.mktemp("psg") / "psg.edf")
 
 
 @pytest.fixture
@@ -86,9 +64,7 @@ def events(user):
 
 
 def choose_for(user, name, *texts):
-    point = name_of(user, name)
-    QApplication.sendEvent(user.page.viewport(), QContextMenuEvent(QContextMenuEvent.Reason.Mouse, point, point))
-    top = menu = QApplication.activePopupWidget()
+    top = menu = right_click(user, name_of(user, name))
     for text in texts:
         action = next(action for action in menu.actions() if action.text() == text)
         menu = action.menu()

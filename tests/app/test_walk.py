@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QFileDi
 
 from tests.app.helpers import LEFT, PLAIN
 from tests.app.keyboards import send_key
+from tests.app.psg import PageSteps, write_psg
 from tests.review.helpers import content, write_night
 from wakeline.app.actions import action_table
 from wakeline.app.status import offers
@@ -45,6 +46,7 @@ class Walk:
     def __init__(self, user, seed, nights):
         self.user, self.chance, self.nights = user, random.Random(seed), nights
         self.originals = {}
+        self.page_steps = PageSteps(self)
         user.otherwise = self.answer
 
     def answer(self, dialog):
@@ -161,7 +163,7 @@ class Walk:
         self.user.window.auto_paging.stop()
         steps = {self.act: 55, self.drag: 10, self.click: 8, self.wheel: 4, self.tune: 6, self.choose: 8}
         steps |= {self.switch_night: 2, self.user.wait: 3, self.user.restart: 0.4}
-        steps |= {self.press_offered: 20, self.hold: 2, self.type_in_a_box: 2}
+        steps |= {self.press_offered: 20, self.hold: 2, self.type_in_a_box: 2} | self.page_steps.weights
         (step,) = self.chance.choices(list(steps), list(steps.values()))
         step() if self.user.review else self.switch_night()
         QApplication.processEvents()
@@ -174,6 +176,7 @@ class Walk:
         assert self.originals.setdefault(review.name, expert) == expert
         assert len(set(review.editing.ids)) == len(review.corrected.events)
         assert all(0 <= e.onset <= e.end <= review.recording.duration + 1e-6 for e in review.corrected.events)
+        self.page_steps.check()
         window = self.user.window
         assert all(window.commands[id].isEnabled() for ids, _ in offers(window.context) for id in ids)
         if desk.selection:
@@ -208,6 +211,7 @@ def test_a_random_walk(user, seed, night_file, tmp_path):
     nights = [
         night_file,
         write_night(tmp_path / "small.edf"),
+        write_psg(tmp_path / "psg.edf"),
         tmp_path / shutil.copy(night_file, tmp_path / "same.edf"),
     ]
     walk = Walk(user, seed, nights)

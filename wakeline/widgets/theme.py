@@ -42,7 +42,12 @@ class Theme:
     def trace(self, kind: Kind) -> str:
         colours = {Kind.EOG: self.eye, Kind.EMG: self.muscle, Kind.LEG_EMG: self.muscle, Kind.ECG: self.heart}
         colours |= dict.fromkeys((Kind.AIRFLOW, Kind.EFFORT), self.breath) | {Kind.SNORE: self.muscle}
-        colours |= {Kind.SPO2: self.oxygen, Kind.HEART_RATE: self.heart, Kind.POSITION: self.muscle}
+        colours |= {
+            Kind.SPO2: self.oxygen,
+            Kind.HEART_RATE: self.heart,
+            Kind.POSITION: self.muscle,
+            Kind.OTHER: self.faint,
+        }
         return self.motion if kind in ACC_AXES else colours.get(kind, self.ink)
 
     def status(self, category: str) -> str:

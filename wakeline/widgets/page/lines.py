@@ -62,14 +62,17 @@ class Pixels:
         self.width, self.ratio = image.width(), image.devicePixelRatio()
         self._height = image.height()
 
-    def draw(self, one: Floats, other: Floats, colour: str, top: float, bottom: float) -> None:
-        """In each column, fill from `one` y to the `other`, within `top` to `bottom`; all in logical pixels."""
+    def draw(self, one: Floats, other: Floats, colour: str, top: float, bottom: float, *, pinned: bool = True) -> None:
+        """In each column, fill from `one` y to the `other`, within `top` to `bottom`; all in logical pixels.
+
+        Beyond those the line runs along the edge if it is `pinned`. A wave is not, or it would seem to be clipped.
+        """
         upper, lower = np.minimum(one, other) * self.ratio, np.maximum(one, other) * self.ratio
         if self.ratio >= 1.75:
             # A single pixel of a dense screen is too faint.
             upper[1:], lower[1:] = np.fmin(upper[1:], upper[:-1]), np.fmax(lower[1:], lower[:-1]) + 1
-        columns = np.flatnonzero(upper == upper)
         least, most = max(top * self.ratio, 0), min(bottom * self.ratio, self._height) - 1
+        columns = np.flatnonzero(upper == upper if pinned else (lower >= least) & (upper <= most + 1))
         if not len(columns) or most < least:
             return
         first, last = (np.minimum(np.maximum(y[columns], least), most).astype(np.intp) for y in (upper, lower))

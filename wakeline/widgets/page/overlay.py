@@ -1,13 +1,14 @@
 """What lies over the traces: events, the selection, beats, the ruler and the replay's edge."""
 
 from collections import defaultdict
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from wakeline.model import AROUSAL, ARTEFACT, BEAT, Event, Kind
+from wakeline.model import AROUSAL, ARTEFACT, BEAT, Event, Kind, WakelineError
 from wakeline.review.queue.items import STAGES
 from wakeline.widgets.desk import Desk, Ruler
 from wakeline.widgets.marks import detector_marks, event_of
@@ -52,7 +53,8 @@ def paint_overlay(painter: QPainter, desk: Desk, frame: Frame, drawn: dict[int, 
         scale, readout = time_scale(desk, frame, pane), None
         painter.setClipRect(frame.band(pane.top, pane.bottom))
         _paint_events(painter, desk, pane, scale)
-        _paint_beats(painter, desk, pane, scale)
+        if not pane.slow:
+            _paint_beats(painter, desk, pane, scale)
         if desk.replay_time is not None:
             _paint_replay(painter, desk, pane, scale, desk.replay_time)
         if highlight and (highlight.row is None or highlight.row in pane.rows):
@@ -138,8 +140,8 @@ def _paint_ruler(
 def _paint_beats(painter: QPainter, desk: Desk, pane: Pane, scale: TimeScale) -> None:
     review = desk.night
     for detector_id in desk.lanes[1]:
-        detection = review.tuning.detection(detector_id)
-        if not detection or detection.target != BEAT or not (marks := detector_marks(review, detector_id)):
+        finds_beats = review.memo.get(("finds beats", detector_id), None, partial(_finds_beats, desk, detector_id))
+        if not finds_beats or not (marks := detector_marks(review, detector_id)):
             continue
         beats = marks.spans.onset[shown_indices(desk, marks, scale.start, scale.stop)]
         used = review.tuning.channels(detector_id)
@@ -149,3 +151,10 @@ def _paint_beats(painter: QPainter, desk: Desk, pane: Pane, scale: TimeScale) ->
             if trace.channel in used.values() and signal_of(desk, trace).kind == Kind.ECG:
                 xs = np.rint(scale.x(beats)).tolist()
                 painter.drawLines([QLineF(x, row.bottom - 7, x, row.bottom - 1) for x in xs])
+
+
+def _finds_beats(desk: Desk, detector_id: str) -> bool:
+    try:
+        return desk.night.tuning.detector(detector_id).target == BEAT
+    except WakelineError:
+        return False

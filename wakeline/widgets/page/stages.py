@@ -47,7 +47,7 @@ def _paint_epoch(painter: QPainter, desk: Desk, index: int, box: QRectF, doubted
     if box.width() < 4 * box.height():
         write(painter, box, text, theme.ink, CENTRE, bold=True)
         return
-    mark = _paint_mark(painter, box, text, theme.stage(stage))
+    mark = _paint_mark(painter, box, text, theme.grid if stage == Stage.UNSCORED else theme.stage(stage))
     side = QRectF(box.left() + 7, box.top(), mark.left() - box.left() - 14, box.height())
     number = desk.paging.number(index)
     place = f"Epoch {number} of {len(desk.paging.epochs)}"
