@@ -66,8 +66,8 @@ class PageSteps:
             while menu:
                 action = self.chance.choice(menu.actions())
                 menu = action.menu()
-            action.trigger()
             top.close()
+            action.trigger()
 
     def drag_on_row(self):
         """Half of them end past an edge of the page, and rest there while it scrolls."""
@@ -89,7 +89,7 @@ class PageSteps:
     def check(self):
         """The rows tile their panes, are the traces that are shown, and have their stated sensitivity."""
         desk, page, frame = self.user.desk, self.user.page, self.user.page.frame
-        if menu := QApplication.activePopupWidget():
+        while menu := QApplication.activePopupWidget():
             menu.close()
         main, slow = desk.panes
         seen = [row.index for row in frame.rows]

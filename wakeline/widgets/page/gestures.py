@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 
-from wakeline.model import SLEEP_WAKE, Event
+from wakeline.model import LIGHTS_OFF, LIGHTS_ON, SLEEP_WAKE, Event
 from wakeline.review.edits import editing
 from wakeline.review.queue.items import STAGES, Item
 from wakeline.widgets.controls.sliders import snap
@@ -61,7 +61,10 @@ class NewEvent(AlongTime):
         return Event(onset, end - onset, self.kind, channel=self.channel)
 
     def finish(self, point: QPointF) -> None:
-        if (event := self.move(point)).duration >= _SHORTEST:
+        event = self.move(point)
+        if event.kind in (LIGHTS_OFF, LIGHTS_ON):
+            select_event(self.desk, editing.set_lights(self.desk.night, event.kind, event.onset))
+        elif event.duration >= _SHORTEST:
             select_event(self.desk, editing.add_event(self.desk.night, event))
 
 
@@ -178,7 +181,12 @@ def item_at(desk: Desk, frame: Frame, point: QPointF) -> Item | None:
 
 def select_event(desk: Desk, event_id: str) -> None:
     marks = scoring_marks(desk.night, desk.night.editing.name)
-    desk.select(marks.item(marks.ids.index(event_id)))
+    item = marks.item(marks.ids.index(event_id))
+    # A drag that scrolled, or one in the slow pane, can leave it where it is not seen.
+    start, stop = desk.span_showing(item)
+    if item.end < start or item.onset > stop:
+        desk.show_span(item.onset, item.end)
+    desk.select(item)
 
 
 def reshaped(item: Item, part: str, shift: float, duration: float) -> tuple[float, float]:
