@@ -32,7 +32,11 @@ def _start(context: Context) -> None:
         if gone_on or STAGES in desk.stopped or review.tuning.detection(STAGES) is not None:
             desk.changed.disconnect(when_ready)
             if not gone_on and STAGES not in desk.stopped and not review.blind:
-                _begin(context, review)
+                # No action is running by now that would show the refusal.
+                try:
+                    _begin(context, review)
+                except WakelineError as error:
+                    context.banner.add([str(error)])
 
     desk.changed.connect(when_ready)
     desk.said.emit("Staging the night. The new scoring starts when that is done, unless you edit meanwhile.")

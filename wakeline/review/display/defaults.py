@@ -35,7 +35,7 @@ _BREATHING = Band(low_pass=15)
 _SCALES = {
     Kind.EEG: (7.0, "µV"),
     Kind.EOG: (10.0, "µV"),
-    Kind.EMG: (7.0, "µV"),
+    Kind.EMG: (10.0, "µV"),
     Kind.LEG_EMG: (20.0, "µV"),
     Kind.SPO2: (10.0, "%"),
     Kind.HEART_RATE: (30.0, "bpm"),
@@ -46,8 +46,8 @@ _USUAL_UNITS = {kind: unit for kind, (_, unit) in _SCALES.items()} | {Kind.ECG: 
 _ECG_MILLIMETRES = 6.0
 PLAUSIBLE = {Kind.SPO2: (50.0, 100.5), Kind.HEART_RATE: (20.0, 250.0)}
 _UPPER = (Kind.EOG, Kind.EEG, Kind.EMG, Kind.ECG, *ACC_AXES)
-_LOWER = (*BREATHING_KINDS, Kind.SPO2, Kind.HEART_RATE, Kind.LEG_EMG)
-_SLOW = {*_LOWER, Kind.COUNTS, Kind.RR, Kind.PPG, Kind.POSITION, Kind.LIGHT, Kind.TEMPERATURE}
+_LOWER = (*BREATHING_KINDS, Kind.SPO2, Kind.HEART_RATE, Kind.RR, Kind.LEG_EMG, Kind.COUNTS)
+_SLOW = {*_LOWER, Kind.PPG, Kind.POSITION, Kind.LIGHT, Kind.TEMPERATURE}
 _RANKS = {kind: rank for rank, kind in enumerate((*_UPPER, *_LOWER))}
 # From the forehead back, as they are stacked on the page.
 _REGIONS = ("fp", "af", "f", "ft", "fc", "t", "c", "tp", "cp", "p", "po", "o")

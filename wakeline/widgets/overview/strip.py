@@ -86,7 +86,7 @@ class Overview(QWidget):
             self._cursor = self._cursor_box()
             painter.setClipRect(QRectF(self.time_scale.left - 2, 0, self.width(), self.height()))
             painter.setPen(QColor(self.desk.theme.ink))
-            painter.setBrush(tint(self.desk.theme.accent, 70 if self._cursor.width() < 200 else 0))
+            painter.setBrush(tint(self.desk.theme.accent, 40 if self._cursor.width() < 200 else 0))
             painter.drawRect(self._cursor.adjusted(0, 0, -1, -1))
 
     def resizeEvent(self, event: QResizeEvent) -> None:

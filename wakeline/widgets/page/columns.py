@@ -37,11 +37,17 @@ def needs_envelope(channel: Channel) -> bool:
     return channel.length > _MOST_SAMPLES * 0.9
 
 
-def read_columns(desk: Desk, trace: Trace, start: float, column: float, count: int) -> Columns | None:
-    """`count` columns of `column` seconds from `start`. None while a wide view waits for its envelope."""
+def read_columns(
+    desk: Desk, trace: Trace, start: float, column: float, count: int, *, sharp: bool = False
+) -> Columns | None:
+    """`count` columns of `column` seconds from `start`. None while a wide view waits for its envelope.
+
+    If `sharp`, an envelope that is much coarser than the columns, as that of several days is, is a last resort.
+    """
     channel, stop = signal_of(desk, trace), start + count * column
     first, last = channel.index(start) - 1, channel.index(stop) + 1
-    if last - first > _MOST_SAMPLES and (envelope := desk.envelopes.get(trace.signal_key)):
+    envelope = desk.envelopes.get(trace.signal_key)
+    if envelope and last - first > (_MOST_SAMPLES_WAITING if sharp and envelope.rate * column < 0.5 else _MOST_SAMPLES):
         rate = envelope.rate
         first = min(max(int(start * rate) - 1, 0), len(envelope.low) - 1)
         part = slice(first, max(int(stop * rate) + 2, first + 1))
@@ -62,7 +68,8 @@ def tiled_columns(desk: Desk, trace: Trace, start: float, column: float, count: 
     tiles: dict[int, Columns] = desk.night.memo.get(("tiles", trace.signal_key), inputs, dict)
     first, parts = round(start / column), []
     for number in range(first // _TILE, (first + count - 1) // _TILE + 1):
-        if not (tile := tiles.pop(number, None) or read_columns(desk, trace, number * _TILE * column, column, _TILE)):
+        onset = number * _TILE * column
+        if not (tile := tiles.pop(number, None) or read_columns(desk, trace, onset, column, _TILE, sharp=True)):
             return None
         tiles[number] = tile
         parts.append(tile)

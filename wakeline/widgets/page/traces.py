@@ -84,15 +84,18 @@ def _draw_row(painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, row: 
     reach = _reach(trace, placing, row, frame, scale)
     top, bottom = max(row.middle - reach, pane.top), min(row.middle + reach, pane.bottom)
     low, high = ((values - centre) * gain + row.middle for values in (columns.low, columns.high))
-    pixels.draw(low, high, trace.colour or desk.theme.trace(channel.kind), top, bottom)
+    pixels.draw(low, high, trace.colour or desk.theme.trace(channel.kind), top, bottom, pinned=not trace.per_mm)
     return Drawn(columns, placing)
 
 
 def _reach(trace: Trace, placing: Placing, row: Row, frame: Frame, scale: TimeScale) -> float:
     """A large wave may reach into its neighbours' rows, as on paper. A level may not, nor may a wide view bury them."""
-    if placing.limits or scale.stop - scale.start >= _LONGEST_OVERLAPPING:
+    slow = frame.pane_at(row.top).slow
+    if placing.limits or (scale.stop - scale.start >= _LONGEST_OVERLAPPING and not slow):
         return row.height / 2 - 1
-    return max(1.5 * row.height, _LEAST_REACH_MM * frame.screen.millimetre) if trace.per_mm else row.height
+    if slow or not trace.per_mm:
+        return row.height
+    return max(1.5 * row.height, _LEAST_REACH_MM * frame.screen.millimetre)
 
 
 def _draw_slow_wave_lines(painter: QPainter, desk: Desk, row: Row, scale: TimeScale, gain: float) -> None:
