@@ -12,6 +12,7 @@ from wakeline.app.opener import Opener
 from wakeline.app.preferences import Preferences
 from wakeline.widgets.auto_paging import AutoPaging
 from wakeline.widgets.banner import Banner
+from wakeline.widgets.days.view import Days
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.first_steps import FirstSteps
 from wakeline.widgets.keys.keymap import Keymap
@@ -33,6 +34,7 @@ class Context:
     opener: Opener
     page: PageView
     overview: Overview
+    days: Days
     banner: Banner
     replay: ReplayBar
     auto_paging: AutoPaging

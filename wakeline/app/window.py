@@ -20,6 +20,7 @@ from wakeline.app.rescue import rescue_save
 from wakeline.app.status import StatusBar
 from wakeline.app.toolbar import ToolBar, lanes_menu
 from wakeline.detectors import all_detectors, plugin_warnings
+from wakeline.io.formats import lookup
 from wakeline.model import FileError
 from wakeline.resources import resource
 from wakeline.review.display.montage_files import remember_montage
@@ -27,6 +28,7 @@ from wakeline.review.review import Review
 from wakeline.widgets.auto_paging import AutoPaging
 from wakeline.widgets.banner import Banner
 from wakeline.widgets.controls.plain import plain_menu_text
+from wakeline.widgets.days.view import Days
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.first_steps import FirstSteps
 from wakeline.widgets.guard import guarded
@@ -135,6 +137,7 @@ class MainWindow(QMainWindow):
             self.opener,
             self.page,
             self.overview,
+            self.days,
             self.banner,
             self.replay,
             self.auto_paging,
@@ -150,17 +153,23 @@ class MainWindow(QMainWindow):
         self.banner, self.overview, self.area = Banner(self.desk), Overview(self.desk), PageArea(self.desk)
         self.page, self.welcome = self.area.page, Welcome()
         self.first_steps = FirstSteps(self.keymap)
+        self.days = Days(self.desk)
+        self.days.picked.connect(self._zoom_strip)
         night = QWidget()
         column = QVBoxLayout(night)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for widget in (self.first_steps, self.banner, self.overview, self.area):
+        for widget in (self.first_steps, self.banner, self.days, self.overview, self.area):
             column.addWidget(widget, int(widget is self.area))
         self._stack = QStackedWidget()
         self._stack.addWidget(self.welcome)
         self._stack.addWidget(night)
         self.setCentralWidget(self._stack)
         self._montage = self.desk.montage
+
+    def _zoom_strip(self, start: float, stop: float) -> None:
+        self.overview.span = (start, stop)
+        self.overview.zoom(1.0, start)
 
     def _add_lists_to_menus(self) -> None:
         self.recent_menu = QMenu("Open recent", self)
@@ -208,7 +217,7 @@ class MainWindow(QMainWindow):
 
     def _offer_detectors(self, ids: tuple[str, ...]) -> None:
         self.docks.detector.offer(ids)
-        self.banner.add(plugin_warnings())
+        self.banner.add((*plugin_warnings(), *lookup.plugin_warnings()))
 
     def _restyle(self) -> None:
         if self.desk.theme is not self._theme:

@@ -32,7 +32,7 @@ _PAPERWORK = re.compile(
     rf"|\.(md|pdf|png|jpe?g|html?|docx?|py|m|r|log|zip|fst)$|{re.escape(SUFFIX)}$"
 )
 _TABLE_ENDINGS = {".txt", ".csv", ".tsv", ".xlsx"}
-_WORDS = r"hypno(?:gram)?|(?:sleep)?scoring|stages|annotations?|events|arousals?|nsrr|profusion"
+_WORDS = r"hypno(?:gram)?|(?:sleep)?scoring|stages?|annotations?|events|arousals?|nsrr|profusion"
 
 
 def discover(

@@ -17,8 +17,8 @@ _ENDINGS = (
     r"\.arousal|\.st|\.(edf|bdf|rec)\.st",
     r"_events\.tsv|\.annot",
     r"_sleepscoring\.txt|\.an|-arousal\.mat|\.eannot",
-    r"[-_ ](hypno(gram)?(_\d+s)?|stages|scoring|annotations?)\.(txt|csv|tsv|xlsx)|\.hyp|\.json|\.txt",
-    r"\.atr",
+    r"[-_ ](hypno(gram)?(_\d+s)?|stages?|scoring|annotations?)\.(txt|csv|tsv|xlsx)|\.hyp|\.json|\.txt",
+    r"[-_]annot\.fif|\.atr",
 )
 _SETTLED = 3.0
 # Where the NSRR keeps what goes with polysomnography/edfs/<visit>/<night>.edf.
@@ -82,7 +82,7 @@ def _is_likely(path: Path) -> bool:
     marks = {".json": rb"\A\s*\[", ".xml": rb"PSGAnnotation|CMPStudyConfig|<annotations|<EventExport"}
     marks[".txt"] = rb"RemLogic|MNE-Annotations"
     suffix = path.suffix.lower()
-    if suffix not in marks or re.search(r"(?i)hypno|stages|scoring|annotation|-nsrr|-profusion", path.stem):
+    if suffix not in marks or re.search(r"(?i)hypno|stage|scoring|annotation|-nsrr|-profusion", path.stem):
         return True
     try:
         with path.open("rb") as file:

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from wakeline.io.labels.rows import CHANNEL_SEPARATOR, UNNAMED, annotated_scoring, apply_label_options
+from wakeline.io.labels.vocabulary import is_known, stage_of
 from wakeline.io.scorings.clocks import Clock, place
 from wakeline.io.scorings.source import Source
 from wakeline.model import Recording, Scoring
 
+_MARKER_TYPES = ("Comment/", "Event/", "Stimulus/", "Marker/", "SleepStage/", "Sleep Stage/", "Scoring/")
 _IN_MEMORY = Path("mne.Annotations")
 
 
@@ -34,9 +36,18 @@ def from_first_sample(annotations: Any, first_time: float, source: Source) -> Sc
     for onset, duration, text, channels in zip(
         annotations.onset, annotations.duration, annotations.description, annotations.ch_names, strict=True
     ):
-        text = (str(text).strip() or UNNAMED) + (CHANNEL_SEPARATOR + ":".join(channels) if len(channels) else "")
+        text = (_without_type(str(text).strip()) or UNNAMED) + (
+            CHANNEL_SEPARATOR + ":".join(channels) if len(channels) else ""
+        )
         rows.append((round(float(onset) - first_time, 6), round(float(duration), 6), text))
     return replace(annotated_scoring(rows, source.path, source.epoch_length), format="mne")
+
+
+def _without_type(text: str) -> str:
+    """MNE puts a BrainVision marker's type first, as in "Comment/Arousal", which would hide words that we know."""
+    _, slash, rest = text.partition("/")
+    is_typed = slash and text.startswith(_MARKER_TYPES)
+    return rest if is_typed and (is_known(rest) or stage_of(rest) is not None) else text
 
 
 def scoring_to_mne(scoring: Scoring, *, dated: bool = False, channels: Container[str] = ()) -> Any:

@@ -37,7 +37,7 @@ def test_a_pause_in_brainvision_is_a_gap_and_later_markers_keep_their_clock_time
     assert (night.path.name, night.start, night.duration) == ("a.vhdr", datetime(2024, 1, 15, 22), 65)
     assert (night.gaps, night.channels[0].unit, len(night.files)) == (((5, 60),), "mV", 3)
     assert_allclose(night.channels[0].read(59.9, 60.2), [np.nan, 25, 25.5])
-    assert spans(read_scoring(tmp_path / "a.vmrk"), "Comment/Arousal") == [(61, 3)]
+    assert spans(night.scoring) == spans(read_scoring(tmp_path / "a.vmrk")) == [(61, 3)]
 
 
 def test_a_missing_part_is_named(tmp_path):
