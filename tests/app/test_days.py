@@ -34,7 +34,11 @@ def point(view, number, hours):
 def test_a_night_is_picked_by_click_key_and_drag(user, days, tmp_path):
     user.open(days)
     view, strip = user.window.days, user.window.overview
-    assert view.isVisible() and [day.title for day in view.days] == ["Mon 15 Jan", "Tue 16 Jan", "Wed 17 Jan"]
+    assert view.isVisible() and [day.title for day in view.days] == [
+        "Mon–Tue 16 Jan",
+        "Tue–Wed 17 Jan",
+        "Wed–Thu 18 Jan",
+    ]
     user.qtbot.waitUntil(lambda: view.activity is not None)
     assert view.activity[: 5 * 60].min() > 0.7 and view.activity[5 * 60 + 1 : 13 * 60].max() == 0
     user.click(point(view, 1, 20.5), view)

@@ -41,8 +41,10 @@ def days_of(recording: Recording) -> list[Day]:
     days = []
     for number in range(math.ceil((recording.duration - first) / DAY)):
         zero = first + number * DAY
-        date = start and start + timedelta(seconds=zero + _HOUR)
-        title = f"{date:%a} {date.day} {date:%b}" if date else f"Day {number + 1}"
+        title = f"Day {number + 1}"
+        if start:
+            evening, morning = (start + timedelta(seconds=zero + hours * _HOUR) for hours in (6, 18))
+            title = f"{evening:%a}–{morning:%a} {morning.day} {morning:%b}"
         days.append(Day(title, zero, max(zero, 0.0), min(zero + DAY, recording.duration)))
     return days
 

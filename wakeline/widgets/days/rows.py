@@ -41,9 +41,9 @@ class Rows:
         return self.days[number] if 0 <= number < len(self.days) else None
 
 
-def paint_heading(painter: QPainter, rows: Rows, theme: Theme, source: str, *, has_clock: bool) -> None:
+def paint_heading(painter: QPainter, rows: Rows, theme: Theme, last: str, *, has_clock: bool) -> None:
     write(painter, QRectF(8, 0, rows.left - 14, rows.line), "Pick a night", theme.ink, bold=True)
-    write(painter, QRectF(rows.right + 4, 0, rows.width - rows.right - 10, rows.line), source, theme.faint, RIGHT)
+    write(painter, QRectF(rows.right + 4, 0, rows.width - rows.right - 10, rows.line), last, theme.faint, RIGHT)
     scale = rows.scale(rows.days[0])
     painter.fillRect(QRectF(rows.left, rows.line, scale.width, rows.height * len(rows.days)), QColor(theme.paper))
     for hour in range(0, 24, _TICK):
@@ -82,7 +82,7 @@ def _paint_bars(painter: QPainter, scale: TimeScale, activity: Floats, foot: int
     shown = (times >= scale.start) & (times < scale.stop)
     tallest = np.zeros(int(scale.width) + 1)
     np.fmax.at(tallest, (scale.x(times[shown]) - scale.left).astype(int), activity[shown])
-    under = (scale.time(scale.left + np.arange(len(tallest))) // STEP).astype(int)
+    under = ((scale.start + np.arange(len(tallest)) / scale.per_second) // STEP).astype(int)
     inside = (under >= 0) & (under < len(activity))
     tallest[inside] = np.fmax(tallest[inside], activity[under[inside]])
     bars = np.rint(tallest[:-1] * height)

@@ -174,7 +174,7 @@ class Days(QWidget):
             self._cursor = cursor
 
     def _draw(self, rows: Rows) -> None:
-        desk, ratio, (title, grid) = self.desk, self.devicePixelRatioF(), self.staging
+        desk, ratio, grid = self.desk, self.devicePixelRatioF(), self.staging[1]
         inputs = (rows, grid, desk.theme, ratio, self._recording, self.activity is None)
         if self._picture and self._picture[0] == inputs:
             return
@@ -184,9 +184,7 @@ class Days(QWidget):
         recording = desk.night.recording
         with QPainter(picture) as painter:
             painter.setFont(self._font)
-            heading = (
-                f"Sleep: {title}" if grid.is_scored and title != desk.night.editing.name else "Sleep" * grid.is_scored
-            )
+            heading = "Asleep" if grid.is_scored else ""
             paint_heading(painter, rows, desk.theme, heading, has_clock=recording.clock_seconds is not None)
             for day in self.days:
                 paint_day(painter, rows, day, desk.theme, self.activity, grid, recording.gaps)
