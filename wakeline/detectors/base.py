@@ -141,6 +141,8 @@ class Detector(ABC):
     id: str
     title: str
     summary: str
+    advice: str = ""
+    """What it is good for, where users would expect more. The window shows this above its controls."""
     target: str = AROUSAL
     version: str = "1"
     reads_stages: bool = False

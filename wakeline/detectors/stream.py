@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wakeline.detectors.base import Detector
+from wakeline.detectors.channels.units import gravity_doubt
 from wakeline.detectors.registry import all_detectors, get_detector
 from wakeline.detectors.signals.causal import CausalDetector
 from wakeline.detectors.signals.chunks import PIECE
@@ -31,6 +32,7 @@ class Stream:
 
     However the samples are cut into chunks, the events are those of the whole recording. `settings` change the
     defaults. `unit` is that of the samples, where the detector needs one: g unless given, for `acc`.
+    `warnings` gains one if the first second of an accelerometer does not show gravity in that unit.
     """
 
     def __init__(
@@ -46,6 +48,10 @@ class Stream:
         self._check()
         self._factor = self._unit_factor(unit)
         self.warnings = self.detector.rate_warnings(rate, self._settings)
+        self._unit = unit or "g"
+        self._first: Floats | None = (
+            np.zeros((0, len(self.detector.roles))) if self.detector.needs[0].unit == "g" else None
+        )
         self._front = self.detector.front(rate, self._settings)
         self._episodes = Episodes(self.detector.rule(rate, self._settings))
         self._open: Notice | None = None
@@ -65,6 +71,7 @@ class Stream:
             raise WakelineError("This stream is closed. Start a new one.")
         rows = self._rows(samples)
         self._count += len(rows)
+        self._check_gravity(rows)
         return [notice for at in range(0, len(rows), PIECE) for notice in self._step(rows[at : at + PIECE])]
 
     def close(self) -> list[Notice]:
@@ -114,6 +121,16 @@ class Stream:
             )
         if staged := [name for name in self.detector.needs_stages if self._settings[name]]:
             raise WakelineError(f"A live signal has no scored stages, so {' and '.join(staged)} must be off.")
+
+    def _check_gravity(self, rows: Floats) -> None:
+        if self._first is None:
+            return
+        wanted = math.ceil(self.rate)
+        self._first = np.concatenate([self._first, rows[np.isfinite(rows).all(axis=1) & rows.any(axis=1)][:wanted]])
+        if len(self._first) >= wanted:
+            doubt = gravity_doubt(self._first.T[:, None], self._unit, ", ".join(self.detector.roles))
+            self.warnings += (doubt.text,) if doubt else ()
+            self._first = None
 
     def _unit_factor(self, unit: str | None) -> float:
         wanted = self.detector.needs[0].unit

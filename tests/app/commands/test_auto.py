@@ -75,10 +75,10 @@ def test_batch_chooses_for_each_night_and_says_what_it_read(cohort, tmp_path, ca
         ("unet (preset unet_v2)", "eeg=C3-M2"),
         ("acc", "x=Head ACC X; y=Head ACC Y; z=Head ACC Z"),
     ]
-    # The threshold is a probability, and must not reach the accelerometer as 0.01 g.
-    assert run("batch", cohort, *flags, "--set", "threshold=0.01") == 0
+    # The accelerometer has a parameter of this name too, which must be left alone.
+    assert run("batch", cohort, *flags, "--set", "min_duration=30") == 0
     second = rows(tmp_path / "out")
-    assert second["a", "auto"]["settings"].startswith("unet.threshold")
+    assert second["a", "auto"]["settings"].startswith("unet.min_duration")
     assert second["a", "auto"]["events"] != first["a", "auto"]["events"]
     assert second["c", "auto"]["events"] == first["c", "auto"]["events"] == "1"
 

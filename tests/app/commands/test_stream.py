@@ -71,8 +71,19 @@ def test_a_bad_line_is_named_and_the_triggers_before_it_stand(stream, bad, messa
     assert f"line 501, {bad!r}, {message}" in err
 
 
+@pytest.mark.parametrize("words", [(), ("--channel", "eeg=C4-A1")])
+def test_a_header_of_electrodes_gives_the_lead_that_a_recording_would_get(stream, words):
+    lead, common = eeg_signal(60, 100, [(20, 26)]), eeg_signal(60, 100, [(45, 51)])
+    rows = text(zip(range(6000), common, lead + common, strict=True))
+    _, found, err = stream("time,M1,C4\n" + rows, *words, detector="eeg", rate="100")
+    assert found == stream(text(lead[:, None]), detector="eeg", rate="100")[1] != []
+    assert "eeg on C4-M1" in err
+    assert stream(rows, "--channel", "eeg=C4", detector="eeg", rate="100")[0] == 2
+
+
 def test_warns_when_the_unit_cannot_be_g(stream):
-    assert "far more than gravity" in stream(text(ROWS * 9.81))[2]
+    assert "look like m/s²" in stream(text(ROWS * 9.81))[2]
+    assert "look like g" in stream(text(), "--unit", "mg")[2]
     assert stream(text(ROWS * 9.81), "--unit", "m/s2")[2] == ""
 
 

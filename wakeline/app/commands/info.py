@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from wakeline.app.commands.console import add_read_options, print_json, read_options, reading_progress
+from wakeline.detectors.channels.units import unit_doubts
 from wakeline.io.binary import is_folder
 from wakeline.io.recordings import RECORDING_OPTIONS, is_recording, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, find_scorings, read_scoring
@@ -57,7 +58,9 @@ def _recording_facts(recording: Recording) -> dict[str, Any]:
         "beats": None if recording.beats is None else len(recording.beats),
         "scoring": _scoring_facts(scoring) if scoring else None,
         "scorings_beside": [str(path) for path in find_scorings(recording.path)] if recording.path else [],
-        "warnings": list(dict.fromkeys(recording.warnings + (scoring.warnings if scoring else ()))),
+        "warnings": list(
+            dict.fromkeys([*recording.warnings, *unit_doubts(recording), *(scoring.warnings if scoring else ())])
+        ),
     }
 
 

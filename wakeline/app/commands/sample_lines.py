@@ -4,11 +4,14 @@ import codecs
 import io
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from wakeline.app.commands.console import warn
 from wakeline.io.tables.text import find_encoding, is_nothing, parse_number
 from wakeline.model import WakelineError
+
+Choose = Callable[[list[str]], list[dict[int, float]]]
+"""From a header's labels to each role's columns, with their weights."""
 
 SOURCE = "standard input"
 _BLOCK = 2**16
@@ -36,9 +39,15 @@ def arriving_lines(pipe: io.BufferedIOBase) -> Iterator[list[str]]:
 
 
 class SampleParser:
-    """Reads a value for each of `roles` from each line: from `columns`, counted from 0, or else from all there are."""
+    """Reads a value for each of `roles` from each line: from `columns`, counted from 0, or else from all there are.
 
-    def __init__(self, roles: Sequence[str], columns: Sequence[int] | None) -> None:
+    Where a header names more columns than that, or with `by_name`, `choose` makes each role's value from them.
+    """
+
+    def __init__(self, roles: Sequence[str], columns: Sequence[int] | None, choose: Choose, by_name: bool) -> None:
+        self._choose, self._by_name = choose, by_name
+        self._labels: list[str] = []
+        self._sums: list[dict[int, float]] = []
         self._roles, self._columns = roles, columns
         self._number = 0
         self._width = 0  # Cells to a line, once the first sample has been seen.
@@ -52,13 +61,16 @@ class SampleParser:
         cells = _cells(line)
         if self._columns is None and len(cells) == len(self._roles) + 1 and not cells[-1].strip():
             cells.pop()
+        if not self._width and self._columns is None:
+            self._follow_header(line, cells)
         taken = cells if self._columns is None else [cells[at] for at in self._columns if at < len(cells)]
         numbers = [number for cell in taken if (number := _number(cell)) is not None]
         if not self._width and self._is_header(line, taken, numbers):
             self._headers += 1
+            self._labels = [cell.strip().strip('"') for cell in cells]
             warn(SOURCE, [f"line {self._number} is taken for a header."])
             return None
-        if len(taken) != len(self._roles):
+        if len(taken) != len(self._columns or self._roles):
             way_out = "Pick them with --columns." if len(cells) > len(self._roles) else "Write nan for a missing value."
             raise self._refusal(line, f"has {len(cells)} values, but is to give {', '.join(self._roles)}. {way_out}")
         if len(numbers) < len(taken):
@@ -66,7 +78,19 @@ class SampleParser:
         if self._width and len(cells) != self._width:
             raise self._refusal(line, f"has {len(cells)} values, unlike the {self._width} of the lines before.")
         self._width = len(cells)
-        return numbers
+        if not self._sums:
+            return numbers
+        values = dict(zip(self._columns or (), numbers, strict=True))
+        return [sum(weight * values[column] for column, weight in one.items()) for one in self._sums]
+
+    def _follow_header(self, line: str, cells: list[str]) -> None:
+        if self._is_header(line, cells, [number for cell in cells if (number := _number(cell)) is not None]):
+            return
+        if len(self._labels) == len(cells) and (self._by_name or len(cells) > len(self._roles)):
+            self._sums = self._choose(self._labels)
+            self._columns = sorted({column for one in self._sums for column in one})
+        elif self._by_name:
+            raise self._refusal(line, "comes with no header that names its columns, which --channel needs.")
 
     def _is_header(self, line: str, taken: list[str], numbers: list[float]) -> bool:
         """Words and no number. A line of nothing but missing values is a sample."""

@@ -3,18 +3,19 @@
 import argparse
 import io
 import json
-import math
 import sys
 from collections.abc import Iterable
+from functools import partial
 from typing import cast
+
+import numpy as np
 
 from wakeline.app.commands.console import warn
 from wakeline.app.commands.flags import detector as flags
 from wakeline.app.commands.sample_lines import SOURCE, SampleParser, arriving_lines
-from wakeline.detectors import Notice, Stream, get_detector
-from wakeline.model import WakelineError, unit_factor
-
-_MOST_G = 5.0  # A head at rest feels 1 g. In m/s² or mg the number is 9.8 or 1000.
+from wakeline.detectors import MissingChannels, Notice, Stream, choose_inputs, get_detector
+from wakeline.io.recordings.kinds import recognise_kind
+from wakeline.model import Channel, Recording, WakelineError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +26,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rate", required=True, type=float, metavar="HZ", help="samples a second")
     parser.add_argument("--unit", help="of acceleration: g (the default), mg or m/s2")
     parser.add_argument("--columns", metavar="N[,N,N]", help="the columns to read, counted from 1, if there are others")
+    parser.add_argument(
+        "--channel",
+        action="append",
+        default=[],
+        metavar="ROLE=NAME",
+        help="the column of that name in the header, or the difference of two, as in eeg=C4-M1",
+    )
     parser.add_argument("--ends", action="store_true", help="also print a line when an event is over")
     flags.add_setting_flags(parser)
 
@@ -32,9 +40,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     detector = get_detector(args.detector)
     stream = Stream(detector, args.rate, flags.given_settings(detector, args), args.unit)
-    parser = SampleParser(stream.detector.roles, _columns(args.columns, stream.detector.roles))
-    warn(SOURCE, stream.warnings)
-    unit_checked = detector.needs[0].unit != "g"
+    columns, chosen = _columns(args.columns, stream.detector.roles), flags.given_channels(args)
+    if columns and chosen:
+        raise WakelineError("--columns and --channel both choose the columns. Give one of them.")
+    parser = SampleParser(stream.detector.roles, columns, partial(_choose, stream, chosen), bool(chosen))
+    warn(SOURCE, told := stream.warnings)
     for lines in arriving_lines(cast(io.BufferedIOBase, sys.stdin.buffer)):
         rows: list[list[float]] = []
         try:
@@ -42,7 +52,8 @@ def run(args: argparse.Namespace) -> int:
         finally:
             # The samples before a bad line still count.
             _print(stream, stream.push(rows), args.ends)
-        unit_checked = unit_checked or _check_unit(rows, args.unit or "g")
+        warn(SOURCE, stream.warnings[len(told) :])
+        told = stream.warnings
     _print(stream, stream.close(), args.ends)
     if not stream.time:
         warn(SOURCE, ["held no samples."])
@@ -58,12 +69,18 @@ def _columns(text: str | None, roles: tuple[str, ...]) -> list[int] | None:
     return [int(cell) - 1 for cell in cells]
 
 
-def _check_unit(rows: list[list[float]], unit: str) -> bool:
-    """Warn if the first whole sample is far more than gravity. Returns whether there was one to judge by."""
-    size = next((size for row in rows if math.isfinite(size := math.hypot(*row))), None)
-    if size is not None and size * (unit_factor(unit, "g") or 1.0) > _MOST_G:
-        warn(SOURCE, [f"begins at {size:.3g} {unit}, far more than gravity. If the unit is another, give --unit."])
-    return size is not None
+def _choose(stream: Stream, chosen: dict[str, str], labels: list[str]) -> list[dict[int, float]]:
+    """The leads that a recording with these channels would get, by their labels."""
+    detector, unit = stream.detector, stream.detector.needs[0].unit or ""
+    channels = (Channel.from_array(label, recognise_kind(label), stream.rate, unit, np.zeros(0)) for label in labels)
+    header = Recording(tuple(channels), 0.0)
+    try:
+        leads = choose_inputs(detector, header, chosen, look=False).leads
+    except MissingChannels as error:
+        raise WakelineError(f"{SOURCE}: {error} Pick the columns with --channel or --columns.") from error
+    read, column = [leads[role] for role in detector.roles], header.names.index
+    print(f"{detector.id} on {', '.join(lead.name for lead in read)}", file=sys.stderr)
+    return [{column(one.channel): 1.0} | {column(r): -1 / len(one.references) for r in one.references} for one in read]
 
 
 def _print(stream: Stream, notices: Iterable[Notice], ends: bool) -> None:

@@ -78,10 +78,10 @@ def _is_hindsight(settings: Settings) -> bool:
 class Fusion(Detector):
     id = "fusion"
     title = "Sensor fusion"
-    summary = (
-        "Arousals that EEG, head movement and heart rate agree on, dated by the EEG. It finds fewer than each sensor "
-        "does alone, so it is for a short list of likely arousals, not for counting them. "
-        "The preset any keeps what any sensor finds."
+    summary = "Arousals that EEG, head movement and heart rate agree on, dated by the EEG."
+    advice = (
+        "Asking sensors to agree gives a short list of likely arousals, and misses many. "
+        "To find more, take the preset “any”."
     )
     version = ".".join(sensor.version for sensor in _SENSORS)
     needs = tuple(replace(need, optional=True) for sensor in _SENSORS for need in sensor.needs)

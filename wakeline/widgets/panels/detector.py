@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from wakeline.detectors import Detector, Need, chosen_names
+from wakeline.detectors import AUTO, Detector
 from wakeline.model import WakelineError
 from wakeline.review.edits.editing import choose_input
 from wakeline.widgets.controls.combos import Combo
@@ -30,6 +30,7 @@ from wakeline.widgets.controls.sliders import Control, control_for
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.icons import icon
 from wakeline.widgets.panels.base import SidePanel
+from wakeline.widgets.panels.lead_choice import LeadChoice
 from wakeline.widgets.wording import detector_title, for_the_window, settings_text
 
 
@@ -47,7 +48,7 @@ class DetectorPanel(SidePanel):
     def __init__(self, desk: Desk, actions: Sequence[QAction]) -> None:
         super().__init__(desk)
         self.controls: dict[str, Control] = {}
-        self.inputs: dict[str, Combo] = {}
+        self.inputs: dict[str, LeadChoice] = {}
         self.more: QToolButton | None = None
         self._built_for: object = None
         self._actions = actions
@@ -95,7 +96,8 @@ class DetectorPanel(SidePanel):
         active = None if review.blind else review.active
         ids = dict.fromkeys([*self._offered, *review.detectors])
         names = review.memo.get("detector names", tuple(ids), lambda: [(detector_title(review, id), id) for id in ids])
-        self.chooser.offer([("No detector", None)] * (active is None) + names, active)
+        best = [("Choose the best for this night", AUTO)] * (review.automatic is not None)
+        self.chooser.offer([*[("No detector", None)] * (active is None), *best, *names], active)
         self.chooser.setEnabled(not review.blind)
         detector = self._detector(active)
         self.presets.setEnabled(detector is not None)
@@ -124,6 +126,8 @@ class DetectorPanel(SidePanel):
         self.again.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.again.setVisible(False)
         self.again.clicked.connect(self._compute_again)
+        self.note = plain_label(wrap=True, faint=True)
+        layout.addWidget(self.note)
         layout.addWidget(self.message)
         layout.addWidget(self.again)
         self.controls, self.inputs, self.more = {}, {}, None
@@ -154,8 +158,8 @@ class DetectorPanel(SidePanel):
         form = QFormLayout(folded)
         form.setContentsMargins(0, 0, 0, 0)
         for need in detector.needs:
-            combo = self.inputs[need.role] = Combo(need.title, "The channel that the detector reads.", shrinks=True)
-            combo.picked.connect(partial(self._choose_input, need.role))
+            combo = self.inputs[need.role] = LeadChoice(need, self.desk.night.recording)
+            combo.named.connect(partial(self._choose_input, need.role))
             form.addRow(plain_label(need.title), combo)
         for parameter in detector.parameters:
             control = self.controls[parameter.name] = control_for(parameter)
@@ -180,18 +184,9 @@ class DetectorPanel(SidePanel):
             control.show_value(settings[name])
         if self.desk.night.tuning.previews:
             return
-        review = self.desk.night
-        try:
-            used = chosen_names(detector, review.recording, review.tuning.chosen(review.active or ""))
-        except WakelineError:
-            used = {}
+        used = self.desk.night.tuning.channels(self.desk.night.active or "")
         for need in detector.needs:
-            self.inputs[need.role].offer(self._channels_for(need, need.role in used), used.get(need.role, ""))
-
-    def _channels_for(self, need: Need, filled: bool) -> list[tuple[str, str]]:
-        channels = self.desk.night.recording.by_name
-        names = [(name, name) for name, channel in channels.items() if channel.kind in need.kinds]
-        return [("none", "")] * (need.optional or not filled) + names
+            self.inputs[need.role].show_lead(used.get(need.role, ""))
 
     def _show_message(self, active: str | None) -> None:
         review = self.desk.night
@@ -201,9 +196,18 @@ class DetectorPanel(SidePanel):
             lines = [f"⚠ {trouble}"]
         else:
             lines = [f"⚠ {warning}" for warning in review.tuning.warnings(active)]
+        self.note.setText(note := self._note(active) if active and not review.tuning.problem(active) else "")
+        self.note.setVisible(bool(note))
         self.message.setText(for_the_window("\n".join(lines)))
         self.message.setVisible(bool(lines))
         self.again.setVisible(active in self.desk.stopped)
+
+    def _note(self, active: str) -> str:
+        """What the detector reads, why it is the one, and what it is good for."""
+        review, detector = self.desk.night, self.desk.night.tuning.detector(active)
+        choice, names = review.automatic, review.tuning.channels(active).values()
+        why = f"The best detector here, because {choice.why}." if choice and choice.detector.id == active else ""
+        return " ".join(filter(None, [why, f"Reads {', '.join(names)}." * bool(names), detector.advice]))
 
     def _fill_menu(self) -> None:
         review, menu = self.desk.night, self.presets.menu()
@@ -225,6 +229,8 @@ class DetectorPanel(SidePanel):
     def _activate(self, detector_id: str | None) -> None:
         if detector_id:
             self.desk.night.activate(detector_id)
+            # Choosing the best one may change nothing, and the list must still show which that is.
+            self.chooser.show_value(self.desk.night.active)
 
     def _set(self, name: str, settled: bool, value: object) -> None:
         review = self.desk.review
