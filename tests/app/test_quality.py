@@ -1,3 +1,5 @@
+import pytest
+
 from tests.app.commands.test_usable_time import night
 from tests.app.helpers import push
 from wakeline.review.display.quality import left_out
@@ -40,7 +42,9 @@ def test_the_reviewer_sees_unusable_signal_and_overrules_it_both_ways(user, tmp_
     assert left_out(user.review) == ((90, 120), (1199, 2401))
 
 
-def test_a_new_review_leaves_out_what_cannot_be_scored_and_has_a_switch(user, tmp_path):
+@pytest.mark.auto
+def test_a_new_review_leaves_out_what_cannot_be_scored_and_has_a_switch(user, tmp_path, monkeypatch):
+    monkeypatch.setattr("wakeline.review.review.starting_lanes", lambda *_: ["eeg"])
     path, labels = night(tmp_path, "good")
     rows = [f"{onset}\t30\t{'W' if onset < 600 else 'N2'}" for onset in range(0, 3600, 30)]
     rows += [f"{onset}\t5\tarousal" for onset in range(700, 3600, 200)]

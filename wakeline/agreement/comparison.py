@@ -30,7 +30,7 @@ from wakeline.model import (
 from wakeline.model.clock import length_text
 
 DEFAULTS = Options()
-FITTED = "Fitted: the settings or the model were fitted to this night, so these figures are too good."
+FITTED = "Fitted: the settings or the model were fitted to this night, so its figures are too good."
 _LONGEST = 60 * 86400
 """Past this many seconds a file's times are wrong, and an array by the second would not fit in memory."""
 
@@ -142,7 +142,7 @@ class Comparison:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        return (*[FITTED] * self.fitted, *self._time_notes(), *self._arousal_notes(), *self._stage_notes())
+        return (*[FITTED] * self.fitted, *self.time_notes, *self._arousal_notes(), *self._stage_notes())
 
     def to_dict(self) -> dict[str, Any]:
         parts = {
@@ -178,7 +178,9 @@ class Comparison:
         grid = Grid.over(self.counted, onset, length, by_middle)
         return compare_steps(self.reference, self.arousals, grid, self.labelled.less(self.unscorable), self.options)
 
-    def _time_notes(self) -> list[str]:
+    @cached_property
+    def time_notes(self) -> tuple[str, ...]:
+        """What part of the reference is not counted, or perhaps should not be."""
         notes = []
         end, hypnogram = self.recorded[-1][1] if self.recorded else 0.0, self.reference.hypnogram
         late = np.count_nonzero((hypnogram.onsets >= end) & (hypnogram.stages != Stage.UNSCORED))
@@ -186,7 +188,7 @@ class Comparison:
             beyond = length_text(late * hypnogram.epoch_length)
             notes.append(f"The reference goes on for {beyond} after the recording ends. That time is not counted.")
         if self.arousals is None:
-            return notes
+            return tuple(notes)
         for start, stop in self.unlabelled.sure:
             notes.append(
                 f"The reference has no arousal {_from_to(start, stop)}, so that part is taken as not labelled "
@@ -197,7 +199,7 @@ class Comparison:
                 f"The reference has no arousal {_from_to(start, stop)}. If that part was not labelled, "
                 "mark it as artefact or unscored, or precision will be too low."
             )
-        return notes
+        return tuple(notes)
 
     def _arousal_notes(self) -> list[str]:
         labelled, tested = len(self.reference.spans(AROUSAL)), _arousals_of(self.test)
@@ -221,6 +223,8 @@ class Comparison:
                 f"The events cover {100 * self.events.covered_share:.0f} % of the time, so they find labels by "
                 "chance. Judge them by second, or by the iou rule."
             )
+        if barred := np.count_nonzero(begins_in(self.arousals, self.unscorable)):
+            notes.append(f"Events left out: {barred} in the middle of wake or outside lights off.")
         if self.options.exclude_wake and not self.reference.hypnogram.is_scored:
             notes.append("The reference has no stages, so wake cannot be left out.")
         if np.ptp(self.counted.extent) > _LONGEST:

@@ -74,6 +74,12 @@ def summarise(
     return summary
 
 
+def sleep_minutes(scored: Scoring | Detection, reference: Scoring, counted: CountedTime) -> float:
+    """The total sleep time within the reference's night and the `counted` time."""
+    period = lights(reference, _scored_span(reference.hypnogram))
+    return round(_index_parts(Spans.of(), scored.hypnogram, period, counted)[1], 9)
+
+
 def _index_parts(
     arousals: Spans, hypnogram: Hypnogram, period: Period, counted: CountedTime | None
 ) -> tuple[int, float]:

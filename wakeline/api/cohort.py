@@ -32,7 +32,7 @@ from wakeline.model import WakelineError, no_progress
 from wakeline.model.optional import optional_module
 from wakeline.reports.cohort import files as reports
 from wakeline.reports.cohort.tables import NIGHT_COLUMNS, night_row
-from wakeline.review.detection.presets import save_preset
+from wakeline.review.detection.presets import preset_fits, save_preset
 
 
 class Rows(list[dict[str, Any]]):
@@ -61,6 +61,7 @@ def batch(
     channels: Mapping[str, str] | None = None,
     output: File | None = None,
     areas: bool = False,
+    recompute: bool = False,
     person: str | None = None,
     jobs: int = 1,
     **options: Any,
@@ -75,18 +76,19 @@ def batch(
     recipes: list[Recipe] = []
     for method, given in zip(as_detectors(detector), _listed(detector), strict=True):
         own = {role: name for role, name in chosen.items() if not recipes or role in [n.role for n in method.needs]}
-        recipe = replace(_recipe(method, given, {}, agreement, own, cohort), areas=areas)
+        fits = () if recipes else preset_fits(method, given_preset(preset))
+        recipe = replace(_recipe(method, given, {}, agreement, own, cohort), areas=areas, fits=fits)
         recipes.append(recipe if recipes else _with_settings(recipe, cohort, settings, preset))
     with _workers(jobs, recipes) as workers:
         if output is None:
-            results = run_nights(cohort.nights, recipes, workers)
+            results = run_nights(cohort.nights, recipes, workers, afresh=recompute)
         else:
             folder = as_path(output, "output")
             if folder.resolve() == cohort.root.resolve():
                 raise WakelineError(f"{folder} is the cohort's own folder. Name another output, such as one inside it.")
             for name in reports.TABLES:
                 reports.protect(cohort, folder / name)
-            results = run_batch(cohort, recipes, folder, workers)[0]
+            results = run_batch(cohort, recipes, folder, workers, afresh=recompute)[0]
             reports.write_tables(folder, cohort, results, recipes)
     return Rows(dict.fromkeys(NIGHT_COLUMNS) | night_row(night) for night in results.nights)
 
@@ -124,7 +126,7 @@ def tune(
         method, values, chosen = choice.detector, dict(choice.settings), dict(automatic.for_choice(choice).channels)
         cohort = replace(cohort, nights=tuple(night for night in cohort.nights if night.name not in left_out))
     recipe = _recipe(method, detector, values | given_settings(method, settings, preset), agreement, chosen, cohort)
-    recipe = with_score_range(recipe, cohort.nights)
+    recipe = replace(with_score_range(recipe, cohort.nights), fits=preset_fits(method, preset))
     parameters = tuple(_listed(fit))
     _check_plan(over, require, parameters, folds, seed)
     if output is not None:
@@ -138,7 +140,7 @@ def tune(
     figures = {column: {name: one.value for name, one in each.items()} for column, each in tuned.figures.items()}
     failed = [f"{night.night} was left out: {night.status}" for night in tuned.before.nights if night.status != OK]
     failed += [f"{name} was left out: its best detector is {id}." for name, id in left_out.items()]
-    notes = (*failed, *tuned.notes)
+    notes = (*failed, *tuned.notes, f"{tuned.fitted.hours_text}.")
     return Tuned(method.id, dict(tuned.settings), figures["before"], figures["fitted"], figures.get("held_out"), notes)
 
 

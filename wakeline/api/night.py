@@ -15,6 +15,7 @@ from wakeline.model import SLEEP_WAKE, Detection, Evidence, Recording, Scoring, 
 from wakeline.model.optional import optional_module
 from wakeline.review.detection.run import run_detector
 from wakeline.review.exports.agreement import compare_scorings
+from wakeline.review.usable_time import scoring_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +74,14 @@ def detect(
     context = night.scoring if scoring is None else as_scoring(scoring, night, line)
     changes, chosen = given_settings(method, settings, None), given_channels(channels)
     outcome = run_detector(method, night, changes, context, chosen, preset=given_preset(preset))
-    found = outcome.detection.to_scoring(start=night.start)
+    found = scoring_of(outcome.detection, night)
     values: dict[str, Any] = {each.name: getattr(found, each.name) for each in fields(found)}
     values["warnings"] = tuple(outcome.warnings)
     return Found(**values, evidence=outcome.evidence, detection=outcome.detection, time_line=line)
 
 
 def agree(reference: Any, test: Any, rule: str = "overlap", *, recording: Any = None, **options: Any) -> Comparison:
-    """Compare two scorings. With `recording`, its gaps and what lies outside it are not counted."""
+    """Compare two scorings. With `recording`, only its time with usable signal is counted."""
     night, line = _night(recording, reference, test)
     sides = as_scoring(reference, night, line, name="reference"), as_scoring(test, night, line, name="test")
     return compare_scorings(*sides, agreement_options({"rule": rule, **options}), night)

@@ -8,6 +8,7 @@ from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _EXCERPTS = 16
 # The longer excerpts are for a coarse sensor on a still wrist.
 _SIZES = (2**10, 2**16)
 _BEATS = 200
+_KNOWN = WeakKeyDictionary[Recording, str]()
 
 
 @dataclass(frozen=True)
@@ -56,11 +58,22 @@ def fitted_nights(detector: Detector, settings: Settings, fits: Iterable[Fit] = 
     return frozenset(night for fit in every if fit.is_in_force(detector, settings) for night in fit.nights)
 
 
+def is_fitted(detector: Detector, settings: Settings, recording: Recording, fits: Iterable[Fit] = ()) -> bool:
+    nights = fitted_nights(detector, settings, fits)
+    return bool(nights) and fingerprint(recording) in nights
+
+
 def fingerprint(recording: Recording) -> str:
     """A hash of where excerpts of the signal rise and fall. It outlives a new name, place, header or unit.
 
     It is empty for a recording in which nothing changes.
     """
+    if recording not in _KNOWN:
+        _KNOWN[recording] = _fingerprint(recording)
+    return _KNOWN[recording]
+
+
+def _fingerprint(recording: Recording) -> str:
     if recording.beats is not None and len(recording.beats) > 1:
         return _hashed(np.round(1000 * np.diff(recording.beats[:_BEATS])).astype("<i4").tobytes())
     for size, channel in product(_SIZES, recording.channels):

@@ -1,9 +1,21 @@
-"""The reviewer's word on signal quality, and the time that is usable for scorings that name no channels."""
+"""The reviewer's word on signal quality, and the usable time of scorings."""
 
+import math
 from dataclasses import replace
 
 from wakeline.detectors.answers import quality_of
-from wakeline.model import ACC_AXES, Gaps, Kind, Progress, Recording, no_progress, part_of, stretches
+from wakeline.model import (
+    ACC_AXES,
+    Detection,
+    Gaps,
+    Kind,
+    Progress,
+    Recording,
+    Scoring,
+    no_progress,
+    part_of,
+    stretches,
+)
 from wakeline.review.storage.state import Change, State
 
 QUALITY, _RULINGS = "quality", "overruled"
@@ -41,3 +53,9 @@ def unusable_for_scorers(recording: Recording, progress: Progress = no_progress)
             own = quality_of(channel, recording, part_of(progress, place, len(channels))).unusable
             found = stretches.without(stretches.intersection(found, own), recording.gaps)
     return tuple((start, stop) for start, stop in found if stop - start >= 1)
+
+
+def scoring_of(found: Detection, recording: Recording, label: str = "") -> Scoring:
+    """It tells all the time that was not analysed, so that it can be compared without its recording."""
+    unusable = stretches.union(found.unusable, recording.gaps, [(recording.duration, math.inf)])
+    return replace(found.to_scoring(label, recording.start), unusable=unusable)

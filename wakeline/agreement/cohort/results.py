@@ -23,6 +23,7 @@ from wakeline.agreement.cohort.statistics import (
     weighted_mean,
     weighted_median,
 )
+from wakeline.agreement.figures import hours_text
 from wakeline.model import Floats
 
 OK = "ok"
@@ -58,6 +59,7 @@ class NightResult:
     hours_analysed: float | None = None
     hours_compared: float | None = None
     fitted: bool = False
+    fingerprint: str = ""
     channels: str = ""
     chosen: str = ""
 
@@ -136,6 +138,10 @@ class DetectorResults:
     @property
     def hours_compared(self) -> float:
         return sum(night.hours_compared or 0.0 for night in self.scored)
+
+    @property
+    def hours_text(self) -> str:
+        return hours_text(self.hours_analysed, self.hours_compared)
 
     @property
     def is_fitted(self) -> bool:

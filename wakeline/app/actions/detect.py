@@ -33,7 +33,8 @@ def _save(context: Context) -> None:
         context.window, "Save a preset", _folder(context) / f"{Path(active).name}.json", _KINDS
     ):
         refuse_source(review, path)
-        save_preset(Preset(active, dict(review.tuning.settings(active)), {"made": "by hand, on one night"}), path)
+        origin = {"made": "by hand, on one night"}
+        save_preset(Preset(active, dict(review.tuning.settings(active)), origin, review.tuning.fits(active)), path)
         context.preferences.set(preset_folder=str(path.parent))
         context.desk.said.emit(f"Saved {path}")
 
@@ -45,7 +46,12 @@ def _load(context: Context) -> None:
         detector_id = load_preset(path).detector
         settings = preset_settings(review.tuning.detector(detector_id), path)
         review.activate(detector_id)
-        review.tune(detector_id, settings, f"load preset {path.name}")
+        review.tune(
+            detector_id,
+            settings,
+            f"load preset {path.name}",
+            review.tuning.fits_change(detector_id, load_preset(path).fits),
+        )
         context.preferences.set(preset_folder=str(path.parent))
 
 

@@ -23,7 +23,7 @@ from wakeline.model import WakelineError
 from wakeline.reports.cohort import files as reports
 from wakeline.reports.cohort.tables import all_tables
 from wakeline.review.detection.cache import usual_cache
-from wakeline.review.detection.presets import load_preset, preset_changes
+from wakeline.review.detection.presets import load_preset, preset_changes, preset_fits
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,7 +60,9 @@ def run(args: argparse.Namespace) -> int:
         start_workers(args.jobs, args.scheduler) as workers,
         cohort_flags.progress_bar(nights_text(len(cohort.nights))) as progress,
     ):
-        results, resumed = run_batch(cohort, recipes, args.output, workers, progress, cohort_flags.tell_failure)
+        results, resumed = run_batch(
+            cohort, recipes, args.output, workers, progress, cohort_flags.tell_failure, afresh=args.recompute
+        )
     reports.write_tables(args.output, cohort, results, recipes)
     if args.report:
         reports.write_report(args.output / "report.pdf", cohort, results, recipes)
@@ -94,6 +96,7 @@ def _recipes(args: argparse.Namespace) -> list[Recipe]:
             fixes,
             not args.uncorrected,
             args.areas,
+            fits=tuple(fit for preset in args.preset for fit in preset_fits(detectors[id], preset)),
         )
         for id in detectors
     ]

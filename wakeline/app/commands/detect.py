@@ -15,9 +15,10 @@ from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.score_tables import write_scores
 from wakeline.io.scorings import SCORING_OPTIONS, format_for, read_scoring, write_scoring
 from wakeline.io.sources import refuse_sources
-from wakeline.model import SLEEP_WAKE, Detection, FileError, Scoring, is_sleep
+from wakeline.model import SLEEP_WAKE, Detection, FileError, Scoring, is_sleep, stretches
 from wakeline.review.detection.run import run_detector
 from wakeline.review.detection.score_tables import table_beside
+from wakeline.review.usable_time import scoring_of
 
 _OPTIONS = (*RECORDING_OPTIONS, *SCORING_OPTIONS)
 
@@ -76,13 +77,15 @@ def run(args: argparse.Namespace) -> int:
     warn(args.recording, outcome.warnings)
     if args.scores and not outcome.evidence:
         raise FileError(args.scores, f"cannot be written, as {detector.id} gives no evidence. Leave --scores out.")
-    found = outcome.detection.to_scoring(detector.id, recording.start)
+    found = scoring_of(outcome.detection, recording, detector.id)
     warn(args.output, write_scoring(found, args.output, recording=recording))
     if args.scores:
         write_scores(args.scores, outcome.evidence[0])
     source = ", ".join(outcome.detection.channels.values())
     source = source or (table.name if table else "the listed beats")
-    print(f"{detector.id} on {source}: {_summary(outcome.detection)}, written to {args.output}", file=sys.stderr)
+    hours = stretches.total(stretches.outside(found.unusable or (), 0.0)) / 3600
+    summary = f"{_summary(outcome.detection)} ({hours:.2f} h analysed)"
+    print(f"{detector.id} on {source}: {summary}, written to {args.output}", file=sys.stderr)
     return 0
 
 

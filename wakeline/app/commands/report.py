@@ -12,7 +12,7 @@ from wakeline.detectors.auto import starting_settings
 from wakeline.model import FileError, WakelineError
 from wakeline.reports.night.files import check_report_path, gather_report, report_paths, write_report
 from wakeline.review.detection.detectors import SETTINGS
-from wakeline.review.detection.presets import load_preset
+from wakeline.review.detection.presets import load_preset, preset_fits
 from wakeline.review.opening import Answers, open_review
 from wakeline.review.review import Review
 
@@ -90,7 +90,8 @@ def _run_detectors(review: Review, args: argparse.Namespace) -> None:
         start = starting_settings(detector) if AUTO in args.detector and detector_id not in args.detector else {}
         # A preset file is one detector's, so the others keep their settings.
         if args.preset and (owner not in named or owner == detector_id):
-            review.tune(detector_id, detector_flags.given_settings(detector, args, start))
+            fits = review.tuning.fits_change(detector_id, preset_fits(detector, args.preset))
+            review.tune(detector_id, detector_flags.given_settings(detector, args, start), "tune", fits)
         elif args.set:
             given = detector_flags.given_settings(detector, args)
             review.tune(detector_id, {name: given[name] for name in (text.split("=")[0].strip() for text in args.set)})

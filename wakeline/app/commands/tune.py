@@ -28,7 +28,7 @@ from wakeline.reports.cohort import files as reports
 from wakeline.reports.cohort.sweep import sweep_table
 from wakeline.reports.cohort.tuned import tuned_tables
 from wakeline.review.detection.cache import usual_cache
-from wakeline.review.detection.presets import save_preset
+from wakeline.review.detection.presets import preset_fits, save_preset
 
 _VALUES = "NAME[=LOW:HIGH[:COUNT]|=A,B,...]"
 
@@ -77,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
         return _search_as_zhang(args, cohort, recipe)
     with start_workers(args.jobs, args.scheduler) as workers:
         with cohort_flags.progress_bar(f"Reading {nights_text(len(cohort.nights))}") as progress:
-            surveyed = survey(cohort.nights, recipe, workers, progress)
+            surveyed = survey(cohort.nights, recipe, workers, progress, afresh=args.recompute)
         for result in surveyed.nights:
             cohort_flags.tell_failure(result)
         goal = Goal(args.by or MEASURES[surveyed.basis][0], parse_requirements(",".join(args.require)), args.over)
@@ -93,7 +93,10 @@ def run(args: argparse.Namespace) -> int:
 def _recipe(args: argparse.Namespace) -> Recipe:
     id = cohort_flags.detector_id(args.detector)
     settings, fixes = {} if id == AUTO else flags.given_settings(get_detector(id), args), flags.given_corrections(args)
-    return Recipe(id, settings, agreement_options(args), flags.given_channels(args), fixes, not args.uncorrected)
+    fits = preset_fits(get_detector(id), args.preset)
+    return Recipe(
+        id, settings, agreement_options(args), flags.given_channels(args), fixes, not args.uncorrected, fits=fits
+    )
 
 
 def _chosen(args: argparse.Namespace, recipe: Recipe, cohort: Cohort) -> tuple[Recipe, Cohort]:
@@ -176,7 +179,7 @@ def _sweep(
         console.print_json(list(sweep.rows()))
     else:
         print(sweep_table(sweep, goal.measure, goal.over).to_text(), end="\n\n")
-        print(f"Counted: {basis_text(sweep.basis, recipe.options)}.")
+        print(f"Counted: {basis_text(sweep.basis, recipe.options)}; {surveyed.hours_text}.")
         if (best := sweep.best(goal.measure, goal.over)) is not None:
             print(f"Best here, not cross-validated: {settings_text(sweep.settings[best])}")
     reports.write_sweep(args.output, cohort, recipe, surveyed, sweep, goal.measure, goal.over)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from wakeline.cohort.finding.manifest import read_manifest
 from wakeline.cohort.finding.naming import night_names, person_of
+from wakeline.cohort.finding.participants import same_person_as
 from wakeline.cohort.nights import Cohort, Night, Unpaired, open_night
 from wakeline.detectors import all_detectors
 from wakeline.io.formats.lookup import endings
@@ -81,9 +82,10 @@ def first_look(cohort: Cohort, progress: Progress = no_progress) -> str:
 
 def regrouped(cohort: Cohort, pattern: str | None) -> Cohort:
     """With each night's person found by `pattern`, or by the usual names."""
-    return cohort.with_persons(
-        {night.name: person_of(night.name, cohort.within(night.recording), pattern) for night in cohort.nights}
-    )
+    persons = {night.name: person_of(night.name, cohort.within(night.recording), pattern) for night in cohort.nights}
+    if pattern is None:
+        persons = {night.name: same_person_as(persons[night.name], night.recording) for night in cohort.nights}
+    return cohort.with_persons(persons)
 
 
 def _in_folder(root: Path, progress: Progress) -> Cohort:
@@ -103,7 +105,7 @@ def _in_folder(root: Path, progress: Progress) -> Cohort:
         more = tuple(named.get(path, ()))
         # A folder that is opened from within the NSRR's layout still follows its naming.
         within = "edfs/" * ("edfs" in root.parts[-2:]) + path.relative_to(root).as_posix()
-        nights.append(Night(name, person_of(name, within), path, (*scorings[path], *more), more))
+        nights.append(Night(name, same_person_as(person_of(name, within), path), path, (*scorings[path], *more), more))
     return Cohort(root, root, tuple(nights), tuple(unpaired))
 
 

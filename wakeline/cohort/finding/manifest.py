@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wakeline.cohort.finding.naming import night_names, person_of
+from wakeline.cohort.finding.participants import same_person_as
 from wakeline.cohort.nights import Cohort, Night
 from wakeline.detectors import channels_text
 from wakeline.io import limits
@@ -46,7 +47,7 @@ def read_manifest(path: Path) -> Cohort:
         name, named = entry.get("night", usual), _scorings(path, entry)
         # A stray space must not make two persons of one, whose nights would then fall into different folds.
         person = " ".join(unicodedata.normalize("NFKC", entry.get("person", "")).split())
-        person = person or person_of(name, Path(entry["recording"]).as_posix())
+        person = person or same_person_as(person_of(name, Path(entry["recording"]).as_posix()), recording)
         options = {key: text for key, text in entry.items() if key in _OPTIONS}
         scores = {key: _file(path, text) for key, text in entry.items() if score_id(key)}
         night = Night(name, person, recording, named or tuple(find_scorings(recording)), named, options, scores)

@@ -25,6 +25,7 @@ from wakeline.model import FileError, Progress, no_progress
 from wakeline.review.detection.cache import digest
 from wakeline.review.review import Review
 from wakeline.review.storage.snapshot import pack_scoring
+from wakeline.review.usable_time import scoring_of
 
 
 class _Done(NamedTuple):
@@ -39,18 +40,26 @@ class _Task(NamedTuple):
     night: Night
     recipes: Sequence[Recipe]
     earlier: frozenset[str] = frozenset()
+    afresh: bool = False
 
 
 def run_nights(
-    nights: Sequence[Night], recipes: Sequence[Recipe], workers: Workers, progress: Progress = no_progress
+    nights: Sequence[Night],
+    recipes: Sequence[Recipe],
+    workers: Workers,
+    progress: Progress = no_progress,
+    *,
+    afresh: bool = False,
 ) -> CohortResults:
     """Every recipe on every night, writing nothing."""
-    return run_pairs([(night, recipes) for night in nights], workers, progress)
+    return run_pairs([(night, recipes) for night in nights], workers, progress, afresh=afresh)
 
 
-def run_pairs(pairs: Sequence[tuple[Night, Sequence[Recipe]]], workers: Workers, progress: Progress) -> CohortResults:
+def run_pairs(
+    pairs: Sequence[tuple[Night, Sequence[Recipe]]], workers: Workers, progress: Progress, *, afresh: bool = False
+) -> CohortResults:
     """Like `run_nights`, with recipes of its own for each night."""
-    tasks = (_Task(workers.packed(night), recipes) for night, recipes in pairs)
+    tasks = (_Task(workers.packed(night), recipes, afresh=afresh) for night, recipes in pairs)
     answers = dict(each_result(workers, partial(_run_night, False), tasks, len(pairs), progress))
     return CohortResults(
         _result(night, recipe, done)
@@ -66,14 +75,19 @@ def run_batch(
     workers: Workers,
     progress: Progress = no_progress,
     failed: Callable[[NightResult], None] = lambda result: None,
+    *,
+    afresh: bool = False,
 ) -> tuple[CohortResults, int]:
-    """The results, and how many were taken from an earlier run. What was found goes to `folder`/detections."""
+    """The results, and how many were taken from an earlier run. What was found goes to `folder`/detections.
+
+    With `afresh`, neither earlier results nor cached features are used.
+    """
     nights, rows, resumed = cohort.nights, dict[int, list[NightResult]](), 0
     with _progress_file(folder) as (earlier, note):
 
         def task(night: Night) -> _Task:
             kept = (earlier.get((night.name, r.name)) for r in recipes if detection_path(folder, night, r).is_file())
-            return _Task(workers.packed(night), recipes, frozenset(done.key for done in kept if done))
+            return _Task(workers.packed(night), recipes, frozenset(done.key for done in kept if done), afresh)
 
         for place, answer in each_result(workers, partial(_run_night, True), map(task, nights), len(nights), progress):
             night = nights[place]
@@ -121,15 +135,15 @@ def _run_recipe(with_table: bool, task: _Task, review: Review, recipe: Recipe, p
     bench = Bench(task.night, review, recipe)
     about = asdict(replace(bench.prepared.about, person=""))
     key = digest(bench.key(), asdict(recipe), pack_scoring(bench.prepared.reference), about)
-    if key in task.earlier:
+    if key in task.earlier and not task.afresh:
         return _Done(key)
-    found, result = bench.result(bench.features(progress=progress))
+    found, result = bench.result(bench.features(progress=progress, afresh=task.afresh))
     if not with_table:
         return _Done(key, result)
     # A cluster's workers need not see the output folder, so the file travels as text.
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "found.tsv")
-        write_scoring(found.to_scoring(recipe.name, bench.recording.start), path, recording=bench.recording)
+        write_scoring(scoring_of(found, bench.recording, recipe.name), path, recording=bench.recording)
         return _Done(key, result, path.read_bytes().decode())
 
 

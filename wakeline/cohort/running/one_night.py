@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from wakeline.agreement import Options, compare
+from wakeline.agreement import Comparison, Options, compare
 from wakeline.agreement.cohort.areas import areas_of
-from wakeline.agreement.cohort.counts import Tally, tally
+from wakeline.agreement.cohort.counts import Tally, tally, tally_of
 from wakeline.agreement.cohort.results import INDICES, NightResult
 from wakeline.agreement.counted import INSTANT
-from wakeline.agreement.summary import NightSummary, summarise
+from wakeline.agreement.summary import NightSummary, sleep_minutes, summarise
 from wakeline.cohort.nights import Night, reference_of
 from wakeline.detectors import (
     AUTO,
@@ -27,6 +27,7 @@ from wakeline.detectors import (
     choose_inputs,
     get_detector,
 )
+from wakeline.detectors.fitted import Fit, fingerprint, fitted_nights
 from wakeline.detectors.onset_search import TrueOnset
 from wakeline.detectors.signals import quality
 from wakeline.detectors.sweeping import scores_for_areas
@@ -49,6 +50,7 @@ from wakeline.model import (
 )
 from wakeline.review.channel_corrections import CHANNELS, with_corrections
 from wakeline.review.detection.cache import digest, stamps, usual_cache
+from wakeline.review.detection.plugin_code import code_stamp
 from wakeline.review.detection.score_tables import lacks_table
 from wakeline.review.devices import PARTS
 from wakeline.review.edits.scorings import detectors_behind
@@ -78,7 +80,8 @@ class Recipe:
 
     `fixes` correct channels' kinds and units. What a night's own review says about channels comes first. Unless
     `corrected`, the reference is the scoring as it was loaded. `areas` asks for AUPRC and AUROC too. For `auto`,
-    `settings` hold only changes, each under its detector's id, as in "unet.threshold".
+    `settings` hold only changes, each under its detector's id, as in "unet.threshold". `fits` tell which nights
+    the settings were fitted to.
     """
 
     detector: str
@@ -89,6 +92,7 @@ class Recipe:
     corrected: bool = True
     areas: bool = False
     own: Own | None = None
+    fits: tuple[Fit, ...] = ()
 
     @property
     def name(self) -> str:
@@ -125,21 +129,28 @@ class Prepared:
         reference = self._falling_asleep if found.target == SLEEP_ONSET else self.reference
         return tally(reference, found, options, self.context.duration, self.gaps, by_second=by_second)
 
-    def result(self, found: Detection, options: Options) -> NightResult:
-        expert, own = self._summary, summarise(found, self.reference) if found.target != BEAT else NightSummary()
+    def compared(self, found: Detection, options: Options) -> Comparison:
+        return compare(self.reference, found, options, duration=self.context.duration, gaps=self.gaps)
+
+    def result(self, found: Detection, recipe: Recipe) -> NightResult:
+        compared = self.compared(found, recipe.options)
+        expert = summarise(self.reference, counted=compared.labelled)
+        own = summarise(found, self.reference, compared.labelled) if found.target != BEAT else NightSummary()
         pairs = {name: (getattr(expert, name), getattr(own, name)) for name in INDICES}
-        # Arousals known only to the epoch cannot be counted.
-        known = {name: pair for name, pair in pairs.items() if self.reference.timed or name != "arousal_index"}
+        # A device that was not worn has not found less sleep than the expert.
+        if found.target == SLEEP_WAKE and None not in pairs["total_sleep_time"]:
+            minutes = partial(sleep_minutes, reference=self.reference, counted=compared.counted)
+            pairs["total_sleep_time"] = minutes(self.reference), minutes(found)
         return replace(
             self.about,
-            tally=self.tally(found, options),
-            indices={name: pair for name, pair in known.items() if None not in pair},
+            tally=self.tally(found, recipe.options) if found.target == SLEEP_ONSET else tally_of(compared),
+            indices={name: pair for name, pair in pairs.items() if None not in pair},
             events=None if found.target == SLEEP_WAKE else len(found.events),
+            warnings=self.about.warnings + compared.time_notes,
+            hours_analysed=compared.hours_analysed,
+            hours_compared=compared.hours_compared,
+            fitted=self.about.fingerprint in fitted_nights(recipe.method, recipe.settings, recipe.fits),
         )
-
-    @cached_property
-    def _summary(self) -> NightSummary:
-        return summarise(self.reference)
 
     @cached_property
     def _falling_asleep(self) -> Scoring:
@@ -173,7 +184,7 @@ class Bench:
         self.prepared = Prepared(about, reference, Context(recording.duration, reference), recording.gaps)
         read = self.detector.stages_read(stages)
         self._source = digest(
-            (VERSION, quality.VERSION, recording.overruled),
+            (VERSION, quality.VERSION, recording.overruled, code_stamp(self.detector)),
             (recipe.detector, self.detector.version, _model_stamps(recipe.detector), recipe.own and recipe.own.token),
             stamps([night.recording, *recording.files]),
             [(each.label, each.kind, each.unit, each.rate, each.length) for each in recording.channels],
@@ -190,9 +201,11 @@ class Bench:
         """Differs whenever the features would."""
         return digest(self._source, self.recipe.slow_settings(settings))
 
-    def features(self, settings: Settings | None = None, progress: Progress = no_progress) -> Features:
+    def features(
+        self, settings: Settings | None = None, progress: Progress = no_progress, *, afresh: bool = False
+    ) -> Features:
         cache, key = usual_cache(), self.key(settings)
-        if (features := cache.get(key)) is None:
+        if afresh or (features := cache.get(key)) is None:
             features = answers.features_of(self.detector, self.inputs, settings or self.recipe.settings, progress)
             cache.put(key, features)
         return features
@@ -200,13 +213,10 @@ class Bench:
     def result(self, features: Features) -> tuple[Detection, NightResult]:
         recipe, prepared = self.recipe, self.with_warnings(features)
         found = answers.decide(self.detector, features, recipe.settings, prepared.context)
-        result = prepared.result(found, recipe.options)
+        result = prepared.result(found, recipe)
         if recipe.areas and (evidence := scores_for_areas(self.detector, features, recipe.settings, prepared.context)):
-            compared = compare(
-                prepared.reference, found, recipe.options, duration=self.recording.duration, gaps=prepared.gaps
-            )
-            result = replace(result, areas=areas_of(compared, evidence))
-        return found, result
+            result = replace(result, areas=areas_of(prepared.compared(found, recipe.options), evidence))
+        return replace(found, fitted=result.fitted), result
 
     def with_warnings(self, features: Features) -> Prepared:
         """With what the detector finds doubtful at the recipe's settings."""
@@ -258,6 +268,7 @@ def _about(night: Night, review: Review, recipe: Recipe) -> NightResult:
         corrected=recipe.corrected and is_corrected(review, name),
         flattering=recipe.corrected and recipe.detector in detectors_behind(review, name),
         simulated=review.recording.simulated,
+        fingerprint=fingerprint(review.recording),
         warnings=(*review.notices, *_stray_channels(night, recipe.method)),
     )
 

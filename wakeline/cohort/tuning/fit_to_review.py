@@ -10,7 +10,7 @@ from wakeline.agreement.cohort.counts import EVENTS, FN, SLEEP, STEP_FP, STEP_TN
 from wakeline.agreement.search.best import search
 from wakeline.agreement.search.trials import Goal, Trials
 from wakeline.cohort.tuning.parameter_ranges import search_space, usual_parameters
-from wakeline.detectors import Settings, answers
+from wakeline.detectors import Settings, answers, fitted
 from wakeline.model import AROUSAL, SLEEP_WAKE, Progress, WakelineError
 from wakeline.model.clock import length_text
 from wakeline.review.queue import disagreements as queue
@@ -52,7 +52,7 @@ def fit_work(review: Review) -> Callable[[Progress], Fit]:
     # What was not reviewed is left out as if the signal were missing there.
     rest = zip([0.0, *spans.end.tolist()], [*spans.onset.tolist(), night.duration], strict=True)
     gaps = (*night.gaps, *((start, stop) for start, stop in rest if start < stop))
-    reference, context, options = review.corrected, review.tuning.context(), review.options
+    reference, context, options = review.corrected, review.tuning.context(), replace(review.options, whole_night=True)
     settings = dict(review.tuning.settings(detector_id))
 
     def count(tried: Settings) -> Tally | None:
@@ -73,9 +73,9 @@ def fit_work(review: Review) -> Callable[[Progress], Fit]:
 
     def work(progress: Progress) -> Fit:
         best = search(*search_space(detector, settings), Goal(measure), tryout, progress=progress).best
-        fitted = best.settings if best.meets_goal else settings
-        changes = {name: value for name, value in fitted.items() if value != settings[name]}
-        after, seconds = count(fitted) or before, float((spans.end - spans.onset).sum())
+        chosen = best.settings if best.meets_goal else settings
+        changes = {name: value for name, value in chosen.items() if value != settings[name]}
+        after, seconds = count(chosen) or before, float((spans.end - spans.onset).sum())
         return Fit(detector_id, changes, measure, before.figure(measure), after.figure(measure), seconds)
 
     return work
@@ -84,7 +84,9 @@ def fit_work(review: Review) -> Callable[[Progress], Fit]:
 def apply_fit(review: Review, fit: Fit) -> None:
     """The settings and the queue's new order are one edit, so one undo takes back both."""
     order = asdict(replace(queue.saved_filter(review), order=queue.BY_DOUBT))
-    review.tune(fit.detector, fit.changes, "fit to my review", review.state.change(CHOICES, "queue", order))
+    own = [fitted.Fit((fitted.fingerprint(review.recording),), fit.changes)] * bool(fit.changes)
+    fits = review.tuning.fits_change(fit.detector, [*review.tuning.fits(fit.detector), *own])
+    review.tune(fit.detector, fit.changes, "fit to my review", review.state.change(CHOICES, "queue", order), fits)
 
 
 def _enough(counted: Tally | None, target: str) -> Tally:

@@ -85,7 +85,7 @@ class LiveCohort:
             return ready
         features = ready.features or usual_cache().get(ready.key) or _load(recipe, night, progress).features or {}
         found = answers.decide(recipe.method, features, recipe.settings, ready.prepared.context)
-        return ready.prepared.result(found, recipe.options)
+        return ready.prepared.result(found, recipe)
 
 
 def _load(recipe: Recipe, night: Night, progress: Progress) -> _Ready:

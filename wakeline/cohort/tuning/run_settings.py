@@ -27,9 +27,11 @@ class NightsLost(Exception):
         self.causes = causes
 
 
-def survey(nights: Sequence[Night], recipe: Recipe, workers: Workers, progress: Progress) -> DetectorResults:
+def survey(
+    nights: Sequence[Night], recipe: Recipe, workers: Workers, progress: Progress, *, afresh: bool = False
+) -> DetectorResults:
     """The results at the recipe's own settings, which also fills the cache. Refuses if no night can be judged."""
-    results = run_nights(nights, [recipe], workers, progress).detectors[0]
+    results = run_nights(nights, [recipe], workers, progress, afresh=afresh).detectors[0]
     require_reference(results)
     return results
 

@@ -21,6 +21,7 @@ from wakeline.cohort.running.one_night import Recipe
 from wakeline.cohort.running.workers import Workers
 from wakeline.cohort.tuning.parameter_ranges import search_space
 from wakeline.cohort.tuning.run_settings import NightsLost, none_left, require_reference, scored_nights, try_settings
+from wakeline.detectors.fitted import Fit
 from wakeline.model import VERSION, Progress, WakelineError, no_progress
 from wakeline.review.detection.presets import Preset
 
@@ -53,6 +54,12 @@ class Tuned:
         return self.found.best.settings
 
     @property
+    def fits(self) -> tuple[Fit, ...]:
+        """This search's, and those behind the settings that it started from."""
+        nights = tuple(night.fingerprint for night in self.fitted.scored)
+        return (*self.recipe.fits, Fit(nights, {name: self.settings[name] for name in self.axes}))
+
+    @property
     def figures(self) -> dict[str, dict[str, Estimate]]:
         """Before, fitted and held out: each figure over the nights as the goal takes it."""
         columns = {"before": self.before, "fitted": self.fitted, "held_out": self.held_out}
@@ -68,7 +75,7 @@ class Tuned:
     def headline(self) -> str:
         who = f"{nights_text(len(self.fitted.scored))} of {persons_text(len(set(self.fitted.persons)))}"
         counted = basis_text(self.fitted.basis, self.recipe.options)
-        return f"{self.recipe.name} on {who}: {self.plan.goal.text}. Counted: {counted}."
+        return f"{self.recipe.name} on {who}, {self.fitted.hours_text}: {self.plan.goal.text}. Counted: {counted}."
 
     @property
     def notes(self) -> list[str]:
@@ -90,7 +97,7 @@ class Tuned:
         return notes
 
     def preset(self) -> Preset:
-        """Of the cohort it tells the folder's name, but no night or person."""
+        """Of the cohort it tells the folder's name, and its nights by fingerprint, but no name of a night or person."""
         goal, recipe = self.plan.goal, self.recipe
         origin = {
             "made": "by a search over a cohort",
@@ -100,6 +107,8 @@ class Tuned:
             "cohort": self.source,
             "nights": len(self.fitted.scored),
             "persons": len(set(self.fitted.persons)),
+            "hours_analysed": round(self.fitted.hours_analysed, 4),
+            "hours_compared": round(self.fitted.hours_compared, 4),
             "reference": "corrected" if any(night.corrected for night in self.fitted.scored) else "as loaded",
             "channels": dict(recipe.channels),
             "counted": self.fitted.basis,
@@ -114,7 +123,7 @@ class Tuned:
             **{column: {name: one._asdict() for name, one in each.items()} for column, each in self.figures.items()},
             "notes": self.notes,
         }
-        return Preset(recipe.method.id, self.settings, origin)
+        return Preset(recipe.method.id, self.settings, origin, self.fits)
 
 
 _ONE_PERSON = "All nights are one person's, so there is no held-out figure, and the fitted one flatters."

@@ -144,7 +144,8 @@ def shifted(scoring: Scoring, offset: float) -> Scoring:
         for event in scoring.events
     )
     onset = round(scoring.hypnogram.onset + offset, 6) if len(scoring.hypnogram) else 0.0
-    moved = replace(scoring, hypnogram=replace(scoring.hypnogram, onset=onset), events=events)
+    unusable = scoring.unusable and tuple((start + offset, stop + offset) for start, stop in scoring.unusable)
+    moved = replace(scoring, hypnogram=replace(scoring.hypnogram, onset=onset), events=events, unusable=unusable)
     return shift_epoch_fields(moved, offset)
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from wakeline.agreement.cohort.counts import DELAY, TITLES, basis_text, figure_text
 from wakeline.agreement.cohort.results import OK, CohortResults, DetectorResults, nights_text, persons_text
 from wakeline.agreement.cohort.statistics import RESAMPLES
-from wakeline.agreement.figures import hours_text
 from wakeline.agreement.search.sweep import Sweep, settings_text
 from wakeline.cohort.nights import Cohort
 from wakeline.cohort.running.one_night import Recipe
@@ -117,8 +116,7 @@ def _stamp(recipe: Recipe) -> dict[str, object]:
 
 
 def _describe(pdf: Document, recipe: Recipe, results: DetectorResults) -> None:
-    hours = hours_text(results.hours_analysed, results.hours_compared)
-    counted = f" Counted: {basis_text(results.basis, recipe.options)}; {hours}." if results.scored else ""
+    counted = f" Counted: {basis_text(results.basis, recipe.options)}; {results.hours_text}." if results.scored else ""
     corrected = sum(night.corrected for night in results.scored)
     reference = f" The reference is corrected in {nights_text(corrected)}." * bool(corrected)
     pdf.paragraph(f"{recipe.name}: {settings_text(recipe.settings) or 'no settings'}.{counted}{reference}")

@@ -15,7 +15,7 @@ from wakeline.agreement.cohort.results import (
     persons_text,
 )
 from wakeline.agreement.cohort.statistics import Estimate
-from wakeline.agreement.figures import UNDEFINED, hours_text, number_text
+from wakeline.agreement.figures import UNDEFINED, number_text
 from wakeline.reports.table import Table
 
 Row = dict[str, object]
@@ -68,7 +68,7 @@ def summary_table(results: DetectorResults) -> Table:
         for name, ways in results.estimates.items()
     ]
     who = f"{nights_text(len(results.scored))} of {persons_text(len(set(results.persons)))}"
-    who += f", {hours_text(results.hours_analysed, results.hours_compared)}" + " (fitted)" * results.is_fitted
+    who += f", {results.hours_text}" + " (fitted)" * results.is_fitted
     return Table(f"{results.detector}: {who}", ("", "Pooled", "Mean of nights", "Median of nights"), rows)
 
 

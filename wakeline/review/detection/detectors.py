@@ -1,6 +1,6 @@
 """The detectors of an open night: their settings, cached features and present answers."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -16,15 +16,17 @@ from wakeline.detectors import (
     chosen_names,
     get_detector,
 )
+from wakeline.detectors.fitted import Fit, is_fitted
 from wakeline.io.score_tables import SCORES
 from wakeline.model import AROUSAL, Detection, Evidence, Hypnogram, Progress, Recording, WakelineError, no_progress
 from wakeline.review.detection.score_tables import ScoreTables, lacks_table
 from wakeline.review.memo import Memo
 from wakeline.review.named_scorings import Layer
-from wakeline.review.storage.state import State
+from wakeline.review.storage.state import Change, State
 
 SETTINGS = "settings"
 INPUTS = "inputs"
+FITS = "fits"
 # Enough to step back and forth over one slow parameter, or to undo it, without waiting.
 _FEATURES_KEPT = 2
 
@@ -131,8 +133,22 @@ class Tuning:
 
     def detection(self, detector_id: str) -> Detection | None:
         """None until the features are there."""
-        detection: Detection | None = self._answer(detector_id, answers.decide)
-        return detection
+        found: Detection | None = self._answer(detector_id, answers.decide)
+        if found is None:
+            return None
+        if not is_fitted(
+            self.detector(detector_id), self.settings(detector_id), self._recording(), self.fits(detector_id)
+        ):
+            return found
+        return self._memo.get(("fitted", detector_id), found, partial(replace, found, fitted=True))
+
+    def fits(self, detector_id: str) -> tuple[Fit, ...]:
+        """The nights that its settings in this review were fitted to."""
+        stored = self._state.get(FITS, detector_id, ())
+        return self._memo.get(("fits", detector_id), stored, lambda: tuple(map(Fit.of, stored)))
+
+    def fits_change(self, detector_id: str, fits: Iterable[Fit]) -> Change:
+        return self._state.change(FITS, detector_id, [fit.to_dict() for fit in fits] or None)
 
     def evidence(self, detector_id: str) -> tuple[Evidence, ...]:
         return self._answer(detector_id, answers.evidence_of) or ()

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from wakeline.detectors import Detector
+from wakeline.detectors import AUTO, Detector
 from wakeline.detectors.fitted import Fit
 from wakeline.io.documents import read_document, write_document
 from wakeline.model import FileError, WakelineError
@@ -51,7 +51,7 @@ def preset_fits(detector: Detector, preset: str | PathLike[str] | None) -> tuple
     if not preset or preset in detector.presets or not Path(preset).is_file():
         return ()
     loaded = load_preset(preset)
-    return loaded.fits if loaded.detector == detector.id else ()
+    return loaded.fits if detector.id in (loaded.detector, AUTO) else ()
 
 
 def preset_settings(detector: Detector, preset: str | PathLike[str]) -> dict[str, Any]:

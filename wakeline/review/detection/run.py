@@ -5,9 +5,11 @@ from dataclasses import replace
 from os import PathLike
 from typing import NamedTuple
 
+from wakeline.agreement.comparison import FITTED
 from wakeline.detectors import AUTO, Context, Detector, answers, choose_detector, choose_inputs, get_detector
+from wakeline.detectors.fitted import is_fitted
 from wakeline.model import Detection, Evidence, Progress, Recording, Scoring, no_progress
-from wakeline.review.detection.presets import preset_changes
+from wakeline.review.detection.presets import preset_changes, preset_fits
 from wakeline.review.detection.score_tables import with_table_beside
 
 
@@ -46,9 +48,10 @@ def run_detector(
     features = answers.features_of(detector, inputs, checked, progress)
     found = answers.decide(detector, features, checked, context)
     warnings = (*answers.warnings_of(detector, inputs, checked, features), *detector.context_warnings(checked, context))
+    fitted = is_fitted(detector, checked, recording, preset_fits(detector, preset))
     return Outcome(
-        replace(found, channels=inputs.names, origin=choice.text if choice else ""),
+        replace(found, fitted=fitted, channels=inputs.names, origin=choice.text if choice else ""),
         answers.evidence_of(detector, features, checked, context),
-        (*(choice.warnings if choice else ()), *warnings),
+        (*(choice.warnings if choice else ()), *warnings, *[FITTED] * fitted),
         detector,
     )

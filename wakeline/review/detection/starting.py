@@ -1,4 +1,4 @@
-"""The detectors that a new review starts with. A review that lacks the choice `auto` keeps the papers' alone."""
+"""What a new review starts with. A review that lacks the choice `auto` keeps the papers' alone."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -15,7 +15,8 @@ CHOICES = "choices"
 def starting_changes(state: State) -> list[Change]:
     """The settings are written out, so that they stay the review's if a later preset differs."""
     presets = {id: dict(get_detector(id).presets[name]) for id, name in AUTO_PRESETS.items() if name}
-    return [state.change(CHOICES, AUTO, True), *(state.change(SETTINGS, *pair) for pair in presets.items())]
+    options = state.change(CHOICES, "options", {"scorable_only": True})
+    return [state.change(CHOICES, AUTO, True), options, *(state.change(SETTINGS, *pair) for pair in presets.items())]
 
 
 def automatic_choice(recording: Recording, look: bool) -> Automatic | None:

@@ -118,10 +118,9 @@ def _extra(review: Review, comparison: Comparison, source: str, detector: str) -
     if isinstance(test, Detection) and test.target != AROUSAL:
         return
     spans = test.events if isinstance(test, Detection) else test.spans(AROUSAL)
-    if comparison.events is not None:
-        spans = spans.select(comparison.events.event_status == Status.EXTRA)
-    elif not detector:
+    if comparison.events is None and not detector:
         return
+    spans = spans.select(comparison.to_judge(spans))
     # Rejecting one's own event deletes it, on whichever side of the comparison it stands.
     subject = LABEL if not detector and source == review.editing.name else DETECTION
     yield from _items(review, spans, subject, source, EXTRA if detector else DISPUTED, detector)

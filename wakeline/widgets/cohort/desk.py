@@ -18,6 +18,7 @@ from wakeline.cohort.score_tables import detectors_for, with_score_range
 from wakeline.cohort.tuning.live_figures import LiveCohort
 from wakeline.detectors import Detector, get_detector
 from wakeline.detectors.auto import starting_settings
+from wakeline.detectors.fitted import Fit
 from wakeline.model import Cancelled, Progress, WakelineError, part_of
 from wakeline.widgets.desk import Desk
 
@@ -49,6 +50,7 @@ class CohortDesk(QObject):
         self.stopped = ""
         self._settings: dict[str, dict[str, Any]] = {}
         self._own: dict[str, Own | None] = {}
+        self._fits: dict[str, tuple[Fit, ...]] = {}
         self._live = LiveCohort()
         self._changed_nights: list[str] = []
         self._wanted: object = None
@@ -74,7 +76,12 @@ class CohortDesk(QObject):
             self._settings[detector] = starting_settings(get_detector(detector))
             self._own[detector] = with_score_range(Recipe(detector, {}), self.cohort.nights).own
         return Recipe(
-            detector, self._settings[detector], self.options, corrected=self.corrected, own=self._own[detector]
+            detector,
+            self._settings[detector],
+            self.options,
+            corrected=self.corrected,
+            fits=self._fits.get(detector, ()),
+            own=self._own[detector],
         )
 
     @cached_property
@@ -89,10 +96,12 @@ class CohortDesk(QObject):
         options: Options | None = None,
         corrected: bool | None = None,
         held: bool = False,
+        fits: tuple[Fit, ...] = (),
     ) -> None:
         before = (self.recipe, self.held)
         recipe = self.recipe_of(detector or self.detector)
         self._settings[recipe.detector] = recipe.method.settings({**recipe.settings, **(settings or {})})
+        self._fits[recipe.detector] = (*recipe.fits, *(fit for fit in fits if fit not in recipe.fits))
         if recipe.detector != self.detector:
             self._keep(None, None)
         self.detector, self.options, self.held = recipe.detector, options or self.options, held

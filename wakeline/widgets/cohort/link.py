@@ -81,7 +81,13 @@ class Link(QObject):
             self._busy = True
             try:
                 settings = review.tuning.settings(review.active)
-                self.shared.change(settings, detector=review.active, options=review.options, held=held)
+                self.shared.change(
+                    settings,
+                    detector=review.active,
+                    options=review.options,
+                    held=held,
+                    fits=review.tuning.fits(review.active),
+                )
             except WakelineError as error:
                 self.shared.said.emit(str(error))
             finally:
@@ -103,10 +109,18 @@ class Link(QObject):
             if self.shared.held:
                 review.preview(recipe.detector, recipe.settings)
             elif opening and not any(edit.settings for edit in review.state.history):
-                review.store.assume(change(SETTINGS, recipe.detector, dict(recipe.settings)))
+                review.store.assume(
+                    change(SETTINGS, recipe.detector, dict(recipe.settings)),
+                    review.tuning.fits_change(recipe.detector, recipe.fits),
+                )
             else:
                 # A night with a history may have settings of its own, and undo must bring them back.
-                review.tune(recipe.detector, recipe.settings, "take the cohort's settings")
+                review.tune(
+                    recipe.detector,
+                    recipe.settings,
+                    "take the cohort's settings",
+                    review.tuning.fits_change(recipe.detector, recipe.fits),
+                )
             review.notify()
         except WakelineError as error:
             self.shared.said.emit(str(error))

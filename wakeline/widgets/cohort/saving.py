@@ -39,7 +39,7 @@ class Saving:
     def preset(self, tuned: Tuned | None = None) -> None:
         recipe = tuned.recipe if tuned else self.shared.recipe
         origin = {"made": "by hand, on a cohort", "cohort": self.shared.cohort.source.name}
-        preset = tuned.preset() if tuned else Preset(recipe.method.id, dict(recipe.settings), origin)
+        preset = tuned.preset() if tuned else Preset(recipe.method.id, dict(recipe.settings), origin, recipe.fits)
         if path := self._ask("Save a preset", f"{recipe.name}.json", "Presets (*.json)"):
             self._write(path, lambda _: save_preset(preset, path))
 

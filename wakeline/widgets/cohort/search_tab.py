@@ -137,4 +137,4 @@ class SearchTab(QWidget):
 
     def _use(self) -> None:
         if self.tuned:
-            self.shared.change(self.tuned.settings, detector=self.tuned.recipe.detector)
+            self.shared.change(self.tuned.settings, detector=self.tuned.recipe.detector, fits=self.tuned.fits)
