@@ -58,7 +58,7 @@ def test_no_arousal_is_scored_in_the_middle_of_wake_or_with_the_lights_on():
     # Lights on, found, the one that woke the sleeper, twice mid-wake, lights on.
     found = detection((10, 15), (70, 75), (125, 130), (152, 156), (185, 190), (260, 265))
     every, scorable = (compare(reference, found, Options(scorable_only=on)) for on in (False, True))
-    assert (every.events.tp, every.events.fn, every.events.fp) == (1, 1, 4)
+    assert (every.events.tp, every.events.fn, every.events.fp) == (1, 1, 5)
     assert (scorable.events.tp, scorable.events.fn, scorable.events.fp) == (1, 0, 1)
     assert scorable.by_second.count == 150
     unlabelled = compare(scoring(stages="2222WWW222", others=lights), found, Options(scorable_only=True))

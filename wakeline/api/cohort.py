@@ -13,7 +13,7 @@ from wakeline.agreement.cohort.counts import MEASURES
 from wakeline.agreement.cohort.results import OK
 from wakeline.agreement.search.trials import OVER, Goal, parse_requirements
 from wakeline.api.given import File, TimeLine, WrongType, as_path, as_recording, as_scoring, is_file
-from wakeline.api.methods import as_detector, as_detectors, given_channels, given_settings
+from wakeline.api.methods import as_detector, as_detectors, given_channels, given_preset, given_settings
 from wakeline.api.reviewing import unsaved_review
 from wakeline.cohort import Cohort, Night, discover
 from wakeline.cohort.running.automatic import commonest_choice
