@@ -215,6 +215,8 @@ LISTING = ScoringFormat(
     "rdann listings",
     (".an",),
     other_endings=(".txt",),
-    recognises=text_mark(r"^\W*(Elapsed )?time\W+(Date\W+)?Sample #\W+Type|\A *\[?\d+:[\d:.]+\]? +\d+ +\S( +\d+){3}\s"),
+    recognises=text_mark(
+        r"^\W*(Elapsed )?time\W+(Date\W+)?Sample #\W+Type|\A *\[?\d+:[\d:.]+( [\d/]+)?\]? +\d+ +\S( +\d+){3}\s"
+    ),
     read=read_listing,
 )
