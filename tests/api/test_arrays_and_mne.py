@@ -63,6 +63,13 @@ def test_a_cropped_raw_keeps_its_times_in_and_out(dated):
     assert list(names) == ["arousal"] and abs(events[0, 0] / 128 - 150) < 3
 
 
+@pytest.mark.parametrize(("crop", "onset", "stages"), [(60, 0, [1, 2]), (47, -17, [0, 1, 2])])
+def test_a_crop_keeps_the_epochs_where_they_were(crop, onset, stages):
+    marks = mne.Annotations([0, 30, 60, 90], 30, [f"Sleep stage {stage}" for stage in "WW12"])
+    scoring = wakeline.read_scoring(raw_of(False, 0).set_annotations(marks).crop(crop))
+    assert (scoring.hypnogram.onset, list(scoring.hypnogram.stages), scoring.events) == (onset, stages, ())
+
+
 def test_a_frame_is_the_tsv_and_goes_in_again(tmp_path):
     events = (Event(31.5, 4.0, "arousal", "RERA", 33.0), Event(5.0, 12.0, "apnoea"))
     scoring = Scoring(Hypnogram.of([Stage.W, Stage.N2, Stage.UNSCORED, Stage.R]), events)

@@ -62,7 +62,9 @@ def as_recording(value: Any, options: Mapping[str, Any] | None = None, name: str
     from wakeline.io.recordings.reading import completed
 
     texts = as_texts(options or {})
-    return completed(recording_from_raw(value.copy().load_data() if _has_mixed_rates(value) else value, texts), texts)
+    return completed(
+        recording_from_raw(value.copy().load_data(verbose="error") if _has_mixed_rates(value) else value, texts), texts
+    )
 
 
 def _has_mixed_rates(raw: Any) -> bool:

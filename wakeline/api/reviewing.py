@@ -36,7 +36,7 @@ def identity(recording: Recording) -> tuple[Path, list[str]]:
         mark.update(repr((channel.label, channel.rate, channel.length)).encode())
         for first in np.linspace(0, max(channel.length - _PIECE, 0), _PIECES).astype(np.int64).tolist():
             mark.update(channel.samples(first, first + _PIECE).astype("<f4").tobytes())
-    return _own_folder() / f"night-{mark.hexdigest()[:12]}", [mark.hexdigest()[:32]]
+    return _own_folder() / f"in-memory-{mark.hexdigest()[:12]}", [mark.hexdigest()[:32]]
 
 
 def open_for_script(
@@ -56,6 +56,9 @@ def open_for_script(
 
 def bring_up(review: Review, detectors: Sequence[Detector], own: Sequence[Detector]) -> None:
     """Give each detector a lane, and the first the controls. `own` are the script's instances."""
+    if detectors and not review.store.exists:
+        # The script has said what it wants to see, and should not wait behind the usual detectors.
+        review.store.assume(review.state.change(CHOICES, "detectors", []))
     for detector in reversed(detectors):
         if isinstance(detector, Scores) and detector.series:
             load_table(review, _kept(detector), detector.series, detector.id)

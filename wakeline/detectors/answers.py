@@ -52,7 +52,9 @@ def features_of(detector: Detector, inputs: Inputs, settings: Settings, progress
             qualities[role] = quality.overruled(recording.overruled)
     channels = {role: _blanked(channel, qualities[role]) for role, channel in inputs.channels.items()}
     own = detector.features(
-        replace(inputs, channels=channels), settings, lambda done: progress(_MEASURING + (1 - _MEASURING) * done)
+        replace(inputs, channels=channels, as_recorded=inputs.channels),
+        settings,
+        lambda done: progress(_MEASURING + (1 - _MEASURING) * done),
     )
     unusable = np.array(_unusable(detector, inputs, qualities), float).reshape(-1, 2)
     lost = {_FAULTS + role: np.bincount(quality.codes, minlength=len(Fault)) for role, quality in qualities.items()}

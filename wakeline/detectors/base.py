@@ -106,7 +106,8 @@ class Inputs:
     """The channels chosen for a detector's needs, by role, and the recording they are from.
 
     `stages` are the scoring's, for detectors that declare `reads_stages`. `leads` say what each channel is made of,
-    and `warnings` what was doubtful about choosing them.
+    and `warnings` what was doubtful about choosing them. While `features` runs, `channels` are NaN where they are
+    unusable, and `as_recorded` has them without that.
     """
 
     recording: Recording
@@ -114,6 +115,7 @@ class Inputs:
     stages: Hypnogram = field(default_factory=Hypnogram.of)
     leads: Mapping[str, Lead] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    as_recorded: Mapping[str, Channel] = field(default_factory=dict)
 
     @property
     def names(self) -> dict[str, str]:

@@ -72,7 +72,8 @@ class Scores(Detector):
         problem: str = "",
         span: tuple[float, float] | None = None,
     ) -> None:
-        self.id, self.series, self.title = id, series, "Your model's scores"
+        self.id, self.series = id, series
+        self.title = f"Scores: {name}" if (name := id.partition("-")[2]) else "Your model's scores"
         # The content is the version, so that nothing kept from a table outlives a change to it.
         self.version = series.digest if series else ""
         self.problem = problem or (

@@ -66,7 +66,7 @@ class Stages(Detector):
         signals, whole = dict[str, Floats](), dict[str, Bools]()
         for role, channel in _fast_enough(inputs).items():
             progress(0.1 * len(signals))
-            signals[role], whole[role] = _epochs(channel, onset, count)
+            signals[role], whole[role] = _epochs(channel, inputs.as_recorded.get(role, channel), onset, count)
         roles = [role for role in signals if role == "eeg" or 2 * whole[role][whole["eeg"]].sum() > whole["eeg"].sum()]
         complete = np.logical_and.reduce([whole[role] for role in roles])
         probabilities = np.full((count, len(_COLUMNS)), np.nan, np.float32)
@@ -134,17 +134,19 @@ def _outside_artefacts(features: Features, context: Context) -> Floats:
     return probabilities
 
 
-def _epochs(channel: Channel, onset: float, count: int) -> tuple[Floats, Bools]:
+def _epochs(channel: Channel, recorded: Channel, onset: float, count: int) -> tuple[Floats, Bools]:
     """A row per epoch at YASA's rate and by its resampler, and whether most of each epoch has a signal."""
     if count < _FEWEST_EPOCHS:
         return np.zeros((count, _EPOCH * _RATE)), np.zeros(count, bool)
     from mne.filter import resample
 
-    samples = channel.read(onset, onset + count * _EPOCH)
-    lost = ~np.isfinite(samples)
+    lost = ~np.isfinite(channel.read(onset, onset + count * _EPOCH))
     edges = np.round(np.arange(count) * _EPOCH * channel.rate).astype(np.int64)
     whole = np.add.reduceat(lost, edges, dtype=np.int64) < _EPOCH * channel.rate / 2
-    samples[lost] = 0.0 if lost.all() else samples[~lost].mean()
+    # YASA takes no NaN, and any filling would differ from what it sees when it is called directly.
+    samples = recorded.read(onset, onset + count * _EPOCH)
+    missing = ~np.isfinite(samples)
+    samples[missing] = 0.0 if missing.all() else samples[~missing].mean()
     if channel.rate != _RATE:
         samples = resample(samples, _RATE, channel.rate, npad="auto", verbose="error")
     return samples.take(np.arange(count * _EPOCH * _RATE), mode="clip").reshape(count, -1), whole

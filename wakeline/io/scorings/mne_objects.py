@@ -40,6 +40,9 @@ def from_first_sample(annotations: Any, first_time: float, source: Source) -> Sc
             CHANNEL_SEPARATOR + ":".join(channels) if len(channels) else ""
         )
         rows.append((round(float(onset) - first_time, 6), round(float(duration), 6), text))
+    # A crop at an epoch's edge leaves the epoch before it behind, with no length.
+    if any(duration and stage_of(text) is not None for onset, duration, text in rows if onset == 0):
+        rows = [row for row in rows if row[:2] != (0, 0) or stage_of(row[2]) is None]
     return replace(annotated_scoring(rows, source.path, source.epoch_length), format="mne")
 
 
