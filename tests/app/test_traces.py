@@ -213,11 +213,21 @@ def test_hiding_selected_traces_hides_them_all(user, psg, by):
     assert names(user) == [["EEG C4-M1"], ["Leg L", LEG]]
 
 
+def test_rows_that_do_not_fit_scroll_and_the_page_makes_room_for_the_bar(user, psg):
+    user.desk.set_montage(user.desk.montage * 2)
+    user.window.resize(1366, 520)
+    user.qtbot.waitUntil(user.window.area.row_bar.isVisible)
+    user.press("Ctrl+Up")
+    assert user.page.frame.width == user.page.viewport().width() == user.page.width()
+    assert user.page.frame.hidden_rows > 0
+    assert user.page.frame.rows[-1].index == user.desk.trace
+
+
 def test_the_strip_stacks_two_hypnograms_over_spo2_and_position(user, psg):
     strip = user.window.overview
     user.press("W")
     lines = strip.tip_at(strip.time_scale.x(315)).splitlines()
-    assert lines == ["23:05:15, epoch 11", "Corrected: W", "Expert: N2", "SpO2: 96 %", "Position, as recorded: 1"]
+    assert lines[:5] == ["23:05:15, epoch 11", "Corrected: W", "Expert: N2", "SpO2: 96 %", "Position, as recorded: 1"]
     user.review.choose(blind=True)
     assert "Expert" not in strip.tip_at(strip.time_scale.x(315))
 

@@ -4,9 +4,11 @@ import re
 
 from wakeline.model import AROUSAL, ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE, Event, Recording, Scoring
 from wakeline.review.display.montage import Montage
-from wakeline.review.edits.kinds import READY_KINDS
+from wakeline.review.edits.kinds import DESATURATION, LIMB_MOVEMENT, READY_KINDS
 
 _HOMES = {kind: ready.channels for kind, ready in READY_KINDS.items() if ready.channels}
+TOLD_BY_ROW = (DESATURATION, LIMB_MOVEMENT)
+"""The only kinds of their traces, which therefore need no name written by them."""
 # These are of the sleeper or of the whole recording, whichever channel they were seen on.
 _ACROSS = (AROUSAL, ARTEFACT, NOTE, LIGHTS_OFF, LIGHTS_ON)
 

@@ -19,9 +19,14 @@ _PAD = 2
 
 def hypnogram_bands(desk: Desk, line: int, *, roomy: bool) -> list[Band]:
     review = desk.night
-    own = _band(desk, review.editing.name, review.corrected.hypnogram, line, "first", roomy=roomy)
     other = second_hypnogram(desk, roomy=roomy)
-    return [own, _band(desk, *other, line, "second", roomy=roomy)] if other else [own]
+    # The stages' names are capitals, so they can stand closer than lines of text.
+    step = line - 2 if roomy else line // 2 if other and not _is_binary(other[1]) else round(0.69 * line)
+    bands = [_band(desk, review.editing.name, review.corrected.hypnogram, _FIVE, step, "first")]
+    if other:
+        levels, step = (_TWO, line - 2) if _is_binary(other[1]) else (_FIVE, step)
+        bands.append(_band(desk, *other, levels, step, "second"))
+    return bands
 
 
 def second_hypnogram(desk: Desk, *, roomy: bool) -> tuple[str, Hypnogram] | None:
@@ -41,19 +46,22 @@ def second_hypnogram(desk: Desk, *, roomy: bool) -> tuple[str, Hypnogram] | None
     return next((pair for pair in grids if pair[1] is not own), grids[0] if grids and roomy else None)
 
 
-def _band(desk: Desk, title: str, grid: Hypnogram, line: int, place: str, *, roomy: bool) -> Band:
-    # Only a detector's own answer is known to stay at two levels.
-    is_binary = place == "second" and np.isin(grid.stages, [*_TWO, Stage.UNSCORED]).all()
-    levels = _TWO if is_binary else _FIVE
-    # The stages' names are capitals, so they can stand closer than lines of text.
-    step = line - 2 if roomy or is_binary else round(0.69 * line)
+def _is_binary(grid: Hypnogram) -> bool:
+    return bool(((grid.stages == Stage.W) | (grid.stages >= Stage.SLEEP)).all())
+
+
+def _band(desk: Desk, title: str, grid: Hypnogram, levels: dict[Stage, float], step: int, place: str) -> Band:
     height = len(levels) * step + 2 * _PAD
 
     def paint(painter: QPainter, scale: TimeScale) -> None:
+        metrics = painter.fontMetrics()
+        # Where the levels are closer than their names are high, the names stand in two columns.
+        column, staggered = metrics.horizontalAdvance("N2 "), step < metrics.capHeight()
         for stage, level in levels.items():
-            write(painter, name_box(scale, _PAD + level * step, step), stage.text, desk.theme.faint, RIGHT)
-        taken = painter.fontMetrics().horizontalAdvance("N2 ")
-        box = name_box(scale, 0, line + 2 if is_binary else height).adjusted(0, 0, -taken, 0)
+            box = name_box(scale, _PAD + level * step, step).adjusted(0, 0, -column * staggered * (level % 2), 0)
+            write(painter, box, stage.text, desk.theme.faint, RIGHT)
+        box = name_box(scale, 0, step + 2 * _PAD if levels is _TWO else height)
+        box.adjust(0, 0, -column * (1 + staggered), 0)
         write(painter, box, title, desk.theme.ink, bold=place == "first")
         clip_to_plot(painter, scale, height)
         _paint_stages(painter, desk, grid, scale, {Stage.SLEEP: 2.5} | levels, step)

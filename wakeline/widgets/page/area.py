@@ -30,6 +30,8 @@ class PageArea(QWidget):
         # The bar follows a moment after the page, so that a turn repaints one rectangle only.
         self._later = QTimer(self, singleShot=True, interval=60)
         self._later.timeout.connect(self._follow_page)
+        self._show_bar = QTimer(self, singleShot=True, interval=0)
+        self._show_bar.timeout.connect(lambda: self.row_bar.setVisible(self.row_bar.maximum() > 0))
         self.time_bar.valueChanged.connect(self._scrolled)
         self.row_bar.valueChanged.connect(self.page.scroll_rows)
         self.page.laid_out.connect(self._follow_rows)
@@ -64,7 +66,8 @@ class PageArea(QWidget):
                 self.row_bar.setRange(0, frame.hidden_rows)
                 self.row_bar.setPageStep(max(len(frame.rows), 1))
                 self.row_bar.setValue(self.page.first_row)
-            self.row_bar.setVisible(frame.hidden_rows > 0)
+            # Not at once: this can run inside the page's resize, and Qt drops a resize within a resize.
+            self._show_bar.start()
             self.more.setFixedWidth(frame.left)
 
     def _reveal_trace(self) -> None:

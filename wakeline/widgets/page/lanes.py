@@ -1,5 +1,7 @@
 """The lanes of the scorings and detectors, and the head of the slow pane."""
 
+from itertools import zip_longest
+
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
@@ -10,6 +12,7 @@ from wakeline.review.edits.kinds import event_kind
 from wakeline.review.queue.items import MISSED, REJECTED, Item
 from wakeline.review.queue.verdicts import verdicts
 from wakeline.widgets.desk import Desk
+from wakeline.widgets.hosts import TOLD_BY_ROW
 from wakeline.widgets.marks import Marks, detector_marks, scoring_marks
 from wakeline.widgets.page.axis import paint_axis
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Pane, time_scale
@@ -66,16 +69,14 @@ def paint_slow_header(painter: QPainter, desk: Desk, frame: Frame, pane: Pane, v
     if top == pane.top:
         return
     painter.fillRect(frame.band(top, pane.top), QColor(theme.paper))
-    own, captions = {row.index for row in pane.rows}, []
-    for event in [e for host, e in desk.hosts.events(desk.night.corrected, scale.start, scale.stop) if host in own][
-        :_MOST_BOXES
-    ]:
-        box = scale.box(event.onset, event.end, top, pane.top - top)
-        painter.fillRect(QRectF(box.left(), top + 2, 2, box.height() - 2), QColor(theme.event(event.kind)))
-        left = max(box.left(), scale.left) + 5
+    own, hosted = {row.index for row in pane.rows}, desk.hosts.events(desk.night.corrected, scale.start, scale.stop)
+    named = [event for host, event in hosted if host in own and event.kind not in TOLD_BY_ROW][:_MOST_BOXES]
+    for event, following in zip_longest(named, named[1:]):
+        left = max(scale.x(event.onset), scale.left)
+        box = QRectF(left, top, (scale.x(following.onset) if following else frame.width) - left, pane.top - top)
+        painter.fillRect(QRectF(left, top + 2, 2, box.height() - 2), QColor(theme.event(event.kind)))
         text = f"{event.label or event_kind(event.kind).title} · {event.duration:.0f} s"
-        captions.append((QRectF(left, top, frame.width - left, box.height()), text))
-    _write_captions(painter, desk, captions)
+        write(painter, box.adjusted(5, 0, -4, 0), text, theme.ink)
 
 
 def _paint_scoring(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -> None:
@@ -120,9 +121,14 @@ def _paint_detector(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale)
 def _paint_marks(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, marks: Marks) -> None:
     indices = shown_indices(desk, marks, scale.start, scale.stop)
     if len(indices) <= _MOST_BOXES and marks.kind != BEAT and scale.per_second >= 2:
+        boxed = _boxed(desk, marks, indices)
         # Long events first, so that short ones inside them stay visible.
         order = indices[np.argsort(marks.spans.onset[indices] - marks.spans.end[indices])].tolist()
-        _write_captions(painter, desk, [_paint_mark(painter, desk, lane, scale, marks, index) for index in order])
+        for event in (marks.events[index] for index in order if index not in boxed):
+            line = scale.box(event.onset, event.end, lane.top + lane.height // 2 - 2, 3)
+            painter.fillRect(line, tint(desk.theme.event(event.kind), 90))
+        captions = [_paint_mark(painter, desk, lane, scale, marks, index) for index in order if index in boxed]
+        _write_captions(painter, desk, captions)
         return
     # Height tells them apart as well as colour: found low, missed and extra full.
     theme, full = desk.theme, lane.height - 5
@@ -131,6 +137,22 @@ def _paint_marks(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, ma
         spans = marks.spans.select(indices[marks.status[indices] == status])
         top = lane.top + 2 + full * (1 - share) / 2
         fill_spans(painter, spans.onset, spans.end, scale, top, full * share, QColor(colour))
+
+
+def _boxed(desk: Desk, marks: Marks, indices: Ints) -> set[int]:
+    """The events that get a box and a name; the others get a line. Names in boxes that overlap would be misread.
+
+    Arousals and the selection always have one. Events on the slow pane are shown there.
+    """
+    if not marks.events or all(marks.events[index].kind == AROUSAL for index in indices.tolist()):
+        return set(indices.tolist())
+    events, slow = {index: marks.events[index] for index in indices.tolist()}, desk.panes[1]
+    boxed = {i for i, event in events.items() if event.kind == AROUSAL or marks.item(i).is_same(desk.selection)}
+    for index, event in sorted(events.items(), key=lambda pair: pair[1].duration):
+        overlaps = any(events[other].onset < event.end and event.onset < events[other].end for other in boxed)
+        if event.duration == 0 or not (overlaps or desk.hosts.of(event.kind, event.channel) in slow):
+            boxed.add(index)
+    return boxed
 
 
 def _paint_mark(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, marks: Marks, index: int) -> Caption:

@@ -5,6 +5,7 @@ from itertools import accumulate, pairwise
 
 from wakeline.review.display.montage import share_of
 from wakeline.widgets.desk import Desk
+from wakeline.widgets.hosts import TOLD_BY_ROW
 from wakeline.widgets.page.frame import DETECTOR, SCORING, STAGE, Frame, Lane, Pane, Row, Screen
 
 _ROOMY = 650
@@ -26,7 +27,7 @@ def lay_out(desk: Desk, width: int, height: int, screen: Screen, first_row: int)
     top = lanes[-1].top + lanes[-1].height
     evidence = max(height // 14, 3 * line + 1) if desk.display.evidence and desk.night.active in desk.lanes[1] else 0
     main, slow = desk.panes
-    header = axis + (line + 2) * _has_events(desk, slow) if slow else 0
+    header = axis + (line + 2) * _has_named_events(desk, slow) if slow else 0
     room, shares, least = max(height - top - evidence - header, 1), row_shares(desk), least_row(screen)
     seen, hidden = _scrolled([*main, *slow], shares, room, least, first_row)
     upper = [index for index in seen if index in main]
@@ -50,9 +51,10 @@ def _lanes(desk: Desk, top: int, line: int, *, roomy: bool) -> tuple[Lane, ...]:
     return stage, *(Lane(*name, top + stage.height + place * height, height) for place, name in enumerate(names))
 
 
-def _has_events(desk: Desk, indices: list[int]) -> bool:
+def _has_named_events(desk: Desk, indices: list[int]) -> bool:
     scoring, hosts = desk.night.corrected, desk.hosts
-    return any(hosts.of(kind, scoring.events_of(kind)[0].channel) in indices for kind in scoring.kinds)
+    kinds = (kind for kind in scoring.kinds if kind not in TOLD_BY_ROW)
+    return any(hosts.of(kind, scoring.events_of(kind)[0].channel) in indices for kind in kinds)
 
 
 def _scrolled(order: list[int], shares: list[float], room: int, least: int, first_row: int) -> tuple[list[int], int]:
