@@ -14,16 +14,21 @@ from wakeline.review.opening import open_review
 pytestmark = pytest.mark.auto
 
 
-def test_a_new_review_opens_on_the_u_net_and_takes_any_derivation(user, tmp_path, monkeypatch):
-    looked = []
-    monkeypatch.setattr(
-        choosing,
-        "mostly_unusable",
-        lambda channel: looked.append(threading.current_thread() is not threading.main_thread()),
-    )
-    path = eeg_night(tmp_path / "a.edf", "C4", "F3", "M1", "M2")
-    user.open(path)
-    assert looked and all(looked), "the window's own thread never waits for a look at the leads"
+def test_a_dead_lead_is_passed_over_without_holding_up_the_window(user, tmp_path, monkeypatch):
+    threads = set()
+
+    def mostly_unusable(channel):
+        threads.add(threading.current_thread())
+        return channel.label == "C4-M1"
+
+    monkeypatch.setattr(choosing, "mostly_unusable", mostly_unusable)
+    user.open(eeg_night(tmp_path / "a.edf", "F3-M2", "C4-M1"))
+    assert threads and threading.main_thread() not in threads
+    assert "C4-M1 is mostly unusable, so F3-M2 is read instead." in user.window.docks.detector.message.text()
+
+
+def test_a_new_review_opens_on_the_u_net_and_takes_any_derivation(user, tmp_path):
+    user.open(path := eeg_night(tmp_path / "a.edf", "C4", "F3", "M1", "M2"))
     panel = user.window.docks.detector
     assert (user.review.detectors, user.review.active) == (("unet", "eeg"), "unet")
     assert panel.note.text() == "The best detector here, because the night has an EEG. Reads C4-M1."

@@ -22,9 +22,11 @@ from wakeline.io.scorings import read_scoring  # noqa: E402
 from wakeline.model import Cancelled, Event, Stage  # noqa: E402
 from wakeline.review.detection.run import run_detector  # noqa: E402
 from wakeline.review.edits import editing  # noqa: E402
+from wakeline.training import ensemble  # noqa: E402
 from wakeline.training import optimising as fitting  # noqa: E402
 from wakeline.training.batches import Step  # noqa: E402
 from wakeline.training.job import Job  # noqa: E402
+from wakeline.training.judging import Judged  # noqa: E402
 from wakeline.training.onnx_files import from_onnx  # noqa: E402
 from wakeline.training.recipes import RECIPES  # noqa: E402
 from wakeline.training.train import WORK_FOLDER, train  # noqa: E402
@@ -243,3 +245,29 @@ def test_the_papers_schedules():
     assert [fitting.is_finished(ehrlich, [0.1, 0.5] + [0.4] * count) for count in (9, 10)] == [False, True]
     assert [fitting.is_finished(boudabous, [0.5] + [0.4] * count) for count in (28, 29)] == [False, True]
     assert (ehrlich.members, ehrlich.extension) == (5, (2, 10))
+
+
+def with_probabilities(monkeypatch, probability):
+    """In place of what the networks give: `probability(aroused seconds, number of networks)`."""
+
+    def judge(networks, example, signals):
+        labels = example.read(())[1]
+        return Judged.of(example, probability(labels.aroused, len(networks)), labels)
+
+    monkeypatch.setattr(ensemble, "judge", judge)
+
+
+def test_the_threshold_suits_the_mean_of_the_networks_and_not_each_alone(cohort, tmp_path, monkeypatch):
+    with_probabilities(monkeypatch, lambda aroused, count: (0.6 + 0.3 * aroused) / count)
+    card = quick(cohort, tmp_path / "model", changes=QUICK | {"members": 2, "passes": 1}).card
+    assert 0.3 <= card.threshold < 0.45
+    assert not any("none of" in caveat for caveat in card.caveats)
+
+
+def test_a_model_that_finds_nothing_says_so(cohort, tmp_path, monkeypatch):
+    with_probabilities(monkeypatch, lambda aroused, count: 0.001 * aroused)
+    said, job = [], Job("multi-signal", tmp_path / "model", changes=QUICK | {"passes": 1}, held_out=0)
+    assert "finds none of the arousals" in train(job, nights_of(cohort), said.append).card.caveats[0]
+    assert said[-1].startswith("warning: The model is of no use")
+    warnings = run_detector(str(job.output), read_recording(cohort[0]), {"threshold": 0.99}).warnings
+    assert "The model finds nothing" in warnings[-1]

@@ -36,7 +36,7 @@ def train(job: Job, nights: Sequence[Night], say: Callable[[str], None], progres
     """What is done so far stays in `WORK_FOLDER`, so the same job goes on from there after an interruption."""
     _check(job, nights)
     from wakeline.training.ensemble import Method
-    from wakeline.training.model_folder import round_rows, write_model
+    from wakeline.training.model_folder import failures, round_rows, write_model
     from wakeline.training.optimising import device
 
     work, starts = job.output / WORK_FOLDER, _start_weights(job)
@@ -67,6 +67,8 @@ def train(job: Job, nights: Sequence[Night], say: Callable[[str], None], progres
         held += [HeldOut(model.judge(example), fold, model.threshold, model.extension) for example in kept_out]
     say("On everyone:")
     model = method.train(examples, (job.seed, 0), part(len(splits)))
+    for failure in failures(model, held):
+        say(f"warning: The model is of no use as it is. {failure}")
     write_model(job, model, examples, sorted(held, key=lambda one: one.night.example.name))
     shutil.rmtree(work, ignore_errors=True)
     progress(1.0)
