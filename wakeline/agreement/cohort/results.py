@@ -62,6 +62,8 @@ class NightResult:
     fingerprint: str = ""
     channels: str = ""
     chosen: str = ""
+    stage_kappa: float | None = None
+    """Over the five stages, where both sides have them. The tally is then still of sleep against wake."""
 
     def figure(self, name: str) -> float | None:
         if name in AREAS:

@@ -147,6 +147,7 @@ class Prepared:
             indices={name: pair for name, pair in pairs.items() if None not in pair},
             events=None if found.target == SLEEP_WAKE else len(found.events),
             warnings=self.about.warnings + compared.time_notes,
+            stage_kappa=compared.stages.kappa if compared.stages else None,
             hours_analysed=compared.hours_analysed,
             hours_compared=compared.hours_compared,
             fitted=self.about.fingerprint in fitted_nights(recipe.method, recipe.settings, recipe.fits),

@@ -24,7 +24,7 @@ NIGHT_COLUMNS = (
     *("night", "detector", "status", *_FIGURES.values(), "tp", "fn", "fp", "basis", "events"),
     *(f"{name}_{side}" for name in INDICES for side in ("expert", "detector")),
     *("person", "reviewed", "corrected", "corrected_from_detector", "simulated", "warnings"),
-    *("hours_analysed", "hours_compared", "fitted", "channels", "chosen"),
+    *("hours_analysed", "hours_compared", "fitted", "channels", "chosen", "stage_kappa"),
 )
 SUMMARY_COLUMNS = (
     "detector",
@@ -119,6 +119,7 @@ def night_row(night: NightResult) -> Row:
         "simulated": night.simulated,
         "warnings": " ".join(night.warnings),
         "hours_analysed": _rounded(night.hours_analysed),
+        "stage_kappa": night.stage_kappa,
         "hours_compared": _rounded(night.hours_compared),
         "fitted": night.fitted,
         "channels": night.channels,
