@@ -1,11 +1,13 @@
 """Every arousal detector against the only timed marks that we have: python -m benchmarks.arousals excerpt3.edf"""
 
 import sys
+from pathlib import Path
 
 import numpy as np
 
 from wakeline.agreement import Options, compare
 from wakeline.io.recordings import read_recording
+from wakeline.io.scorings import read_scoring
 from wakeline.model import Event, Recording, Scoring, runs
 from wakeline.review.detection.run import run_detector
 
@@ -19,6 +21,7 @@ RUNS = (
     ("eeg", None, {}),
     ("eeg", "fitted", {}),
     ("fusion", None, {}),
+    ("fusion", "fitted", {}),
     ("fusion", "any", {}),
     ("rr-cnn", None, {}),
     ("multi-signal", None, {}),
@@ -32,10 +35,6 @@ def laboratory_marks(night: Recording) -> Scoring:
 
 
 def main(path: str) -> None:
-    from pathlib import Path
-
-    from wakeline.io.scorings import read_scoring
-
     night = read_recording(path)
     marks = laboratory_marks(night)
     stages = read_scoring(Path(path).with_name("Hypnogram_excerpt3.txt"), recording=night)

@@ -89,12 +89,12 @@ def mitdb(folder: Path) -> None:
         row(name, found, extra, missed, f"{2 * found / (2 * found + extra + missed):.3f}")
 
 
-def hr_auroc(recording: Recording, scoring: Scoring, settings: dict[str, int]) -> float:
+def hr_auroc(recording: Recording, scoring: Scoring, settings: dict[str, int], *, swept: bool = False) -> float:
     """How well the largest evidence in a sleep epoch tells whether the epoch has an arousal."""
     outcome = run_detector("hr", recording, settings, scoring)
     options = Options(exclude_wake=True)
     epochs = compare(scoring, outcome.detection, options, duration=recording.duration, gaps=recording.gaps).by_epoch
-    return rank_steps(epochs, outcome.evidence[0]).auroc
+    return rank_steps(epochs, outcome.swept() if swept else outcome.evidence[0]).auroc
 
 
 def slpdb(folder: Path) -> None:
@@ -104,7 +104,8 @@ def slpdb(folder: Path) -> None:
     defaults, grid = table[:, 0], table[:, 1:]
     held_out = [own[grid[people != person].mean(axis=0).argmax()] for own, person in zip(grid, people, strict=True)]
     row(f"MIT-BIH PSG, hr, {len(labelled)} records", "median AUROC", "mean", "least", "greatest")
-    for name, values in (("defaults", defaults), ("chosen on the other people", held_out)):
+    swept = [hr_auroc(*night[2:], {}, swept=True) for night in labelled]
+    for name, values in (("its events", swept), ("its evidence", defaults), ("chosen on the other people", held_out)):
         row(name, *(f"{measure(values):.3f}" for measure in (np.median, np.mean, np.min, np.max)))
 
 

@@ -1,6 +1,6 @@
 """One night: reading, detecting, comparing and writing."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from typing import Any
@@ -25,6 +25,7 @@ class Found(Scoring):
     evidence: tuple[Evidence, ...] = field(default=(), repr=False)
     detection: Detection = field(default_factory=Detection, repr=False)
     time_line: TimeLine | None = field(default=None, repr=False)
+    swept: Callable[[], Evidence | None] | None = field(default=None, repr=False)
 
 
 def read_recording(path: Any, **options: Any) -> Recording:
@@ -77,7 +78,7 @@ def detect(
     found = scoring_of(outcome.detection, night)
     values: dict[str, Any] = {each.name: getattr(found, each.name) for each in fields(found)}
     values["warnings"] = tuple(outcome.warnings)
-    return Found(**values, evidence=outcome.evidence, detection=outcome.detection, time_line=line)
+    return Found(**values, evidence=outcome.evidence, detection=outcome.detection, time_line=line, swept=outcome.swept)
 
 
 def agree(reference: Any, test: Any, rule: str = "overlap", *, recording: Any = None, **options: Any) -> Comparison:
@@ -91,8 +92,8 @@ def areas(reference: Any, found: Found, *, recording: Any = None, **options: Any
     """`auprc`, `auroc` and `prevalence` of the evidence behind what `detect` returned, whatever its threshold."""
     if not isinstance(found, Found):
         raise WrongType("found", found, "what wakeline.detect returned, since that has the evidence")
-    if not found.evidence:
-        raise WakelineError("This detector gives no evidence, so there are no areas.")
+    if not (scores := found.swept() if found.swept else None):
+        raise WakelineError("This detector has no threshold that ranks its answers, so there are no areas.")
     night, line = _night(recording, found)
     duration = night.duration if night else line.duration if line else None
     labels = as_scoring(reference, night, line, name="reference")
@@ -102,7 +103,7 @@ def areas(reference: Any, found: Found, *, recording: Any = None, **options: Any
     steps = compared.sleep_wake if found.detection.target == SLEEP_WAKE else compared.by_second or compared.by_epoch
     if steps is None:
         raise WakelineError("The reference has no labels of the kind that this detector finds, so there are no areas.")
-    return rank_steps(steps, found.evidence[0]).to_dict()
+    return rank_steps(steps, scores).to_dict()
 
 
 def summary(scoring: Any, reference: Any = None, *, recording: Any = None) -> dict[str, Any]:

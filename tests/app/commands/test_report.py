@@ -76,7 +76,7 @@ def test_the_pdf_json_and_csv_tell_the_same_and_call_the_night_simulated(report,
 
 def test_the_areas_equal_scikit_learns_on_the_scores_that_detect_writes(report, night_file, tmp_path):
     content, _ = report("--detector", "acc")
-    outputs = ["-o", str(tmp_path / "acc.tsv"), "--scores", str(tmp_path / "scores.csv")]
+    outputs = ["-o", str(tmp_path / "acc.tsv"), "--scores", str(tmp_path / "scores.csv"), "--swept"]
     assert main(["detect", str(night_file), "--detector", "acc", *outputs]) == 0
     scores = {}
     for row in rows_of(tmp_path / "scores.csv"):

@@ -15,7 +15,7 @@ from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.score_tables import write_scores
 from wakeline.io.scorings import SCORING_OPTIONS, format_for, read_scoring, write_scoring
 from wakeline.io.sources import refuse_sources
-from wakeline.model import SLEEP_WAKE, Detection, FileError, Scoring, is_sleep, stretches
+from wakeline.model import SLEEP_WAKE, Detection, FileError, Scoring, WakelineError, is_sleep, stretches
 from wakeline.review.detection.run import run_detector
 from wakeline.review.detection.score_tables import table_beside
 from wakeline.review.usable_time import scoring_of
@@ -41,6 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--scores", type=Path, metavar="OUT.csv", help="also write the evidence, as time and score")
     parser.add_argument(
+        "--swept", action="store_true", help="with --scores, write the scores that AUROC and AUPRC are taken from"
+    )
+    parser.add_argument(
         "--scoring",
         type=Path,
         metavar="FILE",
@@ -53,6 +56,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.swept and not args.scores:
+        raise WakelineError("--swept changes what --scores writes. Add --scores OUT.csv.")
     detector = get_detector(args.detector)
     changes, chosen = flags.given_changes(args), flags.given_channels(args)
     if detector.id != AUTO:
@@ -75,12 +80,13 @@ def run(args: argparse.Namespace) -> int:
     if origin and origin not in outcome.warnings:
         print(origin, file=sys.stderr)
     warn(args.recording, outcome.warnings)
-    if args.scores and not outcome.evidence:
-        raise FileError(args.scores, f"cannot be written, as {detector.id} gives no evidence. Leave --scores out.")
+    scores = outcome.swept() if args.swept else next(iter(outcome.evidence), None)
+    if args.scores and not scores:
+        raise FileError(args.scores, f"cannot be written, as {detector.id} gives no such scores. Leave --scores out.")
     found = scoring_of(outcome.detection, recording, detector.id)
     warn(args.output, write_scoring(found, args.output, recording=recording))
-    if args.scores:
-        write_scores(args.scores, outcome.evidence[0])
+    if args.scores and scores:
+        write_scores(args.scores, scores)
     source = ", ".join(outcome.detection.channels.values())
     source = source or (table.name if table else "the listed beats")
     hours = stretches.total(stretches.outside(found.unusable or (), 0.0)) / 3600

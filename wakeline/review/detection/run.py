@@ -1,13 +1,15 @@
 """Running a detector once, from a recording to its answer."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from typing import NamedTuple
 
 from wakeline.agreement.comparison import FITTED
 from wakeline.detectors import AUTO, Context, Detector, answers, choose_detector, choose_inputs, get_detector
 from wakeline.detectors.fitted import is_fitted
+from wakeline.detectors.sweeping import scores_for_areas
 from wakeline.model import Detection, Evidence, Progress, Recording, Scoring, no_progress
 from wakeline.review.detection.presets import preset_changes, preset_fits
 from wakeline.review.detection.score_tables import with_table_beside
@@ -19,6 +21,8 @@ class Outcome(NamedTuple):
     warnings: tuple[str, ...]
     detector: Detector
     """The one that ran, which for `auto` is its choice."""
+    swept: Callable[[], Evidence | None]
+    """Works out the scores that AUROC and AUPRC are taken from."""
 
 
 def run_detector(
@@ -54,4 +58,5 @@ def run_detector(
         answers.evidence_of(detector, features, checked, context),
         (*(choice.warnings if choice else ()), *warnings, *[FITTED] * fitted),
         detector,
+        partial(scores_for_areas, detector, features, checked, context),
     )
