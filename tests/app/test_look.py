@@ -20,6 +20,8 @@ def test_blind_mode_gives_the_panels_room_to_the_traces_and_gives_it_back(user, 
     assert user.window.docks.agreement.figures.values["stage accuracy"] == "50.0 %"
     assert [(item.onset, item.stage) for item in user.window.docks.queue.table.rows] == [(30, "W")]
     assert user.page.width() == width
+    user.press("N")
+    assert (user.desk.view.start, user.desk.epoch) == (30, 1)
 
 
 def test_a_night_with_no_labels_says_what_to_do(user, tmp_path):
@@ -38,6 +40,9 @@ def test_the_panels_and_the_toolbar_fit_a_small_screen(user, night_file):
     assert not docks.detector.scroll_area.verticalScrollBar().isVisible()
     assert docks.agreement.curve.height() >= 60
     assert docks.queue.table.viewport().height() >= 5 * docks.queue.table.rowHeight(0)
+    user.press("Ctrl+B", "Shift+P")
+    user.wait()
+    assert toolbar.blind.isVisible()
     assert toolbar.widgetForAction(user.window.commands["help"]).isVisible()
 
 

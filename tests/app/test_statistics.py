@@ -106,7 +106,7 @@ def test_a_click_on_a_cell_goes_to_its_epochs_and_an_empty_one_goes_nowhere(on_t
 
 def test_the_list_is_walked_by_click_and_by_key_in_either_window(on_detector, user):
     on_detector.open_tab("By second")
-    on_detector.click("Seconds", "Expert says arousal, acc says arousal")
+    on_detector.click("Seconds", "Expert says arousal, Head movement says arousal")
     listed, table = on_detector.listed, on_detector.window.places.table
 
     def is_on_page(number):
@@ -132,7 +132,7 @@ def test_a_bar_can_be_picked_without_the_mouse(on_two_scorers):
 def test_which_detector_found_each_label(on_detector, user):
     found = {id: set(user.review.detector_comparison(id).events.found.onset) for id in ("acc", "eeg")}
     on_detector.open_tab("Who found what")
-    on_detector.click("acc and eeg", "Found by both")
+    on_detector.click("Head movement and EEG power rise", "Found by both")
     assert {onset for onset, _ in on_detector.listed} == found["acc"] & found["eeg"] != set()
 
 

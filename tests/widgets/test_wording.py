@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 import wakeline
-from wakeline.widgets.wording import for_the_window
+from wakeline.model.clock import clock_text
+from wakeline.widgets.wording import for_the_window, in_clock_times
 
 
 @pytest.mark.parametrize(
@@ -20,6 +21,11 @@ from wakeline.widgets.wording import for_the_window
 )
 def test_a_flag_becomes_a_place_in_the_window(message, shown):
     assert for_the_window(message) == shown
+
+
+def test_a_gap_is_told_by_the_clock():
+    shown = in_clock_times("There is no data from 3600 s to 3720.5 s.", lambda time: clock_text(time, 23.5 * 3600))
+    assert shown == "There is no data from 00:30:00 to 00:32:00."
 
 
 def test_no_message_of_a_reader_or_detector_keeps_its_flag():

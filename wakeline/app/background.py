@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -14,6 +13,7 @@ from wakeline.review.detection.starting import look_at_leads
 from wakeline.review.display.envelope import Envelope, build_envelope
 from wakeline.review.display.spectra import Spectrogram, build_spectrogram
 from wakeline.review.display.trends import Trend, build_trend
+from wakeline.review.titles import detector_title
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.overview.spectrogram import spectrogram_trace
 from wakeline.widgets.overview.trends import shown_trends
@@ -95,7 +95,7 @@ class Background(QObject):
         for detector_id, work in wanted.items():
             if ("features", detector_id) not in jobs.running and detector_id not in self.desk.stopped:
                 self._features[detector_id] = work.key
-                title = f"Computing {Path(detector_id).name}"
+                title = f"Computing {detector_title(review, detector_id)}"
                 jobs.start(
                     ("features", detector_id), title, work.run, partial(self._keep, work), partial(self._stop, work)
                 )

@@ -164,7 +164,10 @@ class Docks(QObject):
         agreement = min(agreement, spare - detector)
         if (heights := [detector, agreement, room - detector - agreement]) != self._heights:
             self._heights = heights
-            self._window.resizeDocks([*docks, self.docks["Queue"]], heights, Qt.Orientation.Vertical)
+            sized = {
+                dock: height for dock, height in zip((*docks, self.docks["Queue"]), heights, strict=True) if height > 0
+            }
+            self._window.resizeDocks(list(sized), list(sized.values()), Qt.Orientation.Vertical)
 
     def _show_titles(self) -> None:
         for dock in self.docks.values():

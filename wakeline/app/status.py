@@ -1,7 +1,7 @@
 """The status line: what just happened, the keys that work now, background work, and whether all is saved."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QProgressBar, QStatusBar, QToolButton
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QProgressBar, QSlider, QStatusBar, QToolButton
 
 from wakeline.app.context import Context
 from wakeline.review.edits.kinds import event_kind
@@ -26,7 +26,7 @@ def offers(context: Context) -> list[Offer]:
         return [(("auto_paging",), "stop"), (("slower",), "slower"), (("faster",), "faster")]
     if item is None:
         return [_STAGING, (("unsure_epoch",), "unsure") if review.blind else _NEXT, _HELP]
-    if item.event_id and not item.category:
+    if item.event_id and not context.desk.walking:
         subtype: list[Offer] = [(("subtype",), "subtype")] * bool(event_kind(item.kind).subtypes)
         return [*subtype, (("delete_event",), "delete"), (("deselect",), "done")]
     return [*_VERDICTS, _NEXT]
@@ -58,6 +58,7 @@ class StatusBar(QStatusBar):
             signal.connect(self._show_saved)
         # A message about the selection must not outlast it.
         desk.selected.connect(self.clearMessage)
+        desk.closing.connect(self.clearMessage)
         for signal in (desk.opened, desk.changed, desk.selected, context.auto_paging.changed, context.keymap.changed):
             signal.connect(self._show_keys)
         if isinstance(app := QApplication.instance(), QApplication):
@@ -72,8 +73,9 @@ class StatusBar(QStatusBar):
     def _show_keys(self, *_: object) -> None:
         first, focus = self._context.keymap.first, QApplication.focusWidget()
         hints: list[Hint] = [([first(id) for id in ids], words) for ids, words in offers(self._context)]
-        if isinstance(focus, QAbstractSpinBox) and focus.window() is self.window():
-            hints = [(["Enter"], "set the number"), (["Esc"], "back to the traces")]
+        if isinstance(focus, QAbstractSpinBox | QSlider) and focus.window() is self.window():
+            own = (["←", "→"], "tune") if isinstance(focus, QSlider) else (["Enter"], "set the number")
+            hints = [own, ([first("deselect")], "back to the traces")]
         self.keys.show_hints(hints)
 
     def _show_jobs(self) -> None:

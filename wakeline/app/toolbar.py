@@ -3,19 +3,21 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from wakeline.app.context import Context
 from wakeline.app.menus import Commands
 from wakeline.model.clock import length_text
 from wakeline.review.edits.kinds import event_kind
+from wakeline.review.titles import detector_title
 from wakeline.widgets.auto_paging import PACES
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_menu_text
 from wakeline.widgets.desk import Desk
+from wakeline.widgets.guard import guarded
 from wakeline.widgets.icons import SIZE, icon
 from wakeline.widgets.theme import Theme
-from wakeline.widgets.wording import detector_title
 
 _ICONS = {
     "open": "open",
@@ -33,9 +35,11 @@ _ICONS = {
     "dark": "moon",
     "help": "help",
 }
+_SPACING = 3
 _WITH_TEXT = ("open", "export", "next_disagreement")
 
 
+@guarded
 class ToolBar(QToolBar):
     def __init__(self, context: Context, commands: Commands) -> None:
         super().__init__("Toolbar", movable=False, iconSize=QSize(SIZE, SIZE))
@@ -43,6 +47,7 @@ class ToolBar(QToolBar):
         self.desk, self._paging, self._commands = context.desk, context.auto_paging, commands
         self._theme: Theme | None = None
         self._length = 0.0
+        self._shape: object = None
         self._make_widgets()
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
@@ -106,6 +111,7 @@ class ToolBar(QToolBar):
         self.page_length.offer([*choices, ("Whole night", whole)], desk.view.length)
         self.kind.offer(((event_kind(kind).title[:18], kind) for kind in desk.event_kinds), desk.event_kind)
         self._length = desk.view.length
+        self._fit()
 
     def _draw_icons(self) -> None:
         theme = self._theme = self.desk.theme
@@ -120,6 +126,30 @@ class ToolBar(QToolBar):
         self._commands["auto_paging"].setIcon(icon("pause" if self._paging.is_on else "play", self.desk.theme.ink))
         self._pace_place.setVisible(self._paging.is_on)
         self.pace.show_value(self._paging.pace)
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit()
+
+    def _fit(self) -> None:
+        """The buttons give up their words before a badge is pushed off the end."""
+        shape = (self.width(), self.blind.text(), self.kind.count(), [action.isVisible() for action in self.actions()])
+        if shape == self._shape:
+            return
+        self._shape, style = shape, Qt.ToolButtonStyle
+        buttons = [
+            button for id in _WITH_TEXT if isinstance(button := self.widgetForAction(self._commands[id]), QToolButton)
+        ]
+        for button in buttons:
+            button.setToolButtonStyle(style.ToolButtonTextBesideIcon)
+        for button in reversed(buttons):
+            if self._wanted_width() > self.width():
+                button.setToolButtonStyle(style.ToolButtonIconOnly)
+
+    def _wanted_width(self) -> int:
+        parts = (self.widgetForAction(action) for action in self.actions() if action.isVisible())
+        return sum(max(part.sizeHint().width(), 0) + _SPACING for part in parts if part) + 2 * _SPACING
 
     def _moved(self) -> None:
         if self.desk.view.length != self._length:
@@ -127,12 +157,10 @@ class ToolBar(QToolBar):
 
     def _add(self, *parts: str | QWidget | None) -> None:
         for part in parts:
-            if not isinstance(part, str):
+            if isinstance(part, str):
+                self.addAction(self._commands[part])
+            else:
                 self.addWidget(part) if part else self.addSeparator()
-                continue
-            self.addAction(action := self._commands[part])
-            if part in _WITH_TEXT and isinstance(button := self.widgetForAction(action), QToolButton):
-                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 
 
 def lanes_menu(desk: Desk, parent: QWidget) -> QMenu:

@@ -9,12 +9,16 @@ from wakeline.detectors.sweeping import scores_for_areas
 from wakeline.model import Scoring
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.review import Review
+from wakeline.review.titles import detector_title
 
 SIMULATED = "This night is simulated. Its figures test the program, and say nothing of accuracy on real nights."
 
 
-def study_of(review: Review) -> Study:
-    """Every other scoring, and each detector that has an answer. A copy that was never edited is not shown twice."""
+def study_of(review: Review, *, titled: bool = False) -> Study:
+    """Every other scoring, and each detector that has an answer. A copy that was never edited is not shown twice.
+
+    `titled` names detectors and their settings by their titles, as the window does, and not by their ids.
+    """
     reference = shown_name(review, review.reference.name)
     others = dict.fromkeys(shown_name(review, name) for name in review.layers.names)
     rival = review.rival and shown_name(review, review.rival.name)
@@ -23,7 +27,7 @@ def study_of(review: Review) -> Study:
         for name in others
         if name != reference and (name == rival or not review.layers[name].scoring.is_empty)
     ]
-    detectors = [analysis for id in review.detectors if (analysis := _of_detector(review, id, reference))]
+    detectors = [analysis for id in review.detectors if (analysis := _of_detector(review, id, reference, titled))]
     in_hand = review.comparison()
     if in_hand is None or in_hand.arousals is None:
         in_hand = review.scoring_comparison(review.reference.name)
@@ -41,10 +45,11 @@ def source_name(scoring: Scoring) -> str | None:
     return scoring.path.name if scoring.path else None
 
 
-def detector_name(review: Review, detector_id: str) -> str:
+def detector_name(review: Review, detector_id: str, *, titled: bool = False) -> str:
     """A model goes by its folder alone, since the rest of the path is the user's. No two sides share a name."""
-    name = Path(detector_id).name
-    twins = [id for id in review.detectors if Path(id).name == name]
+    names = {id: detector_title(review, id) if titled else Path(id).name for id in (*review.detectors, detector_id)}
+    name = names[detector_id]
+    twins = [id for id in names if names[id] == name]
     name += f" {twins.index(detector_id) + 1}" * (len(twins) > 1)
     return f"{name} (detector)" if name in review.layers.names else name
 
@@ -60,10 +65,10 @@ def _of_scoring(review: Review, name: str, reference: str) -> Analysis:
     return Analysis(name, comparison, None, {"file": file}, cautions, f"From {file}." if file else "")
 
 
-def _of_detector(review: Review, detector_id: str, reference: str) -> Analysis | None:
+def _of_detector(review: Review, detector_id: str, reference: str, titled: bool) -> Analysis | None:
     if (comparison := review.detector_comparison(detector_id)) is None:
         return None
-    name, tuning = detector_name(review, detector_id), review.tuning
+    name, tuning = detector_name(review, detector_id, titled=titled), review.tuning
     flattered = detector_id in detectors_behind(review, review.reference.name)
     provenance = {
         "detector": Path(detector_id).name,
@@ -75,16 +80,19 @@ def _of_detector(review: Review, detector_id: str, reference: str) -> Analysis |
     cautions = (*[flattery] * flattered, *tuning.warnings(detector_id))
     decided_by = tuning.features(detector_id) or {}, tuning.settings(detector_id), tuning.context()
     evidence = partial(scores_for_areas, tuning.detector(detector_id), *decided_by)
-    description = _description(tuning.detector(detector_id), tuning.settings(detector_id))
+    description = _description(tuning.detector(detector_id), tuning.settings(detector_id), titled)
     description += f" Read from {', '.join(channels.values())}." if channels else ""
     return Analysis(name, comparison, evidence, provenance, cautions, description)
 
 
-def _description(detector: Detector, settings: Settings) -> str:
+def _description(detector: Detector, settings: Settings, titled: bool) -> str:
     texts = []
     for parameter in detector.parameters:
         value = settings[parameter.name]
         if isinstance(value, bool):
             value = "on" if value else "off"
-        texts.append(f"{parameter.name} " + (f"{value:g} {parameter.unit}".strip() if parameter.is_number else value))
+        texts.append(
+            f"{parameter.title if titled else parameter.name} "
+            + (f"{value:g} {parameter.unit}".strip() if parameter.is_number else value)
+        )
     return f"{detector.title}: {', '.join(texts)}." if texts else f"{detector.title}."

@@ -10,7 +10,7 @@ from wakeline.widgets.controls.plain import plain_label, plain_tip
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import tell
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.wording import for_the_window
+from wakeline.widgets.wording import for_the_window, in_clock_times
 
 
 @guarded
@@ -38,12 +38,16 @@ class Banner(QWidget):
         desk.opened.connect(self._opened)
 
     def add(self, notices: Iterable[str]) -> None:
-        self.notices = list(dict.fromkeys([*self.notices, *map(for_the_window, notices)]))
+        self.notices = list(dict.fromkeys([*self.notices, *map(self._worded, notices)]))
         fresh = self.notices[self._dismissed :]
         self._show_first()
         self.label.setToolTip(plain_tip("\n".join(fresh)))
         self.more.setText(f"Read all {len(self.notices)}" if len(self.notices) > 1 else "Read")
         self.setVisible(bool(fresh))
+
+    def _worded(self, notice: str) -> str:
+        text = for_the_window(notice)
+        return in_clock_times(text, self.desk.clock) if self.desk.review else text
 
     def dismiss(self) -> None:
         self._dismissed = len(self.notices)

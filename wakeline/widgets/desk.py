@@ -15,7 +15,7 @@ from wakeline.review.display.spectra import Spectrogram
 from wakeline.review.display.trends import Trend
 from wakeline.review.edits.kinds import READY_KINDS
 from wakeline.review.queue import disagreements as queue
-from wakeline.review.queue.items import Item
+from wakeline.review.queue.items import STAGES, Item
 from wakeline.review.review import Review
 from wakeline.widgets.hosts import Hosts
 from wakeline.widgets.jobs import Jobs
@@ -199,7 +199,12 @@ class Desk(QObject):
         # As it stands, a queued label of the scoring being edited has its id, and can be moved or deleted at once.
         now = as_it_stands(self.night, item, self.queue) or item
         self._chosen = None
-        self.show_span(now.onset, now.end)
+        if now.subject == STAGES:
+            # As a whole epoch, which is then the one that a stage key acts on.
+            first = now.onset + min(self.paging.grid.epoch_length, now.end - now.onset) / 2
+            self.go(self.paging.to_time(self.view, first))
+        else:
+            self.show_span(now.onset, now.end)
         self.select(now)
         self.walking = walking
 

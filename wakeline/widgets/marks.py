@@ -8,7 +8,7 @@ from wakeline.agreement import Status
 from wakeline.model import AROUSAL, Event, Ints, Spans
 from wakeline.review.queue.items import DETECTION, EXTRA, FOUND, LABEL, MISSED, Item
 from wakeline.review.review import Review
-from wakeline.widgets.wording import detector_title
+from wakeline.review.titles import detector_title
 
 CATEGORIES = {int(Status.FOUND): FOUND, int(Status.MISSED): MISSED, int(Status.EXTRA): EXTRA}
 

@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QToolBar
 
+from wakeline.review.titles import detector_title
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.wording import detector_title
 
 SPEEDS = (1, 2, 5, 10, 30, 60, 300)
 _FRAME = 40

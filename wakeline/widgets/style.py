@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 from wakeline.resources import resource
-from wakeline.widgets.theme import DARK, Theme, tint
+from wakeline.widgets.theme import DARK, LIGHT, Theme, tint
 
 
 def apply_theme(theme: Theme) -> None:
@@ -49,6 +49,8 @@ def _style_sheet(theme: Theme) -> str:
         "hover": _mix(theme.panel, theme.ink, 0.1),
         "chosen": _mix(theme.paper, theme.accent, 0.26 if theme is DARK else 0.16),
         "off": _mix(theme.panel, theme.ink, 0.38),
+        "tick": resource("tick.svg").as_posix(),
+        "ticked": LIGHT.accent if theme is not DARK else _mix(LIGHT.accent, theme.accent, 0.4),
         "chevron": resource("chevron.svg").as_posix(),
     }
     return Template(resource("style.qss").read_text(encoding="utf-8")).substitute(asdict(theme) | shades)

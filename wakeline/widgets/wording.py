@@ -1,12 +1,9 @@
 """The window's words for what commands and files call by flags, ids and seconds."""
 
 import re
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Callable, Mapping
 
 from wakeline.detectors import Detector
-from wakeline.model import WakelineError
-from wakeline.review.review import Review
 
 _READ_AGAIN = "File ▸ Read a scoring with options"
 _PLACES = {
@@ -23,6 +20,8 @@ _PLACES = {
     "recording": "File ▸ Open",
     "to": "the list of formats",
 }
+_STRETCH = re.compile(r"\bfrom (\d+(?:\.\d+)?) s to (\d+(?:\.\d+)?) s\b")
+_MOMENT = re.compile(r"\bfirst at (\d+(?:\.\d+)?) s\b")
 _COMMAND_LINE = re.compile(r" \(on the command line[^)]*\)")
 # A flag, with the verb before it and a value after it if that is plainly no word of the sentence.
 _FLAG = re.compile(
@@ -36,22 +35,18 @@ def for_the_window(text: str) -> str:
     return _FLAG.sub(_place_of, _COMMAND_LINE.sub("", text))
 
 
+def in_clock_times(text: str, clock: Callable[[float], str]) -> str:
+    """A warning about the open night, with "first at 60 s" and "from 10 s to 20 s" as the page's clock has them."""
+    text = _STRETCH.sub(lambda found: f"from {clock(float(found[1]))} to {clock(float(found[2]))}", text)
+    return _MOMENT.sub(lambda found: f"first at {clock(float(found[1]))}", text)
+
+
 def _place_of(found: re.Match[str]) -> str:
     verb, words = found["verb"] or "", found["flag"].replace("-", " ")
     if not verb:
         return words
     verb = {"with ": "in ", "as ": "in ", "or ": "or "}.get(verb, "Use " if verb[0].isupper() else "use ")
     return verb + _PLACES.get(found["flag"], f"the command line's {words} option")
-
-
-def detector_title(review: Review, detector_id: str) -> str:
-    """A model is known by its folder, and a detector that has gone missing by its id alone."""
-    name = Path(detector_id).name
-    try:
-        title = review.tuning.detector(detector_id).title
-    except WakelineError:
-        return name
-    return title if name == detector_id else f"{title} ({name})"
 
 
 def settings_text(detector: Detector, settings: Mapping[str, object]) -> str:

@@ -81,7 +81,9 @@ def _place_part(context: Context, review: Review, answers: Answers, part: Record
         place_part(review, part, float(offset))
         by_clock = False
     _show_new_warnings(context, known)
-    context.desk.said.emit(f"Added {part.path.name}{' by its clock' * by_clock}. Ctrl+L lines it up more exactly.")
+    context.desk.said.emit(
+        f"Added {part.path.name}{' by its clock' * by_clock}. File ▸ Line up recordings places it up more exactly."
+    )
     if not by_clock:
         _align(context, part_key(review.store.recording, part.path))
 

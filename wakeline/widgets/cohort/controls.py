@@ -1,7 +1,6 @@
 """The detector's sliders for the whole cohort, and under them the figures that follow."""
 
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QVBoxLayout, QWidget
@@ -9,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QVBoxLayout, QWidg
 from wakeline.agreement.cohort.counts import TITLES, basis_text, figure_text
 from wakeline.agreement.cohort.results import DetectorResults, nights_text
 from wakeline.reports.table import Table
+from wakeline.review.titles import title_of
 from wakeline.widgets.cohort.desk import CohortDesk
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
@@ -66,7 +66,7 @@ class CohortControls(QWidget):
     def _build(self) -> None:
         recipe = self.shared.recipe
         self._built_for, detectors = recipe.detector, {**self.shared.offered, recipe.detector: recipe.method}
-        self.chooser.offer(((f"{Path(id).name} · {one.title}", id) for id, one in detectors.items()), recipe.detector)
+        self.chooser.offer(((title_of(one), id) for id, one in detectors.items()), recipe.detector)
         body = QWidget()
         column = QVBoxLayout(body)
         column.setContentsMargins(0, 0, 2, 0)

@@ -1,7 +1,6 @@
 """The statistics tab: intervals, detectors compared, and sleep time and arousal index against the expert's."""
 
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QAction
@@ -16,6 +15,7 @@ from wakeline.model import Progress
 from wakeline.reports.charts import Section
 from wakeline.reports.cohort.files import METHOD
 from wakeline.reports.cohort.sections import cohort_sections
+from wakeline.review.titles import title_of
 from wakeline.widgets.cohort.desk import CohortDesk
 from wakeline.widgets.cohort.tab import SlowTab
 from wakeline.widgets.controls.plain import plain_label, plain_menu_text
@@ -84,7 +84,7 @@ class StatisticsTab(SlowTab):
         self._offered_for, self.switches, self._sections = recipe.detector, {}, []
         for id, detector in self.shared.offered.items():
             if id != recipe.detector and detector.target == recipe.method.target:
-                switch = self.switches[id] = menu.addAction(plain_menu_text(f"{Path(id).name} · {detector.title}"))
+                switch = self.switches[id] = menu.addAction(plain_menu_text(title_of(detector)))
                 switch.setCheckable(True)
                 switch.setChecked(id in chosen)
                 switch.toggled.connect(self.changed)

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPoint, QPointF, QRectF, Qt, Signal
 
 from wakeline.agreement.cohort.counts import TITLES, figure_text
-from wakeline.agreement.search.sweep import Sweep, settings_text
+from wakeline.agreement.search.sweep import Sweep, value_text
 from wakeline.model import Floats
 from wakeline.reports.charts import Places, Plot
 from wakeline.reports.cohort.sweep import cell_text, shades
@@ -96,5 +96,6 @@ def tips_of(sweep: Sweep, over: str) -> list[str]:
     for at, (settings, unusable) in enumerate(zip(sweep.settings, sweep.unusable.tolist(), strict=True)):
         lines = [f"{TITLES[name]}: {figure_text(name, values[at])}" for name, values in figures.items()]
         why = ["No figures: events would cover much of the nights, or the detector refuses this."]
-        tips.append("\n".join([settings_text(settings), *(why if unusable else lines)]))
+        values = ", ".join(f"{axis.title} {value_text(settings[axis.name])}" for axis in sweep.axes)
+        tips.append("\n".join([values, *(why if unusable else lines)]))
     return tips

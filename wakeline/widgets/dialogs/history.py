@@ -7,11 +7,12 @@ from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
 from wakeline.model import WakelineError
 from wakeline.review.storage.state import EDIT, Edit
+from wakeline.review.titles import detector_title
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.controls.table import Column, Table
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import Dialog
-from wakeline.widgets.wording import detector_title, settings_text
+from wakeline.widgets.wording import settings_text
 
 _SPAN = "arousal 00:00:00.0 to 00:00:00.0"
 _SECONDS = re.compile(r"(-?[\d.]+) to (-?[\d.]+) s\b")

@@ -78,7 +78,7 @@ def _lane_tip(desk: Desk, lane: Lane) -> str:
             problem or f"{review.tuning.detector(lane.name).title}. A circle marks its trigger. Click here to tune it."
         )
     if lane.role != SCORING:
-        return f"The stages of {review.editing.name}. Stage with W, 1, 2, 3 and R."
+        return f"The stages of {review.editing.name}. The status line shows the keys that stage."
     if lane.name == review.editing.name:
         return f"{lane.name}: your edits go here. Drag to add an event; drag an event or its ends to change it."
     path = review.layers[lane.name].base.path

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 from wakeline.agreement import RULES, Comparison
 from wakeline.model import AROUSAL, SLEEP_WAKE, Stage
 from wakeline.review.edits.scorings import detectors_behind
+from wakeline.review.titles import detector_title
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_tip
 from wakeline.widgets.desk import Desk
@@ -16,7 +17,7 @@ from wakeline.widgets.panels.base import Advice, SidePanel
 from wakeline.widgets.panels.curve import Curve
 from wakeline.widgets.panels.figures import Figures, figures_of
 from wakeline.widgets.statistics.options import RULE_HELP, SCORABLE_HELP, SCORABLE_ONLY
-from wakeline.widgets.wording import detector_title, for_the_window
+from wakeline.widgets.wording import for_the_window
 
 _OPEN = "Open a scoring…"
 _RULE_TITLES = {"overlap": "Overlap", "coverage": "Coverage", "iou": "IoU"}

@@ -24,6 +24,7 @@ from PySide6.QtWidgets import (
 from wakeline.detectors import AUTO, Detector
 from wakeline.model import WakelineError
 from wakeline.review.edits.editing import choose_input
+from wakeline.review.titles import detector_title
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_menu_text, plain_tip
 from wakeline.widgets.controls.sliders import Control, control_for
@@ -31,7 +32,7 @@ from wakeline.widgets.desk import Desk
 from wakeline.widgets.icons import icon
 from wakeline.widgets.panels.base import SidePanel
 from wakeline.widgets.panels.lead_choice import LeadChoice
-from wakeline.widgets.wording import detector_title, for_the_window, settings_text
+from wakeline.widgets.wording import for_the_window, settings_text
 
 
 def _takes_tab(widget: QWidget) -> bool:

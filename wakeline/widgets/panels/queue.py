@@ -11,6 +11,7 @@ from wakeline.model import Stage
 from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue.items import DISPUTED, EXTRA, MISSED, STAGES, UNSURE, Item
 from wakeline.review.queue.verdicts import reviewed_share
+from wakeline.review.titles import detector_title
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.controls.table import Column, Table
@@ -19,7 +20,6 @@ from wakeline.widgets.icons import icon
 from wakeline.widgets.marks import source_title
 from wakeline.widgets.panels.base import ActionButton, Advice, SidePanel
 from wakeline.widgets.theme import SIGNS, Theme
-from wakeline.widgets.wording import detector_title
 
 _CATEGORIES = [("All", ""), *((name, name) for name in (MISSED, EXTRA, DISPUTED, UNSURE))]
 _STAGES = [("Any stage", ""), *((stage.text, stage.text) for stage in Stage)]

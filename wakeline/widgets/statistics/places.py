@@ -90,7 +90,8 @@ class PlacesPanel(QWidget):
         lanes = [scoring_marks(review, name) for name in scorings[::-1] if shown_name(review, name) == self._source]
         lanes += [scoring_marks(review, name) for name in scorings if name == self._source]
         lanes += filter(
-            None, (detector_marks(review, id) for id in detectors if detector_name(review, id) == self._source)
+            None,
+            (detector_marks(review, id) for id in detectors if detector_name(review, id, titled=True) == self._source),
         )
         for marks in lanes:
             same = np.flatnonzero((marks.spans.onset == place.onset) & (marks.spans.end == place.end))

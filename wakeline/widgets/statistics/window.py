@@ -18,6 +18,7 @@ from wakeline.widgets.guard import guarded
 from wakeline.widgets.statistics.options import OptionsBar
 from wakeline.widgets.statistics.places import PlacesPanel
 from wakeline.widgets.statistics.section import SectionView
+from wakeline.widgets.wording import for_the_window
 
 _JOB = "statistics"
 # Changes are gathered for this many ms, and for longer while a slider is held, which must stay smooth.
@@ -149,11 +150,11 @@ class StatisticsWindow(QWidget):
         # A job that each change replaced would never finish while a slider moves.
         self._stale = _JOB in self.desk.jobs.running
         if not self._stale:
-            self._start(study_of(review))
+            self._start(study_of(review, titled=True))
 
     def _start(self, study: Study) -> None:
         review = self.desk.night
-        tests = [(detector_name(review, id), (True, id)) for id in review.detectors]
+        tests = [(detector_name(review, id, titled=True), (True, id)) for id in review.detectors]
         scorings = [(_scoring_text(name, shown_name(review, name)), name) for name in review.layers.names]
         tests += [(text, (False, name)) for text, name in scorings]
         self.reference.offer(scorings, review.reference.name)
@@ -192,7 +193,7 @@ class StatisticsWindow(QWidget):
             ]
         else:
             notes = ["Choose a detector or a second scoring to compare with the reference."]
-        self.notes.setText("  ".join([*notes, *[SIMULATED] * review.recording.simulated]))
+        self.notes.setText(for_the_window("  ".join([*notes, *[SIMULATED] * review.recording.simulated])))
         self.notes.setVisible(bool(self.notes.text()))
 
     def _show(self, section: Section | None) -> None:
