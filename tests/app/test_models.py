@@ -70,10 +70,10 @@ def test_the_panel_says_what_shipped_weights_learned_from_and_how_to_get_unet(us
     monkeypatch.setitem(sys.modules, "psgscoring", None)
     user.open(night_file)
     panel = user.window.findChild(DetectorPanel)
-    pick(panel.chooser, "rr-cnn · Heart-rate CNN")
+    pick(panel.chooser, "Heart-rate CNN")
     user.wait()
     assert "MIT-BIH" in texts(panel)
     assert "onsets and lengths are rough" in panel.message.text()
     assert len(user.review.tuning.evidence("rr-cnn")[0].values) == 3600
-    pick(panel.chooser, "unet · EEG U-Net")
+    pick(panel.chooser, "EEG U-Net")
     assert "pip install" in panel.message.text()
