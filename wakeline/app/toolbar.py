@@ -148,8 +148,9 @@ class ToolBar(QToolBar):
                 button.setToolButtonStyle(style.ToolButtonIconOnly)
 
     def _wanted_width(self) -> int:
-        parts = (self.widgetForAction(action) for action in self.actions() if action.isVisible())
-        return sum(max(part.sizeHint().width(), 0) + _SPACING for part in parts if part) + 2 * _SPACING
+        parts = [self.widgetForAction(action) for action in self.actions() if action.isVisible()]
+        widths = [max(part.sizeHint().width(), 0) for part in parts if part is not None]
+        return sum(widths) + (len(widths) + 2) * _SPACING
 
     def _moved(self) -> None:
         if self.desk.view.length != self._length:

@@ -43,6 +43,7 @@ def test_other_layouts(platform):
 def test_a_symbol_on_the_third_level_of_a_digit_stages_nothing():
     assert action("linux", "[", "5", PLAIN, native=0x80) == "previous_event"
     assert action("win32", "[", "5", M.ControlModifier | M.AltModifier) == "previous_event"
+    assert action("win32", "[", "5") == "previous_event"
     assert action("darwin", "[", "5", M.AltModifier) == "previous_event"
 
 

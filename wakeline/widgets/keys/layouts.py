@@ -26,6 +26,8 @@ _ONLY_MODIFY = {
 _FIRST_NAMED_KEY = int(Key.Key_Escape)
 _LAST_LATIN = 0x24F
 _X11_ALTGR = 0x80
+# On the digit row these come only with AltGr, which not every system reports.
+_THIRD_LEVEL = "[]{}<>|\\#~`^@"
 
 # What each place is on a US keyboard. Windows gives PC scan codes, X11 and Wayland the same plus 8, and macOS its
 # virtual key codes, which also name places.
@@ -65,14 +67,22 @@ def keys_meant(event: QKeyEvent, platform: str = sys.platform) -> list[str]:
     if _is_third_level(event, platform):
         return [_spell(Modifier.NoModifier, event.text())]
     meant = _by_character(held, typed)
-    place = (
-        _MAC.get(event.nativeVirtualKey(), "")
-        if platform == "darwin"
-        else _PC.get(event.nativeScanCode() - 8 * (platform != "win32"), "")
-    )
-    if place.isdigit() and not (typed.isascii() and typed.isalnum()):
+    place = _place(event, platform)
+    if place.isdigit() and not (typed.isascii() and typed.isalnum()) and typed not in _THIRD_LEVEL:
         return [_spell(held, place), *meant]
     return meant + _by_place(held, typed, place)
+
+
+def _place(event: QKeyEvent, platform: str) -> str:
+    """What a US keyboard has where the key lies; empty if that is not known."""
+    virtual = event.nativeVirtualKey()
+    if platform == "darwin":
+        return _MAC.get(virtual, "")
+    if platform != "win32":
+        return _PC.get(event.nativeScanCode() - 8, "")
+    # An on-screen keyboard may give no scan code. Windows' own code for a letter or digit is its Latin character.
+    is_named = ord("0") <= virtual <= ord("Z") and chr(virtual).isalnum()
+    return _PC.get(event.nativeScanCode(), chr(virtual) if is_named else "")
 
 
 def _by_character(held: Modifier, typed: str) -> list[str]:
@@ -95,7 +105,7 @@ def _by_place(held: Modifier, typed: str, place: str) -> list[str]:
 def _is_third_level(event: QKeyEvent, platform: str) -> bool:
     """AltGr or Option typed a symbol, such as a French "[" on the 5, which must not stage REM."""
     text, held = event.text(), event.modifiers()
-    if len(text) != 1 or not text.isprintable() or text.isalnum():
+    if len(text) != 1 or not text.isprintable() or (text.isascii() and text.isalnum()):
         return False
     if platform == "win32":
         return Modifier.ControlModifier | Modifier.AltModifier in held or Modifier.GroupSwitchModifier in held
