@@ -18,18 +18,18 @@ def write(folder, name, text):
 
 def test_a_strange_table_is_mapped_with_a_preview_and_remembered(user, night_file):
     def map_columns(dialog):
-        assert dialog.outcome.rows.rows == [] and not dialog.ok.isEnabled()
-        pick(dialog.roles["onset"], "Was")
-        pick(dialog.roles["label"], "Was")
-        assert dialog.roles["onset"].value == ""
-        pick(dialog.roles["onset"], "Wann")
-        pick(dialog.roles["duration"], "Wie lange")
-        pick(dialog.fields["time_unit"], "Samples")
-        assert "how many make a second" in dialog.outcome.summary.text() and not dialog.ok.isEnabled()
-        type_into(dialog.fields["annotation_rate"], "200")
-        assert "whether 4 is REM" in dialog.outcome.summary.text()
-        pick(dialog.fields["stage_codes"], dialog.fields["stage_codes"].itemText(1))
-        shown = [(row.onset, row.kind) for row in dialog.outcome.rows.rows]
+        assert dialog.side.outcome.rows.rows == [] and not dialog.ok.isEnabled()
+        pick(dialog.side.roles["onset"], "Was")
+        pick(dialog.side.roles["label"], "Was")
+        assert dialog.side.roles["onset"].value == ""
+        pick(dialog.side.roles["onset"], "Wann")
+        pick(dialog.side.roles["duration"], "Wie lange")
+        pick(dialog.side.form.fields["time_unit"], "Samples")
+        assert "how many make a second" in dialog.side.outcome.summary.text() and not dialog.ok.isEnabled()
+        type_into(dialog.side.form.fields["annotation_rate"], "200")
+        assert "whether 4 is REM" in dialog.side.outcome.summary.text()
+        pick(dialog.side.form.fields["stage_codes"], dialog.side.form.fields["stage_codes"].itemText(1))
+        shown = [(row.onset, row.kind) for row in dialog.side.outcome.rows.rows]
         assert shown == [(0, "W"), (30, "R"), (35.5, "arousal"), (45, "<b>MA")]
         push(dialog, "Read it")
 
@@ -53,9 +53,9 @@ def test_a_guess_is_corrected_by_reading_again(user, night_file):
     path = write(night_file.parent, "stages.txt", "0\n2\n4\n5\n")
 
     def choose(dialog):
-        assert not dialog.roles and dialog.replace.isChecked()
-        pick(dialog.fields["stage_codes"], dialog.fields["stage_codes"].itemText(3))
-        type_into(dialog.fields["epoch_length"], "20")
+        assert not dialog.side.roles and dialog.replace.isChecked()
+        pick(dialog.side.form.fields["stage_codes"], dialog.side.form.fields["stage_codes"].itemText(3))
+        type_into(dialog.side.form.fields["epoch_length"], "20")
         push(dialog, "Read it")
 
     user.open(night_file)

@@ -7,16 +7,17 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
-from wakeline.app.questions import ask, tell_failure
+from wakeline.app.questions import ask, ask_with_preview, tell_failure
 from wakeline.io.score_tables import read_scores
-from wakeline.model import AmbiguousFile, FileError, Progress, Scoring
+from wakeline.model import AmbiguousFile, FileError, Progress, Recording, Scoring
 from wakeline.model.scores import ScoreSeries
 from wakeline.review.demo import demo_night
 from wakeline.review.edits.score_tables import load_table
-from wakeline.review.edits.scorings import load_scoring
+from wakeline.review.edits.scorings import has_source, load_scoring
 from wakeline.review.opening import (
     SKIP,
     Answers,
+    Files,
     MissingRecording,
     keep_answers,
     open_review,
@@ -24,6 +25,7 @@ from wakeline.review.opening import (
     sort_files,
 )
 from wakeline.review.review import Review
+from wakeline.review.storage.location import existing_reviews
 from wakeline.widgets import dialogs
 from wakeline.widgets.banner import Banner
 from wakeline.widgets.desk import Desk
@@ -49,22 +51,47 @@ class Opener(QObject):
 
     def open(self, paths: Sequence[Path], answers: Answers | None = None) -> None:
         """Scorings and tables of scores are added to the open night, unless another recording comes with them."""
-        answers, review = answers or Answers(), self._desk.review
+        answers = answers or Answers()
         try:
-            files = sort_files(paths)
+            if not self._show_tables(sort_files(paths, answers), answers):
+                return
+            files = sort_files(paths, answers)
         except FileError as error:
             dialogs.tell(self._window, "Cannot open", str(error))
             return
-        if review and files.review in (None, review.store.path) and set(files.recordings) <= {review.store.recording}:
+        if self._joins_open_night(files):
             self._add_scorings(files.scorings, answers)
             self._add_scores(files.scores)
             return
-        failed = partial(self._failed, partial(self.open, paths, answers), paths, answers)
+        failed = partial(self._failed, partial(self.open, paths, answers), paths, answers, None)
 
         def work(progress: Progress) -> Review:
             return open_review(paths, answers, progress=progress)
 
         self._desk.jobs.start("open", f"Opening {paths[0].name}", work, self.show, failed, "open", Review.close)
+
+    def _joins_open_night(self, files: Files) -> bool:
+        review = self._desk.review
+        return bool(
+            review and files.review in (None, review.store.path) and {*files.recordings} <= {review.store.recording}
+        )
+
+    def _show_tables(self, files: Files, answers: Answers) -> bool:
+        """Preview each table that is new to Wakeline and that no format claims. False if the user cancels."""
+        review = self._desk.review if self._joins_open_night(files) else None
+        paths = [path for path in (*files.recordings, *files.scorings) if path.suffix.lower() not in (".edf", ".bdf")]
+        if not paths or files.review or any(map(existing_reviews, files.recordings)) or (review and review.blind):
+            return True
+        from wakeline.io.recordings.preview import is_worth_a_look
+
+        for path in paths:
+            is_known = review and (has_source(review, path) or path == review.store.recording)
+            if not is_known and SKIP not in (so_far := answers.about(path)) and is_worth_a_look(path, so_far):
+                given = ask_with_preview(self._window, self._desk, path, so_far, review.source if review else None)
+                if given is None:
+                    return False
+                answers.give(path, **given)
+        return True
 
     def open_demo(self) -> None:
         self._desk.jobs.start(
@@ -78,7 +105,7 @@ class Opener(QObject):
         def work(progress: Progress) -> dict[Path, Scoring]:
             return {path: read() for path, read in readers.items()}
 
-        failed = partial(self._failed, partial(self.open, paths, answers), paths, answers)
+        failed = partial(self._failed, partial(self.open, paths, answers), paths, answers, review.source)
         if paths:
             self._desk.jobs.start(
                 "open", f"Reading {paths[0].name}", work, partial(self._adopt, review, answers), failed, "open"
@@ -115,7 +142,14 @@ class Opener(QObject):
             is_new = len(review.state.history) > count
             self._desk.said.emit(f"Loaded {path.name}." if is_new else f"This review has {path.name} already.")
 
-    def _failed(self, again: Callable[[], None], paths: Sequence[Path], answers: Answers, error: Exception) -> None:
+    def _failed(
+        self,
+        again: Callable[[], None],
+        paths: Sequence[Path],
+        answers: Answers,
+        recording: Recording | None,
+        error: Exception,
+    ) -> None:
         if isinstance(error, MissingRecording):
             if self._locate(error, answers):
                 again()
@@ -123,7 +157,7 @@ class Opener(QObject):
             self._offer_cohort(error)
         elif not isinstance(error, AmbiguousFile):
             self._refused(error)
-        elif given := ask(self._window, self._desk, error, answers.about(error.path)):
+        elif given := ask(self._window, self._desk, error, answers.about(error.path), recording):
             answers.give(error.path, **given)
             again()
         elif _was_only_found(error, paths, answers):

@@ -1,51 +1,64 @@
 """Putting a reader's question to the user, and telling them why a background job failed."""
 
-from collections.abc import Callable
+from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from wakeline.model import AmbiguousFile, Cancelled, WakelineError
+from wakeline.io.recordings import RECORDING_OPTIONS
+from wakeline.io.scorings import SCORING_OPTIONS
+from wakeline.model import AmbiguousFile, Cancelled, Recording, WakelineError
 from wakeline.widgets import dialogs
 from wakeline.widgets.desk import Desk
 
 Given = dict[str, str]
 
 
-def ask(parent: QWidget, desk: Desk, question: AmbiguousFile, so_far: Given) -> Given | None:
-    """The answers to add to those given so far, or None if the user declines."""
-    if question.option in _DIALOGS:
-        return _DIALOGS[question.option](parent, desk, question, so_far)
+def ask(
+    parent: QWidget, desk: Desk, question: AmbiguousFile, so_far: Given, recording: Recording | None = None
+) -> Given | None:
+    """The answers to add to those given so far, or None if the user declines. A scoring is to join `recording`."""
+    from wakeline.io.recordings.preview import is_unclaimed_table
+
+    if question.option == "datasets":
+        return _ask_datasets(parent, desk, question)
+    about_reading = question.option in {option.name for option in (*RECORDING_OPTIONS, *SCORING_OPTIONS)}
+    if question.option == "columns" or (about_reading and is_unclaimed_table(question.path)):
+        return ask_with_preview(parent, desk, question.path, so_far, recording, question)
     answer = dialogs.ask_about_file(parent, question)
     return None if answer is None else {question.option: answer}
 
 
-def tell_failure(parent: QWidget, title: str, error: Exception) -> None:
-    if isinstance(error, WakelineError):
-        dialogs.tell(parent, title, str(error))
-    elif not isinstance(error, Cancelled):
-        raise error
-
-
-def _ask_datasets(parent: QWidget, desk: Desk, question: AmbiguousFile, so_far: Given) -> Given | None:
-    from wakeline.widgets.dialogs.hdf5 import Hdf5Dialog
-
-    dialog = Hdf5Dialog(parent, question.path, desk.theme)
-    return {question.option: dialog.answer()} if dialog.run() else None
-
-
-def _ask_columns(parent: QWidget, desk: Desk, question: AmbiguousFile, so_far: Given) -> Given | None:
-    from wakeline.io.scorings.preview import Preview
-    from wakeline.widgets.dialogs.table_mapping import TableMappingDialog
+def ask_with_preview(
+    parent: QWidget,
+    desk: Desk,
+    path: Path,
+    so_far: Given,
+    recording: Recording | None = None,
+    question: AmbiguousFile | None = None,
+) -> Given | None:
+    from wakeline.widgets.dialogs.reading.dialog import ReadingDialog
 
     try:
-        return TableMappingDialog(parent, Preview(question.path, None, so_far)).ask()
+        return ReadingDialog(parent, path, so_far, desk.theme, recording, question).ask()
     except WakelineError as error:
         dialogs.tell(parent, "Cannot open", str(error))
         return None
 
 
-_DIALOGS: dict[str, Callable[[QWidget, Desk, AmbiguousFile, Given], Given | None]] = {
-    "datasets": _ask_datasets,
-    "columns": _ask_columns,
-}
-"""By a question's option, a dialog for when a list of choices will not do."""
+def tell_failure(parent: QWidget, title: str, error: Exception) -> None:
+    if isinstance(error, WakelineError):
+        dialogs.tell(parent, title, _cause(error))
+    elif not isinstance(error, Cancelled):
+        raise error
+
+
+def _cause(error: WakelineError) -> str:
+    """A question that nothing here can put is told without the flag that would answer it."""
+    return f"{error.path}: {error.question}" if isinstance(error, AmbiguousFile) else str(error)
+
+
+def _ask_datasets(parent: QWidget, desk: Desk, question: AmbiguousFile) -> Given | None:
+    from wakeline.widgets.dialogs.hdf5 import Hdf5Dialog
+
+    dialog = Hdf5Dialog(parent, question.path, desk.theme)
+    return {question.option: dialog.answer()} if dialog.run() else None

@@ -61,7 +61,7 @@ class Files:
     scores: tuple[Path, ...] = ()
 
 
-def sort_files(paths: Iterable[str | os.PathLike[str]]) -> Files:
+def sort_files(paths: Iterable[str | os.PathLike[str]], answers: Answers | None = None) -> Files:
     """Tell recordings, scorings, tables of scores and a review apart, by their content."""
     recordings, scorings, scores, review = [], [], [], None
     for path in dict.fromkeys(Path(os.path.abspath(path)) for path in paths):  # noqa: PTH100 (keeps links as named)
@@ -71,11 +71,16 @@ def sort_files(paths: Iterable[str | os.PathLike[str]]) -> Files:
             review = path
         elif is_score_table(path):
             scores.append(path)
-        elif path.is_dir() or is_recording(path):
+        elif path.is_dir() or is_recording(path, answers.about(path) if answers else None) or _was_reviewed(path):
             recordings.append(path)
         else:
             scorings.append(path)
     return Files(tuple(recordings), tuple(scorings), review, tuple(scores))
+
+
+def _was_reviewed(path: Path) -> bool:
+    """Only a recording has a review. The user may have said that a table which looks like a scoring holds signals."""
+    return path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".gz") and bool(location.existing_reviews(path))
 
 
 def open_review(
@@ -91,7 +96,7 @@ def open_review(
     With `read_only` nothing is locked or written. Otherwise `close` the review when done. `review_file`
     starts a new review there, whatever others the night has.
     """
-    files, answers, notices = sort_files(paths), answers or Answers(), list[str]()
+    files, answers, notices = sort_files(paths, answers), answers or Answers(), list[str]()
     several = _read_several(files, answers, progress)
     path = next(iter(several), None) or _recording_path(files, answers)
     found = None if review_file else _find_review(path, files.review, answers, notices, read_only)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
-from wakeline.app.questions import tell_failure
+from wakeline.app.questions import ask_with_preview, tell_failure
 from wakeline.io.file_filters import file_filters
-from wakeline.model import AmbiguousFile, Scoring
+from wakeline.model import Scoring
 from wakeline.review.edits.scorings import remove_scoring, replace_loaded
 from wakeline.review.opening import Answers, keep_answers, scoring_reader
 from wakeline.review.review import Review
@@ -24,8 +24,7 @@ def _loaded(context: Context) -> dict[str, Scoring]:
 
 
 def _read_with_options(context: Context) -> None:
-    from wakeline.io.scorings.preview import Preview
-    from wakeline.widgets.dialogs.table_mapping import TableMappingDialog
+    from wakeline.widgets.dialogs.reading.dialog import ReadingDialog
 
     review, answers = context.desk.night, Answers()
     path = dialogs.ask_file(
@@ -34,18 +33,12 @@ def _read_with_options(context: Context) -> None:
     if path is None:
         return
     lane = next((name for name, known in _loaded(context).items() if known.path == path.absolute()), "")
-    try:
-        preview = Preview(path, review.source, answers.about(path, review.state))
-    except AmbiguousFile as question:
-        # A workbook's sheet has to be settled before there is a table to show.
-        if (answer := dialogs.ask_about_file(context.window, question)) is None:
-            return
-        preview = Preview(path, review.source, {**answers.about(path, review.state), question.option: answer})
-    dialog = TableMappingDialog(context.window, preview, lane)
+    so_far = answers.about(path, review.state)
+    dialog = ReadingDialog(context.window, path, so_far, context.desk.theme, review.source, lane=lane)
     if (given := dialog.ask()) is None:
         return
     answers.give(path, **given)
-    if not dialog.replace.isChecked():
+    if not dialog.replace.isChecked() or given.get("table_holds") == "signals":
         context.opener.open([path], answers)
         return
     read, done = scoring_reader(review, path, answers), partial(_replace, context, review, lane, path, answers)
@@ -57,6 +50,27 @@ def _read_with_options(context: Context) -> None:
         partial(tell_failure, context.window, "Cannot open"),
         "open",
     )
+
+
+def _table_of_night(context: Context) -> Path | None:
+    """The file that shows how the open recording is read: itself, or the first in its folder."""
+    files = context.desk.night.main.files
+    return files[0] if files and files[0].suffix.lower() not in (".edf", ".bdf", ".h5", ".npy", ".hea") else None
+
+
+def _read_recording_again(context: Context) -> None:
+    from wakeline.io.recordings.preview import can_be_previewed
+
+    review, answers, shown = context.desk.night, Answers(), _table_of_night(context)
+    if shown is None or not can_be_previewed(shown):
+        context.desk.said.emit("Only a recording that is a table has options for reading it.")
+        return
+    path = review.store.recording
+    if given := ask_with_preview(context.window, context.desk, shown, answers.about(path, review.state)):
+        answers.give(path, **given)
+        loaded = [scoring.path for scoring in _loaded(context).values() if scoring.path and not review.store.exists]
+        context.opener.show(None)
+        context.opener.open([path, *(file for file in loaded if file != path and file.parent != path)], answers)
 
 
 def _replace(context: Context, review: Review, lane: str, path: Path, answers: Answers, scoring: Scoring) -> None:
@@ -120,6 +134,15 @@ ACTIONS = (
         "Choose a table's columns, the stage numbers or the epoch length, with a preview.",
         _read_with_options,
         enabled=lambda context: not context.desk.night.blind,
+    ),
+    Action(
+        "read_recording",
+        "File",
+        20,
+        "Read the recording with options…",
+        "Change the columns, rate, start or time zone of a recording that is a table, with a preview.",
+        _read_recording_again,
+        enabled=_table_of_night,
     ),
     Action(
         "map_labels",

@@ -46,7 +46,7 @@ def completed(recording: Recording, options: Options) -> Recording:
     return _started(recording, recording.path or Path("the recording"), text) if text else recording
 
 
-def is_recording(path: str | PathLike[str]) -> bool:
+def is_recording(path: str | PathLike[str], options: Options | None = None) -> bool:
     """Whether a file or folder holds signals. A damaged recording counts, so that reading it tells what is wrong."""
     path = Path(path)
     try:
@@ -55,6 +55,8 @@ def is_recording(path: str | PathLike[str]) -> bool:
             return path.suffix.lower() in endings(RecordingFormat) and known_cause(path, head_of(path)) is not None
     except FileError:
         return False
+    if format.last_resort and options and options.get("table_holds") and path.is_file():
+        return options["table_holds"] == "signals"
     try:
         return format.has_signals(format.main_file(path))
     except FileError:

@@ -6,19 +6,30 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from wakeline.io.labels.rows import apply_label_options
+from wakeline.io.labels.rows import apply_label_options, unknown_labels
 from wakeline.io.scorings.reading import read_scoring
 from wakeline.io.scorings.recognising import reader_for
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table import reading as table
-from wakeline.io.scorings.table.roles import stated_roles
+from wakeline.io.scorings.table.roles import guess_roles, stated_roles
 from wakeline.io.tables.names import Roles, named_roles
 from wakeline.io.tables.remembered import remembered_options
-from wakeline.model import Recording, Scoring, WakelineError
+from wakeline.io.tables.table import read_first_rows
+from wakeline.model import AmbiguousFile, Recording, Scoring, WakelineError
 
 PREVIEW_ROWS = 3000
 _WITH_STAGE_NUMBERS = ("table", "hypnograms", "json_lists", "edf")
 _WITH_NO_CLOCK = ("hypnograms", "json_lists", "profusion", "dreams")
+
+
+def scoring_table_format(path: Path) -> str | None:
+    """The format of a scoring that is a table, which is "table" for a lab's own. None for any other file."""
+    source = Source(path)
+    if reader_for(source) is not table.read:
+        return None
+    with suppress(AmbiguousFile):
+        return table.table_format(read_first_rows(source), source)
+    return "table"
 
 
 class Preview:
@@ -29,9 +40,10 @@ class Preview:
         reader = reader_for(self.source)
         module = reader.__module__.rpartition(".")[2]
         self.table = table.load_table(self.source) if reader is table.read else None
-        self.options = {**(remembered_options(self.table) if self.table else {}), **options}
+        remembered = remembered_options(self.table) if self.table else {}
+        self.options = {**(remembered if table.COLUMNS_OPTION in remembered else {}), **options}
         self.has_stage_numbers = module in _WITH_STAGE_NUMBERS
-        self.has_clock = recording is not None and module not in _WITH_NO_CLOCK
+        self.has_clock = module not in _WITH_NO_CLOCK
 
     @property
     def roles(self) -> Roles:
@@ -41,10 +53,21 @@ class Preview:
         with suppress(WakelineError):
             return json.loads(dict(self.read(self.options).extra)["roles"])
         with suppress(WakelineError):
-            return stated_roles(self.table, self.options.get(table.COLUMNS_OPTION, ""), self.source) or named_roles(
-                self.table.names
-            )
-        return {}
+            stated = stated_roles(self.table, self.options.get(table.COLUMNS_OPTION, ""), self.source)
+            return stated or guess_roles(self.table, self.source)[0]
+        return named_roles(self.table.names)
+
+    @property
+    def doubt(self) -> str:
+        """Why the columns have to be chosen or confirmed, if they do."""
+        try:
+            if self.table and not self.options.get(table.COLUMNS_OPTION):
+                table.timed_table(self.table, replace(self.source, options=self.options))
+        except AmbiguousFile as question:
+            return question.question.split(". It")[0].rstrip(".") + "." if question.option == "columns" else ""
+        except WakelineError:
+            pass  # Reading it with the chosen columns tells of that.
+        return ""
 
     @property
     def is_cut(self) -> bool:
@@ -55,4 +78,8 @@ class Preview:
         if self.table is None:
             return read_scoring(self.source.path, recording=self.source.recording, start=None, **options)
         first_rows = replace(self.table, rows=self.table.rows[:PREVIEW_ROWS])
-        return apply_label_options(table.scoring_in(first_rows, replace(self.source, options=options)), **options)
+        source = replace(self.source, options=options, notes=[])
+        scoring = apply_label_options(table.scoring_in(first_rows, source), **options)
+        if not "".join(unknown_labels(scoring)).isascii():
+            source.check_encoding()
+        return replace(scoring, warnings=(*source.notes, *scoring.warnings))

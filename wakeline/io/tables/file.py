@@ -126,9 +126,13 @@ class TableFile:
         check_events(self.path, self.text.count("\n") - self.text.count("\n\n") - 1)
         return split_table(self.text, self.path, self.delimiter)
 
+    @property
+    def has_code_page(self) -> bool:
+        return is_text(self.head) and not unicode_encoding(self._known_bytes)
+
     def check_encoding(self) -> None:
         """Call this if words that are not ASCII matter to the result. It asks if the code page is in doubt."""
-        if self.options.get("encoding") or not is_text(self.head) or unicode_encoding(self._known_bytes):
+        if self.options.get("encoding") or not self.has_code_page:
             return
         likely = code_pages.likely_code_pages(self._known_bytes)
         if len(likely) == 1:
