@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -42,9 +43,9 @@ def signal(id, seed, rate):
     return values
 
 
-def whole_night(id, values, rate):
+def whole_night(id, values, rate, overruled=()):
     night = recording_of(*acc_channels(values.T, rate)) if id == "acc" else eeg_night(values, rate)
-    return events(id, night, **SETTINGS[id])
+    return events(id, replace(night, overruled=overruled), **SETTINGS[id])
 
 
 @pytest.mark.parametrize("id", SETTINGS)
@@ -66,13 +67,15 @@ def test_any_chunking_gives_the_whole_nights_events(id, case, cuts):
 @given(CASES, st.floats(0, SECONDS))
 def test_no_trigger_depends_on_a_later_sample(id, case, moment):
     values, rate = signal(id, *case), case[1]
-    found = whole_night(id, values, rate)
+    # Signal quality is judged over the whole night, and would take the noise out with what runs into it.
+    usable = ((0, SECONDS, True),)
+    found = whole_night(id, values, rate, usable)
     # The hardest moments are those of the triggers themselves.
     for now in (moment, *found.trigger[:2]):
         other = values.copy()
         later = times(SECONDS, rate) > now + 1e-9
         other[later] = np.random.default_rng(0).normal(0, 1000, other[later].shape)
-        again = whole_night(id, other, rate)
+        again = whole_night(id, other, rate, usable)
         assert again.trigger[again.trigger <= now].tolist() == found.trigger[found.trigger <= now].tolist()
         assert again.onset[again.trigger <= now].tolist() == found.onset[found.trigger <= now].tolist()
 

@@ -39,7 +39,7 @@ def test_inputs_worked_by_hand():
 
 
 def test_the_fit_equals_scikit_learns():
-    inputs, asleep = (np.concatenate(column) for column in list(zip(*examples(), strict=True))[1:])
+    inputs, asleep = (np.concatenate(column) for column in list(zip(*examples(), strict=True))[1:3])
     scaled = (inputs - inputs.mean(axis=0)) / inputs.std(axis=0)
     theirs = LogisticRegression(C=1 / 30, tol=1e-10).fit(scaled, asleep).predict_proba(scaled)[:, 1]
     assert wrist.logistic(examples(), 30).probability(inputs) == pytest.approx(theirs, abs=1e-5)

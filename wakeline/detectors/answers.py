@@ -81,7 +81,7 @@ def evidence_of(detector: Detector, features: Features, settings: Settings, cont
 
 def warnings_of(detector: Detector, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
     """Which channels are unusable for much of the night and why, then the detector's own doubts."""
-    found, recording = [], inputs.recording
+    labels, recording = dict[str, list[str]](), inputs.recording
     for role, channel in inputs.channels.items():
         seconds = np.array(features.get(_FAULTS + role, np.zeros(len(Fault))), float)
         # The recording's gaps are told elsewhere.
@@ -90,7 +90,9 @@ def warnings_of(detector: Detector, inputs: Inputs, settings: Settings, features
         if (lost := sum(seconds[fault] for fault in causes)) > _WORTH_A_WARNING * recording.duration:
             why = ", ".join(fault.text for fault in causes if seconds[fault] > lost / 20)
             share = min(lost / recording.duration, 1.0)
-            found.append(f"{channel.label} is unusable ({why}) for {length_text(lost)}, {share:.0%} of the recording.")
+            how = f"unusable ({why}) for {length_text(lost)}, {share:.0%} of the recording."
+            labels.setdefault(how, []).append(channel.label)
+    found = [f"{', '.join(names)} {'are' if len(names) > 1 else 'is'} {how}" for how, names in labels.items()]
     if found and unusable_in(features):
         hours = usable_seconds(features, recording) / 3600
         found[-1] += f" Nothing is detected or counted in unusable time; {hours:.2f} h are analysed."

@@ -78,9 +78,10 @@ def _fingerprint(recording: Recording) -> str:
         return _hashed(np.round(1000 * np.diff(recording.beats[:_BEATS])).astype("<i4").tobytes())
     for size, channel in product(_SIZES, recording.channels):
         firsts = (place * channel.length // _EXCERPTS for place in range(_EXCERPTS))
-        steps = np.diff([channel.samples(first, first + size) for first in firsts])
-        if np.count_nonzero(steps > 0) >= 32:
-            return _hashed(np.packbits([steps > 0, steps < 0]).tobytes())
+        rows = np.array([channel.samples(first, first + size) for first in firsts])
+        rises, falls = rows[:, 1:] > rows[:, :-1], rows[:, 1:] < rows[:, :-1]
+        if np.count_nonzero(rises) >= 32:
+            return _hashed(np.packbits([rises, falls]).tobytes())
     return ""
 
 

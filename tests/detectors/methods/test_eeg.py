@@ -43,7 +43,8 @@ def test_the_edges_of_a_lost_stretch_are_no_arousal(value):
     values[4000:8000] = value
     outcome = run_detector("eeg", eeg_night(values, 100))
     assert outcome.detection.events.onset == pytest.approx([109.2], abs=0.5)
-    assert "flat or clipped for 29%" in outcome.warnings[0]
+    assert outcome.warnings[0].startswith("Fpz is unusable")
+    assert np.array(outcome.detection.unusable) == pytest.approx(np.array([[40, 80]]), abs=1)
 
 
 def test_single_lost_samples_cost_nothing():

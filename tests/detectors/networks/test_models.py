@@ -172,7 +172,7 @@ class TestEveryModel:
     def test_a_lost_or_flat_signal_gives_nothing_and_says_so(self, id, night, value):
         outcome = run_detector(id, replace(night, channels=tuple(filled(c, 0, 1200, value) for c in night.channels)))
         assert len(outcome.detection.events) == 0
-        assert "flat or clipped throughout" in outcome.warnings[0]
+        assert "100% of the recording. Nothing is detected" in " ".join(outcome.warnings)
 
     @pytest.mark.parametrize("seconds", [0, 0.3, 1, 7.5])
     def test_events_stay_inside_a_short_recording(self, id, night, seconds):

@@ -56,5 +56,6 @@ def test_a_sensor_that_is_flat_for_hours_is_off_not_asleep(id):
     night = tremor(7200, 20, [(0, 600)])
     outcome = run_detector(id, night)
     assert set(outcome.detection.hypnogram.stages[20:].tolist()) == {U}
-    assert "flat for 1 h 50 min" in outcome.warnings[0]
-    assert stages(id, night, flat=0)[120] == S
+    assert "(not worn) for 1 h 50 min" in outcome.warnings[0]
+    shorter = tremor(3600, 20, [(0, 600)])
+    assert (stages(id, shorter, flat=1800)[60], stages(id, shorter, flat=0)[60]) == (U, S)

@@ -31,11 +31,13 @@ def test_a_beat_on_the_border_of_two_pieces_is_found_once(shift):
 @pytest.mark.parametrize("value", [np.nan, 0.0, 5.0], ids=["gap", "flat", "clipped"])
 def test_a_lost_stretch_has_no_beats_and_no_heart_rate(value):
     outcome = run_detector("beats", recording_of(filled(ECG, 20, 40, value)))
-    assert outcome.detection.events.onset == pytest.approx(BEATS[(BEATS < 20) | (BEATS > 40)], abs=0.008)
+    # A fault takes the second on each side with it, and a gap does not.
+    rim = 0 if np.isnan(value) else 1
+    assert outcome.detection.events.onset == pytest.approx(BEATS[(20 - rim > BEATS) | (40 + rim < BEATS)], abs=0.008)
     rate = outcome.evidence[0].values
     assert np.isnan(rate[80:160]).all()
     assert rate[[40, 180, 272]] == pytest.approx([60, 60, 80], abs=1)
-    assert "17% of the recording" in outcome.warnings[0]
+    assert f"for {20 + 2 * rim} s" in outcome.warnings[0]
 
 
 def test_a_second_at_the_recorders_limit_makes_no_beat():

@@ -13,7 +13,8 @@ from wakeline.model.clock import length_text
 
 WRIST_Z = Need("z", Kind.ACC_Z.value, (Kind.ACC_Z,), "g", prefer="wrist")
 # fmt: off
-FLAT = Parameter("flat", "Flat means off", 5400.0, "A signal without any change for this long is unscored. 0: never.",
+FLAT = Parameter("flat", "Flat means off", 5400.0,
+                 "A signal without any change for this long is unscored. At 0, only time not worn is.",
                  "s", 0.0, 14400.0, 300.0, advanced=True)
 # fmt: on
 

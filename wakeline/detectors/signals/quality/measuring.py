@@ -15,7 +15,7 @@ VERSION = "1"
 """Changes whenever the measure would, for the keys of caches."""
 # Seconds of one value after which the sensor is off. An apnoea or a steady pulse can last minutes.
 _FLAT_FOR = {Kind.EFFORT: 180, Kind.AIRFLOW: 180, Kind.PPG: 10, Kind.HEART_RATE: 600, Kind.RR: 600}
-_ISLAND = 10
+_ISLAND, _DROPOUT = 10, 5
 _SAMPLED_PLACES, _SAMPLED_SECONDS = 21, 2
 
 
@@ -38,7 +38,8 @@ def measure(channel: Channel, progress: Progress = no_progress, beside: Sequence
         _mark(codes, _sensor_faults(seconds, channel))
     for start, stop in channel.unusable:
         codes[max(round(start), 0) : max(round(stop), 0)] = Fault.MARKED_BY_DEVICE
-    codes[seconds["missing"]] = Fault.MISSING
+    # Detectors bridge a short dropout, as a scorer does.
+    codes[lasting(seconds["missing"], min(_DROPOUT, len(codes)), pause=2, share=0.5)] = Fault.MISSING
     return Quality(codes)
 
 

@@ -42,7 +42,7 @@ def rows_in_pieces(channel: Channel, progress: Progress) -> Iterator[Floats]:
 def levels(rows: Floats, channel: Channel) -> tuple[Features, Floats]:
     """Each row's `low`, `high`, share `at_limit` and whether it is `missing`; and the rows with their holes filled."""
     low, high = rows.min(axis=1), rows.max(axis=1)
-    missing = ~np.isfinite(low + high)
+    missing = ~(np.isfinite(low) & np.isfinite(high))
     if missing.any():
         rows, holed = rows.copy(), np.flatnonzero(missing)
         known = np.isfinite(rows[holed])
