@@ -93,6 +93,8 @@ class Desk(QObject):
         self.montage: Montage = montage_for(review.recording) if review else ()
         self.trace: int | None = None
         self.evidence_index = 0
+        self.changes = 0
+        """Counts the review's changes, so that a page turn need not ask again what only they can alter."""
         self.envelopes: dict[Any, Envelope] = {}
         self.spectrogram: Spectrogram | None = None
         self.trends: dict[Channel, Trend] = {}
@@ -250,6 +252,7 @@ class Desk(QObject):
         return paging.to_time(Viewport(length=paging.lengths[-1] if only_moves else grid.epoch_length), first)
 
     def _review_changed(self) -> None:
+        self.changes += 1
         if self.night.recording is not self._recording:
             self._follow_channels()
         self._follow_selection()

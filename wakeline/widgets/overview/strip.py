@@ -43,6 +43,7 @@ class Overview(QWidget):
         self.span: tuple[float, float] | None = None
         self.bands: list[Band] = []
         self._pictures: dict[str, tuple[object, QPixmap]] = {}
+        self._left_out: object = None
         self._cursor = QRect()
         self._font = page_font(self.font())
         self._metrics = QFontMetrics(self._font)
@@ -126,13 +127,14 @@ class Overview(QWidget):
             self.bands, self._pictures = [], {}
             return
         self.bands = bands_of(self.desk, self._metrics.height(), roomy=self.window().height() > _ROOMY)
+        self._left_out = left_out(self.desk.night)
         self.setFixedHeight(sum(band.height for band in self.bands))
         self.update()
 
     def _picture(self, band: Band) -> QPixmap:
         """A slider changes only the marks, so the other bands are kept."""
         desk, scale, ratio = self.desk, self.time_scale, self.devicePixelRatioF()
-        inputs = (band.inputs, band.height, desk.night.recording, left_out(desk.night), desk.theme, scale, ratio)
+        inputs = (band.inputs, band.height, desk.night.recording, self._left_out, desk.theme, scale, ratio)
         if band.name not in self._pictures or self._pictures[band.name][0] != inputs:
             picture = QPixmap(math.ceil(self.width() * ratio), math.ceil(band.height * ratio))
             picture.setDevicePixelRatio(ratio)

@@ -36,6 +36,11 @@ class Gauge:
 
 
 def gauge_of(desk: Desk, frame: Frame) -> Gauge | None:
+    inputs = (desk.changes, desk.evidence_index, frame.evidence)
+    return desk.night.memo.get("gauge", inputs, lambda: _gauge(desk, frame))
+
+
+def _gauge(desk: Desk, frame: Frame) -> Gauge | None:
     review = desk.night
     every = review.tuning.evidence(review.active) if review.active and frame.evidence.height() > 2 * _PAD else ()
     if not every or not review.active:

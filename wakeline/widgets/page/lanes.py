@@ -30,9 +30,14 @@ Caption = tuple[QRectF, str]
 
 
 def lane_marks(desk: Desk, lane: Lane) -> Marks | None:
-    if lane.role == SCORING:
-        return scoring_marks(desk.night, lane.name)
-    return detector_marks(desk.night, lane.name) if lane.role == DETECTOR else None
+    review = desk.night
+
+    def find() -> Marks | None:
+        if lane.role == SCORING:
+            return scoring_marks(review, lane.name)
+        return detector_marks(review, lane.name) if lane.role == DETECTOR else None
+
+    return review.memo.get(("lane", lane.role, lane.name), desk.changes, find)
 
 
 def shown_indices(desk: Desk, marks: Marks, start: float, stop: float) -> Ints:
@@ -88,7 +93,8 @@ def _paint_scoring(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) 
         else:
             top = lane.top + lane.height - 1 - _STAGE_STRIP
             fill_stages(painter, desk.theme, theirs.hypnogram, scale, top, _STAGE_STRIP)
-    _paint_marks(painter, desk, lane, scale, scoring_marks(review, lane.name))
+    if marks := lane_marks(desk, lane):
+        _paint_marks(painter, desk, lane, scale, marks)
 
 
 def _paint_named_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, grid: Hypnogram) -> None:
@@ -102,20 +108,19 @@ def _paint_named_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeSc
 
 
 def _paint_detector(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -> None:
-    review = desk.night
-    detection, marks = review.tuning.detection(lane.name), detector_marks(review, lane.name)
-    if detection is None or marks is None:
+    review, marks = desk.night, lane_marks(desk, lane)
+    if marks and marks.kind != SLEEP_WAKE:
+        _paint_marks(painter, desk, lane, scale, marks)
+    elif (detection := review.tuning.detection(lane.name)) is None:
         why = review.tuning.problem(lane.name) or desk.stopped.get(lane.name) or "Computing…"
         write(painter, QRectF(scale.left + 5, lane.top, scale.width - 10, lane.height), why, desk.theme.faint)
-    elif detection.target == SLEEP_WAKE:
+    else:
         _paint_named_stages(painter, desk, lane, scale, detection.hypnogram)
         comparison = review.detector_comparison(lane.name)
         if comparison and (agreement := comparison.stages or comparison.sleep_wake):
             grid = comparison.reference.hypnogram
             onsets, bottom = grid.onsets[agreement.differs], lane.top + lane.height - 4
             fill_spans(painter, onsets, onsets + grid.epoch_length, scale, bottom, 3, QColor(desk.theme.missed))
-    else:
-        _paint_marks(painter, desk, lane, scale, marks)
 
 
 def _paint_marks(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, marks: Marks) -> None:

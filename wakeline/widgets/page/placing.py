@@ -50,7 +50,7 @@ def level_range(kind: Kind, least: float, lows: Floats, highs: Floats) -> tuple[
         low, high = _ends(lows, highs, 50) or (0.0, 0.0)
     span = round_scale(1.12 * (high - low)) if 1.12 * (high - low) > least else least
     step = round_amount(span / 10)
-    bottom = round((low + high - span) / 2 / step) * step
+    bottom = round((low + high) / 2 / step) * step - span / 2
     if kind == Kind.SPO2 and low >= _FULL_SATURATION - span and high <= PLAUSIBLE[kind][1]:
         bottom = _FULL_SATURATION - span
     elif kind not in ACC_AXES and bottom < 0 <= low:
