@@ -120,3 +120,10 @@ def test_a_report_has_the_windows_detectors_unless_others_are_named(tmp_path, fl
         one["detector"]: one["parameters"].get("weights") or one["parameters"]["alpha"] for one in about
     } == expected
     assert all(one["channels"] == {"eeg": "C3-M2"} for one in about)
+
+
+def test_a_report_reads_the_lead_that_is_named(tmp_path):
+    flags = ("--detector", "eeg", "--channel", "eeg=C4-M2", "-o", tmp_path / "out.pdf")
+    assert run("report", eeg_night(tmp_path / "a.edf", "C4", "F3", "M1", "M2"), *flags) == 0
+    (test,) = json.loads((tmp_path / "out.json").read_text(encoding="utf-8"))["tests"]
+    assert (test["provenance"]["channels"], test["events"]["tp"]) == ({"eeg": "C4-M2"}, 3)

@@ -9,9 +9,11 @@ from wakeline.app.commands.agree import READ_OPTIONS, add_agreement_options, agr
 from wakeline.app.commands.flags import detector as detector_flags
 from wakeline.detectors import AUTO
 from wakeline.detectors.auto import starting_settings
+from wakeline.detectors.channels.naming import lead_named
 from wakeline.model import FileError, WakelineError
 from wakeline.reports.night.files import check_report_path, gather_report, report_paths, write_report
-from wakeline.review.detection.detectors import SETTINGS
+from wakeline.review.channel_corrections import CHANNELS
+from wakeline.review.detection.detectors import INPUTS, SETTINGS
 from wakeline.review.detection.presets import load_preset, preset_fits
 from wakeline.review.opening import Answers, open_review
 from wakeline.review.review import Review
@@ -29,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a detector to run; may be repeated (default: those that the window shows for this night)",
     )
     detector_flags.add_setting_flags(parser)
+    detector_flags.add_channel_flags(parser)
     parser.add_argument("--reference", metavar="NAME", help="the scoring taken as right, by its name or its file")
     add_agreement_options(parser)
     console.add_read_options(parser, READ_OPTIONS)
@@ -42,6 +45,7 @@ def run(args: argparse.Namespace) -> int:
     review.set_options(agreement_options(args, review.options))
     if args.reference:
         review.choose(reference=_scoring_named(review, args.reference))
+    _correct_channels(review, args)
     _run_detectors(review, args)
     report = gather_report(review)
     console.warn(args.recording, report.left_out)
@@ -60,6 +64,24 @@ def _scoring_named(review: Review, wanted: str) -> str:
         if (path := review.layers[name].base.path) and path.name == Path(wanted).name:
             return name
     raise FileError(review.name, f"has no scoring {wanted!r}. It has: {', '.join(names)}.")
+
+
+def _correct_channels(review: Review, args: argparse.Namespace) -> None:
+    detector_flags.with_corrections(review.recording, args)  # Refuses a channel that is not there.
+    for name, fix in detector_flags.given_corrections(args).items():
+        review.store.assume(review.state.change(CHANNELS, name, review.state.get(CHANNELS, name, {}) | fix))
+
+
+def _name_channels(review: Review, chosen: dict[str, str]) -> None:
+    """Each goes to every detector that has its role."""
+    for role, name in chosen.items():
+        if name:
+            lead_named(review.recording, name)
+        readers = [id for id in review.detectors if any(n.role == role for n in review.tuning.detector(id).needs)]
+        if not readers:
+            raise WakelineError(f"None of the report's detectors has a channel role {role!r}.")
+        for id in readers:
+            review.store.assume(review.state.change(INPUTS, id, {**review.tuning.chosen(id), role: name}))
 
 
 def _with_lanes(review: Review, named: list[str]) -> list[str]:
@@ -83,6 +105,7 @@ def _run_detectors(review: Review, args: argparse.Namespace) -> None:
     if args.set and len(named) > 1:
         raise WakelineError("--set takes one --detector. For several, save their settings in the night's review.")
     named = _with_lanes(review, named) if named else []
+    _name_channels(review, detector_flags.given_channels(args))
     for detector_id in named:
         detector = review.tuning.detector(detector_id)
         if problem := review.tuning.problem(detector_id):
