@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import wakeline
-from wakeline.app.cli import parser_for
+from wakeline.app.cli import COMMANDS, parser_for
 from wakeline.detectors import get_detector
 
 ROOT = Path(__file__).parents[2]
@@ -106,7 +106,10 @@ def test_import_wakeline_gives_the_dotted_names_without_qt():
 
 def test_the_docs_list_them_all():
     commands, python = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("commands.md", "python.md"))
-    flags = {flag for flags in RELEASED["commands"].values() for flag in flags}
-    assert flags <= set(re.findall(r"-[\w-]+", commands))
+    for command in ("view", *COMMANDS):
+        parser = parser_for(command)
+        importlib.import_module(f"wakeline.app.commands.{command}").add_arguments(parser)
+        flags = {flag for action in parser._actions for flag in action.option_strings} - {"-h"}
+        assert flags - set(re.findall(r"-[\w-]+", commands)) == set(), f"add {command}'s flags to docs/commands.md"
     assert set(MODULES) <= set(re.findall(r"python -m ([\w.]+)", python))
     assert set(wakeline.__all__) <= set(re.findall(r"`(\w+)", python))

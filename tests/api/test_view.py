@@ -133,9 +133,15 @@ def test_the_guide_goes_from_a_raw_and_probabilities_to_corrected_annotations(at
     monkeypatch.chdir(night_file.parent)
     write_table(Path("probabilities.csv"), night_file, high=0.3, keep=slice(1, None))
     labels, names = wakeline.read_scoring(night_file), {}
-    with at_the_window(lambda user: user.press("N", "X")):
+
+    def reject_the_missed_one(user):
+        assert user.review.comparison().fitted
+        user.press("N", "X")
+
+    with at_the_window(reject_the_missed_one):
         exec(code, names)
     assert 0.1 <= names["tuned"].settings["threshold"] < 0.3
+    assert wakeline.detect(names["raw"], names["model"], names["tuned"].settings).fitted
     assert isinstance(names["annotations"], mne.Annotations)
     saved = wakeline.read_scoring(mne.read_annotations("corrected-annot.fif"))
     np.testing.assert_allclose(times(saved), times(labels)[1:], atol=2e-3)

@@ -13,7 +13,14 @@ from wakeline.agreement.cohort.counts import MEASURES
 from wakeline.agreement.cohort.results import OK
 from wakeline.agreement.search.trials import OVER, Goal, parse_requirements
 from wakeline.api.given import File, TimeLine, WrongType, as_path, as_recording, as_scoring, is_file
-from wakeline.api.methods import as_detector, as_detectors, given_channels, given_preset, given_settings
+from wakeline.api.methods import (
+    FittedSettings,
+    as_detector,
+    as_detectors,
+    given_channels,
+    given_fits,
+    given_settings,
+)
 from wakeline.api.reviewing import unsaved_review
 from wakeline.cohort import Cohort, Night, discover
 from wakeline.cohort.running.automatic import commonest_choice
@@ -32,7 +39,7 @@ from wakeline.model import WakelineError, no_progress
 from wakeline.model.optional import optional_module
 from wakeline.reports.cohort import files as reports
 from wakeline.reports.cohort.tables import NIGHT_COLUMNS, night_row
-from wakeline.review.detection.presets import preset_fits, save_preset
+from wakeline.review.detection.presets import save_preset
 
 
 class Rows(list[dict[str, Any]]):
@@ -76,7 +83,7 @@ def batch(
     recipes: list[Recipe] = []
     for method, given in zip(as_detectors(detector), _listed(detector), strict=True):
         own = {role: name for role, name in chosen.items() if not recipes or role in [n.role for n in method.needs]}
-        fits = () if recipes else preset_fits(method, given_preset(preset))
+        fits = () if recipes else given_fits(method, settings, preset)
         recipe = replace(_recipe(method, given, {}, agreement, own, cohort), areas=areas, fits=fits)
         recipes.append(recipe if recipes else _with_settings(recipe, cohort, settings, preset))
     with _workers(jobs, recipes) as workers:
@@ -126,7 +133,7 @@ def tune(
         method, values, chosen = choice.detector, dict(choice.settings), dict(automatic.for_choice(choice).channels)
         cohort = replace(cohort, nights=tuple(night for night in cohort.nights if night.name not in left_out))
     recipe = _recipe(method, detector, values | given_settings(method, settings, preset), agreement, chosen, cohort)
-    recipe = replace(with_score_range(recipe, cohort.nights), fits=preset_fits(method, preset))
+    recipe = replace(with_score_range(recipe, cohort.nights), fits=given_fits(method, settings, preset))
     parameters = tuple(_listed(fit))
     _check_plan(over, require, parameters, folds, seed)
     if output is not None:
@@ -141,7 +148,14 @@ def tune(
     failed = [f"{night.night} was left out: {night.status}" for night in tuned.before.nights if night.status != OK]
     failed += [f"{name} was left out: its best detector is {id}." for name, id in left_out.items()]
     notes = (*failed, *tuned.notes, f"{tuned.fitted.hours_text}.")
-    return Tuned(method.id, dict(tuned.settings), figures["before"], figures["fitted"], figures.get("held_out"), notes)
+    return Tuned(
+        method.id,
+        FittedSettings(tuned.settings, tuned.fits),
+        figures["before"],
+        figures["fitted"],
+        figures.get("held_out"),
+        notes,
+    )
 
 
 def _with_settings(recipe: Recipe, cohort: Cohort, settings: Any, preset: Any) -> Recipe:

@@ -1,14 +1,24 @@
 """The detector that a script means, and its settings."""
 
 import os
+from collections.abc import Mapping
 from typing import Any
 
 from wakeline.api.arrays import from_scores
 from wakeline.api.given import WrongType, as_mapping, is_a, is_file
 from wakeline.detectors import Detector, get_detector
+from wakeline.detectors.fitted import Fit
 from wakeline.detectors.registry import checked_detector
 from wakeline.model import WakelineError
-from wakeline.review.detection.presets import preset_changes
+from wakeline.review.detection.presets import preset_changes, preset_fits
+
+
+class FittedSettings(dict[str, Any]):
+    """What `tune` returns. It knows its nights, so that figures on those are marked as fitted."""
+
+    def __init__(self, settings: Mapping[str, Any], fits: tuple[Fit, ...]) -> None:
+        super().__init__(settings)
+        self.fits = fits
 
 
 def as_detector(value: Any) -> Detector:
@@ -35,6 +45,11 @@ def given_settings(detector: Detector, settings: Any, preset: Any) -> dict[str, 
     """`settings` on top of `preset`."""
     values = preset_changes(detector, preset) if given_preset(preset) else {}
     return values | as_mapping(settings, "settings", '{"threshold": 0.4}')
+
+
+def given_fits(detector: Detector, settings: Any, preset: Any) -> tuple[Fit, ...]:
+    own = settings.fits if isinstance(settings, FittedSettings) else ()
+    return (*preset_fits(detector, given_preset(preset)), *own)
 
 
 def given_preset(preset: Any) -> str | None:

@@ -9,7 +9,8 @@ from wakeline.agreement import Comparison, Options, compare
 from wakeline.agreement.ranking import rank_steps
 from wakeline.agreement.summary import summarise
 from wakeline.api.given import File, TimeLine, WrongType, as_path, as_recording, as_scoring, is_file, is_raw
-from wakeline.api.methods import as_detector, given_channels, given_preset, given_settings
+from wakeline.api.methods import FittedSettings, as_detector, given_channels, given_preset, given_settings
+from wakeline.detectors.fitted import is_fitted
 from wakeline.io import scorings
 from wakeline.model import SLEEP_WAKE, Detection, Evidence, Recording, Scoring, WakelineError
 from wakeline.model.optional import optional_module
@@ -78,6 +79,8 @@ def detect(
     found = scoring_of(outcome.detection, night)
     values: dict[str, Any] = {each.name: getattr(found, each.name) for each in fields(found)}
     values["warnings"] = tuple(outcome.warnings)
+    if isinstance(settings, FittedSettings):
+        values["fitted"] |= is_fitted(outcome.detector, outcome.detector.settings(settings), night, settings.fits)
     return Found(**values, evidence=outcome.evidence, detection=outcome.detection, time_line=line, swept=outcome.swept)
 
 

@@ -48,6 +48,14 @@ def open_for_script(
         names = [_add(review, scoring) for scoring in scorings if not scoring.is_empty]
         if names:
             _edit_a_copy(review, names[0])
+        elif (
+            not recording.path
+            and recording.scoring
+            and not recording.scoring.is_empty
+            and review.layers.base_name(review.editing.name)
+        ):
+            # The same signals may have come with other annotations before.
+            _edit_a_copy(review, _add(review, recording.scoring))
     except BaseException:
         review.close()
         raise

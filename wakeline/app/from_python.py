@@ -16,7 +16,7 @@ from typing import Any
 
 from wakeline.api import reviewing
 from wakeline.api.given import File, TimeLine, as_path, as_recording, as_scoring, is_file
-from wakeline.api.methods import as_detectors, given_settings
+from wakeline.api.methods import as_detectors, given_fits, given_settings
 from wakeline.app.launch import application, has_display, stay_responsive
 from wakeline.io.recordings import read_recording
 from wakeline.model import Scoring, WakelineError, no_progress
@@ -58,8 +58,10 @@ def view(
     try:
         reviewing.bring_up(opened, detectors, own)
         if (settings is not None or preset) and detectors and (active := opened.active):
-            values = given_settings(opened.tuning.detector(active), settings, preset)
-            opened.tune(active, values, "take the script's settings")
+            method = opened.tuning.detector(active)
+            values, fits = given_settings(method, settings, preset), given_fits(method, settings, preset)
+            marks = [opened.tuning.fits_change(active, fits)] if fits else []
+            opened.tune(active, values, "take the script's settings", *marks)
         if opened.store.exists and not opened.store.read_only:
             # The result is read from the file, so that must know which scoring is meant even if nothing is edited.
             opened.store.flush()

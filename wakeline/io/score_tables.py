@@ -22,7 +22,7 @@ _NAME = re.compile(rf"(.+?)[-_ ]({_ID.pattern})\.(?:csv|tsv)", re.IGNORECASE)
 _TIME = re.compile(r"(times?|t|onset|start|seconds|sec)(_(s|sec|seconds))?")
 _SCORE = re.compile(r"scores?|prob|probs|proba|probability|probabilities")
 _ENDINGS = (".csv", ".tsv", ".txt")
-_HEAD_LINES = 200
+_HEAD_LINES, _TITLE_ROWS = 200, 10
 _ROWS_AT_ONCE = 2**14
 _LAYOUT = "It needs a header with the columns time, in seconds from the recording's first sample, and score."
 
@@ -116,9 +116,15 @@ def _rows(lines: Iterator[str], path: Path) -> Iterator[Row]:
     head = list(islice(lines, _HEAD_LINES))
     # numpy's savetxt puts "# " before the header.
     uncommented = (line.lstrip("# ") if re.match(r"(?i)#\s*time\W+\w+\s*$", line) else line for line in head)
-    head = ["\n" if line.lstrip('"').startswith("#") else line for line in uncommented]
+    # A spreadsheet's #REF! is no comment.
+    head = ["\n" if re.match(r'"?#(?![A-Z/0]+[!?A])', line) else line for line in uncommented]
     rows = split_rows(chain(head, lines), find_delimiter(head), path)
-    return (row for row in rows if not row.cells[0].startswith(("#", "sep=")))
+    top = list(islice(rows, _TITLE_ROWS))
+    return chain(top[next((place for place, row in enumerate(top) if _is_header(row)), 0) :], rows)
+
+
+def _is_header(row: Row) -> bool:
+    return len(row.cells) > 1 and any(_TIME.fullmatch(_plain(cell)) for cell in row.cells)
 
 
 def _plain(name: str) -> str:

@@ -33,7 +33,7 @@ def test_it_matches_yasas_kappa_on_a_real_night(shared):
     expert = np.array([0, 4, 1, 2, 3, 3])[np.loadtxt(folder / "ucddb022_stage.txt", int)]
     staged = found != Stage.UNSCORED
     assert 700 < staged.sum() <= 722
-    assert cohen_kappa_score(expert[staged], found[staged]) == pytest.approx(0.814, abs=0.004)
+    assert cohen_kappa_score(expert[staged], found[staged]) == pytest.approx(0.814, abs=0.002)
 
 
 @needs_yasa
@@ -79,7 +79,9 @@ def test_it_follows_the_scorings_epochs_and_does_without_a_lost_emg(night_file, 
 
 def test_disputed_epochs_are_queued_and_one_action_starts_a_scoring(user, night_file, classifier):
     user.open(night_file)
+    (row,) = wakeline.batch(night_file.parent, "stages")
     review, expert = user.review, user.review.corrected.hypnogram.stages
+    assert row["stage_kappa"] == pytest.approx(cohen_kappa_score(expert, [Stage.N2] * len(expert)))
     user.menu("automatic_stages")
     user.wait()
     disputed = np.flatnonzero((expert != Stage.N2) & (expert != Stage.UNSCORED))
