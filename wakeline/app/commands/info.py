@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from wakeline.app.commands.console import add_read_options, print_json, read_options, reading_progress
+from wakeline.app.commands.console import add_read_options, print_json, read_options, reading_progress, warn
 from wakeline.detectors.channels.units import unit_doubts
 from wakeline.io.binary import is_folder
+from wakeline.io.formats.lookup import plugin_warnings
 from wakeline.io.recordings import RECORDING_OPTIONS, is_recording, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, find_scorings, read_scoring
 from wakeline.model import Recording, Scoring, Stage
@@ -31,6 +32,7 @@ def run(args: argparse.Namespace) -> int:
         facts = _recording_facts(read_recording(args.file, reading_progress, **options))
     else:
         facts = _scoring_file_facts(read_scoring(args.file, **options))
+    warn("plug-ins", plugin_warnings())
     facts = {"file": str(args.file), **facts}
     if args.json:
         print_json(facts)

@@ -98,3 +98,30 @@ def test_persyst_stands_for_the_other_formats_of_mne(tmp_path):
     night = read_recording(tmp_path / "a.dat")
     assert (night.format, night.start, spans(night.scoring)) == ("Persyst", datetime(2024, 1, 15, 22), [(2, 3)])
     assert_allclose(night.channels[0].read(1, 1.2), [5, 5.5])
+
+
+def test_fieldtrip(tmp_path):
+    cells = np.empty((1, 1), object), np.empty((1, 1), object)
+    cells[0][0, 0], cells[1][0, 0] = np.arange(200.0).reshape(2, 100), np.arange(100) / 10
+    data = {"label": np.array(["C3", "C4"], object), "trial": cells[0], "time": cells[1], "fsample": 10.0}
+    savemat(tmp_path / "a.mat", {"data": data})
+    night = read_recording(tmp_path / "a.mat")
+    assert (night.format, night.duration) == ("FieldTrip", 10)
+    # The file states no unit, and MNE would call these volts.
+    assert (night.channels[1].kind, night.channels[1].unit, night.channels[1].read(0, 0.1)) == ("EEG", "", 100)
+
+
+def test_an_egi_folder(tmp_path):
+    from mffpy.bin_writer import BinWriter
+    from mffpy.writer import Writer
+
+    signals, writer = BinWriter(sampling_rate=100, data_type="EEG"), Writer(str(tmp_path / "a.mff"))
+    signals.add_block(np.tile(np.arange(300, dtype="f4"), (33, 1)))
+    writer.addxml("fileInfo", recordTime=DATE)
+    writer.add_coordinates_and_sensor_layout("HydroCel GSN 32 1.0")
+    writer.addbin(signals)
+    writer.write()
+    night = read_recording(tmp_path / "a.mff")
+    assert (night.format, night.start, night.duration) == ("EGI", datetime(2024, 1, 15, 22), 3)
+    assert (night.channels[0].label, night.channels[0].kind, night.channels[0].unit) == ("E1", "EEG", "µV")
+    assert_allclose(night.channels[0].read(1, 1.02), [100, 101])

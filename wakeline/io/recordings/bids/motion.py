@@ -1,6 +1,6 @@
 """BIDS _motion.tsv: rows of numbers with no header. Its channels.tsv names the columns, and its JSON has the rate."""
 
-import io
+import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
@@ -74,15 +74,15 @@ def _pieces(path: Path, count: int, progress: Progress) -> Iterator[Floats]:
         while text := "".join(islice(file, _VALUES_AT_ONCE // max(count, 1))):
             # Some converters write the names all the same.
             if not done and not any(
-                parse_number(cell) is not None or cell == "n/a" for cell in text.partition("\n")[0].split("\t")
+                parse_number(cell) is not None or cell == "n/a" for cell in re.split(r'[\t"]', text.partition("\n")[0])
             ):
                 text = text.partition("\n")[2]
             done += len(text) + 1
             progress(min(done / size, 1.0))
-            if not text.strip():
+            if not (lines := [line.rstrip() for line in text.replace("n/a", "nan").split("\n") if line.strip()]):
                 continue
             try:
-                rows = np.loadtxt(io.StringIO(text.replace("n/a", "nan")), delimiter="\t", ndmin=2, comments=None)
+                rows = np.loadtxt(lines, delimiter="\t", ndmin=2, comments=None, quotechar='"')
             except ValueError as error:
                 cause = str(error).partition(" at row")[0]
                 raise FileError(path, f"is not rows of numbers parted by tabs ({cause}). Convert it again.") from error

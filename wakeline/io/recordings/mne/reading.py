@@ -14,7 +14,7 @@ from wakeline.model import FileError, Recording
 # About sensors' positions, filters and file names, none of which Wakeline uses.
 _BESIDE_THE_POINT = re.compile(
     r"(?i)naming convention|coordinate|position|montage|fiducial|head radius|digitiz|filter|pass|preload|boundary"
-    r"|channel types?|unit for channel|pymatreader"
+    r"|channel types?|type of channel|locations|unit for channel|pymatreader"
 )
 
 
@@ -30,6 +30,10 @@ def read_file(name: str, path: Path, options: Options) -> Recording:
         raise FileError(path, _cause(name, error)) from error
     if not raw.n_times:
         raise FileError(path, f"is a {name} file with no samples. Copy or export it again.")
+    if name == "FieldTrip":
+        # Its numbers may be in any unit, and MNE would call them volts.
+        for channel in raw.info["chs"]:
+            channel["unit"] = mne.io.constants.FIFF.FIFF_UNIT_NONE
     recording = recording_from_raw(raw, options, path)
     notes = (str(each.message).partition("\n")[0] for each in said if each.category is RuntimeWarning)
     told = dict.fromkeys(f"MNE: {note}" for note in notes if not _BESIDE_THE_POINT.search(note))
