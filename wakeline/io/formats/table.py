@@ -40,6 +40,7 @@ RECORDINGS = {
 }
 SCORINGS = {
     "scorings.edf": ANY,
+    "scorings.table.format:BIDS": TEXT,
     "scorings.bids": TEXT,
     "scorings.nsrr": XML,
     "scorings.profusion": XML,

@@ -19,6 +19,7 @@ _BESIDE_THE_POINT = re.compile(
 
 
 def read_file(name: str, path: Path, options: Options) -> Recording:
+    import defusedxml.ElementTree  # noqa: F401 (MNE 1.11 uses it for EGI without importing it)
     import mne
 
     # `read_raw` cannot pass on what FieldTrip's reader needs.
@@ -29,7 +30,7 @@ def read_file(name: str, path: Path, options: Options) -> Recording:
     except Exception as error:  # MNE raises every kind for a file that it cannot read.
         raise FileError(path, _cause(name, error)) from error
     if not raw.n_times:
-        raise FileError(path, f"is a {name} file with no samples. Copy or export it again.")
+        raise FileError(path, f"is in the format {name}, and has no samples. Copy or export it again.")
     if name == "FieldTrip":
         # Its numbers may be in any unit, and MNE would call them volts.
         for channel in raw.info["chs"]:
@@ -48,7 +49,7 @@ def read_file(name: str, path: Path, options: Options) -> Recording:
 def _cause(name: str, error: Exception) -> str:
     text = " ".join(str(error).split())[:300] or type(error).__name__
     if package := re.search(r"\b(antio|pymef)\b", text):
-        return f"is a {name} file, which needs one more package: pip install {package[1]}. Or export it as EDF+."
+        return f"is in the format {name}, which needs a package: pip install {package[1]}. Or export it as EDF+."
     if isinstance(error, FileNotFoundError):
-        return f"is a {name} recording, and one of its files is not beside it ({text}). Copy them together."
-    return f"is a {name} file that MNE cannot read as one continuous recording ({text}). Export it as EDF+."
+        return f"is in the format {name}, and one of its files is not beside it ({text}). Copy them together."
+    return f"looks like {name}, but MNE cannot read it as one continuous recording ({text}). Export it as EDF+."

@@ -2,7 +2,7 @@
 
 from wakeline.io.formats.lookup import content_of
 from wakeline.io.formats.table import TEXT
-from wakeline.io.scorings.format import ScoringFormat
+from wakeline.io.scorings.format import ScoringFormat, text_mark
 from wakeline.io.scorings.table.reading import read
 
 FORMAT = ScoringFormat(
@@ -12,3 +12,7 @@ FORMAT = ScoringFormat(
     recognises=lambda source: source.head.startswith(b"PK\x03\x04") or content_of(source.head) == TEXT,
     read=read,
 )
+
+
+# The commonest table is claimed early, so that opening it imports no other format and looks for no plug-in.
+BIDS = ScoringFormat("BIDS events", recognises=text_mark(r"\Aonset\tduration\t"), read=read)
