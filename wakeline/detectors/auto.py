@@ -79,7 +79,7 @@ def default_detectors(recording: Recording) -> list[str]:
     """The papers' quick detectors that suit a night's labels, best first."""
     on_head = _accelerometer_place(recording) == "head"
     arousal = [id for id in (("acc", "eeg") if on_head else ("eeg",)) if _can_run(id, recording)]
-    return arousal or [id for id in ("ess", "hr") if _can_run(id, recording)][:1]
+    return arousal or [id for id in ("ess", "oakley", "hr") if _can_run(id, recording)][:1]
 
 
 def _candidates(recording: Recording, chosen: Mapping[str, str]) -> Iterator[tuple[str, str, bool]]:
@@ -104,6 +104,8 @@ def _inputs(detector: Detector, recording: Recording, chosen: Mapping[str, str],
 
 def _nothing(recording: Recording) -> str:
     found = f"{AUTO} needs an EEG, a head accelerometer or the heart's rhythm, which this recording lacks."
+    if recording.channels_of(Kind.COUNTS):
+        return f"{found} Activity counts give sleep and wake: use the detector oakley or cole."
     if recording.channels_of(*ACC_AXES):
         return f"{found} An accelerometer on a limb, or a coarse one, gives sleep and wake: use the detector wrist."
     return f"{found} If a channel was not recognised, correct its kind."

@@ -20,7 +20,7 @@ from wakeline.review.storage.state import Change, State
 
 QUALITY, _RULINGS = "quality", "overruled"
 Rulings = tuple[tuple[float, float, bool], ...]
-_SCORED_FROM = ((Kind.EEG,), ACC_AXES, (Kind.ECG,))
+_SCORED_FROM = ((Kind.EEG,), ACC_AXES, (Kind.COUNTS,), (Kind.ECG,))
 
 
 def rulings(state: State) -> Rulings:

@@ -6,10 +6,11 @@ from collections.abc import Callable, Mapping
 from wakeline.detectors import Detector
 
 _READ_AGAIN = "File ▸ Read a scoring with options"
+_READ_RECORDING = "File ▸ Read the recording with options"
 _PLACES = {
-    **dict.fromkeys(
-        ("columns", "stage-codes", "epoch-length", "time-unit", "scorer", "encoding", "align", "sheet"), _READ_AGAIN
-    ),
+    **dict.fromkeys(("rate", "recording-start"), _READ_RECORDING),
+    **dict.fromkeys(("time-zone", "encoding"), f"{_READ_RECORDING}, or Read a scoring with options"),
+    **dict.fromkeys(("columns", "stage-codes", "epoch-length", "time-unit", "scorer", "align", "sheet"), _READ_AGAIN),
     "labels": "File ▸ Map labels",
     "unit": "File ▸ Channel kinds and units",
     "kind": "File ▸ Channel kinds and units",
@@ -22,7 +23,9 @@ _PLACES = {
 }
 _STRETCH = re.compile(r"\bfrom (\d+(?:\.\d+)?) s to (\d+(?:\.\d+)?) s\b")
 _MOMENT = re.compile(r"\bfirst at (\d+(?:\.\d+)?) s\b")
-_COMMAND_LINE = re.compile(r" \(on the command line[^)]*\)")
+_COMMAND_LINE = re.compile(r" \(on the command line[^)]*\)| or --start\b")
+# How a reader's question ends where nobody was there to answer it, as in a cohort.
+_UNANSWERED = re.compile(r"Say which with --[a-z-]+ .*\.")
 # A flag, with the verb before it and a value after it if that is plainly no word of the sentence.
 _FLAG = re.compile(
     r"(?P<verb>\b(?:[Uu]se|[Gg]ive|[Aa]dd|[Pp]ass|[Tt]ry|with|as|or) )?(?<![\w-])`?--(?P<flag>[a-z]+(?:-[a-z]+)*)\b"
@@ -32,7 +35,7 @@ _FLAG = re.compile(
 
 def for_the_window(text: str) -> str:
     """A reader's or a detector's message, naming the place in the window for each command-line flag."""
-    return _FLAG.sub(_place_of, _COMMAND_LINE.sub("", text))
+    return _FLAG.sub(_place_of, _COMMAND_LINE.sub("", _UNANSWERED.sub("Open the file to answer.", text)))
 
 
 def in_clock_times(text: str, clock: Callable[[float], str]) -> str:

@@ -111,7 +111,14 @@ def _with_settings(args: argparse.Namespace, recipes: Sequence[Recipe], cohort: 
     changes = _changes(detectors, args.preset, args.set)
     if AUTO in changes:
         changes[AUTO] = {f"{detectors[AUTO].id}.{name}": value for name, value in changes[AUTO].items()}
-    return [replace(recipe, settings={**recipe.settings, **changes[recipe.detector]}) for recipe in recipes]
+    return [
+        replace(
+            recipe,
+            settings={**recipe.settings, **changes[recipe.detector]},
+            unstated=tuple(name for name in recipe.settings if name not in changes[recipe.detector]),
+        )
+        for recipe in recipes
+    ]
 
 
 def _changes(

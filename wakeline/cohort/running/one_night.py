@@ -81,7 +81,7 @@ class Recipe:
     `fixes` correct channels' kinds and units. What a night's own review says about channels comes first. Unless
     `corrected`, the reference is the scoring as it was loaded. `areas` asks for AUPRC and AUROC too. For `auto`,
     `settings` hold only changes, each under its detector's id, as in "unet.threshold". `fits` tell which nights
-    the settings were fitted to.
+    the settings were fitted to. For the settings that the user left `unstated`, a night's file may state its own.
     """
 
     detector: str
@@ -93,6 +93,7 @@ class Recipe:
     areas: bool = False
     own: Own | None = None
     fits: tuple[Fit, ...] = ()
+    unstated: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -170,6 +171,8 @@ class Bench:
         name, choice = recipe.name, automatic_for(night, review, recipe) if recipe.detector == AUTO else None
         if choice:
             recipe = recipe.for_choice(choice)
+        own = {key: value for key, value in recipe.method.own_settings(recording).items() if key in recipe.unstated}
+        recipe = replace(recipe, settings={**recipe.settings, **own}) if own else recipe
         self.recipe, self.detector = recipe, recipe.method
         if lacks_table(self.detector):
             self.detector = review.tuning.tables.detector(self.detector.id)
@@ -180,6 +183,7 @@ class Bench:
         self.inputs = choose_inputs(self.detector, recording, chosen, stages)
         reference = _slim(reference, self.detector.target)
         about = replace(_about(night, review, recipe), detector=name, channels=channels_text(self.inputs.names))
+        about = replace(about, warnings=(*about.warnings, *(f"{x} is {own[x]}, as in the file." for x in own)))
         if choice:
             about = replace(about, chosen=choice.name, warnings=about.warnings + choice.warnings)
         self.prepared = Prepared(about, reference, Context(recording.duration, reference), recording.gaps)

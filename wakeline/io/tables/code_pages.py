@@ -51,6 +51,8 @@ def likely_code_pages(data: bytes) -> list[str]:
         with suppress(UnicodeDecodeError):
             texts[page] = sample.decode(page)
     fitting = [page for page, text in texts.items() if _is_everyday(text, page)]
+    if fitting == ["gbk"] and not re.search("[^\0-\x7f가-힣]", texts.get("cp949", "中")):
+        fitting.append("cp949")  # With some rare syllables.
     if len(known := [page for page in fitting if re.search(_WORDS[page], texts[page])]) == 1:
         return known
     # Korean's syllables have the codes of half the common Chinese characters, so Chinese soon strays from them.

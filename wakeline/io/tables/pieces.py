@@ -10,6 +10,7 @@ import numpy as np
 from wakeline.io import limits
 from wakeline.io.tables.columns import LARGEST, Column, parse_value
 from wakeline.io.tables.file import TableFile
+from wakeline.io.tables.header import is_value
 from wakeline.io.tables.table import Table
 from wakeline.io.tables.text import COMMENT_MARKS, SPACES, Row, is_comment, is_nothing, split_rows, without_open_quotes
 from wakeline.io.tables.workbook import read_sheet
@@ -63,7 +64,7 @@ class Pieces:
                 if len(text) == 2 * _PIECE:
                     raise self._file.error(f"has a line after line {line} that is too long to be a row of a table.")
                 limits.check_text_size(self._file.path, stream.tell(), limits.MAX_TABLE_BYTES)
-                yield self._quickly(text) or self._carefully(text, line)
+                yield self._quickly(text) or self._carefully(text, line, is_last=len(text) < _PIECE)
                 line += text.count("\n")
                 self._progress(min(on_disk.tell() / size, 1.0))
 
@@ -92,9 +93,12 @@ class Pieces:
             return None
         return Piece(numbers, [[cell.strip() for cell in column] for column in texts.T.tolist()])
 
-    def _carefully(self, text: str, first_line: int) -> Piece:
+    def _carefully(self, text: str, first_line: int, is_last: bool) -> Piece:
         lines = without_open_quotes(text.rstrip("\0\x1a").split("\n"))
-        rows = split_rows(lines, self._table.delimiter, self._file.path)
+        rows = list(split_rows(lines, self._table.delimiter, self._file.path))
+        # A footer is no sample.
+        while is_last and rows and not any(is_value(x) or (x and is_nothing(x)) for x in rows[-1].cells):
+            rows.pop()
         return self._from_rows(Row(first_line + line - 1, cells) for line, cells in rows)
 
     def _from_rows(self, rows: Iterable[Row]) -> Piece:

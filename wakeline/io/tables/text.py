@@ -72,7 +72,7 @@ def is_text(head: bytes) -> bool:
 def find_delimiter(lines: Sequence[str]) -> str:
     """The delimiter that cuts most of a table's first lines into the same number of cells, or `SPACES`."""
     lines = [line[:20_000] for line in lines[:200] if line.strip()]
-    if lines and (stated := re.fullmatch(r'"?sep=(.)"?', lines[0].strip("\n"))):
+    if lines and (stated := re.fullmatch(r'"?sep=(.)"?', lines[0].strip("\n"))) and stated[1] in "".join(lines[1:]):
         return stated[1]
     lines = [re.sub(r'"[^"]*"', "", line) for line in lines if not line.startswith(("#", "%"))]
 

@@ -173,7 +173,7 @@ def _probes(channel: Channel, band: Band, seconds: float) -> list[Floats]:
 
 
 def _typical_range(channel: Channel, band: Band) -> float:
-    probes = _probes(channel, band, 20.0)
+    probes = _probes(channel, band, 20.0 if channel.rate >= 1 else 1000 / channel.rate)
     ranges = [_range(np.concatenate(probes))] if channel.kind in LEVEL_KINDS else list(map(_range, probes))
     if moving := [value for value in ranges if value > 0]:
         return 1.15 * float(sorted(moving)[len(moving) // 2])

@@ -14,6 +14,8 @@ from wakeline.review.storage.snapshot import digest, pack_scoring
 from wakeline.review.storage.state import Change, Edit
 
 EXPERT = "Expert"
+# No expert made what a device keeps beside its signals.
+_DEVICES_OWN = {"actiware": "Actiware", "awd": "Markers", "empatica": "Markers"}
 CORRECTED = "Corrected"
 
 
@@ -32,6 +34,7 @@ def loading_changes(
         if mark in entry.get("digests", ()) or (source and not asked_for and entry.get("source") == source):
             return (review.state.change(SCORINGS, known, entry | {"removed": False}),) if asked_for else ()
     loaded = [name for name in review.layers.names if not review.layers.is_editable(name)]
+    name = name or _DEVICES_OWN.get(scoring.format, "")
     name = review.layers.free_name(name or (scoring.path.stem if loaded and scoring.path else EXPERT))
     changes = [_new_entry(review, name, {"snapshot": snapshot, "digests": [mark], "source": source})]
     entry = review.state.get(SCORINGS, CORRECTED)

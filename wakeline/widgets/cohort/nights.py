@@ -11,6 +11,7 @@ from wakeline.cohort import Night
 from wakeline.widgets.cohort.desk import CohortDesk
 from wakeline.widgets.cohort.link import Link
 from wakeline.widgets.controls.table import Column, Table
+from wakeline.widgets.wording import for_the_window
 
 _BEFORE_FIGURES = 3
 _FIGURES = ("accuracy", "kappa", "f1", "sensitivity", "precision", "specificity", DELAY)
@@ -112,14 +113,14 @@ class NightsTable(Table):
         if (result := self._result(night)) is None:
             return "Hidden in blind mode." * self.link.is_hidden(night.name)
         if result.status != OK:
-            return f"⚠ {result.status}"
+            return f"⚠ {for_the_window(result.status)}"
         doubts = {
             "⚠ No reference for this detector.": result.tally is None,
             "⚠ Events cover much of the night.": result.tally and result.tally.flooded,
             "⚠ Corrected from this detector.": result.flattering,
             "Simulated.": result.simulated,
         }
-        return " ".join([*(text for text, holds in doubts.items() if holds), *result.warnings])
+        return " ".join([*(text for text, holds in doubts.items() if holds), *map(for_the_window, result.warnings)])
 
     def _note_colour(self, night: Night) -> str:
         theme = self.shared.desk.theme
@@ -133,4 +134,5 @@ def left_out(shared: CohortDesk) -> list[tuple[str, str]]:
         if (result := shared.by_night.get(night.name)) and not result.tally:
             no_reference = f"has no scoring that {result.detector} can be held against."
             rows.append((cohort.within(night.recording), no_reference if result.status == OK else result.status))
-    return [*((cohort.within(path), cause) for path, cause in cohort.unpaired), *rows]
+    unpaired = [(cohort.within(path), cause) for path, cause in cohort.unpaired]
+    return [(name, for_the_window(cause)) for name, cause in (*unpaired, *rows)]

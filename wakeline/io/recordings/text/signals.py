@@ -161,9 +161,12 @@ def _within(channel: Channel, low: float, high: float, first: int, last: int) ->
 
 
 def _doubts(layout: Layout, channels: dict[int, Channel], zero: float) -> list[str]:
-    unused = [column.label for column in layout.table.holding(Cells.TEXT) if column.name or len(column.filled) > 1]
+    used = {column.index for column in layout.signals}
+    words = [x for x in layout.table.holding(Cells.TEXT) if x.index not in used and (x.name or len(x.filled) > 1)]
+    # Mind Monitor's own column of blinks and markers.
+    unused = [column.label for column in words if column.name != "Elements"]
     unused += [column.label for place, column in enumerate(layout.signals) if place not in channels]
-    doubts = about(unused, "no signal in this column; left out.") if layout.format == UNCLAIMED else []
+    doubts = about(unused, "no signal in this column; left out.")
     if abs(zero) * max(channel.rate for channel in channels.values()) > 1.5:
         doubts.append(f"The time column begins at {zero:.10g} s; Wakeline counts from the first sample.")
     return doubts

@@ -52,6 +52,9 @@ def clock_times(column: ClockColumn, parsed: Floats, file: TableFile) -> tuple[F
 def counted_times(numbers: Floats, count: Count, file: TableFile) -> tuple[Floats, Origin]:
     days = int(numbers[0] * count.unit // DAY)
     seconds = (numbers - days * DAY / count.unit) * count.unit
+    if count.unit == DAY:
+        # A fraction of a day is seldom exact.
+        seconds += round(seconds[0], 3) - seconds[0]
     day = count.origin and count.origin + timedelta(days)
     return _on_the_clock(on_one_clock(seconds, day, file, 0 if count.in_utc else None), file)
 

@@ -12,13 +12,21 @@ import numpy as np
 
 from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.options import Options
-from wakeline.io.recordings.text.devices.common import NO_SAMPLES, marked, named, start_from, table_at, with_defaults
+from wakeline.io.recordings.text.devices.common import (
+    NO_SAMPLES,
+    first_with_values,
+    marked,
+    named,
+    start_from,
+    table_at,
+    with_defaults,
+)
 from wakeline.io.recordings.text.layout import Layout
 from wakeline.io.recordings.text.signals import read_signals
 from wakeline.io.tables.columns import Cells, Column
 from wakeline.io.tables.dates import DAY_FIRST, MONTH_FIRST, parse_elapsed
 from wakeline.io.tables.file import TableFile
-from wakeline.io.tables.header import Header, is_value
+from wakeline.io.tables.header import header_above, width_of
 from wakeline.io.tables.roles import date_column, time_columns
 from wakeline.io.tables.table import Table, first_rows
 from wakeline.model import Floats, Progress, Recording
@@ -40,8 +48,8 @@ def _read(path: Path, options: Options, progress: Progress) -> Recording:
     rule = next((at for at in range(top + 1, len(lines)) if lines[at].startswith("-----")), len(rows))
     if rule + 1 >= len(rows) or rule - top < _SETTINGS - 4:
         raise file.error(NO_SAMPLES)
-    has_names = not any(map(is_value, rows[rule + 1].cells))
-    table = table_at(file, rows, Header(rule + 1 + has_names, rule + 1 if has_names else None), delimiter)
+    below = rows[rule + 1 :]
+    table = table_at(file, below, header_above(below, first_with_values(below, -1, file)), delimiter)
     return read_signals(_layout(file, table, lines[top:rule]), progress)
 
 
@@ -56,7 +64,8 @@ def _layout(file: TableFile, table: Table, settings: Sequence[str]) -> Layout:
     file = with_defaults(file, clock_change="none")
     clocks = [column for column in time_columns(table) if column.holds is Cells.CLOCKS][:1]
     dates = [column for clock in clocks if (column := date_column(table, clock))]
-    numbers = [column for column in table.holding(Cells.NUMBERS) if column.filled and column not in dates]
+    width = len(table.names) if table.header else max(map(width_of, table.rows[:20]))
+    numbers = [column for column in table.columns[:width] if column not in (*dates, *clocks)]
     start = None if clocks else start_from(_year_first(day, pattern), time, file)
     layout = Layout(file, table, (*dates, *clocks), (), format=FORMAT.name, start=start)
     if length := parse_elapsed(epoch):

@@ -32,6 +32,14 @@ def _date_line(lines: list[str]) -> int | None:
     return None
 
 
+def _recognises(path: Path, head: bytes) -> bool:
+    """A list of stages may begin with a date and a time too, but has no serial number and sex after them."""
+    lines = _lines(decode(head[:1024]))
+    if (at := _date_line(lines)) is None:
+        return False
+    return path.suffix.lower() == ".awd" or any(len(x) > 4 or x.upper() in ("M", "F") for x in lines[at + 4 : at + 6])
+
+
 def _read(path: Path, options: Options, progress: Progress) -> Recording:
     file = TableFile(path, options)
     lines = _lines(file.text.rstrip())
@@ -65,7 +73,7 @@ def _row(line: str, number: int, file: TableFile) -> tuple[float, float, float]:
 FORMAT = RecordingFormat(
     "Actiwatch AWD",
     (".awd",),
-    recognises=lambda path, head: _date_line(_lines(decode(head[:1024]))) is not None,
+    recognises=_recognises,
     read=_read,
     has_scoring=True,
 )

@@ -13,7 +13,7 @@ from wakeline.io.recordings.text.layout import Layout, find_layout
 from wakeline.io.tables.columns import Column
 from wakeline.io.tables.dates import Clock, date_readings, parse_stamp
 from wakeline.io.tables.file import TableFile
-from wakeline.io.tables.header import Header
+from wakeline.io.tables.header import Header, is_value
 from wakeline.io.tables.table import Table, table_from
 from wakeline.io.tables.text import Row, decode
 from wakeline.io.tables.times import settle_dates
@@ -40,6 +40,14 @@ def table_at(file: TableFile, rows: Sequence[Row], header: Header, delimiter: st
     if not (table := table_from(rows, header, delimiter)).rows:
         raise file.error(NO_SAMPLES)
     return replace(table, encoding=file.encoding)
+
+
+def first_with_values(rows: Sequence[Row], after: int, file: TableFile) -> int:
+    """Where the samples begin, under the row at `after` and any more titles."""
+    for at in range(after + 1, len(rows)):
+        if any(is_value(cell) or cell.lower() == "nan" for cell in rows[at].cells[:24]):
+            return at
+    raise file.error(NO_SAMPLES)
 
 
 def with_defaults(file: TableFile, **options: str) -> TableFile:

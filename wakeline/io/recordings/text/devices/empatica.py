@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from wakeline.io.recordings.beats import RATE
 from wakeline.io.recordings.format import RecordingFormat, head_of
 from wakeline.io.recordings.notes import gap_warnings
 from wakeline.io.recordings.options import Options
-from wakeline.io.recordings.text.devices.common import button_presses, marked, named, start_from, stretches, table_at
+from wakeline.io.recordings.text.devices.common import button_presses, named, start_from, stretches, table_at
 from wakeline.io.recordings.text.layout import Layout
 from wakeline.io.recordings.text.signals import read_signals
 from wakeline.io.recordings.text.stamps import counted_times
@@ -25,7 +26,7 @@ from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import Header
 from wakeline.io.tables.pieces import Pieces
 from wakeline.io.tables.table import first_rows
-from wakeline.io.tables.text import Row, parse_number
+from wakeline.io.tables.text import Row, decode, parse_number
 from wakeline.model import Channel, FileError, Floats, Kind, Progress, Recording, Scoring, no_progress
 
 _NAME = "Empatica E4"
@@ -38,16 +39,31 @@ _SENSORS = {
 }
 _BY_RATE = {32.0: "ACC", 64.0: "BVP", 1.0: "HR"}
 _STEPS_IN_A_G = 64
-_START = r'"?(?P<start>1\d{9}([.,]\d+)?|20\d\d-\d\d-\d\d[ T][\d:.]+)"?'
-_is_sensor_file = marked(
-    rf'^{_START}(\W+ibi\W*$|([,;\t] ?"?(?P=start)"?){{0,2}}[\s,;]*\n"?(?P<rate>(1|4|32|64)([.,]0+)?)"?'
-    r'([,;\t] ?"?(?P=rate)"?){0,2}[ ,;]*$)'
-)
+_RATES = (1, 4, 32, 64)
+_START = r"1\d{9}([.,]\d{1,6}\b)?|1[.,]\d{9,}[Ee]\+?0?9|20\d\d-\d\d-\d\d[ T][\d:.]+"
+_CELL = re.compile(rf"(?i){_START}|\d+(?:\.\d+|,0+\b)?(?:e\+?\d+)?|[a-z]+")
+
+
+def _is_sensor_file(path: Path, head: bytes) -> bool:
+    lines = [[found[0] for found in _CELL.finditer(line)] for line in decode(head[:1024]).split("\n")]
+    for starts, rates in pairwise(filter(None, lines[:12])):
+        if re.fullmatch(_START, starts[0]):
+            if [cell.upper() for cell in starts[1:]] == ["IBI"]:
+                return True
+            # One whole number above a 1 or a 4 could as well be the start of a list of stages.
+            is_telling = len(starts) == 3 or not rates[0].isdigit() or bool(_sensor_in_name(path))
+            agree = all(len({parse_number(x) or x for x in cells}) == 1 for cells in (starts, rates))
+            return is_telling and agree and len(starts) == len(rates) and parse_number(rates[0]) in _RATES
+    return False
+
+
+def _sensor_in_name(path: Path) -> str:
+    return "".join(re.findall(r"(?<![A-Z])(ACC|BVP|HR|EDA|TEMP)(?![A-Z])", path.name.upper())[-1:])
 
 
 def _read_file(path: Path, options: Options, progress: Progress) -> Recording:
     file = TableFile(path, options)
-    lines = [line for line in file.first_lines if re.match(_START, line)]
+    lines = [line for line in file.first_lines if re.match(_START, line.lstrip('" '))]
     # The files of one sensor have no delimiter, and a spreadsheet may have given them decimal commas.
     delimiter = ";" if not lines or re.fullmatch(r'[^;\t,]*(,\d{1,6}"?)?', lines[0]) else file.delimiter
     rows = first_rows(file, delimiter)
@@ -58,8 +74,7 @@ def _read_file(path: Path, options: Options, progress: Progress) -> Recording:
     if "ibi" in "".join(rows[at].cells).lower():
         return _intervals(file, rows, at + 1, start, delimiter)
     rate, table = parse_number(rows[at + 1].cells[0]), table_at(file, rows, Header(at + 2), delimiter)
-    in_name = re.findall(r"(?<![A-Z])(ACC|BVP|HR|EDA|TEMP)(?![A-Z])", path.name.upper())
-    sensor = _BY_RATE.get(rate or 0.0) or next((name for name in reversed(in_name) if name in ("EDA", "TEMP")), "")
+    sensor = _BY_RATE.get(rate or 0.0) or next((name for name in ("EDA", "TEMP") if name == _sensor_in_name(path)), "")
     if sum(map(bool, rows[at].cells)) != len(names := _SENSORS.get(sensor, (("Signal", ""),))):
         raise file.error("has Empatica's header, but not the columns of the sensor with that rate. Export it again.")
     if not sensor:

@@ -21,5 +21,5 @@ def _read(path: Path, options: Options, progress: Progress) -> Recording:
 
 
 FORMAT = RecordingFormat(
-    "Mind Monitor", other_endings=(".csv",), recognises=marked(r"raw.tp9\W+raw.af7"), slow=True, read=_read
+    "Mind Monitor", other_endings=(".csv",), recognises=marked(r"^(?=.*raw.tp9).*raw.af7"), slow=True, read=_read
 )

@@ -43,7 +43,7 @@ def _read(path: Path, options: Options, progress: Progress) -> Recording:
 FORMAT = RecordingFormat(
     "Polar",
     other_endings=(".txt", ".csv"),
-    recognises=marked(r"sensor timestamp ?\[ns\]|^\W*timestamp ?\[ns\]\W+(ecg ?\[.v\]|x ?\[mg\])"),
+    recognises=marked(r"sensor timestamp ?\[ns\]|^(?=.*(ecg ?\[.v\]|\bx ?\[mg\])).*\btimestamp ?\[ns\]"),
     slow=True,
     read=_read,
 )

@@ -8,13 +8,13 @@ import numpy as np
 
 from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.options import Options
-from wakeline.io.recordings.text.devices.common import NO_SAMPLES, marked, table_at
+from wakeline.io.recordings.text.devices.common import first_with_values, marked, table_at
 from wakeline.io.recordings.text.layout import Layout
 from wakeline.io.recordings.text.signals import read_signals
 from wakeline.io.recordings.text.stamps import first_times
 from wakeline.io.tables.columns import Cells, Column
 from wakeline.io.tables.file import TableFile
-from wakeline.io.tables.header import Header, is_value
+from wakeline.io.tables.header import Header
 from wakeline.io.tables.table import first_rows
 from wakeline.io.tables.text import Row
 from wakeline.model import Progress, Recording
@@ -27,14 +27,12 @@ def _read(path: Path, options: Options, progress: Progress) -> Recording:
     file = TableFile(path, options)
     rows = first_rows(file)
     at = next((at for at, row in enumerate(rows) if "timestamp" in "".join(row.cells).lower()), len(rows))
-    first = next((n for n in range(at + 1, len(rows)) if any(map(is_value, rows[n].cells))), None)
-    if first is None:
-        raise file.error(NO_SAMPLES)
+    first = first_with_values(rows, at, file)
     if first - at == 3:
         pairs = zip(rows[at].cells, rows[at + 1].cells, strict=False)
         rows[at] = Row(rows[at].line, [f"{name}_{sort}" if name else "" for name, sort in pairs])
     table = table_at(file, rows, Header(first, at, first - 1 if first - at > 1 else None))
-    raw = [column for column in table.columns if re.search(r"(?i)_(uncal|raw)$", column.name)]
+    raw = [column for column in table.columns if re.search(r"(?i)[_ ](uncal|raw)$", column.name)]
     columns = [column for column in table.columns if column not in raw] or raw
     stamps = [column for column in columns if "timestamp" in column.name.lower()]
     if not stamps:
@@ -61,14 +59,17 @@ def _tells_the_clock(column: Column) -> tuple[bool, bool]:
 
 
 def _plain(column: Column, device: str) -> Column:
-    name, unit = re.sub(r"(?i)_cal$", "", column.name.removeprefix(device)), column.unit.rstrip("*")
+    name, unit = (
+        re.sub(r"(?i)[_ ]cal$", "", column.name.removeprefix(device)),
+        " ".join(column.unit.rstrip("*").split()),
+    )
     return replace(column, name=name, unit=_SPELLINGS.get(unit.lower(), unit))
 
 
 FORMAT = RecordingFormat(
     "Shimmer",
     other_endings=(".csv",),
-    recognises=marked(r"timestamp\w{0,30}_(un)?cal\b|\btimestamp.*\n\W?(cal|raw)\W+(cal|raw)\b"),
+    recognises=marked(r"timestamp[\w ]{0,30}[_ ](un)?cal\b|\btimestamp.*\n\W?(cal|raw)\W+(cal|raw)\b"),
     slow=True,
     read=_read,
 )

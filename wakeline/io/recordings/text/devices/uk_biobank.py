@@ -6,7 +6,7 @@ from pathlib import Path
 
 from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.options import Options
-from wakeline.io.recordings.text.devices.common import marked, named, start_from, stretches, table_at
+from wakeline.io.recordings.text.devices.common import first_with_values, marked, named, start_from, stretches, table_at
 from wakeline.io.recordings.text.layout import Layout
 from wakeline.io.recordings.text.signals import read_signals
 from wakeline.io.tables.file import TableFile
@@ -14,7 +14,7 @@ from wakeline.io.tables.header import Header
 from wakeline.io.tables.table import first_rows
 from wakeline.model import Progress, Recording
 
-_TITLE = r"(\w[\w ]{0,40}) \((\w+)\) - (\S+) (\S+) - .{10,40} - sampleRate = ([1-9]\d{0,4}) seconds"
+_TITLE = r"(\w[\w ]{0,40}) ?[(\uff08](\w+)[)\uff09] - (\S+) (\S+) - .{10,40} - sampleRate = ([1-9]\d{0,4}) seconds"
 
 
 def _read(path: Path, options: Options, progress: Progress) -> Recording:
@@ -26,7 +26,7 @@ def _read(path: Path, options: Options, progress: Progress) -> Recording:
     if title is None:
         raise file.error("has UK Biobank's heading, but not above its first column. Export it again.")
     name, unit, day, time, step = title.groups()
-    table = table_at(file, rows, Header(at + 1, at), delimiter)
+    table = table_at(file, rows, Header(first_with_values(rows, at, file), at), delimiter)
     signals = (*named(table.columns, [(name, unit)]), *table.columns[1:])
     layout = Layout(file, table, (), signals, None, 1 / int(step), FORMAT.name, start_from(day, time, file))
     night = read_signals(layout, progress)
