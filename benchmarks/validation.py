@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from wakeline.agreement import Confusion, Options, compare
+from wakeline.agreement.cohort.areas import Areas, areas_of, pooled_ranking
 from wakeline.agreement.ranking import rank_steps
 from wakeline.cohort import discover, load_night
 from wakeline.detectors import Context, choose_inputs, get_detector
@@ -37,18 +38,23 @@ def nights(folder: Path) -> Iterator[tuple[str, str, Recording, Scoring]]:
         yield night.name, night.person, *load_night(night, corrected=False)
 
 
-def rule_agreement(recording: Recording, scoring: Scoring) -> dict[str, Confusion]:
+def rule_agreement(recording: Recording, scoring: Scoring) -> dict[str, tuple[Confusion, Areas]]:
     found = {}
     for id in BORAZIO:
-        detection = run_detector(id, recording, get_detector(id).presets["paper"], scoring).detection
-        found[id] = compare(scoring, detection, duration=recording.duration).sleep_wake
+        outcome = run_detector(id, recording, get_detector(id).presets["paper"], scoring)
+        compared = compare(scoring, outcome.detection, duration=recording.duration)
+        found[id] = compared.sleep_wake, areas_of(compared, outcome.swept())
     return found
 
 
 def ichi14(folder: Path) -> None:
     rules = [rule_agreement(recording, scoring) for _, _, recording, scoring in nights(folder)]
+    for id in BORAZIO:
+        areas = [night[id][1] for night in rules]
+        median = np.median([each.auroc for each in areas if each.auroc is not None])
+        print(f"{id}: AUROC {pooled_ranking(areas).auroc:.3f} pooled, and {median:.3f} in the median night", flush=True)
     examples = wrist.read_examples(discover(folder), print)
-    results = {id: [night[id] for night in rules] for id in BORAZIO}
+    results = {id: [night[id][0] for night in rules] for id in BORAZIO}
     results["always sleep"] = [each.agreement(np.ones(len(each.asleep), bool)) for each in examples]
     results["wrist, cross-validated"] = wrist.cross_validate(examples)
     results |= {f"  with other folds, {seed}": wrist.cross_validate(examples, seed) for seed in (1, 2, 3, 4)}

@@ -40,6 +40,9 @@ def test_a_new_review_opens_on_the_u_net_and_takes_any_derivation(user, tmp_path
     assert panel.inputs["eeg"].currentText() == "F3-(M1+M2)/2"
     assert user.review.comparison().events.tp == 0
 
+    user.menu("reset_settings")
+    assert user.review.tuning.settings("unet")["weights"] == "unet_v2"
+
     user.review.activate("hr")
     user.wait()
     pick(panel.chooser, "Choose the best for this night")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from wakeline.detectors.base import Detector, Inputs
+from wakeline.detectors.base import Detector, Inputs, Settings
 from wakeline.detectors.channels.choosing import is_dead
 from wakeline.detectors.channels.naming import lead_named
 from wakeline.detectors.inputs import MissingChannels, choose_inputs
@@ -33,6 +33,10 @@ class Automatic(NamedTuple):
     @property
     def text(self) -> str:
         return f"{AUTO} chose {self.name}, because {self.why}."
+
+    def is_run_by(self, settings: Settings) -> bool:
+        """Whether these settings of its detector give the same features, whatever their thresholds."""
+        return all(settings[each.name] == self.settings[each.name] for each in self.detector.parameters if each.slow)
 
     @property
     def warnings(self) -> tuple[str, ...]:

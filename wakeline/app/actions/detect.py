@@ -4,6 +4,8 @@ from pathlib import Path
 
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
+from wakeline.detectors.auto import starting_settings
+from wakeline.detectors.registry import AUTO, AUTO_PRESETS
 from wakeline.review.detection.presets import Preset, load_preset, preset_settings, save_preset
 from wakeline.review.sources import refuse_source
 from wakeline.widgets import dialogs
@@ -23,7 +25,11 @@ def _folder(context: Context) -> Path:
 def _reset(context: Context) -> None:
     review = context.desk.night
     if review.active:
-        review.tune(review.active, review.tuning.default_settings(review.active), "reset settings")
+        settings = dict(review.tuning.default_settings(review.active))
+        # A review that began with auto's presets goes back to those, and not to weaker settings than it ever had.
+        if review.choice(AUTO) and review.active in AUTO_PRESETS:
+            settings = starting_settings(review.tuning.detector(review.active))
+        review.tune(review.active, settings, "reset settings")
 
 
 def _save(context: Context) -> None:

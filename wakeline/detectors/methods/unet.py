@@ -129,8 +129,8 @@ class UNet(Detector):
         ]
         if lacking:
             found.append(
-                f"There is {' and '.join(lacking)}. The network is weaker without, and misses more arousals. "
-                "Its probability is raised there, which acts as a lower threshold."
+                f"There is {' and '.join(lacking)}. "
+                "The network is weaker without, so its threshold is eased."
             )
         return tuple(found)
 

@@ -103,5 +103,6 @@ def provenance(review: Review) -> dict[str, Any]:
         "test": stored_path(detector).name if detector else review.compared_name,
         "detector": detector and stored_path(detector).name,
         "parameters": dict(review.tuning.settings(detector)) if detector else {},
+        "channels": dict(review.tuning.channels(detector)) if detector else {},
         "corrected_from_detector": detector in detectors_behind(review, review.reference.name),
     }

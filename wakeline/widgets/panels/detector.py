@@ -207,7 +207,8 @@ class DetectorPanel(SidePanel):
         """What the detector reads, why it is the one, and what it is good for."""
         review, detector = self.desk.night, self.desk.night.tuning.detector(active)
         choice, names = review.automatic, review.tuning.channels(active).values()
-        why = f"The best detector here, because {choice.why}." if choice and choice.detector.id == active else ""
+        is_best = choice and choice.detector.id == active and choice.is_run_by(review.tuning.saved_settings(active))
+        why = f"The best detector here, because {choice.why}." if choice and is_best else ""
         return " ".join(filter(None, [why, f"Reads {', '.join(names)}." * bool(names), detector.advice]))
 
     def _fill_menu(self) -> None:
