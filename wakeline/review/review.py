@@ -180,7 +180,7 @@ class Review:
             choice = self.automatic or choose_detector(self.recording)
             detector_id, saved = choice.detector.id, self.tuning.saved_settings(choice.detector.id)
             # The reviewer's own threshold stays, unless it was set for other weights.
-            if any(saved[p.name] != choice.settings[p.name] for p in choice.detector.parameters if p.slow):
+            if not choice.is_run_by(saved):
                 self.tune(detector_id, choice.settings, f"take the settings of {AUTO}")
         self.choose(detectors=list(dict.fromkeys([*self.detectors, detector_id])), active=detector_id, rival=None)
 

@@ -128,10 +128,7 @@ class UNet(Detector):
             if (share := float(count * _KEPT_RATE / max(np.isfinite(features["probability"]).sum(), 1))) > 0.05
         ]
         if lacking:
-            found.append(
-                f"There is {' and '.join(lacking)}. "
-                "The network is weaker without, so its threshold is eased."
-            )
+            found.append(f"There is {' and '.join(lacking)}. The network is weaker without, so its threshold is eased.")
         return tuple(found)
 
 
