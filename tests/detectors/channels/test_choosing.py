@@ -132,3 +132,13 @@ def test_while_its_electrode_is_off_a_derived_lead_gives_no_answer():
     ((start, stop),) = run_detector("eeg", recording).detection.unusable
     assert (start, stop) == pytest.approx((0, 20), abs=1)
     assert run_detector("eeg", night("Cz,M1", Cz=FLAT), chosen={"eeg": "Cz-M1"}).detection.unusable == ()
+
+
+def test_hum_and_drift_are_not_taken_for_a_wrong_unit():
+    channel = Channel.from_array("C4-M1", Kind.EEG, 200, "uV", live(0) + 100 * HUM + 9000 * TIME)
+    assert unit_doubts(recording_of(channel)) == []
+
+
+def test_one_axis_in_another_unit_gets_a_warning():
+    x, y, z = acc_channels(shaking(60, 50)[::-1], 50)
+    assert "different units" in inputs("ess", recording_of(x, y, replace(z, unit="mg"))).warnings[0]

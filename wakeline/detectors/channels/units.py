@@ -28,10 +28,13 @@ def unit_doubt(recording: Recording, channel: Channel) -> Doubt | None:
     """Reads a few seconds from all over the night. An accelerometer's axis is judged with its two others."""
     if channel.kind in ACC_AXES and unit_factor(channel.unit, "g"):
         axes = _sensor_of(recording, channel)
-        stretches = [_stretches(axis) * (unit_factor(axis.unit, channel.unit) or 1.0) for axis in axes]
+        if len({standard_unit(axis.unit) for axis in axes}) > 1:
+            units = ", ".join(f"{axis.label!r} in {axis.unit}" for axis in axes)
+            return Doubt(f"The axes of one accelerometer have different units: {units}. One of them is likely wrong.")
+        stretches = [_stretches(axis) for axis in axes]
         return gravity_doubt(np.array(stretches), channel.unit, ", ".join(repr(axis.label) for axis in axes))
     if channel.kind is Kind.EEG and unit_factor(channel.unit, "V"):
-        return eeg_doubt(_stretches(channel), channel.unit, repr(channel.label))
+        return _eeg_doubt(_stretches(channel), channel.rate, channel.unit, repr(channel.label))
     return None
 
 
@@ -64,21 +67,30 @@ def gravity_doubt(values: Floats, unit: str, named: str) -> Doubt | None:
     return Doubt(f"{said} Unless the device filters gravity out, the unit is wrong, and so is the result.")
 
 
-def eeg_doubt(values: Floats, unit: str, named: str) -> Doubt | None:
+def _eeg_doubt(values: Floats, rate: float, unit: str, named: str) -> Doubt | None:
     """`values` are by stretch and sample. A flat stretch says nothing about the unit."""
     values = values[np.isfinite(values).all(axis=1)]
-    sizes = values[np.ptp(values, axis=1) > 0].std(axis=1) if values.size else ()
-    if not len(sizes):
+    values = values[np.ptp(values, axis=1) > 0] if values.size else values
+    if not values.size:
         return None
     # The upper quartile, so that a lead that is off for much of the night does not look like a wrong unit.
-    size = float(np.percentile(sizes, 75))
-    microvolts = size * (unit_factor(unit, "µV") or 1.0)
+    size, factor = float(np.percentile(values.std(axis=1), 75)), unit_factor(unit, "µV") or 1.0
+    if size * factor > _EEG_SIZE[1]:
+        size = max(float(np.median(_without_hum_and_drift(values, rate))), _EEG_SIZE[0] * 2 / factor)
+    microvolts = size * factor
     if _EEG_SIZE[0] <= microvolts <= _EEG_SIZE[1]:
         return None
     fitting = _fitting(size, ("µV", "mV", "V", "nV"), "µV", _USUAL_EEG_SIZE)
     cause = f"Its values look like {fitting}, not {standard_unit(unit)}. " if fitting else ""
     said = f"{named} is about {microvolts:.3g} µV in size, where an EEG has 5 to 100 µV."
     return Doubt(f"{said} {cause}Correct the channel's unit, or check the lead.")
+
+
+def _without_hum_and_drift(values: Floats, rate: float) -> Floats:
+    """Each stretch's size. A tenth of a second holds whole cycles of either mains, and a step between two no drift."""
+    tenth = max(round(rate / 10), 1)
+    means = values[:, : values.shape[1] // tenth * tenth].reshape(len(values), -1, tenth).mean(axis=2)
+    return np.diff(means, axis=1).std(axis=1) if means.shape[1] > 2 else values.std(axis=1)
 
 
 def _fitting(size: float, units: Sequence[str], target: str, span: tuple[float, float]) -> str | None:
