@@ -34,6 +34,7 @@ from wakeline.model.clock import length_text
 # The dots keep these apart from a detector's own names.
 _UNUSABLE = "wakeline.unusable"
 _FAULTS = "wakeline.faults."
+_ANY_UNUSABLE = _FAULTS + "of any channel"
 _MEASURING = 0.2
 _WORTH_A_WARNING = 0.02
 
@@ -58,7 +59,8 @@ def features_of(detector: Detector, inputs: Inputs, settings: Settings, progress
     )
     unusable = np.array(_unusable(detector, inputs, qualities), float).reshape(-1, 2)
     lost = {_FAULTS + role: np.bincount(quality.codes, minlength=len(Fault)) for role, quality in qualities.items()}
-    return {**own, _UNUSABLE: unusable, **lost}
+    anywhere = np.array(stretches.union(*(each.unusable for each in qualities.values())), float).reshape(-1, 2)
+    return {**own, _UNUSABLE: unusable, _ANY_UNUSABLE: anywhere, **lost}
 
 
 def _finished(progress: Progress, done: float) -> None:
@@ -97,7 +99,8 @@ def warnings_of(detector: Detector, inputs: Inputs, settings: Settings, features
         hours = usable_seconds(features, recording) / 3600
         found[-1] += f" Nothing is detected or counted in unusable time; {hours:.2f} h are analysed."
     # To the detector this time is a gap, so that it does not tell of it again.
-    told = replace(recording, gaps=stretches.union(recording.gaps, unusable_in(features) if found else ()))
+    anywhere = stretches.from_columns(*features[_ANY_UNUSABLE].T) if found and _ANY_UNUSABLE in features else ()
+    told = replace(recording, gaps=stretches.union(recording.gaps, anywhere))
     return (*inputs.warnings, *found, *detector.warnings(replace(inputs, recording=told), settings, _own(features)))
 
 

@@ -5,6 +5,7 @@ import pytest
 from scipy.signal import lfilter
 
 import wakeline
+from tests.detectors.helpers import beat_times, ecg_channel
 from wakeline.detectors.signals.quality import Fault, measure, mostly_unusable
 from wakeline.model import ACC_AXES, Channel, Kind, stretches
 
@@ -27,6 +28,7 @@ def noise(times, size):
 SPOILED = {
     "zeros": (Fault.FLAT, lambda t, x: 0 * t),
     "tiny noise": (Fault.LEAD_OFF, lambda t, x: noise(t, 0.5)),
+    "amplifier noise": (Fault.LEAD_OFF, lambda t, x: noise(t, 3)),
     "hum": (Fault.LEAD_OFF, lambda t, x: 400 * np.sin(2 * np.pi * 50 * t + 1) + noise(t, 3)),
     "hum off its frequency": (Fault.LEAD_OFF, lambda t, x: 80 * np.sin(2 * np.pi * 59.8 * t) + noise(t, 1)),
     "saturated": (Fault.CLIPPED, lambda t, x: (50 * x).clip(-250, 250)),
@@ -80,6 +82,26 @@ def test_the_device_and_then_the_reviewer_have_their_word():
     quality = measure(replace(lead(eeg()), unusable=((100.0, 200.0),)))
     assert quality.faults == {Fault.MARKED_BY_DEVICE: ((100, 200),)}
     assert quality.overruled([(150, 400, True), (300, 310, False)]).unusable == ((100, 150), (300, 310))
+
+
+@pytest.mark.parametrize(
+    ("fault", "spoil"),
+    [
+        (Fault.LEAD_OFF, lambda t, x: noise(t, 0.003)),
+        (Fault.LEAD_OFF, lambda t, x: np.sin(2 * np.pi * 50 * t) + noise(t, 0.01)),
+        (Fault.NOISE, lambda t, x: x + noise(t, 0.6) * (1 + np.cos((t - 300) * np.pi / 15))),
+    ],
+)
+def test_an_ecg_has_its_faults_too(fault, spoil):
+    values, part = ecg_channel(beat_times(LENGTH), LENGTH, 200).read(), slice(300 * 200, 600 * 200)
+    values[part] = spoil(np.arange(len(values))[part] / 200, values[part])
+    assert measure(lead(values, 200, "mV", Kind.ECG)).faults == {fault: ((299, 601),)}
+
+
+def test_an_apnoea_is_signal_and_a_loose_belt_is_not():
+    times = np.arange(LENGTH * 10) / 10
+    breathing = np.sin(1.5 * times) * ~(((times > 100) & (times < 190)) | (times >= 600)) + noise(times, 0.001)
+    assert measure(lead(breathing, 10, "", Kind.EFFORT)).faults == {Fault.LEAD_OFF: ((599, 900),)}
 
 
 def test_a_wrist_is_worn_while_any_axis_moves():

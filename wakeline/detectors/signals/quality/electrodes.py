@@ -40,7 +40,8 @@ def faults_of(signs: Signs) -> dict[Fault, Bools]:
     """Where they overlap, the later one names the fault."""
     dead = lasting(signs.off | signs.flat, 10, pause=2, share=0.8)
     flat = lasting(signs.flat, 5)
-    sustained = lasting(signs.loud | signs.gross, 60, pause=5, share=0.7)
+    noisy = signs.loud | signs.gross
+    sustained = lasting(noisy, 60, pause=5, share=0.7) | lasting(noisy, 180, pause=15, share=0.4)
     # Arousals seldom come more often than every 30 s, even in severe apnoea.
     repeated = lasting(signs.gross, 120, pause=30, share=0.1)
     return {
@@ -67,7 +68,7 @@ def _brain(seconds: Features, live: Bools, channel: Channel) -> tuple[Bools, Boo
         # An ordinary EEG stands in for the missing calibration.
         microvolt = _typical(slow, live & ~off) / 10
     else:
-        off |= slow < microvolt
+        off |= (slow < microvolt) | ((slow < 3 * microvolt) & white & (channel.rate >= 100))
     step = microvolt * (2 if channel.kind == Kind.EOG else 1)
     usual_slow, usual_fast = (_typical(part, live & ~off) for part in (slow, fast))
     loud = fast > np.clip(5 * usual_fast, 25 * step, 50 * step)
@@ -82,7 +83,8 @@ def _heart(seconds: Features, live: Bools, channel: Channel) -> tuple[Bools, Boo
     off = (seconds["hum"] > 50 * size) | ((size < 10 * (_microvolt(channel) or 0.0)) & ~peaked)
     usual = _typical(size, live & ~off & peaked, 50) or _typical(size, live & ~off, 50)
     off |= size < usual / 10
-    return off, (size > 3 * usual) & (seconds["fast"] > usual) & ~peaked, size > 10 * usual
+    drowned = ((seconds["fast"] > 1.5 * usual) | (size > 5 * usual)) & ~peaked
+    return off, drowned, size > 10 * usual
 
 
 def _muscle(seconds: Features, live: Bools, channel: Channel) -> tuple[Bools, Bools, Bools]:

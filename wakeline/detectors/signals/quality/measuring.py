@@ -89,7 +89,9 @@ def _sensor_faults(seconds: Features, channel: Channel) -> dict[Fault, Bools]:
     flat = lasting(unchanged, _FLAT_FOR[channel.kind])
     if channel.kind in (Kind.HEART_RATE, Kind.RR):
         return {Fault.FLAT: flat, Fault.LEAD_OFF: lasting((low == 0) & (high == 0) & ~seconds["missing"], 10)}
-    return {Fault.FLAT: flat, Fault.CLIPPED: lasting(seconds["at_limit"] >= 0.9, 30)}
+    swing = high - low
+    off = lasting((swing < np.percentile(swing, 75) / 50) & ~seconds["missing"], _FLAT_FOR[Kind.EFFORT], pause=2)
+    return {Fault.LEAD_OFF: off, Fault.FLAT: flat, Fault.CLIPPED: lasting(seconds["at_limit"] >= 0.9, 30)}
 
 
 def _mark(codes: np.ndarray, faults: dict[Fault, Bools]) -> None:
