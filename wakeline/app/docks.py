@@ -18,7 +18,7 @@ from wakeline.widgets.theme import LIGHT
 _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
 _LISTS = ("Queue", "Events")
 # In lines of text.
-_WIDTH, _LEAST_QUEUE = 22, 16
+_WIDTH, _LEAST_QUEUE, _LEAST_CURVE = 22, 14, 4
 
 
 class TitleBar(QWidget):
@@ -63,7 +63,7 @@ class Docks(QObject):
         }
         self._shown = False
         self._kept = ""
-        self._heights: list[int] = []
+        self._heights: dict[str, int] = {}
         self._fitter = QTimer(self, singleShot=True, interval=0)
         self._fitter.timeout.connect(self._fit)
         self.docks = {title: self._make_dock(title) for title in self._panels}
@@ -117,7 +117,7 @@ class Docks(QObject):
             dock.setVisible(dock.toggleViewAction().isEnabled())
         window.tabifyDockWidget(self.docks["Queue"], self.docks["Events"])
         self.docks["Queue"].raise_()
-        self._heights = []
+        self._heights = {}
         self._set_width()
         # Again once the window has its real size, which a maximised one gets only after it is shown.
         QTimer.singleShot(0, self, self._set_width)
@@ -134,7 +134,7 @@ class Docks(QObject):
         for title, dock in self.docks.items():
             dock.toggleViewAction().setEnabled(wanted or (review is not None and title in _LISTS))
         if wanted and not self._shown:
-            saved, self._shown, self._heights = self.layout(), True, []
+            saved, self._shown, self._heights = self.layout(), True, {}
             if not (saved and self._window.restoreState(QByteArray.fromBase64(saved.encode()))):
                 self.reset()
         elif not wanted and (self._shown or review is None):
@@ -152,22 +152,24 @@ class Docks(QObject):
         self._show_titles()
         if not self._shown or self._desk.review is None:
             return
-        room, line = self._centre.height(), self._window.fontMetrics().height()
-        docks = [self.docks[title] for title in ("Detector", "Agreement")]
-        detector, agreement = (
-            (self._panels[dock.windowTitle()].wanted_height() + dock.titleBarWidget().sizeHint().height())
-            * dock.isVisible()
-            for dock in docks
-        )
-        spare = room - _LEAST_QUEUE * line
-        detector = min(detector, max(spare - agreement, spare // 2 if self.detector.is_unfolded else spare * 2 // 5))
-        agreement = min(agreement, spare - detector)
-        if (heights := [detector, agreement, room - detector - agreement]) != self._heights:
+        if (heights := self._share_out()) != self._heights:
             self._heights = heights
-            sized = {
-                dock: height for dock, height in zip((*docks, self.docks["Queue"]), heights, strict=True) if height > 0
-            }
+            sized = {self.docks[title]: height for title, height in heights.items() if height > 0}
             self._window.resizeDocks(list(sized), list(sized.values()), Qt.Orientation.Vertical)
+
+    def _share_out(self) -> dict[str, int]:
+        """Where room is short the curve gives way first: it is flatter, and gone while all settings are shown."""
+        room, line = self._centre.height(), self._window.fontMetrics().height()
+        unfolded, curve = self.detector.is_unfolded, self.agreement.curve
+        spare = room - line * (_LEAST_QUEUE - 3 * unfolded)
+        give = (curve.sizeHint().height() - (0 if unfolded else _LEAST_CURVE * line)) * curve.isVisible()
+        detector = min(self._wanted("Detector"), max(spare - self._wanted("Agreement") + give, spare * 2 // 5))
+        agreement = min(self._wanted("Agreement"), spare - detector)
+        return {"Detector": detector, "Agreement": agreement, "Queue": room - detector - agreement}
+
+    def _wanted(self, title: str) -> int:
+        dock = self.docks[title]
+        return (self._panels[title].wanted_height() + dock.titleBarWidget().sizeHint().height()) * dock.isVisible()
 
     def _show_titles(self) -> None:
         for dock in self.docks.values():

@@ -33,9 +33,6 @@ class Commands:
     def __getitem__(self, action_id: str) -> QAction:
         return self._actions[action_id][1]
 
-    def __contains__(self, action_id: str) -> bool:
-        return action_id in self._actions
-
     def run(self, action_id: str, *_: object) -> None:
         action = self._actions[action_id][0]
         if action.menu in _EDITING:

@@ -93,7 +93,7 @@ class AgreementPanel(SidePanel):
         if target == AROUSAL and not reference.scoring.events_of(AROUSAL):
             return (
                 f"{reference.name} has no arousals yet",
-                "Accept the detector's in the queue, drag on the traces to add your own, or open a scoring.",
+                "Accept detections in the queue, drag on the traces to add your own, or open a scoring.",
                 _OPEN,
             )
         if target in (SLEEP_WAKE, None) and not reference.scoring.hypnogram.is_scored:

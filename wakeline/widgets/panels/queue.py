@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from functools import partial
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QHBoxLayout
+from PySide6.QtWidgets import QHBoxLayout, QHeaderView
 
 from wakeline.model import Stage
 from wakeline.review.queue import disagreements as queue
@@ -40,10 +40,13 @@ class QueuePanel(SidePanel):
         columns = (
             Column("Time", lambda item: desk.clock(item.onset), "00:00:00"),
             Column("Stage", self._stage, "sleep"),
-            Column("What", self._what, "≠ N2 × 10, says Expert", colour=lambda item: desk.theme.status(item.category)),
-            Column("Verdict", lambda item: item.verdict),
+            Column("What", self._what, colour=lambda item: desk.theme.status(item.category)),
+            Column("Verdict", lambda item: item.verdict, "accepted"),
         )
         self.table = Table("Queue", columns)
+        header = self.table.horizontalHeader()
+        header.setStretchLastSection(False)
+        header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         self.first_field = self.table
         self.progress, self.advice = plain_label(faint=True), Advice()
         self._theme: Theme | None = None
@@ -101,7 +104,7 @@ class QueuePanel(SidePanel):
         if review.compared_name is None:
             return "Nothing to compare", "Choose a detector, or open a second scoring."
         if comparison is None:
-            return "Waiting for the detector", "Where it differs from your scoring will be listed here."
+            return "Waiting for the detector", "Its disagreements will be listed here."
         if comparison.events or comparison.stages or comparison.sleep_wake:
             return "No disagreements", "The two sides agree wherever you have not corrected or judged already."
         return "Nothing to compare", "The queue needs stages or timed arousals on both sides."
