@@ -123,6 +123,7 @@ class Walk:
 
     def press_offered(self):
         """A key that the status line offers does what it says there."""
+        self.user.activate()
         window, desk = self.user.window, self.user.desk
         action_id = self.chance.choice([id for ids, _ in offers(window.context) for id in ids if id != "help"])
         item, onset, ran = desk.selection, desk.paging.grid.epoch_onset(desk.epoch), []
