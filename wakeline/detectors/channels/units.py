@@ -80,7 +80,7 @@ def _eeg_doubt(values: Floats, rate: float, unit: str, named: str) -> Doubt | No
     microvolts = size * factor
     if _EEG_SIZE[0] <= microvolts <= _EEG_SIZE[1]:
         return None
-    fitting = _fitting(size, ("µV", "mV", "V", "nV"), "µV", _USUAL_EEG_SIZE)
+    fitting = _fitting(size, ("µV", "mV", "V"), "µV", _USUAL_EEG_SIZE)
     cause = f"Its values look like {fitting}, not {standard_unit(unit)}. " if fitting else ""
     said = f"{named} is about {microvolts:.3g} µV in size, where an EEG has 5 to 100 µV."
     return Doubt(f"{said} {cause}Correct the channel's unit, or check the lead.")
