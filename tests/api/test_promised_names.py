@@ -107,7 +107,7 @@ def test_compare_takes_no_arousals_as_not_scored():
 
 def test_the_functions_of_io_scorings(night_file):
     night, path = wakeline.read_recording(night_file), night_file.with_name("night-nsrr.xml")
-    scoring = Scoring(scored().hypnogram, (Event(40.0, 10.0, "arousal", "", 41.0),))
+    scoring = Scoring(scored().hypnogram, (Event(40.0, 10.0, "arousal", "", 41.0),), night.start)
     assert default_format(scoring) == "bids"
     assert write_scoring(scoring, path, format="nsrr", recording=night) == losses(scoring, "nsrr") != ()
     assert default_format(wakeline.read_scoring(path)) == "nsrr"
