@@ -84,7 +84,12 @@ def batch(
     for method, given in zip(as_detectors(detector), _listed(detector), strict=True):
         own = {role: name for role, name in chosen.items() if not recipes or role in [n.role for n in method.needs]}
         fits = () if recipes else given_fits(method, settings, preset)
-        recipe = replace(_recipe(method, given, {}, agreement, own, cohort), areas=areas, fits=fits)
+        recipe = replace(
+            _recipe(method, given, {}, agreement, own, cohort),
+            areas=areas,
+            fits=fits,
+            unstated=tuple(method.settings()),
+        )
         recipes.append(recipe if recipes else _with_settings(recipe, cohort, settings, preset))
     with _workers(jobs, recipes) as workers:
         if output is None:
@@ -164,7 +169,8 @@ def _with_settings(recipe: Recipe, cohort: Cohort, settings: Any, preset: Any) -
     method = commonest_choice(cohort.nights, recipe)[0].detector if is_auto else recipe.method
     changes = given_settings(method, settings, preset)
     checked = {f"{method.id}." * is_auto + name: method.parameter(name).check(value) for name, value in changes.items()}
-    return replace(recipe, settings={**recipe.settings, **checked})
+    unstated = tuple(name for name in recipe.unstated if name not in checked)
+    return replace(recipe, settings={**recipe.settings, **checked}, unstated=unstated)
 
 
 def _listed(value: Any) -> list[Any]:

@@ -248,7 +248,7 @@ class Desk(QObject):
         grid = paging.grid
         staged = grid.onsets[grid.stages != Stage.UNSCORED] + grid.epoch_length / 2
         first = next(iter(staged[(staged >= 0) & (staged < recording.duration)].tolist()), 0.0)
-        only_moves = recording.channels_of(*ACC_AXES) and not recording.channels_of(Kind.EEG, Kind.ECG)
+        only_moves = recording.channels_of(*ACC_AXES, Kind.COUNTS) and not recording.channels_of(Kind.EEG, Kind.ECG)
         return paging.to_time(Viewport(length=paging.lengths[-1] if only_moves else grid.epoch_length), first)
 
     def _review_changed(self) -> None:

@@ -218,3 +218,11 @@ def test_a_long_tables_stamps_are_thinned_with_no_change(tmp_path, monkeypatch, 
     values = night.channels[0].read()
     assert (night.start, night.channels[0].rate, len(values)) == (START, 30, 8000)
     assert values[rows].tolist() == rows.tolist() and np.isnan(values).sum() == lost
+
+
+def test_xml_is_read_in_the_code_page_that_it_declares_or_asked_about(tmp_path):
+    event = "<ScoredEvent><EventConcept>{}</EventConcept><Start>1</Start><Duration>3</Duration></ScoredEvent>"
+    text = f"<PSGAnnotation><ScoredEvents>{event}</ScoredEvents></PSGAnnotation>"
+    greek = '<?xml version="1.0" encoding="windows-1253"?>' + text.format("αφυπνιση")
+    assert read_scoring(write(tmp_path, greek, encoding="cp1253")).kinds == ("αφυπνιση",)
+    assert asked(read_scoring, write(tmp_path, text.format("코골이"), encoding="cp949")).option == "encoding"

@@ -62,6 +62,8 @@ class NightResult:
     fingerprint: str = ""
     channels: str = ""
     chosen: str = ""
+    own_settings: Mapping[str, float | bool | str] = field(default_factory=dict)
+    """Those that the night's file stated, in place of the defaults."""
     stage_kappa: float | None = None
     """Over the five stages, where both sides have them. The tally is then still of sleep against wake."""
 

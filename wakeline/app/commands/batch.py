@@ -96,6 +96,7 @@ def _recipes(args: argparse.Namespace) -> list[Recipe]:
             fixes,
             not args.uncorrected,
             args.areas,
+            unstated=tuple(detectors[id].settings()),
             fits=tuple(fit for preset in args.preset for fit in preset_fits(detectors[id], preset)),
         )
         for id in detectors

@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     options: dict[str, Any] = read_options(args, _OPTIONS)
-    if is_folder(args.file) or is_recording(args.file):
+    if is_folder(args.file) or is_recording(args.file, options):
         facts = _recording_facts(read_recording(args.file, reading_progress, **options))
     else:
         facts = _scoring_file_facts(read_scoring(args.file, **options))

@@ -183,7 +183,7 @@ class Bench:
         self.inputs = choose_inputs(self.detector, recording, chosen, stages)
         reference = _slim(reference, self.detector.target)
         about = replace(_about(night, review, recipe), detector=name, channels=channels_text(self.inputs.names))
-        about = replace(about, warnings=(*about.warnings, *(f"{x} is {own[x]}, as in the file." for x in own)))
+        about = replace(about, own_settings=own)
         if choice:
             about = replace(about, chosen=choice.name, warnings=about.warnings + choice.warnings)
         self.prepared = Prepared(about, reference, Context(recording.duration, reference), recording.gaps)

@@ -1,5 +1,6 @@
 """Reading a scoring, whatever its format."""
 
+import re
 from dataclasses import replace
 from datetime import datetime
 from os import PathLike
@@ -36,14 +37,13 @@ def read_scoring(
 
 
 def read_source(source: "Source") -> Scoring:
-    from wakeline.io.formats.lookup import content_of
-    from wakeline.io.formats.table import TEXT
     from wakeline.io.labels.rows import apply_label_options, unknown_labels
     from wakeline.io.scorings.clocks import fit_warnings
     from wakeline.io.scorings.recognising import reader_for
 
     scoring = apply_label_options(reader_for(source)(source), **source.options)
-    if not "".join(unknown_labels(scoring)).isascii() and content_of(source.head) == TEXT:
+    # XML may declare its code page.
+    if not "".join(unknown_labels(scoring)).isascii() and not re.search(rb"(?i)encoding=.(?!utf)", source.head[:100]):
         source.check_encoding()
     warnings = [*scoring.warnings, *fit_warnings(scoring, source), *source.notes]
     scoring = replace(scoring, read_with=(*source.options.items(), (DURATION, repr(float(source.duration or 0)))))

@@ -15,7 +15,6 @@ from defusedxml.ElementTree import DefusedXMLParser
 from wakeline.io.labels.vocabulary import is_personal
 from wakeline.io.limits import check_events, check_xml_depth
 from wakeline.io.scorings.source import Source
-from wakeline.io.tables.text import find_encoding
 from wakeline.model.event import Fields
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="no"?>'
@@ -73,7 +72,7 @@ def _text(source: Source) -> str:
     """The text without its declaration, which is often wrong after an editor has saved the file."""
     text = source.text.lstrip()
     declared = re.match(r"<\?xml[^>]*encoding=[\"']([\w-]+)", text)
-    if declared and find_encoding(source.data) == "cp1252" and not declared[1].lower().startswith("utf"):
+    if declared and source.has_code_page and not declared[1].lower().startswith("utf"):
         with suppress(LookupError, ValueError):
             text = source.data.decode(declared[1]).lstrip()
     return re.sub(r"\A<\?xml[^>]*>", "", text)

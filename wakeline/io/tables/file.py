@@ -19,6 +19,8 @@ from wakeline.io.tables.text import Row, decode, find_delimiter, find_encoding, 
 from wakeline.model import AmbiguousFile, Choice, FileError
 
 _GZIP = b"\x1f\x8b\x08"
+_EDF = b"0       "
+"""The header of an EDF file is text too."""
 _START = 2**18
 _FIRST_LINES = 600
 
@@ -28,8 +30,7 @@ def unpacked(head: bytes) -> bytes:
     if head.startswith(_GZIP):
         with suppress(zlib.error):
             text = zlib.decompressobj(31).decompress(head, max(len(head), 8192))
-            # The header of an EDF file is text too.
-            if text and is_text(text) and not text.startswith(b"0       "):
+            if text and is_text(text) and not text.startswith(_EDF):
                 return text
     return head
 
@@ -128,7 +129,7 @@ class TableFile:
 
     @property
     def has_code_page(self) -> bool:
-        return is_text(self.head) and not unicode_encoding(self._known_bytes)
+        return is_text(self.head) and not self.head.startswith(_EDF) and not unicode_encoding(self._known_bytes)
 
     def check_encoding(self) -> None:
         """Call this if words that are not ASCII matter to the result. It asks if the code page is in doubt."""

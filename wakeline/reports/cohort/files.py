@@ -1,6 +1,6 @@
 """A cohort's results as files: tables, the report, and the picture of a sweep."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -40,14 +40,14 @@ def write_tables(folder: Path, cohort: Cohort, results: CohortResults, recipes: 
     paths = [folder / name for name in TABLES]
     for path in paths:
         protect(cohort, path)
-    stamps = {recipe.name: _stamp(recipe) for recipe in recipes}
+    by_name = {recipe.name: recipe for recipe in recipes}
     write_csv(
         paths[0],
-        (tables.night_row(n) | stamps[n.detector] for n in results.nights),
+        (tables.night_row(n) | _stamp(by_name[n.detector], n.own_settings) for n in results.nights),
         tables.NIGHT_COLUMNS,
         for_scripts=True,
     )
-    summary = (row | stamps[str(row["detector"])] for row in tables.summary_rows(results))
+    summary = (row | _stamp(by_name[str(row["detector"])]) for row in tables.summary_rows(results))
     write_csv(paths[1], summary, tables.SUMMARY_COLUMNS)
     write_csv(paths[2], tables.difference_rows(results), tables.DIFFERENCE_COLUMNS)
     unpaired = ({"file": cohort.within(path), "cause": cause} for path, cause in cohort.unpaired)
@@ -110,9 +110,9 @@ def check_sweep_path(cohort: Cohort, path: Path) -> None:
     protect(cohort, path)
 
 
-def _stamp(recipe: Recipe) -> dict[str, object]:
+def _stamp(recipe: Recipe, own: Mapping[str, object] | None = None) -> dict[str, object]:
     rule = {"rule": recipe.options.rule, "options": recipe.options.text}
-    return rule | {"settings": settings_text(recipe.settings), "wakeline_version": VERSION}
+    return rule | {"settings": settings_text({**recipe.settings, **(own or {})}), "wakeline_version": VERSION}
 
 
 def _describe(pdf: Document, recipe: Recipe, results: DetectorResults) -> None:

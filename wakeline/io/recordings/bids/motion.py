@@ -64,7 +64,9 @@ def _rate(path: Path, options: Options) -> float:
 
 def _seconds(path: Path, values: Floats, unit: str) -> Floats:
     if (factor := unit_factor(unit, "s")) is None or not np.isfinite(values).all():
-        raise FileError(path, "has a LATENCY column that is not all times in s or ms. Give --rate to go without it.")
+        raise AmbiguousFile(
+            path, "has a LATENCY column that is not all times in s or ms. What is its rate in Hz?", "rate"
+        )
     return values * factor
 
 
