@@ -1,12 +1,14 @@
 """What a source said about its epochs beside their stage, kept in `Scoring.extra` for going back in the same form."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from wakeline.model import Scoring
 
 EPOCH_FIELDS = "epoch_fields"
+STAGE_CELLS = "@stage_cells"
 Cells = Mapping[str, str]
 
 
@@ -30,6 +32,24 @@ def epoch_fields(scoring: Scoring) -> dict[int, Cells]:
 
 def shift_epoch_fields(scoring: Scoring, offset: float) -> Scoring:
     return with_epoch_fields(scoring, ((onset + offset, length, cells) for onset, length, cells in _stored(scoring)))
+
+
+def with_stage_cells(scoring: Scoring, column: int, lines: Sequence[int], epochs: Sequence[int]) -> Scoring:
+    """For stages in a column of a recording's table: note which line holds which epoch, in runs."""
+    runs = [list(run) for _, run in groupby(enumerate(zip(lines, epochs, strict=True)), _steps)]
+    kept = [column, [[*run[0][1], len(run)] for run in runs]]
+    return replace(scoring, extra=(*scoring.extra, (STAGE_CELLS, json.dumps(kept))))
+
+
+def stage_cells(scoring: Scoring) -> tuple[int, dict[int, int]]:
+    """That column, counted from 0, and the epoch of each line."""
+    column, runs = json.loads(dict(scoring.extra)[STAGE_CELLS])
+    return column, {line + step: epoch + step for line, epoch, count in runs for step in range(count)}
+
+
+def _steps(numbered: tuple[int, tuple[int, int]]) -> tuple[int, int]:
+    at, (line, epoch) = numbered
+    return line - at, epoch - at
 
 
 def _stored(scoring: Scoring) -> list[tuple[float, float, Cells]]:

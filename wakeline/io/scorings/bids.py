@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from wakeline.io.labels.epoch_fields import epoch_fields
+from wakeline.io.labels.epoch_fields import epoch_fields, with_epoch_fields
 from wakeline.io.labels.stage_codes import CONVENTIONS, code_of
 from wakeline.io.labels.vocabulary import KIND_SEPARATOR
 from wakeline.io.scorings import sidecar
@@ -138,6 +138,28 @@ def _clean(text: str) -> str:
     return "" if is_nothing(text) else text
 
 
+def _spread_fields(scoring: Scoring) -> Scoring:
+    """Give every epoch its row's cells, and every corrected row the `value` that BIDS pairs with its name."""
+    grid, firsts = scoring.hypnogram, epoch_fields(scoring)
+    are_runs, cells, rows = dict(scoring.extra).get("stage_rows") == "runs", dict[str, str](), []
+    for index in range(len(grid)):
+        carried = {name: cell for name, cell in cells.items() if are_runs and name not in SAMPLE_COLUMNS}
+        rows.append(cells := dict(firsts.get(index, carried)))
+    values = {grid.stage(at): cells["value"] for at, cells in enumerate(rows) if grid.label(at) and "value" in cells}
+    for at, cells in enumerate(rows):
+        if "value" in _source_layout(scoring)[0] and not grid.label(at):
+            cells["value"] = values.get(grid.stage(at), "")
+    named = {event.label: pair for event in scoring.events for pair in event.extra if pair[0] == "value"}
+    events = [
+        replace(event, extra=(named[label],))
+        if not event.extra and (label := event.label or event.kind) in named
+        else event
+        for event in scoring.events
+    ]
+    fields = ((grid.epoch_onset(at), None, cells) for at, cells in enumerate(rows))
+    return with_epoch_fields(replace(scoring, events=tuple(events)), fields)
+
+
 def _adapt_source(scoring: Scoring, _: Recording | None) -> Fitted:
     """In a column that holds stages too, an event that is only a number must not read back as a stage."""
     texts = [event.label for event in scoring.events]
@@ -172,6 +194,7 @@ SOURCE = Dialect(
     {"arousal": "arousal"},
     _clean,
     _adapt_source,
+    _spread_fields,
     companion=partial(_sidecar, standard=False),
 )
 

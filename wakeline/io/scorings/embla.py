@@ -1,6 +1,8 @@
 """Embla's event export in XML, from RemLogic or Somnologica: each event with its start and stop by the clock."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -20,20 +22,25 @@ from wakeline.model import Scoring
 
 def read(source: Source) -> Scoring:
     listed = xml_tree.parse(source).findall("Events/Event")
-    spans = [_span(element, number, source) for number, element in enumerate(listed, 1)]
-    if not spans:
+    if not listed:
         return Scoring(format="embla")
-    lengths = np.array([length for _, length in spans])
-    line = unfold([began for began, _ in spans], source, lengths=lengths)
-    zero, stages, events = float(line.seconds.min()), [], []
-    for row, element in enumerate(listed):
-        onset, length = round(float(line.seconds[row]) - zero, 6), line.length(row, float(lengths[row]))
+    spans, day = times(listed, source)
+    zero, stages, events = min(seconds for seconds, _ in spans), [], []
+    for element, (seconds, length) in zip(listed, spans, strict=True):
+        onset = round(seconds - zero, 6)
         if (stage := stage_of(text := text_of(element, "Type"))) is not None:
             stages.append(StageRow(onset, length, stage, text))
         else:
             events.append(event_from(onset, length, text, text_of(element, "Location")))
     scoring = replace(build_scoring(stages, events, source.path, source.epoch_length), format="embla")
-    return place(scoring, source, Clock(zero, line.day), first_row=True)
+    return place(scoring, source, Clock(zero, day), first_row=True)
+
+
+def times(listed: Sequence[Element], source: Source) -> tuple[list[tuple[float, float]], date | None]:
+    """Each event's start, in seconds from a midnight, and its length; and the day of that midnight."""
+    spans = [_span(element, number, source) for number, element in enumerate(listed, 1)]
+    line = unfold([began for began, _ in spans], source, lengths=np.array([length for _, length in spans]))
+    return [(float(line.seconds[row]), line.length(row, length)) for row, (_, length) in enumerate(spans)], line.day
 
 
 def _span(element: Element, number: int, source: Source) -> tuple[Stamp, float]:

@@ -41,6 +41,8 @@ def source(name, text, encoding="utf-8", newline="\n", *, events=True, stages=Tr
 
 _NSRR = "<ScoredEvent>\n<EventType>{}</EventType>\n<EventConcept>{}</EventConcept>\n<Start>{{s}}</Start>\n"
 _NSRR += "<Duration>{{d}}</Duration>\n{}</ScoredEvent>\n"
+_EMBLA = "<Event><Type>{}</Type><Location>C4</Location><StartTime>{{t:%Y-%m-%dT%H:%M:%S.%f}}</StartTime>"
+_EMBLA += "<StopTime>{{u:%Y-%m-%dT%H:%M:%S.%f}}</StopTime></Event>\n"
 _HERO = '{{"epoch": {n}, "start": {s:g}, "end": {e:g}, "stage": "{w}", "channels": [], "source": "YASA"}},'
 _LAB = "Schlaflabor Köln;;;\nPatient: Müller;;;\n\nBeginn;Dauer;Ereignis;Bemerkung\n" + rows(
     '{t:%d.%m.%Y %H:%M:%S},000;{d:g};"{w}";\n', "Wach,N2,N3,REM", '{t:%d.%m.%Y %H:%M:%S},000;{d:g};"Arousal";"a; b"\n'
@@ -90,6 +92,12 @@ SOURCES = {
         )
         + "</stages>\n</rater>\n</annotations>",
         scorer="b",
+    ),
+    "embla": source(
+        "n.xml",
+        "<EventExport><Events>\n"
+        + rows(_EMBLA.format("SLEEP-{w}"), "S0,S2,S3,REM", _EMBLA.format("AROUSAL"))
+        + "</Events></EventExport>",
     ),
     "scoringhero": source("n.json", json.dumps(json.loads(f"[[{rows(_HERO, 'Wake,N2,N3,REM')[:-1]}], []]"), indent=1)),
     "dreem": source("n.json", "[\n" + rows(" {w},\n", "0,2,3,4")[:-2] + "\n]", events=False),

@@ -64,6 +64,8 @@ class Document:
     """Stages follow each other from the first sample on, with no onset of their own."""
     unbroken: bool = False
     """Some readers count the stages off in order, so a new one at either end must leave no gap."""
+    is_closed: bool = False
+    """The rows are a recording's, so none can be added."""
     to_the_end: bool = False
     """A last stage that has no length lasts until the recording ends."""
     earliest: float = float("-inf")

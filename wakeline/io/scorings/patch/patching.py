@@ -7,9 +7,10 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from wakeline.io.binary import is_same_file, opened
+from wakeline.io.labels.epoch_fields import STAGE_CELLS
 from wakeline.io.scorings.changes import list_changes
 from wakeline.io.scorings.patch.document import CannotPatch, Document
-from wakeline.io.scorings.patch.documents import DOCUMENTS
+from wakeline.io.scorings.patch.documents import part_for
 from wakeline.io.scorings.patch.plan.cells import Columns
 from wakeline.io.scorings.patch.plan.draft import Draft
 from wakeline.io.scorings.patch.plan.events import change_events
@@ -19,7 +20,6 @@ from wakeline.io.scorings.patch.plan.summer_time import clock_changes
 from wakeline.io.scorings.patch.plan.times import Times
 from wakeline.io.scorings.patch.rereading import compared, hints, read_patched, with_labels
 from wakeline.io.scorings.reading import DURATION, read_source
-from wakeline.io.scorings.recognising import reader_for
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.writers import default_format
 from wakeline.io.sources import source_mark
@@ -60,7 +60,8 @@ class Patch:
 
 
 def has_own_file(scoring: Scoring, recording: Recording | None) -> bool:
-    files = (recording.path, *recording.files) if recording else ()
+    """Stages in a column of a recording's text count too, since that file is small."""
+    files = (recording.path, *recording.files) if recording and STAGE_CELLS not in dict(scoring.extra) else ()
     return scoring.path is not None and not any(
         scoring.path == file or is_same_file(scoring.path, file) for file in files
     )
@@ -115,7 +116,7 @@ def _read_again(origin: Origin, corrected: Scoring) -> tuple[Source, Scoring]:
 
 
 def _patch(source: Source, base: Scoring, corrected: Scoring) -> Patch:
-    if (part := DOCUMENTS.get(reader_for(source))) is None:
+    if (part := part_for(source, base)) is None:
         raise CannotPatch("is in a format that has no rows to correct one by one.")
     draft = _draft(part(source, base), source, base, corrected)
     stages = restage(draft, base.hypnogram, corrected.hypnogram)
@@ -143,7 +144,9 @@ def _checked(source: Source, data: bytes, meant: Scoring, base: Scoring) -> list
     causes = []
     for hint in hints(base, source.options):
         try:
-            difference, error = compared(meant, read_patched(source, data, hint), _COARSEST)
+            difference, error = compared(
+                meant, read_patched(source, data, hint, by_name=STAGE_CELLS in dict(base.extra)), _COARSEST
+            )
         except FileError as refusal:
             difference, error = f"it {refusal.cause.rstrip('.')}", 0.0
         if not difference:

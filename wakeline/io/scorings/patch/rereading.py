@@ -62,12 +62,12 @@ def with_labels(options: Mapping[str, str], scoring: Scoring) -> Options:
     return {**options, "labels": json.dumps(mapped)} if mapped else dict(options)
 
 
-def read_patched(source: Source, content: bytes, hint: Options) -> Scoring:
+def read_patched(source: Source, content: bytes, hint: Options, *, by_name: bool) -> Scoring:
     encoding = {"encoding": source.encoding} if is_text(source.head) and not source.data.isascii() else {}
     options = {**encoding, **source.options, **hint}
-    if not (is_workbook(content) or b"DF Annotations" in content[:512]):
+    if not (by_name or is_workbook(content) or b"DF Annotations" in content[:512]):
         return read_source(_Patched(source.path, options, source.recording, source.start, content=content))
-    # These are read by their name, and no other file bears on them.
+    # Workbooks, EDF+ and recordings are read by their name, and no other file bears on them.
     with tempfile.TemporaryDirectory() as folder:
         (copy := Path(folder, source.path.name)).write_bytes(content)
         try:

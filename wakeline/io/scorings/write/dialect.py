@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wakeline.io.labels.epoch_fields import EPOCH_FIELDS, epoch_fields
+from wakeline.io.labels.epoch_fields import EPOCH_FIELDS, STAGE_CELLS, epoch_fields
 from wakeline.io.labels.rows import UNNAMED, mapped_labels
 from wakeline.io.labels.stage_codes import REWORDED
 from wakeline.io.labels.vocabulary import is_movement_time, is_stage_four, stage_of, stated_kind
@@ -26,7 +26,7 @@ _FIELDS = {"note": "Notes on events", "channel": "Events' channels", "trigger": 
 # These describe a source's layout and hold none of its data.
 _LAYOUT = {"labels", "time_of_day", "stage_rows", "columns", "roles", "codes", "sidecar", "rate", "@span", EPOCH_FIELDS}
 _LAYOUT |= {"chan", "num", "subtype", "code", "@stage_fields", "@closing_subtype"}
-_LAYOUT |= {"@first_event", "@sections", "EventType", "class_lines", "@short_date", "stage_codes"}
+_LAYOUT |= {"@first_event", "@sections", "EventType", "class_lines", "@short_date", STAGE_CELLS, "stage_codes"}
 
 
 def one_line(text: str) -> str:
@@ -41,7 +41,8 @@ class Dialect:
     event that have a place of their own, and "untimed". Without "kind", each event's label becomes the one text that
     tells both. With no `styles`, an epoch's stage and label are both written. `own` are the formats whose wording and
     extra fields go back out. `adapt` makes the format's further changes, and names what the programs that
-    usually read it will miss. `companion` writes a file that goes with it.
+    usually read it will miss. `companion` writes a file that goes with it. `prepare` sees a scoring of its own
+    format first, while corrected epochs still have no wording.
     """
 
     write: Callable[[Scoring, Path, Recording | None], Mapping[str, str]]
@@ -52,11 +53,13 @@ class Dialect:
     names: Mapping[str, str] = field(default_factory=dict)
     clean: Callable[[str], str] = one_line
     adapt: Callable[[Scoring, Recording | None], Fitted] | None = None
+    prepare: Callable[[Scoring], Scoring] | None = None
     companion: Callable[[Scoring, Path], list[str]] | None = None
 
 
 def fit(scoring: Scoring, dialect: Dialect, recording: Recording | None = None) -> Fitted:
     own = scoring.format in dialect.own
+    scoring = dialect.prepare(scoring) if own and dialect.prepare else scoring
     lost = [] if own else _foreign_fields(scoring)
     if not own:
         kept = tuple((name, value) for name, value in scoring.extra if name == "time_of_day")

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wakeline.io.labels.epoch_fields import with_stage_cells
 from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.notes import gap_warnings
 from wakeline.io.recordings.options import Options
@@ -65,6 +66,8 @@ def _read(path: Path, options: Options, progress: Progress) -> Recording:
     notes = [*file.notes, *gap_warnings(gaps)]
     notes += [f"The watch was off the wrist for {length_text(off_wrist.sum() * length)}."] if unusable else []
     found = _scoring(values(columns.sleep), values(columns.marker), length)
+    if columns.sleep:
+        found = with_stage_cells(found, columns.sleep.index, [row.line for row in table.rows], places.tolist())
     scoring = None if found.is_empty else replace(found, start=clock.moment, path=path)
     return Recording(tuple(channels), len(counts) * length, clock.moment, gaps, tuple(notes), scoring=scoring)
 

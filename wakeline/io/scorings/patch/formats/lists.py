@@ -1,4 +1,4 @@
-"""Hypnograms with one stage to a line, and Visbrain's stages with their end times."""
+"""Hypnograms with one stage to a line or in one column, and Visbrain's stages with their end times."""
 
 import json
 import math
@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from functools import partial
 
+from wakeline.io.labels.epoch_fields import stage_cells
 from wakeline.io.labels.stage_codes import CONVENTIONS, code_of
 from wakeline.io.scorings import hypnograms
 from wakeline.io.scorings.patch.document import STAGES, CannotPatch, Document, Row
@@ -15,6 +16,7 @@ from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.wording import StageWords
 from wakeline.model import Scoring, Stage
 
+_ACTIWARE_WORDS = StageWords("1", "", "", "", "", "0", "NaN", "", "")
 _VISBRAIN_WORDS = StageWords("Wake", "N1", "N2", "N3", "REM", "", "Art", "", "")
 
 
@@ -70,6 +72,25 @@ def _in_one_row(lines: Lines, number: int) -> list[Row]:
     gap = lines.text.text[spans[0][1] : spans[1][0]]
     places = [Place(*span, gap, span, lambda row: row.cells["stage"]) for span in spans]
     return [Row({"stage": lines.value(p.outer)}, {"stage": "stage"}, place=p, holds=STAGES) for p in places]
+
+
+def column_document(source: Source, base: Scoring) -> Document:
+    """Sleep and wake in a column of a recording's table, as Actiware has them."""
+    text = Text(source.data, source.encoding)
+    lines, (column, epochs), length = Lines(text, source.delimiter), stage_cells(base), base.hypnogram.epoch_length
+    rows = []
+    for line, epoch in epochs.items():
+        if spans := lines.cells(line)[column:]:
+            cells, place = lines.row(line, line, {"stage": spans[0]})
+            rows.append(Row(cells, {"stage": "stage"}, epoch * length, length, place, holds=STAGES))
+    return Document(
+        rows=rows,
+        render=partial(rendered, text),
+        event_group=lambda label, event: None,
+        words=_ACTIWARE_WORDS,
+        is_closed=True,
+        costs=("The statistics above the epochs are not worked out anew.",),
+    )
 
 
 def end_times_document(source: Source, _: Scoring) -> Document:

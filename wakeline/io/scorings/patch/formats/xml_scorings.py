@@ -1,4 +1,4 @@
-"""The XML formats: NSRR, Profusion, Alice and Wonambi."""
+"""The XML formats: NSRR, Profusion, Embla, Alice and Wonambi."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,7 +7,7 @@ from functools import partial
 from xml.sax.saxutils import quoteattr
 
 from wakeline.io.labels.rows import mapped_labels
-from wakeline.io.scorings import nsrr, profusion
+from wakeline.io.scorings import embla, nsrr, profusion, xml_tree
 from wakeline.io.scorings.patch.document import BOTH, EVENTS, STAGES, CannotPatch, Cells, Document, Row
 from wakeline.io.scorings.patch.files import xml
 from wakeline.io.scorings.patch.files.text import Place, Text, rendered
@@ -18,6 +18,7 @@ from wakeline.io.tables.text import parse_number
 from wakeline.model import AROUSAL, LIGHTS_OFF, LIGHTS_ON, NOTE, Event, Scoring
 
 _ALICE_WORDS = StageWords("Wake", "NonREM1", "NonREM2", "NonREM3", "REM", "", "NotScored", "", "")
+_EMBLA_WORDS = StageWords("SLEEP-S0", "SLEEP-S1", "SLEEP-S2", "SLEEP-S3", "SLEEP-REM", "", "SLEEP-UNSCORED", "", "")
 _WONAMBI_WORDS = StageWords("Wake", "NREM1", "NREM2", "NREM3", "REM", "", "Unknown", "", "Movement")
 
 
@@ -105,6 +106,20 @@ def profusion_document(source: Source, base: Scoring) -> Document:
         gapless=True,
         earliest=0.0,
     )
+
+
+def embla_document(source: Source, _: Scoring) -> Document:
+    text, root = parsed(source)
+    roles = {"onset": "StartTime", "end": "StopTime", "label": "Type", "channel": "Location"}
+    rows = _rows(text, root.all("Events/Event"), roles, "", BOTH)
+    if not rows:
+        raise CannotPatch("holds no events, so there is no row to go by.")
+    for row, span in zip(rows, embla.times(xml_tree.parse(source).findall("Events/Event"), source)[0], strict=True):
+        row.onset, row.duration = span
+        row.roles = (
+            roles if row.cells.keys() >= set(roles.values()) else {k: v for k, v in roles.items() if v in row.cells}
+        )
+    return Document(rows=rows, render=partial(rendered, text), words=_EMBLA_WORDS, names={AROUSAL: "AROUSAL"})
 
 
 def alice_document(source: Source, base: Scoring) -> Document:

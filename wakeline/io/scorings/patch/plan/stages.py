@@ -88,10 +88,15 @@ class _Restaging:
         if like is None or not (self.rows or like.blank or {"duration", "end"} & like.roles.keys()):
             said["The file has no place for stages, so restaged epochs are left out"] += len(changed)
             return {}
+        covered = {index for extent in self.extents for index in extent.epochs} if self.document.is_closed else changed
         for index, stage in changed.items():
-            if self.grid.epoch_onset(index) < self.document.earliest - 1e-6:
-                said["Stages before the file's start are left out"] += 1
-            elif stage != Stage.UNSCORED and self.draft.columns.stage_word(like, stage) is None:
+            has_word = stage == Stage.UNSCORED or self.draft.columns.stage_word(like, stage) is not None
+            if self.grid.epoch_onset(index) < self.document.earliest - 1e-6 or index not in covered:
+                said["Stages outside the time that the file can hold are left out"] += 1
+            elif not has_word and stage != Stage.W and self.draft.columns.stage_word(like, Stage.SLEEP):
+                said["The file knows only sleep and wake, so stages of sleep are written as sleep"] += 1
+                kept[index] = Stage.SLEEP
+            elif not has_word:
                 said[f"The file has no code for the stage {stage.text!r}, so such epochs are written as unscored"] += 1
                 kept[index] = Stage.UNSCORED
             else:

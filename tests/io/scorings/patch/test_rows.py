@@ -1,0 +1,185 @@
+"""What the patched rows look like, worked by hand."""
+
+import json
+import zipfile
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+
+import pytest
+
+from tests.io.recordings.exports import _LANGUAGES, actiware
+from tests.io.scorings.helpers import recording
+from tests.io.scorings.patch.sources import SOURCES
+from tests.io.scorings.patch.test_random_edits import NIGHT, lines, meaning, restaged
+from wakeline.io.formats.lookup import all_formats
+from wakeline.io.recordings import read_recording
+from wakeline.io.scorings import read_scoring, write_scoring
+from wakeline.io.scorings.format import ScoringFormat
+from wakeline.io.scorings.patch.documents import DOCUMENTS
+from wakeline.model import Event, Stage
+
+
+def patch(tmp_path, name, data, stages=None, add=(), night=NIGHT, format="source", **options):
+    """The lines that went, those that came, and what was said."""
+    (source := tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
+    scoring = read_scoring(source, recording=night, **options)
+    scoring = restaged(scoring, stages) if stages else scoring
+    copy = tmp_path / "out" / name
+    said = write_scoring(replace(scoring, events=(*scoring.events, *add)), copy, format=format, recording=night)
+    old, new = ([line.rstrip("\r\n") for line in lines(path)] for path in (source, copy))
+    return [line for line in old if line not in new], [line for line in new if line not in old], " ".join(said)
+
+
+def sample(tmp_path, name, stages=None, add=(), **more):
+    return patch(tmp_path, SOURCES[name].name, SOURCES[name].data, stages, add, **SOURCES[name].options, **more)
+
+
+def test_every_format_that_has_rows_can_be_patched():
+    unpatched = {format.name for format in all_formats(ScoringFormat) if format.read not in DOCUMENTS}
+    assert all(any(word in name for word in ("HDF5", "FIF", "inside recordings", "BIDS")) for name in unpatched)
+
+
+def test_a_split_run_keeps_its_cells_and_the_code_and_sample_follow(tmp_path):
+    gone, come, said = sample(tmp_path, "mne-bids", {3: Stage.R}, [Event(105.5, 5.0)])
+    assert (gone, said) == (["60.0\t90.0\tSleep stage N2\t2\t15360"], "")
+    assert come == [
+        "60.0\t30.0\tSleep stage N2\t2\t15360",
+        "90.0\t30.0\tSleep stage R\t4\t23040",
+        "105.5\t5.0\tarousal\t7\t27008",
+        "120.0\t30.0\tSleep stage N2\t2\t30720",
+    ]
+
+
+def test_written_anew_the_code_follows_too(tmp_path):
+    sample(tmp_path, "mne-bids", {2: Stage.R}, [Event(105.5, 5.0)], format="bids-source")
+    rows = [line.split("\t") for line in lines(tmp_path / "out" / SOURCES["mne-bids"].name)[1:-1]]
+    assert {(row[2][-2:], row[3]) for row in rows} == {(" W", "1"), ("N2", "2"), ("N3", "3"), (" R", "4"), ("al", "7")}
+
+
+def test_a_second_scorer_stays_and_no_word_goes_among_numbers(tmp_path):
+    gone, come, said = sample(tmp_path, "ds005555", {3: Stage.R, 12: Stage.W}, [Event(105.5, 5.0)])
+    assert gone == ["90\t30\t23040\t30720\t0\t2\t2"]
+    assert come == ["90\t30\t23040\t30720\t0\t4\t2", "360\t30\t92160\t99840\t0\t0\tn/a"]
+    assert "no place for these events" in said
+
+
+def test_a_new_code_is_named_and_added_to_the_sidecars_levels(tmp_path):
+    described = {"trial_type": {"Levels": {"Sleep stage W": "Wake"}}, "StimulusPresentation": {"A": 1}}
+    (tmp_path / "sub-1_task-a_events.json").write_text(json.dumps(described))
+    _, come, said = sample(tmp_path, "mne-bids", {11: Stage.N1})
+    assert come == ["330.0\t30.0\tSleep stage N1\t8\t84480"]
+    assert "'Sleep stage N1' for N1, '8' for Sleep stage N1" in said
+    described["trial_type"]["Levels"]["Sleep stage N1"] = "N1"
+    assert json.loads((tmp_path / "out/sub-1_task-a_events.json").read_text()) == described
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("remlogic", ["S1\tN/A\t11:59:42 PM\tSLEEP-S1\t30", "S1\tN/A\t12:00:02 AM\tAROUSAL\t5.25"]),
+        (
+            "noxturnal",
+            [
+                "04/03/2021 23:59:42,05/03/2021 00:00:12,N1,30,",
+                "05/03/2021 00:00:02,05/03/2021 00:00:07,Micro-éveil,5.25,",
+            ],
+        ),
+        ("hmc", ["04.03.21, 23.59.42, 90, 30, Sleep stage N1, ", "05.03.21, 00.00.02, 110, 5.25, Arousal, "]),
+        (
+            "alice",
+            [
+                '  <Event Family="Neuro" Type="Arousal" Start="110" Duration="5.25" />',
+                "  <Stage Type='NonREM1' Start='90' />",
+                "  <Stage Type='NonREM2' Start='120' />",
+            ],
+        ),
+        ("dreams events", ["  110.0000\t    5.2500"]),
+        ("rdann", ['    1:30.000    22500     "    0    0    0\t1 A']),
+    ],
+)
+def test_new_rows_look_like_their_neighbours(tmp_path, name, rows):
+    assert sample(tmp_path, name, {3: Stage.N1}, [Event(110.0, 5.25)])[1] == rows
+
+
+def test_a_new_arousal_is_given_no_cause_and_no_measurement(tmp_path):
+    text = "Start;Duration;Event;SpO2;Scorer\n10,5;3,0;Arousal (resp);91;Jo\n50,0;4,5;Arousal (resp);91;Jo\n"
+    text += "70,0;9,0;Apnea;88;Jo\n"
+    assert patch(tmp_path, "n.csv", text, add=[Event(60.25, 3.0)])[1] == ["60,25;3,0;Arousal;;"]
+
+
+def test_milliseconds_and_a_row_of_several_lines(tmp_path):
+    text = 'Onset (ms),Duration (ms),Event,Notes\n1000,3000,Arousal,"one\ntwo"\n90000,4500,Arousal,\n'
+    assert patch(tmp_path, "n.csv", text, add=[Event(2.5, 3.0, note="=a,b")])[:2] == (
+        [],
+        ['2500,3000,Arousal,"\'=a,b"'],
+    )
+
+
+def test_a_row_on_either_side_of_the_clock_going_back(tmp_path):
+    began = datetime(2023, 10, 29, 2, 50)
+    times = [began + timedelta(seconds=30 * at - 3600 * (at >= 20)) for at in range(40)]
+    text = "Start,Duration,Event\n" + "".join(f"{moment},30,N2\n" for moment in times)
+    events = [Event(595.0, 4.0), Event(605.0, 4.0)]
+    come = patch(tmp_path, "n.csv", text, add=events, night=recording(1200.0, began))[1]
+    assert come == ["2023-10-29 02:59:55,4,Arousal", "2023-10-29 02:00:05,4,Arousal"]
+
+
+@pytest.mark.parametrize("language", _LANGUAGES)
+def test_actiwares_column_of_sleep_and_wake(tmp_path, language):
+    text, encoding = actiware([5, 0, 7, 90], [1, 0, 0, 1], 30, language)
+    (path := tmp_path / "watch.csv").write_bytes(text.encode(encoding))
+    gone, come, said = patch(
+        tmp_path, path.name, path.read_bytes(), {0: Stage.N2, 9: Stage.W}, night=read_recording(path)
+    )
+    assert len(gone) == len(come) == 1 and sum(a != b for a, b in zip(gone[0], come[0], strict=True)) == 1
+    assert read_recording(tmp_path / "out/watch.csv").scoring.hypnogram.stages.tolist() == [5, 5, 5, 0]
+    assert "written as sleep" in said and "left out (1)" in said
+
+
+def test_a_workbook_keeps_its_types_styles_and_other_sheets(tmp_path):
+    import openpyxl
+    from openpyxl.styles import Font
+
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet.title = "Night 1"
+    for row in (["Laboratory"], [], ["Time", "Duration", "Event"]):
+        sheet.append(row)
+    for clock, length, word in ((time(23, 58, 12), 90, "W"), (time(23, 59, 42), 90, "N2"), (time(0, 1, 12), 30, "R")):
+        sheet.append([clock, length, word])
+    sheet["C5"].font, sheet["E1"] = Font(bold=True), '=SUM(B4:B6)&"B6"'
+    book.create_sheet("Notes")["A1"] = "='Night 1'!C6"
+    book.save(source := tmp_path / "n.xlsx")
+    scoring = restaged(read_scoring(source, recording=NIGHT), {4: Stage.R})
+    scoring = replace(scoring, events=(Event(10.0, 4.5),))
+    write_scoring(scoring, copy := tmp_path / "copy.xlsx", format="source", recording=NIGHT)
+    assert meaning(read_scoring(copy, recording=NIGHT)) == meaning(scoring)
+    book = openpyxl.load_workbook(copy)
+    assert [row[:3] for row in book.active.iter_rows(min_row=4, values_only=True)] == [
+        (time(23, 58, 12), 90, "W"),
+        (time(23, 58, 22), 4.5, "Arousal"),
+        (time(23, 59, 42), 30, "N2"),
+        (time(0, 0, 12), 30, "R"),
+        (time(0, 0, 42), 30, "N2"),
+        (time(0, 1, 12), 30, "R"),
+    ]
+    assert [book.active[f"C{row}"].font.b for row in range(6, 10)] == [True, True, True, False]
+    assert (book.active["E1"].value, book["Notes"]["A1"].value) == ('=SUM(B4:B9)&"B6"', "='Night 1'!C9")
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(copy) as new:
+        assert [name for name in old.namelist() if old.read(name) != new.read(name) and "worksheets" not in name] == []
+
+
+def test_an_edf_scoring_keeps_its_header_and_its_date_stays_withheld(tmp_path):
+    import pyedflib
+
+    (tmp_path / "n.txt").write_bytes(SOURCES["mne"].data)
+    write_scoring(read_scoring(tmp_path / "n.txt"), source := tmp_path / "a.edf", recording=NIGHT)
+    data = source.read_bytes().replace(b"Startdate 04-MAR-2021 X X Wakeline", b"Startdate X X X X".ljust(34))
+    source.write_bytes(data := data.replace(b"X X X X  ", b"P1 F X Jo").replace(b"04.03.21", b"01.01.01"))
+    scoring = restaged(read_scoring(source, recording=NIGHT), {3: Stage.R})
+    for format in ("source", "edf"):
+        write_scoring(scoring, copy := tmp_path / f"{format}.edf", format=format, recording=NIGHT)
+        assert (copy.read_bytes()[88:100], copy.read_bytes()[168:176]) == (b"Startdate X ", b"01.01.01")
+    assert (tmp_path / "source.edf").read_bytes()[:472] == data[:472]
+    with pyedflib.EdfReader(str(tmp_path / "source.edf")) as file:
+        assert (90, 30, "Sleep stage R") in zip(*file.readAnnotations(), strict=True)
