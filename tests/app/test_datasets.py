@@ -82,6 +82,8 @@ def test_a_bids_dataset(user, tmp_path):
     next(merged.glob("sub-02/eeg/*_changes.csv")).unlink()
     assert (onset, length, "arousal") in other_programs.mne_bids(second)
     assert other_programs.bids_errors(merged) == []
+    assert main(["export", str(recording), str(merged / events.replace("01", "02")), "--to", "bids-source"]) == 0
+    assert other_programs.mne_bids(second) == expected
 
 
 def test_an_nsrr_dataset(user, tmp_path):

@@ -56,3 +56,21 @@ def test_a_night_that_cannot_be_exported_is_named_and_stops_no_other(tmp_path, c
     assert main(["batch", str(tmp_path / "data"), "--corrections", "-o", str(tmp_path / "out")]) == 1
     assert "has since changed" in capsys.readouterr().err
     assert [row["file"] for row in rows_of(tmp_path / "out/corrected_nights.csv")] == ["", "b_events.tsv"]
+
+
+def test_a_changed_source_is_written_anew_and_a_scoring_new_to_bids_gets_its_name(tmp_path):
+    data, out = tmp_path / "data", tmp_path / "data/derivatives/wakeline"
+    put(data / "dataset_description.json", "{}")
+    for subject in ("01", "02"):
+        name = data / f"sub-{subject}/eeg/sub-{subject}_task-sleep.edf"
+        head_night(name, (), [10] if subject == "01" else None, 60)
+        with reviewing(name.rename(name.with_stem(name.stem + "_eeg"))) as review:
+            editing.set_stage(review, [0], Stage.R)
+    (data / TSV).write_bytes((data / TSV).read_bytes() + b"\n")
+    assert main(["export", str(data / TSV.replace("events.tsv", "eeg.edf")), str(out / "x.tsv"), "--to", "source"]) == 2
+    with pytest.raises(FileError, match="inside a BIDS dataset"):
+        export_corrections(discover(data), data / "corrected")
+    nights = export_corrections(discover(data), out).nights
+    assert [night["file"] for night in nights] == [TSV, TSV.replace("01", "02")]
+    assert "has changed since it was loaded" in nights[0]["not_kept"]
+    assert read_scoring(out / TSV).hypnogram.stage(0) == Stage.R

@@ -1,6 +1,7 @@
 """Every corrected scoring of a cohort, written into a new folder with the dataset's own layout and formats."""
 
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -88,9 +89,14 @@ def _export_night(root: Path, folder: Path, exported: Exported, review: Review, 
     layer = review.editing
     if not is_corrected(review, layer.name) or not (changes := list_changes(layer.base, layer.scoring)):
         return
-    plan = _plan(review, layer.name)
+    plan, is_bids = _plan(review, layer.name), dataset_root(root) is not None
+    if is_bids and not plan.patch and not plan.format.startswith("bids"):
+        plan = planned(review, layer.name, "bids")
     format = layer.scoring.format if plan.patch else plan.format
-    file = _place(root, night, layer.base, plan.format, review.recording.files).as_posix()
+    place = _place(root, night, layer.base, plan.format, review.recording.files)
+    if is_bids and not plan.patch and root / place != layer.base.path:
+        place = _bids_place(root, night, place.parent, in_ours=exported.tables == folder)
+    file = place.as_posix()
     if file.casefold() in exported.taken or (folder / file).exists():
         raise FileError(file, "would be written twice, as another night has the same scoring. Export this one alone.")
     lost = write_source_export(plan, folder / file, review.recording, alone=False)
@@ -109,6 +115,14 @@ def _plan(review: Review, name: str) -> SourceExport:
     except SourceUnusable as error:
         plan = planned(review, name, error.format)
         return plan._replace(said=(f"{error.path.name} {error.why} So the whole file is written anew.", *plan.said))
+
+
+def _bids_place(root: Path, night: Night, folder: Path, *, in_ours: bool) -> Path:
+    """For a scoring that is new to a BIDS dataset: the recording's events, unless it has other events already."""
+    name = re.sub(r"_[a-z]+$", "", night.recording.stem)
+    if not (root / folder / f"{name}_events.tsv").exists():
+        return folder / f"{name}_events.tsv"
+    return (Path() if in_ours else OURS) / folder / f"{name}_desc-corrected_events.tsv"
 
 
 def _place(root: Path, night: Night, loaded: Scoring, format: str, signal_files: tuple[Path, ...]) -> Path:

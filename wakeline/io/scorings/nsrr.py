@@ -47,6 +47,8 @@ CONCEPTS = {
     "Arousal (respiratory)": "Arousal resulting from respiratory effort|Arousal (ARO RES)",
 }
 """The NSRR's own wording, for a kind or for a subtype that the window offers."""
+WORDING = "Wording"
+"""Our own field, for the label of an event whose concept had to say more."""
 _NO_CLOCK = "00.00.00 00.00.00"
 # Luna takes these concepts for stages and for lights on, whatever their type.
 _LUNAS_LETTERS = ("L", "M", "U", "W", "R", "N1", "N2", "N3", "NR", "?")
@@ -110,9 +112,9 @@ def _kind(group: str, concept: str) -> str:
 
 
 def _event(element: Element, onset: float, duration: float, group: str, concept: str) -> Event:
-    extra = other_fields(element, (*_MAIN, "SignalLocation", "Notes"))
+    extra = other_fields(element, (*_MAIN, "SignalLocation", "Notes", WORDING))
     channel, note = text_of(element, "SignalLocation"), text_of(element, "Notes")
-    return Event(onset, duration, _kind(group, concept), concept, None, channel, note, extra)
+    return Event(onset, duration, _kind(group, concept), text_of(element, WORDING) or concept, None, channel, note, extra)
 
 
 def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[str, str]:
@@ -121,7 +123,9 @@ def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[st
     first += [field for field in _first_event(scoring, path, recording) if field[0] not in dict(first)]
     elements = [[("EventType", ""), ("EventConcept", _START), ("Start", "0"), *first]]
     for event in scoring.events:
-        fields = _timed(event_type(event, mapped), event) + [("SignalLocation", event.channel)] * bool(event.channel)
+        named = replace(event, label=_concept(event))
+        fields = _timed(event_type(named, mapped), named) + [("SignalLocation", event.channel)] * bool(event.channel)
+        fields += [(WORDING, event.label)] * (named.label != event.label)
         fields += [(name, text) for name, text in event.extra if name != "EventType"]
         elements.append(fields + [("Notes", event.note)] * bool(event.note))
     elements += [[*_timed(STAGES_TYPE, run), *run.extra] for run in stage_rows(scoring, True)]
@@ -141,6 +145,14 @@ def _first_event(scoring: Scoring, path: Path, recording: Recording | None) -> l
     # sleepecg fails without a clock time.
     clock = "00.00.00 " + clock_text(start.seconds, 0.0).replace(":", ".") if start else _NO_CLOCK
     return [("Duration", _seconds(length)), ("ClockTime", clock)]
+
+
+def _concept(event: Event) -> str:
+    """Luna goes by the concept alone. As the NSRR does, put the common name before one that does not tell it."""
+    is_unclear = event.label in _LUNAS_LETTERS or (event.kind == AROUSAL and kind_of(event.label) != AROUSAL)
+    if not is_unclear or "EventType" in dict(event.extra):
+        return event.label
+    return f"{event.kind.replace('_', ' ').capitalize()}|{event.label}"
 
 
 def event_type(event: Event, mapped: dict[str, str]) -> str:
@@ -167,10 +179,6 @@ def _adapt(scoring: Scoring, recording: Recording | None) -> Fitted:
     """Every event needs a concept, and the stages must begin at 0 for the readers that count them from there."""
     names, old, lost = {**KIND_NAMES, **CONCEPTS}, scoring.hypnogram, []
     events = [replace(event, label=event.label or names.get(event.kind, event.kind)) for event in scoring.events]
-    for at, event in enumerate(events):
-        if event.label in _LUNAS_LETTERS:
-            events[at] = replace(event, label=f"{event.kind.replace('_', ' ').capitalize()}|{event.label}")
-            lost = [f"Luna would take the event {event.label!r} for a stage, so it becomes {events[at].label!r}."]
     indices = range(-max(int(old.onset / old.epoch_length + 1e-6), 0) if len(old) else 0, len(old))
     labels = [old.label(index) or WORDS.unscored for index in indices]
     new = Hypnogram.of(map(old.stage, indices), old.epoch_length, round(old.epoch_onset(indices.start), 6), labels)

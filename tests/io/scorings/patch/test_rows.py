@@ -175,7 +175,7 @@ def test_an_edf_scoring_keeps_its_header_and_its_date_stays_withheld(tmp_path):
     (tmp_path / "n.txt").write_bytes(SOURCES["mne"].data)
     write_scoring(read_scoring(tmp_path / "n.txt"), source := tmp_path / "a.edf", recording=NIGHT)
     data = source.read_bytes().replace(b"Startdate 04-MAR-2021 X X Wakeline", b"Startdate X X X X".ljust(34))
-    source.write_bytes(data := data.replace(b"X X X X  ", b"P1 F X Jo").replace(b"04.03.21", b"01.01.01"))
+    source.write_bytes(data := data.replace(b"X X X X  ", b"P1 F X Jo", 1).replace(b"04.03.21", b"01.01.01"))
     scoring = restaged(read_scoring(source, recording=NIGHT), {3: Stage.R})
     for format in ("source", "edf"):
         write_scoring(scoring, copy := tmp_path / f"{format}.edf", format=format, recording=NIGHT)

@@ -76,7 +76,8 @@ def nsrr_document(source: Source, base: Scoring) -> Document:
     def finish(row: Row, event: Event | None) -> Cells:
         if event is None:
             return {} if row.cells.get("EventType") else {"EventType": nsrr.STAGES_TYPE}
-        return {"EventType": nsrr.event_type(event, mapped_labels(base))}
+        stale = {nsrr.WORDING: ""} if row.cells.get(nsrr.WORDING, event.label) != event.label else {}
+        return {"EventType": nsrr.event_type(event, mapped_labels(base)), **stale}
 
     # Readers that go by position expect the events before the stages, so a first event is modelled on a stage.
     rows += [blank] if base.is_empty and not len(base.hypnogram) else []
