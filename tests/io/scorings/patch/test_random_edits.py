@@ -108,6 +108,8 @@ def test_wakelines_own_exports_can_be_patched_in_turn(tmp_path, format):
         ("luna/clock.annot", {"whole": True}, {}),
         ("mne/no_orig_time.csv", {}, {}),
         ("scoringhero/example_data.json", {}, {}),
+        ("scoringhero/night_recording.json", {}, {}),
+        ("quirks/domino_sleep_profile.txt", {"events": False}, {}),
         ("wonambi/scores.xml", {}, {}),
         ("wfdb_cinc2018/tr03-0005.arousal", {"beyond": 0}, {}),
         ("wfdb_slpdb/slp01a.st", {"events": False}, {}),

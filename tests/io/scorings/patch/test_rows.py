@@ -183,3 +183,8 @@ def test_an_edf_scoring_keeps_its_header_and_its_date_stays_withheld(tmp_path):
     assert (tmp_path / "source.edf").read_bytes()[:472] == data[:472]
     with pyedflib.EdfReader(str(tmp_path / "source.edf")) as file:
         assert (90, 30, "Sleep stage R") in zip(*file.readAnnotations(), strict=True)
+
+
+def test_an_edit_that_leaves_the_stage_numbers_in_doubt_says_so(tmp_path):
+    said = patch(tmp_path, "n.txt", "0\n1\n2\n3\n4\n5\n", {5: Stage.W}, night=recording(180.0))[2]
+    assert said.endswith("Give --stage-codes rk.")

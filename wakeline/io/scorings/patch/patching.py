@@ -4,6 +4,7 @@ import gzip
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from itertools import islice
 from pathlib import Path
 
 from wakeline.io.binary import is_same_file, opened
@@ -23,8 +24,9 @@ from wakeline.io.scorings.reading import DURATION, read_source
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.writers import default_format
 from wakeline.io.sources import source_mark
-from wakeline.model import FileError, Recording, Scoring
+from wakeline.model import AmbiguousFile, FileError, Recording, Scoring
 
+_MOST_TRIES = 16
 _AS_READ = 2e-3
 _COARSEST = 1.001
 """No format's times are rounded by more seconds than this."""
@@ -141,14 +143,18 @@ def _draft(document: Document, source: Source, base: Scoring, corrected: Scoring
 
 def _checked(source: Source, data: bytes, meant: Scoring, base: Scoring) -> list[str]:
     """Refuse bytes that do not read back as meant, and say what else reading them shows."""
-    causes = []
-    for hint in hints(base, source.options):
+    causes, tries = [], list(hints(base, source.options))
+    for hint in islice(tries, _MOST_TRIES):
         try:
             difference, error = compared(
                 meant, read_patched(source, data, hint, by_name=STAGE_CELLS in dict(base.extra)), _COARSEST
             )
         except FileError as refusal:
             difference, error = f"it {refusal.cause.rstrip('.')}", 0.0
+            # An edit may remove the very row that settled a question, such as whether the clock changed.
+            if isinstance(refusal, AmbiguousFile) and refusal.option not in hint:
+                at = tries.index(hint) + 1
+                tries[at:at] = [hint | {refusal.option: choice.value} for choice in refusal.choices]
         if not difference:
             rounded = [f"Times are rounded as the file rounds them, by up to {error:.3g} s."] * (error > 2e-5)
             flags = " ".join(f"--{name.replace('_', '-')} {text}" for name, text in hint.items())

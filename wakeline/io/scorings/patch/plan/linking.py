@@ -24,6 +24,8 @@ class Links:
     of_row: dict[Row, Event] = field(default_factory=dict)
     word_role: str = ""
     """The role of the cell that the stages were read from."""
+    agreeing: int = 0
+    """How many rows have the wording of the epoch that they lie in."""
 
     @property
     def rows(self) -> list[Row]:
@@ -52,7 +54,7 @@ def _offsets(rows: list[Row], base: Scoring) -> Iterator[float]:
 def _fit(links: Links, grid: Hypnogram) -> int:
     onsets = (row.onset + links.offset for row in links.stages)
     on_grid = sum(abs(grid.epoch_onset(grid.index_at(time + _SLACK)) - time) < _SLACK for time in onsets)
-    return 2 * len(links.events) + len(links.stages) + on_grid
+    return 2 * (len(links.events) + links.agreeing) + on_grid
 
 
 def _linked(rows: list[Row], base: Scoring, offset: float, joiner: str | None) -> Links:
@@ -73,6 +75,7 @@ def _linked(rows: list[Row], base: Scoring, offset: float, joiner: str | None) -
         in_passing = row in links.of_row and (index in own_rows or links.word_role not in ("", "stage"))
         if role is not None and not in_passing:
             links.stages[row], links.word_role = grid.stage(index), links.word_role or role
+            links.agreeing += bool(role)
             own_rows.add(index)
     return links
 
