@@ -114,7 +114,9 @@ def _kind(group: str, concept: str) -> str:
 def _event(element: Element, onset: float, duration: float, group: str, concept: str) -> Event:
     extra = other_fields(element, (*_MAIN, "SignalLocation", "Notes", WORDING))
     channel, note = text_of(element, "SignalLocation"), text_of(element, "Notes")
-    return Event(onset, duration, _kind(group, concept), text_of(element, WORDING) or concept, None, channel, note, extra)
+    return Event(
+        onset, duration, _kind(group, concept), text_of(element, WORDING) or concept, None, channel, note, extra
+    )
 
 
 def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[str, str]:

@@ -46,7 +46,9 @@ def _scoringhero(text: Text, base: Scoring) -> Document:
     starts = [start for start, _ in json_items.values(text.text, text.text.index("["))]
     times, grid = {"onset": "start", "end": "end"}, base.hypnogram
     roles = times | {"label": "stage"}
-    lists = [[timed_row(item, roles, STAGES, STAGES) for item in json_items.items(text.text, starts[0], ["stage", "source"])]]
+    lists = [
+        [timed_row(item, roles, STAGES, STAGES) for item in json_items.items(text.text, starts[0], ["stage", "source"])]
+    ]
     roles = times | {"label": "event"}
     lists += [[timed_row(item, roles, EVENTS, EVENTS) for item in json_items.items(text.text, at)] for at in starts[1:]]
     rows = [row for part in lists for row in part]

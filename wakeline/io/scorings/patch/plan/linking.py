@@ -102,7 +102,11 @@ def _tells(row: Row, event: Event, joiner: str | None) -> bool:
     texts = [text for role, text in _texts(row).items() if role != "stage" and text]
     if not texts:
         return row.holds == EVENTS or not (event.label or "stage" in row.roles)
-    words = {word for text in texts for word in (text, text.partition(KIND_SEPARATOR)[2], text.partition("|")[2], *text.split(joiner or "\n"))}
+    words = {
+        word
+        for text in texts
+        for word in (text, text.partition(KIND_SEPARATOR)[2], text.partition("|")[2], *text.split(joiner or "\n"))
+    }
     return event.label.casefold() in words - {""} or not (event.label or stage_of(texts[-1]) is not None)
 
 
