@@ -16,7 +16,7 @@ from wakeline.io.recordings import read_recording
 from wakeline.io.scorings import read_scoring, write_scoring
 from wakeline.io.scorings.format import ScoringFormat
 from wakeline.io.scorings.patch.documents import DOCUMENTS
-from wakeline.model import Event, Stage
+from wakeline.model import Event, Scoring, Stage
 
 
 def patch(tmp_path, name, data, stages=None, add=(), night=NIGHT, format="source", **options):
@@ -188,3 +188,10 @@ def test_an_edf_scoring_keeps_its_header_and_its_date_stays_withheld(tmp_path):
 def test_an_edit_that_leaves_the_stage_numbers_in_doubt_says_so(tmp_path):
     said = patch(tmp_path, "n.txt", "0\n1\n2\n3\n4\n5\n", {5: Stage.W}, night=recording(180.0))[2]
     assert said.endswith("Give --stage-codes rk.")
+
+
+def test_a_wfdb_event_inside_a_like_one_is_told_apart(tmp_path):
+    write_scoring(Scoring(events=(Event(10.0, 20.0),)), source := tmp_path / "a.arousal")
+    scoring = read_scoring(source)
+    write_scoring(replace(scoring, events=(*scoring.events, Event(12.0, 3.0))), copy := tmp_path / "b", format="source")
+    assert meaning(read_scoring(copy))[1] == [(10, 30, "arousal"), (12, 15, "arousal")]

@@ -61,9 +61,13 @@ def mne_document(source: Source, _: Scoring) -> Document:
 def luna_document(source: Source, base: Scoring) -> Document:
     text = Text(source.data, source.encoding)
     lines, rows = Lines(text, source.delimiter, quotes=False), []
+    by_class = {(event.label, dict(event.extra).get("instance", ".")) for event in base.events}
     for line, names, onset, duration in luna.listed(source):
         cells, place = lines.row(line, line, dict(zip(names, lines.cells(line), strict=False)))
         cells["text"] = luna.event_text(cells["class"], cells.get("instance", "").strip("."), cells.get("meta", ""))
+        # A review of version 0.1 took every class for the label.
+        if (cells["class"], cells.get("instance")) in by_class:
+            cells["text"] = cells["class"]
         rows.append(Row(cells, _luna_roles(cells), onset, duration, place))
     cells = dict.fromkeys(luna.COLUMNS, ".") | {"start": "0.000", "stop": "0.000"}
     rows = rows or [_blank(lines, cells, _luna_roles(cells))]

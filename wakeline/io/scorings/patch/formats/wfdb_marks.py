@@ -1,9 +1,10 @@
 """WFDB annotations, as a binary file or as rdann's listing. A mark that was not edited keeps its bytes or its line."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.scorings.patch.document import BOTH, EVENTS, STAGES, Document, Edits, Row
@@ -21,6 +22,7 @@ _PAIR_ROLES = {"onset": "sample", "end": "end", "label": "text"}
 _ROLES = {"onset": "sample", "label": "text"}
 _CINC_NAMES = {f"Arousal ({cause})": f"arousal_{cause}" for cause in ("spontaneous", "snore")}
 
+_onset = attrgetter("onset")
 Writer = Callable[[Sequence[Mark]], bytes]
 
 
@@ -86,7 +88,9 @@ def _document(marks: list[Mark], base: Scoring, write: Writer, fitted: Callable[
         gone = {id(mark) for row in edits if row not in edits[row] for mark in row.place}
         new = [row for old, successors in edits.items() for row in successors if row is not old]
         pairs = [row for row in rows if row.group == EVENTS and row in edits.get(row, [row]) and not row.blank]
-        made = [mark for row in new for mark in _marks(row, rate, pairs)]
+        pairs.sort(key=_onset)
+        reach = max((row.end - row.onset for row in [*pairs, *new] if row.group == EVENTS), default=0.0)
+        made = [mark for row in new for mark in _marks(row, rate, pairs, reach)]
         kept = [mark for mark in marks if id(mark) not in gone]
         end = max((row.onset + base.hypnogram.epoch_length for row in new if row.holds == STAGES), default=0.0)
         kept = [reading.with_extent(mark, round(end * rate)) for mark in kept]
@@ -148,8 +152,8 @@ def _blanks() -> Iterator[Row]:
     yield Row({"text": ""}, _PAIR_ROLES, 0.0, 0.0, (Mark(1, channel=1),) * 2, EVENTS, EVENTS, blank=True)
 
 
-def _marks(row: Row, rate: float, pairs: list[Row]) -> list[Mark]:
-    """`pairs` are the events so far, which this one joins if it is one."""
+def _marks(row: Row, rate: float, pairs: list[Row], reach: float) -> list[Mark]:
+    """`pairs` are the events so far, by onset, which this one joins if it is one. None is longer than `reach`."""
     like: Mark = row.place[0]
     text = " ".join(filter(None, (row.cell("stage"), row.cell("label"))))
     # Sample 0 is kept for the file's preface.
@@ -161,9 +165,10 @@ def _marks(row: Row, rate: float, pairs: list[Row]) -> list[Mark]:
     if row.group != EVENTS:
         return [replace(mark, text=text)]
     # Pairs are matched first to first, so an event inside or around a like one needs a number of its own.
-    nested = [o for o in pairs if o.cell("label") == text and (o.onset - row.onset) * (o.end - row.end) <= 0]
+    near = pairs[bisect_left(pairs, row.onset - reach, key=_onset) : bisect_right(pairs, row.end, key=_onset)]
+    nested = [o for o in near if o.cell("label") == text and (o.onset - row.onset) * (o.end - row.end) <= 0]
     while mark.number < 127 and any(other.place[0].number == mark.number for other in nested):
         mark.number += 1
     closer = replace(row.place[1], sample=max(round(row.end * rate), 1), text=f"{text})", number=mark.number)
-    pairs.append(replace(row, place=(mark, closer)))
+    insort(pairs, replace(row, place=(mark, closer)), key=_onset)
     return [replace(mark, text=f"({text}"), closer]

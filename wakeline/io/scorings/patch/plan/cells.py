@@ -14,6 +14,7 @@ from wakeline.io.scorings.patch.plan.words import like_numbers, new_number, new_
 from wakeline.io.tables.text import is_nothing
 from wakeline.model import Stage
 
+_ASKED = 200
 _CODE_NAME = re.compile(r"(?i)value|code|digit|subtype|_id$")
 _STAGE_NAME = re.compile(r"(?i)stag|hypno|scor|rater|expert")
 # These tell of whoever scored the other rows.
@@ -33,6 +34,8 @@ class Columns:
         self.tells_stage = cache(self._tells_stage)
         self.nothing = cache(self._nothing)
         self.values = cache(self._values)
+        self._counts_rows = cache(lambda name: _is_counter(self.values(name)))
+        self.words = cache(self._words)
         self._seen = cache(self._stage_words)
 
     def is_empty(self, cell: str) -> bool:
@@ -96,7 +99,7 @@ class Columns:
 
     def fresh(self, row: Row, near: Row, alike: Sequence[Row]) -> Cells:
         """For a new row made from `row`: the cells that follow from nothing. A measurement is never copied."""
-        cells = {}
+        cells, alike = {}, alike[:: len(alike) // _ASKED + 1]
         for name in row.cells.keys() - set(row.roles.values()):
             if self._times.column(row, name) or self._times.is_date(row, name):
                 continue
@@ -109,7 +112,7 @@ class Columns:
                 _is_habit(alike[0].cells.get(name, ""), len(alike)) or self.follows_label(name)
             ):
                 cells[name] = among_alike.pop()
-            elif _is_counter(values):
+            elif self._counts_rows(name):
                 cells[name] = self._next_count(name)
             elif len(values) > 1 or (
                 values and values.total() < len(self._rows) and not _is_habit(min(values), values.total())
@@ -124,6 +127,10 @@ class Columns:
 
     def _values(self, name: str) -> Counter[str]:
         return Counter(row.cells[name] for row in self._rows if name in row.cells)
+
+    def _words(self, name: str) -> set[str]:
+        filled = (cell for cell in self.values(name) if not self.is_empty(cell))
+        return {word for cell in filled for word in cell.split(self._document.joiner or "\n")}
 
     def _nothing(self, name: str) -> str:
         return next(

@@ -153,7 +153,7 @@ class _Events:
         """Not a table with no column for it, nor one that would get a word among its numbers."""
         if not {"label", "kind"} & like.roles.keys():
             return "stage" not in like.roles
-        cells = [cell for cell in self.columns.values(_word_name(like)) if not self.columns.is_empty(cell)]
+        cells = self.columns.words(_word_name(like))
         return not cells or label in cells or any(code_of(cell) is None for cell in cells)
 
     def _label(self, event: Event, like: Row | None) -> str:
@@ -178,7 +178,7 @@ class _Events:
         name = _word_name(like)
         cells = {name: alike[0].cells.get(name, label) if alike and label else label or self.columns.nothing(name)}
         if "kind" in like.roles and "label" in like.roles:
-            same = (row for row, other in self.links.of_row.items() if other.kind == event.kind)
+            same = (self.by_label[each][0] for each in self.labels.get(event.kind, ()) if self.by_label.get(each))
             own = event.kind if _has_kinds(like) else KIND_NAMES.get(event.kind, event.kind)
             cells[like.roles["kind"]] = next((row.cell("kind") for row in same), self.document.clean(own))
         for column, cell in cells.items():
@@ -189,8 +189,7 @@ class _Events:
         return cells
 
     def _coin(self, name: str, cell: str, event: Event) -> None:
-        known = {word for text in self.columns.values(name) for word in text.split(self.document.joiner or "\n")}
-        if cell not in known and not self.columns.is_empty(cell):
+        if cell not in self.columns.words(name) and not self.columns.is_empty(cell):
             self.columns.coined[name][cell] = kind_of(event.kind).replace("_", " ")
 
     def _row(self, like: Row, event: Event, cells: Cells, old: Event | None) -> Row:
