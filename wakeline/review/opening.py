@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from wakeline.io.derivatives import mirrored_folder
+from wakeline.io.derivatives import dataset_root, mirrored_folder
 from wakeline.io.recordings import is_recording, read_recording
 from wakeline.io.score_tables import is_score_table
 from wakeline.io.scorings import find_scorings, read_scoring
@@ -268,6 +268,9 @@ def _fill(review: Review, files: Files, answers: Answers, found: Found | None) -
             _adopt(review, scoring_reader(review, scoring_path, answers)(), asked_for=True)
             keep_answers(review, scoring_path, answers)
     if (embedded := review.source.scoring) and not embedded.is_empty:
+        # A BIDS dataset's own scoring is its table, whatever its recordings still carry, so corrections go there.
+        for table in (table for table in beside if _is_staged_table(review, table, answers)):
+            _adopt_found(review, table, answers)
         _adopt(review, embedded)
     for scoring_path in beside:
         if scoring_path.absolute() not in files.scorings and SKIP not in answers.about(scoring_path):
@@ -284,6 +287,14 @@ def _fill(review: Review, files: Files, answers: Answers, found: Found | None) -
             store.flush()
         except FileError as error:
             review.notices.append(str(error))
+
+
+def _is_staged_table(review: Review, path: Path, answers: Answers) -> bool:
+    if review.store.exists or not path.name.endswith("_events.tsv") or SKIP in answers.about(path):
+        return False
+    with suppress(FileError):
+        return bool(dataset_root(path.parent)) and scoring_reader(review, path, answers)().hypnogram.is_scored
+    return False
 
 
 def _adopt_found(review: Review, path: Path, answers: Answers) -> None:
