@@ -78,6 +78,8 @@ def test_a_bids_dataset(user, tmp_path):
     assert len(rows_of(merged / "derivatives/wakeline/changes.csv")) == 2
     # The validator is slow, so a second subject carries a scoring in Wakeline's own columns.
     second = other_programs.write_bids(merged, tmp_path / "night.edf", "02")
+    for path in merged.glob("sub-02/eeg/*_events.*"):
+        path.unlink()
     assert main(["export", str(recording), str(merged / events.replace("01", "02")), "--to", "bids"]) == 0
     next(merged.glob("sub-02/eeg/*_changes.csv")).unlink()
     assert (onset, length, "arousal") in other_programs.mne_bids(second)
