@@ -268,9 +268,7 @@ def _fill(review: Review, files: Files, answers: Answers, found: Found | None) -
             _adopt(review, scoring_reader(review, scoring_path, answers)(), asked_for=True)
             keep_answers(review, scoring_path, answers)
     if (embedded := review.source.scoring) and not embedded.is_empty:
-        # A BIDS dataset's own scoring is its table, whatever its recordings still carry, so corrections go there.
-        for table in (table for table in beside if _is_staged_table(review, table, answers)):
-            _adopt_found(review, table, answers)
+        _adopt_staged_tables(review, beside, answers)
         _adopt(review, embedded)
     for scoring_path in beside:
         if scoring_path.absolute() not in files.scorings and SKIP not in answers.about(scoring_path):
@@ -289,12 +287,13 @@ def _fill(review: Review, files: Files, answers: Answers, found: Found | None) -
             review.notices.append(str(error))
 
 
-def _is_staged_table(review: Review, path: Path, answers: Answers) -> bool:
-    if review.store.exists or not path.name.endswith("_events.tsv") or SKIP in answers.about(path):
-        return False
-    with suppress(FileError):
-        return bool(dataset_root(path.parent)) and scoring_reader(review, path, answers)().hypnogram.is_scored
-    return False
+def _adopt_staged_tables(review: Review, beside: Sequence[Path], answers: Answers) -> None:
+    """A BIDS dataset's own scoring is its table, whatever its recordings still carry, so corrections go there."""
+    for path in beside if not review.store.exists and dataset_root(review.store.recording.parent) else ():
+        if path.name.endswith("_events.tsv") and SKIP not in answers.about(path):
+            with suppress(FileError):
+                if scoring_reader(review, path, answers)().hypnogram.is_scored:
+                    _adopt_found(review, path, answers)
 
 
 def _adopt_found(review: Review, path: Path, answers: Answers) -> None:

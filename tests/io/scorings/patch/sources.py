@@ -43,6 +43,7 @@ _NSRR = "<ScoredEvent>\n<EventType>{}</EventType>\n<EventConcept>{}</EventConcep
 _NSRR += "<Duration>{{d}}</Duration>\n{}</ScoredEvent>\n"
 _EMBLA = "<Event><Type>{}</Type><Location>C4</Location><StartTime>{{t:%Y-%m-%dT%H:%M:%S.%f}}</StartTime>"
 _EMBLA += "<StopTime>{{u:%Y-%m-%dT%H:%M:%S.%f}}</StopTime></Event>\n"
+_LISTED = '[{{t:%H:%M:%S}}.000 {{t:%d/%m/%Y}}] {{x:8}}     "    0    0    0\t{} duration: {{d:g}}\n'
 _HERO = '{{"epoch": {n}, "start": {s:g}, "end": {e:g}, "stage": "{w}", "channels": [], "source": "YASA"}},'
 _LAB = "Schlaflabor Köln;;;\nPatient: Müller;;;\n\nBeginn;Dauer;Ereignis;Bemerkung\n" + rows(
     '{t:%d.%m.%Y %H:%M:%S},000;{d:g};"{w}";\n', "Wach,N2,N3,REM", '{t:%d.%m.%Y %H:%M:%S},000;{d:g};"Arousal";"a; b"\n'
@@ -191,6 +192,11 @@ SOURCES = {
     "dreams stages": source("n.txt", "[Hypnogram]\n" + rows("{w}\n" * 6, "5,2,1,4"), events=False),
     "dreams events": source("n.txt", "[vis1_Arousals/C3]\n" + rows("", event="{s:10.4f}\t{d:10.4f}\n"), stages=False),
     "visbrain": source("n.txt", "*Duration_sec\t480\n" + rows("{w}\t{e}\n", "Wake,N2,N3,REM", runs=True), events=False),
+    "rdann of EDF+": source(
+        "n.txt",
+        rows(_LISTED.format("Sleep_stage_{w}"), "W,2,3,R", _LISTED.format("Arousal"), runs=True),
+        whole=True,
+    ),
     "rdann": source(
         "n.an",
         'Elapsed time  Sample #  Type  Sub Chan  Num\tAux\n    0:00.004        1     "    0    0    0\tW\n'

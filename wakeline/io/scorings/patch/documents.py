@@ -31,6 +31,7 @@ from wakeline.io.scorings.patch.formats import (
 from wakeline.io.scorings.recognising import reader_for
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table import reading as table
+from wakeline.io.scorings.wfdb import edf_listing
 from wakeline.io.scorings.wfdb import reading as wfdb
 from wakeline.model import Scoring
 
@@ -41,6 +42,7 @@ DOCUMENTS: Mapping[Reader, Part] = {
     domino.read: text_scorings.domino_document,
     dreams.read_events: text_scorings.dreams_document,
     edf.read: edf_annotations.document,
+    edf_listing.read: wfdb_marks.edf_listing_document,
     embla.read: xml_scorings.embla_document,
     hypnograms.read: lists.hypnogram_document,
     hypnograms.read_end_times: lists.end_times_document,

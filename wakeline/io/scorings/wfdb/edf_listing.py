@@ -25,15 +25,21 @@ class _Row(NamedTuple):
 
 
 def read(source: Source) -> Scoring:
+    marks, rate, start = listed(source)
+    spans = [(round(mark.sample / rate, 6), *span(mark.text)) for mark in marks if not is_preface(mark)]
+    scoring = replace(annotated_scoring(spans, source.path, source.epoch_length), format="rdann")
+    return place(scoring, source, start)
+
+
+def listed(source: Source) -> tuple[list[Mark], float, Clock | None]:
+    """The marks, their samples per second, and the clock time of sample 0."""
     marks, lines = listed_marks(source)[0], source.text.split("\n")
     rows = [_Row(found[1], mark) for mark in marks if (found := LISTED_MARK.fullmatch(lines[mark.stop - 1]))]
     rate = source.rate(_rate(rows) or read_header(source).rate)
-    spans = [(round(mark.sample / rate, 6), *_span(mark.text)) for mark in marks if not is_preface(mark)]
-    scoring = replace(annotated_scoring(spans, source.path, source.epoch_length), format="rdann")
-    return place(scoring, source, _start(rows[0], rate))
+    return marks, rate, _start(rows[0], rate)
 
 
-def _span(text: str) -> tuple[float | None, str]:
+def span(text: str) -> tuple[float | None, str]:
     """rdann gives an EDF+ annotation as "Sleep_stage_W duration: 30630"."""
     found = _WITH_DURATION.fullmatch(text)
     return parse_number(found[2]) if found else None, (found[1] if found else text).replace("_", " ")

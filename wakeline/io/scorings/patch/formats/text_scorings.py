@@ -74,18 +74,7 @@ def luna_document(source: Source, base: Scoring) -> Document:
     before = {id(row.place): row for row in rows}
 
     def timed(row: Row) -> Row:
-        """Epoch numbers stay where the row still is whole epochs. A new event's end is never left to the next row."""
-        old, cells = before[id(row.place)], dict(row.cells)
-        if (row.onset, row.duration) == (old.onset, old.duration):
-            return row
-        if cells.get("stop") in luna.UNTIL_NEXT and row.duration is not None:
-            cells["stop"] = "+" + number_text(row.duration)
-        if cells["start"].startswith("e:") or cells.get("stop", "").startswith("e:"):
-            first, stop = (time / base.hypnogram.epoch_length for time in (row.onset, row.end))
-            is_whole = first % 1 == stop % 1 == 0 and stop > first and re.fullmatch(r"e:\d+", cells["start"])
-            times = (f"e:{first + 1:.0f}", f"e:{stop:.0f}") if is_whole else map(number_text, (row.onset, row.end))
-            cells |= dict(zip(("start", "stop"), times, strict=True))
-        return replace(row, cells=cells)
+        return _luna_timed(row, before[id(row.place)], base.hypnogram.epoch_length)
 
     def finish(row: Row, event: Event | None) -> Cells:
         alike = next((old for old in rows if old.cell("label") == row.cell("label")), None)
@@ -107,6 +96,21 @@ def luna_document(source: Source, base: Scoring) -> Document:
         clean=luna.DIALECT.clean,
         finish=finish,
     )
+
+
+def _luna_timed(row: Row, old: Row, length: float) -> Row:
+    """Epoch numbers stay where the row still is whole epochs. A new event's end is never left to the next row."""
+    if (row.onset, row.duration) == (old.onset, old.duration):
+        return row
+    cells = dict(row.cells)
+    if cells.get("stop") in luna.UNTIL_NEXT and row.duration is not None:
+        cells["stop"] = "+" + number_text(row.duration)
+    if cells["start"].startswith("e:") or cells.get("stop", "").startswith("e:"):
+        first, stop = row.onset / length, row.end / length
+        is_whole = first % 1 == stop % 1 == 0 and stop > first and re.fullmatch(r"e:\d+", cells["start"])
+        times = (f"e:{first + 1:.0f}", f"e:{stop:.0f}") if is_whole else map(number_text, (row.onset, row.end))
+        cells |= dict(zip(("start", "stop"), times, strict=True))
+    return replace(row, cells=cells)
 
 
 def _luna_roles(cells: Cells) -> dict[str, str]:

@@ -12,9 +12,11 @@ from wakeline.io.scorings.patch.files.lines import Lines
 from wakeline.io.scorings.patch.files.text import Splice, Text, spliced
 from wakeline.io.scorings.patch.plan.clock_cells import ClockSpelling
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wfdb import reading, writing
+from wakeline.io.scorings.wfdb import edf_listing, reading, writing
 from wakeline.io.scorings.wfdb.binary import BEAT_SYMBOLS, COMMENT, SYMBOLS, Mark, mark_bytes, parse_marks
-from wakeline.io.scorings.write.wording import PLAIN
+from wakeline.io.scorings.write.dialect import one_line
+from wakeline.io.scorings.write.wording import AASM, PLAIN
+from wakeline.io.tables.text import number_text
 from wakeline.model import AROUSAL, BEAT, Event, Scoring
 
 _POINTS = "points"
@@ -48,7 +50,33 @@ def binary_document(source: Source, base: Scoring) -> Document:
 
 def listing_document(source: Source, base: Scoring) -> Document:
     text, marks = Text(source.data, source.encoding), reading.listed_marks(source)[0]
-    lines, rate = Lines(text, "\n"), float(dict(base.extra)["rate"])
+    return _document(marks, base, _listing_writer(text, marks, float(dict(base.extra)["rate"])), text.fitted)
+
+
+def edf_listing_document(source: Source, _: Scoring) -> Document:
+    """Each note is an EDF+ annotation, with underscores for its blanks and its duration after it."""
+    text, (marks, rate, _start) = Text(source.data, source.encoding), edf_listing.listed(source)
+    roles, rows = _ROLES | {"duration": "duration"}, []
+    for mark in (mark for mark in marks if not reading.is_preface(mark)):
+        length, label = edf_listing.span(mark.text)
+        cells = {"text": label.strip(), "duration": "" if length is None else number_text(length)}
+        rows.append(Row(cells, roles, round(mark.sample / rate, 6), length, mark))
+
+    def spelled(row: Row) -> Mark:
+        length = row.cells["duration"] and f" duration: {row.cells['duration']}"
+        return replace(row.place, sample=round(row.onset * rate), text=row.cells["text"].replace(" ", "_") + length)
+
+    def render(edits: Edits) -> bytes:
+        successors = {
+            id(old.place): [old.place if row is old else spelled(row) for row in new] for old, new in edits.items()
+        }
+        return _listing_writer(text, marks, rate)([new for mark in marks for new in successors.get(id(mark), [mark])])
+
+    return Document(rows=rows, render=render, words=AASM, earliest=0.0, clean=lambda x: text.fitted(one_line(x)))
+
+
+def _listing_writer(text: Text, marks: list[Mark], rate: float) -> Writer:
+    lines = Lines(text, "\n")
     samples, old = [mark.sample for mark in marks], set(map(id, marks))
     first, last = lines.spans[marks[0].stop - 1][0], lines.spans[marks[-1].stop - 1][1]
 
@@ -59,7 +87,7 @@ def listing_document(source: Source, base: Scoring) -> Document:
             spelled.append(lines.line(like.stop) if like is mark else _line(mark, like, lines.line(like.stop), rate))
         return text.with_splices([(first, last, text.newline.join(spelled))])
 
-    return _document(marks, base, write, text.fitted)
+    return write
 
 
 def _line(mark: Mark, like: Mark, line: str, rate: float) -> str:
