@@ -56,6 +56,16 @@ def test_the_samples_open_in_the_window(user, shared, tmp_path):
         assert ({**stage_counts(scoring), "?": 0}, [x for x, _ in spans(scoring)]) == ({**right[0], "?": 0}, right[1])
 
 
+def test_a_column_of_dates_is_used_in_the_window(user, shared, tmp_path):
+    night = write(
+        tmp_path, "Time,Activity\n" + "".join(f"2024-01-{15 + n // 24} {n % 24}:00:00,5\n" for n in range(23, 80))
+    )
+    with user.answering(read_it, read_it):
+        user.open(night, copied(shared, "reported/date_column_portuguese.csv", tmp_path))
+    user.wait()
+    assert [onset for onset, _ in spans(user.review.reference.scoring)] == [0, 86400, 172800]
+
+
 def test_oakley_starts_from_the_threshold_in_actiwares_file(user, shared, tmp_path):
     user.open(copied(shared, "devices/actiwatch/Actiwatch.csv", tmp_path))
     user.review.activate("oakley")

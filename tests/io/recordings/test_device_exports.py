@@ -88,7 +88,7 @@ def test_actilife_with_time_stamps(tmp_path):
     ],
 )
 def test_actilife_counts_are_named_by_the_mode_and_zeros_are_real(tmp_path, mode, rows, labels):
-    night = read_recording(write(tmp_path, actilife(rows, epoch="00:01:00", mode=mode)))
+    night = read_recording(write(tmp_path, actilife(rows, epoch="00:01:00" if mode else "00:00:60", mode=mode)))
     assert (night.start, night.duration, night.names, night.gaps) == (START, 120, tuple(labels.split()), ())
     assert (night.channels[0].kind, night.channels[0].read().tolist()) == (Kind.COUNTS, [0, 7])
 
@@ -132,6 +132,13 @@ def test_awd_epoch_codes(tmp_path, code, length):
     night = read_recording(path)
     assert (night.start, night.duration, night.channels[0].read().tolist()) == (START, 3 * length, [0, 12, 3])
     assert spans(read_scoring(path), "marker") == [(length, 0)]
+
+
+def test_the_model_tells_an_awds_second_sensor(tmp_path):
+    text = "x\n03-Feb-2024\n22:00:00 \n 4 \n00\n{}4460\nM\n57 , 32.71\n11 , 32.23 M\n"
+    sensors = [read_recording(write(tmp_path, text.format(model))).channels[1] for model in "TLX"]
+    assert [(x.kind, x.unit) for x in sensors] == [(Kind.TEMPERATURE, "°C"), (Kind.LIGHT, "lux"), (Kind.OTHER, "")]
+    assert sensors[0].read().tolist() == [32.71, 32.23]
 
 
 def test_an_unknown_awd_code_is_asked_about(tmp_path):

@@ -24,7 +24,7 @@ from wakeline.io.recordings.text.devices.common import (
 from wakeline.io.recordings.text.layout import Layout
 from wakeline.io.recordings.text.signals import read_signals
 from wakeline.io.tables.columns import Cells, Column
-from wakeline.io.tables.dates import DAY_FIRST, MONTH_FIRST, parse_elapsed
+from wakeline.io.tables.dates import DAY_FIRST, MONTH_FIRST
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import header_above, width_of
 from wakeline.io.tables.roles import date_column, time_columns
@@ -68,7 +68,10 @@ def _layout(file: TableFile, table: Table, settings: Sequence[str]) -> Layout:
     numbers = [column for column in table.columns[:width] if column not in (*dates, *clocks)]
     start = None if clocks else start_from(_year_first(day, pattern), time, file)
     layout = Layout(file, table, (*dates, *clocks), (), format=FORMAT.name, start=start)
-    if length := parse_elapsed(epoch):
+    # Some programs that write this layout give a minute as 00:00:60.
+    if not (parts := re.fullmatch(r"(\d\d?)[:.](\d\d)[:.](\d\d)", epoch)):
+        raise file.error(f"has an epoch length that is no hh:mm:ss ({epoch[:20]}). Export it again.")
+    if length := int(parts[1]) * 3600 + int(parts[2]) * 60 + int(parts[3]):
         return replace(layout, signals=_counts(numbers, " ".join(settings), file), rate=1 / length)
     hertz = re.search(r"(?i)\b(\d{1,4}) ?hz\b", title)
     signals = _accelerations(numbers) if table.header else named(numbers, _AXES)

@@ -1,4 +1,4 @@
-"""The Actiwatch's .AWD: seven lines of header, then a line for each epoch with its counts, light and marker."""
+"""The Actiwatch's .AWD: seven lines of header, then a line for each epoch with its counts, a sensor and a marker."""
 
 import re
 from pathlib import Path
@@ -17,6 +17,12 @@ from wakeline.model import AmbiguousFile, Channel, Kind, Progress, Recording, Sc
 
 _HEADER = 7
 _EPOCH_CODES = {"1": 15, "2": 30, "4": 60, "8": 120, "20": 300, "81": 2, "C1": 5, "C2": 10}
+# The serial number's first letter tells the model, and so its second sensor.
+_SENSORS = dict.fromkeys("DLP", ("Light", Kind.LIGHT, "lux")) | {
+    "T": ("Temperature", Kind.TEMPERATURE, "°C"),
+    "S": ("Sound", Kind.OTHER, ""),
+    "I": ("Pressure", Kind.OTHER, ""),
+}
 _ROW = re.compile(r"(\d{1,9})(?:\s*[,;\t]\s*(-?\d{1,9}(?:[.,]\d*)?))?[\s,;]*(M?)", re.IGNORECASE)
 
 
@@ -51,10 +57,11 @@ def _read(path: Path, options: Options, progress: Progress) -> Recording:
         raise AmbiguousFile(path, question, "rate")
     limits.check_duration(path, (len(lines) - first) / rate)
     rows = np.array([_row(line, n, file) for n, line in enumerate(lines[first:], first + 1) if line]).reshape(-1, 3)
-    counts, light, marked = rows.T
+    counts, sensed, marked = rows.T
     channels = [Channel.from_array("Activity", Kind.COUNTS, rate, "counts", counts)]
-    if np.isfinite(light).any():
-        channels.append(Channel.from_array("Light", Kind.LIGHT, rate, "lux", light))
+    if np.isfinite(sensed).any():
+        label, kind, unit = _SENSORS.get(lines[at + 4][:1].upper(), ("Second sensor", Kind.OTHER, ""))
+        channels.append(Channel.from_array(label, kind, rate, unit, sensed))
     start, gaps = start_from(lines[at], lines[at + 1], file), stretches(np.isnan(counts), rate)
     presses = button_presses(np.flatnonzero(marked) / rate)
     scoring = Scoring(events=presses, start=start, path=path, format="awd") if presses else None
@@ -66,8 +73,8 @@ def _row(line: str, number: int, file: TableFile) -> tuple[float, float, float]:
         return np.nan, np.nan, 0.0
     if not (found := _ROW.fullmatch(line.replace('"', ""))):
         raise file.error(f"line {number} has {line[:30]!r}, which is no count. Correct it, or export the file again.")
-    light = parse_number(found[2] or "")
-    return float(found[1]), np.nan if light is None else light, float(bool(found[3]))
+    sensed = parse_number(found[2] or "")
+    return float(found[1]), np.nan if sensed is None else sensed, float(bool(found[3]))
 
 
 FORMAT = RecordingFormat(
