@@ -2,9 +2,10 @@
 
 from wakeline.io.recordings import read_recording
 from wakeline.io.recordings.format import RecordingFormat, recording_format
-from wakeline.io.scorings.clocks import Clock, place
+from wakeline.io.scorings.clocks import place
 from wakeline.io.scorings.format import ScoringFormat
 from wakeline.io.scorings.source import Source
+from wakeline.io.tables.dates import Clock
 from wakeline.io.tables.text import is_text
 from wakeline.model import Scoring
 

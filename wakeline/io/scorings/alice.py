@@ -7,11 +7,11 @@ from wakeline.io.labels.epochs import StageRow
 from wakeline.io.labels.rows import build_scoring, event_from
 from wakeline.io.labels.stage_codes import read_stages
 from wakeline.io.scorings import xml_tree
-from wakeline.io.scorings.clocks import Clock, header_day, place
+from wakeline.io.scorings.clocks import header_day, place
 from wakeline.io.scorings.format import ScoringFormat
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.xml_tree import text_of
-from wakeline.io.tables.dates import parse_stamp
+from wakeline.io.tables.dates import Clock, parse_stamp
 from wakeline.io.tables.text import parse_number
 from wakeline.model import Event, Scoring
 

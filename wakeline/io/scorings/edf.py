@@ -14,11 +14,12 @@ from wakeline.io.edf import is_edf, read_annotations
 from wakeline.io.edf.clock import MONTHS
 from wakeline.io.edf.header import read_header
 from wakeline.io.labels.rows import CHANNEL_SEPARATOR, annotated_scoring
-from wakeline.io.scorings.clocks import Clock, place, start_clock
+from wakeline.io.scorings.clocks import place, start_clock
 from wakeline.io.scorings.format import ScoringFormat, Writer
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, cut_to_bytes, one_line
 from wakeline.io.scorings.write.wording import AASM, RK, all_rows
+from wakeline.io.tables.dates import Clock
 from wakeline.io.tables.text import number_text
 from wakeline.model import FileError, Recording, Scoring
 from wakeline.model.clock import clock_text

@@ -12,12 +12,13 @@ from wakeline.io.labels.rows import build_scoring, check_span
 from wakeline.io.labels.stage_codes import CONVENTIONS
 from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.limits import MAX_EVENTS, check_duration, check_events
-from wakeline.io.scorings.clocks import Clock, place
+from wakeline.io.scorings.clocks import place
 from wakeline.io.scorings.format import ScoringFormat, Writer
 from wakeline.io.scorings.hypnograms import from_labels
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.wfdb.reading import read_header
 from wakeline.io.scorings.write.dialect import Dialect
+from wakeline.io.tables.dates import Clock
 from wakeline.model import AROUSAL, Event, FileError, Hypnogram, Recording, Scoring, Stage, runs
 from wakeline.model.hypnogram import STAGE_TEXTS, STANDARD_EPOCH
 

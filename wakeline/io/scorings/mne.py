@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from wakeline.io.labels.rows import CHANNEL_SEPARATOR, UNNAMED, annotated_scoring
-from wakeline.io.scorings.clocks import Clock, header_day, place, start_clock
+from wakeline.io.scorings.clocks import header_day, place, start_clock
 from wakeline.io.scorings.format import ScoringFormat, Writer, text_mark
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, one_line
 from wakeline.io.scorings.write.wording import AASM, PLAIN, RK, all_rows
-from wakeline.io.tables.dates import parse_stamp
+from wakeline.io.tables.dates import Clock, parse_stamp
 from wakeline.io.tables.text import Row, number_text, split_table
 from wakeline.model import Event, Recording, Scoring
 

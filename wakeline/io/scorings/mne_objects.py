@@ -8,8 +8,9 @@ from typing import Any
 
 from wakeline.io.labels.rows import CHANNEL_SEPARATOR, UNNAMED, annotated_scoring, apply_label_options
 from wakeline.io.labels.vocabulary import is_known, stage_of
-from wakeline.io.scorings.clocks import Clock, place
+from wakeline.io.scorings.clocks import place
 from wakeline.io.scorings.source import Source
+from wakeline.io.tables.dates import Clock
 from wakeline.model import Recording, Scoring
 
 _MARKER_TYPES = ("Comment/", "Event/", "Stimulus/", "Marker/", "SleepStage/", "Sleep Stage/", "Scoring/")

@@ -15,13 +15,13 @@ from wakeline.io.labels.rows import UNNAMED, build_scoring, mapped_labels
 from wakeline.io.labels.stage_codes import CONVENTIONS, code_of
 from wakeline.io.labels.vocabulary import KIND_NAMES, kind_of, plain, stage_of, stated_kind
 from wakeline.io.scorings import xml_tree
-from wakeline.io.scorings.clocks import Clock, check_clock, extent, start_clock
+from wakeline.io.scorings.clocks import check_clock, extent, start_clock
 from wakeline.io.scorings.format import ScoringFormat, Writer
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted
 from wakeline.io.scorings.write.wording import StageWords, stage_rows
 from wakeline.io.scorings.xml_tree import NESTED, element_lines, other_fields, text_of
-from wakeline.io.tables.dates import parse_stamp
+from wakeline.io.tables.dates import Clock, parse_stamp
 from wakeline.io.tables.text import number_text
 from wakeline.model import AROUSAL, Event, Hypnogram, Recording, Scoring, Stage
 from wakeline.model.clock import clock_text

@@ -13,8 +13,9 @@ from wakeline.io.atomic import write_text
 from wakeline.io.binary import is_same_file
 from wakeline.io.labels.stage_codes import Codes, code_of
 from wakeline.io.labels.vocabulary import stage_of
-from wakeline.io.scorings.clocks import Clock, check_clock
+from wakeline.io.scorings.clocks import check_clock
 from wakeline.io.scorings.source import Source
+from wakeline.io.tables.dates import Clock
 from wakeline.io.tables.text import number_text
 from wakeline.model import FileError, Gaps, Scoring, Stage
 

@@ -6,8 +6,9 @@ from typing import Any
 
 from wakeline.agreement import Comparison, Options, compare
 from wakeline.io.documents import write_document
-from wakeline.io.scorings.clocks import Clock, shifted
+from wakeline.io.scorings.clocks import shifted
 from wakeline.io.sources import refuse_sources
+from wakeline.io.tables.dates import Clock
 from wakeline.io.tables.writing import write_csv
 from wakeline.model import VERSION, FileError, Recording, Scoring
 from wakeline.model.clock import DAY

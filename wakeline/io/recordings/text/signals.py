@@ -125,6 +125,8 @@ def _by_rows(
     """Each row is the next sample. Under time stamps, rows that hold only an event or a slower signal are not."""
     if rate is None:
         raise AmbiguousFile(layout.file.path, _NO_RATE, "rate")
+    if not times and layout.rate and abs(rate / layout.rate - 1) > 0.02:
+        layout.file.notes.append(f"The file states {layout.rate:g} Hz, but it was read at the given {rate:g} Hz.")
     main, grids = groups[0], {}
     limits.check_duration(layout.file.path, (len(main.store) if times else main.count) / rate)
     for group in groups:

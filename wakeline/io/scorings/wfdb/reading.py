@@ -14,11 +14,11 @@ from wakeline.io.labels.epochs import StageRow, epoch_length_from
 from wakeline.io.labels.rows import build_scoring, check_span, event_from
 from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.limits import MAX_TEXT_BYTES
-from wakeline.io.scorings.clocks import Clock, check_clock
+from wakeline.io.scorings.clocks import check_clock
 from wakeline.io.scorings.format import ScoringFormat, text_mark
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.wfdb.binary import BEAT_SYMBOLS, COMMENT, SYMBOLS, Mark, parse_marks
-from wakeline.io.tables.dates import DAY_FIRST, date_readings, parse_elapsed
+from wakeline.io.tables.dates import DAY_FIRST, Clock, date_readings, parse_elapsed
 from wakeline.io.tables.text import is_text, number_text, parse_number
 from wakeline.model import AROUSAL, BEAT, Event, FileError, Scoring, Stage
 from wakeline.model.event import Fields
