@@ -1,8 +1,10 @@
 """Small drawing steps that the page and the whole-night strip share."""
 
+import math
+
 import numpy as np
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QPainter
 
 from wakeline.model import Floats, Hypnogram, Stage, runs
 from wakeline.widgets.theme import SIGNS, Theme, tint
@@ -11,27 +13,37 @@ from wakeline.widgets.time_scale import TimeScale
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
+_SHIFTS = {LEFT: 0.0, CENTRE: 0.5, RIGHT: 1.0}
 
 
 def write(
     painter: QPainter, box: QRectF, text: str, colour: str, align: Qt.AlignmentFlag = LEFT, *, bold: bool = False
 ) -> None:
     """One line of plain text, shortened to fit."""
-    if box.width() < 9:
+    if box.width() < 9 or not text:
         return
     if bold:
         font = painter.font()
         font.setBold(True)
         painter.setFont(font)
-    fitted = painter.fontMetrics().elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideRight, int(box.width()))
-    if fitted == "…":
+    metrics, text = painter.fontMetrics(), text.replace("\n", " ")
+    if (width := metrics.horizontalAdvance(text)) > box.width():
+        fitted = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
         # Where only one character fits, a status sign still says something; an ellipsis does not.
-        fitted = text[0] if text[0] in SIGNS.values() else ""
+        text = fitted if fitted != "…" else text[0] if text[0] in SIGNS.values() else ""
+        width = metrics.horizontalAdvance(text)
+    x = box.left() + (box.width() - width) * _SHIFTS[align]
     painter.setPen(QColor(colour))
-    painter.drawText(box, align | Qt.TextFlag.TextDontClip, fitted)
+    # At a point, since Qt lays out a paragraph for text in a rectangle, and a page turn would pay for that.
+    painter.drawText(QPointF(round(x), baseline(metrics, box.center().y())), text)
     if bold:
         font.setBold(False)
         painter.setFont(font)
+
+
+def baseline(metrics: QFontMetrics, middle: float) -> int:
+    """Of a line of text whose middle is at this height."""
+    return math.floor(middle - metrics.height() / 2 + 0.5) + metrics.ascent()
 
 
 def fill_spans(

@@ -1,12 +1,12 @@
 """The clock above a pane, and the readout that takes its place over a selection."""
 
-from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.page.frame import Frame, Pane
 from wakeline.widgets.page.ticks import tick_step, tick_times
-from wakeline.widgets.strokes import LEFT, write
+from wakeline.widgets.strokes import baseline, write
 from wakeline.widgets.time_scale import TimeScale
 
 _WARNING = "⚠"
@@ -16,11 +16,12 @@ def paint_axis(painter: QPainter, desk: Desk, frame: Frame, pane: Pane, scale: T
     bottom, width = pane.axis + frame.axis_height, _label_width(frame)
     painter.fillRect(frame.band(pane.axis, bottom), QColor(desk.theme.panel))
     painter.setPen(QColor(desk.theme.faint))
+    y = baseline(painter.fontMetrics(), pane.axis + frame.axis_height / 2)
     for time in _ticks(desk, frame, pane, scale):
         x = scale.x(time)
         painter.drawLine(QLineF(x, bottom - 5, x, bottom - 1))
         if x + width < frame.width:
-            painter.drawText(QRectF(x + 3, pane.axis, 2 * width, frame.axis_height), LEFT, desk.clock(time + 1e-4))
+            painter.drawText(QPointF(round(x) + 3, y), desk.clock(time + 1e-4))
 
 
 def paint_readout(

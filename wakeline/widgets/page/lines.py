@@ -62,6 +62,12 @@ class Pixels:
         self.width, self.ratio = image.width(), image.devicePixelRatio()
         self._height = image.height()
 
+    def rule(self, xs: list[float], colour: str, top: float, bottom: float) -> None:
+        """Upright hairlines at these logical pixels from the image's left."""
+        columns = [column for x in xs if 0 <= (column := int(x * self.ratio)) < self.width]
+        rows = slice(round(top * self.ratio), round(bottom * self.ratio))
+        self._flat.reshape(-1, self.width)[rows, columns] = QColor(colour).rgb()
+
     def draw(self, one: Floats, other: Floats, colour: str, top: float, bottom: float, *, pinned: bool = True) -> None:
         """In each column, fill from `one` y to the `other`, within `top` to `bottom`; all in logical pixels.
 

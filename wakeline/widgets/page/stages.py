@@ -68,8 +68,7 @@ def _paint_mark(painter: QPainter, epoch: QRectF, text: str, colour: str) -> QRe
     width = max(painter.fontMetrics().horizontalAdvance(text) + 16, round(2.6 * epoch.height()))
     mark = QRectF(round(epoch.center().x() - width / 2), epoch.top(), width, epoch.height())
     painter.fillRect(mark, QColor(colour))
-    painter.setPen(QColor(ink_on(colour)))
-    painter.drawText(mark, CENTRE, text)
+    write(painter, mark, text, ink_on(colour), CENTRE)
     painter.setFont(usual)
     return mark
 

@@ -37,7 +37,7 @@ def paint_traces(
     painter.fillRect(frame.band(pane.top, pane.bottom), QColor(theme.paper))
     if pane.slow:
         painter.fillRect(scale.box(view.start, view.stop, pane.top, height).toRect(), QColor(theme.here))
-    _draw_grid(painter, desk, pane, scale)
+    _draw_grid(pixels, desk, pane, scale)
     _draw_gaps(painter, desk, pane, scale)
     drawn = {row.index: one for row in pane.rows if (one := _draw_row(painter, pixels, desk, frame, row, scale))}
     for start, stop in () if pane.slow else ((scale.start, view.start), (view.stop, scale.stop)):
@@ -46,14 +46,14 @@ def paint_traces(
     return drawn
 
 
-def _draw_grid(painter: QPainter, desk: Desk, pane: Pane, scale: TimeScale) -> None:
+def _draw_grid(pixels: Pixels, desk: Desk, pane: Pane, scale: TimeScale) -> None:
     theme, grid = desk.theme, desk.night.corrected.hypnogram
     shows_epochs = grid.epoch_length * scale.per_second >= (30 if pane.slow else 40)
     origin = grid.onset if shows_epochs else -(desk.night.recording.clock_seconds or 0.0)
     lines = [(theme.grid, tick_step(scale, 24 if shows_epochs and not pane.slow else 60))] * desk.display.grid
     for colour, step in lines + [(theme.rule, grid.epoch_length)] * shows_epochs:
-        painter.setPen(QPen(QColor(colour), 0))
-        painter.drawLines([QLineF(x, pane.top, x, pane.bottom) for x in map(scale.x, tick_times(scale, step, origin))])
+        xs = [scale.x(time) - scale.left for time in tick_times(scale, step, origin)]
+        pixels.rule(xs, colour, pane.top, pane.bottom)
 
 
 def _draw_gaps(painter: QPainter, desk: Desk, pane: Pane, scale: TimeScale) -> None:
