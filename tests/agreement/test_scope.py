@@ -4,6 +4,7 @@ from tests.agreement.helpers import detection, laid_out, scoring
 from wakeline.agreement import Options, compare
 from wakeline.agreement.cohort.counts import tally
 from wakeline.agreement.summary import summarise
+from wakeline.io.scorings import read_scoring
 from wakeline.model import LIGHTS_OFF, LIGHTS_ON, Event
 
 HOUR = 3600
@@ -41,6 +42,12 @@ def test_wake_sparse_labels_and_bare_lists_are_not_taken_for_a_part():
     assert compare(scoring(*AROUSALS[:3]), FOUND, duration=8 * HOUR).hours_compared == 8
     labels, events = laid_out(20, 5, 100)
     assert compare(scoring(*labels), detection(*events)).events.fp == 100
+
+
+def test_no_real_night_is_taken_as_labelled_in_part(shared):
+    for path in (shared / "data/slpdb").glob("*.an"):
+        reference = read_scoring(path)
+        assert compare(reference, reference).unlabelled.sure == (), path.name
 
 
 def test_a_recording_that_ends_half_way_keeps_its_index():

@@ -40,9 +40,9 @@ def unlabelled(reference: Scoring, counted: CountedTime) -> Unlabelled:
         unlikely & np.any([(seconds >= least) & (share >= part) for least, part in limits], axis=0)
         for limits in (_SURE, _SUSPECT)
     )
-    # The labelled part may lie in the middle of the night, or in several pieces.
+    # The labelled part may lie in the middle of the night.
     hours_long = unlikely & (seconds >= 3600)
-    if sure.any() or share[hours_long].sum() >= 0.5:
+    if sure.any() or share[hours_long & ((first == start) | (last == stop))].sum() >= 0.5:
         sure |= hours_long
     return Unlabelled(*(stretches.from_columns(first[which], last[which]) for which in (sure, suspect & ~sure)))
 
