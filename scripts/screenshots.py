@@ -28,13 +28,13 @@ def main() -> None:
     for action in ("next_disagreement", "reject", "reject", "accept", "accept", "accept"):
         window.commands[action].trigger()
     window.desk.night.choose(reference="Expert")
-    marks = detector_marks(window.desk.night, "acc")
+    marks = detector_marks(window.desk.night, window.desk.night.active)
     found = [
         item
         for item in map(marks.item, range(len(marks.spans)))
         if item.category == "found" and item.end - item.onset > 5
     ]
-    window.desk.show_item(found[4])
+    window.desk.show_item(found[4], walking=True)
     window.status.clearMessage()
     wait_until_idle(window)
     save_picture(window, IMAGES / "window.png")
@@ -47,10 +47,11 @@ def main() -> None:
     dialog.show()
     wait_until_idle(window)
     picture = window.grab()
+    left, top = picture.width() - dialog.width() - 12, picture.height() - dialog.height() - 34
     with QPainter(picture) as painter:
-        painter.drawPixmap(700, 270, dialog.grab())
+        painter.drawPixmap(left, top, dialog.grab())
         painter.setPen(window.desk.theme.faint)
-        painter.drawRect(700, 270, dialog.width(), dialog.height())
+        painter.drawRect(left, top, dialog.width(), dialog.height())
     picture.save(str(IMAGES / "montage.png"))
     window.close()
 

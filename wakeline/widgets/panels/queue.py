@@ -23,6 +23,7 @@ from wakeline.widgets.theme import SIGNS, Theme
 
 _CATEGORIES = [("All", ""), *((name, name) for name in (MISSED, EXTRA, DISPUTED, UNSURE))]
 _STAGES = [("Any stage", ""), *((stage.text, stage.text) for stage in Stage)]
+_FILTER_SHARES = {"category": 22, "stage": 29, "source": 22, "order": 27}
 _ORDERS = [("By time", queue.BY_TIME), ("By doubt", queue.BY_DOUBT)]
 
 
@@ -54,7 +55,8 @@ class QueuePanel(SidePanel):
         filters, buttons = QHBoxLayout(), QHBoxLayout()
         for name, combo in self.filters.items():
             combo.picked.connect(partial(self._filter, name))
-            filters.addWidget(combo, len(combo.itemText(0) or "Active") + 6)
+            combo.setMinimumWidth(1)
+            filters.addWidget(combo, _FILTER_SHARES[name])
         self.buttons = {id: ActionButton(action) for id, action in actions.items()}
         for button in self.buttons.values():
             buttons.addWidget(button, 1)
@@ -115,9 +117,11 @@ class QueuePanel(SidePanel):
 
     def _follow_selection(self) -> None:
         if self.desk.review:
-            self.table.mark_place(
-                queue.place_of(self.table.rows, queue.saved_filter(self.desk.night), self.desk.selection)
-            )
+            place = queue.place_of(self.table.rows, queue.saved_filter(self.desk.night), self.desk.selection)
+            if place is not None and place + 1 < len(self.table.rows):
+                # What comes next stays in sight.
+                self.table.scrollTo(self.table.model().index(place + 1, 0))
+            self.table.mark_place(place)
 
     def _filter(self, name: str, value: str) -> None:
         review = self.desk.night
