@@ -120,6 +120,13 @@ def test_actiware_in_other_languages_and_watches(tmp_path, language):
     assert (stage_texts(night.scoring), spans(night.scoring, "marker")) == (["sleep", "W", "W", "sleep"], [(30, 0)])
 
 
+def test_actiware_with_a_word_for_nan_and_a_long_time_off_the_wrist(tmp_path):
+    text, _ = actiware(["kZ"] * 300 + [7, 90], ["kZ"] * 301 + [1], 30)
+    night = read_recording(write(tmp_path, text.replace('"0","kZ"', '"1","kZ"')))
+    assert (night.channels[0].unusable, night.channels[0].read(9000).tolist()) == (((0, 9000),), [7, 90])
+    assert (stage_counts(night.scoring), night.gaps) == ({"?": 301, "W": 1}, ())
+
+
 def test_actiware_without_epochs_says_so(tmp_path):
     text, _ = actiware([], [], 30)
     with pytest.raises(FileError, match="without the data of each epoch"):

@@ -44,6 +44,16 @@ def test_a_start_time_above_the_samples_is_not_one_of_them(tmp_path):
     assert read_recording(path, rate=25, first_line=1).channels[0].length == 602
 
 
+def test_a_first_row_is_kept_above_an_odd_one_and_an_unused_start_is_told(tmp_path):
+    night = read_recording(write(tmp_path, "Began 22:10:00\nx,y,z\n1,2,3\nlost,,\n" + "4,5,6\n" * 30), rate=10)
+    assert night.channels[0].read()[0] == 1 and warned(night, "not taken for the start")
+
+
+def test_a_stray_byte_in_a_label_is_told(tmp_path):
+    (tmp_path / "a.csv").write_bytes("onset,duration,label\n5,3,Réveil côté ".encode() + b"\xff\n")
+    assert warned(read_scoring(tmp_path / "a.csv"), "not valid in the file's encoding")
+
+
 def test_values_far_outside_their_column(tmp_path):
     path = write(tmp_path, table("t (s),ECG (mV)", np.arange(600) / 100, [*VALUES[:300] / 100, -99999, *VALUES / 100]))
     assert asked(read_recording, path).option == "far_values"

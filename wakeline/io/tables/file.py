@@ -133,6 +133,9 @@ class TableFile:
 
     def check_encoding(self) -> None:
         """Call this if words that are not ASCII matter to the result. It asks if the code page is in doubt."""
+        is_unicode = is_text(self.head) and not self.head.startswith(_EDF) and not self.has_code_page
+        if is_unicode and "\ufffd" in decode(self._known_bytes, self.encoding)[:-1]:
+            self.notes.append("Some bytes are not valid in the file's encoding, and are shown as \ufffd.")
         if self.options.get("encoding") or not self.has_code_page:
             return
         likely = code_pages.likely_code_pages(self._known_bytes)

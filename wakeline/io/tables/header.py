@@ -94,7 +94,9 @@ def _by_shape(rows: Sequence[Row]) -> Header:
     usual = max(shapes, key=lambda shape: shapes[shape] * len(shape))
     width = Counter(width_of(row) for row, own in zip(rows, values, strict=True) if own == usual).most_common(1)[0][0]
     fits = [_fits(row, own, usual, width) for row, own in zip(rows, values, strict=True)]
-    runs = (at for at in range(len(rows)) if all(fits[at : at + 2]) and fits[at : at + 6].count(False) <= 1)
+    # One row of several values is telling enough, but a setting such as "1,250" is not.
+    least = 1 if len(usual) > 2 else 2
+    runs = (at for at in range(len(rows)) if all(fits[at : at + least]) and fits[at : at + 6].count(False) <= 1)
     first = next(runs, fits.index(True) if True in fits else 0)
     # A first row with a faulty cell still belongs to the header above it.
     faulty = first > 1 and width > 2 and 2 * len(values[first - 1]) > len(usual) and not values[first - 2]

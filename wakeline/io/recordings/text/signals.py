@@ -1,5 +1,6 @@
 """A table of samples as a recording."""
 
+import re
 from dataclasses import replace
 from functools import partial
 
@@ -43,12 +44,17 @@ def read_signals(layout: Layout, progress: Progress) -> Recording:
     start, clock = origin.at(zero) if origin.is_clock else (layout.start, None)
     if guessed:
         checks.check_start(layout, start)
-    if not all(channel.label.isascii() for channel in channels.values()):
+    if not all(
+        (channel.label + channel.unit).replace("°", "").replace("µ", "").isascii() for channel in channels.values()
+    ):
         file.check_encoding()
     gaps = next(iter(grids.values())).gaps
     notes = [grid.note for grid in grids.values() if grid.note]
     warnings = [*file.notes, *origin.warnings, *rows.warnings, *notes, *gap_warnings(gaps)]
     warnings += _doubts(layout, channels, 0.0 if origin.is_clock or origin.warnings or layout.start else zero)
+    above = "\t".join([layout.table.preamble, *layout.table.names])
+    if guessed and not (start or clock or file.options.get("recording_start")) and re.search(r"\d:\d\d:\d\d", above):
+        warnings.append("A time above the table was not taken for the start. If it is, use --recording-start.")
     ordered = tuple(channel for _, channel in sorted(channels.items()))
     duration = max(channel.duration for channel in ordered)
     told = tuple(dict.fromkeys(warnings))

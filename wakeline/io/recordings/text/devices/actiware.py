@@ -19,7 +19,7 @@ from wakeline.io.recordings.options import Options
 from wakeline.io.recordings.text.devices.common import button_presses, epoch_places, marked, spread, stretches, table_at
 from wakeline.io.recordings.text.stamps import in_order
 from wakeline.io.tables.columns import Cells, Column, parse_value
-from wakeline.io.tables.dates import Clock, date_part, is_date
+from wakeline.io.tables.dates import Clock, date_part, is_date, is_time
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import Header, width_of
 from wakeline.io.tables.table import Table
@@ -45,7 +45,7 @@ def _read(path: Path, options: Options, progress: Progress) -> Recording:
     sections = _sections(file.rows)
     table, legend = _epoch_table(sections[-1] if sections else [], file)
     day, time = _time_columns(table, file)
-    columns = _columns([x for x in table.columns[time.index + 1 :] if x.holds is Cells.NUMBERS], legend, file)
+    columns = _columns(_measured(table, time), legend, file)
     table = _complete_rows(table, columns, file)
     seconds, clock = _times(table, day, time, file)
     length = float(np.median(np.diff(seconds)))
@@ -82,8 +82,9 @@ def _epoch_table(rows: Sequence[Row], file: TableFile) -> tuple[Table, dict[str,
     first = next((at for at, row in enumerate(rows) if width_of(row) > 2 and any(map(is_date, row.cells[:6]))), 0)
     if not first or len(rows) - first < 2:
         raise file.error(_NO_EPOCHS)
-    legend = {row.cells[0].rstrip(" :："): " ".join(row.cells[1:]) for row in rows[: first - 1]}
-    return table_at(file, rows, Header(first, first - 1)), legend
+    names = max((at for at in range(first) if all(rows[at].cells[:3])), default=first - 1)
+    legend = {row.cells[0].rstrip(" :："): " ".join(row.cells[1:]) for row in rows[:names]}
+    return table_at(file, rows, Header(first, names)), legend
 
 
 def _time_columns(table: Table, file: TableFile) -> tuple[Column, Column]:
@@ -91,6 +92,14 @@ def _time_columns(table: Table, file: TableFile) -> tuple[Column, Column]:
     if not days or days[0].index + 1 >= len(table.columns):
         raise file.error(_NO_EPOCHS)
     return days[0], table.columns[days[0].index + 1]
+
+
+def _measured(table: Table, time: Column) -> list[Column]:
+    """The columns between the time and the interval's status. Some languages have a word for NaN, such as kZ."""
+    after = table.columns[time.index + 1 :]
+    last = max((x.index for x in after if x.name and any(map(is_time, set(table.column(x.key))))), default=0)
+    # Activity is there even if the watch was never worn.
+    return [column for column in after if column.index <= max(last, time.index + 2)]
 
 
 def _columns(numbers: list[Column], legend: dict[str, str], file: TableFile) -> _Columns:
@@ -117,7 +126,7 @@ def _columns(numbers: list[Column], legend: dict[str, str], file: TableFile) -> 
 
 def _always(numbers: list[Column]) -> bool:
     """Whether the first column has values where the second has none, as while the watch is off."""
-    return len(numbers[0].filled) > len(numbers[1].filled)
+    return len(numbers[0].numbers) > len(numbers[1].numbers)
 
 
 def _complete_rows(table: Table, columns: _Columns, file: TableFile) -> Table:
