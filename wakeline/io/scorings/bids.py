@@ -138,7 +138,7 @@ def _clean(text: str) -> str:
     return "" if is_nothing(text) else text
 
 
-def _spread_fields(scoring: Scoring) -> Scoring:
+def _spread_fields(scoring: Scoring, *, standard: bool) -> Scoring:
     """Give every epoch its row's cells, and every corrected row the `value` that BIDS pairs with its name."""
     grid, firsts = scoring.hypnogram, epoch_fields(scoring)
     are_runs, cells, rows = dict(scoring.extra).get("stage_rows") == "runs", dict[str, str](), []
@@ -147,15 +147,14 @@ def _spread_fields(scoring: Scoring) -> Scoring:
         rows.append(cells := dict(firsts.get(index, carried)))
     values = {grid.stage(at): cells["value"] for at, cells in enumerate(rows) if grid.label(at) and "value" in cells}
     for at, cells in enumerate(rows):
-        if "value" in _source_layout(scoring)[0] and not grid.label(at):
+        if "value" in _source_layout(scoring)[0] and any(grid.labels) and not grid.label(at):
             cells["value"] = values.get(grid.stage(at), "")
-    named = {event.label: pair for event in scoring.events for pair in event.extra if pair[0] == "value"}
-    events = [
-        replace(event, extra=(named[label],))
-        if not event.extra and (label := event.label or event.kind) in named
-        else event
-        for event in scoring.events
-    ]
+
+    def name(event: Event) -> str:
+        return event.kind if standard else event.label or event.kind
+
+    named = {name(event): (pair,) for event in scoring.events for pair in event.extra if pair[0] == "value"}
+    events = [event if event.extra else replace(event, extra=named.get(name(event), ())) for event in scoring.events]
     fields = ((grid.epoch_onset(at), None, cells) for at, cells in enumerate(rows))
     return with_epoch_fields(replace(scoring, events=tuple(events)), fields)
 
@@ -180,10 +179,16 @@ BIDS = Dialect(
     _TABLES,
     ("kind", "untimed", *_FIELDS),
     clean=_clean,
+    prepare=partial(_spread_fields, standard=True),
     companion=partial(_sidecar, standard=True),
 )
 CSV = Dialect(
-    partial(_write, standard=True, as_csv=True), partial(_read, format="csv"), _TABLES, ("kind", *_FIELDS), clean=_clean
+    partial(_write, standard=True, as_csv=True),
+    partial(_read, format="csv"),
+    _TABLES,
+    ("kind", *_FIELDS),
+    clean=_clean,
+    prepare=BIDS.prepare,
 )
 SOURCE = Dialect(
     partial(_write, standard=False, as_csv=False),
@@ -194,7 +199,7 @@ SOURCE = Dialect(
     {"arousal": "arousal"},
     _clean,
     _adapt_source,
-    _spread_fields,
+    partial(_spread_fields, standard=False),
     companion=partial(_sidecar, standard=False),
 )
 
