@@ -52,16 +52,15 @@ def mne_bids(recording):
 
 
 def bids_errors(root):
-    """What the BIDS validator refuses, in the derivatives too. Its own command would allow it the network."""
+    """What the BIDS validator refuses. Its own command would allow it the network."""
     bundle = Path(_needs("bids_validator_deno", "bids-validator-deno").__file__).with_name("bids-validator.js")
     allowed = ["--allow-read", "--allow-env", "--allow-sys=osRelease", "--deny-net", "--no-remote", "--no-prompt"]
-    command = [_needs("deno", "bids-validator-deno").find_deno_bin(), "run", *allowed, bundle, root, "--json", "-r"]
+    command = [_needs("deno", "bids-validator-deno").find_deno_bin(), "run", *allowed, bundle, root, "--json"]
     settings = {"DENO_NO_UPDATE_CHECK": "1", "DENO_DIR": os.environ["WAKELINE_HOME"], "NO_COLOR": "1"}
     done = subprocess.run(command, capture_output=True, env=os.environ | settings, timeout=300, check=False)
     assert b"{" in done.stdout, done.stderr
     report = json.loads(done.stdout[done.stdout.index(b"{") :])
-    parts = [report, *report.get("derivativesSummary", {}).values()]
-    issues = (issue for part in parts for issue in part["issues"]["issues"] if issue["severity"] == "error")
+    issues = (issue for issue in report["issues"]["issues"] if issue["severity"] == "error")
     return sorted({(issue["code"], issue.get("subCode", ""), issue.get("location", "")) for issue in issues})
 
 

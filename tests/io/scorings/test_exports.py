@@ -95,7 +95,7 @@ def test_labels_stay_text_in_spreadsheets_and_xml(tmp_path):
     write_scoring(scoring, tmp_path / "a.csv")
     assert [(row["onset"], row["label"]) for row in table(tmp_path / "a.csv", ",")] == [("-1", "'=1+1"), ("5", "<b>&")]
     write_scoring(scoring, tmp_path / "a.xml")
-    assert [e.text for e in ElementTree.parse(tmp_path / "a.xml").iter("EventConcept")][1:] == ["=1+1", "<b>&"]
+    assert [e.text for e in ElementTree.parse(tmp_path / "a.xml").iter("Wording")] == ["=1+1", "<b>&"]
 
 
 def test_stage_four_and_movement_cross_formats(tmp_path):

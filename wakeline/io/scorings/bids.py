@@ -21,7 +21,7 @@ from wakeline.io.scorings.write.wording import AASM, PLAIN, PREFIXED, RK, StageW
 from wakeline.io.tables.table import Table, table_from
 from wakeline.io.tables.text import is_nothing, number_text, split_rows
 from wakeline.io.tables.writing import guard_text
-from wakeline.model import Recording, Scoring, Stage
+from wakeline.model import Event, Recording, Scoring, Stage
 
 Cells = dict[str, str]
 
