@@ -202,3 +202,15 @@ def test_the_report_is_saved_from_the_window_and_flags_a_flattered_detector(on_d
         1,
         "Corrected was corrected from Expert, so the two are not independent.",
     )
+
+
+def test_the_sleep_summary_needs_no_detector_and_is_gone_in_blind_mode(on_two_scorers, user):
+    user.review.choose(rival=None)
+    user.activate()
+    user.press("Ctrl+Shift+I")
+    on_two_scorers.wait()
+    assert "8.5 min" in on_two_scorers.block("Sleep").text.text()
+    user.review.choose(blind=True)
+    on_two_scorers.wait()
+    assert not on_two_scorers.window.section.blocks
+    assert not on_two_scorers.window.notes.isVisible()

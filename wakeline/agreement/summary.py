@@ -12,6 +12,7 @@ from wakeline.agreement.stages import is_staged
 from wakeline.model import (
     AROUSAL,
     SLEEP_ONSET,
+    Bools,
     Detection,
     Floats,
     Hypnogram,
@@ -62,7 +63,7 @@ def summarise(
     """
     scoring = scored.to_scoring() if isinstance(scored, Detection) else scored
     lender = reference if reference is not None and reference.hypnogram.is_scored else scoring
-    period = lights(scoring, lights(lender, _scored_span(lender.hypnogram)))
+    period = lights(scoring, night_period(lender))
     summary = _sleep(scoring.hypnogram, period) if scoring.hypnogram.is_scored else NightSummary()
     if not scoring.hypnogram.is_scored and (onsets := scoring.events_of(SLEEP_ONSET)):
         summary = replace(summary, sleep_latency=(onsets[0].onset - period[0]) / 60)
@@ -74,10 +75,19 @@ def summarise(
     return summary
 
 
+def night_period(reference: Scoring) -> Period:
+    return lights(reference, _scored_span(reference.hypnogram))
+
+
+def counted_minutes(hypnogram: Hypnogram, period: Period, counted: CountedTime) -> Floats:
+    """How much of each epoch lies in both the period and the counted time."""
+    edges = np.append(hypnogram.onsets, hypnogram.end).clip(*period)
+    return counted.inside(edges[:-1], edges[1:]) / 60
+
+
 def sleep_minutes(scored: Scoring | Detection, reference: Scoring, counted: CountedTime) -> float:
     """The total sleep time within the reference's night and the `counted` time."""
-    period = lights(reference, _scored_span(reference.hypnogram))
-    return round(_index_parts(Spans.of(), scored.hypnogram, period, counted)[1], 9)
+    return round(_index_parts(Spans.of(), scored.hypnogram, night_period(reference), counted)[1], 9)
 
 
 def _index_parts(
@@ -86,9 +96,8 @@ def _index_parts(
     """The arousals and the minutes of sleep."""
     minutes = _minutes(hypnogram, period)
     if counted is not None:
-        edges = np.append(hypnogram.onsets, hypnogram.end).clip(*period)
-        arousals, minutes = arousals.select(counted.holds_events(arousals)), counted.inside(edges[:-1], edges[1:]) / 60
-    return _arousals_from_sleep(arousals.onset, hypnogram, period), float(minutes[is_sleep(hypnogram.stages)].sum())
+        arousals, minutes = arousals.select(counted.holds_events(arousals)), counted_minutes(hypnogram, period, counted)
+    return int(from_sleep(arousals.onset, hypnogram, period).sum()), float(minutes[is_sleep(hypnogram.stages)].sum())
 
 
 def _scored_span(hypnogram: Hypnogram) -> Period:
@@ -126,10 +135,9 @@ def _sleep(hypnogram: Hypnogram, period: Period) -> NightSummary:
     )
 
 
-def _arousals_from_sleep(onsets: Floats, hypnogram: Hypnogram, period: Period) -> int:
-    """Those that begin in sleep or in the epoch after it, which they may have turned to wake. Without stages, all."""
+def from_sleep(onsets: Floats, hypnogram: Hypnogram, period: Period) -> Bools:
+    """Arousals that begin in sleep or in the epoch after it, which they may have made wake. Without stages, all."""
     if not hypnogram.is_scored:
-        return len(onsets)
-    onsets = onsets[(onsets >= period[0]) & (onsets < period[1])]
+        return np.ones(len(onsets), bool)
     asleep = is_sleep(hypnogram.stages_at(onsets)) | is_sleep(hypnogram.stages_at(onsets - hypnogram.epoch_length))
-    return int(np.count_nonzero(asleep))
+    return asleep & (onsets >= period[0]) & (onsets < period[1])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wakeline.agreement.confusion import Confusion, EpochAgreement
 from wakeline.model import Floats, Spans
@@ -39,7 +40,7 @@ class Bar:
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """`style` is solid, dashed or points."""
+    """`style` is solid, thin, thick, dashed or points. A NaN breaks it."""
 
     x: Floats
     y: Floats
@@ -50,7 +51,10 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Plot:
-    """Bars and lines on two axes. `legend` names the bars' roles; `ticks` replace the numbers along the bottom."""
+    """Bars and lines on two axes. `legend` names the bars' roles.
+
+    `ticks` replace the numbers along the bottom, and `y_names` those up the side.
+    """
 
     title: str
     x_label: str
@@ -61,6 +65,7 @@ class Plot:
     lines: Sequence[Line] = ()
     legend: Mapping[str, str] = field(default_factory=dict)
     ticks: Ticks = ()
+    y_names: Ticks = ()
 
     @property
     def x_ticks(self) -> list[float]:
@@ -69,6 +74,8 @@ class Plot:
     @property
     def y_ticks(self) -> list[float]:
         """Whole numbers for bars, which are mostly counts."""
+        if self.y_names:
+            return [height for height, _ in self.y_names]
         ticks = _round_ticks(*self.y_range, most=6)
         return [tick for tick in ticks if tick == round(tick)] if self.bars and self.y_range[1] >= 3 else ticks
 
@@ -126,6 +133,15 @@ def slot(group: int, place: int, count: int) -> Range:
     width = min(0.84 / count, 0.6)
     left = group + (place - count / 2) * width
     return left, left + width
+
+
+def strokes(
+    x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, role: str, name: str = "", style: str = "solid"
+) -> Line:
+    """Separate straight strokes as one line."""
+    *ends, gap = np.broadcast_arrays(*(np.atleast_1d(np.asarray(side, float)) for side in (x0, y0, x1, y1, np.nan)))
+    x, y = (np.column_stack([ends[at], ends[at + 2], gap]).ravel() for at in (0, 1))
+    return Line(x, y, role, name, style)
 
 
 def bar_plot(

@@ -57,6 +57,8 @@ def draw_plot(axes: Any, plot: Plot) -> None:
     axes.set(xlim=plot.x_range, ylim=plot.y_range, yticks=plot.y_ticks, xlabel=plot.x_label, ylabel=plot.y_label)
     if plot.ticks:
         axes.set_xticks(*zip(*plot.ticks, strict=True))
+    if plot.y_names:
+        axes.set_yticks(*zip(*plot.y_names, strict=True))
     axes.grid(axis="y")
     if len(handles) > 1:
         spacing = {"handlelength": 1.2, "handletextpad": 0.4, "columnspacing": 0.9, "borderaxespad": 0.1}
@@ -87,6 +89,8 @@ def _fill(role: str) -> dict[str, Any]:
 def _draw_line(axes: Any, line: Line) -> Any:
     styles: dict[str, dict[str, Any]] = {
         "solid": {"linewidth": 1.2},
+        "thin": {"linewidth": 0.6},
+        "thick": {"linewidth": 3.5, "solid_capstyle": "butt"},
         "dashed": {"linewidth": 0.8, "linestyle": "--"},
         "points": {"linestyle": "none", "marker": "o", "markersize": 3.5, "clip_on": False},
     }

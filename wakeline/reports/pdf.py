@@ -19,7 +19,7 @@ PAGE_WIDTH, PAGE_HEIGHT, MARGIN = 595.0, 842.0, 42.0
 WIDTH = PAGE_WIDTH - 2 * MARGIN
 _BOTTOM = PAGE_HEIGHT - 46
 _ROW, _CHART, _GAP, _HEADING, _LETTER = 11.5, 142.0, 14.0, 34.0, 4.5
-_MOST_LETTERS = 26
+MOST_LETTERS = 26
 # matplotlib's own font comes first; the others lend it the scripts that it lacks, where they are installed.
 _FONTS = (
     "DejaVu Sans",
@@ -137,10 +137,10 @@ class Document:
                 self._box(left, top + _ROW - 0.5, width, 0.5, RULE)
             elif (number + bool(table.header)) % 2:
                 self._box(left, top, width, _ROW, PANEL)
-            self._text(left + 3, top + _ROW / 2, shortened(name, _MOST_LETTERS + 4), **style)
+            self._text(left + 3, top + _ROW / 2, shortened(name, MOST_LETTERS + 4), **style)
             for column, cell in enumerate(cells, 2):
                 right = left + letter * sum(shares[:column]) - 3
-                self._text(right, top + _ROW / 2, shortened(cell, _MOST_LETTERS), ha="right", **style)
+                self._text(right, top + _ROW / 2, shortened(cell, MOST_LETTERS), ha="right", **style)
 
     def _axes(self, left: float, top: float, width: float, height: float) -> Any:
         return self.pages[-1].add_axes(_fractions(left, top, width, height))
@@ -181,7 +181,7 @@ def _row_height(blocks: Sequence[Block]) -> float:
 
 
 def _column_letters(table: Table) -> list[int]:
-    return [min(letters, _MOST_LETTERS) + 2 for letters in table.widths]
+    return [min(letters, MOST_LETTERS) + 2 for letters in table.widths]
 
 
 def _split(table: Table) -> list[Table]:

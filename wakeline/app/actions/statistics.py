@@ -22,6 +22,12 @@ def _show_statistics(context: Context) -> None:
     bring_up(statistics)
 
 
+def _show_summary(context: Context) -> None:
+    _show_statistics(context)
+    if context.statistics:
+        context.statistics.open_summary()
+
+
 def _has_places(context: Context) -> bool:
     statistics = context.statistics
     return statistics is not None and bool(statistics.places.table.rows)
@@ -52,6 +58,17 @@ def _save_report(context: Context) -> None:
 
 
 ACTIONS = (
+    Action(
+        "sleep_summary",
+        "Analyse",
+        10,
+        "Sleep summary…",
+        "The hypnogram, sleep time, stages and arousal index of the reference, on one page.",
+        _show_summary,
+        ("Ctrl+Shift+I",),
+        enabled=lambda context: not context.desk.night.blind,
+        otherwise="The sleep summary is hidden in blind mode.",
+    ),
     Action(
         "statistics",
         "Analyse",

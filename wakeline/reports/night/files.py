@@ -16,8 +16,9 @@ from wakeline.model import VERSION, FileError, Progress, Recording, Stage, Wakel
 from wakeline.model.clock import clock_text, length_text
 from wakeline.reports.charts import shortened
 from wakeline.reports.night import sections
+from wakeline.reports.night.summary import TITLE, SleepSummary, summary_of
 from wakeline.reports.night.timeline import draw_timeline
-from wakeline.reports.pdf import Document, document
+from wakeline.reports.pdf import MOST_LETTERS, Document, document
 from wakeline.review.comparisons import SIMULATED, source_name, study_of
 from wakeline.review.exports.agreement import COLUMNS, plain, tidy_rows
 from wakeline.review.review import Review
@@ -38,6 +39,7 @@ class Report:
     options: Options
     study: Study
     left_out: tuple[str, ...]
+    summary: SleepSummary | None = None
 
 
 def gather_report(review: Review) -> Report:
@@ -52,7 +54,7 @@ def gather_report(review: Review) -> Report:
     )
     if study.reference.is_empty and not study.analyses:
         raise WakelineError(f"{review.name}: has no scoring and no detector's output to report. Give it one of them.")
-    return Report(review.name, review.recording, review.options, study, left_out)
+    return Report(review.name, review.recording, review.options, study, left_out, summary_of(review))
 
 
 def report_paths(path: Path) -> tuple[Path, Path, Path, Path]:
@@ -96,6 +98,11 @@ def _is_from_a_report(path: Path) -> bool:
 
 def _fill(pdf: Document, report: Report, progress: Progress) -> None:
     study, recording = report.study, report.recording
+    if report.summary:
+        _fill_summary(pdf, report.summary, recording)
+        if not study.analyses and not report.left_out:
+            return
+        pdf.new_page()
     clock = recording.clock_seconds
     start = "" if clock is None else f" from {clock_text(0, clock)}"
     lost = sum(stop - first for first, stop in recording.gaps)
@@ -115,13 +122,24 @@ def _fill(pdf: Document, report: Report, progress: Progress) -> None:
         pdf.section(night)
     if pairs := sections.make_section(sections.PAIRS, study):
         pdf.heading(pairs.title)
-        # The first page must not show a flattered figure without saying so.
+        # This page must not show a flattered figure without saying so.
         for text in dict.fromkeys(one.cautions[0] for one in study.analyses if _is_flattered(one)):
             pdf.paragraph(text, warning=True)
         pdf.section(pairs)
     for number, analysis in enumerate(study.analyses):
         progress(number / len(study.analyses))
         _fill_test(pdf, study, analysis)
+
+
+def _fill_summary(pdf: Document, summary: SleepSummary, recording: Recording) -> None:
+    if recording.simulated:
+        pdf.paragraph(SIMULATED, warning=True)
+    pdf.heading(TITLE)
+    pdf.section(summary.section())
+    # A table's cell cuts long names short.
+    whole = [f"{role}: {who}." for role, who in summary.credits if len(who) > MOST_LETTERS]
+    for text in (*whole, *summary.notes):
+        pdf.paragraph(text)
 
 
 def _is_flattered(analysis: Analysis) -> bool:
@@ -163,6 +181,7 @@ def _content(report: Report) -> dict[str, Any]:
             "rule": report.options.rule,
             "options": asdict(report.options),
             "night": study.night.to_dict(),
+            "sleep_summary": report.summary and report.summary.to_dict(),
             "hours_analysed": round(study.in_hand.hours_analysed, 6) if study.in_hand else None,
             "tests": [analysis.to_dict() for analysis in study.analyses],
             "found_by": pairs,
@@ -177,7 +196,7 @@ def _timed(study: Study) -> dict[str, EventAgreement]:
 
 
 def _figure_rows(content: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    parts = [("", {name: content[name] for name in ("options", "night", "hours_analysed", "notes")})]
+    parts = [("", {name: content[name] for name in ("options", "night", "sleep_summary", "hours_analysed", "notes")})]
     parts += [(test["test"], test | {"options": None}) for test in content["tests"]]
     for pair in content["found_by"]:
         first, second = pair["tests"]

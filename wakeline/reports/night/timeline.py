@@ -1,20 +1,17 @@
-"""The whole night on the report's first page: a hypnogram for each staging, and a row of ticks for each side."""
+"""The whole night in the report: a hypnogram for each staging, and a row of ticks for each side."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from wakeline.agreement.analysis import Analysis, Study
-from wakeline.agreement.stages import is_staged
 from wakeline.model import AROUSAL, Gaps, Hypnogram, Scoring, Spans, Stage
-from wakeline.model.clock import clock_text
 from wakeline.reports.charts import shortened
 from wakeline.reports.drawing import COLOURS, FAINT, GRID, INK
+from wakeline.reports.night.hypnogram import shown_stages, time_ticks
 from wakeline.reports.pdf import Document
 
 _INDENT = 104
-_TICK_STEPS = (10, 30, 60, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)
 Ticks = dict[str, tuple[Spans, str]]
 
 
@@ -37,8 +34,7 @@ def draw_timeline(document: Document, study: Study, duration: float, clock: floa
             axes.annotate(shortened(name, 14), va="center", weight="bold", **place)
         strips += own
         document.y += 7 * bool(own)
-    step = next((step for step in _TICK_STEPS if duration / step <= 10), 7 * 86400)
-    times = np.arange(math.ceil((clock or 0) / step) * step - (clock or 0), duration + 1e-6, step)
+    times, texts = time_ticks(duration, clock)
     for axes in strips:
         for gap in gaps:
             axes.axvspan(*gap, color=GRID, linewidth=0, zorder=0)
@@ -47,8 +43,7 @@ def draw_timeline(document: Document, study: Study, duration: float, clock: floa
         axes.tick_params(length=0)
         axes.spines["bottom"].set_visible(axes is strips[-1])
     if strips:
-        texts = [clock_text(time, clock) for time in times]
-        strips[-1].set_xticklabels([text[:-3] for text in texts] if step >= 60 else texts)
+        strips[-1].set_xticklabels(texts)
         document.y += 10
 
 
@@ -63,8 +58,7 @@ def _ticks(analysis: Analysis) -> Ticks:
 
 
 def _hypnogram(document: Document, hypnogram: Hypnogram) -> Any:
-    shown = [Stage.W, Stage.R, Stage.N1, Stage.N2, Stage.N3] if is_staged(hypnogram) else [Stage.W]
-    shown += [Stage.SLEEP] * (len(shown) == 1 or Stage.SLEEP in hypnogram.stages)
+    shown = shown_stages(hypnogram)
     axes = document.strip(9 * len(shown), _INDENT, keep=50)
     levels = np.full(len(Stage), np.nan)
     levels[shown] = np.arange(len(shown))

@@ -163,7 +163,7 @@ class ChartView(pg.PlotWidget):
         for line in plot.lines:
             self._plot.addItem(_line_item(line, getattr(theme, line.role)))
         self._set_axis("bottom", plot.x_label, list(plot.ticks) or [(x, _number(x)) for x in plot.x_ticks], theme)
-        self._set_axis("left", plot.y_label, [(y, _number(y)) for y in plot.y_ticks], theme)
+        self._set_axis("left", plot.y_label, list(plot.y_names) or [(y, _number(y)) for y in plot.y_ticks], theme)
         self._plot.invertY(False)
         self._plot.setRange(xRange=plot.x_range, yRange=plot.y_range, padding=0)
 
@@ -207,6 +207,7 @@ def _number(value: float) -> str:
 def _line_item(line: Line, colour: str) -> Any:
     if line.style == "points":
         return pg.ScatterPlotItem(line.x, line.y, size=9, brush=colour, pen=None)
-    dashed = line.style == "dashed"
-    pen = pg.mkPen(colour, width=1 if dashed else 2, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
-    return pg.PlotCurveItem(line.x, line.y, pen=pen, antialias=True)
+    style = Qt.PenStyle.DashLine if line.style == "dashed" else Qt.PenStyle.SolidLine
+    pen = pg.mkPen(colour, width={"solid": 2, "thick": 5}.get(line.style, 1), style=style)
+    pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+    return pg.PlotCurveItem(line.x, line.y, pen=pen, antialias=line.style != "thin", connect="finite")

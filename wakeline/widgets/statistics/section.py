@@ -14,7 +14,7 @@ from wakeline.widgets.statistics.chart import ChartView
 from wakeline.widgets.theme import Theme
 
 _BAR_SIGNS = {"missed": "▨", "extra": "▩", "label": "▧"}
-_LINE_SIGNS = {"solid": "━", "dashed": "╌", "points": "●"}
+_LINE_SIGNS = {"solid": "━", "thin": "─", "thick": "▬", "dashed": "╌", "points": "●"}
 
 
 @guarded

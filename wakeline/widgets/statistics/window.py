@@ -10,6 +10,8 @@ from wakeline.agreement import Options
 from wakeline.agreement.analysis import Analysis, Study
 from wakeline.reports.charts import Section
 from wakeline.reports.night import sections
+from wakeline.reports.night.summary import TITLE as SUMMARY
+from wakeline.reports.night.summary import SleepSummary, summary_of
 from wakeline.review.comparisons import SIMULATED, detector_name, shown_name, study_of
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
@@ -21,6 +23,7 @@ from wakeline.widgets.statistics.section import SectionView
 from wakeline.widgets.wording import for_the_window
 
 _JOB = "statistics"
+_WIDE = 1050
 # Changes are gathered for this many ms, and for longer while a slider is held, which must stay smooth.
 _PAUSE, _PAUSE_WHILE_TUNING = 30, 300
 
@@ -48,6 +51,11 @@ class StatisticsWindow(QWidget):
     @property
     def is_idle(self) -> bool:
         return not self._timer.isActive() and _JOB not in self.desk.jobs.running
+
+    def open_summary(self) -> None:
+        self._title = SUMMARY
+        self.desk.jobs.drop(_JOB)
+        self._refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -141,9 +149,10 @@ class StatisticsWindow(QWidget):
         review = self.desk.review
         name = f"{review.name}{' (simulated)' * review.recording.simulated}: " if review else ""
         self.setWindowTitle(f"{name}Statistics – Wakeline")
-        for part in (self.controls, self.tabs, self.places, self.notes):
+        for part in (self.controls, self.tabs, self.notes):
             part.setVisible(review is not None and not review.blind)
         if review is None or review.blind:
+            self.places.hide()
             self.desk.jobs.drop(_JOB)
             self.section.show_message("Statistics are hidden in blind mode." if review else "Open a night first.")
             return
@@ -165,10 +174,21 @@ class StatisticsWindow(QWidget):
 
         compared = shown_name(review, review.rival.name) if review.rival else self.test.currentText()
         analysis = next((one for one in study.analyses if one.name == compared and review.compared_name), None)
-        self._show_notes(analysis)
-        self._offer_tabs(sections.titles_for(study, analysis))
+        titles = sections.titles_for(study, analysis)
+        self._offer_tabs([*titles, SUMMARY] if analysis else [SUMMARY, *titles])
         title = self.tabs.tabText(self.tabs.currentIndex())
+        # Nothing in the summary can be picked.
+        self.places.setVisible(title != SUMMARY)
+        if title == SUMMARY:
+            self._start_summary(summary_of(review))
+            return
+        self._show_notes(analysis)
         self.desk.jobs.start(_JOB, "", lambda _: sections.make_section(title, study, analysis), self._show, lane=_JOB)
+
+    def _start_summary(self, summary: SleepSummary | None) -> None:
+        self._set_notes(summary.notes if summary else [])
+        wide = self.width() >= _WIDE
+        self.desk.jobs.start(_JOB, "", lambda _: summary.section(wide=wide) if summary else None, self._show, lane=_JOB)
 
     def _offer_tabs(self, titles: list[str]) -> None:
         """The user's tab is kept in mind while it does not apply, as when a detector starts again."""
@@ -193,14 +213,17 @@ class StatisticsWindow(QWidget):
             ]
         else:
             notes = ["Choose a detector or a second scoring to compare with the reference."]
-        self.notes.setText(for_the_window("  ".join([*notes, *[SIMULATED] * review.recording.simulated])))
+        self._set_notes(notes)
+
+    def _set_notes(self, notes: list[str]) -> None:
+        self.notes.setText(for_the_window("  ".join([*notes, *[SIMULATED] * self.desk.night.recording.simulated])))
         self.notes.setVisible(bool(self.notes.text()))
 
     def _show(self, section: Section | None) -> None:
         if self.desk.night.blind:
             self._stale = True
         elif section is None:
-            is_night = self.tabs.tabText(self.tabs.currentIndex()) == sections.NIGHT
+            is_night = self.tabs.tabText(self.tabs.currentIndex()) in (sections.NIGHT, SUMMARY)
             self.section.show_message(
                 "This night has no stages or arousals yet." if is_night else "No label was found."
             )

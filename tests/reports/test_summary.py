@@ -1,0 +1,90 @@
+"""The sleep summary, on a night worked by hand."""
+
+import pytest
+
+from tests.agreement.helpers import scoring, staged
+from tests.cohort.helpers import reviewing
+from wakeline.agreement import compare
+from wakeline.agreement.arousal_indices import subtype_of
+from wakeline.model import LIGHTS_OFF, LIGHTS_ON, Event, Scoring, Stage
+from wakeline.reports.night.summary import SleepSummary, summary_of
+from wakeline.review.edits.editing import set_stage
+
+# Lights from 30 s to 630 s: 1 min awake, 6 min of NREM, 30 s awake, 2 min of REM and 30 s awake.
+NIGHT = Scoring(
+    staged("WWW" + "11" + "2" * 6 + "3" * 4 + "W" + "RRRR" + "WW"),
+    (
+        Event(30, 0, LIGHTS_OFF),
+        Event(630, 0, LIGHTS_ON),
+        Event(65, 5, label="in wake, so not counted"),
+        Event(200, 5, label="Arousal (respiratory)"),
+        Event(280, 5, label="Arousal (ARO RES)"),
+        Event(452, 5, label="out of N3 into wake"),
+        Event(500, 5, label="arousal_plm"),
+    ),
+)
+
+
+def tables(night, **time):
+    summary = SleepSummary(compare(night, night, duration=660, **time), 660, 23 * 3600, ())
+    blocks = (block for row in summary.section().rows[1:] for block in row)
+    return {table.title: {name: cells for name, *cells in table.rows} for table in blocks}, summary
+
+
+def test_every_figure():
+    shown, _ = tables(NIGHT)
+    assert [*shown["Recording and scorer"].values()] == [["23:00:30"], ["23:10:30"], ["0.18 of 0.18 h"]]
+    assert [text for (text,) in shown["Sleep"].values()] == [
+        *("10.0 min", "8.0 min", "80.0 %", "1.0 min", "6.5 min", "1.0 min")
+    ]
+    assert shown["Stages"]["N2"] == ["3.0", "37.5 %", "30.0 %"]
+    assert shown["Stages"]["W"] == ["2.0", "–", "20.0 %"]
+    assert shown["Arousals"] == {
+        "All": ["4", "8.0", "30.0"],
+        "NREM": ["3", "6.0", "30.0"],
+        "REM": ["1", "2.0", "30.0"],
+        "Limb movement": ["1", "8.0", "7.5"],
+        "Respiratory": ["2", "8.0", "15.0"],
+        "No subtype": ["1", "8.0", "7.5"],
+    }
+
+
+def test_the_index_leaves_out_unusable_time_and_what_is_in_it():
+    shown, summary = tables(NIGHT, unusable=((150, 330),))
+    assert shown["Arousals"]["NREM"] == ["1", "3.0", "20.0"]
+    assert summary.night.arousal_index == summary.indices[0]["All"].per_hour == pytest.approx(24)
+
+
+def test_what_a_scoring_does_not_tell_is_said_and_not_shown_as_zero():
+    shown, summary = tables(scoring(stages="WSSW"))
+    assert "Arousals" not in shown
+    assert (shown["Stages"]["Sleep of unknown stage"][0], shown["Sleep"]["REM latency"]) == ("1.0", ["–"])
+    assert "No arousals are scored." in summary.notes
+    shown, _ = tables(scoring((10, 15)))
+    assert (list(shown), shown["Arousals"]) == (["Recording and scorer", "Arousals"], {"All": ["1", "–", "–"]})
+    assert "Arousals" not in tables(scoring((30, 60), stages="W22", timed=False))[0]
+
+
+@pytest.mark.parametrize(
+    ("label", "subtype"),
+    [
+        ("Arousal resulting from respiratory effort|Arousal (ARO RES)", "Respiratory"),
+        ("Arousal resulting from periodic leg movement|Arousal (PLM)", "Limb movement"),
+        ("Arousal resulting from Chin EMG|Arousal (Chin EMG)", "Other"),
+        ("Arousal (ARO SPONT)", "Spontaneous"),
+        ("Arousal (snore)", "Snore"),
+        ("Arousal (external)", "External"),
+        ("ASDA arousal|Arousal (ASDA)", "No subtype"),
+    ],
+)
+def test_subtypes(label, subtype):
+    assert subtype_of(label) == subtype
+
+
+def test_whoever_corrects_a_file_is_not_taken_for_its_scorer(night_file):
+    with reviewing(night_file) as review:
+        assert "Corrected by" not in dict(summary_of(review).credits)
+        review.name_scorer(review.editing.name, "Ann")
+        set_stage(review, [0], Stage.R)
+        credits = dict(summary_of(review).credits)
+    assert (credits["Scored by"], credits["Corrected by"], credits["File"]) == ("not named", "Ann", "night.edf")

@@ -1,0 +1,62 @@
+"""The arousal index in parts: in REM and NREM, and by subtype."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from wakeline.agreement.counted import CountedTime
+from wakeline.agreement.figures import ratio
+from wakeline.agreement.stages import is_staged
+from wakeline.agreement.summary import counted_minutes, from_sleep, night_period
+from wakeline.model import AROUSAL, Scoring, Stage, is_sleep
+
+NO_SUBTYPE = "No subtype"
+# Limbs and snoring come first, since "respiratory" would also claim a "respiratory snore".
+_SUBTYPES = {
+    "Spontaneous": r"spont",
+    "Limb movement": r"\b(plms?|lm|limb|legs?)\b",
+    "Snore": r"snor|schnarch",
+    "Respiratory": r"\bres(p|\b)|apno?e|hypopn|\brera\b|flow|flusslim|desat|spo2",
+    "External": r"extern|noise",
+    "Other": r"bruxism|chin|emg|movement|cardiac|heart|herz",
+}
+
+
+class Index(NamedTuple):
+    """Arousals, and the minutes of sleep that they are set against."""
+
+    arousals: int
+    minutes: float
+
+    @property
+    def per_hour(self) -> float | None:
+        return ratio(60 * self.arousals, self.minutes)
+
+
+def subtype_of(label: str) -> str:
+    words = label.casefold().replace("_", " ")
+    return next((name for name, pattern in _SUBTYPES.items() if re.search(pattern, words)), NO_SUBTYPE)
+
+
+def arousal_indices(scoring: Scoring, counted: CountedTime) -> tuple[dict[str, Index], dict[str, Index]]:
+    """By kind of sleep, with "All" first, and by subtype. Both are empty without timed arousals.
+
+    An arousal belongs to the epoch that it begins in, or to the one before if that one is not sleep.
+    """
+    hypnogram, spans = scoring.hypnogram, scoring.spans(AROUSAL)
+    if not (scoring.timed and len(spans)):
+        return {}, {}
+    period = night_period(scoring)
+    kept = counted.holds_events(spans) & from_sleep(spans.onset, hypnogram, period)
+    minutes = np.bincount(hypnogram.stages, counted_minutes(hypnogram, period, counted), len(Stage))
+    asleep = float(minutes[Stage.N1 : Stage.SLEEP + 1].sum())
+    by_sleep = {"All": Index(int(kept.sum()), asleep)}
+    if is_staged(hypnogram):
+        own, before = (hypnogram.stages_at(spans.onset[kept] - back) for back in (0, hypnogram.epoch_length))
+        counts = np.bincount(np.where(is_sleep(own), own, before), minlength=len(Stage))
+        for name, stages in (("NREM", slice(Stage.N1, Stage.R)), ("REM", slice(Stage.R, Stage.SLEEP))):
+            by_sleep[name] = Index(int(counts[stages].sum()), float(minutes[stages].sum()))
+    subtypes = [subtype_of(event.label) for event, keep in zip(scoring.events_of(AROUSAL), kept, strict=True) if keep]
+    present = (name for name in (*_SUBTYPES, NO_SUBTYPE) if name in subtypes)
+    return by_sleep, {name: Index(subtypes.count(name), asleep) for name in present}
