@@ -61,3 +61,8 @@ def test_hours_of_zeros_are_not_sleep_unless_the_device_knows_that_it_was_worn()
 def test_counts_in_long_epochs_are_refused():
     with pytest.raises(MissingChannels, match="epochs of 1 to 60 s"):
         run_detector("cole", counts_night([1] * 10, 300))
+
+
+def test_a_setting_for_raw_acceleration_is_said_to_have_no_effect():
+    (warning,) = run_detector("oakley", counts_night([5] * 10, 60), {"scale": 100}).warnings
+    assert warning.endswith("counts: Counts per g.")

@@ -19,6 +19,7 @@ FILTER = (
     *band_parameters("pass", (3.0, 0.2, 4.0), (11.0, 5.0, 20.0)),
     Parameter("order", "Filter order", 1.0, "How steep the band's edges are.", "", 1, 4, 1, slow=True, advanced=True),
 )
+_FOR_RAW_ONLY = ("scale", "offset", "level", *(parameter.name for parameter in FILTER))
 _LOWEST_RATE = 10.0
 _HIGHEST_EDGE = 0.45  # Of the sampling rate.
 
@@ -107,7 +108,11 @@ class ActivityCounts(Detector):
         if device_counts.are_device_counts(features):
             epochs = sum(last - first for first, last in device_counts.off_stretches(features, settings))
             off = length_text(epochs * device_counts.epoch_length(features))
-            return (f"The counts are 0 for {off}, as if the device were off. That time is unscored.",) * bool(epochs)
+            idle = [x.title for x in self.parameters if x.name in _FOR_RAW_ONLY and settings[x.name] != x.default]
+            return (
+                *[f"The counts are 0 for {off}, as if the device were off. That time is unscored."] * bool(epochs),
+                *[f"These settings have no effect on a device's own counts: {', '.join(idle)}."] * bool(idle),
+            )
         found = wrist_warnings(inputs, settings, features)
         rate = inputs.channels["z"].rate
         if (edge := _HIGHEST_EDGE * rate) < settings["pass_high"]:
