@@ -64,6 +64,8 @@ def test_no_output_replaces_the_experts_file_in_a_folder_that_has_travelled(tmp_
     for outputs in ([source], [str(new / "x.tsv"), "--history", source]):
         assert main(["export", str(new / "n1.edf"), *outputs]) == 2
         assert "never overwritten" in capsys.readouterr().err
+    if how != "changed since":
+        assert main(["detect", str(new / "n1.edf"), "--detector", "acc", "-o", source]) == 2
     assert contents(tmp_path) == before
     assert open_review([new / "n1.edf"], read_only=True).editing.base.path == new / "n1-nsrr.xml"
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -35,7 +35,7 @@ def refuse_sources(path: Path, *sources: Source, marks: Collection[str] = ()) ->
     files = [file for source in sources for file in _files(source)]
     if any(is_same_file(path, file) for file in files):
         raise FileError(path, "is a source file, and those are never overwritten. Choose another name.")
-    if path.name in _DATASET_FILES or any(is_same_file(path, side) for file in files for side in _side_files(file)):
+    if path.name in _DATASET_FILES or any(_goes_with(path, file) for file in files):
         raise FileError(path, "belongs to a source file, and those are never overwritten. Choose another name.")
     # An export with no edit in it has its source's bytes, and may be replaced like any other.
     if marks and not is_export(path) and file_fingerprint([path]) in marks:
@@ -97,17 +97,17 @@ def _files(source: Source) -> list[Path]:
     return [] if path is None else [Path(path)]
 
 
-def _side_files(path: Path) -> Iterator[Path]:
-    if not path.name:
-        return
-    head, _, kind = path.stem.rpartition("_")
-    is_bids = path.name.startswith("sub-") and head
-    for stem in (path.stem, head) if is_bids else (path.stem,):
-        yield from (path.with_name(stem + ending) for ending in _SIDE_ENDINGS)
-    if is_bids or path.suffix.lower() == ".tsv":
-        yield path.with_suffix(".json")
+def _goes_with(path: Path, source: Path) -> bool:
+    """Whether `path` is a file that tells how to read `source`."""
+    if not source.name:
+        return False
+    head, _, kind = source.stem.rpartition("_")
+    is_bids = source.name.startswith("sub-") and head
+    stems = (source.stem, head) if is_bids else (source.stem,)
+    sides = [source.with_name(stem + ending) for stem in stems for ending in _SIDE_ENDINGS]
+    if is_bids or source.suffix.lower() == ".tsv":
+        sides.append(source.with_suffix(".json"))
     # In BIDS a sidecar may lie in any folder above, and serves every file whose name has its parts.
-    for folder in path.absolute().parents[:4] if is_bids else ():
-        with suppress(OSError):
-            found = folder.glob("*.json")
-            yield from (file for file in found if set(file.stem.split("_")) <= {*head.split("_"), kind})
+    if is_bids and path.suffix == ".json" and set(path.stem.split("_")) <= {*head.split("_"), kind}:
+        sides += [folder / path.name for folder in source.absolute().parents[:4]]
+    return any(is_same_file(path, side) for side in sides)

@@ -1,13 +1,17 @@
 """The files that a review was made from: where they are now, and that nothing is written over them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from wakeline.io.scorings import find_scorings
 from wakeline.io.sources import is_export, refuse_sources
+from wakeline.model import FileError
 from wakeline.review.named_scorings import SCORINGS
 from wakeline.review.review import Review
+from wakeline.review.storage.journal import read_journal
+from wakeline.review.storage.location import existing_reviews
 from wakeline.review.storage.paths import SOURCES, present_place
 from wakeline.review.storage.state import Change, State
 
@@ -31,6 +35,15 @@ def refuse_source(review: Review, *paths: Path) -> None:
     marks = {review.store.fingerprint, *filter(None, stored.values())}
     for path in paths:
         refuse_sources(path, *files, review.recording, *review.parts.values(), marks=marks)
+
+
+def reviewed_marks(recording: Path) -> set[str]:
+    """The fingerprints of the scorings that a night's reviews were made from, for a command that opens no review."""
+    marks: set[str] = set()
+    for review in existing_reviews(recording.absolute()):
+        with suppress(FileError):
+            marks.update(filter(None, _stored_sources(State(read_journal(review).records)).values()))
+    return marks
 
 
 def _stored_sources(state: State) -> dict[str, str | None]:

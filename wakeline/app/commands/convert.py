@@ -11,6 +11,7 @@ from wakeline.io.scorings import SCORING_OPTIONS, WRITERS, format_for, losses, r
 from wakeline.io.scorings.writing import SOURCE
 from wakeline.io.sources import refuse_sources
 from wakeline.model import WakelineError
+from wakeline.review.sources import reviewed_marks
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     recording = read_recording(args.recording, **options) if args.recording else None
     scoring = read_scoring(args.scoring, recording=recording, start=start_time(args.start), **options)
     format = args.to or format_for(args.out, scoring)
-    refuse_sources(args.out, scoring, recording)
+    refuse_sources(args.out, scoring, recording, marks=reviewed_marks(args.recording) if recording else ())
     warn(args.scoring, scoring.warnings)
     foreseen = losses(scoring, format, recording)
     warn(args.out, foreseen)

@@ -18,6 +18,7 @@ from wakeline.io.sources import refuse_sources
 from wakeline.model import SLEEP_WAKE, Detection, FileError, Scoring, WakelineError, is_sleep, stretches
 from wakeline.review.detection.run import run_detector
 from wakeline.review.detection.score_tables import table_beside
+from wakeline.review.sources import reviewed_marks
 from wakeline.review.usable_time import scoring_of
 
 _OPTIONS = (*RECORDING_OPTIONS, *SCORING_OPTIONS)
@@ -70,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
         scoring = read_scoring(args.scoring, recording=recording, start=None, **options)
         warn(args.scoring, scoring.warnings)
     table, preset = table_beside(detector, recording.path), args.preset and Path(args.preset)
-    _protect([args.recording, *recording.files, args.scoring, preset, table], args.output, args.scores)
+    _protect(args.recording, [*recording.files, args.scoring, preset, table], args.output, args.scores)
     try:
         outcome = run_detector(detector, recording, changes, scoring, chosen, preset=args.preset)
     except MissingChannels as error:
@@ -95,12 +96,12 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _protect(sources: Sequence[Path | None], output: Path, scores: Path | None) -> None:
+def _protect(recording: Path, sources: Sequence[Path | None], output: Path, scores: Path | None) -> None:
     """Refuse, before any work, to write over a file that was read or to write one file twice."""
     if scores and scores.resolve() == output.resolve():
         raise FileError(output, "is named for both -o and --scores. Give each its own file.")
     for path in filter(None, (output, scores)):
-        refuse_sources(path, *sources)
+        refuse_sources(path, recording, *sources, marks=reviewed_marks(recording))
     try:
         format_for(output, Scoring())
     except FileError:

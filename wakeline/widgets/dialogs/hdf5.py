@@ -12,6 +12,7 @@ from wakeline.io import limits
 from wakeline.io.recordings.hdf5.mapping import Mapped, load_mapping, mapping_text, save_mapping, suggest
 from wakeline.io.recordings.hdf5.reading import signal_series
 from wakeline.io.recordings.notes import listing
+from wakeline.io.sources import refuse_sources
 from wakeline.io.tables.text import parse_number
 from wakeline.model import Kind, WakelineError
 from wakeline.model.clock import length_text
@@ -152,6 +153,7 @@ class Hdf5Dialog(Dialog):
         suggested = self._path.with_name("datasets.json")
         if path := ask_save_path(self, "Save the mapping", suggested, _MAPPINGS):
             try:
+                refuse_sources(path, self._path)
                 save_mapping(self.mapping(), path)
             except WakelineError as error:
                 tell(self, "Save the mapping", str(error))
