@@ -8,6 +8,7 @@ from wakeline.io import limits
 from wakeline.io.tables.text import decode, is_nothing, split_table
 from wakeline.model import FileError
 
+_TITLE_ROWS = 10
 # BIDS has no column for this. Datasets that give each night a subject of its own add one, as Bitbrain's does `pid`.
 _PERSON = re.compile(r"pid|(?:unique|real|original|orig|true)?(?:person|patient|subject|individual|participant)(?:id)?")
 
@@ -28,17 +29,19 @@ def same_person_as(subject: str, recording: Path) -> str:
 def _persons(path: Path, size: int, changed: int) -> dict[str, str]:
     limits.check_text_size(path, size)
     try:
-        rows = [row.cells for row in split_table(decode(path.read_bytes()), path, "\t")]
+        rows = [row.cells for row in split_table(decode(path.read_bytes()), path)]
     except OSError as error:
         raise FileError(path, f"cannot be read ({error.strerror}), so the persons are not known.") from error
-    names = [re.sub(r"[^a-z]", "", cell.lower()) for cell in (rows[0] if rows else ())]
-    if "participantid" not in names:
+    tops = [[re.sub(r"[^a-z]", "", cell.lower()) for cell in row] for row in rows[:_TITLE_ROWS]]
+    if (names := next((top for top in tops if "participantid" in top), None)) is None:
         return {}
     subject = names.index("participantid")
     column = next((at for at, name in enumerate(names) if at != subject and _PERSON.fullmatch(name)), None)
     if column is None:
         return {}
-    known = [row for row in rows[1:] if len(row) > max(subject, column) and not is_nothing(row[column])]
+    known = [
+        row for row in rows[tops.index(names) + 1 :] if len(row) > max(subject, column) and not is_nothing(row[column])
+    ]
     # A column such as `patient` may hold yes and no, which are nobody's names.
     if all(re.fullmatch(r"(?i)yes|no|y|n|true|false|control|patient", row[column]) for row in known) or (
         not names[column].endswith("id") and {row[column] for row in known} == {"0", "1"}

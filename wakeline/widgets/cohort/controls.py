@@ -52,7 +52,9 @@ class CohortControls(QWidget):
         if results and results.scored:
             self.figures.show_block(self._table(results), self.shared.desk.theme)
         if not self.shared.held:
-            counted = [f"Counted: {basis_text(results.basis, recipe.options)}."] if results and results.scored else []
+            counted = []
+            if results and results.scored:
+                counted.append(f"Counted: {basis_text(results.basis, recipe.options)}; {results.hours_text}.")
             self.notes.setText("\n".join([*counted, *(f"⚠ {note}" for note in (results.notes if results else ()))]))
 
     def _table(self, results: DetectorResults) -> Table:
@@ -61,7 +63,11 @@ class CohortControls(QWidget):
             for name in results.measures
         ]
         state = "" if self.shared.is_current else " · not up to date" if self.shared.stopped else " · updating…"
-        return Table(nights_text(len(results.scored)) + state, ("", "Pooled", "Median night"), rows)
+        return Table(
+            nights_text(len(results.scored)) + " (fitted)" * results.is_fitted + state,
+            ("", "Pooled", "Median night"),
+            rows,
+        )
 
     def _build(self) -> None:
         recipe = self.shared.recipe

@@ -118,6 +118,7 @@ class NightsTable(Table):
             "⚠ No reference for this detector.": result.tally is None,
             "⚠ Events cover much of the night.": result.tally and result.tally.flooded,
             "⚠ Corrected from this detector.": result.flattering,
+            "⚠ Fitted to this night.": result.fitted,
             "Simulated.": result.simulated,
         }
         return " ".join([*(text for text, holds in doubts.items() if holds), *map(for_the_window, result.warnings)])

@@ -204,6 +204,7 @@ class StatisticsWindow(QWidget):
         review = self.desk.night
         if analysis:
             notes = [*(f"⚠ {text}" for text in analysis.cautions), *analysis.comparison.notes]
+            notes.append(f"{analysis.comparison.hours_text}.")
         elif review.rival:
             notes = ["The two sides are one and the same scoring. Choose another to compare."]
         elif review.active:
