@@ -58,6 +58,7 @@ def test_the_reported_nights_give_their_six_arousals(shared, name, lead):
         (night("F4,M1,M2", M1=HUM), "F4-M2"),
         (night("F4,C4,M1", F4=FLAT), "C4-M1"),
         (night("F4,C4,M1", M1=FLAT), "F4-M1"),
+        (night("F4,C4,M1", M1=np.random.default_rng(0).normal(0, 1, len(TIME))), "F4-M1"),
         (night("F4,C4,M1", F4=live(0) + 5 * HUM, M1=live(2) + 5 * HUM), "F4-M1"),
         (night("F3,F4-M1"), "F4-M1"),
         (night("F4-M1,C4-M1", F4_M1=HUM, C4_M1=FLAT), "F4-M1"),

@@ -9,7 +9,7 @@ import numpy as np
 
 from wakeline.detectors.channels.electrodes import wiring_of
 from wakeline.detectors.channels.leads import Lead, spare_leads, standard_leads
-from wakeline.detectors.channels.units import Doubt, unit_doubt
+from wakeline.detectors.channels.units import Doubt, typical_size, unit_doubt
 from wakeline.detectors.signals.quality import Fault, Quality, measure, mostly_unusable
 from wakeline.model import Bools, Kind, Progress, Recording, unit_factor
 
@@ -59,19 +59,19 @@ def is_dead(recording: Recording, lead: Lead) -> bool:
     def electrode_is_dead(name: str) -> bool:
         return is_dead(recording, Lead(name, lead.kind, name))
 
-    def is_zero(name: str) -> bool:
-        """As the electrode is that the amplifier took for its reference."""
-        channel = recording.by_name[name]
-        return bool(np.ptp(channel.read(channel.duration / 2, channel.duration / 2 + 2 + 2 / channel.rate)) == 0)
+    def spoils(reference: str) -> bool:
+        """Hum that both carry cancels. A dead C4 less a live M1 looks alive, but is only the mastoid."""
+        if electrode_is_dead(lead.channel) == electrode_is_dead(reference):
+            return False
+        # A mastoid is quiet by nature, and flat if the amplifier took it for its reference. Only a loud one does harm.
+        own, other = recording.by_name[lead.channel], recording.by_name[reference]
+        is_loud = typical_size(other) * (unit_factor(other.unit, own.unit) or 1.0) > typical_size(own)
+        return electrode_is_dead(lead.channel) or is_loud
 
     def judge() -> bool:
         if lead.kind not in _CAN_BE_DEAD:
             return False
-        # A dead C4 less a live M1 looks alive, but is only the mastoid. Hum that both carry does cancel.
-        for name in lead.references:
-            if electrode_is_dead(name) != electrode_is_dead(lead.channel) and not is_zero(name):
-                return True
-        return mostly_unusable(lead.signal(recording))
+        return any(map(spoils, lead.references)) or mostly_unusable(lead.signal(recording))
 
     return _once(recording, ("dead", lead.channel, lead.references), judge)
 

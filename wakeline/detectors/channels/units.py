@@ -44,6 +44,13 @@ def unit_doubts(recording: Recording) -> list[str]:
     return list(dict.fromkeys(doubt.text for doubt in doubts if doubt))
 
 
+def typical_size(channel: Channel) -> float:
+    """The standard deviation of a usual two seconds, in the channel's unit."""
+    values = _stretches(channel)
+    values = values[np.isfinite(values).all(axis=1)]
+    return float(np.median(values.std(axis=1))) if values.size else 0.0
+
+
 def gravity_doubt(values: Floats, unit: str, named: str) -> Doubt | None:
     """`values` are by axis, stretch and sample. With fewer than three axes, gravity may lie on one that is missing."""
     values = values[:, np.isfinite(values).all(axis=(0, 2)) & values.any(axis=(0, 2))]
