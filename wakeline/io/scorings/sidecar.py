@@ -105,10 +105,10 @@ def _origin(scoring: Scoring) -> Description:
 def write(scoring: Scoring, table_path: Path, names: Sequence[str], *, standard: bool) -> list[str]:
     """Write the sidecar of a table with these columns, unless its name is taken by a file of another kind."""
     path = table_path.with_suffix(".json")
-    if path == table_path or (path.exists() and _OURS not in (_description(path) or {})):
-        return [f"No sidecar was written, since {path.name} is another file."]
     if scoring.path and is_same_file(path, scoring.path.with_suffix(".json")):
         return [f"No sidecar was written, since {path.name} is the source's own."]
+    if path == table_path or (path.exists() and _OURS not in (_description(path) or {})):
+        return [f"No sidecar was written, since {path.name} is another file."]
     extra = dict(scoring.extra)
     theirs = json.loads(extra.get("sidecar", "{}"))
     described = {name: _COLUMNS[name] for name in names if name in _COLUMNS} | theirs

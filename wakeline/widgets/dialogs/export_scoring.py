@@ -125,9 +125,7 @@ class ExportDialog(Dialog):
             self.path.setText(text.removesuffix(self._shown[1]) + suffix)
         self._shown = (name, suffix)
         self.losses.setText("\n".join(self._remarks()))
-        # Qt's own size allows too little for text that wraps, and would squeeze the rows above it.
-        width = max(self.width(), self.minimumWidth())
-        self.resize(width, self.heightForWidth(width))
+        self.adjustSize()
 
     def _browse(self) -> None:
         if path := ask_save_path(self, "Export to", self.export().path):

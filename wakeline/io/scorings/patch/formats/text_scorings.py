@@ -47,7 +47,8 @@ def mne_document(source: Source, _: Scoring) -> Document:
 
     def spelled(row: Row) -> Row:
         old = before[id(row.place)]
-        changed = {name: mne.escaped(cell) for name, cell in row.cells.items() if cell != old[name]}
+        texts = row.cells.keys() - {"onset", "duration"}
+        changed = {name: mne.escaped(row.cells[name]) for name in texts if row.cells[name] != old[name]}
         if "label" in changed:
             changed["description"] = changed["label"]
         return replace(row, cells=row.cells | changed) if changed else row
