@@ -73,7 +73,7 @@ def test_the_panel_says_what_shipped_weights_learned_from_and_how_to_get_unet(us
     pick(panel.chooser, "Heart-rate CNN")
     user.wait()
     assert "MIT-BIH" in texts(panel)
-    assert "onsets and lengths are rough" in panel.message.text()
+    assert "not to count or time arousals" in panel.message.text()
     assert len(user.review.tuning.evidence("rr-cnn")[0].values) == 3600
     pick(panel.chooser, "EEG U-Net")
     assert "pip install" in panel.message.text()

@@ -143,7 +143,8 @@ class Docks(QObject):
                 dock.hide()
 
     def _set_width(self) -> None:
-        width = _WIDTH * self._window.fontMetrics().height()
+        metrics = self._window.fontMetrics()
+        width = _WIDTH * max(metrics.height(), metrics.horizontalAdvance("00"))
         self._window.resizeDocks([self.docks["Queue"]], [width], Qt.Orientation.Horizontal)
         self._fit()
 
