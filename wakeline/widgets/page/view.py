@@ -1,4 +1,4 @@
-"""The page as a pyqtgraph view.
+"""The page as a graphics view. It is Qt's own, since loading pyqtgraph would take a quarter of the start.
 
 A scene in pixel coordinates holds the names, the values beside them, and the plot. The plot is an image, and the
 page that the reader will most likely want next is drawn while the program is idle, so a turn is mostly a copy.
@@ -7,10 +7,9 @@ page that the reader will most likely want next is drawn while the program is id
 from collections.abc import Callable
 from typing import Any
 
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QGraphicsItem, QGraphicsView
+from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsScene, QGraphicsView
 
 from wakeline.review.queue.disagreements import neighbour, saved_filter
 from wakeline.review.queue.items import DISPUTED, EXTRA, MISSED
@@ -30,7 +29,7 @@ _LONGEST_AHEAD = 60.0
 
 
 @guarded
-class Panel(pg.GraphicsObject):
+class Panel(QGraphicsItem):
     """A rectangle of the scene that a function paints."""
 
     def __init__(self, paint: Callable[[QPainter], None]) -> None:
@@ -52,12 +51,12 @@ class Panel(pg.GraphicsObject):
 
 
 @guarded
-class PageView(pg.GraphicsView):
+class PageView(QGraphicsView):
     laid_out = Signal()
     painted = Signal()
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(background=None)
+        super().__init__()
         self.desk = desk
         self.frame: Frame | None = None
         self.first_row = 0
@@ -69,8 +68,9 @@ class PageView(pg.GraphicsView):
         self._last, self._direction = desk.view, 1
         self._gutter, self._plot = Panel(self._paint_gutter), Panel(self._paint_plot)
         self._values = Panel(self._paint_values)
+        self.setScene(QGraphicsScene(self))
         for panel in (self._gutter, self._values, self._plot):
-            self.addItem(panel)
+            self.scene().addItem(panel)
         self.ahead = QTimer(self, singleShot=True, interval=0)
         self.ahead.timeout.connect(self._draw_ahead)
         self._configure()
@@ -83,8 +83,13 @@ class PageView(pg.GraphicsView):
         desk.measured.connect(self.repaint_plot)
 
     def _configure(self) -> None:
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop)
+        self.setMouseTracking(True)
+        self.viewport().setMouseTracking(True)
         # The two panels cover every pixel, so clearing the window first would only cost time.
-        self.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
         self.setOptimizationFlag(QGraphicsView.OptimizationFlag.DontAdjustForAntialiasing)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.viewport().setAutoFillBackground(False)
@@ -122,11 +127,10 @@ class PageView(pg.GraphicsView):
     def repaint_plot(self) -> None:
         self._plot.update()
 
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
+    def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        # pyqtgraph calls this from its own constructor.
-        if hasattr(self, "text_font"):
-            self._lay_out()
+        self.setSceneRect(QRectF(self.rect()))
+        self._lay_out()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.frame is not None:
