@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from wakeline.io.worker import CannotLeave, Worker
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 # Tests run side by side, one to a core.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -36,6 +38,18 @@ def _quick_detectors(request, monkeypatch):
     """The U-Net takes seconds on every night, so new reviews start with it only in the tests marked `auto`."""
     if not request.node.get_closest_marker("auto"):
         monkeypatch.setattr("wakeline.review.opening.starting_changes", lambda state: [])
+
+
+@pytest.fixture(autouse=True)
+def _features_in_a_thread(request, monkeypatch):
+    """A worker process loads scipy anew for each night, so the window uses one only in the tests marked `worker`."""
+
+    class NoWorker(Worker):
+        def run(self, work, progress):
+            raise CannotLeave
+
+    if "qtbot" in request.fixturenames and not request.node.get_closest_marker("worker"):
+        monkeypatch.setattr("wakeline.app.feature_jobs.Worker", NoWorker)
 
 
 @pytest.fixture(scope="session")

@@ -5,15 +5,14 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer
 
+from wakeline.app.feature_jobs import FeatureJobs
 from wakeline.app.quality_jobs import QualityJobs
-from wakeline.detectors import Features
-from wakeline.model import Cancelled, Channel, WakelineError
-from wakeline.review.detection.detectors import FeatureWork
+from wakeline.model import Channel, WakelineError
 from wakeline.review.detection.starting import look_at_leads
 from wakeline.review.display.envelope import Envelope, build_envelope
+from wakeline.review.display.kept import kept
 from wakeline.review.display.spectra import Spectrogram, build_spectrogram
 from wakeline.review.display.trends import Trend, build_trend
-from wakeline.review.titles import detector_title
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.overview.spectrogram import spectrogram_trace
 from wakeline.widgets.overview.trends import shown_trends
@@ -29,7 +28,7 @@ class Background(QObject):
         super().__init__(page)
         self.desk, self.page = desk, page
         self._started: set[Hashable] = set()
-        self._features: dict[str, Hashable] = {}
+        self._features = FeatureJobs(desk, self)
         self._spectrogram: Hashable = None
         self._trends: list[Channel] = []
         self._quality = QualityJobs(desk, page)
@@ -49,7 +48,7 @@ class Background(QObject):
         self._timer.stop()
         self._waiting = False
         if (review := self.desk.review) and not review.tuning.previews:
-            self._start_features() if review.tuning.looks_at_signals else self._start_looking()
+            self._features.catch_up() if review.tuning.looks_at_signals else self._start_looking()
             self._start_spectrogram()
             self._start_trends()
             self._start_envelopes()
@@ -57,9 +56,10 @@ class Background(QObject):
 
     def _opened(self) -> None:
         self._quality.drop()
-        for key in [*self._started, *(("features", id) for id in self._features), "leads", "spectrogram", "curve"]:
+        self._features.drop()
+        for key in [*self._started, "leads", "spectrogram", "curve"]:
             self.desk.jobs.drop(key)
-        self._started, self._features, self._spectrogram, self._waiting = set(), {}, None, True
+        self._started, self._spectrogram, self._waiting = set(), None, True
         while self._trends:
             self.desk.jobs.drop(("trend", self._trends.pop().kind))
         self._timer.start(_LONGEST_WAIT)
@@ -78,37 +78,11 @@ class Background(QObject):
         review = self.desk.night
         if "leads" not in self.desk.jobs.running:
             work = partial(look_at_leads, review.recording, review.detectors)
-            self.desk.jobs.start("leads", "", work, self._looked, self._looked)
+            self.desk.jobs.start("leads", "", work, self._looked, self._looked, lane="cache")
 
     def _looked(self, _: object) -> None:
         self.desk.night.tuning.looks_at_signals = True
         self.desk.night.notify()
-
-    def _start_features(self) -> None:
-        review, jobs = self.desk.night, self.desk.jobs
-        wanted = {id: work for id in review.detectors if not review.blind and (work := review.tuning.work(id))}
-        for detector_id in [id for id in self._features if id not in wanted or wanted[id].key != self._features[id]]:
-            jobs.drop(("features", detector_id))
-            del self._features[detector_id]
-            if self.desk.stopped.pop(detector_id, None):
-                review.notify()
-        for detector_id, work in wanted.items():
-            if ("features", detector_id) not in jobs.running and detector_id not in self.desk.stopped:
-                self._features[detector_id] = work.key
-                title = f"Computing {detector_title(review, detector_id)}"
-                jobs.start(
-                    ("features", detector_id), title, work.run, partial(self._keep, work), partial(self._stop, work)
-                )
-
-    def _keep(self, work: FeatureWork, features: Features) -> None:
-        self.desk.night.tuning.keep(work, features)
-        self.desk.night.notify()
-
-    def _stop(self, work: FeatureWork, error: Exception) -> None:
-        self.desk.stopped[work.detector_id] = "Cancelled." if isinstance(error, Cancelled) else str(error)
-        self.desk.night.notify()
-        if not isinstance(error, Cancelled | WakelineError):
-            raise error
 
     def _start_spectrogram(self) -> None:
         desk = self.desk
@@ -118,7 +92,7 @@ class Background(QObject):
             if desk.spectrogram:
                 # It is of another signal than the strip now names.
                 self._keep_spectrogram(None)
-            work = partial(build_spectrogram, channel)
+            work = kept(desk.night, Spectrogram, partial(build_spectrogram, channel), [channel], trace.signal_key[:3])
             desk.jobs.start("spectrogram", "", work, self._keep_spectrogram, self._unreadable, lane="display")
 
     def _keep_spectrogram(self, spectrogram: Spectrogram | None) -> None:
@@ -130,7 +104,8 @@ class Background(QObject):
         desk.trends = {channel: trend for channel, trend in desk.trends.items() if channel in wanted}
         for channel in wanted:
             if channel not in self._trends:
-                work, done = partial(build_trend, channel), partial(self._keep_trend, channel)
+                work = kept(desk.night, Trend, partial(build_trend, channel), [channel], channel.kind)
+                done = partial(self._keep_trend, channel)
                 desk.jobs.start(("trend", channel.kind), "", work, done, self._unreadable, lane="display")
         self._trends = wanted
 
@@ -149,7 +124,8 @@ class Background(QObject):
             if needs_envelope(channel) and name not in desk.envelopes:
                 wanted.add(key := ("envelope", name, channel))
                 if key not in self._started:
-                    work, done = partial(build_envelope, channel, trace.band), partial(self._keep_envelope, key)
+                    work = kept(desk.night, Envelope, partial(build_envelope, channel, trace.band), [channel], name)
+                    done = partial(self._keep_envelope, key)
                     desk.jobs.start(key, "", work, done, self._unreadable, lane="display")
         for stale in self._started - wanted:
             desk.jobs.drop(stale)

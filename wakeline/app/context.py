@@ -17,7 +17,7 @@ from wakeline.widgets.desk import Desk
 from wakeline.widgets.first_steps import FirstSteps
 from wakeline.widgets.keys.keymap import Keymap
 from wakeline.widgets.overview.strip import Overview
-from wakeline.widgets.page.view import PageView
+from wakeline.widgets.page.mouse import Page
 from wakeline.widgets.replay import ReplayBar
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Context:
     desk: Desk
     preferences: Preferences
     opener: Opener
-    page: PageView
+    page: Page
     overview: Overview
     days: Days
     banner: Banner

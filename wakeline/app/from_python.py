@@ -43,6 +43,9 @@ def view(
     """
     answers = {name: str(value) for name, value in options.items() if value is not None}
     night = as_recording(recording, answers)
+    if not is_file(recording):
+        # The script may have changed its signals since they were read, so nothing cached for the file holds.
+        night = replace(night, origin=())
     line = TimeLine.of(night, recording)
     given = [as_scoring(each, night, line, answers) for each in scorings if each is not None]
     detectors = [] if detector is None else as_detectors(detector)
@@ -165,7 +168,7 @@ def _show_apart(review: Review) -> Path:
 def _main(folder: Path) -> None:
     note = json.loads((folder / "note.json").read_text(encoding="utf-8"))
     night = read_recording(folder / "night.h5")
-    night = replace(night, scoring=None, warnings=(), files=tuple(map(Path, note["files"])))
+    night = replace(night, scoring=None, warnings=(), origin=(), files=tuple(map(Path, note["files"])))
     review = open_given(night, Path(note["path"]), [note["mark"]], Answers(), Path(note["review"]))
     review.notices[:] = note["notices"]
     (folder / "review.txt").write_text(str(_show(review)), encoding="utf-8")

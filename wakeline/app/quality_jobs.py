@@ -5,11 +5,14 @@ from functools import partial
 
 from wakeline.detectors.signals.quality import Quality, measure
 from wakeline.model import Gaps, Recording, WakelineError
+from wakeline.review.display.kept import kept
 from wakeline.review.display.quality import Wiring, measured, wiring
 from wakeline.review.usable_time import unusable_for_scorers
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.page.columns import signal_of
 from wakeline.widgets.page.view import PageView
+
+_PROBED = 8
 
 
 class QualityJobs:
@@ -26,11 +29,15 @@ class QualityJobs:
         wanted: dict[Hashable, tuple[Callable[..., object], Callable[..., None]]] = {}
         if review.unusable is None:
             night = review.recording
-            wanted["unusable", night] = partial(unusable_for_scorers, night), partial(self._keep_night, night)
+            measuring = kept(
+                review, tuple, partial(unusable_for_scorers, night), night.channels[:_PROBED], night.overruled
+            )
+            wanted["unusable", night] = measuring, partial(self._keep_night, night)
         known, signals = measured(review), review.signals
         for trace in (desk.montage[row.index] for row in (frame.rows if frame else ())):
             if (name := wiring(trace)) not in known:
-                work = partial(measure, signal_of(desk, trace), beside=signals.channels)
+                channel = signal_of(desk, trace)
+                work = kept(review, Quality, partial(measure, channel, beside=signals.channels), [channel], name)
                 wanted["quality", name, signals] = work, partial(self._keep_row, known, name)
         for stale in self._started - wanted.keys():
             desk.jobs.drop(stale)

@@ -7,6 +7,7 @@ features, so it is cached with them, and then in the `Detection`, so every compa
 from bisect import bisect_right
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,8 +40,24 @@ _MEASURING = 0.2
 _WORTH_A_WARNING = 0.02
 
 
+class Prepared(NamedTuple):
+    """`inputs` are NaN where they are unusable, as they are in a gap. `quality` is what the features tell of that."""
+
+    inputs: Inputs
+    quality: Features
+
+
 def features_of(detector: Detector, inputs: Inputs, settings: Settings, progress: Progress = no_progress) -> Features:
-    """The detector's features, made from channels that are NaN where they are unusable, as they are in a gap."""
+    return features_from(detector, prepare(detector, inputs, progress), settings, progress)
+
+
+def features_from(detector: Detector, prepared: Prepared, settings: Settings, progress: Progress) -> Features:
+    own = detector.features(prepared.inputs, settings, lambda done: progress(_MEASURING + (1 - _MEASURING) * done))
+    return {**own, **prepared.quality}
+
+
+def prepare(detector: Detector, inputs: Inputs, progress: Progress) -> Prepared:
+    """The first step of `features_of`, which measures the channels' quality."""
     recording, qualities = inputs.recording, dict[str, Quality]()
     for place, (role, channel) in enumerate(inputs.channels.items()):
 
@@ -52,15 +69,11 @@ def features_of(detector: Detector, inputs: Inputs, settings: Settings, progress
             quality = with_dead_electrode(qualities[role], recording, lead, partial(_finished, measuring))
             qualities[role] = quality.overruled(recording.overruled)
     channels = {role: _blanked(channel, qualities[role]) for role, channel in inputs.channels.items()}
-    own = detector.features(
-        replace(inputs, channels=channels, as_recorded=inputs.channels),
-        settings,
-        lambda done: progress(_MEASURING + (1 - _MEASURING) * done),
-    )
     unusable = np.array(_unusable(detector, inputs, qualities), float).reshape(-1, 2)
     lost = {_FAULTS + role: np.bincount(quality.codes, minlength=len(Fault)) for role, quality in qualities.items()}
     anywhere = np.array(stretches.union(*(each.unusable for each in qualities.values())), float).reshape(-1, 2)
-    return {**own, _UNUSABLE: unusable, _ANY_UNUSABLE: anywhere, **lost}
+    blanked = replace(inputs, channels=channels, as_recorded=inputs.channels)
+    return Prepared(blanked, {_UNUSABLE: unusable, _ANY_UNUSABLE: anywhere, **lost})
 
 
 def _finished(progress: Progress, done: float) -> None:

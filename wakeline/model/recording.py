@@ -19,7 +19,8 @@ class Recording:
     set when only the date is missing. `gaps` are (start, stop) seconds with no signal. `scoring` is the one
     stored in the same file, and `beats` are beat times where the file lists them. `path` is what was opened,
     a file or a folder, and `files` is every file that holds part of the recording. `overruled` has the
-    reviewer's word on signal quality as (start, stop, usable), for all channels; the later one holds.
+    reviewer's word on signal quality as (start, stop, usable), for all channels; the later one holds. `origin` tells
+    the state of the files and the answers that they were read with, for the keys of caches.
     """
 
     channels: tuple[Channel, ...]
@@ -35,6 +36,7 @@ class Recording:
     beats: Floats | None = None
     simulated: bool = False
     overruled: tuple[tuple[float, float, bool], ...] = ()
+    origin: tuple[object, ...] = ()
 
     @property
     def clock_seconds(self) -> float | None:

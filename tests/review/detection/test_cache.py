@@ -12,6 +12,7 @@ from wakeline.cohort.running.workers import Here
 from wakeline.cohort.tuning.live_figures import LiveCohort
 from wakeline.detectors import get_detector
 from wakeline.model import Event, Kind, WakelineError
+from wakeline.review import cache_keys
 from wakeline.review.detection.cache import FeatureCache, digest, usual_cache
 from wakeline.review.edits import editing
 
@@ -84,7 +85,7 @@ def test_the_key_follows_whatever_changes_the_features_and_nothing_else(tmp_path
     seen.append(key_of(tmp_path, usual))
     monkeypatch.setattr(get_detector("acc"), "version", "next")
     seen.append(key_of(tmp_path, usual))
-    monkeypatch.setattr(preparing, "VERSION", "99")
+    monkeypatch.setattr(cache_keys, "VERSION", "99")
     seen.append(key_of(tmp_path, usual))
     assert len(set(seen)) == len(seen)
 

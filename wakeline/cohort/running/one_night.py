@@ -1,5 +1,6 @@
 """One detector on one night of a cohort: its features, from the cache if they are there, and its result."""
 
+import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
@@ -29,7 +30,6 @@ from wakeline.detectors import (
 )
 from wakeline.detectors.fitted import Fit, fingerprint, fitted_nights
 from wakeline.detectors.onset_search import TrueOnset
-from wakeline.detectors.signals import quality
 from wakeline.detectors.sweeping import scores_for_areas
 from wakeline.model import (
     AROUSAL,
@@ -39,7 +39,6 @@ from wakeline.model import (
     LIGHTS_ON,
     SLEEP_ONSET,
     SLEEP_WAKE,
-    VERSION,
     Detection,
     Event,
     Gaps,
@@ -48,14 +47,12 @@ from wakeline.model import (
     Scoring,
     no_progress,
 )
+from wakeline.review.cache_keys import features_key, inputs_key, is_from_files, model_stamps, night_key
 from wakeline.review.channel_corrections import CHANNELS, with_corrections
-from wakeline.review.detection.cache import digest, stamps, usual_cache
-from wakeline.review.detection.plugin_code import code_stamp
+from wakeline.review.detection.cache import digest, usual_cache
 from wakeline.review.detection.score_tables import lacks_table
-from wakeline.review.devices import PARTS
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.named_scorings import events_table, stages_table
-from wakeline.review.opening import ANSWERS
 from wakeline.review.queue.verdicts import reviewed_share
 from wakeline.review.review import Review
 
@@ -104,7 +101,7 @@ class Recipe:
     def method(self) -> Detector:
         if self.own:
             return self.own.detector
-        return _detector(self.detector, digest(_model_stamps(self.detector)))
+        return _detector(self.detector, digest(model_stamps(self.detector)))
 
     def for_choice(self, choice: Automatic) -> "Recipe":
         """The recipe of `auto` on a night where it has made this choice."""
@@ -187,24 +184,14 @@ class Bench:
         if choice:
             about = replace(about, chosen=choice.name, warnings=about.warnings + choice.warnings)
         self.prepared = Prepared(about, reference, Context(recording.duration, reference), recording.gaps)
-        read = self.detector.stages_read(stages)
-        self._source = digest(
-            (VERSION, quality.VERSION, recording.overruled, code_stamp(self.detector)),
-            (recipe.detector, self.detector.version, _model_stamps(recipe.detector), recipe.own and recipe.own.token),
-            stamps([night.recording, *recording.files]),
-            [(each.label, each.kind, each.unit, each.rate, each.length) for each in recording.channels],
-            (
-                self.inputs.names,
-                dict(night.options),
-                dict(review.state.table(ANSWERS)),
-                dict(review.state.table(PARTS)),
-            ),
-            None if read is None else (read.stages.tolist(), read.onset, read.epoch_length),
-        )
+        source = inputs_key(night_key(review, recording), self.detector, self.inputs)
+        # Files that could not be stamped may change unseen, so what is cached for them serves this once.
+        token = recipe.own.token if recipe.own else "" if is_from_files(review) else uuid.uuid4().hex
+        self._source = digest(source, token) if token else source
 
     def key(self, settings: Settings | None = None) -> str:
         """Differs whenever the features would."""
-        return digest(self._source, self.recipe.slow_settings(settings))
+        return features_key(self._source, self.detector, settings or self.recipe.settings)
 
     def features(
         self, settings: Settings | None = None, progress: Progress = no_progress, *, afresh: bool = False
@@ -282,7 +269,3 @@ def _about(night: Night, review: Review, recipe: Recipe) -> NightResult:
 def _detector(id: str, version: str) -> Detector:
     """A model is loaded once in a process, and again when it has been trained anew."""
     return get_detector(id)
-
-
-def _model_stamps(id: str) -> list[tuple[object, ...]]:
-    return stamps(sorted(Path(id).glob("*")) or [Path(id)]) if Path(id).name != id else []

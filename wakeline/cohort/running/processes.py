@@ -11,11 +11,11 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from wakeline.cohort.running.workers import DIED, Failure, T, Work, Workers, attempt
+from wakeline.io.worker.process import THREAD_VARIABLES
 from wakeline.model import Progress
 
 PATIENCE = 0.1
 """Seconds between chances to cancel."""
-_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _STARTING = threading.Lock()
 
 
@@ -83,7 +83,7 @@ def _spawn() -> _Process:
     process = context.Process(target=_serve, args=(theirs,), daemon=True)
     # With a process on every core, numerical libraries' own threads only get in each other's way.
     with _STARTING:
-        unset = [name for name in _THREADS if name not in os.environ]
+        unset = [name for name in THREAD_VARIABLES if name not in os.environ]
         os.environ.update(dict.fromkeys(unset, "1"))
         try:
             process.start()

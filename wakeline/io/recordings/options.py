@@ -10,6 +10,8 @@ from wakeline.io.tables.text import parse_number
 from wakeline.model import FileError
 
 Options = Mapping[str, str]
+# Answers about the review and about lining devices up come along with a file's own.
+_NOT_FOR_READERS = ("if_", "offset", "skip")
 
 RECORDING_OPTIONS = (
     ReadOption("rate", "samples per second, for a text or HDF5 recording; in text it overrules the file"),
@@ -36,3 +38,8 @@ def stated_rate(path: Path, options: Options) -> float | None:
         raise FileError(path, f"cannot have a rate of {text[:20]!r}. Give samples per second, such as 200.")
     limits.check_rate(path, rate)
     return rate
+
+
+def for_readers(options: Options) -> dict[str, str]:
+    """Those answers that can change how a file is read."""
+    return {name: answer for name, answer in options.items() if answer and not name.startswith(_NOT_FOR_READERS)}

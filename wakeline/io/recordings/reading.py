@@ -11,7 +11,8 @@ from wakeline.io.formats.unread import known_cause
 from wakeline.io.options import as_texts, check_choices
 from wakeline.io.recordings.format import RecordingFormat, head_of, recording_format, unknown_recording
 from wakeline.io.recordings.kinds import number_axes, unit_warnings, with_units
-from wakeline.io.recordings.options import RECORDING_OPTIONS, Options
+from wakeline.io.recordings.options import RECORDING_OPTIONS, Options, for_readers
+from wakeline.io.stamps import stamp
 from wakeline.model import FileError, Progress, Recording, no_progress
 
 
@@ -35,7 +36,15 @@ def read_recording(path: str | PathLike[str], progress: Progress = no_progress, 
         from wakeline.io.recordings.bids.sidecars import with_sidecars
 
         recording = with_sidecars(recording, path)
-    return completed(recording, options)
+    return replace(completed(recording, options), origin=_origin(recording, options))
+
+
+def _origin(recording: Recording, options: Options) -> tuple[object, ...]:
+    try:
+        files = tuple((str(file.resolve()), *stamp(file)) for file in recording.files if not file.is_dir())
+    except FileError:
+        return ()
+    return (files, tuple(sorted(for_readers(options).items()))) if files else ()
 
 
 def completed(recording: Recording, options: Options) -> Recording:

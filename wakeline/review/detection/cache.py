@@ -1,4 +1,4 @@
-"""Detectors' features on disk, so that a cohort's signals are read once. Any of it can be deleted at any time."""
+"""Detectors' features on disk, shared by the window and cohorts. Any of it can be deleted at any time."""
 
 import hashlib
 import io
@@ -37,6 +37,12 @@ def stamps(paths: Iterable[Path]) -> list[tuple[object, ...]]:
     return found
 
 
+def is_plain(features: Features) -> bool:
+    """Whether they are numbers and arrays of them, which a plug-in's need not be."""
+    arrays = (np.asarray(each) for each in features.values() if isinstance(each, np.ndarray | np.generic | float | int))
+    return sum(not array.dtype.hasobject for array in arrays) == len(features)
+
+
 class FeatureCache:
     """A file of plain arrays per key. Processes may share the folder. Past `limit` bytes the least used go."""
 
@@ -60,8 +66,7 @@ class FeatureCache:
 
     def put(self, key: str, features: Features) -> None:
         """A cache that cannot be written only makes the next run slower."""
-        size = sum(np.asarray(values).nbytes for values in features.values())
-        if size > self.limit:
+        if not is_plain(features) or (size := sum(np.asarray(each).nbytes for each in features.values())) > self.limit:
             return
         draft = self.folder / f"{key}.{uuid.uuid4().hex[:8]}.part"
         with suppress(OSError):

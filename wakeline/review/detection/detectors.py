@@ -17,8 +17,10 @@ from wakeline.detectors import (
     get_detector,
 )
 from wakeline.detectors.fitted import Fit, is_fitted
+from wakeline.detectors.methods.scores import Scores
 from wakeline.io.score_tables import SCORES
 from wakeline.model import AROUSAL, Detection, Evidence, Hypnogram, Progress, Recording, WakelineError, no_progress
+from wakeline.review.detection.early import Early, Part
 from wakeline.review.detection.score_tables import ScoreTables, lacks_table
 from wakeline.review.memo import Memo
 from wakeline.review.named_scorings import Layer
@@ -33,11 +35,20 @@ _FEATURES_KEPT = 2
 
 @dataclass(frozen=True)
 class FeatureWork:
-    """Features still to be computed. `run` is safe in any thread; hand its result to `Tuning.keep`."""
+    """Features still to be computed. `run` is safe in any thread; hand its result to `Tuning.keep`.
+
+    A detector that `is_local` exists only in this process, so it goes neither to a worker nor to the cache on disk.
+    """
 
     detector_id: str
     key: tuple[Any, ...]
-    run: Callable[[Progress], Features]
+    detector: Detector
+    inputs: Inputs
+    settings: Settings
+    is_local: bool
+
+    def run(self, progress: Progress) -> Features:
+        return answers.features_of(self.detector, self.inputs, self.settings, progress)
 
 
 class Tuning:
@@ -49,6 +60,7 @@ class Tuning:
         self._layer = layer
         self._memo = Memo()
         self._features: dict[str, dict[tuple[Any, ...], Features]] = {}
+        self._early: dict[str, tuple[tuple[Any, ...], Early]] = {}
         self.previews: dict[str, Settings] = {}
         self.tables = ScoreTables(state)
         self.own: dict[str, Detector] = {}
@@ -114,10 +126,33 @@ class Tuning:
         if isinstance(inputs, str) or self.features(detector_id) is not None:
             return None
         detector, settings = self.detector(detector_id), self.saved_settings(detector_id)
-        key = self.feature_key(detector_id)
-        return FeatureWork(detector_id, key, partial(answers.features_of, detector, inputs, settings))
+        is_local = detector_id in self.own or isinstance(detector, Scores)
+        return FeatureWork(detector_id, self.feature_key(detector_id), detector, inputs, settings, is_local)
+
+    def keep_early(self, work: FeatureWork, part: Part) -> None:
+        key, early = self._early.get(work.detector_id, (None, None))
+        early = early if early and key == work.key else Early(work.inputs.recording.duration)
+        self._early[work.detector_id] = work.key, early.with_part(part)
+
+    def forget_early(self, detector_id: str) -> None:
+        self._early.pop(detector_id, None)
+
+    def early(self, detector_id: str) -> Early | None:
+        """What is known of parts of the night while the whole is being computed."""
+        key, early = self._early.get(detector_id, (None, None))
+        return early if early and key == self.feature_key(detector_id) else None
+
+    def early_detection(self, detector_id: str, start: float, stop: float) -> Detection | None:
+        """For drawing these seconds only, if they are known. Outside them it lacks events, so never count it."""
+        early = self.early(detector_id)
+        return self._early_answer(detector_id, answers.decide) if early and early.covers(start, stop) else None
+
+    def early_evidence(self, detector_id: str) -> tuple[Evidence, ...]:
+        """NaN where nothing is known yet."""
+        return self._early_answer(detector_id, answers.evidence_of) or ()
 
     def keep(self, work: FeatureWork, features: Features) -> None:
+        self.forget_early(work.detector_id)
         kept = self._features.setdefault(work.detector_id, {})
         kept[work.key] = features
         for key in list(kept)[:-_FEATURES_KEPT]:
@@ -171,6 +206,12 @@ class Tuning:
         detector = self.detector(detector_id)
         inputs = (self.feature_key(detector_id), settings, context)
         return self._memo.get((step, detector_id), inputs, lambda: step(detector, features, settings, context))
+
+    def _early_answer(self, detector_id: str, step: Callable[[Detector, Features, Settings, Context], Any]) -> Any:
+        if (early := self.early(detector_id)) is None:
+            return None
+        inputs = (self.detector(detector_id), early.features, self.settings(detector_id), self.context())
+        return self._memo.get(("early", step, detector_id), (early, *inputs[2:]), lambda: step(*inputs))
 
     def _inputs(self, detector_id: str) -> Inputs | str:
         recording, chosen, stages = self._recording(), self.chosen(detector_id), self._stages()

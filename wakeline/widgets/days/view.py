@@ -3,12 +3,14 @@
 import math
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QEvent, QRect, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from wakeline.model import Channel, Floats, Hypnogram, Recording, WakelineError
 from wakeline.review.display.days import Day, build_activity, days_of, movement_channels, night_of
+from wakeline.review.display.kept import kept
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.days.rows import Rows, paint_day, paint_heading
 from wakeline.widgets.desk import Desk
@@ -196,7 +198,7 @@ class Days(QWidget):
             self._channels, self.activity = channels, None
             self.desk.jobs.drop("activity")
             if channels:
-                work = partial(build_activity, channels)
+                work = kept(self.desk.night, np.ndarray, partial(build_activity, channels), channels)
                 self.desk.jobs.start("activity", "", work, self._keep_activity, self._unreadable, lane="days")
 
     def _keep_activity(self, activity: Floats) -> None:

@@ -40,9 +40,13 @@ def gauge_of(desk: Desk, frame: Frame) -> Gauge | None:
     return desk.night.memo.get("gauge", inputs, lambda: _gauge(desk, frame))
 
 
+def _every(desk: Desk, detector_id: str) -> tuple[Evidence, ...]:
+    return desk.night.tuning.evidence(detector_id) or desk.night.tuning.early_evidence(detector_id)
+
+
 def _gauge(desk: Desk, frame: Frame) -> Gauge | None:
     review = desk.night
-    every = review.tuning.evidence(review.active) if review.active and frame.evidence.height() > 2 * _PAD else ()
+    every = _every(desk, review.active) if review.active and frame.evidence.height() > 2 * _PAD else ()
     if not every or not review.active:
         return None
     evidence = every[desk.evidence_index % len(every)]
@@ -64,7 +68,7 @@ def threshold_y(desk: Desk, gauge: Gauge | None) -> float | None:
 def paint_evidence_name(painter: QPainter, desk: Desk, frame: Frame) -> None:
     if (gauge := gauge_of(desk, frame)) is None or not desk.night.active:
         return
-    count, scale = len(desk.night.tuning.evidence(desk.night.active)), gauge.scale
+    count, scale = len(_every(desk, desk.night.active)), gauge.scale
     title = gauge.evidence.title + (" ▸" if count > 1 else "")
     write(painter, _text_line(frame, 0), title, desk.theme.ink, bold=True)
     ends = f"{scale.low:.3g} to {scale.high:.3g} {gauge.evidence.unit}".strip() + ", log" * scale.log

@@ -25,6 +25,7 @@ from wakeline.widgets.viewport import Viewport
 # With more events than this on a page, each is a plain bar: there would be no room for more anyway.
 _MOST_BOXES = 60
 _STAGE_STRIP = 3
+_EARLY = "This page is ready. Computing the rest of the night…"
 
 Caption = tuple[QRectF, str]
 
@@ -112,8 +113,7 @@ def _paint_detector(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale)
     if marks and marks.kind != SLEEP_WAKE:
         _paint_marks(painter, desk, lane, scale, marks)
     elif (detection := review.tuning.detection(lane.name)) is None:
-        why = review.tuning.problem(lane.name) or desk.stopped.get(lane.name) or "Computing…"
-        write(painter, QRectF(scale.left + 5, lane.top, scale.width - 10, lane.height), why, desk.theme.faint)
+        _paint_waiting(painter, desk, lane, scale)
     else:
         _paint_named_stages(painter, desk, lane, scale, detection.hypnogram)
         comparison = review.detector_comparison(lane.name)
@@ -121,6 +121,26 @@ def _paint_detector(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale)
             grid = comparison.reference.hypnogram
             onsets, bottom = grid.onsets[agreement.differs], lane.top + lane.height - 4
             fill_spans(painter, onsets, onsets + grid.epoch_length, scale, bottom, 3, QColor(desk.theme.missed))
+
+
+def _paint_waiting(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -> None:
+    """Events that come ahead of the rest of the night are neither found nor extra yet, and cannot be picked."""
+    tuning, theme = desk.night.tuning, desk.theme
+    box = QRectF(scale.left + 5, lane.top, scale.width - 10, lane.height)
+    early = tuning.early_detection(lane.name, scale.start, scale.stop)
+    if early is None or desk.replay_time is not None:
+        write(painter, box, tuning.problem(lane.name) or desk.stopped.get(lane.name) or "Computing…", theme.faint)
+        return
+    events = early.events.select(early.events.within(scale.start, scale.stop))
+    if not len(events) or scale.x(float(events.onset[0])) > box.left() + painter.fontMetrics().horizontalAdvance(
+        _EARLY
+    ):
+        write(painter, box, _EARLY, theme.faint)
+    painter.setPen(QColor(theme.label))
+    painter.setBrush(tint(theme.label, 42))
+    for onset, end in zip(events.onset.tolist(), events.end.tolist(), strict=True):
+        painter.fillRect(mark := scale.box(onset, end, lane.top + 1, lane.height - 4, 3), QColor(theme.paper))
+        painter.drawRect(mark)
 
 
 def _paint_marks(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, marks: Marks) -> None:

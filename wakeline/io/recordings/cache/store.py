@@ -14,7 +14,7 @@ from wakeline.io.binary import is_folder
 from wakeline.io.folders import cache_folder, cache_limit, data_folder
 from wakeline.io.recordings.cache import entry, process
 from wakeline.io.recordings.format import RecordingFormat
-from wakeline.io.recordings.options import Options
+from wakeline.io.recordings.options import Options, for_readers
 from wakeline.io.sources import REVIEW_SUFFIX, file_fingerprint
 from wakeline.io.stamps import stamp
 from wakeline.model import VERSION, FileError, Progress, Recording
@@ -23,8 +23,6 @@ SMALLEST = 4 * 2**20
 """Bytes. A smaller file is read sooner than a process starts."""
 
 _PACKED, _PACKED_ENDINGS = 8, (".gz", ".gt3x", ".xdfz")
-# Answers about the review and about lining devices up come along with a file's own.
-_NOT_FOR_READERS = ("if_", "offset", "skip")
 _SUFFIX = ".signals"
 _ABANDONED_AFTER = 86400
 # What the user has asked Wakeline to remember changes how a file is read.
@@ -66,11 +64,10 @@ def _files(format: RecordingFormat, path: Path) -> list[Path]:
 def _place(format: RecordingFormat, path: Path, options: Options) -> Path:
     """The three parts of the name stand for the path, the content, and the answers that it was read with."""
     files = _files(format, path)
-    answers = {name: answer for name, answer in options.items() if answer and not name.startswith(_NOT_FOR_READERS)}
     remembered = [file for name in _REMEMBERED if (file := data_folder() / name).is_file()]
     stamps = [(file.name, *stamp(file)) for file in files]
     content = (VERSION, entry.VERSION, stamps, file_fingerprint(files))
-    parts = (str(path.resolve()), content, (answers, file_fingerprint(remembered)))
+    parts = (str(path.resolve()), content, (for_readers(options), file_fingerprint(remembered)))
     return cache_folder() / "recordings" / ("-".join(map(_digest, parts)) + _SUFFIX)
 
 

@@ -1,5 +1,6 @@
-"""What tells that a plug-in's code has changed, whether or not its author raised its `version`."""
+"""What tells that the code behind a cached value has changed, whether or not its author raised a version."""
 
+import importlib.util
 import inspect
 import sys
 from functools import cache
@@ -12,11 +13,28 @@ from wakeline.review.detection.cache import digest, stamps
 
 _MOST_FILES = 2000
 _CODE = (".py", ".so", ".pyd")
+_OWN_FOLDERS = ("model", "io/edf", "io/recordings", "io/tables", "detectors", "review/display")
+_PACKAGES = {"unet": "psgscoring", "stages": "yasa"}
 
 
 def code_stamp(detector: Detector) -> str:
-    """Empty for Wakeline's own, which go by its version."""
-    return _of_class(type(detector))
+    """Of a plug-in's code, or of the package that one of Wakeline's own detectors takes its model from."""
+    return _of_class(type(detector)) or _of_package(_PACKAGES.get(detector.id, ""))
+
+
+@cache
+def own_code_stamp() -> str:
+    """A checkout's code changes while its version stays."""
+    root = Path(__file__).parents[2]
+    files = sorted(file for folder in _OWN_FOLDERS for file in (root / folder).rglob("*.py"))
+    return digest([(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)])
+
+
+@cache
+def _of_package(name: str) -> str:
+    """Installing another version writes its first file anew. The package is not imported."""
+    spec = importlib.util.find_spec(name) if name else None
+    return digest(stamps([Path(spec.origin)])) if spec and spec.origin else ""
 
 
 @cache

@@ -1,0 +1,132 @@
+"""Getting the features of the open night's detectors: from the cache, or else from a worker process."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from wakeline.detectors import Context, Features, answers
+from wakeline.io.worker import Worker
+from wakeline.model import Cancelled, Progress, WakelineError
+from wakeline.review.cache_keys import features_key, inputs_key, is_from_files, night_key
+from wakeline.review.detection.apart import compute_apart
+from wakeline.review.detection.cache import usual_cache
+from wakeline.review.detection.detectors import FeatureWork
+from wakeline.review.detection.early import ByStretch, Onlooker, Part
+from wakeline.review.titles import detector_title
+from wakeline.widgets.desk import Desk
+
+
+class FeatureJobs(QObject):
+    """A detector has one job at a time: a look in the cache, then perhaps the page in view, then the whole night.
+
+    So the quick detectors get their turn between a slow one's first page and the rest of its night.
+    """
+
+    _part_ready = Signal(object, object)
+
+    def __init__(self, desk: Desk, parent: QObject) -> None:
+        super().__init__(parent)
+        self.desk = desk
+        self._worker = Worker(low_priority=True)
+        self._started: dict[str, FeatureWork] = {}
+        self._part_ready.connect(self._show_part, Qt.ConnectionType.QueuedConnection)
+
+    def drop(self) -> None:
+        while self._started:
+            self.desk.jobs.drop(("features", self._started.popitem()[0]))
+        self._worker.end()
+
+    def catch_up(self) -> None:
+        review, jobs = self.desk.night, self.desk.jobs
+        wanted = {id: work for id in review.detectors if not review.blind and (work := review.tuning.work(id))}
+        for id in [id for id, work in self._started.items() if id not in wanted or wanted[id].key != work.key]:
+            jobs.drop(("features", id))
+            del self._started[id]
+            if self.desk.stopped.pop(id, None):
+                review.notify()
+        for id, work in wanted.items():
+            if ("features", id) not in jobs.running and id not in self.desk.stopped:
+                self._started[id] = work
+                self._look_up(work)
+        if not any(("features", id) in jobs.running for id in self._started):
+            self._worker.end()
+
+    def _look_up(self, work: FeatureWork) -> None:
+        review = self.desk.night
+        if work.is_local or not is_from_files(review):
+            self._compute(work, "")
+            return
+        look = partial(_cached, night_key(review, review.recording), work, review.tuning.context())
+        self._start(work, look, partial(self._looked_up, work), "cache")
+
+    def _looked_up(self, work: FeatureWork, found: tuple[str, Features | None]) -> None:
+        key, features = found
+        self._compute(work, key) if features is None else self._keep(work, features)
+
+    def _compute(self, work: FeatureWork, key: str) -> None:
+        if isinstance(work.detector, ByStretch):
+            page = partial(compute_apart, self._worker, work, onlooker=self._onlooker(work), page_only=True)
+            self._start(work, lambda progress: page(lambda _: progress(0.0)), lambda _: self._compute_all(work, key))
+        else:
+            self._compute_all(work, key)
+
+    def _compute_all(self, work: FeatureWork, key: str) -> None:
+        whole = partial(_computed, self._worker, work, self._onlooker(work), key, self.desk.night.tuning.context())
+        self._start(work, whole, partial(self._keep, work))
+
+    def _start(
+        self, work: FeatureWork, task: Callable[[Progress], object], done: Callable[..., None], lane: str = "work"
+    ) -> None:
+        title = f"Computing {detector_title(self.desk.night, work.detector_id)}"
+        self.desk.jobs.start(("features", work.detector_id), title, task, done, partial(self._stop, work), lane)
+
+    def _onlooker(self, work: FeatureWork) -> Onlooker:
+        early = self.desk.night.tuning.early(work.detector_id)
+        return Onlooker(self._page, partial(self._part_ready.emit, work), early.tiles if early else ())
+
+    def _page(self) -> tuple[float, float]:
+        """With room for the context to each side. A job's thread calls this, so it reads one plain value."""
+        view = self.desk.view
+        return view.start - view.length / 4, view.stop + view.length / 4
+
+    def _show_part(self, work: FeatureWork, part: Part) -> None:
+        if self._started.get(work.detector_id) is work and ("features", work.detector_id) in self.desk.jobs.running:
+            self.desk.night.tuning.keep_early(work, part)
+            self.desk.night.notify()
+
+    def _keep(self, work: FeatureWork, features: Features) -> None:
+        self.desk.night.tuning.keep(work, features)
+        self.desk.night.notify()
+
+    def _stop(self, work: FeatureWork, error: Exception) -> None:
+        self.desk.stopped[work.detector_id] = "Cancelled." if isinstance(error, Cancelled) else str(error)
+        self.desk.night.tuning.forget_early(work.detector_id)
+        self.desk.night.notify()
+        if not isinstance(error, Cancelled | WakelineError):
+            raise error
+
+
+def _cached(night: str, work: FeatureWork, context: Context, progress: Progress) -> tuple[str, Features | None]:
+    key = features_key(inputs_key(night, work.detector, work.inputs), work.detector, work.settings)
+    if (features := usual_cache().get(key)) is not None:
+        _warm_up(work, features, context)
+    return key, features
+
+
+def _computed(
+    worker: Worker, work: FeatureWork, onlooker: Onlooker, key: str, context: Context, progress: Progress
+) -> Features:
+    features = compute_apart(worker, work, progress, onlooker)
+    if key:
+        usual_cache().put(key, features)
+    _warm_up(work, features, context)
+    return features
+
+
+def _warm_up(work: FeatureWork, features: Features, context: Context) -> None:
+    """A first decision may import a library, which must not stall the window."""
+    if not work.is_local:
+        with suppress(WakelineError):
+            answers.decide(work.detector, features, work.settings, context)

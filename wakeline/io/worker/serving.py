@@ -1,0 +1,80 @@
+"""The worker process itself. `process.py` starts it."""
+
+import os
+import queue
+import signal
+import sys
+import threading
+import traceback
+from contextlib import suppress
+from typing import Any
+
+from wakeline.io.worker import messages
+from wakeline.io.worker.lending import CannotLeave, unpack
+from wakeline.io.worker.process import WorkerDied
+from wakeline.model import WakelineError
+
+_SMALLEST_STEP = 0.002
+
+
+class _Server:
+    def __init__(self) -> None:
+        # Libraries must neither print among the messages nor touch the pipe that a thread waits on: on Windows,
+        # loading one can then hang.
+        self._asked, self._told = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        nothing = os.open(os.devnull, os.O_RDWR)
+        os.dup2(nothing, 0)
+        os.dup2(nothing, 1)
+        self._heard: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._turn, self._fraction = threading.Lock(), 0.0
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def serve(self) -> None:
+        while True:
+            messages.send(self._told, self._outcome(self._heard.get()))
+
+    def _listen(self) -> None:
+        """The pipe closes however the program ends, so a worker never outlives it."""
+        try:
+            messages.listen(self._asked, self._heard.put)
+        finally:
+            os._exit(0)
+
+    def _outcome(self, packed: bytes) -> tuple[int, Any]:
+        self._fraction = 0.0
+        failure: Exception
+        try:
+            return messages.DONE, unpack(packed, self._call)(self._progress)
+        except (WakelineError, CannotLeave) as error:
+            failure = error
+        except MemoryError:
+            failure = WorkerDied()
+        except OSError as error:
+            failure = OSError(error.strerror or str(error))
+        except Exception:  # noqa: BLE001 (raised again in the program, with where it happened)
+            failure = RuntimeError(traceback.format_exc())
+        return messages.FAILED, messages.taken_apart(failure)
+
+    def _call(self, place: int, *arguments: Any) -> Any:
+        with self._turn:
+            messages.send(self._told, (messages.CALL, (place, arguments)))
+            return self._heard.get()
+
+    def _progress(self, fraction: float) -> None:
+        if fraction > self._fraction + _SMALLEST_STEP:
+            self._fraction = fraction
+            with self._turn:
+                messages.send(self._told, (messages.PROGRESS, float(fraction)))
+
+
+def main(niceness: int) -> None:
+    # Ctrl+C is for the program to act on.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.nice(niceness)
+    _Server().serve()
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

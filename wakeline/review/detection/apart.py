@@ -1,0 +1,67 @@
+"""A detector's features for the window, computed in a worker process if the detector can be found there."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from wakeline.detectors import Detector, Features, Inputs, Settings, answers, get_detector
+from wakeline.io.worker import CannotLeave, Lent, Worker
+from wakeline.model import Progress, WakelineError
+from wakeline.review.detection.cache import is_plain
+from wakeline.review.detection.code_stamps import code_stamp, own_code_stamp
+from wakeline.review.detection.detectors import FeatureWork
+from wakeline.review.detection.early import ByStretch, Onlooker, PageFirst
+
+
+def compute_apart(
+    worker: Worker, work: FeatureWork, progress: Progress, onlooker: Onlooker | None = None, *, page_only: bool = False
+) -> Features:
+    """The `onlooker` gets the page in view ahead of the rest. With `page_only` that is all, and the result is empty."""
+    if not work.is_local:
+        lent = onlooker and replace(onlooker, page=Lent(onlooker.page), show=Lent(onlooker.show))
+        named = (work.detector_id, _identity(work.detector))
+        with suppress(CannotLeave):
+            return worker.run(partial(_in_worker, *named, work.inputs, dict(work.settings), lent, page_only), progress)
+    return _compute(work.detector, work.inputs, work.settings, onlooker, page_only, progress)
+
+
+def _identity(detector: Detector) -> tuple[str, ...]:
+    return detector.version, code_stamp(detector), own_code_stamp()
+
+
+def _in_worker(
+    id: str,
+    identity: tuple[str, ...],
+    inputs: Inputs,
+    settings: Settings,
+    onlooker: Onlooker | None,
+    page_only: bool,
+    progress: Progress,
+) -> Features:
+    try:
+        detector = get_detector(id)
+    except WakelineError as error:
+        raise CannotLeave(str(error)) from error
+    # The window decides with the code and the model that it loaded, so the features must be theirs too.
+    if _identity(detector) != identity:
+        raise CannotLeave(f"{id} has changed since the window loaded it.")
+    features = _compute(detector, inputs, settings, onlooker, page_only, progress)
+    if not is_plain(features):
+        raise CannotLeave(f"The features of {id} are not plain arrays.")
+    return features
+
+
+def _compute(
+    detector: Detector,
+    inputs: Inputs,
+    settings: Settings,
+    onlooker: Onlooker | None,
+    page_only: bool,
+    progress: Progress,
+) -> Features:
+    prepared = answers.prepare(detector, inputs, progress)
+    if onlooker and isinstance(detector, ByStretch):
+        page = PageFirst(detector, prepared, settings, onlooker)
+        page.look()
+        progress = page.between(progress)
+    return {} if page_only else answers.features_from(detector, prepared, settings, progress)
