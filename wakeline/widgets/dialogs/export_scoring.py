@@ -18,6 +18,7 @@ from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.dialogs import Dialog, ask, ask_save_path, tell
 from wakeline.widgets.guard import guarded
 
+_WIDTH, _MARGINS = 640, 24
 _COPY = "Only the rows that you edited will differ. The copy keeps whatever the source file says about the patient."
 
 
@@ -55,7 +56,7 @@ class ExportDialog(Dialog):
             form.addRow(title, box)
         self.body.addLayout(form)
         self.body.addWidget(self.losses, 1)
-        self.setMinimumWidth(640)
+        self.setMinimumWidth(_WIDTH)
         browse.clicked.connect(self._browse)
         self.scoring.picked.connect(self._offer_formats)
         self.scoring.picked.connect(self._follow)
@@ -125,6 +126,10 @@ class ExportDialog(Dialog):
             self.path.setText(text.removesuffix(self._shown[1]) + suffix)
         self._shown = (name, suffix)
         self.losses.setText("\n".join(self._remarks()))
+        # Qt's own size allows too little for text that wraps, and would squeeze the rows above it.
+        self.ensurePolished()
+        self.losses.setMinimumHeight(0)
+        self.losses.setMinimumHeight(self.losses.heightForWidth(_WIDTH - _MARGINS))
         self.adjustSize()
 
     def _browse(self) -> None:
