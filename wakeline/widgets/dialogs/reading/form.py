@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from wakeline.model import AmbiguousFile, FileError, WakelineError
 from wakeline.widgets.controls.combos import Combo
@@ -39,6 +39,16 @@ class AnswerForm(QWidget):
         self._offered: dict[str, dict[str, str]] = {}
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
+
+    def place_beside(self, outcome: QWidget, left: QVBoxLayout, side: QWidget) -> None:
+        """Fill `side` with this form, under whatever `left` holds, and the `outcome` to its right."""
+        left.addWidget(self)
+        left.addStretch()
+        both = QHBoxLayout(side)
+        both.setContentsMargins(0, 0, 0, 0)
+        both.setSpacing(16)
+        both.addLayout(left)
+        both.addWidget(outcome, 1)
 
     def values(self) -> dict[str, str]:
         """One that is empty takes back an earlier answer."""

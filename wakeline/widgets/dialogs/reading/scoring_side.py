@@ -58,13 +58,7 @@ class ScoringSide(QWidget):
         if preview.has_clock:
             self.form.add_zone()
         self.form.add_line("epoch_length", "Seconds per epoc&h", AUTOMATIC)
-        left.addWidget(self.form)
-        left.addStretch()
-        sides = QHBoxLayout(self)
-        sides.setContentsMargins(0, 0, 0, 0)
-        sides.setSpacing(16)
-        sides.addLayout(left)
-        sides.addWidget(self.outcome, 1)
+        self.form.place_beside(self.outcome, left, self)
 
     def table(self, options: Mapping[str, str]) -> Table | None:
         return self.preview.table

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from wakeline.io.recordings.preview import SignalPreview
 from wakeline.io.recordings.text.layout import NO_COLUMN
@@ -34,14 +34,7 @@ class SignalSide(QWidget):
         self.form.add_line("unit", "&Unit, where none is given", "Such as uV, or uV,g")
         self.form.add_line("recording_start", "Start of the re&cording", "Such as 2024-01-15 22:45:00")
         self.form.add_zone()
-        left = QVBoxLayout()
-        left.addWidget(self.form)
-        left.addStretch()
-        sides = QHBoxLayout(self)
-        sides.setContentsMargins(0, 0, 0, 0)
-        sides.setSpacing(16)
-        sides.addLayout(left)
-        sides.addWidget(self.outcome, 1)
+        self.form.place_beside(self.outcome, QVBoxLayout(), self)
 
     def table(self, options: Mapping[str, str]) -> Table | None:
         """Which line is the header, and so what the columns are called, depends on the answers."""
