@@ -22,6 +22,13 @@ from wakeline.model import (
     is_sleep,
 )
 
+SLEEP_FIGURES = (
+    *("total_sleep_time", "sleep_efficiency", "waso", "sleep_latency", "rem_latency"),
+    *("wake", "n1", "n2", "n3", "rem"),
+)
+_MOST_BLANK = 5.0
+"""Minutes."""
+
 
 @dataclass(frozen=True)
 class NightSummary:
@@ -85,9 +92,31 @@ def counted_minutes(hypnogram: Hypnogram, period: Period, counted: CountedTime) 
     return counted.inside(edges[:-1], edges[1:]) / 60
 
 
-def sleep_minutes(scored: Scoring | Detection, reference: Scoring, counted: CountedTime) -> float:
-    """The total sleep time within the reference's night and the `counted` time."""
-    return round(_index_parts(Spans.of(), scored.hypnogram, night_period(reference), counted)[1], 9)
+def usable_sleep(hypnogram: Hypnogram, reference: Scoring, counted: CountedTime) -> dict[str, float]:
+    """Those of `SLEEP_FIGURES` that a staging tells, over the reference's night and the `counted` time.
+
+    Latencies are times on the clock. One is not told where this staging is blank for long before it ends, and the
+    reference is not.
+    """
+    if not (hypnogram.is_scored and reference.hypnogram.is_scored):
+        return {}
+    period, stages = night_period(reference), hypnogram.stages
+    minutes, own = counted_minutes(hypnogram, period, counted), _minutes(hypnogram, period)
+    totals = np.bincount(stages, minutes, minlength=len(Stage)).round(9).tolist()
+    asleep, whole = round(sum(totals[Stage.N1 : Stage.SLEEP + 1]), 9), float(counted.inside(*np.array([period]).T)[0])
+    found = {"total_sleep_time": asleep, "sleep_efficiency": ratio(60 * asleep, whole), "wake": totals[Stage.W]}
+    if is_staged(hypnogram):
+        found |= dict(zip(("n1", "n2", "n3", "rem"), totals[Stage.N1 : Stage.SLEEP], strict=True))
+    if len(sleep := np.flatnonzero(is_sleep(stages) & (own > 0))):
+        onsets, rem = hypnogram.onsets.clip(*period), sleep[stages[sleep] == Stage.R]
+        known = reference.hypnogram.stages_at(hypnogram.onsets + hypnogram.epoch_length / 2) != Stage.UNSCORED
+        blank = np.cumsum(own * ((stages == Stage.UNSCORED) & known))
+        found["waso"] = round(float(minutes[sleep[0] :][stages[sleep[0] :] == Stage.W].sum()), 9)
+        if blank[sleep[0]] <= _MOST_BLANK:
+            found["sleep_latency"] = float(onsets[sleep[0]] - period[0]) / 60
+        if len(rem) and blank[rem[0]] <= _MOST_BLANK:
+            found["rem_latency"] = float(onsets[rem[0]] - onsets[sleep[0]]) / 60
+    return {name: value for name, value in found.items() if value is not None}
 
 
 def _index_parts(

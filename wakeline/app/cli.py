@@ -19,6 +19,7 @@ COMMANDS = {
     "report": "write a night's report as a PDF",
     "stream": "detect on samples from standard input, as they come",
     "batch": "run detectors over a cohort",
+    "scorers": "compare the scorers of many nights, and place detectors among them",
     "tune": "fit a detector's thresholds to a cohort, cross-validated",
     "train": "train a network on scored nights",
 }

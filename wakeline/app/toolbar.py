@@ -31,6 +31,7 @@ _ICONS = {
     "measure": "ruler",
     "montage": "traces",
     "statistics": "chart",
+    "sleep_summary": "summary",
     "blind": "blind",
     "dark": "moon",
     "help": "help",
@@ -55,7 +56,7 @@ class ToolBar(QToolBar):
         self._add("previous_page", self.page_length, "next_page", "auto_paging")
         self._pace_place = self.addWidget(self.pace)
         self._add(None, "next_disagreement", None, plain_label(" Drag adds ", faint=True), self.kind, "measure", None)
-        self._add(self.layers, "montage", "statistics", "blind", gap)
+        self._add(self.layers, "montage", "sleep_summary", "statistics", "blind", gap)
         self._blind_place, self._simulated_place = self.addWidget(self.blind), self.addWidget(self.simulated)
         self._add("dark", "help")
         self._connect()

@@ -34,6 +34,11 @@ _ORDER = (
     "scores",
 )
 AUTO = "auto"
+UNTRAINED = "ecg-net"
+NO_WEIGHTS = (
+    f"{UNTRAINED} ships no weights. Train it on your own nights with wakeline train FOLDER --model {UNTRAINED} -o DIR, "
+    "and give that DIR as the detector."
+)
 AUTO_PRESETS = {"unet": "unet_v2", "eeg": "fitted", "acc": "", "hr": ""}
 """The detectors that `auto` chooses among, each with the built-in preset that it is run with."""
 
@@ -79,6 +84,8 @@ def get_detector(id: str) -> Detector:
         return Scores(id.lower())
     if id and (found := _from_path(Path(id))):
         return found
+    if id == UNTRAINED:
+        raise WakelineError(NO_WEIGHTS)
     known = f"There is no detector {id!r}. The detectors are: {', '.join([*all_detectors(), AUTO])}."
     raise WakelineError(" ".join([known, *plugin_warnings()]))
 

@@ -1,4 +1,4 @@
-"""The two networks in PyTorch: 4 Hz signals with `margin` seconds to each side in, a logit a second out."""
+"""The networks in PyTorch: 4 Hz signals with `margin` seconds to each side in, a logit a second out."""
 
 import math
 from collections.abc import Mapping
@@ -9,8 +9,8 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from wakeline.detectors.networks.inputs import RATE
-from wakeline.training.recipes import RR_CNN, Recipe
+from wakeline.detectors.networks.inputs import ECG_RATE, RATE
+from wakeline.training.recipes import ECG_NET, RR_CNN, Recipe
 
 Weights = Mapping[str, np.ndarray]
 
@@ -74,20 +74,26 @@ class Residual(nn.Module):
 
 
 class MultiSignal(nn.Module):
-    """Figure 1 of Boudabous et al."""
-
-    # 16 s for the widest inception kernel, and 3 s for the residual blocks.
-    margin = 19
+    """Figure 1 of Boudabous et al. On the raw ECG it is their baseline, with eight residual blocks for 256 Hz."""
 
     def __init__(self, recipe: Recipe, signals: int) -> None:
         super().__init__()
+        self.is_raw = recipe.network == ECG_NET
+        first, middle, last = recipe.widths
+        half = round(math.log2(ECG_RATE)) // 2 if self.is_raw else 1
+        # At 4 Hz, 16 s for the widest inception kernel and 3 s for the residual blocks. At 256 Hz, 5 s for all.
+        self.margin, signals = (6, 1) if self.is_raw else (19, signals)
         branch = recipe.widths[0] // len(INCEPTION_KERNELS)
         self.inception = nn.ModuleList(Block(signals, branch, kernel) for kernel in INCEPTION_KERNELS)
-        self.residual = nn.Sequential(*(Residual(*widths) for widths in pairwise(recipe.widths)))
+        self.residual = nn.Sequential(
+            *(Residual(*widths) for widths in pairwise([first, *[middle] * half, *[last] * half]))
+        )
         self.lstm = nn.LSTM(recipe.widths[-1], recipe.hidden, 2, dropout=recipe.dropout)
         self.dense = nn.Linear(recipe.hidden, 1)
 
     def forward(self, signals: Tensor, state: Any = None) -> tuple[Tensor, Any]:
+        if self.is_raw:
+            signals = signals.transpose(1, 2).flatten(1)[:, None]
         features = self.residual(torch.cat([block(signals) for block in self.inception], 1))
         remembered, state = self.lstm(features[..., self.margin : -self.margin].permute(2, 0, 1), state)
         return self.dense(remembered)[..., 0].T, tuple(part.detach() for part in state)

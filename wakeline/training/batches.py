@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wakeline.detectors.networks.inputs import RATE, WAKE_SLEEP
+from wakeline.detectors.networks.inputs import RATE, WAKE_SLEEP, rows_of
 from wakeline.model import Bools, Floats, Ints
 from wakeline.training.examples import NO_BAG, Example
 from wakeline.training.recipes import STAND_ALONE, Recipe
@@ -71,10 +71,11 @@ def _window(
     values, labels = example.read(signals, first - lead, first + span + lead)
     samples = lead * RATE + np.arange(-margin * RATE, (window + margin) * RATE) * stretch
     values = np.array([np.interp(samples, np.arange(len(row)), row) for row in np.nan_to_num(values)], np.float32)
-    for row, name in zip(values, signals, strict=True):
-        if name in STAND_ALONE:
-            row *= recipe.gain ** rng.uniform(-1, 1)
-            row += rng.uniform(0, recipe.noise) * rng.standard_normal(len(row), np.float32)
+    rows = rows_of(signals)
+    for name in (name for name in signals if name in STAND_ALONE):
+        own = values[rows.index(name) : rows.index(name) + rows.count(name)]
+        own *= recipe.gain ** rng.uniform(-1, 1)
+        own += rng.uniform(0, recipe.noise) * rng.standard_normal(own.shape, np.float32)
     seconds = (lead + (np.arange(-1, window + 1) + 0.5) * stretch).astype(int)
     # Scorers mark no arousals in wake, however the heart behaves. Only a network that is told of wake can learn that.
     learnable = labels.asleep | (WAKE_SLEEP in signals) | (labels.aroused & example.reference.timed)

@@ -22,7 +22,8 @@ from wakeline.training.splits import split_by_person
 class Ensemble:
     """`f1` is that of the single networks on their validation nights, which chose their passes, so it flatters.
 
-    `finds_nothing` says that the model misses every arousal of those nights.
+    `finds_nothing` says that the model misses every arousal of those nights. `tried` are the models of a search,
+    one for each of its `trials`.
     """
 
     signals: tuple[str, ...]
@@ -32,6 +33,8 @@ class Ensemble:
     extension: tuple[float, float]
     finds_nothing: bool = False
     trials: Sequence[Trial] = ()
+    validated: Sequence[Judged] = ()
+    tried: Sequence["Ensemble"] = ()
 
     def judge(self, example: Example) -> Judged:
         return judge([one.network for one in self.fits], example, self.signals)
@@ -60,7 +63,7 @@ class Method:
             return made[signals].f1
 
         best, trials = greedy_search(self.signals, f1_of)
-        return replace(made[best.signals], trials=trials)
+        return replace(made[best.signals], trials=trials, tried=list(made.values()))
 
     def _train_on(
         self, signals: tuple[str, ...], examples: Sequence[Example], seed: tuple[int, ...], progress: Progress
@@ -85,4 +88,4 @@ class Method:
         extension = self.recipe.extension if any(e.reference.timed for e in examples) else (0.0, 0.0)
         # Signals are compared on nights that the judging network did not learn from.
         f1 = pooled_f1(validated, choose(validated) if len(fits) > 1 else threshold)
-        return Ensemble(signals, fits, threshold, f1, extension, not pooled_f1(together, threshold))
+        return Ensemble(signals, fits, threshold, f1, extension, not pooled_f1(together, threshold), validated=together)

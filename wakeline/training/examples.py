@@ -14,7 +14,14 @@ from wakeline.agreement.counted import CountedTime
 from wakeline.agreement.scope import unlabelled
 from wakeline.detectors import Context, Detector, Features, Inputs, MissingChannels, Settings, answers, choose_inputs
 from wakeline.detectors.fitted import fingerprint
-from wakeline.detectors.networks.inputs import PREPROCESSING, RATE, needs_of, prepare_signals, signals_unavailable
+from wakeline.detectors.networks.inputs import (
+    PREPROCESSING,
+    RATE,
+    needs_of,
+    prepare_signals,
+    rows_of,
+    signals_unavailable,
+)
 from wakeline.detectors.signals import quality
 from wakeline.detectors.signals.artefacts import blanked
 from wakeline.io.atomic import atomic_path
@@ -77,16 +84,17 @@ class Example:
         return math.log(share / (1 - share))
 
     def read(self, signals: Sequence[str], first: int = 0, last: int | None = None) -> tuple[Floats, Labels]:
-        """A row per signal, and the labels. Outside the night the signals are NaN and there is no label."""
+        """The signals' rows, and the labels. Outside the night the signals are NaN and there is no label."""
         last = self.seconds if last is None else last
-        width = len(self.signals) * RATE + _LABEL_COLUMNS
+        stored_rows = rows_of(self.signals)
+        width = len(stored_rows) * RATE + _LABEL_COLUMNS
         rows = np.full((last - first, width), np.nan, np.float32)
         rows[:, -_LABEL_COLUMNS:] = (0, NO_BAG, 0)
         low, high = max(first, 0), min(last, self.seconds)
         if low < high:
             stored = np.fromfile(self.path, np.float32, (high - low) * width, offset=low * width * rows.itemsize)
             rows[low - first : high - first] = stored.reshape(-1, width)
-        columns = (self.signals.index(name) * RATE for name in signals)
+        columns = (at * RATE for name in signals for at, own in enumerate(stored_rows) if own == name)
         values = np.array([rows[:, column : column + RATE].ravel() for column in columns], np.float32)
         return values, Labels(rows[:, -3] > 0, rows[:, -2].astype(np.int64), rows[:, -1] > 0)
 
@@ -101,7 +109,7 @@ class _Wanted(Detector):
         return signals_unavailable(self.id, self.signals, inputs)
 
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
-        prepared = prepare_signals(self.signals, inputs, progress, settings["wake_sleep"])
+        prepared = prepare_signals(self.signals, inputs, progress, settings["wake_sleep"], settings["wake_errors"])
         return {"values": prepared.values, "lost": np.array(prepared.lost)}
 
     def decide(self, features: Features, settings: Settings, context: Context) -> Detection:
@@ -121,6 +129,7 @@ class Preparation:
     extension: tuple[float, float]
     wake_sleep: str
     channels: Mapping[str, str]
+    wake_errors: float = 0.0
 
     def example(self, name: str, person: str, recording: Recording, scoring: Scoring, progress: Progress) -> Example:
         if not scoring.events_of(AROUSAL):
@@ -131,12 +140,13 @@ class Preparation:
         reference = Scoring(scoring.hypnogram, events, timed=scoring.timed)
         path = self.folder / f"{self._key(inputs, reference)}.night"
         if not path.exists():
-            features = answers.features_of(wanted, inputs, {"wake_sleep": self.wake_sleep}, progress)
+            settings = {"wake_sleep": self.wake_sleep, "wake_errors": self.wake_errors}
+            features = answers.features_of(wanted, inputs, settings, progress)
             if features["lost"] > _MOST_LOST:
                 raise WakelineError(f"{float(features['lost']):.0%} of its RR intervals are unusable (over 25%).")
             with atomic_path(path) as draft:
                 draft.write_bytes(_rows(features["values"], reference, self.extension).tobytes())
-        seconds = path.stat().st_size // (4 * (len(self.signals) * RATE + _LABEL_COLUMNS))
+        seconds = path.stat().st_size // (4 * (len(rows_of(self.signals)) * RATE + _LABEL_COLUMNS))
         return Example(
             name, person, path, self.signals, reference, seconds, recording.simulated, fingerprint(recording)
         )
@@ -147,7 +157,7 @@ class Preparation:
         channels = [(role, c.label, c.kind, c.rate, c.unit, c.length) for role, c in inputs.channels.items()]
         labels = (reference.events, reference.timed, hypnogram.stages.tolist(), hypnogram.onset, hypnogram.epoch_length)
         how = (PREPROCESSING, self.signals, self.extension, self.wake_sleep, quality.VERSION, recording.overruled)
-        return hashlib.sha256(repr((files, channels, labels, how)).encode()).hexdigest()[:24]
+        return hashlib.sha256(repr((files, channels, labels, how, self.wake_errors)).encode()).hexdigest()[:24]
 
 
 def _not_labelled(scoring: Scoring, recording: Recording) -> list[Event]:

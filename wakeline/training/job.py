@@ -12,6 +12,7 @@ from wakeline.model import FileError, Recording, Scoring, WakelineError
 from wakeline.training.recipes import CHOICES, MULTI_SIGNAL, RECIPES, SIZES, STAND_ALONE, Recipe
 
 _MOST_WIDTH = 1024
+_MOST_ERRORS = 0.5
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Job:
     channels: Mapping[str, str] = field(default_factory=dict)
     data: str = ""
     overwrite: bool = False
+    wake_errors: float = 0.0
 
     def __post_init__(self) -> None:
         if unknown := [name for name in self.signals if name not in CHOICES[self.network]]:
@@ -54,6 +56,8 @@ class Job:
             raise WakelineError("--search tries combinations of multi-signal's inputs, and cannot start from a model.")
         if self.search and self.signals and not set(self.signals) & set(STAND_ALONE):
             raise WakelineError("A search begins with thorax, heart-rate or snore alone. Add one of them to --signals.")
+        if not 0 <= self.wake_errors <= _MOST_ERRORS:
+            raise WakelineError(f"--wake-errors must be a share from 0 to {_MOST_ERRORS:g}, such as 0.1.")
         if self.start:
             self._check_start(self.start.card)
         if self.held_out > self.recipe.folds:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wakeline.agreement import Confusion, Counts, Options, compare
+from wakeline.agreement import Confusion, Counts, EventAgreement, Options, Status, compare
 from wakeline.agreement.pointwise import AROUSAL_CLASSES
 from wakeline.agreement.ranking import Ranking, rank
 from wakeline.detectors.networks.card import LEAST_THRESHOLD, MOST_THRESHOLD
@@ -50,17 +50,30 @@ class Judged:
 
     def confusion(self, threshold: float) -> Confusion:
         """By unit, of the events that the threshold gives, before any trimming."""
-        found = self._largest(seconds_in(find_events(self.probability, 1.0, threshold), len(self.probability)))
-        return Confusion(AROUSAL_CLASSES, np.bincount(2 * self.aroused + found, minlength=4).reshape(2, 2))
+        cells = np.bincount(2 * self.aroused + self._found(threshold), minlength=4)
+        return Confusion(AROUSAL_CLASSES, cells.reshape(2, 2))
 
     def counts(self, threshold: float, extension: tuple[float, float] = (0.0, 0.0)) -> Counts:
         """By event where the labels are timed, else by epoch."""
         if not self.timed:
             return self.confusion(threshold).counts(AROUSAL)
+        events = self._events(threshold, extension)
+        return Counts() + events if events else Counts()
+
+    def label_status(self, threshold: float, extension: tuple[float, float]) -> Any:
+        """The `Status` of each label, or of each epoch with an arousal."""
+        if not self.timed:
+            return np.where(self._found(threshold)[self.aroused], Status.FOUND, Status.MISSED)
+        events = self._events(threshold, extension)
+        return events.label_status if events else np.zeros(0, int)
+
+    def _found(self, threshold: float) -> Any:
+        return self._largest(seconds_in(find_events(self.probability, 1.0, threshold), len(self.probability)))
+
+    def _events(self, threshold: float, extension: tuple[float, float]) -> EventAgreement | None:
         found = Detection(events=_cut(trimmed(find_events(self.probability, 1.0, threshold), extension)))
         gaps = tuple((float(first), float(last)) for first, last in zip(*runs(np.isnan(self.probability)), strict=True))
-        events = compare(self.example.reference, found, EVENT_OPTIONS, duration=len(self.probability), gaps=gaps).events
-        return Counts() + events if events else Counts()
+        return compare(self.example.reference, found, EVENT_OPTIONS, duration=len(self.probability), gaps=gaps).events
 
     def _largest(self, by_second: Any) -> Any:
         return np.maximum.reduceat(by_second[self.counted], np.flatnonzero(self.heads))
@@ -137,7 +150,7 @@ class HeldOut:
     def row(self) -> dict[str, object]:
         example = self.night.example
         about = {"night": example.name, "person": example.person, "fold": self.fold, "threshold": self.threshold}
-        return about | _figures([self])
+        return about | pooled_figures([self])
 
 
 def held_out_figures(held: Sequence[HeldOut]) -> dict[str, object]:
@@ -148,11 +161,11 @@ def held_out_figures(held: Sequence[HeldOut]) -> dict[str, object]:
         "nights": len(nights),
         "median_auroc": round(float(np.median([ranking.auroc or 0.0 for ranking in rankings])), 4),
         "median_auprc": round(float(np.median([ranking.auprc or 0.0 for ranking in rankings])), 4),
-        **_figures([one for one in held if one.night in nights]),
+        **pooled_figures([one for one in held if one.night in nights]),
     }
 
 
-def _figures(held: Sequence[HeldOut]) -> dict[str, object]:
+def pooled_figures(held: Sequence[HeldOut]) -> dict[str, object]:
     nights = [one.night for one in held]
     ranking, confusion = _pooled_ranking(nights), _total([one.night.confusion(one.threshold) for one in held])
     counts = sum((one.night.counts(one.threshold, one.extension) for one in held), Counts())
@@ -164,6 +177,9 @@ def _figures(held: Sequence[HeldOut]) -> dict[str, object]:
         "sensitivity": counts.sensitivity,
         "precision": counts.precision,
         "f1": counts.f1,
+        "pointwise_recall": confusion.counts(AROUSAL).sensitivity,
+        "pointwise_precision": confusion.counts(AROUSAL).precision,
+        "pointwise_f1": confusion.counts(AROUSAL).f1,
     }
     return {
         "unit": "second" if nights[0].timed else "epoch",

@@ -7,11 +7,12 @@ from typing import Any
 
 from wakeline.detectors.fitted import fitted_nights
 from wakeline.detectors.networks.card import CARD_NAME, CARD_VERSION
-from wakeline.detectors.networks.inputs import PREPROCESSING, RATE, SIGNALS
+from wakeline.detectors.networks.inputs import PREPROCESSING, RATE, SIGNALS, rows_of
 from wakeline.io.atomic import atomic_path
 from wakeline.io.documents import write_document
 from wakeline.io.tables.writing import write_csv
 from wakeline.model import VERSION
+from wakeline.training.combinations import Combinations
 from wakeline.training.ensemble import Ensemble
 from wakeline.training.examples import Example
 from wakeline.training.job import Job
@@ -20,19 +21,23 @@ from wakeline.training.onnx_files import to_onnx
 
 HELD_OUT_TABLE = "held-out.csv"
 ROUNDS_TABLE = "rounds.csv"
+COMBINATIONS_TABLE, TESTS_TABLE = "combinations.csv", "combination-tests.csv"
 _FEW_PEOPLE = 50
 
 
-def write_model(job: Job, model: Ensemble, examples: Sequence[Example], held: Sequence[HeldOut]) -> None:
+def write_model(
+    job: Job, model: Ensemble, examples: Sequence[Example], held: Sequence[HeldOut], tried: Combinations
+) -> None:
     files = {}
     for number, fit in enumerate(model.fits, 1):
-        content = to_onnx(fit.network, len(model.signals))
+        content = to_onnx(fit.network, len(rows_of(model.signals)))
         # The checksum in the name lets a model that is being replaced stay whole until its card is.
         checksum = hashlib.sha256(content).hexdigest()
         files[name := f"network-{number}-{checksum[:8]}.onnx"] = checksum
         with atomic_path(job.output / name) as draft:
             draft.write_bytes(content)
     tables = {HELD_OUT_TABLE: [one.row() for one in held], ROUNDS_TABLE: round_rows(model)}
+    tables |= {COMBINATIONS_TABLE: list(tried.figure_rows()), TESTS_TABLE: list(tried.test_rows())}
     for name, rows in tables.items():
         if rows:
             write_csv(job.output / name, rows)
@@ -83,6 +88,7 @@ def _card(
         "simulated": any(e.simulated for e in examples) or bool(start and start.training.get("simulated")),
         "started_from": start and {"digest": start.digest, "summary": start.summary},
         "wake_sleep": job.wake_sleep if "wake-sleep" in model.signals else None,
+        "wake_errors": job.wake_errors,
         "seed": job.seed,
         "best_passes": [fit.best_pass for fit in model.fits],
         "recipe": asdict(recipe),
@@ -127,6 +133,9 @@ def _caveats(training: Mapping[str, Any]) -> list[str]:
     caveats = {
         "It learned from simulated nights, so it says nothing about real ones.": training["simulated"],
         "Its labels were known only to the epoch, so onsets and lengths are rough.": training["labels"] == "by epoch",
+        f"It was trained and measured with wake and sleep swapped in {training['wake_errors']:.0%} of the epochs.": (
+            training["wake_errors"]
+        ),
         "With so few people, expect it to do worse on others.": training["people"] < _FEW_PEOPLE,
         "Its held-out figures flatter it if the model it started from saw the same people.": training["started_from"],
     }

@@ -92,7 +92,8 @@ def from_onnx(content: bytes) -> Weights:
 
 
 def _multi_signal(graph: _Graph, network: MultiSignal, states: dict[str, list[int]]) -> str:
-    x = graph("Concat", *(graph.blocks("signals", block) for block in network.inception), axis=1)
+    x = graph("Reshape", graph("Transpose", "signals", perm=[0, 2, 1]), [1, 1, -1]) if network.is_raw else "signals"
+    x = graph("Concat", *(graph.blocks(x, block) for block in network.inception), axis=1)
     for residual in network.residual:
         x = graph("Add", graph.blocks(x, *residual.first), graph.conv(x, residual.skip))
         x = graph("Add", graph.blocks(x, *residual.second), graph("AveragePool", x, kernel_shape=[2], strides=[2]))

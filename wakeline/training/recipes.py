@@ -4,14 +4,16 @@ from dataclasses import dataclass, replace
 
 RR_CNN = "rr-cnn"
 MULTI_SIGNAL = "multi-signal"
+ECG_NET = "ecg-net"
 SIZES = ("compact", "paper")
 CHOICES = {
     RR_CNN: ("rr",),
     MULTI_SIGNAL: ("thorax", "heart-rate", "snore", "position", "position-change", "wake-sleep"),
+    ECG_NET: ("ecg",),
 }
 BEST_THREE = ("thorax", "heart-rate", "wake-sleep")
 """The combination that Boudabous et al. settle on."""
-STAND_ALONE = ("rr", "thorax", "heart-rate", "snore")
+STAND_ALONE = ("rr", "thorax", "heart-rate", "snore", "ecg")
 """The signals that can show an arousal with no other beside them."""
 
 
@@ -20,7 +22,8 @@ class Recipe:
     """Lengths are in seconds.
 
     `widths` are the filters of rr-cnn's first, second and later layers, or of multi-signal's inception block and
-    two residual blocks. `kernel` is rr-cnn's and `hidden` is multi-signal's. People are dealt into `folds`, and
+    two residual blocks; ecg-net has four residual blocks of each width.
+    `kernel` is rr-cnn's and `hidden` is multi-signal's. People are dealt into `folds`, and
     each of the first `members` folds validates one network. A batch is cut into steps of `depth`, between which
     the state is kept but not the gradient. After `patience` passes with no better AUPRC training stops, and after
     `plateau` passes the learning rate falls tenfold; 0 means never. `pooled` takes that AUPRC over all validation
@@ -81,6 +84,10 @@ def _compact(recipe: Recipe) -> Recipe:
     return replace(recipe, stretch=1.25, gain=1.5, noise=0.15)
 
 
+_DEEPCAD = replace(_BOUDABOUS, network=ECG_NET, window=1800)
+# Stretching and smooth filters are for slow signals: they would blur the beats.
+_SMALL_DEEPCAD = replace(_compact(_DEEPCAD), stretch=1.0, smooth_start=False, widths=(8, 8, 16), hidden=32)
+
 RECIPES = {
     (RR_CNN, "paper"): _EHRLICH,
     (RR_CNN, "compact"): replace(_compact(_EHRLICH), widths=(8, 8, 8), kernel=16, window=240, depth=240, batch=16),
@@ -88,4 +95,6 @@ RECIPES = {
     (MULTI_SIGNAL, "compact"): replace(
         _compact(_BOUDABOUS), widths=(16, 16, 16), hidden=32, window=450, passes=10, members=3
     ),
+    (ECG_NET, "paper"): _DEEPCAD,
+    (ECG_NET, "compact"): replace(_SMALL_DEEPCAD, window=180, batch=8, passes=10, members=1),
 }

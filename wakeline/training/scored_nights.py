@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from wakeline.cohort import Cohort, Night, load_night
+from wakeline.cohort import Cohort, Night
+from wakeline.cohort.nights import open_night, reference_of
+from wakeline.cohort.running.one_night import Recipe, corrected_recording
 from wakeline.detectors import Context, Detector, Features, Settings, answers, choose_inputs
 from wakeline.model import Recording, WakelineError, no_progress
 
@@ -13,15 +15,21 @@ Report = Callable[[str], None]
 
 
 def measured_nights(
-    cohort: Cohort, detector: Detector, settings: Settings, left_out: Report
+    cohort: Cohort, detector: Detector, settings: Settings, left_out: Report, recipe: Recipe | None = None
 ) -> Iterator[tuple[Night, Features, Context, Recording]]:
-    """Each staged night with its features. Any other is reported with its cause, and stops nothing."""
+    """Each staged night with its features. Any other is reported with its cause, and stops nothing.
+
+    A `recipe` names channels, corrects them, and says whether corrections count.
+    """
+    recipe = recipe or Recipe(detector.id, settings)
     for night in cohort.nights:
         try:
-            recording, scoring = load_night(night)
+            review = open_night(night)
+            recording, scoring = corrected_recording(review, recipe), reference_of(review, corrected=recipe.corrected)
             if not scoring.hypnogram.is_scored:
                 raise WakelineError("it has no scored stages.")
-            inputs = choose_inputs(detector, recording, night.channels_for(detector))
+            chosen = {**recipe.channels, **night.channels_for(detector), **review.tuning.chosen(detector.id)}
+            inputs = choose_inputs(detector, recording, chosen)
             features = answers.features_of(detector, inputs, settings, no_progress)
         except WakelineError as error:
             left_out(f"{night.name} is left out: {error}")

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from wakeline.detectors.networks.card import CARD_NAME, Card, read_card
-from wakeline.detectors.networks.inputs import needs_of
+from wakeline.detectors.networks.inputs import WAKE_SLEEP, needs_of
 from wakeline.model import FileError, Progress, Recording, Scoring, WakelineError, no_progress, part_of
+from wakeline.training.combinations import Combinations
 from wakeline.training.examples import Example, Preparation, signals_in
 from wakeline.training.job import Job, Night
 from wakeline.training.judging import HeldOut
@@ -25,11 +26,12 @@ _READING = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Trained:
-    """`left_out` names the nights that could not be used; `rounds` is the table of a search."""
+    """`left_out` names the nights that could not be used; `rounds` and `combinations` are the tables of a search."""
 
     card: Card
     left_out: Sequence[str]
     rounds: Sequence[dict[str, object]]
+    combinations: Sequence[dict[str, object]] = ()
 
 
 def train(job: Job, nights: Sequence[Night], say: Callable[[str], None], progress: Progress = no_progress) -> Trained:
@@ -60,19 +62,26 @@ def train(job: Job, nights: Sequence[Night], say: Callable[[str], None], progres
     def part(index: int) -> Progress:
         return part_of(lambda fraction: progress(_READING + (1 - _READING) * fraction), index, len(splits) + 1)
 
-    held = []
+    held, tried = [], dict[tuple[str, ...], list[HeldOut]]()
     for fold, (others, kept_out) in enumerate(splits, 1):
         say(f"Without held-out fold {fold} of {len(splits)}:")
         model = method.train(others, (job.seed, fold), part(fold - 1))
         held += [HeldOut(model.judge(example), fold, model.threshold, model.extension) for example in kept_out]
+        for one in model.tried:
+            own = (HeldOut(one.judge(example), fold, one.threshold, one.extension) for example in kept_out)
+            # Folds may come to one combination in different orders.
+            tried.setdefault(tuple(name for name in signals if name in one.signals), []).extend(own)
     say("On everyone:")
     model = method.train(examples, (job.seed, 0), part(len(splits)))
     for failure in failures(model, held):
         say(f"warning: The model is of no use as it is. {failure}")
-    write_model(job, model, examples, sorted(held, key=lambda one: one.night.example.name))
+    for one in () if splits else model.tried:
+        tried[one.signals] = [HeldOut(night, 0, one.threshold, one.extension) for night in one.validated]
+    combinations = Combinations(tried, fitted=not splits)
+    write_model(job, model, examples, sorted(held, key=lambda one: one.night.example.name), combinations)
     shutil.rmtree(work, ignore_errors=True)
     progress(1.0)
-    return Trained(read_card(job.output), left_out, round_rows(model))
+    return Trained(read_card(job.output), left_out, round_rows(model), list(combinations.figure_rows()))
 
 
 def _check(job: Job, nights: Sequence[Night]) -> None:
@@ -127,11 +136,19 @@ def _prepare(
             recording, scoring = night.load()
             channels = {**job.channels, **night.channels}
             signals = examples[0].signals if examples else _signals(job, recording, scoring, channels)
+            if job.wake_errors and WAKE_SLEEP not in signals:
+                raise WakelineError("--wake-errors needs wake-sleep among the signals.")
             # A manifest serves every detector, so it may name roles that this network lacks.
             roles = {*job.channels, *(need.role for need in needs_of(signals))}
             channels = {role: name for role, name in channels.items() if role in roles}
             how = Preparation(
-                job.output / WORK_FOLDER, job.network, signals, job.recipe.extension, job.wake_sleep, channels
+                job.output / WORK_FOLDER,
+                job.network,
+                signals,
+                job.recipe.extension,
+                job.wake_sleep,
+                channels,
+                job.wake_errors,
             )
             part = part_of(progress, index, len(nights))
             examples.append(how.example(night.name, night.person, recording, scoring, part))

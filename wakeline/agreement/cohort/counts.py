@@ -47,6 +47,15 @@ MEASURES = {
     ONSETS: ("f1", "sensitivity", "precision"),
 }
 """The figures that each basis has, the usual one first."""
+_BY_SECOND, _OF_WAKE = [STEP_TP, STEP_FN, STEP_FP], [STEP_TN, STEP_FP, STEP_FN]
+FURTHER = {
+    "precision_by_second": (EVENTS, "Precision by second", "precision", _BY_SECOND),
+    "recall_by_second": (EVENTS, "Recall by second", "sensitivity", _BY_SECOND),
+    "f1_by_second": (EVENTS, "F1 by second", "f1", _BY_SECOND),
+    "wake_precision": (SLEEP, "Wake precision", "precision", _OF_WAKE),
+    "wake_recall": (SLEEP, "Wake recall", "sensitivity", _OF_WAKE),
+}
+"""Figures that are reported and not tuned by: each one's basis, title, formula, and its found, missed and extra."""
 _BEAT_TOLERANCE = 0.15
 _LONG_EVENT, _LONG_SHARE = 60.0, 0.1
 
@@ -91,6 +100,11 @@ def tally_of(comparison: Comparison, *, by_second: bool = True) -> Tally | None:
 
 def figure(name: str, counts: Ints | Floats) -> Floats:
     """A figure from counts along the last axis; NaN where it is undefined."""
+    if name in FURTHER:
+        *_, name, cells = FURTHER[name]
+        chosen = np.zeros(np.shape(counts))
+        chosen[..., : len(cells)] = np.asarray(counts)[..., cells]
+        counts = chosen
     tp, fn, fp, both, missed, extra, neither, surplus = np.moveaxis(np.asarray(counts, float), -1, 0)
     right = tp + surplus
     part, whole = {
@@ -121,7 +135,8 @@ def figure_text(name: str, value: float | None) -> str:
 def basis_text(basis: str, options: Options) -> str:
     """What the figures count, to stand beside them."""
     return {
-        EVENTS: f"events ({options.text}); kappa and accuracy by second",
+        EVENTS: f"events ({options.text}); kappa and accuracy by second"
+        + "; by second only sleep counts, whereas Ehrlich et al. count wake too" * options.exclude_wake,
         EPOCHS: "arousals by epoch" + "; wake left out" * options.exclude_wake,
         SLEEP: "sleep against wake, by epoch; sleep is the positive class",
         BEATS: f"beats within {_BEAT_TOLERANCE * 1000:g} ms",

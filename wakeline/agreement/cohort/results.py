@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wakeline.agreement.cohort.areas import AREAS, Areas, pooled_ranking
-from wakeline.agreement.cohort.counts import DELAY, MEASURES, Tally, figure
+from wakeline.agreement.cohort.counts import DELAY, FURTHER, MEASURES, Tally, figure
+from wakeline.agreement.cohort.details import Details
 from wakeline.agreement.cohort.statistics import (
     FEWEST_PERSONS,
     RESAMPLES,
@@ -66,10 +67,15 @@ class NightResult:
     """Those that the night's file stated, in place of the defaults."""
     stage_kappa: float | None = None
     """Over the five stages, where both sides have them. The tally is then still of sleep against wake."""
+    sleep: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
+    """The expert's and the detector's value of each of `summary.SLEEP_FIGURES`."""
+    details: Details | None = None
 
     def figure(self, name: str) -> float | None:
         if name in AREAS:
             return getattr(self.areas, name, None)
+        if self.tally and name in FURTHER:
+            return self.tally.figure(name) if FURTHER[name][0] == self.tally.basis else None
         return self.tally.figure(name) if self.tally and name in MEASURES[self.tally.basis] else None
 
 
@@ -125,6 +131,22 @@ class DetectorResults:
                     "median": self.median(name),
                 }
         return found
+
+    @cached_property
+    def all_estimates(self) -> dict[str, dict[str, Estimate]]:
+        """With the `FURTHER` figures."""
+        ways = {"pooled": self.pooled, "mean": self.mean, "median": self.median}
+        names = (name for name, (basis, *_) in FURTHER.items() if basis == self.basis)
+        return self.estimates | {name: {way: estimate(name) for way, estimate in ways.items()} for name in names}
+
+    @cached_property
+    def details(self) -> dict[str, Details]:
+        """By night."""
+        return {night.night: night.details for night in self.scored if night.details}
+
+    @property
+    def title(self) -> str:
+        return self.detector + " (fitted)" * self.is_fitted
 
     @cached_property
     def indices(self) -> dict[str, BlandAltman]:

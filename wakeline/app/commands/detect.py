@@ -11,6 +11,7 @@ import numpy as np
 from wakeline.app.commands.console import add_read_options, read_options, reading_progress, warn
 from wakeline.app.commands.flags import detector as flags
 from wakeline.detectors import AUTO, MissingChannels, all_detectors, get_detector, plugin_warnings
+from wakeline.detectors.registry import NO_WEIGHTS
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.score_tables import write_scores
 from wakeline.io.scorings import SCORING_OPTIONS, format_for, read_scoring, write_scoring
@@ -29,7 +30,7 @@ class _List(argparse.Action):
 
     def __call__(self, parser: argparse.ArgumentParser, namespace: Any, id: Any, option: str | None = None) -> None:
         detectors = [get_detector(id)] if id else [get_detector(AUTO), *all_detectors().values()]
-        print("\n\n".join(map(flags.describe, detectors)))
+        print("\n\n".join([*map(flags.describe, detectors), *[NO_WEIGHTS] * (not id)]))
         warn("plug-ins", plugin_warnings())
         parser.exit()
 

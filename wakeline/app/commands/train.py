@@ -2,12 +2,14 @@
 
 import argparse
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from tqdm import tqdm
 
+from wakeline.agreement import number_text
 from wakeline.app.commands.flags.cohort import add_cohort_flags, given_cohort
 from wakeline.app.commands.flags.detector import given_channels
 from wakeline.cohort import load_night
@@ -16,8 +18,9 @@ from wakeline.detectors.networks import NetworkDetector
 from wakeline.detectors.networks.describing import held_out_rows, model_rows
 from wakeline.detectors.networks.wake_sleep import AUTO, SOURCES
 from wakeline.model import WakelineError
+from wakeline.reports.table import Table
 from wakeline.training.job import Job, Night
-from wakeline.training.recipes import CHOICES, MULTI_SIGNAL, SIZES
+from wakeline.training.recipes import CHOICES, MULTI_SIGNAL, RR_CNN, SIZES
 from wakeline.training.train import Trained, train
 
 _BAR = "{percentage:3.0f}%|{bar}| {elapsed}, at most {remaining} to go"
@@ -39,7 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--signals", default="", metavar="A,B", help=f"multi-signal's inputs, of: {', '.join(CHOICES[MULTI_SIGNAL])}")
     add("--search", action="store_true", help="add signals one at a time, while each helps")
     add("--wake-sleep", choices=SOURCES, default=AUTO, help="the source of wake/sleep (default: the scoring if staged)")
-    add("--channel", action="append", default=[], metavar="ROLE=NAME", help="for heart, thorax, snore or position")
+    add("--wake-errors", type=float, default=0.0, metavar="SHARE", help="swap wake and sleep in this share of epochs")
+    add("--channel", action="append", default=[], metavar="ROLE=NAME", help="for heart, ecg, thorax, snore or position")
 
     add = parser.add_argument_group("changes to the recipe").add_argument
     add("--folds", type=_at_least(2), metavar="N", help="groups that people are dealt into (default: 5)")
@@ -88,6 +92,7 @@ def _job(args: argparse.Namespace) -> Job:
         channels=given_channels(args),
         data=args.data,
         overwrite=args.overwrite,
+        wake_errors=args.wake_errors,
     )
 
 
@@ -99,11 +104,23 @@ def _report(trained: Trained) -> str:
             mark = "  (chosen)" if row["chosen"] == "yes" else ""
             lines.append(f"{row['round']:5}  {row['validation_f1']:13.3f}  {row['signals']}{mark}")
         lines.append("")
+    if trained.combinations:
+        lines += [_combination_table(trained.combinations).to_text(), ""]
     lines += [card.summary, *card.caveats, ""]
     lines += [f"{name:12} {text}" for name, text in (*model_rows(card), *held_out_rows(card))]
+    if card.held_out and card.network == RR_CNN:
+        lines.append("Only sleep is counted. Ehrlich et al. count wake too, so these figures are not like for like.")
     return "\n".join(
         [*lines, "", f"Written to {card.folder}. Give that folder to --detector, or load it in the window."]
     )
+
+
+def _combination_table(rows: Sequence[Mapping[str, Any]]) -> Table:
+    columns = {"sensitivity": "Recall", "precision": "Precision", "f1": "F1", "pointwise_f1": "Pointwise F1"}
+    columns |= {"auprc": "AUPRC", "auroc": "AUROC", "mean_night_f1": "Mean F1 of nights"}
+    where = "validation nights (fitted)" if rows[0]["fitted"] else "held-out nights"
+    lines = [(row["signals"], str(row["nights"]), *(number_text(row[name], 3) for name in columns)) for row in rows]
+    return Table(f"Each combination, on {where}", ("", "Nights", *columns.values()), lines)
 
 
 def _at_least(least: int) -> Callable[[str], int]:

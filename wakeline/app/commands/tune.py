@@ -131,14 +131,11 @@ def _checked_axes(args: argparse.Namespace, cohort: Cohort, recipe: Recipe) -> l
 def _search_as_zhang(args: argparse.Namespace, cohort: Cohort, recipe: Recipe) -> int:
     from wakeline.training.onset import fit
 
-    if args.scheduler or args.json or recipe.channels or recipe.fixes or args.uncorrected:
-        raise WakelineError(
-            "The paper's grid search for onset takes no --scheduler, --json, --uncorrected or channel flags. "
-            "Add --by f1 to search by hits instead."
-        )
+    if args.scheduler or args.json:
+        raise WakelineError("The paper's grid search takes no --scheduler or --json. Add --by f1 to search by hits.")
     left_out: list[str] = []
     try:
-        print(fit(cohort, args.output, left_out.append, recipe.settings))
+        print(fit(cohort, args.output, left_out.append, recipe.settings, recipe))
     finally:
         console.warn(recipe.name, left_out)
     return int(bool(left_out))

@@ -90,7 +90,7 @@ def regrouped(cohort: Cohort, pattern: str | None) -> Cohort:
 
 def _in_folder(root: Path, progress: Progress) -> Cohort:
     unpaired: list[Unpaired] = []
-    files = [path for path in _walk(root, unpaired, progress) if not is_score_table(path)]
+    files = [path for path in walk(root, unpaired, progress) if not is_score_table(path)]
     scorings: dict[Path, list[Path]] = {}
     for index, path in enumerate(files):
         part_of(progress, index, len(files))(0.0)
@@ -120,7 +120,7 @@ def _unread(files: Iterable[Path]) -> list[Unpaired]:
     return list(found.values())
 
 
-def _walk(root: Path, unpaired: list[Unpaired], progress: Progress) -> Iterator[Path]:
+def walk(root: Path, unpaired: list[Unpaired], progress: Progress) -> Iterator[Path]:
     """Every file that may matter, and every folder that is one night."""
 
     def unreadable(error: OSError) -> None:
@@ -175,14 +175,14 @@ def _pair_by_name(
     """Scorings kept apart from their recordings go with the one recording of the same name."""
     recordings: dict[str, list[Path]] = {}
     for path in scorings:
-        recordings.setdefault(_bare_name(path), []).append(path)
+        recordings.setdefault(bare_name(path), []).append(path)
     named: dict[Path, list[Path]] = {}
     for path in files:
         suffix = path.suffix.lower()
         looks_like_one = suffix in endings(ScoringFormat) or (
             suffix in _TABLE_ENDINGS and re.search(_WORDS, path.stem, re.I)
         )
-        owners = recordings.get(_bare_name(path), []) if looks_like_one or suffix in _TABLE_ENDINGS else []
+        owners = recordings.get(bare_name(path), []) if looks_like_one or suffix in _TABLE_ENDINGS else []
         owners = [owner for owner in owners if owner.parent == path.parent] or owners
         if len(owners) == 1:
             # For a night that has its scoring, this is another form of it, as the NSRR's second XML is.
@@ -195,6 +195,6 @@ def _pair_by_name(
     return named
 
 
-def _bare_name(path: Path) -> str:
+def bare_name(path: Path) -> str:
     ends = rf"^(?:{_WORDS})[-_ ]|[-_ .](?:{_WORDS}|psg|i?eeg|edf|bdf|rec)$"
     return re.sub(ends, "", path.stem.casefold())

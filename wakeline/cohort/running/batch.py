@@ -14,6 +14,7 @@ import numpy as np
 
 from wakeline.agreement.cohort.areas import Areas
 from wakeline.agreement.cohort.counts import Tally
+from wakeline.agreement.cohort.details import Details
 from wakeline.agreement.cohort.results import OK, CohortResults, NightResult
 from wakeline.cohort.finding.discovery import OUTPUT_MARK, mark_output
 from wakeline.cohort.nights import Cohort, Night, open_night
@@ -189,6 +190,8 @@ def _unpack(line: bytes) -> _Done | None:
         if areas := fields["areas"]:
             scores, counts = np.array(areas[2], np.float32), np.array(areas[3:], np.int32)
             fields["areas"] = Areas(areas[0], areas[1], scores, *counts)
+        if details := fields["details"]:
+            fields["details"] = Details.of(**details)
         return _Done(key, NightResult(**fields | {"warnings": tuple(fields["warnings"])}))
     except (ValueError, TypeError, LookupError):
         return None

@@ -1,18 +1,20 @@
 """One detector on one night of a cohort: its features, from the cache if they are there, and its result."""
 
+import math
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from wakeline.agreement import Comparison, Options, compare
 from wakeline.agreement.cohort.areas import areas_of
-from wakeline.agreement.cohort.counts import Tally, tally, tally_of
+from wakeline.agreement.cohort.counts import FN, TP, Tally, tally, tally_of
+from wakeline.agreement.cohort.details import Details, event_details, variance_details
 from wakeline.agreement.cohort.results import INDICES, NightResult
 from wakeline.agreement.counted import INSTANT
-from wakeline.agreement.summary import NightSummary, sleep_minutes, summarise
+from wakeline.agreement.summary import SLEEP_FIGURES, NightSummary, summarise, usable_sleep
 from wakeline.cohort.nights import Night, reference_of
 from wakeline.detectors import (
     AUTO,
@@ -32,6 +34,7 @@ from wakeline.detectors.fitted import Fit, fingerprint, fitted_nights
 from wakeline.detectors.onset_search import TrueOnset
 from wakeline.detectors.sweeping import scores_for_areas
 from wakeline.model import (
+    ACC_AXES,
     AROUSAL,
     ARTEFACT,
     BEAT,
@@ -136,12 +139,16 @@ class Prepared:
         own = summarise(found, self.reference, compared.labelled) if found.target != BEAT else NightSummary()
         pairs = {name: (getattr(expert, name), getattr(own, name)) for name in INDICES}
         # A device that was not worn has not found less sleep than the expert.
+        sides = [usable_sleep(side.hypnogram, self.reference, compared.counted) for side in (self.reference, found)]
+        sleep = {name: (sides[0].get(name), sides[1].get(name)) for name in SLEEP_FIGURES if any(sides)}
         if found.target == SLEEP_WAKE and None not in pairs["total_sleep_time"]:
-            minutes = partial(sleep_minutes, reference=self.reference, counted=compared.counted)
-            pairs["total_sleep_time"] = minutes(self.reference), minutes(found)
+            pairs["total_sleep_time"] = sleep["total_sleep_time"]
+        tally = self.tally(found, recipe.options) if found.target == SLEEP_ONSET else tally_of(compared)
         return replace(
             self.about,
-            tally=self.tally(found, recipe.options) if found.target == SLEEP_ONSET else tally_of(compared),
+            tally=tally,
+            sleep=sleep,
+            details=self._onset(found, tally) if found.target == SLEEP_ONSET else event_details(compared),
             indices={name: pair for name, pair in pairs.items() if None not in pair},
             events=None if found.target == SLEEP_WAKE else len(found.events),
             warnings=self.about.warnings + compared.time_notes,
@@ -150,6 +157,13 @@ class Prepared:
             hours_compared=compared.hours_compared,
             fitted=self.about.fingerprint in fitted_nights(recipe.method, recipe.settings, recipe.fits),
         )
+
+    def _onset(self, found: Detection, counted: Tally | None) -> Details | None:
+        truth = TrueOnset.of(self.reference.hypnogram)
+        if not (truth and counted and counted.counts[[TP, FN]].any()):
+            return None
+        first = found.events.onset[0] if len(found.events) else math.nan
+        return Details.of(onset=[truth.n1, truth.n2, truth.epoch_length, first])
 
     @cached_property
     def _falling_asleep(self) -> Scoring:
@@ -164,7 +178,7 @@ class Bench:
     """An open night made ready for a recipe. Raises `WakelineError` if the detector cannot run on it."""
 
     def __init__(self, night: Night, review: Review, recipe: Recipe) -> None:
-        self.recording = recording = _corrected(review, recipe)
+        self.recording = recording = corrected_recording(review, recipe)
         name, choice = recipe.name, automatic_for(night, review, recipe) if recipe.detector == AUTO else None
         if choice:
             recipe = recipe.for_choice(choice)
@@ -208,7 +222,14 @@ class Bench:
         result = prepared.result(found, recipe)
         if recipe.areas and (evidence := scores_for_areas(self.detector, features, recipe.settings, prepared.context)):
             result = replace(result, areas=areas_of(prepared.compared(found, recipe.options), evidence))
+        if found.target == SLEEP_WAKE and "deviation" in features and self._reads_acceleration:
+            compared = prepared.compared(found, recipe.options)
+            result = replace(result, details=variance_details(compared, features["deviation"]))
         return replace(found, fitted=result.fitted), result
+
+    @property
+    def _reads_acceleration(self) -> bool:
+        return any(channel.kind in ACC_AXES for channel in self.inputs.channels.values())
 
     def with_warnings(self, features: Features) -> Prepared:
         """With what the detector finds doubtful at the recipe's settings."""
@@ -219,10 +240,12 @@ class Bench:
 
 
 def automatic_for(night: Night, review: Review, recipe: Recipe) -> Automatic:
-    return choose_detector(_corrected(review, recipe), {**recipe.channels, **night.channels_for(recipe.method)})
+    return choose_detector(
+        corrected_recording(review, recipe), {**recipe.channels, **night.channels_for(recipe.method)}
+    )
 
 
-def _corrected(review: Review, recipe: Recipe) -> Recording:
+def corrected_recording(review: Review, recipe: Recipe) -> Recording:
     fixes = {name: fix for name, fix in recipe.fixes.items() if not review.state.get(CHANNELS, name)}
     return with_corrections(review.recording, fixes)
 

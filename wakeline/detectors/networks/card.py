@@ -13,7 +13,7 @@ from wakeline.model import FileError
 
 CARD_NAME = "model.json"
 CARD_VERSION = 1
-NETWORK_TITLES = {"rr-cnn": "Heart-rate CNN", "multi-signal": "Multi-signal network"}
+NETWORK_TITLES = {"rr-cnn": "Heart-rate CNN", "multi-signal": "Multi-signal network", "ecg-net": "Raw ECG network"}
 LEAST_THRESHOLD, MOST_THRESHOLD = 0.01, 0.99
 _LARGEST = 2**20
 WAY_OUT = "Copy the model's folder again, or train it again."

@@ -30,6 +30,16 @@ _WAKE_SLEEP = Parameter(
     choices=SOURCES,
     slow=True,
 )
+_WAKE_ERRORS = Parameter(
+    "wake_errors",
+    "Wake/sleep errors",
+    0.0,
+    "The share of epochs in which wake and sleep are swapped on purpose, to try how much the network relies on them.",
+    high=0.5,
+    step=0.05,
+    slow=True,
+    advanced=True,
+)
 
 
 class NetworkDetector(Detector):
@@ -43,15 +53,15 @@ class NetworkDetector(Detector):
         self.parameters = (
             *decision_parameters(card.threshold),
             *([_TRIM] if any(card.extension) else []),
-            *([_WAKE_SLEEP] if self.reads_stages else []),
+            *([_WAKE_SLEEP, _WAKE_ERRORS] if self.reads_stages else []),
         )
 
     def unavailable(self, inputs: Inputs) -> str | None:
         return signals_unavailable(self.id, self.card.inputs, inputs)
 
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
-        source = settings.get("wake_sleep", AUTO)
-        prepared = prepare_signals(self.card.inputs, inputs, part_of(progress, 0, 2), source)
+        source, errors = settings.get("wake_sleep", AUTO), settings.get("wake_errors", 0.0)
+        prepared = prepare_signals(self.card.inputs, inputs, part_of(progress, 0, 2), source, errors)
         return {
             "probability": run_model(self.card, prepared.values, part_of(progress, 1, 2)),
             "lost": np.array(prepared.lost),
@@ -73,6 +83,8 @@ class NetworkDetector(Detector):
             found += heart_warnings(inputs, float(features["lost"]))
         if settings.get("wake_sleep") == AUTO and (source := wake_sleep_source(inputs)) != SCORING:
             found += (f"The night has no stages, so wake and sleep were taken from the detector {source}.",)
+        if errors := settings.get("wake_errors"):
+            found += (f"Wake and sleep were swapped on purpose in {errors:.0%} of the epochs.",)
         if self.card.training.get("labels") == "by epoch":
             found += (
                 f"Trained on {self.card.training.get('people')} people labelled only by epoch, so an event can last "

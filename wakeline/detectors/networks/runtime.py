@@ -12,6 +12,7 @@ from wakeline.detectors.signals.chunks import pieces
 from wakeline.model import FileError, Floats, Progress, no_progress, part_of
 
 PIECE = 3600
+_MOST_ROW_SECONDS = 8 * PIECE
 
 Step = Callable[[Floats, Any], tuple[Floats, Any]]
 """From signals with their margins and the last piece's state (None at first) to probabilities and the next state."""
@@ -24,6 +25,8 @@ def run_in_pieces(
     seconds = signals.shape[1] // RATE
     probability = np.empty(seconds, np.float32)
     state = None
+    # The raw ECG has many rows, and an hour of it at once would take too much memory.
+    piece = min(piece, _MOST_ROW_SECONDS // len(signals))
     for first, last in pieces(seconds, progress, piece):
         low, high = (first - margin) * RATE, (last + margin) * RATE
         padding = (max(-low, 0), max(high - seconds * RATE, 0))

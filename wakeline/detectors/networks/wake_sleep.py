@@ -1,5 +1,7 @@
 """Wake and sleep as a network's input, from the scoring or from a sleep/wake detector."""
 
+import zlib
+
 import numpy as np
 
 from wakeline.detectors.base import Context, Inputs
@@ -38,8 +40,8 @@ def wake_sleep_unavailable(detector_id: str, inputs: Inputs) -> str | None:
     )
 
 
-def read_wake_sleep(inputs: Inputs, source: str, times: Floats, progress: Progress) -> Floats:
-    """1 in sleep, 0 in wake and NaN where unscored."""
+def read_wake_sleep(inputs: Inputs, source: str, times: Floats, progress: Progress, errors: float = 0.0) -> Floats:
+    """1 in sleep, 0 in wake and NaN where unscored. `errors` is the share of epochs to get wrong on purpose."""
     from wakeline.detectors import answers, choose_inputs, get_detector
 
     hypnogram = _stages(inputs)
@@ -53,8 +55,20 @@ def read_wake_sleep(inputs: Inputs, source: str, times: Floats, progress: Progre
         ).hypnogram
     elif not hypnogram.is_scored:
         raise WakelineError("This night has no stages to take wake and sleep from. Add a scoring, or name a detector.")
-    stages = hypnogram.stages_at(times)
+    stages = (with_errors(hypnogram, errors) if errors else hypnogram).stages_at(times)
     return np.where(stages == Stage.UNSCORED, np.float32(np.nan), is_sleep(stages))
+
+
+def with_errors(hypnogram: Hypnogram, share: float) -> Hypnogram:
+    """Wake and sleep swapped in this share of the scored epochs, drawn at random.
+
+    The night's own stages seed the draw, so it can be repeated, and a larger share keeps a smaller one's errors.
+    """
+    stages = hypnogram.stages.astype(np.int8)
+    order = np.random.default_rng(zlib.crc32(stages.tobytes())).permutation(np.flatnonzero(stages != Stage.UNSCORED))
+    wrong = order[: round(share * len(order))]
+    stages[wrong] = np.where(stages[wrong] == Stage.W, Stage.SLEEP, Stage.W)
+    return Hypnogram(stages, hypnogram.epoch_length, hypnogram.onset)
 
 
 def _stages(inputs: Inputs) -> Hypnogram:

@@ -16,13 +16,13 @@ from wakeline.io.atomic import atomic_path
 from wakeline.io.sources import refuse_sources
 from wakeline.io.tables.writing import write_csv
 from wakeline.model import VERSION, FileError, Progress, no_progress
-from wakeline.reports.cohort import tables
+from wakeline.reports.cohort import arousals, tables
 from wakeline.reports.cohort.sections import cohort_sections
 from wakeline.reports.cohort.sweep import cell_text, shades, sweep_curve, sweep_title, sweep_trade
 from wakeline.reports.pdf import Document, document
 from wakeline.reports.table import Table
 
-TABLES = ("nights.csv", "summary.csv", "comparisons.csv", "unpaired.csv")
+TABLES = ("nights.csv", "summary.csv", "comparisons.csv", "unpaired.csv", "by_stage.csv", "found_by.csv")
 METHOD = (
     f"Intervals are 95 % percentile intervals from {RESAMPLES:,} resamples of the persons. Detectors are compared "
     "on each person's mean difference, with Holm's correction over the pairs of each figure."
@@ -52,6 +52,9 @@ def write_tables(folder: Path, cohort: Cohort, results: CohortResults, recipes: 
     write_csv(paths[2], tables.difference_rows(results), tables.DIFFERENCE_COLUMNS)
     unpaired = ({"file": cohort.within(path), "cause": cause} for path, cause in cohort.unpaired)
     write_csv(paths[3], unpaired, ("file", "cause"))
+    by_stage = (row | _stamp(by_name[str(row["detector"])]) for row in arousals.stage_rows(results))
+    write_csv(paths[4], by_stage, arousals.STAGE_COLUMNS)
+    write_csv(paths[5], arousals.found_by_rows(results), arousals.FOUND_BY_COLUMNS)
 
 
 def write_report(

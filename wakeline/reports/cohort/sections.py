@@ -9,6 +9,8 @@ from wakeline.agreement.cohort.results import INDICES, CohortResults, DetectorRe
 from wakeline.agreement.cohort.statistics import BlandAltman
 from wakeline.reports.charts import Block, Line, Plot, Section, shortened
 from wakeline.reports.cohort import tables
+from wakeline.reports.cohort.arousals import arousal_sections
+from wakeline.reports.cohort.sleep import sleep_sections
 from wakeline.reports.cohort.sweep import value_range
 
 _PLOTTED = 3
@@ -33,6 +35,8 @@ def cohort_sections(results: CohortResults) -> list[Section]:
         Section("Agreement", agreement),
         Section("Detectors compared", [[differences]] if differences.rows else []),
         Section("Sleep time and arousal index", [[indices], *against] if against else []),
+        *arousal_sections(results),
+        *sleep_sections(results),
     )
     return [section for section in sections if section.rows]
 

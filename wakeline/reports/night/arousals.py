@@ -1,13 +1,13 @@
 """The charts of timed arousals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
 from wakeline.agreement.analysis import Analysis
-from wakeline.agreement.events import EventAgreement, Status, found_by
+from wakeline.agreement.events import Counts, EventAgreement, Status, found_by
 from wakeline.agreement.extreme_values import ExtremeValueFit
 from wakeline.agreement.figures import number_text, percent_text
 from wakeline.model import Floats, Stage
@@ -38,7 +38,9 @@ def arousal_section(analysis: Analysis, reference: str) -> Section | None:
     ]
     plots = [
         _counts_by_stage(events, reference, analysis.name),
-        _rates_by_stage(events, reference, analysis.name),
+        rates_plot(
+            events.by_stage, "Errors by stage", lambda stage: _of_stage(events, stage, reference, analysis.name)
+        ),
         histogram("Duration of labels", "Seconds", "Labels", "s", samples),
     ]
     return Section("Arousals", [[tables.event_table(events, analysis.comparison.options)], plots])
@@ -49,11 +51,11 @@ def timing_section(analysis: Analysis, reference: str) -> Section | None:
         return None
     found = Places(events.found, reference)
     fits = {"Onset difference": analysis.onset_fit}
-    plots = [_timing("Onset difference", "onset", events.onset_differences, found, analysis.onset_fit)]
+    plots = [timing_plot("Onset difference", "onset", events.onset_differences, found, analysis.onset_fit)]
     if events.median_delay is not None:
         fits["Real-time delay"] = analysis.delay_fit
-        plots.append(_timing("Real-time delay", "trigger", events.delays, found, analysis.delay_fit))
-    return Section("Timing", [[tables.timing_table(events), _fit_table(fits)], plots])
+        plots.append(timing_plot("Real-time delay", "trigger", events.delays, found, analysis.delay_fit))
+    return Section("Timing", [[tables.timing_table(events), fit_table(fits)], plots])
 
 
 def pairs_section(analyses: Sequence[Analysis], reference: str, only: str | None = None) -> Section | None:
@@ -100,19 +102,21 @@ def _counts_by_stage(events: EventAgreement, reference: str, test: str) -> Plot:
     return bar_plot("Counts by stage", _STAGE_AXIS, "Arousals", [stage.text for stage in events.by_stage], bars, legend)
 
 
-def _rates_by_stage(events: EventAgreement, reference: str, test: str) -> Plot:
+def rates_plot(
+    by_stage: Mapping[Stage, Counts], title: str, places_of: Callable[[Stage], dict[str, Places]] = lambda stage: {}
+) -> Plot:
     bars = []
-    for group, (stage, counts) in enumerate(events.by_stage.items()):
-        places = _of_stage(events, stage, reference, test)
-        for place, (role, name, rate) in enumerate((("missed", "FNR", counts.fnr), ("extra", "FDR", counts.fdr))):
+    for group, (stage, counts) in enumerate(by_stage.items()):
+        places, rates = places_of(stage), (("missed", "FNR", counts.fnr), ("extra", "FDR", counts.fdr))
+        for place, (role, name, rate) in enumerate(rates):
             text = "–" if rate is None else f"{100 * rate:.0f}"
-            tip = f"{name}, {stage.text}: {percent_text(rate)} ({len(places[role].spans)} {role})"
-            bars.append(Bar(*slot(group, place, 2), 100 * (rate or 0), role, text, tip, places[role]))
+            tip = f"{name}, {stage.text}: {percent_text(rate)} ({(counts.fn, counts.fp)[place]} {role})"
+            bars.append(Bar(*slot(group, place, 2), 100 * (rate or 0), role, text, tip, places.get(role, Places())))
     legend = {"missed": "FNR (missed)", "extra": "FDR (extra)"}
-    return bar_plot("Errors by stage", _STAGE_AXIS, "%", [stage.text for stage in events.by_stage], bars, legend, 100)
+    return bar_plot(title, _STAGE_AXIS, "%", [stage.text for stage in by_stage], bars, legend, 100)
 
 
-def _timing(title: str, moment: str, values: Floats, found: Places, fit: ExtremeValueFit | None) -> Plot:
+def timing_plot(title: str, moment: str, values: Floats, found: Places | None, fit: ExtremeValueFit | None) -> Plot:
     x_label = f"Event's {moment} − label's onset (s)"
     plot = histogram(title, x_label, "Labels", "s", [Sample("Found", "found", values, found)])
     if fit is None:
@@ -123,7 +127,7 @@ def _timing(title: str, moment: str, values: Floats, found: Places, fit: Extreme
     return replace(plot, lines=[Line(x, expected, "label", "Extreme value fit")], y_range=(0, top))
 
 
-def _fit_table(fits: dict[str, ExtremeValueFit | None]) -> tables.Table:
+def fit_table(fits: dict[str, ExtremeValueFit | None]) -> tables.Table:
     rows = [
         (name, number_text(fit.shape), number_text(fit.location, unit="s"), number_text(fit.scale, unit="s"))
         if fit

@@ -35,16 +35,18 @@ def event_table(events: EventAgreement, options: Options) -> Table:
 
 
 def timing_table(events: EventAgreement) -> Table:
-    def row(name: str, values: Floats) -> tuple[str, str]:
-        return name, number_text(median(values), unit="s")
+    found, missed = (spans.end - spans.onset for spans in (events.found, events.missed))
+    return medians_table("Timing (medians)", events.onset_differences, events.delays, found, missed)
 
-    rows = [
-        row("Onset difference", events.onset_differences),
-        row("Real-time delay", events.delays),
-        row("Duration of found arousals", events.found.end - events.found.onset),
-        row("Duration of missed arousals", events.missed.end - events.missed.onset),
-    ]
-    return Table("Timing (medians)", (), rows)
+
+def medians_table(title: str, onsets: Floats, delays: Floats, found: Floats, missed: Floats) -> Table:
+    samples = {
+        "Onset difference": onsets,
+        "Real-time delay": delays,
+        "Duration of found arousals": found,
+        "Duration of missed arousals": missed,
+    }
+    return Table(title, (), [(name, number_text(median(values), unit="s")) for name, values in samples.items()])
 
 
 def step_table(title: str, steps: Confusion, ranking: Ranking | None = None) -> Table:

@@ -28,7 +28,7 @@ def compare_scorings(
     """
     duration, gaps = (recording.duration, recording.gaps) if recording else (None, ())
     # Scorings that were read for a recording are on its time line already.
-    test = test if recording else _lined_up(test, reference)
+    test = test if recording else lined_up(test, reference)
     # A detector's output says itself where its channels were unusable.
     unusable = unusable_for_scorers(recording) if recording and test.unusable is None else ()
     return compare(reference, test, options, duration=duration, gaps=gaps, unusable=unusable, expect_arousals=True)
@@ -73,7 +73,7 @@ def plain(value: Any) -> Any:
     return value if value is None or isinstance(value, str | int | float) else str(value)
 
 
-def _lined_up(test: Scoring, reference: Scoring) -> Scoring:
+def lined_up(test: Scoring, reference: Scoring) -> Scoring:
     if test.start and reference.start:
         return shifted(test, (test.start - reference.start).total_seconds())
     own, other = _time_of_day(test), _time_of_day(reference)

@@ -1,0 +1,163 @@
+"""Every pair of a night's scorers, and each against the consensus of the others."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import combinations, product
+
+import numpy as np
+
+from wakeline.agreement import Comparison, Options, compare
+from wakeline.agreement.cohort.scorers import Rating, ScorerResults, figures_of
+from wakeline.agreement.figures import ratio
+from wakeline.cohort.nights import open_night
+from wakeline.cohort.running.one_night import Bench, Recipe
+from wakeline.cohort.running.workers import Failure, Workers, attempt, each_result
+from wakeline.cohort.scorers.finding import ScoredNight
+from wakeline.cohort.scorers.gathering import Gathered
+from wakeline.model import AROUSAL, Detection, Gaps, Progress, Scoring, Stage, no_progress, stretches
+from wakeline.review.edits.consensus import majority
+from wakeline.review.review import Review
+from wakeline.review.usable_time import unusable_for_scorers
+
+Side = Scoring | Detection
+_NO_END = 1e9
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`recipes` are run on the signals. `automatic` names the scorers among the files that are detectors too."""
+
+    options: Options = field(default_factory=Options)
+    answers: Mapping[str, str] = field(default_factory=dict)
+    recipes: Sequence[Recipe] = ()
+    automatic: Sequence[str] = ()
+    corrected: bool = True
+    afresh: bool = False
+
+    @property
+    def detectors(self) -> list[str]:
+        return [*self.automatic, *(recipe.name for recipe in self.recipes)]
+
+
+@dataclass(frozen=True)
+class Rated:
+    """One night. `failures` tell what could not be read or run."""
+
+    name: str
+    pairs: Sequence[Rating] = ()
+    consensus: Sequence[Rating] = ()
+    failures: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    hours_analysed: float | None = None
+    simulated: bool = False
+
+
+def rate_nights(
+    nights: Sequence[ScoredNight], plan: Plan, workers: Workers, progress: Progress = no_progress
+) -> tuple[ScorerResults, list[Rated]]:
+    tasks = (replace(night, recording=night.recording and workers.packed(night.recording)) for night in nights)
+    answers = dict(each_result(workers, partial(_rate_night, plan), tasks, len(nights), progress))
+    rated = [
+        Rated(nights[place].name, failures=[answer.cause]) if isinstance(answer, Failure) else answer
+        for place, answer in sorted(answers.items())
+    ]
+    pairs, consensus = [one for n in rated for one in n.pairs], [one for n in rated for one in n.consensus]
+    return ScorerResults(pairs, consensus, plan.detectors), rated
+
+
+def _rate_night(plan: Plan, night: ScoredNight, progress: Progress) -> Rated:
+    review = open_night(night.recording, progress) if night.recording else None
+    gathered = Gathered(night, review, plan.answers, plan.corrected)
+    failures, warnings = gathered.failures, gathered.warnings
+    humans = {name: one for name, one in sorted(gathered.scorings.items()) if name not in plan.automatic}
+    detectors: dict[str, Side] = {name: one for name, one in gathered.scorings.items() if name in plan.automatic}
+    for recipe in plan.recipes:
+        found = attempt(partial(_detect, plan, night, review), recipe, progress)
+        if isinstance(found, Failure):
+            failures.append(f"{recipe.name}: {found.cause}")
+        else:
+            detectors[recipe.name] = found[0]
+            warnings += [f"{recipe.name}: {text}" for text in found[1]]
+    # Time that one side cannot use counts for none, so that all are judged on the same time.
+    unusable = stretches.union(*(side.unusable or () for side in (*humans.values(), *detectors.values())))
+    judge, hours = _Judge(night, plan.options, None, (), unusable), None
+    if recording := review and review.recording:
+        unusable = stretches.union(unusable, unusable_for_scorers(recording, progress))
+        judge = _Judge(night, plan.options, recording.duration, recording.gaps, unusable)
+        hours = stretches.total(stretches.outside((*unusable, *recording.gaps), 0, recording.duration)) / 3600
+    sides: dict[str, Side] = {**humans, **detectors}
+    pairs = [judge.rate(b, sides[b], a, humans[a]) for a, b in (*combinations(humans, 2), *product(humans, detectors))]
+    consensus = []
+    for left_out in humans if len(humans) > 1 else ():
+        voters = [scoring for name, scoring in humans.items() if name != left_out]
+        staged, marked, agreed = _consensus(voters)
+        for name in (left_out, *detectors):
+            consensus.append(judge.rate(name, sides[name], left_out, staged, marked)._replace(agreed=agreed))
+    if not (pairs := [one for one in pairs if one.figures]):
+        warnings.append("It has no two scorings that can be compared, and is left out.")
+    consensus = [one for one in consensus if one.figures]
+    return Rated(night.name, pairs, consensus, failures, warnings, hours, bool(review and review.recording.simulated))
+
+
+def _detect(
+    plan: Plan, night: ScoredNight, review: Review | None, recipe: Recipe, progress: Progress
+) -> tuple[Detection, Sequence[str]] | Failure:
+    if review is None or night.recording is None:
+        return Failure("The night has no recording to run it on.")
+    bench = Bench(night.recording, review, recipe)
+    found, result = bench.result(bench.features(progress=progress, afresh=plan.afresh))
+    return found, result.warnings
+
+
+def _consensus(voters: Sequence[Scoring]) -> tuple[Scoring, Scoring | None, float | None]:
+    """For stages; for arousals, if any voter has them; and the share of staged epochs that have a majority."""
+    agreed = majority(voters) if len(voters) > 1 else voters[0]
+    stagings = [voter.hypnogram for voter in voters if voter.hypnogram.is_scored]
+    grid = stagings[0] if len(stagings) == 1 else agreed.hypnogram
+    staged, filled = replace(agreed, hypnogram=grid), grid.stages
+    # Arousals are often why scorers differ on a stage, so such an epoch still counts for arousals.
+    for one in stagings:
+        filled = np.where(filled == Stage.UNSCORED, one.stages_at(grid.onsets + grid.epoch_length / 2), filled)
+    share = ratio(np.count_nonzero(grid.stages != Stage.UNSCORED), np.count_nonzero(filled != Stage.UNSCORED))
+    if not (marking := [voter for voter in voters if voter.events_of(AROUSAL)]):
+        return staged, None, share
+    # Arousals known only to the epoch vote among themselves, and only where none are timed.
+    timed = [voter for voter in marking if voter.timed]
+    voting = timed or [replace(voter, timed=True) for voter in marking]
+    arousals = (majority(voting) if len(voting) > 1 else voting[0]).events_of(AROUSAL)
+    events = (*arousals, *(event for event in agreed.events if event.kind != AROUSAL))
+    return staged, Scoring(replace(grid, stages=filled), events, timed=bool(timed)), share
+
+
+@dataclass(frozen=True)
+class _Judge:
+    night: ScoredNight
+    options: Options
+    duration: float | None
+    gaps: Gaps
+    unusable: Gaps
+
+    def rate(self, name: str, side: Side, other: str, staged: Scoring, marked: Scoring | None = None) -> Rating:
+        marked = marked or (staged if staged.events_of(AROUSAL) else None)
+        has_arousals = side.target == AROUSAL if isinstance(side, Detection) else bool(side.events_of(AROUSAL))
+        stages = self._compare(staged, side)
+        arousals = self._compare(marked, side, self._not_scored(side)) if marked and has_arousals else None
+        epochs = stages.sleep_wake
+        hours = epochs.count * epochs.epoch_length / 3600 if epochs else (arousals or stages).hours_compared
+        return Rating(self.night.name, self.night.person, name, other, figures_of(stages, arousals), hours, side.fitted)
+
+    def _compare(self, reference: Scoring, test: Side, holes: Gaps = ()) -> Comparison:
+        gaps, unusable = stretches.union(self.gaps, holes), self.unusable
+        return compare(
+            reference, test, self.options, duration=self.duration, gaps=gaps, unusable=unusable, expect_arousals=True
+        )
+
+    def _not_scored(self, side: Side) -> Gaps:
+        """A scorer who stopped halfway has not missed the arousals of the other half."""
+        if isinstance(side, Detection) or side.unusable is not None:
+            return ()
+        own = self._compare(side, side)
+        if not own.is_bounded:
+            return ()
+        return stretches.outside(stretches.from_columns(own.labelled.onset, own.labelled.end), 0.0, _NO_END)

@@ -1,0 +1,110 @@
+"""Timed arousals pooled over a cohort: by stage, their timing, by second, and who found what."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from wakeline.agreement import Confusion, Counts
+from wakeline.agreement.cohort.counts import EVENTS, STEP_FN, STEP_FP, STEP_TN, STEP_TP
+from wakeline.agreement.cohort.details import counts_by_stage, joined, pooled_fit, relative_confusion
+from wakeline.agreement.cohort.results import CohortResults, DetectorResults
+from wakeline.agreement.figures import percent_text, ratio
+from wakeline.agreement.pointwise import AROUSAL_CLASSES
+from wakeline.model import Stage
+from wakeline.reports.charts import Block, Sample, Section, histogram, matrix
+from wakeline.reports.night.arousals import fit_table, rates_plot, timing_plot
+from wakeline.reports.night.tables import counts_table, medians_table
+from wakeline.reports.table import Table
+
+STAGE_COLUMNS = ("detector", "stage", *Counts().to_dict(), "hours_analysed", "fitted")
+FOUND_BY_COLUMNS = ("first", "second", "both", "only_first", "only_second", "neither", "nights", "fitted")
+
+
+def arousal_sections(results: CohortResults) -> list[Section]:
+    by_stage: list[list[Block]] = []
+    timing: list[list[Block]] = []
+    by_second: list[list[Block]] = []
+    for one in _timed(results):
+        stages = counts_by_stage(one.details)
+        lengths = [Sample(role.title(), role, joined(one.details, f"{role}_lengths")) for role in ("found", "missed")]
+        durations = histogram(f"{one.title}: duration of labels", "Seconds", "Labels", "s", lengths)
+        by_stage += [[_stage_table(one)], [rates_plot(stages, f"{one.title}: errors by stage"), durations]]
+        timing += _timing(one)
+        by_second += _by_second(one)
+    pairs = found_by_table(results)
+    return [
+        Section("By stage", by_stage),
+        Section("Timing", timing),
+        Section("By second", by_second),
+        Section("Who found what", [[pairs]] if pairs.rows else []),
+    ]
+
+
+def found_by_table(results: CohortResults) -> Table:
+    rows = [
+        (
+            f"{first} and {second}" + " (fitted)" * fitted,
+            *(f"{count:,} ({percent_text(ratio(count, sum(cells)))})" for count in cells),
+        )
+        for first, second, cells, _, fitted in _found_by(results)
+    ]
+    header = ("", "Both", "Only the first", "Only the second", "Neither")
+    return Table("Labels found by two detectors (relative confusion)", header, rows)
+
+
+def stage_rows(results: CohortResults) -> Iterator[dict[str, object]]:
+    for one in _timed(results):
+        about = {"hours_analysed": round(one.hours_analysed, 4), "fitted": one.is_fitted}
+        for stage, counts in counts_by_stage(one.details).items():
+            yield {"detector": one.detector, "stage": stage.text} | counts.to_dict() | about
+
+
+def found_by_rows(results: CohortResults) -> Iterator[dict[str, object]]:
+    for first, second, cells, nights, fitted in _found_by(results):
+        yield dict(zip(FOUND_BY_COLUMNS, (first, second, *cells, nights, fitted), strict=True))
+
+
+def _timed(results: CohortResults) -> list[DetectorResults]:
+    return [one for one in results.detectors if one.basis == EVENTS and one.details]
+
+
+def _found_by(results: CohortResults) -> Iterator[tuple[str, str, tuple[int, ...], int, bool]]:
+    for one, other in combinations(_timed(results), 2):
+        shared = ((own, other.details[night]) for night, own in one.details.items() if night in other.details)
+        pairs = [(a.label_status, b.label_status) for a, b in shared if len(a.label_status) == len(b.label_status)]
+        if pairs:
+            yield one.detector, other.detector, relative_confusion(pairs), len(pairs), one.is_fitted or other.is_fitted
+
+
+def _stage_table(one: DetectorResults) -> Table:
+    stages = counts_by_stage(one.details)
+    named = {} if set(stages) == {Stage.UNSCORED} else {stage.text: counts for stage, counts in stages.items()}
+    return counts_table(
+        f"{one.title}: by the stage of the epoch before", {"All": sum(stages.values(), Counts())} | named
+    )
+
+
+def _timing(one: DetectorResults) -> list[list[Block]]:
+    onsets, found, missed = (joined(one.details, n) for n in ("onset_differences", "found_lengths", "missed_lengths"))
+    if not len(onsets):
+        return []
+    delays = np.concatenate([tally.delays for tally in one.tallies]).astype(float).round(4)
+    samples = {"Onset difference": ("onset", onsets)} | (
+        {"Real-time delay": ("trigger", delays)} if len(delays) else {}
+    )
+    fits = {name: pooled_fit(values) for name, (_, values) in samples.items()}
+    return [
+        [medians_table(f"{one.title}: medians", onsets, delays, found, missed), fit_table(fits)],
+        [timing_plot(f"{one.title}: {name.lower()}", *samples[name], None, fits[name]) for name in samples],
+    ]
+
+
+def _by_second(one: DetectorResults) -> list[list[Block]]:
+    cells = one.counts.sum(axis=0)[[STEP_TN, STEP_FP, STEP_FN, STEP_TP]].astype(np.int64)
+    if not (total := int(cells.sum())):
+        return []
+    names = ("Neither", "Only the detector", "Only the expert", "Both")
+    rows = [(name, f"{n:,}", f"{100 * n / total:.2f} %") for name, n in zip(names, cells.tolist(), strict=True)]
+    table = Table(f"{one.title}: who marks an arousal", ("", "Seconds", "Share"), rows)
+    return [[table, matrix("Seconds", Confusion(AROUSAL_CLASSES, cells.reshape(2, 2)), "Expert", one.title, "seconds")]]
