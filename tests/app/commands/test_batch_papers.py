@@ -130,7 +130,7 @@ def test_it_runs_on_the_labels_of_cinc_2018_and_in_the_nsrrs_layout(shared, nigh
     labels.mkdir(parents=True)
 
     short = [replace(one, length=int(240 * one.rate)) for one in read_recording(night_file).channels]
-    save_edf(edfs / "shhs1-200001.edf", [one for one in short if one.kind.value.upper() in ("EEG", "ECG")])
+    save_edf(edfs / "shhs1-200001.edf", [one for one in short if one.kind.value.upper() in ("EEG", "ECG")], [])
     shutil.copyfile(shared / "files" / "quirks" / "night-nsrr.xml", labels / "shhs1-200001-nsrr.xml")
     assert main([word for word in documented_command(folder) if word != "--report"]) == 0
     rows = rows_of(folder / "results" / "nights.csv")

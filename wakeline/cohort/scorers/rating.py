@@ -119,7 +119,7 @@ def _consensus(voters: Sequence[Scoring]) -> tuple[Scoring, Scoring | None, floa
     # Arousals are often why scorers differ on a stage, so such an epoch still counts for arousals.
     for one in stagings:
         filled = np.where(filled == Stage.UNSCORED, one.stages_at(grid.onsets + grid.epoch_length / 2), filled)
-    share = ratio(np.count_nonzero(grid.stages != Stage.UNSCORED), np.count_nonzero(filled != Stage.UNSCORED))
+    share = ratio(*(int((stages != Stage.UNSCORED).sum()) for stages in (grid.stages, filled)))
     if not (marking := [voter for voter in voters if voter.events_of(AROUSAL)]):
         return staged, None, share
     # Arousals known only to the epoch vote among themselves, and only where none are timed.

@@ -96,7 +96,10 @@ def _timing(one: DetectorResults) -> list[list[Block]]:
     fits = {name: pooled_fit(values) for name, (_, values) in samples.items()}
     return [
         [medians_table(f"{one.title}: medians", onsets, delays, found, missed), fit_table(fits)],
-        [timing_plot(f"{one.title}: {name.lower()}", *samples[name], None, fits[name]) for name in samples],
+        [
+            timing_plot(f"{one.title}: {name.lower()}", moment, values, None, fits[name])
+            for name, (moment, values) in samples.items()
+        ],
     ]
 
 

@@ -45,7 +45,8 @@ def sleep_sections(results: CohortResults) -> list[Section]:
     ]
     rows: list[list[Block]] = [[sleep_table(results)], boxes[:3], boxes[3:]] if sleepers else []
     # The detectors read the same sensor, so one chart is enough.
-    rows += [[plot] for plot in map(_variance_plot, sleepers) if plot][:1]
+    if variances := next(filter(None, map(_variance_plot, sleepers)), None):
+        rows.append([variances])
     onsets: list[list[Block]] = [
         [block]
         for one in results.detectors
