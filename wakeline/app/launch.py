@@ -33,8 +33,10 @@ def application() -> "QApplication":
         raise WakelineError(
             f"Qt cannot be loaded ({error}). docs/install.md lists the system libraries it needs."
         ) from error
-    running = QApplication.instance()
-    app = running if isinstance(running, QApplication) else QApplication(["wakeline"])
+    if not isinstance(app := QApplication.instance(), QApplication):
+        # Named here, the style costs less than when it is set later.
+        app = QApplication(["wakeline", "-style", "Fusion"])
+        app.setProperty("style", "Fusion")
     app.setApplicationName("Wakeline")
     return app
 

@@ -17,7 +17,8 @@ def apply_theme(theme: Theme) -> None:
     if not isinstance(app, QApplication) or app.styleSheet() == sheet:
         return
     if not app.styleSheet():
-        QApplication.setStyle("Fusion")
+        if app.property("style") != "Fusion":
+            QApplication.setStyle("Fusion")
         # Without this, a style sheet stops a widget's font from reaching its children.
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseStyleSheetPropagationInWidgetStyles)
     QApplication.setPalette(_palette(theme))

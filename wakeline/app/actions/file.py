@@ -7,7 +7,6 @@ from wakeline.app.context import Context
 from wakeline.app.rescue import save_elsewhere
 from wakeline.io.file_filters import file_filters
 from wakeline.review.edits.editing import correct_channels
-from wakeline.review.exports.corrected import run_export, suggested_path
 from wakeline.review.sources import refuse_source
 from wakeline.widgets import dialogs
 from wakeline.widgets.controls.save_picture import save_picture
@@ -30,6 +29,7 @@ def _open_folder(context: Context) -> None:
 
 
 def _export(context: Context) -> None:
+    from wakeline.review.exports.corrected import run_export
     from wakeline.widgets.dialogs.export_scoring import ExportDialog
 
     dialog = ExportDialog(context.window, context.desk.night)
@@ -52,6 +52,8 @@ def _say_saved(context: Context) -> None:
 
 
 def _save_picture(context: Context) -> None:
+    from wakeline.review.exports.corrected import suggested_path
+
     desk = context.desk
     suggested = suggested_path(desk.night, f"epoch {desk.paging.number(desk.epoch)}", ".png")
     if path := dialogs.ask_save_path(context.window, "Save the page as an image", suggested, "Images (*.png *.jpg)"):

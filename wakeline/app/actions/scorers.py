@@ -5,7 +5,6 @@ from functools import partial
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.review.edits import scorings
-from wakeline.review.exports.corrected import export_history, suggested_path
 from wakeline.review.storage.store import login_name
 from wakeline.widgets import dialogs
 
@@ -65,6 +64,8 @@ def _history(context: Context) -> None:
 
 
 def _export_history(context: Context) -> None:
+    from wakeline.review.exports.corrected import export_history, suggested_path
+
     review = context.desk.night
     if path := dialogs.ask_save_path(
         context.window, "Export the history", suggested_path(review, "history", ".csv"), "CSV (*.csv)"

@@ -5,7 +5,6 @@ from functools import partial
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.app.questions import tell_failure
-from wakeline.review.exports.corrected import suggested_path
 from wakeline.widgets import dialogs
 from wakeline.widgets.controls.windows import bring_up
 
@@ -40,6 +39,7 @@ def _step(by: int, context: Context) -> None:
 
 def _save_report(context: Context) -> None:
     from wakeline.reports.night.files import check_report_path, gather_report, write_report
+    from wakeline.review.exports.corrected import suggested_path
 
     desk = context.desk
     path = dialogs.ask_save_path(

@@ -55,7 +55,8 @@ def wiring_of(label: str) -> Wiring | None:
         if electrode := _electrode(text):
             return Wiring(electrode, "")
         for cut in range(2, min(len(text), 24)):
-            electrode, reference = _electrode(text[:cut]), _reference(text[cut:].strip())
+            electrode = _electrode(text[:cut])
+            reference = _reference(text[cut:].strip()) if electrode else None
             # Without a separator only a letter can begin the reference, or F10 would be F1 against "0".
             if electrode and reference is not None and not text[cut].isdigit():
                 return Wiring(electrode, reference)
@@ -75,6 +76,7 @@ def is_scalp(electrode: str) -> bool:
     return re.fullmatch(_SCALP, electrode) is not None
 
 
+@lru_cache(maxsize=4096)
 def _electrode(text: str) -> str | None:
     return next((name or text.replace(" ", "") for form, name in _ELECTRODES if re.fullmatch(form, text)), None)
 

@@ -66,7 +66,8 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 
 def is_text(head: bytes) -> bool:
-    return not re.search(r"[\x00-\x08\x0e-\x19]", decode(head[:4096]))
+    # Control characters are the same in every code page, so there is no need to find out which it is.
+    return not re.search(r"[\x00-\x08\x0e-\x19]", decode(head[:4096], unicode_encoding(head[:4096]) or WESTERN))
 
 
 def find_delimiter(lines: Sequence[str]) -> str:
