@@ -11,6 +11,7 @@ import wakeline
 from tests.cohort.helpers import LABELS, MOVES, head_night, recipe
 from tests.io.test_worker import is_gone
 from wakeline.app import feature_jobs, from_python
+from wakeline.app.window import MainWindow
 from wakeline.cohort import discover, open_night
 from wakeline.cohort.running.one_night import Bench
 from wakeline.detectors import get_detector
@@ -22,6 +23,7 @@ from wakeline.review.display.quality import measured
 from wakeline.review.edits import editing
 from wakeline.review.edits.quality import overrule
 from wakeline.review.opening import Answers, open_review
+from wakeline.widgets.panels.base import SidePanel
 
 
 def workers():
@@ -161,3 +163,16 @@ def test_signals_that_a_script_changed_get_nothing_from_the_files_cache(user, tm
     wakeline.view(path)
     wakeline.view(wakeline.read_recording(path))
     assert seen == [True, False]
+
+
+def test_the_panels_come_after_the_first_page_and_leave_it_in_place(user, qtbot, night_file):
+    window = MainWindow(page_first=True)
+    qtbot.addWidget(window)
+    first = []
+    window.page.painted.connect(lambda: first.append((window.page.geometry(), window.findChildren(SidePanel))))
+    window.show_night(open_review([night_file]))
+    window.show()
+    qtbot.waitUntil(lambda: len(window.findChildren(SidePanel)) == 4 and window.background.is_idle, timeout=60_000)
+    assert first[0][1] == [] and first[0][0].width() == window.page.width()
+    assert window.docks.queue.isVisible() and window.docks.detector.controls
+    assert window.docks.events.visibleRegion().isEmpty()

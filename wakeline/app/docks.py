@@ -1,5 +1,8 @@
 """The side panels in their docks, and their remembered layout."""
 
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
 from PySide6.QtCore import QByteArray, QEvent, QObject, QSize, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QMainWindow, QTabBar, QTabWidget, QToolButton, QWidget
 
@@ -8,14 +11,19 @@ from wakeline.app.menus import Commands
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.icons import icon
-from wakeline.widgets.panels.agreement import AgreementPanel
-from wakeline.widgets.panels.base import SidePanel
-from wakeline.widgets.panels.detector import DetectorPanel
-from wakeline.widgets.panels.events import EventsPanel
-from wakeline.widgets.panels.queue import QueuePanel
 from wakeline.widgets.theme import LIGHT
 
+if TYPE_CHECKING:
+    from wakeline.widgets.panels.agreement import AgreementPanel
+    from wakeline.widgets.panels.base import SidePanel
+    from wakeline.widgets.panels.detector import DetectorPanel
+    from wakeline.widgets.panels.events import EventsPanel
+    from wakeline.widgets.panels.queue import QueuePanel
+
+P = TypeVar("P", bound="SidePanel")
+
 _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
+_TITLES = ("Detector", "Agreement", "Queue", "Events")
 _LISTS = ("Queue", "Events")
 # In lines of text.
 _WIDTH, _LEAST_QUEUE, _LEAST_CURVE = 22, 14, 4
@@ -45,38 +53,80 @@ class TitleBar(QWidget):
 
 @guarded
 class Docks(QObject):
-    """The detector and the agreement get the height that their contents need, and the queue has the rest."""
+    """The detector and the agreement get the height that their contents need, and the queue has the rest.
+
+    The docks begin empty and a panel is made when it is first wanted, so that the first page need not wait for them.
+    """
 
     def __init__(self, window: QMainWindow, context: Context, commands: Commands) -> None:
         super().__init__(window)
         self._window, self._preferences, self._desk = window, context.preferences, context.desk
-        desk, presets = context.desk, ("reset_settings", "load_preset", "save_preset", "fit_to_review")
-        self.detector = DetectorPanel(desk, [commands[id] for id in presets])
-        self.agreement = AgreementPanel(desk)
-        self.queue = QueuePanel(desk, {id: commands[id] for id in ("accept", "reject", "unsure")})
-        self.events = EventsPanel(desk)
-        self._panels: dict[str, SidePanel] = {
-            "Detector": self.detector,
-            "Agreement": self.agreement,
-            "Queue": self.queue,
-            "Events": self.events,
-        }
+        self._page, self._commands = context.page, commands
+        self._panels: dict[str, SidePanel] = {}
         self._shown = False
         self._kept = ""
         self._heights: dict[str, int] = {}
         self._fitter = QTimer(self, singleShot=True, interval=0)
         self._fitter.timeout.connect(self._fit)
-        self.docks = {title: self._make_dock(title) for title in self._panels}
+        self.docks = {title: self._make_dock(title) for title in _TITLES}
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self._centre = window.centralWidget() or window
         self._centre.installEventFilter(self)
-        self.agreement.scoring_wanted.connect(commands["open"].trigger)
-        self.detector.left.connect(context.page.setFocus)
-        for panel in (self.detector, self.agreement):
-            panel.refreshed.connect(self._fitter.start)
-        for signal in (desk.opened, desk.changed):
+        for signal in (self._desk.opened, self._desk.changed):
             signal.connect(self._follow_night)
         self._follow_night()
+
+    @cached_property
+    def detector(self) -> "DetectorPanel":
+        from wakeline.widgets.panels.detector import DetectorPanel
+
+        presets = ("reset_settings", "load_preset", "save_preset", "fit_to_review")
+        panel = DetectorPanel(self._desk, [self._commands[id] for id in presets])
+        panel.left.connect(self._page.setFocus)
+        panel.refreshed.connect(self._fitter.start)
+        return self._put("Detector", panel)
+
+    @cached_property
+    def agreement(self) -> "AgreementPanel":
+        from wakeline.widgets.panels.agreement import AgreementPanel
+
+        panel = AgreementPanel(self._desk)
+        panel.scoring_wanted.connect(self._commands["open"].trigger)
+        panel.refreshed.connect(self._fitter.start)
+        return self._put("Agreement", panel)
+
+    @cached_property
+    def queue(self) -> "QueuePanel":
+        from wakeline.widgets.panels.queue import QueuePanel
+
+        return self._put(
+            "Queue", QueuePanel(self._desk, {id: self._commands[id] for id in ("accept", "reject", "unsure")})
+        )
+
+    @cached_property
+    def events(self) -> "EventsPanel":
+        from wakeline.widgets.panels.events import EventsPanel
+
+        return self._put("Events", EventsPanel(self._desk))
+
+    def fill(self) -> None:
+        for title in _TITLES:
+            getattr(self, title.lower())
+
+    def fill_gradually(self) -> None:
+        """One panel at a time, with the keyboard answered in between."""
+        if title := next((title for title in _TITLES if title not in self._panels), None):
+            getattr(self, title.lower())
+            QTimer.singleShot(1, self, self.fill_gradually)
+
+    def _put(self, title: str, panel: P) -> P:
+        dock, self._panels[title] = self.docks[title], panel
+        if empty := dock.widget():
+            empty.deleteLater()
+        dock.setWidget(panel)
+        panel.show()
+        self._fitter.start()
+        return panel
 
     def _make_dock(self, title: str) -> QDockWidget:
         dock = QDockWidget(title, self._window)
@@ -85,7 +135,7 @@ class Docks(QObject):
         font = dock.font()
         font.setPointSizeF(font.pointSizeF() * 0.94)
         dock.setFont(font)
-        dock.setWidget(self._panels[title])
+        dock.setWidget(QWidget())
         dock.setTitleBarWidget(TitleBar(dock))
         # A floating panel would be another window, where the keys for paging and judging do not reach.
         dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetFloatable)
@@ -104,6 +154,7 @@ class Docks(QObject):
         if not dock.toggleViewAction().isEnabled():
             self._desk.said.emit(f"The {title.lower()} panel is hidden in blind mode.")
             return
+        self.fill()
         dock.show()
         dock.raise_()
         # Qt draws a focus ring only once it believes that the keyboard moved the focus.
@@ -151,7 +202,7 @@ class Docks(QObject):
     def _fit(self) -> None:
         """Only when the contents or the window change shape, so that a divider that the user moved stays put."""
         self._show_titles()
-        if not self._shown or self._desk.review is None:
+        if not self._shown or self._desk.review is None or len(self._panels) < len(_TITLES):
             return
         if (heights := self._share_out()) != self._heights:
             self._heights = heights

@@ -48,7 +48,7 @@ def run_window(begin: Callable[["MainWindow"], None]) -> int:
     from wakeline.app.rescue import CrashGuard
     from wakeline.app.window import MainWindow
 
-    window = MainWindow()
+    window = MainWindow(page_first=True)
     CrashGuard(window).install()
     stay_responsive(window)
     begin(window)

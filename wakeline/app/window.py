@@ -58,7 +58,8 @@ _CONTEXT_MENU = (
 
 @guarded
 class MainWindow(QMainWindow):
-    def __init__(self) -> None:
+    def __init__(self, *, page_first: bool = False) -> None:
+        """With `page_first` the side panels are filled in just after the first page is on the screen."""
         super().__init__()
         self.setAcceptDrops(True)
         self.preferences = Preferences()
@@ -83,6 +84,11 @@ class MainWindow(QMainWindow):
         self.addToolBar(self.replay)
         self.setStatusBar(self.status)
         self.docks: Docks = Docks(self, self.context, self.commands)
+        if page_first:
+            fill = partial(QTimer.singleShot, 1, self, self.docks.fill_gradually)
+            self.page.painted.connect(fill, Qt.ConnectionType.SingleShotConnection)
+        else:
+            self.docks.fill()
         self._add_lists_to_menus()
         self._saver = QTimer(self, singleShot=True, interval=1500)
         self._connect()
