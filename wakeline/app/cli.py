@@ -1,6 +1,7 @@
 """The `wakeline` command. A command's module is imported only when it runs, so each starts fast."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -30,7 +31,18 @@ INTERRUPTED = 130
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 0 done, 1 done except for some nights, 2 refused."""
     words = list(sys.argv[1:] if argv is None else argv)
-    name = words.pop(0) if words and words[0] in COMMANDS else "view"
+    name, collecting = words.pop(0) if words and words[0] in COMMANDS else "view", gc.isenabled()
+    # Looking for garbage would only slow the window's start. Once it is up, it collects by itself.
+    if name == "view":
+        gc.disable()
+    try:
+        return _run(name, words)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _run(name: str, words: list[str]) -> int:
     _tolerate_any_locale()
     # Before a plug-in can import onnxruntime, which would otherwise send telemetry.
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"

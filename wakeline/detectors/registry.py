@@ -54,7 +54,7 @@ class _Auto(Detector):
     )
 
     def __init__(self) -> None:
-        needs = [need for id in AUTO_PRESETS for need in _built_in()[id].needs]
+        needs = [need for id in AUTO_PRESETS for need in get_detector(id).needs]
         self.needs = tuple({need.role: replace(need, optional=True) for need in needs}.values())
 
     def features(self, *_: Any, **__: Any) -> NoReturn:
@@ -77,8 +77,12 @@ def get_detector(id: str) -> Detector:
     """The detector with this id, or the trained model at this path."""
     if id == AUTO:
         return _Auto()
-    # Looking through the installed packages takes a while, so Wakeline's own are tried first.
-    if detector := _built_in().get(id) or all_detectors().get(id):
+    # The first page needs a few detectors, and loading all of them or looking through other packages takes a while.
+    if id in AUTO_PRESETS:
+        detector: Detector | None = importlib.import_module(f"{methods.__name__}.{id}").DETECTOR
+    else:
+        detector = _built_in().get(id) or all_detectors().get(id)
+    if detector:
         return detector
     if re.fullmatch(r"scores-[\w-]+", id) and not Path(id).is_dir():
         return Scores(id.lower())
