@@ -78,14 +78,14 @@ def test_rr_cnn_looks_as_far_back_as_ahead(size):
 
 @pytest.mark.parametrize("key", RECIPES)
 def test_onnx_in_pieces_gives_what_pytorch_gives_in_one_pass(key, tmp_path):
-    count = 1 if key[0] == "rr-cnn" else 3
+    count, seconds = {"rr-cnn": (1, 400), "multi-signal": (3, 400), "ecg-net": (64, 40)}[key[0]]
     network = lively(key, count)
-    signals = np.random.default_rng(0).standard_normal((count, 4 * 400), np.float32)
+    signals = np.random.default_rng(0).standard_normal((count, 4 * seconds), np.float32)
     with torch.no_grad():
         padded = torch.from_numpy(np.pad(signals, ((0, 0), (4 * network.margin,) * 2)))
         whole = torch.sigmoid(network(padded[None])[0])[0].numpy()
     assert whole.std() > 0.003
-    for piece in (400, 133):
+    for piece in (seconds, seconds // 3):
         np.testing.assert_allclose(run_model(as_card(network, count, tmp_path), signals, piece=piece), whole, atol=2e-5)
 
 

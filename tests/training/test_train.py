@@ -270,4 +270,4 @@ def test_a_model_that_finds_nothing_says_so(cohort, tmp_path, monkeypatch):
     assert "finds none of the arousals" in train(job, nights_of(cohort), said.append).card.caveats[0]
     assert said[-1].startswith("warning: The model is of no use")
     warnings = run_detector(str(job.output), read_recording(cohort[0]), {"threshold": 0.99}).warnings
-    assert "The model finds nothing" in warnings[-1]
+    assert any("The model finds nothing" in text for text in warnings)

@@ -10,7 +10,7 @@ from wakeline.reports.charts import Line, Plot, shortened, strokes
 _HALF = 0.25
 
 
-def box_plot(title: str, groups: Mapping[str, Floats], letters: int = 12) -> Plot:
+def box_plot(title: str, groups: Mapping[str, Floats], letters: int = 15) -> Plot:
     """Of figures that end at 1. Whiskers reach the last value within 1.5 times the box's height; the rest are dots."""
     lines, lowest = [], 0.0
     for place, every in enumerate(groups.values()):

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, zip_longest
+from pathlib import Path
 
 import numpy as np
 
 from wakeline.agreement.cohort.details import relative_confusion
 from wakeline.agreement.cohort.statistics import holm, paired_test
+from wakeline.io.atomic import atomic_path
 from wakeline.model import Floats
+from wakeline.reports.boxes import box_plot
+from wakeline.reports.pdf import document
 from wakeline.training.judging import HeldOut, comparable, pooled_figures
 
 Signals = tuple[str, ...]
@@ -80,6 +84,17 @@ class Combinations:
                     **dict(zip(("both", "only_first", "only_second", "neither"), cells, strict=True)),
                     "fitted": self.fitted,
                 }
+
+    def write_plots(self, path: Path) -> None:
+        numbered = {str(number): signals for number, signals in enumerate(self.nights, 1)}
+        where = "validation nights (fitted)" if self.fitted else "held-out nights"
+        with document("Combinations of signals") as pdf, atomic_path(path) as draft:
+            for measure in _MEASURES:
+                groups = {name: self._values(one, list(self.nights[one]), measure) for name, one in numbered.items()}
+                pdf.row([box_plot(f"{measure.capitalize()} by night, on the {where}", groups)])
+            for name, signals in numbered.items():
+                pdf.paragraph(f"{name}: {' + '.join(signals)}")
+            pdf.save(draft)
 
     def _values(self, signals: Signals, nights: Sequence[str], measure: str) -> Floats:
         return np.array([getattr(self._counts[signals][name], measure) for name in nights], float)

@@ -22,6 +22,7 @@ from wakeline.training.onnx_files import to_onnx
 HELD_OUT_TABLE = "held-out.csv"
 ROUNDS_TABLE = "rounds.csv"
 COMBINATIONS_TABLE, TESTS_TABLE = "combinations.csv", "combination-tests.csv"
+COMBINATIONS_PLOTS = "combinations.pdf"
 _FEW_PEOPLE = 50
 
 
@@ -40,9 +41,12 @@ def write_model(
     tables |= {COMBINATIONS_TABLE: list(tried.figure_rows()), TESTS_TABLE: list(tried.test_rows())}
     for name, rows in tables.items():
         if rows:
-            write_csv(job.output / name, rows)
+            write_csv(job.output / name, rows, for_scripts=True)
         else:
             (job.output / name).unlink(missing_ok=True)
+    (job.output / COMBINATIONS_PLOTS).unlink(missing_ok=True)
+    if tried.nights:
+        tried.write_plots(job.output / COMBINATIONS_PLOTS)
     write_document(job.output / CARD_NAME, "model", CARD_VERSION, _card(job, model, examples, held, files))
     for path in job.output.glob("network-*-" + "[0-9a-f]" * 8 + ".onnx"):
         if path.name not in files:

@@ -40,7 +40,7 @@ def test_figures_from_counts_are_scikit_learns():
         "kappa": metrics.cohen_kappa_score(truth, guess),
     }
     assert {name: figure(name, [tp, fn, fp, tp, fn, fp, tn, 0]) for name in expected} == pytest.approx(expected)
-    assert np.isnan(figure("kappa", [0, 0, 0, 0, 0, 0, 9]))
+    assert np.isnan(figure("kappa", [0, 0, 0, 0, 0, 0, 9, 0]))
 
 
 def test_pooling_adds_counts_and_delays_and_leaves_out_another_basis():

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -71,7 +72,13 @@ def test_an_interrupted_run_resumes_and_redoes_only_what_changed(tmp_path, batch
 
     nights, decided, decide = wrist_cohort(tmp_path / "nights"), [], get_detector("ess").decide
     with pytest.raises(KeyboardInterrupt):
-        run_batch(discover(nights), [recipe()], tmp_path / "out", Here(), interrupt)
+        run_batch(
+            discover(nights),
+            [replace(recipe(), unstated=tuple(recipe().settings))],
+            tmp_path / "out",
+            Here(),
+            interrupt,
+        )
     with (tmp_path / "out/.wakeline/progress.jsonl").open("ab") as file:
         file.write(b'\n["cut short by a power fail')
     monkeypatch.setattr(get_detector("ess"), "decide", lambda *given: decided.append(1) or decide(*given))

@@ -134,7 +134,7 @@ def test_it_runs_on_the_labels_of_cinc_2018_and_in_the_nsrrs_layout(shared, nigh
     shutil.copyfile(shared / "files" / "quirks" / "night-nsrr.xml", labels / "shhs1-200001-nsrr.xml")
     assert main([word for word in documented_command(folder) if word != "--report"]) == 0
     rows = rows_of(folder / "results" / "nights.csv")
-    # The first of the record's arousals begins at 964.5 s, and the other file has two.
-    assert {(row["night"], int(row["tp"]) + int(row["fn"])) for row in rows} == {("tr03-0005", 1), ("shhs1-200001", 2)}
+    # wfdb.rdann has arousals at 964.5 s and 998.3 s in this part, and the other file has two.
+    assert {(row["night"], int(row["tp"]) + int(row["fn"])) for row in rows} == {("tr03-0005", 2), ("shhs1-200001", 2)}
     assert len(rows) == 14
     assert len(rows_of(folder / "results" / "found_by.csv")) == 21

@@ -91,3 +91,16 @@ def test_a_broken_file_stops_nothing_else_and_refusals_name_the_way_out(tmp_path
     assert scorers(tmp_path, "--layout", "{night}_{scorer}") == 2
     told = capsys.readouterr().err
     assert all(text in told for text in ("n1.tsv", "--recordings", "new folder", "--layout"))
+
+
+def test_signals_may_lie_elsewhere_or_be_paired_in_a_manifest(tmp_path, monkeypatch):
+    work_here(monkeypatch)
+    head_night(tmp_path / "edfs" / "N1.edf", MOVES, None)
+    for who, labels in (("ann", LABELS), ("bo", LABELS[1:])):
+        write_labels(tmp_path / "labels" / who / "N1.tsv", labels)
+    (tmp_path / "list.csv").write_text("recording,scoring\nedfs/N1.edf,labels/ann/N1.tsv|labels/bo/N1.tsv\n")
+    for words in ([tmp_path / "labels", "--recordings", tmp_path / "edfs"], [tmp_path / "list.csv"]):
+        assert scorers(*words, "--detector", "auto", "-o", tmp_path / "out") == 0
+        pairs = [(row["reference"], row["scorer"]) for row in rows_of(tmp_path / "out" / "pairs.csv")]
+        assert pairs == [("ann", "bo"), ("ann", "auto"), ("bo", "auto")]
+        assert float(rows_of(tmp_path / "out" / "scored_nights.csv")[0]["hours_analysed"]) == pytest.approx(1 / 6)

@@ -96,7 +96,9 @@ def write_scorer_tables(folder: Path, results: ScorerResults, rated: Sequence[Ra
         (("night", "status", "hours_analysed", "warnings"), nights),
     )
     for name, (columns, rows) in zip(FILES, tables, strict=False):
-        write_csv(folder / name, (dict(zip(columns, row, strict=True)) | stamp for row in rows), columns)
+        write_csv(
+            folder / name, (dict(zip(columns, row, strict=True)) | stamp for row in rows), columns, for_scripts=True
+        )
 
 
 def write_scorer_report(path: Path, name: str, results: ScorerResults, notes: Sequence[str]) -> None:

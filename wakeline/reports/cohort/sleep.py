@@ -97,7 +97,7 @@ def onset_table(title: str, sessions: Sequence[Onset]) -> Table:
 def onset_plot(title: str, sessions: Sequence[Onset]) -> Plot:
     n1, n2, length, found = np.array([one[1:5] for one in sessions]).T / 60
     across, hit = np.arange(len(sessions)) + 1.0, np.array([one.is_hit for one in sessions])
-    lines = [strokes(across, n1 - length, across, n2 + length, "other", "Expert: N1 to N2, ± 1 epoch", "thick")]
+    lines = [strokes(across, n1 - length, across, n2 + length, "other", "Expert: N1 to N2, ± 1 epoch")]
     for name, role, which in (("Hit", "accent", hit), ("Miss", "missed", ~hit & ~np.isnan(found))):
         lines += [Line(across[which], found[which], role, name, "points")] * bool(which.any())
     top = 1.05 * float(np.nanmax([*(n2 + length), *found]))
