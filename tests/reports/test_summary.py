@@ -1,5 +1,7 @@
 """The sleep summary, on a night worked by hand."""
 
+import json
+
 import pytest
 
 from tests.agreement.helpers import scoring, staged
@@ -7,6 +9,7 @@ from tests.cohort.helpers import reviewing
 from wakeline.agreement import compare
 from wakeline.agreement.arousal_indices import subtype_of
 from wakeline.model import LIGHTS_OFF, LIGHTS_ON, Event, Scoring, Stage
+from wakeline.reports.night.files import gather_report, write_report
 from wakeline.reports.night.summary import SleepSummary, summary_of
 from wakeline.review.edits.editing import set_stage
 
@@ -88,3 +91,13 @@ def test_whoever_corrects_a_file_is_not_taken_for_its_scorer(night_file):
         set_stage(review, [0], Stage.R)
         credits = dict(summary_of(review).credits)
     assert (credits["Scored by"], credits["Corrected by"], credits["File"]) == ("not named", "Ann", "night.edf")
+
+
+def test_a_night_with_no_detector_has_a_report_of_one_page(night_file):
+    path = night_file.with_name("summary.pdf")
+    with reviewing(night_file) as review:
+        review.choose(detectors=[])
+        write_report(gather_report(review), path)
+    assert b"/Count 1 " in path.read_bytes()
+    summary = json.loads(path.with_suffix(".json").read_bytes())["sleep_summary"]
+    assert (summary["hours_analysed"], summary["by_sleep"]["all"]["arousals"]) == (1, summary["arousals"])

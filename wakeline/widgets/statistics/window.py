@@ -187,6 +187,9 @@ class StatisticsWindow(QWidget):
 
     def _start_summary(self, summary: SleepSummary | None) -> None:
         self._set_notes(summary.notes if summary else [])
+        if summary and not summary.is_measured:
+            # Nothing announces the end of a measurement that found no unusable time.
+            self._timer.start(_PAUSE_WHILE_TUNING)
         wide = self.width() >= _WIDE
         self.desk.jobs.start(_JOB, "", lambda _: summary.section(wide=wide) if summary else None, self._show, lane=_JOB)
 
