@@ -1,7 +1,6 @@
 import csv
 from pathlib import Path
 
-import numpy as np
 import pytest
 from edfio import Edf, EdfAnnotation, EdfSignal
 
@@ -58,7 +57,7 @@ def test_scores_of_stillness_rise_with_sleep():
     assert detect("--detector", "ess", "--set", "min_duration=30", "--set", "threshold=0.05", "--scores", "s.csv") == 0
     assert [row["trial_type"] for row in rows()] == ["W", "sleep", "sleep"]
     scores = [float(row["score"]) for row in rows("s.csv")]
-    assert np.argmin(scores) in (20, 21, 22)
+    assert [score >= -0.05 for score in scores] == [False, True, True]
 
 
 def test_set_goes_over_a_preset():
