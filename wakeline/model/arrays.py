@@ -12,7 +12,8 @@ Bools = NDArray[np.bool_]
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:
     """The first index of each run of True, and the index just after it."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.concatenate(([False], mask, [False]))
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
     return edges[::2], edges[1::2]
 
 

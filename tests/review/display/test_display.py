@@ -11,7 +11,7 @@ from scipy import signal
 from wakeline.model import Channel, Event, FileError, Hypnogram, Kind, Recording, Scoring, Stage, no_progress
 from wakeline.review.display.defaults import default_montage
 from wakeline.review.display.envelope import build_envelope
-from wakeline.review.display.filtering import Band, read_filtered
+from wakeline.review.display.filtering import Band, read_filtered, read_together
 from wakeline.review.display.montage import Trace, derive, step_scale
 from wakeline.review.display.montage_files import load_montage, save_montage
 from wakeline.review.display.spectra import build_spectrogram, measure
@@ -51,6 +51,15 @@ def test_a_page_is_the_same_as_that_part_of_the_whole_filtered_night(first):
     np.testing.assert_allclose(
         read_filtered(drifting, band, first, first + 30 * RATE), whole[first:][: 30 * RATE], atol=0.1
     )
+
+
+def test_signals_that_are_filtered_together_leave_each_other_alone():
+    gap = np.where((TIMES > 50) & (TIMES < 55), np.nan, NOISE)
+    signals = [NOISE, gap, NOISE[::-1] + 900, np.full(len(TIMES), np.nan), 3 * NOISE, NOISE]
+    bands = [Band(0.3, 35), Band(0.3, 70, 50), Band(0, 0.3), Band(0.3, 35), Band(), Band(10, 100)]
+    wanted = [(channel(values), band, 40 * RATE, 70 * RATE) for values, band in zip(signals, bands, strict=True)]
+    for together, alone in zip(read_together(wanted), wanted, strict=True):
+        np.testing.assert_allclose(together, read_filtered(*alone), atol=1e-3)
 
 
 def test_a_gap_stays_a_gap_and_does_not_ring():

@@ -1,12 +1,14 @@
 """A trace's least and greatest value in each pixel column, from its samples or from its envelope."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from wakeline.model import Channel, Floats
-from wakeline.review.display.filtering import Band, read_filtered
+from wakeline.review.display.envelope import Envelope
+from wakeline.review.display.filtering import Band, read_together
 from wakeline.review.display.montage import Trace, derive
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.page.lines import column_ranges
@@ -14,6 +16,7 @@ from wakeline.widgets.page.lines import column_ranges
 # Above this many samples a page is drawn from the envelope, or waits for it.
 _MOST_SAMPLES = 80_000
 _MOST_SAMPLES_WAITING = 400_000
+_MOST_TOGETHER = 150_000
 _TILE = 1024
 _TILES_KEPT = 8
 
@@ -29,8 +32,9 @@ def as_drawn(desk: Desk, index: int) -> Trace:
 
 
 def signal_of(desk: Desk, trace: Trace) -> Channel:
-    recording = desk.night.signals
-    return desk.night.memo.get(("signal", trace.signal_key[:3]), recording, lambda: derive(recording, trace))
+    review = desk.night
+    recording = review.signals
+    return review.memo.get(("signal", trace.signal_key[:3]), recording, lambda: derive(recording, trace))
 
 
 def needs_envelope(channel: Channel) -> bool:
@@ -38,27 +42,42 @@ def needs_envelope(channel: Channel) -> bool:
 
 
 def read_columns(
-    desk: Desk, trace: Trace, start: float, column: float, count: int, *, sharp: bool = False
-) -> Columns | None:
-    """`count` columns of `column` seconds from `start`. None while a wide view waits for its envelope.
+    desk: Desk, traces: Sequence[Trace], start: float, column: float, count: int, *, sharp: bool = False
+) -> list[Columns | None]:
+    """For each trace, `count` columns of `column` seconds from `start`. None while a wide view waits for its envelope.
 
     If `sharp`, an envelope that is much coarser than the columns, as that of several days is, is a last resort.
     """
-    channel, stop = signal_of(desk, trace), start + count * column
-    first, last = channel.index(start) - 1, channel.index(stop) + 1
-    envelope = desk.envelopes.get(trace.signal_key)
-    if envelope and last - first > (_MOST_SAMPLES_WAITING if sharp and envelope.rate * column < 0.5 else _MOST_SAMPLES):
-        rate = envelope.rate
-        first = min(max(int(start * rate) - 1, 0), len(envelope.low) - 1)
-        part = slice(first, max(int(stop * rate) + 2, first + 1))
-        low, high, onset = envelope.low[part], envelope.high[part], (first + 0.5) / rate
-    elif last - first <= _MOST_SAMPLES_WAITING:
-        low = read_filtered(channel, trace.band, first, last)
-        high, rate, onset = low, channel.rate, first / channel.rate
-    else:
-        return None
-    ranges = column_ranges(low, high, (onset - start) / column, 1 / (rate * column), count)
-    return Columns(*ranges)
+    found: list[Columns | None] = [None] * len(traces)
+    sampled: dict[int, tuple[Channel, Band, int, int]] = {}
+    for place, trace in enumerate(traces):
+        channel, envelope = signal_of(desk, trace), desk.envelopes.get(trace.signal_key)
+        first, last = channel.index(start) - 1, channel.index(start + count * column) + 1
+        too_coarse = envelope is None or (sharp and envelope.rate * column < 0.5)
+        if last - first <= (_MOST_SAMPLES_WAITING if too_coarse else _MOST_SAMPLES):
+            sampled[place] = (channel, trace.band, first, last)
+        elif envelope:
+            found[place] = _from_envelope(envelope, start, column, count)
+    for places in _batches({place: last - first for place, (_, _, first, last) in sampled.items()}):
+        for place, values in zip(places, read_together([sampled[place] for place in places]), strict=True):
+            rate, first = sampled[place][0].rate, sampled[place][2]
+            first_x = (first / rate - start) / column
+            found[place] = Columns(*column_ranges(values, values, first_x, 1 / (rate * column), count))
+    return found
+
+
+def _batches(sizes: dict[int, int]) -> list[list[int]]:
+    """The places of the traces that are read together: few enough that a wide page takes little memory."""
+    places, each = list(sizes), max(_MOST_TOGETHER // max(sizes.values(), default=1), 1)
+    return [places[first : first + each] for first in range(0, len(places), each)]
+
+
+def _from_envelope(envelope: Envelope, start: float, column: float, count: int) -> Columns:
+    rate = envelope.rate
+    first = min(max(int(start * rate) - 1, 0), len(envelope.low) - 1)
+    part = slice(first, max(int((start + count * column) * rate) + 2, first + 1))
+    first_x = ((first + 0.5) / rate - start) / column
+    return Columns(*column_ranges(envelope.low[part], envelope.high[part], first_x, 1 / (rate * column), count))
 
 
 def tiled_columns(desk: Desk, trace: Trace, start: float, column: float, count: int) -> Columns | None:
@@ -69,7 +88,7 @@ def tiled_columns(desk: Desk, trace: Trace, start: float, column: float, count: 
     first, parts = round(start / column), []
     for number in range(first // _TILE, (first + count - 1) // _TILE + 1):
         onset = number * _TILE * column
-        if not (tile := tiles.pop(number, None) or read_columns(desk, trace, onset, column, _TILE, sharp=True)):
+        if not (tile := tiles.pop(number, None) or read_columns(desk, [trace], onset, column, _TILE, sharp=True)[0]):
             return None
         tiles[number] = tile
         parts.append(tile)

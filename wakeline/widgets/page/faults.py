@@ -3,7 +3,7 @@
 from PySide6.QtGui import QPainter
 
 from wakeline.detectors.signals.quality import Fault
-from wakeline.model import stretches
+from wakeline.model import runs
 from wakeline.review.display.montage import Trace
 from wakeline.review.display.quality import trace_quality
 from wakeline.widgets.desk import Desk
@@ -28,8 +28,9 @@ def paint_faults(painter: QPainter, desk: Desk, trace: Trace, row: Row, scale: T
         (unusable, row.bottom - 3, 2, 150),
         (brief, row.bottom - 2, 2, 80),
     ):
-        onset, end = stretches.columns(stretches.from_seconds(mask))
-        fill_spans(painter, onset + first, end + first, scale, top, height, tint(desk.theme.faint, alpha))
+        if mask.any():
+            onset, end = (edges + float(first) for edges in runs(mask))
+            fill_spans(painter, onset, end, scale, top, height, tint(desk.theme.faint, alpha))
 
 
 def fault_at(desk: Desk, trace: Trace, time: float, slack: float) -> str:

@@ -14,6 +14,7 @@ from wakeline.model import Floats, Ints
 
 # Up to this many values a column, looking them up beats `reduceat`, which pays for each column.
 _MOST_GATHERED = 24
+_NONE = np.array([np.nan], np.float32)
 
 
 def column_ranges(low: Floats, high: Floats, first_x: float, step_x: float, width: int) -> tuple[Floats, Floats]:
@@ -25,7 +26,7 @@ def column_ranges(low: Floats, high: Floats, first_x: float, step_x: float, widt
     ranges: list[Floats] = []
     for values, extreme in ((low, np.fmin), (high, np.fmax)):
         if not ranges or low is not high:
-            padded = np.append(values, values.dtype.type(np.nan))
+            padded = np.concatenate((values, _NONE))
             # Neighbouring columns share the line's value at their border, which is what joins them.
             left = padded.take(before)
             borders = left + (padded.take(before + 1, mode="clip") - left) * share
@@ -78,12 +79,12 @@ class Pixels:
             # A single pixel of a dense screen is too faint.
             upper[1:], lower[1:] = np.fmin(upper[1:], upper[:-1]), np.fmax(lower[1:], lower[:-1]) + 1
         least, most = max(top * self.ratio, 0), min(bottom * self.ratio, self._height) - 1
-        columns = np.flatnonzero(upper == upper if pinned else (lower >= least) & (upper <= most + 1))
+        columns = (upper == upper if pinned else (lower >= least) & (upper <= most + 1)).nonzero()[0]
         if not len(columns) or most < least:
             return
         first, last = (np.minimum(np.maximum(y[columns], least), most).astype(np.intp) for y in (upper, lower))
         lengths = last - first + 1
-        ends = np.cumsum(lengths)
-        places = np.repeat((first - ends + lengths) * self.width + columns, lengths)
+        ends = lengths.cumsum()
+        places = ((first - ends + lengths) * self.width + columns).repeat(lengths)
         places += np.arange(0, ends[-1] * self.width, self.width)
         self._flat[places] = QColor(colour).rgb()

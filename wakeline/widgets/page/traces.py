@@ -1,5 +1,6 @@
 """The traces of one pane, with their grid and gaps."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QLineF, QRectF, Qt
@@ -39,7 +40,12 @@ def paint_traces(
         painter.fillRect(scale.box(view.start, view.stop, pane.top, height).toRect(), QColor(theme.here))
     _draw_grid(pixels, desk, pane, scale)
     _draw_gaps(painter, desk, pane, scale)
-    drawn = {row.index: one for row in pane.rows if (one := _draw_row(painter, pixels, desk, frame, row, scale))}
+    drawn = {}
+    for row, columns in zip(pane.rows, _read_rows(pixels, desk, pane, pane.rows, scale), strict=True):
+        if isinstance(columns, str):
+            _note(painter, desk, frame.band(row.top, row.bottom), columns)
+        else:
+            drawn[row.index] = _draw_row(painter, pixels, desk, frame, row, scale, columns)
     for start, stop in () if pane.slow else ((scale.start, view.start), (view.stop, scale.stop)):
         if start < stop:
             painter.fillRect(scale.box(start, stop, pane.top, height), tint(theme.panel, 150))
@@ -66,17 +72,25 @@ def _draw_gaps(painter: QPainter, desk: Desk, pane: Pane, scale: TimeScale) -> N
                 _note(painter, desk, box, "No signal")
 
 
-def _draw_row(painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, row: Row, scale: TimeScale) -> Drawn | None:
-    trace, pane = as_drawn(desk, row.index), frame.pane_at(row.top)
-    channel, read = signal_of(desk, trace), tiled_columns if pane.slow else read_columns
+def _read_rows(pixels: Pixels, desk: Desk, pane: Pane, rows: Sequence[Row], scale: TimeScale) -> list[Columns | str]:
+    """Each row's columns, or why it has none."""
+    traces = [as_drawn(desk, row.index) for row in rows]
+    where = (scale.start, 1 / (scale.per_second * pixels.ratio), pixels.width)
     try:
-        columns = read(desk, trace, scale.start, 1 / (scale.per_second * pixels.ratio), pixels.width)
+        found = [tiled_columns(desk, t, *where) for t in traces] if pane.slow else read_columns(desk, traces, *where)
     except FileError as error:
-        _note(painter, desk, frame.band(row.top, row.bottom), f"{error.path.name}: {error.cause}")
-        return None
-    if columns is None:
-        _note(painter, desk, frame.band(row.top, row.bottom), "Preparing the wide view…")
-        return None
+        if len(rows) == 1:
+            return [f"{error.path.name}: {error.cause}"]
+        # The other rows may be from a file that can still be read.
+        return [_read_rows(pixels, desk, pane, [row], scale)[0] for row in rows]
+    return [columns or "Preparing the wide view…" for columns in found]
+
+
+def _draw_row(
+    painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, row: Row, scale: TimeScale, columns: Columns
+) -> Drawn:
+    trace, pane = as_drawn(desk, row.index), frame.pane_at(row.top)
+    channel = signal_of(desk, trace)
     centre, gain, _ = placing = place(trace, channel, row, frame.screen, columns)
     if desk.display.amplitude_lines and channel.kind == Kind.EEG and trace.unit == "µV":
         _draw_slow_wave_lines(painter, desk, row, scale, gain)
