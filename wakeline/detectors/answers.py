@@ -90,8 +90,13 @@ def decide(detector: Detector, features: Features, settings: Settings, context: 
 
 
 def evidence_of(detector: Detector, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
-    every, unusable = detector.evidence(_own(features), settings, context), unusable_in(features)
-    return tuple(_without(evidence, unusable) for evidence in every) if unusable else every
+    unusable = unusable_in(features)
+    return tuple(without(evidence, unusable) for evidence in own_evidence(detector, features, settings, context))
+
+
+def own_evidence(detector: Detector, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
+    """As the detector gives it. It must go through `without` before it is shown."""
+    return detector.evidence(_own(features), settings, context)
 
 
 def warnings_of(detector: Detector, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
@@ -181,7 +186,10 @@ def _unscored(hypnogram: Hypnogram, unusable: Gaps) -> Hypnogram:
     return replace(hypnogram, stages=np.where(lost, Stage.UNSCORED, hypnogram.stages).astype(np.int8))
 
 
-def _without(evidence: Evidence, unusable: Gaps) -> Evidence:
+def without(evidence: Evidence, unusable: Gaps) -> Evidence:
+    """With NaN in the unusable time."""
+    if not unusable:
+        return evidence
     values = np.array(evidence.values, np.result_type(evidence.values, np.float32))
     edges = np.ceil((np.array(unusable) - evidence.onset) * evidence.rate - 1e-6).clip(0, len(values))
     for first, last in edges.astype(np.int64).tolist():

@@ -69,7 +69,8 @@ class Spans:
     @classmethod
     def from_events(cls, events: Sequence[Event]) -> "Spans":
         triggers = [np.nan if event.trigger is None else event.trigger for event in events]
-        return cls.of([event.onset for event in events], [event.end for event in events], triggers)
+        onsets = np.array([event.onset for event in events], float)
+        return cls.of(onsets, onsets + np.array([event.duration for event in events], float), triggers)
 
     def __len__(self) -> int:
         return len(self.onset)

@@ -1,9 +1,11 @@
 """One scorer's stages and events for a night."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -41,7 +43,7 @@ class Scoring:
     """Set by the package's root, since the wording of annotations belongs to a layer above this one."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "events", tuple(sorted(self.events, key=lambda event: event.onset)))
+        object.__setattr__(self, "events", tuple(sorted(self.events, key=attrgetter("onset"))))
 
     def events_of(self, kind: str) -> tuple[Event, ...]:
         return self._by_kind.get(kind, ())
@@ -49,7 +51,7 @@ class Scoring:
     def spans(self, kind: str = AROUSAL) -> Spans:
         """The events of one kind as columns, in the order of `events_of`."""
         if kind not in self._spans:
-            self._spans[kind] = Spans.from_events(self.events_of(kind))
+            self._spans[kind] = self.all_spans if self.kinds == (kind,) else Spans.from_events(self.events_of(kind))
         return self._spans[kind]
 
     def to_mne(self, raw: Any = None) -> Any:
@@ -83,9 +85,9 @@ class Scoring:
 
     @cached_property
     def _by_kind(self) -> dict[str, tuple[Event, ...]]:
-        groups: dict[str, list[Event]] = {}
+        groups = defaultdict[str, list[Event]](list)
         for event in self.events:
-            groups.setdefault(event.kind, []).append(event)
+            groups[event.kind].append(event)
         return {kind: tuple(events) for kind, events in groups.items()}
 
     @cached_property

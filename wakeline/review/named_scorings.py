@@ -60,7 +60,7 @@ class Layers:
     @property
     def names(self) -> tuple[str, ...]:
         """Loaded scorings first, then editable ones, each in the order they came."""
-        return self._memo.get(("names",), self._state.revision(SCORINGS), self._list_names)
+        return self._memo.get(("names",), self._state.steps, self._list_names)
 
     def _list_names(self) -> tuple[str, ...]:
         entries = self._state.table(SCORINGS)
@@ -87,25 +87,26 @@ class Layers:
         return next(name for name in names if name not in taken)
 
     def __getitem__(self, name: str) -> Layer:
+        return self._memo.get(("now", name), self._state.steps, lambda: self._find(name))
+
+    def _find(self, name: str) -> Layer:
         inputs = self._state.revision(SCORINGS, SOURCES, events_table(name), stages_table(name))
         return self._memo.get(name, inputs, lambda: self._build(name))
 
     def _build(self, name: str) -> Layer:
         base = self._snapshot(self.base_name(name) or name)
-        events = {str(index): event for index, event in enumerate(base.events)}
+        ids = self._memo.get(("ids", name), len(base.events), lambda: tuple(map(str, range(len(base.events)))))
         if not self.is_editable(name):
-            return Layer(name, base, base, tuple(events), editable=False)
-        for event_id, packed in self._state.table(events_table(name)).items():
-            if packed == DELETED:
-                events.pop(event_id, None)
-            else:
-                events[event_id] = unpack_event(packed)
-        ids = tuple(sorted(events, key=lambda event_id: events[event_id].onset))
+            return Layer(name, base, base, ids, editable=False)
+        edits = events_table(name)
+        ids, events = self._memo.get(
+            ("events", name), (base, self._state.revision(edits)), lambda: _edited(base, ids, self._state.table(edits))
+        )
         # The same object while the stages are the same, so that what depends on them alone is not worked out again.
         stages = self._state.table(stages_table(name))
         inputs = (base.hypnogram, self._state.revision(stages_table(name)))
         hypnogram = self._memo.get(("stages", name), inputs, lambda: _restaged(base.hypnogram, stages))
-        scoring = replace(base, hypnogram=hypnogram, events=tuple(events[event_id] for event_id in ids))
+        scoring = replace(base, hypnogram=hypnogram, events=events)
         return Layer(name, scoring, base, ids, editable=True)
 
     def _snapshot(self, name: str) -> Scoring:
@@ -116,6 +117,31 @@ class Layers:
 
 def _unpacked(packed: dict[str, Any] | None, moved: str | None) -> Scoring:
     return unpack_scoring(packed | {"path": moved or packed["path"]}) if packed else Scoring()
+
+
+def _edited(
+    base: Scoring, base_ids: tuple[str, ...], edits: Mapping[str, Any]
+) -> tuple[tuple[str, ...], tuple[Event, ...]]:
+    """The ids and the events, by onset. In arrays, since every verdict does this and a night can have 20,000 events.
+
+    Events with one onset keep the base's order, and added ones follow in the order that they came.
+    """
+    count = len(base_ids)
+    places = {id: int(id) if id.isdecimal() and int(id) < count and base_ids[int(id)] == id else None for id in edits}
+    added = [id for id, place in places.items() if place is None]
+    places |= {id: count + number for number, id in enumerate(added)}
+    ids, events = np.empty((2, count + len(added)), object)
+    ids[:], events[:count] = (*base_ids, *added), np.fromiter(base.events, object, count)
+    onsets, kept = np.append(base.all_spans.onset, np.zeros(len(added))), np.ones(len(ids), bool)
+    for id, packed in edits.items():
+        if packed == DELETED:
+            kept[places[id]] = False
+        else:
+            events[places[id]] = event = unpack_event(packed)
+            onsets[places[id]] = event.onset
+    order = np.argsort(onsets, kind="stable")
+    order = order[kept[order]]
+    return tuple(ids[order].tolist()), tuple(events[order].tolist())
 
 
 def epoch_range(grid: Hypnogram, duration: float) -> range:

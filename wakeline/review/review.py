@@ -54,6 +54,9 @@ class Review:
     @property
     def signals(self) -> Recording:
         """Like `recording`, but it stays the same when the reviewer overrules the signal's quality."""
+        return self.memo.get("signals now", (self.state.steps, len(self.parts)), self._correct_channels)
+
+    def _correct_channels(self) -> Recording:
         source, fixes = self.source, self.state.table(CHANNELS)
         inputs = (source, self.state.revision(CHANNELS))
         return self.memo.get("recording", inputs, lambda: with_corrections(source, fixes))
@@ -102,6 +105,10 @@ class Review:
     @property
     def detectors(self) -> tuple[str, ...]:
         """The ids of the detectors that have a lane."""
+        inputs = (self.state.steps, len(self.parts), self.tuning.looks_at_signals)
+        return self.memo.get("detectors now", inputs, self._find_detectors)
+
+    def _find_detectors(self) -> tuple[str, ...]:
         chosen = self.choice("detectors")
         if chosen is None and self.choice(AUTO):
             night, choice = self.recording, self.automatic
@@ -129,8 +136,9 @@ class Review:
     @property
     def options(self) -> Options:
         saved = self.choice("options") or {}
-        known = ((f.name, saved[f.name]) for f in fields(Options) if f.name in saved)
-        return self.memo.get("options", saved, lambda: Options(**dict(known)))
+        return self.memo.get(
+            "options", saved, lambda: Options(**{f.name: saved[f.name] for f in fields(Options) if f.name in saved})
+        )
 
     @property
     def compared_name(self) -> str | None:

@@ -49,9 +49,7 @@ def _judge(verdict: str, context: Context) -> None:
     judge(desk.night, item, verdict, queue.cleared_since(items, wanted, item))
     text = f"{verdict.capitalize()}: {what}."
     # The verdict can settle the following item too, when the two overlap.
-    if following and (
-        following.is_same(item) or not any(following.is_same(known) and known.is_open for known in desk.queue())
-    ):
+    if following and (following.is_same(item) or not queue.is_open_in(desk.queue(), wanted, following)):
         following = queue.neighbour(desk.queue(), wanted, item, item.onset, 1)
     desk.show_item(following, walking=True) if following else desk.select(None)
     desk.said.emit(text + "   That was the last in the queue." * (in_queue and following is None))

@@ -60,12 +60,13 @@ class Episodes:
 
         Where `counts` is False, a high value keeps an event going but does not help to trigger one.
         """
-        new = np.flatnonzero(high)
+        new = high.nonzero()[0]
+        if not len(new) and not len(self._last):
+            self.seen += len(high)
+            return Found(_NONE, _NONE, _NONE)
         counted = np.concatenate([self._counted, (new if counts is None else new[counts[new]]) + self.seen])
         active = np.concatenate([self._last, new + self.seen])
         self.seen += len(high)
-        if not len(active):
-            return Found(_NONE, _NONE, _NONE)
         lasts = active[np.append(np.flatnonzero(np.diff(active) > self.rule.quiet), -1)]
         found = self._triggered(counted, lasts)
         self._remember(counted, lasts, found)
@@ -100,7 +101,7 @@ class Episodes:
         self._counted = counted[start : start + self.rule.needed].copy()
 
 
-def episodes_above(values: Floats, threshold: float, counts: Bools | None, rule: Rule, piece: int = 2**16) -> Found:
+def episodes_above(values: Floats, threshold: float, counts: Bools | None, rule: Rule, piece: int = 2**17) -> Found:
     """The events of a whole series. Going in pieces keeps the positions in the processor's cache, and memory flat."""
     episodes, parts = Episodes(rule), [Found(_NONE, _NONE, _NONE)]
     for start in range(0, len(values), piece):

@@ -19,7 +19,18 @@ from wakeline.detectors import (
 from wakeline.detectors.fitted import Fit, is_fitted
 from wakeline.detectors.methods.scores import Scores
 from wakeline.io.score_tables import SCORES
-from wakeline.model import AROUSAL, Detection, Evidence, Hypnogram, Progress, Recording, WakelineError, no_progress
+from wakeline.model import (
+    AROUSAL,
+    Detection,
+    Event,
+    Evidence,
+    Hypnogram,
+    Progress,
+    Recording,
+    Scoring,
+    WakelineError,
+    no_progress,
+)
 from wakeline.review.detection.early import Early, Part
 from wakeline.review.detection.score_tables import ScoreTables, lacks_table
 from wakeline.review.memo import Memo
@@ -60,6 +71,7 @@ class Tuning:
         self._layer = layer
         self._memo = Memo()
         self._features: dict[str, dict[tuple[Any, ...], Features]] = {}
+        self._arrivals = 0
         self._early: dict[str, tuple[tuple[Any, ...], Early]] = {}
         self.previews: dict[str, Settings] = {}
         self.tables = ScoreTables(state)
@@ -110,11 +122,19 @@ class Tuning:
     def context(self) -> Context:
         recording, scoring = self._recording(), self._layer().scoring
         # Detectors never read arousals, so leaving them out spares a rerun after each verdict.
-        others = self._memo.get("not arousals", scoring, lambda: tuple(e for e in scoring.events if e.kind != AROUSAL))
+        others = self._memo.get("not arousals", scoring, partial(_not_arousals, scoring))
         inputs = (recording.duration, scoring.hypnogram, others)
         return self._memo.get("context", inputs, lambda: Context(recording.duration, replace(scoring, events=others)))
 
     def features(self, detector_id: str) -> Features | None:
+        return self._memo.get(("features", detector_id), self._now(detector_id), partial(self._kept, detector_id))
+
+    def _now(self, detector_id: str) -> tuple[object, ...]:
+        """Equal while nothing has happened that bears on a detector, sliders aside. Every view asks, many times."""
+        given = self.own.get(detector_id) or (detector_id.startswith(SCORES) and self.tables.detector(detector_id))
+        return self._state.steps, self._recording(), given, self.looks_at_signals, self._arrivals
+
+    def _kept(self, detector_id: str) -> Features | None:
         if self.problem(detector_id):
             return None
         return self._features.get(detector_id, {}).get(self.feature_key(detector_id))
@@ -155,6 +175,7 @@ class Tuning:
         self.forget_early(work.detector_id)
         kept = self._features.setdefault(work.detector_id, {})
         kept[work.key] = features
+        self._arrivals += 1
         for key in list(kept)[:-_FEATURES_KEPT]:
             del kept[key]
 
@@ -168,6 +189,10 @@ class Tuning:
 
     def detection(self, detector_id: str) -> Detection | None:
         """None until the features are there."""
+        inputs = (self._now(detector_id), self.previews.get(detector_id))
+        return self._memo.get(("detection", detector_id), inputs, partial(self._detect, detector_id))
+
+    def _detect(self, detector_id: str) -> Detection | None:
         found: Detection | None = self._answer(detector_id, answers.decide)
         if found is None:
             return None
@@ -186,7 +211,21 @@ class Tuning:
         return self._state.change(FITS, detector_id, [fit.to_dict() for fit in fits] or None)
 
     def evidence(self, detector_id: str) -> tuple[Evidence, ...]:
-        return self._answer(detector_id, answers.evidence_of) or ()
+        own = self._answer(detector_id, answers.own_evidence) or ()
+        return tuple(self._usable(detector_id, place, evidence) for place, evidence in enumerate(own))
+
+    def _usable(self, detector_id: str, place: int, evidence: Evidence) -> Evidence:
+        """A threshold seldom changes the values, and copying them at each step would take longer than deciding."""
+
+        def blank() -> tuple[Evidence, Evidence]:
+            # The first is kept so that no other array can take the id of its values.
+            return evidence, answers.without(evidence, answers.unusable_in(self.features(detector_id) or {}))
+
+        inputs = (id(evidence.values), evidence.rate, evidence.onset, self.feature_key(detector_id))
+        values = self._memo.get(("usable values", detector_id, place), inputs, blank)[1].values
+        return self._memo.get(
+            ("usable", detector_id, place), (evidence, id(values)), partial(replace, evidence, values=values)
+        )
 
     def warnings(self, detector_id: str) -> tuple[str, ...]:
         inputs, features = self._inputs(detector_id), self.features(detector_id)
@@ -239,6 +278,10 @@ class Tuning:
         """Features that read stages read the loaded ones where there are any, so that restaging starts no rerun."""
         layer = self._layer()
         return layer.base.hypnogram if layer.base.hypnogram.is_scored else layer.scoring.hypnogram
+
+
+def _not_arousals(scoring: Scoring) -> tuple[Event, ...]:
+    return () if scoring.kinds == (AROUSAL,) else tuple([event for event in scoring.events if event.kind != AROUSAL])
 
 
 def _tolerant(defaults: Settings, saved: Mapping[str, Any]) -> Settings:

@@ -4,12 +4,13 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
+from operator import attrgetter
 
 import numpy as np
 
-from wakeline.agreement import Comparison, Status
+from wakeline.agreement import Comparison
 from wakeline.model import AROUSAL, Detection, Evidence, Floats, Spans, Stage, is_sleep, runs
-from wakeline.review.queue.items import DETECTION, DISPUTED, EXTRA, LABEL, MISSED, STAGES, UNSURE, Item
+from wakeline.review.queue.items import DETECTION, DISPUTED, EXTRA, LABEL, MISSED, STAGES, UNSURE, Item, ItemMaker
 from wakeline.review.queue.settled import settled_events, settled_stages
 from wakeline.review.queue.verdicts import verdicts
 from wakeline.review.review import Review
@@ -41,18 +42,17 @@ def saved_filter(review: Review) -> Filter:
 def build_queue(review: Review, wanted: Filter) -> list[Item]:
     """Open and judged items alike, so that the list does not shift under the reviewer's hand."""
     sources = {ALL_DETECTORS: review.detectors, "": (review.compared_name or "",)}.get(wanted.source, (wanted.source,))
-    items = [] if review.blind else [item for source in sources for item in _disagreements(review, source, wanted)]
+    items = [] if review.blind else list(chain.from_iterable(_disagreements(review, s, wanted) for s in sources))
     items += [item for item in verdicts(review) if _belongs(item, sources, review.blind)]
     if wanted.category:
         items = [item for item in items if wanted.category in (item.category, item.verdict)]
     if wanted.stage:
         stages = review.corrected.hypnogram.stages_at(np.array([item.onset for item in items]))
         items = [item for item, stage in zip(items, stages, strict=True) if stage == Stage.from_text(wanted.stage)]
-    return sorted(items, key=lambda item: _order(item, wanted))
-
-
-def _order(item: Item, wanted: Filter) -> tuple[float, ...]:
-    return (-item.doubt if wanted.order == BY_DOUBT else 0.0, item.onset, item.end)
+    items.sort(key=attrgetter("onset", "end"))
+    if wanted.order == BY_DOUBT:
+        items.sort(key=attrgetter("doubt"), reverse=True)
+    return items
 
 
 def neighbour(items: list[Item], wanted: Filter, current: Item | None, time: float, step: int) -> Item | None:
@@ -79,10 +79,18 @@ def neighbour(items: list[Item], wanted: Filter, current: Item | None, time: flo
 
 def place_of(items: list[Item], wanted: Filter, item: Item | None) -> int | None:
     """Where an item stands in the queue, if it does."""
-    if item is None:
-        return None
-    first = 0 if wanted.order == BY_DOUBT else bisect_left(items, item.onset, key=lambda known: known.onset)
-    return next((place for place in range(first, len(items)) if item.is_same(items[place])), None)
+    return None if item is None else next(_places_of(items, wanted, item), None)
+
+
+def is_open_in(items: list[Item], wanted: Filter, item: Item) -> bool:
+    return any(items[place].is_open for place in _places_of(items, wanted, item))
+
+
+def _places_of(items: list[Item], wanted: Filter, item: Item) -> Iterator[int]:
+    places = range(len(items))
+    if wanted.order != BY_DOUBT:
+        places = range(*(find(items, item.onset, key=attrgetter("onset")) for find in (bisect_left, bisect_right)))
+    return (place for place in places if item.is_same(items[place]))
 
 
 def cleared_since(items: list[Item], wanted: Filter, item: Item) -> float | None:
@@ -97,43 +105,49 @@ def _belongs(item: Item, sources: tuple[str, ...], blind: bool) -> bool:
     return not item.detector or item.detector in sources
 
 
-def _disagreements(review: Review, source: str, wanted: Filter) -> Iterator[Item]:
+def _disagreements(review: Review, source: str, wanted: Filter) -> list[Item]:
     is_detector = source in review.detectors
     comparison = review.detector_comparison(source) if is_detector else review.comparison()
     if comparison is None or not (is_detector or source == review.compared_name):
-        return
+        return []
     detector = source if is_detector else ""
-    yield from _extra(review, comparison, source, detector)
-    if comparison.events is not None:
-        missed = comparison.reference.spans(AROUSAL).select(comparison.events.label_status == Status.MISSED)
-        # Only the order by doubt needs to know how near the detector came.
-        near = _peaks(review, detector, missed) if detector and wanted.order == BY_DOUBT else missed.strength
-        missed = Spans(missed.onset, missed.end, missed.trigger, near)
-        yield from _items(review, missed, LABEL, review.reference.name, MISSED if detector else DISPUTED, detector)
-    yield from _disputed_stages(review, comparison, source, detector)
+    return [
+        *_extra(review, comparison, source, detector),
+        *_missed(review, comparison, detector, wanted),
+        *_disputed_stages(review, comparison, source, detector),
+    ]
 
 
-def _extra(review: Review, comparison: Comparison, source: str, detector: str) -> Iterator[Item]:
+def _missed(review: Review, comparison: Comparison, detector: str, wanted: Filter) -> list[Item]:
+    if comparison.events is None:
+        return []
+    missed = comparison.events.missed
+    # Only the order by doubt needs to know how near the detector came.
+    near = _peaks(review, detector, missed) if detector and wanted.order == BY_DOUBT else missed.strength
+    missed = Spans(missed.onset, missed.end, missed.trigger, near)
+    return _items(review, missed, LABEL, review.reference.name, MISSED if detector else DISPUTED, detector)
+
+
+def _extra(review: Review, comparison: Comparison, source: str, detector: str) -> list[Item]:
     test = comparison.test
     if isinstance(test, Detection) and test.target != AROUSAL:
-        return
+        return []
     spans = test.events if isinstance(test, Detection) else test.spans(AROUSAL)
     if comparison.events is None and not detector:
-        return
+        return []
     spans = spans.select(comparison.to_judge(spans))
     # Rejecting one's own event deletes it, on whichever side of the comparison it stands.
     subject = LABEL if not detector and source == review.editing.name else DETECTION
-    yield from _items(review, spans, subject, source, EXTRA if detector else DISPUTED, detector)
+    return _items(review, spans, subject, source, EXTRA if detector else DISPUTED, detector)
 
 
-def _items(review: Review, spans: Spans, subject: str, source: str, category: str, detector: str) -> Iterator[Item]:
+def _items(review: Review, spans: Spans, subject: str, source: str, category: str, detector: str) -> list[Item]:
     spans = spans.select(~settled_events(review, spans, detector))
     with np.errstate(divide="ignore", invalid="ignore"):
         doubt = np.nan_to_num(np.minimum(spans.strength, 1 / spans.strength), nan=0.5).clip(0, 1)
-    columns = (column.tolist() for column in (spans.onset, spans.end, spans.trigger, doubt))
-    for onset, end, trigger, how_much in zip(*columns, strict=True):
-        fired = None if trigger != trigger else trigger
-        yield Item(subject, onset, end, source, category, detector=detector, trigger=fired, doubt=how_much)
+    names = (subject, source, category, detector)
+    maker = review.memo.get(("items", *names), None, lambda: ItemMaker(*names))
+    return maker.items(np.array([spans.onset, spans.end, spans.trigger, doubt], float))
 
 
 def _peaks(review: Review, detector: str, spans: Spans) -> Floats:
@@ -142,13 +156,19 @@ def _peaks(review: Review, detector: str, spans: Spans) -> Floats:
     threshold = review.tuning.settings(detector).get(evidence.threshold or "") if evidence else None
     if evidence is None or not threshold:
         return spans.strength
-    return np.array([_peak(evidence, *span) for span in zip(spans.onset, spans.end, strict=True)]) / threshold
+    return peaks_in(evidence, spans) / threshold
 
 
-def _peak(evidence: Evidence, onset: float, end: float) -> float:
-    first, last = (max(int((time - evidence.onset) * evidence.rate), 0) for time in (onset, end))
-    values = evidence.values[first : last + 1]
-    return float(np.fmax.reduce(values)) if len(values) else np.nan
+def peaks_in(evidence: Evidence, spans: Spans) -> Floats:
+    """NaN for a span with no known value."""
+    values, times = evidence.values, np.array([spans.onset, spans.end])
+    first, last = np.maximum((times - evidence.onset) * evidence.rate, 0).astype(np.intp)
+    if not (inside := first < len(values)).any():
+        return np.full(len(spans), np.nan)
+    first, last = np.minimum(first, len(values) - 1), np.minimum(last, len(values) - 1)
+    # Every second result is that of a span without its last value, which an index past the end could not give.
+    peaks = np.fmax(np.fmax.reduceat(values, np.column_stack([first, last]).ravel())[::2], values[last])
+    return np.where(inside, peaks, np.nan).astype(float)
 
 
 def _disputed_stages(review: Review, comparison: Comparison, source: str, detector: str) -> Iterator[Item]:

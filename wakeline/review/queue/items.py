@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from wakeline.model import AROUSAL
+import numpy as np
+
+from wakeline.model import AROUSAL, Floats
 
 # What an item is.
 LABEL, DETECTION, STAGES = "label", "detection", "stages"
@@ -44,3 +46,27 @@ class Item:
         if other is None or self.onset != other.onset:
             return False
         return (self.end, self.subject, self.kind, self.stage) == (other.end, other.subject, other.kind, other.stage)
+
+
+class ItemMaker:
+    """Makes the arousal items of one side, and uses last time's again: a verdict changes one of perhaps 20,000."""
+
+    def __init__(self, subject: str, source: str, category: str, detector: str) -> None:
+        self._subject, self._rest = subject, (source, category, AROUSAL, detector, "")
+        self._columns: Floats = np.empty((4, 0))
+        self._items = np.empty(0, object)
+
+    def items(self, columns: Floats) -> list[Item]:
+        """The rows of `columns` are the onsets, which are in order, the ends, the triggers and the doubts."""
+        items, is_new = np.empty(columns.shape[1], object), np.ones(columns.shape[1], bool)
+        if len(self._items):
+            places = np.minimum(np.searchsorted(self._columns[0], columns[0]), len(self._items) - 1)
+            before = self._columns[:, places]
+            is_new = ~((before == columns) | (np.isnan(before) & np.isnan(columns))).all(axis=0)
+            items = self._items[places]
+        items[is_new] = np.fromiter(map(self._item, *columns[:, is_new].tolist()), object)
+        self._columns, self._items = columns, items
+        return list(items.tolist())
+
+    def _item(self, onset: float, end: float, trigger: float, doubt: float) -> Item:
+        return Item(self._subject, onset, end, *self._rest, None if trigger != trigger else trigger, doubt)
