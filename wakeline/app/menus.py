@@ -46,12 +46,15 @@ class Commands:
             self.refresh()
 
     def refresh(self) -> None:
-        context = self._context
-        for action, made in self._actions.values():
-            usable = context.desk.review is not None or not action.needs_night
-            made.setEnabled(usable and (action.enabled is None or bool(action.enabled(context))))
-            if action.checked:
-                made.setChecked(usable and bool(action.checked(context)))
+        for action_id in self._actions:
+            self.refresh_one(action_id)
+
+    def refresh_one(self, action_id: str) -> None:
+        context, (action, made) = self._context, self._actions[action_id]
+        usable = context.desk.review is not None or not action.needs_night
+        made.setEnabled(usable and (action.enabled is None or bool(action.enabled(context))))
+        if action.checked:
+            made.setChecked(usable and bool(action.checked(context)))
 
     def _press(self, action_id: str, held: bool) -> None:
         context, (action, made) = self._context, self._actions[action_id]

@@ -188,8 +188,10 @@ class MainWindow(QMainWindow):
         desk, run = self.desk, self.commands.run
         desk.opened.connect(self._opened)
         desk.restyled.connect(self._restyle)
-        for signal in (desk.changed, desk.selected, desk.restyled, desk.jobs.changed, self.replay.visibilityChanged):
+        for signal in (desk.selected, desk.restyled, self.replay.visibilityChanged):
             signal.connect(self.commands.refresh)
+        desk.changed.connect(self._review_changed)
+        desk.jobs.changed.connect(partial(self.commands.refresh_one, "cancel_jobs"))
         for signal in (desk.moved, desk.restyled):
             signal.connect(self._saver.start)
         self.auto_paging.changed.connect(self.commands.refresh)
@@ -202,6 +204,11 @@ class MainWindow(QMainWindow):
         self.page.event_opened.connect(partial(run, "edit_event"))
         self.page.trace_opened.connect(partial(run, "montage"))
         self.page.menu_wanted.connect(self._show_context_menu)
+
+    def _review_changed(self) -> None:
+        # No menu is used while a slider is held, and letting it go is another change.
+        if not self.desk.night.tuning.previews:
+            self.commands.refresh()
 
     def _opened(self) -> None:
         review = self.desk.review

@@ -114,7 +114,9 @@ class Desk(QObject):
 
     @property
     def paging(self) -> Paging:
-        return Paging(self.night.corrected.hypnogram, self.night.recording.duration)
+        review = self.night
+        inputs = (review.corrected.hypnogram, review.recording.duration)
+        return review.memo.get("paging", inputs, lambda: Paging(*inputs))
 
     @property
     def epoch(self) -> int:
@@ -200,13 +202,16 @@ class Desk(QObject):
         """`walking` says that it was reached through the queue, so that a verdict on it goes on to the next."""
         # As it stands, a queued label of the scoring being edited has its id, and can be moved or deleted at once.
         now = as_it_stands(self.night, item, self.queue) or item
-        self._chosen = None
+        self._chosen, before = None, self.view
         if now.subject == STAGES:
             # As a whole epoch, which is then the one that a stage key acts on.
             first = now.onset + min(self.paging.grid.epoch_length, now.end - now.onset) / 2
-            self.go(self.paging.to_time(self.view, first))
+            self.view = self.paging.to_time(before, first)
         else:
-            self.show_span(now.onset, now.end)
+            self.view = self.paging.to_span(before, now.onset, now.end)
+        # Not through `go`, which would first have every view show that nothing is selected.
+        if self.view != before:
+            self.moved.emit()
         self.select(now)
         self.walking = walking
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wakeline.agreement import Status
-from wakeline.model import AROUSAL, Event, Ints, Spans
+from wakeline.model import AROUSAL, Bools, Event, Ints, Scoring, Spans
 from wakeline.review.queue.items import DETECTION, EXTRA, FOUND, LABEL, MISSED, Item
 from wakeline.review.review import Review
 from wakeline.review.titles import detector_title
@@ -47,14 +47,18 @@ def scoring_marks(review: Review, name: str) -> Marks:
     def build() -> Marks:
         status = np.full(len(scoring.events), Status.IGNORED, np.int8)
         if comparison and comparison.events and scoring in (comparison.reference, comparison.test):
-            arousals = review.memo.get(
-                ("arousals", name), scoring, lambda: np.array([event.kind == AROUSAL for event in scoring.events], bool)
-            )
+            arousals = review.memo.get(("arousals", name), scoring, lambda: _are_arousals(scoring))
             events = comparison.events
             status[arousals] = events.label_status if scoring is comparison.reference else events.event_status
         return Marks(name, scoring.all_spans, status, scoring.events, layer.ids if is_edited else ())
 
     return review.memo.get(("scoring marks", name), (scoring, comparison, is_edited), build)
+
+
+def _are_arousals(scoring: Scoring) -> Bools:
+    if scoring.kinds == (AROUSAL,):
+        return np.ones(len(scoring.events), bool)
+    return np.array([event.kind == AROUSAL for event in scoring.events], bool)
 
 
 def detector_marks(review: Review, detector_id: str) -> Marks | None:

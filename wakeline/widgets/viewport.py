@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from wakeline.model import Hypnogram, WakelineError
 from wakeline.model.clock import DAY, clock_text, parse_clock
@@ -45,7 +46,7 @@ class Paging:
         self.duration = duration
         self.epochs = epoch_range(grid, duration)
 
-    @property
+    @cached_property
     def lengths(self) -> list[float]:
         """The page lengths on offer; the last is the whole night, or one epoch if the night is shorter."""
         epoch = self.grid.epoch_length

@@ -139,12 +139,17 @@ class NumberControl(Control):
                 self.slider.setValue(round(self._scale.share(value) * _POSITIONS))
             if value != self.box.value():
                 # A preset may be finer than the step; the box must show what is in force.
-                exact = next((places for places in range(6) if round(value, places) == value), 6)
-                self.box.setDecimals(max(decimals(self.parameter), exact))
+                exact = next((count for count in range(6) if round(value, count) == value), 6)
+                # Setting them lays the panel out again, even if they are the same.
+                if (places := max(decimals(self.parameter), exact)) != self.box.decimals():
+                    self.box.setDecimals(places)
                 self.box.setValue(value)
 
+    def value_at(self, position: int) -> float:
+        return snap(self.parameter, self._scale.value(position / _POSITIONS))
+
     def _slid(self, position: int) -> None:
-        value = snap(self.parameter, self._scale.value(position / _POSITIONS))
+        value = self.value_at(position)
         if value == self.box.value():
             return
         self.show_value(value)

@@ -4,15 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent
-from PySide6.QtWidgets import QAbstractItemView, QTableView
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QPainter
+from PySide6.QtWidgets import QAbstractItemView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.guard import guarded
+from wakeline.widgets.strokes import LEFT, RIGHT, write
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
+_WITH_ALPHA = QColor.NameFormat.HexArgb
 _ENTER = {Qt.Key.Key_Return, Qt.Key.Key_Enter}
 
 
@@ -44,7 +46,7 @@ class _Model(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if role == Qt.ItemDataRole.TextAlignmentRole and orientation == Qt.Orientation.Horizontal:
-            return _RIGHT if self.columns[section].right else None
+            return RIGHT if self.columns[section].right else None
         wanted = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
         return self.columns[section].title if wanted else None
 
@@ -70,13 +72,29 @@ def _colour(column: Column, row: Any) -> QColor | None:
     return QColor(colour) if column.colour and (colour := column.colour(row)) else None
 
 
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _ROLES: dict[int, Callable[[Column, Any], Any]] = {
     int(Qt.ItemDataRole.DisplayRole): lambda column, row: column.text(row),
     int(Qt.ItemDataRole.ToolTipRole): lambda column, row: plain_tip(column.text(row)),
     int(Qt.ItemDataRole.ForegroundRole): _colour,
-    int(Qt.ItemDataRole.TextAlignmentRole): lambda column, row: _RIGHT if column.right else None,
+    int(Qt.ItemDataRole.TextAlignmentRole): lambda column, row: RIGHT if column.right else None,
 }
+
+
+@guarded
+class _Cells(QStyledItemDelegate):
+    """Qt's own painting asks the model seven questions for each cell, which took a third of a verdict's time."""
+
+    def __init__(self, model: _Model) -> None:
+        super().__init__(model)
+        self._model = model
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        column, row = self._model.columns[index.column()], self._model.rows[index.row()]
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(option.rect, option.palette.highlight())
+        if text := column.text(row):
+            colour = (column.colour and column.colour(row)) or option.palette.text().color().name(_WITH_ALPHA)
+            write(painter, QRectF(option.rect).adjusted(3, 0, -3, 0), text, colour, RIGHT if column.right else LEFT)
 
 
 @guarded
@@ -91,6 +109,7 @@ class Table(QTableView):
         self.setTabKeyNavigation(False)
         self._model = _Model(columns, self)
         self.setModel(self._model)
+        self.setItemDelegate(_Cells(self._model))
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
@@ -104,7 +123,7 @@ class Table(QTableView):
         header.setMinimumSectionSize(20)
         for place, column in enumerate(columns):
             widths = (metrics.horizontalAdvance(column.sample), metrics.horizontalAdvance(column.title) + 12 * sortable)
-            self.setColumnWidth(place, max(widths) + 12)
+            self.setColumnWidth(place, max(widths) + 8)
         if sortable:
             header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
             self.setSortingEnabled(True)

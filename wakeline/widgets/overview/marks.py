@@ -31,7 +31,8 @@ def marks_band(desk: Desk, line: int, *, roomy: bool) -> Band:
             write(painter, box, SIGNS.get(name, ""), colour, RIGHT)
             fill_spans(painter, spans.onset, spans.end, scale, top, step - 2, QColor(colour))
 
-    return Band("marks", max(expected, len(rows)) * step + 1, object(), paint)
+    inputs = [(name, spans.onset.tobytes(), spans.end.tobytes()) for name, spans in rows.items()]
+    return Band("marks", max(expected, len(rows)) * step + 1, inputs, paint)
 
 
 def clock_band(desk: Desk, line: int) -> Band:

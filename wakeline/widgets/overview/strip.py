@@ -80,12 +80,11 @@ class Overview(QWidget):
         if self.desk.review is None:
             return
         with QPainter(self) as painter:
-            top = 0
+            top, scale = 0, self.time_scale
             for band in self.bands:
-                painter.drawPixmap(0, top, self._picture(band))
+                painter.drawPixmap(0, top, self._picture(band, scale))
                 top += band.height
-            self._cursor = self._cursor_box()
-            painter.setClipRect(QRectF(self.time_scale.left - 2, 0, self.width(), self.height()))
+            painter.setClipRect(QRectF(scale.left - 2, 0, self.width(), self.height()))
             painter.setPen(QColor(self.desk.theme.ink))
             painter.setBrush(tint(self.desk.theme.accent, 40 if self._cursor.width() < 200 else 0))
             painter.drawRect(self._cursor.adjusted(0, 0, -1, -1))
@@ -126,23 +125,43 @@ class Overview(QWidget):
         if self.desk.review is None:
             self.bands, self._pictures = [], {}
             return
+        shape = [(band.name, band.height) for band in self.bands]
         self.bands = bands_of(self.desk, self._metrics.height(), roomy=self.window().height() > _ROOMY)
         self._left_out = left_out(self.desk.night)
         self.setFixedHeight(sum(band.height for band in self.bands))
-        self.update()
+        top, scale, reshaped = 0, self.time_scale, shape != [(band.name, band.height) for band in self.bands]
+        for band in self.bands:
+            if reshaped or not self._is_kept(band, scale):
+                self.update(0, top, self.width(), band.height)
+            top += band.height
+        self._follow_cursor()
 
-    def _picture(self, band: Band) -> QPixmap:
+    def _inputs(self, band: Band, scale: TimeScale) -> object:
+        desk = self.desk
+        return (
+            band.inputs,
+            band.height,
+            desk.night.recording,
+            self._left_out,
+            desk.theme,
+            scale,
+            self.devicePixelRatioF(),
+        )
+
+    def _is_kept(self, band: Band, scale: TimeScale) -> bool:
+        return band.name in self._pictures and self._pictures[band.name][0] == self._inputs(band, scale)
+
+    def _picture(self, band: Band, scale: TimeScale) -> QPixmap:
         """A slider changes only the marks, so the other bands are kept."""
-        desk, scale, ratio = self.desk, self.time_scale, self.devicePixelRatioF()
-        inputs = (band.inputs, band.height, desk.night.recording, self._left_out, desk.theme, scale, ratio)
-        if band.name not in self._pictures or self._pictures[band.name][0] != inputs:
+        desk, ratio = self.desk, self.devicePixelRatioF()
+        if not self._is_kept(band, scale):
             picture = QPixmap(math.ceil(self.width() * ratio), math.ceil(band.height * ratio))
             picture.setDevicePixelRatio(ratio)
             picture.fill(QColor(desk.theme.panel))
             with QPainter(picture) as painter:
                 painter.setFont(self._font)
                 paint_band(painter, desk, band, scale)
-            self._pictures[band.name] = (inputs, picture)
+            self._pictures[band.name] = (self._inputs(band, scale), picture)
         return self._pictures[band.name][1]
 
     def _cursor_box(self) -> QRect:
@@ -161,5 +180,9 @@ class Overview(QWidget):
             half = (self.span[1] - self.span[0]) / 2
             self.span = (middle - half, middle + half)
             self.zoom(1.0, middle)
+        self._follow_cursor()
+
+    def _follow_cursor(self) -> None:
         if (box := self._cursor_box()) != self._cursor:
             self.update(box.united(self._cursor))
+            self._cursor = box

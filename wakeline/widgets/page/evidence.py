@@ -65,14 +65,18 @@ def threshold_y(desk: Desk, gauge: Gauge | None) -> float | None:
     return float(gauge.y(desk.night.tuning.settings(desk.night.active)[gauge.parameter.name]))
 
 
-def paint_evidence_name(painter: QPainter, desk: Desk, frame: Frame) -> None:
+def names(desk: Desk, frame: Frame) -> tuple[str, ...]:
+    """The gutter's lines beside the evidence. The empty one is for the threshold."""
     if (gauge := gauge_of(desk, frame)) is None or not desk.night.active:
-        return
+        return ()
     count, scale = len(_every(desk, desk.night.active)), gauge.scale
-    title = gauge.evidence.title + (" ▸" if count > 1 else "")
-    write(painter, _text_line(frame, 0), title, desk.theme.ink, bold=True)
     ends = f"{scale.low:.3g} to {scale.high:.3g} {gauge.evidence.unit}".strip() + ", log" * scale.log
-    write(painter, _text_line(frame, 2 if gauge.parameter else 1), ends, desk.theme.faint)
+    return gauge.evidence.title + " ▸" * (count > 1), *[""] * bool(gauge.parameter), ends
+
+
+def paint_evidence_name(painter: QPainter, desk: Desk, frame: Frame) -> None:
+    for number, text in enumerate(names(desk, frame)):
+        write(painter, _text_line(frame, number), text, desk.theme.faint if number else desk.theme.ink, bold=not number)
 
 
 def paint_threshold_value(painter: QPainter, desk: Desk, frame: Frame) -> None:

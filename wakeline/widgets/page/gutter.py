@@ -22,6 +22,13 @@ _INDENT = 8
 _BAR_ROOM = 13
 
 
+def gutter_inputs(desk: Desk, frame: Frame) -> object:
+    """All that `paint_gutter` takes from the review."""
+    review = desk.night
+    titles = [source_title(review, lane.name) for lane in frame.lanes if lane.role == DETECTOR]
+    return review.recording, review.active, review.editing.name, review.reference.name, review.blind, titles
+
+
 def paint_gutter(painter: QPainter, desk: Desk, frame: Frame) -> None:
     theme, recording = desk.theme, desk.night.recording
     painter.fillRect(QRectF(0, 0, frame.left, frame.height), QColor(theme.panel))

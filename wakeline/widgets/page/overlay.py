@@ -1,7 +1,6 @@
 """What lies over the traces: events, the selection, beats, the ruler and the replay's edge."""
 
 from collections import defaultdict
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -139,9 +138,8 @@ def _paint_ruler(
 
 def _paint_beats(painter: QPainter, desk: Desk, pane: Pane, scale: TimeScale) -> None:
     review = desk.night
-    for detector_id in desk.lanes[1]:
-        finds_beats = review.memo.get(("finds beats", detector_id), None, partial(_finds_beats, desk, detector_id))
-        if not finds_beats or not (marks := detector_marks(review, detector_id)):
+    for detector_id in beat_lanes(desk):
+        if not (marks := detector_marks(review, detector_id)):
             continue
         beats = marks.spans.onset[shown_indices(desk, marks, scale.start, scale.stop)]
         used = review.tuning.channels(detector_id)
@@ -151,6 +149,12 @@ def _paint_beats(painter: QPainter, desk: Desk, pane: Pane, scale: TimeScale) ->
             if trace.channel in used.values() and signal_of(desk, trace).kind == Kind.ECG:
                 xs = np.rint(scale.x(beats)).tolist()
                 painter.drawLines([QLineF(x, row.bottom - 7, x, row.bottom - 1) for x in xs])
+
+
+def beat_lanes(desk: Desk) -> list[str]:
+    """The detectors whose events are also marked on the ECG."""
+    shown = desk.lanes[1]
+    return desk.night.memo.get("beat lanes", shown, lambda: [id for id in shown if _finds_beats(desk, id)])
 
 
 def _finds_beats(desk: Desk, detector_id: str) -> bool:

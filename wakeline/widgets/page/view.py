@@ -17,9 +17,9 @@ from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.page import evidence
 from wakeline.widgets.page.frame import Frame, Screen, gutter_width, page_font, time_scale
-from wakeline.widgets.page.gutter import paint_gutter, paint_ranges, range_texts
+from wakeline.widgets.page.gutter import gutter_inputs, paint_gutter, paint_ranges, range_texts
 from wakeline.widgets.page.layout import lay_out
-from wakeline.widgets.page.overlay import Draft, paint_overlay
+from wakeline.widgets.page.overlay import Draft, beat_lanes, paint_overlay
 from wakeline.widgets.page.picture import Picture
 from wakeline.widgets.time_scale import TimeScale
 from wakeline.widgets.viewport import Viewport
@@ -64,6 +64,7 @@ class PageView(QGraphicsView):
         self._ranges: dict[int, str] = {}
         self._pictures: list[Picture] = []
         self._revision = 0
+        self._names: object = None
         self._grid: tuple[float, float] | None = None
         self._last, self._direction = desk.view, 1
         self._gutter, self._plot = Panel(self._paint_gutter), Panel(self._paint_plot)
@@ -122,6 +123,8 @@ class PageView(QGraphicsView):
 
     def redraw(self) -> None:
         self._pictures.clear()
+        self._gutter.update()
+        self._plot.update()
         self._lay_out()
 
     def repaint_plot(self) -> None:
@@ -181,12 +184,22 @@ class PageView(QGraphicsView):
             self._gutter.update()
             self._plot.place(frame.band(0, frame.height))
             self.laid_out.emit()
-        # The names cannot change while a slider is held.
-        if self.desk.night.tuning.previews:
-            self._values.update(QRectF(0, frame.evidence.top(), frame.left, frame.evidence.height()))
-        else:
+            self._plot.update()
+        self._mark_stale(frame)
+
+    def _mark_stale(self, frame: Frame) -> None:
+        """Few edits change the names, and a slider changes only the lanes, the evidence and marks of beats."""
+        desk, previews = self.desk, self.desk.night.tuning.previews
+        if (names := (gutter_inputs(desk, frame), evidence.names(desk, frame))) != self._names:
+            self._names = names
             self._gutter.update()
-        self._plot.update()
+        self._values.update(QRectF(0, frame.evidence.top(), frame.left, frame.evidence.height()))
+        if previews and not previews.keys() & beat_lanes(desk):
+            # An item would join the two into one rectangle, with the traces between them.
+            for box in (frame.band(frame.axis_height, frame.main.top), frame.evidence):
+                self.viewport().update(box.toAlignedRect())
+        else:
+            self._plot.update()
 
     def _millimetre(self) -> float:
         """In logical pixels. Projectors and remote desktops report sizes that no screen has."""

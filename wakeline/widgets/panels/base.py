@@ -1,7 +1,7 @@
 """What the side panels share."""
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtGui import QAction, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from wakeline.widgets.controls.plain import plain_label
@@ -28,6 +28,7 @@ class SidePanel(QWidget):
         self.column.setContentsMargins(8, 2, 8, 6)
         self.column.setSpacing(5)
         self._delay = delay
+        self._is_stale = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._refresh_if_seen)
         for signal in (desk.opened, desk.changed, desk.restyled):
@@ -36,11 +37,21 @@ class SidePanel(QWidget):
     def refresh(self) -> None:
         raise NotImplementedError
 
+    @property
+    def is_current(self) -> bool:
+        """False while a refresh is due, be it in a moment or when the panel is next seen."""
+        return not (self._is_stale or self._timer.isActive())
+
     def wanted_height(self) -> int:
         return max(self.column.totalHeightForWidth(self.width()), 0) or self.column.totalSizeHint().height()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh_if_seen()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A panel behind another's tab gets no `showEvent` when it comes to the front."""
+        if self._is_stale:
+            self._timer.start(0)
 
     def _changed(self) -> None:
         review = self.desk.review
@@ -51,7 +62,9 @@ class SidePanel(QWidget):
 
     def _refresh_if_seen(self) -> None:
         self._timer.stop()
-        if self.desk.review and self.isVisible():
+        # Qt calls a dock behind another's tab visible, and puts it outside the window.
+        self._is_stale = not self.isVisible() or self.mapTo(self.window(), self.rect().bottomRight()).x() < 0
+        if self.desk.review and not self._is_stale:
             self.refresh()
             if not self.desk.night.tuning.previews:
                 self.refreshed.emit()

@@ -6,10 +6,11 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from wakeline.model import Progress
+from wakeline.review.memo import Memo
 from wakeline.review.threshold_curve import ThresholdCurve, curve_work, main_threshold
 from wakeline.widgets.controls.sliders import snap
 from wakeline.widgets.desk import Desk
@@ -34,6 +35,7 @@ class Curve(QWidget):
         self.desk = desk
         self.curve: ThresholdCurve | None = None
         self._inputs: object = None
+        self._memo = Memo()
         self.setToolTip("Agreement over the whole night as the threshold changes. Click to set it.")
 
     def sizeHint(self) -> QSize:
@@ -59,32 +61,14 @@ class Curve(QWidget):
         review, curve, theme = self.desk.review, self.curve, self.desk.theme
         if review is None or curve is None or not review.active or self.height() < _LEAST_HEIGHT:
             return
-        box, font = self._box(), self.font()
-        font.setPointSizeF(font.pointSizeF() * 0.8)
+        box, ratio = self._box(), self.devicePixelRatioF()
+        now = review.tuning.settings(review.active).get(curve.parameter.name, curve.parameter.low)
+        mark = QRectF(box.left() + curve.scale.share(now) * box.width() - 1, box.top(), 2, box.height())
+        # A slider moves only the mark.
+        picture = self._memo.get("picture", (curve, theme, box, ratio), lambda: self._picture(curve))
         with QPainter(self) as painter:
-            painter.setFont(font)
-            painter.fillRect(box, QColor(theme.paper))
-            self._paint_axes(painter, curve)
-            now = review.tuning.settings(review.active).get(curve.parameter.name, curve.parameter.low)
-            painter.fillRect(
-                QRectF(box.left() + curve.scale.share(now) * box.width() - 1, box.top(), 2, box.height()),
-                QColor(theme.accent),
-            )
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            left = box.left()
-            for (name, values), style in zip(curve.figures.items(), _STYLES, strict=False):
-                painter.setPen(pen := QPen(QColor(theme.ink if style == _STYLES[0] else theme.faint), 1.3, style))
-                pairs = zip(curve.values, np.clip(values, 0, 1), strict=True)
-                painter.drawPolyline(
-                    [
-                        QPointF(box.left() + curve.scale.share(x) * box.width(), box.bottom() - y * box.height())
-                        for x, y in pairs
-                        if y == y
-                    ]
-                )
-                painter.drawLine(QPointF(left, box.top() / 2), QPointF(left + 16, box.top() / 2))
-                write(painter, QRectF(left + 19, 0, 90, box.top()), name, pen.color().name())
-                left += painter.fontMetrics().horizontalAdvance(name) + 30
+            painter.drawPixmap(0, 0, picture)
+            painter.fillRect(mark, QColor(theme.accent))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         review, box = self.desk.review, self._box()
@@ -102,6 +86,30 @@ class Curve(QWidget):
     def _box(self) -> QRectF:
         line = self.fontMetrics().height() - 2
         return QRectF(12, line, self.width() - 14, self.height() - 2 * line)
+
+    def _picture(self, curve: ThresholdCurve) -> QPixmap:
+        picture, font = QPixmap(self.size() * self.devicePixelRatioF()), self.font()
+        picture.setDevicePixelRatio(self.devicePixelRatioF())
+        picture.fill(QColor(self.desk.theme.panel))
+        font.setPointSizeF(font.pointSizeF() * 0.8)
+        with QPainter(picture) as painter:
+            painter.setFont(font)
+            painter.fillRect(self._box(), QColor(self.desk.theme.paper))
+            self._paint_axes(painter, curve)
+            self._paint_lines(painter, curve)
+        return picture
+
+    def _paint_lines(self, painter: QPainter, curve: ThresholdCurve) -> None:
+        box, theme = self._box(), self.desk.theme
+        left, xs = box.left(), [box.left() + curve.scale.share(value) * box.width() for value in curve.values]
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for (name, values), style in zip(curve.figures.items(), _STYLES, strict=False):
+            painter.setPen(pen := QPen(QColor(theme.ink if style == _STYLES[0] else theme.faint), 1.3, style))
+            pairs = zip(xs, np.clip(values, 0, 1), strict=True)
+            painter.drawPolyline([QPointF(x, box.bottom() - y * box.height()) for x, y in pairs if y == y])
+            painter.drawLine(QPointF(left, box.top() / 2), QPointF(left + 16, box.top() / 2))
+            write(painter, QRectF(left + 19, 0, 90, box.top()), name, pen.color().name())
+            left += painter.fontMetrics().horizontalAdvance(name) + 30
 
     def _paint_axes(self, painter: QPainter, curve: ThresholdCurve) -> None:
         box, parameter, faint = self._box(), curve.parameter, self.desk.theme.faint

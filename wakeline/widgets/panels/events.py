@@ -59,7 +59,7 @@ class EventsPanel(SidePanel):
         if self._listed != (listed := (scoring, self.kind.value)):
             self._listed = listed
             self.table.show_rows(_rows(*listed))
-            self._follow_selection()
+        self._follow_selection()
 
     def _name(self) -> str:
         return str(self.scoring.value or self.desk.night.editing.name)
@@ -69,7 +69,7 @@ class EventsPanel(SidePanel):
         self.table.show_rows([])
 
     def _follow_selection(self) -> None:
-        if self.isVisible():
+        if self.is_current:
             item = self.desk.selection
             self.table.mark(lambda row: item is not None and (row[1].onset, row[1].kind) == (item.onset, item.kind))
 

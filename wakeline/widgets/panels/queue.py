@@ -13,7 +13,7 @@ from wakeline.review.queue.items import DISPUTED, EXTRA, MISSED, STAGES, UNSURE,
 from wakeline.review.queue.verdicts import reviewed_share
 from wakeline.review.titles import detector_title
 from wakeline.widgets.controls.combos import Combo
-from wakeline.widgets.controls.plain import plain_label
+from wakeline.widgets.controls.plain import RunningText
 from wakeline.widgets.controls.table import Column, Table
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.icons import icon
@@ -49,7 +49,7 @@ class QueuePanel(SidePanel):
         header.setStretchLastSection(False)
         header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         self.first_field = self.table
-        self.progress, self.advice = plain_label(faint=True), Advice()
+        self.progress, self.advice = RunningText(), Advice()
         self._theme: Theme | None = None
         self.progress.setToolTip("Reviewed: the epochs that you judged, edited, walked past in the queue, or marked.")
         filters, buttons = QHBoxLayout(), QHBoxLayout()
@@ -85,7 +85,9 @@ class QueuePanel(SidePanel):
             combo.show_value(getattr(wanted, name))
         if items != self.table.rows:
             self.table.show_rows(items)
-        left, unsure = sum(item.is_open for item in items), sum(item.verdict == UNSURE for item in items)
+        said = [item.verdict for item in items]
+        unsure = said.count(UNSURE)
+        left = said.count("") + unsure
         text = f"{left} of {len(items)} left" + f" ({unsure} unsure)" * bool(unsure) + " · " if items else ""
         self.progress.setText(f"{text}{reviewed_share(review):.0%} of the night reviewed")
         self.table.setVisible(bool(items))
@@ -116,7 +118,8 @@ class QueuePanel(SidePanel):
         review.choose(queue=asdict(queue.Filter(order=queue.saved_filter(review).order)))
 
     def _follow_selection(self) -> None:
-        if self.desk.review:
+        # After a verdict the list is painted once, with its new rows.
+        if self.desk.review and self.is_current:
             place = queue.place_of(self.table.rows, queue.saved_filter(self.desk.night), self.desk.selection)
             if place is not None and place + 1 < len(self.table.rows):
                 # What comes next stays in sight.
@@ -132,8 +135,12 @@ class QueuePanel(SidePanel):
         stage = grid.stage(grid.index_at(item.onset))
         return "–" if stage == Stage.UNSCORED else stage.text
 
+    def _title(self, source: str) -> str:
+        review = self.desk.night
+        return review.memo.get(("title", source), self.desk.changes, lambda: source_title(review, source))
+
     def _what(self, item: Item) -> str:
-        source, sign = source_title(self.desk.night, item.detector or item.source), SIGNS.get(item.category, "")
+        source, sign = self._title(item.detector or item.source), SIGNS.get(item.category, "")
         if item.subject == STAGES and not item.category:
             return "? this epoch"
         if item.subject == STAGES:

@@ -1,0 +1,50 @@
+"""The window repaints only what it believes has changed. What is on the screen must equal a fresh painting."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QTabBar
+
+from tests.review.helpers import write_night
+
+
+def on_screen(user):
+    user.wait()
+    # The strip's marker and the scroll bar follow a moment later.
+    user.qtbot.wait(70)
+    return user.window.screen().grabWindow(user.window.winId()).toImage().copy(user.window.centralWidget().geometry())
+
+
+def test_no_step_of_a_review_leaves_old_pixels(user, night_file):
+    user.open(night_file)
+    review, last = user.review, None
+    steps = [
+        partial(user.press, "N"),
+        partial(review.preview, "acc", {"threshold": 0.3}),
+        review.settle,
+        partial(user.press, "N", "X"),
+        partial(review.choose, reference=review.layers.names[0]),
+        partial(review.activate, "beats"),
+        partial(user.press, "Ctrl+Z", "3"),
+        partial(review.choose, blind=True),
+    ]
+    for step in steps:
+        step()
+        kept = on_screen(user)
+        user.page.redraw()
+        user.window.overview.update()
+        assert kept == on_screen(user), step
+        assert kept != last or step == review.settle, step
+        last = kept
+
+
+def test_a_list_behind_a_tab_does_no_work_and_is_right_when_it_comes_forward(user, tmp_path):
+    user.open(write_night(tmp_path / "small.edf"))
+    tabs = next(bar for bar in user.window.findChildren(QTabBar) if bar.isVisible())
+    table = user.window.docks.events.table
+    for count in (4, 5):
+        user.click(tabs.tabRect(0).center(), tabs)
+        user.drag(user.point(5 * count), user.point(5 * count + 4))
+        user.wait()
+        assert len(table.rows) < count
+        user.click(tabs.tabRect(1).center(), tabs)
+        user.qtbot.waitUntil(lambda count=count: len(table.rows) == count)
