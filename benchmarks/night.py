@@ -9,6 +9,8 @@ import numpy as np
 from wakeline.model import Floats
 
 _BLOCK = 1200
+_BURSTS = {"EEG": (10, 2), "EMG": (61, 4), "ACC": (2, 10)}
+"""By a label's start, the frequency of a burst and its size beside the noise."""
 _CYCLE = np.repeat(["W", "N1", "N2", "N3", "N2", "R"], [10, 10, 70, 40, 25, 35])
 
 
@@ -59,6 +61,9 @@ def _counts(signal: Signal, chance: np.random.Generator) -> np.ndarray:
         "ACC Z": 1.0,
     }
     values = noise * signal.spread / noise.std() + shapes.get(signal.label, 0.0)
+    # A burst every 100 s gives the detectors work. An accelerometer that never moved would count as not worn.
+    hertz, size = _BURSTS.get(signal.label[:3], (0, 0))
+    values += size * signal.spread * np.sin(2 * np.pi * hertz * times) * (abs(times % 100 - 50) < 4)
     return np.rint(values / signal.limit * 32767).astype("<i2").reshape(_BLOCK, signal.rate)
 
 

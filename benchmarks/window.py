@@ -2,9 +2,8 @@
 
     xvfb-run -a -s '-screen 0 1920x1080x24' python -m benchmarks.window NIGHT.edf
 
-Each time runs from a key or mouse event to the end of the repaint that it causes. The page always shows the first
-eleven channels, so that nights of different sizes can be compared. With --split it shows the night's usual montage,
-and the night must be an hour long and have a breathing channel.
+The night opens as it does for a new user: with the usual montage, the detectors of `auto` and an empty cache. Each time
+runs from a key or mouse event to the end of the repaints that it causes, those of the side panels included.
 """
 
 import argparse
@@ -13,7 +12,7 @@ import os
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
@@ -23,12 +22,10 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from benchmarks.night import USUAL_CHANNELS
 from wakeline.app.launch import application, stay_responsive
 from wakeline.app.window import MainWindow
 from wakeline.model.clock import length_text
-from wakeline.review.display.montage_files import montage_for, remember_montage
-from wakeline.review.opening import open_review
+from wakeline.widgets.controls.sliders import NumberControl
 from wakeline.widgets.viewport import SPLIT_LENGTHS
 
 
@@ -67,7 +64,8 @@ class Bench:
         act()
         while self._painted_at < began:
             QApplication.processEvents()
-        # Sending what was posted meanwhile repaints the panels.
+        # The lists follow the page by one round of the event loop, and sending what they post repaints them.
+        QApplication.processEvents()
         QApplication.sendPostedEvents()
         took = 1000 * (time.perf_counter() - began)
         if rest is not None:
@@ -97,7 +95,7 @@ class Bench:
         stall, took = self.longest_stall(lambda: None)
         return {
             "open to first page, ms": first_page,
-            "features and envelopes, s": took,
+            "detectors, quality and envelopes, s": took,
             "longest stall meanwhile, ms": stall,
         }
 
@@ -106,7 +104,8 @@ class Bench:
         times = np.random.default_rng(0).uniform(0, self.desk.night.recording.duration, 60).tolist()
         jumps = [self.timed(partial(self.desk.show_span, at, at), 40) for at in times]
         disagreements = [self.timed(partial(self.key, "N"), 40) for _ in range(60)]
-        verdicts = [self.timed(partial(self.key, "A"), 80) for _ in range(20)]
+        verdicts = [self.timed(partial(self.key, key), 200) for key in "AX" * 20]
+        stages = [self.timed(partial(self.key, key), 100) for key in "12" * 10]
         zooms = []
         for _ in range(5):
             zooms.append(self.timed(partial(self.key, "Shift+Z"), 100))
@@ -117,6 +116,7 @@ class Bench:
             "jump to any page, p95 ms": _p95(jumps),
             "next disagreement, p95 ms": _p95(disagreements),
             "verdict saved and next shown, p95 ms": _p95(verdicts),
+            "epoch staged and next shown, p95 ms": _p95(stages),
             "zoom to the whole night, longest ms": max(zooms),
         }
 
@@ -140,17 +140,15 @@ class Bench:
         """Over the whole range of the detector's first slider, there and back."""
         self.longest_stall(partial(self.desk.night.activate, detector_id))
         control = next(iter(self.window.docks.detector.controls.values()))
-        slider, steps = control.slider, []  # type: ignore[attr-defined]
+        assert isinstance(control, NumberControl)
+        slider, steps = control.slider, []
         slider.setSliderDown(True)
         for position in (*range(0, slider.maximum(), 10), *range(slider.maximum(), 0, -10)):
-            before = self.desk.night.tuning.settings(detector_id)
-            began = time.perf_counter()
-            slider.setValue(position)
-            if self.desk.night.tuning.settings(detector_id) != before:
-                steps.append(1000 * (time.perf_counter() - began) + self.timed(self.window.page.repaint_plot, 10))
+            if control.value_at(position) != control.box.value():
+                steps.append(self.timed(partial(slider.setValue, position), 10))
         slider.setSliderDown(False)
         self.desk.night.undo()
-        return {f"{detector_id} slider step, p95 ms": _p95(steps)}
+        return {f"{detector_id} slider step, p95 ms": _p95(steps), f"{detector_id} slider step, longest ms": max(steps)}
 
     def other_detectors(self, ids: list[str]) -> dict[str, float]:
         review, shown = self.desk.night, list(self.desk.night.detectors)
@@ -183,34 +181,24 @@ def _p95(times: list[float]) -> float:
     return float(np.percentile(times, 95))
 
 
-def _show_usual_channels(night: Path) -> None:
-    recording = open_review([night], read_only=True).recording
-    usual = recording.names[:USUAL_CHANNELS]
-    remember_montage(recording, tuple(replace(t, shown=t.channel in usual) for t in montage_for(recording)))
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("night", type=Path)
     parser.add_argument("--growth", action="store_true", help="also turn 2,000 pages and open the night 50 times")
     parser.add_argument("--stalls", nargs="*", default=[], metavar="ID", help="also compute these detectors")
-    parser.add_argument("--split", action="store_true", help="only compare page turns with and without the split")
+    parser.add_argument("--split", action="store_true", help="also compare page turns with and without the split")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         # The night is opened through a link, so that its review is made in the scratch folder.
         os.environ["WAKELINE_HOME"], night = scratch, Path(scratch) / args.night.name
         night.symlink_to(args.night.resolve())
-        if not args.split:
-            _show_usual_channels(night)
         application()
         bench = Bench(night)
         figures = bench.open()
-        if args.split:
-            figures = bench.split()
-        else:
-            figures |= bench.slider("eeg") | bench.slider("acc") | bench.turns()
-            figures |= {"peak memory, MB": memory("VmHWM")} | bench.other_detectors(args.stalls)
-            figures |= bench.growth() if args.growth else {}
+        figures |= bench.slider("acc") | bench.slider("unet") | bench.turns()
+        figures |= {"peak memory, MB": memory("VmHWM")} | bench.other_detectors(args.stalls)
+        figures |= bench.split() if args.split else {}
+        figures |= bench.growth() if args.growth else {}
         bench.window.close()
     for name, value in figures.items():
         print(f"{name:48}{value:9.2f}")
