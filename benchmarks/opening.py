@@ -6,6 +6,7 @@ Each file is opened with an empty home folder, as a new user has it, and then ag
 """
 
 import argparse
+import gc
 import json
 import os
 import subprocess
@@ -47,7 +48,9 @@ def workers_of(pid: int) -> list[int]:
 
 def watch(path: Path, began: float) -> None:
     """Run the window as the command does, print its times, and close it once nothing is left to compute."""
+    gc.disable()
     from wakeline.app.launch import run_window
+    from wakeline.review.opening import Answers
 
     times: dict[str, float] = {}
 
@@ -61,7 +64,11 @@ def watch(path: Path, began: float) -> None:
                 times.setdefault("events", time.time())
 
         def look() -> None:
-            if "first page" in times and window.background.is_idle:
+            if "first page" not in times:
+                return
+            # The curve of thresholds comes after a pause of its own, and is not waited for.
+            review, running = window.desk.night, window.desk.jobs.running.keys() - {"curve"}
+            if not running and review.tuning.looks_at_signals and not any(map(review.tuning.work, review.detectors)):
                 timer.stop()
                 window.page.viewport().repaint()
                 first = times.pop("first page")
@@ -77,8 +84,6 @@ def watch(path: Path, began: float) -> None:
         window.setGeometry(0, 0, 1920, 1050)
         opened = time.time()
         # Said beforehand, so that no preview of a table waits for an answer.
-        from wakeline.review.opening import Answers
-
         window.opener.open([path], Answers({"table_holds": "signals"} if path.suffix == ".csv" else {}))
 
     run_window(begin)

@@ -15,6 +15,7 @@ from wakeline.detectors.signals.actigraphy import (
     worn,
     wrist_warnings,
 )
+from wakeline.detectors.signals.extremes import running
 from wakeline.model import SLEEP_WAKE, Detection, Evidence, Floats, Ints, Progress, runs
 
 _NEVER = 16.0
@@ -23,11 +24,10 @@ _NEVER = 16.0
 
 def _threshold_needed(deviation: Floats, seconds: float) -> Floats:
     """The least threshold that makes each second sleep: the largest movement in the stillest stretch around it."""
-    from scipy.ndimage import grey_closing
-
     known, size = ~np.isnan(deviation), max(math.ceil(seconds), 1)
     needed = np.full(len(deviation), np.nan, np.float32)
-    needed[known] = grey_closing(np.pad(deviation[known], size, constant_values=_NEVER), size)[size:-size]
+    largest = running(np.maximum, np.pad(deviation[known], size - 1, constant_values=_NEVER), size)
+    needed[known] = running(np.minimum, largest, size)
     return needed
 
 

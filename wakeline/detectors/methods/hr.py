@@ -8,6 +8,7 @@ from wakeline.detectors.base import Context, Detector, Features, Inputs, Paramet
 from wakeline.detectors.signals.artefacts import blanked
 from wakeline.detectors.signals.chunks import SLACK
 from wakeline.detectors.signals.episodes import Episodes, Rule
+from wakeline.detectors.signals.extremes import running
 from wakeline.detectors.signals.heart import (
     ALL_LOST,
     CLEANING,
@@ -23,8 +24,6 @@ from wakeline.model import ARTEFACT, Detection, Evidence, Floats, Progress, Span
 
 def _rise(rate: Floats, settings: Settings) -> Floats:
     """The smoothed heart rate minus its lowest value over the baseline up to then."""
-    from scipy.ndimage import minimum_filter1d
-
     if not len(rate):
         return rate
     reach = round(settings["smoothing"] * RATE / 2)
@@ -32,7 +31,7 @@ def _rise(rate: Floats, settings: Settings) -> Floats:
     padded = np.pad(rate, reach, constant_values=np.nan)
     smooth = np.convolve(padded, np.full(2 * reach + 1, 1 / (2 * reach + 1)), "valid").astype(np.float32)
     size = round(settings["baseline"] * RATE) + 1
-    lowest = minimum_filter1d(np.where(np.isnan(smooth), np.inf, smooth), size, mode="nearest", origin=(size - 1) // 2)
+    lowest = running(np.minimum, np.pad(np.where(np.isnan(smooth), np.inf, smooth), (size - 1, 0), "edge"), size)
     return smooth - lowest
 
 
