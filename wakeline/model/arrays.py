@@ -17,6 +17,15 @@ def runs(mask: Bools) -> tuple[Ints, Ints]:
     return edges[::2], edges[1::2]
 
 
+def peaks(values: Floats, first: Ints, last: Ints) -> Floats:
+    """The largest known value from each `first` to its `last`, both included."""
+    if not len(first):
+        return np.zeros(0)
+    # Backwards, since `reduceat` also goes through all that lies between one span and a later one.
+    edges = np.column_stack([first, last])[::-1].ravel()
+    return np.fmax(np.fmax.reduceat(values, edges)[::2][::-1], values[last])
+
+
 def overlaps_any(onset: Floats, end: Floats, other_onset: Floats, other_end: Floats) -> Bools:
     """For each span, whether it shares time with one of the others. Spans that only touch share none."""
     if not len(other_onset):

@@ -56,3 +56,14 @@ def test_a_whole_series_gives_the_same_events_in_pieces_of_any_size(levels, need
     values, rule = np.array(levels, float), Rule(1.0, needed, within, quiet)
     at_once = Episodes(rule).push(values > 1.5, values < 3)
     np.testing.assert_array_equal(episodes_above(values, 1.5, values < 3, rule, piece), at_once)
+
+
+@given(st.integers(0, 10**6), st.integers(1, 70), st.integers(90, 105), st.integers(50, 3000))
+def test_long_dense_events_are_found_as_by_a_loop(seed, needed, quiet, piece):
+    random, rule = np.random.default_rng(seed), Rule(1.0, needed, None, quiet)
+    values = random.random(3000) * np.repeat(random.choice([0, 0, 1.02, 1.6, 99], 50), 60)
+    found = episodes_above(values, 1, None, rule, piece)
+    assert np.column_stack(found).tolist() == by_hand(values > 1, np.ones(3000, bool), rule)
+    assert found.peaks(values).tolist() == [
+        values[first : last + 1].max() for first, _, last in zip(*found, strict=True)
+    ]

@@ -6,8 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from wakeline.model import Bools, Floats, Ints, Spans
+from wakeline.model.arrays import peaks
 
 _NONE = np.zeros(0, np.int64)
+# A block of values is the bits of one word.
+_BLOCK = 64
+_ONLY_MIDDLE = np.packbits(np.arange(_BLOCK) == _BLOCK // 2).view(np.uint64)[0]
 
 
 @dataclass(frozen=True)
@@ -40,10 +44,7 @@ class Found(NamedTuple):
 
     def peaks(self, values: Floats) -> Floats:
         """The largest of `values` in each event."""
-        if not len(self.first):
-            return np.zeros(0)
-        edges = np.column_stack([self.first, self.last + 1]).ravel()
-        return np.fmax.reduceat(values[: edges[-1]], edges[:-1])[::2]
+        return peaks(values, self.first, self.last)
 
 
 class Episodes:
@@ -101,13 +102,29 @@ class Episodes:
         self._counted = counted[start : start + self.rule.needed].copy()
 
 
-def episodes_above(values: Floats, threshold: float, counts: Bools | None, rule: Rule, piece: int = 2**17) -> Found:
+def episodes_above(values: Floats, threshold: float, counts: Bools | None, rule: Rule, piece: int = 2**18) -> Found:
     """The events of a whole series. Going in pieces keeps the positions in the processor's cache, and memory flat."""
     episodes, parts = Episodes(rule), [Found(_NONE, _NONE, _NONE)]
     for start in range(0, len(values), piece):
         part = slice(start, start + piece)
-        parts.append(episodes.push(values[part] > threshold, None if counts is None else counts[part]))
+        high = values[part] > threshold
+        parts.append(episodes.push(_thinned(high, rule)) if counts is None else episodes.push(high, counts[part]))
     first, trigger, last = map(np.concatenate, zip(*parts, strict=True))
     # An event that runs over a piece's end is reported again, with a later last value.
     final = np.append(first[1:] != first[:-1], True)[: len(first)]
     return Found(first[final], trigger[final], last[final])
+
+
+def _thinned(high: Bools, rule: Rule) -> Bools:
+    """The same events from fewer high values, which is what keeps a low threshold quick.
+
+    After a block that is enough to trigger, and before another with a high value, a block only keeps its event going.
+    One high value in its middle does that.
+    """
+    if rule.within is not None or rule.quiet < 1.5 * _BLOCK or rule.needed > _BLOCK:
+        return high
+    blocks = np.packbits(high)
+    words = blocks[: len(high) // _BLOCK * 8].view(np.uint64)
+    count = np.bitwise_count(words)
+    words[1:-1][(count[:-2] >= rule.needed) & (count[1:-1] > 0) & (count[2:] > 0)] = _ONLY_MIDDLE
+    return np.unpackbits(blocks, count=len(high)).view(bool)

@@ -10,6 +10,7 @@ import numpy as np
 
 from wakeline.agreement import Comparison
 from wakeline.model import AROUSAL, Detection, Evidence, Floats, Spans, Stage, is_sleep, runs
+from wakeline.model.arrays import peaks
 from wakeline.review.queue.items import DETECTION, DISPUTED, EXTRA, LABEL, MISSED, STAGES, UNSURE, Item, ItemMaker
 from wakeline.review.queue.settled import settled_events, settled_stages
 from wakeline.review.queue.verdicts import verdicts
@@ -165,10 +166,8 @@ def peaks_in(evidence: Evidence, spans: Spans) -> Floats:
     first, last = np.maximum((times - evidence.onset) * evidence.rate, 0).astype(np.intp)
     if not (inside := first < len(values)).any():
         return np.full(len(spans), np.nan)
-    first, last = np.minimum(first, len(values) - 1), np.minimum(last, len(values) - 1)
-    # Every second result is that of a span without its last value, which an index past the end could not give.
-    peaks = np.fmax(np.fmax.reduceat(values, np.column_stack([first, last]).ravel())[::2], values[last])
-    return np.where(inside, peaks, np.nan).astype(float)
+    found = peaks(values, np.minimum(first, len(values) - 1), np.minimum(last, len(values) - 1))
+    return np.where(inside, found, np.nan).astype(float)
 
 
 def _disputed_stages(review: Review, comparison: Comparison, source: str, detector: str) -> Iterator[Item]:
