@@ -16,6 +16,15 @@ from wakeline.widgets.wording import for_the_window, in_clock_times
         ("Give --unit EEG=uV, then retry.", "Use File ▸ Channel kinds and units, then retry."),
         ("A shorter --epoch-length keeps their times.", "A shorter epoch length keeps their times."),
         ("Add a scoring (on the command line, with --scoring).", "Add a scoring."),
+        (
+            "⚠ acc needs ACC X.\n⚠ hr cannot tell why.",
+            "⚠ “Head movement” needs ACC X.\n⚠ “Heart-rate rise” cannot tell why.",
+        ),
+        ("For those, hr does better.", "For those, “Heart-rate rise” does better."),
+        ("It is slow. Use ess or wrist.", "It is slow. Use “Still wrist (ESS)” or “Wrist model”."),
+        ("Wake was taken from the detector wrist.", "Wake was taken from the detector “Wrist model”."),
+        ("auto needs an EEG.", "Finding arousals needs an EEG."),
+        ("The wrist needs stages. Use this or that.", "The wrist needs stages. Use this or that."),
         ("night--old.edf has C4--M1.", "night--old.edf has C4--M1."),
     ],
 )

@@ -1,12 +1,11 @@
 """Who scored a night's reference, as far as its files and its history tell."""
 
-from pathlib import Path
-
 from wakeline.model import AROUSAL, Scoring
 from wakeline.review.comparisons import shown_name
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.named_scorings import SCORINGS, events_table, stages_table
 from wakeline.review.review import Review
+from wakeline.review.titles import detector_title
 
 Credit = tuple[str, str]
 
@@ -31,13 +30,19 @@ def credits_for(review: Review, used: Scoring) -> tuple[Credit, ...]:
     else:
         credits.append(("Scored by", editors or review.scorer(layer.name)))
     if helped := detectors_behind(review, layer.name):
-        credits.append(("With detector", ", ".join(sorted(Path(id).name for id in helped))))
+        credits.append(("With detector", ", ".join(sorted(detector_title(review, id) for id in helped))))
     for other in (layers[name].base for name in layers.names if not layers.is_editable(name)):
         if used.hypnogram is other.hypnogram and not layer.scoring.hypnogram.is_scored and used.hypnogram.is_scored:
             credits += _file("Stages from", other)
         if not layer.scoring.events_of(AROUSAL) and used.events_of(AROUSAL) == other.events_of(AROUSAL) != ():
             credits += _file("Arousals from", other)
     return tuple(dict(credits).items())
+
+
+def starts_without_arousals(review: Review) -> bool:
+    """Whether the reference is being edited and came with no arousals, so that it has only those found so far."""
+    layer = review.reference
+    return layer.name == review.editing.name and not layer.base.events_of(AROUSAL)
 
 
 def _file(role: str, scoring: Scoring) -> list[Credit]:

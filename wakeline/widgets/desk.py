@@ -212,8 +212,9 @@ class Desk(QObject):
         # Not through `go`, which would first have every view show that nothing is selected.
         if self.view != before:
             self.moved.emit()
-        self.select(now)
-        self.walking = walking
+        # Set first, since the status line asks as soon as the selection changes.
+        self._chosen, self.walking = now, walking
+        self._show_selection(now)
 
     def select(self, item: Item | None) -> None:
         before = self._chosen

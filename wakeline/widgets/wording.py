@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 
-from wakeline.detectors import Detector
+from wakeline.detectors import Detector, all_detectors
 
 _READ_AGAIN = "File ▸ Read a scoring with options"
 _READ_RECORDING = "File ▸ Read the recording with options"
@@ -32,9 +32,18 @@ _FLAG = re.compile(
     r"(?: (?:\S+=[^\s,;]*[^\s,;.]|[A-Z]{2,}\b|[A-Z]\w+/\w+|\d+(?:\.\d+)?|[a-z]+(?:-[a-z]+)+|s\b))?`?"
 )
 
+# Some ids are everyday words (stages, beats, wrist), so one counts only where a message speaks of a detector.
+_ID = r"[a-z][a-z0-9-]*"
+_DETECTORS = re.compile(
+    rf"(?:^|(?<=[.⚠] )){_ID}(?= needs | cannot tell )|\b{_ID}(?= does better)"
+    rf"|(?:(?<=use the detector )|(?<=from the detector )){_ID}(?: or {_ID})?(?=\.)|(?<=Use ){_ID} or {_ID}(?=\.)",
+    re.MULTILINE,
+)
+
 
 def for_the_window(text: str) -> str:
-    """A reader's or a detector's message, naming the place in the window for each command-line flag."""
+    """A reader's or a detector's message, with a place in the window for each flag and a title for each id."""
+    text = _DETECTORS.sub(lambda found: " or ".join(map(_title_of, found[0].split(" or "))), text)
     return _FLAG.sub(_place_of, _COMMAND_LINE.sub("", _UNANSWERED.sub("Open the file to answer.", text)))
 
 
@@ -42,6 +51,12 @@ def in_clock_times(text: str, clock: Callable[[float], str]) -> str:
     """A warning about the open night, with "first at 60 s" and "from 10 s to 20 s" as the page's clock has them."""
     text = _STRETCH.sub(lambda found: f"from {clock(float(found[1]))} to {clock(float(found[2]))}", text)
     return _MOMENT.sub(lambda found: f"first at {clock(float(found[1]))}", text)
+
+
+def _title_of(word: str) -> str:
+    if word == "auto":
+        return "Finding arousals"
+    return f"“{detector.title}”" if (detector := all_detectors().get(word)) else word
 
 
 def _place_of(found: re.Match[str]) -> str:

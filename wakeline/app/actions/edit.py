@@ -8,7 +8,7 @@ from wakeline.review.edits import editing
 from wakeline.widgets.page.gestures import END, ONSET, WHOLE, place_event, reshaped, select_event
 
 _NUDGES_PER_PAGE = 150
-_SELECT_FIRST = "Select an event of the scoring that you edit first."
+_SELECT_FIRST = "First click an event in your own scoring."
 
 
 def _step(context: Context, *, back: bool) -> None:

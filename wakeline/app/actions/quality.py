@@ -34,7 +34,7 @@ ACTIONS = (
         "scorable_only",
         "Review",
         25,
-        "Leave out mid-wake and lights on",
+        "Count only where arousals can be scored",
         "Leave arousals in the middle of wake or outside lights off out of the queue and the figures.",
         _switch_scorable,
         checked=lambda context: context.desk.review and context.desk.review.options.scorable_only,

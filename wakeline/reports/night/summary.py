@@ -15,22 +15,28 @@ from wakeline.reports.charts import Block, Section
 from wakeline.reports.night.hypnogram import hypnogram_plot
 from wakeline.reports.night.tables import NOT_TOLD
 from wakeline.reports.table import Table
+from wakeline.review.queue.verdicts import reviewed_share
 from wakeline.review.review import Review
-from wakeline.review.scored_by import Credit, credits_for
+from wakeline.review.scored_by import Credit, credits_for, starts_without_arousals
 
 TITLE = "Sleep summary"
+_MOSTLY = 0.9
 _STAGES = {"W": "wake", "N1": "n1", "N2": "n2", "N3": "n3", "R": "rem"}
 
 
 @dataclass(frozen=True, eq=False)
 class SleepSummary:
-    """`time` holds the scoring against itself, which tells the time that counts. `clock` is that of second 0."""
+    """`time` holds the scoring against itself, which tells the time that counts. `clock` is that of second 0.
+
+    `reviewed` is the share of the night that its arousals can have come from.
+    """
 
     time: Comparison
     duration: float
     clock: float | None
     credits: tuple[Credit, ...]
     is_measured: bool = True
+    reviewed: float = 1.0
 
     @property
     def scoring(self) -> Scoring:
@@ -62,6 +68,9 @@ class SleepSummary:
             "Lights on is not marked, so the night ends with the last scored epoch.": is_staged and on is None,
             "No arousals are scored.": not has_arousals,
             "Arousals are known only to the epoch, so they cannot be counted.": has_arousals and not scoring.timed,
+            f"Only {self.reviewed:.0%} of the night is reviewed, so the arousal index may be too low.": (
+                self.reviewed < _MOSTLY
+            ),
             "The arousal index counts only sleep with usable signal.": is_staged and bool(self.indices[0]),
         }
         return [*(text for text, applies in notes.items() if applies), *self.time.time_notes]
@@ -138,7 +147,9 @@ def summary_of(review: Review) -> SleepSummary | None:
     bounds: dict[str, Any] = {"duration": night.duration, "gaps": night.gaps, "unusable": review.unusable or ()}
     time = compare(scoring, scoring, review.options, **bounds)
     credits = credits_for(review, scoring)
-    return SleepSummary(time, night.duration, night.clock_seconds, credits, review.unusable is not None)
+    is_growing = starts_without_arousals(review) and review.reference.scoring.events_of(AROUSAL)
+    reviewed = reviewed_share(review) if is_growing else 1.0
+    return SleepSummary(time, night.duration, night.clock_seconds, credits, review.unusable is not None, reviewed)
 
 
 def _told(value: float | None) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from wakeline.widgets.controls.plain import plain_tip
@@ -148,6 +148,11 @@ class Table(QTableView):
             self.clearSelection()
         else:
             self.setCurrentIndex(self._model.index(place, 0))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().height() < event.oldSize().height() and (rows := self.selectionModel().selectedRows()):
+            self.scrollTo(rows[0])
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         before = self.currentIndex().row()

@@ -91,7 +91,8 @@ def ask_text(parent: QWidget | None, title: str, question: str, text: str = "") 
 
 def ask_about_file(parent: QWidget | None, question: AmbiguousFile) -> str | None:
     """The answer to a reader's question, with a preview of what each choice would give."""
-    heading = f"{question.path.name}: {for_the_window(question.question)}"
+    is_predicate = question.question.startswith(("has ", "is ", "holds ", "gives ", "does not "))
+    heading = f"{question.path.name}{'' if is_predicate else ':'} {for_the_window(question.question)}"
     if not question.choices:
         return ask_text(parent, "A question about this file", heading) or None
     dialog = Dialog(parent, "A question about this file", "Continue")
@@ -101,6 +102,8 @@ def ask_about_file(parent: QWidget | None, question: AmbiguousFile) -> str | Non
     if any("\n" in choice.preview for choice in question.choices):
         preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         preview.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        lines = max(choice.preview.count("\n") + 1 for choice in question.choices)
+        preview.setMaximumHeight((lines + 3) * preview.fontMetrics().lineSpacing())
     else:
         preview.setMaximumHeight(5 * preview.fontMetrics().height())
     for index, choice in enumerate(question.choices):

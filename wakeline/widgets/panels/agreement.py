@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 from wakeline.agreement import RULES, Comparison
 from wakeline.model import AROUSAL, SLEEP_WAKE, Stage
 from wakeline.review.edits.scorings import detectors_behind
+from wakeline.review.scored_by import starts_without_arousals
 from wakeline.review.titles import detector_title
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_tip
@@ -105,6 +106,8 @@ class AgreementPanel(SidePanel):
         notes = list(comparison.notes)
         if not review.rival and review.active in detectors_behind(review, review.reference.name):
             notes.append("⚠ Reviewing this detector flatters its figures.")
+        if not review.rival and comparison.events and comparison.events.fp and starts_without_arousals(review):
+            notes.append("Detections not yet judged count as extra.")
         grid, epochs = comparison.reference.hypnogram, len(self.desk.paging.epochs)
         if 0 < (staged := int(np.count_nonzero(grid.stages != Stage.UNSCORED))) < epochs / 2:
             notes.append(f"Only the reference's {staged} staged epochs are compared and queued.")

@@ -161,7 +161,8 @@ class DetectorPanel(SidePanel):
         for need in detector.needs:
             combo = self.inputs[need.role] = LeadChoice(need, self.desk.night.recording)
             combo.named.connect(partial(self._choose_input, need.role))
-            form.addRow(plain_label(need.title), combo)
+            title = need.title.removeprefix("a ").removeprefix("an ")
+            form.addRow(plain_label(title[:1].upper() + title[1:]), combo)
         for parameter in detector.parameters:
             control = self.controls[parameter.name] = control_for(parameter)
             control.entered.connect(self.left)

@@ -33,7 +33,7 @@ class QueuePanel(SidePanel):
         self.filters = {
             "category": Combo("Kind", "Which disagreements to list.", shrinks=True).offer(_CATEGORIES),
             "stage": Combo("Stage", "List only those that begin in this stage.", shrinks=True).offer(_STAGES),
-            "source": Combo("Detector", "Whose disagreements to list.", shrinks=True),
+            "source": Combo("Detector", "Whose disagreements to list. Active is the one chosen above.", shrinks=True),
             "order": Combo("Order", "In time order, or first those nearest to the threshold.", shrinks=True).offer(
                 _ORDERS
             ),
@@ -145,7 +145,7 @@ class QueuePanel(SidePanel):
             return "? this epoch"
         if item.subject == STAGES:
             count = round((item.end - item.onset) / self.desk.night.corrected.hypnogram.epoch_length)
-            return f"{sign} {item.stage}" + f" × {count}" * (count > 1) + f", says {source}"
+            return f"{sign} {item.stage}" + f" × {count}" * (count > 1) + f" ({source})"
         if item.category == DISPUTED:
             return f"{sign} only {source}"
         several = item.detector and self.filters["source"].value == queue.ALL_DETECTORS

@@ -13,7 +13,7 @@ RULE_HELP = (
     "When an event finds a label. overlap: it shares any time with it. coverage: it covers enough of it. "
     "iou: one to one, by intersection over union. Figures under different rules cannot be compared."
 )
-SCORABLE_ONLY = "Leave out mid-wake and lights on"
+SCORABLE_ONLY = "Count only where arousals can be scored"
 SCORABLE_HELP = (
     "An arousal cannot be scored in the middle of wake or outside lights off. "
     "Leave those out of the queue and the figures."

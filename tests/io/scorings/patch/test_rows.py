@@ -60,7 +60,7 @@ def test_a_second_scorer_stays_and_no_word_goes_among_numbers(tmp_path):
     gone, come, said = sample(tmp_path, "ds005555", {3: Stage.R, 12: Stage.W}, [Event(105.5, 5.0)])
     assert gone == ["90\t30\t23040\t30720\t0\t2\t2"]
     assert come == ["90\t30\t23040\t30720\t0\t4\t2", "360\t30\t92160\t99840\t0\t0\tn/a"]
-    assert "no place for these events" in said
+    assert "no place for some “arousal” events" in said
 
 
 def test_a_new_code_is_named_and_added_to_the_sidecars_levels(tmp_path):

@@ -14,7 +14,7 @@ from wakeline.io.scorings.write.wording import event_text
 from wakeline.io.tables.text import number_text
 from wakeline.model import NOTE, Event, Hypnogram, Scoring
 
-_NO_PLACE = "The file has no place for these events, so they are left out and stand only in the list of changes"
+_NO_PLACE = "The file has no place for some “{}” events, so they are left out. Another format can keep them"
 _FIELDS = {"channel": "Events' channels", "note": "Notes on events", "trigger": "Trigger times"}
 
 
@@ -104,7 +104,7 @@ class _Events:
         there = row is not None and -0.01 <= onset - row.onset < length and self.draft.replaced.get(row, [row])
         is_full = there and row and self._epoch_words(row) and not self.document.joiner
         if not (there and row) or is_full or self.document.event_group(label, event) is None:
-            self.draft.said[_NO_PLACE] += 1
+            self.draft.said[_NO_PLACE.format(event.kind.replace("_", " "))] += 1
             return None
         self._coin(_word_name(row), label, event)
         self._set_epoch_words(row, [*self._epoch_words(row), label])
@@ -122,7 +122,7 @@ class _Events:
             self.draft.replaced[old] = []
         label = self._label(event, like) if like else ""
         if like is None or not self._takes(like, label):
-            self.draft.said[_NO_PLACE] += 1
+            self.draft.said[_NO_PLACE.format(event.kind.replace("_", " "))] += 1
             self.draft.replaced |= {old: []} if old else {}
             return None
         alike = self.by_label.get(label, [])
