@@ -15,9 +15,9 @@ from wakeline.model import Progress, WakelineError
 
 T = TypeVar("T")
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+LOW_PRIORITY = "--low-priority"
 _SERVING = "wakeline.io.worker.serving"
 _PATIENCE = 0.05
-_NICENESS = 5
 
 
 class WorkerDied(WakelineError):
@@ -67,18 +67,17 @@ class Worker:
 
 class _Process:
     def __init__(self, low_priority: bool) -> None:
-        flags = ["CREATE_NO_WINDOW", *["BELOW_NORMAL_PRIORITY_CLASS"] * low_priority]
         # Numerical libraries would otherwise take every core, the window's too.
         threads = dict.fromkeys(THREAD_VARIABLES, "1")
         try:
             # Unlike multiprocessing, this does not run the caller's script again, and works within a pool's worker.
             self.popen = subprocess.Popen(
-                [sys.executable, "-P", "-m", _SERVING, str(_NICENESS * low_priority)],
+                [sys.executable, "-P", "-m", _SERVING, *[LOW_PRIORITY] * low_priority],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 env={**threads, **os.environ, "PYTHONPATH": os.pathsep.join(str(place) or "." for place in sys.path)},
-                creationflags=sum(getattr(subprocess, flag, 0) for flag in flags),
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         except OSError as error:
             raise CannotLeave(f"no process could be started: {error}") from error

@@ -11,10 +11,13 @@ from typing import Any
 
 from wakeline.io.worker import messages
 from wakeline.io.worker.lending import CannotLeave, unpack
-from wakeline.io.worker.process import WorkerDied
+from wakeline.io.worker.process import LOW_PRIORITY, WorkerDied
 from wakeline.model import WakelineError
 
 _SMALLEST_STEP = 0.002
+# Lower still, and a night would take minutes on a busy computer.
+_NICENESS = 5
+_THIS_PROCESS, _BELOW_NORMAL = -1, 0x4000
 
 
 class _Server:
@@ -67,14 +70,23 @@ class _Server:
                 messages.send(self._told, (messages.PROGRESS, float(fraction)))
 
 
-def main(niceness: int) -> None:
+def _lower_priority() -> None:
+    if sys.platform == "win32":
+        import ctypes
+
+        ctypes.windll.kernel32.SetPriorityClass(ctypes.c_void_p(_THIS_PROCESS), _BELOW_NORMAL)
+    else:
+        with suppress(OSError):
+            os.nice(_NICENESS)
+
+
+def main() -> None:
     # Ctrl+C is for the program to act on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if sys.platform != "win32":
-        with suppress(OSError):
-            os.nice(niceness)
+    if LOW_PRIORITY in sys.argv:
+        _lower_priority()
     _Server().serve()
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main()
