@@ -1,6 +1,6 @@
 """Wakeline beside EDFbrowser, timed from outside by watching the screen. Linux only.
 
-    xvfb-run -a -s '-screen 0 1920x1080x24' python -m benchmarks.race NIGHT.edf
+    xvfb-run -a -s '-screen 0 1920x1080x24' python -m benchmarks.race NIGHT.edf [--opening [FILE ...]]
 
 Needs python-xlib, and the Debian packages edfbrowser, openbox, xvfb and xauth. A turn ends when the first changed
 pixel is seen; `unfinished` counts the turns after which the traces changed again, and must be 0.
@@ -21,6 +21,7 @@ from Xlib import XK, X
 from Xlib.display import Display
 from Xlib.ext.xtest import fake_input
 
+from benchmarks.opening import report
 from wakeline import Kind, read_recording
 
 _WATCHED = (800, 350, 16, 500)
@@ -125,6 +126,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("night", type=Path)
     parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument(
+        "--opening", nargs="*", type=Path, metavar="FILE", help="then run benchmarks.opening on the night and on these"
+    )
     args, screen = parser.parse_args(), Screen()
     peer, ours = [], []
     with subprocess.Popen(["openbox"], stderr=subprocess.DEVNULL) as manager:
@@ -140,6 +144,10 @@ def main() -> None:
     for name in ours[0]:
         ours_now, peer_now = (float(np.median([run[name] for run in runs])) for runs in (ours, peer))
         print(f"{name:20}{ours_now:10.2f}{peer_now:12.2f}" + (f"{ours_now / peer_now:8.2f}" if peer_now else ""))
+    if args.opening is not None:
+        report(args.night, min(args.runs, 3))
+        for path in args.opening:
+            report(path, 1)
 
 
 if __name__ == "__main__":
