@@ -156,6 +156,7 @@ def _unusable(detector: Detector, inputs: Inputs, qualities: dict[str, Quality])
         found = stretches.intersection(*by_role.values())
     else:
         found = Quality(np.zeros(round(recording.duration), np.uint8)).overruled(recording.overruled).unusable
+    found = stretches.union(found, detector.unanswered(inputs))
     # Quality goes by whole seconds, which must not add a rim to a gap.
     beside_gaps = stretches.without(found, (*recording.gaps, (recording.duration, np.inf)))
     return tuple((start, stop) for start, stop in beside_gaps if stop - start >= 1)

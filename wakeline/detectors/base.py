@@ -12,6 +12,7 @@ from wakeline.model import (
     Channel,
     Detection,
     Evidence,
+    Gaps,
     Hypnogram,
     Kind,
     Progress,
@@ -172,6 +173,10 @@ class Detector(ABC):
     def own_settings(self, recording: Recording) -> Settings:
         """Departures from the defaults that this recording's file states. A preset and the user come before them."""
         return {}
+
+    def unanswered(self, inputs: Inputs) -> Gaps:
+        """Where this can give no answer, however good the signal is. That time counts as unusable."""
+        return ()
 
     def unavailable(self, inputs: Inputs) -> str | None:
         """Why this cannot run though its required channels are there, with the way out; None if it can."""

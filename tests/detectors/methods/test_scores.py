@@ -11,7 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wakeline
+from tests.cohort.helpers import head_night
 from tests.detectors.helpers import artefacts, recording_of
+from wakeline.agreement import compare
 from wakeline.app.cli import main
 from wakeline.cohort import discover
 from wakeline.cohort.finding.manifest import write_manifest
@@ -183,3 +185,23 @@ def test_a_manifest_names_the_tables(night_file, tmp_path):
     assert main(["batch", str(tmp_path / "again.csv"), *words]) == 1
     results = rows(tmp_path / "out")
     assert float(results["scores"]["f1"]) == 1 and results["scores-cnn"]["status"].startswith("gone.csv")
+
+
+@pytest.mark.parametrize("rate", [1, 10, 1 / 3])
+def test_time_without_scores_is_out_of_the_counts_and_the_hours(rate):
+    times = np.arange(round(120 * rate)) / rate
+    times = times[((times >= 15) & (times < 45)) | ((times >= 60) & (times < 90))]
+    # One event ends where the scores do, and one begins where they begin again.
+    outcome = found(times, ((times >= 39) & (times < 66)) * 1.0)
+    labels = wakeline.Scoring(events=tuple(wakeline.Event(onset, 4) for onset in (5, 20, 40, 50, 61, 100)))
+    compared = compare(labels, outcome.detection, duration=120)
+    assert (compared.events.sensitivity, compared.events.precision) == (2 / 3, 1)
+    assert compared.hours_analysed == pytest.approx(60 / 3600)
+
+
+def test_a_cohort_counts_only_the_time_that_has_scores(tmp_path):
+    head_night(tmp_path / "c/a.edf", [], [100, 400])
+    rows = "".join(f"{time},{int(100 <= time < 105)}\n" for time in range(300))
+    (tmp_path / "c/a_scores.csv").write_text(f"time,score\n{rows}", "utf-8")
+    (row,) = wakeline.batch(tmp_path / "c", "scores")
+    assert (row["sensitivity"], row["hours_analysed"]) == (1, pytest.approx(300 / 3600, abs=1e-3))

@@ -14,12 +14,15 @@ from wakeline.model import (
     Detection,
     Evidence,
     Floats,
+    Gaps,
     Hypnogram,
     Progress,
     Spans,
     Stage,
     WakelineError,
+    no_progress,
     runs,
+    stretches,
 )
 from wakeline.model.scores import ScoreSeries
 
@@ -97,6 +100,13 @@ class Scores(Detector):
             )
         return None
 
+    def unanswered(self, inputs: Inputs) -> Gaps:
+        features = self.features(inputs, {}, no_progress)
+        rate, onset = features["grid"].tolist()
+        # Worked out as the events' edges are, so that rounding makes none of them reach into this time.
+        starts, stops = (onset + edge / rate for edge in runs(~np.isnan(features["scores"])))
+        return stretches.outside(stretches.from_columns(starts, stops), 0.0, inputs.recording.duration)
+
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
         if (series := self.series) is None:
             raise WakelineError(self.problem)
@@ -131,7 +141,7 @@ class Scores(Detector):
         share = np.count_nonzero(~np.isnan(features["scores"])) / features["grid"][0] / max(recorded, 1e-9)
         if share < 0.9:
             found.append(
-                f"The table has scores for only {share:.0%} of the recording, and nothing is detected in the rest. "
+                f"The table has scores for only {share:.0%} of the recording, and the rest is not counted. "
                 "Check that its times are in seconds."
             )
         if self.series and self.series.end - 1 / self.series.rate > night.duration + _SLACK:
@@ -164,11 +174,11 @@ def _index(time: float, onset: float, rate: float) -> int:
     return max(math.ceil((time - onset) * rate - 1e-6), 0)
 
 
-def _without(values: Floats, grid: Floats, stretches: tuple[tuple[float, float], ...]) -> Floats:
-    """With NaN for each score that touches one of the stretches."""
+def _without(values: Floats, grid: Floats, holes: Gaps) -> Floats:
+    """With NaN for each score that touches one of the holes."""
     rate, onset = grid.tolist()
-    values = values.copy() if stretches else values
-    for start, stop in stretches:
+    values = values.copy() if holes else values
+    for start, stop in holes:
         values[max(math.floor((start - onset) * rate + 1e-6), 0) : _index(stop, onset, rate)] = np.nan
     return values
 
