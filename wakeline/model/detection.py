@@ -53,7 +53,7 @@ class Detection:
     this very night. `wakeline.detectors.answers` sets both, so a detector need not. `confidence` is, for each
     epoch, the probability of the stage that it was given, if the detector knows that. `channels` name what was read,
     by role, and `origin` says which detector `auto` chose and why. Triggers that are `in_hindsight` could not
-    have fired live, so they give no delay.
+    have fired live, so they give no delay, and a scoring leaves them out.
     """
 
     target: str = AROUSAL
@@ -67,6 +67,8 @@ class Detection:
     in_hindsight: bool = False
 
     def to_scoring(self, label: str = "", start: datetime | None = None) -> Scoring:
-        events = self.events.to_events(self.target, label)
+        # Whoever reads a trigger in a file takes a delay from it.
+        spans = replace(self.events, trigger=np.full(len(self.events), np.nan)) if self.in_hindsight else self.events
+        events = spans.to_events(self.target, label)
         found = Scoring(self.hypnogram, events, start, unusable=self.unusable, fitted=self.fitted)
         return replace(found, channels=self.channels, origin=self.origin)

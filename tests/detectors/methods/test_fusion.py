@@ -1,5 +1,6 @@
 import pytest
 
+import wakeline
 from tests.detectors.helpers import (
     acc_channels,
     artefacts,
@@ -69,3 +70,10 @@ def test_says_which_sensors_are_lacking():
     assert "without one sensor: hr needs" in run_detector("fusion", recording_of(EEG, *ACC)).warnings[0]
     with pytest.raises(MissingChannels, match=r"at least two .* acc lacks"):
         run_detector("fusion", recording_of(EEG))
+
+
+@pytest.mark.parametrize(("trigger", "has_delay"), [("confirmed", True), ("earliest", False)])
+def test_a_file_of_events_gives_only_a_delay_that_could_be_reached(tmp_path, trigger, has_delay):
+    wakeline.write_scoring(wakeline.detect(NIGHT, "fusion", {"trigger": trigger}), tmp_path / "a.tsv")
+    events = wakeline.agree(Scoring(events=(Event(40, 6),)), tmp_path / "a.tsv").events
+    assert (events.sensitivity, events.median_delay is not None) == (1, has_delay)
