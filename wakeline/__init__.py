@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from wakeline.api.arrays import from_arrays, from_scores
     from wakeline.api.cohort import batch, tune
     from wakeline.api.night import agree, areas, detect, read_recording, read_scoring, summary, write_scoring
+    from wakeline.api.stream import Stream
     from wakeline.app.from_python import view
-    from wakeline.detectors import Stream
 
 __version__ = VERSION
 __all__ = [
@@ -50,7 +50,7 @@ __all__ = [
     "view",
     "write_scoring",
 ]
-_HOMES = {"Stream": "detectors", "view": "app.from_python", "batch": "api.cohort", "tune": "api.cohort"}
+_HOMES = {"Stream": "api.stream", "view": "app.from_python", "batch": "api.cohort", "tune": "api.cohort"}
 _HOMES |= {"from_arrays": "api.arrays", "from_scores": "api.arrays"}
 # The docs name these with dots, so `import wakeline` alone must reach them.
 _MODULES = {"agreement": "agreement", "detectors": "detectors", "io": "io.scorings.changes"}

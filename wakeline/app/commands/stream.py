@@ -8,14 +8,12 @@ from collections.abc import Iterable
 from functools import partial
 from typing import cast
 
-import numpy as np
-
+from wakeline.api.stream import leads_in
 from wakeline.app.commands.console import warn
 from wakeline.app.commands.flags import detector as flags
 from wakeline.app.commands.sample_lines import SOURCE, SampleParser, arriving_lines
-from wakeline.detectors import MissingChannels, Notice, Stream, choose_inputs, get_detector
-from wakeline.io.recordings.kinds import recognise_kind
-from wakeline.model import Channel, Recording, WakelineError
+from wakeline.detectors import MissingChannels, Notice, Stream, get_detector
+from wakeline.model import WakelineError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -71,16 +69,12 @@ def _columns(text: str | None, roles: tuple[str, ...]) -> list[int] | None:
 
 def _choose(stream: Stream, chosen: dict[str, str], labels: list[str]) -> list[dict[int, float]]:
     """The leads that a recording with these channels would get, by their labels."""
-    detector, unit = stream.detector, stream.detector.needs[0].unit or ""
-    channels = (Channel.from_array(label, recognise_kind(label), stream.rate, unit, np.zeros(0)) for label in labels)
-    header = Recording(tuple(channels), 0.0)
     try:
-        leads = choose_inputs(detector, header, chosen, look=False).leads
+        names, sums = leads_in(stream, labels, chosen)
     except MissingChannels as error:
         raise WakelineError(f"{SOURCE}: {error} Pick the columns with --channel or --columns.") from error
-    read, column = [leads[role] for role in detector.roles], header.names.index
-    print(f"{detector.id} on {', '.join(lead.name for lead in read)}", file=sys.stderr)
-    return [{column(one.channel): 1.0} | {column(r): -1 / len(one.references) for r in one.references} for one in read]
+    print(f"{stream.detector.id} on {', '.join(names.values())}", file=sys.stderr)
+    return sums
 
 
 def _print(stream: Stream, notices: Iterable[Notice], ends: bool) -> None:
