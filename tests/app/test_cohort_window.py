@@ -223,3 +223,24 @@ def test_fit_to_my_review_asks_before_it_retunes(user, tmp_path):
     assert (user.desk.queue(), queue.saved_filter(user.review).order) == ([], queue.BY_DOUBT)
     user.press("Ctrl+Z")
     assert (len(user.desk.queue()), queue.saved_filter(user.review).order) == (3, queue.BY_TIME)
+
+
+def test_auto_takes_the_detector_that_suits_most_nights(user, tmp_path):
+    for name in "ab":
+        head_night(tmp_path / f"study/{name}.edf", MOVES, LABELS)
+    study = Researcher(user, tmp_path / "study")
+    chooser = study.window.controls.chooser
+    study.shared.change(detector="ess")
+    # The second time, the choice is the detector that already runs.
+    for _ in range(2):
+        pick(chooser, "Choose the best for these nights")
+        study.wait()
+        assert study.shared.detector == chooser.value == "acc" and len(study.shared.results.scored) == 2
+        assert "auto chose acc" in study.window.message.text()
+
+
+def test_auto_says_when_no_night_suits_it(wrists):
+    before = wrists.shared.detector
+    pick(wrists.window.controls.chooser, "Choose the best for these nights")
+    wrists.wait()
+    assert wrists.window.controls.chooser.value == before and "none of the nights" in wrists.window.message.text()

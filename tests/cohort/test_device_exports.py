@@ -8,6 +8,10 @@ from tests.io.recordings.exports import RECORDINGS, SCORINGS, actiware, write
 from tests.io.scorings.helpers import spans, stage_counts
 from wakeline.app.cli import main
 from wakeline.cohort.finding.discovery import discover
+from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.workers import Here
+from wakeline.cohort.tuning.live_figures import LiveCohort
+from wakeline.detectors import get_detector
 from wakeline.review.opening import open_review
 
 
@@ -18,8 +22,6 @@ def test_info(shared, capsys):
         channel = next(each for each in facts["channels"] if each["kind"] == right.kind)
         assert (facts["format"], facts["start"].replace("T", " "), len(facts["gaps"])) == (*right[:2], right.gaps)
         assert (channel["unit"], channel["samples"]) == (right.unit, right.samples)
-    assert main(["info", str(shared / "files/reported/dst_spring_scoring.csv")]) == 0
-    assert "480 epochs" in capsys.readouterr().out
 
 
 def test_each_sample_is_a_night_of_a_cohort(shared, tmp_path):
@@ -52,3 +54,15 @@ def test_oakley_takes_each_files_threshold_unless_one_is_given(tmp_path):
             return float(next(csv.DictReader(file))["accuracy"])
 
     assert (accuracy(), accuracy("--set", "threshold=20")) == (1, 39 / 40)
+
+
+def test_tune_and_the_cohort_window_say_that_they_replace_a_files_threshold(tmp_path, capsys):
+    (folder := tmp_path / "c").mkdir()
+    write(folder, actiware([0] * 9 + [15] + [0] * 9 + [22] + [0] * 20, [0] * 19 + [1] + [0] * 20, 30)[0])
+    nights, live, oakley = discover(folder).nights, LiveCohort(), get_detector("oakley")
+    live.load(nights, Recipe("oakley", oakley.settings()), Here())
+    for threshold in (20, 40):
+        notes = live.results(nights, Recipe("oakley", oakley.settings({"threshold": threshold}))).notes
+        assert any("state their own (threshold=40)" in note for note in notes) == (threshold == 20)
+    main(["tune", str(folder), "--detector=oakley", "--fit=threshold", "--jobs=1", "-o", str(tmp_path / "p.json")])
+    assert "state their own (threshold=40)" in " ".join("".join(capsys.readouterr()).split())

@@ -65,6 +65,8 @@ class NightResult:
     chosen: str = ""
     own_settings: Mapping[str, float | bool | str] = field(default_factory=dict)
     """Those that the night's file stated, in place of the defaults."""
+    overridden: str = ""
+    """What the night's file stated and another value replaced, such as "threshold=40"."""
     stage_kappa: float | None = None
     """Over the five stages, where both sides have them. The tally is then still of sleep against wake."""
     sleep: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
@@ -193,6 +195,11 @@ class DetectorResults:
             "simulated, which says nothing about accuracy on real ones": sum(n.simulated for n in self.scored),
         }
         notes = [f"{count} of {nights_text(len(self.nights))} {what}." for what, count in counts.items() if count]
+        if stated := [night.overridden for night in self.nights if night.overridden]:
+            notes.append(
+                f"One setting is used for all nights, though the files of {len(stated)} state their own "
+                f"({'; '.join(sorted(set(stated))[:3])}). detect and batch use a file's own unless you set one."
+            )
         if chosen := Counter(night.chosen for night in self.nights if night.chosen):
             notes.append(f"It chose {' and '.join(f'{name} on {nights_text(n)}' for name, n in chosen.most_common())}.")
             notes += ["Pooled figures mix these methods; nights.csv has each night's."] * (len(chosen) > 1)

@@ -14,6 +14,7 @@ from wakeline.agreement.cohort.counts import FN, TP, Tally, tally, tally_of
 from wakeline.agreement.cohort.details import Details, event_details, variance_details
 from wakeline.agreement.cohort.results import INDICES, NightResult
 from wakeline.agreement.counted import INSTANT
+from wakeline.agreement.search.sweep import settings_text
 from wakeline.agreement.summary import SLEEP_FIGURES, NightSummary, summarise, usable_sleep
 from wakeline.cohort.nights import Night, reference_of
 from wakeline.detectors import (
@@ -125,6 +126,8 @@ class Prepared:
     reference: Scoring
     context: Context
     gaps: Gaps
+    stated: Settings = field(default_factory=dict)
+    """The settings that the night's file states."""
 
     def tally(self, found: Detection, options: Options, *, by_second: bool = True) -> Tally | None:
         reference = self._falling_asleep if found.target == SLEEP_ONSET else self.reference
@@ -147,6 +150,7 @@ class Prepared:
         return replace(
             self.about,
             tally=tally,
+            overridden=settings_text({name: x for name, x in self.stated.items() if x != recipe.settings[name]}),
             sleep=sleep,
             details=self._onset(found, tally) if found.target == SLEEP_ONSET else event_details(compared),
             indices={name: pair for name, pair in pairs.items() if None not in pair},
@@ -182,7 +186,8 @@ class Bench:
         name, choice = recipe.name, automatic_for(night, review, recipe) if recipe.detector == AUTO else None
         if choice:
             recipe = recipe.for_choice(choice)
-        own = {key: value for key, value in recipe.method.own_settings(recording).items() if key in recipe.unstated}
+        stated = recipe.method.own_settings(recording)
+        own = {key: value for key, value in stated.items() if key in recipe.unstated}
         recipe = replace(recipe, settings={**recipe.settings, **own}) if own else recipe
         self.recipe, self.detector = recipe, recipe.method
         if lacks_table(self.detector):
@@ -197,7 +202,7 @@ class Bench:
         about = replace(about, own_settings=own)
         if choice:
             about = replace(about, chosen=choice.name, warnings=about.warnings + choice.warnings)
-        self.prepared = Prepared(about, reference, Context(recording.duration, reference), recording.gaps)
+        self.prepared = Prepared(about, reference, Context(recording.duration, reference), recording.gaps, stated)
         source = inputs_key(night_key(review, recording), self.detector, self.inputs)
         # Files that could not be stamped may change unseen, so what is cached for them serves this once.
         token = recipe.own.token if recipe.own else "" if is_from_files(review) else uuid.uuid4().hex

@@ -80,7 +80,10 @@ class Tuned:
     @property
     def notes(self) -> list[str]:
         fitted = {night.night: night for night in self.fitted.nights}
-        notes = DetectorResults(self.recipe.name, (fitted.get(n.night, n) for n in self.before.nights)).notes
+        # The figure from before the search differs from that of `batch` too, where a file states its own setting.
+        pairs = ((fitted.get(night.night, night), night.overridden) for night in self.before.nights)
+        nights = (replace(night, overridden=night.overridden or before) for night, before in pairs)
+        notes = DetectorResults(self.recipe.name, nights).notes
         notes += [] if self.held_out else [_ONE_PERSON]
         for name, values in self.axes.items():
             if len(values) > 2 and not isinstance(values[0], str) and self.settings[name] in (values[0], values[-1]):

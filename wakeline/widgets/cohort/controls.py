@@ -7,9 +7,10 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QVBoxLayout, QWidg
 
 from wakeline.agreement.cohort.counts import TITLES, basis_text, figure_text
 from wakeline.agreement.cohort.results import DetectorResults, nights_text
+from wakeline.detectors import AUTO
 from wakeline.reports.table import Table
 from wakeline.review.titles import title_of
-from wakeline.widgets.cohort.desk import CohortDesk
+from wakeline.widgets.cohort.desk import CHOOSING, CohortDesk
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.controls.sliders import Control, control_for
@@ -34,7 +35,7 @@ class CohortControls(QWidget):
         for widget in (self.chooser, self.sliders, self.more, self.figures, self.notes):
             column.addWidget(widget, int(widget is self.sliders))
         self.setFixedWidth(44 * self.fontMetrics().averageCharWidth())
-        self.chooser.picked.connect(lambda id: shared.change(detector=id))
+        self.chooser.picked.connect(shared.pick)
         self.more.toggled.connect(self.refresh)
         for signal in (shared.tuned, shared.measured, shared.desk.restyled):
             signal.connect(self.refresh)
@@ -44,6 +45,8 @@ class CohortControls(QWidget):
         recipe = self.shared.recipe
         if self._built_for != recipe.detector:
             self._build()
+        elif self.chooser.value == AUTO and CHOOSING not in self.shared.desk.jobs.running:
+            self._offer()
         for name, control in self.controls.items():
             control.show_value(recipe.settings[name])
             control.setVisible(self.more.isChecked() or not control.parameter.advanced)
@@ -69,10 +72,15 @@ class CohortControls(QWidget):
             rows,
         )
 
+    def _offer(self) -> None:
+        recipe = self.shared.recipe
+        named = ((title_of(one), id) for id, one in {**self.shared.offered, recipe.detector: recipe.method}.items())
+        self.chooser.offer([("Choose the best for these nights", AUTO), *named], recipe.detector)
+
     def _build(self) -> None:
         recipe = self.shared.recipe
-        self._built_for, detectors = recipe.detector, {**self.shared.offered, recipe.detector: recipe.method}
-        self.chooser.offer(((title_of(one), id) for id, one in detectors.items()), recipe.detector)
+        self._built_for = recipe.detector
+        self._offer()
         body = QWidget()
         column = QVBoxLayout(body)
         column.setContentsMargins(0, 0, 2, 0)

@@ -9,20 +9,21 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from wakeline.agreement import Options
-from wakeline.agreement.cohort.results import DetectorResults, NightResult
+from wakeline.agreement.cohort.results import DetectorResults, NightResult, nights_text
 from wakeline.cohort import Cohort
+from wakeline.cohort.running.automatic import commonest_choice
 from wakeline.cohort.running.one_night import Own, Recipe
 from wakeline.cohort.running.starting import start_workers
 from wakeline.cohort.running.workers import Here, Workers
 from wakeline.cohort.score_tables import detectors_for, with_score_range
 from wakeline.cohort.tuning.live_figures import LiveCohort
-from wakeline.detectors import Detector, get_detector
+from wakeline.detectors import AUTO, Automatic, Detector, get_detector
 from wakeline.detectors.auto import starting_settings
 from wakeline.detectors.fitted import Fit
 from wakeline.model import Cancelled, Progress, WakelineError, part_of
 from wakeline.widgets.desk import Desk
 
-FIGURES = "cohort figures"
+FIGURES, CHOOSING = "cohort figures", "cohort detector"
 _FEW_NIGHTS = 8
 # A step that takes less than this many seconds is left to finish, or nothing would be seen while a slider moves.
 _QUICK = 0.5
@@ -109,6 +110,27 @@ class CohortDesk(QObject):
         if (self.recipe, self.held) != before:
             self.refresh()
             self.tuned.emit()
+
+    def pick(self, detector: str) -> None:
+        """One set of sliders serves all nights, so `auto` takes the detector that it chooses most often."""
+        self.desk.jobs.drop(CHOOSING)
+        if detector != AUTO:
+            self.change(detector=detector)
+            return
+        work = partial(commonest_choice, self.cohort.nights, Recipe(AUTO, {}))
+        self.desk.jobs.start(CHOOSING, "Choosing a detector", work, self._chosen, self._not_chosen, CHOOSING)
+
+    def _chosen(self, outcome: tuple[Automatic, dict[str, str]]) -> None:
+        choice, others = outcome
+        is_set = choice.is_run_by(self.recipe_of(choice.detector.id).settings)
+        self.change(None if is_set else choice.settings, detector=choice.detector.id)
+        self.tuned.emit()
+        rest = f" For {nights_text(len(others))} it would choose {' or '.join(sorted(set(others.values())))}."
+        self.said.emit(choice.text + (f"{rest} This window runs one detector on all nights." if others else ""))
+
+    def _not_chosen(self, error: Exception) -> None:
+        self.tuned.emit()
+        self.said.emit(cause_of(error))
 
     def regroup(self, cohort: Cohort) -> None:
         self.cohort = cohort

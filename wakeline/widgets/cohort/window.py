@@ -12,7 +12,7 @@ from wakeline.cohort import Cohort
 from wakeline.model import AROUSAL, Cancelled, WakelineError
 from wakeline.widgets import dialogs
 from wakeline.widgets.cohort.controls import CohortControls
-from wakeline.widgets.cohort.desk import FIGURES, CohortDesk
+from wakeline.widgets.cohort.desk import CHOOSING, FIGURES, CohortDesk
 from wakeline.widgets.cohort.grouping import GroupingDialog
 from wakeline.widgets.cohort.link import Link
 from wakeline.widgets.cohort.nights import NightsTable, left_out
@@ -62,6 +62,7 @@ class CohortWindow(QWidget):
         self.close()
         self.link.end()
         self.shared.desk.jobs.drop(self.search.key)
+        self.shared.desk.jobs.drop(CHOOSING)
         # A file that is still being written holds on to this window, which goes when that is done.
         if not self._jobs():
             self.deleteLater()
@@ -178,7 +179,7 @@ class CohortWindow(QWidget):
             self.message.setText(shared.stopped)
 
     def _jobs(self) -> list[Job]:
-        own = {FIGURES, self.sweep.key, self.search.key, self.statistics.key, *self.saving.keys}
+        own = {FIGURES, CHOOSING, self.sweep.key, self.search.key, self.statistics.key, *self.saving.keys}
         return [job for job in self.shared.desk.jobs.running.values() if job.key in own]
 
     def _show_progress(self) -> None:
