@@ -76,6 +76,10 @@ def apply(scoring: Scoring, described: Description, source: Source) -> Scoring:
     timed = scoring.timed and ours.get("ArousalsTimed") is not False
     scoring = replace(scoring, timed=timed, extra=(*scoring.extra, ("sidecar", json.dumps(theirs))))
     scoring = replace(scoring, unusable=_unusable(ours), fitted=ours.get("Fitted") is True)
+    if isinstance(channels := ours.get("Channels"), dict):
+        scoring = replace(scoring, channels={role: str(name) for role, name in channels.items()})
+    if isinstance(origin := ours.get("Origin"), str):
+        scoring = replace(scoring, origin=origin)
     try:
         start = datetime.fromisoformat(ours["Start"])
     except (KeyError, TypeError, ValueError):

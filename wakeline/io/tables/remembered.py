@@ -8,7 +8,7 @@ from wakeline.io.folders import data_folder
 from wakeline.io.tables.table import Table
 from wakeline.model import FileError
 
-_VERSION = 1
+_VERSION = 2
 _KEPT = (
     *("columns", "time_unit", "annotation_rate", "stage_codes", "epoch_length", "date_order", "decimal_mark"),
     *("table_holds", "time_column", "date_column", "sample_times", "time_origin", "timing", "rate", "unit"),
@@ -38,5 +38,8 @@ def remember_options(table: Table, options: Mapping[str, str]) -> bool:
     """Use `options` for every table with this header from now on. False if it has no header to be known by."""
     if table.signature:
         answers = {name: options[name] for name in _KEPT if options.get(name)}
-        write_document(_store(), "tables", _VERSION, {"tables": {**_stored(), table.signature: answers}})
+        tables = {**_stored(), table.signature: answers}
+        # A reader of version 1 would count a scoring's times from 1970. The other answers it ignores or refuses.
+        is_new = any("columns" in each and each.get("time_origin", "1970") != "1970" for each in tables.values())
+        write_document(_store(), "tables", _VERSION if is_new else 1, {"tables": tables})
     return bool(table.signature)

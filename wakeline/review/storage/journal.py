@@ -6,19 +6,22 @@ edit; it cannot harm the lines before.
 
 import json
 import os
+import re
 import zlib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from wakeline.io.atomic import atomic_path
 from wakeline.io.sources import REVIEW_SUFFIX
 from wakeline.model import VERSION, FileError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 says which time counts. A reader of version 1 would pass over that, and give other figures."""
 SUFFIX = REVIEW_SUFFIX
+_WHEREABOUTS = ("about", "sources")
 
 Record = dict[str, Any]
 
@@ -75,8 +78,11 @@ class Journal:
 
     def append(self, *records: Record) -> None:
         """Return once the records are on disk. After a `FileError` the file is as it was."""
-        data = b"".join(_encode(record) for record in (*self.records[self._written :], *records))
-        self._size = self._extend(data) if self.exists else self._create(data)
+        new = (*self.records[self._written :], *records)
+        data = b"".join(map(_encode, new))
+        # Opening a review that has moved must not shut out a colleague with an older Wakeline.
+        is_work = any(change[0] not in _WHEREABOUTS for record in new for change in record["changes"])
+        self._size = self._extend(data, is_work) if self.exists else self._create(data)
         self.records += records
         self._written = len(self.records)
 
@@ -89,7 +95,7 @@ class Journal:
             draft.write_bytes(data)
         return len(data)
 
-    def _extend(self, data: bytes) -> int:
+    def _extend(self, data: bytes, is_work: bool) -> int:
         try:
             with self.path.open("r+b", buffering=0) as file:
                 file.seek(self._size - 1)
@@ -98,10 +104,20 @@ class Journal:
                 if not end or b"\n" in end[1:]:
                     raise FileError(self.path, "was changed by another program while this night was open.")
                 data = data if end[:1] == b"\n" else b"\n" + data
+                if is_work:
+                    _raise_version(file)
                 _replace_tail(file.fileno(), self._size, data)
         except OSError as error:
             raise FileError(self.path, f"cannot be written ({error.strerror}).") from error
         return self._size + len(data)
+
+
+def _raise_version(file: BinaryIO) -> None:
+    """An older review becomes today's once it is worked on. One byte changes, so this cannot be half done."""
+    file.seek(0)
+    if old := re.match(rb'[^\n]*?"version": *(1)\b', file.read(256)):
+        file.seek(old.start(1))
+        file.write(b"%d" % FORMAT_VERSION)
 
 
 def _replace_tail(descriptor: int, size: int, data: bytes) -> None:

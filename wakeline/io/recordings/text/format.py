@@ -1,11 +1,12 @@
 """Tables of numbers as a format: any text or workbook that no other format claims."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from wakeline.io.formats.lookup import content_of
 from wakeline.io.formats.table import TEXT
 from wakeline.io.recordings.format import RecordingFormat, unknown_recording
-from wakeline.io.recordings.kinds import recognise_kind
+from wakeline.io.recordings.kinds import recognise_kind, with_units
 from wakeline.io.recordings.options import Options
 from wakeline.io.recordings.text.beat_lists import read_beats
 from wakeline.io.recordings.text.layout import Layout, find_layout
@@ -43,7 +44,9 @@ def read_layout(layout: Layout, progress: Progress) -> Recording:
                 raise file.error(f"has {cell[:20]!r} in the column {column.name}. Save plain numbers, such as -1.5.")
         choices = [Choice("signals", "It holds signals")]
         raise AmbiguousFile(file.path, "looks like a scoring, not a recording.", "table_holds", choices)
-    return read_beats(layout, progress) or read_signals(layout, progress)
+    night = read_beats(layout, progress) or read_signals(layout, progress)
+    # Only the layout knows a unit that was remembered for this table's columns.
+    return replace(night, channels=with_units(night.channels, file.options.get("unit", "")))
 
 
 def _read(path: Path, options: Options, progress: Progress) -> Recording:
