@@ -1,6 +1,5 @@
 """Reading a scoring, whatever its format."""
 
-import re
 from dataclasses import replace
 from datetime import datetime
 from os import PathLike
@@ -42,9 +41,10 @@ def read_source(source: "Source") -> Scoring:
     from wakeline.io.scorings.recognising import reader_for
 
     scoring = apply_label_options(reader_for(source)(source), **source.options)
-    # XML may declare its code page.
-    if not "".join(unknown_labels(scoring)).isascii() and not re.search(rb"(?i)encoding=.(?!utf)", source.head[:100]):
+    if not "".join(unknown_labels(scoring)).isascii():
         source.check_encoding()
+    elif not all(f"{event.label}{event.channel}{event.note}".isascii() for event in scoring.events):
+        source.check_encoding(ask=False)
     warnings = [*scoring.warnings, *fit_warnings(scoring, source), *source.notes]
     scoring = replace(scoring, read_with=(*source.options.items(), (DURATION, repr(float(source.duration or 0)))))
     return replace(

@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -70,12 +69,7 @@ def parse(source: Source) -> Element:
 
 def _text(source: Source) -> str:
     """The text without its declaration, which is often wrong after an editor has saved the file."""
-    text = source.text.lstrip()
-    declared = re.match(r"<\?xml[^>]*encoding=[\"']([\w-]+)", text)
-    if declared and source.has_code_page and not declared[1].lower().startswith("utf"):
-        with suppress(LookupError, ValueError):
-            text = source.data.decode(declared[1]).lstrip()
-    return re.sub(r"\A<\?xml[^>]*>", "", text)
+    return re.sub(r"\A<\?xml[^>]*>", "", source.text.lstrip())
 
 
 def text_of(element: Element, path: str) -> str:

@@ -31,8 +31,15 @@ _WORDS = {
     "cp949": "시간|날짜|수면|각성|단계|이벤트",
     "cp1251": "(?i)время|дата|сон|сна|пробужд|стади|событ|активац",
 }
+_WIDER = {"euc-kr": "cp949", "ks_c_5601-1987": "cp949", "gb2312": "gbk", "windows-31j": "cp932"}
 _SAMPLED_LINES = 200
 _SURELY_KOREAN = 10
+
+
+def python_name(declared: str) -> str:
+    """For the names that Java and Windows declare. Windows writes its own wider code pages under the standards'."""
+    name = re.sub(r"^(?:windows-?|ms)(?=\d+$)", "cp", declared.lower().removeprefix("x-"))
+    return _WIDER.get(name, name)
 
 
 def telling_lines(data: bytes) -> list[bytes]:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from wakeline.io.labels.vocabulary import plain
-from wakeline.io.tables.text import parse_number
+from wakeline.io.tables.text import narrow, parse_number
 from wakeline.model.clock import DAY, clock_text
 
 DAY_FIRST, MONTH_FIRST = "dmy", "mdy"
@@ -72,7 +72,7 @@ def parse_stamp(text: str) -> Stamp | None:
     if len(text) > 80:
         return None
     if not text.isascii():
-        text = _HALF_FIRST.sub(lambda found: f" {found[2]} {_HALVES[found[1]]}", text)
+        text = _HALF_FIRST.sub(lambda found: f" {found[2]} {_HALVES[found[1]]}", narrow(text))
     if not (found := _STAMP.fullmatch(text.strip())):
         return None
     hours, day = int(found["h"]), found["date"] or ""
@@ -94,7 +94,7 @@ def _zone(text: str | None) -> int | None:
 
 def parse_elapsed(text: str) -> float | None:
     """The seconds in [h:]m:ss[.sss]."""
-    found = re.fullmatch(r"(-?)(?:(\d{1,3}):)?(\d{1,5}):([0-5]\d(?:[.,]\d+)?)", text.strip())
+    found = re.fullmatch(r"(-?)(?:(\d{1,3}):)?(\d{1,5}):([0-5]\d(?:[.,]\d+)?)", narrow(text).strip())
     if not found:
         return None
     seconds = int(found[2] or 0) * 3600 + int(found[3]) * 60 + float(found[4].replace(",", "."))
@@ -129,7 +129,7 @@ def seconds_until(began: Stamp, ended: Stamp) -> float:
 @lru_cache(maxsize=256)
 def date_readings(text: str) -> Mapping[str, date]:
     """The date that `text` is with the day first and with the month first. An impossible reading is left out."""
-    words = re.findall(r"\d{1,8}|[a-z]+", plain(text[:60]), re.ASCII)
+    words = re.findall(r"\d{1,8}|[a-z]+", plain(narrow(text[:60])), re.ASCII)
     numbers = [word for word in words if word.isdigit()]
     months = [month for word in words if (month := _month(word))]
     if len(words) == 1 and len(numbers) == 1 and len(numbers[0]) == 8:

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -98,15 +99,25 @@ class TableFile:
 
     @property
     def encoding(self) -> str:
-        """As stated, else as found in as much of the file as has been read."""
+        """As stated, else as declared, else as found in as much of the file as has been read."""
         if not (stated := self.options.get("encoding")):
-            return find_encoding(self._known_bytes)
+            return self._declared_encoding or find_encoding(self._known_bytes)
         try:
             b"\n\0\0\0".decode(stated, "replace")
         except (LookupError, ValueError):
             raise self.error(f"cannot be read as {stated!r}. Name an encoding such as cp1251.") from None
         # Windows' Shift-JIS has a few more characters than the standard's.
         return "cp932" if codecs.lookup(stated).name == "shift_jis" else stated
+
+    @property
+    def _declared_encoding(self) -> str | None:
+        """XML's, if it fits the bytes. It is often wrong after an editor has saved the file."""
+        declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", self.head)
+        if declared and self.has_code_page and not declared[1].lower().startswith(b"utf"):
+            name = code_pages.python_name(declared[1].decode())
+            with suppress(LookupError, ValueError):
+                return name if self._known_bytes.decode(name).lstrip().startswith("<?xml") else None
+        return None
 
     @cached_property
     def text(self) -> str:
@@ -131,16 +142,21 @@ class TableFile:
     def has_code_page(self) -> bool:
         return is_text(self.head) and not self.head.startswith(_EDF) and not unicode_encoding(self._known_bytes)
 
-    def check_encoding(self) -> None:
-        """Call this if words that are not ASCII matter to the result. It asks if the code page is in doubt."""
+    def check_encoding(self, *, ask: bool = True) -> None:
+        """Call this if words that are not ASCII matter to the result. It asks if the code page is in doubt.
+
+        Where they are only shown, give `ask=False`. It then warns of any code page but the Western one.
+        """
         is_unicode = is_text(self.head) and not self.head.startswith(_EDF) and not self.has_code_page
-        if is_unicode and "\ufffd" in decode(self._known_bytes, self.encoding)[:-1]:
+        if ask and is_unicode and "\ufffd" in decode(self._known_bytes, self.encoding)[:-1]:
             self.notes.append("Some bytes are not valid in the file's encoding, and are shown as \ufffd.")
-        if self.options.get("encoding") or not self.has_code_page:
+        if self.options.get("encoding") or not self.has_code_page or self._declared_encoding:
             return
         likely = code_pages.likely_code_pages(self._known_bytes)
-        if len(likely) == 1:
-            name = code_pages.TITLES[likely[0]]
+        if not ask and likely == [code_pages.WESTERN]:
+            return
+        if len(likely) == 1 or not ask:
+            name = code_pages.TITLES[self.encoding]
             self.notes.append(f"The text is not Unicode and was read as {name}. If words look wrong, use --encoding.")
             return
         words = [word for line in code_pages.telling_lines(self._known_bytes) for word in line.split(b",")]

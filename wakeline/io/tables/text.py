@@ -26,6 +26,7 @@ SPACES = " "
 """The delimiter of a table whose cells are parted by any run of blanks."""
 COMMENT_MARKS = ("#", "%", "//")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
+_NARROW = {ord(sign) + 0xFEE0: sign for sign in "0123456789+-./:"}
 _LONGEST_NUMBER = 64
 _NOTHING = {"", "n/a", "na", "nan", "null", "#n/a"}
 
@@ -142,12 +143,17 @@ def is_nothing(cell: str) -> bool:
     return cell.casefold() in _NOTHING
 
 
+def narrow(text: str) -> str:
+    """With ASCII for the full-width digits and signs that East Asian keyboards type."""
+    return text if text.isascii() else text.translate(_NARROW)
+
+
 def parse_number(text: str) -> float | None:
     """A finite number, with a decimal point or comma, or None. A lone comma is always the decimal mark."""
     if len(text) > _LONGEST_NUMBER:
         return None
     if not _NUMBER.fullmatch(text):
-        text = text.strip().replace("−", "-")
+        text = narrow(text).strip().replace("−", "-")
         if grouped := re.fullmatch(r"[-+]?[1-9]\d{0,2}([ ,.'’\xa0\u202f])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", text):
             lone_mark = grouped[1] in ",." and not grouped[2] and not grouped[3]
             text = text if lone_mark else text.replace(grouped[1], "")

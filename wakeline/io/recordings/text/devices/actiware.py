@@ -23,7 +23,7 @@ from wakeline.io.tables.dates import Clock, date_part, is_date, is_time
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import Header, width_of
 from wakeline.io.tables.table import Table
-from wakeline.io.tables.text import Row, is_nothing, parse_number
+from wakeline.io.tables.text import Row, is_nothing, narrow, parse_number
 from wakeline.io.tables.times import ClockColumn
 from wakeline.model import Channel, Floats, Hypnogram, Kind, Progress, Recording, Scoring, Stage
 from wakeline.model.clock import length_text
@@ -83,7 +83,7 @@ def _epoch_table(rows: Sequence[Row], file: TableFile) -> tuple[Table, dict[str,
     if not first or len(rows) - first < 2:
         raise file.error(_NO_EPOCHS)
     names = max((at for at in range(first) if all(rows[at].cells[:3])), default=first - 1)
-    legend = {row.cells[0].rstrip(" :："): " ".join(row.cells[1:]) for row in rows[:names]}
+    legend = {row.cells[0].rstrip(" :："): narrow(" ".join(row.cells[1:])) for row in rows[:names]}
     return table_at(file, rows, Header(first, names)), legend
 
 

@@ -26,7 +26,7 @@ from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import Header
 from wakeline.io.tables.pieces import Pieces
 from wakeline.io.tables.table import first_rows
-from wakeline.io.tables.text import Row, decode, parse_number
+from wakeline.io.tables.text import Row, decode, narrow, parse_number
 from wakeline.model import Channel, FileError, Floats, Kind, Progress, Recording, Scoring, no_progress
 
 _NAME = "Empatica E4"
@@ -45,7 +45,7 @@ _CELL = re.compile(rf"(?i){_START}|\d+(?:\.\d+|,0+\b)?(?:e\+?\d+)?|[a-z]+")
 
 
 def _is_sensor_file(path: Path, head: bytes) -> bool:
-    lines = [[found[0] for found in _CELL.finditer(line)] for line in decode(head[:1024]).split("\n")]
+    lines = [[found[0] for found in _CELL.finditer(line)] for line in narrow(decode(head[:1024])).split("\n")]
     for starts, rates in pairwise(filter(None, lines[:12])):
         if re.fullmatch(_START, starts[0]):
             if [cell.upper() for cell in starts[1:]] == ["IBI"]:
@@ -63,11 +63,11 @@ def _sensor_in_name(path: Path) -> str:
 
 def _read_file(path: Path, options: Options, progress: Progress) -> Recording:
     file = TableFile(path, options)
-    lines = [line for line in file.first_lines if re.match(_START, line.lstrip('" '))]
+    lines = [line for line in map(narrow, file.first_lines) if re.match(_START, line.lstrip('" '))]
     # The files of one sensor have no delimiter, and a spreadsheet may have given them decimal commas.
     delimiter = ";" if not lines or re.fullmatch(r'[^;\t,]*(,\d{1,6}"?)?', lines[0]) else file.delimiter
     rows = first_rows(file, delimiter)
-    at = next((at for at, row in enumerate(rows[:-1]) if re.fullmatch(_START, row.cells[0])), None)
+    at = next((at for at, row in enumerate(rows[:-1]) if re.fullmatch(_START, narrow(row.cells[0]))), None)
     if at is None:
         raise file.error("is an Empatica file with no samples.")
     start = _local(_unix_time(rows[at].cells[0], file), file)
@@ -176,7 +176,8 @@ def _tags(folder: Path, options: Options, start: datetime) -> Scoring | None:
     """The presses of the button."""
     file = TableFile(folder / "tags.csv", options)
     with suppress(FileError):
-        times = [_unix_time(line.strip(), file) for line in file.text.split("\n") if re.fullmatch(_START, line.strip())]
+        lines = (line.strip() for line in narrow(file.text).split("\n"))
+        times = [_unix_time(line, file) for line in lines if re.fullmatch(_START, line)]
         seconds = np.array([((_local(time, file) or start) - start).total_seconds() for time in times])
         if times and np.abs(seconds).max() < limits.MAX_SECONDS:
             return Scoring(events=button_presses(seconds), start=start, path=file.path, format="empatica")

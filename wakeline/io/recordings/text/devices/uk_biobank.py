@@ -12,16 +12,17 @@ from wakeline.io.recordings.text.signals import read_signals
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import Header
 from wakeline.io.tables.table import first_rows
+from wakeline.io.tables.text import narrow
 from wakeline.model import Progress, Recording
 
-_TITLE = r"(\w[\w ]{0,40}) ?[(\uff08](\w+)[)\uff09] - (\S+) (\S+) - .{10,40} - sampleRate = ([1-9]\d{0,4}) seconds"
+_TITLE = r"(\w[\w ]{0,40}) ?[(\uff08](\w+)[)\uff09] - (\S+) (\S+) - .{10,40} - sampleRate = ([1-9１-９]\d{0,4}) seconds"
 
 
 def _read(path: Path, options: Options, progress: Progress) -> Recording:
     file = TableFile(path, options)
     delimiter = file.delimiter if file.delimiter in ";\t|" else ","
     rows = first_rows(file, delimiter)
-    titles = ((at, re.search(_TITLE, row.cells[0], re.IGNORECASE)) for at, row in enumerate(rows))
+    titles = ((at, re.search(_TITLE, narrow(row.cells[0]), re.IGNORECASE)) for at, row in enumerate(rows))
     at, title = next(((at, title) for at, title in titles if title), (0, None))
     if title is None:
         raise file.error("has UK Biobank's heading, but not above its first column. Export it again.")

@@ -14,6 +14,7 @@ from wakeline.io.scorings.patch.files.text import Place, Text, rendered
 from wakeline.io.scorings.patch.files.xml import OWN_TEXT, Node
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.wording import StageWords
+from wakeline.io.tables.code_pages import python_name
 from wakeline.io.tables.text import parse_number
 from wakeline.model import AROUSAL, LIGHTS_OFF, LIGHTS_ON, NOTE, Event, Scoring
 
@@ -25,9 +26,10 @@ _WONAMBI_WORDS = StageWords("Wake", "NREM1", "NREM2", "NREM3", "REM", "", "Unkno
 def parsed(source: Source) -> tuple[Text, Node]:
     encoding = source.encoding
     declared = re.match(r"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", source.text)
-    if declared and not declared[1].lower().startswith("utf") and (source.data.isascii() or encoding[:3] != "utf"):
+    # A file of ASCII alone does not show its encoding, but new letters must be in the declared one.
+    if declared and not (name := python_name(declared[1])).startswith("utf") and source.data.isascii():
         with suppress(LookupError, ValueError):
-            encoding = declared[1] if "<".encode(declared[1]) == source.data.lstrip()[:1] else encoding
+            encoding = name if "<".encode(name) == source.data.lstrip()[:1] else encoding
     text = Text(source.data, encoding)
     return text, xml.parse(text.text)
 
