@@ -3,9 +3,11 @@
 import json
 import shutil
 
+import mne
 import numpy as np
 import pytest
 
+from tests.io.recordings import exports
 from tests.io.recordings.helpers import signal, write_edf
 from tests.io.scorings.helpers import spans, stage_counts
 from wakeline.app.cli import main
@@ -28,6 +30,16 @@ SCORINGS = {
     "ucddb_codes_stage.txt": ({"stage_codes": "ucddb"}, {"W": 21, "R": 31, "N1": 11, "N2": 61, "N3": 24}, []),
     "bids_inherited/sub-1/eeg/sub-1_task-sleep_events.tsv": ({}, {"W": 21, "R": 31, "N1": 11, "N2": 61, "N3": 23}, []),
 }
+
+# The EDF files whose trait is in their signals, with their channels. The detectors' tests check what is found in them.
+EDFS = {
+    "referential_and_derived": ["F3", "F3-M2", "M2"],
+    "referential_only": ["F3", "M2"],
+    "mastoid_first": ["A1", "A2", "C3"],
+    "eeg_dead_lead": ["F4-M1", "C4-M1"],
+    "non_wear": ["ACC X", "ACC Y", "ACC Z"],
+}
+ANNOTATIONS, DATED = "devices/mne/test_raw-annot.fif", "reported/date_column_portuguese.csv"
 
 
 def info(capsys, *words):
@@ -71,3 +83,43 @@ def test_a_scoring(shared, tmp_path, user, capsys, name):
     user.wait()
     for review in (user.review, open_night(night)):
         assert (stage_counts(review.corrected), spans(review.corrected)) == (stages, arousals)
+
+
+def test_annotations_alone(shared, tmp_path, user, capsys):
+    path, night = shutil.copyfile(shared / "files" / ANNOTATIONS, tmp_path / "a-annot.fif"), tmp_path / "a_raw.fif"
+    channels = mne.create_info(["C3"], 600.0, "eeg")
+    mne.io.RawArray(np.zeros((1, 3000)), channels, first_samp=25800, verbose="error").save(night, verbose="error")
+    assert main(["info", str(path)]) == 2 and "--annotation-rate" in capsys.readouterr().err
+    assert sum(info(capsys, path, "--annotation-rate=600")["scoring"]["events"].values()) == 3
+    user.open(night, path)
+    events = user.review.corrected.events
+    assert [event.label for event in events] == ["Two sec", "Three and four sec", "Three and four sec"]
+    assert [event.onset for event in events] == pytest.approx([2, 3, 4], abs=0.01)
+
+
+def test_the_reported_tables_of_clock_times_in_info(shared, capsys):
+    for name, (stages, onsets) in exports.SCORINGS.items():
+        assert info(capsys, shared / f"files/reported/{name}.edf")["duration"] > onsets[-1]
+        scoring = info(capsys, shared / f"files/reported/{name}_scoring.csv")["scoring"]
+        assert stages.items() <= scoring["stages"].items() and scoring["events"] == {"arousal": len(onsets)}
+    assert info(capsys, shared / "files" / DATED)["scoring"]["events"] == {"arousal": 3}
+
+
+def test_the_reported_edf_files(shared, tmp_path, user, capsys):
+    paths = [shutil.copyfile(shared / f"files/reported/{name}.edf", tmp_path / f"{name}.edf") for name in EDFS]
+    nights = {night.recording.stem: night for night in discover(tmp_path).nights}
+    for path, labels in zip(paths, EDFS.values(), strict=True):
+        assert [channel["label"] for channel in info(capsys, path)["channels"]] == labels
+        user.open(path)
+        assert list(user.review.recording.names) == list(open_night(nights[path.stem]).recording.names) == labels
+
+
+def test_no_sample_is_without_a_test(shared):
+    """`exports` lists those of test_tables.py and tests/cohort/test_device_exports.py."""
+    tested = {ANNOTATIONS, DATED, *exports.RECORDINGS, *(f"devices/{name}" for name in RECORDINGS)}
+    tested |= {f"reported/{name}" for name in (*SCORINGS, *(f"{name}.edf" for name in EDFS))}
+    tested |= {f"reported/{name}{end}" for name in exports.SCORINGS for end in (".edf", "_scoring.csv")}
+    files = (path for folder in ("devices", "reported") for path in (shared / "files" / folder).rglob("*.*"))
+    # Side files are read with their main file.
+    main_files = [path for path in files if path.suffix not in (".md", ".json", ".vmrk", ".eeg")]
+    assert {path.relative_to(shared / "files").as_posix() for path in main_files} <= tested
