@@ -1,16 +1,25 @@
-"""Make the pictures of the demo in docs/images: python scripts/screenshots.py"""
+"""Make the pictures in docs/images: python scripts/screenshots.py [ICHI14_FOLDER]
+
+With no folder it makes those of the simulated night, and with one, those of the cohort window.
+"""
 
 import os
+import sys
 import tempfile
+import time
 from pathlib import Path
 
+from PySide6.QtCore import QEvent
 from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QApplication
 
 from wakeline.app.commands.offscreen_demo import wait_until_idle
 from wakeline.app.launch import application
 from wakeline.app.window import MainWindow
+from wakeline.cohort.finding.discovery import discover
 from wakeline.review.demo import demo_night
 from wakeline.review.opening import open_review
+from wakeline.widgets.cohort.window import CohortWindow
 from wakeline.widgets.controls.save_picture import save_picture
 from wakeline.widgets.dialogs.montage import MontageDialog
 from wakeline.widgets.marks import detector_marks
@@ -18,7 +27,7 @@ from wakeline.widgets.marks import detector_marks
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
 
-def main() -> None:
+def night_pictures() -> None:
     application()
     window = MainWindow()
     window.setGeometry(0, 0, 1500, 900)
@@ -56,7 +65,39 @@ def main() -> None:
     window.close()
 
 
+def cohort_pictures(folder: Path) -> None:
+    application()
+    main = MainWindow()
+    window = CohortWindow(main.desk, discover(folder), "ess")
+    window.setGeometry(0, 0, 1240, 620)
+    window.show()
+    settle(window)
+    window.nights.worst_first()
+    settle(window)
+    save_picture(window, IMAGES / "cohort-nights.png")
+
+    second = window.sweep.second.combo
+    window.tabs.setCurrentWidget(window.sweep)
+    settle(window)
+    second.setCurrentIndex(second.findText("Least stillness"))
+    second.picked.emit(second.value)
+    settle(window)
+    save_picture(window, IMAGES / "cohort-sweep.png")
+    window.end()
+    main.close()
+
+
+def settle(window: CohortWindow) -> None:
+    """Wait until it has been idle for a second, since one job's end starts the next after a pause."""
+    busy = time.monotonic()
+    while time.monotonic() < busy + 1:
+        QApplication.processEvents()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        time.sleep(0.01)
+        busy = busy if window.is_idle else time.monotonic()
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(WAKELINE_HOME=home, QT_QPA_PLATFORM="offscreen")
-        main()
+        cohort_pictures(Path(sys.argv[1])) if sys.argv[1:] else night_pictures()
