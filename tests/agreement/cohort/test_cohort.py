@@ -81,7 +81,7 @@ def test_beats_match_one_to_one_within_150_ms():
 def test_the_interval_is_scipys_and_copies_of_a_night_do_not_narrow_it():
     values = np.random.default_rng(1).gamma(2, size=40)
     ours = bootstrap(lambda weights: weighted_mean(values, weights), people(40))
-    theirs = stats.bootstrap([values], np.mean, method="percentile", rng=0).confidence_interval
+    theirs = stats.bootstrap([values], np.mean, method="percentile", random_state=0).confidence_interval
     assert ours == pytest.approx((values.mean(), *theirs), abs=0.03)
     assert bootstrap(lambda weights: weighted_mean(np.tile(values, 5), weights), people(40) * 5) == pytest.approx(ours)
     assert bootstrap(lambda weights: weighted_mean(values, weights), ["a", "b"] * 20).low is None
