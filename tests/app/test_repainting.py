@@ -9,9 +9,9 @@ from tests.review.helpers import write_night
 
 def on_screen(user):
     user.wait()
-    # The strip's marker and the scroll bar follow a moment later.
-    user.qtbot.wait(70)
-    return user.window.screen().grabWindow(user.window.winId()).toImage().copy(user.window.centralWidget().geometry())
+    # The strip's marker, the scroll bar and the lists follow a moment later.
+    user.qtbot.wait(140 if user.review.tuning.previews else 70)
+    return user.window.screen().grabWindow(user.window.winId()).toImage()
 
 
 def test_no_step_of_a_review_leaves_old_pixels(user, night_file):
@@ -21,7 +21,7 @@ def test_no_step_of_a_review_leaves_old_pixels(user, night_file):
         partial(user.press, "N"),
         partial(review.preview, "acc", {"threshold": 0.3}),
         review.settle,
-        partial(user.press, "N", "X"),
+        partial(user.press, "N", "X", "A"),
         partial(review.choose, reference=review.layers.names[0]),
         partial(review.activate, "beats"),
         partial(user.press, "Ctrl+Z", "3"),
@@ -31,9 +31,9 @@ def test_no_step_of_a_review_leaves_old_pixels(user, night_file):
         step()
         kept = on_screen(user)
         user.page.redraw()
-        user.window.overview.update()
+        user.window.update()
         assert kept == on_screen(user), step
-        assert kept != last or step == review.settle, step
+        assert kept != last, step
         last = kept
 
 

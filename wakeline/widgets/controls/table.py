@@ -139,6 +139,19 @@ class Table(QTableView):
         self.updateGeometries()
         self.verticalScrollBar().setValue(scrolled)
 
+    def change_rows(self, rows: Sequence[Any]) -> None:
+        """Like `show_rows`, where equal rows look the same. Only those that differ are painted again."""
+        model = self._model
+        if model.sorting or len(rows) != len(model.rows):
+            self.show_rows(rows)
+            return
+        before, model.rows = model.rows, list(rows)
+        for place in range(max(self.rowAt(0), 0), len(rows)):
+            if (top := self.rowViewportPosition(place)) > self.viewport().height():
+                break
+            if rows[place] != before[place]:
+                self.viewport().update(0, top, self.viewport().width(), self.rowHeight(place))
+
     def mark(self, wanted: Callable[[Any], bool]) -> None:
         """Select the first such row, or none."""
         self.mark_place(next((place for place, row in enumerate(self.rows) if wanted(row)), None))

@@ -51,6 +51,7 @@ class QueuePanel(SidePanel):
         self.first_field = self.table
         self.progress, self.advice = RunningText(), Advice()
         self._theme: Theme | None = None
+        self._worded_by: object = None
         self.progress.setToolTip("Reviewed: the epochs that you judged, edited, walked past in the queue, or marked.")
         filters, buttons = QHBoxLayout(), QHBoxLayout()
         for name, combo in self.filters.items():
@@ -83,13 +84,15 @@ class QueuePanel(SidePanel):
         self.filters["source"].offer(sources)
         for name, combo in self.filters.items():
             combo.show_value(getattr(wanted, name))
-        if items != self.table.rows:
-            self.table.show_rows(items)
+        self.table.change_rows(items)
+        if self._worded_by != (worded_by := (review.corrected.hypnogram, wanted)):
+            self._worded_by = worded_by
+            self.table.viewport().update()
         said = [item.verdict for item in items]
         unsure = said.count(UNSURE)
         left = said.count("") + unsure
         text = f"{left} of {len(items)} left" + f" ({unsure} unsure)" * bool(unsure) + " · " if items else ""
-        self.progress.setText(f"{text}{reviewed_share(review):.0%} of the night reviewed")
+        self.progress.setText(f"{text}{reviewed_share(review):.0%}{'' if items else ' of the night'} reviewed")
         self.table.setVisible(bool(items))
         self.advice.say(*(() if items else self._why_empty()))
         if self.desk.theme is not self._theme:
