@@ -229,9 +229,9 @@ class PageView(QGraphicsView):
 
     def _paint_values(self, painter: QPainter) -> None:
         if self.frame is not None:
-            self._ranges = range_texts(self.desk, self.picture().drawn)
+            ranges = range_texts(self.desk, self.picture().drawn)
             painter.setFont(self.text_font)
-            paint_ranges(painter, self.desk, self.frame, self._ranges)
+            paint_ranges(painter, self.desk, self.frame, ranges)
             evidence.paint_threshold_value(painter, self.desk, self.frame)
 
     def _paint_plot(self, painter: QPainter) -> None:
@@ -242,5 +242,6 @@ class PageView(QGraphicsView):
         painter.setFont(self.text_font)
         paint_overlay(painter, self.desk, frame, picture.drawn, self.draft)
         # Most turns leave the ranges as they were, and then repaint one rectangle only.
-        if range_texts(self.desk, picture.drawn) != self._ranges:
+        if (ranges := range_texts(self.desk, picture.drawn)) != self._ranges:
+            self._ranges = ranges
             self._values.update()
