@@ -17,7 +17,7 @@ from wakeline import Stage, read_scoring
 from wakeline.simulated import write_demo
 
 FOLDER = ROOT / "build" / "wine"
-_STAND_INS = {"ucrtbase.dll", "icuuc.dll", "mscms.dll"}
+_STAND_INS = {"ucrtbase.dll", "icuuc.dll", "mscms.dll", "bcryptprimitives.dll"}
 _OPEN_WITH = r"HKCU\Software\Classes\.edf\OpenWithProgids"
 _PATIENCE = 180
 
