@@ -80,7 +80,7 @@ class Wine:
 
     def run_tests(self, arguments: Sequence[str]) -> int:
         variables = {"PYTHONPATH": windows_path(ROOT), "QT_QPA_PLATFORM": "offscreen"}
-        variables["QT_QPA_FONTDIR"] = windows_path(_fonts())
+        variables["QT_QPA_FONTDIR"] = windows_path(_fonts(self.folder / "fonts"))
         process = self.start(self.python / "python.exe", "-m", "pytest", "-q", *arguments, **variables)
         for line in process.stdout or ():
             # Wine says this of drive Z each time that a process starts.
@@ -112,6 +112,9 @@ def windows_path(path: Path) -> str:
     return str(PureWindowsPath("Z:/", *path.resolve().parts[1:]))
 
 
-def _fonts() -> Path:
-    """Off screen, Qt for Windows knows no fonts, and would measure every letter as a wide box."""
-    return Path(subprocess.check_output(["fc-match", "--format=%{file}", "sans"], text=True)).parent
+def _fonts(folder: Path) -> Path:
+    """Off screen, Qt for Windows knows no fonts of its own, and takes the first in the folder that it is given."""
+    folder.mkdir(exist_ok=True)
+    for pattern in ("sans", "sans:bold"):
+        shutil.copy(subprocess.check_output(["fc-match", "--format=%{file}", pattern], text=True), folder)
+    return folder

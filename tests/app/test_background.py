@@ -1,6 +1,7 @@
 """What the window computes behind the page: in a worker process, the page in view first, and only once."""
 
 import threading
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -26,13 +27,19 @@ from wakeline.review.opening import Answers, open_review
 from wakeline.widgets.panels.base import SidePanel
 
 
+def is_worker(child):
+    try:
+        return "wakeline.io.worker.serving" in child.cmdline()
+    except OSError:
+        # Wine does not tell another process's command line.
+        return child.name() == "python.exe"
+
+
 def workers():
     found = []
     for child in psutil.Process().children():
-        try:
-            found += [child] * ("wakeline.io.worker.serving" in child.cmdline())
-        except psutil.Error:
-            continue
+        with suppress(psutil.Error):
+            found += [child] * is_worker(child)
     return found
 
 

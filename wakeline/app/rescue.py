@@ -1,4 +1,4 @@
-"""The ways on when a review cannot be saved, and when something unforeseen goes wrong."""
+"""What the user can do when a review cannot be saved, and when something unforeseen goes wrong."""
 
 import logging
 import sys

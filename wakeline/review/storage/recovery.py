@@ -1,4 +1,4 @@
-"""Choosing the review file for a night, and the ways on when the usual one cannot be used.
+"""Choosing the review file for a night, and what to do when the usual one cannot be used.
 
 Each trouble is raised as a question. No answer changes or removes the file in question.
 """
