@@ -1,8 +1,10 @@
 """What other people's programs make of a file. Stages are texts for each 30 s, and events are (onset, duration)."""
 
+import ctypes
 import json
 import os
 import subprocess
+import sys
 import warnings
 from pathlib import Path
 
@@ -53,6 +55,8 @@ def mne_bids(recording):
 
 def bids_errors(root):
     """What the BIDS validator refuses. Its own command would allow it the network."""
+    if sys.platform == "win32" and hasattr(ctypes.CDLL("ntdll"), "wine_get_version"):
+        pytest.skip("the BIDS validator's JavaScript engine cannot reserve its memory under Wine")
     bundle = Path(_needs("bids_validator_deno", "bids-validator-deno").__file__).with_name("bids-validator.js")
     allowed = ["--allow-read", "--allow-env", "--allow-sys=osRelease", "--deny-net", "--no-remote", "--no-prompt"]
     command = [_needs("deno", "bids-validator-deno").find_deno_bin(), "run", *allowed, bundle, root, "--json"]

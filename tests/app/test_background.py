@@ -1,11 +1,9 @@
 """What the window computes behind the page: in a worker process, the page in view first, and only once."""
 
 import threading
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-import psutil
 import pytest
 
 import wakeline
@@ -16,6 +14,7 @@ from wakeline.app.window import MainWindow
 from wakeline.cohort import discover, open_night
 from wakeline.cohort.running.one_night import Bench
 from wakeline.detectors import get_detector
+from wakeline.io.worker import process
 from wakeline.model import Kind
 from wakeline.review.cache_keys import is_from_files
 from wakeline.review.detection.cache import FeatureCache
@@ -27,20 +26,17 @@ from wakeline.review.opening import Answers, open_review
 from wakeline.widgets.panels.base import SidePanel
 
 
-def is_worker(child):
-    try:
-        return "wakeline.io.worker.serving" in child.cmdline()
-    except OSError:
-        # Wine does not tell another process's command line.
-        return child.name() == "python.exe"
+@pytest.fixture
+def workers(monkeypatch):
+    """Gives the worker processes that are running."""
+    started, begin = [], process._Process.__init__
 
+    def noted(self, *arguments):
+        begin(self, *arguments)
+        started.append(self.popen)
 
-def workers():
-    found = []
-    for child in psutil.Process().children():
-        with suppress(psutil.Error):
-            found += [child] * is_worker(child)
-    return found
+    monkeypatch.setattr(process._Process, "__init__", noted)
+    return lambda: [popen for popen in started if popen.poll() is None]
 
 
 def assert_as_computed_here(review, id):
@@ -54,7 +50,7 @@ def assert_as_computed_here(review, id):
 
 
 @pytest.mark.worker
-def test_a_worker_that_dies_is_told_and_the_next_reads_the_night_as_the_review_has_it(user, qtbot, tmp_path):
+def test_a_worker_that_dies_is_told_and_the_next_reads_the_night_as_the_review_has_it(user, qtbot, tmp_path, workers):
     first, second = head_night(tmp_path / "a.edf", MOVES, LABELS), head_night(tmp_path / "b.edf", MOVES[:3], None)
     answers = Answers()
     answers.give(second, offset="600")
