@@ -29,7 +29,7 @@ class Wine:
         self.folder = folder
         self.given_python, self.python, self.prefix = folder / "given", folder / "python", folder / "prefix"
         self.environment = {
-            name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "WAKELINE_HOME", "QT_"))
+            name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "WAKELINE_HOME"))
         } | {
             "WINEPREFIX": str(self.prefix),
             "WINEDEBUG": "-all",
@@ -79,9 +79,10 @@ class Wine:
         return output
 
     def run_tests(self, arguments: Sequence[str]) -> int:
-        variables = {"PYTHONPATH": windows_path(ROOT), "QT_QPA_PLATFORM": "offscreen"}
-        variables["QT_QPA_FONTDIR"] = windows_path(_fonts(self.folder / "fonts"))
-        process = self.start(self.python / "python.exe", "-m", "pytest", "-q", *arguments, **variables)
+        # Wine passes on no variable whose name begins with QT_.
+        fonts = windows_path(_fonts(self.folder / "fonts"))
+        script = f"import os, pytest; os.environ['QT_QPA_FONTDIR'] = {fonts!r}; raise SystemExit(pytest.main())"
+        process = self.start(self.python / "python.exe", "-c", script, "-q", *arguments, PYTHONPATH=windows_path(ROOT))
         for line in process.stdout or ():
             # Wine says this of drive Z each time that a process starts.
             print(re.sub(r"wine: Read access denied for device .*\n", "", line), end="", flush=True)

@@ -200,6 +200,7 @@ def test_other_kinds_of_event_and_the_event_table(user, small):
         user.menu("new_kind")
     user.drag(user.point(215), user.point(216))
     user.press("Ctrl+2")
+    user.wait()
     table = user.window.docks.events.table
     kinds = [row[1].kind for row in table.rows]
     assert kinds[:3] + kinds[4:] == ["lights_off", "artefact", "arousal", "arousal", "K-complex", "note", "lights_on"]
