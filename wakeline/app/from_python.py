@@ -112,7 +112,7 @@ def _interpreter_put_back(window: Any) -> Iterator[None]:
     from PySide6.QtWidgets import QApplication
     from shiboken6 import isValid
 
-    from wakeline.widgets.jobs import stop_giving_way
+    from wakeline.widgets.right_of_way import stop_giving_way
 
     hook, interval, collecting = sys.excepthook, sys.getswitchinterval(), gc.isenabled()
     quits = QApplication.quitOnLastWindowClosed()

@@ -1,5 +1,6 @@
 """Starting the window."""
 
+import builtins
 import gc
 import os
 import sys
@@ -45,6 +46,8 @@ def run_window(begin: Callable[["MainWindow"], None]) -> int:
     """Show the window, have `begin` open something in it, and return when it is closed."""
     gc.disable()
     app = application()
+    # PySide6 reads the source of every module that is imported after it, to look for `__feature__`, which we never use.
+    builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
     from wakeline.app.rescue import CrashGuard
     from wakeline.app.window import MainWindow
 
@@ -69,7 +72,7 @@ def _show_when_ready(window: "MainWindow") -> None:
 def stay_responsive(window: "MainWindow") -> None:
     from PySide6.QtCore import QTimer
 
-    from wakeline.widgets.jobs import give_way_to_the_window
+    from wakeline.widgets.right_of_way import give_way_to_the_window
 
     give_way_to_the_window()
     # Drawing a page hands the interpreter over hundreds of times; at the usual 5 ms each, a worker would stall it.

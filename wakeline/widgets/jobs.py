@@ -1,33 +1,15 @@
 """Slow work off the window's thread, with progress and cancel."""
 
-import threading
+from collections import deque
 from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QAbstractEventDispatcher, QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from wakeline.model import Cancelled, Progress
-
-_LONGEST_WAIT = 0.2
-_window_is_idle = threading.Event()
-_window_is_idle.set()
-
-
-def give_way_to_the_window() -> None:
-    """From now on a job pauses at each report while the window is at work, since the two share one interpreter."""
-    dispatcher = QAbstractEventDispatcher.instance()
-    dispatcher.awake.connect(_window_is_idle.clear)
-    dispatcher.aboutToBlock.connect(_window_is_idle.set)
-
-
-def stop_giving_way() -> None:
-    """For when the window has closed and the process goes on."""
-    dispatcher = QAbstractEventDispatcher.instance()
-    dispatcher.awake.disconnect(_window_is_idle.clear)
-    dispatcher.aboutToBlock.disconnect(_window_is_idle.set)
-    _window_is_idle.set()
+from wakeline.widgets.right_of_way import wait_for_the_window
 
 
 @dataclass(eq=False)
@@ -43,7 +25,7 @@ class Job:
     cancelled: bool = False
 
     def report(self, fraction: float) -> None:
-        _window_is_idle.wait(_LONGEST_WAIT)
+        wait_for_the_window()
         if self.cancelled:
             raise Cancelled
         self.fraction = fraction
@@ -59,7 +41,10 @@ class Jobs(QObject):
         super().__init__(parent)
         self.running: dict[Hashable, Job] = {}
         self._lanes: dict[str, ThreadPoolExecutor] = {}
-        self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._arrived: deque[tuple[Job, list[Any], Exception | None]] = deque()
+        self._next = QTimer(self, singleShot=True, interval=0)
+        self._next.timeout.connect(self._deliver_next)
+        self._finished.connect(self._line_up, Qt.ConnectionType.QueuedConnection)
 
     def start(
         self,
@@ -113,6 +98,16 @@ class Jobs(QObject):
                 self._finished.emit(job, [result], None)
         except Exception as error:  # noqa: BLE001 (handed to the window's thread, which raises or shows it)
             self._finished.emit(job, [None], error)
+
+    def _line_up(self, job: Job, result: list[Any], error: Exception | None) -> None:
+        self._arrived.append((job, result, error))
+        self._next.start()
+
+    def _deliver_next(self) -> None:
+        """One in each round of the event loop, so that keys are answered between results that came together."""
+        if len(self._arrived) > 1:
+            self._next.start()
+        self._deliver(*self._arrived.popleft())
 
     def _deliver(self, job: Job, result: list[Any], error: Exception | None) -> None:
         if job.cancelled:
