@@ -17,7 +17,7 @@ from tests.detectors.helpers import (
     shaking,
 )
 from wakeline.detectors import Context, choose_inputs, get_detector
-from wakeline.model import SLEEP_WAKE, Cancelled, Channel, Kind, Stage, no_progress
+from wakeline.model import SLEEP_WAKE, Cancelled, Channel, Hypnogram, Kind, Stage, no_progress
 from wakeline.review.detection.run import run_detector
 
 IDS = ("acc", "eeg", "beats", "hr", "fusion", "ess", "oakley", "cole", "wrist", "onset")
@@ -100,6 +100,16 @@ def test_every_parameter_works_at_its_ends_and_only_slow_ones_touch_features(id)
             assert detector.evidence(features, settings, context)
             live |= {} if parameter.slow else {parameter.name: value}
     np.testing.assert_equal(dict(detector.features(inputs, detector.settings(live), no_progress)), dict(usual))
+
+
+def test_one_that_is_not_asked_again_after_staging_gives_the_same_answer_with_any_stages(id):
+    detector, bare = get_detector(id), artefacts((10, 12))
+    features = detector.features(choose_inputs(detector, NIGHT), detector.settings(), no_progress)
+    awake = replace(bare, hypnogram=Hypnogram.of([Stage.W] * 4, 20, 7))
+    for settings in map(detector.settings, ({}, *detector.presets.values())):
+        one, other = (detector.decide(features, settings, Context(90, scoring)) for scoring in (bare, awake))
+        answers = [(d.events.onset.tolist(), d.hypnogram.stages.tolist(), d.hypnogram.onset) for d in (one, other)]
+        assert answers[0] == answers[1] or detector.decides_by_stages(settings)
 
 
 def test_reports_progress_and_can_be_cancelled(id):

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Qt, Signal
 
 from wakeline.detectors import Context, Features, answers
 from wakeline.io.worker import Worker
-from wakeline.model import Cancelled, Progress, WakelineError
+from wakeline.model import Cancelled, Detection, Progress, WakelineError
 from wakeline.review.cache_keys import features_key, inputs_key, is_from_files, night_key
 from wakeline.review.detection.apart import compute_apart
 from wakeline.review.detection.cache import usual_cache
@@ -16,6 +17,11 @@ from wakeline.review.detection.detectors import FeatureWork
 from wakeline.review.detection.early import ByStretch, Onlooker, Part
 from wakeline.review.titles import detector_title
 from wakeline.widgets.desk import Desk
+
+
+class _Result(NamedTuple):
+    features: Features
+    answer: tuple[Context, Detection] | None = None
 
 
 class FeatureJobs(QObject):
@@ -58,12 +64,12 @@ class FeatureJobs(QObject):
         if work.is_local or not is_from_files(review):
             self._compute(work, "")
             return
-        look = partial(_cached, night_key(review, review.recording), work, review.tuning.context())
+        look = partial(_cached, night_key(review, review.recording), work, self._context(work))
         self._start(work, look, partial(self._looked_up, work), "cache")
 
-    def _looked_up(self, work: FeatureWork, found: tuple[str, Features | None]) -> None:
-        key, features = found
-        self._compute(work, key) if features is None else self._keep(work, features)
+    def _looked_up(self, work: FeatureWork, found: tuple[str, _Result | None]) -> None:
+        key, result = found
+        self._compute(work, key) if result is None else self._keep(work, result)
 
     def _compute(self, work: FeatureWork, key: str) -> None:
         if isinstance(work.detector, ByStretch):
@@ -73,7 +79,7 @@ class FeatureJobs(QObject):
             self._compute_all(work, key)
 
     def _compute_all(self, work: FeatureWork, key: str) -> None:
-        whole = partial(_computed, self._worker, work, self._onlooker(work), key, self.desk.night.tuning.context())
+        whole = partial(_computed, self._worker, work, self._onlooker(work), key, self._context(work))
         self._start(work, whole, partial(self._keep, work))
 
     def _start(
@@ -81,6 +87,9 @@ class FeatureJobs(QObject):
     ) -> None:
         title = f"Computing {detector_title(self.desk.night, work.detector_id)}"
         self.desk.jobs.start(("features", work.detector_id), title, task, done, partial(self._stop, work), lane)
+
+    def _context(self, work: FeatureWork) -> Context:
+        return self.desk.night.tuning.context_of(work.detector_id)
 
     def _onlooker(self, work: FeatureWork) -> Onlooker:
         early = self.desk.night.tuning.early(work.detector_id)
@@ -96,8 +105,10 @@ class FeatureJobs(QObject):
             self.desk.night.tuning.keep_early(work, part)
             self.desk.night.notify()
 
-    def _keep(self, work: FeatureWork, features: Features) -> None:
-        self.desk.night.tuning.keep(work, features)
+    def _keep(self, work: FeatureWork, result: _Result) -> None:
+        self.desk.night.tuning.keep(work, result.features)
+        if result.answer:
+            self.desk.night.tuning.keep_answer(work, *result.answer)
         self.desk.night.notify()
 
     def _stop(self, work: FeatureWork, error: Exception) -> None:
@@ -108,25 +119,25 @@ class FeatureJobs(QObject):
             raise error
 
 
-def _cached(night: str, work: FeatureWork, context: Context, progress: Progress) -> tuple[str, Features | None]:
+def _cached(night: str, work: FeatureWork, context: Context, progress: Progress) -> tuple[str, _Result | None]:
     key = features_key(inputs_key(night, work.detector, work.inputs), work.detector, work.settings)
-    if (features := usual_cache().get(key)) is not None:
-        _warm_up(work, features, context)
-    return key, features
+    features = usual_cache().get(key, progress)
+    return key, None if features is None else _decided(work, features, context)
 
 
 def _computed(
     worker: Worker, work: FeatureWork, onlooker: Onlooker, key: str, context: Context, progress: Progress
-) -> Features:
+) -> _Result:
     features = compute_apart(worker, work, progress, onlooker)
     if key:
         usual_cache().put(key, features)
-    _warm_up(work, features, context)
-    return features
+    return _decided(work, features, context)
 
 
-def _warm_up(work: FeatureWork, features: Features, context: Context) -> None:
-    """A first decision may import a library, which must not stall the window."""
+def _decided(work: FeatureWork, features: Features, context: Context) -> _Result:
+    """A first answer may import a library, and a long night's takes a while. Neither must stall the window."""
     if not work.is_local:
         with suppress(WakelineError):
-            answers.decide(work.detector, features, work.settings, context)
+            answers.own_evidence(work.detector, features, work.settings, context)
+            return _Result(features, (context, answers.decide(work.detector, features, work.settings, context)))
+    return _Result(features)

@@ -170,6 +170,10 @@ class Detector(ABC):
         """As much of the scoring's stages as the features depend on. It must be the same object while that is."""
         return stages if self.reads_stages else None
 
+    def decides_by_stages(self, settings: Settings) -> bool:
+        """If not, the window gives it a context with no stages, and need not ask it again when an epoch is staged."""
+        return True
+
     def own_settings(self, recording: Recording) -> Settings:
         """Departures from the defaults that this recording's file states. A preset and the user come before them."""
         return {}

@@ -42,7 +42,7 @@ def curve_work(review: Review) -> tuple[object, Callable[[Progress], ThresholdCu
     detector, features, context = (
         review.tuning.detector(active),
         review.tuning.features(active),
-        review.tuning.context(),
+        review.tuning.context_of(active),
     )
     others = {name: value for name, value in review.tuning.settings(active).items() if name != parameter.name}
     night, values = review.recording, list(map(Scale.of(parameter).value, np.linspace(0, 1, _POINTS).tolist()))

@@ -32,6 +32,16 @@ def test_features_come_back_as_they_were(tmp_path):
     assert found["rate"].shape == () and cache.get(KEYS[1]) is None
 
 
+@pytest.mark.parametrize("shape", [(0,), (0, 2), (3, 2), (2**20 + 3,)])
+@pytest.mark.parametrize("kind", [bool, "<f4", ">i2", "U3"])
+def test_arrays_of_any_layout_come_back_and_can_be_written_to(tmp_path, shape, kind):
+    cache, values = FeatureCache(tmp_path), np.resize(np.arange(7).astype(kind), shape).T
+    cache.put(KEYS[0], {"x": values})
+    found = cache.get(KEYS[0])["x"]
+    np.testing.assert_array_equal(found, values, strict=True)
+    assert found.flags.writeable and found.flags.aligned
+
+
 def test_a_damaged_entry_or_a_pickle_is_never_used(tmp_path):
     cache, path = FeatureCache(tmp_path), tmp_path / f"{KEYS[0]}.npz"
     cache.put(KEYS[0], {"x": np.arange(100.0)})

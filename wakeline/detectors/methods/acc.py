@@ -85,6 +85,9 @@ class HeadMovement(CausalDetector):
         rate = self.rule(float(features["rate"]), settings).rate
         return {"movement": blanked(features["movement"], context, rate)}
 
+    def decides_by_stages(self, settings: Settings) -> bool:
+        return False
+
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         movement = self.without_artefacts(features, settings, context)["movement"]
         rate = self.rule(float(features["rate"]), settings).rate

@@ -53,6 +53,9 @@ class Heartbeats(Detector):
         times = features["times"][kept]
         return Detection(BEAT, Spans.of(times, times, strength=strength[kept]))
 
+    def decides_by_stages(self, settings: Settings) -> bool:
+        return False
+
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         beats = self.decide(features, settings, context).events.onset
         rr = rhythm_from_beats(beats, context.duration, settings=settings).rr

@@ -124,6 +124,9 @@ class PowerRise(CausalDetector):
         centred = Spans.of(events.onset + middle, events.end + middle)
         return Detection(events=events.select(aasm.allowed(centred, features["chin"], settings, context)))
 
+    def decides_by_stages(self, settings: Settings) -> bool:
+        return any(settings[name] for name in self.needs_stages)
+
     def rule(self, rate: float, settings: Settings) -> Rule:
         step, window = settings["step"], settings["window"]
         needed = math.ceil(settings["min_duration"] / step - SLACK)

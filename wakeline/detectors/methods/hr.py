@@ -74,6 +74,9 @@ class HeartRateRise(Detector):
         # Cleaning the intervals looks several beats ahead, so there is no real-time trigger.
         return Detection(events=Spans.of(events.onset, events.end, strength=events.strength))
 
+    def decides_by_stages(self, settings: Settings) -> bool:
+        return False
+
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         return (
             Evidence("HR rise", "bpm", self._dated_rise(features, settings, context), RATE, threshold="threshold"),

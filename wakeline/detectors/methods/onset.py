@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from importlib import import_module
 from typing import ClassVar
 
 import numpy as np
@@ -110,12 +111,17 @@ class SleepOnset(CausalDetector):
         """The slow waves, begun at lights off where the scoring has that."""
         lights_off = context.scoring.spans(LIGHTS_OFF).onset
         early = max(math.ceil(lights_off[0] / settings["step"]), 0) if len(lights_off) else 0
+        # Loaded with the first answer, which the window gets in the background, and not when an artefact is marked.
+        import_module("scipy.signal")
         clean = dict(features)
         for name in _BANDS:
             share = blanked(features[f"{name}_share"], context, 1 / settings["step"], settings["window"])
             if early or share is not features[f"{name}_share"]:
                 clean[name] = _Trend(settings).push(np.where(np.arange(len(share)) < early, np.nan, share))
         return clean
+
+    def decides_by_stages(self, settings: Settings) -> bool:
+        return False
 
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         clean = self.without_artefacts(features, settings, context)

@@ -111,6 +111,9 @@ class UNet(Detector):
         events = find_events(probability, _KEPT_RATE, *(settings[n] for n in ("threshold", "merge", "min_duration")))
         return Detection(events=merged(events, settings["separation"]))
 
+    def decides_by_stages(self, settings: Settings) -> bool:
+        return False
+
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         probability = blanked(features["probability"], context, _KEPT_RATE)
         return (Evidence("Probability", "", probability, _KEPT_RATE, threshold="threshold"),)

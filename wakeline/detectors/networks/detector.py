@@ -72,6 +72,9 @@ class NetworkDetector(Detector):
         events = _events(probability, settings)
         return Detection(events=trimmed(events, self.card.extension) if settings.get("trim") else events)
 
+    def decides_by_stages(self, settings: Settings) -> bool:
+        return False
+
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         probability = blanked(features["probability"], context, 1.0)
         return (Evidence("Probability", "", probability, 1.0, threshold="threshold"),)

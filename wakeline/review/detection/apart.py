@@ -21,8 +21,16 @@ def compute_apart(
         lent = onlooker and replace(onlooker, page=Lent(onlooker.page), show=Lent(onlooker.show))
         named = (work.detector_id, _identity(work.detector))
         with suppress(CannotLeave):
-            return worker.run(partial(_in_worker, *named, work.inputs, dict(work.settings), lent, page_only), progress)
+            return worker.run(partial(_in_worker, *named, _light(work), dict(work.settings), lent, page_only), progress)
     return _compute(work.detector, work.inputs, work.settings, onlooker, page_only, progress)
+
+
+def _light(work: FeatureWork) -> Inputs:
+    """Packing a file's thousands of events would hold up the window. Our detectors never read them; a plug-in may."""
+    recording = work.inputs.recording
+    if recording.scoring is None or not type(work.detector).__module__.startswith("wakeline."):
+        return work.inputs
+    return replace(work.inputs, recording=replace(recording, scoring=replace(recording.scoring, events=())))
 
 
 def _identity(detector: Detector) -> tuple[str, ...]:

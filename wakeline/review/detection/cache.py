@@ -18,10 +18,11 @@ import numpy as np
 from wakeline.detectors import Features
 from wakeline.io.folders import cache_folder, cache_limit
 from wakeline.io.stamps import stamp
-from wakeline.model import FileError
+from wakeline.model import FileError, Progress, no_progress
 
 _OUR_FILES = re.compile(r"[0-9a-f]{40}\.(npz|\w{8}\.part)")
 _ABANDONED_AFTER = 3600
+_PIECE = 2**20
 
 
 def digest(*parts: object) -> str:
@@ -51,12 +52,14 @@ class FeatureCache:
         self.limit = cache_limit() if limit is None else limit
         self._unchecked = float("inf")
 
-    def get(self, key: str) -> Features | None:
+    def get(self, key: str, progress: Progress = no_progress) -> Features | None:
         path = self.folder / f"{key}.npz"
         try:
-            # Each array is read whole before it is parsed, so that its checksum is tested first.
             with zipfile.ZipFile(path) as archive:
-                features = {name.removesuffix(".npy"): _array(archive.read(name)) for name in archive.namelist()}
+                if sum(entry.file_size for entry in archive.infolist()) > path.stat().st_size:
+                    return None
+                names = archive.namelist()
+                features = {name.removesuffix(".npy"): _array(_bytes(archive, name, progress)) for name in names}
         except (OSError, ValueError, EOFError, NotImplementedError, RuntimeError, zipfile.BadZipFile, zlib.error):
             # Missing or damaged. Either way it is made again.
             return None
@@ -118,5 +121,20 @@ def usual_cache() -> FeatureCache:
     return _SHARED.setdefault((cache.folder, cache.limit), cache)
 
 
-def _array(data: bytes) -> np.ndarray:
-    return np.asarray(np.lib.format.read_array(io.BytesIO(data), allow_pickle=False))
+def _bytes(archive: zipfile.ZipFile, name: str, progress: Progress) -> np.ndarray:
+    """Whole, so that the checksum is tested before anything is parsed; and in pieces, so that the window goes on."""
+    data = np.empty(archive.getinfo(name).file_size, np.uint8)
+    with archive.open(name) as file:
+        for first in range(0, len(data), _PIECE):
+            progress(0.0)
+            data[first : first + _PIECE] = np.frombuffer(file.read(_PIECE), np.uint8)
+    return data
+
+
+def _array(data: np.ndarray) -> np.ndarray:
+    """A view of the bytes of a .npy file. numpy's own reader would copy them, and a long night's are many."""
+    head = io.BytesIO(data[:_PIECE].tobytes())
+    np.lib.format.read_magic(head)
+    shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(head)
+    # `frombuffer` refuses Python objects, so nothing is ever unpickled.
+    return np.frombuffer(data[head.tell() :].data, dtype).reshape(shape, order="F" if is_fortran else "C")

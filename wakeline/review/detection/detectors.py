@@ -126,6 +126,14 @@ class Tuning:
         inputs = (recording.duration, scoring.hypnogram, others)
         return self._memo.get("context", inputs, lambda: Context(recording.duration, replace(scoring, events=others)))
 
+    def context_of(self, detector_id: str) -> Context:
+        """As much of `context` as the detector's answer depends on. It is the same object while that is the same."""
+        context = self.context()
+        if self.detector(detector_id).decides_by_stages(self.settings(detector_id)):
+            return context
+        inputs = (context.duration, context.scoring.events)
+        return self._memo.get("no stages", inputs, lambda: Context(context.duration, Scoring(events=inputs[1])))
+
     def features(self, detector_id: str) -> Features | None:
         return self._memo.get(("features", detector_id), self._now(detector_id), partial(self._kept, detector_id))
 
@@ -178,6 +186,10 @@ class Tuning:
         self._arrivals += 1
         for key in list(kept)[:-_FEATURES_KEPT]:
             del kept[key]
+
+    def keep_answer(self, work: FeatureWork, context: Context, found: Detection) -> None:
+        """What `decide` gave in another thread. It is used if the settings and the context are still those."""
+        self._memo.get((answers.decide, work.detector_id), (work.key, work.settings, context), lambda: found)
 
     def compute(self, detector_id: str, progress: Progress = no_progress) -> Detection:
         """The answer, computing the features here and now if need be."""
@@ -241,7 +253,7 @@ class Tuning:
     def _answer(self, detector_id: str, step: Callable[[Detector, Features, Settings, Context], Any]) -> Any:
         if (features := self.features(detector_id)) is None:
             return None
-        settings, context = self.settings(detector_id), self.context()
+        settings, context = self.settings(detector_id), self.context_of(detector_id)
         detector = self.detector(detector_id)
         inputs = (self.feature_key(detector_id), settings, context)
         return self._memo.get((step, detector_id), inputs, lambda: step(detector, features, settings, context))
@@ -249,7 +261,7 @@ class Tuning:
     def _early_answer(self, detector_id: str, step: Callable[[Detector, Features, Settings, Context], Any]) -> Any:
         if (early := self.early(detector_id)) is None:
             return None
-        inputs = (self.detector(detector_id), early.features, self.settings(detector_id), self.context())
+        inputs = (self.detector(detector_id), early.features, self.settings(detector_id), self.context_of(detector_id))
         return self._memo.get(("early", step, detector_id), (early, *inputs[2:]), lambda: step(*inputs))
 
     def _inputs(self, detector_id: str) -> Inputs | str:

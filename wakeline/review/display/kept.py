@@ -36,7 +36,7 @@ def _from_cache(kind: type[T], work: Callable[[Progress], T], make_key: Callable
     except WakelineError:
         # A wrong limit is told in the detectors' lanes.
         return work(progress)
-    if (arrays := cache.get(key := make_key())) is not None:
+    if (arrays := cache.get(key := make_key(), progress)) is not None:
         found: T = _rebuilt(kind, arrays)
         return found
     cache.put(key, _as_arrays(result := work(progress)))
