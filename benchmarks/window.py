@@ -120,6 +120,14 @@ class Bench:
             "zoom to the whole night, longest ms": max(zooms),
         }
 
+    def late_verdicts(self) -> dict[str, float]:
+        """Near the end of a review, which has 300 verdicts and 800 staged epochs behind it."""
+        for keys in (["N"], "AX" * 130, ["Home"], "1223" * 195, ["N"]):
+            for key in keys:
+                self.timed(partial(self.key, key), None)
+        verdicts = [self.timed(partial(self.key, key), 200) for key in "AX" * 20]
+        return {"verdict late in a review, p95 ms": _p95(verdicts)}
+
     def split(self) -> dict[str, float]:
         """The CPU time of a page turn with the key held, with one time base and with each split, taken in turns."""
         before, lengths = self.desk.display, (0.0, SPLIT_LENGTHS[0], SPLIT_LENGTHS[-1])
@@ -187,6 +195,7 @@ def main() -> None:
     parser.add_argument("--growth", action="store_true", help="also turn 2,000 pages and open the night 50 times")
     parser.add_argument("--stalls", nargs="*", default=[], metavar="ID", help="also compute these detectors")
     parser.add_argument("--split", action="store_true", help="also compare page turns with and without the split")
+    parser.add_argument("--late", action="store_true", help="also time verdicts after 1,100 edits")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         # The night is opened through a link, so that its review is made in the scratch folder.
@@ -198,6 +207,7 @@ def main() -> None:
         figures |= bench.slider("acc") | bench.slider("unet") | bench.turns()
         figures |= {"peak memory, MB": memory("VmHWM")} | bench.other_detectors(args.stalls)
         figures |= bench.split() if args.split else {}
+        figures |= bench.late_verdicts() if args.late else {}
         figures |= bench.growth() if args.growth else {}
         bench.window.close()
     for name, value in figures.items():

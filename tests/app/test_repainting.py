@@ -37,6 +37,20 @@ def test_no_step_of_a_review_leaves_old_pixels(user, night_file):
         last = kept
 
 
+def test_a_queue_that_scrolls_leaves_no_old_pixels(user, night_file):
+    user.open(night_file)
+    user.review.tune("acc", {"threshold": 0.3})
+    table = user.window.docks.queue.table
+    user.press("N")
+    for _ in range(table.viewport().height() // table.rowHeight(0) + 1):
+        user.press("A")
+        user.wait()
+    kept = on_screen(user)
+    assert table.verticalScrollBar().value() >= 2
+    user.window.update()
+    assert kept == on_screen(user)
+
+
 def test_a_list_behind_a_tab_does_no_work_and_is_right_when_it_comes_forward(user, tmp_path):
     user.open(write_night(tmp_path / "small.edf"))
     tabs = next(bar for bar in user.window.findChildren(QTabBar) if bar.isVisible())

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from wakeline.model import Hypnogram, Stage, WakelineError, stretches
+from wakeline.model.arrays import joined
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -9,6 +10,8 @@ def test_sets_of_time_behave_as_masks_do(seed):
     one, other = np.random.default_rng(seed).random((2, 40)) < 0.5
     first, second = stretches.from_seconds(one), stretches.from_seconds(other)
     assert stretches.union(first, second) == stretches.from_seconds(one | other)
+    both = stretches.columns((*second, (3.0, 3.0), *first))
+    assert stretches.from_columns(*joined(*both)) == stretches.from_seconds(one | other)
     assert stretches.intersection(first, second) == stretches.from_seconds(one & other)
     assert stretches.without(first, second) == stretches.from_seconds(one & ~other)
     assert stretches.outside(first, 0, 40) == stretches.from_seconds(~one)

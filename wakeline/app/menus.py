@@ -22,6 +22,9 @@ class Commands:
     def __init__(self, context: Context, bar: QMenuBar) -> None:
         self._context, self._bar = context, bar
         self._actions = {action.id: (action, self._make(action)) for action in action_table()}
+        self._changing = [action.id for action in action_table() if action.enabled or action.checked]
+        self._has_night: bool | None = None
+        self._is_running = self._is_stale = False
         self.menus: dict[str, QMenu] = {}
         for title in MENUS:
             self._add_menu(title)
@@ -37,16 +40,25 @@ class Commands:
         action = self._actions[action_id][0]
         if action.menu in _EDITING:
             self._context.auto_paging.stop()
+        # Qt has already flipped a switch's tick, whatever comes of the action.
+        self._is_stale |= bool(action.checked)
+        self._is_running = True
         try:
             action.run(self._context)
         except WakelineError as error:
             tell(self._context.window, action.title, str(error))
-        # Qt has already flipped the tick, whatever came of the action.
-        if action.checked:
-            self.refresh()
+        finally:
+            self._is_running = False
+            if self._is_stale:
+                self.refresh()
 
     def refresh(self) -> None:
-        for action_id in self._actions:
+        """Once for all that an action changes. Most actions ask only for an open night, and are seldom visited."""
+        self._is_stale = self._is_running
+        if self._is_running:
+            return
+        had_night, self._has_night = self._has_night, self._context.desk.review is not None
+        for action_id in self._changing if had_night == self._has_night else self._actions:
             self.refresh_one(action_id)
 
     def refresh_one(self, action_id: str) -> None:

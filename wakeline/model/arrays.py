@@ -26,6 +26,13 @@ def peaks(values: Floats, first: Ints, last: Ints) -> Floats:
     return np.fmax(np.fmax.reduceat(values, edges)[::2][::-1], values[last])
 
 
+def joined(onset: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """The time in any of the spans, as ordered ones that neither overlap nor touch."""
+    onset, end = np.sort(onset[end > onset]), np.sort(end[end > onset])
+    apart = onset[1:] > end[:-1]
+    return np.append(onset[:1], onset[1:][apart]), np.append(end[:-1][apart], end[-1:])
+
+
 def overlaps_any(onset: Floats, end: Floats, other_onset: Floats, other_end: Floats) -> Bools:
     """For each span, whether it shares time with one of the others. Spans that only touch share none."""
     if not len(other_onset):

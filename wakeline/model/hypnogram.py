@@ -95,6 +95,9 @@ class Hypnogram:
         """The epoch that holds `time`. The grid goes on at both ends, so this can be negative or past the last."""
         return math.floor((time - self.onset) / self.epoch_length + 1e-9)
 
+    def indices_at(self, times: Floats) -> Ints:
+        return np.floor((times - self.onset) / self.epoch_length + 1e-9).astype(np.int64)
+
     def stage(self, index: int) -> Stage:
         return Stage(int(self.stages[index])) if 0 <= index < len(self) else Stage.UNSCORED
 
@@ -103,6 +106,5 @@ class Hypnogram:
 
     def stages_at(self, times: Floats) -> Ints:
         """The stage at each time; unscored outside the hypnogram."""
-        index = np.floor((times - self.onset) / self.epoch_length + 1e-9).astype(np.int64)
-        padded = np.append(self.stages, np.int8(Stage.UNSCORED))
+        index, padded = self.indices_at(times), np.append(self.stages, np.int8(Stage.UNSCORED))
         return padded[np.where((index >= 0) & (index < len(self)), index, -1)]

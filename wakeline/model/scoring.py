@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from operator import attrgetter
@@ -54,6 +55,18 @@ class Scoring:
             self._spans[kind] = self.all_spans if self.kinds == (kind,) else Spans.from_events(self.events_of(kind))
         return self._spans[kind]
 
+    def with_stages(self, hypnogram: Hypnogram) -> "Scoring":
+        """Like `replace`, but it keeps what has been worked out from the events."""
+        made = copy(self)
+        vars(made).update(hypnogram=hypnogram, all_spans=self.all_spans, _by_kind=self._by_kind, _spans=self._spans)
+        return made
+
+    def with_sorted_events(self, events: tuple[Event, ...], spans: Spans) -> "Scoring":
+        """Like `replace`, for a caller that has their columns at hand. An edit then need not visit every event."""
+        made = replace(self, events=())
+        vars(made).update(events=events, all_spans=spans)
+        return made
+
     def to_mne(self, raw: Any = None) -> Any:
         """`mne.Annotations` for `Raw.set_annotations`. With `raw`, events keep those of their channels that it has."""
         return type(self).as_annotations(self, raw)
@@ -85,6 +98,8 @@ class Scoring:
 
     @cached_property
     def _by_kind(self) -> dict[str, tuple[Event, ...]]:
+        if len(kinds := {event.kind for event in self.events}) == 1:
+            return {kinds.pop(): self.events}
         groups = defaultdict[str, list[Event]](list)
         for event in self.events:
             groups[event.kind].append(event)

@@ -6,12 +6,12 @@ differ from it, so whatever was not corrected stays exactly as the source had it
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from wakeline.model import Event, Hypnogram, Scoring, Stage
+from wakeline.model import Event, Hypnogram, Scoring, Spans, Stage
 from wakeline.review.memo import Memo
 from wakeline.review.storage.paths import SOURCES
 from wakeline.review.storage.snapshot import unpack_event, unpack_scoring
@@ -99,15 +99,14 @@ class Layers:
         if not self.is_editable(name):
             return Layer(name, base, base, ids, editable=False)
         edits = events_table(name)
-        ids, events = self._memo.get(
+        ids, edited = self._memo.get(
             ("events", name), (base, self._state.revision(edits)), lambda: _edited(base, ids, self._state.table(edits))
         )
         # The same object while the stages are the same, so that what depends on them alone is not worked out again.
         stages = self._state.table(stages_table(name))
         inputs = (base.hypnogram, self._state.revision(stages_table(name)))
         hypnogram = self._memo.get(("stages", name), inputs, lambda: _restaged(base.hypnogram, stages))
-        scoring = replace(base, hypnogram=hypnogram, events=events)
-        return Layer(name, scoring, base, ids, editable=True)
+        return Layer(name, edited.with_stages(hypnogram), base, ids, editable=True)
 
     def _snapshot(self, name: str) -> Scoring:
         packed = self._state.get(SCORINGS, name, {}).get("snapshot")
@@ -119,10 +118,8 @@ def _unpacked(packed: dict[str, Any] | None, moved: str | None) -> Scoring:
     return unpack_scoring(packed | {"path": moved or packed["path"]}) if packed else Scoring()
 
 
-def _edited(
-    base: Scoring, base_ids: tuple[str, ...], edits: Mapping[str, Any]
-) -> tuple[tuple[str, ...], tuple[Event, ...]]:
-    """The ids and the events, by onset. In arrays, since every verdict does this and a night can have 20,000 events.
+def _edited(base: Scoring, base_ids: tuple[str, ...], edits: Mapping[str, Any]) -> tuple[tuple[str, ...], Scoring]:
+    """The ids and the edited base. In arrays, since every verdict does this and a night can have 20,000 events.
 
     Events with one onset keep the base's order, and added ones follow in the order that they came.
     """
@@ -132,16 +129,19 @@ def _edited(
     places |= {id: count + number for number, id in enumerate(added)}
     ids, events = np.empty((2, count + len(added)), object)
     ids[:], events[:count] = (*base_ids, *added), np.fromiter(base.events, object, count)
-    onsets, kept = np.append(base.all_spans.onset, np.zeros(len(added))), np.ones(len(ids), bool)
+    spans, kept = base.all_spans, np.ones(len(ids), bool)
+    columns = np.hstack([[spans.onset, spans.end, spans.trigger], np.zeros((3, len(added)))])
     for id, packed in edits.items():
         if packed == DELETED:
             kept[places[id]] = False
         else:
             events[places[id]] = event = unpack_event(packed)
-            onsets[places[id]] = event.onset
-    order = np.argsort(onsets, kind="stable")
+            columns[:, places[id]] = event.onset, event.end, np.nan if event.trigger is None else event.trigger
+    order = np.argsort(columns[0], kind="stable")
     order = order[kept[order]]
-    return tuple(ids[order].tolist()), tuple(events[order].tolist())
+    return tuple(ids[order].tolist()), base.with_sorted_events(
+        tuple(events[order].tolist()), Spans.of(*columns.take(order, 1))
+    )
 
 
 def epoch_range(grid: Hypnogram, duration: float) -> range:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFontMetrics, QPainter
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QImage, QPainter
 
-from wakeline.model import Floats, Hypnogram, Stage, runs
+from wakeline.model import Bools, Floats, Hypnogram, Stage, runs
 from wakeline.widgets.theme import SIGNS, Theme, tint
 from wakeline.widgets.time_scale import TimeScale
 
@@ -14,6 +14,7 @@ LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 _SHIFTS = {LEFT: 0.0, CENTRE: 0.5, RIGHT: 1.0}
+_MOST_RECTANGLES = 24
 
 
 def write(
@@ -63,10 +64,20 @@ def fill_spans(
     last = np.clip(np.rint(scale.x(end[seen]) - scale.left), first + 1, width).astype(np.intp)
     depth = np.cumsum(np.bincount(first, minlength=width + 1) - np.bincount(last, minlength=width + 1))
     lefts, rights = runs(depth > 0)
+    if len(lefts) > _MOST_RECTANGLES and isinstance(brush, QColor):
+        _fill_columns(painter, depth[:width] > 0, QRectF(scale.left, round(top), width, round(height)), brush)
+        return
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(brush)
     pairs = zip(lefts.tolist(), rights.tolist(), strict=True)
     painter.drawRects([QRectF(scale.left + left, round(top), right - left, round(height)) for left, right in pairs])
+
+
+def _fill_columns(painter: QPainter, filled: Bools, box: QRectF, colour: QColor) -> None:
+    """As one row of pixels that is stretched, which is quicker than hundreds of rectangles."""
+    row = filled * np.uint32(colour.rgba())
+    image = QImage(row.data, len(row), 1, QImage.Format.Format_ARGB32)
+    painter.drawImage(box, image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied))
 
 
 def stage_runs(grid: Hypnogram, scale: TimeScale) -> list[tuple[Stage, float, float]]:

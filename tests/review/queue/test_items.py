@@ -28,10 +28,12 @@ def test_items_do_not_depend_on_those_made_before(rounds):
 def test_edits_keep_the_order_of_events_with_one_onset(onsets, edits):
     base = Scoring(events=tuple(Event(onset, 3 + place) for place, onset in enumerate(onsets)))
     before = {str(place): event for place, event in enumerate(base.events)}
-    changed = {id: None if onset is None else Event(onset, 1, note=id) for id, onset in edits.items()}
+    changed = {id: None if onset is None else Event(onset, 1, trigger=9, note=id) for id, onset in edits.items()}
     after = sorted(((id, event) for id, event in (before | changed).items() if event), key=lambda pair: pair[1].onset)
     table = {id: pack_event(event) if event else DELETED for id, event in changed.items()}
-    assert list(zip(*_edited(base, tuple(before), table), strict=True)) == after
+    ids, edited = _edited(base, tuple(before), table)
+    assert list(zip(ids, edited.events, strict=True)) == after
+    np.testing.assert_equal(vars(edited.all_spans), vars(Spans.from_events(edited.events)))
 
 
 def test_the_peak_of_the_evidence_in_spans_that_overlap_or_lie_outside():

@@ -5,11 +5,13 @@ A verdict is stored with its own times, not as a pointer into a detector's outpu
 
 from collections.abc import Mapping
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
-from wakeline.model import AROUSAL, Event, Floats, Spans, Stage, is_sleep
+from wakeline.model import AROUSAL, Event, Floats, Spans, Stage, is_sleep, stretches
+from wakeline.model.arrays import joined
 from wakeline.review.edits.editing import describe, event_change, new_id, stage_changes
 from wakeline.review.named_scorings import events_table, stages_table, verdicts_table
 from wakeline.review.queue.items import ACCEPTED, DETECTION, LABEL, REJECTED, STAGES, UNSURE, Item
@@ -25,11 +27,14 @@ def verdicts(review: Review) -> list[Item]:
     table = verdicts_table(review.editing.name)
 
     def build() -> list[Item]:
-        items = (
-            Item(**{name: entry[name] for name in _STORED}, verdict=entry["verdict"], verdict_id=key)
-            for key, entry in review.state.table(table).items()
-        )
-        return sorted(items, key=lambda item: item.onset)
+        made: dict[str, tuple[object, Item]] = review.memo.get("verdict items", table, dict)
+        entries = review.state.table(table)
+        # An entry is replaced whole when it changes, so all but the newest keep their item.
+        for key, entry in entries.items():
+            if key not in made or made[key][0] is not entry:
+                stored = {name: entry[name] for name in _STORED}
+                made[key] = entry, Item(**stored, verdict=entry["verdict"], verdict_id=key)
+        return sorted((made[key][1] for key in entries), key=attrgetter("onset"))
 
     return review.memo.get("verdicts", (table, review.state.revision(table)), build)
 
@@ -96,14 +101,20 @@ def mark_reviewed(review: Review, start: float, stop: float) -> None:
 
 def edited_events(review: Review) -> Spans:
     """The arousals that the reviewer added or changed."""
-    changed = review.state.table(events_table(review.editing.name)).values()
-    events = [unpack_event(packed) for packed in changed if packed.get("kind") == AROUSAL]
-    return Spans.from_events(sorted(events, key=lambda event: event.onset))
+    table = events_table(review.editing.name)
+
+    def build() -> Spans:
+        events = [
+            unpack_event(packed) for packed in review.state.table(table).values() if packed.get("kind") == AROUSAL
+        ]
+        return Spans.from_events(sorted(events, key=attrgetter("onset")))
+
+    return review.memo.get("edited events", (table, review.state.revision(table)), build)
 
 
 def restaged_onsets(review: Review) -> Floats:
-    grid = review.editing.base.hypnogram
-    return np.array([grid.epoch_onset(int(key)) for key in review.state.table(stages_table(review.editing.name))])
+    grid, keys = review.editing.base.hypnogram, review.state.table(stages_table(review.editing.name))
+    return grid.onset + grid.epoch_length * np.fromiter(map(int, keys), float)
 
 
 def reviewed_spans(review: Review) -> Spans:
@@ -121,20 +132,14 @@ def reviewed_share(review: Review) -> float:
 def _reviewed(review: Review) -> Spans:
     name, grid = review.editing.name, review.corrected.hypnogram
     judged = review.state.table(verdicts_table(name)).values()
-    edited = edited_events(review)
+    edited, restaged = edited_events(review), restaged_onsets(review)
     pairs = [(entry.get("since", entry["onset"]), entry["end"]) for entry in judged if entry["verdict"] != UNSURE]
-    pairs += zip(edited.onset.tolist(), edited.end.tolist(), strict=True)
-    pairs += [(onset, onset + grid.epoch_length) for onset in restaged_onsets(review).tolist()]
     pairs += map(tuple, review.state.table(f"reviewed/{name}").values())
-    merged: list[list[float]] = []
-    for start, stop in sorted(pairs):
-        start = max(grid.epoch_onset(grid.index_at(start)), 0.0)
-        stop = min(grid.epoch_onset(grid.index_at(stop - 1e-3) + 1), review.recording.duration)
-        if merged and start <= merged[-1][1]:
-            merged[-1][1] = max(merged[-1][1], stop)
-        elif start < stop:
-            merged.append([start, stop])
-    return Spans.of([pair[0] for pair in merged], [pair[1] for pair in merged])
+    starts, stops = np.hstack(
+        [stretches.columns(tuple(pairs)), (edited.onset, edited.end), (restaged, restaged + grid.epoch_length)]
+    )
+    epochs = np.array([grid.indices_at(starts), grid.indices_at(stops - 1e-3) + 1])
+    return Spans.of(*joined(*(grid.onset + grid.epoch_length * epochs).clip(0, review.recording.duration)))
 
 
 Outcome = tuple[tuple[Change, ...], str, str]

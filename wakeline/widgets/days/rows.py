@@ -85,6 +85,6 @@ def _paint_bars(painter: QPainter, scale: TimeScale, activity: Floats, foot: int
     under = ((scale.start + np.arange(len(tallest)) / scale.per_second) // STEP).astype(int)
     inside = (under >= 0) & (under < len(activity))
     tallest[inside] = np.fmax(tallest[inside], activity[under[inside]])
-    bars = np.rint(tallest[:-1] * height)
+    tops = (foot - np.rint(tallest[:-1] * height)).tolist()
     painter.setPen(QColor(theme.motion))
-    painter.drawLines([QLineF(scale.left + x, foot - 1, scale.left + x, foot - bars[x]) for x in np.flatnonzero(bars)])
+    painter.drawLines([QLineF(x, foot - 1, x, top) for x, top in enumerate(tops, int(scale.left)) if top < foot])

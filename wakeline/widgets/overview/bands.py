@@ -7,7 +7,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.overview.band import Band
 from wakeline.widgets.overview.hypnograms import hypnogram_bands
-from wakeline.widgets.overview.marks import CLOCK, clock_band, clock_ticks, marks_band
+from wakeline.widgets.overview.marks import CLOCK, REVIEWED, clock_band, clock_ticks, marks_band, reviewed_band
 from wakeline.widgets.overview.spectrogram import spectrogram_bands
 from wakeline.widgets.overview.trends import trend_bands
 from wakeline.widgets.overview.unusable import paint_unusable
@@ -22,6 +22,7 @@ def bands_of(desk: Desk, line: int, *, roomy: bool) -> list[Band]:
         *spectrogram_bands(desk, line, roomy=roomy),
         *trend_bands(desk, line, roomy=roomy),
         marks_band(desk, line, roomy=roomy),
+        reviewed_band(desk),
         clock_band(desk, line),
     ]
 
@@ -31,7 +32,7 @@ def paint_band(painter: QPainter, desk: Desk, band: Band, scale: TimeScale) -> N
     painter.fillRect(QRectF(0, 0, scale.left, band.height), QColor(theme.panel))
     painter.fillRect(QRectF(scale.left, 0, right, band.height), QColor(theme.paper))
     painter.fillRect(QRectF(scale.left - 1, 0, 1, band.height), QColor(theme.rule))
-    if band.name == CLOCK:
+    if band.name in (REVIEWED, CLOCK):
         band.paint(painter, scale)
         return
     for time in clock_ticks(desk, scale)[1]:

@@ -13,8 +13,9 @@ from wakeline.widgets.strokes import RIGHT, fill_spans, write
 from wakeline.widgets.theme import SIGNS
 from wakeline.widgets.time_scale import TimeScale
 
-CLOCK = "clock"
+CLOCK, REVIEWED = "clock", "reviewed"
 _LABELLED = "arousals"
+_BAR = 3
 
 
 def marks_band(desk: Desk, line: int, *, roomy: bool) -> Band:
@@ -35,24 +36,36 @@ def marks_band(desk: Desk, line: int, *, roomy: bool) -> Band:
     return Band("marks", max(expected, len(rows)) * step + 1, inputs, paint)
 
 
-def clock_band(desk: Desk, line: int) -> Band:
-    reviewed, theme, height = reviewed_spans(desk.night), desk.theme, line + 3
+def reviewed_band(desk: Desk) -> Band:
+    """The top of the clock, as a band of its own since every verdict changes it."""
+    reviewed, theme = reviewed_spans(desk.night), desk.theme
 
     def paint(painter: QPainter, scale: TimeScale) -> None:
-        painter.fillRect(QRectF(scale.left, 0, scale.width + 1, height), QColor(theme.panel))
+        painter.fillRect(QRectF(scale.left, 0, scale.width + 1, _BAR), QColor(theme.panel))
+        for time in clock_ticks(desk, scale)[1]:
+            painter.fillRect(QRectF(scale.x(time), 0, 1, _BAR), QColor(theme.rule))
+        fill_spans(painter, reviewed.onset, reviewed.end, scale, 0, _BAR, QColor(theme.accent))
+
+    return Band(REVIEWED, _BAR, (reviewed.onset.tobytes(), reviewed.end.tobytes()), paint)
+
+
+def clock_band(desk: Desk, line: int) -> Band:
+    is_begun, theme = bool(len(reviewed_spans(desk.night))), desk.theme
+
+    def paint(painter: QPainter, scale: TimeScale) -> None:
+        painter.fillRect(QRectF(scale.left, 0, scale.width + 1, line), QColor(theme.panel))
         is_whole = scale.stop - scale.start >= desk.night.recording.duration
-        title = "Zoomed in" if not is_whole else "Reviewed" if len(reviewed) else "Whole night"
-        write(painter, name_box(scale, 1, line), title, theme.accent if title == "Reviewed" else theme.faint)
+        title = "Zoomed in" if not is_whole else "Reviewed" if is_begun else "Whole night"
+        write(painter, name_box(scale, -1, line), title, theme.accent if title == "Reviewed" else theme.faint)
         step, times = clock_ticks(desk, scale)
         for time in times:
             x, text = scale.x(time), desk.clock(time + 1e-4)
-            painter.fillRect(QRectF(x, 0, 1, 7), QColor(theme.rule))
+            painter.fillRect(QRectF(x, 0, 1, 4), QColor(theme.rule))
             if x + 3 * line < scale.left + scale.width:
-                write(painter, QRectF(x + 3, 2, 6 * line, line), text[:-3] if step >= 60 else text, theme.faint)
-        fill_spans(painter, reviewed.onset, reviewed.end, scale, 0, 3, QColor(theme.accent))
-        painter.fillRect(QRectF(0, height - 1, scale.left + scale.width + 1, 1), QColor(theme.rule))
+                write(painter, QRectF(x + 3, -1, 6 * line, line), text[:-3] if step >= 60 else text, theme.faint)
+        painter.fillRect(QRectF(0, line - 1, scale.left + scale.width + 1, 1), QColor(theme.rule))
 
-    return Band(CLOCK, height, (reviewed.onset.tobytes(), reviewed.end.tobytes()), paint)
+    return Band(CLOCK, line, is_begun, paint)
 
 
 def clock_ticks(desk: Desk, scale: TimeScale) -> tuple[float, list[float]]:

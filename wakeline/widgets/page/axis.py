@@ -4,16 +4,18 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.page.frame import Frame, Pane
+from wakeline.widgets.page.frame import Frame, Pane, time_scale
 from wakeline.widgets.page.ticks import tick_step, tick_times
 from wakeline.widgets.strokes import baseline, write
 from wakeline.widgets.time_scale import TimeScale
+from wakeline.widgets.viewport import Viewport
 
 _WARNING = "⚠"
 
 
-def paint_axis(painter: QPainter, desk: Desk, frame: Frame, pane: Pane, scale: TimeScale) -> None:
-    bottom, width = pane.axis + frame.axis_height, _label_width(frame)
+def paint_axis(painter: QPainter, desk: Desk, frame: Frame, pane: Pane, view: Viewport) -> None:
+    """The slow pane's also marks the page's place."""
+    scale, bottom, width = time_scale(desk, frame, pane, view), pane.axis + frame.axis_height, _label_width(frame)
     painter.fillRect(frame.band(pane.axis, bottom), QColor(desk.theme.panel))
     painter.setPen(QColor(desk.theme.faint))
     y = baseline(painter.fontMetrics(), pane.axis + frame.axis_height / 2)
@@ -22,6 +24,9 @@ def paint_axis(painter: QPainter, desk: Desk, frame: Frame, pane: Pane, scale: T
         painter.drawLine(QLineF(x, bottom - 5, x, bottom - 1))
         if x + width < frame.width:
             painter.drawText(QPointF(round(x) + 3, y), desk.clock(time + 1e-4))
+    if pane.slow:
+        painter.fillRect(frame.band(pane.axis, pane.axis + 1), QColor(desk.theme.rule))
+        painter.fillRect(scale.box(view.start, view.stop, bottom - 2, 2), QColor(desk.theme.accent))
 
 
 def paint_readout(

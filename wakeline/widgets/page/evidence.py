@@ -95,6 +95,12 @@ def _text_line(frame: Frame, number: int) -> QRectF:
     return QRectF(8, frame.evidence.center().y() + (number - 1.5) * line, frame.left - 10, line)
 
 
+def evidence_inputs(desk: Desk, frame: Frame) -> object:
+    """Equal for as long as `paint_evidence` draws the same on one page. An edit of the scoring seldom changes it."""
+    gauge = gauge_of(desk, frame)
+    return gauge and (gauge.evidence, gauge.scale, threshold_y(desk, gauge), desk.replay_time)
+
+
 def paint_evidence(painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, scale: TimeScale) -> None:
     theme, box = desk.theme, frame.evidence
     painter.fillRect(box, QColor(theme.paper))

@@ -14,7 +14,6 @@ from wakeline.review.queue.verdicts import verdicts
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.hosts import TOLD_BY_ROW
 from wakeline.widgets.marks import Marks, detector_marks, scoring_marks
-from wakeline.widgets.page.axis import paint_axis
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Pane, time_scale
 from wakeline.widgets.page.stages import names_own_stages, paint_stages
 from wakeline.widgets.strokes import CENTRE, fill_spans, fill_stages, write
@@ -53,7 +52,6 @@ def shown_indices(desk: Desk, marks: Marks, start: float, stop: float) -> Ints:
 def paint_lanes(painter: QPainter, desk: Desk, frame: Frame, view: Viewport) -> None:
     theme, scale = desk.theme, time_scale(desk, frame, frame.main, view)
     painter.fillRect(frame.band(frame.axis_height, frame.main.top), QColor(theme.paper))
-    paint_axis(painter, desk, frame, frame.main, scale)
     for lane in frame.lanes:
         if lane.role == SCORING:
             _paint_scoring(painter, desk, lane, scale)
@@ -67,11 +65,8 @@ def paint_lanes(painter: QPainter, desk: Desk, frame: Frame, view: Viewport) -> 
 
 
 def paint_slow_header(painter: QPainter, desk: Desk, frame: Frame, pane: Pane, view: Viewport) -> None:
-    """Its clock, the page's place on it, and the names of the events on its traces."""
+    """The names of the events on the slow pane's traces."""
     theme, scale, top = desk.theme, time_scale(desk, frame, pane, view), pane.axis + frame.axis_height
-    paint_axis(painter, desk, frame, pane, scale)
-    painter.fillRect(frame.band(pane.axis, pane.axis + 1), QColor(theme.rule))
-    painter.fillRect(scale.box(view.start, view.stop, top - 2, 2), QColor(theme.accent))
     if top == pane.top:
         return
     painter.fillRect(frame.band(top, pane.top), QColor(theme.paper))

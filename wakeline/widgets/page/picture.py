@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from PySide6.QtGui import QFont, QImage, QPainter
 
 from wakeline.widgets.desk import Desk
-from wakeline.widgets.page.evidence import paint_evidence
+from wakeline.widgets.page.axis import paint_axis
+from wakeline.widgets.page.evidence import evidence_inputs, paint_evidence
 from wakeline.widgets.page.frame import Frame, time_scale
 from wakeline.widgets.page.lanes import paint_lanes, paint_slow_header
 from wakeline.widgets.page.lines import Pixels
@@ -29,6 +30,7 @@ class Picture:
         self.drawn: dict[int, Drawn] = {}
         self._page: tuple[float, float] | None = None
         self._marks: object = None
+        self._evidence: object = None
 
     @property
     def length(self) -> float:
@@ -52,18 +54,22 @@ class Picture:
         with self._painting() as painter:
             if not self.holds(view):
                 self._draw_traces(painter, view)
-            painter.setClipRect(frame.band(0, frame.main.top))
+            painter.setClipRect(frame.band(frame.axis_height, frame.main.top))
             paint_lanes(painter, desk, frame, view)
-            painter.setClipRect(frame.evidence)
-            paint_evidence(painter, self._pixels, desk, frame, scale)
+            if (evidence := (self._page, evidence_inputs(desk, frame))) != self._evidence:
+                painter.setClipRect(frame.evidence)
+                paint_evidence(painter, self._pixels, desk, frame, scale)
+                self._evidence = evidence
             if frame.slow:
-                painter.setClipRect(frame.band(frame.slow.axis, frame.slow.top))
+                painter.setClipRect(frame.band(frame.slow.axis + frame.axis_height, frame.slow.top))
                 paint_slow_header(painter, desk, frame, frame.slow, view)
         self._marks = marks
 
     def _draw_traces(self, painter: QPainter, view: Viewport) -> None:
         self._page, self.drawn = None, {}
         for pane in self._frame.panes:
+            painter.setClipRect(self._frame.band(pane.axis, pane.axis + self._frame.axis_height))
+            paint_axis(painter, self._desk, self._frame, pane, view)
             painter.setClipRect(self._frame.band(pane.top, pane.bottom))
             self.drawn |= paint_traces(painter, self._pixels, self._desk, self._frame, pane, view)
         self._page = (view.start, view.length)
