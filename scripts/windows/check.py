@@ -10,6 +10,7 @@ import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
+from benchmarks.wrist_table import write_wrist_table
 from scripts.windows.build import build
 from scripts.windows.runtime import ROOT
 from scripts.windows.wine import Wine, windows_path
@@ -53,8 +54,9 @@ def try_bundles(wine: Wine, installer: Path, portable: Path) -> None:
     wine.lend_c_runtime(program / "runtime")
     nights.mkdir()
     write_demo(night := nights / "night 1.edf", hours=0.5)
-    _review(wine, program, night)
+    _review(wine, program, settings, night)
     _detect(wine, program, night)
+    _convert(wine, program, settings, nights / "wrist.csv")
 
     stored = _files(settings), _files(nights)
     expect(stored[0] and any(name.endswith(".wakeline") for name in stored[1]), "The review and settings are saved.")
@@ -64,14 +66,19 @@ def try_bundles(wine: Wine, installer: Path, portable: Path) -> None:
     expect(stored == (_files(settings), _files(nights)), "The review, the export and the settings are still there.")
 
 
-def _review(wine: Wine, program: Path, night: Path) -> None:
+def _review(wine: Wine, program: Path, settings: Path, night: Path) -> None:
     """Open the night as "Open with" does, stage an epoch as REM by key, and export."""
     listing = wine.run("reg", "query", r"HKCU\Software\Classes\Wakeline.File\shell\open\command")
     expect(re.search(r'Wakeline\.exe" "%1"', listing), "“Open with” hands the file to Wakeline.exe.")
     window = wine.start(program / "Wakeline.exe", windows_path(night))
     wait_for(lambda: _is_shown("night 1.*Wakeline"), "The night opens.")
+    wait_for(_has_worker, "The detectors compute in a worker process.")
+    wait_for(
+        lambda: _has_feature(settings, "probability") and not _has_worker(), "It gives the U-Net's answer, and ends."
+    )
     _press("r")
-    wait_for(lambda: any(night.parent.glob("*.wakeline")), "A key stages the epoch.")
+    wait_for(lambda: any(b'"stages/' in file.read_bytes() for file in night.parent.glob("*.wakeline")), "A key stages.")
+    time.sleep(1)
     subprocess.run(["import", "-window", "root", str(FOLDER / "window.png")], check=True)
     _press("ctrl+e")
     wait_for(lambda: _is_shown("^Export$"), "Ctrl+E asks what to export.")
@@ -88,10 +95,20 @@ def _review(wine: Wine, program: Path, night: Path) -> None:
 def _detect(wine: Wine, program: Path, night: Path) -> None:
     for detector, wanted in (("auto", "arousal"), ("stages", "N2")):
         found = night.with_name(f"{detector}.tsv")
-        words = ["detect", windows_path(night), "--detector", detector, "-o", windows_path(found)]
-        wine.run("cmd", "/c", "call", windows_path(program / "bin" / "wakeline.cmd"), *words)
+        _command(wine, program, "detect", windows_path(night), "--detector", detector, "-o", windows_path(found))
         rows = csv.DictReader(found.read_text(encoding="utf-8").splitlines(), delimiter="\t")
         expect(any(row["trial_type"] == wanted for row in rows), f"The detector {detector} runs.")
+
+
+def _convert(wine: Wine, program: Path, settings: Path, table: Path) -> None:
+    write_wrist_table(table, hours=2)
+    before = _files(settings)
+    said = _command(wine, program, "info", windows_path(table))
+    expect("ACC X" in said and _files(settings) - before, "A large table is converted into the cache.")
+
+
+def _command(wine: Wine, program: Path, *words: str) -> str:
+    return wine.run("cmd", "/c", "call", windows_path(program / "bin" / "wakeline.cmd"), *words)
 
 
 def expect(holds: object, claim: str) -> None:
@@ -109,6 +126,15 @@ def wait_for(holds: Callable[[], object], claim: str) -> None:
 
 def _is_shown(title: str) -> bool:
     return subprocess.run(["xdotool", "search", "--onlyvisible", "--name", title], capture_output=True).returncode == 0
+
+
+def _has_worker() -> bool:
+    return subprocess.run(["pgrep", "-f", "wakeline.io.worker.serving"], capture_output=True).returncode == 0
+
+
+def _has_feature(settings: Path, name: str) -> bool:
+    """Whether the feature cache holds an array of this name."""
+    return any(f"{name}.npy".encode() in entry.read_bytes() for entry in settings.rglob("*.npz"))
 
 
 def _press(key: str) -> None:
