@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit
 
 from wakeline.app.window import MainWindow
+from wakeline.model import Stage
 from wakeline.widgets.desk import Desk
 
 LEFT = Qt.MouseButton.LeftButton
@@ -145,6 +146,10 @@ class User:
 
 def unexpected(dialog):
     raise AssertionError(f"unexpected dialog {dialog.windowTitle()!r}: {getattr(dialog, 'text', str)()}")
+
+
+def stages(user):
+    return " ".join(Stage(code).text for code in user.review.corrected.hypnogram.stages)
 
 
 def push(widget, text):

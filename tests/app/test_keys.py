@@ -1,30 +1,13 @@
 """No key does what its user did not mean."""
 
-import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
 
-from tests.app.helpers import pick, push, type_into
+from tests.app.helpers import pick, push, stages, type_into
 from tests.app.keyboards import send_key
-from tests.review.helpers import write_night
-from wakeline.model import AROUSAL, Stage
+from wakeline.model import AROUSAL
 from wakeline.review.queue.verdicts import verdicts
-
-
-@pytest.fixture
-def small(user, tmp_path):
-    user.open(write_night(tmp_path / "small.edf"))
-    return tmp_path / "small.edf"
-
-
-@pytest.fixture
-def hour(user, night_file):
-    user.open(night_file)
-
-
-def stages(user):
-    return " ".join(Stage(code).text for code in user.review.corrected.hypnogram.stages)
 
 
 def offered(user):

@@ -9,33 +9,16 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
-from tests.app.helpers import LEFT, PLAIN, button, file_name, pick, push, type_into, typing
-from tests.review.helpers import write_night
-from wakeline.model import AROUSAL, Stage
+from tests.app.helpers import LEFT, PLAIN, button, file_name, pick, push, stages, type_into, typing
+from wakeline.model import AROUSAL
 from wakeline.widgets.marks import detector_marks, scoring_marks
 from wakeline.widgets.page.lanes import shown_indices
 from wakeline.widgets.page.readouts import ruler_text, selection_hints
 
 
-@pytest.fixture
-def small(user, tmp_path):
-    user.open(write_night(tmp_path / "small.edf"))
-    return tmp_path / "small.edf"
-
-
-@pytest.fixture
-def hour(user, night_file):
-    user.open(night_file)
-    return night_file
-
-
 def go_to(user, text):
     with user.answering(typing(text)):
         user.press("G")
-
-
-def stages(user):
-    return " ".join(Stage(code).text for code in user.review.corrected.hypnogram.stages)
 
 
 def click_row(user, table, row):

@@ -19,7 +19,7 @@ from wakeline.cohort.scorers.finding import LAYOUT, ScoredNight, find_scored
 from wakeline.cohort.scorers.rating import Plan, rate_nights
 from wakeline.detectors import AUTO, get_detector
 from wakeline.io.sources import refuse_sources
-from wakeline.model import AROUSAL, SLEEP_WAKE, FileError, WakelineError
+from wakeline.model import AROUSAL, SLEEP_WAKE, FileError, WakelineError, no_progress
 from wakeline.reports.cohort import scorers as reports
 from wakeline.review.detection.presets import preset_fits
 
@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
     has_signals = any(night.recording for night in nights)
     with (
         start_workers(args.jobs, args.scheduler) if has_signals else nullcontext(Here()) as workers,
-        cohort_flags.progress_bar(nights_text(len(nights))) as progress,
+        cohort_flags.progress_bar(nights_text(len(nights))) if nights else nullcontext(no_progress) as progress,
     ):
         results, rated = rate_nights(nights, plan, workers, progress)
     failures = [f"{night.name}: {text}" for night in rated for text in night.failures]

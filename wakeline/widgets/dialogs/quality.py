@@ -2,7 +2,7 @@
 
 import math
 
-from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QRadioButton, QSpinBox, QWidget
+from PySide6.QtWidgets import QFormLayout, QRadioButton, QSpinBox, QWidget
 
 from wakeline.model import stretches
 from wakeline.model.clock import length_text
@@ -10,6 +10,7 @@ from wakeline.review.display.quality import left_out
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import Dialog
+from wakeline.widgets.dialogs.range_rows import add_range_rows
 
 _VERDICTS = {
     True: "&Usable: analyse and count it",
@@ -35,18 +36,10 @@ class QualityDialog(Dialog):
         self._desk, (start, stop, usable) = desk, likely_ruling(desk)
         end = math.ceil(desk.night.recording.duration)
         self.start, self.stop = (QSpinBox(maximum=end, singleStep=30, suffix=" s") for _ in range(2))
-        self._clocks = plain_label(faint=True), plain_label(faint=True)
-        self.summary = plain_label(wrap=True)
-        form = QFormLayout()
-        values = (math.floor(start), math.ceil(stop))
-        for title, box, clock, value in zip(("From", "To"), (self.start, self.stop), self._clocks, values, strict=True):
-            box.setValue(value)
-            box.setAccessibleName(title)
-            box.valueChanged.connect(self._describe)
-            row = QHBoxLayout()
-            row.addWidget(box)
-            row.addWidget(clock, 1)
-            form.addRow(title, row)
+        self.start.setValue(math.floor(start))
+        self.stop.setValue(math.ceil(stop))
+        self.summary, form = plain_label(wrap=True), QFormLayout()
+        self._clocks = add_range_rows(form, {"From": self.start, "To": self.stop}, self._describe)
         self.body.addLayout(form)
         self.body.addWidget(self.summary)
         self.verdicts = {verdict: QRadioButton(text) for verdict, text in _VERDICTS.items()}

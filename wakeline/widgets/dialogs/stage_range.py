@@ -1,7 +1,7 @@
 """Giving one stage to many epochs."""
 
 import numpy as np
-from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QFormLayout, QSpinBox, QWidget
 
 from wakeline.model import Stage
 from wakeline.model.clock import length_text
@@ -10,6 +10,7 @@ from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import Dialog
+from wakeline.widgets.dialogs.range_rows import add_range_rows
 
 
 def likely_range(desk: Desk) -> tuple[int, int, Stage]:
@@ -35,24 +36,12 @@ class StageRangeDialog(Dialog):
         first, last, stage = likely_range(desk)
         self.stage = Combo("Stage").offer(((STAGE_TITLES.get(each, each.text), each) for each in Stage), stage)
         self.first, self.last = (QSpinBox(minimum=1, maximum=len(paging.epochs)) for _ in range(2))
-        self._begins, self._ends, self.summary = (
-            plain_label(faint=True),
-            plain_label(faint=True),
-            plain_label(wrap=True),
-        )
-        form = QFormLayout()
+        self.first.setValue(paging.number(first))
+        self.last.setValue(paging.number(last))
+        self.summary, form = plain_label(wrap=True), QFormLayout()
         form.addRow("&Stage", self.stage)
-        for title, box, clock, index in (
-            ("From epoch", self.first, self._begins, first),
-            ("To epoch", self.last, self._ends, last),
-        ):
-            box.setValue(paging.number(index))
-            box.setAccessibleName(title)
-            box.valueChanged.connect(self._describe)
-            row = QHBoxLayout()
-            row.addWidget(box)
-            row.addWidget(clock, 1)
-            form.addRow(title, row)
+        boxes = {"From epoch": self.first, "To epoch": self.last}
+        self._begins, self._ends = add_range_rows(form, boxes, self._describe)
         self.body.addLayout(form)
         self.body.addWidget(self.summary)
         self.stage.picked.connect(self._describe)
