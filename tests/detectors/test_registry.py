@@ -34,6 +34,11 @@ def test_an_unknown_id_lists_the_known_ones():
         get_detector("egg")
 
 
+def test_a_missing_model_folder_is_not_taken_for_an_id(tmp_path):
+    with pytest.raises(WakelineError, match="ours.*no such model"):
+        get_detector(str(tmp_path / "ours"))
+
+
 def test_entry_points_are_added_and_broken_ones_are_warnings(monkeypatch, tmp_path, request):
     (tmp_path / "their_plugin.py").write_text(f"from {__name__} import Foreign, StillSegments", encoding="utf-8")
     monkeypatch.syspath_prepend(tmp_path)

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 from wakeline.detectors import methods
 from wakeline.detectors.base import Detector
 from wakeline.detectors.methods.scores import Scores
-from wakeline.model import WakelineError
+from wakeline.model import FileError, WakelineError
 
 ENTRY_POINTS = "wakeline.detectors"
 _ORDER = (
@@ -90,6 +90,8 @@ def get_detector(id: str) -> Detector:
         return found
     if id == UNTRAINED:
         raise WakelineError(NO_WEIGHTS)
+    if Path(id).name != id and not Path(id).exists():
+        raise FileError(id, "there is no such model. Name the folder that `wakeline train` wrote.")
     known = f"There is no detector {id!r}. The detectors are: {', '.join([*all_detectors(), AUTO])}."
     raise WakelineError(" ".join([known, *plugin_warnings()]))
 

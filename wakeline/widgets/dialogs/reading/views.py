@@ -130,7 +130,8 @@ class TraceView(_Outcome):
             self.plot.plot(times, heights, pen=pg.mkPen(self._theme.trace(channel.kind)), connect="finite")
             rate = f"{channel.rate:.6g} Hz" if channel.rate >= 1 else f"every {1 / channel.rate:.6g} s"
             sizes = f"{low:.4g} to {high:.4g} {channel.unit[:10]}".strip()
-            names.append((-row, f"{channel.label[:24]} ({channel.kind.value})\n{rate}, {sizes}"))
+            kind = f" ({channel.kind.value})" * (channel.kind.value != channel.label)
+            names.append((-row, f"{channel.label[:24]}{kind}\n{rate}, {sizes}"))
         metrics = self.fontMetrics()
         width = max((metrics.horizontalAdvance(line) for _, text in names for line in text.split("\n")), default=0)
         self.plot.getAxis("left").setTicks([names])
