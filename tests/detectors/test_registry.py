@@ -35,7 +35,7 @@ def test_an_unknown_id_lists_the_known_ones():
 
 
 def test_a_missing_model_folder_is_not_taken_for_an_id(tmp_path):
-    with pytest.raises(WakelineError, match="ours.*no such model"):
+    with pytest.raises(WakelineError, match=r"ours.*no such model"):
         get_detector(str(tmp_path / "ours"))
 
 
