@@ -7,7 +7,7 @@ page that the reader will most likely want next is drawn while the program is id
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QElapsedTimer, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsScene, QGraphicsView
 
@@ -26,6 +26,8 @@ from wakeline.widgets.viewport import Viewport
 
 _PICTURES_KEPT = 3
 _LONGEST_AHEAD = 60.0
+_SHOWN_WITHIN_MS = 10
+_HURRIED_MS = 100
 
 
 @guarded
@@ -74,6 +76,8 @@ class PageView(QGraphicsView):
             self.scene().addItem(panel)
         self.ahead = QTimer(self, singleShot=True, interval=0)
         self.ahead.timeout.connect(self._draw_ahead)
+        self._since_move = QElapsedTimer()
+        self._since_move.start()
         self._configure()
         desk.opened.connect(self._opened)
         desk.restyled.connect(self.redraw)
@@ -164,6 +168,8 @@ class PageView(QGraphicsView):
             # A page as long as the slow pane is not split.
             self._lay_out()
         self.ahead.stop()
+        # Drawing ahead at once keeps the display server from showing this page, so only a reader in a hurry gets that.
+        self.ahead.setInterval(0 if self._since_move.restart() < _HURRIED_MS else _SHOWN_WITHIN_MS)
         self._plot.update()
 
     def _lay_out(self) -> None:
