@@ -91,7 +91,12 @@ class Bench:
         return 1000 * float(np.diff(ticks).max()), ticks[-1] - ticks[0]
 
     def open(self) -> dict[str, float]:
-        first_page = self.timed(partial(self.window.opener.open, [self.night]))
+        began = time.perf_counter()
+        self.window.opener.open([self.night])
+        # Not `timed`, whose busy waiting would have the job that reads the file give way to it.
+        while self._painted_at < began:
+            pause(1)
+        first_page = 1000 * (self._painted_at - began)
         stall, took = self.longest_stall(lambda: None)
         return {
             "open to first page, ms": first_page,
