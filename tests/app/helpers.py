@@ -135,6 +135,8 @@ class User:
 
     def _answer(self, dialog):
         try:
+            # On Windows this call can come before the dialog has the keyboard, and the main window would get its keys.
+            QApplication.processEvents()
             (self._answers.pop(0) if self._answers else self.otherwise)(dialog)
             assert not dialog.isVisible(), f"the dialog {dialog.windowTitle()!r} stayed open"
         except BaseException as error:  # noqa: BLE001 (raised again in the test)
