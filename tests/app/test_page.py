@@ -53,6 +53,7 @@ def test_a_page_drawn_ahead_equals_one_drawn_on_demand(user, night_file):
     for _ in range(5):
         user.press("PgDown")
         user.wait()
+        user.qtbot.waitUntil(lambda: not user.page.ahead.isActive())
     ahead = user.page.grab().toImage()
     user.page.redraw()
     assert user.page.grab().toImage() == ahead
