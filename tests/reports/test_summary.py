@@ -8,6 +8,7 @@ from tests.agreement.helpers import scoring, staged
 from tests.cohort.helpers import reviewing
 from wakeline.agreement import compare
 from wakeline.agreement.arousal_indices import subtype_of
+from wakeline.app.cli import main
 from wakeline.model import LIGHTS_OFF, LIGHTS_ON, Event, Scoring, Stage
 from wakeline.reports.night.files import gather_report, write_report
 from wakeline.reports.night.summary import SleepSummary, summary_of
@@ -28,8 +29,22 @@ NIGHT = Scoring(
 )
 
 
-def tables(night, **time):
-    summary = SleepSummary(compare(night, night, duration=660, **time), 660, 23 * 3600, ())
+BREATHING = (
+    Event(40, 15, "apnoea"),  # in wake
+    Event(80, 15, "hypopnoea"),  # out of wake into N1
+    Event(430, 20, "apnoea"),  # ends 2 s before the arousal at 452 s
+)
+LIMBS = (
+    Event(300, 2, "limb_movement", channel="Left"),
+    Event(302, 2, "limb_movement", channel="Right"),  # the same movement
+    Event(304, 1, "limb_movement", channel="Left"),
+    Event(635, 2, "limb_movement", channel="Left"),  # after lights on
+)
+
+
+def tables(night, breathing=(), limbs=(), **time):
+    time = compare(night, night, duration=660, **time)
+    summary = SleepSummary(time, 660, 23 * 3600, (), breathing=breathing, limbs=limbs)
     blocks = (block for row in summary.section().rows[1:] for block in row)
     return {table.title: {name: cells for name, *cells in table.rows} for table in blocks}, summary
 
@@ -50,6 +65,37 @@ def test_every_figure():
         "Respiratory": ["2", "8.0", "15.0"],
         "No subtype": ["1", "8.0", "7.5"],
     }
+
+
+def test_breathing_and_limbs_have_indices_only_when_they_are_scored():
+    shown, summary = tables(NIGHT)
+    assert not {"Events in sleep", "Arousals by cause"} & set(shown)
+    assert not {"apnoea_hypopnoea_index", "limb_movement_index", "by_cause"} & set(summary.to_dict())
+    shown, summary = tables(NIGHT, BREATHING, LIMBS)
+    assert shown["Events in sleep"] == {
+        "Apnoeas and hypopnoeas": ["2", "8.0", "15.0"],
+        "Apnoeas": ["1", "8.0", "7.5"],
+        "Hypopnoeas": ["1", "8.0", "7.5"],
+        "Limb movements": ["2", "8.0", "15.0"],
+    }
+    assert shown["Arousals by cause"] == {"Limb movement": ["1", "8.0", "7.5"], "Respiratory": ["3", "8.0", "22.5"]}
+    assert summary.to_dict()["apnoea_hypopnoea_index"] == {"events": 2, "per_hour": 15}
+
+
+def test_an_arousal_is_spontaneous_only_where_breathing_and_limbs_were_both_scored():
+    assert "Spontaneous" in tables(NIGHT, BREATHING[:2], LIMBS)[0]["Arousals by cause"]
+    shown, _ = tables(NIGHT, BREATHING[:2])
+    assert list(shown["Arousals by cause"]) == ["Limb movement", "Respiratory", "Cause not known"]
+    assert "Limb movements" not in shown["Events in sleep"]
+
+
+def test_breathing_from_a_file_of_its_own_reaches_the_report(night_file):
+    apnoeas, path = night_file.with_name("breathing.csv"), night_file.with_name("summary.pdf")
+    apnoeas.write_text("onset,duration,label\n1800,20,Obstructive Apnea\n1900,20,Hypopnea\n")
+    assert main(["report", str(night_file), str(apnoeas), "--reference", "Expert", "-o", str(path)]) == 0
+    summary = json.loads(path.with_suffix(".json").read_bytes())["sleep_summary"]
+    assert summary["apnoea_hypopnoea_index"]["per_hour"] == pytest.approx(2 * 60 / summary["total_sleep_time_min"])
+    assert sum(one["arousals"] for one in summary["by_cause"].values()) == summary["arousals"]
 
 
 def test_the_index_leaves_out_unusable_time_and_what_is_in_it():

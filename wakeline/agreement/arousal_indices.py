@@ -24,14 +24,14 @@ _SUBTYPES = {
 
 
 class Index(NamedTuple):
-    """Arousals, and the minutes of sleep that they are set against."""
+    """Events, and the minutes of sleep that they are set against."""
 
-    arousals: int
+    events: int
     minutes: float
 
     @property
     def per_hour(self) -> float | None:
-        return ratio(60 * self.arousals, self.minutes)
+        return ratio(60 * self.events, self.minutes)
 
 
 def subtype_of(label: str) -> str:

@@ -1,20 +1,25 @@
 """The one-page sleep summary of a night's reference, for the window and the report. No detector changes it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from wakeline.agreement import Comparison, compare
-from wakeline.agreement.arousal_indices import NO_SUBTYPE, Index, arousal_indices
+from wakeline.agreement.arousal_indices import NO_SUBTYPE, Index, arousal_indices, subtype_of
+from wakeline.agreement.event_indices import count_in_sleep, legs_together
 from wakeline.agreement.figures import number_text, percent_text, ratio
 from wakeline.agreement.summary import NightSummary, night_period, summarise
 from wakeline.cohort.nights import reference_of
-from wakeline.model import AROUSAL, LIGHTS_OFF, LIGHTS_ON, Scoring
+from wakeline.io.labels.vocabulary import kind_of
+from wakeline.model import AROUSAL, LIGHTS_OFF, LIGHTS_ON, Event, Scoring
 from wakeline.model.clock import clock_text
 from wakeline.reports.charts import Block, Section
 from wakeline.reports.night.hypnogram import hypnogram_plot
 from wakeline.reports.night.tables import NOT_TOLD
 from wakeline.reports.table import Table
+from wakeline.review.edits.kinds import APNOEA, HYPOPNOEA, LIMB_MOVEMENT
+from wakeline.review.edits.subtypes import suggest_subtype
 from wakeline.review.queue.verdicts import reviewed_share
 from wakeline.review.review import Review
 from wakeline.review.scored_by import Credit, credits_for, starts_without_arousals
@@ -22,13 +27,21 @@ from wakeline.review.scored_by import Credit, credits_for, starts_without_arousa
 TITLE = "Sleep summary"
 _MOSTLY = 0.9
 _STAGES = {"W": "wake", "N1": "n1", "N2": "n2", "N3": "n3", "R": "rem"}
+_EVENT_ROWS = {
+    "apnoea_hypopnoea": "Apnoeas and hypopnoeas",
+    APNOEA: "Apnoeas",
+    HYPOPNOEA: "Hypopnoeas",
+    LIMB_MOVEMENT: "Limb movements",
+}
+_NO_CAUSE = "Cause not known"
 
 
 @dataclass(frozen=True, eq=False)
 class SleepSummary:
     """`time` holds the scoring against itself, which tells the time that counts. `clock` is that of second 0.
 
-    `reviewed` is the share of the night that its arousals can have come from.
+    `reviewed` is the share of the night that its arousals can have come from. `breathing` has the night's apnoeas
+    and hypopnoeas, and `limbs` its limb movements.
     """
 
     time: Comparison
@@ -37,6 +50,8 @@ class SleepSummary:
     credits: tuple[Credit, ...]
     is_measured: bool = True
     reviewed: float = 1.0
+    breathing: tuple[Event, ...] = ()
+    limbs: tuple[Event, ...] = ()
 
     @property
     def scoring(self) -> Scoring:
@@ -49,6 +64,36 @@ class SleepSummary:
     @cached_property
     def indices(self) -> tuple[dict[str, Index], dict[str, Index]]:
         return arousal_indices(self.scoring, self.time.labelled)
+
+    @cached_property
+    def event_indices(self) -> dict[str, Index]:
+        """By the keys of `_EVENT_ROWS`, over all sleep. A kind that was not scored has no index, rather than 0."""
+        if not (asleep := self.night.total_sleep_time):
+            return {}
+        events: dict[str, Sequence[Event]] = {"apnoea_hypopnoea": self.breathing}
+        events |= {kind: [one for one in self.breathing if kind_of(one.kind) == kind] for kind in (APNOEA, HYPOPNOEA)}
+        events[LIMB_MOVEMENT] = legs_together(self.limbs)
+        return {name: Index(count_in_sleep(own, self.scoring), asleep) for name, own in events.items() if own}
+
+    @cached_property
+    def by_cause(self) -> dict[str, Index]:
+        """An arousal's cause is the scorer's subtype, or else the event that it follows."""
+        if not (self.breathing or self.limbs):
+            return {}
+        causes = [Scoring(events=self.breathing + self.limbs)]
+
+        def with_cause(event: Event) -> Event:
+            if event.kind != AROUSAL or subtype_of(event.label) != NO_SUBTYPE:
+                return event
+            suggested = suggest_subtype(event, causes)
+            if suggested.cause:
+                return replace(event, label=suggested.label)
+            # Only where both were scored does the lack of either tell that there was no such cause.
+            return replace(event, label="spontaneous") if self.breathing and self.limbs else event
+
+        named = replace(self.scoring, events=tuple(map(with_cause, self.scoring.events)))
+        indices = arousal_indices(named, self.time.labelled)[1]
+        return {_NO_CAUSE if name == NO_SUBTYPE else name: index for name, index in indices.items()}
 
     @property
     def lights(self) -> tuple[float | None, float | None]:
@@ -72,30 +117,41 @@ class SleepSummary:
                 self.reviewed < _MOSTLY
             ),
             "The arousal index counts only sleep with usable signal.": is_staged and bool(self.indices[0]),
+            "An arousal without a subtype takes its cause from the event that it follows.": bool(self.by_cause),
+            "The limb-movement index counts all limb movements in sleep, periodic or not.": (
+                LIMB_MOVEMENT in self.event_indices
+            ),
         }
         return [*(text for text, applies in notes.items() if applies), *self.time.time_notes]
 
     def section(self, *, wide: bool = False) -> Section:
-        """The tables stand in two rows on paper, and in one on a `wide` screen."""
+        """A `wide` screen has more tables in a row than paper."""
         plot = hypnogram_plot(self.scoring, self.duration, self.clock, self.lights)
-        rows: list[list[Block]] = [[plot], [self._recording(), *self._sleep()], self._counts()]
-        rows = [rows[0], [*rows[1], *rows[2]]] if wide else rows
+        rows: list[list[Block]] = [[plot], [self._recording(), *self._sleep()], self._counts(), self._events()]
+        rows = [rows[0], [*rows[1], *rows[2]], rows[3]] if wide else rows
         return Section(TITLE, [row for row in rows if row])
 
     def to_dict(self) -> dict[str, Any]:
-        by_sleep, by_subtype = (
-            {
-                name.lower().replace(" ", "_"): {"arousals": one.arousals, "per_hour": one.per_hour}
+        arousals = dict(zip(("by_sleep", "by_subtype"), self.indices, strict=True))
+        if self.by_cause:
+            arousals["by_cause"] = self.by_cause
+        by_part = {
+            title: {
+                name.lower().replace(" ", "_"): {"arousals": one.events, "per_hour": one.per_hour}
                 for name, one in part.items()
             }
-            for part in self.indices
-        )
+            for title, part in arousals.items()
+        }
+        events = {
+            f"{name}_index": {"events": one.events, "per_hour": one.per_hour}
+            for name, one in self.event_indices.items()
+        }
         return {
             "hours_analysed": round(self.time.hours_analysed, 6),
             **dict(zip(("lights_off", "lights_on"), self.lights, strict=True)),
             **self.night.to_dict(),
-            "by_sleep": by_sleep,
-            "by_subtype": by_subtype,
+            **by_part,
+            **events,
             "scored_by": {role.lower().replace(" ", "_"): who for role, who in self.credits},
         }
 
@@ -119,13 +175,13 @@ class SleepSummary:
 
     def _counts(self) -> list[Block]:
         by_sleep, by_subtype = self.indices
-        named = by_sleep | ({} if set(by_subtype) == {NO_SUBTYPE} else by_subtype)
-        rows = [
-            (name, str(one.arousals), *(_told(value) for value in (one.minutes or None, one.per_hour)))
-            for name, one in named.items()
-        ]
-        arousals = Table("Arousals", ("", "Count", "Sleep, min", "Index, /h"), rows)
-        return [table for table in (self._stages(), arousals) if table.rows]
+        named = by_sleep | ({} if self.by_cause or set(by_subtype) == {NO_SUBTYPE} else by_subtype)
+        return [table for table in (self._stages(), _index_table("Arousals", named)) if table.rows]
+
+    def _events(self) -> list[Block]:
+        events = {_EVENT_ROWS[name]: index for name, index in self.event_indices.items()}
+        tables = (_index_table("Events in sleep", events), _index_table("Arousals by cause", self.by_cause))
+        return [table for table in tables if table.rows]
 
     def _stages(self) -> Table:
         night, asleep = self.night, self.night.total_sleep_time or 0.0
@@ -149,7 +205,27 @@ def summary_of(review: Review) -> SleepSummary | None:
     credits = credits_for(review, scoring)
     is_growing = starts_without_arousals(review) and review.reference.scoring.events_of(AROUSAL)
     reviewed = reviewed_share(review) if is_growing else 1.0
-    return SleepSummary(time, night.duration, night.clock_seconds, credits, review.unusable is not None, reviewed)
+    layers = review.layers
+    # A reference's own file is left out, so that events which were deleted from the reference do not come back.
+    names = (name for name in layers.names if not layers.is_editable(name))
+    scorings = [scoring, *(layers[name].base for name in names if layers[name].base is not review.reference.base)]
+    events = _events_of(scorings, APNOEA, HYPOPNOEA), _events_of(scorings, LIMB_MOVEMENT)
+    is_measured = review.unusable is not None
+    return SleepSummary(time, night.duration, night.clock_seconds, credits, is_measured, reviewed, *events)
+
+
+def _events_of(scorings: Sequence[Scoring], *kinds: str) -> tuple[Event, ...]:
+    """From the first scoring that has any, as they often lie in a file of their own. Codes by epoch are no events."""
+    for scoring in scorings:
+        own = {kind for kind in scoring.kinds if kind_of(kind) in kinds}
+        if own and scoring.timed:
+            return tuple(event for event in scoring.events if event.kind in own)
+    return ()
+
+
+def _index_table(title: str, indices: dict[str, Index]) -> Table:
+    rows = [(name, str(one.events), _told(one.minutes or None), _told(one.per_hour)) for name, one in indices.items()]
+    return Table(title, ("", "Count", "Sleep, min", "Index, /h"), rows)
 
 
 def _told(value: float | None) -> str:
