@@ -1,6 +1,9 @@
 """How well movement lines up two recordings, and how often unrelated ones fool it.
 
 python -m benchmarks.alignment ICHI14_FOLDER
+
+A quarter to three quarters of each night is cut out and given a known offset and a drift of up to ±500 ppm, and both
+are estimated. The error is the larger of those at the part's two ends.
 """
 
 import sys

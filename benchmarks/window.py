@@ -4,6 +4,9 @@
 
 The night opens as it does for a new user: with the usual montage, the detectors of `auto` and an empty cache. Each time
 runs from a key or mouse event to the end of the repaints that it causes, those of the side panels included.
+
+Each slider is swept over its whole range, and each verdict includes writing the edit to disk. `--split` needs a night
+of an hour or more with a breathing channel.
 """
 
 import argparse

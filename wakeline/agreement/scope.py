@@ -1,4 +1,10 @@
-"""Where a reference speaks of arousals: the part that was labelled, and the time in which one can be scored."""
+"""Where a reference speaks of arousals: the part that was labelled, and the time in which one can be scored.
+
+The limits are ours. They were set with the 13 labelled records of the MIT-BIH Polysomnographic Database at hand, none
+of which loses any time by them. A stretch is considered only if randomly placed labels would almost never all miss it
+(`_CHANCE`). An hour without labels at each end, together half of the sleep, is also taken as not labelled, and then
+so is any other such hour.
+"""
 
 from typing import NamedTuple
 

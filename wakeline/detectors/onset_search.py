@@ -1,4 +1,8 @@
-"""Zhang et al.'s measure of a sleep onset, and their grid search for V and λ."""
+"""Zhang et al.'s measure of a sleep onset, and their grid search for V and λ.
+
+The search minimises the summed squared distance from the onset found to the middle of the first N1 and the first N2.
+The grid is ours, and so is the cost of finding no onset.
+"""
 
 import math
 from collections.abc import Sequence

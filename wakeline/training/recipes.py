@@ -1,4 +1,14 @@
-"""How each network is shaped and trained: the paper's way, and a compact way for small cohorts."""
+"""How each network is shaped and trained: the paper's way, and a compact way for small cohorts.
+
+All of "compact" is ours. It guards against overfitting a few people, and learns when arousals come within a night, so
+it is not made for comparing people's arousal indices. In the size "paper" these values are ours:
+
+- rr-cnn: the batch, the learning rate, the most epochs, and merging and a least duration for its events.
+- multi-signal: the filters, the LSTMs' size, the windows' length and the learning rate. The network is written from
+  Boudabous et al.'s paper alone; they adapt DeepCAD (Li et al. 2020) to signals at 4 Hz.
+- ecg-net: the kernels, which the paper does not give for its baseline, so they are multi-signal's.
+- all three: zeros beyond the night's ends, gradients clipped to a norm of 1, and the coverage of 0.2.
+"""
 
 from dataclasses import dataclass, replace
 

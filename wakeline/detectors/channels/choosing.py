@@ -1,4 +1,8 @@
-"""The best lead for a need: by its label first, and then by a look at its signal."""
+"""The best lead for a need: by its label first, and then by a look at its signal.
+
+After the place that the need prefers, a recorded lead comes before a derived one, and that before a bare electrode.
+Otherwise the file's order decides.
+"""
 
 import re
 from collections.abc import Callable, Hashable

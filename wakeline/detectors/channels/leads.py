@@ -1,4 +1,8 @@
-"""A night's leads: its channels as recorded, and those derived from separate electrodes. No signal is read here."""
+"""A night's leads: its channels as recorded, and those derived from separate electrodes. No signal is read here.
+
+A scalp electrode is referred to the opposite mastoid and a midline one to the linked mastoids; with one mastoid, all
+get that one. Electrodes are combined without being asked only if they have the same rate and their units convert.
+"""
 
 import re
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,13 @@
-"""Arousals from head movement (Canbaz Gumussu, Da Poian, Cortesi and Karlen)."""
+"""Arousals from head movement (Canbaz Gumussu, Da Poian, Cortesi and Karlen).
+
+Gravity, an exponentially weighted average, is taken off each axis, and a moving average removes noise. The largest
+absolute value of the three axes is movement when it is above `threshold`. The onset is the first crossing, and the
+trigger is when the summed movement passes `min_duration`. The end is the last movement, which is known `quiet`
+seconds later. Movement that never triggers is dropped.
+
+Those three values are the paper's. It gives none for `gravity` and `smoothing`, so they are ours. It is also our
+choice that the gravity average starts afresh after a gap, so that a new posture is not taken for movement.
+"""
 
 import math
 from collections.abc import Sequence

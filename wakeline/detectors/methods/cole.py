@@ -1,4 +1,13 @@
-"""Cole et al.'s (1992) rule on a device's counts, or on raw acceleration as Borazio et al. (2014) ran it."""
+"""Cole et al.'s (1992) rule on a device's counts, or on raw acceleration as Borazio et al. (2014) ran it.
+
+A device's counts are summed by the minute, and of an ActiGraph those of Axis1. The evidence is `count_scale` × their
+weighted sum from four minutes before to two after. That scale is meant for an ActiGraph, and has not been compared
+with ActiLife's scoring.
+
+Raw acceleration is band-passed as for `oakley`, and an epoch's count is how often it crosses `level`, up or down, in
+30 s. The weights, `scale` and `threshold` are the paper's. `level` is ours, and was chosen on the paper's nights: the
+paper counts crossings of zero, which noise alone crosses all the time.
+"""
 
 from typing import ClassVar
 

@@ -1,4 +1,21 @@
-"""Arousals from rises of alpha and beta power in one EEG channel (Canbaz Gumussu, Da Poian, Cortesi and Karlen)."""
+"""Arousals from rises of alpha and beta power in one EEG channel (Canbaz Gumussu, Da Poian, Cortesi and Karlen).
+
+After a Butterworth high-pass, a Hamming window slides over the signal and gives alpha and beta power. A window is
+high if either power, over its mean in the `baseline` before, passes `alpha` or `beta`. The evidence is the larger of
+alpha rise / `alpha` and beta rise / `beta`, so one `threshold` moves both. The trigger is the end of the window that
+brings the high windows to `min_duration` within `within` seconds, and the onset is the first of those windows. The
+end is the last high window before `quiet` seconds without one.
+
+The times, bands and filter are the paper's. These choices are ours:
+
+- `alpha` and `beta`, for which the paper gives no values. They give a plausible number of events on the DREAMS
+  excerpts.
+- The baseline leaves out the current window, and any that touches a gap, a flat or clipped stretch or an artefact.
+- A channel of 200 Hz or more is low-passed and thinned to between 100 and 150 Hz first.
+- `stamp`, the moment of a window that dates onsets and ends. The paper does not say, but its median trigger comes
+  4.68 s after its median onset, which fits "start". That dates a sharp burst up to 3 s early, so only the preset
+  "paper" has it.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""Sleep as long still stretches of the wrist: Estimation of Stationary Sleep-segments (Borazio et al. 2014)."""
+"""Sleep as long still stretches of the wrist: Estimation of Stationary Sleep-segments (Borazio et al. 2014).
+
+A second is still if its standard deviation is at or below `threshold`, and a still run of `min_duration` is sleep.
+Both values are the paper's; we read its threshold of 6 as counts of its logger, at 32 to the g. It is our choice that
+the signal is not filtered first.
+"""
 
 import math
 from typing import ClassVar

@@ -1,4 +1,14 @@
-"""Arousals that several sensors agree on. Canbaz Gumussu et al. propose the idea; the rule is Wakeline's own."""
+"""Arousals that several sensors agree on. Canbaz Gumussu et al. propose the idea; the rule is Wakeline's own.
+
+Each sensor's detector runs with its own parameters, and events with at most `tolerance` between them form a group. A
+group is an event if `sensors` different sensors are in it; where fewer have a signal at its onset, all of those must
+be. Onset and end are the EEG's, or else the accelerometer's, or else the heart's. A long event in one sensor can join
+two events of another.
+
+A "confirmed" trigger is that of the sensor whose vote decides, so an event that needs the heart's vote has none. An
+"earliest" one comes before the others have confirmed the event, when no live system could fire. Unless `sensors` is 1
+it is therefore only shown: it gives no delay, and is left out of what is written or returned.
+"""
 
 import math
 from collections.abc import Iterator, Mapping

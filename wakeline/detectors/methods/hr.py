@@ -1,4 +1,9 @@
-"""Autonomic arousals: the heart rate rises above its recent low. The rule is Wakeline's own."""
+"""Autonomic arousals: the heart rate rises above its recent low. The rule is Wakeline's own.
+
+The evidence is the smoothed heart rate less its lowest value over the `baseline` before, dated `lag` seconds earlier
+because the heart follows the cortex. An event runs from the first to the last moment above `threshold`, if those add
+up to `min_duration`. The default threshold was not fitted.
+"""
 
 import math
 

@@ -1,4 +1,21 @@
-"""Oakley's (1997) Actiwatch rule on a device's counts, or on raw acceleration as Borazio et al. (2014) ran it."""
+"""Oakley's (1997) Actiwatch rule on a device's counts, or on raw acceleration as Borazio et al. (2014) ran it.
+
+On a device's counts this is Actiware's rule: an epoch is wake if the weighted sum is above `threshold`. The epoch
+itself weighs `weight_0` × 30 s ÷ its length, those within a minute `weight_1`, and those up to two minutes away
+`weight_2`. Epochs under 15 s are summed first. Actiware leaves a recording's first and last two minutes unscored, and
+Wakeline scores them.
+
+Raw acceleration is band-passed forwards and backwards, and each second's largest absolute value is summed over 30 s.
+The count is `scale` × that sum + `offset`. The threshold (the paper also names 40 and 80), scale, offset and weights
+are the paper's. These choices are ours:
+
+- The sums are read as g. The filter, for which the paper gives no values, was chosen on its nights.
+- The paper speaks of neighbouring minutes, but counts in 30 s epochs. We weigh neighbouring epochs.
+- Counts always span 30 s, lined up with the scoring's first epoch. An epoch of another length takes the verdict of
+  most of its seconds.
+- A count with up to half of its seconds missing is scaled up. One with more missing is unscored, and adds nothing to
+  its neighbours.
+"""
 
 from typing import ClassVar
 

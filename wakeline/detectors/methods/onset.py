@@ -1,4 +1,14 @@
-"""Sleep onset: theta power overtakes alpha in one EEG channel, and stays ahead (Zhang et al.)."""
+"""Sleep onset: theta power overtakes alpha in one EEG channel, and stays ahead (Zhang et al.).
+
+After a notch and a Butterworth band-pass, a sliding window gives theta's and alpha's share of the total power. A type
+II Chebyshev low-pass turns each share into a slow trend. The trigger is when theta's trend less alpha's has first
+stayed above `threshold` (the paper's V) for `min_duration` (its λ). With `stamp` at "start", the onset is when theta
+took the lead.
+
+The window, step and bands are the paper's. It fits V and λ and gives no values, so ours stand in. The taper, the
+filters' order, `cutoff` and `mains` are ours too. All filters run forwards only, so the trends lag the EEG by about
+20 s. A gap or an artefact pauses the trends and restarts the count of `min_duration`.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,13 @@
-"""Arousals from EEG, EOG and chin EMG by the trained U-Nets of the `psgscoring` package."""
+"""Arousals from EEG, EOG and chin EMG by the trained U-Nets of the `psgscoring` package.
+
+The package's own resampling, scaling and network are run in pieces. Runs above `threshold` are merged within 1 s and
+kept if they last 3 s, and events less than `separation` apart then become one. Unlike the package, Wakeline keeps
+events that begin in wake.
+
+The network gets zeros for an EOG or EMG that is absent, unusable or too slow, and the odds of its probability are
+then raised, by a rule of thumb that was not fitted. The evidence shows the raised probability, so that one threshold
+serves a cohort with mixed montages.
+"""
 
 import importlib.util
 import math

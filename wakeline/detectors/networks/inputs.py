@@ -1,6 +1,8 @@
 """The networks' inputs: each signal at 4 Hz and scaled, the same way for training and for running.
 
 The raw ECG is faster, so it travels as 64 rows at 4 Hz: row `r` holds sample `r` of each quarter of a second.
+
+The clipping, the preparation of "rr", the loudness of snoring and the unscaled binary signals are our choices.
 """
 
 import math

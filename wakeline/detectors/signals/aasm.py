@@ -1,4 +1,9 @@
-"""The parts of the AASM's arousal rule that `eeg` can add: no spindles, chin EMG in REM, and sleep before."""
+"""The parts of the AASM's arousal rule that `eeg` can add: no spindles, chin EMG in REM, and sleep before.
+
+How each is measured is ours. `drop_spindles` keeps high alpha in a window with a spindle from counting towards a
+trigger; high beta still counts. `rem_emg` also holds for an event that leads from REM into wake or N1. `sleep_before`
+passes over an epoch of wake that began within `sleep_duration`, since the event may have caused it.
+"""
 
 import math
 

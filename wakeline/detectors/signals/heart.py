@@ -1,4 +1,8 @@
-"""A clean rhythm at 4 Hz, from an ECG, a heart-rate or RR channel, or a recording's listed beats."""
+"""A clean rhythm at 4 Hz, from an ECG, a heart-rate or RR channel, or a recording's listed beats.
+
+The rate, and the share of dropped intervals at which there is a warning, follow Ehrlich et al. The values of
+`CLEANING` are ours.
+"""
 
 import math
 from typing import NamedTuple

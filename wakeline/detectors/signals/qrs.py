@@ -1,4 +1,8 @@
-"""Heartbeats in an ECG, found by sleepecg a piece at a time, around gaps and whichever way up the lead is."""
+"""Heartbeats in an ECG, found by sleepecg a piece at a time, around gaps and whichever way up the lead is.
+
+sleepecg's search is a version of Pan and Tompkins's. The rest is ours. Each unbroken stretch is searched by itself,
+since sleepecg finds nothing in a signal with one NaN, and each beat is then moved to the largest QRS peak near it.
+"""
 
 import math
 from typing import NamedTuple

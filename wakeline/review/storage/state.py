@@ -1,4 +1,18 @@
-"""Everything a review stores, as tables of JSON values, and the edits that change them."""
+"""Everything a review stores, as tables of JSON values, and the edits that change them.
+
+The tables, each with its key and its value:
+
+- `scorings`, by name: a snapshot, or for an editable scoring its base.
+- `events/NAME`, by the event's place in the base or a new id: the event, or {"deleted": true}.
+- `stages/NAME`, by the epoch's number on the base's grid: the stage.
+- `verdicts/NAME` and `reviewed/NAME`, by an id: times and the verdict; a reviewed stretch.
+- `settings`, `inputs`, `fits` and `scores`, by detector: its parameters; its chosen channels; what was fitted, and
+  the hashes of those nights; the path of its table of scores, from the recording's folder.
+- `quality`, under "overruled": the stretches that the reviewer called usable or unusable.
+- `channels`, `parts` and `answers`, by channel or file: kind and unit; offset and drift; the reader's options.
+- `sources`, by the path that a scoring was read from: where that file is now.
+- `choices` and `about`: what is compared and shown, and each scoring's scorer; the recording's path and fingerprint.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,17 @@
-"""Judging EEG, EOG, EMG and ECG. A fault must outlast an arousal, whose movement and muscle are signal."""
+"""Judging EEG, EOG, EMG and ECG. A fault must outlast an arousal, whose movement and muscle are signal.
+
+The limits are ours. Sizes are RMS over a second, without drift and mains hum.
+
+- Flat: one value for 5 s.
+- Lead off, for 10 s. EEG and EOG: slow waves under 1 µV, white noise under 3 µV, or hum with no brain waves under it.
+  ECG: under a tenth of its usual size, under 10 µV with no beat, or hum alone. EMG: hum alone, or under 0.15 µV.
+- Clipped: a quarter of the samples at the recorder's limit, for 30 s.
+- Noise in an EEG: fast activity over 25 to 50 µV, by the night's own level, for 70 % of 1 min or 40 % of 3 min; or
+  fast activity over 75 µV or slow swings over 150 to 400 µV, for 2 min with no pause over 30 s. An EOG may be twice
+  as large. ECG and EMG must be far above the night's own level.
+
+An EEG with no unit, or an impossible one, is judged against its own usual size.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,20 @@
-"""Reading an EDF's signals by the page, with its annotations."""
+"""Reading an EDF's signals by the page, with its annotations.
+
+These open without a warning: decimal commas, Latin-1 headers, times with colons, a start within a second, inverted
+ranges, repeated labels, records of any length, free text in the EDF+ identity fields, a wrong version field, and a
+missing NUL between annotations. These open with one:
+
+- No record count, too low a count, or a file cut short: the complete records are read.
+- No valid date or time: only the time of day, or no clock. Of two dates that differ, the four-digit one is taken.
+- An empty or unreadable range: raw counts, of the kind "other".
+- Samples outside the digital range, or a range wider than the samples: scaled as the header says, and not clipped.
+  With a range such as 0 to 65535, 16 bit samples are read without a sign.
+- 24 bit samples in a file marked as EDF: read as BDF, if both the file's size and its header show it.
+- Annotations outside the signals, or not in UTF-8: kept.
+
+"Startdate X" with the date 01.01.85 means no date, and with the time 00.00.00 no clock. A file is refused if its
+header is incomplete, it has no complete record, or its rates cannot be known.
+"""
 
 import math
 from bisect import bisect_right

@@ -1,4 +1,9 @@
-"""A logger's blocks, gathered on disk piece by piece, as a recording."""
+"""A logger's blocks, gathered on disk piece by piece, as a recording.
+
+The rate is the measured one: an AX3 set to 100 Hz may record at 98.9 Hz. Each sample goes to the nearest place at the
+mean rate, so a rate that wanders skips or repeats single samples, and no value is smoothed. A damaged block becomes a
+gap, and blocks whose time goes back are left out.
+"""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta

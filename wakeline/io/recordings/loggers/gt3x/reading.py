@@ -1,4 +1,8 @@
-"""From the seconds of samples in a .gt3x to a recording."""
+"""From the seconds of samples in a .gt3x to a recording.
+
+This follows the description that ActiGraph publishes. pygt3x is not used, since it is under the GPL and does not
+install on current Pythons.
+"""
 
 import re
 import zipfile
