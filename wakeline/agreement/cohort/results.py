@@ -72,6 +72,8 @@ class NightResult:
     sleep: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
     """The expert's and the detector's value of each of `summary.SLEEP_FIGURES`."""
     details: Details | None = None
+    fold: int | None = None
+    """In a held-out run, the fold that left this night's person out, from 1."""
 
     def figure(self, name: str) -> float | None:
         if name in AREAS:
@@ -148,7 +150,10 @@ class DetectorResults:
 
     @property
     def title(self) -> str:
-        return self.detector + " (fitted)" * self.is_fitted
+        """Its name, and whether its figures are fitted or held out."""
+        if self.is_fitted:
+            return f"{self.detector} (fitted)"
+        return f"{self.detector} (held out)" if self.is_held_out else self.detector
 
     @cached_property
     def indices(self) -> dict[str, BlandAltman]:
@@ -174,6 +179,10 @@ class DetectorResults:
     @property
     def is_fitted(self) -> bool:
         return any(night.fitted for night in self.scored)
+
+    @property
+    def is_held_out(self) -> bool:
+        return bool(self.scored) and not self.is_fitted and all(night.fold is not None for night in self.scored)
 
     @property
     def notes(self) -> list[str]:

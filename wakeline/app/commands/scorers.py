@@ -16,7 +16,7 @@ from wakeline.cohort.running.one_night import Recipe
 from wakeline.cohort.running.starting import start_workers
 from wakeline.cohort.running.workers import Here
 from wakeline.cohort.scorers.finding import LAYOUT, ScoredNight, find_scored
-from wakeline.cohort.scorers.rating import Plan, rate_nights
+from wakeline.cohort.scorers.rating import RatingSettings, rate_nights
 from wakeline.detectors import AUTO, get_detector
 from wakeline.io.sources import refuse_sources
 from wakeline.model import AROUSAL, SLEEP_WAKE, FileError, WakelineError, no_progress
@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> int:
     return int(bool(failures))
 
 
-def _plan(args: argparse.Namespace, nights: Sequence[ScoredNight], answers: dict[str, str]) -> Plan:
+def _plan(args: argparse.Namespace, nights: Sequence[ScoredNight], answers: dict[str, str]) -> RatingSettings:
     scorers, named = {name for night in nights for name in night.files}, list(dict.fromkeys(args.detector))
     ids = [cohort_flags.detector_id(name) for name in named if name not in scorers]
     if (args.preset or args.set) and (len(ids) != 1 or ids == [AUTO]):
@@ -98,7 +98,7 @@ def _plan(args: argparse.Namespace, nights: Sequence[ScoredNight], answers: dict
     if unread := channels.keys() - {role for recipe in recipes for role in recipe.channels}:
         raise WakelineError(f"No detector here has the channel role {min(unread)!r}.")
     automatic = [name for name in named if name in scorers]
-    return Plan(options, answers, recipes, automatic, not args.uncorrected, args.recompute)
+    return RatingSettings(options, answers, recipes, automatic, not args.uncorrected, args.recompute)
 
 
 def _check_output(args: argparse.Namespace, nights: Sequence[ScoredNight]) -> None:

@@ -25,7 +25,7 @@ _NO_END = 1e9
 
 
 @dataclass(frozen=True)
-class Plan:
+class RatingSettings:
     """`recipes` are run on the signals. `automatic` names the scorers among the files that are detectors too."""
 
     options: Options = field(default_factory=Options)
@@ -54,7 +54,7 @@ class Rated:
 
 
 def rate_nights(
-    nights: Sequence[ScoredNight], plan: Plan, workers: Workers, progress: Progress = no_progress
+    nights: Sequence[ScoredNight], plan: RatingSettings, workers: Workers, progress: Progress = no_progress
 ) -> tuple[ScorerResults, list[Rated]]:
     tasks = (replace(night, recording=night.recording and workers.packed(night.recording)) for night in nights)
     answers = dict(each_result(workers, partial(_rate_night, plan), tasks, len(nights), progress))
@@ -66,7 +66,7 @@ def rate_nights(
     return ScorerResults(pairs, consensus, plan.detectors), rated
 
 
-def _rate_night(plan: Plan, night: ScoredNight, progress: Progress) -> Rated:
+def _rate_night(plan: RatingSettings, night: ScoredNight, progress: Progress) -> Rated:
     review = open_night(night.recording, progress) if night.recording else None
     gathered = Gathered(night, review, plan.answers, plan.corrected)
     failures, warnings = gathered.failures, gathered.warnings
@@ -101,7 +101,7 @@ def _rate_night(plan: Plan, night: ScoredNight, progress: Progress) -> Rated:
 
 
 def _detect(
-    plan: Plan, night: ScoredNight, review: Review | None, recipe: Recipe, progress: Progress
+    plan: RatingSettings, night: ScoredNight, review: Review | None, recipe: Recipe, progress: Progress
 ) -> tuple[Detection, Sequence[str]] | Failure:
     if review is None or night.recording is None:
         return Failure("The night has no recording to run it on.")

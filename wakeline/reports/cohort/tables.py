@@ -35,7 +35,7 @@ NIGHT_COLUMNS = (
     *FURTHER,
     *_SECONDS,
     *(f"{name}_{side}" for name in SLEEP_FIGURES if name not in INDICES for side in _SIDES),
-    *("first_n1", "first_n2", "onset_detected"),
+    *("first_n1", "first_n2", "onset_detected", "fold"),
 )
 SUMMARY_COLUMNS = (
     "detector",
@@ -143,6 +143,7 @@ def night_row(night: NightResult) -> Row:
         "fitted": night.fitted,
         "channels": night.channels,
         "chosen": night.chosen,
+        "fold": night.fold,
     }
 
 
