@@ -23,7 +23,7 @@ RECORDINGS = {
     "brainvision/test.vhdr": ("2013-11-13T16:14:03.794", 7.9, "EEG", "µV", 7900, [-23.5], 13),
     "mne/test_bin_raw.fif": ("2013-11-14T06:02:08.815", 7.9, "EEG", "µV", 7900, [-23.5], 0),
     "xdf/minimal.xdf": (None, 0.9, "EEG", "", 9, [192, 255, 238], 9),
-    "xdf/clock_resets.xdf": (None, 573.2, "EEG", "", 27_815, [0.142, 0.463], 175),
+    "xdf/clock_resets.xdf": (None, 573.0, "EEG", "", 27_815, [0.142, 0.463], 175),
 }
 SCORINGS = {
     "embla_event_export.xml": ({}, {"W": 1, "N2": 1}, [(40, 6)]),

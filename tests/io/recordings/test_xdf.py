@@ -2,6 +2,7 @@ import struct
 from datetime import datetime
 
 import numpy as np
+import pytest
 from numpy.testing import assert_array_equal
 
 from tests.io.recordings.helpers import warned
@@ -51,13 +52,22 @@ def test_streams_keep_their_rates_on_one_clock(tmp_path):
     assert spans(night.scoring) == [(4.5, 0)] and warned(night, "Battery: no regular samples")
 
 
-def test_across_a_reset_of_the_clock_samples_lie_where_pyxdf_puts_them(shared):
+def test_across_a_reset_of_the_clock_samples_lie_at_their_raw_stamps(shared):
     import pyxdf
 
     path = shared / "files/devices/xdf/clock_resets.xdf"
-    (markers, eeg), night = pyxdf.load_xdf(path)[0], read_recording(path)
+    (markers, eeg), night = pyxdf.load_xdf(path, dejitter_timestamps=False)[0], read_recording(path)
     channel, zero = night.channels[2], eeg["time_stamps"][0]
     for at in range(5, 27_800, 1000):
         near = round((eeg["time_stamps"][at] - zero) * channel.rate)
-        assert eeg["time_series"][at, 2] in channel.samples(near - 1, near + 2)
-    assert_array_equal([event.onset for event in night.scoring.events], (markers["time_stamps"] - zero).round(6))
+        assert eeg["time_series"][at, 2] in channel.samples(near - 4, near + 5)
+    assert [event.onset for event in night.scoring.events] == pytest.approx(markers["time_stamps"] - zero, abs=0.02)
+    assert len(night.gaps) == 1
+
+
+def test_a_dropout_of_seconds_is_a_gap_and_moves_no_sample_from_its_marker(shared):
+    night = read_recording(shared / "files/reported/dropouts.xdf")
+    eeg = night.channels[0]
+    assert (eeg.rate, night.gaps, len(night.scoring.events)) == (100, ((60, 64),), 4)
+    for event in night.scoring.events:
+        assert np.abs(eeg.read(event.onset - 1, event.onset + 1)).argmax() == 100

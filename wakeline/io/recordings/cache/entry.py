@@ -17,7 +17,7 @@ from wakeline.io.recordings.cache.packing import pack, unpack
 from wakeline.io.recordings.cache.values import decoded, encoded
 from wakeline.model import FileError, Floats, Progress, Recording
 
-VERSION = 1
+VERSION = 2
 """Part of every entry's name, so that an entry of another version is converted again and never read."""
 
 _BLOCK = 2**16

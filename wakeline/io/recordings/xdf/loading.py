@@ -50,7 +50,8 @@ class Loader(logging.Handler):
         logger = logging.getLogger("pyxdf")
         logger.addHandler(self)
         try:
-            streams, header = pyxdf.load_xdf(self._path, on_chunk=self._take)
+            # Its removal of jitter draws one line through dropouts of up to 500 samples.
+            streams, header = pyxdf.load_xdf(self._path, on_chunk=self._take, dejitter_timestamps=False)
         except _Stop as stop:
             raise stop.args[0] from None
         except Exception as error:  # pyxdf raises every kind for a file that it cannot read.

@@ -13,10 +13,11 @@ import numpy as np
 
 from wakeline.io import limits
 from wakeline.io.labels.rows import scoring_from_annotations
-from wakeline.io.recordings.blocks import Timeline, blocks_in, find_runs
+from wakeline.io.recordings.blocks import Run, Timeline
 from wakeline.io.recordings.kinds import kind_by_type, recognise_kind
 from wakeline.io.recordings.notes import about, gap_warnings
 from wakeline.io.recordings.options import Options
+from wakeline.io.recordings.stream_stamps import stream_runs
 from wakeline.io.recordings.text.store import ColumnStore
 from wakeline.io.recordings.xdf.loading import Loader, is_signal, text_of
 from wakeline.io.tables.text import number_text
@@ -34,6 +35,7 @@ from wakeline.model import (
 from wakeline.model.stretches import intersection, union
 
 _RATE_TOLERANCE = 0.02
+_LATEST_STAMP = 1e11
 
 
 def read_xdf(path: Path, options: Options, progress: Progress) -> Recording:
@@ -45,14 +47,13 @@ def read_xdf(path: Path, options: Options, progress: Progress) -> Recording:
         raise FileError(path, "is an XDF file with no regularly sampled stream. Record the signals' stream too.")
     if not all(np.isfinite(each["time_stamps"]).all() for each in (*signals, *markers)):
         raise FileError(path, "holds a time that is not a number, so it is damaged. Copy it again.")
-    zero = min(float(each["time_stamps"][0]) for each in signals)
-    channels, lines, warnings = (
-        [],
-        [],
-        ["Parts of the file are damaged or cut off, and were left out."] * loader.is_damaged,
-    )
-    for stream in signals:
-        line, doubts = _timeline(path, stream, zero)
+    timed = [_runs(path, stream) for stream in signals]
+    zero = min(float(runs[0].times[0]) for runs, _ in timed)
+    channels, lines = [], []
+    warnings = ["Parts of the file are damaged or cut off, and were left out."] if loader.is_damaged else []
+    for stream, (runs, doubts) in zip(signals, timed, strict=True):
+        line = Timeline(runs, _nominal(stream), zero)
+        doubts += _check_timeline(path, line)
         name = text_of(stream["info"], "name")
         channels += [(name, channel) for channel in _channels(stream["info"], line, loader.stores)]
         lines.append(line)
@@ -66,7 +67,8 @@ def read_xdf(path: Path, options: Options, progress: Progress) -> Recording:
     scoring, refusals = _scoring(path, markers, zero, start, options)
     unused = [each["info"] for each in streams if not any(each is used for used in (*signals, *markers))]
     warnings += about([text_of(info, "name") for info in unused], "no regular samples in this stream; left out.")
-    warnings += ["The start is when LabRecorder began the file, and may be a few seconds off."] * bool(start)
+    if start:
+        warnings.append("The start is when LabRecorder began the file, and may be a few seconds off.")
     told = (*warnings, *gap_warnings(gaps), *refusals)
     return Recording(named, duration, start, gaps, told, path, (path,), "XDF", scoring=scoring)
 
@@ -75,17 +77,23 @@ def _is_markers(info: Any) -> bool:
     return text_of(info, "channel_format") == "string" or "marker" in text_of(info, "type").lower()
 
 
-def _timeline(path: Path, stream: Any, zero: float) -> tuple[Timeline, list[str]]:
-    nominal, stamps = float(text_of(stream["info"], "nominal_srate")), stream["time_stamps"]
-    step = float(np.median(np.diff(stamps[: 2**20])))
-    limits.check_rate(path, nominal)
-    limits.check_rate(path, 1 / step if step else 0.0)
-    limits.check_duration(path, float(stamps.max()) - zero)
-    runs, doubts = find_runs(*blocks_in(stamps, 1 / step), 1 / step)
-    line = Timeline(runs, nominal, zero)
-    if abs(line.rate / nominal - 1) > _RATE_TOLERANCE:
-        doubts.append(f"the stated rate is {nominal:g} Hz, but the times give {line.rate:.5g} Hz, which was used.")
-    return line, doubts
+def _nominal(stream: Any) -> float:
+    return float(text_of(stream["info"], "nominal_srate"))
+
+
+def _runs(path: Path, stream: Any) -> tuple[list[Run], list[str]]:
+    limits.check_rate(path, _nominal(stream))
+    if np.abs(stream["time_stamps"]).max() > _LATEST_STAMP:
+        raise FileError(path, "holds a time that no clock shows, so it is damaged. Copy it again.")
+    return stream_runs(stream["time_stamps"], _nominal(stream))
+
+
+def _check_timeline(path: Path, line: Timeline) -> list[str]:
+    limits.check_rate(path, line.rate)
+    limits.check_duration(path, max(float(run.times.max()) for run in line.runs) - line.zero)
+    if abs(line.rate / line.nominal - 1) <= _RATE_TOLERANCE:
+        return []
+    return [f"the stated rate is {line.nominal:g} Hz, but the times give {line.rate:.5g} Hz, which was used."]
 
 
 def _channels(info: Any, line: Timeline, stores: dict[int, ColumnStore]) -> Iterator[Channel]:
