@@ -16,7 +16,7 @@ import psutil
 
 from wakeline.cohort import Cohort, discover
 from wakeline.cohort.finding.manifest import write_manifest
-from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.starting import start_workers
 from wakeline.cohort.tuning.live_figures import LiveCohort
 from wakeline.cohort.tuning.parameter_ranges import spread, usual_parameters
@@ -60,13 +60,13 @@ def multiplied(cohort: Cohort, folder: Path) -> Path:
 
 def slider_steps(cohort: Cohort, detector: str) -> list[float]:
     """The seconds from a new value to every night's figures and the pooled ones, as the window works them out."""
-    recipe, live, steps = Recipe(detector, get_detector(detector).settings()), LiveCohort(), []
+    config, live, steps = RunConfig(detector, get_detector(detector).settings()), LiveCohort(), []
     with start_workers() as workers:
-        live.load(cohort.nights, recipe, workers)
-    parameter = usual_parameters(recipe.method)[0]
+        live.load(cohort.nights, config, workers)
+    parameter = usual_parameters(config.method)[0]
     for value in spread(parameter, 25):
         began = time.perf_counter()
-        results = live.results(cohort.nights, replace(recipe, settings={**recipe.settings, parameter.name: value}))
+        results = live.results(cohort.nights, replace(config, settings={**config.settings, parameter.name: value}))
         for name in results.measures:
             results.pooled(name, 0), results.median(name, 0)
         steps.append(time.perf_counter() - began)

@@ -43,7 +43,7 @@ def pause(milliseconds: int) -> None:
     loop.exec()
 
 
-class Bench:
+class NightRun:
     def __init__(self, night: Path) -> None:
         self.night = night
         self.window = MainWindow()
@@ -210,14 +210,14 @@ def main() -> None:
         os.environ["WAKELINE_HOME"], night = scratch, Path(scratch) / args.night.name
         night.symlink_to(args.night.resolve())
         application()
-        bench = Bench(night)
-        figures = bench.open()
-        figures |= bench.slider("acc") | bench.slider("unet") | bench.turns()
-        figures |= {"peak memory, MB": memory("VmHWM")} | bench.other_detectors(args.stalls)
-        figures |= bench.split() if args.split else {}
-        figures |= bench.late_verdicts() if args.late else {}
-        figures |= bench.growth() if args.growth else {}
-        bench.window.close()
+        run = NightRun(night)
+        figures = run.open()
+        figures |= run.slider("acc") | run.slider("unet") | run.turns()
+        figures |= {"peak memory, MB": memory("VmHWM")} | run.other_detectors(args.stalls)
+        figures |= run.split() if args.split else {}
+        figures |= run.late_verdicts() if args.late else {}
+        figures |= run.growth() if args.growth else {}
+        run.window.close()
     for name, value in figures.items():
         print(f"{name:48}{value:9.2f}")
 

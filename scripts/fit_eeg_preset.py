@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from wakeline.agreement import Options, compare
-from wakeline.detectors import Context, answers, choose_detector, choose_inputs, get_detector
+from wakeline.detectors import Context, choose_detector, choose_inputs, get_detector, masking
 from wakeline.io.recordings import read_recording
 from wakeline.model import Hypnogram, Recording, Scoring, Stage, is_sleep
 from wakeline.review.detection.run import run_detector
@@ -43,8 +43,8 @@ def counts(night: Recording, folds: list[Scoring], candidates: list[dict[str, fl
     for changes in candidates:
         settings = eeg.settings(changes)
         if (baseline := settings["baseline"]) not in features:
-            features[baseline] = answers.features_of(eeg, choose_inputs(eeg, night), settings)
-        found = answers.decide(eeg, features[baseline], settings, Context(night.duration))
+            features[baseline] = masking.features_of(eeg, choose_inputs(eeg, night), settings)
+        found = masking.decide(eeg, features[baseline], settings, Context(night.duration))
         events = [compare(fold, found, OPTIONS, duration=night.duration).events for fold in folds]
         rows.append([(each.tp, each.fn, each.fp) for each in events])
     return np.array(rows)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from wakeline.io.worker import CannotLeave, Worker
+from wakeline.io.worker import NotPicklable, Worker
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 # Tests run side by side, one to a core.
@@ -46,7 +46,7 @@ def _features_in_a_thread(request, monkeypatch):
 
     class NoWorker(Worker):
         def run(self, work, progress):
-            raise CannotLeave
+            raise NotPicklable
 
     if "qtbot" in request.fixturenames and not request.node.get_closest_marker("worker"):
         monkeypatch.setattr("wakeline.app.feature_jobs.Worker", NoWorker)

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import wakeline
-from tests.cohort.helpers import LABELS, MOVES, head_night, recipe
+from tests.cohort.helpers import LABELS, MOVES, config, head_night
 from tests.io.test_worker import is_gone
 from wakeline.app import feature_jobs, from_python
 from wakeline.app.window import MainWindow
 from wakeline.cohort import discover, open_night
-from wakeline.cohort.running.one_night import Bench
+from wakeline.cohort.running.night_run import NightRun
 from wakeline.detectors import get_detector
 from wakeline.io.worker import process
 from wakeline.model import Kind
@@ -149,15 +149,15 @@ def test_a_night_opened_again_computes_nothing_and_a_changed_one_everything(user
 def test_the_window_and_a_cohort_use_each_others_features(user, tmp_path, monkeypatch):
     path = head_night(tmp_path / "a.edf", MOVES, LABELS)
     night = discover(tmp_path).nights[0]
-    Bench(night, open_night(night), recipe("acc")).features()
+    NightRun(night, open_night(night), config("acc")).features()
     with monkeypatch.context() as patch:
-        patch.setattr(feature_jobs, "compute_apart", None)
+        patch.setattr(feature_jobs, "compute_in_subprocess", None)
         user.open(path)
     assert len(user.review.tuning.detection("acc").events) >= len(LABELS)
     user.review.tune("acc", {"gravity": 2})
     user.wait()
     monkeypatch.setattr(get_detector("acc"), "features", None)
-    assert Bench(night, open_night(night), recipe("acc", gravity=2)).features()
+    assert NightRun(night, open_night(night), config("acc", gravity=2)).features()
 
 
 def test_signals_that_a_script_changed_get_nothing_from_the_files_cache(user, tmp_path, monkeypatch):

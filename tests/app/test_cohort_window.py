@@ -136,7 +136,7 @@ def test_a_click_in_a_sweep_sets_the_setting(user, wrists, tmp_path):
         best = sweep.best("accuracy")
         user.click(chart.point_of(chart.targets[best]), chart.viewport())
         wrists.wait()
-        assert sweep.settings[best].items() <= wrists.shared.recipe.settings.items()
+        assert sweep.settings[best].items() <= wrists.shared.config.settings.items()
         assert wrists.shared.results.pooled("accuracy").value == pytest.approx(11 / 12)
         assert tab.sweep is sweep and len(sweep.axes) == 1 + (second != "nothing")
     trade = tab.trades["precision"].view

@@ -8,7 +8,7 @@ import numpy as np
 
 from tests.io.recordings.helpers import signal, write_edf
 from wakeline.cohort.running import starting, workers
-from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.config import RunConfig
 from wakeline.detectors import get_detector
 from wakeline.review.opening import open_review
 
@@ -65,8 +65,8 @@ MOVES = (*((at, 0.3) for at in LABELS), (80, 0.06), (170, 0.06), (440, 0.06))
 """Strong movements at the labels, and three weak ones that a higher threshold leaves out."""
 
 
-def recipe(detector="ess", **settings):
-    return Recipe(detector, get_detector(detector).settings(settings))
+def config(detector="ess", **settings):
+    return RunConfig(detector, get_detector(detector).settings(settings))
 
 
 @contextmanager

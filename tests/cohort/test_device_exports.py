@@ -8,7 +8,7 @@ from tests.io.recordings.exports import RECORDINGS, SCORINGS, actiware, write
 from tests.io.scorings.helpers import spans, stage_counts
 from wakeline.app.cli import main
 from wakeline.cohort.finding.discovery import discover
-from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.workers import Here
 from wakeline.cohort.tuning.live_figures import LiveCohort
 from wakeline.detectors import get_detector
@@ -60,9 +60,9 @@ def test_tune_and_the_cohort_window_say_that_they_replace_a_files_threshold(tmp_
     (folder := tmp_path / "c").mkdir()
     write(folder, actiware([0] * 9 + [15] + [0] * 9 + [22] + [0] * 20, [0] * 19 + [1] + [0] * 20, 30)[0])
     nights, live, oakley = discover(folder).nights, LiveCohort(), get_detector("oakley")
-    live.load(nights, Recipe("oakley", oakley.settings()), Here())
+    live.load(nights, RunConfig("oakley", oakley.settings()), Here())
     for threshold in (20, 40):
-        notes = live.results(nights, Recipe("oakley", oakley.settings({"threshold": threshold}))).notes
+        notes = live.results(nights, RunConfig("oakley", oakley.settings({"threshold": threshold}))).notes
         assert any("state their own (threshold=40)" in note for note in notes) == (threshold == 20)
     main(["tune", str(folder), "--detector=oakley", "--fit=threshold", "--jobs=1", "-o", str(tmp_path / "p.json")])
     assert "state their own (threshold=40)" in " ".join("".join(capsys.readouterr()).split())

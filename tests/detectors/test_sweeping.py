@@ -7,7 +7,7 @@ import pytest
 
 from wakeline.agreement import compare
 from wakeline.agreement.ranking import step_scores
-from wakeline.detectors import Context, answers, choose_inputs, get_detector
+from wakeline.detectors import Context, choose_inputs, get_detector, masking
 from wakeline.detectors.methods.hr import HeartRateRise
 from wakeline.detectors.sweeping import scores_for_areas
 from wakeline.io.recordings import read_recording
@@ -25,7 +25,7 @@ def night(_simulated_once):
 def prepared(detector, night):
     settings = detector.settings()
     inputs = choose_inputs(detector, night, stages=night.scoring.hypnogram)
-    return answers.features_of(detector, inputs, settings), settings, Context(night.duration, night.scoring)
+    return masking.features_of(detector, inputs, settings), settings, Context(night.duration, night.scoring)
 
 
 @pytest.mark.parametrize("id", ["acc", "eeg", "hr", "fusion", "rr-cnn", "unet", "ess", "oakley", "cole", "wrist"])
@@ -36,7 +36,7 @@ def test_a_threshold_on_the_scores_gives_the_detectors_answer(night, id):
     parameter = detector.parameter(scores.threshold)
     levels = np.unique(scores.values[(scores.values >= parameter.low) & (scores.values <= parameter.high)])
     for level in {settings[parameter.name], *levels[len(levels) // 2 :: 8].tolist()}:
-        found = answers.decide(detector, features, {**settings, parameter.name: level}, context)
+        found = masking.decide(detector, features, {**settings, parameter.name: level}, context)
         compared = compare(night.scoring, found, duration=night.duration)
         steps = compared.sleep_wake if detector.target == SLEEP_WAKE else compared.by_second
         values, level = step_scores(steps, scores), -level if scores.below else level

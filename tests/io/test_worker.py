@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 import pytest
 
-from wakeline.io.worker import CannotLeave, Lent, Worker, WorkerDied
+from wakeline.io.worker import NotPicklable, Proxy, Worker, WorkerDied
 from wakeline.model import AmbiguousFile, Cancelled, Channel, FileError, Kind, no_progress
 
 
@@ -51,7 +51,7 @@ def test_a_worker_reads_the_programs_channels_and_tells_every_way_of_failing():
         raise FileError("night.edf", "is not there.")
 
     with closing(Worker(low_priority=True)) as worker:
-        read, limits, pid, priority = worker.run(partial(read_all, channel, Lent(lambda pid: pid)), seen.append)
+        read, limits, pid, priority = worker.run(partial(read_all, channel, Proxy(lambda pid: pid)), seen.append)
         assert np.array_equal(read, values) and limits == (-5, 5) and pid != os.getpid() and 0.5 in seen
         if sys.platform == "win32":
             assert priority == psutil.BELOW_NORMAL_PRIORITY_CLASS
@@ -60,7 +60,7 @@ def test_a_worker_reads_the_programs_channels_and_tells_every_way_of_failing():
         with pytest.raises(AmbiguousFile) as question:
             worker.run(ask, no_progress)
         assert question.value.option == "rate"
-        with pytest.raises(CannotLeave):
+        with pytest.raises(NotPicklable):
             worker.run(lambda progress: 1, no_progress)
         assert psutil.pid_exists(pid)
         with pytest.raises(FileError, match="is not there"):
@@ -78,14 +78,14 @@ def test_cancelling_ends_a_worker_that_never_reports():
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        Worker().run(partial(hang, Lent(pids.append)), cancel)
+        Worker().run(partial(hang, Proxy(pids.append)), cancel)
     assert is_gone(pids[0])
 
 
 def test_a_busy_worker_ends_with_a_program_that_is_killed():
     code = (
         "import os, functools; from wakeline.io.worker import *; from tests.io.test_worker import hang;"
-        "Worker().run(functools.partial(hang, Lent(lambda pid: print(pid, flush=True))), float)"
+        "Worker().run(functools.partial(hang, Proxy(lambda pid: print(pid, flush=True))), float)"
     )
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, env=environment) as program:

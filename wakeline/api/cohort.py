@@ -25,7 +25,7 @@ from wakeline.api.reviewing import unsaved_review
 from wakeline.cohort import Cohort, Night, discover
 from wakeline.cohort.running.automatic import commonest_choice
 from wakeline.cohort.running.batch import run_batch, run_nights
-from wakeline.cohort.running.one_night import Own, Recipe
+from wakeline.cohort.running.config import Own, RunConfig
 from wakeline.cohort.running.starting import start_workers
 from wakeline.cohort.running.workers import Here, Workers
 from wakeline.cohort.score_tables import with_score_range
@@ -80,28 +80,28 @@ def batch(
     """
     agreement, reading = _split(options)
     cohort, chosen = discover(as_path(nights, "nights"), reading, person), given_channels(channels)
-    recipes: list[Recipe] = []
+    configs: list[RunConfig] = []
     for method, given in zip(as_detectors(detector), _listed(detector), strict=True):
-        own = {role: name for role, name in chosen.items() if not recipes or role in [n.role for n in method.needs]}
-        fits = () if recipes else given_fits(method, settings, preset)
-        recipe = replace(
-            _recipe(method, given, {}, agreement, own, cohort),
+        own = {role: name for role, name in chosen.items() if not configs or role in [n.role for n in method.needs]}
+        fits = () if configs else given_fits(method, settings, preset)
+        config = replace(
+            _config(method, given, {}, agreement, own, cohort),
             areas=areas,
             fits=fits,
             unstated=tuple(method.settings()),
         )
-        recipes.append(recipe if recipes else _with_settings(recipe, cohort, settings, preset))
-    with _workers(jobs, recipes) as workers:
+        configs.append(config if configs else _with_settings(config, cohort, settings, preset))
+    with _workers(jobs, configs) as workers:
         if output is None:
-            results = run_nights(cohort.nights, recipes, workers, afresh=recompute)
+            results = run_nights(cohort.nights, configs, workers, afresh=recompute)
         else:
             folder = as_path(output, "output")
             if folder.resolve() == cohort.root.resolve():
                 raise WakelineError(f"{folder} is the cohort's own folder. Name another output, such as one inside it.")
             for name in reports.TABLES:
                 reports.protect(cohort, folder / name)
-            results = run_batch(cohort, recipes, folder, workers, afresh=recompute)[0]
-            reports.write_tables(folder, cohort, results, recipes)
+            results = run_batch(cohort, configs, folder, workers, afresh=recompute)[0]
+            reports.write_tables(folder, cohort, results, configs)
     return Rows(dict.fromkeys(NIGHT_COLUMNS) | night_row(night) for night in results.nights)
 
 
@@ -133,20 +133,20 @@ def tune(
     chosen, values, left_out = given_channels(channels), dict[str, Any](), dict[str, str]()
     if method.id == AUTO:
         # A preset is one detector's, so it is the commonest choice that is fitted, on the nights where it is made.
-        automatic = Recipe(AUTO, {}, agreement, chosen)
+        automatic = RunConfig(AUTO, {}, agreement, chosen)
         choice, left_out = commonest_choice(cohort.nights, automatic)
         method, values, chosen = choice.detector, dict(choice.settings), dict(automatic.for_choice(choice).channels)
         cohort = replace(cohort, nights=tuple(night for night in cohort.nights if night.name not in left_out))
-    recipe = _recipe(method, detector, values | given_settings(method, settings, preset), agreement, chosen, cohort)
-    recipe = replace(with_score_range(recipe, cohort.nights), fits=given_fits(method, settings, preset))
+    config = _config(method, detector, values | given_settings(method, settings, preset), agreement, chosen, cohort)
+    config = replace(with_score_range(config, cohort.nights), fits=given_fits(method, settings, preset))
     parameters = tuple(_listed(fit))
     _check_plan(over, require, parameters, folds, seed)
     if output is not None:
         reports.protect(cohort, as_path(output, "output"))
-    with _workers(jobs, [recipe]) as workers:
-        surveyed = survey(cohort.nights, recipe, workers, no_progress)
+    with _workers(jobs, [config]) as workers:
+        surveyed = survey(cohort.nights, config, workers, no_progress)
         goal = Goal(by or MEASURES[surveyed.basis][0], parse_requirements(require), over)
-        tuned = tuning.tune(cohort, recipe, surveyed, tuning.Plan(goal, parameters, folds, seed), workers)
+        tuned = tuning.tune(cohort, config, surveyed, tuning.SearchPlan(goal, parameters, folds, seed), workers)
     if output is not None:
         save_preset(tuned.preset(), output)
     figures = {column: {name: one.value for name, one in each.items()} for column, each in tuned.figures.items()}
@@ -163,14 +163,14 @@ def tune(
     )
 
 
-def _with_settings(recipe: Recipe, cohort: Cohort, settings: Any, preset: Any) -> Recipe:
+def _with_settings(config: RunConfig, cohort: Cohort, settings: Any, preset: Any) -> RunConfig:
     """Those for `auto` go to the detector that it chooses most often."""
-    is_auto = recipe.detector == AUTO and bool(settings or preset)
-    method = commonest_choice(cohort.nights, recipe)[0].detector if is_auto else recipe.method
+    is_auto = config.detector == AUTO and bool(settings or preset)
+    method = commonest_choice(cohort.nights, config)[0].detector if is_auto else config.method
     changes = given_settings(method, settings, preset)
     checked = {f"{method.id}." * is_auto + name: method.parameter(name).check(value) for name, value in changes.items()}
-    unstated = tuple(name for name in recipe.unstated if name not in checked)
-    return replace(recipe, settings={**recipe.settings, **checked}, unstated=unstated)
+    unstated = tuple(name for name in config.unstated if name not in checked)
+    return replace(config, settings={**config.settings, **checked}, unstated=unstated)
 
 
 def _listed(value: Any) -> list[Any]:
@@ -219,14 +219,14 @@ def _cohort(nights: Any, scoring: Any, reading: Mapping[str, str], person: str |
     return Cohort(Path("night in memory"), path.parent, (night,))
 
 
-def _recipe(
+def _config(
     method: Detector,
     given: Any,
     settings: Mapping[str, Any],
     options: Options,
     channels: Mapping[str, str],
     cohort: Cohort,
-) -> Recipe:
+) -> RunConfig:
     if isinstance(method, Scores) and method.series and len(cohort.nights) > 1:
         raise WakelineError(
             "These scores are one night's. For a cohort, put each night's beside its recording as NIGHT_scores.csv, "
@@ -235,17 +235,17 @@ def _recipe(
     # Neither a script's own detector nor data in memory tells when it has changed, so nothing is reused later.
     is_own = not is_file(given) or any(night.opens for night in cohort.nights)
     own = Own(method, uuid.uuid4().hex) if is_own else None
-    return Recipe(method.id, method.settings(settings), options, channels, own=own)
+    return RunConfig(method.id, method.settings(settings), options, channels, own=own)
 
 
 @contextmanager
-def _workers(jobs: Any, recipes: Sequence[Recipe]) -> Iterator[Workers]:
+def _workers(jobs: Any, configs: Sequence[RunConfig]) -> Iterator[Workers]:
     if not isinstance(jobs, int) or jobs < 1:
         raise WakelineError(f"jobs must be a number of processes, such as 4, not {jobs!r}.")
     if jobs == 1:
         yield Here()
         return
-    if any(recipe.own and recipe.own.token for recipe in recipes):
+    if any(config.own and config.own.token for config in configs):
         raise WakelineError(
             "A Detector instance or a night in memory cannot go to other processes. Leave jobs at 1, or install the "
             "detector as a plug-in and name it by its id."

@@ -20,7 +20,7 @@ from wakeline.review.usable_time import scoring_of
 
 
 @dataclass(frozen=True, eq=False)
-class Found(Scoring):
+class Detected(Scoring):
     """What a detector found, with the `evidence` that it decided on, the main series first."""
 
     evidence: tuple[Evidence, ...] = field(default=(), repr=False)
@@ -65,7 +65,7 @@ def detect(
     preset: File | None = None,
     scoring: Any = None,
     channels: Mapping[str, str] | None = None,
-) -> Found:
+) -> Detected:
     """Run a detector and return what it found; its doubts about the night are in `.warnings`.
 
     `settings` go on top of `preset`, a file or a built-in name. `scoring` gives the stages and artefacts, and is
@@ -81,7 +81,9 @@ def detect(
     values["warnings"] = tuple(outcome.warnings)
     if isinstance(settings, FittedSettings):
         values["fitted"] |= is_fitted(outcome.detector, outcome.detector.settings(settings), night, settings.fits)
-    return Found(**values, evidence=outcome.evidence, detection=outcome.detection, time_line=line, swept=outcome.swept)
+    return Detected(
+        **values, evidence=outcome.evidence, detection=outcome.detection, time_line=line, swept=outcome.swept
+    )
 
 
 def agree(reference: Any, test: Any, rule: str = "overlap", *, recording: Any = None, **options: Any) -> Comparison:
@@ -91,9 +93,9 @@ def agree(reference: Any, test: Any, rule: str = "overlap", *, recording: Any = 
     return compare_scorings(*sides, agreement_options({"rule": rule, **options}), night)
 
 
-def areas(reference: Any, found: Found, *, recording: Any = None, **options: Any) -> dict[str, float | None]:
+def areas(reference: Any, found: Detected, *, recording: Any = None, **options: Any) -> dict[str, float | None]:
     """`auprc`, `auroc` and `prevalence` of the evidence behind what `detect` returned, whatever its threshold."""
-    if not isinstance(found, Found):
+    if not isinstance(found, Detected):
         raise WrongType("found", found, "what wakeline.detect returned, since that has the evidence")
     if not (scores := found.swept() if found.swept else None):
         raise WakelineError("This detector has no threshold that ranks its answers, so there are no areas.")
@@ -115,7 +117,7 @@ def summary(scoring: Any, reference: Any = None, *, recording: Any = None) -> di
     lender = None if reference is None else as_scoring(reference, night, line, name="reference")
     # A detector that found no arousal has counted none, while a scoring without any may not have looked.
     scored = (
-        scoring.detection if isinstance(scoring, Found) and not scoring.events else as_scoring(scoring, night, line)
+        scoring.detection if isinstance(scoring, Detected) and not scoring.events else as_scoring(scoring, night, line)
     )
     return summarise(scored, lender).to_dict()
 
@@ -144,4 +146,4 @@ def _night(recording: Any, *sides: object) -> tuple[Recording | None, TimeLine |
     if recording is not None:
         night = as_recording(recording)
         return night, TimeLine.of(night, recording)
-    return None, next((side.time_line for side in sides if isinstance(side, Found)), None)
+    return None, next((side.time_line for side in sides if isinstance(side, Detected)), None)

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from wakeline.detectors import Context, Features, answers
+from wakeline.detectors import Context, Features, masking
 from wakeline.io.worker import Worker
 from wakeline.model import Cancelled, Detection, Progress, WakelineError
 from wakeline.review.cache_keys import features_key, inputs_key, is_from_files, night_key
-from wakeline.review.detection.apart import compute_apart
 from wakeline.review.detection.cache import usual_cache
-from wakeline.review.detection.detectors import FeatureWork
-from wakeline.review.detection.early import ByStretch, Onlooker, Part
+from wakeline.review.detection.early import ByStretch, PageCallbacks, Part
+from wakeline.review.detection.in_subprocess import compute_in_subprocess
+from wakeline.review.detection.tuning import FeatureWork
 from wakeline.review.titles import detector_title
 from wakeline.widgets.desk import Desk
 
@@ -73,13 +73,13 @@ class FeatureJobs(QObject):
 
     def _compute(self, work: FeatureWork, key: str) -> None:
         if isinstance(work.detector, ByStretch):
-            page = partial(compute_apart, self._worker, work, onlooker=self._onlooker(work), page_only=True)
+            page = partial(compute_in_subprocess, self._worker, work, callbacks=self._callbacks(work), page_only=True)
             self._start(work, lambda progress: page(lambda _: progress(0.0)), lambda _: self._compute_all(work, key))
         else:
             self._compute_all(work, key)
 
     def _compute_all(self, work: FeatureWork, key: str) -> None:
-        whole = partial(_computed, self._worker, work, self._onlooker(work), key, self._context(work))
+        whole = partial(_computed, self._worker, work, self._callbacks(work), key, self._context(work))
         self._start(work, whole, partial(self._keep, work))
 
     def _start(
@@ -91,9 +91,9 @@ class FeatureJobs(QObject):
     def _context(self, work: FeatureWork) -> Context:
         return self.desk.night.tuning.context_of(work.detector_id)
 
-    def _onlooker(self, work: FeatureWork) -> Onlooker:
+    def _callbacks(self, work: FeatureWork) -> PageCallbacks:
         early = self.desk.night.tuning.early(work.detector_id)
-        return Onlooker(self._page, partial(self._part_ready.emit, work), early.tiles if early else ())
+        return PageCallbacks(self._page, partial(self._part_ready.emit, work), early.tiles if early else ())
 
     def _page(self) -> tuple[float, float]:
         """With room for the context to each side. A job's thread calls this, so it reads one plain value."""
@@ -126,9 +126,9 @@ def _cached(night: str, work: FeatureWork, context: Context, progress: Progress)
 
 
 def _computed(
-    worker: Worker, work: FeatureWork, onlooker: Onlooker, key: str, context: Context, progress: Progress
+    worker: Worker, work: FeatureWork, callbacks: PageCallbacks, key: str, context: Context, progress: Progress
 ) -> _Result:
-    features = compute_apart(worker, work, progress, onlooker)
+    features = compute_in_subprocess(worker, work, progress, callbacks)
     if key:
         usual_cache().put(key, features)
     return _decided(work, features, context)
@@ -138,6 +138,6 @@ def _decided(work: FeatureWork, features: Features, context: Context) -> _Result
     """A first answer may import a library, and a long night's takes a while. Neither must stall the window."""
     if not work.is_local:
         with suppress(WakelineError):
-            answers.own_evidence(work.detector, features, work.settings, context)
-            return _Result(features, (context, answers.decide(work.detector, features, work.settings, context)))
+            masking.own_evidence(work.detector, features, work.settings, context)
+            return _Result(features, (context, masking.decide(work.detector, features, work.settings, context)))
     return _Result(features)

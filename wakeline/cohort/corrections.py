@@ -10,7 +10,7 @@ from pathlib import Path
 from wakeline.agreement.cohort.results import OK, nights_text
 from wakeline.cohort.finding.discovery import mark_output
 from wakeline.cohort.nights import Cohort, Night, open_night
-from wakeline.cohort.running.one_night import is_corrected
+from wakeline.cohort.running.night_run import is_corrected
 from wakeline.cohort.running.workers import Failure, attempt
 from wakeline.io.derivatives import OURS, dataset_root, is_among_data
 from wakeline.io.scorings import WRITERS

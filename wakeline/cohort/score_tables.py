@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from wakeline.cohort.nights import Night
-from wakeline.cohort.running.one_night import Own, Recipe
+from wakeline.cohort.running.config import Own, RunConfig
 from wakeline.detectors import Detector, all_detectors, get_detector
 from wakeline.detectors.methods.scores import Scores
 from wakeline.io.score_tables import find_score_tables, read_scores
@@ -27,13 +27,13 @@ def detectors_for(nights: Sequence[Night]) -> dict[str, Detector]:
     return {**all_detectors(), **{id: get_detector(id) for id in ids}}
 
 
-def with_score_range(recipe: Recipe, nights: Iterable[Night]) -> Recipe:
+def with_score_range(config: RunConfig, nights: Iterable[Night]) -> RunConfig:
     """With a threshold whose slider and search cover the first nights' scores, which need not be probabilities."""
-    if not lacks_table(recipe.method):
-        return recipe
+    if not lacks_table(config.method):
+        return config
     ends: list[float] = []
-    for path in islice(filter(None, (tables_of(night).get(recipe.detector) for night in nights)), _TABLES_READ):
+    for path in islice(filter(None, (tables_of(night).get(config.detector) for night in nights)), _TABLES_READ):
         # The night itself tells what is wrong with its table, when it runs.
         with suppress(FileError):
             ends += read_scores(path).span
-    return replace(recipe, own=Own(Scores(recipe.detector, span=(min(ends), max(ends))))) if ends else recipe
+    return replace(config, own=Own(Scores(config.detector, span=(min(ends), max(ends))))) if ends else config

@@ -41,7 +41,7 @@ class Automatic(NamedTuple):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Where the choice needs the user's attention."""
-        return (self.text,) * self.is_doubtful
+        return (self.text,) if self.is_doubtful else ()
 
 
 def starting_settings(detector: Detector) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wakeline.detectors import answers
+from wakeline.detectors import masking
 from wakeline.detectors.base import Context, Detector, Features, Parameter, Settings
 from wakeline.detectors.methods.scores import Scores
 from wakeline.model import SLEEP_WAKE, Bools, Detection, Evidence, Floats, Stage, is_sleep, overlaps_any
@@ -24,14 +24,14 @@ def scores_for_areas(detector: Detector, features: Features, settings: Settings,
 
     None if there is no threshold to sweep, or if a stricter one marks other places and not just fewer.
     """
-    evidence = next(iter(answers.evidence_of(detector, features, settings, context)), None)
+    evidence = next(iter(masking.evidence_of(detector, features, settings, context)), None)
     if evidence is None or not evidence.threshold or not np.isfinite(evidence.values).any():
         return None
     if isinstance(detector, Scores):
         # The table is the model's whole answer, and its owner will compare these areas with their own.
         return evidence
     parameter, sign = detector.parameter(evidence.threshold), -1 if evidence.below else 1
-    threshold, found = settings[parameter.name], answers.decide(detector, features, settings, context)
+    threshold, found = settings[parameter.name], masking.decide(detector, features, settings, context)
     times, length = _steps(found, context.duration)
     own, now = _at(evidence, times), _marked(found, times)
     if parameter.slow or not len(times):
@@ -39,7 +39,7 @@ def scores_for_areas(detector: Detector, features: Features, settings: Settings,
     scores = np.full(len(times), (parameter.high if evidence.below else parameter.low) - sign * parameter.step)
     is_answer = evidence.rate * length < 1 + 1e-6
     for level in _levels(evidence, parameter, threshold)[::sign]:
-        marked = _marked(answers.decide(detector, features, {**settings, parameter.name: level}, context), times)
+        marked = _marked(masking.decide(detector, features, {**settings, parameter.name: level}, context), times)
         scores[marked] = level
         is_answer = is_answer and _is_threshold_of(sign * own, sign * level, marked)
     if is_answer:

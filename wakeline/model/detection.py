@@ -50,7 +50,7 @@ class Detection:
     """A detector's answer for a night: events of the kind `target`, or for `SLEEP_WAKE` a hypnogram.
 
     `unusable` is where the signal allowed no answer. `fitted` is True if the settings or the model were fitted to
-    this very night. `wakeline.detectors.answers` sets both, so a detector need not. `confidence` is, for each
+    this very night. `wakeline.detectors.masking` sets both, so a detector need not. `confidence` is, for each
     epoch, the probability of the stage that it was given, if the detector knows that. `channels` name what was read,
     by role, and `origin` says which detector `auto` chose and why. Triggers that are `in_hindsight` could not
     have fired live, so they give no delay, and a scoring leaves them out.

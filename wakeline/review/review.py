@@ -8,8 +8,8 @@ from wakeline.agreement import Comparison, Options, compare
 from wakeline.detectors import AUTO, Automatic, choose_detector, default_detectors
 from wakeline.model import Detection, Gaps, Recording, Scoring
 from wakeline.review.channel_corrections import CHANNELS, with_corrections
-from wakeline.review.detection.detectors import SETTINGS, Tuning
 from wakeline.review.detection.starting import CHOICES, automatic_choice, starting_lanes
+from wakeline.review.detection.tuning import SETTINGS, Tuning
 from wakeline.review.devices import PARTS, combined
 from wakeline.review.memo import Memo
 from wakeline.review.named_scorings import SCORINGS, Layer, Layers

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wakeline.agreement import Comparison, compare
-from wakeline.detectors import Parameter, answers
+from wakeline.detectors import Parameter, masking
 from wakeline.detectors.scale import Scale
 from wakeline.model import Detection, Floats, Progress
 from wakeline.review.review import Review
@@ -56,7 +56,7 @@ def curve_work(review: Review) -> tuple[object, Callable[[Progress], ThresholdCu
         for index, value in enumerate(values):
             progress(index / _POINTS)
             if value not in found:
-                found[value] = answers.decide(detector, features, others | {parameter.name: value}, context)
+                found[value] = masking.decide(detector, features, others | {parameter.name: value}, context)
             rows.append(
                 _figures(compare(now.reference, found[value], now.options, duration=night.duration, gaps=night.gaps))
             )

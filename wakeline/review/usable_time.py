@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from wakeline.detectors.answers import quality_of
+from wakeline.detectors.masking import quality_of
 from wakeline.model import (
     ACC_AXES,
     Detection,

@@ -12,7 +12,7 @@ import numpy as np
 
 from wakeline.agreement.counted import CountedTime
 from wakeline.agreement.scope import unlabelled
-from wakeline.detectors import Context, Detector, Features, Inputs, MissingChannels, Settings, answers, choose_inputs
+from wakeline.detectors import Context, Detector, Features, Inputs, MissingChannels, Settings, choose_inputs, masking
 from wakeline.detectors.fitted import fingerprint
 from wakeline.detectors.networks.inputs import (
     PREPROCESSING,
@@ -141,7 +141,7 @@ class Preparation:
         path = self.folder / f"{self._key(inputs, reference)}.night"
         if not path.exists():
             settings = {"wake_sleep": self.wake_sleep, "wake_errors": self.wake_errors}
-            features = answers.features_of(wanted, inputs, settings, progress)
+            features = masking.features_of(wanted, inputs, settings, progress)
             if features["lost"] > _MOST_LOST:
                 raise WakelineError(f"{float(features['lost']):.0%} of its RR intervals are unusable (over 25%).")
             with atomic_path(path) as draft:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from wakeline.cohort import Cohort
-from wakeline.cohort.running.one_night import Recipe
-from wakeline.detectors import Settings, answers
+from wakeline.cohort.running.config import RunConfig
+from wakeline.detectors import Settings, masking
 from wakeline.detectors.fitted import Fit, fingerprint
 from wakeline.detectors.methods.onset import DETECTOR
 from wakeline.detectors.onset_search import GRID, Session, TrueOnset, accuracy, grid_search
@@ -16,24 +16,24 @@ from wakeline.training.scored_nights import Report, folds_by_person, measured_ni
 
 
 def fit(
-    cohort: Cohort, output: Path, left_out: Report, settings: Settings | None = None, recipe: Recipe | None = None
+    cohort: Cohort, output: Path, left_out: Report, settings: Settings | None = None, config: RunConfig | None = None
 ) -> str:
     """Write a preset with the best V and λ, and return the accuracy in words.
 
-    `settings` fix the other parameters, and `recipe` the channels. `left_out` is told of each unusable night.
+    `settings` fix the other parameters, and `config` the channels. `left_out` is told of each unusable night.
     """
     settings = DETECTOR.settings(settings)
     sessions, people, nights, names, hours = [], [], [], [], 0.0
-    for night, features, context, recording in measured_nights(cohort, DETECTOR, settings, left_out, recipe):
+    for night, features, context, recording in measured_nights(cohort, DETECTOR, settings, left_out, config):
         session = Session.of(features, settings, context)
-        if session and _is_unusable(session.truth, (*answers.unusable_in(features), *recording.gaps)):
+        if session and _is_unusable(session.truth, (*masking.unusable_in(features), *recording.gaps)):
             left_out(f"{night.name} is left out: its signal is unusable while it falls asleep.")
         elif session:
             names.append(night.name)
             sessions.append(session)
             people.append(night.person)
             nights.append(fingerprint(recording))
-            hours += answers.usable_seconds(features, recording) / 3600
+            hours += masking.usable_seconds(features, recording) / 3600
         else:
             left_out(f"{night.name} is left out: its scoring does not go from wake to N2.")
     if not sessions:

@@ -6,8 +6,9 @@ import numpy as np
 
 from wakeline.cohort import Cohort, Night
 from wakeline.cohort.nights import open_night, reference_of
-from wakeline.cohort.running.one_night import Recipe, corrected_recording
-from wakeline.detectors import Context, Detector, Features, Settings, answers, choose_inputs
+from wakeline.cohort.running.config import RunConfig
+from wakeline.cohort.running.night_run import corrected_recording
+from wakeline.detectors import Context, Detector, Features, Settings, choose_inputs, masking
 from wakeline.model import Recording, WakelineError, no_progress
 
 FOLDS = 5
@@ -15,22 +16,22 @@ Report = Callable[[str], None]
 
 
 def measured_nights(
-    cohort: Cohort, detector: Detector, settings: Settings, left_out: Report, recipe: Recipe | None = None
+    cohort: Cohort, detector: Detector, settings: Settings, left_out: Report, config: RunConfig | None = None
 ) -> Iterator[tuple[Night, Features, Context, Recording]]:
     """Each staged night with its features. Any other is reported with its cause, and stops nothing.
 
-    A `recipe` names channels, corrects them, and says whether corrections count.
+    A `config` names channels, corrects them, and says whether corrections count.
     """
-    recipe = recipe or Recipe(detector.id, settings)
+    config = config or RunConfig(detector.id, settings)
     for night in cohort.nights:
         try:
             review = open_night(night)
-            recording, scoring = corrected_recording(review, recipe), reference_of(review, corrected=recipe.corrected)
+            recording, scoring = corrected_recording(review, config), reference_of(review, corrected=config.corrected)
             if not scoring.hypnogram.is_scored:
                 raise WakelineError("it has no scored stages.")
-            chosen = {**recipe.channels, **night.channels_for(detector), **review.tuning.chosen(detector.id)}
+            chosen = {**config.channels, **night.channels_for(detector), **review.tuning.chosen(detector.id)}
             inputs = choose_inputs(detector, recording, chosen)
-            features = answers.features_of(detector, inputs, settings, no_progress)
+            features = masking.features_of(detector, inputs, settings, no_progress)
         except WakelineError as error:
             left_out(f"{night.name} is left out: {error}")
         else:

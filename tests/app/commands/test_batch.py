@@ -7,8 +7,8 @@ import pytest
 from tests.cohort.helpers import (
     LABELS,
     MOVES,
+    config,
     head_night,
-    recipe,
     reviewing,
     rows_of,
     work_here,
@@ -74,7 +74,7 @@ def test_an_interrupted_run_resumes_and_redoes_only_what_changed(tmp_path, batch
     with pytest.raises(KeyboardInterrupt):
         run_batch(
             discover(nights),
-            [replace(recipe(), unstated=tuple(recipe().settings))],
+            [replace(config(), unstated=tuple(config().settings))],
             tmp_path / "out",
             Here(),
             interrupt,

@@ -6,7 +6,7 @@ from tests.cohort.helpers import head_night, wrist_night, write_labels
 from wakeline.cohort import discover, load_night
 from wakeline.cohort.finding.discovery import mark_output
 from wakeline.cohort.finding.manifest import write_manifest
-from wakeline.cohort.finding.naming import person_of
+from wakeline.cohort.finding.persons import person_of
 from wakeline.model import AROUSAL, FileError, WakelineError
 
 NSRR = """<PSGAnnotation><EpochLength>30</EpochLength><ScoredEvents><ScoredEvent>

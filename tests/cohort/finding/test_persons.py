@@ -2,7 +2,7 @@ import pytest
 
 from tests.cohort.helpers import head_night
 from wakeline.cohort import discover
-from wakeline.cohort.finding.naming import person_of
+from wakeline.cohort.finding.persons import person_of
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from tests.cohort.helpers import recipe, reviewing, wrist_night
+from tests.cohort.helpers import config, reviewing, wrist_night
 from wakeline.app.cli import main
 from wakeline.cohort import discover
 from wakeline.cohort.running import cluster
@@ -71,7 +71,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask_cluste
     with reviewing(tmp_path / "nights/p0.npy") as review:
         editing.set_stage(review, [0, 1], Stage.N1)
     (tmp_path / "nights").chmod(0o755)
-    cohort, recipes, killed_at = discover(tmp_path / "nights"), [recipe()], []
+    cohort, configs, killed_at = discover(tmp_path / "nights"), [config()], []
 
     def kill_midway(fraction):
         if fraction >= 0.3 and not killed_at:
@@ -79,8 +79,8 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask_cluste
             killed_at.append(fraction)
 
     with start_workers(scheduler=address) as workers:
-        results, _ = run_batch(cohort, recipes, tmp_path / "far", workers, kill_midway)
-    reports.write_tables(tmp_path / "far", cohort, results, recipes)
+        results, _ = run_batch(cohort, configs, tmp_path / "far", workers, kill_midway)
+    reports.write_tables(tmp_path / "far", cohort, results, configs)
     common = [str(tmp_path / "nights"), "--detector", "ess", "-o"]
     assert main(["batch", *common, str(tmp_path / "near"), "--jobs", "1"]) == 1
     assert main(["batch", *common, str(tmp_path / "flag"), "--scheduler", address]) == 1
@@ -99,7 +99,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask_cluste
         pytest.raises(WakelineError, match="has gone"),
         start_workers(scheduler=address) as workers,
     ):
-        run_batch(cohort, recipes, tmp_path / "lost", workers, lambda fraction: fraction and scheduler.kill())
+        run_batch(cohort, configs, tmp_path / "lost", workers, lambda fraction: fraction and scheduler.kill())
 
 
 def test_an_address_where_nothing_answers_is_refused(tmp_path, capsys, monkeypatch):

@@ -17,7 +17,7 @@ from wakeline.agreement import compare
 from wakeline.app.cli import main
 from wakeline.cohort import discover
 from wakeline.cohort.finding.manifest import write_manifest
-from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.workers import Here
 from wakeline.cohort.tuning.live_figures import LiveCohort
 from wakeline.detectors import MissingChannels, get_detector
@@ -164,9 +164,13 @@ def test_two_models_are_compared_and_a_changed_table_is_read_again(night_file, t
     assert main(batch) == 0
     first = rows(tmp_path / "out")
     assert float(first["scores"]["sensitivity"]) == 1 and 0.4 < float(first["scores-half"]["sensitivity"]) < 0.6
-    nights, live, recipe = discover(tmp_path).nights, LiveCohort(), Recipe("scores", get_detector("scores").settings())
+    nights, live, config = (
+        discover(tmp_path).nights,
+        LiveCohort(),
+        RunConfig("scores", get_detector("scores").settings()),
+    )
     assert [night.name for night in nights] == ["night"]
-    live.load(nights, recipe, Here())
+    live.load(nights, config, Here())
     before = table.stat()
     write_table(table, night_file, high=0.2)
     os.utime(table, ns=(before.st_atime_ns, before.st_mtime_ns))
@@ -174,7 +178,7 @@ def test_two_models_are_compared_and_a_changed_table_is_read_again(night_file, t
     assert main(batch) == 0
     assert float(rows(tmp_path / "out")["scores"]["sensitivity"]) == 0
     os.utime(table)
-    assert live.missing(nights, recipe) == list(nights)
+    assert live.missing(nights, config) == list(nights)
 
 
 def test_a_manifest_names_the_tables(night_file, tmp_path):

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.cohort.helpers import LABELS, MOVES, head_night, recipe, reviewing, wrist_cohort, wrist_night
+from tests.cohort.helpers import LABELS, MOVES, config, head_night, reviewing, wrist_cohort, wrist_night
 from wakeline.cohort import discover, open_night
-from wakeline.cohort.running import one_night as preparing
+from wakeline.cohort.running import night_run as preparing
 from wakeline.cohort.running.workers import Here
 from wakeline.cohort.tuning.live_figures import LiveCohort
 from wakeline.detectors import get_detector
@@ -21,7 +21,7 @@ KEYS = [digest(number) for number in range(5)]
 
 def key_of(folder, wanted):
     night = discover(folder).nights[0]
-    return preparing.Bench(night, open_night(night), wanted).key()
+    return preparing.NightRun(night, open_night(night), wanted).key()
 
 
 def test_features_come_back_as_they_were(tmp_path):
@@ -81,13 +81,13 @@ def test_a_cache_that_cannot_be_written_is_no_error_and_a_bad_limit_is(tmp_path,
 
 
 def test_the_key_follows_whatever_changes_the_features_and_nothing_else(tmp_path, monkeypatch):
-    path, usual = head_night(tmp_path / "a.edf", MOVES, LABELS), recipe("acc")
+    path, usual = head_night(tmp_path / "a.edf", MOVES, LABELS), config("acc")
     seen = [key_of(tmp_path, usual)]
     with reviewing(path) as review:
         editing.add_event(review, Event(300.0, 5.0))
-    assert key_of(tmp_path, recipe("acc", threshold=0.1)) == seen[0]
+    assert key_of(tmp_path, config("acc", threshold=0.1)) == seen[0]
 
-    seen.append(key_of(tmp_path, recipe("acc", gravity=2)))
+    seen.append(key_of(tmp_path, config("acc", gravity=2)))
     seen.append(key_of(tmp_path, replace(usual, channels={"x": "Head ACC Y"})))
     seen.append(key_of(tmp_path, replace(usual, fixes={"Head ACC X": {"unit": "G"}})))
     with reviewing(path) as review:
@@ -102,19 +102,19 @@ def test_the_key_follows_whatever_changes_the_features_and_nothing_else(tmp_path
 
 def test_a_changed_file_is_noticed_though_its_size_and_date_are_the_same(tmp_path):
     path = wrist_night(tmp_path / "a.npy")
-    before, status = key_of(tmp_path, recipe()), path.stat()
+    before, status = key_of(tmp_path, config()), path.stat()
     wrist_night(path, restless=8)
     os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
-    assert path.stat().st_size == status.st_size and key_of(tmp_path, recipe()) != before
+    assert path.stat().st_size == status.st_size and key_of(tmp_path, config()) != before
 
 
 @pytest.mark.parametrize("budget", [0, 10**9])
 def test_a_slider_reads_no_signal_and_survives_the_cache_being_deleted(tmp_path, monkeypatch, budget):
     nights, live = discover(wrist_cohort(tmp_path, 2, restless=8)).nights, LiveCohort(budget)
-    live.load(nights, recipe(), Here())
+    live.load(nights, config(), Here())
     with monkeypatch.context() as patch:
         patch.setattr(get_detector("ess"), "features", None)
-        assert live.results(nights, recipe()).pooled("accuracy").value == 0.5
-        assert not live.missing(nights, recipe(threshold=0.3))
+        assert live.results(nights, config()).pooled("accuracy").value == 0.5
+        assert not live.missing(nights, config(threshold=0.3))
     shutil.rmtree(usual_cache().folder)
-    assert live.results(nights, recipe(threshold=0.3)).pooled("accuracy").value == 1
+    assert live.results(nights, config(threshold=0.3)).pooled("accuracy").value == 1

@@ -34,7 +34,7 @@ class Best(NamedTuple):
     meets_goal: bool
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     """The best on all nights, and for each fold the best on the others."""
 
     best: Best
@@ -66,7 +66,7 @@ def assign_folds(persons: Sequence[str], count: int, seed: int = 0) -> Ints:
 
 def search(
     axes: Axes, start: Mapping[str, Any], goal: Goal, tryout: Tryout, folds: int = 0, progress: Progress = no_progress
-) -> Found:
+) -> SearchResult:
     """Of equally good settings the one nearest `start` wins, which holds a value of each axis."""
     sizes = [len(values) for values in axes.values()]
     origin = tuple(list(values).index(start[name]) for name, values in axes.items())
@@ -95,7 +95,7 @@ def search(
         if places := sorted(set().union(*wanted)):
             count(places, wanted, begin, end)
     best = [Best(settings(climber.place), climber.known[climber.place][0] == 0) for climber in climbers]
-    return Found(best[0], tuple(best[1:]), len(tried))
+    return SearchResult(best[0], tuple(best[1:]), len(tried))
 
 
 def _coarse_grid(sizes: Sequence[int]) -> tuple[list[Place], list[float]]:

@@ -16,7 +16,7 @@ from wakeline.cohort import Cohort
 from wakeline.cohort.corrections import export_corrections
 from wakeline.cohort.running.automatic import commonest_choice
 from wakeline.cohort.running.batch import run_batch
-from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.starting import start_workers
 from wakeline.detectors import AUTO, Detector, get_detector
 from wakeline.model import WakelineError
@@ -48,9 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.corrections:
         return _export(cohort_flags.given_cohort(args), args.output)
-    recipes, cohort = _recipes(args), cohort_flags.given_cohort(args)
+    configs, cohort = _configs(args), cohort_flags.given_cohort(args)
     if args.preset or args.set:
-        recipes = _with_settings(args, recipes, cohort)
+        configs = _with_settings(args, configs, cohort)
     if args.output.resolve() == cohort.root.resolve():
         raise WakelineError(f"{args.output} is the cohort's own folder. Name another for -o, such as one inside it.")
     for name in (*reports.TABLES, "report.pdf"):
@@ -61,14 +61,14 @@ def run(args: argparse.Namespace) -> int:
         cohort_flags.progress_bar(nights_text(len(cohort.nights))) as progress,
     ):
         results, resumed = run_batch(
-            cohort, recipes, args.output, workers, progress, cohort_flags.tell_failure, afresh=args.recompute
+            cohort, configs, args.output, workers, progress, cohort_flags.tell_failure, afresh=args.recompute
         )
-    reports.write_tables(args.output, cohort, results, recipes)
+    reports.write_tables(args.output, cohort, results, configs)
     if args.report:
-        reports.write_report(args.output / "report.pdf", cohort, results, recipes)
+        reports.write_report(args.output / "report.pdf", cohort, results, configs)
     elif (args.output / "report.pdf").exists():
         console.warn(args.output / "report.pdf", ["is from an earlier run. Add --report to write it anew."])
-    _print(results, recipes)
+    _print(results, configs)
     failed = sum(night.status != OK for night in results.nights)
     kept = f", {resumed:,} of them kept from the last run" * bool(resumed)
     done = f"{len(results.nights) - failed:,} of {len(results.nights):,} done{kept}"
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
     return int(failed > 0)
 
 
-def _recipes(args: argparse.Namespace) -> list[Recipe]:
+def _configs(args: argparse.Namespace) -> list[RunConfig]:
     ids = [id for text in args.detector for id in ([text] if Path(text).exists() else text.split(","))]
     detectors = {id: get_detector(id) for id in map(cohort_flags.detector_id, ids)}
     if len({Path(id).name for id in detectors}) < len(detectors):
@@ -88,7 +88,7 @@ def _recipes(args: argparse.Namespace) -> list[Recipe]:
         raise WakelineError(f"There is no channel role {role!r} here. The roles: {', '.join(sorted(known))}.")
     options, fixes = agreement_options(args), flags.given_corrections(args)
     return [
-        Recipe(
+        RunConfig(
             id,
             detectors[id].settings(),
             options,
@@ -103,22 +103,22 @@ def _recipes(args: argparse.Namespace) -> list[Recipe]:
     ]
 
 
-def _with_settings(args: argparse.Namespace, recipes: Sequence[Recipe], cohort: Cohort) -> list[Recipe]:
+def _with_settings(args: argparse.Namespace, configs: Sequence[RunConfig], cohort: Cohort) -> list[RunConfig]:
     """Those for `auto` go to the detector that it chooses most often. On other nights it keeps its own."""
-    detectors = {recipe.detector: recipe.method for recipe in recipes}
-    for recipe in (recipe for recipe in recipes if recipe.detector == AUTO):
+    detectors = {config.detector: config.method for config in configs}
+    for config in (config for config in configs if config.detector == AUTO):
         with cohort_flags.progress_bar("Choosing a detector") as progress:
-            detectors[AUTO] = commonest_choice(cohort.nights, recipe, progress)[0].detector
+            detectors[AUTO] = commonest_choice(cohort.nights, config, progress)[0].detector
     changes = _changes(detectors, args.preset, args.set)
     if AUTO in changes:
         changes[AUTO] = {f"{detectors[AUTO].id}.{name}": value for name, value in changes[AUTO].items()}
     return [
         replace(
-            recipe,
-            settings={**recipe.settings, **changes[recipe.detector]},
-            unstated=tuple(name for name in recipe.settings if name not in changes[recipe.detector]),
+            config,
+            settings={**config.settings, **changes[config.detector]},
+            unstated=tuple(name for name in config.settings if name not in changes[config.detector]),
         )
-        for recipe in recipes
+        for config in configs
     ]
 
 
@@ -145,14 +145,14 @@ def _changes(
     return given
 
 
-def _print(results: CohortResults, recipes: Sequence[Recipe]) -> None:
+def _print(results: CohortResults, configs: Sequence[RunConfig]) -> None:
     counted = []
-    for recipe, one in zip(recipes, results.detectors, strict=True):
+    for config, one in zip(configs, results.detectors, strict=True):
         warned = sum(bool(night.warnings) for night in one.nights)
         console.warn(
             one.detector, [*one.notes, *[f"{nights_text(warned)} with warnings in nights.csv."] * bool(warned)]
         )
-        counted += [f"Counted: {basis_text(one.basis, recipe.options)}."] if one.scored else []
+        counted += [f"Counted: {basis_text(one.basis, config.options)}."] if one.scored else []
     if tables := all_tables(results):
         legend = "\n".join([*dict.fromkeys(counted), "In brackets: 95 % bootstrap intervals over persons."])
         print("\n\n".join([*(table.to_text() for table in tables), legend]))

@@ -13,8 +13,8 @@ from wakeline.detectors.channels.naming import lead_named
 from wakeline.model import FileError, WakelineError
 from wakeline.reports.night.files import check_report_path, gather_report, report_paths, write_report
 from wakeline.review.channel_corrections import CHANNELS
-from wakeline.review.detection.detectors import INPUTS, SETTINGS
 from wakeline.review.detection.presets import load_preset, preset_fits
+from wakeline.review.detection.tuning import INPUTS, SETTINGS
 from wakeline.review.opening import Answers, open_review
 from wakeline.review.review import Review
 

@@ -12,7 +12,7 @@ from wakeline.app.commands.agree import READ_OPTIONS, add_agreement_options, agr
 from wakeline.app.commands.flags import cohort as cohort_flags
 from wakeline.app.commands.flags import detector as flags
 from wakeline.cohort.finding.discovery import mark_output
-from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.starting import start_workers
 from wakeline.cohort.running.workers import Here
 from wakeline.cohort.scorers.finding import LAYOUT, ScoredNight, find_scored
@@ -85,7 +85,7 @@ def _plan(args: argparse.Namespace, nights: Sequence[ScoredNight], answers: dict
     ids = [cohort_flags.detector_id(name) for name in named if name not in scorers]
     if (args.preset or args.set) and (len(ids) != 1 or ids == [AUTO]):
         raise WakelineError("--preset and --set take one --detector to run, other than auto.")
-    options, channels, recipes = agreement_options(args), flags.given_channels(args), []
+    options, channels, configs = agreement_options(args), flags.given_channels(args), []
     for id in ids:
         detector = get_detector(id)
         if detector.target not in (AROUSAL, SLEEP_WAKE):
@@ -94,11 +94,11 @@ def _plan(args: argparse.Namespace, nights: Sequence[ScoredNight], answers: dict
             raise WakelineError(f"{id} needs the nights' signals. Name their folder with --recordings.")
         own = {need.role: channels[need.role] for need in detector.needs if need.role in channels}
         settings, fits = flags.given_settings(detector, args), preset_fits(detector, args.preset)
-        recipes.append(Recipe(id, settings, options, own, flags.given_corrections(args), fits=fits))
-    if unread := channels.keys() - {role for recipe in recipes for role in recipe.channels}:
+        configs.append(RunConfig(id, settings, options, own, flags.given_corrections(args), fits=fits))
+    if unread := channels.keys() - {role for config in configs for role in config.channels}:
         raise WakelineError(f"No detector here has the channel role {min(unread)!r}.")
     automatic = [name for name in named if name in scorers]
-    return RatingSettings(options, answers, recipes, automatic, not args.uncorrected, args.recompute)
+    return RatingSettings(options, answers, configs, automatic, not args.uncorrected, args.recompute)
 
 
 def _check_output(args: argparse.Namespace, nights: Sequence[ScoredNight]) -> None:

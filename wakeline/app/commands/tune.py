@@ -15,13 +15,13 @@ from wakeline.app.commands.flags import cohort as cohort_flags
 from wakeline.app.commands.flags import detector as flags
 from wakeline.cohort import Cohort
 from wakeline.cohort.running.automatic import commonest_choice
-from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.starting import start_workers
 from wakeline.cohort.running.workers import Workers
 from wakeline.cohort.score_tables import with_score_range
 from wakeline.cohort.tuning import parameter_ranges as space
 from wakeline.cohort.tuning.run_settings import run_sweep, survey
-from wakeline.cohort.tuning.tune import Plan, check_folds, tune
+from wakeline.cohort.tuning.tune import SearchPlan, check_folds, tune
 from wakeline.detectors import AUTO, get_detector
 from wakeline.model import WakelineError
 from wakeline.reports.cohort import files as reports
@@ -68,84 +68,86 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    recipe, cohort = _recipe(args), cohort_flags.given_cohort(args)
-    if recipe.detector == AUTO:
-        recipe, cohort = _chosen(args, recipe, cohort)
-    recipe = with_score_range(recipe, cohort.nights)
-    axes = _checked_axes(args, cohort, recipe)
-    if recipe.detector == "onset" and not (args.by or args.fit or args.require or axes):
-        return _search_as_zhang(args, cohort, recipe)
+    config, cohort = _config(args), cohort_flags.given_cohort(args)
+    if config.detector == AUTO:
+        config, cohort = _chosen(args, config, cohort)
+    config = with_score_range(config, cohort.nights)
+    axes = _checked_axes(args, cohort, config)
+    if config.detector == "onset" and not (args.by or args.fit or args.require or axes):
+        return _search_as_zhang(args, cohort, config)
     with start_workers(args.jobs, args.scheduler) as workers:
         with cohort_flags.progress_bar(f"Reading {nights_text(len(cohort.nights))}") as progress:
-            surveyed = survey(cohort.nights, recipe, workers, progress, afresh=args.recompute)
+            surveyed = survey(cohort.nights, config, workers, progress, afresh=args.recompute)
         for result in surveyed.nights:
             cohort_flags.tell_failure(result)
         goal = Goal(args.by or MEASURES[surveyed.basis][0], parse_requirements(",".join(args.require)), args.over)
         if axes:
-            lost = _sweep(args, cohort, recipe, surveyed, goal, axes, workers)
+            lost = _sweep(args, cohort, config, surveyed, goal, axes, workers)
         else:
-            lost = _search(args, cohort, recipe, surveyed, goal, workers)
-    console.warn(recipe.name, (f"{name} failed midway and was left out: {cause}" for name, cause in lost.items()))
+            lost = _search(args, cohort, config, surveyed, goal, workers)
+    console.warn(config.name, (f"{name} failed midway and was left out: {cause}" for name, cause in lost.items()))
     print(f"Written to {args.output}", file=sys.stderr)
     return int(bool(lost) or any(result.status != OK for result in surveyed.nights))
 
 
-def _recipe(args: argparse.Namespace) -> Recipe:
+def _config(args: argparse.Namespace) -> RunConfig:
     id = cohort_flags.detector_id(args.detector)
     settings, fixes = {} if id == AUTO else flags.given_settings(get_detector(id), args), flags.given_corrections(args)
     fits = preset_fits(get_detector(id), args.preset)
-    return Recipe(
+    return RunConfig(
         id, settings, agreement_options(args), flags.given_channels(args), fixes, not args.uncorrected, fits=fits
     )
 
 
-def _chosen(args: argparse.Namespace, recipe: Recipe, cohort: Cohort) -> tuple[Recipe, Cohort]:
+def _chosen(args: argparse.Namespace, config: RunConfig, cohort: Cohort) -> tuple[RunConfig, Cohort]:
     """A preset is one detector's, so `auto` fits the one that it chooses most often, on the nights where it does."""
     with cohort_flags.progress_bar("Choosing a detector") as progress:
-        choice, others = commonest_choice(cohort.nights, recipe, progress)
+        choice, others = commonest_choice(cohort.nights, config, progress)
     print(choice.text, file=sys.stderr)
     console.warn(AUTO, (f"{name} is left out, as its best detector is {id}." for name, id in others.items()))
     settings = flags.given_settings(choice.detector, args, choice.settings)
     nights = tuple(night for night in cohort.nights if night.name not in others)
-    return replace(recipe.for_choice(choice), settings=settings), replace(cohort, nights=nights)
+    return replace(config.for_choice(choice), settings=settings), replace(cohort, nights=nights)
 
 
-def _checked_axes(args: argparse.Namespace, cohort: Cohort, recipe: Recipe) -> list[Axis]:
+def _checked_axes(args: argparse.Namespace, cohort: Cohort, config: RunConfig) -> list[Axis]:
     """The sweep's, if one is wanted. Whatever can be refused is refused now, and not after an hour's work."""
     usual_cache()
     if not args.sweep:
         reports.protect(cohort, args.output)
         check_folds(args.folds, args.seed)
         parse_requirements(",".join(args.require))
-        space.search_space(recipe.method, recipe.settings, args.fit)
+        space.search_space(config.method, config.settings, args.fit)
         return []
     if args.fit or args.require:
         raise WakelineError("--sweep lists figures and fits nothing, so --fit and --require have no effect with it.")
     reports.check_sweep_path(cohort, args.output)
     count = space.CURVE_POINTS if len(args.sweep) == 1 else space.MAP_POINTS
-    axes = [space.parse_axis(recipe.method, text, count) for text in args.sweep]
+    axes = [space.parse_axis(config.method, text, count) for text in args.sweep]
     space.check_sweep(axes)
     return axes
 
 
-def _search_as_zhang(args: argparse.Namespace, cohort: Cohort, recipe: Recipe) -> int:
+def _search_as_zhang(args: argparse.Namespace, cohort: Cohort, config: RunConfig) -> int:
     from wakeline.training.onset import fit
 
     if args.scheduler or args.json:
         raise WakelineError("The paper's grid search takes no --scheduler or --json. Add --by f1 to search by hits.")
     left_out: list[str] = []
     try:
-        print(fit(cohort, args.output, left_out.append, recipe.settings, recipe))
+        print(fit(cohort, args.output, left_out.append, config.settings, config))
     finally:
-        console.warn(recipe.name, left_out)
+        console.warn(config.name, left_out)
     return int(bool(left_out))
 
 
 def _search(
-    args: argparse.Namespace, cohort: Cohort, recipe: Recipe, surveyed: DetectorResults, goal: Goal, workers: Workers
+    args: argparse.Namespace, cohort: Cohort, config: RunConfig, surveyed: DetectorResults, goal: Goal, workers: Workers
 ) -> dict[str, str]:
     with cohort_flags.progress_bar("Searching") as progress:
-        tuned = tune(cohort, recipe, surveyed, Plan(goal, tuple(args.fit), args.folds, args.seed), workers, progress)
+        tuned = tune(
+            cohort, config, surveyed, SearchPlan(goal, tuple(args.fit), args.folds, args.seed), workers, progress
+        )
     preset = tuned.preset()
     # Printed first, so that a preset that cannot be written does not take the result with it.
     if args.json:
@@ -162,7 +164,7 @@ def _search(
 def _sweep(
     args: argparse.Namespace,
     cohort: Cohort,
-    recipe: Recipe,
+    config: RunConfig,
     surveyed: DetectorResults,
     goal: Goal,
     axes: list[Axis],
@@ -170,14 +172,14 @@ def _sweep(
 ) -> dict[str, str]:
     goal.check(MEASURES[surveyed.basis])
     with cohort_flags.progress_bar("Sweeping") as progress:
-        sweep, lost = run_sweep(cohort.nights, recipe, surveyed, axes, workers, progress)
-    console.warn(recipe.name, surveyed.notes)
+        sweep, lost = run_sweep(cohort.nights, config, surveyed, axes, workers, progress)
+    console.warn(config.name, surveyed.notes)
     if args.json:
         console.print_json(list(sweep.rows()))
     else:
         print(sweep_table(sweep, goal.measure, goal.over).to_text(), end="\n\n")
-        print(f"Counted: {basis_text(sweep.basis, recipe.options)}; {surveyed.hours_text}.")
+        print(f"Counted: {basis_text(sweep.basis, config.options)}; {surveyed.hours_text}.")
         if (best := sweep.best(goal.measure, goal.over)) is not None:
             print(f"Best here, not cross-validated: {settings_text(sweep.settings[best])}")
-    reports.write_sweep(args.output, cohort, recipe, surveyed, sweep, goal.measure, goal.over)
+    reports.write_sweep(args.output, cohort, config, surveyed, sweep, goal.measure, goal.over)
     return lost

@@ -8,8 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wakeline.cohort.finding.manifest import read_manifest
-from wakeline.cohort.finding.naming import night_names, person_of
-from wakeline.cohort.finding.participants import same_person_as
+from wakeline.cohort.finding.persons import night_names, person_of, same_person_as
 from wakeline.cohort.nights import Cohort, Night, Unpaired, open_night
 from wakeline.detectors import all_detectors
 from wakeline.io.formats.lookup import endings
@@ -45,7 +44,7 @@ def discover(
     """The nights in a folder and its subfolders, or in a manifest. No signal is read.
 
     A damaged recording is a night too, so that opening it tells what is wrong. `options` answer the readers'
-    questions for every night. `person` is a pattern for `naming.person_of`.
+    questions for every night. `person` is a pattern for `persons.person_of`.
     """
     path = Path(os.path.abspath(source))  # noqa: PTH100 (keeps links as named)
     if not path.exists():

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from wakeline.cohort.finding.naming import night_names, person_of
-from wakeline.cohort.finding.participants import same_person_as
+from wakeline.cohort.finding.persons import night_names, person_of, same_person_as
 from wakeline.cohort.nights import Cohort, Night
 from wakeline.detectors import channels_text
 from wakeline.io import limits

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from wakeline.cohort.nights import Night, open_night
-from wakeline.cohort.running.one_night import Recipe, automatic_for
+from wakeline.cohort.running.config import RunConfig
+from wakeline.cohort.running.night_run import automatic_for
 from wakeline.detectors import AUTO, Automatic
 from wakeline.model import Progress, WakelineError, no_progress
 
 
 def commonest_choice(
-    nights: Sequence[Night], recipe: Recipe, progress: Progress = no_progress
+    nights: Sequence[Night], config: RunConfig, progress: Progress = no_progress
 ) -> tuple[Automatic, dict[str, str]]:
     """What `auto` chooses on most nights, and the id of its other choice by the name of each night that has one."""
     choices: dict[str, Automatic] = {}
@@ -17,7 +18,7 @@ def commonest_choice(
     for place, night in enumerate(nights):
         progress(place / len(nights))
         try:
-            choices[night.name] = automatic_for(night, open_night(night), recipe)
+            choices[night.name] = automatic_for(night, open_night(night), config)
         except WakelineError as error:
             causes.append(f"{night.name}: {error}")
     progress(1.0)

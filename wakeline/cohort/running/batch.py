@@ -18,7 +18,8 @@ from wakeline.agreement.cohort.details import Details
 from wakeline.agreement.cohort.results import OK, CohortResults, NightResult
 from wakeline.cohort.finding.discovery import OUTPUT_MARK, mark_output
 from wakeline.cohort.nights import Cohort, Night, open_night
-from wakeline.cohort.running.one_night import Bench, Recipe
+from wakeline.cohort.running.config import RunConfig
+from wakeline.cohort.running.night_run import NightRun
 from wakeline.cohort.running.workers import Failure, Workers, attempt, each_result
 from wakeline.io.atomic import write_text
 from wakeline.io.scorings import write_scoring
@@ -39,39 +40,39 @@ class _Done(NamedTuple):
 
 class _Task(NamedTuple):
     night: Night
-    recipes: Sequence[Recipe]
+    configs: Sequence[RunConfig]
     earlier: frozenset[str] = frozenset()
     afresh: bool = False
 
 
 def run_nights(
     nights: Sequence[Night],
-    recipes: Sequence[Recipe],
+    configs: Sequence[RunConfig],
     workers: Workers,
     progress: Progress = no_progress,
     *,
     afresh: bool = False,
 ) -> CohortResults:
-    """Every recipe on every night, writing nothing."""
-    return run_pairs([(night, recipes) for night in nights], workers, progress, afresh=afresh)
+    """Every configuration on every night, writing nothing."""
+    return run_pairs([(night, configs) for night in nights], workers, progress, afresh=afresh)
 
 
 def run_pairs(
-    pairs: Sequence[tuple[Night, Sequence[Recipe]]], workers: Workers, progress: Progress, *, afresh: bool = False
+    pairs: Sequence[tuple[Night, Sequence[RunConfig]]], workers: Workers, progress: Progress, *, afresh: bool = False
 ) -> CohortResults:
-    """Like `run_nights`, with recipes of its own for each night."""
-    tasks = (_Task(workers.packed(night), recipes, afresh=afresh) for night, recipes in pairs)
+    """Like `run_nights`, with configurations of its own for each night."""
+    tasks = (_Task(workers.packed(night), configs, afresh=afresh) for night, configs in pairs)
     answers = dict(each_result(workers, partial(_run_night, False), tasks, len(pairs), progress))
     return CohortResults(
-        _result(night, recipe, done)
-        for place, (night, recipes) in enumerate(pairs)
-        for recipe, done in _by_recipe(recipes, answers[place])
+        _result(night, config, done)
+        for place, (night, configs) in enumerate(pairs)
+        for config, done in _by_config(configs, answers[place])
     )
 
 
 def run_batch(
     cohort: Cohort,
-    recipes: Sequence[Recipe],
+    configs: Sequence[RunConfig],
     folder: Path,
     workers: Workers,
     progress: Progress = no_progress,
@@ -87,64 +88,66 @@ def run_batch(
     with _progress_file(folder) as (earlier, note):
 
         def task(night: Night) -> _Task:
-            kept = (earlier.get((night.name, r.name)) for r in recipes if detection_path(folder, night, r).is_file())
-            return _Task(workers.packed(night), recipes, frozenset(done.key for done in kept if done), afresh)
+            kept = (earlier.get((night.name, r.name)) for r in configs if detection_path(folder, night, r).is_file())
+            return _Task(workers.packed(night), configs, frozenset(done.key for done in kept if done), afresh)
 
         for place, answer in each_result(workers, partial(_run_night, True), map(task, nights), len(nights), progress):
             night = nights[place]
-            for recipe, done in _by_recipe(recipes, answer):
-                path = detection_path(folder, night, recipe)
+            for config, done in _by_config(configs, answer):
+                path = detection_path(folder, night, config)
                 if isinstance(done, Failure):
                     # What an earlier run found must not pass for this one's.
                     path.unlink(missing_ok=True)
                 elif done.result is None:
-                    done, resumed = earlier[night.name, recipe.name], resumed + 1
+                    done, resumed = earlier[night.name, config.name], resumed + 1
                 else:
                     # Struck out first, or a stop between the two writes would pair the new file with the old figures.
                     note(_Done("", done.result))
                     write_text(path, done.table)
                     note(done)
-                rows.setdefault(place, []).append(result := _result(night, recipe, done))
+                rows.setdefault(place, []).append(result := _result(night, config, done))
                 if result.status != OK:
                     failed(result)
     return CohortResults(result for place in sorted(rows) for result in rows[place]), resumed
 
 
-def detection_path(folder: Path, night: Night, recipe: Recipe) -> Path:
+def detection_path(folder: Path, night: Night, config: RunConfig) -> Path:
     """A night's name may come from a manifest, so it is made safe, and kept apart from others by a hash."""
     safe = re.sub(r"[^\w.+ -]|^\.", "_", night.name)[-120:]
     name = safe if safe == night.name else f"{safe}-{digest(night.name)[:8]}"
-    return folder / "detections" / f"{name}_{recipe.name}.tsv"
+    return folder / "detections" / f"{name}_{config.name}.tsv"
 
 
-def _by_recipe(recipes: Sequence[Recipe], answer: list[_Done | Failure] | Failure) -> Iterator[tuple[Recipe, Any]]:
-    return zip(recipes, [answer] * len(recipes) if isinstance(answer, Failure) else answer, strict=True)
+def _by_config(
+    configs: Sequence[RunConfig], answer: list[_Done | Failure] | Failure
+) -> Iterator[tuple[RunConfig, Any]]:
+    return zip(configs, [answer] * len(configs) if isinstance(answer, Failure) else answer, strict=True)
 
 
-def _result(night: Night, recipe: Recipe, done: Any) -> NightResult:
+def _result(night: Night, config: RunConfig, done: Any) -> NightResult:
     if isinstance(done, Failure):
-        return NightResult(night.name, night.person, recipe.name, done.cause)
+        return NightResult(night.name, night.person, config.name, done.cause)
     return replace(done.result, person=night.person)
 
 
 def _run_night(with_table: bool, task: _Task, progress: Progress) -> list[_Done | Failure]:
-    work = partial(_run_recipe, with_table, task, open_night(task.night, progress))
-    return [attempt(work, recipe, progress) for recipe in task.recipes]
+    work = partial(_run_config, with_table, task, open_night(task.night, progress))
+    return [attempt(work, config, progress) for config in task.configs]
 
 
-def _run_recipe(with_table: bool, task: _Task, review: Review, recipe: Recipe, progress: Progress) -> _Done:
-    bench = Bench(task.night, review, recipe)
-    about = asdict(replace(bench.prepared.about, person=""))
-    key = digest(bench.key(), asdict(recipe), pack_scoring(bench.prepared.reference), about)
+def _run_config(with_table: bool, task: _Task, review: Review, config: RunConfig, progress: Progress) -> _Done:
+    run = NightRun(task.night, review, config)
+    about = asdict(replace(run.prepared.about, person=""))
+    key = digest(run.key(), asdict(config), pack_scoring(run.prepared.reference), about)
     if key in task.earlier and not task.afresh:
         return _Done(key)
-    found, result = bench.result(bench.features(progress=progress, afresh=task.afresh))
+    found, result = run.result(run.features(progress=progress, afresh=task.afresh))
     if not with_table:
         return _Done(key, result)
     # A cluster's workers need not see the output folder, so the file travels as text.
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "found.tsv")
-        write_scoring(scoring_of(found, bench.recording, recipe.name), path, recording=bench.recording)
+        write_scoring(scoring_of(found, run.recording, config.name), path, recording=run.recording)
         return _Done(key, result, path.read_bytes().decode())
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from wakeline.cohort.finding.discovery import bare_name, discover, walk
-from wakeline.cohort.finding.naming import person_of
+from wakeline.cohort.finding.persons import person_of
 from wakeline.cohort.nights import Cohort, Night, Unpaired
 from wakeline.io.score_tables import is_score_table
 from wakeline.model import FileError, WakelineError, no_progress

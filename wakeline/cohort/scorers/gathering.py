@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from wakeline.cohort.running.one_night import is_corrected
+from wakeline.cohort.running.night_run import is_corrected
 from wakeline.cohort.scorers.finding import ScoredNight
 from wakeline.io.scorings import read_scoring
 from wakeline.model import AROUSAL, Scoring, WakelineError

@@ -11,7 +11,8 @@ from wakeline.agreement import Comparison, Options, compare
 from wakeline.agreement.cohort.scorers import Rating, ScorerResults, figures_of
 from wakeline.agreement.figures import ratio
 from wakeline.cohort.nights import open_night
-from wakeline.cohort.running.one_night import Bench, Recipe
+from wakeline.cohort.running.config import RunConfig
+from wakeline.cohort.running.night_run import NightRun
 from wakeline.cohort.running.workers import Failure, Workers, attempt, each_result
 from wakeline.cohort.scorers.finding import ScoredNight
 from wakeline.cohort.scorers.gathering import Gathered
@@ -26,18 +27,18 @@ _NO_END = 1e9
 
 @dataclass(frozen=True)
 class RatingSettings:
-    """`recipes` are run on the signals. `automatic` names the scorers among the files that are detectors too."""
+    """`configs` are run on the signals. `automatic` names the scorers among the files that are detectors too."""
 
     options: Options = field(default_factory=Options)
     answers: Mapping[str, str] = field(default_factory=dict)
-    recipes: Sequence[Recipe] = ()
+    configs: Sequence[RunConfig] = ()
     automatic: Sequence[str] = ()
     corrected: bool = True
     afresh: bool = False
 
     @property
     def detectors(self) -> list[str]:
-        return [*self.automatic, *(recipe.name for recipe in self.recipes)]
+        return [*self.automatic, *(config.name for config in self.configs)]
 
 
 @dataclass(frozen=True)
@@ -72,13 +73,13 @@ def _rate_night(plan: RatingSettings, night: ScoredNight, progress: Progress) ->
     failures, warnings = gathered.failures, gathered.warnings
     humans = {name: one for name, one in sorted(gathered.scorings.items()) if name not in plan.automatic}
     detectors: dict[str, Side] = {name: one for name, one in gathered.scorings.items() if name in plan.automatic}
-    for recipe in plan.recipes:
-        found = attempt(partial(_detect, plan, night, review), recipe, progress)
+    for config in plan.configs:
+        found = attempt(partial(_detect, plan, night, review), config, progress)
         if isinstance(found, Failure):
-            failures.append(f"{recipe.name}: {found.cause}")
+            failures.append(f"{config.name}: {found.cause}")
         else:
-            detectors[recipe.name] = found[0]
-            warnings += [f"{recipe.name}: {text}" for text in found[1]]
+            detectors[config.name] = found[0]
+            warnings += [f"{config.name}: {text}" for text in found[1]]
     # Time that one side cannot use counts for none, so that all are judged on the same time.
     unusable = stretches.union(*(side.unusable or () for side in (*humans.values(), *detectors.values())))
     judge, hours = _Judge(night, plan.options, None, (), unusable), None
@@ -101,12 +102,12 @@ def _rate_night(plan: RatingSettings, night: ScoredNight, progress: Progress) ->
 
 
 def _detect(
-    plan: RatingSettings, night: ScoredNight, review: Review | None, recipe: Recipe, progress: Progress
+    plan: RatingSettings, night: ScoredNight, review: Review | None, config: RunConfig, progress: Progress
 ) -> tuple[Detection, Sequence[str]] | Failure:
     if review is None or night.recording is None:
         return Failure("The night has no recording to run it on.")
-    bench = Bench(night.recording, review, recipe)
-    found, result = bench.result(bench.features(progress=progress, afresh=plan.afresh))
+    run = NightRun(night.recording, review, config)
+    found, result = run.result(run.features(progress=progress, afresh=plan.afresh))
     return found, result.warnings
 
 

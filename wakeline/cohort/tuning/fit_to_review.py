@@ -10,7 +10,7 @@ from wakeline.agreement.cohort.counts import EVENTS, FN, SLEEP, STEP_FP, STEP_TN
 from wakeline.agreement.search.best import search
 from wakeline.agreement.search.trials import Goal, Trials
 from wakeline.cohort.tuning.parameter_ranges import search_space, usual_parameters
-from wakeline.detectors import Settings, answers, fitted
+from wakeline.detectors import Settings, fitted, masking
 from wakeline.model import AROUSAL, SLEEP_WAKE, Progress, WakelineError
 from wakeline.model.clock import length_text
 from wakeline.review.queue import disagreements as queue
@@ -56,7 +56,7 @@ def fit_work(review: Review) -> Callable[[Progress], Fit]:
     settings = dict(review.tuning.settings(detector_id))
 
     def count(tried: Settings) -> Tally | None:
-        found = answers.decide(detector, features, tried, context)
+        found = masking.decide(detector, features, tried, context)
         return tally(reference, found, options, night.duration, gaps, by_second=False)
 
     def tryout(candidates: Sequence[Settings], progress: Progress) -> Trials:

@@ -9,9 +9,10 @@ import numpy as np
 
 from wakeline.agreement.cohort.results import DetectorResults, NightResult
 from wakeline.cohort.nights import Night, open_night
-from wakeline.cohort.running.one_night import Bench, Prepared, Recipe
+from wakeline.cohort.running.config import RunConfig
+from wakeline.cohort.running.night_run import NightRun, Prepared
 from wakeline.cohort.running.workers import Failure, Workers, attempt, each_result
-from wakeline.detectors import Features, answers
+from wakeline.detectors import Features, masking
 from wakeline.model import Progress, no_progress
 from wakeline.review.detection.cache import digest, stamps, usual_cache
 
@@ -51,47 +52,49 @@ class LiveCohort:
         for name in names:
             self._nights.pop(name, None)
 
-    def missing(self, nights: Sequence[Night], recipe: Recipe) -> list[Night]:
-        """The nights that `load` has yet to read for this recipe."""
-        wanted = digest(recipe.detector, recipe.slow_settings(), recipe.channels, recipe.fixes, recipe.corrected)
+    def missing(self, nights: Sequence[Night], config: RunConfig) -> list[Night]:
+        """The nights that `load` has yet to read for this configuration."""
+        wanted = digest(config.detector, config.slow_settings(), config.channels, config.fixes, config.corrected)
         if wanted != self._loaded_for:
             self._loaded_for, self._nights = wanted, {}
         self.forget([name for name, ready in self._nights.items() if isinstance(ready, _Ready) and ready.is_stale])
         return [night for night in nights if night.name not in self._nights]
 
-    def load(self, nights: Sequence[Night], recipe: Recipe, workers: Workers, progress: Progress = no_progress) -> None:
-        nights = self.missing(nights, recipe)
+    def load(
+        self, nights: Sequence[Night], config: RunConfig, workers: Workers, progress: Progress = no_progress
+    ) -> None:
+        nights = self.missing(nights, config)
         used = sum(ready.size for ready in self._nights.values() if isinstance(ready, _Ready))
         tasks = map(workers.packed, nights)
-        for place, ready in each_result(workers, partial(_load, recipe), tasks, len(nights), progress):
+        for place, ready in each_result(workers, partial(_load, config), tasks, len(nights), progress):
             if isinstance(ready, _Ready):
                 ready = ready if used + ready.size <= self._budget else replace(ready, features=None)
                 used += ready.size
             self._nights[nights[place].name] = ready
 
-    def results(self, nights: Sequence[Night], recipe: Recipe, progress: Progress = no_progress) -> DetectorResults:
-        """The loaded nights at the recipe's settings and options."""
+    def results(self, nights: Sequence[Night], config: RunConfig, progress: Progress = no_progress) -> DetectorResults:
+        """The loaded nights at the configuration's settings and options."""
         results: list[NightResult] = []
         for done, night in enumerate(nights):
             progress(done / len(nights))
-            result = attempt(partial(self._result, recipe), night, lambda _: progress(len(results) / len(nights)))
+            result = attempt(partial(self._result, config), night, lambda _: progress(len(results) / len(nights)))
             if isinstance(result, Failure):
-                result = NightResult(night.name, night.person, recipe.name, result.cause)
+                result = NightResult(night.name, night.person, config.name, result.cause)
             results.append(replace(result, person=night.person))
-        return DetectorResults(recipe.name, results)
+        return DetectorResults(config.name, results)
 
-    def _result(self, recipe: Recipe, night: Night, progress: Progress) -> NightResult | Failure:
+    def _result(self, config: RunConfig, night: Night, progress: Progress) -> NightResult | Failure:
         if isinstance(ready := self._nights[night.name], Failure):
             return ready
-        features = ready.features or usual_cache().get(ready.key) or _load(recipe, night, progress).features or {}
-        found = answers.decide(recipe.method, features, recipe.settings, ready.prepared.context)
-        return ready.prepared.result(found, recipe)
+        features = ready.features or usual_cache().get(ready.key) or _load(config, night, progress).features or {}
+        found = masking.decide(config.method, features, config.settings, ready.prepared.context)
+        return ready.prepared.result(found, config)
 
 
-def _load(recipe: Recipe, night: Night, progress: Progress) -> _Ready:
+def _load(config: RunConfig, night: Night, progress: Progress) -> _Ready:
     review = open_night(night)
-    table = review.tuning.tables.paths.get(recipe.detector)
+    table = review.tuning.tables.paths.get(config.detector)
     stamp = stamps([table]) if table else None
-    bench = Bench(night, review, recipe)
-    features = bench.features(progress=progress)
-    return _Ready(bench.with_warnings(features), bench.key(), dict(features), table, stamp)
+    run = NightRun(night, review, config)
+    features = run.features(progress=progress)
+    return _Ready(run.with_warnings(features), run.key(), dict(features), table, stamp)

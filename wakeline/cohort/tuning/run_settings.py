@@ -13,10 +13,11 @@ from wakeline.agreement.search.sweep import Axis, Sweep, grid_of
 from wakeline.agreement.search.trials import Trials
 from wakeline.cohort.nights import Night, open_night
 from wakeline.cohort.running.batch import run_nights
-from wakeline.cohort.running.one_night import Bench, Recipe
+from wakeline.cohort.running.config import RunConfig
+from wakeline.cohort.running.night_run import NightRun
 from wakeline.cohort.running.workers import Failure, Workers, each_result
 from wakeline.cohort.tuning.parameter_ranges import check_sweep
-from wakeline.detectors import answers
+from wakeline.detectors import masking
 from wakeline.model import FileError, Ints, Progress, WakelineError, no_progress, part_of
 
 
@@ -28,10 +29,10 @@ class NightsLost(Exception):
 
 
 def survey(
-    nights: Sequence[Night], recipe: Recipe, workers: Workers, progress: Progress, *, afresh: bool = False
+    nights: Sequence[Night], config: RunConfig, workers: Workers, progress: Progress, *, afresh: bool = False
 ) -> DetectorResults:
-    """The results at the recipe's own settings, which also fills the cache. Refuses if no night can be judged."""
-    results = run_nights(nights, [recipe], workers, progress, afresh=afresh).detectors[0]
+    """The results at the settings of `config`, which also fills the cache. Refuses if no night can be judged."""
+    results = run_nights(nights, [config], workers, progress, afresh=afresh).detectors[0]
     require_reference(results)
     return results
 
@@ -56,15 +57,15 @@ def scored_nights(nights: Sequence[Night], results: DetectorResults) -> list[Nig
 def try_settings(
     nights: Sequence[Night],
     folds: Ints,
-    recipe: Recipe,
+    config: RunConfig,
     workers: Workers,
     by_second: bool,
     candidates: Sequence[Mapping[str, Any]],
     progress: Progress,
 ) -> Trials:
-    """`candidates` are changes to the recipe's settings."""
+    """`candidates` are changes to the configuration's settings."""
     trials, lost = Trials.empty(folds, len(candidates)), {}
-    work = partial(_try_on_night, recipe, candidates, by_second)
+    work = partial(_try_on_night, config, candidates, by_second)
     for place, tallies in each_result(workers, work, map(workers.packed, nights), len(nights), progress):
         if isinstance(tallies, Failure):
             lost[nights[place].name] = tallies.cause
@@ -77,7 +78,7 @@ def try_settings(
 
 def run_sweep(
     nights: Sequence[Night],
-    recipe: Recipe,
+    config: RunConfig,
     surveyed: DetectorResults,
     axes: Sequence[Axis],
     workers: Workers,
@@ -90,7 +91,7 @@ def run_sweep(
     lost: dict[str, str] = {}
     while left := [night for night in scored_nights(nights, surveyed) if night.name not in lost]:
         try:
-            trials = try_settings(left, np.zeros(len(left), np.int64), recipe, workers, True, grid, progress)
+            trials = try_settings(left, np.zeros(len(left), np.int64), config, workers, True, grid, progress)
             measures = tuple(name for name in MEASURES[surveyed.basis] if name != DELAY or trials.delays.any())
             return Sweep(tuple(axes), trials, surveyed.basis, measures), lost
         except NightsLost as error:
@@ -104,18 +105,18 @@ def none_left(lost: Mapping[str, str]) -> WakelineError:
 
 
 def _try_on_night(
-    recipe: Recipe, candidates: Sequence[Mapping[str, Any]], by_second: bool, night: Night, progress: Progress
+    config: RunConfig, candidates: Sequence[Mapping[str, Any]], by_second: bool, night: Night, progress: Progress
 ) -> list[Tally | None]:
-    bench = Bench(night, open_night(night), recipe)
-    every = [{**recipe.settings, **changes} for changes in candidates]
+    run = NightRun(night, open_night(night), config)
+    every = [{**config.settings, **changes} for changes in candidates]
     by_features: dict[tuple[Any, ...], list[int]] = {}
     for place, settings in enumerate(every):
-        by_features.setdefault(recipe.slow_settings(settings), []).append(place)
+        by_features.setdefault(config.slow_settings(settings), []).append(place)
     tallies: list[Tally | None] = [None] * len(every)
     for group, places in enumerate(by_features.values()):
         report = part_of(progress, group, len(by_features))
         try:
-            features = bench.features(every[places[0]], part_of(report, 0, len(places)))
+            features = run.features(every[places[0]], part_of(report, 0, len(places)))
         except FileError:
             raise
         except WakelineError:
@@ -123,7 +124,7 @@ def _try_on_night(
             continue
         for step, place in enumerate(places, 1):
             with suppress(WakelineError):
-                found = answers.decide(bench.detector, features, every[place], bench.prepared.context)
-                tallies[place] = bench.prepared.tally(found, recipe.options, by_second=by_second)
+                found = masking.decide(run.detector, features, every[place], run.prepared.context)
+                tallies[place] = run.prepared.tally(found, config.options, by_second=by_second)
             report(step / len(places))
     return tallies

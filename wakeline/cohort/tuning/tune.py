@@ -12,12 +12,12 @@ from wakeline.agreement.cohort.counts import DELAY, MEASURES, SLEEP, STEP_FN, ST
 from wakeline.agreement.cohort.results import OK, DetectorResults, nights_text, persons_text
 from wakeline.agreement.cohort.statistics import Estimate
 from wakeline.agreement.figures import percent_text
-from wakeline.agreement.search.best import MOST_FOLDS, Found, assign_folds, search
+from wakeline.agreement.search.best import MOST_FOLDS, SearchResult, assign_folds, search
 from wakeline.agreement.search.sweep import settings_text
 from wakeline.agreement.search.trials import Goal
 from wakeline.cohort.nights import Cohort, Night
 from wakeline.cohort.running.batch import run_pairs
-from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.workers import Workers
 from wakeline.cohort.tuning.parameter_ranges import search_space
 from wakeline.cohort.tuning.run_settings import NightsLost, none_left, require_reference, scored_nights, try_settings
@@ -27,7 +27,7 @@ from wakeline.review.detection.presets import Preset
 
 
 @dataclass(frozen=True)
-class Plan:
+class SearchPlan:
     """`parameters` are as `space.parse_axis` takes them; none means the usual ones."""
 
     goal: Goal
@@ -41,10 +41,10 @@ class Tuned:
     """`held_out` has each night at the settings found without its fold; it is None with only one person."""
 
     source: str
-    recipe: Recipe
-    plan: Plan
+    config: RunConfig
+    plan: SearchPlan
     axes: Mapping[str, Sequence[Any]]
-    found: Found
+    found: SearchResult
     before: DetectorResults
     fitted: DetectorResults
     held_out: DetectorResults | None
@@ -57,7 +57,7 @@ class Tuned:
     def fits(self) -> tuple[Fit, ...]:
         """This search's, and those behind the settings that it started from."""
         nights = tuple(night.fingerprint for night in self.fitted.scored)
-        return (*self.recipe.fits, Fit(nights, {name: self.settings[name] for name in self.axes}))
+        return (*self.config.fits, Fit(nights, {name: self.settings[name] for name in self.axes}))
 
     @property
     def figures(self) -> dict[str, dict[str, Estimate]]:
@@ -74,8 +74,8 @@ class Tuned:
     @property
     def headline(self) -> str:
         who = f"{nights_text(len(self.fitted.scored))} of {persons_text(len(set(self.fitted.persons)))}"
-        counted = basis_text(self.fitted.basis, self.recipe.options)
-        return f"{self.recipe.name} on {who}, {self.fitted.hours_text}: {self.plan.goal.text}. Counted: {counted}."
+        counted = basis_text(self.fitted.basis, self.config.options)
+        return f"{self.config.name} on {who}, {self.fitted.hours_text}: {self.plan.goal.text}. Counted: {counted}."
 
     @property
     def notes(self) -> list[str]:
@@ -83,7 +83,7 @@ class Tuned:
         # The figure from before the search differs from that of `batch` too, where a file states its own setting.
         pairs = ((fitted.get(night.night, night), night.overridden) for night in self.before.nights)
         nights = (replace(night, overridden=night.overridden or before) for night, before in pairs)
-        notes = DetectorResults(self.recipe.name, nights).notes
+        notes = DetectorResults(self.config.name, nights).notes
         notes += [] if self.held_out else [_ONE_PERSON]
         for name, values in self.axes.items():
             if len(values) > 2 and not isinstance(values[0], str) and self.settings[name] in (values[0], values[-1]):
@@ -101,23 +101,23 @@ class Tuned:
 
     def preset(self) -> Preset:
         """Of the cohort it tells the folder's name, and its nights by fingerprint, but no name of a night or person."""
-        goal, recipe = self.plan.goal, self.recipe
+        goal, config = self.plan.goal, self.config
         origin = {
             "made": "by a search over a cohort",
             "when": datetime.now().astimezone().isoformat(timespec="seconds"),
             "wakeline_version": VERSION,
-            "detector_version": recipe.method.version,
+            "detector_version": config.method.version,
             "cohort": self.source,
             "nights": len(self.fitted.scored),
             "persons": len(set(self.fitted.persons)),
             "hours_analysed": round(self.fitted.hours_analysed, 4),
             "hours_compared": round(self.fitted.hours_compared, 4),
             "reference": "corrected" if any(night.corrected for night in self.fitted.scored) else "as loaded",
-            "channels": dict(recipe.channels),
+            "channels": dict(config.channels),
             "counted": self.fitted.basis,
-            "options": asdict(recipe.options),
+            "options": asdict(config.options),
             "goal": {"measure": goal.measure, "over": goal.over, "requirements": [r.text for r in goal.requirements]},
-            "start": dict(recipe.settings),
+            "start": dict(config.settings),
             "searched": {name: {"from": v[0], "to": v[-1], "values": len(v)} for name, v in self.axes.items()},
             "settings_tried": self.found.tried,
             "folds": len(self.found.by_fold),
@@ -126,7 +126,7 @@ class Tuned:
             **{column: {name: one._asdict() for name, one in each.items()} for column, each in self.figures.items()},
             "notes": self.notes,
         }
-        return Preset(recipe.method.id, self.settings, origin, self.fits)
+        return Preset(config.method.id, self.settings, origin, self.fits)
 
 
 _ONE_PERSON = "All nights are one person's, so there is no held-out figure, and the fitted one flatters."
@@ -134,20 +134,20 @@ _ONE_PERSON = "All nights are one person's, so there is no held-out figure, and 
 
 def tune(
     cohort: Cohort,
-    recipe: Recipe,
+    config: RunConfig,
     surveyed: DetectorResults,
-    plan: Plan,
+    plan: SearchPlan,
     workers: Workers,
     progress: Progress = no_progress,
 ) -> Tuned:
-    """Search on the nights that `surveyed`, the results at the recipe's own settings, could judge."""
+    """Search on the nights that `surveyed`, the results at the configuration's own settings, could judge."""
     require_reference(surveyed)
     check_folds(plan.folds, plan.seed)
     plan.goal.check(MEASURES[surveyed.basis])
     lost: dict[str, str] = {}
     while nights := scored_nights(cohort.nights, surveyed):
         try:
-            return _tune(cohort.source.name, nights, recipe, surveyed, plan, workers, progress)
+            return _tune(cohort.source.name, nights, config, surveyed, plan, workers, progress)
         except NightsLost as error:
             lost |= error.causes
             results = (replace(n, status=lost[n.night], tally=None) if n.night in lost else n for n in surveyed.nights)
@@ -165,28 +165,28 @@ def check_folds(folds: int, seed: int) -> None:
 def _tune(
     source: str,
     nights: Sequence[Night],
-    recipe: Recipe,
+    config: RunConfig,
     surveyed: DetectorResults,
-    plan: Plan,
+    plan: SearchPlan,
     workers: Workers,
     progress: Progress,
 ) -> Tuned:
-    axes, start = search_space(recipe.method, recipe.settings, plan.parameters)
+    axes, start = search_space(config.method, config.settings, plan.parameters)
     folds = assign_folds([night.person for night in nights], plan.folds, plan.seed)
     count = int(folds.max()) + 1 if folds.any() else 0
-    tryout = partial(try_settings, nights, folds, recipe, workers, plan.goal.needs_seconds)
+    tryout = partial(try_settings, nights, folds, config, workers, plan.goal.needs_seconds)
     found = search(axes, start, plan.goal, tryout, count, lambda part: progress(0.95 * part))
 
-    def recipes(fold: int) -> list[Recipe]:
-        return [replace(recipe, settings=best.settings) for best in (found.best, *found.by_fold[fold : fold + 1])]
+    def configs(fold: int) -> list[RunConfig]:
+        return [replace(config, settings=best.settings) for best in (found.best, *found.by_fold[fold : fold + 1])]
 
-    pairs = [(night, recipes(fold)) for night, fold in zip(nights, folds.tolist(), strict=True)]
+    pairs = [(night, configs(fold)) for night, fold in zip(nights, folds.tolist(), strict=True)]
     results = run_pairs(pairs, workers, lambda part: progress(0.95 + 0.05 * part)).nights
     if failed := {result.night: result.status for result in results if result.status != OK}:
         raise NightsLost(failed)
-    fitted = DetectorResults(recipe.name, results[::2] if count else results)
-    held_out = DetectorResults(recipe.name, results[1::2]) if count else None
-    tuned = Tuned(source, recipe, plan, axes, found, surveyed, fitted, held_out)
+    fitted = DetectorResults(config.name, results[::2] if count else results)
+    held_out = DetectorResults(config.name, results[1::2]) if count else None
+    tuned = Tuned(source, config, plan, axes, found, surveyed, fitted, held_out)
     if not found.best.meets_goal:
         raise WakelineError(_unmet(tuned))
     return tuned

@@ -42,15 +42,15 @@ def wake_sleep_unavailable(detector_id: str, inputs: Inputs) -> str | None:
 
 def read_wake_sleep(inputs: Inputs, source: str, times: Floats, progress: Progress, errors: float = 0.0) -> Floats:
     """1 in sleep, 0 in wake and NaN where unscored. `errors` is the share of epochs to get wrong on purpose."""
-    from wakeline.detectors import answers, choose_inputs, get_detector
+    from wakeline.detectors import choose_inputs, get_detector, masking
 
     hypnogram = _stages(inputs)
     if (source := wake_sleep_source(inputs, source) or SCORING) != SCORING:
         detector = get_detector(source)
         settings = detector.settings()
-        features = answers.features_of(detector, choose_inputs(detector, inputs.recording), settings, progress)
+        features = masking.features_of(detector, choose_inputs(detector, inputs.recording), settings, progress)
         grid = Hypnogram.of((), hypnogram.epoch_length, hypnogram.onset)
-        hypnogram = answers.decide(
+        hypnogram = masking.decide(
             detector, features, settings, Context(inputs.recording.duration, Scoring(grid))
         ).hypnogram
     elif not hypnogram.is_scored:

@@ -31,7 +31,7 @@ class Rule:
     known: float = 0.0
 
 
-class Found(NamedTuple):
+class Triggered(NamedTuple):
     """Events as positions in the series: their first, triggering and last high value."""
 
     first: Ints
@@ -56,7 +56,7 @@ class Episodes:
         self._last: Ints = _NONE  # The last high value, until a quiet spell has followed it.
         self._counted: Ints = _NONE  # The values since the last quiet spell that did, or still may, trigger.
 
-    def push(self, high: Bools, counts: Bools | None = None) -> Found:
+    def push(self, high: Bools, counts: Bools | None = None) -> Triggered:
         """The events that are under way in this chunk; the last may go on in the next.
 
         Where `counts` is False, a high value keeps an event going but does not help to trigger one.
@@ -64,7 +64,7 @@ class Episodes:
         new = high.nonzero()[0]
         if not len(new) and not len(self._last):
             self.seen += len(high)
-            return Found(_NONE, _NONE, _NONE)
+            return Triggered(_NONE, _NONE, _NONE)
         counted = np.concatenate([self._counted, (new if counts is None else new[counts[new]]) + self.seen])
         active = np.concatenate([self._last, new + self.seen])
         self.seen += len(high)
@@ -77,7 +77,7 @@ class Episodes:
         """Whether a whole quiet spell has followed these positions."""
         return self.seen - last > self.rule.quiet
 
-    def _triggered(self, counted: Ints, lasts: Ints) -> Found:
+    def _triggered(self, counted: Ints, lasts: Ints) -> Triggered:
         """The event, if any, in each of the groups that end at `lasts`."""
         more = self.rule.needed - 1
         firsts, triggers = counted[: max(len(counted) - more, 0)], counted[more:]
@@ -87,9 +87,9 @@ class Episodes:
         earliest = np.searchsorted(firsts, np.append(-1, lasts[:-1]), side="right")
         earliest, lasts = earliest[earliest < len(firsts)], lasts[earliest < len(firsts)]
         inside = triggers[earliest] <= lasts
-        return Found(firsts[earliest[inside]], triggers[earliest[inside]], lasts[inside])
+        return Triggered(firsts[earliest[inside]], triggers[earliest[inside]], lasts[inside])
 
-    def _remember(self, counted: Ints, lasts: Ints, found: Found) -> None:
+    def _remember(self, counted: Ints, lasts: Ints, found: Triggered) -> None:
         if self.is_over(lasts[-1]):
             self._last = self._counted = _NONE
             return
@@ -102,9 +102,9 @@ class Episodes:
         self._counted = counted[start : start + self.rule.needed].copy()
 
 
-def episodes_above(values: Floats, threshold: float, counts: Bools | None, rule: Rule, piece: int = 2**18) -> Found:
+def episodes_above(values: Floats, threshold: float, counts: Bools | None, rule: Rule, piece: int = 2**18) -> Triggered:
     """The events of a whole series. Going in pieces keeps the positions in the processor's cache, and memory flat."""
-    episodes, parts = Episodes(rule), [Found(_NONE, _NONE, _NONE)]
+    episodes, parts = Episodes(rule), [Triggered(_NONE, _NONE, _NONE)]
     for start in range(0, len(values), piece):
         part = slice(start, start + piece)
         high = values[part] > threshold
@@ -112,7 +112,7 @@ def episodes_above(values: Floats, threshold: float, counts: Bools | None, rule:
     first, trigger, last = map(np.concatenate, zip(*parts, strict=True))
     # An event that runs over a piece's end is reported again, with a later last value.
     final = np.append(first[1:] != first[:-1], True)[: len(first)]
-    return Found(first[final], trigger[final], last[final])
+    return Triggered(first[final], trigger[final], last[final])
 
 
 def _thinned(high: Bools, rule: Rule) -> Bools:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from wakeline.io.worker import messages
-from wakeline.io.worker.lending import CannotLeave, Lent, pack
+from wakeline.io.worker.proxies import NotPicklable, Proxy, pack
 from wakeline.model import Progress, WakelineError
 
 T = TypeVar("T")
@@ -35,15 +35,15 @@ class Worker:
     def run(self, work: Callable[[Progress], T], progress: Progress) -> T:
         """One at a time. `work` is a function at a module's top level, or a partial of one.
 
-        Raises what the work raised, or `CannotLeave`. An error of `progress` or a lent function ends the process.
+        Raises what the work raised, or `NotPicklable`. An error of `progress` or a lent function ends the process.
         """
-        packed, lent = pack(work)
+        packed, proxies = pack(work)
         if (process := self._process) is None or process.popen.poll() is not None:
             self.close()
             process = self._process = _Process(self._low_priority)
         try:
             process.send(packed)
-            kind, value = process.follow(lent, progress)
+            kind, value = process.follow(proxies, progress)
         except BaseException:
             process.close()
             raise
@@ -80,7 +80,7 @@ class _Process:
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         except OSError as error:
-            raise CannotLeave(f"no process could be started: {error}") from error
+            raise NotPicklable(f"no process could be started: {error}") from error
         self._heard: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
@@ -91,7 +91,7 @@ class _Process:
         with suppress(OSError, ValueError):
             messages.send(self.popen.stdin, message)
 
-    def follow(self, lent: list[Lent], progress: Progress) -> tuple[int, Any]:
+    def follow(self, proxies: list[Proxy], progress: Progress) -> tuple[int, Any]:
         fraction = 0.0
         while True:
             progress(fraction)
@@ -105,7 +105,7 @@ class _Process:
             if kind == messages.PROGRESS:
                 fraction = value
             elif kind == messages.CALL:
-                self.send(lent[value[0]](*value[1]))
+                self.send(proxies[value[0]](*value[1]))
             else:
                 return kind, value
 

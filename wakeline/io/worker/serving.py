@@ -10,8 +10,8 @@ from contextlib import suppress
 from typing import Any
 
 from wakeline.io.worker import messages
-from wakeline.io.worker.lending import CannotLeave, unpack
 from wakeline.io.worker.process import LOW_PRIORITY, WorkerDied
+from wakeline.io.worker.proxies import NotPicklable, unpack
 from wakeline.model import WakelineError
 
 _SMALLEST_STEP = 0.002
@@ -48,7 +48,7 @@ class _Server:
         failure: Exception
         try:
             return messages.DONE, unpack(packed, self._call)(self._progress)
-        except (WakelineError, CannotLeave) as error:
+        except (WakelineError, NotPicklable) as error:
             failure = error
         except MemoryError:
             failure = WorkerDied()

@@ -11,7 +11,7 @@ from wakeline.agreement.cohort.results import OK, CohortResults, DetectorResults
 from wakeline.agreement.cohort.statistics import RESAMPLES
 from wakeline.agreement.search.sweep import Sweep, settings_text
 from wakeline.cohort.nights import Cohort
-from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.config import RunConfig
 from wakeline.io.atomic import atomic_path
 from wakeline.io.sources import refuse_sources
 from wakeline.io.tables.writing import write_csv
@@ -36,11 +36,11 @@ def protect(cohort: Cohort, path: Path) -> None:
     refuse_sources(path, cohort.source, *files)
 
 
-def write_tables(folder: Path, cohort: Cohort, results: CohortResults, recipes: Sequence[Recipe]) -> None:
+def write_tables(folder: Path, cohort: Cohort, results: CohortResults, configs: Sequence[RunConfig]) -> None:
     paths = [folder / name for name in TABLES]
     for path in paths:
         protect(cohort, path)
-    by_name = {recipe.name: recipe for recipe in recipes}
+    by_name = {config.name: config for config in configs}
     write_csv(
         paths[0],
         (tables.night_row(n) | _stamp(by_name[n.detector], n.own_settings) for n in results.nights),
@@ -58,13 +58,13 @@ def write_tables(folder: Path, cohort: Cohort, results: CohortResults, recipes: 
 
 
 def write_report(
-    path: Path, cohort: Cohort, results: CohortResults, recipes: Sequence[Recipe], progress: Progress = no_progress
+    path: Path, cohort: Cohort, results: CohortResults, configs: Sequence[RunConfig], progress: Progress = no_progress
 ) -> None:
     protect(cohort, path)
     with document(f"Cohort {cohort.source.name}", cohort.source.name) as pdf:
         pdf.paragraph(f"{nights_text(len(cohort.nights))} of {persons_text(len(cohort.persons))}. {METHOD}")
-        for recipe, one in zip(recipes, results.detectors, strict=True):
-            _describe(pdf, recipe, one)
+        for config, one in zip(configs, results.detectors, strict=True):
+            _describe(pdf, config, one)
         for section in cohort_sections(results):
             progress(0.0)
             pdf.heading(section.title)
@@ -85,23 +85,23 @@ def write_report(
 
 
 def write_sweep(
-    path: Path, cohort: Cohort, recipe: Recipe, surveyed: DetectorResults, sweep: Sweep, measure: str, over: str
+    path: Path, cohort: Cohort, config: RunConfig, surveyed: DetectorResults, sweep: Sweep, measure: str, over: str
 ) -> None:
     """Every figure as a `.csv`, or one as a picture in a `.pdf`."""
     check_sweep_path(cohort, path)
     if path.suffix.lower() == ".csv":
         about = {"hours_analysed": round(surveyed.hours_analysed, 4), "fitted": surveyed.is_fitted}
-        write_csv(path, (row | {"detector": recipe.name} | _stamp(recipe) | about for row in sweep.rows()))
+        write_csv(path, (row | {"detector": config.name} | _stamp(config) | about for row in sweep.rows()))
         return
-    with document(f"{recipe.name} on {cohort.source.name}", cohort.source.name) as pdf:
-        _describe(pdf, recipe, surveyed)
+    with document(f"{config.name} on {cohort.source.name}", cohort.source.name) as pdf:
+        _describe(pdf, config, surveyed)
         pdf.heading(f"{sweep_title(measure, over)}, on {nights_text(len(sweep.trials.folds))}")
         if len(sweep.axes) == 2:
-            _draw_map(pdf.strip(300, 40, keep=40), sweep, sweep.figures(measure, over), measure, recipe)
+            _draw_map(pdf.strip(300, 40, keep=40), sweep, sweep.figures(measure, over), measure, config)
             pdf.y += 34
             pdf.paragraph("Darker is better. The ring is the current setting; a dash, one that floods the nights.")
         else:
-            pdf.row([sweep_curve(sweep, measure, over, recipe.settings)])
+            pdf.row([sweep_curve(sweep, measure, over, config.settings)])
         pdf.row([sweep_trade(sweep, name, over) for name in ("precision", DELAY) if name in sweep.measures])
         with atomic_path(path) as draft:
             pdf.save(draft)
@@ -113,18 +113,18 @@ def check_sweep_path(cohort: Cohort, path: Path) -> None:
     protect(cohort, path)
 
 
-def _stamp(recipe: Recipe, own: Mapping[str, object] | None = None) -> dict[str, object]:
-    rule = {"rule": recipe.options.rule, "options": recipe.options.text}
-    return rule | {"settings": settings_text({**recipe.settings, **(own or {})}), "wakeline_version": VERSION}
+def _stamp(config: RunConfig, own: Mapping[str, object] | None = None) -> dict[str, object]:
+    rule = {"rule": config.options.rule, "options": config.options.text}
+    return rule | {"settings": settings_text({**config.settings, **(own or {})}), "wakeline_version": VERSION}
 
 
-def _describe(pdf: Document, recipe: Recipe, results: DetectorResults) -> None:
-    counted = f" Counted: {basis_text(results.basis, recipe.options)}; {results.hours_text}." if results.scored else ""
+def _describe(pdf: Document, config: RunConfig, results: DetectorResults) -> None:
+    counted = f" Counted: {basis_text(results.basis, config.options)}; {results.hours_text}." if results.scored else ""
     corrected = sum(night.corrected for night in results.scored)
     reference = f" The reference is corrected in {nights_text(corrected)}." * bool(corrected)
-    pdf.paragraph(f"{recipe.name}: {settings_text(recipe.settings) or 'no settings'}.{counted}{reference}")
+    pdf.paragraph(f"{config.name}: {settings_text(config.settings) or 'no settings'}.{counted}{reference}")
     if results.notes:
-        pdf.paragraph(f"{recipe.name}: {' '.join(results.notes)}", warning=True)
+        pdf.paragraph(f"{config.name}: {' '.join(results.notes)}", warning=True)
 
 
 def _worst_first(results: DetectorResults) -> Table:
@@ -139,14 +139,14 @@ def _worst_first(results: DetectorResults) -> Table:
     return Table(results.detector + part, ("Night", *(TITLES[name] for name in names)), rows)
 
 
-def _draw_map(axes: Any, sweep: Sweep, values: Any, measure: str, recipe: Recipe) -> None:
+def _draw_map(axes: Any, sweep: Sweep, values: Any, measure: str, config: RunConfig) -> None:
     across, up = sweep.axes
     grid, shade = (each.reshape(len(across.values), -1) for each in (values, shades(values, measure)))
     axes.pcolormesh(range(len(across.values)), range(len(up.values)), shade.T, cmap="Blues", vmin=-0.1, vmax=1.1)
     for (x, y), value in np.ndenumerate(grid) if max(grid.shape) <= 25 else ():
         colour = "white" if shade[x, y] > 0.55 else "black"
         axes.text(x, y, cell_text(measure, float(value)), ha="center", va="center", color=colour, size=6.5)
-    place = [axis.position(recipe.settings[axis.name]) for axis in sweep.axes]
+    place = [axis.position(config.settings[axis.name]) for axis in sweep.axes]
     if None not in place:
         axes.plot(*place, marker="o", markersize=21, markerfacecolor="none", markeredgecolor="#e69f00", mew=1.8)
     axes.set(xlabel=across.title, ylabel=up.title)

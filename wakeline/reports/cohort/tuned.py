@@ -21,7 +21,7 @@ def tuned_tables(tuned: Tuned) -> list[Table]:
         for name in tuned.fitted.measures
     ]
     header = ("", *(column.replace("_", " ").capitalize() for column in figures))
-    choices = [tuned.recipe.settings, tuned.settings, *(best.settings for best in tuned.found.by_fold)]
+    choices = [tuned.config.settings, tuned.settings, *(best.settings for best in tuned.found.by_fold)]
     values = [(name, *(value_text(settings[name]) for settings in choices)) for name in tuned.axes]
     folds = (f"Fold {number}" for number in range(1, len(tuned.found.by_fold) + 1))
     return [

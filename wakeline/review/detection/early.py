@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from wakeline.detectors import Features, Inputs, Settings, answers
+from wakeline.detectors import Features, Inputs, Settings, masking
 from wakeline.model import Progress
 
 _TILE = 640
@@ -61,7 +61,7 @@ class Early:
 
 
 @dataclass(frozen=True)
-class Onlooker:
+class PageCallbacks:
     """Whoever waits for a detector. `page` gives the seconds in view, and `show` takes each part as it is ready."""
 
     page: Callable[[], tuple[float, float]]
@@ -72,18 +72,20 @@ class Onlooker:
 class PageFirst:
     """Computes the page in view now and then, between the steps of the whole night."""
 
-    def __init__(self, detector: ByStretch, prepared: answers.Prepared, settings: Settings, onlooker: Onlooker) -> None:
-        self._detector, self._prepared, self._settings, self._onlooker = detector, prepared, settings, onlooker
-        self._known, self._next = set(onlooker.known), 0.0
+    def __init__(
+        self, detector: ByStretch, prepared: masking.Prepared, settings: Settings, callbacks: PageCallbacks
+    ) -> None:
+        self._detector, self._prepared, self._settings, self._callbacks = detector, prepared, settings, callbacks
+        self._known, self._next = set(callbacks.known), 0.0
 
     def look(self) -> None:
         began, (inputs, quality) = time.monotonic(), self._prepared
-        for tile in _tiles_for(*self._onlooker.page(), inputs.recording.duration):
+        for tile in _tiles_for(*self._callbacks.page(), inputs.recording.duration):
             if tile not in self._known:
                 series = self._detector.features_between(
                     inputs, self._settings, *_span(tile, inputs.recording.duration)
                 )
-                self._onlooker.show(Part(tile, series, quality))
+                self._callbacks.show(Part(tile, series, quality))
                 self._known.add(tile)
         # However fast the reader turns pages, the whole night gets half of the time.
         now = time.monotonic()

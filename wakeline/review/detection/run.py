@@ -7,7 +7,7 @@ from os import PathLike
 from typing import NamedTuple
 
 from wakeline.agreement.comparison import FITTED
-from wakeline.detectors import AUTO, Context, Detector, answers, choose_detector, choose_inputs, get_detector
+from wakeline.detectors import AUTO, Context, Detector, choose_detector, choose_inputs, get_detector, masking
 from wakeline.detectors.fitted import is_fitted
 from wakeline.detectors.sweeping import scores_for_areas
 from wakeline.model import Detection, Evidence, Progress, Recording, Scoring, no_progress
@@ -49,13 +49,13 @@ def run_detector(
     checked = detector.settings({**detector.own_settings(recording), **start, **(settings or {})})
     context = Context(recording.duration, scoring or recording.scoring or Scoring())
     inputs = choose_inputs(detector, recording, chosen, context.scoring.hypnogram)
-    features = answers.features_of(detector, inputs, checked, progress)
-    found = answers.decide(detector, features, checked, context)
-    warnings = (*answers.warnings_of(detector, inputs, checked, features), *detector.context_warnings(checked, context))
+    features = masking.features_of(detector, inputs, checked, progress)
+    found = masking.decide(detector, features, checked, context)
+    warnings = (*masking.warnings_of(detector, inputs, checked, features), *detector.context_warnings(checked, context))
     fitted = is_fitted(detector, checked, recording, preset_fits(detector, preset))
     return Outcome(
         replace(found, fitted=fitted, channels=inputs.names, origin=choice.text if choice else ""),
-        answers.evidence_of(detector, features, checked, context),
+        masking.evidence_of(detector, features, checked, context),
         (*(choice.warnings if choice else ()), *warnings, *[FITTED] * fitted),
         detector,
         partial(scores_for_areas, detector, features, checked, context),

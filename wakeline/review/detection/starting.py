@@ -6,7 +6,7 @@ from contextlib import suppress
 from wakeline.detectors import AUTO, Automatic, choose_detector, choose_inputs, default_detectors, get_detector
 from wakeline.detectors.registry import AUTO_PRESETS
 from wakeline.model import Progress, Recording, WakelineError
-from wakeline.review.detection.detectors import SETTINGS
+from wakeline.review.detection.tuning import SETTINGS
 from wakeline.review.storage.state import Change, State
 
 CHOICES = "choices"

@@ -7,7 +7,7 @@ from dataclasses import replace
 from wakeline.model import Event, Kind, Recording, Stage, WakelineError
 from wakeline.model.hypnogram import STAGE_TEXTS
 from wakeline.review.channel_corrections import CHANNELS
-from wakeline.review.detection.detectors import INPUTS
+from wakeline.review.detection.tuning import INPUTS
 from wakeline.review.devices import PARTS, combined, part_key
 from wakeline.review.edits.kinds import READY_KINDS
 from wakeline.review.named_scorings import DELETED, epoch_range, events_table, stages_table

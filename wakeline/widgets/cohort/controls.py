@@ -42,13 +42,13 @@ class CohortControls(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        recipe = self.shared.recipe
-        if self._built_for != recipe.detector:
+        config = self.shared.config
+        if self._built_for != config.detector:
             self._build()
         elif self.chooser.value == AUTO and CHOOSING not in self.shared.desk.jobs.running:
             self._offer()
         for name, control in self.controls.items():
-            control.show_value(recipe.settings[name])
+            control.show_value(config.settings[name])
             control.setVisible(self.more.isChecked() or not control.parameter.advanced)
         results = self.shared.results
         self.figures.setVisible(bool(results and results.scored))
@@ -57,7 +57,7 @@ class CohortControls(QWidget):
         if not self.shared.held:
             counted = []
             if results and results.scored:
-                counted.append(f"Counted: {basis_text(results.basis, recipe.options)}; {results.hours_text}.")
+                counted.append(f"Counted: {basis_text(results.basis, config.options)}; {results.hours_text}.")
             self.notes.setText("\n".join([*counted, *(f"⚠ {note}" for note in (results.notes if results else ()))]))
 
     def _table(self, results: DetectorResults) -> Table:
@@ -73,27 +73,27 @@ class CohortControls(QWidget):
         )
 
     def _offer(self) -> None:
-        recipe = self.shared.recipe
-        named = ((title_of(one), id) for id, one in {**self.shared.offered, recipe.detector: recipe.method}.items())
-        self.chooser.offer([("Choose the best for these nights", AUTO), *named], recipe.detector)
+        config = self.shared.config
+        named = ((title_of(one), id) for id, one in {**self.shared.offered, config.detector: config.method}.items())
+        self.chooser.offer([("Choose the best for these nights", AUTO), *named], config.detector)
 
     def _build(self) -> None:
-        recipe = self.shared.recipe
-        self._built_for = recipe.detector
+        config = self.shared.config
+        self._built_for = config.detector
         self._offer()
         body = QWidget()
         column = QVBoxLayout(body)
         column.setContentsMargins(0, 0, 2, 0)
         column.setSpacing(3)
         self.controls = {}
-        for parameter in sorted(recipe.method.parameters, key=lambda each: each.advanced):
+        for parameter in sorted(config.method.parameters, key=lambda each: each.advanced):
             control = self.controls[parameter.name] = control_for(parameter)
             control.moved.connect(partial(self._set, parameter.name, True))
             control.settled.connect(partial(self._set, parameter.name, False))
             column.addWidget(control)
-        column.addWidget(plain_label(recipe.method.summary, wrap=True, faint=True))
+        column.addWidget(plain_label(config.method.summary, wrap=True, faint=True))
         column.addStretch(1)
-        self.more.setVisible(any(parameter.advanced for parameter in recipe.method.parameters))
+        self.more.setVisible(any(parameter.advanced for parameter in config.method.parameters))
         self.sliders.setWidget(body)
 
     def _set(self, name: str, held: bool, value: object) -> None:

@@ -12,7 +12,7 @@ from wakeline.agreement import Options
 from wakeline.agreement.cohort.results import DetectorResults, NightResult, nights_text
 from wakeline.cohort import Cohort
 from wakeline.cohort.running.automatic import commonest_choice
-from wakeline.cohort.running.one_night import Own, Recipe
+from wakeline.cohort.running.config import Own, RunConfig
 from wakeline.cohort.running.starting import start_workers
 from wakeline.cohort.running.workers import Here, Workers
 from wakeline.cohort.score_tables import detectors_for, with_score_range
@@ -30,7 +30,7 @@ _QUICK = 0.5
 
 
 class CohortDesk(QObject):
-    """`results` are for `recipe` when `is_current`; otherwise they are the last that were worked out."""
+    """`results` are for `config` when `is_current`; otherwise they are the last that were worked out."""
 
     regrouped = Signal()
     tuned = Signal()
@@ -56,27 +56,27 @@ class CohortDesk(QObject):
         self._changed_nights: list[str] = []
         self._wanted: object = None
         self._shown: object = None
-        self._running: Recipe | None = None
+        self._running: RunConfig | None = None
         self._watched, self._took, self._began = False, 0.0, 0.0
 
     @property
-    def recipe(self) -> Recipe:
+    def config(self) -> RunConfig:
         return self.recipe_of(self.detector)
 
     @property
     def is_current(self) -> bool:
-        return self._shown == (self.recipe, self.revision)
+        return self._shown == (self.config, self.revision)
 
     @property
     def is_slow(self) -> bool:
         """Whether the figures that are being worked out keep the user waiting."""
         return time.monotonic() - self._began > _QUICK
 
-    def recipe_of(self, detector: str) -> Recipe:
+    def recipe_of(self, detector: str) -> RunConfig:
         if detector not in self._settings:
             self._settings[detector] = starting_settings(get_detector(detector))
-            self._own[detector] = with_score_range(Recipe(detector, {}), self.cohort.nights).own
-        return Recipe(
+            self._own[detector] = with_score_range(RunConfig(detector, {}), self.cohort.nights).own
+        return RunConfig(
             detector,
             self._settings[detector],
             self.options,
@@ -99,15 +99,15 @@ class CohortDesk(QObject):
         held: bool = False,
         fits: tuple[Fit, ...] = (),
     ) -> None:
-        before = (self.recipe, self.held)
-        recipe = self.recipe_of(detector or self.detector)
-        self._settings[recipe.detector] = recipe.method.settings({**recipe.settings, **(settings or {})})
-        self._fits[recipe.detector] = (*recipe.fits, *(fit for fit in fits if fit not in recipe.fits))
-        if recipe.detector != self.detector:
+        before = (self.config, self.held)
+        config = self.recipe_of(detector or self.detector)
+        self._settings[config.detector] = config.method.settings({**config.settings, **(settings or {})})
+        self._fits[config.detector] = (*config.fits, *(fit for fit in fits if fit not in config.fits))
+        if config.detector != self.detector:
             self._keep(None, None)
-        self.detector, self.options, self.held = recipe.detector, options or self.options, held
+        self.detector, self.options, self.held = config.detector, options or self.options, held
         self.corrected = self.corrected if corrected is None else corrected
-        if (self.recipe, self.held) != before:
+        if (self.config, self.held) != before:
             self.refresh()
             self.tuned.emit()
 
@@ -117,7 +117,7 @@ class CohortDesk(QObject):
         if detector != AUTO:
             self.change(detector=detector)
             return
-        work = partial(commonest_choice, self.cohort.nights, Recipe(AUTO, {}))
+        work = partial(commonest_choice, self.cohort.nights, RunConfig(AUTO, {}))
         self.desk.jobs.start(CHOOSING, "Choosing a detector", work, self._chosen, self._not_chosen, CHOOSING)
 
     def _chosen(self, outcome: tuple[Automatic, dict[str, str]]) -> None:
@@ -149,18 +149,18 @@ class CohortDesk(QObject):
         self.refresh() if watched else self.desk.jobs.drop(FIGURES)
 
     def refresh(self) -> None:
-        self.stopped, recipe = "", self.recipe
+        self.stopped, config = "", self.config
         if FIGURES in self.desk.jobs.running and (running := self._running):
             # Loading is not begun again for a setting that it does not depend on.
-            same_features = (running.detector, running.slow_settings()) == (recipe.detector, recipe.slow_settings())
-            if self._wanted == (recipe, self.revision) or (same_features and (self._took < _QUICK or not self.results)):
+            same_features = (running.detector, running.slow_settings()) == (config.detector, config.slow_settings())
+            if self._wanted == (config, self.revision) or (same_features and (self._took < _QUICK or not self.results)):
                 return
             self.desk.jobs.drop(FIGURES)
         if self._watched and not self.is_current:
-            self._running, self._wanted, self._began = recipe, (recipe, self.revision), time.monotonic()
+            self._running, self._wanted, self._began = config, (config, self.revision), time.monotonic()
             changed = list(self._changed_nights)
-            work = partial(_measure, self._live, self.cohort, recipe, changed)
-            done = partial(self._done, recipe, self.revision, len(changed))
+            work = partial(_measure, self._live, self.cohort, config, changed)
+            done = partial(self._done, config, self.revision, len(changed))
             self.desk.jobs.start(FIGURES, "" if self.results else "Reading the cohort", work, done, self._stop, FIGURES)
 
     def start(
@@ -180,10 +180,10 @@ class CohortDesk(QObject):
 
         self.desk.jobs.start(key, title, with_workers, done, lambda error: failed(cause_of(error)), key)
 
-    def _done(self, recipe: Recipe, revision: int, forgotten: int, outcome: tuple[DetectorResults, float]) -> None:
+    def _done(self, config: RunConfig, revision: int, forgotten: int, outcome: tuple[DetectorResults, float]) -> None:
         del self._changed_nights[:forgotten]
         self._took = outcome[1]
-        self._keep(outcome[0], (recipe, revision))
+        self._keep(outcome[0], (config, revision))
         self.refresh()
         self.measured.emit()
 
@@ -208,12 +208,12 @@ def _workers_for(nights: int) -> AbstractContextManager[Workers]:
 
 
 def _measure(
-    live: LiveCohort, cohort: Cohort, recipe: Recipe, changed: list[str], progress: Progress
+    live: LiveCohort, cohort: Cohort, config: RunConfig, changed: list[str], progress: Progress
 ) -> tuple[DetectorResults, float]:
     live.forget(changed)
-    if missing := live.missing(cohort.nights, recipe):
+    if missing := live.missing(cohort.nights, config):
         with _workers_for(len(missing)) as workers:
-            live.load(missing, recipe, workers, lambda part: progress(0.95 * part))
+            live.load(missing, config, workers, lambda part: progress(0.95 * part))
         progress = part_of(progress, 19, 20)
     began = time.perf_counter()
-    return live.results(cohort.nights, recipe, progress), time.perf_counter() - began
+    return live.results(cohort.nights, config, progress), time.perf_counter() - began

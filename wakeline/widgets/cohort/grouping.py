@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from wakeline.agreement.cohort.results import nights_text, persons_text
 from wakeline.cohort import Cohort
 from wakeline.cohort.finding.discovery import regrouped
-from wakeline.cohort.finding.naming import EACH_NIGHT
+from wakeline.cohort.finding.persons import EACH_NIGHT
 from wakeline.model import WakelineError
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label

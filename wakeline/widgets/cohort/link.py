@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from wakeline.cohort import Night
 from wakeline.model import WakelineError
-from wakeline.review.detection.detectors import SETTINGS
+from wakeline.review.detection.tuning import SETTINGS
 from wakeline.review.queue.verdicts import reviewed_share
 from wakeline.review.review import CHOICES, Review
 from wakeline.widgets.cohort.desk import CohortDesk
@@ -97,29 +97,29 @@ class Link(QObject):
         review = self._review
         if review is None or review.blind or self._busy:
             return
-        recipe, change = self.shared.recipe, review.state.change
+        config, change = self.shared.config, review.state.change
         self._busy = True
         try:
             # Assumed, not saved, so that walking through a cohort leaves no files behind.
-            if review.active != recipe.detector:
-                lanes = list(dict.fromkeys([*review.detectors, recipe.detector]))
-                review.store.assume(change(CHOICES, "detectors", lanes), change(CHOICES, "active", recipe.detector))
-            if review.options != recipe.options:
-                review.store.assume(change(CHOICES, "options", asdict(recipe.options)))
+            if review.active != config.detector:
+                lanes = list(dict.fromkeys([*review.detectors, config.detector]))
+                review.store.assume(change(CHOICES, "detectors", lanes), change(CHOICES, "active", config.detector))
+            if review.options != config.options:
+                review.store.assume(change(CHOICES, "options", asdict(config.options)))
             if self.shared.held:
-                review.preview(recipe.detector, recipe.settings)
+                review.preview(config.detector, config.settings)
             elif opening and not any(edit.settings for edit in review.state.history):
                 review.store.assume(
-                    change(SETTINGS, recipe.detector, dict(recipe.settings)),
-                    review.tuning.fits_change(recipe.detector, recipe.fits),
+                    change(SETTINGS, config.detector, dict(config.settings)),
+                    review.tuning.fits_change(config.detector, config.fits),
                 )
             else:
                 # A night with a history may have settings of its own, and undo must bring them back.
                 review.tune(
-                    recipe.detector,
-                    recipe.settings,
+                    config.detector,
+                    config.settings,
                     "take the cohort's settings",
-                    review.tuning.fits_change(recipe.detector, recipe.fits),
+                    review.tuning.fits_change(config.detector, config.fits),
                 )
             review.notify()
         except WakelineError as error:

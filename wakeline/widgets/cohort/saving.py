@@ -37,10 +37,10 @@ class Saving:
         self._folder = beside if is_writable(beside) else Path.home()
 
     def preset(self, tuned: Tuned | None = None) -> None:
-        recipe = tuned.recipe if tuned else self.shared.recipe
+        config = tuned.config if tuned else self.shared.config
         origin = {"made": "by hand, on a cohort", "cohort": self.shared.cohort.source.name}
-        preset = tuned.preset() if tuned else Preset(recipe.method.id, dict(recipe.settings), origin, recipe.fits)
-        if path := self._ask("Save a preset", f"{recipe.name}.json", "Presets (*.json)"):
+        preset = tuned.preset() if tuned else Preset(config.method.id, dict(config.settings), origin, config.fits)
+        if path := self._ask("Save a preset", f"{config.name}.json", "Presets (*.json)"):
             self._write(path, lambda _: save_preset(preset, path))
 
     def manifest(self) -> None:
@@ -49,23 +49,23 @@ class Saving:
 
     def sweep(self, tab: SweepTab) -> None:
         shared, sweep, shown = self.shared, tab.sweep, (tab.measure.value, tab.over.value)
-        recipe, results = shared.recipe, shared.results
+        config, results = shared.config, shared.results
         kinds = "A picture or a table (*.pdf *.csv)"
-        if sweep and results and (path := self._ask("Save the sweep", f"{recipe.name}_sweep.pdf", kinds)):
-            self._write(path, lambda _: reports.write_sweep(path, shared.cohort, recipe, results, sweep, *shown))
+        if sweep and results and (path := self._ask("Save the sweep", f"{config.name}_sweep.pdf", kinds)):
+            self._write(path, lambda _: reports.write_sweep(path, shared.cohort, config, results, sweep, *shown))
 
     def report(self, tab: StatisticsTab) -> None:
-        results, recipes = tab.results, tab.recipes
+        results, configs = tab.results, tab.configs
         if results and (path := self._ask("Save the cohort's report", "report.pdf", "PDF (*.pdf)")):
-            self._write(path, partial(reports.write_report, path, self.shared.cohort, results, recipes))
+            self._write(path, partial(reports.write_report, path, self.shared.cohort, results, configs))
 
     def tables(self, tab: StatisticsTab) -> None:
-        results, recipes, cohort = tab.results, tab.recipes, self.shared.cohort
+        results, configs, cohort = tab.results, tab.configs, self.shared.cohort
         if results and (folder := self._new_folder("A folder for the tables", "tables")):
 
             def work(progress: Progress) -> None:
                 mark_output(folder)
-                reports.write_tables(folder, cohort, results, recipes)
+                reports.write_tables(folder, cohort, results, configs)
 
             self._write(folder, work)
 

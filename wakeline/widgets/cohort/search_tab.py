@@ -10,7 +10,7 @@ from wakeline.agreement.cohort.counts import DELAY, MEASURES, TITLES
 from wakeline.agreement.search.best import MOST_FOLDS
 from wakeline.agreement.search.trials import OVER, Goal, parse_requirements
 from wakeline.cohort.tuning.parameter_ranges import usual_parameters
-from wakeline.cohort.tuning.tune import Plan, Tuned, tune
+from wakeline.cohort.tuning.tune import SearchPlan, Tuned, tune
 from wakeline.model import WakelineError
 from wakeline.reports.charts import Section
 from wakeline.reports.cohort.tuned import tuned_tables
@@ -42,7 +42,7 @@ class SearchTab(QWidget):
         self.requirements = QLineEdit()
         self.requirements.setAccessibleName("Requirements")
         self.requirements.setPlaceholderText("such as: precision at least 0.7, median delay at most 2 s")
-        self.parameters, self.folds = QPushButton(), QSpinBox(minimum=2, maximum=MOST_FOLDS, value=Plan.folds)
+        self.parameters, self.folds = QPushButton(), QSpinBox(minimum=2, maximum=MOST_FOLDS, value=SearchPlan.folds)
         self.parameters.setMenu(QMenu(self))
         self.parameters.setToolTip("The parameters to search. The others keep their values.")
         self.folds.setAccessibleName("Folds")
@@ -92,15 +92,15 @@ class SearchTab(QWidget):
         column.addLayout(bottom)
 
     def _offer_parameters(self) -> None:
-        recipe, menu = self.shared.recipe, self.parameters.menu()
+        config, menu = self.shared.config, self.parameters.menu()
         menu.clear()
-        self._offered_for, self.switches = recipe.detector, {}
+        self._offered_for, self.switches = config.detector, {}
         self.measure.offer([])
-        for parameter in recipe.method.parameters:
+        for parameter in config.method.parameters:
             text = plain_menu_text(parameter.title + " (slow)" * parameter.slow)
             switch = self.switches[parameter.name] = menu.addAction(text)
             switch.setCheckable(True)
-            switch.setChecked(parameter in usual_parameters(recipe.method))
+            switch.setChecked(parameter in usual_parameters(config.method))
             switch.toggled.connect(self.refresh)
 
     def _search(self) -> None:
@@ -112,8 +112,8 @@ class SearchTab(QWidget):
         except WakelineError as error:
             self.notes.setText(f"⚠ {error}")
             return
-        plan = Plan(goal, tuple(name for name, on in self.switches.items() if on.isChecked()), self.folds.value())
-        work = partial(tune, shared.cohort, shared.recipe, shared.results, plan)
+        plan = SearchPlan(goal, tuple(name for name, on in self.switches.items() if on.isChecked()), self.folds.value())
+        work = partial(tune, shared.cohort, shared.config, shared.results, plan)
         shared.start(self.key, "Searching", work, self._keep, self._say)
         self._say("Searching…")
 
@@ -137,4 +137,4 @@ class SearchTab(QWidget):
 
     def _use(self) -> None:
         if self.tuned:
-            self.shared.change(self.tuned.settings, detector=self.tuned.recipe.detector, fits=self.tuned.fits)
+            self.shared.change(self.tuned.settings, detector=self.tuned.config.detector, fits=self.tuned.fits)

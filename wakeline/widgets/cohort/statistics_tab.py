@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QTabBar
 from wakeline.agreement.cohort.results import CohortResults, DetectorResults
 from wakeline.cohort import Cohort
 from wakeline.cohort.running.batch import run_nights
-from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.workers import Workers
 from wakeline.model import Progress
 from wakeline.reports.charts import Section
@@ -23,7 +23,7 @@ from wakeline.widgets.statistics.section import SectionView
 
 
 class StatisticsTab(SlowTab):
-    """`results` are those of `recipes`: the cohort's detector, and then the ones that it is compared with."""
+    """`results` are those of `configs`: the cohort's detector, and then the ones that it is compared with."""
 
     key = "cohort statistics"
     report_wanted = Signal()
@@ -32,7 +32,7 @@ class StatisticsTab(SlowTab):
     def __init__(self, shared: CohortDesk) -> None:
         super().__init__(shared)
         self.results: CohortResults | None = None
-        self.recipes: list[Recipe] = []
+        self.configs: list[RunConfig] = []
         self.switches: dict[str, QAction] = {}
         self._sections: list[Section] = []
         self._offered_for, self._trouble = "", ""
@@ -78,12 +78,12 @@ class StatisticsTab(SlowTab):
         self._drawn = (section, theme)
 
     def _offer(self) -> None:
-        recipe, menu = self.shared.recipe, self.rivals.menu()
+        config, menu = self.shared.config, self.rivals.menu()
         chosen = {id for id, switch in self.switches.items() if switch.isChecked()}
         menu.clear()
-        self._offered_for, self.switches, self._sections = recipe.detector, {}, []
+        self._offered_for, self.switches, self._sections = config.detector, {}, []
         for id, detector in self.shared.offered.items():
-            if id != recipe.detector and detector.target == recipe.method.target:
+            if id != config.detector and detector.target == config.method.target:
                 switch = self.switches[id] = menu.addAction(plain_menu_text(title_of(detector)))
                 switch.setCheckable(True)
                 switch.setChecked(id in chosen)
@@ -91,12 +91,12 @@ class StatisticsTab(SlowTab):
         self.rivals.setEnabled(bool(self.switches))
         self.asked_for = self._computed_for = None
 
-    def _wanted(self) -> tuple[list[Recipe], int]:
+    def _wanted(self) -> tuple[list[RunConfig], int]:
         ids = [self.shared.detector, *(id for id, switch in self.switches.items() if switch.isChecked())]
         return [self.shared.recipe_of(id) for id in ids], self.shared.revision
 
-    def _keep(self, wanted: tuple[list[Recipe], int], outcome: tuple[CohortResults, list[Section]]) -> None:
-        (self.results, self._sections), self.recipes, self._computed_for = outcome, wanted[0], wanted
+    def _keep(self, wanted: tuple[list[RunConfig], int], outcome: tuple[CohortResults, list[Section]]) -> None:
+        (self.results, self._sections), self.configs, self._computed_for = outcome, wanted[0], wanted
         shown, titles = self.pages.tabText(self.pages.currentIndex()), [section.title for section in self._sections]
         with QSignalBlocker(self.pages):
             while self.pages.count():
@@ -112,7 +112,7 @@ class StatisticsTab(SlowTab):
 
 
 def _compare(
-    cohort: Cohort, own: DetectorResults, rivals: list[Recipe], workers: Workers, progress: Progress
+    cohort: Cohort, own: DetectorResults, rivals: list[RunConfig], workers: Workers, progress: Progress
 ) -> tuple[CohortResults, list[Section]]:
     others = run_nights(cohort.nights, rivals, workers, progress).nights if rivals else ()
     results = CohortResults([*own.nights, *others])

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QDoubleSpinBox, QHBoxLayout, QPu
 from wakeline.agreement.cohort.counts import DELAY, TITLES
 from wakeline.agreement.search.sweep import Axis, Sweep
 from wakeline.agreement.search.trials import OVER
-from wakeline.cohort.running.one_night import Recipe
+from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.tuning import parameter_ranges as space
 from wakeline.cohort.tuning.run_settings import run_sweep
 from wakeline.detectors import Parameter
@@ -114,14 +114,14 @@ class SweepTab(SlowTab):
         shared, axes = self.shared, self._axes()
         if axes and shared.results and self.asked_for != (wanted := self._wanted()):
             self.asked_for, self._trouble = wanted, ""
-            axes = tuple(axis.through(shared.recipe.settings[axis.name]) for axis in axes)
-            work = partial(run_sweep, shared.cohort.nights, shared.recipe, shared.results, axes)
+            axes = tuple(axis.through(shared.config.settings[axis.name]) for axis in axes)
+            work = partial(run_sweep, shared.cohort.nights, shared.config, shared.results, axes)
             shared.start(self.key, "Sweeping", work, partial(self._keep, wanted), self._stop)
             self.draw()
 
     def draw(self) -> None:
         if self._offered_for != self.shared.detector:
-            self._offer(self.shared.recipe)
+            self._offer(self.shared.config)
         sweep, is_current = self.sweep, self._computed_for == self._wanted()
         waiting = "Sweeping…" if self._axes() else "This detector has no parameter to vary."
         self.note.setText(_HINT if is_current else self._trouble or waiting)
@@ -153,13 +153,13 @@ class SweepTab(SlowTab):
         self.column.addLayout(charts, 1)
         self.column.addLayout(bottom)
 
-    def _offer(self, recipe: Recipe) -> None:
-        parameters: list[Parameter | None] = [*sorted(recipe.method.parameters, key=lambda each: each.advanced)]
-        self.first.offer(parameters, next(iter(space.usual_parameters(recipe.method)), None))
+    def _offer(self, config: RunConfig) -> None:
+        parameters: list[Parameter | None] = [*sorted(config.method.parameters, key=lambda each: each.advanced)]
+        self.first.offer(parameters, next(iter(space.usual_parameters(config.method)), None))
         self.second.offer([None, *parameters], None)
         self.measure.offer([])
         self.shared.desk.jobs.drop(self.key)
-        self._offered_for, self.sweep, self.asked_for, self._computed_for = recipe.detector, None, None, None
+        self._offered_for, self.sweep, self.asked_for, self._computed_for = config.detector, None, None, None
 
     def _axes(self) -> tuple[Axis, ...]:
         choices = {choice.combo.value: choice for choice in (self.second, self.first) if choice.combo.value}
@@ -168,12 +168,12 @@ class SweepTab(SlowTab):
 
     def _wanted(self) -> object:
         """The swept parameters' own values do not matter, so their sliders only move the mark."""
-        recipe, axes = self.shared.recipe, self._axes()
-        others = {name: value for name, value in recipe.settings.items() if name not in (axis.name for axis in axes)}
-        return replace(recipe, settings=others), axes, self.shared.revision
+        config, axes = self.shared.config, self._axes()
+        others = {name: value for name, value in config.settings.items() if name not in (axis.name for axis in axes)}
+        return replace(config, settings=others), axes, self.shared.revision
 
     def _draw_main(self, sweep: Sweep, measure: str, over: str, state: str) -> None:
-        settings, theme = self.shared.recipe.settings, self.shared.desk.theme
+        settings, theme = self.shared.config.settings, self.shared.desk.theme
         if len(sweep.axes) == 1:
             self._map_drawn = None
             self.main.show_block(sweep_curve(sweep, measure, over, settings), theme)

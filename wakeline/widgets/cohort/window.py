@@ -171,7 +171,7 @@ class CohortWindow(QWidget):
         self.title.setText(
             f"{cohort.source.name}: {nights_text(len(cohort.nights))} of {persons_text(len(cohort.persons))}"
         )
-        self.options.setVisible(shared.recipe.method.target == AROUSAL)
+        self.options.setVisible(shared.config.method.target == AROUSAL)
         self.corrected.setChecked(shared.corrected)
         self.left_out.show_rows(rows := left_out(shared))
         self.tabs.setTabText(self.tabs.indexOf(self.left_out), f"Left out ({len(rows):,})")

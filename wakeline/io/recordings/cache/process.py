@@ -8,7 +8,7 @@ from pathlib import Path
 from wakeline.io.recordings.cache.entry import write_entry
 from wakeline.io.recordings.format import recording_format, unknown_recording
 from wakeline.io.recordings.options import Options
-from wakeline.io.worker import CannotLeave, Worker, WorkerDied
+from wakeline.io.worker import NotPicklable, Worker, WorkerDied
 from wakeline.model import FileError, Progress
 
 _READING = 0.7
@@ -22,7 +22,7 @@ def convert(path: Path, options: Options, entry: Path, progress: Progress) -> No
     except WorkerDied:
         cause = "could not be converted: the process that read it ended. It may have run out of memory."
         raise FileError(path, cause) from None
-    except CannotLeave as error:
+    except NotPicklable as error:
         raise OSError(str(error)) from error
 
 

@@ -2,11 +2,8 @@
 
 import math
 import uuid
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
-from pathlib import Path
-from typing import Any
+from functools import cached_property
 
 from wakeline.agreement import Comparison, Options, compare
 from wakeline.agreement.cohort.areas import areas_of
@@ -17,6 +14,7 @@ from wakeline.agreement.counted import INSTANT
 from wakeline.agreement.search.sweep import settings_text
 from wakeline.agreement.summary import SLEEP_FIGURES, NightSummary, summarise, usable_sleep
 from wakeline.cohort.nights import Night, reference_of
+from wakeline.cohort.running.config import RunConfig
 from wakeline.detectors import (
     AUTO,
     Automatic,
@@ -25,13 +23,12 @@ from wakeline.detectors import (
     Features,
     Settings,
     all_detectors,
-    answers,
     channels_text,
     choose_detector,
     choose_inputs,
-    get_detector,
+    masking,
 )
-from wakeline.detectors.fitted import Fit, fingerprint, fitted_nights
+from wakeline.detectors.fitted import fingerprint, fitted_nights
 from wakeline.detectors.onset_search import TrueOnset
 from wakeline.detectors.sweeping import scores_for_areas
 from wakeline.model import (
@@ -51,7 +48,7 @@ from wakeline.model import (
     Scoring,
     no_progress,
 )
-from wakeline.review.cache_keys import features_key, inputs_key, is_from_files, model_stamps, night_key
+from wakeline.review.cache_keys import features_key, inputs_key, is_from_files, night_key
 from wakeline.review.channel_corrections import CHANNELS, with_corrections
 from wakeline.review.detection.cache import digest, usual_cache
 from wakeline.review.detection.score_tables import lacks_table
@@ -59,63 +56,6 @@ from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.named_scorings import events_table, stages_table
 from wakeline.review.queue.verdicts import reviewed_share
 from wakeline.review.review import Review
-
-
-class Own:
-    """A detector that its id does not lead to. What is cached under one `token` is never used under another."""
-
-    def __init__(self, detector: Detector, token: str = "") -> None:
-        self.detector, self.token = detector, token
-
-    def __repr__(self) -> str:
-        return f"Own({self.token})"
-
-    def __deepcopy__(self, memo: object) -> "Own":
-        # A recipe is copied to make its key, and someone's model may be large or impossible to copy.
-        return self
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """What to run on every night. `settings` are complete, and `channels` name a channel for each role.
-
-    `fixes` correct channels' kinds and units. What a night's own review says about channels comes first. Unless
-    `corrected`, the reference is the scoring as it was loaded. `areas` asks for AUPRC and AUROC too. For `auto`,
-    `settings` hold only changes, each under its detector's id, as in "unet.threshold". `fits` tell which nights
-    the settings were fitted to. For the settings that the user left `unstated`, a night's file may state its own.
-    """
-
-    detector: str
-    settings: Settings
-    options: Options = field(default_factory=Options)
-    channels: Mapping[str, str] = field(default_factory=dict)
-    fixes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    corrected: bool = True
-    areas: bool = False
-    own: Own | None = None
-    fits: tuple[Fit, ...] = ()
-    unstated: tuple[str, ...] = ()
-
-    @property
-    def name(self) -> str:
-        """A model is known by its folder alone."""
-        return Path(self.detector).name
-
-    @property
-    def method(self) -> Detector:
-        if self.own:
-            return self.own.detector
-        return _detector(self.detector, digest(model_stamps(self.detector)))
-
-    def for_choice(self, choice: Automatic) -> "Recipe":
-        """The recipe of `auto` on a night where it has made this choice."""
-        id, roles = choice.detector.id, {need.role for need in choice.detector.needs}
-        changes = {key.partition(".")[2]: value for key, value in self.settings.items() if key.startswith(f"{id}.")}
-        channels = {role: name for role, name in self.channels.items() if role in roles}
-        return replace(self, detector=id, settings=choice.settings | changes, channels=channels)
-
-    def slow_settings(self, settings: Settings | None = None) -> tuple[Any, ...]:
-        return tuple((settings or self.settings)[each.name] for each in self.method.parameters if each.slow)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,8 +76,8 @@ class Prepared:
     def compared(self, found: Detection, options: Options) -> Comparison:
         return compare(self.reference, found, options, duration=self.context.duration, gaps=self.gaps)
 
-    def result(self, found: Detection, recipe: Recipe) -> NightResult:
-        compared = self.compared(found, recipe.options)
+    def result(self, found: Detection, config: RunConfig) -> NightResult:
+        compared = self.compared(found, config.options)
         expert = summarise(self.reference, counted=compared.labelled)
         own = summarise(found, self.reference, compared.labelled) if found.target != BEAT else NightSummary()
         pairs = {name: (getattr(expert, name), getattr(own, name)) for name in INDICES}
@@ -146,11 +86,11 @@ class Prepared:
         sleep = {name: (sides[0].get(name), sides[1].get(name)) for name in SLEEP_FIGURES if any(sides)}
         if found.target == SLEEP_WAKE and None not in pairs["total_sleep_time"]:
             pairs["total_sleep_time"] = sleep["total_sleep_time"]
-        tally = self.tally(found, recipe.options) if found.target == SLEEP_ONSET else tally_of(compared)
+        tally = self.tally(found, config.options) if found.target == SLEEP_ONSET else tally_of(compared)
         return replace(
             self.about,
             tally=tally,
-            overridden=settings_text({name: x for name, x in self.stated.items() if x != recipe.settings[name]}),
+            overridden=settings_text({name: x for name, x in self.stated.items() if x != config.settings[name]}),
             sleep=sleep,
             details=self._onset(found, tally) if found.target == SLEEP_ONSET else event_details(compared),
             indices={name: pair for name, pair in pairs.items() if None not in pair},
@@ -159,7 +99,7 @@ class Prepared:
             stage_kappa=compared.stages.kappa if compared.stages else None,
             hours_analysed=compared.hours_analysed,
             hours_compared=compared.hours_compared,
-            fitted=self.about.fingerprint in fitted_nights(recipe.method, recipe.settings, recipe.fits),
+            fitted=self.about.fingerprint in fitted_nights(config.method, config.settings, config.fits),
         )
 
     def _onset(self, found: Detection, counted: Tally | None) -> Details | None:
@@ -178,57 +118,57 @@ class Prepared:
         return Scoring(events=(Event(first, truth.n2 + truth.epoch_length + INSTANT - first, SLEEP_ONSET),))
 
 
-class Bench:
-    """An open night made ready for a recipe. Raises `WakelineError` if the detector cannot run on it."""
+class NightRun:
+    """An open night made ready for a configuration. Raises `WakelineError` if the detector cannot run on it."""
 
-    def __init__(self, night: Night, review: Review, recipe: Recipe) -> None:
-        self.recording = recording = corrected_recording(review, recipe)
-        name, choice = recipe.name, automatic_for(night, review, recipe) if recipe.detector == AUTO else None
+    def __init__(self, night: Night, review: Review, config: RunConfig) -> None:
+        self.recording = recording = corrected_recording(review, config)
+        name, choice = config.name, automatic_for(night, review, config) if config.detector == AUTO else None
         if choice:
-            recipe = recipe.for_choice(choice)
-        stated = recipe.method.own_settings(recording)
-        own = {key: value for key, value in stated.items() if key in recipe.unstated}
-        recipe = replace(recipe, settings={**recipe.settings, **own}) if own else recipe
-        self.recipe, self.detector = recipe, recipe.method
+            config = config.for_choice(choice)
+        stated = config.method.own_settings(recording)
+        own = {key: value for key, value in stated.items() if key in config.unstated}
+        config = replace(config, settings={**config.settings, **own}) if own else config
+        self.config, self.detector = config, config.method
         if lacks_table(self.detector):
             self.detector = review.tuning.tables.detector(self.detector.id)
-        chosen = {**recipe.channels, **night.channels_for(self.detector), **review.tuning.chosen(recipe.detector)}
-        reference, loaded = reference_of(review, corrected=recipe.corrected), reference_of(review, corrected=False)
+        chosen = {**config.channels, **night.channels_for(self.detector), **review.tuning.chosen(config.detector)}
+        reference, loaded = reference_of(review, corrected=config.corrected), reference_of(review, corrected=False)
         # As in the window, features read the loaded stages, so that restaging starts no rerun.
         stages = (loaded if loaded.hypnogram.is_scored else reference).hypnogram
         self.inputs = choose_inputs(self.detector, recording, chosen, stages)
         reference = _slim(reference, self.detector.target)
-        about = replace(_about(night, review, recipe), detector=name, channels=channels_text(self.inputs.names))
+        about = replace(_about(night, review, config), detector=name, channels=channels_text(self.inputs.names))
         about = replace(about, own_settings=own)
         if choice:
             about = replace(about, chosen=choice.name, warnings=about.warnings + choice.warnings)
         self.prepared = Prepared(about, reference, Context(recording.duration, reference), recording.gaps, stated)
         source = inputs_key(night_key(review, recording), self.detector, self.inputs)
         # Files that could not be stamped may change unseen, so what is cached for them serves this once.
-        token = recipe.own.token if recipe.own else "" if is_from_files(review) else uuid.uuid4().hex
+        token = config.own.token if config.own else "" if is_from_files(review) else uuid.uuid4().hex
         self._source = digest(source, token) if token else source
 
     def key(self, settings: Settings | None = None) -> str:
         """Differs whenever the features would."""
-        return features_key(self._source, self.detector, settings or self.recipe.settings)
+        return features_key(self._source, self.detector, settings or self.config.settings)
 
     def features(
         self, settings: Settings | None = None, progress: Progress = no_progress, *, afresh: bool = False
     ) -> Features:
         cache, key = usual_cache(), self.key(settings)
         if afresh or (features := cache.get(key)) is None:
-            features = answers.features_of(self.detector, self.inputs, settings or self.recipe.settings, progress)
+            features = masking.features_of(self.detector, self.inputs, settings or self.config.settings, progress)
             cache.put(key, features)
         return features
 
     def result(self, features: Features) -> tuple[Detection, NightResult]:
-        recipe, prepared = self.recipe, self.with_warnings(features)
-        found = answers.decide(self.detector, features, recipe.settings, prepared.context)
-        result = prepared.result(found, recipe)
-        if recipe.areas and (evidence := scores_for_areas(self.detector, features, recipe.settings, prepared.context)):
-            result = replace(result, areas=areas_of(prepared.compared(found, recipe.options), evidence))
+        config, prepared = self.config, self.with_warnings(features)
+        found = masking.decide(self.detector, features, config.settings, prepared.context)
+        result = prepared.result(found, config)
+        if config.areas and (evidence := scores_for_areas(self.detector, features, config.settings, prepared.context)):
+            result = replace(result, areas=areas_of(prepared.compared(found, config.options), evidence))
         if found.target == SLEEP_WAKE and "deviation" in features and self._reads_acceleration:
-            compared = prepared.compared(found, recipe.options)
+            compared = prepared.compared(found, config.options)
             result = replace(result, details=variance_details(compared, features["deviation"]))
         return replace(found, fitted=result.fitted), result
 
@@ -237,21 +177,21 @@ class Bench:
         return any(channel.kind in ACC_AXES for channel in self.inputs.channels.values())
 
     def with_warnings(self, features: Features) -> Prepared:
-        """With what the detector finds doubtful at the recipe's settings."""
-        settings, about = self.recipe.settings, self.prepared.about
-        own = answers.warnings_of(self.detector, self.inputs, settings, features)
+        """With what the detector finds doubtful at the configuration's settings."""
+        settings, about = self.config.settings, self.prepared.about
+        own = masking.warnings_of(self.detector, self.inputs, settings, features)
         own += self.detector.context_warnings(settings, self.prepared.context)
         return replace(self.prepared, about=replace(about, warnings=about.warnings + own))
 
 
-def automatic_for(night: Night, review: Review, recipe: Recipe) -> Automatic:
+def automatic_for(night: Night, review: Review, config: RunConfig) -> Automatic:
     return choose_detector(
-        corrected_recording(review, recipe), {**recipe.channels, **night.channels_for(recipe.method)}
+        corrected_recording(review, config), {**config.channels, **night.channels_for(config.method)}
     )
 
 
-def corrected_recording(review: Review, recipe: Recipe) -> Recording:
-    fixes = {name: fix for name, fix in recipe.fixes.items() if not review.state.get(CHANNELS, name)}
+def corrected_recording(review: Review, config: RunConfig) -> Recording:
+    fixes = {name: fix for name, fix in config.fixes.items() if not review.state.get(CHANNELS, name)}
     return with_corrections(review.recording, fixes)
 
 
@@ -278,22 +218,16 @@ def _slim(scoring: Scoring, target: str) -> Scoring:
     return Scoring(replace(scoring.hypnogram, labels=()), events, timed=scoring.timed)
 
 
-def _about(night: Night, review: Review, recipe: Recipe) -> NightResult:
+def _about(night: Night, review: Review, config: RunConfig) -> NightResult:
     name = review.reference.name
     return NightResult(
         night.name,
         night.person,
-        recipe.name,
+        config.name,
         reviewed=reviewed_share(review),
-        corrected=recipe.corrected and is_corrected(review, name),
-        flattering=recipe.corrected and recipe.detector in detectors_behind(review, name),
+        corrected=config.corrected and is_corrected(review, name),
+        flattering=config.corrected and config.detector in detectors_behind(review, name),
         simulated=review.recording.simulated,
         fingerprint=fingerprint(review.recording),
-        warnings=(*review.notices, *_stray_channels(night, recipe.method)),
+        warnings=(*review.notices, *_stray_channels(night, config.method)),
     )
-
-
-@cache
-def _detector(id: str, version: str) -> Detector:
-    """A model is loaded once in a process, and again when it has been trained anew."""
-    return get_detector(id)

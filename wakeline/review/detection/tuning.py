@@ -11,10 +11,10 @@ from wakeline.detectors import (
     Features,
     Inputs,
     Settings,
-    answers,
     choose_inputs,
     chosen_names,
     get_detector,
+    masking,
 )
 from wakeline.detectors.fitted import Fit, is_fitted
 from wakeline.detectors.methods.scores import Scores
@@ -59,7 +59,7 @@ class FeatureWork:
     is_local: bool
 
     def run(self, progress: Progress) -> Features:
-        return answers.features_of(self.detector, self.inputs, self.settings, progress)
+        return masking.features_of(self.detector, self.inputs, self.settings, progress)
 
 
 class Tuning:
@@ -173,11 +173,11 @@ class Tuning:
     def early_detection(self, detector_id: str, start: float, stop: float) -> Detection | None:
         """For drawing these seconds only, if they are known. Outside them it lacks events, so never count it."""
         early = self.early(detector_id)
-        return self._early_answer(detector_id, answers.decide) if early and early.covers(start, stop) else None
+        return self._early_answer(detector_id, masking.decide) if early and early.covers(start, stop) else None
 
     def early_evidence(self, detector_id: str) -> tuple[Evidence, ...]:
         """NaN where nothing is known yet."""
-        return self._early_answer(detector_id, answers.evidence_of) or ()
+        return self._early_answer(detector_id, masking.evidence_of) or ()
 
     def keep(self, work: FeatureWork, features: Features) -> None:
         self.forget_early(work.detector_id)
@@ -189,7 +189,7 @@ class Tuning:
 
     def keep_answer(self, work: FeatureWork, context: Context, found: Detection) -> None:
         """What `decide` gave in another thread. It is used if the settings and the context are still those."""
-        self._memo.get((answers.decide, work.detector_id), (work.key, work.settings, context), lambda: found)
+        self._memo.get((masking.decide, work.detector_id), (work.key, work.settings, context), lambda: found)
 
     def compute(self, detector_id: str, progress: Progress = no_progress) -> Detection:
         """The answer, computing the features here and now if need be."""
@@ -205,7 +205,7 @@ class Tuning:
         return self._memo.get(("detection", detector_id), inputs, partial(self._detect, detector_id))
 
     def _detect(self, detector_id: str) -> Detection | None:
-        found: Detection | None = self._answer(detector_id, answers.decide)
+        found: Detection | None = self._answer(detector_id, masking.decide)
         if found is None:
             return None
         if not is_fitted(
@@ -223,7 +223,7 @@ class Tuning:
         return self._state.change(FITS, detector_id, [fit.to_dict() for fit in fits] or None)
 
     def evidence(self, detector_id: str) -> tuple[Evidence, ...]:
-        own = self._answer(detector_id, answers.own_evidence) or ()
+        own = self._answer(detector_id, masking.own_evidence) or ()
         return tuple(self._usable(detector_id, place, evidence) for place, evidence in enumerate(own))
 
     def _usable(self, detector_id: str, place: int, evidence: Evidence) -> Evidence:
@@ -231,7 +231,7 @@ class Tuning:
 
         def blank() -> tuple[Evidence, Evidence]:
             # The first is kept so that no other array can take the id of its values.
-            return evidence, answers.without(evidence, answers.unusable_in(self.features(detector_id) or {}))
+            return evidence, masking.without(evidence, masking.unusable_in(self.features(detector_id) or {}))
 
         inputs = (id(evidence.values), evidence.rate, evidence.onset, self.feature_key(detector_id))
         values = self._memo.get(("usable values", detector_id, place), inputs, blank)[1].values
@@ -246,7 +246,7 @@ class Tuning:
         detector, settings = self.detector(detector_id), self.settings(detector_id)
         key = (self.feature_key(detector_id), settings)
         own = self._memo.get(
-            ("warnings", detector_id), key, partial(answers.warnings_of, detector, inputs, settings, features)
+            ("warnings", detector_id), key, partial(masking.warnings_of, detector, inputs, settings, features)
         )
         return (*own, *detector.context_warnings(settings, self.context()))
 

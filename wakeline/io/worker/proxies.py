@@ -19,12 +19,12 @@ from wakeline.model import Channel, Floats
 _MOST_SAMPLES = 2**18
 
 
-class CannotLeave(Exception):
+class NotPicklable(Exception):
     """This work cannot be done in another process. Nothing of it has been done."""
 
 
 @dataclass(frozen=True)
-class Lent:
+class Proxy:
     """A function that is called in the program, in the thread that waits for the worker."""
 
     function: Callable[..., Any]
@@ -33,13 +33,13 @@ class Lent:
         return self.function(*arguments)
 
 
-def pack(work: object) -> tuple[bytes, list[Lent]]:
+def pack(work: object) -> tuple[bytes, list[Proxy]]:
     packer = _Packer(packed := io.BytesIO())
     try:
         packer.dump(work)
     except (pickle.PicklingError, TypeError, AttributeError) as error:
-        raise CannotLeave(str(error)) from error
-    return packed.getvalue(), packer.lent
+        raise NotPicklable(str(error)) from error
+    return packed.getvalue(), packer.proxies
 
 
 def unpack(packed: bytes, call: Callable[..., Any]) -> Any:
@@ -47,24 +47,24 @@ def unpack(packed: bytes, call: Callable[..., Any]) -> Any:
     try:
         return _Unpacker(packed, call).load()
     except (pickle.UnpicklingError, ImportError, AttributeError) as error:
-        raise CannotLeave(str(error)) from error
+        raise NotPicklable(str(error)) from error
 
 
 class _Packer(pickle.Pickler):
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file, pickle.HIGHEST_PROTOCOL)
-        self.lent: list[Lent] = []
+        self.proxies: list[Proxy] = []
 
     def persistent_id(self, value: object) -> int | None:
-        if not isinstance(value, Lent):
+        if not isinstance(value, Proxy):
             return None
-        self.lent.append(value)
-        return len(self.lent) - 1
+        self.proxies.append(value)
+        return len(self.proxies) - 1
 
     def reducer_override(self, value: object) -> Any:
         if not isinstance(value, Channel):
             return NotImplemented
-        return partial(Channel, **{**vars(value), "source": partial(_in_pieces, Lent(value.source))}), ()
+        return partial(Channel, **{**vars(value), "source": partial(_in_pieces, Proxy(value.source))}), ()
 
 
 class _Unpacker(pickle.Unpickler):

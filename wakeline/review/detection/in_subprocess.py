@@ -4,25 +4,32 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from wakeline.detectors import Detector, Features, Inputs, Settings, answers, get_detector
-from wakeline.io.worker import CannotLeave, Lent, Worker
+from wakeline.detectors import Detector, Features, Inputs, Settings, get_detector, masking
+from wakeline.io.worker import NotPicklable, Proxy, Worker
 from wakeline.model import Progress, WakelineError
 from wakeline.review.detection.cache import is_plain
 from wakeline.review.detection.code_stamps import code_stamp, own_code_stamp
-from wakeline.review.detection.detectors import FeatureWork
-from wakeline.review.detection.early import ByStretch, Onlooker, PageFirst
+from wakeline.review.detection.early import ByStretch, PageCallbacks, PageFirst
+from wakeline.review.detection.tuning import FeatureWork
 
 
-def compute_apart(
-    worker: Worker, work: FeatureWork, progress: Progress, onlooker: Onlooker | None = None, *, page_only: bool = False
+def compute_in_subprocess(
+    worker: Worker,
+    work: FeatureWork,
+    progress: Progress,
+    callbacks: PageCallbacks | None = None,
+    *,
+    page_only: bool = False,
 ) -> Features:
-    """The `onlooker` gets the page in view ahead of the rest. With `page_only` that is all, and the result is empty."""
+    """`callbacks` get the page in view ahead of the rest. With `page_only` that is all, and the result is empty."""
     if not work.is_local:
-        lent = onlooker and replace(onlooker, page=Lent(onlooker.page), show=Lent(onlooker.show))
+        proxies = callbacks and replace(callbacks, page=Proxy(callbacks.page), show=Proxy(callbacks.show))
         named = (work.detector_id, _identity(work.detector))
-        with suppress(CannotLeave):
-            return worker.run(partial(_in_worker, *named, _light(work), dict(work.settings), lent, page_only), progress)
-    return _compute(work.detector, work.inputs, work.settings, onlooker, page_only, progress)
+        with suppress(NotPicklable):
+            return worker.run(
+                partial(_in_worker, *named, _light(work), dict(work.settings), proxies, page_only), progress
+            )
+    return _compute(work.detector, work.inputs, work.settings, callbacks, page_only, progress)
 
 
 def _light(work: FeatureWork) -> Inputs:
@@ -42,20 +49,20 @@ def _in_worker(
     identity: tuple[str, ...],
     inputs: Inputs,
     settings: Settings,
-    onlooker: Onlooker | None,
+    callbacks: PageCallbacks | None,
     page_only: bool,
     progress: Progress,
 ) -> Features:
     try:
         detector = get_detector(id)
     except WakelineError as error:
-        raise CannotLeave(str(error)) from error
+        raise NotPicklable(str(error)) from error
     # The window decides with the code and the model that it loaded, so the features must be theirs too.
     if _identity(detector) != identity:
-        raise CannotLeave(f"{id} has changed since the window loaded it.")
-    features = _compute(detector, inputs, settings, onlooker, page_only, progress)
+        raise NotPicklable(f"{id} has changed since the window loaded it.")
+    features = _compute(detector, inputs, settings, callbacks, page_only, progress)
     if not is_plain(features):
-        raise CannotLeave(f"The features of {id} are not plain arrays.")
+        raise NotPicklable(f"The features of {id} are not plain arrays.")
     return features
 
 
@@ -63,13 +70,13 @@ def _compute(
     detector: Detector,
     inputs: Inputs,
     settings: Settings,
-    onlooker: Onlooker | None,
+    callbacks: PageCallbacks | None,
     page_only: bool,
     progress: Progress,
 ) -> Features:
-    prepared = answers.prepare(detector, inputs, progress)
-    if onlooker and isinstance(detector, ByStretch):
-        page = PageFirst(detector, prepared, settings, onlooker)
+    prepared = masking.prepare(detector, inputs, progress)
+    if callbacks and isinstance(detector, ByStretch):
+        page = PageFirst(detector, prepared, settings, callbacks)
         page.look()
         progress = page.between(progress)
-    return {} if page_only else answers.features_from(detector, prepared, settings, progress)
+    return {} if page_only else masking.features_from(detector, prepared, settings, progress)
