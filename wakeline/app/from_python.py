@@ -137,7 +137,7 @@ def _interpreter_put_back(window: Any) -> Iterator[None]:
 
 def _show_apart(review: Review) -> Path:
     """In a process of its own, which gets the signals through a temporary file."""
-    from wakeline.io.recordings.hdf5.writing import write_hdf5
+    from wakeline.io.recordings.hdf5.export import write_hdf5
 
     if review.tuning.own:
         raise WakelineError(

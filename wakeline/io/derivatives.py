@@ -34,7 +34,7 @@ def is_among_data(folder: Path) -> bool:
 
 def bids_warning(written: Path) -> tuple[str, ...]:
     warning = "It lies among the files of a BIDS dataset, which the validator will refuse. Use derivatives/wakeline."
-    return (warning,) * is_among_data(written.absolute().parent)
+    return (warning,) if is_among_data(written.absolute().parent) else ()
 
 
 def mirrored_folder(folder: Path) -> Path:

@@ -24,7 +24,7 @@ from wakeline.review.sources import rebinding
 from wakeline.review.storage import location, recovery
 from wakeline.review.storage.journal import SUFFIX, Journal, read_journal
 from wakeline.review.storage.paths import stored_path
-from wakeline.review.storage.recovery import ABOUT, Found
+from wakeline.review.storage.recovery import ABOUT, ExistingReview
 from wakeline.review.storage.state import State
 from wakeline.review.storage.store import Store
 
@@ -232,7 +232,9 @@ class MissingRecording(FileError):
     """A review was opened by itself, and its recording is not where it was."""
 
 
-def _find_review(path: Path, named: Path | None, answers: Answers, notices: list[str], read_only: bool) -> Found | None:
+def _find_review(
+    path: Path, named: Path | None, answers: Answers, notices: list[str], read_only: bool
+) -> ExistingReview | None:
     reviews = [named] if named else location.existing_reviews(path)
     if not reviews:
         return None
@@ -243,7 +245,7 @@ def _find_review(path: Path, named: Path | None, answers: Answers, notices: list
     return found
 
 
-def _store(path: Path, fingerprint: str, found: Found | None, answers: Answers, read_only: bool) -> Store:
+def _store(path: Path, fingerprint: str, found: ExistingReview | None, answers: Answers, read_only: bool) -> Store:
     if found:
         return Store(found.journal(path), path, fingerprint, read_only=found.read_only)
     usual = location.usual_review_path(path, to_write=not read_only)
@@ -253,7 +255,7 @@ def _store(path: Path, fingerprint: str, found: Found | None, answers: Answers, 
     return Store(Journal(usual if look else location.new_review_path(path)), path, fingerprint, read_only=look)
 
 
-def _fill(review: Review, files: Files, answers: Answers, found: Found | None) -> None:
+def _fill(review: Review, files: Files, answers: Answers, found: ExistingReview | None) -> None:
     store, path = review.store, review.store.recording
     about = {"recording": str(path), "fingerprint": store.fingerprint, "duration": review.main.duration}
     changes = [review.state.change(ABOUT, key, value) for key, value in about.items()]

@@ -4,7 +4,7 @@ import edfio
 import numpy as np
 import pytest
 
-from wakeline.io.recordings.edf.writing import refusal_by_edflib
+from wakeline.io.recordings.edf.export import refusal_by_edflib
 from wakeline.io.recordings.write import write_recording
 from wakeline.model import Channel, Kind, Recording, Scoring
 

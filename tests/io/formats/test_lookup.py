@@ -90,4 +90,4 @@ def test_opening_an_edf_imports_no_other_format(tmp_path):
     path = write_edf(tmp_path / "a.edf", [ramp()])
     loaded = subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True, check=True).stdout
     formats = {f"wakeline.io.{home}" for home in (*table.RECORDINGS, *table.SCORINGS)}
-    assert set(loaded.split()) & {*formats, "importlib.metadata"} == {"wakeline.io.recordings.edf.format"}
+    assert set(loaded.split()) & {*formats, "importlib.metadata"} == {"wakeline.io.recordings.edf.signals"}

@@ -11,8 +11,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.io.recordings.helpers import ramp, signal, stamp, write_edf
 from wakeline.io.recordings import read_recording
-from wakeline.io.recordings.edf import plan as edf_plan
-from wakeline.io.recordings.write import pieces, recording_losses, write_recording
+from wakeline.io.recordings import write as writing
+from wakeline.io.recordings.edf import scales as edf_scales
+from wakeline.io.recordings.write import recording_losses, write_recording
 from wakeline.io.scorings import read_scoring
 from wakeline.model import Cancelled, Channel, Event, FileError, Hypnogram, Kind, Recording, Scoring, Stage
 
@@ -92,7 +93,7 @@ def nights(draw):
 def test_write_then_read(tmp_path_factory, night, suffix):
     path = tmp_path_factory.mktemp("out") / f"a{suffix}"
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pieces, "_SAMPLES", 500)
+        patch.setattr(writing, "_SAMPLES", 500)
         write_recording(night, SCORING, path)
     found = read_recording(path)
     assert (found.start, found.simulated, found.duration) == (
@@ -141,7 +142,7 @@ def test_nothing_is_left_or_overwritten_when_it_does_not_finish(tmp_path, monkey
         write_recording(night, Scoring(), tmp_path / "in.edf")
     with pytest.raises(Cancelled):
         write_recording(night, Scoring(), tmp_path / "out.edf", cancel)
-    monkeypatch.setattr(edf_plan.Scale, "counts", lambda _, values: values.astype(np.int32) + 1)
+    monkeypatch.setattr(edf_scales.Scale, "counts", lambda _, values: values.astype(np.int32) + 1)
     with pytest.raises(FileError, match="did not read back the same"):
         write_recording(night, Scoring(), tmp_path / "out.edf")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.edf", "out.edf"]

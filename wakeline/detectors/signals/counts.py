@@ -109,10 +109,10 @@ class ActivityCounts(Detector):
             epochs = sum(last - first for first, last in device_counts.off_stretches(features, settings))
             off = length_text(epochs * device_counts.epoch_length(features))
             idle = [x.title for x in self.parameters if x.name in _FOR_RAW_ONLY and settings[x.name] != x.default]
-            return (
-                *[f"The counts are 0 for {off}, as if the device were off. That time is unscored."] * bool(epochs),
-                *[f"These settings have no effect on a device's own counts: {', '.join(idle)}."] * bool(idle),
-            )
+            told = [f"The counts are 0 for {off}, as if the device were off. That time is unscored."] if epochs else []
+            if idle:
+                told.append(f"These settings have no effect on a device's own counts: {', '.join(idle)}.")
+            return tuple(told)
         found = wrist_warnings(inputs, settings, features)
         rate = inputs.channels["z"].rate
         if (edge := _HIGHEST_EDGE * rate) < settings["pass_high"]:

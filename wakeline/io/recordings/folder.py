@@ -7,7 +7,7 @@ from pathlib import Path
 
 from wakeline.io.edf.annotations import EXPORT_MARK
 from wakeline.io.edf.header import Header, read_header
-from wakeline.io.recordings.edf.reading import SUFFIXES, read_edf
+from wakeline.io.recordings.edf.signals import SUFFIXES, read_edf
 from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.joining.alignment import Alignment, clock_offset
 from wakeline.io.recordings.joining.combine import combine, order_parts

@@ -123,7 +123,8 @@ def _scoring(path: Path, codes: Ints, edges: Ints, start: datetime | None) -> Sc
     meanings = list(_CODES.values())
     stages, labels = zip(*(meanings[index] for index in np.argmax(shares, axis=0).tolist()), strict=True)
     unknown = sorted(set(run_codes.tolist()) - set(_CODES))
-    warnings = (f"Stage codes that ICHI14 does not define were ignored: {listing(map(str, unknown))}.",) * bool(unknown)
+    ignored = f"Stage codes that ICHI14 does not define were ignored: {listing(map(str, unknown))}."
+    warnings = (ignored,) if unknown else ()
     hypnogram = Hypnogram.of(stages, STANDARD_EPOCH, first / RATE, labels)
     return Scoring(hypnogram, start=start, path=path, format="ichi14", warnings=warnings)
 

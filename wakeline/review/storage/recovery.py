@@ -18,7 +18,7 @@ _SEPARATE = Choice("new", "Start a separate review", "This review stays on disk 
 
 
 @dataclass
-class Found:
+class ExistingReview:
     """A review that exists. With `copy`, work goes on in a new file that starts with the same records."""
 
     path: Path
@@ -36,9 +36,9 @@ class Found:
         return Journal(self.path, self.contents.records, self.contents.size)
 
 
-def examine(path: Path, answers: Mapping[str, str], notices: list[str], *, read_only: bool) -> Found | None:
+def examine(path: Path, answers: Mapping[str, str], notices: list[str], *, read_only: bool) -> ExistingReview | None:
     """The review at `path` with the way it can be used, or None if the user chose to leave it aside."""
-    found = Found(path, read_journal(path), read_only=read_only)
+    found = ExistingReview(path, read_journal(path), read_only=read_only)
     if found.contents.version > FORMAT_VERSION:
         question = (
             f"was written by a newer Wakeline (review format {found.contents.version}; this one reads "
@@ -66,7 +66,7 @@ def if_open(path: Path, answers: Mapping[str, str]) -> tuple[bool, bool]:
     return answer == "look", answer == "copy"
 
 
-def still_fits(found: Found, fingerprints: Sequence[str], duration: float, answers: Mapping[str, str]) -> bool:
+def still_fits(found: ExistingReview, fingerprints: Sequence[str], duration: float, answers: Mapping[str, str]) -> bool:
     if found.state.get(ABOUT, "fingerprint") in (None, *fingerprints):
         return True
     keep = Choice("keep", "Use this review all the same", "Right if only the header was edited, say to anonymise it.")
@@ -76,7 +76,7 @@ def still_fits(found: Found, fingerprints: Sequence[str], duration: float, answe
     return _ask(found.path, answers, "if_changed", question, _SEPARATE, keep) == "keep"
 
 
-def _recover(found: Found, answers: Mapping[str, str], notices: list[str]) -> bool:
+def _recover(found: ExistingReview, answers: Mapping[str, str], notices: list[str]) -> bool:
     lines, edits = found.contents.damaged, len(found.state.history)
     where = f"line {lines[0]}" if len(lines) == 1 else f"{len(lines)} lines, from line {lines[0]}"
     recover = Choice(

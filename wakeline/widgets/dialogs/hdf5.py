@@ -9,8 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialogButtonBox, QHeaderView, QPushButton, QTableWidget, QTableWidgetItem, QWidget
 
 from wakeline.io import limits
+from wakeline.io.recordings.hdf5.layouts import signal_series
 from wakeline.io.recordings.hdf5.mapping import Mapped, load_mapping, mapping_text, save_mapping, suggest
-from wakeline.io.recordings.hdf5.reading import signal_series
 from wakeline.io.recordings.notes import listing
 from wakeline.io.sources import refuse_sources
 from wakeline.io.tables.text import parse_number

@@ -39,7 +39,7 @@ def _with_start(recording: Recording, path: Path) -> Recording:
     if own and abs((start - own).total_seconds()) < 1 and not start.microsecond:
         return recording
     differs = own is not None and abs((start - own).total_seconds()) >= 1
-    note = [f"The file says that it starts at {own}, and scans.tsv at {start}, which was used."] * differs
+    note = [f"The file says that it starts at {own}, and scans.tsv at {start}, which was used."] if differs else []
     scoring = recording.scoring and replace(recording.scoring, start=start)
     return replace(recording, start=start, time_of_day=None, scoring=scoring, warnings=(*recording.warnings, *note))
 

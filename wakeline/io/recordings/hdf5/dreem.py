@@ -18,10 +18,10 @@ _GROUPS = {"eeg": Kind.EEG, "eog": Kind.EOG, "emg": Kind.EMG}
 _HEADBAND_EEG = re.compile(r"(?:channel|eeg)(\d+)/(visualization|filtered|raw)")
 _HEADBAND_RATES = {Kind.EEG: 250.0, **dict.fromkeys(ACC_AXES, 50.0)}
 _PROBES = 9
-Found = tuple[tuple[Channel, ...], list[str]]
+Layout = tuple[tuple[Channel, ...], list[str]]
 
 
-def open_dataset(path: Path, file: Any, found: Sequence[Series], options: Options) -> Found:
+def open_dataset(path: Path, file: Any, found: Sequence[Series], options: Options) -> Layout:
     """No channels if the file is not laid out so."""
     signals = [series for series in found if re.fullmatch(r"signals/[^/]+/[^/]+", series.name)]
     if not any(series.name.split("/")[1] in _GROUPS for series in signals):
@@ -41,7 +41,7 @@ def open_dataset(path: Path, file: Any, found: Sequence[Series], options: Option
     return _with_true_voltage(channels)
 
 
-def headband(path: Path, found: Sequence[Series]) -> Found:
+def headband(path: Path, found: Sequence[Series]) -> Layout:
     """No channels if the file is not laid out so."""
     chosen: dict[str, tuple[Series, Kind]] = {}
     for version in ("visualization", "filtered", "raw"):
@@ -75,7 +75,7 @@ def _probes(channel: Channel) -> list[Floats]:
     return [channel.samples(first, first + size) for first in firsts]
 
 
-def _with_true_voltage(channels: list[Channel]) -> Found:
+def _with_true_voltage(channels: list[Channel]) -> Layout:
     """These files are known to say mV of values in µV. EEG is between 0.5 and 500 µV, which fits only one unit."""
     eeg = next((channel for channel in channels if channel.kind is Kind.EEG), None)
     sizes = [size for probe in (_probes(eeg) if eeg else ()) if (size := float(np.std(probe))) > 0]

@@ -15,7 +15,7 @@ _GYROSCOPE = ("Gyro X", "Gyro Y", "Gyro Z")
 
 
 def read(path: Path, options: Options, progress: Progress) -> Recording:
-    from wakeline.io.recordings.loggers.log import Column, Log, axes, no_samples
+    from wakeline.io.recordings.loggers.log import Log, Sensor, axes, no_samples
     from wakeline.io.recordings.loggers.pieces import PIECE, Pieces, add_to
 
     def blocks() -> Iterator[list[bytes]]:
@@ -37,14 +37,16 @@ def read(path: Path, options: Options, progress: Progress) -> Recording:
                 settings = found["metadata"]["configuration"]
                 turns = "gyroscope" in found["timeseries"]["high_frequency"]
                 fast = axes(reach=float(settings["accelerometer_range_g"]))
-                fast += [Column(label, Kind.GYRO, "deg/s") for label in _GYROSCOPE if turns]
-                slow = [Column("Light", Kind.LIGHT, ""), Column("Temperature", Kind.TEMPERATURE, "°C")]
+                fast += [Sensor(label, Kind.GYRO, "deg/s") for label in _GYROSCOPE if turns]
+                slow = [Sensor("Light", Kind.LIGHT, ""), Sensor("Temperature", Kind.TEMPERATURE, "°C")]
                 log = Log(path, float(settings["sample_rate_hz"]), fast, slow)
             if turns == ("gyroscope" in found["timeseries"]["high_frequency"]):
-                add_to(log, found, ["acceleration", *["gyroscope"] * turns], ["light", "temperature"])
+                add_to(
+                    log, found, ["acceleration", "gyroscope"] if turns else ["acceleration"], ["light", "temperature"]
+                )
     if log is None:
         raise no_samples(path)
-    cut = ["The file ends within a block, so it may have been cut short."] * bool(size % _BLOCK)
+    cut = ["The file ends within a block, so it may have been cut short."] if size % _BLOCK else []
     return log.recording("Axivity", [*pieces.warnings, *cut])
 
 

@@ -18,7 +18,7 @@ _REACH = 8.0
 
 
 def read(path: Path, options: Options, progress: Progress) -> Recording:
-    from wakeline.io.recordings.loggers.log import Column, Log, axes
+    from wakeline.io.recordings.loggers.log import Log, Sensor, axes
     from wakeline.io.recordings.loggers.pieces import PIECE, Pieces, add_to
 
     count = 0
@@ -30,9 +30,11 @@ def read(path: Path, options: Options, progress: Progress) -> Recording:
             progress(file.tell() / size)
             *whole, rest = _with_points(rest[-_LONGEST_PAGE:] + data).split(_PAGE)
             count += len(found := [_PAGE + page for page in whole if page])
-            yield from [found] * bool(found)
-        count += bool(rest)
-        yield from [[_PAGE + rest]] * bool(rest)
+            if found:
+                yield found
+        if rest:
+            count += 1
+            yield [_PAGE + rest]
 
     with opened(path) as file:
         header, size = file.read(_LONGEST_PAGE).partition(_PAGE)[0], path.stat().st_size
@@ -42,13 +44,15 @@ def read(path: Path, options: Options, progress: Progress) -> Recording:
         rate = parse_number(stated[0].decode()) if (stated := _RATE.search(header)) else None
         if not rate or not (promised := _PAGES.search(header)) or b"z offset" not in header:
             raise FileError(path, "is a GENEActiv file whose header is not whole. Extract it from the device again.")
-        fast = [*axes(reach=_REACH), Column("Light", Kind.LIGHT, "lux"), Column("Button", Kind.OTHER, "")]
-        log = Log(path, rate, fast, [Column("Temperature", Kind.TEMPERATURE, "°C")])
+        fast = [*axes(reach=_REACH), Sensor("Light", Kind.LIGHT, "lux"), Sensor("Button", Kind.OTHER, "")]
+        log = Log(path, rate, fast, [Sensor("Temperature", Kind.TEMPERATURE, "°C")])
         pieces = Pieces(path, lambda count: _PAGES.sub(b"%d" % count, header))
         for found in pieces.read(pages()):
             add_to(log, found, ["acceleration", "light", "button_state"], ["temperature"])
-    cut = [f"The header lists {int(promised[0]):,} pages and the file has {count:,}, so it may have been cut short."]
-    return log.recording("GENEActiv", [*pieces.warnings, *cut * (count < int(promised[0]))])
+    warnings = pieces.warnings
+    if count < (listed := int(promised[0])):
+        warnings.append(f"The header lists {listed:,} pages and the file has {count:,}, so it may have been cut short.")
+    return log.recording("GENEActiv", warnings)
 
 
 def _with_points(text: bytes) -> bytes:

@@ -23,7 +23,7 @@ _UNIX_ZERO = datetime(1970, 1, 1)
 _CLOCK_SET_SINCE = 2001
 
 
-class Column(NamedTuple):
+class Sensor(NamedTuple):
     label: str
     kind: Kind
     unit: str
@@ -31,14 +31,14 @@ class Column(NamedTuple):
     limits: tuple[float, float] | None = None
 
 
-def axes(step: float | None = None, reach: float | None = None) -> list[Column]:
-    return [Column(kind.value, kind, "g", step, (-reach, reach) if reach else None) for kind in ACC_AXES]
+def axes(step: float | None = None, reach: float | None = None) -> list[Sensor]:
+    return [Sensor(kind.value, kind, "g", step, (-reach, reach) if reach else None) for kind in ACC_AXES]
 
 
 class Log:
     """`fast` columns have a value for each sample, and `slow` ones for each block."""
 
-    def __init__(self, path: Path, nominal: float, fast: Sequence[Column], slow: Sequence[Column] = ()) -> None:
+    def __init__(self, path: Path, nominal: float, fast: Sequence[Sensor], slow: Sequence[Sensor] = ()) -> None:
         limits.check_rate(path, nominal)
         self._path, self._nominal, self._fast, self._slow = path, nominal, fast, slow
         self._store = ColumnStore(len(fast))
@@ -63,9 +63,12 @@ class Log:
         ]
         channels += [_slow_channel(c, values, counts, line) for c, values in zip(self._slow, slow, strict=True)]
         start = _UNIX_ZERO + timedelta(seconds=round(line.zero, 3))
-        unset = [f"The start is {start:%Y-%m-%d}, so the device's clock was probably never set."]
-        warnings = (*warnings, *lost, *gap_warnings(line.gaps), *unset * (start.year < _CLOCK_SET_SINCE))
-        return Recording(tuple(channels), line.duration, start, line.gaps, warnings, self._path, (self._path,), format)
+        told = [*warnings, *lost, *gap_warnings(line.gaps)]
+        if start.year < _CLOCK_SET_SINCE:
+            told.append(f"The start is {start:%Y-%m-%d}, so the device's clock was probably never set.")
+        return Recording(
+            tuple(channels), line.duration, start, line.gaps, tuple(told), self._path, (self._path,), format
+        )
 
 
 def no_samples(path: Path) -> FileError:
@@ -74,7 +77,7 @@ def no_samples(path: Path) -> FileError:
     )
 
 
-def _slow_channel(column: Column, values: Floats, counts: Floats, line: Timeline) -> Channel:
+def _slow_channel(column: Sensor, values: Floats, counts: Floats, line: Timeline) -> Channel:
     """At 1 Hz, each second with the value of the block that it lies in."""
     firsts = np.cumsum(counts) - counts
     length = max(int(line.duration), 1)

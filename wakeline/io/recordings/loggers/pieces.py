@@ -51,7 +51,7 @@ class Pieces:
 
     @property
     def warnings(self) -> list[str]:
-        return [f"Blocks of the file that are damaged were left out: {self.unread:,}."] * bool(self.unread)
+        return [f"Blocks of the file that are damaged were left out: {self.unread:,}."] if self.unread else []
 
 
 def add_to(log: Log, found: Any, fast: Sequence[str], slow: Sequence[str]) -> None:

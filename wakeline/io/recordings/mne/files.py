@@ -15,7 +15,7 @@ Recogniser = Callable[[Path, bytes], object]
 
 
 def _read(name: str, path: Path, options: Options, progress: Progress) -> Recording:
-    from wakeline.io.recordings.mne.reading import read_file
+    from wakeline.io.recordings.mne.opening import read_file
 
     return read_file(name, path, options)
 

@@ -1,4 +1,4 @@
-"""WFDB records, read by the page through the wfdb package."""
+"""WFDB records, read by the page through the wfdb package. The header stands for the record."""
 
 import re
 import threading
@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from wakeline.io import limits
+from wakeline.io.recordings.format import RecordingFormat, head_of
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import about, gap_warnings
-from wakeline.io.recordings.wfdb.header import header_beside, header_clock, signal_files
+from wakeline.io.recordings.wfdb.header import header_beside, header_clock, header_lines, signal_files
 from wakeline.model import Channel, FileError, Floats, Gaps, Kind, Recording
 
 _PIECE = 2**19
@@ -153,3 +154,25 @@ class _Frames:
             record = wfdb.rdrecord(str(self._path.with_suffix("")), begin, end, indices, smooth_frames=False)
             signals = zip(indices or range(len(self._each)), record.e_p_signal, strict=True)
             return [signal[(low - begin) * self._each[n] :][: (high - low) * self._each[n]] for n, signal in signals]
+
+
+def _header(path: Path) -> Path:
+    """For a signal file its header, and otherwise the file itself."""
+    if path.suffix.lower() in (".dat", ".mat") and (lines := header_beside(path)):
+        header = path.with_suffix(".hea")
+        return header if path in signal_files(header, lines) else path
+    return path
+
+
+def _has_signals(header: Path) -> bool:
+    return any(file.is_file() for file in signal_files(header, header_lines(head_of(header))))
+
+
+FORMAT = RecordingFormat(
+    "WFDB",
+    other_endings=(".hea",),
+    recognises=lambda path, head: _header(path) != path or header_lines(head),
+    main_file=_header,
+    has_signals=_has_signals,
+    read=lambda header, options, progress: read_wfdb(header),
+)

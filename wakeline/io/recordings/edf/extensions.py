@@ -10,6 +10,7 @@ from wakeline.io.edf.annotations import NO_DATA, Annotation
 from wakeline.io.edf.header import Header
 from wakeline.model import Channel, Floats, Ints, Kind, Recording
 
+SIMULATED_MARK = "Wakeline_simulated"
 KIND_PREFIX = "Kind: "
 """In the transducer field."""
 

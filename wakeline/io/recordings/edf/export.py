@@ -13,12 +13,11 @@ import numpy as np
 from wakeline.io.edf.annotations import EXPORT_MARK, NO_DATA
 from wakeline.io.edf.clock import MONTHS, WITHHELD
 from wakeline.io.edf.writing import SignalHeader, annotation_signal, count_bytes, header_bytes
-from wakeline.io.recordings.edf.exports import KIND_PREFIX, filler_text, sample_spans
-from wakeline.io.recordings.edf.plan import Scale, exact_scale, fit_channels, survey
-from wakeline.io.recordings.edf.reading import SIMULATED_MARK
+from wakeline.io.recordings.edf.extensions import KIND_PREFIX, SIMULATED_MARK, filler_text, sample_spans
+from wakeline.io.recordings.edf.scales import Scale, exact_scale, fit_channels, survey
 from wakeline.io.recordings.format import Plan
 from wakeline.io.recordings.notes import about
-from wakeline.io.recordings.write.pieces import stretches
+from wakeline.io.recordings.write import stretches
 from wakeline.io.scorings import edf as edf_scorings
 from wakeline.io.scorings.write.checking import difference_in_file
 from wakeline.io.scorings.write.dialect import fit
@@ -152,4 +151,5 @@ def _identification(night: Recording) -> tuple[str, datetime]:
     """The header's recording field, and its start."""
     start = night.start or datetime.combine(WITHHELD, night.time_of_day or time())
     day = f"{start.day:02}-{MONTHS[start.month - 1]}-{start.year}" if night.start else "X"
-    return f"Startdate {day} X X {EXPORT_MARK}" + f" {SIMULATED_MARK}" * night.simulated, start
+    field = f"Startdate {day} X X {EXPORT_MARK}"
+    return f"{field} {SIMULATED_MARK}" if night.simulated else field, start

@@ -8,7 +8,7 @@ import numpy as np
 
 from wakeline.io.recordings.format import Plan
 from wakeline.io.recordings.hdf5.own import FORMAT, SIGNALS, VERSION
-from wakeline.io.recordings.write.pieces import stretches
+from wakeline.io.recordings.write import stretches
 from wakeline.io.scorings.hdf5 import DIALECT, write_group
 from wakeline.io.scorings.write.checking import difference_in_file
 from wakeline.io.scorings.write.dialect import fit

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from wakeline.io.recordings.notes import about
-from wakeline.io.recordings.write.pieces import stretches
+from wakeline.io.recordings.write import stretches
 from wakeline.model import Channel, Floats, Ints, Progress, Recording, WakelineError, runs
 
 _FIELD = 8

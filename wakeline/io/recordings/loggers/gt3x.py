@@ -1,8 +1,4 @@
-"""From the seconds of samples in a .gt3x to a recording.
-
-This follows the description that ActiGraph publishes. pygt3x is not used, since it is under the GPL and does not
-install on current Pythons.
-"""
+"""ActiGraph .gt3x: a ZIP archive of info.txt and the device's log, which holds samples by the second."""
 
 import re
 import zipfile
@@ -15,8 +11,10 @@ from typing import IO
 import numpy as np
 
 from wakeline.io import limits
-from wakeline.io.recordings.loggers.gt3x import records
+from wakeline.io.recordings.format import RecordingFormat
+from wakeline.io.recordings.loggers import gt3x_records as records
 from wakeline.io.recordings.loggers.log import Log, axes, no_samples
+from wakeline.io.recordings.options import Options
 from wakeline.io.tables.text import decode, parse_number
 from wakeline.model import FileError, Ints, Progress, Recording
 from wakeline.model.clock import length_text
@@ -29,9 +27,10 @@ _TICKS_AT_1970 = 621_355_968_000_000_000
 _FALLS_IDLE, _WAKES = b"\x08", b"\x09"
 _AT_ONCE = 2000
 _EXPORT_IT = "Export its raw data as CSV from ActiLife or CentrePoint, and open that."
+_FIRST_MEMBERS = (b"log.bin", b"info.txt", b"activity.bin")
 
 
-def read_gt3x(path: Path, progress: Progress) -> Recording:
+def read_gt3x(path: Path, options: Options, progress: Progress) -> Recording:
     try:
         with zipfile.ZipFile(path) as archive:
             name = next((name for name in ("log.bin", "activity.bin") if name in archive.namelist()), None)
@@ -92,7 +91,8 @@ class _Device:
                 # A payload of one byte says that the device was plugged in.
                 samples = (records.plain_samples if type == records.PLAIN else records.packed_samples)(payload)
                 last, due, is_idle = samples[-1:] if len(samples) else None, second + 1, False
-                yield from [(second, samples)] * bool(len(samples))
+                if len(samples):
+                    yield second, samples
             elif type == records.EVENT and payload == _FALLS_IDLE:
                 is_idle = True
             elif type == records.PARAMETERS:
@@ -112,6 +112,17 @@ def _recording(device: _Device, seconds: Seconds, progress: Progress) -> Recordi
         progress(0.0)
         times, blocks = zip(*piece, strict=True)
         log.add(np.array(times, float), np.array([*map(len, blocks)]), np.concatenate(blocks) / device.scale)
-    idle = f"The device lay still in idle sleep for {length_text(device.idle)}. Its last sample is repeated there."
-    damaged = f"Stretches of the file that are damaged were left out: {device.damaged:,}."
-    return log.recording("ActiGraph", [idle] * bool(device.idle) + [damaged] * bool(device.damaged))
+    warnings = []
+    if device.idle:
+        still = length_text(device.idle)
+        warnings.append(f"The device lay still in idle sleep for {still}. Its last sample is repeated there.")
+    if device.damaged:
+        warnings.append(f"Stretches of the file that are damaged were left out: {device.damaged:,}.")
+    return log.recording("ActiGraph", warnings)
+
+
+def _recognises(path: Path, head: bytes) -> bool:
+    return head.startswith(b"PK\x03\x04") and (path.suffix.lower() == ".gt3x" or head.startswith(_FIRST_MEMBERS, 30))
+
+
+FORMAT = RecordingFormat("ActiGraph", (".gt3x",), recognises=_recognises, read=read_gt3x, slow=True)

@@ -1,17 +1,23 @@
-"""A recording is fitted to the format, written beside its place, read back, compared, and only then moved in."""
+"""Writing a recording together with a scoring, as EDF+, BDF+ or HDF5.
 
-from collections.abc import Sequence
+It is fitted to the format, written beside its place, read back, compared, and only then moved in.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+
+import numpy as np
 
 from wakeline.io.atomic import atomic_path
 from wakeline.io.formats.lookup import all_formats
 from wakeline.io.recordings.format import Plan, RecordingFormat, RecordingWriter
 from wakeline.io.recordings.reading import read_recording
-from wakeline.io.recordings.write.pieces import first_difference
 from wakeline.io.sources import refuse_sources
-from wakeline.model import FileError, Progress, Recording, Scoring, no_progress
+from wakeline.model import Channel, FileError, Progress, Recording, Scoring, no_progress
+
+_SAMPLES = 2**19
 
 
 def _writers() -> list[RecordingWriter]:
@@ -74,3 +80,31 @@ def _difference(plan: Plan, draft: Path, tolerances: Sequence[float], progress: 
     if abs(found.duration - meant.duration) > 1e-5 or len(found.gaps) != len(meant.gaps):
         return "its length or its gaps differ."
     return plan.check(draft) or first_difference(meant.channels, found.channels, tolerances, meant.duration, progress)
+
+
+def stretches(channels: Sequence[Channel], end: float, progress: Progress, unit: int = 1) -> Iterator[tuple[int, int]]:
+    """Start and stop, in whole multiples of `unit` seconds, of stretches that cover the night.
+
+    They are short, so that memory stays flat.
+    """
+    rate = sum(channel.rate for channel in channels)
+    step, last = max(int(_SAMPLES / rate / unit), 1) * unit, int(np.ceil(end / unit - 1e-9)) * unit
+    for start in range(0, last, step):
+        progress(start / last)
+        yield start, min(start + step, last)
+
+
+def first_difference(
+    meant: Sequence[Channel], found: Sequence[Channel], tolerances: Sequence[float], end: float, progress: Progress
+) -> str:
+    """Where the channels read back differ from those that were written, or nothing."""
+    if [(c.kind, round(c.rate, 6)) for c in meant] != [(c.kind, round(c.rate, 6)) for c in found]:
+        return "its channels, their kinds or their rates differ."
+    for start, stop in stretches(meant, end, progress):
+        for channel, other, tolerance in zip(meant, found, tolerances, strict=True):
+            first, last = channel.index(start), channel.index(min(stop, end))
+            values, read = channel.samples(first, last), other.samples(first, last)
+            wrong = (np.abs(values - read) > tolerance) | (np.isnan(values) != np.isnan(read))
+            if wrong.any():
+                return f"{channel.label} differs at {(first + int(np.argmax(wrong))) / channel.rate:.3f} s."
+    return ""

@@ -1,40 +1,26 @@
-"""Reading an EDF's signals by the page, with its annotations.
-
-These open without a warning: decimal commas, Latin-1 headers, times with colons, a start within a second, inverted
-ranges, repeated labels, records of any length, free text in the EDF+ identity fields, a wrong version field, and a
-missing NUL between annotations. These open with one:
-
-- No record count, too low a count, or a file cut short: the complete records are read.
-- No valid date or time: only the time of day, or no clock. Of two dates that differ, the four-digit one is taken.
-- An empty or unreadable range: raw counts, of the kind "other".
-- Samples outside the digital range, or a range wider than the samples: scaled as the header says, and not clipped.
-  With a range such as 0 to 65535, 16 bit samples are read without a sign.
-- 24 bit samples in a file marked as EDF: read as BDF, if both the file's size and its header show it.
-- Annotations outside the signals, or not in UTF-8: kept.
-
-"Startdate X" with the date 01.01.85 means no date, and with the time 00.00.00 no clock. A file is refused if its
-header is incomplete, it has no complete record, or its rates cannot be known.
-"""
+"""EDF and BDF as recordings: their signals, read by the page, with their annotations."""
 
 import math
 from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from wakeline.io import limits
 from wakeline.io.edf.annotations import EXPORT_MARK, EdfAnnotations, scan
-from wakeline.io.edf.header import Header, Signal, read_header
+from wakeline.io.edf.header import Header, Signal, is_edf, read_header
 from wakeline.io.edf.records import Records, decode_counts
 from wakeline.io.edf.timeline import Timeline, place_records
+from wakeline.io.recordings.edf.extensions import SIMULATED_MARK, as_exported
+from wakeline.io.recordings.format import Plan, RecordingFormat, RecordingWriter
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import about, gap_warnings
 from wakeline.model import AmbiguousFile, Channel, FileError, Floats, Kind, Recording, Scoring
 
 SUFFIXES = (".edf", ".bdf", ".rec")
-SIMULATED_MARK = "Wakeline_simulated"
 _PROBES = 16
 _PROBE_BYTES = 64 * 2**10
 
@@ -68,8 +54,6 @@ def read_edf(path: Path, options: Mapping[str, str]) -> Recording:
         simulated=SIMULATED_MARK in header.recording,
     )
     if EXPORT_MARK in header.recording:
-        from wakeline.io.recordings.edf.exports import as_exported
-
         recording = as_exported(recording, header, found.no_data)
     warnings = (*found.warnings, *timeline.warnings, *gap_warnings(recording.gaps), *faults, *_outside(found, duration))
     return replace(recording, warnings=warnings + refusals)
@@ -202,3 +186,22 @@ class _Samples:
                 part += self.offset
                 at += len(counts)
         return values
+
+
+def _plan(bits: int, recording: Recording, scoring: Scoring) -> Plan:
+    from wakeline.io.recordings.edf.export import plan_edf
+
+    return plan_edf(recording, scoring, bits)
+
+
+FORMAT = RecordingFormat(
+    "EDF, BDF",
+    SUFFIXES,
+    recognises=lambda path, head: is_edf(head),
+    has_signals=has_signals,
+    read=lambda path, options, progress: read_edf(path, options),
+    writers=(
+        RecordingWriter(".edf", "EDF+ (16 bit)", partial(_plan, 16)),
+        RecordingWriter(".bdf", "BDF+ (24 bit)", partial(_plan, 24)),
+    ),
+)

@@ -1,11 +1,13 @@
-"""Telling the layout of an HDF5 file."""
+"""HDF5 as a format of recordings: telling a file's layout."""
 
 from pathlib import Path
 from typing import Any
 
 from wakeline.io import limits
+from wakeline.io.recordings.format import RecordingFormat, RecordingWriter
 from wakeline.io.recordings.hdf5 import dreem
 from wakeline.io.recordings.hdf5.datasets import Series, list_series, open_hdf5, stated_start
+from wakeline.io.recordings.hdf5.export import plan_hdf5
 from wakeline.io.recordings.hdf5.mapping import OPTION, mapped_channels
 from wakeline.io.recordings.hdf5.own import is_own, read_own
 from wakeline.io.recordings.options import Options
@@ -47,7 +49,7 @@ def read_hdf5(path: Path, options: Options) -> Recording:
     )
 
 
-def _known_layout(path: Path, file: Any, found: list[Series], options: Options) -> tuple[str, dreem.Found]:
+def _known_layout(path: Path, file: Any, found: list[Series], options: Options) -> tuple[str, dreem.Layout]:
     """No channels if the layout is unknown, or the user has mapped it."""
     if not options.get(OPTION):
         if (layout := dreem.open_dataset(path, file, found, options))[0]:
@@ -65,3 +67,18 @@ def _hypnogram(path: Path, options: Options) -> tuple[Scoring | None, tuple[str,
         return read_scoring(path, **wanted), ()
     except FileError as error:
         return None, (f"The hypnogram was not loaded: {error.cause}",)
+
+
+def _recognises(path: Path, head: bytes) -> bool:
+    # MATLAB and others put a block of their own first.
+    return any(head.startswith(b"\x89HDF\r\n\x1a\n", at) for at in (0, 512, 1024, 2048, 4096))
+
+
+FORMAT = RecordingFormat(
+    "HDF5",
+    other_endings=(".h5", ".hdf5"),
+    recognises=_recognises,
+    has_signals=has_signals,
+    read=lambda path, options, progress: read_hdf5(path, options),
+    writers=(RecordingWriter(".h5", "HDF5", plan_hdf5, (".hdf5",)),),
+)
