@@ -4,7 +4,7 @@ import numpy as np
 
 from wakeline.model import Detection, Event, Hypnogram, Scoring, Spans, Stage
 
-LETTERS = dict(zip("W123RS?", Stage, strict=True))
+LETTERS = dict(zip("W123RS?LN", Stage, strict=True))
 
 
 def staged(letters, epoch_length=30.0, onset=0.0):

@@ -25,6 +25,8 @@ def test_a_night_worked_by_hand():
         arousals=2,
         arousal_index=2 * 60 / 3.5,
         analysed_sleep=3.5,
+        light=1.5,
+        nrem=2.5,
     )
 
 

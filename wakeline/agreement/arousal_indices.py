@@ -39,6 +39,10 @@ def subtype_of(label: str) -> str:
     return next((name for name, pattern in _SUBTYPES.items() if re.search(pattern, words)), NO_SUBTYPE)
 
 
+def _parts(whole: Stage) -> list[Stage]:
+    return [stage for stage in Stage if whole.holds(stage)]
+
+
 def arousal_indices(scoring: Scoring, counted: CountedTime) -> tuple[dict[str, Index], dict[str, Index]]:
     """By kind of sleep, with "All" first, and by subtype. Both are empty without timed arousals.
 
@@ -50,12 +54,12 @@ def arousal_indices(scoring: Scoring, counted: CountedTime) -> tuple[dict[str, I
     period = night_period(scoring)
     kept = counted.holds_events(spans) & from_sleep(spans.onset, hypnogram, period)
     minutes = np.bincount(hypnogram.stages, counted_minutes(hypnogram, period, counted), len(Stage))
-    asleep = float(minutes[Stage.N1 : Stage.SLEEP + 1].sum())
+    asleep = float(minutes[_parts(Stage.SLEEP)].sum())
     by_sleep = {"All": Index(int(kept.sum()), asleep)}
     if is_staged(hypnogram):
         own, before = (hypnogram.stages_at(spans.onset[kept] - back) for back in (0, hypnogram.epoch_length))
         counts = np.bincount(np.where(is_sleep(own), own, before), minlength=len(Stage))
-        for name, stages in (("NREM", slice(Stage.N1, Stage.R)), ("REM", slice(Stage.R, Stage.SLEEP))):
+        for name, stages in (("NREM", _parts(Stage.NREM)), ("REM", _parts(Stage.R))):
             by_sleep[name] = Index(int(counts[stages].sum()), float(minutes[stages].sum()))
     subtypes = [subtype_of(event.label) for event, keep in zip(scoring.events_of(AROUSAL), kept, strict=True) if keep]
     present = (name for name in (*_SUBTYPES, NO_SUBTYPE) if name in subtypes)

@@ -13,7 +13,7 @@ from wakeline.agreement.figures import hours_text
 from wakeline.agreement.options import Options
 from wakeline.agreement.pointwise import Grid, compare_steps
 from wakeline.agreement.scope import Unlabelled, unlabelled, unscorable
-from wakeline.agreement.stages import compare_sleep_wake, compare_stages, is_staged, same_grid
+from wakeline.agreement.stages import compare_stages, is_staged, same_grid
 from wakeline.model import (
     AROUSAL,
     ARTEFACT,
@@ -25,9 +25,11 @@ from wakeline.model import (
     Scoring,
     Spans,
     Stage,
+    shared_classes,
     stretches,
 )
 from wakeline.model.clock import length_text
+from wakeline.model.hypnogram import TWO_CLASSES
 
 DEFAULTS = Options()
 FITTED = "Fitted: the settings or the model were fitted to this night, so its figures are too good."
@@ -131,14 +133,15 @@ class Comparison:
         reference, test = self.reference.hypnogram, self.test.hypnogram
         if not (reference.is_scored and test.is_scored):
             return None
-        return compare_sleep_wake(reference, test, self._counted_epochs)
+        return compare_stages(reference, test, self._counted_epochs, TWO_CLASSES)
 
     @cached_property
     def stages(self) -> EpochAgreement | None:
+        """In the finest classes that both sides have, which its `classes` name."""
         reference, test = self.reference.hypnogram, self.test.hypnogram
         if not (is_staged(reference) and is_staged(test)):
             return None
-        return compare_stages(reference, test, self._counted_epochs)
+        return compare_stages(reference, test, self._counted_epochs, shared_classes(reference, test))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -242,10 +245,15 @@ class Comparison:
                 f"({reference.epoch_length:g} s from {reference.onset:g} s). "
                 "Each epoch of the reference takes the stage that fills most of it."
             )
-        scored = np.count_nonzero(self._counted_epochs & (reference.stages != Stage.UNSCORED))
-        if lacking := scored - self.sleep_wake.count:
+        if lacking := self.sleep_wake.left_out:
+            scored = self.sleep_wake.count + lacking
             notes.append(
                 f"The test leaves {lacking} of the reference's {scored} epochs unscored; they are not counted."
+            )
+        if self.stages is not None and (vague := self.stages.left_out - lacking) > 0:
+            notes.append(
+                f"Stages are compared as {', '.join(self.stages.classes)}. Epochs to which either side gives only "
+                f"a wider stage, such as sleep, are left out of that: {vague}."
             )
         return notes
 

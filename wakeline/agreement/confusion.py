@@ -10,6 +10,8 @@ from wakeline.agreement.events import Counts
 from wakeline.agreement.figures import ratio
 from wakeline.model import Ints, Spans
 
+_FEW = 0.05
+
 
 @dataclass(frozen=True, eq=False)
 class Confusion:
@@ -47,6 +49,7 @@ class Confusion:
         counts = {name: self.counts(name) for name in self.classes}
         return {
             "count": self.count,
+            "classes": list(self.classes),
             "accuracy": self.accuracy,
             "kappa": self.kappa,
             "per_class": {
@@ -65,7 +68,8 @@ class EpochAgreement(Confusion):
     """A confusion matrix that knows where its counts came from.
 
     `epochs` numbers the counted steps of a grid that begins at `onset`; `reference` and `test` give each one's
-    position in `classes`. A step is an epoch of the reference, or a second.
+    position in `classes`. A step is an epoch of the reference, or a second. `left_out` counts the epochs that the
+    reference scored and that could not be compared.
     """
 
     epochs: Ints
@@ -73,6 +77,7 @@ class EpochAgreement(Confusion):
     test: Ints
     onset: float
     epoch_length: float
+    left_out: int = 0
 
     @classmethod
     def of(
@@ -81,6 +86,15 @@ class EpochAgreement(Confusion):
         size = len(classes)
         confusion = np.bincount(reference * size + test, minlength=size * size).reshape(size, size)
         return cls(classes, confusion, epochs, reference, test, onset, epoch_length)
+
+    @property
+    def coverage_text(self) -> str:
+        """To stand beside a figure: "on 56 of 144 epochs", or nothing where few were left out."""
+        whole = self.count + self.left_out
+        return f"on {self.count:,} of {whole:,} epochs" if self.left_out > _FEW * whole else ""
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"left_out": self.left_out}
 
     @cached_property
     def differs(self) -> Ints:

@@ -1,17 +1,17 @@
 """Agreement on stages, and on sleep against wake, in the reference's epochs."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wakeline.agreement.confusion import EpochAgreement
-from wakeline.model import Bools, Hypnogram, Ints, Stage, is_sleep
-
-STAGE_CLASSES = tuple(stage.text for stage in (Stage.W, Stage.N1, Stage.N2, Stage.N3, Stage.R))
-SLEEP_WAKE_CLASSES = (Stage.W.text, Stage.SLEEP.text)
+from wakeline.model import Bools, Hypnogram, Ints, Stage, in_classes
+from wakeline.model.hypnogram import TWO_CLASSES, Classes
 
 
 def is_staged(hypnogram: Hypnogram) -> bool:
-    """Whether it tells the stages of sleep apart."""
-    return bool(((hypnogram.stages >= Stage.N1) & (hypnogram.stages <= Stage.R)).any())
+    """Whether it tells some stages of sleep apart."""
+    return hypnogram.classes != TWO_CLASSES
 
 
 def same_grid(one: Hypnogram, other: Hypnogram) -> bool:
@@ -33,20 +33,14 @@ def on_grid(test: Hypnogram, grid: Hypnogram) -> Ints:
     return seconds.argmax(axis=0)
 
 
-def compare_stages(reference: Hypnogram, test: Hypnogram, counted: Bools) -> EpochAgreement:
-    """Over the `counted` epochs that both give one of the five stages."""
-    stages = on_grid(test, reference)
-    epochs = np.flatnonzero(counted & (reference.stages <= Stage.R) & (stages <= Stage.R))
-    return EpochAgreement.of(
-        STAGE_CLASSES, epochs, reference.stages[epochs], stages[epochs], reference.onset, reference.epoch_length
-    )
-
-
-def compare_sleep_wake(reference: Hypnogram, test: Hypnogram, counted: Bools) -> EpochAgreement:
-    """Over the `counted` epochs that both scored."""
+def compare_stages(reference: Hypnogram, test: Hypnogram, counted: Bools, classes: Classes) -> EpochAgreement:
+    """Over the `counted` epochs that both put in one of `classes`."""
+    place = np.full(len(Stage), -1)
+    place[list(classes)] = np.arange(len(classes))
     # Stages are merged first: 8 s of N1 and 10 s of N2 outweigh 12 s of wake.
-    merged = Hypnogram(np.where(is_sleep(test.stages), Stage.SLEEP, test.stages), test.epoch_length, test.onset)
-    stages = on_grid(merged, reference)
-    epochs = np.flatnonzero(counted & (reference.stages != Stage.UNSCORED) & (stages != Stage.UNSCORED))
-    asleep, test_asleep = (is_sleep(side[epochs]).astype(np.int8) for side in (reference.stages, stages))
-    return EpochAgreement.of(SLEEP_WAKE_CLASSES, epochs, asleep, test_asleep, reference.onset, reference.epoch_length)
+    ours, theirs = place[in_classes(reference.stages, classes)], place[on_grid(test.merged(classes), reference)]
+    epochs = np.flatnonzero(counted & (ours >= 0) & (theirs >= 0))
+    names = tuple(stage.text for stage in classes)
+    agreement = EpochAgreement.of(names, epochs, ours[epochs], theirs[epochs], reference.onset, reference.epoch_length)
+    scored = np.count_nonzero(counted & (reference.stages != Stage.UNSCORED))
+    return replace(agreement, left_out=int(scored) - len(epochs))

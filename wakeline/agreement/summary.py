@@ -1,5 +1,6 @@
 """A night in the usual figures: sleep time, efficiency, latencies, wake, stages and the arousal index."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -8,7 +9,6 @@ import numpy as np
 from wakeline.agreement.counted import CountedTime
 from wakeline.agreement.figures import ratio
 from wakeline.agreement.scope import Period, lights
-from wakeline.agreement.stages import is_staged
 from wakeline.model import (
     AROUSAL,
     SLEEP_ONSET,
@@ -21,11 +21,20 @@ from wakeline.model import (
     Stage,
     is_sleep,
 )
+from wakeline.model.hypnogram import FIVE_CLASSES, FOUR_CLASSES, THREE_CLASSES
 
 SLEEP_FIGURES = (
     *("total_sleep_time", "sleep_efficiency", "waso", "sleep_latency", "rem_latency"),
-    *("wake", "n1", "n2", "n3", "rem"),
+    *("wake", "n1", "n2", "n3", "rem", "light", "nrem"),
 )
+STAGE_FIGURES = {
+    "n1": Stage.N1,
+    "n2": Stage.N2,
+    "light": Stage.LIGHT,
+    "n3": Stage.N3,
+    "nrem": Stage.NREM,
+    "rem": Stage.R,
+}
 _MOST_BLANK = 5.0
 """Minutes."""
 
@@ -35,6 +44,7 @@ class NightSummary:
     """Lengths are in minutes, efficiency is a fraction, and None is what the scoring does not tell.
 
     `analysed_sleep` is the sleep under the arousal index: that with usable signal, in the part that was labelled.
+    `light` is all of N1, N2 and light sleep, and `nrem` is that with N3 and other NREM sleep.
     """
 
     recording_time: float | None = None
@@ -52,6 +62,8 @@ class NightSummary:
     arousals: int | None = None
     arousal_index: float | None = None
     analysed_sleep: float | None = None
+    light: float | None = None
+    nrem: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """With the unit in the name of each length."""
@@ -82,6 +94,14 @@ def summarise(
     return summary
 
 
+def stages_to_show(nights: Iterable[NightSummary]) -> list[str]:
+    """Those of `STAGE_FIGURES` that are the finest of some night. Light sleep is no news beside N1 and N2."""
+    ways = (("n1", "n2", "n3", "rem"), ("light", "n3", "rem"), ("nrem", "rem"))
+    finest = (next((way for way in ways if getattr(night, way[0]) is not None), ()) for night in nights)
+    shown = {name for way in finest for name in way}
+    return [name for name in STAGE_FIGURES if name in shown]
+
+
 def night_period(reference: Scoring) -> Period:
     return lights(reference, _scored_span(reference.hypnogram))
 
@@ -103,10 +123,9 @@ def usable_sleep(hypnogram: Hypnogram, reference: Scoring, counted: CountedTime)
     period, stages = night_period(reference), hypnogram.stages
     minutes, own = counted_minutes(hypnogram, period, counted), _minutes(hypnogram, period)
     totals = np.bincount(stages, minutes, minlength=len(Stage)).round(9).tolist()
-    asleep, whole = round(sum(totals[Stage.N1 : Stage.SLEEP + 1]), 9), float(counted.inside(*np.array([period]).T)[0])
+    asleep, whole = minutes_in(Stage.SLEEP, totals), float(counted.inside(*np.array([period]).T)[0])
     found = {"total_sleep_time": asleep, "sleep_efficiency": ratio(60 * asleep, whole), "wake": totals[Stage.W]}
-    if is_staged(hypnogram):
-        found |= dict(zip(("n1", "n2", "n3", "rem"), totals[Stage.N1 : Stage.SLEEP], strict=True))
+    found |= _stage_minutes(hypnogram, totals)
     if len(sleep := np.flatnonzero(is_sleep(stages) & (own > 0))):
         onsets, rem = hypnogram.onsets.clip(*period), sleep[stages[sleep] == Stage.R]
         known = reference.hypnogram.stages_at(hypnogram.onsets + hypnogram.epoch_length / 2) != Stage.UNSCORED
@@ -117,6 +136,18 @@ def usable_sleep(hypnogram: Hypnogram, reference: Scoring, counted: CountedTime)
         if len(rem) and blank[rem[0]] <= _MOST_BLANK:
             found["rem_latency"] = float(onsets[rem[0]] - onsets[sleep[0]]) / 60
     return {name: value for name, value in found.items() if value is not None}
+
+
+def minutes_in(stage: Stage, totals: Sequence[float]) -> float:
+    """Of a stage with all that it holds. `totals` follows `Stage`."""
+    return round(sum(totals[part] for part in Stage if stage.holds(part)), 9)
+
+
+def _stage_minutes(hypnogram: Hypnogram, totals: Sequence[float]) -> dict[str, float]:
+    """Those of `STAGE_FIGURES` that the hypnogram's classes tell: a tracker's light sleep tells no N1."""
+    ways = (FIVE_CLASSES, FOUR_CLASSES, THREE_CLASSES)
+    told = {stage for classes in ways if len(classes) <= len(hypnogram.classes) for stage in classes}
+    return {name: minutes_in(stage, totals) for name, stage in STAGE_FIGURES.items() if stage in told}
 
 
 def _index_parts(
@@ -142,7 +173,7 @@ def _minutes(hypnogram: Hypnogram, period: Period) -> Floats:
 def _sleep(hypnogram: Hypnogram, period: Period) -> NightSummary:
     minutes, stages, onsets = _minutes(hypnogram, period), hypnogram.stages, hypnogram.onsets.clip(*period)
     totals = np.bincount(stages, minutes, minlength=len(Stage)).round(9).tolist()
-    whole, asleep = (period[1] - period[0]) / 60, sum(totals[Stage.N1 : Stage.SLEEP + 1])
+    whole, asleep = (period[1] - period[0]) / 60, minutes_in(Stage.SLEEP, totals)
     summary = NightSummary(
         recording_time=whole,
         total_sleep_time=asleep,
@@ -150,8 +181,8 @@ def _sleep(hypnogram: Hypnogram, period: Period) -> NightSummary:
         wake=totals[Stage.W],
         unscored=max(round(whole - asleep - totals[Stage.W], 6), 0.0),
     )
-    if is_staged(hypnogram):
-        summary = replace(summary, n1=totals[Stage.N1], n2=totals[Stage.N2], n3=totals[Stage.N3], rem=totals[Stage.R])
+    told: dict[str, Any] = _stage_minutes(hypnogram, totals)
+    summary = replace(summary, **told)
     sleep, rem = onsets[is_sleep(stages) & (minutes > 0)], onsets[(stages == Stage.R) & (minutes > 0)]
     if not len(sleep):
         return summary

@@ -5,7 +5,7 @@ from wakeline.model.channel import ACC_AXES, Channel, Kind
 from wakeline.model.detection import SLEEP_WAKE, Detection, Evidence
 from wakeline.model.errors import AmbiguousFile, Cancelled, Choice, FileError, WakelineError
 from wakeline.model.event import AROUSAL, ARTEFACT, BEAT, LIGHTS_OFF, LIGHTS_ON, NOTE, SLEEP_ONSET, Event, Spans
-from wakeline.model.hypnogram import Hypnogram, Stage, is_sleep
+from wakeline.model.hypnogram import Hypnogram, Stage, in_classes, is_sleep, shared_classes
 from wakeline.model.progress import Progress, no_progress, part_of
 from wakeline.model.recording import Recording
 from wakeline.model.scoring import Scoring
@@ -44,11 +44,13 @@ __all__ = [
     "Spans",
     "Stage",
     "WakelineError",
+    "in_classes",
     "is_sleep",
     "no_progress",
     "overlaps_any",
     "part_of",
     "runs",
+    "shared_classes",
     "standard_unit",
     "unit_factor",
 ]

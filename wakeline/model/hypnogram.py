@@ -15,7 +15,16 @@ STANDARD_EPOCH = 30.0
 
 
 class Stage(IntEnum):
-    """`SLEEP` is sleep of unknown stage. The numbers are for arrays only: files hold `text`."""
+    """A sleep stage.
+
+    `LIGHT` is N1 or N2, as trackers report it, `NREM` is N1, N2 or N3, and `SLEEP` is sleep of unknown stage. The
+    numbers are for arrays only, and their order means nothing: files hold `text`.
+
+    Examples
+    --------
+    >>> Stage.N2.text, Stage.LIGHT.holds(Stage.N2), Stage.LIGHT.holds(Stage.N3)
+    ('N2', True, False)
+    """
 
     W = 0
     N1 = 1
@@ -24,6 +33,8 @@ class Stage(IntEnum):
     R = 4
     SLEEP = 5
     UNSCORED = 6
+    LIGHT = 7
+    NREM = 8
 
     @property
     def text(self) -> str:
@@ -33,12 +44,49 @@ class Stage(IntEnum):
     def from_text(cls, text: str) -> "Stage":
         return cls(STAGE_TEXTS.index(text))
 
+    @property
+    def wider(self) -> "Stage | None":
+        """The next coarser stage that holds this one: N1, light, nrem, sleep."""
+        return _WIDER.get(self)
 
-STAGE_TEXTS = ("W", "N1", "N2", "N3", "R", "sleep", "unscored")
+    def holds(self, other: "Stage") -> bool:
+        """Whether `other` is this stage or a part of it."""
+        return self == other or (other.wider is not None and self.holds(other.wider))
+
+
+STAGE_TEXTS = ("W", "N1", "N2", "N3", "R", "sleep", "unscored", "light", "nrem")
+_WIDER = {
+    Stage.N1: Stage.LIGHT,
+    Stage.N2: Stage.LIGHT,
+    Stage.LIGHT: Stage.NREM,
+    Stage.N3: Stage.NREM,
+    Stage.NREM: Stage.SLEEP,
+    Stage.R: Stage.SLEEP,
+}
+
+Classes = tuple[Stage, ...]
+"""Stages that between them hold every scored epoch once."""
+FIVE_CLASSES: Classes = (Stage.W, Stage.N1, Stage.N2, Stage.N3, Stage.R)
+FOUR_CLASSES: Classes = (Stage.W, Stage.LIGHT, Stage.N3, Stage.R)
+THREE_CLASSES: Classes = (Stage.W, Stage.NREM, Stage.R)
+TWO_CLASSES: Classes = (Stage.W, Stage.SLEEP)
+_STRAY_SHARE = 0.05
+"""Up to this share of staged sleep may be coarser than the rest without making the whole scoring so."""
 
 
 def is_sleep(stages: Ints) -> Bools:
-    return (stages >= Stage.N1) & (stages <= Stage.SLEEP)
+    return (stages != Stage.W) & (stages != Stage.UNSCORED)
+
+
+def in_classes(stages: Ints, classes: Classes) -> Ints:
+    """Each stage as the one of `classes` that holds it. One that is coarser than they are, or unscored, stays."""
+    merged = [next((one for one in classes if one.holds(stage)), stage) for stage in Stage]
+    return np.array(merged, np.int8)[stages]
+
+
+def shared_classes(*hypnograms: "Hypnogram") -> Classes:
+    """The finest classes that all have."""
+    return min((hypnogram.classes for hypnogram in hypnograms), key=len)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +111,14 @@ class Hypnogram:
     ) -> "Hypnogram":
         """YASA's and Dreem's −1 (artefact) and −2 (unscored) are taken as unscored. Other numbers are refused."""
         try:
-            codes = np.fromiter(stages, float)
+            given = list(stages)
+            codes = np.fromiter(given, float)
         except (TypeError, ValueError):
             raise WakelineError("Stages must be values of Stage, or its numbers.") from None
         codes[(codes == -1) | (codes == -2)] = Stage.UNSCORED
-        if len(unknown := codes[(codes < 0) | (codes > Stage.UNSCORED) | (codes != codes.round())]):
+        # Other programs write 7 and 8 for artefact, so these are light and nrem only as Wakeline itself gives them.
+        highest = np.array([max(Stage) if isinstance(one, Stage | np.int8) else Stage.UNSCORED for one in given])
+        if len(unknown := codes[(codes < 0) | (codes > highest) | (codes != codes.round())]):
             raise WakelineError(
                 f"{unknown[0]:g} is no stage. Use 0 for wake, 1 to 3 for N1 to N3, 4 for REM, -1 or -2 for unscored."
             )
@@ -87,6 +138,21 @@ class Hypnogram:
     @cached_property
     def is_scored(self) -> bool:
         return bool((self.stages != Stage.UNSCORED).any())
+
+    @cached_property
+    def classes(self) -> Classes:
+        """The finest classes that it tells apart. Sleep of unknown stage counts only where there is no other."""
+        counts = np.bincount(self.stages, minlength=len(Stage))
+        staged = counts.sum() - counts[[Stage.W, Stage.SLEEP, Stage.UNSCORED]].sum()
+        if not staged:
+            return TWO_CLASSES
+        if counts[Stage.NREM] > _STRAY_SHARE * staged:
+            return THREE_CLASSES
+        return FOUR_CLASSES if counts[Stage.LIGHT] > _STRAY_SHARE * staged else FIVE_CLASSES
+
+    def merged(self, classes: Classes) -> "Hypnogram":
+        """With each stage as the one of `classes` that holds it."""
+        return Hypnogram(in_classes(self.stages, classes), self.epoch_length, self.onset)
 
     def epoch_onset(self, index: int) -> float:
         return self.onset + index * self.epoch_length

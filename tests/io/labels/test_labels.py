@@ -17,7 +17,9 @@ STAGE_WORDS = {
     "N2": ["SLEEP STAGE N2", "SRO:Stage2Sleep", "NREM 2"],
     "N3": ["Sleep stage 4", "SLEEP-S4", "N4", "SWS"],
     "R": ["REM sleep|5", "Sleep stage R", "SLEEP-REM"],
-    "sleep": ["sleep", "NR", "Sleep stage N"],
+    "sleep": ["sleep", "Sleep stage N", "HKCategoryValueSleepAnalysisAsleepUnspecified"],
+    "nrem": ["NR", "Non-REM", "Sleep stage NREM"],
+    "light": ["Light sleep", "Stage Light", "HKCategoryValueSleepAnalysisAsleepCore"],
     "unscored": ["Sleep stage ?", "Movement time", "SLEEP-MT", "NotScored", "?"],
 }
 EVENT_WORDS = {

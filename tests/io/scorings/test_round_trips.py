@@ -47,7 +47,7 @@ def scorings(texts, kinds, stages, earliest):
     return st.builds(Scoring, grids, st.lists(events, max_size=6).map(tuple), st.sampled_from([None, START]))
 
 
-STAGED = [stage for stage in Stage if stage != Stage.SLEEP]
+STAGED = [Stage.W, Stage.N1, Stage.N2, Stage.N3, Stage.R, Stage.UNSCORED]
 ORDINARY = scorings(st.sampled_from(["", *AWKWARD]), st.sampled_from(KINDS), STAGED, 0)
 ANY_TEXT = st.sampled_from(["", *HARD]) | st.text(max_size=8)
 ANYTHING = scorings(ANY_TEXT, st.sampled_from(KINDS) | ANY_TEXT, list(Stage), -40)

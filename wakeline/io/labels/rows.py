@@ -12,7 +12,7 @@ from wakeline.io.labels.epoch_fields import Cells, with_epoch_fields
 from wakeline.io.labels.epochs import StageRow, epoch_length_from, hypnogram_from, without_remarks
 from wakeline.io.labels.maps import LabelMap, parse_pairs, remembered_labels
 from wakeline.io.labels.stage_codes import REWORDED, code_of, named_convention
-from wakeline.io.labels.vocabulary import is_known, kind_and_label, stage_of, stated_kind
+from wakeline.io.labels.vocabulary import is_known, kind_and_label, stage_meant, stage_of, stages_among, stated_kind
 from wakeline.io.limits import MAX_DAYS, MAX_SECONDS, check_events
 from wakeline.model import NOTE, Event, FileError, Scoring, Stage
 from wakeline.model.event import Fields
@@ -43,10 +43,14 @@ def annotated_scoring(
 ) -> Scoring:
     """As `scoring_from_annotations`, by the built-in vocabulary alone. `further` has each row's other cells."""
     stages, events, beside = [], [], []
-    for (onset, duration, annotation), cells in zip(rows, further or repeat({}), strict=False):
-        text, _, channel = annotation.partition(CHANNEL_SEPARATOR)
-        text, channel = text.strip(), channel.strip()
-        if (stage := stage_of(text)) is not None:
+    rows = list(rows)
+    texts = [row[2].partition(CHANNEL_SEPARATOR)[0].strip() for row in rows]
+    named = stages_among(texts, [row[0] for row in rows], [row[1] for row in rows])
+    for (onset, duration, annotation), text, stage, cells in zip(
+        rows, texts, named, further or repeat({}), strict=False
+    ):
+        channel = annotation.partition(CHANNEL_SEPARATOR)[2].strip()
+        if stage is not None:
             stages.append(StageRow(onset, duration, stage, text))
             beside.append((onset, duration, {**cells, "channel": channel} if channel else cells))
         elif text or channel:
@@ -131,7 +135,7 @@ def relabel(scoring: Scoring, mapping: LabelMap) -> Scoring:
 
 def _mapped(scoring: Scoring, mapping: LabelMap) -> Scoring:
     old = scoring.hypnogram
-    stages = {label: stage for label, meaning in mapping.items() if (stage := stage_of(meaning)) is not None}
+    stages = {label: stage for label, meaning in mapping.items() if (stage := stage_meant(meaning)) is not None}
     rows, events, added = [], [], []
     for index, onset in enumerate(old.onsets.tolist()):
         label = old.label(index)

@@ -18,6 +18,7 @@ CONVENTIONS: Mapping[str, Codes] = {
     "dreams": {5: _W, 4: _R, 3: _N1, 2: _N2, 1: _N3, 0: _N3, -1: _NONE, -2: _NONE, -3: _NONE},
     "deltamed": {1: _W, 2: _R, 3: _N1, 4: _N2, 5: _N3},
     "ucddb": {0: _W, 1: _R, 2: _N1, 3: _N2, 4: _N3, 5: _N3, 6: _NONE, 7: _NONE, 8: _NONE},
+    "tracker": {0: _W, 1: Stage.LIGHT, 2: _N3, 3: _R},
     "sleep-0": {0: Stage.SLEEP, 1: _W},
     "sleep-1": {0: _W, 1: Stage.SLEEP},
 }
@@ -28,12 +29,13 @@ TITLES = {
     "dreams": "5 wake, 4 REM, 3 N1, 2 N2, 1–0 N3 (DREAMS)",
     "deltamed": "1 wake, 2 REM, 3–5 N1–N3 (Deltamed)",
     "ucddb": "0 wake, 1 REM, 2–3 N1–N2, 4–5 N3 (UCDDB)",
+    "tracker": "0 wake, 1 light, 2 deep, 3 REM (trackers)",
     "sleep-0": "0 sleep, 1 wake (Actiware)",
     "sleep-1": "0 wake, 1 sleep",
 }
 REWORDED = {"ucddb": {"4": "S3", "5": "S4", "6": "artefact"}}
 """Numbers that writers would take for Rechtschaffen and Kales' stage 4 or movement time, or fail to, in words."""
-_SKETCH = dict(zip(Stage, "█▅▃▁▇▄·", strict=True))
+_SKETCH = dict(zip(Stage, "█▅▃▁▇▄·▄▂", strict=True))
 
 
 def code_of(label: str) -> int | None:
@@ -105,7 +107,8 @@ def _likelier(values: Sequence[int], usual: Sequence[str]) -> list[str]:
     """Nothing if a usual convention gives a likely night; else all that fit the numbers, the likeliest first."""
     used = set(values)
     # Every night has some wake.
-    fitting = [name for name, codes in CONVENTIONS.items() if used <= set(codes) and _W in map(codes.get, used)]
+    staged = {name: codes for name, codes in CONVENTIONS.items() if name != "tracker"}
+    fitting = [name for name, codes in staged.items() if used <= set(codes) and _W in map(codes.get, used)]
     odd = {name: oddness([CONVENTIONS[name].get(x, _NONE) for x in values]) for name in (*usual, *fitting)}
     best_usual = min(odd[name] for name in usual)
     return sorted(odd, key=odd.__getitem__) if best_usual > min(0.0, *odd.values()) + CLEARLY else []
@@ -117,5 +120,6 @@ def _preview(values: Sequence[int], codes: Codes) -> str:
     width = min(len(stages), 60)
     sketch = "".join(_SKETCH[stages[i * len(stages) // width]] for i in range(width))
     counts = Counter(stages)
-    shown = [stage for stage in Stage if stage <= _R or counts[stage]]
+    order = (_W, _N1, _N2, Stage.LIGHT, _N3, _R, Stage.SLEEP, _NONE)
+    shown = [stage for stage in order if counts[stage] or (stage in codes.values() and stage != _NONE)]
     return sketch + "\n" + ", ".join(f"{stage.text} {counts[stage] / len(stages):.0%}" for stage in shown)

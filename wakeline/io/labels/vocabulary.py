@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
-from wakeline.model import AROUSAL, ARTEFACT, BEAT, LIGHTS_OFF, LIGHTS_ON, NOTE, SLEEP_ONSET, Stage
+import numpy as np
+
+from wakeline.model import AROUSAL, ARTEFACT, BEAT, LIGHTS_OFF, LIGHTS_ON, NOTE, SLEEP_ONSET, Stage, overlaps_any
 
 KIND_SEPARATOR = " :: "
 """Joins a kind and a label that does not tell it, in formats with one text per event."""
@@ -37,7 +40,7 @@ _OTHER_KINDS = {
     # Unlike an artefact, one sensor's fault takes no time out of the statistics.
     "sensor_artefact": r"(ecg|emg|eog|spo2|sao2|resp\w*|flow|pulse|etco2|tcco2|blood pressure) art[ei]fa[ck]ts?",
     "marker": r"marker|recording (starts?|ends?)|start recording|analysis (start|stop)|(debut|fin) de l analyse"
-    r"|notification|avertissement|warning",
+    r"|(hkcategoryvaluesleepanalysis)?in ?bed|notification|avertissement|warning",
 }
 _KIND_PATTERNS = {
     ARTEFACT: r"((eeg|signal|movement) )?art[ei]fa[ck]ts?|bad( (segment|signal|epoch|acq skip))?",
@@ -66,15 +69,20 @@ _STAGE_WORDS = {
     Stage.W: "w,wk,wake,awake,wakefulness,wach,eveil,veille,vigilia,veglia,s0",
     Stage.N1: "n1,s1,nrem1,nonrem1",
     Stage.N2: "n2,s2,nrem2,nonrem2",
-    Stage.N3: "n3,s3,nrem3,nonrem3,n4,s4,nrem4,nonrem4,sws",
-    Stage.R: "r,rem,paradoxal",
-    Stage.SLEEP: "sleep,asleep,nr,nrem,nonrem",
+    Stage.N3: "n3,s3,nrem3,nonrem3,n4,s4,nrem4,nonrem4,sws,slowwave,asleepdeep",
+    Stage.R: "r,rem,paradoxal,asleeprem",
+    Stage.SLEEP: "sleep,asleep,asleepunspecified",
+    Stage.LIGHT: "asleepcore",
+    Stage.NREM: "nr,nrem,nonrem",
     Stage.UNSCORED: "?,unscored,notscored,unstaged,nostage,mt,movementtime",
 }
 _STAGES = {word: stage for stage, words in _STAGE_WORDS.items() for word in words.split(",")}
 # These are stages only where a stage is expected: among events, "2" is a trigger code and "Movement" a movement.
 _NUMBERED = {"0": Stage.W, "1": Stage.N1, "2": Stage.N2, "3": Stage.N3, "4": Stage.N3, "n": Stage.SLEEP}
 _NUMBERED |= {"i": Stage.N1, "ii": Stage.N2, "iii": Stage.N3, "iv": Stage.N3}
+# Without "sleep" or "stage", so are these: "Light" may be a lamp. See `stages_among`.
+_TRACKERS = {"light": Stage.LIGHT, "core": Stage.LIGHT, "deep": Stage.N3}
+_APPLE_PREFIX = "HKCategoryValueSleepAnalysis"
 _MOVEMENT = {"m", "mt", "mvt", "movement", "movementtime", "bewegung"}
 _NO_STAGE = _MOVEMENT | {"a", "art", "artefact", "artifact", "artefakt", "u", "l", "ns", "uns", "none", "n/a"}
 _NO_STAGE |= {"unknown", "undefined", "inconclusive", "nan", ""}
@@ -105,6 +113,7 @@ def plain(text: str) -> str:
 def _stage_word(text: str) -> tuple[str, bool]:
     """The word that names the stage, and whether the text called it a stage."""
     head, in_ontology = _ONTOLOGY.subn("", unicodedata.normalize("NFC", text).partition("|")[0].strip())
+    head = head.removeprefix(_APPLE_PREFIX)
     head = _ONTOLOGY_STAGES.get(head.casefold(), head) if in_ontology else head
     if head.casefold() == "?veil":  # an export that lost its accents
         return "eveil", False
@@ -130,7 +139,39 @@ def stage_of(text: str, expected: bool = False) -> Stage | None:
         return _STAGES[word]
     if called_stage and word in _NUMBERED:
         return _NUMBERED[word]
+    if word in _TRACKERS and (expected or "sleep" in text.casefold() or called_stage):
+        return _TRACKERS[word]
     return Stage.UNSCORED if (expected or called_stage) and word in _NO_STAGE else None
+
+
+def stage_meant(meaning: str) -> Stage | None:
+    """The stage that a user gives as the meaning of a label."""
+    return _TRACKERS.get(meaning.casefold()) or stage_of(meaning)
+
+
+def stages_among(
+    texts: Sequence[str], onsets: Sequence[float], durations: Sequence[float | None]
+) -> list[Stage | None]:
+    """The stage that each row names, in a list that may hold events too.
+
+    A bare "Light", "Core" or "Deep" is a stage in a tracker's list, which has other stages but no N1 or N2, and where
+    such rows last as epochs do and fill time that has no other stage.
+    """
+    sure = [stage_of(text) for text in texts]
+    bare = {text: stage for text in set(texts) if (stage := _TRACKERS.get(text.strip().casefold())) is not None}
+    if not bare:
+        return sure
+    onset, duration = np.array(onsets, float), np.array([one or 0.0 for one in durations], float)
+    is_bare, is_sure = np.array([text in bare for text in texts]), np.array([stage is not None for stage in sure])
+    middles, end = (onset + duration / 2)[is_bare], onset + duration
+    fill = not overlaps_any(middles, middles + 1e-6, onset[is_sure], end[is_sure]).any()
+    if {Stage.N1, Stage.N2} & set(sure) or len({*sure, *bare.values()} - {None}) < 2:
+        fill &= bool(duration[is_bare].all() and duration[is_sure].all())
+        fill &= bool(is_sure.any() or (duration[is_bare] % 10 == 0).all())
+    elif not fill:
+        # Trackers lay brief awakenings over their stages, so overlap alone does not rule them out.
+        fill = len(set(bare.values())) > 1
+    return [bare.get(text, stage) for text, stage in zip(texts, sure, strict=True)] if fill else sure
 
 
 def is_stage_four(stage: Stage, label: str) -> bool:

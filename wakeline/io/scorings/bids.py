@@ -58,8 +58,9 @@ def _styles(scoring: Scoring) -> Sequence[StageWords]:
     """The source's numbers if it used any, else the usual words."""
     codes = json.loads(dict(scoring.extra).get("codes", "{}"))
     numbers = {text: code for code, text in reversed(codes.items())}
-    words = [numbers.get(stage.text, stage.text) for stage in Stage]
-    return (StageWords._make([*words, "", ""]),) if codes else (PLAIN, PREFIXED, AASM, RK)
+    wake, n1, n2, n3, rem, sleep, unscored, light, nrem = (numbers.get(stage.text, stage.text) for stage in Stage)
+    own = StageWords(wake, n1, n2, n3, rem, sleep, unscored, "", "", light, nrem)
+    return (own,) if codes else (PLAIN, PREFIXED, AASM, RK)
 
 
 def _stage_rows(scoring: Scoring, roles: dict[str, str], standard: bool) -> Iterator[tuple[float, Cells]]:

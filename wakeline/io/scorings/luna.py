@@ -31,7 +31,7 @@ _NOTHING = "."
 UNTIL_NEXT = ("...", "-")
 # Unscorable, movement and lights on.
 _UNSCORED = ("U", "M", "L")
-_WORDS = PLAIN._replace(stage_four="NREM4", movement="M")
+_WORDS = replace(PLAIN, stage_four="NREM4", movement="M", light="", nrem="NR")
 
 
 def is_headless(source: Source) -> bool:

@@ -8,7 +8,7 @@ SCORING_OPTIONS = (
     ReadOption(
         "stage_codes",
         "what stage numbers mean: 4 is REM in yasa, N3 in rk",
-        ("yasa", "rk", "dreams", "deltamed", "ucddb", "sleep-0", "sleep-1"),
+        ("yasa", "rk", "dreams", "deltamed", "ucddb", "tracker", "sleep-0", "sleep-1"),
     ),
     ReadOption("epoch_length", "seconds per epoch; in a file with one stage per line, seconds per line"),
     ReadOption("scorer", "which column or rater to read, where a file holds several scorings"),

@@ -32,7 +32,16 @@ _COLUMNS = {
     "channel": {"Description": "The channel on which the event was scored."},
     "note": {"Description": "The reviewer's note."},
 }
-_STAGE_LEVELS = ("Wake", "Stage N1", "Stage N2", "Stage N3", "REM sleep", "Sleep of unknown stage", "Not scored")
+_STAGE_LEVELS: tuple[str, ...] = (
+    "Wake",
+    "Stage N1",
+    "Stage N2",
+    "Stage N3",
+    "REM sleep",
+    "Sleep of unknown stage",
+    "Not scored",
+)
+_STAGE_LEVELS += ("Light sleep: N1 or N2", "NREM sleep: N1, N2 or N3")
 
 
 def _description(path: Path) -> Description | None:

@@ -24,7 +24,7 @@ _BOXES = {
     "wake_recall": "Wake recall",
 }
 _ROLES = {Stage.W: "other", Stage.N1: "found", Stage.N2: "extra", Stage.N3: "label", Stage.R: "missed"}
-_ROLES |= {Stage.SLEEP: "accent"}
+_ROLES |= {Stage.LIGHT: "extra", Stage.NREM: "label", Stage.SLEEP: "accent"}
 
 
 class Onset(NamedTuple):

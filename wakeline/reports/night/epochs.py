@@ -8,8 +8,8 @@ from wakeline.agreement.analysis import Analysis
 from wakeline.agreement.confusion import Confusion, EpochAgreement
 from wakeline.agreement.figures import number_text
 from wakeline.agreement.ranking import Ranking
-from wakeline.agreement.summary import NightSummary
-from wakeline.model import Floats, Hypnogram, Spans, Stage, is_sleep, runs
+from wakeline.agreement.summary import STAGE_FIGURES, NightSummary, stages_to_show
+from wakeline.model import Floats, Hypnogram, Spans, Stage, in_classes, runs
 from wakeline.reports.charts import Bar, Block, Line, Places, Plot, Section, bar_plot, matrix, slot
 from wakeline.reports.night import tables
 
@@ -93,14 +93,13 @@ def _steps(
 
 def _stage_times(nights: Mapping[str, NightSummary], hypnograms: Mapping[str, Hypnogram]) -> Plot:
     groups = {"wake": Stage.W, "total_sleep_time": Stage.SLEEP}
-    if any(night.n2 is not None for night in nights.values()):
-        groups |= {"n1": Stage.N1, "n2": Stage.N2, "n3": Stage.N3, "rem": Stage.R}
+    groups |= {field: STAGE_FIGURES[field] for field in stages_to_show(nights.values())}
     roles, bars = dict(zip(nights, _ROLES, strict=False)), []
     for place, (name, role) in enumerate(roles.items()):
         grid = hypnograms[name]
         for group, (field, stage) in enumerate(groups.items()):
             if (minutes := getattr(nights[name], field)) is not None:
-                first, last = runs(is_sleep(grid.stages) if stage == Stage.SLEEP else grid.stages == stage)
+                first, last = runs(in_classes(grid.stages, (stage,)) == stage)
                 spans = Spans.of(grid.onset + first * grid.epoch_length, grid.onset + last * grid.epoch_length)
                 text, tip = f"{minutes:.0f}" * (len(roles) <= 3), f"{name}, {stage.text}: {minutes:.1f} min"
                 bars.append(Bar(*slot(group, place, len(roles)), minutes, role, text, tip, Places(spans)))

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from wakeline.agreement.stages import is_staged
 from wakeline.model import AROUSAL, Floats, Hypnogram, Scoring, Stage
 from wakeline.model.clock import clock_text
 from wakeline.reports.charts import Line, Plot, strokes
@@ -14,8 +13,8 @@ _TICK_STEPS = (10, 30, 60, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)
 
 def shown_stages(hypnogram: Hypnogram) -> list[Stage]:
     """From the top down."""
-    shown = [Stage.W, Stage.R, Stage.N1, Stage.N2, Stage.N3] if is_staged(hypnogram) else [Stage.W]
-    return shown + [Stage.SLEEP] * (len(shown) == 1 or Stage.SLEEP in hypnogram.stages)
+    order = (Stage.W, Stage.R, Stage.N1, Stage.LIGHT, Stage.N2, Stage.NREM, Stage.N3, Stage.SLEEP)
+    return [stage for stage in order if stage in hypnogram.classes or stage in hypnogram.stages]
 
 
 def time_ticks(duration: float, clock: float | None) -> tuple[Floats, list[str]]:

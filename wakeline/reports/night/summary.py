@@ -9,7 +9,7 @@ from wakeline.agreement import Comparison, compare
 from wakeline.agreement.arousal_indices import NO_SUBTYPE, Index, arousal_indices, subtype_of
 from wakeline.agreement.event_indices import count_in_sleep, legs_together
 from wakeline.agreement.figures import number_text, percent_text, ratio
-from wakeline.agreement.summary import NightSummary, night_period, summarise
+from wakeline.agreement.summary import STAGE_FIGURES, NightSummary, night_period, stages_to_show, summarise
 from wakeline.cohort.nights import reference_of
 from wakeline.io.labels.vocabulary import kind_of
 from wakeline.model import AROUSAL, LIGHTS_OFF, LIGHTS_ON, Event, Scoring
@@ -26,7 +26,6 @@ from wakeline.review.scored_by import Credit, credits_for, starts_without_arousa
 
 TITLE = "Sleep summary"
 _MOSTLY = 0.9
-_STAGES = {"W": "wake", "N1": "n1", "N2": "n2", "N3": "n3", "R": "rem"}
 _EVENT_ROWS = {
     "apnoea_hypopnoea": "Apnoeas and hypopnoeas",
     APNOEA: "Apnoeas",
@@ -185,7 +184,8 @@ class SleepSummary:
 
     def _stages(self) -> Table:
         night, asleep = self.night, self.night.total_sleep_time or 0.0
-        minutes = {name: value for name, field in _STAGES.items() if (value := getattr(night, field)) is not None}
+        fields = {"W": "wake"} | {STAGE_FIGURES[field].text: field for field in stages_to_show([night])}
+        minutes = {name: value for name, field in fields.items() if (value := getattr(night, field)) is not None}
         unstaged = round(asleep - sum(value for name, value in minutes.items() if name != "W"), 6)
         others = {"Sleep of unknown stage": unstaged, "Unscored": night.unscored}
         rows = []

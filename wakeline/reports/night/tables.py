@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping
 
-from wakeline.agreement.confusion import Confusion
+from wakeline.agreement.confusion import Confusion, EpochAgreement
 from wakeline.agreement.events import Counts, EventAgreement
 from wakeline.agreement.figures import median, number_text, percent_text
 from wakeline.agreement.options import Options
 from wakeline.agreement.ranking import Ranking
-from wakeline.agreement.summary import NightSummary
+from wakeline.agreement.summary import STAGE_FIGURES, NightSummary, stages_to_show
 from wakeline.model import Floats, Stage
 from wakeline.reports.table import Table
 
@@ -65,14 +65,16 @@ def step_table(title: str, steps: Confusion, ranking: Ranking | None = None) -> 
     return Table(title, (), rows)
 
 
-def class_table(title: str, epochs: Confusion) -> Table:
+def class_table(title: str, epochs: EpochAgreement) -> Table:
     """For stages, or sleep and wake."""
     rows = []
     for name in epochs.classes:
         one = epochs.counts(name)
         rows.append((name, f"{one.tp + one.fn:,}", *map(percent_text, (one.precision, one.sensitivity, one.f1))))
+    if len(epochs.classes) in (3, 4):
+        title += f" ({', '.join(epochs.classes)})"
     headline = f"{title}: accuracy {percent_text(epochs.accuracy)}, kappa {number_text(epochs.kappa)}"
-    return Table(headline, ("", "Epochs", "Precision", "Recall", "F1"), rows)
+    return Table(f"{headline} {epochs.coverage_text}".strip(), ("", "Epochs", "Precision", "Recall", "F1"), rows)
 
 
 def _minutes(value: float) -> str:
@@ -89,7 +91,9 @@ _NIGHT_ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
     "wake": ("W", _minutes),
     "n1": ("N1", _minutes),
     "n2": ("N2", _minutes),
+    "light": ("Light (N1 or N2)", _minutes),
     "n3": ("N3", _minutes),
+    "nrem": ("NREM", _minutes),
     "rem": ("R", _minutes),
     "unscored": ("Unscored", _minutes),
     "arousals": ("Arousals", str),
@@ -100,9 +104,9 @@ _NIGHT_ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
 
 def night_table(nights: Mapping[str, NightSummary]) -> Table:
     """A column per scoring, without the rows that none of them tells."""
-    rows = []
+    rows, hidden = [], STAGE_FIGURES.keys() - stages_to_show(nights.values())
     for field, (title, text) in _NIGHT_ROWS.items():
         values = [getattr(night, field) for night in nights.values()]
-        if any(value is not None for value in values):
+        if field not in hidden and any(value is not None for value in values):
             rows.append((title, *(NOT_TOLD if value is None else text(value) for value in values)))
     return Table("Summary", ("", *nights), rows)

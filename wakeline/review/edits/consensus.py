@@ -30,7 +30,7 @@ def _stages(hypnograms: Sequence[Hypnogram]) -> Hypnogram:
     last = grid.index_at(max(hypnogram.end for hypnogram in staged) + half)
     middles = grid.onset + half + grid.epoch_length * np.arange(first, last)
     votes = np.array([hypnogram.stages_at(middles) for hypnogram in staged])
-    counts = np.array([(votes == stage).sum(axis=0) for stage in range(Stage.UNSCORED)])
+    counts = np.array([(votes == stage).sum(axis=0) for stage in Stage])
     stages = np.where(2 * counts.max(axis=0) > len(staged), counts.argmax(axis=0), Stage.UNSCORED)
     return Hypnogram(stages.astype(np.int8), grid.epoch_length, grid.epoch_onset(first))
 

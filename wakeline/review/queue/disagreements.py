@@ -9,7 +9,7 @@ from operator import attrgetter
 import numpy as np
 
 from wakeline.agreement import Comparison
-from wakeline.model import AROUSAL, Detection, Evidence, Floats, Spans, Stage, is_sleep, runs
+from wakeline.model import AROUSAL, Detection, Evidence, Floats, Spans, Stage, in_classes, runs
 from wakeline.model.arrays import peaks
 from wakeline.review.queue.items import DETECTION, DISPUTED, EXTRA, LABEL, MISSED, STAGES, UNSURE, Item, ItemMaker
 from wakeline.review.queue.settled import settled_events, settled_stages
@@ -184,8 +184,7 @@ def _disputed_stages(review: Review, comparison: Comparison, source: str, detect
         other, source = grid, review.reference.name
     differs &= ~settled_stages(review, Spans.of(onsets + 1e-3, onsets + grid.epoch_length - 1e-3), source, detector)
     theirs = other.stages_at(onsets + grid.epoch_length / 2)
-    if comparison.stages is None:
-        theirs = np.where(is_sleep(theirs), Stage.SLEEP, theirs)
+    theirs = in_classes(theirs, tuple(map(Stage.from_text, agreement.classes)))
     if isinstance(test := comparison.test, Detection) and test.confidence is not None:
         # Each epoch has a confidence of its own, so each is an item.
         for index in np.flatnonzero(differs).tolist():

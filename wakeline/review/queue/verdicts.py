@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from wakeline.model import AROUSAL, Event, Floats, Spans, Stage, is_sleep, stretches
+from wakeline.model import AROUSAL, Event, Floats, Spans, Stage, stretches
 from wakeline.model.arrays import joined
 from wakeline.review.edits.editing import describe, event_change, new_id, stage_changes
 from wakeline.review.named_scorings import events_table, stages_table, verdicts_table
@@ -195,8 +195,8 @@ def _judge_stages(review: Review, item: Item, verdict: str, entry: dict[str, Any
         return (), "", ""
     if verdict == ACCEPTED:
         stage = Stage.from_text(item.stage)
-        # "Sleep" says less than N2 does, so it does not replace it.
-        stages = {i: stage for i in epochs if stage != Stage.SLEEP or not is_sleep(np.array(grid.stage(i)))}
+        # "Sleep" or "light" says less than N2 does, so it does not replace it.
+        stages = {i: stage for i in epochs if stage == grid.stage(i) or not stage.holds(grid.stage(i))}
         entry.setdefault("replaced", [grid.stage(index).text for index in epochs])
     else:
         stages = dict(zip(epochs, map(Stage.from_text, entry.pop("replaced", [])), strict=False))

@@ -47,7 +47,7 @@ def second_hypnogram(desk: Desk, *, roomy: bool) -> tuple[str, Hypnogram] | None
 
 
 def _is_binary(grid: Hypnogram) -> bool:
-    return bool(((grid.stages == Stage.W) | (grid.stages >= Stage.SLEEP)).all())
+    return len(grid.classes) == 2
 
 
 def _band(desk: Desk, title: str, grid: Hypnogram, levels: dict[Stage, float], step: int, place: str) -> Band:
@@ -64,7 +64,7 @@ def _band(desk: Desk, title: str, grid: Hypnogram, levels: dict[Stage, float], s
         box.adjust(0, 0, -column * (1 + staggered), 0)
         write(painter, box, title, desk.theme.ink, bold=place == "first")
         clip_to_plot(painter, scale, height)
-        _paint_stages(painter, desk, grid, scale, {Stage.SLEEP: 2.5} | levels, step)
+        _paint_stages(painter, desk, grid, scale, {Stage.SLEEP: 2.5, Stage.LIGHT: 2.5, Stage.NREM: 3.0} | levels, step)
 
     def says(time: float) -> str:
         return f"{title}: {grid.stage(grid.index_at(time)).text}"

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from wakeline.io.labels.maps import parse_pairs
 from wakeline.io.labels.stage_codes import code_of
-from wakeline.io.labels.vocabulary import is_known, kind_of, plain, stage_of
+from wakeline.io.labels.vocabulary import is_known, kind_of, plain, stage_meant, stage_of
 from wakeline.io.scorings.source import Source
 from wakeline.io.tables.names import ROLES, Roles, is_stage_name, named_roles
 from wakeline.io.tables.roles import free_names, with_timing
@@ -65,7 +65,7 @@ def _is_event(cell: str) -> bool:
 def _holds_stages(cells: Sequence[str]) -> bool:
     """Mostly stages, and nearly all the rest words such as "NS" for an epoch with none."""
     cells = cells[:_SAMPLED]
-    plain_stages = sum(stage_of(cell) is not None for cell in cells)
+    plain_stages = sum(stage_meant(cell) is not None for cell in cells)
     expected = sum(bool(cell) and stage_of(cell, True) is not None for cell in cells)
     return plain_stages > 0.5 * len(cells) and expected > 0.8 * len(cells)
 

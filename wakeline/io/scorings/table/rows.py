@@ -10,7 +10,7 @@ from wakeline.io.labels.epoch_fields import with_epoch_fields
 from wakeline.io.labels.epochs import StageRow
 from wakeline.io.labels.rows import UNNAMED, build_scoring, event_from, has_runs
 from wakeline.io.labels.stage_codes import CONVENTIONS, Codes, code_of, legend_in, read_stages
-from wakeline.io.labels.vocabulary import is_known, is_personal, kind_of, plain, stage_of, stated_kind
+from wakeline.io.labels.vocabulary import is_known, is_personal, kind_of, plain, stage_of, stages_among, stated_kind
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table.roles import SAYS_STAGE
 from wakeline.io.scorings.table.times import Times
@@ -38,6 +38,9 @@ def rows_to_scoring(
     coded = all(code_of(label) is not None for label in labels if label)
     triggers = table.column(roles.get("trigger"))
     others = {name: table.column(name) for name in other_columns(table, roles)}
+    named = stages_among(
+        [kind or label for kind, label in zip(kinds, labels, strict=True)], times.onsets, times.durations
+    )
 
     stages: list[tuple[StageRow, Stage | None]] = []
     events, beside, timed = [], [], True
@@ -46,8 +49,8 @@ def rows_to_scoring(
         if staged[at] and not kind and SAYS_STAGE.fullmatch(plain(label)):
             label = ""
         cells = {name: column[at] for name, column in others.items() if column[at]}
-        stage = stage_of(kind)
-        if stage is not None or _is_stage(kind, label, duration, coded, has_kinds):
+        stage = named[at] if kind else None
+        if named[at] is not None or _is_stage(kind, label, duration, coded, has_kinds):
             stages.append((StageRow(onset, duration, Stage.UNSCORED, label if has_kinds else label or kind), stage))
             beside.append((onset, None, cells))
             continue

@@ -23,6 +23,7 @@ Fitted = tuple[Scoring, list[str]]
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]+")
 _FIELDS = {"note": "Notes on events", "channel": "Events' channels", "trigger": "Trigger times"}
+_WIDE_STAGES = {Stage.SLEEP: "Sleep of unknown stage", Stage.NREM: "NREM sleep", Stage.LIGHT: "Light sleep"}
 # These describe a source's layout and hold none of its data.
 _LAYOUT = {"labels", "time_of_day", "stage_rows", "columns", "roles", "codes", "sidecar", "rate", "@span", EPOCH_FIELDS}
 _LAYOUT |= {"chan", "num", "subtype", "code", "@stage_fields", "@closing_subtype"}
@@ -93,9 +94,10 @@ def _fit_stages(scoring: Scoring, dialect: Dialect, own: bool) -> tuple[Hypnogra
     if dialect.styles is None:
         return replace(hypnogram, labels=tuple(map(dialect.clean, before))), []
     styles, lost = dialect.styles(scoring), []
-    if not styles[0].sleep and (vague := hypnogram.stages == Stage.SLEEP).any():
-        lost.append(f"Sleep of unknown stage is written as unscored ({_count(int(vague.sum()), 'epoch')}).")
-        hypnogram = replace(hypnogram, stages=np.where(vague, np.int8(Stage.UNSCORED), hypnogram.stages))
+    for stage, title in _WIDE_STAGES.items():
+        if (written := styles[0].nearest(stage)) != stage and (vague := hypnogram.stages == stage).any():
+            lost.append(f"{title} is written as {written.text} ({_count(int(vague.sum()), 'epoch')}).")
+            hypnogram = replace(hypnogram, stages=np.where(vague, np.int8(written), hypnogram.stages))
     labels = tuple(map(dialect.clean, stage_labels(hypnogram, styles, own)))
     changes = {(Stage(s), old, new) for s, old, new in zip(hypnogram.stages.tolist(), before, labels, strict=True)}
     for name, test in (

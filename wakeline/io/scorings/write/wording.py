@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
 
 from wakeline.io.labels.epoch_fields import Cells, epoch_fields
 from wakeline.io.labels.maps import LabelMap
@@ -14,13 +14,15 @@ from wakeline.io.labels.vocabulary import (
     is_stage_four,
     kind_and_label,
     kind_of,
+    stage_meant,
     stage_of,
 )
 from wakeline.model import NOTE, Event, Hypnogram, Scoring, Stage
 
 
-class StageWords(NamedTuple):
-    """One way to spell the stages, in the order of `Stage`. An empty word is a stage that it cannot tell."""
+@dataclass(frozen=True)
+class StageWords:
+    """One way to spell the stages. An empty word is a stage that it cannot tell."""
 
     wake: str
     n1: str
@@ -31,6 +33,20 @@ class StageWords(NamedTuple):
     unscored: str
     stage_four: str
     movement: str
+    light: str = ""
+    nrem: str = ""
+
+    def __getitem__(self, stage: Stage) -> str:
+        return (self.wake, self.n1, self.n2, self.n3, self.rem, self.sleep, self.unscored, self.light, self.nrem)[stage]
+
+    def __contains__(self, word: str) -> bool:
+        return word in vars(self).values()
+
+    def nearest(self, stage: Stage) -> Stage:
+        """The stage itself if there is a word for it, else the next wider that has one, else unscored."""
+        if self[stage] or stage == Stage.W:
+            return stage
+        return Stage.UNSCORED if stage.wider is None else self.nearest(stage.wider)
 
     def word(self, stage: Stage, label: str) -> str:
         if is_stage_four(stage, label):
@@ -38,12 +54,25 @@ class StageWords(NamedTuple):
         return (self.movement if is_movement_time(stage, label) else "") or self[stage]
 
 
-PLAIN = StageWords("W", "N1", "N2", "N3", "R", "sleep", "?", "N4", "MT")
-AASM = StageWords._make(f"Sleep stage {word}" for word in PLAIN)._replace(
-    sleep="Sleep", stage_four="Sleep stage 4", movement="Movement time"
+PLAIN = StageWords("W", "N1", "N2", "N3", "R", "sleep", "?", "N4", "MT", "light sleep", "NREM")
+AASM = StageWords(
+    *("Sleep stage W", "Sleep stage N1", "Sleep stage N2", "Sleep stage N3", "Sleep stage R"),
+    *("Sleep", "Sleep stage ?", "Sleep stage 4", "Movement time", "Sleep stage light", "Sleep stage NREM"),
 )
-RK = AASM._replace(n1="Sleep stage 1", n2="Sleep stage 2", n3="Sleep stage 3")
-PREFIXED = StageWords("sleep_wake", "sleep_N1", "sleep_N2", "sleep_N3", "sleep_REM", "sleep", "?", "sleep_N4", "MT")
+RK = replace(AASM, n1="Sleep stage 1", n2="Sleep stage 2", n3="Sleep stage 3")
+PREFIXED = StageWords(
+    "sleep_wake",
+    "sleep_N1",
+    "sleep_N2",
+    "sleep_N3",
+    "sleep_REM",
+    "sleep",
+    "?",
+    "sleep_N4",
+    "MT",
+    "sleep_light",
+    "sleep_NREM",
+)
 
 
 def stage_labels(hypnogram: Hypnogram, styles: Sequence[StageWords], own: bool) -> tuple[str, ...]:
@@ -59,7 +88,7 @@ def stage_labels(hypnogram: Hypnogram, styles: Sequence[StageWords], own: bool) 
     usual: dict[Stage, str] = {}
     for (stage, label), _ in counts.most_common() if own else ():
         plain = not is_stage_four(stage, label) and not is_movement_time(stage, label)
-        if label and plain and (stage_of(label) == stage or label == style[stage]):
+        if label and plain and (stage_meant(label) == stage or label == style[stage]):
             usual.setdefault(stage, label)
     words = {
         (stage, label): label

@@ -1,6 +1,7 @@
 """Tables in text or in a workbook: BIDS, RemLogic, Noxturnal, HMC, and a lab's own."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from wakeline.io.labels.stage_codes import code_of
@@ -18,7 +19,7 @@ from wakeline.io.tables.writing import guard_text
 from wakeline.model import AROUSAL, Scoring
 
 _NAMES = {"remlogic": {AROUSAL: "AROUSAL"}, "bids-source": {AROUSAL: "arousal"}}
-_REMLOGIC_WORDS = PLAIN._replace(unscored="Unscored")
+_REMLOGIC_WORDS = replace(PLAIN, unscored="Unscored")
 _FORMULAS = "Formulas in the table's rows are replaced by their values, since rows that they count on have changed."
 
 Made = tuple[list[Row], Callable[[Edits], bytes], Callable[[str], str], tuple[str, ...]]

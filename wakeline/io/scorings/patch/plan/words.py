@@ -65,7 +65,7 @@ def new_word(seen: Mapping[Stage, str], stage: Stage, own: StageWords | None) ->
 
 
 def _patterns(seen: Mapping[Stage, str]) -> Iterator[tuple[tuple[str, ...], str, str]]:
-    spelled = (case(style) for case in (str, str.upper, str.lower) for style in _STYLES)
+    spelled = (case(f"{style} Light NREM") for case in (str, str.upper, str.lower) for style in _STYLES)
     for style in dict.fromkeys(tuple(text.split()) for text in spelled):
         for stage, word in seen.items():
             if found := re.fullmatch(rf"(|.*[\W_]|.*[a-z](?=[A-Z\d])){re.escape(style[stage])}(|[\W_].*)", word):
