@@ -59,7 +59,7 @@ def watch(path: Path, began: float) -> None:
 
         def painted() -> None:
             times.setdefault("first page", time.time())
-            tuning, active, view = window.desk.night.tuning, window.desk.night.active, window.desk.view
+            tuning, active, view = window.vm.night.tuning, window.vm.night.active, window.vm.view
             if active and (tuning.features(active) or tuning.early_detection(active, view.start, view.stop)):
                 times.setdefault("events", time.time())
 
@@ -67,7 +67,7 @@ def watch(path: Path, began: float) -> None:
             if "first page" not in times:
                 return
             # The curve of thresholds comes after a pause of its own, and is not waited for.
-            review, running = window.desk.night, window.desk.jobs.running.keys() - {"curve"}
+            review, running = window.vm.night, window.vm.jobs.running.keys() - {"curve"}
             if not running and review.tuning.looks_at_signals and not any(map(review.tuning.work, review.detectors)):
                 timer.stop()
                 window.page.viewport().repaint()

@@ -28,8 +28,8 @@ from PySide6.QtWidgets import QApplication
 from wakeline.app.launch import application, stay_responsive
 from wakeline.app.window import MainWindow
 from wakeline.model.clock import length_text
+from wakeline.viewmodel.viewport import SPLIT_LENGTHS
 from wakeline.widgets.controls.sliders import NumberControl
-from wakeline.widgets.viewport import SPLIT_LENGTHS
 
 
 def memory(field: str = "VmRSS") -> float:
@@ -47,7 +47,7 @@ class NightRun:
     def __init__(self, night: Path) -> None:
         self.night = night
         self.window = MainWindow()
-        self.desk = self.window.desk
+        self.vm = self.window.vm
         stay_responsive(self.window)
         self.window.setGeometry(0, 0, 1920, 1050)
         self.window.show()
@@ -109,8 +109,8 @@ class NightRun:
 
     def turns(self) -> dict[str, float]:
         paced = [self.timed(partial(self.key, "PgDown"), 120) for _ in range(40)]
-        times = np.random.default_rng(0).uniform(0, self.desk.night.recording.duration, 60).tolist()
-        jumps = [self.timed(partial(self.desk.show_span, at, at), 40) for at in times]
+        times = np.random.default_rng(0).uniform(0, self.vm.night.recording.duration, 60).tolist()
+        jumps = [self.timed(partial(self.vm.show_span, at, at), 40) for at in times]
         disagreements = [self.timed(partial(self.key, "N"), 40) for _ in range(60)]
         verdicts = [self.timed(partial(self.key, key), 200) for key in "AX" * 20]
         stages = [self.timed(partial(self.key, key), 100) for key in "12" * 10]
@@ -138,23 +138,23 @@ class NightRun:
 
     def split(self) -> dict[str, float]:
         """The CPU time of a page turn with the key held, with one time base and with each split, taken in turns."""
-        before, lengths = self.desk.display, (0.0, SPLIT_LENGTHS[0], SPLIT_LENGTHS[-1])
+        before, lengths = self.vm.display, (0.0, SPLIT_LENGTHS[0], SPLIT_LENGTHS[-1])
         times: dict[float, list[float]] = {length: [] for length in lengths}
         for _ in range(7):
             for length in lengths:
-                self.desk.set_display(split=bool(length), split_length=length or before.split_length)
+                self.vm.set_display(split=bool(length), split_length=length or before.split_length)
                 self.longest_stall(partial(self.key, "Home"))
                 began = time.process_time()
                 for _ in range(100):
                     self.timed(partial(self.key, "PgDown"), None)
                 times[length].append(10 * (time.process_time() - began))
-        self.desk.set_display(**asdict(before))
+        self.vm.set_display(**asdict(before))
         names = {length: f"split at {length_text(length)}" if length else "one time base" for length in lengths}
         return {f"page turn, {names[length]}, CPU ms": float(np.median(times[length])) for length in lengths}
 
     def slider(self, detector_id: str) -> dict[str, float]:
         """Over the whole range of the detector's first slider, there and back."""
-        self.longest_stall(partial(self.desk.night.activate, detector_id))
+        self.longest_stall(partial(self.vm.night.activate, detector_id))
         control = next(iter(self.window.docks.detector.controls.values()))
         assert isinstance(control, NumberControl)
         slider, steps = control.slider, []
@@ -163,11 +163,11 @@ class NightRun:
             if control.value_at(position) != control.box.value():
                 steps.append(self.timed(partial(slider.setValue, position), 10))
         slider.setSliderDown(False)
-        self.desk.night.undo()
+        self.vm.night.undo()
         return {f"{detector_id} slider step, p95 ms": _p95(steps), f"{detector_id} slider step, longest ms": max(steps)}
 
     def other_detectors(self, ids: list[str]) -> dict[str, float]:
-        review, shown = self.desk.night, list(self.desk.night.detectors)
+        review, shown = self.vm.night, list(self.vm.night.detectors)
         stalls = {
             f"longest stall while {id} computes, ms": self.longest_stall(partial(review.activate, id))[0] for id in ids
         }

@@ -19,10 +19,10 @@ from wakeline.app.window import MainWindow
 from wakeline.cohort.finding.discovery import discover
 from wakeline.review.demo import demo_night
 from wakeline.review.opening import open_review
+from wakeline.viewmodel.marks import detector_marks
 from wakeline.widgets.cohort.window import CohortWindow
 from wakeline.widgets.controls.save_picture import save_picture
 from wakeline.widgets.dialogs.montage import MontageDialog
-from wakeline.widgets.marks import detector_marks
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -36,30 +36,30 @@ def night_pictures() -> None:
     wait_until_idle(window)
     for action in ("next_disagreement", "reject", "reject", "accept", "accept", "accept"):
         window.commands[action].trigger()
-    window.desk.night.choose(reference="Expert")
-    marks = detector_marks(window.desk.night, window.desk.night.active)
+    window.vm.night.choose(reference="Expert")
+    marks = detector_marks(window.vm.night, window.vm.night.active)
     found = [
         item
         for item in map(marks.item, range(len(marks.spans)))
         if item.category == "found" and item.end - item.onset > 5
     ]
-    window.desk.show_item(found[4], walking=True)
+    window.vm.show_item(found[4], walking=True)
     window.status.clearMessage()
     wait_until_idle(window)
     save_picture(window, IMAGES / "window.png")
 
     window.setGeometry(0, 0, 1366, 740)
-    window.desk.set_display(theme="dark", amplitude_lines=True)
+    window.vm.set_display(theme="dark", amplitude_lines=True)
     window.commands["reset_layout"].trigger()
-    window.desk.select_trace(3)
-    dialog = MontageDialog(window, window.desk)
+    window.vm.select_trace(3)
+    dialog = MontageDialog(window, window.vm)
     dialog.show()
     wait_until_idle(window)
     picture = window.grab()
     left, top = picture.width() - dialog.width() - 12, picture.height() - dialog.height() - 34
     with QPainter(picture) as painter:
         painter.drawPixmap(left, top, dialog.grab())
-        painter.setPen(window.desk.theme.faint)
+        painter.setPen(window.vm.theme.faint)
         painter.drawRect(left, top, dialog.width(), dialog.height())
     picture.save(str(IMAGES / "montage.png"))
     window.close()
@@ -68,7 +68,7 @@ def night_pictures() -> None:
 def cohort_pictures(folder: Path) -> None:
     application()
     main = MainWindow()
-    window = CohortWindow(main.desk, discover(folder), "ess")
+    window = CohortWindow(main.vm, discover(folder), "ess")
     window.setGeometry(0, 0, 1240, 620)
     window.show()
     settle(window)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineE
 
 from wakeline.app.window import MainWindow
 from wakeline.model import Stage
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -45,12 +45,12 @@ class User:
         assert not self.failures
 
     @property
-    def desk(self) -> Desk:
-        return self.window.desk
+    def vm(self) -> ViewModel:
+        return self.window.vm
 
     @property
     def review(self):
-        return self.desk.review
+        return self.vm.review
 
     @property
     def page(self):

@@ -80,7 +80,7 @@ class PageSteps:
     def more(self):
         area = self.user.window.area
         area.row_bar.setValue(self.chance.randint(0, area.row_bar.maximum()))
-        if not all(trace.shown for trace in self.user.desk.montage):
+        if not all(trace.shown for trace in self.user.vm.montage):
             area.more.click()
 
     def resize(self):
@@ -88,10 +88,10 @@ class PageSteps:
 
     def check(self):
         """The rows tile their panes, are the traces that are shown, and have their stated sensitivity."""
-        desk, page, frame = self.user.desk, self.user.page, self.user.page.frame
+        vm, page, frame = self.user.vm, self.user.page, self.user.page.frame
         while menu := QApplication.activePopupWidget():
             menu.close()
-        main, slow = desk.panes
+        main, slow = vm.panes
         seen = [row.index for row in frame.rows]
         assert frame.hidden_rows or seen == main + slow
         for pane in (pane for pane in frame.panes if pane.rows):
@@ -100,8 +100,8 @@ class PageSteps:
             assert all(row.bottom == below.top for row, below in pairwise(pane.rows))
         if frame.slow:
             scale = page.scale_at(frame.slow.top)
-            assert scale.start - 1 <= desk.view.start < desk.view.stop <= scale.stop + 1
+            assert scale.start - 1 <= vm.view.start < vm.view.stop <= scale.stop + 1
         drawn = page.picture().drawn
-        for index in (index for index in drawn if desk.montage[index].per_mm):
-            assert np.isclose(abs(drawn[index].placing.gain) * desk.montage[index].scale, frame.screen.millimetre)
-        tip_at(desk, frame, drawn, QPointF(self.chance.randrange(frame.width), self.chance.randrange(frame.height)))
+        for index in (index for index in drawn if vm.montage[index].per_mm):
+            assert np.isclose(abs(drawn[index].placing.gain) * vm.montage[index].scale, frame.screen.millimetre)
+        tip_at(vm, frame, drawn, QPointF(self.chance.randrange(frame.width), self.chance.randrange(frame.height)))

@@ -61,7 +61,7 @@ def test_a_worker_that_dies_is_told_and_the_next_reads_the_night_as_the_review_h
     qtbot.waitUntil(lambda: bool(workers()), timeout=60_000)
     workers()[0].kill()
     user.wait()
-    assert "ended unexpectedly" in user.desk.stopped["acc"]
+    assert "ended unexpectedly" in user.vm.stopped["acc"]
 
     user.window.docks.detector.again.click()
     qtbot.waitUntil(lambda: bool(workers()), timeout=60_000)
@@ -94,13 +94,13 @@ def test_the_page_in_view_comes_first_and_is_never_counted_as_the_night(user, qt
     qtbot.waitUntil(lambda: bool(user.review and user.review.tuning.early_detection("unet", 0, 30)), timeout=120_000)
     tuning = user.review.tuning
     assert tuning.early_detection("unet", 2300, 2330) is None
-    user.desk.show_span(2300, 2300)
+    user.vm.show_span(2300, 2300)
     qtbot.waitUntil(lambda: bool(tuning.early_detection("unet", 2300, 2330)), timeout=120_000)
     early = tuning.early_detection("unet", 1990, 2490).events
     user.page.viewport().repaint()
     assert tuning.early_detection("unet", 1000, 1030) is None
     assert user.review.active == "unet" and user.review.comparison() is None and tuning.detection("unet") is None
-    assert not user.desk.queue()
+    assert not user.vm.queue()
 
     go_on.set()
     user.wait()
@@ -118,11 +118,11 @@ def test_a_night_opened_again_computes_nothing_and_a_changed_one_everything(user
         stored.clear()
         user.window.show_night(None)
         user.open(night_file)
-        desk, review = user.desk, user.review
-        arrays = [desk.spectrogram.levels, review.tuning.detection(review.active).events.onset]
-        arrays += [desk.envelopes[key].low for key in sorted(desk.envelopes, key=str)]
+        vm, review = user.vm, user.review
+        arrays = [vm.spectrogram.levels, review.tuning.detection(review.active).events.onset]
+        arrays += [vm.envelopes[key].low for key in sorted(vm.envelopes, key=str)]
         arrays += [quality.codes for _, quality in sorted(measured(review).items())]
-        return arrays, (desk.spectrogram.title, desk.spectrogram.step, review.unusable)
+        return arrays, (vm.spectrogram.title, vm.spectrogram.step, review.unusable)
 
     (arrays, values), count = opened(), len(stored)
     assert count > len(arrays) > 10
@@ -130,10 +130,10 @@ def test_a_night_opened_again_computes_nothing_and_a_changed_one_everything(user
     assert not stored and same == values
     assert all(np.array_equal(one, other, equal_nan=True) for one, other in zip(arrays, again, strict=True))
 
-    user.desk.set_montage((replace(user.desk.montage[0], band=Band(1.0, 9.0)), *user.desk.montage[1:]))
+    user.vm.set_montage((replace(user.vm.montage[0], band=Band(1.0, 9.0)), *user.vm.montage[1:]))
     user.wait()
     assert len(stored) == 1
-    user.desk.set_montage((replace(user.desk.montage[0], band=Band(1.0, 8.0)), *user.desk.montage[1:]))
+    user.vm.set_montage((replace(user.vm.montage[0], band=Band(1.0, 8.0)), *user.vm.montage[1:]))
     user.wait()
     assert len(set(stored)) == 2
 

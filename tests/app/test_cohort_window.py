@@ -215,14 +215,14 @@ def test_fit_to_my_review_asks_before_it_retunes(user, tmp_path):
     with user.answering(button("OK", "Nothing of this night has been reviewed")):
         user.menu("fit_to_review")
     verdicts.mark_reviewed(user.review, 0, 240)
-    assert len(user.desk.queue()) == 3
+    assert len(user.vm.queue()) == 3
     with user.answering(button("Apply", "The best fit is Threshold")):
         user.menu("fit_to_review")
     user.wait()
     # The weak movement at 440 s, which nobody has looked at, has left the queue too.
-    assert (user.desk.queue(), queue.saved_filter(user.review).order) == ([], queue.BY_DOUBT)
+    assert (user.vm.queue(), queue.saved_filter(user.review).order) == ([], queue.BY_DOUBT)
     user.press("Ctrl+Z")
-    assert (len(user.desk.queue()), queue.saved_filter(user.review).order) == (3, queue.BY_TIME)
+    assert (len(user.vm.queue()), queue.saved_filter(user.review).order) == (3, queue.BY_TIME)
 
 
 def test_auto_takes_the_detector_that_suits_most_nights(user, tmp_path):

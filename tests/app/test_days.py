@@ -42,11 +42,11 @@ def test_a_night_is_picked_by_click_key_and_drag(user, days, tmp_path):
     user.qtbot.waitUntil(lambda: view.activity is not None)
     assert view.activity[: 5 * 60].min() > 0.7 and view.activity[5 * 60 + 1 : 13 * 60].max() == 0
     user.click(point(view, 1, 20.5), view)
-    assert strip.span == (user.desk.view.start, user.desk.view.stop) == (28 * HOUR, 38 * HOUR)
+    assert strip.span == (user.vm.view.start, user.vm.view.stop) == (28 * HOUR, 38 * HOUR)
     user.press("Shift+PgDown")
     assert strip.span == (52 * HOUR, 60 * HOUR)
     user.press("Z", "Shift+PgUp", "Shift+PgUp")
-    assert (strip.span, user.desk.view.start, user.desk.view.length) == ((4 * HOUR, 14 * HOUR), 4 * HOUR, 30)
+    assert (strip.span, user.vm.view.start, user.vm.view.length) == ((4 * HOUR, 14 * HOUR), 4 * HOUR, 30)
     user.drag(point(view, 1, 22), point(view, 1, 19), view)
     assert strip.span == pytest.approx((19 * HOUR, 22 * HOUR), abs=120)
     user.menu("show_days")

@@ -22,23 +22,23 @@ def only(user, category):
 def test_a_retuned_detection_is_judged_as_it_is_now_or_not_at_all(user, hour):
     only(user, "extra")
     user.press("N")
-    before = user.desk.selection
+    before = user.vm.selection
     user.review.tune("acc", {"threshold": 0.5, "min_duration": 3})
     user.press("A")
-    assert (user.desk.selection, verdicts(user.review)) == (None, [])
+    assert (user.vm.selection, verdicts(user.review)) == (None, [])
     assert "accept" not in offered(user)
     assert "Nothing is selected" in user.window.status.currentMessage()
 
     user.press("Ctrl+Z")
     user.review.tune("acc", {"threshold": 0.012})
-    found, now = user.review.tuning.detection("acc").events, user.desk.selection
+    found, now = user.review.tuning.detection("acc").events, user.vm.selection
     assert (now.onset, now.end) in zip(found.onset, found.end, strict=True)
     assert (now.onset, now.end) != (before.onset, before.end)
     user.press("U")
-    assert user.desk.selection.onset > now.onset
+    assert user.vm.selection.onset > now.onset
 
     user.review.tune("acc", {"threshold": 0.1})
-    user.desk.show_item(verdicts(user.review)[0])
+    user.vm.show_item(verdicts(user.review)[0])
     user.press("A")
     assert user.review.state.history[-1].settings["threshold"] == 0.012
 
@@ -46,11 +46,11 @@ def test_a_retuned_detection_is_judged_as_it_is_now_or_not_at_all(user, hour):
 def test_verdict_keys_go_on_after_paging_and_after_moving_a_label(user, hour):
     only(user, "missed")
     user.press("N")
-    first = user.desk.selection
+    first = user.vm.selection
     user.press("PgUp", "PgUp")
     assert "accept" not in offered(user)
     user.press("PgDown", "PgDown")
-    assert user.desk.selection == first
+    assert user.vm.selection == first
     user.press("Alt+Right", "A", "A")
     assert [edit.action for edit in user.review.state.history] == ["change arousal", *["accepted missed arousal"] * 2]
     assert user.review.state.history[1].detector == "acc"
@@ -66,9 +66,9 @@ def test_a_held_key_edits_once_and_pages_on(user, hour):
     assert len(user.review.state.history) == 1
     send_key("x", "X", times=(1650, 1700))
     assert len(user.review.state.history) == 2
-    start = user.desk.view.start
+    start = user.vm.view.start
     send_key(Qt.Key.Key_PageDown, held=True)
-    assert user.desk.view.start > start
+    assert user.vm.view.start > start
 
 
 def test_stage_keys_on_other_keyboards_and_in_a_number_box(user, small):
@@ -87,7 +87,7 @@ def test_stage_keys_on_other_keyboards_and_in_a_number_box(user, small):
 
 def test_a_subtype_is_suggested_and_then_cycles(user, small):
     user.press("K", "K", "K", "Shift+K")
-    user.desk.go(user.desk.paging.at(120, 30, 124))
+    user.vm.go(user.vm.paging.at(120, 30, 124))
     user.press("E", "Y", "Y", "Esc", "Y")
     assert [event.label for event in user.review.corrected.events_of("hypopnoea")] == ["Central hypopnea"]
     assert user.review.corrected.events_of(AROUSAL)[1].label == "Arousal (respiratory)"
@@ -107,13 +107,13 @@ def test_a_range_is_staged_in_one_edit(user, small):
 
     with user.answering(fill):
         user.press("Shift+S")
-    assert (stages(user), user.desk.epoch, len(user.review.state.history)) == ("W N2 N2 N2 N2 N3 R R", 5, 1)
+    assert (stages(user), user.vm.epoch, len(user.review.state.history)) == ("W N2 N2 N2 N2 N3 R R", 5, 1)
 
 
 def test_automatic_paging_stops_for_a_stage_key_and_at_the_end(user, small):
     paging = user.window.auto_paging
     user.press("Shift+P", ">", ">")
-    user.qtbot.waitUntil(lambda: user.desk.view.start > 0)
+    user.qtbot.waitUntil(lambda: user.vm.view.start > 0)
     user.press("3")
     assert (paging.is_on, paging.pace, user.review.state.history) == (False, 0.25, [])
     user.press("End", "Shift+P")

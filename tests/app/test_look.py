@@ -21,7 +21,7 @@ def test_blind_mode_gives_the_panels_room_to_the_traces_and_gives_it_back(user, 
     assert [(item.onset, item.stage) for item in user.window.docks.queue.table.rows] == [(30, "W")]
     assert user.page.width() == width
     user.press("N")
-    assert (user.desk.view.start, user.desk.epoch) == (30, 1)
+    assert (user.vm.view.start, user.vm.epoch) == (30, 1)
 
 
 def test_a_night_with_no_labels_says_what_to_do(user, tmp_path):

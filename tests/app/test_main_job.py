@@ -24,7 +24,7 @@ def figures(user):
 
 def threshold_line(user):
     frame = user.page.frame
-    return QPoint(frame.left + 200, round(threshold_y(user.desk, gauge_of(user.desk, frame))))
+    return QPoint(frame.left + 200, round(threshold_y(user.vm, gauge_of(user.vm, frame))))
 
 
 def slider_handle(slider):
@@ -61,28 +61,28 @@ def go_to_quiet_page(user):
     spans = [user.review.corrected.spans(), user.review.tuning.detection("acc").events]
     while True:
         user.press("PgDown")
-        view = user.desk.view
+        view = user.vm.view
         if view.start > 900 and not any(len(each.within(view.start - 15, view.stop + 15)) for each in spans):
             return view.start
 
 
 def test_a_real_wrist_night_is_tuned_restaged_and_exported(user, shared, tmp_path):
     user.open(Path(shutil.copy(shared / "data/ichi14/p002.npy", tmp_path)))
-    assert user.desk.lanes == (("Expert", "Corrected"), ("ess",))
+    assert user.vm.lanes == (("Expert", "Corrected"), ("ess",))
     before = figures(user)["accuracy"]
     line = threshold_line(user)
     during = []
     user.drag(line, line + QPoint(0, 20), midway=lambda: during.append(figures(user)["accuracy"]))
     assert before != during[0] == figures(user)["accuracy"]
 
-    assert user.desk.view.length == user.review.recording.duration
+    assert user.vm.view.length == user.review.recording.duration
     user.press("Z")
     strip = user.window.overview
     user.click(QPoint(round(strip.time_scale.x(9200)), 10), strip)
-    onset = user.desk.view.start
-    assert user.review.corrected.hypnogram.stage(user.desk.epoch) not in (Stage.R, Stage.UNSCORED)
+    onset = user.vm.view.start
+    assert user.review.corrected.hypnogram.stage(user.vm.epoch) not in (Stage.R, Stage.UNSCORED)
     user.press("R")
-    assert user.desk.view.start == pytest.approx(onset + 30)
+    assert user.vm.view.start == pytest.approx(onset + 30)
 
     export(user, tmp_path / "out.tsv", "BIDS")
     (row,) = (row for row in rows_of(tmp_path / "out.tsv") if float(row["onset"]) == pytest.approx(onset))
@@ -146,9 +146,9 @@ def test_retuning_leaves_verdicts_alone_and_the_night_reopens_as_it_was_left(use
     pick(user.window.docks.queue.filters["category"], "extra")
     user.page.setFocus()
     user.press("N")
-    accepted = user.desk.selection
+    accepted = user.vm.selection
     user.press("A")
-    rejected = user.desk.selection
+    rejected = user.vm.selection
     user.press("X")
     corrected = arousals(user)
     assert pytest.approx((accepted.onset, accepted.end), abs=1e-3) in corrected
@@ -157,19 +157,19 @@ def test_retuning_leaves_verdicts_alone_and_the_night_reopens_as_it_was_left(use
 
     line = threshold_line(user)
     user.drag(line, line + QPoint(0, 4))
-    judged = [(item.onset, item.verdict) for item in user.desk.queue() if item.verdict]
+    judged = [(item.onset, item.verdict) for item in user.vm.queue() if item.verdict]
     assert judged == [(accepted.onset, "accepted"), (rejected.onset, "rejected")]
     assert arousals(user) == corrected
 
     user.press("D")
-    left = (user.desk.view, user.review.active, user.review.tuning.settings("acc"), user.desk.queue(), figures(user))
+    left = (user.vm.view, user.review.active, user.review.tuning.settings("acc"), user.vm.queue(), figures(user))
     user.restart()
     user.open(night_file)
     assert (
-        user.desk.view,
+        user.vm.view,
         user.review.active,
         user.review.tuning.settings("acc"),
-        user.desk.queue(),
+        user.vm.queue(),
         figures(user),
     ) == left
     user.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
@@ -233,7 +233,7 @@ def test_features_can_be_cancelled_and_computed_again(user, night_file):
 @pytest.mark.parametrize("name", ["psg_ipa/SN5_sample.edf", "dreams/excerpt3.edf"])
 def test_real_recordings_open_with_each_trace_at_a_readable_size(user, shared, name):
     user.open(shared / "data" / name)
-    for trace in user.desk.montage:
+    for trace in user.vm.montage:
         channel = derive(user.review.recording, trace)
         values = read_filtered(channel, trace.band, 0, channel.index(120))
         if channel.kind in ("EEG", "EOG", "EMG", "ECG", "effort", "airflow"):

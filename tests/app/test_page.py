@@ -27,14 +27,14 @@ def spike(user, tmp_path):
     highlevel.write_edf(str(tmp_path / "spike.edf"), values, headers)
     user.open(tmp_path / "spike.edf")
     user.press("F")
-    user.desk.show_span(1017, 1018)
+    user.vm.show_span(1017, 1018)
 
 
 def highest_ink(user):
     image, frame = user.page.grab().toImage(), user.page.frame
     pixels = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1) & 0xFFFFFF
     rows, columns = np.nonzero(
-        pixels[frame.main.top : frame.main.bottom, frame.left :] == int(user.desk.theme.ink[1:], 16)
+        pixels[frame.main.top : frame.main.bottom, frame.left :] == int(user.vm.theme.ink[1:], 16)
     )
     return columns[rows.argmin()] + frame.left, rows.min() + frame.main.top
 
@@ -45,7 +45,7 @@ def test_a_spike_is_drawn_at_its_time_and_height_at_every_zoom(user, spike, keys
     user.wait()
     (row,), (x, y) = user.page.frame.rows, highest_ink(user)
     assert x == pytest.approx(user.page.time_scale.x(1017), abs=1.5)
-    assert (row.middle - y) / user.page.frame.screen.millimetre * user.desk.montage[0].scale == pytest.approx(60, abs=2)
+    assert (row.middle - y) / user.page.frame.screen.millimetre * user.vm.montage[0].scale == pytest.approx(60, abs=2)
 
 
 def test_a_page_drawn_ahead_equals_one_drawn_on_demand(user, night_file):

@@ -14,7 +14,7 @@ def apply(dialog):
 
 def test_the_reviewer_sees_unusable_signal_and_overrules_it_both_ways(user, tmp_path):
     user.open(path := night(tmp_path, "lead_off")[0])
-    desk = user.desk
+    vm = user.vm
 
     def figures():
         user.wait()
@@ -22,18 +22,18 @@ def test_the_reviewer_sees_unusable_signal_and_overrules_it_both_ways(user, tmp_
         return compared.events.tp, compared.events.fn, figures_of(compared)["analysed"]
 
     assert figures() == (12, 0, "0.67 h")
-    assert unusable_says(desk, 1800) == "Not analysed: the signal is unusable.\nLead off: F4-M1"
-    assert [fault_at(desk, desk.montage[0], time, 0) for time in (600, 1800)] == ["", "unusable (lead off)"]
+    assert unusable_says(vm, 1800) == "Not analysed: the signal is unusable.\nLead off: F4-M1"
+    assert [fault_at(vm, vm.montage[0], time, 0) for time in (600, 1800)] == ["", "unusable (lead off)"]
 
-    desk.show_span(1800, 1805)
+    vm.show_span(1800, 1805)
     with user.answering(apply):
         user.press("Shift+U")
     assert figures() == (12, 6, "1.00 h")
-    assert fault_at(desk, desk.montage[0], 1800, 0) == ""
+    assert fault_at(vm, vm.montage[0], 1800, 0) == ""
     user.press("Ctrl+Z")
     assert figures() == (12, 0, "0.67 h")
 
-    desk.show_span(100, 105)
+    vm.show_span(100, 105)
     with user.answering(apply):
         user.menu("overrule_quality")
     assert figures() == (11, 0, "0.66 h")
@@ -50,7 +50,7 @@ def test_a_new_review_leaves_out_what_cannot_be_scored_and_has_a_switch(user, tm
     rows += [f"{onset}\t5\tarousal" for onset in range(700, 3600, 200)]
     labels.write_text("\n".join(["onset\tduration\ttrial_type", *rows]), encoding="utf-8")
     user.open(path)
-    assert (user.review.comparison().events.fp, user.desk.queue()) == (0, [])
+    assert (user.review.comparison().events.fp, user.vm.queue()) == (0, [])
     assert "3 in the middle of wake" in " ".join(user.review.comparison().notes)
     user.menu("scorable_only")
-    assert (user.review.comparison().events.fp, len(user.desk.queue())) == (3, 3)
+    assert (user.review.comparison().events.fp, len(user.vm.queue())) == (3, 3)

@@ -36,7 +36,7 @@ def test_a_full_disk_offers_to_try_again_save_elsewhere_or_give_up(user, small, 
     monkeypatch.setattr(os, "ftruncate", full)
     with user.answering(button("Try again", "No space left"), button("Cancel this edit"), button("OK", "was not made")):
         user.press("3")
-    assert (user.desk.epoch, user.review.corrected.hypnogram.stage(1)) == (1, Stage.W)
+    assert (user.vm.epoch, user.review.corrected.hypnogram.stage(1)) == (1, Stage.W)
 
     def elsewhere(dialog):
         monkeypatch.undo()

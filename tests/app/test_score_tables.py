@@ -19,7 +19,7 @@ def test_dropped_tables_get_lanes_follow_their_files_and_come_back(user, night_f
     user.open(night_file)
     drop(user, write_table(tmp_path / "probabilities.csv", night_file, keep=slice(2, None)))
     review = user.review
-    assert (review.active, [item.category for item in user.desk.queue()]) == ("scores", ["missed"] * 2)
+    assert (review.active, [item.category for item in user.vm.queue()]) == ("scores", ["missed"] * 2)
     assert review.tuning.evidence("scores")[0].threshold == "threshold"
     drop(user, logits := write_table(tmp_path / "My CNN.csv", night_file, high=4.5, low=-6.5))
     assert (review.active, review.comparison().events.f1) == ("scores-my-cnn", 1)

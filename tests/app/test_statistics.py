@@ -79,7 +79,7 @@ def on_two_scorers(user, night_file):
 def test_a_click_on_a_bar_goes_to_its_events_ready_to_be_judged(on_two_scorers, user):
     on_two_scorers.click("Counts by stage", "Missed, R: 1")
     assert on_two_scorers.listed == [(425, 429)]
-    assert user.desk.view.start <= 425 < 429 <= user.desk.view.stop
+    assert user.vm.view.start <= 425 < 429 <= user.vm.view.stop
     user.activate()
     user.press("X")
     on_two_scorers.wait()
@@ -87,17 +87,17 @@ def test_a_click_on_a_bar_goes_to_its_events_ready_to_be_judged(on_two_scorers, 
     assert "Missed, R: 0" in on_two_scorers.tips("Counts by stage")
 
     on_two_scorers.click("Errors by stage", "FDR, R: 100.0 %")
-    assert (user.desk.selection.source, user.desk.selection.onset) == ("<b>Bo", 500)
+    assert (user.vm.selection.source, user.vm.selection.onset) == ("<b>Bo", 500)
     on_two_scorers.click("Duration", "Duration of labels 14 to 16 s: 1 found")
-    assert user.desk.selection.onset == 305
+    assert user.vm.selection.onset == 305
 
 
 def test_a_click_on_a_cell_goes_to_its_epochs_and_an_empty_one_goes_nowhere(on_two_scorers, user):
     on_two_scorers.open_tab("Stages")
     on_two_scorers.click("Epochs", "Ann says N2, <b>Bo says N3: 4 epochs")
-    assert (on_two_scorers.listed, user.desk.view.start) == ([(240, 360)], 240)
+    assert (on_two_scorers.listed, user.vm.view.start) == ([(240, 360)], 240)
     on_two_scorers.click("Epochs", "Ann says N3, <b>Bo says N2: 0 epochs")
-    assert (on_two_scorers.listed, user.desk.view.start) == ([(240, 360)], 240)
+    assert (on_two_scorers.listed, user.vm.view.start) == ([(240, 360)], 240)
     assert on_two_scorers.block("Epochs").chart.getAxis("bottom").label.toPlainText().strip() == "<b>Bo"
 
     on_two_scorers.open_tab("The night")
@@ -110,7 +110,7 @@ def test_the_list_is_walked_by_click_and_by_key_in_either_window(on_detector, us
     listed, table = on_detector.listed, on_detector.window.places.table
 
     def is_on_page(number):
-        return user.desk.view.start <= listed[number][0] < user.desk.view.stop
+        return user.vm.view.start <= listed[number][0] < user.vm.view.stop
 
     assert is_on_page(0)
     user.click(table.visualRect(table.model().index(2, 0)).center(), table.viewport())

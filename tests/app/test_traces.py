@@ -28,19 +28,19 @@ def _psg_once(tmp_path_factory):
 @pytest.fixture
 def psg(user, _psg_once, tmp_path):
     user.open(tmp_path / shutil.copy(_psg_once, tmp_path))
-    user.desk.go(user.desk.paging.at(300, 30))
+    user.vm.go(user.vm.paging.at(300, 30))
 
 
 def names(user):
-    return [[user.desk.montage[row.index].channel for row in pane.rows] for pane in user.page.frame.panes]
+    return [[user.vm.montage[row.index].channel for row in pane.rows] for pane in user.page.frame.panes]
 
 
 def row(user, name):
-    return next(row for row in user.page.frame.rows if user.desk.montage[row.index].channel == name)
+    return next(row for row in user.page.frame.rows if user.vm.montage[row.index].channel == name)
 
 
 def trace(user, name):
-    return next(trace for trace in user.desk.montage if trace.channel == name)
+    return next(trace for trace in user.vm.montage if trace.channel == name)
 
 
 def at(user, time, name):
@@ -55,7 +55,7 @@ def ink(user, kind):
     """The x and y of every pixel of the plot in this kind's colour."""
     image, frame = user.page.grab().toImage(), user.page.frame
     pixels = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1) & 0xFFFFFF
-    y, x = np.nonzero(pixels[frame.main.top :, frame.left :] == int(user.desk.theme.trace(kind)[1:], 16))
+    y, x = np.nonzero(pixels[frame.main.top :, frame.left :] == int(user.vm.theme.trace(kind)[1:], 16))
     return x + frame.left, y + frame.main.top
 
 
@@ -86,7 +86,7 @@ def test_breathing_is_drawn_at_its_time_on_every_split_and_moves_with_the_page(u
         assert (scale.start, scale.stop) == pytest.approx(span, abs=0.5)
         assert np.median(x[y == y.min()]) == pytest.approx(scale.x(340), abs=1.5)
     user.click(at(user, 500, SPO2))
-    assert user.desk.view.start == 480
+    assert user.vm.view.start == 480
     user.press("Shift+B")
     assert len(names(user)) == 1
 
@@ -141,10 +141,10 @@ def test_rows_are_resized_and_dragged_into_order_and_stay_so(user, psg, tmp_path
     user.drag(name_of(user, "ECG"), QPoint(30, eeg.top + 6))
     user.drag(name_of(user, LEG), QPoint(30, row(user, "ACC X").bottom - 6))
     assert names(user) == [["ECG", "EEG C4-M1", "ACC X", LEG], [FLOW, SPO2, "Leg L"]]
-    montage = user.desk.montage
+    montage = user.vm.montage
     user.restart()
     user.open(tmp_path / "psg.edf")
-    assert user.desk.montage == montage
+    assert user.vm.montage == montage
 
 
 def test_a_right_click_on_a_name_changes_that_trace(user, psg):
@@ -175,11 +175,11 @@ def test_events_are_dragged_out_and_moved_on_their_own_channel(user, psg):
         ("limb_movement", "Leg L", 322, 326),
         ("desaturation", SPO2, 348, 362),
     ]
-    assert event_text(user.desk, user.review.corrected.events[-1], row(user, SPO2).index).endswith("96 → 88 %")
+    assert event_text(user.vm, user.review.corrected.events[-1], row(user, SPO2).index).endswith("96 → 88 %")
     point = QPointF(at(user, 355, SPO2))
-    assert tip_at(user.desk, user.page.frame, user.page.picture().drawn, point).endswith(": 88 %")
+    assert tip_at(user.vm, user.page.frame, user.page.picture().drawn, point).endswith(": 88 %")
     user.click(at(user, 270, FLOW))
-    assert (user.desk.view.start, user.desk.selection.kind) == (300, "apnoea")
+    assert (user.vm.view.start, user.vm.selection.kind) == (300, "apnoea")
     user.press("PgDown", "Del")
     assert len(events(user)) == 4
     user.press("PgUp", "Del")
@@ -190,7 +190,7 @@ def test_a_drag_scrolls_past_the_pages_edge(user, psg):
     start, page = at(user, 325, "ECG"), user.page.viewport()
     QTest.mousePress(page, LEFT, PLAIN, start)
     QTest.mouseMove(page, QPoint(page.width() + 100, start.y()))
-    user.qtbot.waitUntil(lambda: user.desk.view.start > 308)
+    user.qtbot.waitUntil(lambda: user.vm.view.start > 308)
     QTest.mouseMove(page, start)
     QTest.mouseRelease(page, LEFT, PLAIN, at(user, 338, "ECG"))
     assert events(user)[-1] == ("arousal", "", 325, 338)
@@ -214,13 +214,13 @@ def test_hiding_selected_traces_hides_them_all(user, psg, by):
 
 
 def test_rows_that_do_not_fit_scroll_and_the_page_makes_room_for_the_bar(user, psg):
-    user.desk.set_montage(user.desk.montage * 2)
+    user.vm.set_montage(user.vm.montage * 2)
     user.window.resize(1366, 520)
     user.qtbot.waitUntil(user.window.area.row_bar.isVisible)
     user.press("Ctrl+Up")
     assert user.page.frame.width == user.page.viewport().width() == user.page.width()
     assert user.page.frame.hidden_rows > 0
-    assert user.page.frame.rows[-1].index == user.desk.trace
+    assert user.page.frame.rows[-1].index == user.vm.trace
 
 
 def test_the_strip_stacks_two_hypnograms_over_spo2_and_position(user, psg):
@@ -238,4 +238,4 @@ def test_the_spectrogram_outlives_another_device(user, psg, tmp_path):
     highlevel.write_edf(str(tmp_path / "watch.edf"), np.ones((1, 600)), headers, header)
     place_part(user.review, read_recording(tmp_path / "watch.edf"))
     user.wait()
-    assert (user.desk.montage[-1].channel, user.desk.spectrogram.title) == ("Light", "EEG C4-M1")
+    assert (user.vm.montage[-1].channel, user.vm.spectrogram.title) == ("Light", "EEG C4-M1")

@@ -124,16 +124,16 @@ class Walk:
     def press_offered(self):
         """A key that the status line offers does what it says there."""
         self.user.activate()
-        window, desk = self.user.window, self.user.desk
+        window, vm = self.user.window, self.user.vm
         action_id = self.chance.choice([id for ids, _ in offers(window.context) for id in ids if id != "help"])
-        item, onset, ran = desk.selection, desk.paging.grid.epoch_onset(desk.epoch), []
+        item, onset, ran = vm.selection, vm.paging.grid.epoch_onset(vm.epoch), []
         window.commands[action_id].triggered.connect(lambda: ran.append(1), Qt.ConnectionType.SingleShotConnection)
         self.user.press(window.keymap.keys(action_id)[0])
         assert ran, action_id
         if action_id.startswith("stage_"):
-            assert desk.paging.grid.stage(desk.paging.grid.index_at(onset + 1)).text == action_id[6:]
+            assert vm.paging.grid.stage(vm.paging.grid.index_at(onset + 1)).text == action_id[6:]
         if verdict := {"accept": "accepted", "reject": "rejected", "unsure": "unsure"}.get(action_id):
-            assert any(known.is_same(item) and known.verdict == verdict for known in verdicts(desk.night))
+            assert any(known.is_same(item) and known.verdict == verdict for known in verdicts(vm.night))
 
     def hold(self):
         """A held key edits nothing after its first press."""
@@ -157,7 +157,7 @@ class Walk:
 
     def switch_night(self):
         self.user.window.opener.open([self.chance.choice(self.nights)])
-        self.user.qtbot.waitUntil(lambda: "open" not in self.user.desk.jobs.running, timeout=60_000)
+        self.user.qtbot.waitUntil(lambda: "open" not in self.user.vm.jobs.running, timeout=60_000)
 
     def step(self):
         # Its timer would turn the page between a step and its check.
@@ -172,7 +172,7 @@ class Walk:
             self.check()
 
     def check(self):
-        review, desk = self.user.review, self.user.desk
+        review, vm = self.user.review, self.user.vm
         expert = content(review.layers["Expert"].scoring)
         assert self.originals.setdefault(review.name, expert) == expert
         assert len(set(review.editing.ids)) == len(review.corrected.events)
@@ -180,13 +180,13 @@ class Walk:
         self.page_steps.check()
         window = self.user.window
         assert all(window.commands[id].isEnabled() for ids, _ in offers(window.context) for id in ids)
-        if desk.selection:
-            self.check_selection(desk.selection)
+        if vm.selection:
+            self.check_selection(vm.selection)
 
     def check_selection(self, item):
         """It is on the page, and its source has it with these very times."""
-        review, desk = self.user.review, self.user.desk
-        start, stop = desk.span_showing(item)
+        review, vm = self.user.review, self.user.vm
+        start, stop = vm.span_showing(item)
         assert item.end >= start and item.onset <= stop
         assert not review.blind or item.source == review.editing.name
         if item.event_id:
@@ -194,7 +194,7 @@ class Walk:
         elif item.verdict:
             known = [each for each in verdicts(review) if each.verdict == item.verdict]
         elif item.subject == STAGES:
-            known = desk.queue()
+            known = vm.queue()
         elif item.subject == DETECTION and item.detector:
             known = review.tuning.detection(item.source).events.to_events(item.kind)
         else:

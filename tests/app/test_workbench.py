@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from tests.app.helpers import LEFT, PLAIN, button, file_name, pick, push, stages, type_into, typing
 from wakeline.model import AROUSAL
-from wakeline.widgets.marks import detector_marks, scoring_marks
+from wakeline.viewmodel.marks import detector_marks, scoring_marks
 from wakeline.widgets.page.lanes import shown_indices
 from wakeline.widgets.page.readouts import ruler_text, selection_hints
 
@@ -39,7 +39,7 @@ def test_a_montage_is_made_and_applied_again_to_a_night_with_the_same_channels(u
     found = user.review.tuning.detection("eeg")
     with user.answering(arrange):
         user.press("Shift+M")
-    montage = user.desk.montage
+    montage = user.vm.montage
     assert (montage[2].title, montage[2].colour, montage[2].band.low_pass) == ("EEG C4-M1 − EEG O2-M1", "#009e73", 15)
     assert 0 not in [row.index for row in user.page.frame.rows]
     assert user.review.tuning.detection("eeg") is found
@@ -51,20 +51,20 @@ def test_a_montage_is_made_and_applied_again_to_a_night_with_the_same_channels(u
         user.menu("montage")
     user.restart()
     user.open(tmp_path / shutil.copy(hour, tmp_path / "another.edf"))
-    assert user.desk.montage == montage
+    assert user.vm.montage == montage
     user.press("Up", "Up")
     with user.answering(file_name(tmp_path / "mine.json")):
         user.menu("load_montage")
-    assert user.desk.montage == montage
+    assert user.vm.montage == montage
 
 
 def test_gain_polarity_and_notch(user, hour):
     user.press("Ctrl+Down", "Ctrl+Down", "Ctrl+Down", "Up", "I")
-    assert [(trace.scale, trace.negative_up) for trace in user.desk.montage[2:4]] == [(5, False), (7, True)]
+    assert [(trace.scale, trace.negative_up) for trace in user.vm.montage[2:4]] == [(5, False), (7, True)]
     user.wheel(QPoint(20, user.point(0, trace=3).y()), -2)
-    assert user.desk.montage[3].scale == 15
+    assert user.vm.montage[3].scale == 15
     user.menu("notch_50")
-    assert [trace.band.notch for trace in user.desk.montage] == [50] * 7 + [0] * 4
+    assert [trace.band.notch for trace in user.vm.montage] == [50] * 7 + [0] * 4
 
 
 @pytest.mark.parametrize("name", ["filters", "grid", "amplitude_lines", "context", "evidence"])
@@ -79,10 +79,10 @@ def test_the_ruler_and_the_spectrum(user, hour):
     half = QPoint(0, round(5 * user.page.frame.screen.millimetre))
     start, stop = user.point(65, trace=4) - half, user.point(73, trace=4) + half
     user.drag(start, stop, modifier=Qt.KeyboardModifier.ShiftModifier)
-    ruler = user.desk.ruler
+    ruler = user.vm.ruler
     assert (ruler.start, ruler.stop) == pytest.approx((65, 73), abs=0.05)
     assert ruler.levels[1] - ruler.levels[0] == pytest.approx(70, abs=3)
-    alpha = float(ruler_text(user.desk, ruler).split("strongest ")[1].removesuffix(" Hz"))
+    alpha = float(ruler_text(user.vm, ruler).split("strongest ")[1].removesuffix(" Hz"))
     assert 8 <= alpha <= 12
     assert not user.review.state.history
 
@@ -96,13 +96,13 @@ def test_the_ruler_and_the_spectrum(user, hour):
 
 def test_zooming_and_scrolling(user, hour):
     user.press("+", "+", "+", "+")
-    assert user.desk.view.length == 5
+    assert user.vm.view.length == 5
     pick(user.window.toolbar.page_length, "Whole night")
-    assert (user.desk.view.start, user.desk.view.length) == (0, 3600)
+    assert (user.vm.view.start, user.vm.view.length) == (0, 3600)
     QTest.mouseDClick(user.page.viewport(), LEFT, pos=user.point(1815))
-    assert (user.desk.view.start, user.desk.view.length) == (1800, 30)
+    assert (user.vm.view.start, user.vm.view.length) == (1800, 30)
     user.wheel(user.point(1810), -1)
-    assert user.desk.view.start == 1805
+    assert user.vm.view.start == 1805
     strip = user.window.overview
     user.wheel(QPoint(round(strip.time_scale.x(1800)), 20), 2, strip)
     assert strip.span == pytest.approx((918, 2682), abs=5)
@@ -117,17 +117,17 @@ def test_a_night_is_scored_from_nothing_and_blind(user, small):
 
     with user.answering(start):
         user.press("Ctrl+N")
-    assert user.desk.lanes == (("Mine",), ())
+    assert user.vm.lanes == (("Mine",), ())
     assert not user.window.docks.agreement.isVisible()
-    assert user.desk.queue() == []
+    assert user.vm.queue() == []
     user.press("W", "0", "1", "Q", "2", ".", "3", "R", "4", "5")
     assert stages(user) == "W W N1 N2 unscored N3 R R R"
     user.press("Home", "Shift+G")
-    assert (user.desk.view.start, user.desk.view.length) == (80, 20)
+    assert (user.vm.view.start, user.vm.view.length) == (80, 20)
     user.press("Shift+Q")
-    assert user.desk.view.start == 60
+    assert user.vm.view.start == 60
     user.press("Ctrl+B")
-    assert user.desk.lanes[0] == ("Expert", "Corrected", "Mine")
+    assert user.vm.lanes[0] == ("Expert", "Corrected", "Mine")
 
 
 def test_scorers_are_compared_and_a_consensus_is_made(user, small, tmp_path):
@@ -157,9 +157,9 @@ def test_scorers_are_compared_and_a_consensus_is_made(user, small, tmp_path):
 def test_events_are_made_and_shaped_by_key_alone(user, small):
     go_to(user, "00:00:45")
     user.press("E", "Ctrl+Right", "Ctrl+Right")
-    assert selection_hints(user.desk) == ["under 3 s"]
+    assert selection_hints(user.vm) == ["under 3 s"]
     user.press("Alt+Right", "Alt+Right", "Alt+Right", "Ctrl+Shift+Left")
-    assert selection_hints(user.desk) == []
+    assert selection_hints(user.vm) == []
 
     def describe(dialog):
         pick(dialog.label, "Arousal (respiratory)")
@@ -171,9 +171,9 @@ def test_events_are_made_and_shaped_by_key_alone(user, small):
     event = user.review.corrected.events_of(AROUSAL)[-1]
     assert (event.onset, event.duration, event.label, event.note) == (163.7, 3.2, "Arousal (respiratory)", "<b>=1+1")
     user.press("[")
-    assert user.desk.selection.onset == 130
+    assert user.vm.selection.onset == 130
     user.press("J")
-    assert user.desk.selection.source == "Expert"
+    assert user.vm.selection.source == "Expert"
 
 
 def test_other_kinds_of_event_and_the_event_table(user, small):
@@ -193,9 +193,9 @@ def test_other_kinds_of_event_and_the_event_table(user, small):
         user.click(QPoint(header.sectionViewportPosition(1) + 12, 8), header.viewport())
     assert [row[1].duration for row in table.rows[:4]] == [30, 12, 8, 5]
     click_row(user, table, 2)
-    assert (user.desk.view.start, user.desk.selection.onset) == (120, 130)
+    assert (user.vm.view.start, user.vm.selection.onset) == (120, 130)
     user.press("Down")
-    assert user.desk.selection.onset == 95
+    assert user.vm.selection.onset == 95
 
 
 def test_the_queue_shows_what_is_left_and_what_was_reviewed(user, hour):
@@ -207,7 +207,7 @@ def test_the_queue_shows_what_is_left_and_what_was_reviewed(user, hour):
     assert [item.verdict for item in panel.table.rows[:4]] == ["rejected", "unsure", "accepted", ""]
     assert panel.progress.text().startswith(f"{count - 2} of {count} left (1 unsure)")
     assert " 0%" not in panel.progress.text()
-    assert panel.table.rows[3].is_same(user.desk.selection)
+    assert panel.table.rows[3].is_same(user.vm.selection)
     pick(panel.filters["source"], "All detectors")
     assert {item.detector for item in panel.table.rows} == {"acc", "eeg"}
     pick(panel.filters["category"], "unsure")
@@ -239,18 +239,18 @@ def test_the_history_names_who_and_what_and_is_exported(user, hour, tmp_path):
 
 def test_replay_shows_a_detection_only_once_it_has_fired(user, hour):
     marks = detector_marks(user.review, "acc")
-    user.desk.show_span(marks.spans.onset[3], marks.spans.end[3])
+    user.vm.show_span(marks.spans.onset[3], marks.spans.end[3])
     user.press("Space")
-    started = user.desk.replay_time
-    user.qtbot.waitUntil(lambda: user.desk.replay_time > started)
+    started = user.vm.replay_time
+    user.qtbot.waitUntil(lambda: user.vm.replay_time > started)
     user.press("Space")
-    user.window.replay.advance(marks.spans.trigger[3] - 0.01 - user.desk.replay_time)
-    assert 3 not in shown_indices(user.desk, marks, 0, 3600)
+    user.window.replay.advance(marks.spans.trigger[3] - 0.01 - user.vm.replay_time)
+    assert 3 not in shown_indices(user.vm, marks, 0, 3600)
     user.window.replay.advance(0.02)
-    assert shown_indices(user.desk, marks, 0, 3600).tolist() == [0, 1, 2, 3]
+    assert shown_indices(user.vm, marks, 0, 3600).tolist() == [0, 1, 2, 3]
     assert "Head movement fired" in user.window.replay.fired.text()
     user.press("Shift+Space")
-    assert user.desk.replay_time is None
+    assert user.vm.replay_time is None
 
 
 def test_theme_layout_and_recent_nights_are_remembered(user, small, tmp_path):
@@ -258,13 +258,13 @@ def test_theme_layout_and_recent_nights_are_remembered(user, small, tmp_path):
     user.window.docks.docks["Agreement"].close()
     with user.answering(file_name(tmp_path / "page.png")):
         user.press("Ctrl+P")
-    assert QImage(str(tmp_path / "page.png")).pixelColor(2, 200).name() == user.desk.theme.panel == "#21252c"
+    assert QImage(str(tmp_path / "page.png")).pixelColor(2, 200).name() == user.vm.theme.panel == "#21252c"
     user.restart()
     recent = user.window.welcome.recent
     recent.setCurrentRow(0)
     QTest.keyClick(recent, Qt.Key.Key_Return)
     user.wait()
-    assert (user.review.name, user.desk.theme.name) == ("small.edf", "dark")
+    assert (user.review.name, user.vm.theme.name) == ("small.edf", "dark")
     assert [dock.isHidden() for dock in user.window.docks.docks.values()] == [False, True, False, False]
     user.menu("reset_layout")
     assert user.window.docks.agreement.isVisible()
@@ -297,7 +297,7 @@ def test_the_traces_get_most_of_a_small_screen(user, hour):
 def test_blind_mode_cannot_be_seen_through(user, hour):
     user.press("N", "A")
     user.press("Ctrl+B")
-    assert user.desk.selection is None
+    assert user.vm.selection is None
     with user.answering(lambda dialog: push(dialog, "OK")):
         user.press("Ctrl+N")
     name = user.review.editing.name
@@ -321,7 +321,7 @@ def test_the_detectors_controls_are_reached_by_key_and_never_changed_in_passing(
 
 def test_the_ruler_measures_the_trace_in_the_middle_of_the_drag(user, hour):
     user.drag(user.point(5, trace=2), user.point(9, trace=4), modifier=Qt.KeyboardModifier.ShiftModifier)
-    assert ruler_text(user.desk, user.desk.ruler).startswith("EEG C4-M1")
+    assert ruler_text(user.vm, user.vm.ruler).startswith("EEG C4-M1")
 
 
 def test_enter_exports_from_any_field(user, small):
@@ -355,8 +355,8 @@ def test_the_selected_labels_standing_follows_the_detector(user, hour):
     label = next(
         item for item in map(scoring_marks(user.review, "Corrected").item, range(9)) if item.category == "found"
     )
-    user.desk.show_item(label)
+    user.vm.show_item(label)
     user.review.tune("acc", {"threshold": 0.5, "min_duration": 3})
-    assert (user.desk.selection.onset, user.desk.selection.category) == (label.onset, "missed")
+    assert (user.vm.selection.onset, user.vm.selection.category) == (label.onset, "missed")
     user.press("Ctrl+Z")
-    assert user.desk.selection.category == "found"
+    assert user.vm.selection.category == "found"

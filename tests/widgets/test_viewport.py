@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wakeline.model import Hypnogram, WakelineError
-from wakeline.widgets.viewport import Paging, Viewport
+from wakeline.viewmodel.viewport import Paging, Viewport
 
 # The grid begins 12 s before the first sample, at 23:58:12.
 PAGING = Paging(Hypnogram.of((), 30, -12), 3600)

@@ -13,7 +13,7 @@ from wakeline.review.display.envelope import Envelope, build_envelope
 from wakeline.review.display.kept import kept
 from wakeline.review.display.spectra import Spectrogram, build_spectrogram
 from wakeline.review.display.trends import Trend, build_trend
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.overview.spectrogram import spectrogram_trace
 from wakeline.widgets.overview.trends import shown_trends
 from wakeline.widgets.page.columns import as_drawn, needs_envelope, signal_of
@@ -24,30 +24,31 @@ _LONGEST_WAIT = 1000
 
 
 class Background(QObject):
-    def __init__(self, desk: Desk, page: PageView) -> None:
+    def __init__(self, vm: ViewModel, page: PageView) -> None:
         super().__init__(page)
-        self.desk, self.page = desk, page
+        self.vm, self.page = vm, page
         self._started: set[Hashable] = set()
-        self._features = FeatureJobs(desk, self)
+        self._features = FeatureJobs(vm, self)
         self._spectrogram: Hashable = None
         self._trends: list[Channel] = []
-        self._quality = QualityJobs(desk, page)
+        self._quality = QualityJobs(vm, page)
         self._waiting = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.catch_up)
-        desk.opened.connect(self._opened)
+        vm.opened.connect(self._opened)
         page.painted.connect(self._painted)
-        for signal in (desk.changed, desk.restyled, page.laid_out):
+        page.laid_out.connect(self._soon)
+        for signal in (*vm.changes, vm.restyled):
             signal.connect(self._soon)
 
     @property
     def is_idle(self) -> bool:
-        return not self._timer.isActive() and not self.desk.jobs.running
+        return not self._timer.isActive() and not self.vm.jobs.running
 
     def catch_up(self) -> None:
         self._timer.stop()
         self._waiting = False
-        if (review := self.desk.review) and not review.tuning.previews:
+        if (review := self.vm.review) and not review.tuning.previews:
             self._features.catch_up() if review.tuning.looks_at_signals else self._start_looking()
             self._start_spectrogram()
             self._start_trends()
@@ -58,10 +59,10 @@ class Background(QObject):
         self._quality.drop()
         self._features.drop()
         for key in [*self._started, "leads", "spectrogram", "curve"]:
-            self.desk.jobs.drop(key)
+            self.vm.jobs.drop(key)
         self._started, self._spectrogram, self._waiting = set(), None, True
         while self._trends:
-            self.desk.jobs.drop(("trend", self._trends.pop().kind))
+            self.vm.jobs.drop(("trend", self._trends.pop().kind))
         self._timer.start(_LONGEST_WAIT)
 
     def _painted(self) -> None:
@@ -75,66 +76,66 @@ class Background(QObject):
 
     def _start_looking(self) -> None:
         """The first page chose its channels by their labels. Now dead leads are passed over, and units checked."""
-        review = self.desk.night
-        if "leads" not in self.desk.jobs.running:
+        review = self.vm.night
+        if "leads" not in self.vm.jobs.running:
             work = partial(look_at_leads, review.recording, review.detectors)
-            self.desk.jobs.start("leads", "", work, self._looked, self._looked, lane="cache")
+            self.vm.jobs.start("leads", "", work, self._looked, self._looked, lane="cache")
 
     def _looked(self, _: object) -> None:
-        self.desk.night.tuning.looks_at_signals = True
-        self.desk.night.notify()
+        self.vm.night.tuning.looks_at_signals = True
+        self.vm.night.computed.emit()
 
     def _start_spectrogram(self) -> None:
-        desk = self.desk
-        trace = spectrogram_trace(desk) if desk.display.spectrogram else None
-        if trace and (channel := signal_of(desk, trace)) is not self._spectrogram:
+        vm = self.vm
+        trace = spectrogram_trace(vm) if vm.display.spectrogram else None
+        if trace and (channel := signal_of(vm, trace)) is not self._spectrogram:
             self._spectrogram = channel
-            if desk.spectrogram:
+            if vm.spectrogram:
                 # It is of another signal than the strip now names.
                 self._keep_spectrogram(None)
-            work = kept(desk.night, Spectrogram, partial(build_spectrogram, channel), [channel], trace.signal_key[:3])
-            desk.jobs.start("spectrogram", "", work, self._keep_spectrogram, self._unreadable, lane="display")
+            work = kept(vm.night, Spectrogram, partial(build_spectrogram, channel), [channel], trace.signal_key[:3])
+            vm.jobs.start("spectrogram", "", work, self._keep_spectrogram, self._unreadable, lane="display")
 
     def _keep_spectrogram(self, spectrogram: Spectrogram | None) -> None:
-        self.desk.spectrogram = spectrogram
-        self.desk.arrived.emit()
+        self.vm.spectrogram = spectrogram
+        self.vm.arrived.emit()
 
     def _start_trends(self) -> None:
-        desk, wanted = self.desk, shown_trends(self.desk)
-        desk.trends = {channel: trend for channel, trend in desk.trends.items() if channel in wanted}
+        vm, wanted = self.vm, shown_trends(self.vm)
+        vm.trends = {channel: trend for channel, trend in vm.trends.items() if channel in wanted}
         for channel in wanted:
             if channel not in self._trends:
-                work = kept(desk.night, Trend, partial(build_trend, channel), [channel], channel.kind)
+                work = kept(vm.night, Trend, partial(build_trend, channel), [channel], channel.kind)
                 done = partial(self._keep_trend, channel)
-                desk.jobs.start(("trend", channel.kind), "", work, done, self._unreadable, lane="display")
+                vm.jobs.start(("trend", channel.kind), "", work, done, self._unreadable, lane="display")
         self._trends = wanted
 
     def _keep_trend(self, channel: Channel, trend: Trend) -> None:
-        self.desk.trends[channel] = trend
-        self.desk.arrived.emit()
+        self.vm.trends[channel] = trend
+        self.vm.arrived.emit()
 
     def _start_envelopes(self) -> None:
         """For the rows on screen only: a night can have hundreds of channels."""
-        desk, frame = self.desk, self.page.frame
-        in_montage = {as_drawn(desk, index).signal_key for index in range(len(desk.montage))}
-        desk.envelopes = {key: envelope for key, envelope in desk.envelopes.items() if key in in_montage}
+        vm, frame = self.vm, self.page.frame
+        in_montage = {as_drawn(vm, index).signal_key for index in range(len(vm.montage))}
+        vm.envelopes = {key: envelope for key, envelope in vm.envelopes.items() if key in in_montage}
         wanted: set[Hashable] = set()
-        for trace in (as_drawn(desk, row.index) for row in (frame.rows if frame else ())):
-            channel, name = signal_of(desk, trace), trace.signal_key
-            if needs_envelope(channel) and name not in desk.envelopes:
+        for trace in (as_drawn(vm, row.index) for row in (frame.rows if frame else ())):
+            channel, name = signal_of(vm, trace), trace.signal_key
+            if needs_envelope(channel) and name not in vm.envelopes:
                 wanted.add(key := ("envelope", name, channel))
                 if key not in self._started:
-                    work = kept(desk.night, Envelope, partial(build_envelope, channel, trace.band), [channel], name)
+                    work = kept(vm.night, Envelope, partial(build_envelope, channel, trace.band), [channel], name)
                     done = partial(self._keep_envelope, key)
-                    desk.jobs.start(key, "", work, done, self._unreadable, lane="display")
+                    vm.jobs.start(key, "", work, done, self._unreadable, lane="display")
         for stale in self._started - wanted:
-            desk.jobs.drop(stale)
+            vm.jobs.drop(stale)
         self._started = wanted
 
     def _keep_envelope(self, key: tuple[str, Hashable, Hashable], envelope: Envelope) -> None:
         self._started.discard(key)
-        self.desk.envelopes[key[1]] = envelope
-        self.desk.arrived.emit()
+        self.vm.envelopes[key[1]] = envelope
+        self.vm.arrived.emit()
 
     def _unreadable(self, error: Exception) -> None:
         """The page itself says when a file cannot be read."""

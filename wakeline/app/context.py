@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QWidget
 
 from wakeline.app.opener import Opener
 from wakeline.app.preferences import Preferences
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.auto_paging import AutoPaging
 from wakeline.widgets.banner import Banner
 from wakeline.widgets.days.view import Days
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.first_steps import FirstSteps
 from wakeline.widgets.keys.keymap import Keymap
 from wakeline.widgets.overview.strip import Overview
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 class Context:
     window: QWidget
     """The parent for dialogs."""
-    desk: Desk
+    vm: ViewModel
     preferences: Preferences
     opener: Opener
     page: Page

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QMainWindow, QTabBar, QT
 
 from wakeline.app.context import Context
 from wakeline.app.menus import Commands
+from wakeline.viewmodel.theme import LIGHT
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.icons import icon
-from wakeline.widgets.theme import LIGHT
 
 if TYPE_CHECKING:
     from wakeline.widgets.panels.agreement import AgreementPanel
@@ -60,7 +60,7 @@ class Docks(QObject):
 
     def __init__(self, window: QMainWindow, context: Context, commands: Commands) -> None:
         super().__init__(window)
-        self._window, self._preferences, self._desk = window, context.preferences, context.desk
+        self._window, self._preferences, self._vm = window, context.preferences, context.vm
         self._page, self._commands = context.page, commands
         self._panels: dict[str, SidePanel] = {}
         self._shown = False
@@ -72,7 +72,7 @@ class Docks(QObject):
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self._centre = window.centralWidget() or window
         self._centre.installEventFilter(self)
-        for signal in (self._desk.opened, self._desk.changed):
+        for signal in (self._vm.opened, *self._vm.changes):
             signal.connect(self._follow_night)
         self._follow_night()
 
@@ -81,7 +81,7 @@ class Docks(QObject):
         from wakeline.widgets.panels.detector import DetectorPanel
 
         presets = ("reset_settings", "load_preset", "save_preset", "fit_to_review")
-        panel = DetectorPanel(self._desk, [self._commands[id] for id in presets])
+        panel = DetectorPanel(self._vm, [self._commands[id] for id in presets])
         panel.left.connect(self._page.setFocus)
         panel.refreshed.connect(self._fitter.start)
         return self._put("Detector", panel)
@@ -90,7 +90,7 @@ class Docks(QObject):
     def agreement(self) -> "AgreementPanel":
         from wakeline.widgets.panels.agreement import AgreementPanel
 
-        panel = AgreementPanel(self._desk)
+        panel = AgreementPanel(self._vm)
         panel.scoring_wanted.connect(self._commands["open"].trigger)
         panel.refreshed.connect(self._fitter.start)
         return self._put("Agreement", panel)
@@ -100,14 +100,14 @@ class Docks(QObject):
         from wakeline.widgets.panels.queue import QueuePanel
 
         return self._put(
-            "Queue", QueuePanel(self._desk, {id: self._commands[id] for id in ("accept", "reject", "unsure")})
+            "Queue", QueuePanel(self._vm, {id: self._commands[id] for id in ("accept", "reject", "unsure")})
         )
 
     @cached_property
     def events(self) -> "EventsPanel":
         from wakeline.widgets.panels.events import EventsPanel
 
-        return self._put("Events", EventsPanel(self._desk))
+        return self._put("Events", EventsPanel(self._vm))
 
     def fill(self) -> None:
         for title in _TITLES:
@@ -152,7 +152,7 @@ class Docks(QObject):
     def focus(self, title: str) -> None:
         dock = self.docks[title]
         if not dock.toggleViewAction().isEnabled():
-            self._desk.said.emit(f"The {title.lower()} panel is hidden in blind mode.")
+            self._vm.said.emit(f"The {title.lower()} panel is hidden in blind mode.")
             return
         self.fill()
         dock.show()
@@ -180,7 +180,7 @@ class Docks(QObject):
 
     def _follow_night(self) -> None:
         """With no night there are no panels, and in blind mode the traces have their room."""
-        review = self._desk.review
+        review = self._vm.review
         wanted = review is not None and not review.blind
         for title, dock in self.docks.items():
             dock.toggleViewAction().setEnabled(wanted or (review is not None and title in _LISTS))
@@ -202,7 +202,7 @@ class Docks(QObject):
     def _fit(self) -> None:
         """Only when the contents or the window change shape, so that a divider that the user moved stays put."""
         self._show_titles()
-        if not self._shown or self._desk.review is None or len(self._panels) < len(_TITLES):
+        if not self._shown or self._vm.review is None or len(self._panels) < len(_TITLES):
             return
         if (heights := self._share_out()) != self._heights:
             self._heights = heights

@@ -16,7 +16,7 @@ from wakeline.review.detection.early import ByStretch, PageCallbacks, Part
 from wakeline.review.detection.in_subprocess import compute_in_subprocess
 from wakeline.review.detection.tuning import FeatureWork
 from wakeline.review.titles import detector_title
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
 
 
 class _Result(NamedTuple):
@@ -32,35 +32,35 @@ class FeatureJobs(QObject):
 
     _part_ready = Signal(object, object)
 
-    def __init__(self, desk: Desk, parent: QObject) -> None:
+    def __init__(self, vm: ViewModel, parent: QObject) -> None:
         super().__init__(parent)
-        self.desk = desk
+        self.vm = vm
         self._worker = Worker(low_priority=True)
         self._started: dict[str, FeatureWork] = {}
         self._part_ready.connect(self._show_part, Qt.ConnectionType.QueuedConnection)
 
     def drop(self) -> None:
         while self._started:
-            self.desk.jobs.drop(("features", self._started.popitem()[0]))
+            self.vm.jobs.drop(("features", self._started.popitem()[0]))
         self._worker.end()
 
     def catch_up(self) -> None:
-        review, jobs = self.desk.night, self.desk.jobs
+        review, jobs = self.vm.night, self.vm.jobs
         wanted = {id: work for id in review.detectors if not review.blind and (work := review.tuning.work(id))}
         for id in [id for id, work in self._started.items() if id not in wanted or wanted[id].key != work.key]:
             jobs.drop(("features", id))
             del self._started[id]
-            if self.desk.stopped.pop(id, None):
-                review.notify()
+            if self.vm.stopped.pop(id, None):
+                review.computed.emit()
         for id, work in wanted.items():
-            if ("features", id) not in jobs.running and id not in self.desk.stopped:
+            if ("features", id) not in jobs.running and id not in self.vm.stopped:
                 self._started[id] = work
                 self._look_up(work)
         if not any(("features", id) in jobs.running for id in self._started):
             self._worker.end()
 
     def _look_up(self, work: FeatureWork) -> None:
-        review = self.desk.night
+        review = self.vm.night
         if work.is_local or not is_from_files(review):
             self._compute(work, "")
             return
@@ -85,36 +85,36 @@ class FeatureJobs(QObject):
     def _start(
         self, work: FeatureWork, task: Callable[[Progress], object], done: Callable[..., None], lane: str = "work"
     ) -> None:
-        title = f"Computing {detector_title(self.desk.night, work.detector_id)}"
-        self.desk.jobs.start(("features", work.detector_id), title, task, done, partial(self._stop, work), lane)
+        title = f"Computing {detector_title(self.vm.night, work.detector_id)}"
+        self.vm.jobs.start(("features", work.detector_id), title, task, done, partial(self._stop, work), lane)
 
     def _context(self, work: FeatureWork) -> Context:
-        return self.desk.night.tuning.context_of(work.detector_id)
+        return self.vm.night.tuning.context_of(work.detector_id)
 
     def _callbacks(self, work: FeatureWork) -> PageCallbacks:
-        early = self.desk.night.tuning.early(work.detector_id)
+        early = self.vm.night.tuning.early(work.detector_id)
         return PageCallbacks(self._page, partial(self._part_ready.emit, work), early.tiles if early else ())
 
     def _page(self) -> tuple[float, float]:
         """With room for the context to each side. A job's thread calls this, so it reads one plain value."""
-        view = self.desk.view
+        view = self.vm.view
         return view.start - view.length / 4, view.stop + view.length / 4
 
     def _show_part(self, work: FeatureWork, part: Part) -> None:
-        if self._started.get(work.detector_id) is work and ("features", work.detector_id) in self.desk.jobs.running:
-            self.desk.night.tuning.keep_early(work, part)
-            self.desk.night.notify()
+        if self._started.get(work.detector_id) is work and ("features", work.detector_id) in self.vm.jobs.running:
+            self.vm.night.tuning.keep_early(work, part)
+            self.vm.night.computed.emit()
 
     def _keep(self, work: FeatureWork, result: _Result) -> None:
-        self.desk.night.tuning.keep(work, result.features)
+        self.vm.night.tuning.keep(work, result.features)
         if result.answer:
-            self.desk.night.tuning.keep_answer(work, *result.answer)
-        self.desk.night.notify()
+            self.vm.night.tuning.keep_answer(work, *result.answer)
+        self.vm.night.computed.emit()
 
     def _stop(self, work: FeatureWork, error: Exception) -> None:
-        self.desk.stopped[work.detector_id] = "Cancelled." if isinstance(error, Cancelled) else str(error)
-        self.desk.night.tuning.forget_early(work.detector_id)
-        self.desk.night.notify()
+        self.vm.stopped[work.detector_id] = "Cancelled." if isinstance(error, Cancelled) else str(error)
+        self.vm.night.tuning.forget_early(work.detector_id)
+        self.vm.night.computed.emit()
         if not isinstance(error, Cancelled | WakelineError):
             raise error
 

@@ -65,8 +65,8 @@ def _show_when_ready(window: "MainWindow") -> None:
 
     timer = QTimer(window, singleShot=True)
     timer.timeout.connect(window.show_window)
-    window.desk.jobs.changed.connect(lambda: timer.start(0) if timer.isActive() else None)
-    timer.start(_LONGEST_HIDDEN if window.desk.jobs.running else 0)
+    window.vm.jobs.changed.connect(lambda: timer.start(0) if timer.isActive() else None)
+    timer.start(_LONGEST_HIDDEN if window.vm.jobs.running else 0)
 
 
 def stay_responsive(window: "MainWindow") -> None:
@@ -84,7 +84,7 @@ def stay_responsive(window: "MainWindow") -> None:
     timer = QTimer(window, interval=_COLLECT_EVERY)
     timer.timeout.connect(_collect)
     timer.start()
-    window.desk.opened.connect(lambda: QTimer.singleShot(_COLLECT_EVERY, window, gc.collect))
+    window.vm.opened.connect(lambda: QTimer.singleShot(_COLLECT_EVERY, window, gc.collect))
 
 
 def _collect() -> None:

@@ -57,13 +57,13 @@ class Commands:
         self._is_stale = self._is_running
         if self._is_running:
             return
-        had_night, self._has_night = self._has_night, self._context.desk.review is not None
+        had_night, self._has_night = self._has_night, self._context.vm.review is not None
         for action_id in self._changing if had_night == self._has_night else self._actions:
             self.refresh_one(action_id)
 
     def refresh_one(self, action_id: str) -> None:
         context, (action, made) = self._context, self._actions[action_id]
-        usable = context.desk.review is not None or not action.needs_night
+        usable = context.vm.review is not None or not action.needs_night
         made.setEnabled(usable and (action.enabled is None or bool(action.enabled(context))))
         if action.checked:
             made.setChecked(usable and bool(action.checked(context)))
@@ -81,10 +81,10 @@ class Commands:
         elif made.isEnabled():
             made.trigger()
         else:
-            context.desk.said.emit(self._why_not(action))
+            context.vm.said.emit(self._why_not(action))
 
     def _why_not(self, action: Action) -> str:
-        review = self._context.desk.review
+        review = self._context.vm.review
         if review is None:
             return (
                 f"{action.title} needs an open night."

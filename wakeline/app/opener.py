@@ -26,9 +26,9 @@ from wakeline.review.opening import (
 )
 from wakeline.review.review import Review
 from wakeline.review.storage.location import existing_reviews
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets import dialogs
 from wakeline.widgets.banner import Banner
-from wakeline.widgets.desk import Desk
 
 
 class Opener(QObject):
@@ -37,13 +37,13 @@ class Opener(QObject):
     def __init__(
         self,
         window: QWidget,
-        desk: Desk,
+        vm: ViewModel,
         banner: Banner,
         show: Callable[[Review | None], None],
         open_cohort: Callable[[Path], None],
     ) -> None:
         super().__init__(window)
-        self._window, self._desk, self._banner = window, desk, banner
+        self._window, self._vm, self._banner = window, vm, banner
         self.show, self._open_cohort = show, open_cohort
         self._refused = partial(tell_failure, window, "Cannot open")
         if isinstance(application := QApplication.instance(), QApplication):
@@ -68,17 +68,17 @@ class Opener(QObject):
         def work(progress: Progress) -> Review:
             return open_review(paths, answers, progress=progress)
 
-        self._desk.jobs.start("open", f"Opening {paths[0].name}", work, self.show, failed, "open", Review.close)
+        self._vm.jobs.start("open", f"Opening {paths[0].name}", work, self.show, failed, "open", Review.close)
 
     def _joins_open_night(self, files: Files) -> bool:
-        review = self._desk.review
+        review = self._vm.review
         return bool(
             review and files.review in (None, review.store.path) and {*files.recordings} <= {review.store.recording}
         )
 
     def _show_tables(self, files: Files, answers: Answers) -> bool:
         """Preview each table that is new to Wakeline and that no format claims. False if the user cancels."""
-        review = self._desk.review if self._joins_open_night(files) else None
+        review = self._vm.review if self._joins_open_night(files) else None
         paths = [path for path in (*files.recordings, *files.scorings) if path.suffix.lower() not in (".edf", ".bdf")]
         if not paths or files.review or any(map(existing_reviews, files.recordings)) or (review and review.blind):
             return True
@@ -87,19 +87,19 @@ class Opener(QObject):
         for path in paths:
             is_known = review and (has_source(review, path) or path == review.store.recording)
             if not is_known and SKIP not in (so_far := answers.about(path)) and is_worth_a_look(path, so_far):
-                given = ask_with_preview(self._window, self._desk, path, so_far, review.source if review else None)
+                given = ask_with_preview(self._window, self._vm, path, so_far, review.source if review else None)
                 if given is None:
                     return False
                 answers.give(path, **given)
         return True
 
     def open_demo(self) -> None:
-        self._desk.jobs.start(
+        self._vm.jobs.start(
             "open", "Simulating a night", demo_night, lambda path: self.open([path]), self._refused, "open"
         )
 
     def _add_scorings(self, paths: Sequence[Path], answers: Answers) -> None:
-        review = self._desk.night
+        review = self._vm.night
         readers = {path: scoring_reader(review, path, answers) for path in paths}
 
         def work(progress: Progress) -> dict[Path, Scoring]:
@@ -107,32 +107,32 @@ class Opener(QObject):
 
         failed = partial(self._failed, partial(self.open, paths, answers), paths, answers, review.source)
         if paths:
-            self._desk.jobs.start(
+            self._vm.jobs.start(
                 "open", f"Reading {paths[0].name}", work, partial(self._adopt, review, answers), failed, "open"
             )
 
     def _add_scores(self, paths: Sequence[Path]) -> None:
-        review = self._desk.night
+        review = self._vm.night
 
         def adopt(tables: dict[Path, ScoreSeries]) -> None:
-            for path, series in tables.items() if review is self._desk.review else ():
-                self._desk.said.emit(f"Loaded {path.name} as the detector {load_table(review, path, series)}.")
+            for path, series in tables.items() if review is self._vm.review else ():
+                self._vm.said.emit(f"Loaded {path.name} as the detector {load_table(review, path, series)}.")
 
         def work(progress: Progress) -> dict[Path, ScoreSeries]:
             return {path: read_scores(path) for path in paths}
 
         if paths:
-            self._desk.jobs.start(("scores", *paths), f"Reading {paths[0].name}", work, adopt, self._refused, "open")
+            self._vm.jobs.start(("scores", *paths), f"Reading {paths[0].name}", work, adopt, self._refused, "open")
 
     def _notice_changed_scores(self, state: Qt.ApplicationState) -> None:
         """Someone who comes back to the window may have run their model again meanwhile."""
-        review = self._desk.review
+        review = self._vm.review
         if state == Qt.ApplicationState.ApplicationActive and review and (ids := review.tuning.tables.forget_changed()):
-            review.notify()
-            self._desk.said.emit(f"The table of {', '.join(ids)} has changed, and was read again.")
+            review.computed.emit()
+            self._vm.said.emit(f"The table of {', '.join(ids)} has changed, and was read again.")
 
     def _adopt(self, review: Review, answers: Answers, scorings: dict[Path, Scoring]) -> None:
-        if review is not self._desk.review:
+        if review is not self._vm.review:
             return
         for path, scoring in scorings.items():
             count = len(review.state.history)
@@ -140,7 +140,7 @@ class Opener(QObject):
             load_scoring(review, scoring)
             self._banner.add(f"{path.name}: {warning}" for warning in scoring.warnings)
             is_new = len(review.state.history) > count
-            self._desk.said.emit(f"Loaded {path.name}." if is_new else f"This review has {path.name} already.")
+            self._vm.said.emit(f"Loaded {path.name}." if is_new else f"This review has {path.name} already.")
 
     def _failed(
         self,
@@ -157,7 +157,7 @@ class Opener(QObject):
             self._offer_cohort(error)
         elif not isinstance(error, AmbiguousFile):
             self._refused(error)
-        elif given := ask(self._window, self._desk, error, answers.about(error.path), recording):
+        elif given := ask(self._window, self._vm, error, answers.about(error.path), recording):
             answers.give(error.path, **given)
             again()
         elif _was_only_found(error, paths, answers):

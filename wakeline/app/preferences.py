@@ -8,8 +8,8 @@ from typing import Any
 from wakeline.io.documents import read_document, write_document
 from wakeline.io.folders import data_folder
 from wakeline.model import FileError
-from wakeline.widgets.desk import Display
-from wakeline.widgets.viewport import Viewport
+from wakeline.viewmodel.model import Display
+from wakeline.viewmodel.viewport import Viewport
 
 FORMAT_VERSION = 1
 _RECENT = 10

@@ -8,7 +8,7 @@ from wakeline.model import Gaps, Recording, WakelineError
 from wakeline.review.display.kept import kept
 from wakeline.review.display.quality import Wiring, measured, wiring
 from wakeline.review.usable_time import unusable_for_scorers
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.columns import signal_of
 from wakeline.widgets.page.view import PageView
 
@@ -16,16 +16,16 @@ _PROBED = 8
 
 
 class QualityJobs:
-    def __init__(self, desk: Desk, page: PageView) -> None:
-        self.desk, self.page = desk, page
+    def __init__(self, vm: ViewModel, page: PageView) -> None:
+        self.vm, self.page = vm, page
         self._started: set[Hashable] = set()
 
     def drop(self) -> None:
         while self._started:
-            self.desk.jobs.drop(self._started.pop())
+            self.vm.jobs.drop(self._started.pop())
 
     def catch_up(self) -> None:
-        desk, review, frame = self.desk, self.desk.night, self.page.frame
+        vm, review, frame = self.vm, self.vm.night, self.page.frame
         wanted: dict[Hashable, tuple[Callable[..., object], Callable[..., None]]] = {}
         if review.unusable is None:
             night = review.recording
@@ -34,26 +34,26 @@ class QualityJobs:
             )
             wanted["unusable", night] = measuring, partial(self._keep_night, night)
         known, signals = measured(review), review.signals
-        for trace in (desk.montage[row.index] for row in (frame.rows if frame else ())):
+        for trace in (vm.montage[row.index] for row in (frame.rows if frame else ())):
             if (name := wiring(trace)) not in known:
-                channel = signal_of(desk, trace)
+                channel = signal_of(vm, trace)
                 work = kept(review, Quality, partial(measure, channel, beside=signals.channels), [channel], name)
                 wanted["quality", name, signals] = work, partial(self._keep_row, known, name)
         for stale in self._started - wanted.keys():
-            desk.jobs.drop(stale)
+            vm.jobs.drop(stale)
         for key, (task, done) in wanted.items():
             if key not in self._started:
-                desk.jobs.start(key, "", task, done, _unreadable, lane="display")
+                vm.jobs.start(key, "", task, done, _unreadable, lane="display")
         self._started = set(wanted)
 
     def _keep_night(self, night: Recording, unusable: Gaps) -> None:
-        self.desk.night.keep_unusable(night, unusable)
+        self.vm.night.keep_unusable(night, unusable)
         if unusable:
-            self.desk.night.notify()
+            self.vm.night.computed.emit()
 
     def _keep_row(self, known: dict[Wiring, Quality], name: Wiring, quality: Quality) -> None:
         known[name] = quality
-        if quality.codes.any() or self.desk.night.recording.overruled:
+        if quality.codes.any() or self.vm.night.recording.overruled:
             self.page.redraw()
 
 

@@ -7,30 +7,30 @@ from PySide6.QtWidgets import QWidget
 from wakeline.io.recordings import RECORDING_OPTIONS
 from wakeline.io.scorings import SCORING_OPTIONS
 from wakeline.model import AmbiguousFile, Cancelled, Recording, WakelineError
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets import dialogs
-from wakeline.widgets.desk import Desk
 
 Given = dict[str, str]
 
 
 def ask(
-    parent: QWidget, desk: Desk, question: AmbiguousFile, so_far: Given, recording: Recording | None = None
+    parent: QWidget, vm: ViewModel, question: AmbiguousFile, so_far: Given, recording: Recording | None = None
 ) -> Given | None:
     """The answers to add to those given so far, or None if the user declines. A scoring is to join `recording`."""
     from wakeline.io.recordings.preview import is_unclaimed_table
 
     if question.option == "datasets":
-        return _ask_datasets(parent, desk, question)
+        return _ask_datasets(parent, vm, question)
     about_reading = question.option in {option.name for option in (*RECORDING_OPTIONS, *SCORING_OPTIONS)}
     if question.option == "columns" or (about_reading and is_unclaimed_table(question.path)):
-        return ask_with_preview(parent, desk, question.path, so_far, recording, question)
+        return ask_with_preview(parent, vm, question.path, so_far, recording, question)
     answer = dialogs.ask_about_file(parent, question)
     return None if answer is None else {question.option: answer}
 
 
 def ask_with_preview(
     parent: QWidget,
-    desk: Desk,
+    vm: ViewModel,
     path: Path,
     so_far: Given,
     recording: Recording | None = None,
@@ -39,7 +39,7 @@ def ask_with_preview(
     from wakeline.widgets.dialogs.reading.dialog import ReadingDialog
 
     try:
-        return ReadingDialog(parent, path, so_far, desk.theme, recording, question).ask()
+        return ReadingDialog(parent, path, so_far, vm.theme, recording, question).ask()
     except WakelineError as error:
         dialogs.tell(parent, "Cannot open", str(error))
         return None
@@ -57,8 +57,8 @@ def _cause(error: WakelineError) -> str:
     return f"{error.path}: {error.question}" if isinstance(error, AmbiguousFile) else str(error)
 
 
-def _ask_datasets(parent: QWidget, desk: Desk, question: AmbiguousFile) -> Given | None:
+def _ask_datasets(parent: QWidget, vm: ViewModel, question: AmbiguousFile) -> Given | None:
     from wakeline.widgets.dialogs.hdf5 import Hdf5Dialog
 
-    dialog = Hdf5Dialog(parent, question.path, desk.theme)
+    dialog = Hdf5Dialog(parent, question.path, vm.theme)
     return {question.option: dialog.answer()} if dialog.run() else None

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QProgressBar, QSli
 from wakeline.app.context import Context
 from wakeline.review.edits.kinds import event_kind
 from wakeline.widgets.controls.plain import plain_label, plain_tip
+from wakeline.widgets.event_loop import follow
 from wakeline.widgets.keys.caps import Hint, KeyCaps
 
 Offer = tuple[tuple[str, ...], str]
@@ -19,14 +20,14 @@ _HELP: Offer = (("help",), "all keys")
 
 def offers(context: Context) -> list[Offer]:
     """Worked out from how things stand, so that no key is offered that would do nothing."""
-    review, item = context.desk.review, context.desk.selection
+    review, item = context.vm.review, context.vm.selection
     if review is None:
         return [(("open",), "open"), _HELP]
     if context.auto_paging.is_on:
         return [(("auto_paging",), "stop"), (("slower",), "slower"), (("faster",), "faster")]
     if item is None:
         return [_STAGING, (("unsure_epoch",), "unsure") if review.blind else _NEXT, _HELP]
-    if item.event_id and not context.desk.walking:
+    if item.event_id and not context.vm.walking:
         subtype: list[Offer] = [(("subtype",), "subtype")] * bool(event_kind(item.kind).subtypes)
         return [*subtype, (("delete_event",), "delete"), (("deselect",), "done")]
     return [*_VERDICTS, _NEXT]
@@ -36,7 +37,7 @@ class StatusBar(QStatusBar):
     def __init__(self, context: Context) -> None:
         super().__init__(sizeGripEnabled=False)
         self._context = context
-        desk = self.desk = context.desk
+        vm = self.vm = context.vm
         self.job, self.saved, self.keys = plain_label(faint=True), plain_label(faint=True), KeyCaps(right=True)
         self.bar = QProgressBar(maximum=100, textVisible=False)
         self.bar.setFixedSize(90, 6)
@@ -51,15 +52,16 @@ class StatusBar(QStatusBar):
         self.setFixedHeight(metrics.height() + 8)
         self._timer = QTimer(self, interval=150)
         self._timer.timeout.connect(self._show_jobs)
-        self.cancel.clicked.connect(desk.jobs.cancel_shown)
-        desk.jobs.changed.connect(self._show_jobs)
-        desk.said.connect(self._say)
-        for signal in (desk.opened, desk.changed):
+        self.cancel.clicked.connect(vm.jobs.cancel_shown)
+        vm.jobs.changed.connect(self._show_jobs)
+        vm.said.connect(self._say)
+        for signal in (vm.opened, *vm.changes):
             signal.connect(self._show_saved)
         # A message about the selection must not outlast it.
-        desk.selected.connect(self.clearMessage)
-        desk.closing.connect(self.clearMessage)
-        for signal in (desk.opened, desk.changed, desk.selected, context.auto_paging.changed, context.keymap.changed):
+        follow(self, self.clearMessage, vm.cursor_moved, vm.closing)
+        context.auto_paging.changed.connect(self._show_keys)
+        context.keymap.changed.connect(self._show_keys)
+        for signal in (vm.opened, *vm.changes, vm.cursor_moved):
             signal.connect(self._show_keys)
         if isinstance(app := QApplication.instance(), QApplication):
             app.focusChanged.connect(self._show_keys)
@@ -79,7 +81,7 @@ class StatusBar(QStatusBar):
         self.keys.show_hints(hints)
 
     def _show_jobs(self) -> None:
-        job = next((job for job in self.desk.jobs.running.values() if job.title), None)
+        job = next((job for job in self.vm.jobs.running.values() if job.title), None)
         for widget in (self.job, self.bar, self.cancel):
             widget.setVisible(job is not None)
         if job is None:
@@ -90,7 +92,7 @@ class StatusBar(QStatusBar):
         self._timer.start()
 
     def _show_saved(self) -> None:
-        store = self.desk.review.store if self.desk.review else None
+        store = self.vm.review.store if self.vm.review else None
         if store is None:
             self.saved.clear()
             return

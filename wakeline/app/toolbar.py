@@ -11,13 +11,13 @@ from wakeline.app.menus import Commands
 from wakeline.model.clock import length_text
 from wakeline.review.edits.kinds import event_kind
 from wakeline.review.titles import detector_title
+from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.auto_paging import PACES
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_menu_text
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.icons import SIZE, icon
-from wakeline.widgets.theme import Theme
 
 _ICONS = {
     "open": "open",
@@ -45,7 +45,7 @@ class ToolBar(QToolBar):
     def __init__(self, context: Context, commands: Commands) -> None:
         super().__init__("Toolbar", movable=False, iconSize=QSize(SIZE, SIZE))
         self.setObjectName("toolbar")
-        self.desk, self._paging, self._commands = context.desk, context.auto_paging, commands
+        self.vm, self._paging, self._commands = context.vm, context.auto_paging, commands
         self._theme: Theme | None = None
         self._length = 0.0
         self._shape: object = None
@@ -73,7 +73,7 @@ class ToolBar(QToolBar):
         self.layers = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         self.layers.setText("Lanes")
         self.layers.setToolTip("Lanes: show or hide scorings and detectors.")
-        self.layers.setMenu(lanes_menu(self.desk, self))
+        self.layers.setMenu(lanes_menu(self.vm, self))
         self.simulated, self.blind = plain_label("Simulated night"), plain_label()
         self.simulated.setObjectName("badge")
         self.simulated.setToolTip("These signals and labels were made by a program. Figures on them are not accuracy.")
@@ -81,21 +81,21 @@ class ToolBar(QToolBar):
         self.blind.setToolTip("Detections, agreement and other scorings are hidden. Review ▸ Blind mode ends it.")
 
     def _connect(self) -> None:
-        desk = self.desk
-        self.page_length.picked.connect(lambda length: desk.go(desk.paging.zoom(desk.view, length)))
-        self.kind.picked.connect(lambda kind: setattr(desk, "event_kind", kind))
+        vm = self.vm
+        self.page_length.picked.connect(lambda length: vm.go(vm.paging.zoom(vm.view, length)))
+        self.kind.picked.connect(lambda kind: setattr(vm, "event_kind", kind))
         self.pace.picked.connect(self._paging.set_pace)
-        for signal in (desk.opened, desk.changed, desk.restyled):
+        for signal in (vm.opened, *vm.changes, vm.restyled):
             signal.connect(self.refresh)
-        for signal in (desk.opened, self._paging.changed):
-            signal.connect(self._show_paging)
-        desk.moved.connect(self._moved)
+        vm.opened.connect(self._show_paging)
+        self._paging.changed.connect(self._show_paging)
+        vm.moved.connect(self._moved)
 
     def refresh(self) -> None:
-        desk, review = self.desk, self.desk.review
+        vm, review = self.vm, self.vm.review
         if review and review.tuning.previews:
             return
-        if desk.theme is not self._theme:
+        if vm.theme is not self._theme:
             self._draw_icons()
         for widget in (self.page_length, self.kind, self.layers):
             widget.setEnabled(review is not None)
@@ -103,19 +103,19 @@ class ToolBar(QToolBar):
         self._blind_place.setVisible(bool(review and review.blind))
         if review is None:
             self.page_length.offer([("30 s", 30.0)])
-            self.kind.offer([(event_kind(desk.event_kind).title, desk.event_kind)])
+            self.kind.offer([(event_kind(vm.event_kind).title, vm.event_kind)])
             return
         name = self.fontMetrics().elidedText(review.editing.name, Qt.TextElideMode.ElideRight, 90)
         self.blind.setText(f"Blind · {name}")
-        *lengths, whole = desk.paging.lengths
-        choices = [(length_text(length), length) for length in sorted({*lengths, desk.view.length} - {whole})]
-        self.page_length.offer([*choices, ("Whole night", whole)], desk.view.length)
-        self.kind.offer(((event_kind(kind).title[:18], kind) for kind in desk.event_kinds), desk.event_kind)
-        self._length = desk.view.length
+        *lengths, whole = vm.paging.lengths
+        choices = [(length_text(length), length) for length in sorted({*lengths, vm.view.length} - {whole})]
+        self.page_length.offer([*choices, ("Whole night", whole)], vm.view.length)
+        self.kind.offer(((event_kind(kind).title[:18], kind) for kind in vm.event_kinds), vm.event_kind)
+        self._length = vm.view.length
         self._fit()
 
     def _draw_icons(self) -> None:
-        theme = self._theme = self.desk.theme
+        theme = self._theme = self.vm.theme
         for action_id, name in _ICONS.items():
             self._commands[action_id].setIcon(
                 icon(name, theme.accent if action_id == "next_disagreement" else theme.ink)
@@ -124,7 +124,7 @@ class ToolBar(QToolBar):
         self._show_paging()
 
     def _show_paging(self) -> None:
-        self._commands["auto_paging"].setIcon(icon("pause" if self._paging.is_on else "play", self.desk.theme.ink))
+        self._commands["auto_paging"].setIcon(icon("pause" if self._paging.is_on else "play", self.vm.theme.ink))
         self._pace_place.setVisible(self._paging.is_on)
         self.pace.show_value(self._paging.pace)
         self._fit()
@@ -154,7 +154,7 @@ class ToolBar(QToolBar):
         return sum(widths) + (len(widths) + 2) * _SPACING
 
     def _moved(self) -> None:
-        if self.desk.view.length != self._length:
+        if self.vm.view.length != self._length:
             self.refresh()
 
     def _add(self, *parts: str | QWidget | None) -> None:
@@ -165,27 +165,25 @@ class ToolBar(QToolBar):
                 self.addWidget(part) if part else self.addSeparator()
 
 
-def lanes_menu(desk: Desk, parent: QWidget) -> QMenu:
+def lanes_menu(vm: ViewModel, parent: QWidget) -> QMenu:
     """A tick for each scoring and detector of the open night."""
     menu = QMenu("Lanes", parent)
 
     def fill() -> None:
         menu.clear()
-        if (review := desk.review) is None:
+        if (review := vm.review) is None:
             return
-        scorings, detectors = desk.lanes
+        scorings, detectors = vm.lanes
         for name in scorings if review.blind else review.layers.names:
             hidden = sorted(set(review.choice("hidden") or ()) ^ {name})
-            action = menu.addAction(plain_menu_text(name), _choice(desk, hidden=hidden))
+            action = menu.addAction(plain_menu_text(name), _choice(vm, hidden=hidden))
             action.setCheckable(True)
             action.setChecked(name in scorings)
             action.setEnabled(name != review.editing.name)
         menu.addSeparator()
         for detector_id in detectors:
             others = [other for other in detectors if other != detector_id]
-            action = menu.addAction(
-                plain_menu_text(detector_title(review, detector_id)), _choice(desk, detectors=others)
-            )
+            action = menu.addAction(plain_menu_text(detector_title(review, detector_id)), _choice(vm, detectors=others))
             action.setCheckable(True)
             action.setChecked(True)
 
@@ -193,5 +191,5 @@ def lanes_menu(desk: Desk, parent: QWidget) -> QMenu:
     return menu
 
 
-def _choice(desk: Desk, **choices: object) -> Callable[[], None]:
-    return lambda: desk.night.choose(**choices)
+def _choice(vm: ViewModel, **choices: object) -> Callable[[], None]:
+    return lambda: vm.night.choose(**choices)

@@ -25,11 +25,13 @@ from wakeline.model import FileError
 from wakeline.resources import resource
 from wakeline.review.display.montage_files import remember_montage
 from wakeline.review.review import Review
+from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.auto_paging import AutoPaging
 from wakeline.widgets.banner import Banner
 from wakeline.widgets.controls.plain import plain_menu_text
 from wakeline.widgets.days.view import Days
-from wakeline.widgets.desk import Desk
+from wakeline.widgets.event_loop import follow, window_jobs
 from wakeline.widgets.first_steps import FirstSteps
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.keys.keymap import Keymap
@@ -37,7 +39,6 @@ from wakeline.widgets.overview.strip import Overview
 from wakeline.widgets.page.area import PageArea
 from wakeline.widgets.replay import ReplayBar
 from wakeline.widgets.style import apply_theme
-from wakeline.widgets.theme import Theme
 from wakeline.widgets.welcome import Welcome
 
 _CONTEXT_MENU = (
@@ -63,19 +64,17 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.setAcceptDrops(True)
         self.preferences = Preferences()
-        self.desk: Desk = Desk(self)
-        self.desk.display = self.preferences.display
+        self.vm: ViewModel = ViewModel(window_jobs(self))
+        self.vm.display = self.preferences.display
         self._theme: Theme | None = None
         QApplication.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self._restyle()
         self.keymap = Keymap({action.id: action.keys for action in action_table()}, self.preferences.get("keys", {}))
-        self.auto_paging = AutoPaging(self.desk, self.preferences.get("pace", 1.0))
+        self.auto_paging = AutoPaging(self.vm, self.preferences.get("pace", 1.0), self)
         self._build_centre()
-        self.replay = ReplayBar(self.desk)
-        self.opener = Opener(
-            self, self.desk, self.banner, self.show_night, lambda path: open_cohort(self.context, path)
-        )
-        self.background = Background(self.desk, self.page)
+        self.replay = ReplayBar(self.vm)
+        self.opener = Opener(self, self.vm, self.banner, self.show_night, lambda path: open_cohort(self.context, path))
+        self.background = Background(self.vm, self.page)
         self.context: Context = self._make_context()
         self.commands: Commands = Commands(self.context, self.menuBar())
         self.toolbar, self.status = ToolBar(self.context, self.commands), StatusBar(self.context)
@@ -108,8 +107,8 @@ class MainWindow(QMainWindow):
             review.store.who = self.preferences.get("reviewer", "") or review.store.who
             review.store.rescue = partial(rescue_save, self, review.store)
             review.notices += filter(None, [self.preferences.problem])
-        self.desk.open(review, self.preferences.page_of(review.store.fingerprint) if review else None)
-        self._montage = self.desk.montage
+        self.vm.open(review, self.preferences.page_of(review.store.fingerprint) if review else None)
+        self._montage = self.vm.montage
         if review:
             self.preferences.add_recent(review.store.recording)
 
@@ -124,7 +123,7 @@ class MainWindow(QMainWindow):
         )
         self.show_night(None)
         self.context.close_windows()
-        self.desk.jobs.shut_down()
+        self.vm.jobs.shut_down()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -138,7 +137,7 @@ class MainWindow(QMainWindow):
     def _make_context(self) -> Context:
         return Context(
             self,
-            self.desk,
+            self.vm,
             self.preferences,
             self.opener,
             self.page,
@@ -156,10 +155,10 @@ class MainWindow(QMainWindow):
         )
 
     def _build_centre(self) -> None:
-        self.banner, self.overview, self.area = Banner(self.desk), Overview(self.desk), PageArea(self.desk)
+        self.banner, self.overview, self.area = Banner(self.vm), Overview(self.vm), PageArea(self.vm)
         self.page, self.welcome = self.area.page, Welcome()
         self.first_steps = FirstSteps(self.keymap)
-        self.days = Days(self.desk)
+        self.days = Days(self.vm)
         self.days.picked.connect(self._zoom_strip)
         night = QWidget()
         column = QVBoxLayout(night)
@@ -171,7 +170,7 @@ class MainWindow(QMainWindow):
         self._stack.addWidget(self.welcome)
         self._stack.addWidget(night)
         self.setCentralWidget(self._stack)
-        self._montage = self.desk.montage
+        self._montage = self.vm.montage
 
     def _zoom_strip(self, start: float, stop: float) -> None:
         self.overview.span = (start, stop)
@@ -181,19 +180,20 @@ class MainWindow(QMainWindow):
         self.recent_menu = QMenu("Open recent", self)
         self.recent_menu.aboutToShow.connect(self._list_recent)
         self.commands.menus["File"].insertMenu(self.commands["demo"], self.recent_menu)
-        for menu in (lanes_menu(self.desk, self), self.createPopupMenu()):
+        for menu in (lanes_menu(self.vm, self), self.createPopupMenu()):
             self.commands.menus["View"].insertMenu(self.commands["reset_layout"], menu)
 
     def _connect(self) -> None:
-        desk, run = self.desk, self.commands.run
-        desk.opened.connect(self._opened)
-        desk.restyled.connect(self._restyle)
-        for signal in (desk.selected, desk.restyled, self.replay.visibilityChanged):
+        vm, run = self.vm, self.commands.run
+        vm.opened.connect(self._opened)
+        vm.restyled.connect(self._restyle)
+        self.replay.visibilityChanged.connect(self.commands.refresh)
+        for signal in (vm.cursor_moved, vm.restyled):
             signal.connect(self.commands.refresh)
-        desk.changed.connect(self._review_changed)
-        desk.jobs.changed.connect(partial(self.commands.refresh_one, "cancel_jobs"))
-        for signal in (desk.moved, desk.restyled):
-            signal.connect(self._saver.start)
+        for signal in vm.changes:
+            signal.connect(self._review_changed)
+        vm.jobs.changed.connect(partial(self.commands.refresh_one, "cancel_jobs"))
+        follow(self, self._saver.start, vm.moved, vm.restyled)
         self.auto_paging.changed.connect(self.commands.refresh)
         self.first_steps.dismissed.connect(partial(self.preferences.set, steps_dismissed=True))
         self._saver.timeout.connect(self._keep_place)
@@ -207,11 +207,11 @@ class MainWindow(QMainWindow):
 
     def _review_changed(self) -> None:
         # No menu is used while a slider is held, and letting it go is another change.
-        if not self.desk.night.tuning.previews:
+        if not self.vm.night.tuning.previews:
             self.commands.refresh()
 
     def _opened(self) -> None:
-        review = self.desk.review
+        review = self.vm.review
         self._stack.setCurrentIndex(int(review is not None))
         self.replay.stop()
         self.commands.refresh()
@@ -226,25 +226,25 @@ class MainWindow(QMainWindow):
 
     def _list_detectors(self) -> None:
         """Looking through other packages for detectors is slow, so it waits for the first page and runs in a thread."""
-        self.desk.jobs.start("detectors", "", lambda _: tuple(all_detectors()), self._offer_detectors, lane="open")
+        self.vm.jobs.start("detectors", "", lambda _: tuple(all_detectors()), self._offer_detectors, lane="open")
 
     def _offer_detectors(self, ids: tuple[str, ...]) -> None:
         self.docks.detector.offer(ids)
         self.banner.add((*plugin_warnings(), *lookup.plugin_warnings()))
 
     def _restyle(self) -> None:
-        if self.desk.theme is not self._theme:
-            self._theme = self.desk.theme
+        if self.vm.theme is not self._theme:
+            self._theme = self.vm.theme
             apply_theme(self._theme)
 
     def _keep_place(self) -> None:
-        self.preferences.keep_display(self.desk.display)
-        if (review := self.desk.review) is None:
+        self.preferences.keep_display(self.vm.display)
+        if (review := self.vm.review) is None:
             return
-        self.preferences.keep_page(review.store.fingerprint, self.desk.view)
+        self.preferences.keep_page(review.store.fingerprint, self.vm.view)
         self.preferences.set(layout=self.docks.layout(), pace=self.auto_paging.pace)
-        if self.desk.montage != self._montage:
-            self._montage = self.desk.montage
+        if self.vm.montage != self._montage:
+            self._montage = self.vm.montage
             with suppress(FileError):
                 remember_montage(review.recording, self._montage)
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from wakeline.model import Event, Hypnogram, Scoring, Spans, Stage
-from wakeline.review.memo import Memo
+from wakeline.review.derived import Memo
 from wakeline.review.storage.paths import SOURCES
 from wakeline.review.storage.snapshot import unpack_event, unpack_scoring
 from wakeline.review.storage.state import State

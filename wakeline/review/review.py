@@ -1,17 +1,19 @@
 """An open night: its recording, scorings, detectors and history. The window and the commands both work on this."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from typing import Any
+
+from psygnal import Signal
 
 from wakeline.agreement import Comparison, Options, compare
 from wakeline.detectors import AUTO, Automatic, choose_detector, default_detectors
 from wakeline.model import Detection, Gaps, Recording, Scoring
 from wakeline.review.channel_corrections import CHANNELS, with_corrections
+from wakeline.review.derived import Memo
 from wakeline.review.detection.starting import CHOICES, automatic_choice, starting_lanes
 from wakeline.review.detection.tuning import SETTINGS, Tuning
 from wakeline.review.devices import PARTS, combined
-from wakeline.review.memo import Memo
 from wakeline.review.named_scorings import SCORINGS, Layer, Layers
 from wakeline.review.storage.state import NOTE, REDO, UNDO, Change, Edit
 from wakeline.review.storage.store import Store
@@ -21,7 +23,12 @@ __all__ = ["CHOICES", "Review"]
 
 
 class Review:
-    """Reading is free and cached. All changes go through `commit`, `choose` or `preview`, which tell `listeners`."""
+    """Reading is free and cached. All changes go through `commit`, `choose` or `preview`, which emit a signal."""
+
+    edited = Signal()
+    previewed = Signal()
+    computed = Signal()
+    """For whoever hands over what was worked out in the background."""
 
     def __init__(self, main: Recording, store: Store) -> None:
         self.main = main
@@ -31,7 +38,6 @@ class Review:
         self.layers = Layers(self.state)
         self.tuning = Tuning(self.state, lambda: self.recording, lambda: self.editing)
         self.notices: list[str] = []
-        self.listeners: list[Callable[[], None]] = []
         self.memo = Memo()
         self._unusable: tuple[Recording | None, Gaps] = (None, ())
 
@@ -197,7 +203,7 @@ class Review:
         detector = self.tuning.detector(detector_id)
         checked = {name: detector.parameter(name).check(value) for name, value in changes.items()}
         self.tuning.previews[detector_id] = {**self.tuning.settings(detector_id), **checked}
-        self.notify()
+        self.previewed.emit()
 
     def settle(self) -> None:
         while self.tuning.previews:
@@ -205,7 +211,7 @@ class Review:
             try:
                 self.tune(detector_id, settings)
             finally:
-                self.notify()
+                self.edited.emit()
 
     def tune(self, detector_id: str, changes: Mapping[str, object], action: str = "tune", *also: Change) -> None:
         """Change settings, and whatever `also` holds, as one edit."""
@@ -226,7 +232,7 @@ class Review:
         changes = tuple(change for change in edit.changes if change.before != change.after)
         if changes:
             self.store.commit(self._signed(replace(edit, changes=changes)))
-            self.notify()
+            self.edited.emit()
 
     def is_visible(self, edit: Edit) -> bool:
         """Blind mode shows, and undoes, only the reviewer's own work on the scoring being edited."""
@@ -251,15 +257,12 @@ class Review:
         self.settle()
         return self._reverse(self.state.redoable[-1], REDO) if self.can_redo else None
 
-    def notify(self) -> None:
-        for listener in self.listeners:
-            listener()
-
     def close(self) -> None:
         try:
             self.settle()
         finally:
-            self.listeners.clear()
+            for signal in (self.edited, self.previewed, self.computed):
+                signal.disconnect()
             self.store.close()
 
     def _signed(self, edit: Edit) -> Edit:
@@ -270,7 +273,7 @@ class Review:
 
     def _reverse(self, edit: Edit, step: str) -> Edit:
         self.store.commit(reverse := self._signed(edit.reverse(step)))
-        self.notify()
+        self.edited.emit()
         return reverse
 
     def _compare(self, name: tuple[str, str], test: Scoring | Detection) -> Comparison:

@@ -3,7 +3,8 @@
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QApplication
 
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
+from wakeline.widgets.event_loop import follow
 
 PACES = (5.0, 3.0, 2.0, 1.0, 0.5, 0.25)
 """Seconds on each page."""
@@ -14,22 +15,22 @@ class AutoPaging(QObject):
 
     changed = Signal()
 
-    def __init__(self, desk: Desk, pace: float) -> None:
-        super().__init__(desk)
-        self.desk = desk
+    def __init__(self, vm: ViewModel, pace: float, parent: QObject) -> None:
+        super().__init__(parent)
+        self.vm = vm
         self.pace = pace if pace in PACES else 1.0
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.turn)
-        desk.closing.connect(self._timer.stop)
-        desk.selected.connect(self._selected)
-        desk.moved.connect(self._moved)
+        follow(self, self._timer.stop, vm.closing)
+        vm.cursor_moved.connect(self._selected)
+        vm.moved.connect(self._moved)
 
     @property
     def is_on(self) -> bool:
         return self._timer.isActive()
 
     def start(self) -> None:
-        self.desk.select(None)
+        self.vm.select(None)
         self._timer.start(round(1000 * self.pace))
         self.changed.emit()
 
@@ -37,7 +38,7 @@ class AutoPaging(QObject):
         if self.is_on:
             self._timer.stop()
             self.changed.emit()
-            self.desk.said.emit(f"Paging stopped at epoch {self.desk.paging.number(self.desk.epoch)}.")
+            self.vm.said.emit(f"Paging stopped at epoch {self.vm.paging.number(self.vm.epoch)}.")
 
     def set_pace(self, pace: float) -> None:
         self.pace = pace
@@ -48,16 +49,16 @@ class AutoPaging(QObject):
         self.set_pace(PACES[min(max(PACES.index(self.pace) + step, 0), len(PACES) - 1)])
 
     def turn(self) -> None:
-        desk = self.desk
-        following = desk.paging.turn(desk.view, 1)
+        vm = self.vm
+        following = vm.paging.turn(vm.view, 1)
         is_busy = QApplication.activeModalWidget() or QApplication.mouseButtons() != Qt.MouseButton.NoButton
-        if is_busy or following.start == desk.view.start:
+        if is_busy or following.start == vm.view.start:
             self.stop()
         elif not QApplication.activePopupWidget():
-            desk.go(following)
+            vm.go(following)
 
     def _selected(self) -> None:
-        if self.desk.selection:
+        if self.vm.selection:
             self.stop()
 
     def _moved(self) -> None:

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_label, plain_tip
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import tell
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.wording import for_the_window, in_clock_times
@@ -15,10 +15,10 @@ from wakeline.widgets.wording import for_the_window, in_clock_times
 
 @guarded
 class Banner(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, vm: ViewModel) -> None:
         super().__init__()
         self.setVisible(False)
-        self.desk = desk
+        self.vm = vm
         self.notices: list[str] = []
         self._dismissed = 0
         self.label = plain_label()
@@ -35,7 +35,7 @@ class Banner(QWidget):
             layout.addWidget(widget, int(widget is self.label))
         self.more.clicked.connect(self.show_all)
         self.close_button.clicked.connect(self.dismiss)
-        desk.opened.connect(self._opened)
+        vm.opened.connect(self._opened)
 
     def add(self, notices: Iterable[str]) -> None:
         self.notices = list(dict.fromkeys([*self.notices, *map(self._worded, notices)]))
@@ -47,7 +47,7 @@ class Banner(QWidget):
 
     def _worded(self, notice: str) -> str:
         text = for_the_window(notice)
-        return in_clock_times(text, self.desk.clock) if self.desk.review else text
+        return in_clock_times(text, self.vm.clock) if self.vm.review else text
 
     def dismiss(self) -> None:
         self._dismissed = len(self.notices)
@@ -67,8 +67,8 @@ class Banner(QWidget):
 
     def _opened(self) -> None:
         self.notices, self._dismissed = [], 0
-        self.add(self.desk.review.notices if self.desk.review else ())
+        self.add(self.vm.review.notices if self.vm.review else ())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(self.desk.theme.notice))
+            painter.fillRect(self.rect(), QColor(self.vm.theme.notice))

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFontMetrics, QImage, QPainter
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QImage, QPainter, qGray
 
 from wakeline.model import Bools, Floats, Hypnogram, Stage, runs
-from wakeline.widgets.theme import SIGNS, Theme, tint
+from wakeline.viewmodel.theme import LIGHT, SIGNS, Theme
 from wakeline.widgets.time_scale import TimeScale
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -100,3 +100,14 @@ def fill_stages(
 ) -> None:
     for stage, onset, end in stage_runs(grid, scale):
         painter.fillRect(scale.box(onset, end, top, height, 1), tint(theme.stage(stage), alpha))
+
+
+def tint(colour: str, alpha: int) -> QColor:
+    tinted = QColor(colour)
+    tinted.setAlpha(alpha)
+    return tinted
+
+
+def ink_on(colour: str) -> str:
+    """Dark or white, whichever can be read on this ground."""
+    return LIGHT.ink if qGray(QColor(colour).rgb()) > 125 else LIGHT.paper

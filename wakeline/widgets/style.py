@@ -8,7 +8,8 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 from wakeline.resources import resource
-from wakeline.widgets.theme import DARK, LIGHT, Theme, tint
+from wakeline.viewmodel.theme import DARK, LIGHT, Theme
+from wakeline.widgets.strokes import tint
 
 
 def apply_theme(theme: Theme) -> None:

@@ -85,10 +85,10 @@ def test_disputed_epochs_are_queued_and_one_action_starts_a_scoring(user, night_
     user.menu("automatic_stages")
     user.wait()
     disputed = np.flatnonzero((expert != Stage.N2) & (expert != Stage.UNSCORED))
-    assert [item.onset for item in user.desk.queue()] == list(30.0 * disputed[::-1])
+    assert [item.onset for item in user.vm.queue()] == list(30.0 * disputed[::-1])
     user.press("N", "A")
     assert review.corrected.hypnogram.stages[disputed[-1]] == Stage.N2
-    assert user.desk.selection.onset == 30 * disputed[-2]
+    assert user.vm.selection.onset == 30 * disputed[-2]
 
     user.restart()
     user.open(night_file)

@@ -12,7 +12,7 @@ from wakeline.review.display.montage_files import load_montage
 from wakeline.review.opening import Answers, open_review
 from wakeline.review.queue.verdicts import reviewed_spans, verdicts
 from wakeline.review.storage.location import review_of_moved
-from wakeline.widgets.viewport import Viewport
+from wakeline.viewmodel.viewport import Viewport
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 

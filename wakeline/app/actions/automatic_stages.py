@@ -10,16 +10,16 @@ STAGES = "stages"
 
 
 def _bring_up(context: Context) -> None:
-    review = context.desk.night
+    review = context.vm.night
     if problem := review.tuning.problem(STAGES):
         raise WakelineError(problem)
-    context.desk.stopped.pop(STAGES, None)
+    context.vm.stopped.pop(STAGES, None)
     review.activate(STAGES)
 
 
 def _start(context: Context) -> None:
     """One action, even if the stages have yet to be worked out."""
-    desk, review = context.desk, context.desk.night
+    vm, review = context.vm, context.vm.night
     _bring_up(context)
     if review.tuning.detection(STAGES) is not None:
         _begin(context, review)
@@ -28,29 +28,31 @@ def _start(context: Context) -> None:
 
     def when_ready() -> None:
         # Someone who has gone on working meanwhile must not find their edits going elsewhere.
-        gone_on = desk.review is not review or len(review.state.history) != steps or review.active != STAGES
-        if gone_on or STAGES in desk.stopped or review.tuning.detection(STAGES) is not None:
-            desk.changed.disconnect(when_ready)
-            if not gone_on and STAGES not in desk.stopped and not review.blind:
+        gone_on = vm.review is not review or len(review.state.history) != steps or review.active != STAGES
+        if gone_on or STAGES in vm.stopped or review.tuning.detection(STAGES) is not None:
+            for signal in vm.changes:
+                signal.disconnect(when_ready)
+            if not gone_on and STAGES not in vm.stopped and not review.blind:
                 # No action is running by now that would show the refusal.
                 try:
                     _begin(context, review)
                 except WakelineError as error:
                     context.banner.add([str(error)])
 
-    desk.changed.connect(when_ready)
-    desk.said.emit("Staging the night. The new scoring starts when that is done, unless you edit meanwhile.")
+    for signal in vm.changes:
+        signal.connect(when_ready)
+    vm.said.emit("Staging the night. The new scoring starts when that is done, unless you edit meanwhile.")
 
 
 def _begin(context: Context, review: Review) -> None:
-    desk = context.desk
+    vm = context.vm
     start_from_detector(review, STAGES, "Automatic stages")
-    desk.go(desk.paging.zoom(desk.view, desk.paging.grid.epoch_length))
-    desk.said.emit(f"Your edits now go to {review.editing.name}, which starts from YASA's stages.")
+    vm.go(vm.paging.zoom(vm.view, vm.paging.grid.epoch_length))
+    vm.said.emit(f"Your edits now go to {review.editing.name}, which starts from YASA's stages.")
 
 
 def _is_allowed(context: Context) -> bool:
-    return not context.desk.night.blind
+    return not context.vm.night.blind
 
 
 ACTIONS = (

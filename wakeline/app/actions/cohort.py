@@ -41,14 +41,14 @@ def open_cohort(context: Context, source: Path, answers: Mapping[str, str] | Non
         ):
             open_cohort(context, source, {**(answers or {}), error.option: answer})
 
-    context.desk.jobs.start("pairing", f"Looking through {source.name}", work, partial(_adopt, context), failed, "open")
+    context.vm.jobs.start("pairing", f"Looking through {source.name}", work, partial(_adopt, context), failed, "open")
 
 
 def _adopt(context: Context, found: tuple[Cohort, str]) -> None:
     from wakeline.widgets.cohort.window import CohortWindow
 
     _close(context)
-    made = context.cohort = CohortWindow(context.desk, *found)
+    made = context.cohort = CohortWindow(context.vm, *found)
     made.nights.wanted.connect(partial(_open_night, context))
     made.main_wanted.connect(partial(bring_up, context.window))
     context.preferences.set(cohort=str(found[0].source))
@@ -116,20 +116,20 @@ def _clear_cache(context: Context) -> None:
     cache = usual_cache()
     size = cache.size
     cache.clear()
-    context.desk.said.emit(f"Freed {(size - cache.size) / 1e6:,.1f} MB. Features are computed again when needed.")
+    context.vm.said.emit(f"Freed {(size - cache.size) / 1e6:,.1f} MB. Features are computed again when needed.")
 
 
 def _fit(context: Context) -> None:
     from wakeline.cohort.tuning.fit_to_review import fit_work
 
-    review, failed = context.desk.night, partial(tell_failure, context.window, "Fit to my review")
-    context.desk.jobs.start("fit", "Fitting", fit_work(review), partial(_fitted, context, review), failed, "fit")
+    review, failed = context.vm.night, partial(tell_failure, context.window, "Fit to my review")
+    context.vm.jobs.start("fit", "Fitting", fit_work(review), partial(_fitted, context, review), failed, "fit")
 
 
 def _fitted(context: Context, review: Review, fit: Fit) -> None:
     from wakeline.cohort.tuning.fit_to_review import apply_fit
 
-    if review is not context.desk.review:
+    if review is not context.vm.review:
         return
     settings = settings_text(review.tuning.detector(fit.detector), fit.changes)
     question = f"The best fit is {settings}: {fit.outcome}." if settings else f"No setting fits better: {fit.outcome}."
@@ -137,7 +137,7 @@ def _fitted(context: Context, review: Review, fit: Fit) -> None:
     if dialogs.ask(context.window, "Fit to my review", question, ["Apply", "Cancel"]) == "Apply":
         try:
             apply_fit(review, fit)
-            context.desk.said.emit(f"Fitted {settings}." if settings else "The queue has the most doubtful first.")
+            context.vm.said.emit(f"Fitted {settings}." if settings else "The queue has the most doubtful first.")
         except WakelineError as error:
             tell_failure(context.window, "Fit to my review", error)
 

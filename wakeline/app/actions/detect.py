@@ -14,7 +14,7 @@ _KINDS = "Presets (*.json)"
 
 
 def is_tunable(context: Context) -> bool:
-    review = context.desk.night
+    review = context.vm.night
     return review.active is not None and not review.blind
 
 
@@ -23,7 +23,7 @@ def _folder(context: Context) -> Path:
 
 
 def _reset(context: Context) -> None:
-    review = context.desk.night
+    review = context.vm.night
     if review.active:
         settings = dict(review.tuning.default_settings(review.active))
         # A review that began with auto's presets goes back to those, and not to weaker settings than it ever had.
@@ -33,7 +33,7 @@ def _reset(context: Context) -> None:
 
 
 def _save(context: Context) -> None:
-    review = context.desk.night
+    review = context.vm.night
     active = review.active or ""
     if path := dialogs.ask_save_path(
         context.window, "Save a preset", _folder(context) / f"{Path(active).name}.json", _KINDS
@@ -42,12 +42,12 @@ def _save(context: Context) -> None:
         origin = {"made": "by hand, on one night"}
         save_preset(Preset(active, dict(review.tuning.settings(active)), origin, review.tuning.fits(active)), path)
         context.preferences.set(preset_folder=str(path.parent))
-        context.desk.said.emit(f"Saved {path}")
+        context.vm.said.emit(f"Saved {path}")
 
 
 def _load(context: Context) -> None:
     """A preset for another detector brings that detector up."""
-    review = context.desk.night
+    review = context.vm.night
     if path := dialogs.ask_file(context.window, "Load a preset", _folder(context), _KINDS):
         detector_id = load_preset(path).detector
         settings = preset_settings(review.tuning.detector(detector_id), path)
@@ -62,14 +62,14 @@ def _load(context: Context) -> None:
 
 
 def _next_detector(context: Context) -> None:
-    review = context.desk.night
+    review = context.vm.night
     ids = review.detectors
     review.activate(ids[(ids.index(review.active or ids[0]) + 1) % len(ids)])
 
 
 def _next_evidence(context: Context) -> None:
-    context.desk.evidence_index += 1
-    context.desk.restyled.emit()
+    context.vm.evidence_index += 1
+    context.vm.restyled.emit()
 
 
 ACTIONS = (
@@ -118,7 +118,7 @@ ACTIONS = (
         "Load a preset…",
         "Take a detector's settings from a file.",
         _load,
-        enabled=lambda context: not context.desk.night.blind,
+        enabled=lambda context: not context.vm.night.blind,
     ),
     Action(
         "save_preset",
@@ -135,9 +135,9 @@ ACTIONS = (
         90,
         "Cancel background work",
         "Stop what the status bar shows.",
-        lambda context: context.desk.jobs.cancel_shown(),
+        lambda context: context.vm.jobs.cancel_shown(),
         ("Ctrl+.",),
         needs_night=False,
-        enabled=lambda context: any(job.title for job in context.desk.jobs.running.values()),
+        enabled=lambda context: any(job.title for job in context.vm.jobs.running.values()),
     ),
 )

@@ -13,55 +13,55 @@ _SELECT_FIRST = "First click an event in your own scoring."
 
 def _step(context: Context, *, back: bool) -> None:
     """Show where the edit was, so that nothing changes out of sight."""
-    desk = context.desk
+    vm = context.vm
     context.page.abandon_drag()
-    if edit := desk.night.undo() if back else desk.night.redo():
+    if edit := vm.night.undo() if back else vm.night.redo():
         if edit.time is not None:
-            on_page = desk.view.start <= edit.time < desk.view.stop
-            here = desk.paging.at(desk.view.start, desk.view.length, edit.time)
-            desk.go(here if on_page else desk.paging.to_time(desk.view, edit.time))
-        desk.said.emit(f"{'Undid' if back else 'Redid'}: {edit.action}")
+            on_page = vm.view.start <= edit.time < vm.view.stop
+            here = vm.paging.at(vm.view.start, vm.view.length, edit.time)
+            vm.go(here if on_page else vm.paging.to_time(vm.view, edit.time))
+        vm.said.emit(f"{'Undid' if back else 'Redid'}: {edit.action}")
 
 
 def has_own_event(context: Context) -> bool:
-    return bool(context.desk.selection and context.desk.selection.event_id)
+    return bool(context.vm.selection and context.vm.selection.event_id)
 
 
 def _delete(context: Context) -> None:
-    if item := context.desk.selection:
-        editing.delete_event(context.desk.night, item.event_id)
+    if item := context.vm.selection:
+        editing.delete_event(context.vm.night, item.event_id)
 
 
 def _edit_event(context: Context) -> None:
     from wakeline.widgets.dialogs.event import EventDialog
 
-    desk, item = context.desk, context.desk.selection
-    if item and (event := desk.night.editing.event(item.event_id)):
-        dialog = EventDialog(context.window, desk, event, "Event")
+    vm, item = context.vm, context.vm.selection
+    if item and (event := vm.night.editing.event(item.event_id)):
+        dialog = EventDialog(context.window, vm, event, "Event")
         if dialog.run():
-            editing.change_event(desk.night, item.event_id, edited := dialog.edited())
-            if not desk.view.start <= edited.onset <= desk.view.stop:
-                desk.show_span(edited.onset, edited.end)
-            select_event(desk, item.event_id)
+            editing.change_event(vm.night, item.event_id, edited := dialog.edited())
+            if not vm.view.start <= edited.onset <= vm.view.stop:
+                vm.show_span(edited.onset, edited.end)
+            select_event(vm, item.event_id)
 
 
 def _nudge(part: str, direction: int, context: Context) -> None:
-    desk = context.desk
-    if item := desk.selection:
-        shift = direction * desk.view.length / _NUDGES_PER_PAGE
-        onset, end = reshaped(item, part, shift, desk.night.recording.duration)
-        place_event(desk, item, onset, end)
-        start, stop = desk.shown_span
+    vm = context.vm
+    if item := vm.selection:
+        shift = direction * vm.view.length / _NUDGES_PER_PAGE
+        onset, end = reshaped(item, part, shift, vm.night.recording.duration)
+        place_event(vm, item, onset, end)
+        start, stop = vm.shown_span
         if not start <= (edge := end if part == END else onset) <= stop:
             # The edge that moves is the one to watch.
-            desk.go(desk.paging.at(edge - desk.view.length / 2, desk.view.length, edge))
+            vm.go(vm.paging.at(edge - vm.view.length / 2, vm.view.length, edge))
 
 
 def _deselect(context: Context) -> None:
     context.page.abandon_drag()
-    context.desk.select(None)
-    context.desk.set_ruler(None)
-    context.desk.select_trace(None)
+    context.vm.select(None)
+    context.vm.set_ruler(None)
+    context.vm.select_trace(None)
     context.page.setFocus()
 
 
@@ -92,7 +92,7 @@ ACTIONS = (
         "Take back the last edit.",
         partial(_step, back=True),
         ("Ctrl+Z",),
-        enabled=lambda context: context.desk.night.can_undo,
+        enabled=lambda context: context.vm.night.can_undo,
         otherwise="There is nothing to undo.",
     ),
     Action(
@@ -103,7 +103,7 @@ ACTIONS = (
         "Make the edit again.",
         partial(_step, back=False),
         ("Ctrl+Y", "Ctrl+Shift+Z"),
-        enabled=lambda context: context.desk.night.can_redo,
+        enabled=lambda context: context.vm.night.can_redo,
         otherwise="There is nothing to redo.",
     ),
     Action(

@@ -32,42 +32,42 @@ def _export(context: Context) -> None:
     from wakeline.review.exports.corrected import run_export
     from wakeline.widgets.dialogs.export_scoring import ExportDialog
 
-    dialog = ExportDialog(context.window, context.desk.night)
+    dialog = ExportDialog(context.window, context.vm.night)
     if dialog.run():
         export = dialog.export()
-        run_export(context.desk.night, export)
-        context.desk.said.emit(f"Exported {export.path}" + ", with the files beside it" * (len(export.paths) > 1))
+        run_export(context.vm.night, export)
+        context.vm.said.emit(f"Exported {export.path}" + ", with the files beside it" * (len(export.paths) > 1))
 
 
 def _save_review(context: Context) -> None:
-    if save_elsewhere(context.window, context.desk.night.store):
-        context.desk.night.notify()
-        context.desk.said.emit(f"Edits now go to {context.desk.night.store.path}")
+    if save_elsewhere(context.window, context.vm.night.store):
+        context.vm.night.computed.emit()
+        context.vm.said.emit(f"Edits now go to {context.vm.night.store.path}")
 
 
 def _say_saved(context: Context) -> None:
-    store = context.desk.night.store
+    store = context.vm.night.store
     where = f"Every edit is saved already, in {store.path.name}." if store.exists else "There are no edits to save yet."
-    context.desk.said.emit(f"{where} File ▸ Export writes your scoring for other programs.")
+    context.vm.said.emit(f"{where} File ▸ Export writes your scoring for other programs.")
 
 
 def _save_picture(context: Context) -> None:
     from wakeline.review.exports.corrected import suggested_path
 
-    desk = context.desk
-    suggested = suggested_path(desk.night, f"epoch {desk.paging.number(desk.epoch)}", ".png")
+    vm = context.vm
+    suggested = suggested_path(vm.night, f"epoch {vm.paging.number(vm.epoch)}", ".png")
     if path := dialogs.ask_save_path(context.window, "Save the page as an image", suggested, "Images (*.png *.jpg)"):
-        refuse_source(desk.night, path)
+        refuse_source(vm.night, path)
         save_picture(context.page, path)
-        desk.said.emit(f"Saved {path}")
+        vm.said.emit(f"Saved {path}")
 
 
 def _correct_channels(context: Context) -> None:
     from wakeline.widgets.dialogs.channels import ChannelsDialog
 
-    dialog = ChannelsDialog(context.window, context.desk.night.recording)
+    dialog = ChannelsDialog(context.window, context.vm.night.recording)
     if dialog.run():
-        correct_channels(context.desk.night, dialog.corrections())
+        correct_channels(context.vm.night, dialog.corrections())
 
 
 ACTIONS = (

@@ -9,29 +9,29 @@ from wakeline.app.context import Context
 from wakeline.model import Stage
 from wakeline.review.queue.items import UNSURE
 from wakeline.review.queue.verdicts import verdicts
+from wakeline.viewmodel.marks import detector_marks, scoring_marks, source_title
 from wakeline.widgets import dialogs
-from wakeline.widgets.marks import detector_marks, scoring_marks, source_title
 
 _NOT_PLAYING = "Start automatic paging or a replay first."
 
 
 def _turn(pages: int, context: Context) -> None:
-    context.desk.go(context.desk.paging.turn(context.desk.view, pages))
+    context.vm.go(context.vm.paging.turn(context.vm.view, pages))
 
 
 def _scroll(share: float, context: Context) -> None:
-    view = context.desk.view
-    context.desk.go(context.desk.paging.at(view.start + share * view.length, view.length))
+    view = context.vm.view
+    context.vm.go(context.vm.paging.at(view.start + share * view.length, view.length))
 
 
 def _to_end(context: Context, *, last: bool) -> None:
-    desk = context.desk
-    desk.go(desk.paging.to_time(desk.view, desk.night.recording.duration - 1e-3 if last else 0.0))
+    vm = context.vm
+    vm.go(vm.paging.to_time(vm.view, vm.night.recording.duration - 1e-3 if last else 0.0))
 
 
 def _step_epoch(step: int, context: Context) -> None:
-    desk = context.desk
-    desk.go(desk.paging.to_epoch(desk.view, desk.epoch + step))
+    vm = context.vm
+    vm.go(vm.paging.to_epoch(vm.view, vm.epoch + step))
 
 
 def _toggle_paging(context: Context) -> None:
@@ -40,7 +40,7 @@ def _toggle_paging(context: Context) -> None:
 
 
 def _is_playing(context: Context) -> bool:
-    return context.auto_paging.is_on or context.desk.replay_time is not None
+    return context.auto_paging.is_on or context.vm.replay_time is not None
 
 
 def _change_speed(step: int, context: Context) -> None:
@@ -48,61 +48,61 @@ def _change_speed(step: int, context: Context) -> None:
 
 
 def _go_to(context: Context) -> None:
-    desk = context.desk
-    example = "a clock time (02:26)" if desk.night.recording.clock_seconds is not None else "a time (2:26)"
+    vm = context.vm
+    example = "a clock time (02:26)" if vm.night.recording.clock_seconds is not None else "a time (2:26)"
     question = f"An epoch (412), {example}, time since the start (+3:25:30), or seconds (12330 s):"
     if text := dialogs.ask_text(context.window, "Go to", question):
-        time = desk.paging.time_of(text, desk.night.recording.clock_seconds, desk.view.start)
-        desk.go(desk.paging.to_time(desk.view, time))
+        time = vm.paging.time_of(text, vm.night.recording.clock_seconds, vm.view.start)
+        vm.go(vm.paging.to_time(vm.view, time))
 
 
 def _to_first_after(context: Context, times: list[float], what: str) -> None:
     """Wraps around to the start of the night."""
-    desk = context.desk
-    after = desk.paging.grid.epoch_onset(desk.epoch + 1) - 1e-6
+    vm = context.vm
+    after = vm.paging.grid.epoch_onset(vm.epoch + 1) - 1e-6
     if times:
-        desk.go(desk.paging.to_time(desk.view, next((time for time in times if time >= after), times[0])))
-    desk.said.emit(f"{what.capitalize()} left: {len(times)}.")
+        vm.go(vm.paging.to_time(vm.view, next((time for time in times if time >= after), times[0])))
+    vm.said.emit(f"{what.capitalize()} left: {len(times)}.")
 
 
 def _next_unscored(context: Context) -> None:
-    grid, epochs = context.desk.paging.grid, context.desk.paging.epochs
+    grid, epochs = context.vm.paging.grid, context.vm.paging.epochs
     times = [grid.epoch_onset(index) for index in epochs if grid.stage(index) == Stage.UNSCORED]
     _to_first_after(context, times, "unscored epochs")
 
 
 def _next_unsure(context: Context) -> None:
-    times = [item.onset for item in verdicts(context.desk.night) if item.verdict == UNSURE]
+    times = [item.onset for item in verdicts(context.vm.night) if item.verdict == UNSURE]
     _to_first_after(context, times, "places marked unsure")
 
 
 def _step_event(step: int, context: Context) -> None:
     """Through the events of the lane that holds the selection, or else of the scoring being edited."""
-    desk, item = context.desk, context.desk.selection
-    review, source = desk.night, item.source if item else ""
-    scorings, detectors = desk.lanes
+    vm, item = context.vm, context.vm.selection
+    review, source = vm.night, item.source if item else ""
+    scorings, detectors = vm.lanes
     marks = detector_marks(review, source) if source in detectors else None
     marks = marks or scoring_marks(review, source if source in scorings else review.editing.name)
     near = marks.spans.within(item.onset, item.onset).tolist() if item else []
     here = next((index for index in near if marks.item(index).is_same(item)), None)
-    index = int(np.searchsorted(marks.spans.onset, desk.view.start)) - (step < 0) if here is None else here + step
+    index = int(np.searchsorted(marks.spans.onset, vm.view.start)) - (step < 0) if here is None else here + step
     if 0 <= index < len(marks.spans):
-        desk.show_item(marks.item(index))
+        vm.show_item(marks.item(index))
     else:
-        desk.said.emit(f"{source_title(review, marks.source)} has no event {'after' if step > 0 else 'before'} this.")
+        vm.said.emit(f"{source_title(review, marks.source)} has no event {'after' if step > 0 else 'before'} this.")
 
 
 def _next_lane(context: Context) -> None:
     """Select an event of the next lane that has one on this page, so that any event can be reached by key."""
-    desk, view = context.desk, context.desk.view
-    scorings, detectors = desk.lanes
-    lanes = [scoring_marks(desk.night, name) for name in scorings]
-    lanes += filter(None, (detector_marks(desk.night, id) for id in detectors))
+    vm, view = context.vm, context.vm.view
+    scorings, detectors = vm.lanes
+    lanes = [scoring_marks(vm.night, name) for name in scorings]
+    lanes += filter(None, (detector_marks(vm.night, id) for id in detectors))
     items = [marks.item(index) for marks in lanes for index in marks.spans.within(view.start, view.stop)[:1].tolist()]
     sources = [item.source for item in items]
     if items:
-        here = sources.index(desk.selection.source) if desk.selection and desk.selection.source in sources else -1
-        desk.select(items[(here + 1) % len(items)])
+        here = sources.index(vm.selection.source) if vm.selection and vm.selection.source in sources else -1
+        vm.select(items[(here + 1) % len(items)])
 
 
 ACTIONS = (

@@ -17,16 +17,16 @@ from wakeline.widgets.controls.plain import plain_label
 def _load(context: Context) -> None:
     begin = Path(context.preferences.get("model_folder", "") or Path.home())
     if folder := dialogs.ask_folder(context.window, "Load a model: choose its folder", begin):
-        review, model = context.desk.night, load_model(folder)
+        review, model = context.vm.night, load_model(folder)
         if review.tuning.detector(model.id).version != model.version:
             raise FileError(folder, "was trained again since this night loaded it. Open the night again to use it.")
         review.activate(model.id)
         context.preferences.set(model_folder=str(folder.parent))
-        context.desk.said.emit(model.summary)
+        context.vm.said.emit(model.summary)
 
 
 def _active_model(context: Context) -> NetworkDetector | None:
-    review = context.desk.night
+    review = context.vm.night
     try:
         detector = review.tuning.detector(review.active) if review.active and not review.blind else None
     except WakelineError:
@@ -65,7 +65,7 @@ ACTIONS = (
         "Use a folder made by “wakeline train” as a detector.",
         _load,
         ("Ctrl+M",),
-        enabled=lambda context: not context.desk.night.blind,
+        enabled=lambda context: not context.vm.night.blind,
     ),
     Action(
         "model_card",

@@ -10,13 +10,13 @@ from wakeline.review.edits.quality import overrule
 def _overrule(context: Context) -> None:
     from wakeline.widgets.dialogs.quality import QualityDialog
 
-    dialog = QualityDialog(context.window, context.desk)
+    dialog = QualityDialog(context.window, context.vm)
     if dialog.run():
-        overrule(context.desk.night, *dialog.ruling)
+        overrule(context.vm.night, *dialog.ruling)
 
 
 def _switch_scorable(context: Context) -> None:
-    review = context.desk.night
+    review = context.vm.night
     review.set_options(replace(review.options, scorable_only=not review.options.scorable_only))
 
 
@@ -37,6 +37,6 @@ ACTIONS = (
         "Count only where arousals can be scored",
         "Leave arousals in the middle of wake or outside lights off out of the queue and the figures.",
         _switch_scorable,
-        checked=lambda context: context.desk.review and context.desk.review.options.scorable_only,
+        checked=lambda context: context.vm.review and context.vm.review.options.scorable_only,
     ),
 )

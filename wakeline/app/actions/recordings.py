@@ -23,18 +23,18 @@ _ADD = "Add a file or device"
 
 def _add_files(context: Context) -> None:
     if paths := dialogs.ask_files(
-        context.window, _ADD, context.desk.night.store.recording.parent, file_filters(scorings=False)
+        context.window, _ADD, context.vm.night.store.recording.parent, file_filters(scorings=False)
     ):
         _read_parts(context, paths, Answers())
 
 
 def _add_folder(context: Context) -> None:
-    if path := dialogs.ask_folder(context.window, "Add a device's folder", context.desk.night.store.recording.parent):
+    if path := dialogs.ask_folder(context.window, "Add a device's folder", context.vm.night.store.recording.parent):
         _read_parts(context, [path], Answers())
 
 
 def _read_parts(context: Context, paths: Sequence[Path], answers: Answers) -> None:
-    review = context.desk.night
+    review = context.vm.night
     options = {path: answers.about(path, review.state) for path in paths}
 
     def work(progress: Progress) -> list[Recording]:
@@ -43,20 +43,20 @@ def _read_parts(context: Context, paths: Sequence[Path], answers: Answers) -> No
     def failed(error: Exception) -> None:
         if not isinstance(error, AmbiguousFile):
             tell_failure(context.window, _ADD, error)
-        elif review is context.desk.review and (
-            given := ask(context.window, context.desk, error, answers.about(error.path))
+        elif review is context.vm.review and (
+            given := ask(context.window, context.vm, error, answers.about(error.path))
         ):
             answers.give(error.path, **given)
             _read_parts(context, paths, answers)
 
     done = partial(_place_parts, context, review, answers)
-    context.desk.jobs.start("add part", f"Reading {paths[0].name}", work, done, failed, "open")
+    context.vm.jobs.start("add part", f"Reading {paths[0].name}", work, done, failed, "open")
 
 
 def _place_parts(context: Context, review: Review, answers: Answers, parts: list[Recording]) -> None:
     from wakeline.io.recordings.joining.combine import order_parts
 
-    if review is not context.desk.review:
+    if review is not context.vm.review:
         return
     try:
         for part in order_parts(parts):
@@ -81,7 +81,7 @@ def _place_part(context: Context, review: Review, answers: Answers, part: Record
         place_part(review, part, float(offset))
         by_clock = False
     _show_new_warnings(context, known)
-    context.desk.said.emit(
+    context.vm.said.emit(
         f"Added {part.path.name}{' by its clock' * by_clock}. File ▸ Line up recordings places it up more exactly."
     )
     if not by_clock:
@@ -89,19 +89,19 @@ def _place_part(context: Context, review: Review, answers: Answers, part: Record
 
 
 def _show_new_warnings(context: Context, known: tuple[str, ...]) -> None:
-    context.banner.add(text for text in context.desk.night.source.warnings if text not in known)
+    context.banner.add(text for text in context.vm.night.source.warnings if text not in known)
 
 
 def _has_parts(context: Context) -> bool:
-    review = context.desk.night
+    review = context.vm.night
     return any(key in review.parts for key in review.state.table(PARTS))
 
 
 def _align(context: Context, key: str | None = None) -> None:
     from wakeline.widgets.dialogs.alignment import AlignmentDialog
 
-    review = context.desk.night
-    dialog = AlignmentDialog(context.window, context.desk, key)
+    review = context.vm.night
+    dialog = AlignmentDialog(context.window, context.vm, key)
     if not dialog.run():
         return
     known = review.source.warnings
@@ -117,7 +117,7 @@ def _export(context: Context) -> None:
     from wakeline.io.recordings.write import write_recording
     from wakeline.widgets.dialogs.export_recording import RecordingExportDialog
 
-    review = context.desk.night
+    review = context.vm.night
     dialog = RecordingExportDialog(context.window, review)
     if not dialog.run():
         return
@@ -127,10 +127,10 @@ def _export(context: Context) -> None:
 
     def done(lost: tuple[str, ...]) -> None:
         context.banner.add(f"{path.name}: {loss}" for loss in lost if loss not in shown)
-        context.desk.said.emit(f"Exported {path}")
+        context.vm.said.emit(f"Exported {path}")
 
     failed = partial(tell_failure, context.window, "Export the recording")
-    context.desk.jobs.start(("export", path), f"Writing {path.name}", work, done, failed, "export")
+    context.vm.jobs.start(("export", path), f"Writing {path.name}", work, done, failed, "export")
 
 
 ACTIONS = (

@@ -10,7 +10,7 @@ def _play_or_pause(context: Context) -> None:
 
 
 def _is_on(context: Context) -> bool:
-    return context.desk.replay_time is not None
+    return context.vm.replay_time is not None
 
 
 ACTIONS = (

@@ -16,13 +16,13 @@ _NOTHING_SELECTED = "Nothing is selected. Go to the next disagreement, or click 
 
 
 def _go_to_neighbour(step: int, context: Context) -> None:
-    desk = context.desk
-    item = queue.neighbour(desk.queue(), queue.saved_filter(desk.night), desk.selection, desk.view.start, step)
+    vm = context.vm
+    item = queue.neighbour(vm.queue(), queue.saved_filter(vm.night), vm.selection, vm.view.start, step)
     if item is None:
-        desk.said.emit(_why_none(desk.night))
+        vm.said.emit(_why_none(vm.night))
     else:
-        desk.show_item(item, walking=True)
-        desk.said.emit(item_text(desk, item))
+        vm.show_item(item, walking=True)
+        vm.said.emit(item_text(vm, item))
 
 
 def _why_none(review: Review) -> str:
@@ -34,35 +34,35 @@ def _why_none(review: Review) -> str:
 
 
 def _judge(verdict: str, context: Context) -> None:
-    desk = context.desk
-    desk.night.settle()
-    if (item := desk.selection) is None:
+    vm = context.vm
+    vm.night.settle()
+    if (item := vm.selection) is None:
         return
-    items, wanted = desk.queue(), queue.saved_filter(desk.night)
-    in_queue = desk.walking or queue.place_of(items, wanted, item) is not None
-    following = queue.neighbour(items, wanted, item, desk.view.start, 1) if in_queue else None
+    items, wanted = vm.queue(), queue.saved_filter(vm.night)
+    in_queue = vm.walking or queue.place_of(items, wanted, item) is not None
+    following = queue.neighbour(items, wanted, item, vm.view.start, 1) if in_queue else None
     what = (
-        stages_text(desk, item)
+        stages_text(vm, item)
         if item.subject == STAGES
-        else f"the {event_kind(item.kind).title.lower()} at {desk.clock(item.onset)}"
+        else f"the {event_kind(item.kind).title.lower()} at {vm.clock(item.onset)}"
     )
-    judge(desk.night, item, verdict, queue.cleared_since(items, wanted, item))
+    judge(vm.night, item, verdict, queue.cleared_since(items, wanted, item))
     text = f"{verdict.capitalize()}: {what}."
     # The verdict can settle the following item too, when the two overlap.
-    if following and (following.is_same(item) or not queue.is_open_in(desk.queue(), wanted, following)):
-        following = queue.neighbour(desk.queue(), wanted, item, item.onset, 1)
-    desk.show_item(following, walking=True) if following else desk.select(None)
-    desk.said.emit(text + "   That was the last in the queue." * (in_queue and following is None))
+    if following and (following.is_same(item) or not queue.is_open_in(vm.queue(), wanted, following)):
+        following = queue.neighbour(vm.queue(), wanted, item, item.onset, 1)
+    vm.show_item(following, walking=True) if following else vm.select(None)
+    vm.said.emit(text + "   That was the last in the queue." * (in_queue and following is None))
 
 
 def _mark_page(context: Context) -> None:
-    desk = context.desk
-    mark_reviewed(desk.night, desk.view.start, desk.view.stop)
-    desk.go(desk.paging.turn(desk.view, 1))
+    vm = context.vm
+    mark_reviewed(vm.night, vm.view.start, vm.view.stop)
+    vm.go(vm.paging.turn(vm.view, 1))
 
 
 def _has_selection(context: Context) -> bool:
-    return context.desk.selection is not None
+    return context.vm.selection is not None
 
 
 ACTIONS = (

@@ -25,64 +25,60 @@ _STAGE_KEYS = {
 
 
 def _stage(stage: Stage, context: Context) -> None:
-    desk = context.desk
-    number = desk.paging.number(desk.epoch)
-    editing.set_stage(desk.night, [desk.epoch], stage)
-    desk.go(desk.paging.to_epoch(desk.view, desk.epoch + 1))
-    desk.said.emit(
-        f"Epoch {number} is {stage.text}." + " That was the last epoch." * (number == len(desk.paging.epochs))
-    )
+    vm = context.vm
+    number = vm.paging.number(vm.epoch)
+    editing.set_stage(vm.night, [vm.epoch], stage)
+    vm.go(vm.paging.to_epoch(vm.view, vm.epoch + 1))
+    vm.said.emit(f"Epoch {number} is {stage.text}." + " That was the last epoch." * (number == len(vm.paging.epochs)))
 
 
 def _insert(context: Context) -> None:
     """Over the ruler's stretch if there is one; otherwise mid-page, to be moved into place by key."""
-    desk = context.desk
-    middle, half = _middle(context), event_kind(desk.event_kind).length / 2
-    onset, end = sorted((desk.ruler.start, desk.ruler.stop)) if desk.ruler else (middle - half, middle + half)
-    desk.set_ruler(None)
-    channel = usual_channel(desk.night.recording, desk.event_kind)
-    event_id = editing.add_event(desk.night, Event(onset, end - onset, desk.event_kind, channel=channel))
-    if end < desk.view.start or onset > desk.view.stop:
-        desk.show_span(onset, end)
-    select_event(desk, event_id)
+    vm = context.vm
+    middle, half = _middle(context), event_kind(vm.event_kind).length / 2
+    onset, end = sorted((vm.ruler.start, vm.ruler.stop)) if vm.ruler else (middle - half, middle + half)
+    vm.set_ruler(None)
+    channel = usual_channel(vm.night.recording, vm.event_kind)
+    event_id = editing.add_event(vm.night, Event(onset, end - onset, vm.event_kind, channel=channel))
+    if end < vm.view.start or onset > vm.view.stop:
+        vm.show_span(onset, end)
+    select_event(vm, event_id)
 
 
 def _stage_range(context: Context) -> None:
     from wakeline.widgets.dialogs.stage_range import StageRangeDialog
 
-    desk = context.desk
-    dialog = StageRangeDialog(context.window, desk)
+    vm = context.vm
+    dialog = StageRangeDialog(context.window, vm)
     if dialog.run():
-        epochs, stage, grid = dialog.epochs, dialog.stage.value, desk.paging.grid
-        first, last = desk.paging.number(epochs[0]), desk.paging.number(epochs[-1])
+        epochs, stage, grid = dialog.epochs, dialog.stage.value, vm.paging.grid
+        first, last = vm.paging.number(epochs[0]), vm.paging.number(epochs[-1])
         # By its time, since staging before the first scored epoch gives every epoch another index.
         after = grid.epoch_onset(epochs.stop) + grid.epoch_length / 2
-        editing.set_stage(desk.night, epochs, stage)
-        desk.set_ruler(None)
-        desk.go(desk.paging.to_epoch(desk.view, desk.paging.grid.index_at(after)))
-        desk.said.emit(f"Epochs {first} to {last} are {stage.text}.")
+        editing.set_stage(vm.night, epochs, stage)
+        vm.set_ruler(None)
+        vm.go(vm.paging.to_epoch(vm.view, vm.paging.grid.index_at(after)))
+        vm.said.emit(f"Epochs {first} to {last} are {stage.text}.")
 
 
 def _subtype(context: Context) -> None:
-    desk, review = context.desk, context.desk.night
+    vm, review = context.vm, context.vm.night
     event_id = _event_for_subtype(context)
     if (event := review.editing.event(event_id)) is None:
-        desk.said.emit(f"Select an event of {review.editing.name} first.")
-    elif found := next_subtype(event, (review.layers[name].scoring for name in desk.lanes[0])):
+        vm.said.emit(f"Select an event of {review.editing.name} first.")
+    elif found := next_subtype(event, (review.layers[name].scoring for name in vm.lanes[0])):
         editing.change_event(review, event_id, replace(event, label=found.label))
-        select_event(desk, event_id)
+        select_event(vm, event_id)
         cause = found.cause
-        why = f", after the {event_kind(cause.kind).title.lower()} at {desk.clock(cause.onset)}" if cause else ""
-        desk.said.emit(f"{found.label}{why}. Press again for another subtype.")
+        why = f", after the {event_kind(cause.kind).title.lower()} at {vm.clock(cause.onset)}" if cause else ""
+        vm.said.emit(f"{found.label}{why}. Press again for another subtype.")
     else:
-        desk.said.emit(
-            f"{event_kind(event.kind).title} has no ready subtypes. Edit ▸ Subtype, times and note takes any."
-        )
+        vm.said.emit(f"{event_kind(event.kind).title} has no ready subtypes. Edit ▸ Subtype, times and note takes any.")
 
 
 def _event_for_subtype(context: Context) -> str:
     """The selected event; or the reviewer's arousal under another lane's selected one; or the page's only arousal."""
-    layer, item, view = context.desk.night.editing, context.desk.selection, context.desk.view
+    layer, item, view = context.vm.night.editing, context.vm.selection, context.vm.view
     if item and item.event_id:
         return item.event_id
     start, stop = (item.onset, item.end) if item else (view.start, view.stop)
@@ -92,29 +88,29 @@ def _event_for_subtype(context: Context) -> str:
 
 
 def _middle(context: Context) -> float:
-    return min(max(context.desk.view.cursor, 0.0), context.desk.night.recording.duration)
+    return min(max(context.vm.view.cursor, 0.0), context.vm.night.recording.duration)
 
 
 def _add_note(context: Context) -> None:
-    if text := dialogs.ask_text(context.window, "Add a note", f"A note at {context.desk.clock(_middle(context))}:"):
-        select_event(context.desk, editing.add_event(context.desk.night, Event(_middle(context), 0.0, NOTE, note=text)))
+    if text := dialogs.ask_text(context.window, "Add a note", f"A note at {context.vm.clock(_middle(context))}:"):
+        select_event(context.vm, editing.add_event(context.vm.night, Event(_middle(context), 0.0, NOTE, note=text)))
 
 
 def _mark_epoch_artefact(context: Context) -> None:
-    desk, grid = context.desk, context.desk.paging.grid
-    select_event(desk, editing.add_event(desk.night, Event(grid.epoch_onset(desk.epoch), grid.epoch_length, ARTEFACT)))
+    vm, grid = context.vm, context.vm.paging.grid
+    select_event(vm, editing.add_event(vm.night, Event(grid.epoch_onset(vm.epoch), grid.epoch_length, ARTEFACT)))
 
 
 def _lights(kind: str, context: Context) -> None:
-    desk, grid = context.desk, context.desk.paging.grid
-    edge = grid.epoch_onset(desk.epoch + (kind == LIGHTS_ON))
-    select_event(desk, editing.set_lights(desk.night, kind, min(max(edge, 0.0), desk.night.recording.duration)))
+    vm, grid = context.vm, context.vm.paging.grid
+    edge = grid.epoch_onset(vm.epoch + (kind == LIGHTS_ON))
+    select_event(vm, editing.set_lights(vm.night, kind, min(max(edge, 0.0), vm.night.recording.duration)))
 
 
 def _use_kind(context: Context, kind: str) -> None:
-    context.desk.event_kind = kind
-    context.desk.restyled.emit()
-    context.desk.said.emit(f"A drag on the traces now adds: {event_kind(kind).title}")
+    context.vm.event_kind = kind
+    context.vm.restyled.emit()
+    context.vm.said.emit(f"A drag on the traces now adds: {event_kind(kind).title}")
 
 
 def _new_kind(context: Context) -> None:
@@ -123,8 +119,8 @@ def _new_kind(context: Context) -> None:
 
 
 def _next_kind(step: int, context: Context) -> None:
-    kinds = context.desk.event_kinds
-    _use_kind(context, kinds[(kinds.index(context.desk.event_kind) + step) % len(kinds)])
+    kinds = context.vm.event_kinds
+    _use_kind(context, kinds[(kinds.index(context.vm.event_kind) + step) % len(kinds)])
 
 
 ACTIONS = (
@@ -155,7 +151,7 @@ ACTIONS = (
         10,
         "Mark the epoch unsure",
         "Flag this epoch to come back to, or take the flag off.",
-        lambda context: toggle_unsure_epoch(context.desk.night, context.desk.epoch),
+        lambda context: toggle_unsure_epoch(context.vm.night, context.vm.epoch),
         ("Q",),
     ),
     Action(

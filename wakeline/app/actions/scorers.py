@@ -12,28 +12,28 @@ from wakeline.widgets import dialogs
 def _new(context: Context) -> None:
     from wakeline.widgets.dialogs.scorings import NewScoringDialog
 
-    review = context.desk.night
+    review = context.vm.night
     dialog = NewScoringDialog(context.window, review)
     if dialog.run():
         review.name_scorer(dialog.name.text().strip(), dialog.scorer.text().strip())
         scorings.start_scoring(review, dialog.name.text(), dialog.source.value, dialog.epoch.value)
         review.choose(blind=dialog.blind.isChecked())
-        context.desk.said.emit(f"Your edits now go to {review.editing.name}.")
+        context.vm.said.emit(f"Your edits now go to {review.editing.name}.")
         _fit_page(context)
 
 
 def _consensus(context: Context) -> None:
     from wakeline.widgets.dialogs.scorings import ConsensusDialog
 
-    dialog = ConsensusDialog(context.window, context.desk.night)
+    dialog = ConsensusDialog(context.window, context.vm.night)
     if dialog.run():
-        scorings.make_consensus(context.desk.night, dialog.name.text(), dialog.voters())
+        scorings.make_consensus(context.vm.night, dialog.name.text(), dialog.voters())
 
 
 def _switch(context: Context) -> None:
     from wakeline.widgets.dialogs.scorings import ask_scoring
 
-    review = context.desk.night
+    review = context.vm.night
     question = "Send edits to this scoring. Loaded ones never change: to correct one, start a copy with New scoring."
     if name := ask_scoring(
         context.window, "Edit another scoring", question, review.layers.editable_names, review.editing.name
@@ -44,14 +44,14 @@ def _switch(context: Context) -> None:
 
 def _fit_page(context: Context) -> None:
     """The scoring may have epochs of another length."""
-    desk = context.desk
-    desk.go(desk.paging.zoom(desk.view, desk.paging.grid.epoch_length))
+    vm = context.vm
+    vm.go(vm.paging.zoom(vm.view, vm.paging.grid.epoch_length))
 
 
 def _remove(context: Context) -> None:
     from wakeline.widgets.dialogs.scorings import ask_scoring
 
-    review = context.desk.night
+    review = context.vm.night
     question = "Take this scoring out of the review. Its file is not touched, and Undo brings it back."
     if name := ask_scoring(context.window, "Remove a scoring", question, review.layers.names, review.layers.names[0]):
         scorings.remove_scoring(review, name)
@@ -60,22 +60,22 @@ def _remove(context: Context) -> None:
 def _history(context: Context) -> None:
     from wakeline.widgets.dialogs.history import HistoryDialog
 
-    HistoryDialog(context.window, context.desk, partial(context.run, "export_history")).run()
+    HistoryDialog(context.window, context.vm, partial(context.run, "export_history")).run()
 
 
 def _export_history(context: Context) -> None:
     from wakeline.review.exports.corrected import export_history, suggested_path
 
-    review = context.desk.night
+    review = context.vm.night
     if path := dialogs.ask_save_path(
         context.window, "Export the history", suggested_path(review, "history", ".csv"), "CSV (*.csv)"
     ):
         export_history(review, path)
-        context.desk.said.emit(f"Exported {path}")
+        context.vm.said.emit(f"Exported {path}")
 
 
 def _name_reviewer(context: Context) -> None:
-    review = context.desk.review
+    review = context.vm.review
     now = review.scorer(review.editing.name) if review else context.preferences.get("reviewer", "") or login_name()
     if name := dialogs.ask_text(
         context.window, "Your name", "The name that the history gives for your edits from now on:", now
@@ -88,24 +88,24 @@ def _name_reviewer(context: Context) -> None:
 
 
 def _toggle_blind(context: Context) -> None:
-    review = context.desk.night
+    review = context.vm.night
     name, base = review.editing.name, review.layers.base_name(review.editing.name)
     loaded = [other for other in review.layers.names if not review.layers.is_editable(other)]
     if not review.blind:
         review.choose(blind=True)
         copied = f" {name} began as a copy of {base}: to score from nothing, use Review ▸ New scoring." if base else ""
-        context.desk.said.emit(f"Blind mode is on.{copied}")
+        context.vm.said.emit(f"Blind mode is on.{copied}")
     elif loaded and not (base or review.rival or review.corrected.is_empty):
         # Whoever has scored a night blind wants to see it against the other scorer next.
         review.choose(blind=False, reference=name, rival=loaded[0])
-        context.desk.said.emit(f"Blind mode is off. {name} is compared with {loaded[0]}.")
+        context.vm.said.emit(f"Blind mode is off. {name} is compared with {loaded[0]}.")
     else:
         review.choose(blind=False)
-        context.desk.said.emit("Blind mode is off.")
+        context.vm.said.emit("Blind mode is off.")
 
 
 def _sees_all(context: Context) -> bool:
-    return not context.desk.night.blind
+    return not context.vm.night.blind
 
 
 ACTIONS = (
@@ -125,7 +125,7 @@ ACTIONS = (
         "Edit another scoring…",
         "Choose which scoring your edits go to.",
         _switch,
-        enabled=lambda context: _sees_all(context) and len(context.desk.night.layers.editable_names) > 1,
+        enabled=lambda context: _sees_all(context) and len(context.vm.night.layers.editable_names) > 1,
     ),
     Action(
         "consensus",
@@ -134,7 +134,7 @@ ACTIONS = (
         "Majority consensus…",
         "Make a scoring of what most scorers agree on.",
         _consensus,
-        enabled=lambda context: _sees_all(context) and len(context.desk.night.layers.names) > 1,
+        enabled=lambda context: _sees_all(context) and len(context.vm.night.layers.names) > 1,
     ),
     Action(
         "remove_scoring",
@@ -153,7 +153,7 @@ ACTIONS = (
         "Hide detections, agreement and every scoring but the one you edit.",
         _toggle_blind,
         ("Ctrl+B",),
-        checked=lambda context: context.desk.night.blind,
+        checked=lambda context: context.vm.night.blind,
     ),
     Action(
         "show_queue",

@@ -17,7 +17,7 @@ from wakeline.widgets import dialogs
 
 def _loaded(context: Context) -> dict[str, Scoring]:
     """The scorings that came from files. While scoring blind, none may be looked into."""
-    review = context.desk.review
+    review = context.vm.review
     if review is None or review.blind:
         return {}
     return {name: review.layers[name].scoring for name in review.layers.names if not review.layers.is_editable(name)}
@@ -26,7 +26,7 @@ def _loaded(context: Context) -> dict[str, Scoring]:
 def _read_with_options(context: Context) -> None:
     from wakeline.widgets.dialogs.reading.dialog import ReadingDialog
 
-    review, answers = context.desk.night, Answers()
+    review, answers = context.vm.night, Answers()
     path = dialogs.ask_file(
         context.window, "Choose the scoring to read", review.store.recording.parent, file_filters(recordings=False)
     )
@@ -34,7 +34,7 @@ def _read_with_options(context: Context) -> None:
         return
     lane = next((name for name, known in _loaded(context).items() if known.path == path.absolute()), "")
     so_far = answers.about(path, review.state)
-    dialog = ReadingDialog(context.window, path, so_far, context.desk.theme, review.source, lane=lane)
+    dialog = ReadingDialog(context.window, path, so_far, context.vm.theme, review.source, lane=lane)
     if (given := dialog.ask()) is None:
         return
     answers.give(path, **given)
@@ -42,7 +42,7 @@ def _read_with_options(context: Context) -> None:
         context.opener.open([path], answers)
         return
     read, done = scoring_reader(review, path, answers), partial(_replace, context, review, lane, path, answers)
-    context.desk.jobs.start(
+    context.vm.jobs.start(
         "open",
         f"Reading {path.name}",
         lambda _: read(),
@@ -54,19 +54,19 @@ def _read_with_options(context: Context) -> None:
 
 def _table_of_night(context: Context) -> Path | None:
     """The file that shows how the open recording is read: itself, or the first in its folder."""
-    files = context.desk.night.main.files
+    files = context.vm.night.main.files
     return files[0] if files and files[0].suffix.lower() not in (".edf", ".bdf", ".h5", ".npy", ".hea") else None
 
 
 def _read_recording_again(context: Context) -> None:
     from wakeline.io.recordings.preview import can_be_previewed
 
-    review, answers, shown = context.desk.night, Answers(), _table_of_night(context)
+    review, answers, shown = context.vm.night, Answers(), _table_of_night(context)
     if shown is None or not can_be_previewed(shown):
-        context.desk.said.emit("Only a recording that is a table has options for reading it.")
+        context.vm.said.emit("Only a recording that is a table has options for reading it.")
         return
     path = review.store.recording
-    if given := ask_with_preview(context.window, context.desk, shown, answers.about(path, review.state)):
+    if given := ask_with_preview(context.window, context.vm, shown, answers.about(path, review.state)):
         answers.give(path, **given)
         loaded = [scoring.path for scoring in _loaded(context).values() if scoring.path and not review.store.exists]
         context.opener.show(None)
@@ -74,11 +74,11 @@ def _read_recording_again(context: Context) -> None:
 
 
 def _replace(context: Context, review: Review, lane: str, path: Path, answers: Answers, scoring: Scoring) -> None:
-    if review is context.desk.review:
+    if review is context.vm.review:
         keep_answers(review, path, answers)
         replace_loaded(review, lane, scoring, "read scoring again")
         context.banner.add(f"{path.name}: {warning}" for warning in scoring.warnings)
-        context.desk.said.emit(f"Read {path.name} again.")
+        context.vm.said.emit(f"Read {path.name} again.")
 
 
 def _map_labels(context: Context) -> None:
@@ -93,8 +93,8 @@ def _map_labels(context: Context) -> None:
     mapping, remember = dialog.mapping, dialog.remember.isChecked()
     for name, scoring in loaded.items():
         if mapping.keys() & label_counts(scoring).keys():
-            replace_loaded(context.desk.night, name, relabel(scoring, mapping), "map labels")
-    context.desk.said.emit("Mapped " + ", ".join(f"{label} to {meaning}" for label, meaning in mapping.items()))
+            replace_loaded(context.vm.night, name, relabel(scoring, mapping), "map labels")
+    context.vm.said.emit("Mapped " + ", ".join(f"{label} to {meaning}" for label, meaning in mapping.items()))
     if remember:
         remember_labels({label: "" if meaning == label else meaning for label, meaning in mapping.items()})
 
@@ -108,7 +108,7 @@ def _halves(context: Context) -> tuple[str, list[str]] | None:
 
 
 def _join(context: Context) -> None:
-    review, loaded = context.desk.night, _loaded(context)
+    review, loaded = context.vm.night, _loaded(context)
     if (halves := _halves(context)) is None:
         return
     staged, rest = halves
@@ -122,7 +122,7 @@ def _join(context: Context) -> None:
     joined = replace(loaded[kept], hypnogram=loaded[staged].hypnogram, events=events, timed=timed)
     replace_loaded(review, kept, joined, "join scorings")
     remove_scoring(review, gone)
-    context.desk.said.emit(f"“{kept}” now has the stages and the events.")
+    context.vm.said.emit(f"“{kept}” now has the stages and the events.")
 
 
 ACTIONS = (
@@ -133,7 +133,7 @@ ACTIONS = (
         "Read a scoring with options…",
         "Choose a table's columns, the stage numbers or the epoch length, with a preview.",
         _read_with_options,
-        enabled=lambda context: not context.desk.night.blind,
+        enabled=lambda context: not context.vm.night.blind,
     ),
     Action(
         "read_recording",

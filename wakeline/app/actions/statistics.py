@@ -13,7 +13,7 @@ def _show_statistics(context: Context) -> None:
     from wakeline.widgets.statistics.window import StatisticsWindow
 
     if (statistics := context.statistics) is None:
-        statistics = context.statistics = StatisticsWindow(context.desk)
+        statistics = context.statistics = StatisticsWindow(context.vm)
         statistics.report_wanted.connect(partial(context.run, "report"))
         statistics.places.listed.connect(context.refresh)
         statistics.places.wanted_in_front.connect(partial(bring_up, context.window))
@@ -41,20 +41,20 @@ def _save_report(context: Context) -> None:
     from wakeline.reports.night.files import check_report_path, gather_report, write_report
     from wakeline.review.exports.corrected import suggested_path
 
-    desk = context.desk
+    vm = context.vm
     path = dialogs.ask_save_path(
-        context.window, "Save report", suggested_path(desk.night, "report", ".pdf"), "PDF (*.pdf)"
+        context.window, "Save report", suggested_path(vm.night, "report", ".pdf"), "PDF (*.pdf)"
     )
     if path is None:
         return
-    check_report_path(desk.night, path)
-    report = gather_report(desk.night)
+    check_report_path(vm.night, path)
+    report = gather_report(vm.night)
 
     def done(_: None) -> None:
-        desk.said.emit(" ".join([f"Saved {path}, with its figures as JSON and CSV.", *report.left_out]))
+        vm.said.emit(" ".join([f"Saved {path}, with its figures as JSON and CSV.", *report.left_out]))
 
     failed = partial(tell_failure, context.window, "Save report")
-    desk.jobs.start(("report", path), "Writing the report", partial(write_report, report, path), done, failed, "report")
+    vm.jobs.start(("report", path), "Writing the report", partial(write_report, report, path), done, failed, "report")
 
 
 ACTIONS = (
@@ -66,7 +66,7 @@ ACTIONS = (
         "The hypnogram, sleep time, stages and arousal index of the reference, on one page.",
         _show_summary,
         ("Ctrl+Shift+I",),
-        enabled=lambda context: not context.desk.night.blind,
+        enabled=lambda context: not context.vm.night.blind,
         otherwise="The sleep summary is hidden in blind mode.",
     ),
     Action(
@@ -106,6 +106,6 @@ ACTIONS = (
         "Write this night's statistics as a PDF, with JSON and CSV beside it.",
         _save_report,
         ("Ctrl+R",),
-        enabled=lambda context: not context.desk.night.blind,
+        enabled=lambda context: not context.vm.night.blind,
     ),
 )

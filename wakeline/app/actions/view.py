@@ -5,26 +5,26 @@ from functools import partial
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.model.clock import length_text
-from wakeline.widgets.viewport import SPLIT_LENGTHS
+from wakeline.viewmodel.viewport import SPLIT_LENGTHS
 
 
 def _zoom(step: int, context: Context) -> None:
-    desk = context.desk
-    desk.go(desk.paging.zoom(desk.view, desk.paging.next_length(desk.view, step)))
+    vm = context.vm
+    vm.go(vm.paging.zoom(vm.view, vm.paging.next_length(vm.view, step)))
 
 
 def _zoom_to(context: Context, *, whole: bool) -> None:
-    desk = context.desk
-    desk.go(desk.paging.zoom(desk.view, desk.paging.lengths[-1] if whole else desk.paging.grid.epoch_length))
+    vm = context.vm
+    vm.go(vm.paging.zoom(vm.view, vm.paging.lengths[-1] if whole else vm.paging.grid.epoch_length))
 
 
 def _zoom_strip(factor: float, context: Context) -> None:
-    context.overview.zoom(factor, context.desk.view.middle)
+    context.overview.zoom(factor, context.vm.view.middle)
 
 
 def _switch(name: str, text: str, help: str, keys: tuple[str, ...] = (), group: int = 50) -> Action:
     def is_on(context: Context) -> bool:
-        return bool(getattr(context.desk.display, name))
+        return bool(getattr(context.vm.display, name))
 
     return Action(
         f"show_{name}",
@@ -32,7 +32,7 @@ def _switch(name: str, text: str, help: str, keys: tuple[str, ...] = (), group: 
         group,
         text,
         help,
-        lambda context: context.desk.set_display(**{name: not is_on(context)}),
+        lambda context: context.vm.set_display(**{name: not is_on(context)}),
         keys,
         checked=is_on,
     )
@@ -40,7 +40,7 @@ def _switch(name: str, text: str, help: str, keys: tuple[str, ...] = (), group: 
 
 def _split_length(length: float) -> Action:
     def is_on(context: Context) -> bool:
-        return context.desk.display.split and context.desk.display.split_length == length
+        return context.vm.display.split and context.vm.display.split_length == length
 
     return Action(
         f"split_{length:g}",
@@ -48,18 +48,18 @@ def _split_length(length: float) -> Action:
         20,
         f"{length_text(length)} of breathing",
         f"Split the page, with {length_text(length)} of breathing, SpO2 and pulse under the EEG.",
-        lambda c: c.desk.set_display(split=True, split_length=length),
+        lambda c: c.vm.set_display(split=True, split_length=length),
         checked=is_on,
     )
 
 
 def _is_dark(context: Context) -> bool:
-    return context.desk.display.theme == "dark"
+    return context.vm.display.theme == "dark"
 
 
 def _toggle_measuring(context: Context) -> None:
-    context.desk.measuring = not context.desk.measuring
-    context.desk.set_ruler(None)
+    context.vm.measuring = not context.vm.measuring
+    context.vm.set_ruler(None)
 
 
 ACTIONS = (
@@ -101,7 +101,7 @@ ACTIONS = (
         "A drag on a trace measures duration, amplitude and frequency. Shift and a drag always does.",
         _toggle_measuring,
         ("M",),
-        checked=lambda context: context.desk.measuring,
+        checked=lambda context: context.vm.measuring,
     ),
     _switch(
         "split",
@@ -132,7 +132,7 @@ ACTIONS = (
         90,
         "Dark theme",
         "Light traces on a dark ground.",
-        lambda context: context.desk.set_display(theme="light" if _is_dark(context) else "dark"),
+        lambda context: context.vm.set_display(theme="light" if _is_dark(context) else "dark"),
         ("Ctrl+D",),
         needs_night=False,
         checked=_is_dark,

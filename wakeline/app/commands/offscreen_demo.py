@@ -25,7 +25,7 @@ def review_off_screen(folder: Path) -> Iterator[str]:
         # A review of its own, so that the user's work on the demo is neither used nor touched.
         review = open_review([demo_night()], review_file=Path(scratch) / f"demo{SUFFIX}")
         try:
-            window.desk.open(review)
+            window.vm.open(review)
             wait_until_idle(window)
             for action in ("next_disagreement", "accept", "reject", "stage_N2", "next_disagreement"):
                 window.commands[action].trigger()
@@ -44,8 +44,8 @@ def review_off_screen(folder: Path) -> Iterator[str]:
             yield f"{review.active} against the simulated labels, which is no measure of accuracy: {shown}"
             yield from (f"Wrote {path}" for path in (*exports[0].paths, *exports[1].paths, screenshot))
         finally:
-            window.desk.open(None)
-            window.desk.jobs.shut_down()
+            window.vm.open(None)
+            window.vm.jobs.shut_down()
             window.hide()
 
 

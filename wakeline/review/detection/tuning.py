@@ -31,9 +31,9 @@ from wakeline.model import (
     WakelineError,
     no_progress,
 )
+from wakeline.review.derived import Memo
 from wakeline.review.detection.early import Early, Part
 from wakeline.review.detection.score_tables import ScoreTables, lacks_table
-from wakeline.review.memo import Memo
 from wakeline.review.named_scorings import Layer
 from wakeline.review.storage.state import Change, State
 

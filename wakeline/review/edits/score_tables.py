@@ -30,7 +30,7 @@ def load_table(review: Review, path: Path, series: ScoreSeries, id: str | None =
     review.commit(Edit(changes=_bringing_up(review, id, path, series), step=NOTE))
     _answer_at_once(review, id)
     # The same path may now hold other rows.
-    review.notify()
+    review.computed.emit()
     return id
 
 

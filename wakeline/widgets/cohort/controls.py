@@ -10,15 +10,16 @@ from wakeline.agreement.cohort.results import DetectorResults, nights_text
 from wakeline.detectors import AUTO
 from wakeline.reports.table import Table
 from wakeline.review.titles import title_of
-from wakeline.widgets.cohort.desk import CHOOSING, CohortDesk
+from wakeline.widgets.cohort.model import CHOOSING, CohortModel
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.controls.sliders import Control, control_for
+from wakeline.widgets.event_loop import follow
 from wakeline.widgets.statistics.section import BlockView
 
 
 class CohortControls(QWidget):
-    def __init__(self, shared: CohortDesk) -> None:
+    def __init__(self, shared: CohortModel) -> None:
         super().__init__()
         self.shared = shared
         self.controls: dict[str, Control] = {}
@@ -37,7 +38,8 @@ class CohortControls(QWidget):
         self.setFixedWidth(44 * self.fontMetrics().averageCharWidth())
         self.chooser.picked.connect(shared.pick)
         self.more.toggled.connect(self.refresh)
-        for signal in (shared.tuned, shared.measured, shared.desk.restyled):
+        follow(self, self.refresh, shared.vm.restyled)
+        for signal in (shared.tuned, shared.measured):
             signal.connect(self.refresh)
         self.refresh()
 
@@ -45,7 +47,7 @@ class CohortControls(QWidget):
         config = self.shared.config
         if self._built_for != config.detector:
             self._build()
-        elif self.chooser.value == AUTO and CHOOSING not in self.shared.desk.jobs.running:
+        elif self.chooser.value == AUTO and CHOOSING not in self.shared.vm.jobs.running:
             self._offer()
         for name, control in self.controls.items():
             control.show_value(config.settings[name])
@@ -53,7 +55,7 @@ class CohortControls(QWidget):
         results = self.shared.results
         self.figures.setVisible(bool(results and results.scored))
         if results and results.scored:
-            self.figures.show_block(self._table(results), self.shared.desk.theme)
+            self.figures.show_block(self._table(results), self.shared.vm.theme)
         if not self.shared.held:
             counted = []
             if results and results.scored:

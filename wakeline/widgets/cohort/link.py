@@ -9,7 +9,7 @@ from wakeline.model import WakelineError
 from wakeline.review.detection.tuning import SETTINGS
 from wakeline.review.queue.verdicts import reviewed_share
 from wakeline.review.review import CHOICES, Review
-from wakeline.widgets.cohort.desk import CohortDesk
+from wakeline.widgets.cohort.model import CohortModel
 
 # Edits come in runs, and each makes the cohort read the night again.
 _PAUSE = 400
@@ -20,9 +20,9 @@ class Link(QObject):
 
     moved = Signal()
 
-    def __init__(self, shared: CohortDesk) -> None:
+    def __init__(self, shared: CohortModel) -> None:
         super().__init__(shared)
-        self.shared, self.desk = shared, shared.desk
+        self.shared, self.vm = shared, shared.vm
         self.night: Night | None = None
         self._by_path = {night.recording: night for night in shared.cohort.nights}
         self._busy, self._blind = False, False
@@ -30,8 +30,9 @@ class Link(QObject):
         self._edited: set[str] = set()
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE)
         self._timer.timeout.connect(self._reload)
-        self.desk.opened.connect(self._opened)
-        self.desk.changed.connect(self._follow_night)
+        self.vm.opened.connect(self._opened)
+        for signal in self.vm.changes:
+            signal.connect(self._follow_night)
         shared.tuned.connect(self._follow_cohort)
         self._find_night()
         self._follow_night()
@@ -46,16 +47,17 @@ class Link(QObject):
 
     def end(self) -> None:
         self._timer.stop()
-        self.desk.opened.disconnect(self._opened)
-        self.desk.changed.disconnect(self._follow_night)
+        self.vm.opened.disconnect(self._opened)
+        for signal in self.vm.changes:
+            signal.disconnect(self._follow_night)
 
     @property
     def _review(self) -> Review | None:
-        review = self.desk.review
+        review = self.vm.review
         return review if review and self.night and review.store.recording == self.night.recording else None
 
     def _find_night(self) -> None:
-        review = self.desk.review
+        review = self.vm.review
         self.night = self._by_path.get(review.store.recording) if review else None
         self._state, self._blind = review and self._state_of(review), bool(review and review.blind)
 
@@ -121,7 +123,7 @@ class Link(QObject):
                     "take the cohort's settings",
                     review.tuning.fits_change(config.detector, config.fits),
                 )
-            review.notify()
+            review.computed.emit()
         except WakelineError as error:
             self.shared.said.emit(str(error))
         finally:

@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt, Signal
 from wakeline.agreement.cohort.counts import DELAY, MEASURES, TITLES, figure_text
 from wakeline.agreement.cohort.results import OK, NightResult
 from wakeline.cohort import Night
-from wakeline.widgets.cohort.desk import CohortDesk
 from wakeline.widgets.cohort.link import Link
+from wakeline.widgets.cohort.model import CohortModel
 from wakeline.widgets.controls.table import Column, Table
 from wakeline.widgets.wording import for_the_window
 
@@ -22,7 +22,7 @@ class NightsTable(Table):
 
     wanted = Signal(object)
 
-    def __init__(self, shared: CohortDesk, link: Link) -> None:
+    def __init__(self, shared: CohortModel, link: Link) -> None:
         self.shared, self.link = shared, link
         longest = max((night.name for night in shared.cohort.nights), key=len)[:40]
         columns = [
@@ -124,11 +124,11 @@ class NightsTable(Table):
         return " ".join([*(text for text, holds in doubts.items() if holds), *map(for_the_window, result.warnings)])
 
     def _note_colour(self, night: Night) -> str:
-        theme = self.shared.desk.theme
+        theme = self.shared.vm.theme
         return theme.missed if self._note(night).startswith("⚠") else theme.faint
 
 
-def left_out(shared: CohortDesk) -> list[tuple[str, str]]:
+def left_out(shared: CohortModel) -> list[tuple[str, str]]:
     """Each file that was not paired and each night that does not count, with the reason."""
     cohort, rows = shared.cohort, []
     for night in cohort.nights:

@@ -17,7 +17,7 @@ from wakeline.model import Cancelled, Progress
 from wakeline.reports.cohort import files as reports
 from wakeline.review.detection.presets import Preset, save_preset
 from wakeline.widgets import dialogs
-from wakeline.widgets.cohort.desk import CohortDesk, cause_of
+from wakeline.widgets.cohort.model import CohortModel, cause_of
 from wakeline.widgets.cohort.statistics_tab import StatisticsTab
 from wakeline.widgets.cohort.sweep_tab import SweepTab
 
@@ -27,7 +27,7 @@ SAVING = "cohort saving"
 class Saving:
     """Each method asks where to, and writes in the background."""
 
-    def __init__(self, parent: QWidget, shared: CohortDesk) -> None:
+    def __init__(self, parent: QWidget, shared: CohortModel) -> None:
         self.parent, self.shared = parent, shared
         self.keys: set[tuple[str, Path]] = set()
         # Beside the dataset, where they will not be taken for a part of it.
@@ -103,7 +103,7 @@ class Saving:
                 done(path, outcome)
 
         self.keys.add(key := (SAVING, path))
-        self.shared.desk.jobs.start(key, f"Writing {path.name}", work, finished, self._failed, SAVING)
+        self.shared.vm.jobs.start(key, f"Writing {path.name}", work, finished, self._failed, SAVING)
 
     def _failed(self, error: Exception) -> None:
         if isinstance(error, Cancelled):

@@ -14,9 +14,10 @@ from wakeline.cohort.tuning.tune import SearchPlan, Tuned, tune
 from wakeline.model import WakelineError
 from wakeline.reports.charts import Section
 from wakeline.reports.cohort.tuned import tuned_tables
-from wakeline.widgets.cohort.desk import CohortDesk
+from wakeline.widgets.cohort.model import CohortModel
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_menu_text
+from wakeline.widgets.event_loop import follow
 from wakeline.widgets.statistics.section import SectionView
 
 _WELCOME = (
@@ -31,7 +32,7 @@ class SearchTab(QWidget):
     key = "cohort search"
     save_wanted = Signal(object)
 
-    def __init__(self, shared: CohortDesk) -> None:
+    def __init__(self, shared: CohortModel) -> None:
         super().__init__()
         self.shared = shared
         self.tuned: Tuned | None = None
@@ -58,7 +59,7 @@ class SearchTab(QWidget):
         self.save.clicked.connect(lambda: self.save_wanted.emit(self.tuned))
         for signal in (shared.tuned, shared.measured):
             signal.connect(self.refresh)
-        shared.desk.restyled.connect(self._draw)
+        follow(self, self._draw, shared.vm.restyled)
         self.refresh()
 
     def refresh(self) -> None:
@@ -132,7 +133,7 @@ class SearchTab(QWidget):
     def _draw(self) -> None:
         if self.tuned:
             self.section.show_section(
-                Section("", [[table] for table in tuned_tables(self.tuned)]), self.shared.desk.theme
+                Section("", [[table] for table in tuned_tables(self.tuned)]), self.shared.vm.theme
             )
 
     def _use(self) -> None:

@@ -16,7 +16,7 @@ from wakeline.reports.charts import Section
 from wakeline.reports.cohort.files import METHOD
 from wakeline.reports.cohort.sections import cohort_sections
 from wakeline.review.titles import title_of
-from wakeline.widgets.cohort.desk import CohortDesk
+from wakeline.widgets.cohort.model import CohortModel
 from wakeline.widgets.cohort.tab import SlowTab
 from wakeline.widgets.controls.plain import plain_label, plain_menu_text
 from wakeline.widgets.statistics.section import SectionView
@@ -29,7 +29,7 @@ class StatisticsTab(SlowTab):
     report_wanted = Signal()
     tables_wanted = Signal()
 
-    def __init__(self, shared: CohortDesk) -> None:
+    def __init__(self, shared: CohortModel) -> None:
         super().__init__(shared)
         self.results: CohortResults | None = None
         self.configs: list[RunConfig] = []
@@ -70,7 +70,7 @@ class StatisticsTab(SlowTab):
         others = self.results.detectors[1:] if self.results else ()
         notes = [METHOD, *(f"⚠ {one.detector}: {note}" for one in others for note in one.notes)]
         self.note.setText(" ".join(notes) if is_current else self._trouble or "Updating…")
-        section, theme = self._sections[self.pages.currentIndex()] if self._sections else None, self.shared.desk.theme
+        section, theme = self._sections[self.pages.currentIndex()] if self._sections else None, self.shared.vm.theme
         if section is None:
             self.section.show_message("No night has a scoring that this detector can be held against." * is_current)
         elif self._drawn != (section, theme):

@@ -12,8 +12,9 @@ from wakeline.agreement.search.sweep import Sweep, value_text
 from wakeline.model import Floats
 from wakeline.reports.charts import Places, Plot
 from wakeline.reports.cohort.sweep import cell_text, shades
+from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.statistics.chart import ChartView, Target, Texts
-from wakeline.widgets.theme import Theme, tint
+from wakeline.widgets.strokes import tint
 
 _REACH = 0.025
 """How near a point a click must be, as a share of the axes."""

@@ -17,7 +17,7 @@ from wakeline.cohort.tuning import parameter_ranges as space
 from wakeline.cohort.tuning.run_settings import run_sweep
 from wakeline.detectors import Parameter
 from wakeline.reports.cohort.sweep import sweep_curve, sweep_title, sweep_trade
-from wakeline.widgets.cohort.desk import CohortDesk
+from wakeline.widgets.cohort.model import CohortModel
 from wakeline.widgets.cohort.sweep_chart import SweepChart, tips_of
 from wakeline.widgets.cohort.tab import SlowTab
 from wakeline.widgets.controls.combos import Combo
@@ -87,7 +87,7 @@ class SweepTab(SlowTab):
     key = "cohort sweep"
     save_wanted = Signal()
 
-    def __init__(self, shared: CohortDesk) -> None:
+    def __init__(self, shared: CohortModel) -> None:
         super().__init__(shared)
         self.sweep: Sweep | None = None
         self._offered_for, self._trouble = "", ""
@@ -158,7 +158,7 @@ class SweepTab(SlowTab):
         self.first.offer(parameters, next(iter(space.usual_parameters(config.method)), None))
         self.second.offer([None, *parameters], None)
         self.measure.offer([])
-        self.shared.desk.jobs.drop(self.key)
+        self.shared.vm.jobs.drop(self.key)
         self._offered_for, self.sweep, self.asked_for, self._computed_for = config.detector, None, None, None
 
     def _axes(self) -> tuple[Axis, ...]:
@@ -173,7 +173,7 @@ class SweepTab(SlowTab):
         return replace(config, settings=others), axes, self.shared.revision
 
     def _draw_main(self, sweep: Sweep, measure: str, over: str, state: str) -> None:
-        settings, theme = self.shared.config.settings, self.shared.desk.theme
+        settings, theme = self.shared.config.settings, self.shared.vm.theme
         if len(sweep.axes) == 1:
             self._map_drawn = None
             self.main.show_block(sweep_curve(sweep, measure, over, settings), theme)
@@ -190,7 +190,7 @@ class SweepTab(SlowTab):
         for name, block in self.trades.items():
             if name in sweep.measures:
                 plot = sweep_trade(sweep, name, over, (self._now("sensitivity", over), self._now(name, over)))
-                block.show_block(plot, self.shared.desk.theme)
+                block.show_block(plot, self.shared.vm.theme)
                 known = np.flatnonzero(~np.isnan(sweep.figures("sensitivity", over) + sweep.figures(name, over)))
                 block.view.offer_points(sweep, self._tips[1], plot, known.tolist())
 

@@ -4,7 +4,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from wakeline.widgets.cohort.desk import CohortDesk
+from wakeline.widgets.cohort.model import CohortModel
+from wakeline.widgets.event_loop import follow
 from wakeline.widgets.guard import guarded
 
 _PAUSE = 150
@@ -16,7 +17,7 @@ class SlowTab(QWidget):
 
     key: str
 
-    def __init__(self, shared: CohortDesk) -> None:
+    def __init__(self, shared: CohortModel) -> None:
         super().__init__()
         self.shared = shared
         self.column = QVBoxLayout(self)
@@ -28,7 +29,7 @@ class SlowTab(QWidget):
         self._painter.timeout.connect(self._draw_if_seen)
         for signal in (shared.tuned, shared.measured):
             signal.connect(self.changed)
-        shared.desk.restyled.connect(self._draw_if_seen)
+        follow(self, self._draw_if_seen, shared.vm.restyled)
 
     @property
     def is_idle(self) -> bool:
@@ -52,8 +53,8 @@ class SlowTab(QWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._timer.stop()
-        if self.key in self.shared.desk.jobs.running:
-            self.shared.desk.jobs.drop(self.key)
+        if self.key in self.shared.vm.jobs.running:
+            self.shared.vm.jobs.drop(self.key)
             self.asked_for = None
 
     def _catch_up(self) -> None:

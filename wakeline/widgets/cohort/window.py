@@ -10,11 +10,13 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QProgressBar, QPushButton,
 from wakeline.agreement.cohort.results import nights_text, persons_text
 from wakeline.cohort import Cohort
 from wakeline.model import AROUSAL, Cancelled, WakelineError
+from wakeline.viewmodel.jobs import Job
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets import dialogs
 from wakeline.widgets.cohort.controls import CohortControls
-from wakeline.widgets.cohort.desk import CHOOSING, FIGURES, CohortDesk
 from wakeline.widgets.cohort.grouping import GroupingDialog
 from wakeline.widgets.cohort.link import Link
+from wakeline.widgets.cohort.model import CHOOSING, FIGURES, CohortModel
 from wakeline.widgets.cohort.nights import NightsTable, left_out
 from wakeline.widgets.cohort.saving import Saving
 from wakeline.widgets.cohort.search_tab import SearchTab
@@ -22,9 +24,7 @@ from wakeline.widgets.cohort.statistics_tab import StatisticsTab
 from wakeline.widgets.cohort.sweep_tab import SweepTab
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.controls.table import Column, Table
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.jobs import Job
 from wakeline.widgets.statistics.options import OptionsBar
 
 _LOOK_EVERY = 150
@@ -35,9 +35,9 @@ _HINT = "A click opens a night in the main window, and a double click goes there
 class CohortWindow(QWidget):
     main_wanted = Signal()
 
-    def __init__(self, desk: Desk, cohort: Cohort, detector: str) -> None:
+    def __init__(self, vm: ViewModel, cohort: Cohort, detector: str) -> None:
         super().__init__()
-        self.shared = shared = CohortDesk(desk, cohort, detector, self)
+        self.shared = shared = CohortModel(vm, cohort, detector, self)
         self.link, self.saving = Link(shared), Saving(self, shared)
         self.controls, self.nights = CohortControls(shared), NightsTable(shared, self.link)
         self.sweep, self.search, self.statistics = SweepTab(shared), SearchTab(shared), StatisticsTab(shared)
@@ -61,8 +61,8 @@ class CohortWindow(QWidget):
         """For good, as when another cohort is opened."""
         self.close()
         self.link.end()
-        self.shared.desk.jobs.drop(self.search.key)
-        self.shared.desk.jobs.drop(CHOOSING)
+        self.shared.vm.jobs.drop(self.search.key)
+        self.shared.vm.jobs.drop(CHOOSING)
         # A file that is still being written holds on to this window, which goes when that is done.
         if not self._jobs():
             self.deleteLater()
@@ -142,7 +142,7 @@ class CohortWindow(QWidget):
         for signal in (shared.tuned, shared.measured, shared.regrouped):
             signal.connect(self._refresh)
         shared.said.connect(self.message.setText)
-        shared.said.connect(shared.desk.said)
+        shared.said.connect(shared.vm.said.emit)
         self.options.edited.connect(lambda options: shared.change(options=options))
         self.corrected.clicked.connect(lambda on: shared.change(corrected=on))
         self.nights.activated.connect(self.main_wanted)
@@ -180,7 +180,7 @@ class CohortWindow(QWidget):
 
     def _jobs(self) -> list[Job]:
         own = {FIGURES, CHOOSING, self.sweep.key, self.search.key, self.statistics.key, *self.saving.keys}
-        return [job for job in self.shared.desk.jobs.running.values() if job.key in own]
+        return [job for job in self.shared.vm.jobs.running.values() if job.key in own]
 
     def _show_progress(self) -> None:
         # A quick step after a slider shows no bar, which would only flicker.
@@ -194,6 +194,6 @@ class CohortWindow(QWidget):
 
     def _cancel(self) -> None:
         for job in self._jobs():
-            self.shared.desk.jobs.drop(job.key)
+            self.shared.vm.jobs.drop(job.key)
             if job.failed:
                 job.failed(Cancelled())

@@ -11,8 +11,8 @@ from wakeline.model.clock import DAY, length_text
 from wakeline.model.hypnogram import is_sleep
 from wakeline.model.stretches import columns
 from wakeline.review.display.days import STEP, Day, seconds_asleep
+from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.strokes import RIGHT, fill_spans, write
-from wakeline.widgets.theme import Theme
 from wakeline.widgets.time_scale import TimeScale
 
 _SLEEP_LINE = 4

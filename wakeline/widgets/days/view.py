@@ -11,13 +11,13 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from wakeline.model import Channel, Floats, Hypnogram, Recording, WakelineError
 from wakeline.review.display.days import Day, build_activity, days_of, movement_channels, night_of
 from wakeline.review.display.kept import kept
+from wakeline.viewmodel.marks import source_title
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.days.rows import Rows, paint_day, paint_heading
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.marks import source_title
 from wakeline.widgets.page.frame import gutter_width, page_font
-from wakeline.widgets.theme import tint
+from wakeline.widgets.strokes import tint
 
 _SHARE_OF_WINDOW = 0.22
 _LEAST_DRAG = 5
@@ -31,9 +31,9 @@ class Days(QWidget):
 
     picked = Signal(float, float)
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, vm: ViewModel) -> None:
         super().__init__()
-        self.desk = desk
+        self.vm = vm
         self.days: tuple[Day, ...] = ()
         self.span: tuple[float, float] | None = None
         self.is_wanted = True
@@ -51,10 +51,11 @@ class Days(QWidget):
         # Neither a page turn nor a slider's step waits for this.
         self._later = QTimer(self, singleShot=True, interval=100)
         self._later.timeout.connect(self._catch_up)
-        desk.opened.connect(self._opened)
-        desk.restyled.connect(self._follow)
-        desk.changed.connect(self._follow)
-        desk.moved.connect(self._soon)
+        vm.opened.connect(self._opened)
+        vm.restyled.connect(self._follow)
+        for signal in vm.changes:
+            signal.connect(self._follow)
+        vm.moved.connect(self._soon)
 
     @property
     def rows(self) -> Rows:
@@ -66,7 +67,7 @@ class Days(QWidget):
     @property
     def staging(self) -> tuple[str, Hypnogram]:
         """The scoring being edited, or until that has stages, the first detector's that gives any."""
-        review = self.desk.night
+        review = self.vm.night
         if not (own := review.corrected.hypnogram).is_scored and not review.blind:
             for id in review.detectors:
                 if (found := review.tuning.detection(id)) and found.hypnogram.is_scored:
@@ -75,11 +76,11 @@ class Days(QWidget):
 
     def pick(self, day: Day, time: float | None = None) -> None:
         """Show a day's night. A page of a few epochs keeps its length and goes to `time`, or to the night's start."""
-        night = night_of(day, self.staging[1], has_clock=self.desk.night.recording.clock_seconds is not None)
+        night = night_of(day, self.staging[1], has_clock=self.vm.night.recording.clock_seconds is not None)
         self._show(day, *night, time if time is not None and night[0] <= time < night[1] else night[0])
 
     def step(self, by: int) -> None:
-        here = next((at for at, day in enumerate(self.days) if day.holds(self.desk.view.middle)), 0)
+        here = next((at for at, day in enumerate(self.days) if day.holds(self.vm.view.middle)), 0)
         self.pick(self.days[min(max(here + by, 0), len(self.days) - 1)])
 
     def switch(self) -> None:
@@ -89,7 +90,7 @@ class Days(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self.days or self._picture is None:
             return
-        rows, theme = self.rows, self.desk.theme
+        rows, theme = self.rows, self.vm.theme
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._picture[1])
             painter.setPen(QColor(theme.accent))
@@ -135,23 +136,23 @@ class Days(QWidget):
         return (start, stop) if stop > start else None
 
     def _show(self, day: Day, start: float, stop: float, time: float) -> None:
-        desk, self.span = self.desk, (start, stop)
+        vm, self.span = self.vm, (start, stop)
         # The strip follows the middle of the page, so that must lie within the span.
-        time = min(max(time, start + desk.view.length / 2), stop - desk.view.length / 2)
-        is_wide = desk.view.length >= _WIDE_PAGE
-        desk.go(desk.paging.at(start, stop - start) if is_wide else desk.paging.to_time(desk.view, time))
+        time = min(max(time, start + vm.view.length / 2), stop - vm.view.length / 2)
+        is_wide = vm.view.length >= _WIDE_PAGE
+        vm.go(vm.paging.at(start, stop - start) if is_wide else vm.paging.to_time(vm.view, time))
         self.picked.emit(start, stop)
-        desk.said.emit(f"{day.title}, {desk.clock(start)} to {desk.clock(stop)}")
+        vm.said.emit(f"{day.title}, {vm.clock(start)} to {vm.clock(stop)}")
         self.update()
 
     def _opened(self) -> None:
-        self.desk.jobs.drop("activity")
+        self.vm.jobs.drop("activity")
         self.days, self.span, self.activity, self._channels = (), None, None, ()
         self._recording = self._picture = self._press = None
         self._follow()
 
     def _follow(self) -> None:
-        recording = self.desk.review.recording if self.desk.review else None
+        recording = self.vm.review.recording if self.vm.review else None
         if recording is not self._recording:
             self._recording, self.days = recording, tuple(days_of(recording)) if recording else ()
         self.setVisible(bool(self.days) and self.is_wanted)
@@ -164,42 +165,42 @@ class Days(QWidget):
     def _catch_up(self) -> None:
         if not self.days or self.isHidden():
             return
-        rows, middle = self.rows, self.desk.view.middle
+        rows, middle = self.rows, self.vm.view.middle
         self.setFixedHeight(rows.line + rows.height * len(self.days))
         self._start_activity()
         self._draw(rows)
         day = next((day for day in self.days if day.holds(middle)), self.days[0])
         cursor = rows.scale(day).box(middle, middle, rows.top(day), rows.height - 1).toRect()
-        cursor = cursor if self.desk.view.length < _WIDE_PAGE else QRect()
+        cursor = cursor if self.vm.view.length < _WIDE_PAGE else QRect()
         if cursor != self._cursor:
             self.update(cursor.united(self._cursor))
             self._cursor = cursor
 
     def _draw(self, rows: Rows) -> None:
-        desk, ratio, grid = self.desk, self.devicePixelRatioF(), self.staging[1]
-        inputs = (rows, grid, desk.theme, ratio, self._recording, self.activity is None)
+        vm, ratio, grid = self.vm, self.devicePixelRatioF(), self.staging[1]
+        inputs = (rows, grid, vm.theme, ratio, self._recording, self.activity is None)
         if self._picture and self._picture[0] == inputs:
             return
         picture = QPixmap(math.ceil(self.width() * ratio), math.ceil(self.height() * ratio))
         picture.setDevicePixelRatio(ratio)
-        picture.fill(QColor(desk.theme.panel))
-        recording = desk.night.recording
+        picture.fill(QColor(vm.theme.panel))
+        recording = vm.night.recording
         with QPainter(picture) as painter:
             painter.setFont(self._font)
             heading = "Asleep" if grid.is_scored else ""
-            paint_heading(painter, rows, desk.theme, heading, has_clock=recording.clock_seconds is not None)
+            paint_heading(painter, rows, vm.theme, heading, has_clock=recording.clock_seconds is not None)
             for day in self.days:
-                paint_day(painter, rows, day, desk.theme, self.activity, grid, recording.gaps)
+                paint_day(painter, rows, day, vm.theme, self.activity, grid, recording.gaps)
         self._picture = (inputs, picture)
         self.update()
 
     def _start_activity(self) -> None:
-        if (channels := movement_channels(self.desk.night.recording)) != self._channels:
+        if (channels := movement_channels(self.vm.night.recording)) != self._channels:
             self._channels, self.activity = channels, None
-            self.desk.jobs.drop("activity")
+            self.vm.jobs.drop("activity")
             if channels:
-                work = kept(self.desk.night, np.ndarray, partial(build_activity, channels), channels)
-                self.desk.jobs.start("activity", "", work, self._keep_activity, self._unreadable, lane="days")
+                work = kept(self.vm.night, np.ndarray, partial(build_activity, channels), channels)
+                self.vm.jobs.start("activity", "", work, self._keep_activity, self._unreadable, lane="days")
 
     def _keep_activity(self, activity: Floats) -> None:
         self.activity = activity

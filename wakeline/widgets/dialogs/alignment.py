@@ -11,9 +11,9 @@ from wakeline.io.recordings.joining.combine import are_alike
 from wakeline.io.recordings.joining.movement import Estimate, estimate_alignment, movement
 from wakeline.model import Cancelled, Floats, Recording, WakelineError
 from wakeline.review.devices import PARTS
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_tip
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import Dialog
 from wakeline.widgets.dialogs.alignment_plot import AlignmentPlot
 from wakeline.widgets.guard import guarded
@@ -31,10 +31,10 @@ _LANE = "alignment"
 class AlignmentDialog(Dialog):
     """`alignments` holds each part's by its key, and None for a part that is to be removed."""
 
-    def __init__(self, parent: QWidget, desk: Desk, key: str | None = None) -> None:
+    def __init__(self, parent: QWidget, vm: ViewModel, key: str | None = None) -> None:
         super().__init__(parent, "Line up recordings", "Apply")
-        review = desk.night
-        self._desk, self._main, self._parts = desk, review.main, review.parts
+        review = vm.night
+        self._vm, self._main, self._parts = vm, review.main, review.parts
         self._name = review.name
         self._joined = replace(review.source, channels=review.source.channels[: len(review.main.channels)])
         entries = {name: entry for name, entry in review.state.table(PARTS).items() if name in review.parts}
@@ -44,7 +44,7 @@ class AlignmentDialog(Dialog):
         self._movements: dict[Recording, Floats] = {}
         self._marks: tuple[dict[int, float], dict[int, float]] = ({}, {})
         self.part = Combo("Recording", shrinks=True).offer(((name, name) for name in entries), key)
-        theme, origin = desk.theme, self._main.clock_seconds
+        theme, origin = vm.theme, self._main.clock_seconds
         self.plots = (AlignmentPlot(theme, theme.ink, origin), AlignmentPlot(theme, theme.motion, origin))
         self.moments = (QRadioButton("Moment &1"), QRadioButton("Moment &2"))
         self.offset = _number(
@@ -107,11 +107,11 @@ class AlignmentDialog(Dialog):
 
     def done(self, result: int) -> None:
         for key in ("estimate", self._main, self._joined, *self._parts.values()):
-            self._desk.jobs.drop((_LANE, key))
+            self._vm.jobs.drop((_LANE, key))
         super().done(result)
 
     def _choose(self, *_: object) -> None:
-        self._desk.jobs.drop((_LANE, "estimate"))
+        self._vm.jobs.drop((_LANE, "estimate"))
         self.plots[1].show_recording(self.part.value, self._recording)
         self.plots[0].show_recording(self._name, self._night)
         for recording in (self._night, self._recording):
@@ -146,7 +146,7 @@ class AlignmentDialog(Dialog):
         self.remove.setText("&Remove from the night" if is_kept else "&Keep in the night")
 
     def _toggle_removal(self) -> None:
-        entry = self._desk.night.state.table(PARTS)[self.part.value]
+        entry = self._vm.night.state.table(PARTS)[self.part.value]
         self._set(None if self.alignments[self.part.value] else Alignment(entry["offset"], entry["drift"]), "")
 
     def _clear_marks(self) -> None:
@@ -174,7 +174,7 @@ class AlignmentDialog(Dialog):
             self._measured(recording, self._movements[recording])
             return
         work, done = partial(movement, recording), partial(self._measured, recording)
-        self._desk.jobs.start((_LANE, recording), "Looking for movements", work, done, self._failed, _LANE)
+        self._vm.jobs.start((_LANE, recording), "Looking for movements", work, done, self._failed, _LANE)
 
     def _measured(self, recording: Recording, series: Floats) -> None:
         self._movements[recording] = series
@@ -186,7 +186,7 @@ class AlignmentDialog(Dialog):
     def _estimate(self) -> None:
         self.outcome.setText("Comparing the movements…")
         work = partial(estimate_alignment, self._movements[self._night], self._movements[self._recording])
-        self._desk.jobs.start((_LANE, "estimate"), "Comparing movements", work, self._estimated, self._failed, _LANE)
+        self._vm.jobs.start((_LANE, "estimate"), "Comparing movements", work, self._estimated, self._failed, _LANE)
 
     def _estimated(self, found: Estimate) -> None:
         self._clear_marks()

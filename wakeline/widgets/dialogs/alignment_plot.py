@@ -12,9 +12,9 @@ from wakeline.io.recordings.joining.alignment import Alignment
 from wakeline.io.recordings.joining.movement import RATE
 from wakeline.model import FileError, Floats, Recording
 from wakeline.model.clock import clock_text
+from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
-from wakeline.widgets.theme import Theme
 
 _WIDEST_TRACE = 300.0
 _COLUMNS = 1500

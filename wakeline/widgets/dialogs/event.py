@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit,
 from wakeline.model import Event, WakelineError
 from wakeline.review.edits.editing import check_kind
 from wakeline.review.edits.kinds import READY_KINDS, event_kind
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_label
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import Dialog
 
 
@@ -36,13 +36,13 @@ def _seconds(value: float, least: float, most: float) -> QDoubleSpinBox:
 
 
 class EventDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, event: Event, title: str) -> None:
+    def __init__(self, parent: QWidget, vm: ViewModel, event: Event, title: str) -> None:
         super().__init__(parent, title)
-        self._event, self._desk = event, desk
-        duration = desk.night.recording.duration
-        self.kind = _editable(list(map(_title, desk.event_kinds)), _title(event.kind))
+        self._event, self._vm = event, vm
+        duration = vm.night.recording.duration
+        self.kind = _editable(list(map(_title, vm.event_kinds)), _title(event.kind))
         self.label = _editable([], event.label)
-        self.onset, self.duration = QLineEdit(desk.clock(event.onset, 3)), _seconds(event.duration, 0, duration)
+        self.onset, self.duration = QLineEdit(vm.clock(event.onset, 3)), _seconds(event.duration, 0, duration)
         self.onset.setToolTip("A time as the page shows it, or seconds from the start, such as 754.5 s.")
         self._shown = (self.onset.text(), self.duration.value())
         self.note = QLineEdit(event.note)
@@ -69,22 +69,20 @@ class EventDialog(Dialog):
         return check_kind(self.kind.currentText())
 
     def _onset(self) -> float:
-        text, desk = self.onset.text().strip(), self._desk
+        text, vm = self.onset.text().strip(), self._vm
         if text == self._shown[0]:
             return self._event.onset
         # A bare number could be seconds or an epoch.
         if ":" in text or text.endswith("s"):
             with suppress(WakelineError):
-                return desk.paging.time_of(
-                    text.replace(",", "."), desk.night.recording.clock_seconds, self._event.onset
-                )
-        raise WakelineError(f"Type a time from {desk.clock(0)} to {desk.clock(desk.night.recording.duration)}.")
+                return vm.paging.time_of(text.replace(",", "."), vm.night.recording.clock_seconds, self._event.onset)
+        raise WakelineError(f"Type a time from {vm.clock(0)} to {vm.clock(vm.night.recording.duration)}.")
 
     def _offer_labels(self) -> None:
         text, kind = self.label.currentText(), ""
         with suppress(WakelineError):
             kind = self._kind()
-        used = [event.label for event in self._desk.night.corrected.events_of(kind)]
+        used = [event.label for event in self._vm.night.corrected.events_of(kind)]
         self.label.clear()
         self.label.addItems(list(dict.fromkeys(["", *event_kind(kind).subtypes, *used]))[:60])
         # The old wording would be exported for the new kind, and read back as the old one.
@@ -92,7 +90,7 @@ class EventDialog(Dialog):
         self._check()
 
     def _check(self) -> None:
-        paging = self._desk.paging
+        paging = self._vm.paging
         try:
             onset = self._onset()
         except WakelineError as error:

@@ -16,10 +16,10 @@ from wakeline.io.sources import refuse_sources
 from wakeline.io.tables.text import parse_number
 from wakeline.model import Kind, WakelineError
 from wakeline.model.clock import length_text
+from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.dialogs import Dialog, ask_file, ask_save_path, tell
-from wakeline.widgets.theme import Theme
 
 DATASET, LABEL, KIND, RATE, UNIT, GAIN, LENGTH = range(7)
 _TITLES = ("Dataset", "Label", "Kind", "Rate (Hz)", "Unit", "Gain", "Length")

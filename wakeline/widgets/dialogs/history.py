@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QDialogButtonBox, QWidget
 from wakeline.model import WakelineError
 from wakeline.review.storage.state import EDIT, Edit
 from wakeline.review.titles import detector_title
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.controls.table import Column, Table
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import Dialog
 from wakeline.widgets.wording import settings_text
 
@@ -19,10 +19,10 @@ _SECONDS = re.compile(r"(-?[\d.]+) to (-?[\d.]+) s\b")
 
 
 class HistoryDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, export: Callable[[], object]) -> None:
+    def __init__(self, parent: QWidget, vm: ViewModel, export: Callable[[], object]) -> None:
         super().__init__(parent, "History", accept="")
-        self._desk = desk
-        review = desk.night
+        self._vm = vm
+        review = vm.night
         columns = (
             Column("When", lambda edit: edit.when[:19].replace("T", " "), "2000-00-00 00:00:00"),
             Column("Who", lambda edit: edit.who, "reviewer"),
@@ -30,7 +30,7 @@ class HistoryDialog(Dialog):
             Column("Scoring", lambda edit: edit.scoring, "Corrected"),
             Column(
                 "At",
-                lambda edit: "" if edit.time is None else desk.clock(edit.time),
+                lambda edit: "" if edit.time is None else vm.clock(edit.time),
                 "00:00:00",
                 lambda edit: edit.time or 0,
             ),
@@ -63,18 +63,18 @@ class HistoryDialog(Dialog):
                 edit, {name: {"True": True, "False": False}.get(value, value) for name, value in names}
             )
         return _SECONDS.sub(
-            lambda found: " to ".join(self._desk.clock(float(time), 1) for time in found.groups()), text, 1
+            lambda found: " to ".join(self._vm.clock(float(time), 1) for time in found.groups()), text, 1
         )
 
     def _settings(self, edit: Edit, settings: Mapping[str, object]) -> str:
         try:
-            return settings_text(self._desk.night.tuning.detector(edit.detector), settings) if settings else ""
+            return settings_text(self._vm.night.tuning.detector(edit.detector), settings) if settings else ""
         except WakelineError:
             return ", ".join(f"{name} {value}" for name, value in settings.items())
 
     def _go(self, edit: Edit) -> None:
         if edit.time is not None:
-            self._desk.go(self._desk.paging.to_time(self._desk.view, edit.time))
+            self._vm.go(self._vm.paging.to_time(self._vm.view, edit.time))
 
 
 def _what(edit: Edit) -> str:

@@ -23,9 +23,9 @@ from PySide6.QtWidgets import (
 from wakeline.review.display.arranging import COLOURS, FILTERS, changed, corner_choices, reference_choices, with_corner
 from wakeline.review.display.defaults import default_montage
 from wakeline.review.display.montage import Trace, scale_unit, step_scale
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import Dialog
 from wakeline.widgets.guard import guarded
 
@@ -46,9 +46,9 @@ class _ScaleBox(QDoubleSpinBox):
 
 @guarded
 class MontageDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk) -> None:
+    def __init__(self, parent: QWidget, vm: ViewModel) -> None:
         super().__init__(parent, "Montage")
-        self.desk, self._before = desk, desk.montage
+        self.vm, self._before = vm, vm.montage
         self.list = QListWidget()
         self.list.setAccessibleName("Traces")
         self.list.setIconSize(QSize(14, 4))
@@ -63,12 +63,12 @@ class MontageDialog(Dialog):
         self.body.addWidget(plain_label(_NOTE, wrap=True, faint=True))
         self.list.itemChanged.connect(self._ticked)
         self.list.itemSelectionChanged.connect(self._show_fields)
-        self._set(list(desk.montage), [desk.trace or 0])
+        self._set(list(vm.montage), [vm.trace or 0])
         self.list.setFocus()
         self.resize(680, 480)
 
     def reject(self) -> None:
-        self.desk.set_montage(self._before)
+        self.vm.set_montage(self._before)
         super().reject()
 
     def _buttons(self) -> QGridLayout:
@@ -78,7 +78,7 @@ class MontageDialog(Dialog):
             "Move &up": lambda: self._move(-1),
             "Move &down": lambda: self._move(1),
             "Du&plicate": self._duplicate,
-            "De&faults": lambda: self._set(list(default_montage(self.desk.night.recording)), [0]),
+            "De&faults": lambda: self._set(list(default_montage(self.vm.night.recording)), [0]),
         }
         grid = QGridLayout()
         for place, (text, step) in enumerate(steps.items()):
@@ -121,14 +121,14 @@ class MontageDialog(Dialog):
         return sorted(index.row() for index in self.list.selectedIndexes())
 
     def _set(self, traces: list[Trace], selected: list[int]) -> None:
-        self.desk.set_montage(tuple(traces))
-        channels, scrolled = self.desk.night.recording.by_name, self.list.verticalScrollBar().value()
+        self.vm.set_montage(tuple(traces))
+        channels, scrolled = self.vm.night.recording.by_name, self.list.verticalScrollBar().value()
         with QSignalBlocker(self.list):
             self.list.clear()
             for place, trace in enumerate(traces):
                 item = QListWidgetItem(trace.title, self.list)
                 item.setCheckState(Qt.CheckState.Checked if trace.shown else Qt.CheckState.Unchecked)
-                colour = QColor(trace.colour or self.desk.theme.trace(channels[trace.channel].kind))
+                colour = QColor(trace.colour or self.vm.theme.trace(channels[trace.channel].kind))
                 item.setData(Qt.ItemDataRole.DecorationRole, colour)
                 if place in selected[:1]:
                     self.list.setCurrentItem(item)
@@ -138,7 +138,7 @@ class MontageDialog(Dialog):
 
     def _change(self, change: Callable[[Trace], Trace]) -> None:
         selected = self._selected()
-        self._set(list(changed(self.desk.montage, selected, change)), selected)
+        self._set(list(changed(self.vm.montage, selected, change)), selected)
 
     def _ticked(self, item: QListWidgetItem) -> None:
         """The tick of a selected trace is for all the selected ones."""
@@ -148,26 +148,26 @@ class MontageDialog(Dialog):
             for place in places:
                 self.list.item(place).setCheckState(state)
         shown = state == Qt.CheckState.Checked
-        self.desk.set_montage(changed(self.desk.montage, places, lambda trace: replace(trace, shown=shown)))
+        self.vm.set_montage(changed(self.vm.montage, places, lambda trace: replace(trace, shown=shown)))
 
     def _rescale(self, scale: float) -> None:
         if selected := self._selected():
-            unit = scale_unit(self.desk.montage[selected[0]])
+            unit = scale_unit(self.vm.montage[selected[0]])
             self._change(lambda trace: replace(trace, scale=scale) if scale_unit(trace) == unit else trace)
 
     def _referenced(self, trace: Trace, names: tuple[str, ...]) -> Trace:
-        offered = (names for _, names in reference_choices(self.desk.night.recording, trace))
+        offered = (names for _, names in reference_choices(self.vm.night.recording, trace))
         return trace.against(names) if names in offered else trace
 
     def _move(self, step: int) -> None:
-        traces, selected = list(self.desk.montage), self._selected()
+        traces, selected = list(self.vm.montage), self._selected()
         if selected and selected[0] + step >= 0 and selected[-1] + step < len(traces):
             for place in selected[::-step]:
                 traces[place], traces[place + step] = traces[place + step], traces[place]
             self._set(traces, [place + step for place in selected])
 
     def _duplicate(self) -> None:
-        traces = list(self.desk.montage)
+        traces = list(self.vm.montage)
         if selected := self._selected():
             after = selected[-1] + 1
             traces[after:after] = [traces[place] for place in selected]
@@ -179,9 +179,9 @@ class MontageDialog(Dialog):
             field.setEnabled(bool(selected))
         if not selected:
             return
-        trace = self.desk.montage[selected[0]]
-        rate = self.desk.night.recording.by_name[trace.channel].rate
-        self.reference.offer(reference_choices(self.desk.night.recording, trace), trace.references)
+        trace = self.vm.montage[selected[0]]
+        rate = self.vm.night.recording.by_name[trace.channel].rate
+        self.reference.offer(reference_choices(self.vm.night.recording, trace), trace.references)
         self.colour.show_value(trace.colour)
         self.negative_up.setChecked(trace.negative_up)
         self.slow.setChecked(trace.slow)

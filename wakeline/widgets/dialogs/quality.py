@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QFormLayout, QRadioButton, QSpinBox, QWidget
 from wakeline.model import stretches
 from wakeline.model.clock import length_text
 from wakeline.review.display.quality import left_out
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_label
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import Dialog
 from wakeline.widgets.dialogs.range_rows import add_range_rows
 
@@ -19,22 +19,22 @@ _VERDICTS = {
 }
 
 
-def likely_ruling(desk: Desk) -> tuple[float, float, bool | None]:
+def likely_ruling(vm: ViewModel) -> tuple[float, float, bool | None]:
     """The ruler's stretch, else a marked one on this page, else the page; and what would change its state."""
-    start, stop = sorted((desk.ruler.start, desk.ruler.stop)) if desk.ruler else (desk.view.start, desk.view.stop)
-    unusable = left_out(desk.night)
-    marked = [*((a, b, None) for a, b, _ in desk.night.recording.overruled), *((a, b, True) for a, b in unusable)]
+    start, stop = sorted((vm.ruler.start, vm.ruler.stop)) if vm.ruler else (vm.view.start, vm.view.stop)
+    unusable = left_out(vm.night)
+    marked = [*((a, b, None) for a, b, _ in vm.night.recording.overruled), *((a, b, True) for a, b in unusable)]
     here = [one for one in marked if one[0] < stop and one[1] > start]
-    if here and not desk.ruler:
-        return min(here, key=lambda one: max(one[0] - desk.view.cursor, desk.view.cursor - one[1], 0.0))
+    if here and not vm.ruler:
+        return min(here, key=lambda one: max(one[0] - vm.view.cursor, vm.view.cursor - one[1], 0.0))
     return start, stop, 2 * stretches.total(stretches.intersection(unusable, [(start, stop)])) > stop - start
 
 
 class QualityDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk) -> None:
+    def __init__(self, parent: QWidget, vm: ViewModel) -> None:
         super().__init__(parent, "Signal quality", "Apply")
-        self._desk, (start, stop, usable) = desk, likely_ruling(desk)
-        end = math.ceil(desk.night.recording.duration)
+        self._vm, (start, stop, usable) = vm, likely_ruling(vm)
+        end = math.ceil(vm.night.recording.duration)
         self.start, self.stop = (QSpinBox(maximum=end, singleStep=30, suffix=" s") for _ in range(2))
         self.start.setValue(math.floor(start))
         self.stop.setValue(math.ceil(stop))
@@ -59,11 +59,11 @@ class QualityDialog(Dialog):
     def _describe(self) -> None:
         start, stop = self.start.value(), self.stop.value()
         for label, time in zip(self._clocks, (start, stop), strict=True):
-            label.setText(f"at {self._desk.clock(time)}")
+            label.setText(f"at {self._vm.clock(time)}")
         self.ok.setEnabled(stop > start)
         if stop <= start:
             self.summary.setText("The end must follow the start.")
             return
-        lost = stretches.total(stretches.intersection(left_out(self._desk.night), [(start, stop)]))
+        lost = stretches.total(stretches.intersection(left_out(self._vm.night), [(start, stop)]))
         now = f"of which {length_text(lost)} is left out now" if lost else "all of it analysed now"
         self.summary.setText(f"{length_text(stop - start)}, {now}.")

@@ -6,20 +6,20 @@ from PySide6.QtWidgets import QFormLayout, QSpinBox, QWidget
 from wakeline.model import Stage
 from wakeline.model.clock import length_text
 from wakeline.review.edits.editing import STAGE_TITLES
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.dialogs import Dialog
 from wakeline.widgets.dialogs.range_rows import add_range_rows
 
 
-def likely_range(desk: Desk) -> tuple[int, int, Stage]:
+def likely_range(vm: ViewModel) -> tuple[int, int, Stage]:
     """The ruler's stretch, a page of several epochs, or else the unscored epochs that lead up to this one."""
-    paging, view = desk.paging, desk.view
+    paging, view = vm.paging, vm.view
     grid = paging.grid
-    first = last = desk.epoch
-    if desk.ruler or view.length > grid.epoch_length:
-        start, stop = sorted((desk.ruler.start, desk.ruler.stop)) if desk.ruler else (view.start, view.stop)
+    first = last = vm.epoch
+    if vm.ruler or view.length > grid.epoch_length:
+        start, stop = sorted((vm.ruler.start, vm.ruler.stop)) if vm.ruler else (view.start, view.stop)
         first = max(grid.index_at(start + 1e-3), paging.epochs.start)
         last = max(min(grid.index_at(stop - 1e-3), paging.epochs.stop - 1), first)
     else:
@@ -30,10 +30,10 @@ def likely_range(desk: Desk) -> tuple[int, int, Stage]:
 
 
 class StageRangeDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk) -> None:
+    def __init__(self, parent: QWidget, vm: ViewModel) -> None:
         super().__init__(parent, "Stage a range", "Stage")
-        self._desk, paging = desk, desk.paging
-        first, last, stage = likely_range(desk)
+        self._vm, paging = vm, vm.paging
+        first, last, stage = likely_range(vm)
         self.stage = Combo("Stage").offer(((STAGE_TITLES.get(each, each.text), each) for each in Stage), stage)
         self.first, self.last = (QSpinBox(minimum=1, maximum=len(paging.epochs)) for _ in range(2))
         self.first.setValue(paging.number(first))
@@ -51,12 +51,12 @@ class StageRangeDialog(Dialog):
 
     @property
     def epochs(self) -> range:
-        return self._desk.paging.epochs[self.first.value() - 1 : self.last.value()]
+        return self._vm.paging.epochs[self.first.value() - 1 : self.last.value()]
 
     def _describe(self) -> None:
-        desk, epochs, grid = self._desk, self.epochs, self._desk.paging.grid
-        self._begins.setText(f"begins at {desk.clock(grid.epoch_onset(epochs.start))}")
-        self._ends.setText(f"ends at {desk.clock(grid.epoch_onset(epochs.stop))}")
+        vm, epochs, grid = self._vm, self.epochs, self._vm.paging.grid
+        self._begins.setText(f"begins at {vm.clock(grid.epoch_onset(epochs.start))}")
+        self._ends.setText(f"ends at {vm.clock(grid.epoch_onset(epochs.stop))}")
         self.ok.setEnabled(bool(epochs))
         if not epochs:
             self.summary.setText("The last epoch lies before the first.")

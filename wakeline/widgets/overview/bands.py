@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.overview.band import Band
 from wakeline.widgets.overview.hypnograms import hypnogram_bands
 from wakeline.widgets.overview.marks import CLOCK, REVIEWED, clock_band, clock_ticks, marks_band, reviewed_band
@@ -15,30 +15,30 @@ from wakeline.widgets.strokes import fill_spans
 from wakeline.widgets.time_scale import TimeScale
 
 
-def bands_of(desk: Desk, line: int, *, roomy: bool) -> list[Band]:
+def bands_of(vm: ViewModel, line: int, *, roomy: bool) -> list[Band]:
     """`line` is the height of a line of text. The clock is the last."""
     return [
-        *hypnogram_bands(desk, line, roomy=roomy),
-        *spectrogram_bands(desk, line, roomy=roomy),
-        *trend_bands(desk, line, roomy=roomy),
-        marks_band(desk, line, roomy=roomy),
-        reviewed_band(desk),
-        clock_band(desk, line),
+        *hypnogram_bands(vm, line, roomy=roomy),
+        *spectrogram_bands(vm, line, roomy=roomy),
+        *trend_bands(vm, line, roomy=roomy),
+        marks_band(vm, line, roomy=roomy),
+        reviewed_band(vm),
+        clock_band(vm, line),
     ]
 
 
-def paint_band(painter: QPainter, desk: Desk, band: Band, scale: TimeScale) -> None:
-    theme, right = desk.theme, scale.left + scale.width + 1
+def paint_band(painter: QPainter, vm: ViewModel, band: Band, scale: TimeScale) -> None:
+    theme, right = vm.theme, scale.left + scale.width + 1
     painter.fillRect(QRectF(0, 0, scale.left, band.height), QColor(theme.panel))
     painter.fillRect(QRectF(scale.left, 0, right, band.height), QColor(theme.paper))
     painter.fillRect(QRectF(scale.left - 1, 0, 1, band.height), QColor(theme.rule))
     if band.name in (REVIEWED, CLOCK):
         band.paint(painter, scale)
         return
-    for time in clock_ticks(desk, scale)[1]:
+    for time in clock_ticks(vm, scale)[1]:
         painter.fillRect(QRectF(scale.x(time), 0, 1, band.height), QColor(theme.grid))
     painter.fillRect(QRectF(0, 0, right, 1), QColor(theme.grid))
     band.paint(painter, scale)
-    paint_unusable(painter, desk, scale, band.height)
-    gaps, hatch = np.array(desk.night.recording.gaps).reshape(-1, 2), Qt.BrushStyle.BDiagPattern
+    paint_unusable(painter, vm, scale, band.height)
+    gaps, hatch = np.array(vm.night.recording.gaps).reshape(-1, 2), Qt.BrushStyle.BDiagPattern
     fill_spans(painter, gaps[:, 0], gaps[:, 1], scale, 0, band.height, QBrush(QColor(theme.faint), hatch))

@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage, QPainter, qRgb
 from wakeline.model import Kind
 from wakeline.review.display.montage import Trace
 from wakeline.review.display.spectra import Spectrogram
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.overview.band import Band, clip_to_plot, name_box
 from wakeline.widgets.page.gutter import short_title
 from wakeline.widgets.strokes import RIGHT, write
@@ -19,32 +19,32 @@ from wakeline.widgets.time_scale import TimeScale
 _RAMP = np.array([(20, 18, 60), (52, 74, 138), (35, 140, 142), (110, 200, 95), (252, 235, 70)])
 
 
-def spectrogram_trace(desk: Desk) -> Trace | None:
+def spectrogram_trace(vm: ViewModel) -> Trace | None:
     """The first EEG on the page, a central one if there is one, since spindles show best there."""
-    channels = desk.night.recording.by_name
-    eeg = [trace for trace in desk.montage if channels[trace.channel].kind == Kind.EEG]
+    channels = vm.night.recording.by_name
+    eeg = [trace for trace in vm.montage if channels[trace.channel].kind == Kind.EEG]
     eeg = [trace for trace in eeg if trace.shown] or eeg
     central = (trace for trace in eeg if any(name in trace.channel.upper() for name in ("C3", "C4", "CZ")))
     return next(central, next(iter(eeg), None))
 
 
-def spectrogram_bands(desk: Desk, line: int, *, roomy: bool) -> list[Band]:
-    trace, spectrogram = spectrogram_trace(desk), desk.spectrogram
-    if trace is None or not desk.display.spectrogram:
+def spectrogram_bands(vm: ViewModel, line: int, *, roomy: bool) -> list[Band]:
+    trace, spectrogram = spectrogram_trace(vm), vm.spectrogram
+    if trace is None or not vm.display.spectrogram:
         return []
     height = 3 * line + 4 if roomy else 2 * line - 2
 
     def paint(painter: QPainter, scale: TimeScale) -> None:
-        write(painter, name_box(scale, height / 2 - line, line), "Spectrum", desk.theme.ink)
+        write(painter, name_box(scale, height / 2 - line, line), "Spectrum", vm.theme.ink)
         write(
             painter,
             name_box(scale, height / 2, line).adjusted(0, 0, -2 * line, 0),
             short_title(trace),
-            desk.theme.faint,
+            vm.theme.faint,
         )
         if spectrogram:
-            write(painter, name_box(scale, 0, line), f"{spectrogram.top:.0f} Hz", desk.theme.faint, RIGHT)
-            write(painter, name_box(scale, height - line, line), "0", desk.theme.faint, RIGHT)
+            write(painter, name_box(scale, 0, line), f"{spectrogram.top:.0f} Hz", vm.theme.faint, RIGHT)
+            write(painter, name_box(scale, height - line, line), "0", vm.theme.faint, RIGHT)
             clip_to_plot(painter, scale, height)
             _paint_spectrogram(painter, height, scale, spectrogram)
 

@@ -18,14 +18,14 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from wakeline.review.display.quality import left_out
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_tip
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.overview.band import Band
 from wakeline.widgets.overview.bands import bands_of, paint_band
 from wakeline.widgets.overview.unusable import unusable_says
 from wakeline.widgets.page.frame import gutter_width, page_font
-from wakeline.widgets.theme import tint
+from wakeline.widgets.strokes import tint
 from wakeline.widgets.time_scale import TimeScale
 
 _SHORTEST = 300.0
@@ -37,9 +37,9 @@ _HOW = "Click or drag to go there. The wheel zooms; a double click shows the who
 class Overview(QWidget):
     """`span` is the part of the night shown, or None for all of it."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, vm: ViewModel) -> None:
         super().__init__()
-        self.desk = desk
+        self.vm = vm
         self.span: tuple[float, float] | None = None
         self.bands: list[Band] = []
         self._pictures: dict[str, tuple[object, QPixmap]] = {}
@@ -52,20 +52,21 @@ class Overview(QWidget):
         # The marker follows a moment after the page, so that a turn repaints one rectangle only.
         self._later = QTimer(self, singleShot=True, interval=30)
         self._later.timeout.connect(self._follow_page)
-        desk.opened.connect(self.zoom_out)
-        desk.changed.connect(self._redraw)
-        desk.restyled.connect(self._redraw)
-        desk.arrived.connect(self._redraw)
-        desk.moved.connect(self._moved)
+        vm.opened.connect(self.zoom_out)
+        for signal in vm.changes:
+            signal.connect(self._redraw)
+        vm.restyled.connect(self._redraw)
+        vm.arrived.connect(self._redraw)
+        vm.moved.connect(self._moved)
 
     @property
     def time_scale(self) -> TimeScale:
-        start, stop = self.span or (0.0, max(self.desk.night.recording.duration, 1.0))
+        start, stop = self.span or (0.0, max(self.vm.night.recording.duration, 1.0))
         left = gutter_width(self._metrics)
         return TimeScale(start, stop, left, max(self.width() - left - 1, 1))
 
     def zoom(self, factor: float, anchor: float) -> None:
-        scale, duration = self.time_scale, self.desk.night.recording.duration
+        scale, duration = self.time_scale, self.vm.night.recording.duration
         length = max((scale.stop - scale.start) * factor, _SHORTEST)
         start = anchor - (anchor - scale.start) * length / (scale.stop - scale.start)
         start = float(np.clip(start, 0, max(duration - length, 0)))
@@ -77,7 +78,7 @@ class Overview(QWidget):
         self._redraw()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.desk.review is None:
+        if self.vm.review is None:
             return
         with QPainter(self) as painter:
             top, scale = 0, self.time_scale
@@ -85,16 +86,16 @@ class Overview(QWidget):
                 painter.drawPixmap(0, top, self._picture(band, scale))
                 top += band.height
             painter.setClipRect(QRectF(scale.left - 2, 0, self.width(), self.height()))
-            painter.setPen(QColor(self.desk.theme.ink))
-            painter.setBrush(tint(self.desk.theme.accent, 40 if self._cursor.width() < 200 else 0))
+            painter.setPen(QColor(self.vm.theme.ink))
+            painter.setBrush(tint(self.vm.theme.accent, 40 if self._cursor.width() < 200 else 0))
             painter.drawRect(self._cursor.adjusted(0, 0, -1, -1))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._redraw()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if self.desk.review and event.position().x() >= self.time_scale.left:
-            self.desk.go(self.desk.paging.to_time(self.desk.view, self.time_scale.time(event.position().x())))
+        if self.vm.review and event.position().x() >= self.time_scale.left:
+            self.vm.go(self.vm.paging.to_time(self.vm.view, self.time_scale.time(event.position().x())))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
@@ -103,11 +104,11 @@ class Overview(QWidget):
         self.zoom_out()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        if self.desk.review:
+        if self.vm.review:
             self.zoom(0.7 ** (event.angleDelta().y() / 120), self.time_scale.time(event.position().x()))
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and self.desk.review:
+        if isinstance(event, QHelpEvent) and self.vm.review:
             QToolTip.showText(event.globalPos(), plain_tip(self.tip_at(event.pos().x())), self)
             return True
         return super().event(event)
@@ -115,19 +116,17 @@ class Overview(QWidget):
     def tip_at(self, x: float) -> str:
         if x < self.time_scale.left:
             return _HOW
-        time, paging = self.time_scale.time(x), self.desk.paging
-        place = f"{self.desk.clock(time)}, epoch {paging.number(paging.grid.index_at(time))}"
-        return "\n".join(
-            filter(None, [place, *(band.says(time) for band in self.bands), unusable_says(self.desk, time)])
-        )
+        time, paging = self.time_scale.time(x), self.vm.paging
+        place = f"{self.vm.clock(time)}, epoch {paging.number(paging.grid.index_at(time))}"
+        return "\n".join(filter(None, [place, *(band.says(time) for band in self.bands), unusable_says(self.vm, time)]))
 
     def _redraw(self) -> None:
-        if self.desk.review is None:
+        if self.vm.review is None:
             self.bands, self._pictures = [], {}
             return
         shape = [(band.name, band.height) for band in self.bands]
-        self.bands = bands_of(self.desk, self._metrics.height(), roomy=self.window().height() > _ROOMY)
-        self._left_out = left_out(self.desk.night)
+        self.bands = bands_of(self.vm, self._metrics.height(), roomy=self.window().height() > _ROOMY)
+        self._left_out = left_out(self.vm.night)
         self.setFixedHeight(sum(band.height for band in self.bands))
         top, scale, reshaped = 0, self.time_scale, shape != [(band.name, band.height) for band in self.bands]
         for band in self.bands:
@@ -137,13 +136,13 @@ class Overview(QWidget):
         self._follow_cursor()
 
     def _inputs(self, band: Band, scale: TimeScale) -> object:
-        desk = self.desk
+        vm = self.vm
         return (
             band.inputs,
             band.height,
-            desk.night.recording,
+            vm.night.recording,
             self._left_out,
-            desk.theme,
+            vm.theme,
             scale,
             self.devicePixelRatioF(),
         )
@@ -153,19 +152,19 @@ class Overview(QWidget):
 
     def _picture(self, band: Band, scale: TimeScale) -> QPixmap:
         """A slider changes only the marks, so the other bands are kept."""
-        desk, ratio = self.desk, self.devicePixelRatioF()
+        vm, ratio = self.vm, self.devicePixelRatioF()
         if not self._is_kept(band, scale):
             picture = QPixmap(math.ceil(self.width() * ratio), math.ceil(band.height * ratio))
             picture.setDevicePixelRatio(ratio)
-            picture.fill(QColor(desk.theme.panel))
+            picture.fill(QColor(vm.theme.panel))
             with QPainter(picture) as painter:
                 painter.setFont(self._font)
-                paint_band(painter, desk, band, scale)
+                paint_band(painter, vm, band, scale)
             self._pictures[band.name] = (self._inputs(band, scale), picture)
         return self._pictures[band.name][1]
 
     def _cursor_box(self) -> QRect:
-        view = self.desk.view
+        view = self.vm.view
         return self.time_scale.box(view.start, view.stop, 0, sum(b.height for b in self.bands[:-1]), 4).toRect()
 
     def _moved(self) -> None:
@@ -173,9 +172,9 @@ class Overview(QWidget):
             self._later.start()
 
     def _follow_page(self) -> None:
-        if self.desk.review is None:
+        if self.vm.review is None:
             return
-        middle = self.desk.view.middle
+        middle = self.vm.view.middle
         if self.span and not self.span[0] <= middle <= self.span[1]:
             half = (self.span[1] - self.span[0]) / 2
             self.span = (middle - half, middle + half)

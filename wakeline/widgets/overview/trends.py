@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from wakeline.model import Channel, Floats, Kind
 from wakeline.review.display.trends import Trend, trend_channels
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.overview.band import Band, clip_to_plot, name_box
 from wakeline.widgets.page.lines import column_ranges
 from wakeline.widgets.strokes import RIGHT, write
@@ -18,20 +18,20 @@ _LOW_SATURATION = 90.0
 _PAD = 2
 
 
-def shown_trends(desk: Desk) -> list[Channel]:
-    recording = desk.night.recording
-    wanted = {Kind.SPO2: desk.display.night_spo2, Kind.POSITION: desk.display.night_position}
-    channels = desk.night.memo.get("trend channels", recording, lambda: trend_channels(recording))
+def shown_trends(vm: ViewModel) -> list[Channel]:
+    recording = vm.night.recording
+    wanted = {Kind.SPO2: vm.display.night_spo2, Kind.POSITION: vm.display.night_position}
+    channels = vm.night.memo.get("trend channels", recording, lambda: trend_channels(recording))
     return [channel for channel in channels if wanted[channel.kind]]
 
 
-def trend_bands(desk: Desk, line: int, *, roomy: bool) -> list[Band]:
+def trend_bands(vm: ViewModel, line: int, *, roomy: bool) -> list[Band]:
     heights = {Kind.SPO2: 2 * line + 12 * roomy, Kind.POSITION: line + (8 if roomy else 2)}
-    return [_band(desk, channel, heights[channel.kind], line) for channel in shown_trends(desk)]
+    return [_band(vm, channel, heights[channel.kind], line) for channel in shown_trends(vm)]
 
 
-def _band(desk: Desk, channel: Channel, height: int, line: int) -> Band:
-    trend, is_spo2, theme = desk.trends.get(channel), channel.kind == Kind.SPO2, desk.theme
+def _band(vm: ViewModel, channel: Channel, height: int, line: int) -> Band:
+    trend, is_spo2, theme = vm.trends.get(channel), channel.kind == Kind.SPO2, vm.theme
     title = "SpO2" if is_spo2 else "Position"
 
     def paint(painter: QPainter, scale: TimeScale) -> None:

@@ -3,16 +3,17 @@
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QScrollBar, QWidget
 
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
+from wakeline.widgets.event_loop import follow
 from wakeline.widgets.page.more_channels import MoreChannels
 from wakeline.widgets.page.mouse import Page
 
 
 class PageArea(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, vm: ViewModel) -> None:
         super().__init__()
-        self.desk = desk
-        self.page = Page(desk)
+        self.vm = vm
+        self.page = Page(vm)
         self._revealed: int | None = None
         self.time_bar = QScrollBar(Qt.Orientation.Horizontal)
         self.row_bar = QScrollBar(Qt.Orientation.Vertical)
@@ -22,7 +23,7 @@ class PageArea(QWidget):
         layout.setSpacing(0)
         layout.addWidget(self.page, 0, 0)
         layout.addWidget(self.row_bar, 0, 1)
-        self.more = MoreChannels(desk)
+        self.more = MoreChannels(vm)
         foot = QHBoxLayout()
         foot.addWidget(self.more)
         foot.addWidget(self.time_bar, 1)
@@ -35,30 +36,30 @@ class PageArea(QWidget):
         self.time_bar.valueChanged.connect(self._scrolled)
         self.row_bar.valueChanged.connect(self.page.scroll_rows)
         self.page.laid_out.connect(self._follow_rows)
-        desk.opened.connect(self._follow_page)
-        desk.moved.connect(self._later.start)
-        desk.restyled.connect(self._reveal_trace)
+        vm.opened.connect(self._follow_page)
+        follow(self, self._later.start, vm.moved)
+        vm.restyled.connect(self._reveal_trace)
 
     def _step(self) -> float:
-        return min(self.desk.view.length, self.desk.paging.grid.epoch_length)
+        return min(self.vm.view.length, self.vm.paging.grid.epoch_length)
 
     def _origin(self) -> float:
-        paging = self.desk.paging
+        paging = self.vm.paging
         return paging.grid.epoch_onset(paging.epochs.start)
 
     def _follow_page(self) -> None:
-        if self.desk.review is None or self.time_bar.isSliderDown():
+        if self.vm.review is None or self.time_bar.isSliderDown():
             return
-        view, step, origin = self.desk.view, self._step(), self._origin()
-        last = self.desk.paging.at(self.desk.night.recording.duration, view.length)
+        view, step, origin = self.vm.view, self._step(), self._origin()
+        last = self.vm.paging.at(self.vm.night.recording.duration, view.length)
         with QSignalBlocker(self.time_bar):
             self.time_bar.setRange(0, round((last.start - origin) / step))
             self.time_bar.setPageStep(max(round(view.length / step), 1))
             self.time_bar.setValue(round((view.start - origin) / step))
 
     def _scrolled(self, value: int) -> None:
-        if self.desk.review:
-            self.desk.go(self.desk.paging.at(self._origin() + value * self._step(), self.desk.view.length))
+        if self.vm.review:
+            self.vm.go(self.vm.paging.at(self._origin() + value * self._step(), self.vm.view.length))
 
     def _follow_rows(self) -> None:
         if frame := self.page.frame:
@@ -72,10 +73,10 @@ class PageArea(QWidget):
 
     def _reveal_trace(self) -> None:
         """Selecting a trace by key scrolls to it."""
-        frame, index = self.page.frame, self.desk.trace
+        frame, index = self.page.frame, self.vm.trace
         revealed, self._revealed = self._revealed, index
-        if frame and index is not None and index != revealed and self.desk.montage[index].shown:
-            main, slow = self.desk.panes
+        if frame and index is not None and index != revealed and self.vm.montage[index].shown:
+            main, slow = self.vm.panes
             above = [*main, *slow].index(index)
             self.row_bar.setValue(min(self.row_bar.value(), above))
             while (

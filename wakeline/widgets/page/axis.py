@@ -3,39 +3,39 @@
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.page.frame import Frame, Pane, time_scale
 from wakeline.widgets.page.ticks import tick_step, tick_times
 from wakeline.widgets.strokes import baseline, write
 from wakeline.widgets.time_scale import TimeScale
-from wakeline.widgets.viewport import Viewport
 
 _WARNING = "⚠"
 
 
-def paint_axis(painter: QPainter, desk: Desk, frame: Frame, pane: Pane, view: Viewport) -> None:
+def paint_axis(painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane, view: Viewport) -> None:
     """The slow pane's also marks the page's place."""
-    scale, bottom, width = time_scale(desk, frame, pane, view), pane.axis + frame.axis_height, _label_width(frame)
-    painter.fillRect(frame.band(pane.axis, bottom), QColor(desk.theme.panel))
-    painter.setPen(QColor(desk.theme.faint))
+    scale, bottom, width = time_scale(vm, frame, pane, view), pane.axis + frame.axis_height, _label_width(frame)
+    painter.fillRect(frame.band(pane.axis, bottom), QColor(vm.theme.panel))
+    painter.setPen(QColor(vm.theme.faint))
     y = baseline(painter.fontMetrics(), pane.axis + frame.axis_height / 2)
-    for time in _ticks(desk, frame, pane, scale):
+    for time in _ticks(vm, frame, pane, scale):
         x = scale.x(time)
         painter.drawLine(QLineF(x, bottom - 5, x, bottom - 1))
         if x + width < frame.width:
-            painter.drawText(QPointF(round(x) + 3, y), desk.clock(time + 1e-4))
+            painter.drawText(QPointF(round(x) + 3, y), vm.clock(time + 1e-4))
     if pane.slow:
-        painter.fillRect(frame.band(pane.axis, pane.axis + 1), QColor(desk.theme.rule))
-        painter.fillRect(scale.box(view.start, view.stop, bottom - 2, 2), QColor(desk.theme.accent))
+        painter.fillRect(frame.band(pane.axis, pane.axis + 1), QColor(vm.theme.rule))
+        painter.fillRect(scale.box(view.start, view.stop, bottom - 2, 2), QColor(vm.theme.accent))
 
 
 def paint_readout(
-    painter: QPainter, desk: Desk, frame: Frame, pane: Pane, scale: TimeScale, x: float, text: str
+    painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane, scale: TimeScale, x: float, text: str
 ) -> None:
     """Words about what is selected or measured at `x`. The clock's labels give way, so none lie over signal."""
-    theme, width = desk.theme, min(painter.fontMetrics().horizontalAdvance(text) + 12, frame.plot_width)
+    theme, width = vm.theme, min(painter.fontMetrics().horizontalAdvance(text) + 12, frame.plot_width)
     box = QRectF(round(max(min(x, frame.width - width), frame.left)), pane.axis + 1, width, frame.axis_height - 2)
-    for left in map(scale.x, _ticks(desk, frame, pane, scale)):
+    for left in map(scale.x, _ticks(vm, frame, pane, scale)):
         if (label := QRectF(left + 2, box.top(), _label_width(frame), box.height())).intersects(box):
             painter.fillRect(label, QColor(theme.panel))
     warns = _WARNING in text
@@ -51,8 +51,8 @@ def _label_width(frame: Frame) -> float:
     return frame.left * 0.44
 
 
-def _ticks(desk: Desk, frame: Frame, pane: Pane, scale: TimeScale) -> list[float]:
+def _ticks(vm: ViewModel, frame: Frame, pane: Pane, scale: TimeScale) -> list[float]:
     """On whole seconds of the clock, counted from the epoch's edge while epochs can be told apart."""
-    step, grid = tick_step(scale, frame.left * (1.3 if pane.slow else 0.8), 1.0), desk.night.corrected.hypnogram
-    clock = desk.night.recording.clock_seconds or 0.0
+    step, grid = tick_step(scale, frame.left * (1.3 if pane.slow else 0.8), 1.0), vm.night.corrected.hypnogram
+    clock = vm.night.recording.clock_seconds or 0.0
     return tick_times(scale, step, round(grid.onset + clock) - clock if step <= grid.epoch_length else -clock)

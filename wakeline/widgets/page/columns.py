@@ -10,7 +10,7 @@ from wakeline.model import Channel, Floats
 from wakeline.review.display.envelope import Envelope
 from wakeline.review.display.filtering import Band, read_together
 from wakeline.review.display.montage import Trace, derive
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.lines import column_ranges
 
 # Above this many samples a page is drawn from the envelope, or waits for it.
@@ -26,13 +26,13 @@ class Columns(NamedTuple):
     high: Floats
 
 
-def as_drawn(desk: Desk, index: int) -> Trace:
-    trace = desk.montage[index]
-    return trace if desk.display.filters else replace(trace, band=Band())
+def as_drawn(vm: ViewModel, index: int) -> Trace:
+    trace = vm.montage[index]
+    return trace if vm.display.filters else replace(trace, band=Band())
 
 
-def signal_of(desk: Desk, trace: Trace) -> Channel:
-    review = desk.night
+def signal_of(vm: ViewModel, trace: Trace) -> Channel:
+    review = vm.night
     recording = review.signals
     return review.memo.get(("signal", trace.signal_key[:3]), recording, lambda: derive(recording, trace))
 
@@ -42,7 +42,7 @@ def needs_envelope(channel: Channel) -> bool:
 
 
 def read_columns(
-    desk: Desk, traces: Sequence[Trace], start: float, column: float, count: int, *, sharp: bool = False
+    vm: ViewModel, traces: Sequence[Trace], start: float, column: float, count: int, *, sharp: bool = False
 ) -> list[Columns | None]:
     """For each trace, `count` columns of `column` seconds from `start`. None while a wide view waits for its envelope.
 
@@ -51,7 +51,7 @@ def read_columns(
     found: list[Columns | None] = [None] * len(traces)
     sampled: dict[int, tuple[Channel, Band, int, int]] = {}
     for place, trace in enumerate(traces):
-        channel, envelope = signal_of(desk, trace), desk.envelopes.get(trace.signal_key)
+        channel, envelope = signal_of(vm, trace), vm.envelopes.get(trace.signal_key)
         first, last = channel.index(start) - 1, channel.index(start + count * column) + 1
         too_coarse = envelope is None or (sharp and envelope.rate * column < 0.5)
         if last - first <= (_MOST_SAMPLES_WAITING if too_coarse else _MOST_SAMPLES):
@@ -80,15 +80,15 @@ def _from_envelope(envelope: Envelope, start: float, column: float, count: int) 
     return Columns(*column_ranges(envelope.low[part], envelope.high[part], first_x, 1 / (rate * column), count))
 
 
-def tiled_columns(desk: Desk, trace: Trace, start: float, column: float, count: int) -> Columns | None:
+def tiled_columns(vm: ViewModel, trace: Trace, start: float, column: float, count: int) -> Columns | None:
     """The same, where `start` is a whole number of columns. Neighbouring pages overlap, so tiles are kept."""
     # The column's length is worked out from the page's ends, which leaves noise in its last digits.
-    inputs = (signal_of(desk, trace), float(f"{column:.9g}"), desk.envelopes.get(trace.signal_key))
-    tiles: dict[int, Columns] = desk.night.memo.get(("tiles", trace.signal_key), inputs, dict)
+    inputs = (signal_of(vm, trace), float(f"{column:.9g}"), vm.envelopes.get(trace.signal_key))
+    tiles: dict[int, Columns] = vm.night.memo.get(("tiles", trace.signal_key), inputs, dict)
     first, parts = round(start / column), []
     for number in range(first // _TILE, (first + count - 1) // _TILE + 1):
         onset = number * _TILE * column
-        if not (tile := tiles.pop(number, None) or read_columns(desk, [trace], onset, column, _TILE, sharp=True)[0]):
+        if not (tile := tiles.pop(number, None) or read_columns(vm, [trace], onset, column, _TILE, sharp=True)[0]):
             return None
         tiles[number] = tile
         parts.append(tile)

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter
 from wakeline.detectors import Parameter
 from wakeline.detectors.scale import Scale
 from wakeline.model import Evidence
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.frame import Frame
 from wakeline.widgets.page.lines import Pixels, column_ranges
 from wakeline.widgets.strokes import write
@@ -35,21 +35,21 @@ class Gauge:
         return self.scale.value(min(max((self.box.bottom() - _PAD - y) / (self.box.height() - 2 * _PAD), 0.0), 1.0))
 
 
-def gauge_of(desk: Desk, frame: Frame) -> Gauge | None:
-    inputs = (desk.changes, desk.evidence_index, frame.evidence)
-    return desk.night.memo.get("gauge", inputs, lambda: _gauge(desk, frame))
+def gauge_of(vm: ViewModel, frame: Frame) -> Gauge | None:
+    inputs = (vm.revision, vm.evidence_index, frame.evidence)
+    return vm.night.memo.get("gauge", inputs, lambda: _gauge(vm, frame))
 
 
-def _every(desk: Desk, detector_id: str) -> tuple[Evidence, ...]:
-    return desk.night.tuning.evidence(detector_id) or desk.night.tuning.early_evidence(detector_id)
+def _every(vm: ViewModel, detector_id: str) -> tuple[Evidence, ...]:
+    return vm.night.tuning.evidence(detector_id) or vm.night.tuning.early_evidence(detector_id)
 
 
-def _gauge(desk: Desk, frame: Frame) -> Gauge | None:
-    review = desk.night
-    every = _every(desk, review.active) if review.active and frame.evidence.height() > 2 * _PAD else ()
+def _gauge(vm: ViewModel, frame: Frame) -> Gauge | None:
+    review = vm.night
+    every = _every(vm, review.active) if review.active and frame.evidence.height() > 2 * _PAD else ()
     if not every or not review.active:
         return None
-    evidence = every[desk.evidence_index % len(every)]
+    evidence = every[vm.evidence_index % len(every)]
     if evidence.threshold:
         parameter = review.tuning.detector(review.active).parameter(evidence.threshold)
         scale = Scale.of(parameter)
@@ -59,35 +59,35 @@ def _gauge(desk: Desk, frame: Frame) -> Gauge | None:
     return Gauge(evidence, None, Scale(low, high), frame.evidence)
 
 
-def threshold_y(desk: Desk, gauge: Gauge | None) -> float | None:
-    if gauge is None or gauge.parameter is None or not desk.night.active:
+def threshold_y(vm: ViewModel, gauge: Gauge | None) -> float | None:
+    if gauge is None or gauge.parameter is None or not vm.night.active:
         return None
-    return float(gauge.y(desk.night.tuning.settings(desk.night.active)[gauge.parameter.name]))
+    return float(gauge.y(vm.night.tuning.settings(vm.night.active)[gauge.parameter.name]))
 
 
-def names(desk: Desk, frame: Frame) -> tuple[str, ...]:
+def names(vm: ViewModel, frame: Frame) -> tuple[str, ...]:
     """The gutter's lines beside the evidence. The empty one is for the threshold."""
-    if (gauge := gauge_of(desk, frame)) is None or not desk.night.active:
+    if (gauge := gauge_of(vm, frame)) is None or not vm.night.active:
         return ()
-    count, scale = len(_every(desk, desk.night.active)), gauge.scale
+    count, scale = len(_every(vm, vm.night.active)), gauge.scale
     ends = f"{scale.low:.3g} to {scale.high:.3g} {gauge.evidence.unit}".strip() + ", log" * scale.log
     return gauge.evidence.title + " ▸" * (count > 1), *[""] * bool(gauge.parameter), ends
 
 
-def paint_evidence_name(painter: QPainter, desk: Desk, frame: Frame) -> None:
-    for number, text in enumerate(names(desk, frame)):
-        write(painter, _text_line(frame, number), text, desk.theme.faint if number else desk.theme.ink, bold=not number)
+def paint_evidence_name(painter: QPainter, vm: ViewModel, frame: Frame) -> None:
+    for number, text in enumerate(names(vm, frame)):
+        write(painter, _text_line(frame, number), text, vm.theme.faint if number else vm.theme.ink, bold=not number)
 
 
-def paint_threshold_value(painter: QPainter, desk: Desk, frame: Frame) -> None:
+def paint_threshold_value(painter: QPainter, vm: ViewModel, frame: Frame) -> None:
     """In the gutter, where it hides no evidence. It follows a slider, which the names do not."""
-    gauge = gauge_of(desk, frame)
-    if gauge and (parameter := gauge.parameter) and desk.night.active:
-        value = f"{desk.night.tuning.settings(desk.night.active)[parameter.name]:g} {parameter.unit}".strip()
+    gauge = gauge_of(vm, frame)
+    if gauge and (parameter := gauge.parameter) and vm.night.active:
+        value = f"{vm.night.tuning.settings(vm.night.active)[parameter.name]:g} {parameter.unit}".strip()
         box = _text_line(frame, 1)
         texts = (f"{parameter.title} {value}", f"Line at {value}")
         fitting = (text for text in texts if painter.fontMetrics().horizontalAdvance(text) < box.width())
-        write(painter, box, next(fitting, value), desk.theme.accent)
+        write(painter, box, next(fitting, value), vm.theme.accent)
 
 
 def _text_line(frame: Frame, number: int) -> QRectF:
@@ -95,23 +95,23 @@ def _text_line(frame: Frame, number: int) -> QRectF:
     return QRectF(8, frame.evidence.center().y() + (number - 1.5) * line, frame.left - 10, line)
 
 
-def evidence_inputs(desk: Desk, frame: Frame) -> object:
+def evidence_inputs(vm: ViewModel, frame: Frame) -> object:
     """Equal for as long as `paint_evidence` draws the same on one page. An edit of the scoring seldom changes it."""
-    gauge = gauge_of(desk, frame)
-    return gauge and (gauge.evidence, gauge.scale, threshold_y(desk, gauge), desk.replay_time)
+    gauge = gauge_of(vm, frame)
+    return gauge and (gauge.evidence, gauge.scale, threshold_y(vm, gauge), vm.replay_time)
 
 
-def paint_evidence(painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, scale: TimeScale) -> None:
-    theme, box = desk.theme, frame.evidence
+def paint_evidence(painter: QPainter, pixels: Pixels, vm: ViewModel, frame: Frame, scale: TimeScale) -> None:
+    theme, box = vm.theme, frame.evidence
     painter.fillRect(box, QColor(theme.paper))
     painter.fillRect(QRectF(box.left(), box.top(), box.width(), 1), QColor(theme.rule))
-    if (gauge := gauge_of(desk, frame)) is None or not desk.night.active:
+    if (gauge := gauge_of(vm, frame)) is None or not vm.night.active:
         return
-    evidence, y = gauge.evidence, threshold_y(desk, gauge)
+    evidence, y = gauge.evidence, threshold_y(vm, gauge)
     if y is not None:
         counts = frame.band(y, box.bottom()) if evidence.below else frame.band(box.top() + 1, y)
         painter.fillRect(counts, QColor(theme.panel))
-    stop = scale.stop if desk.replay_time is None else min(scale.stop, desk.replay_time)
+    stop = scale.stop if vm.replay_time is None else min(scale.stop, vm.replay_time)
     first = max(math.floor((scale.start - evidence.onset) * evidence.rate), 0)
     values = evidence.values[first : max(math.ceil((stop - evidence.onset) * evidence.rate) + 1, 0)]
     if len(values):
@@ -120,12 +120,12 @@ def paint_evidence(painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, 
         low, high = column_ranges(values, values, first_x, step_x, pixels.width)
         pixels.draw(gauge.y(low), gauge.y(high), theme.faint, box.top(), box.bottom())
     if y is not None:
-        _paint_threshold(painter, desk, box, y)
+        _paint_threshold(painter, vm, box, y)
 
 
-def _paint_threshold(painter: QPainter, desk: Desk, box: QRectF, y: float) -> None:
+def _paint_threshold(painter: QPainter, vm: ViewModel, box: QRectF, y: float) -> None:
     """With a grip at each end, to show that it can be dragged."""
-    accent, y = QColor(desk.theme.accent), round(y)
+    accent, y = QColor(vm.theme.accent), round(y)
     painter.fillRect(QRectF(box.left(), y, box.width(), 1), accent)
     for left in (box.left(), box.right() - 14):
         painter.fillRect(QRectF(left, y - 2, 14, 5), accent)

@@ -6,16 +6,15 @@ from wakeline.detectors.signals.quality import Fault
 from wakeline.model import runs
 from wakeline.review.display.montage import Trace
 from wakeline.review.display.quality import trace_quality
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.frame import Row
-from wakeline.widgets.strokes import fill_spans
-from wakeline.widgets.theme import tint
+from wakeline.widgets.strokes import fill_spans, tint
 from wakeline.widgets.time_scale import TimeScale
 
 
-def paint_faults(painter: QPainter, desk: Desk, trace: Trace, row: Row, scale: TimeScale) -> None:
+def paint_faults(painter: QPainter, vm: ViewModel, trace: Trace, row: Row, scale: TimeScale) -> None:
     """Unusable signal also gets a pale ground."""
-    if (quality := trace_quality(desk.night, trace)) is None:
+    if (quality := trace_quality(vm.night, trace)) is None:
         return
     first = max(int(scale.start), 0)
     codes = quality.codes[first : max(int(scale.stop) + 1, 0)]
@@ -30,11 +29,11 @@ def paint_faults(painter: QPainter, desk: Desk, trace: Trace, row: Row, scale: T
     ):
         if mask.any():
             onset, end = (edges + float(first) for edges in runs(mask))
-            fill_spans(painter, onset, end, scale, top, height, tint(desk.theme.faint, alpha))
+            fill_spans(painter, onset, end, scale, top, height, tint(vm.theme.faint, alpha))
 
 
-def fault_at(desk: Desk, trace: Trace, time: float, slack: float) -> str:
-    if (quality := trace_quality(desk.night, trace)) is None:
+def fault_at(vm: ViewModel, trace: Trace, time: float, slack: float) -> str:
+    if (quality := trace_quality(vm.night, trace)) is None:
         return ""
     fault = Fault(quality.codes[max(int(time - slack), 0) : max(int(time + slack) + 1, 0)].max(initial=0))
     return f"unusable ({fault.text})" if fault.is_unusable else fault.text * bool(fault)

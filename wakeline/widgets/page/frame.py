@@ -7,9 +7,9 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFont, QFontMetrics
 
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.time_scale import TimeScale
-from wakeline.widgets.viewport import Viewport
 
 STAGE, SCORING, DETECTOR = "stage", "scoring", "detector"
 
@@ -33,7 +33,7 @@ class Lane:
 
 @dataclass(frozen=True)
 class Row:
-    """The place of `desk.montage[index]`."""
+    """The place of `vm.montage[index]`."""
 
     index: int
     top: int
@@ -126,12 +126,12 @@ def gutter_width(metrics: QFontMetrics) -> int:
     return 19 * metrics.horizontalAdvance("0")
 
 
-def time_scale(desk: Desk, frame: Frame, pane: Pane, view: Viewport | None = None) -> TimeScale:
-    view = view or desk.view
+def time_scale(vm: ViewModel, frame: Frame, pane: Pane, view: Viewport | None = None) -> TimeScale:
+    view = view or vm.view
     if not pane.slow:
-        context = desk.paging.context(view) if desk.display.context else 0.0
+        context = vm.paging.context(view) if vm.display.context else 0.0
         return TimeScale(view.start - context, view.stop + context, frame.left, frame.plot_width)
-    start, length = desk.paging.around(view, desk.display.split_length)
+    start, length = vm.paging.around(view, vm.display.split_length)
     # Whole pixel columns from the night's start, so that what one page has worked out serves the next.
     column = length / (frame.plot_width * frame.screen.ratio)
     start = round(start / column) * column

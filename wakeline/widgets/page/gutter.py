@@ -9,28 +9,27 @@ from wakeline.model import Kind
 from wakeline.model.clock import length_text
 from wakeline.review.display.defaults import is_negative_up
 from wakeline.review.display.montage import LEVEL_KINDS, Trace, amount_text, scale_unit
-from wakeline.widgets.desk import Desk
-from wakeline.widgets.marks import source_title
+from wakeline.viewmodel.marks import source_title
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.columns import signal_of
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Pane, Row
 from wakeline.widgets.page.placing import pixels_per_unit, round_amount
 from wakeline.widgets.page.traces import Drawn
-from wakeline.widgets.strokes import LEFT, RIGHT, write
-from wakeline.widgets.theme import tint
+from wakeline.widgets.strokes import LEFT, RIGHT, tint, write
 
 _INDENT = 8
 _BAR_ROOM = 13
 
 
-def gutter_inputs(desk: Desk, frame: Frame) -> object:
+def gutter_inputs(vm: ViewModel, frame: Frame) -> object:
     """All that `paint_gutter` takes from the review."""
-    review = desk.night
+    review = vm.night
     titles = [source_title(review, lane.name) for lane in frame.lanes if lane.role == DETECTOR]
     return review.recording, review.active, review.editing.name, review.reference.name, review.blind, titles
 
 
-def paint_gutter(painter: QPainter, desk: Desk, frame: Frame) -> None:
-    theme, recording = desk.theme, desk.night.recording
+def paint_gutter(painter: QPainter, vm: ViewModel, frame: Frame) -> None:
+    theme, recording = vm.theme, vm.night.recording
     painter.fillRect(QRectF(0, 0, frame.left, frame.height), QColor(theme.panel))
     axis = _across(frame, 0, frame.axis_height)
     write(painter, axis, "Elapsed" if recording.clock_seconds is None else "Clock", theme.faint)
@@ -38,26 +37,26 @@ def paint_gutter(painter: QPainter, desk: Desk, frame: Frame) -> None:
         # On the page itself, so that a saved picture says so too.
         write(painter, axis, "simulated", theme.faint, RIGHT)
     for lane in frame.lanes:
-        _name_lane(painter, desk, lane, _across(frame, lane.top, lane.height))
+        _name_lane(painter, vm, lane, _across(frame, lane.top, lane.height))
     for row in frame.rows:
-        _name_row(painter, desk, frame, row)
+        _name_row(painter, vm, frame, row)
     if frame.slow:
-        _name_slow_pane(painter, desk, frame, frame.slow)
+        _name_slow_pane(painter, vm, frame, frame.slow)
     for y in (frame.main.top - 1, frame.main.bottom, frame.evidence.bottom()):
         painter.fillRect(QRectF(0, y, frame.left, 1), QColor(theme.rule))
     painter.fillRect(QRectF(frame.left - 1, 0, 1, frame.height), QColor(theme.rule))
 
 
-def range_texts(desk: Desk, drawn: dict[int, Drawn]) -> dict[int, str]:
+def range_texts(vm: ViewModel, drawn: dict[int, Drawn]) -> dict[int, str]:
     """For the rows whose range is set by the page, by their place in the montage."""
     limits = ((index, one.placing.limits) for index, one in drawn.items())
-    return {index: _range_text(*ends, desk.montage[index].unit) for index, ends in limits if ends}
+    return {index: _range_text(*ends, vm.montage[index].unit) for index, ends in limits if ends}
 
 
-def paint_ranges(painter: QPainter, desk: Desk, frame: Frame, texts: dict[int, str]) -> None:
+def paint_ranges(painter: QPainter, vm: ViewModel, frame: Frame, texts: dict[int, str]) -> None:
     for row in frame.rows:
         if text := texts.get(row.index):
-            _write_scale(painter, desk, frame, row, text, "")
+            _write_scale(painter, vm, frame, row, text, "")
 
 
 def short_title(trace: Trace) -> str:
@@ -78,8 +77,8 @@ def _across(frame: Frame, top: float, height: float) -> QRectF:
     return QRectF(_INDENT, top, frame.left - _INDENT - 6, height)
 
 
-def _name_lane(painter: QPainter, desk: Desk, lane: Lane, box: QRectF) -> None:
-    review, tags = desk.night, list[str]()
+def _name_lane(painter: QPainter, vm: ViewModel, lane: Lane, box: QRectF) -> None:
+    review, tags = vm.night, list[str]()
     if lane.role == DETECTOR:
         name, bold, tags = source_title(review, lane.name), lane.name == review.active, ["detector"]
     elif lane.role == SCORING:
@@ -89,23 +88,23 @@ def _name_lane(painter: QPainter, desk: Desk, lane: Lane, box: QRectF) -> None:
         name, bold = "Stage", False
     metrics = painter.fontMetrics()
     room = box.width() - metrics.horizontalAdvance(name) * 1.15 - 4
-    write(painter, box, next((t for t in tags if metrics.horizontalAdvance(t) < room), ""), desk.theme.faint, RIGHT)
+    write(painter, box, next((t for t in tags if metrics.horizontalAdvance(t) < room), ""), vm.theme.faint, RIGHT)
     # Bold letters are wider, and a whole name matters more than the emphasis.
-    write(painter, box, name, desk.theme.ink if bold else desk.theme.faint, bold=bold and room > -4)
+    write(painter, box, name, vm.theme.ink if bold else vm.theme.faint, bold=bold and room > -4)
 
 
-def _name_slow_pane(painter: QPainter, desk: Desk, frame: Frame, pane: Pane) -> None:
-    length = desk.paging.around(desk.view, desk.display.split_length)[1]
-    write(painter, _across(frame, pane.axis, frame.axis_height), f"{length_text(length)} ▾", desk.theme.accent)
+def _name_slow_pane(painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane) -> None:
+    length = vm.paging.around(vm.view, vm.display.split_length)[1]
+    write(painter, _across(frame, pane.axis, frame.axis_height), f"{length_text(length)} ▾", vm.theme.accent)
     if (top := pane.axis + frame.axis_height) < pane.top:
-        write(painter, _across(frame, top, pane.top - top), "Events", desk.theme.faint)
+        write(painter, _across(frame, top, pane.top - top), "Events", vm.theme.faint)
 
 
-def _name_row(painter: QPainter, desk: Desk, frame: Frame, row: Row) -> None:
-    trace, theme = desk.montage[row.index], desk.theme
-    kind = signal_of(desk, trace).kind
+def _name_row(painter: QPainter, vm: ViewModel, frame: Frame, row: Row) -> None:
+    trace, theme = vm.montage[row.index], vm.theme
+    kind = signal_of(vm, trace).kind
     colour = trace.colour or theme.trace(kind)
-    if row.index == desk.trace:
+    if row.index == vm.trace:
         painter.fillRect(QRectF(0, row.top, frame.left - 1, row.height), tint(theme.accent, 40))
     painter.fillRect(QRectF(0, row.bottom - 1, frame.left, 1), tint(theme.rule, 90))
     write(painter, _text_boxes(frame, row)[0], _row_name(trace, kind), colour, bold=True)
@@ -117,7 +116,7 @@ def _name_row(painter: QPainter, desk: Desk, frame: Frame, row: Row) -> None:
     for box in (QRectF(x, top, 1, bar), QRectF(x - 2, top, 5, 1), QRectF(x - 2, top + bar - 1, 5, 1)):
         painter.fillRect(box, tint(colour, 170))
     sensitivity = amount_text(trace.scale, scale_unit(trace)) if trace.per_mm else ""
-    _write_scale(painter, desk, frame, row, sensitivity, amount_text(size, trace.unit))
+    _write_scale(painter, vm, frame, row, sensitivity, amount_text(size, trace.unit))
 
 
 def _row_name(trace: Trace, kind: Kind) -> str:
@@ -135,16 +134,16 @@ def _text_boxes(frame: Frame, row: Row) -> tuple[QRectF, QRectF]:
     return QRectF(_INDENT, row.middle - half - 0.5, width, half), QRectF(_INDENT, row.middle - 0.5, width, half)
 
 
-def _write_scale(painter: QPainter, desk: Desk, frame: Frame, row: Row, scale: str, bar: str) -> None:
+def _write_scale(painter: QPainter, vm: ViewModel, frame: Frame, row: Row, scale: str, bar: str) -> None:
     """The sensitivity or range, then the bar's size beside the bar; each only where it fits whole."""
-    trace, metrics = desk.montage[row.index], painter.fontMetrics()
+    trace, metrics = vm.montage[row.index], painter.fontMetrics()
     name, box = _text_boxes(frame, row)
     if one_line := name == box:
-        taken = metrics.horizontalAdvance(_row_name(trace, signal_of(desk, trace).kind)) * 1.16 + 4
+        taken = metrics.horizontalAdvance(_row_name(trace, signal_of(vm, trace).kind)) * 1.16 + 4
         box = box.adjusted(taken, 0, 0 if bar else _BAR_ROOM - 4, 0)
     room = box.width()
     if scale and metrics.horizontalAdvance(scale) < room:
-        write(painter, box, scale, desk.theme.faint, RIGHT if one_line else LEFT)
+        write(painter, box, scale, vm.theme.faint, RIGHT if one_line else LEFT)
         room = 0 if one_line else room - metrics.horizontalAdvance(scale) - 6
     if bar and metrics.horizontalAdvance(bar) < room:
-        write(painter, box, bar, desk.theme.faint, RIGHT)
+        write(painter, box, bar, vm.theme.faint, RIGHT)

@@ -11,15 +11,15 @@ from wakeline.model import AROUSAL, BEAT, SLEEP_WAKE, Hypnogram, Ints, Stage
 from wakeline.review.edits.kinds import event_kind
 from wakeline.review.queue.items import MISSED, REJECTED, Item
 from wakeline.review.queue.verdicts import verdicts
-from wakeline.widgets.desk import Desk
-from wakeline.widgets.hosts import TOLD_BY_ROW
-from wakeline.widgets.marks import Marks, detector_marks, scoring_marks
+from wakeline.viewmodel.hosts import TOLD_BY_ROW
+from wakeline.viewmodel.marks import Marks, detector_marks, scoring_marks
+from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.theme import SIGNS
+from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Pane, time_scale
 from wakeline.widgets.page.stages import names_own_stages, paint_stages
-from wakeline.widgets.strokes import CENTRE, fill_spans, fill_stages, write
-from wakeline.widgets.theme import SIGNS, tint
+from wakeline.widgets.strokes import CENTRE, fill_spans, fill_stages, tint, write
 from wakeline.widgets.time_scale import TimeScale
-from wakeline.widgets.viewport import Viewport
 
 # With more events than this on a page, each is a plain bar: there would be no room for more anyway.
 _MOST_BOXES = 60
@@ -29,48 +29,48 @@ _EARLY = "This page is ready. Computing the rest of the night…"
 Caption = tuple[QRectF, str]
 
 
-def lane_marks(desk: Desk, lane: Lane) -> Marks | None:
-    review = desk.night
+def lane_marks(vm: ViewModel, lane: Lane) -> Marks | None:
+    review = vm.night
 
     def find() -> Marks | None:
         if lane.role == SCORING:
             return scoring_marks(review, lane.name)
         return detector_marks(review, lane.name) if lane.role == DETECTOR else None
 
-    return review.memo.get(("lane", lane.role, lane.name), desk.changes, find)
+    return review.memo.get(("lane", lane.role, lane.name), vm.revision, find)
 
 
-def shown_indices(desk: Desk, marks: Marks, start: float, stop: float) -> Ints:
+def shown_indices(vm: ViewModel, marks: Marks, start: float, stop: float) -> Ints:
     """During a replay a detection appears only when it would have fired."""
     indices = marks.spans.within(start, stop)
-    if marks.kind and desk.replay_time is not None:
+    if marks.kind and vm.replay_time is not None:
         spans = marks.spans.select(indices)
-        return indices[np.where(np.isnan(spans.trigger), spans.end, spans.trigger) <= desk.replay_time]
+        return indices[np.where(np.isnan(spans.trigger), spans.end, spans.trigger) <= vm.replay_time]
     return indices
 
 
-def paint_lanes(painter: QPainter, desk: Desk, frame: Frame, view: Viewport) -> None:
-    theme, scale = desk.theme, time_scale(desk, frame, frame.main, view)
+def paint_lanes(painter: QPainter, vm: ViewModel, frame: Frame, view: Viewport) -> None:
+    theme, scale = vm.theme, time_scale(vm, frame, frame.main, view)
     painter.fillRect(frame.band(frame.axis_height, frame.main.top), QColor(theme.paper))
     for lane in frame.lanes:
         if lane.role == SCORING:
-            _paint_scoring(painter, desk, lane, scale)
+            _paint_scoring(painter, vm, lane, scale)
         elif lane.role == DETECTOR:
-            _paint_detector(painter, desk, lane, scale)
+            _paint_detector(painter, vm, lane, scale)
         else:
-            paint_stages(painter, desk, lane, scale, view)
+            paint_stages(painter, vm, lane, scale, view)
         is_last = lane is frame.lanes[-1]
         bottom = lane.top + lane.height
         painter.fillRect(frame.band(bottom - 1, bottom), QColor(theme.rule if is_last else theme.grid))
 
 
-def paint_slow_header(painter: QPainter, desk: Desk, frame: Frame, pane: Pane, view: Viewport) -> None:
+def paint_slow_header(painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane, view: Viewport) -> None:
     """The names of the events on the slow pane's traces."""
-    theme, scale, top = desk.theme, time_scale(desk, frame, pane, view), pane.axis + frame.axis_height
+    theme, scale, top = vm.theme, time_scale(vm, frame, pane, view), pane.axis + frame.axis_height
     if top == pane.top:
         return
     painter.fillRect(frame.band(top, pane.top), QColor(theme.paper))
-    own, hosted = {row.index for row in pane.rows}, desk.hosts.events(desk.night.corrected, scale.start, scale.stop)
+    own, hosted = {row.index for row in pane.rows}, vm.hosts.events(vm.night.corrected, scale.start, scale.stop)
     named = [event for host, event in hosted if host in own and event.kind not in TOLD_BY_ROW][:_MOST_BOXES]
     for event, following in zip_longest(named, named[1:]):
         left = max(scale.x(event.onset), scale.left)
@@ -80,51 +80,51 @@ def paint_slow_header(painter: QPainter, desk: Desk, frame: Frame, pane: Pane, v
         write(painter, box.adjusted(5, 0, -4, 0), text, theme.ink)
 
 
-def _paint_scoring(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -> None:
-    review = desk.night
+def _paint_scoring(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale) -> None:
+    review = vm.night
     if lane.name != review.editing.name:
         theirs = review.layers[lane.name].scoring
         if names_own_stages(theirs):
-            _paint_named_stages(painter, desk, lane, scale, theirs.hypnogram)
+            _paint_named_stages(painter, vm, lane, scale, theirs.hypnogram)
         else:
             top = lane.top + lane.height - 1 - _STAGE_STRIP
-            fill_stages(painter, desk.theme, theirs.hypnogram, scale, top, _STAGE_STRIP)
-    if marks := lane_marks(desk, lane):
-        _paint_marks(painter, desk, lane, scale, marks)
+            fill_stages(painter, vm.theme, theirs.hypnogram, scale, top, _STAGE_STRIP)
+    if marks := lane_marks(vm, lane):
+        _paint_marks(painter, vm, lane, scale, marks)
 
 
-def _paint_named_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, grid: Hypnogram) -> None:
+def _paint_named_stages(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale, grid: Hypnogram) -> None:
     named = grid.epoch_length * scale.per_second >= 40
-    fill_stages(painter, desk.theme, grid, scale, lane.top + 1, lane.height - 3, 60 if named else 200)
+    fill_stages(painter, vm.theme, grid, scale, lane.top + 1, lane.height - 3, 60 if named else 200)
     for index in range(grid.index_at(scale.start), grid.index_at(scale.stop) + 1) if named else ():
         onset, end = max(grid.epoch_onset(index), scale.start), min(grid.epoch_onset(index + 1), scale.stop)
         if grid.stage(index) != Stage.UNSCORED:
             box = scale.box(onset, end, lane.top, lane.height - 2)
-            write(painter, box, grid.stage(index).text, desk.theme.ink, CENTRE)
+            write(painter, box, grid.stage(index).text, vm.theme.ink, CENTRE)
 
 
-def _paint_detector(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -> None:
-    review, marks = desk.night, lane_marks(desk, lane)
+def _paint_detector(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale) -> None:
+    review, marks = vm.night, lane_marks(vm, lane)
     if marks and marks.kind != SLEEP_WAKE:
-        _paint_marks(painter, desk, lane, scale, marks)
+        _paint_marks(painter, vm, lane, scale, marks)
     elif (detection := review.tuning.detection(lane.name)) is None:
-        _paint_waiting(painter, desk, lane, scale)
+        _paint_waiting(painter, vm, lane, scale)
     else:
-        _paint_named_stages(painter, desk, lane, scale, detection.hypnogram)
+        _paint_named_stages(painter, vm, lane, scale, detection.hypnogram)
         comparison = review.detector_comparison(lane.name)
         if comparison and (agreement := comparison.stages or comparison.sleep_wake):
             grid = comparison.reference.hypnogram
             onsets, bottom = grid.onsets[agreement.differs], lane.top + lane.height - 4
-            fill_spans(painter, onsets, onsets + grid.epoch_length, scale, bottom, 3, QColor(desk.theme.missed))
+            fill_spans(painter, onsets, onsets + grid.epoch_length, scale, bottom, 3, QColor(vm.theme.missed))
 
 
-def _paint_waiting(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) -> None:
+def _paint_waiting(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale) -> None:
     """Events that come ahead of the rest of the night are neither found nor extra yet, and cannot be picked."""
-    tuning, theme = desk.night.tuning, desk.theme
+    tuning, theme = vm.night.tuning, vm.theme
     box = QRectF(scale.left + 5, lane.top, scale.width - 10, lane.height)
     early = tuning.early_detection(lane.name, scale.start, scale.stop)
-    if early is None or desk.replay_time is not None:
-        write(painter, box, tuning.problem(lane.name) or desk.stopped.get(lane.name) or "Computing…", theme.faint)
+    if early is None or vm.replay_time is not None:
+        write(painter, box, tuning.problem(lane.name) or vm.stopped.get(lane.name) or "Computing…", theme.faint)
         return
     events = early.events.select(early.events.within(scale.start, scale.stop))
     if not len(events) or scale.x(float(events.onset[0])) > box.left() + painter.fontMetrics().horizontalAdvance(
@@ -138,20 +138,20 @@ def _paint_waiting(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale) 
         painter.drawRect(mark)
 
 
-def _paint_marks(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, marks: Marks) -> None:
-    indices = shown_indices(desk, marks, scale.start, scale.stop)
+def _paint_marks(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale, marks: Marks) -> None:
+    indices = shown_indices(vm, marks, scale.start, scale.stop)
     if len(indices) <= _MOST_BOXES and marks.kind != BEAT and scale.per_second >= 2:
-        boxed = _boxed(desk, marks, indices)
+        boxed = _boxed(vm, marks, indices)
         # Long events first, so that short ones inside them stay visible.
         order = indices[np.argsort(marks.spans.onset[indices] - marks.spans.end[indices])].tolist()
         for event in (marks.events[index] for index in order if index not in boxed):
             line = scale.box(event.onset, event.end, lane.top + lane.height // 2 - 2, 3)
-            painter.fillRect(line, tint(desk.theme.event(event.kind), 90))
-        captions = [_paint_mark(painter, desk, lane, scale, marks, index) for index in order if index in boxed]
-        _write_captions(painter, desk, captions)
+            painter.fillRect(line, tint(vm.theme.event(event.kind), 90))
+        captions = [_paint_mark(painter, vm, lane, scale, marks, index) for index in order if index in boxed]
+        _write_captions(painter, vm, captions)
         return
     # Height tells them apart as well as colour: found low, missed and extra full.
-    theme, full = desk.theme, lane.height - 5
+    theme, full = vm.theme, lane.height - 5
     looks = {Status.IGNORED: (theme.label, 0.7), Status.FOUND: (theme.found, 0.45)}
     for status, (colour, share) in (looks | {Status.MISSED: (theme.missed, 1), Status.EXTRA: (theme.extra, 1)}).items():
         spans = marks.spans.select(indices[marks.status[indices] == status])
@@ -159,30 +159,30 @@ def _paint_marks(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, ma
         fill_spans(painter, spans.onset, spans.end, scale, top, full * share, QColor(colour))
 
 
-def _boxed(desk: Desk, marks: Marks, indices: Ints) -> set[int]:
+def _boxed(vm: ViewModel, marks: Marks, indices: Ints) -> set[int]:
     """The events that get a box and a name; the others get a line. Names in boxes that overlap would be misread.
 
     Arousals and the selection always have one. Events on the slow pane are shown there.
     """
     if not marks.events or all(marks.events[index].kind == AROUSAL for index in indices.tolist()):
         return set(indices.tolist())
-    events, slow = {index: marks.events[index] for index in indices.tolist()}, desk.panes[1]
-    boxed = {i for i, event in events.items() if event.kind == AROUSAL or marks.item(i).is_same(desk.selection)}
+    events, slow = {index: marks.events[index] for index in indices.tolist()}, vm.panes[1]
+    boxed = {i for i, event in events.items() if event.kind == AROUSAL or marks.item(i).is_same(vm.selection)}
     for index, event in sorted(events.items(), key=lambda pair: pair[1].duration):
         overlaps = any(events[other].onset < event.end and event.onset < events[other].end for other in boxed)
-        if event.duration == 0 or not (overlaps or desk.hosts.of(event.kind, event.channel) in slow):
+        if event.duration == 0 or not (overlaps or vm.hosts.of(event.kind, event.channel) in slow):
             boxed.add(index)
     return boxed
 
 
-def _paint_mark(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, marks: Marks, index: int) -> Caption:
-    item, theme = marks.item(index), desk.theme
+def _paint_mark(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale, marks: Marks, index: int) -> Caption:
+    item, theme = marks.item(index), vm.theme
     colour = theme.status(item.category) if item.kind == AROUSAL else theme.event(item.kind)
     box = scale.box(item.onset, item.end, lane.top + 1, lane.height - 4, 3)
-    if marks.kind and desk.replay_time is not None:
-        box.setRight(min(box.right(), scale.x(desk.replay_time)))
-    verdict = _verdict_at(desk, item)
-    selected = item.is_same(desk.selection) and desk.selection is not None and desk.selection.source == item.source
+    if marks.kind and vm.replay_time is not None:
+        box.setRight(min(box.right(), scale.x(vm.replay_time)))
+    verdict = _verdict_at(vm, item)
+    selected = item.is_same(vm.selection) and vm.selection is not None and vm.selection.source == item.source
     style = Qt.PenStyle.DashLine if item.category == MISSED else Qt.PenStyle.SolidLine
     painter.fillRect(box, QColor(theme.paper))
     painter.setPen(QPen(QColor(colour), 2) if selected else QPen(QColor(colour), 1, style))
@@ -190,22 +190,22 @@ def _paint_mark(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, mar
     painter.drawRect(box)
     trigger = None if item.trigger is None else scale.x(item.trigger)
     if trigger is not None:
-        _paint_trigger(painter, desk, box, trigger, colour)
+        _paint_trigger(painter, vm, box, trigger, colour)
     event, kind = marks.events[index] if marks.events else None, event_kind(item.kind).title
     words = [f"{SIGNS[item.category]} {item.category}" if item.category else "", verdict]
     words += [event.label or kind, event.note] if event else [] if item.category else [kind]
     return _caption_place(box, scale, trigger), " · ".join(filter(None, words))
 
 
-def _verdict_at(desk: Desk, item: Item) -> str:
+def _verdict_at(vm: ViewModel, item: Item) -> str:
     """In blind mode a verdict would tell where a detector fired."""
-    judged = () if desk.night.blind else verdicts(desk.night)
+    judged = () if vm.night.blind else verdicts(vm.night)
     return next((v.verdict for v in judged if v.onset < item.end and item.onset < v.end and v.kind == item.kind), "")
 
 
-def _paint_trigger(painter: QPainter, desk: Desk, box: QRectF, x: float, colour: str) -> None:
+def _paint_trigger(painter: QPainter, vm: ViewModel, box: QRectF, x: float, colour: str) -> None:
     painter.setPen(QPen(QColor(colour), 1.5))
-    painter.setBrush(QColor(desk.theme.paper))
+    painter.setBrush(QColor(vm.theme.paper))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.drawLine(QLineF(min(box.right(), x), box.center().y(), x, box.center().y()))
     painter.drawEllipse(QPointF(x, box.center().y()), 4, 4)
@@ -223,7 +223,7 @@ def _caption_place(box: QRectF, scale: TimeScale, trigger: float | None) -> QRec
     return QRectF(left, box.top() - 1, right - left, box.height() + 2)
 
 
-def _write_captions(painter: QPainter, desk: Desk, captions: list[Caption]) -> None:
+def _write_captions(painter: QPainter, vm: ViewModel, captions: list[Caption]) -> None:
     """From left to right. Words give way to the next event's, and those that begin together follow each other."""
     captions = sorted(captions, key=lambda caption: caption[0].left())
     free = -np.inf
@@ -231,5 +231,5 @@ def _write_captions(painter: QPainter, desk: Desk, captions: list[Caption]) -> N
         later = (other.left() - 8 for other, _ in captions if other.left() > box.left() + 45)
         box.setRight(min(box.right(), next(later, np.inf)))
         box.setLeft(max(box.left(), free))
-        write(painter, box, text, desk.theme.ink)
+        write(painter, box, text, vm.theme.ink)
         free = box.left() + max(min(painter.fontMetrics().horizontalAdvance(text), box.width()), 0) + 12

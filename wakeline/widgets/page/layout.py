@@ -4,31 +4,31 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from wakeline.review.display.montage import share_of
-from wakeline.widgets.desk import Desk
-from wakeline.widgets.hosts import TOLD_BY_ROW
+from wakeline.viewmodel.hosts import TOLD_BY_ROW
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.frame import DETECTOR, SCORING, STAGE, Frame, Lane, Pane, Row, Screen
 
 _ROOMY = 650
 
 
-def row_shares(desk: Desk) -> list[float]:
-    channels = desk.night.recording.by_name
-    return [share_of(trace, channels[trace.channel].kind) for trace in desk.montage]
+def row_shares(vm: ViewModel) -> list[float]:
+    channels = vm.night.recording.by_name
+    return [share_of(trace, channels[trace.channel].kind) for trace in vm.montage]
 
 
 def least_row(screen: Screen) -> int:
     return screen.line + 2
 
 
-def lay_out(desk: Desk, width: int, height: int, screen: Screen, first_row: int) -> Frame:
+def lay_out(vm: ViewModel, width: int, height: int, screen: Screen, first_row: int) -> Frame:
     """`first_row` is how many traces are scrolled off the top."""
     line, axis = screen.line, screen.line + (4 if height > _ROOMY else 2)
-    lanes = _lanes(desk, axis, line, roomy=height > _ROOMY)
+    lanes = _lanes(vm, axis, line, roomy=height > _ROOMY)
     top = lanes[-1].top + lanes[-1].height
-    evidence = max(height // 14, 3 * line + 1) if desk.display.evidence and desk.night.active in desk.lanes[1] else 0
-    main, slow = desk.panes
-    header = axis + (line + 2) * _has_named_events(desk, slow) if slow else 0
-    room, shares, least = max(height - top - evidence - header, 1), row_shares(desk), least_row(screen)
+    evidence = max(height // 14, 3 * line + 1) if vm.display.evidence and vm.night.active in vm.lanes[1] else 0
+    main, slow = vm.panes
+    header = axis + (line + 2) * _has_named_events(vm, slow) if slow else 0
+    room, shares, least = max(height - top - evidence - header, 1), row_shares(vm), least_row(screen)
     seen, hidden = _scrolled([*main, *slow], shares, room, least, first_row)
     upper = [index for index in seen if index in main]
     room += header * (len(upper) == len(seen))
@@ -43,16 +43,16 @@ def lay_out(desk: Desk, width: int, height: int, screen: Screen, first_row: int)
     return Frame(width, height, screen, axis, lanes, *panes, hidden)
 
 
-def _lanes(desk: Desk, top: int, line: int, *, roomy: bool) -> tuple[Lane, ...]:
-    scorings, detectors = desk.lanes
+def _lanes(vm: ViewModel, top: int, line: int, *, roomy: bool) -> tuple[Lane, ...]:
+    scorings, detectors = vm.lanes
     names = [*((SCORING, name) for name in scorings), *((DETECTOR, name) for name in detectors)]
     stage = Lane(STAGE, "", top, 2 * line + (10 if roomy else -2))
     height = line + (8 if roomy and len(names) < 8 else 3)
     return stage, *(Lane(*name, top + stage.height + place * height, height) for place, name in enumerate(names))
 
 
-def _has_named_events(desk: Desk, indices: list[int]) -> bool:
-    scoring, hosts = desk.night.corrected, desk.hosts
+def _has_named_events(vm: ViewModel, indices: list[int]) -> bool:
+    scoring, hosts = vm.night.corrected, vm.hosts
     kinds = (kind for kind in scoring.kinds if kind not in TOLD_BY_ROW)
     return any(hosts.of(kind, scoring.events_of(kind)[0].channel) in indices for kind in kinds)
 

@@ -12,9 +12,10 @@ from PySide6.QtWidgets import QMenu, QWidget
 from wakeline.model.clock import length_text
 from wakeline.review.display.arranging import COLOURS, FILTERS, changed, corner_choices, reference_choices, with_corner
 from wakeline.review.display.montage import Trace, amount_text, scale_unit, step_scale
+from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.viewport import SPLIT_LENGTHS
 from wakeline.widgets.controls.plain import plain_menu_text
-from wakeline.widgets.desk import Desk
-from wakeline.widgets.viewport import SPLIT_LENGTHS
+from wakeline.widgets.event_loop import follow
 
 T = TypeVar("T")
 _GAIN_STEPS = range(5, -6, -1)
@@ -25,12 +26,12 @@ def pop_up(menu: QMenu, place: QPoint) -> None:
     menu.popup(place)
 
 
-def trace_menu(parent: QWidget, desk: Desk, index: int, open_montage: Callable[[int], None]) -> QMenu:
-    menu, trace, recording = QMenu(parent), desk.montage[index], desk.night.recording
+def trace_menu(parent: QWidget, vm: ViewModel, index: int, open_montage: Callable[[int], None]) -> QMenu:
+    menu, trace, recording = QMenu(parent), vm.montage[index], vm.night.recording
     rate = recording.by_name[trace.channel].rate
 
     def put(new: Trace) -> None:
-        desk.set_montage(changed(desk.montage, [index], lambda _: new))
+        vm.set_montage(changed(vm.montage, [index], lambda _: new))
 
     menu.addAction(plain_menu_text(trace.title)).setEnabled(False)
     menu.addSeparator()
@@ -45,32 +46,31 @@ def trace_menu(parent: QWidget, desk: Desk, index: int, open_montage: Callable[[
     _choose(menu.addMenu("Reference"), references, trace, put)
     _choose(menu.addMenu("Colour"), ((text, replace(trace, colour=c)) for text, c in COLOURS.items()), trace, put)
     _switch(menu, "Negative up", trace.negative_up, partial(put, replace(trace, negative_up=not trace.negative_up)))
-    if desk.display.split:
+    if vm.display.split:
         _switch(menu, "On the longer time base", trace.slow, partial(put, replace(trace, slow=not trace.slow)))
     menu.addSeparator()
     menu.addAction("Hide", partial(put, replace(trace, shown=False)))
     menu.addAction("Montage…", partial(open_montage, index))
     # Its choices are copies of the trace as it was.
-    for signal in (desk.restyled, desk.opened):
-        signal.connect(menu.close)
+    follow(menu, menu.close, vm.restyled, vm.opened)
     return menu
 
 
-def fill_channels(menu: QMenu, desk: Desk) -> None:
+def fill_channels(menu: QMenu, vm: ViewModel) -> None:
     def flip(index: int) -> None:
-        desk.set_montage(changed(desk.montage, [index], lambda trace: replace(trace, shown=not trace.shown)))
+        vm.set_montage(changed(vm.montage, [index], lambda trace: replace(trace, shown=not trace.shown)))
 
     menu.clear()
-    for index, trace in enumerate(desk.montage):
+    for index, trace in enumerate(vm.montage):
         _switch(menu, trace.title, trace.shown, partial(flip, index))
 
 
-def split_menu(parent: QWidget, desk: Desk) -> QMenu:
+def split_menu(parent: QWidget, vm: ViewModel) -> QMenu:
     menu = QMenu(parent)
     lengths = ((length_text(length), length) for length in SPLIT_LENGTHS)
-    _choose(menu, lengths, desk.display.split_length, lambda length: desk.set_display(split_length=length))
+    _choose(menu, lengths, vm.display.split_length, lambda length: vm.set_display(split_length=length))
     menu.addSeparator()
-    menu.addAction("One time base for all traces", lambda: desk.set_display(split=False))
+    menu.addAction("One time base for all traces", lambda: vm.set_display(split=False))
     return menu
 
 

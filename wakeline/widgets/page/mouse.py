@@ -8,8 +8,9 @@ from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent,
 from PySide6.QtWidgets import QToolTip
 
 from wakeline.review.display.arranging import with_gain
+from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.viewport import next_split_length
 from wakeline.widgets.controls.plain import plain_tip
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.page.frame import DETECTOR
 from wakeline.widgets.page.gestures import AlongTime, Drag, MoveThreshold, NewEvent, Pan, drag_at, item_at
@@ -17,7 +18,6 @@ from wakeline.widgets.page.menus import pop_up, split_menu, trace_menu
 from wakeline.widgets.page.row_drags import MoveRow
 from wakeline.widgets.page.tips import tip_at
 from wakeline.widgets.page.view import PageView
-from wakeline.widgets.viewport import next_split_length
 
 _NOTCH = 120
 _DRAG_PIXELS = 4
@@ -32,8 +32,8 @@ class Page(PageView):
     event_opened = Signal()
     trace_opened = Signal()
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, vm: ViewModel) -> None:
+        super().__init__(vm)
         self._drag: Drag | None = None
         self._pressed_at: QPointF | None = None
         self._point = QPointF()
@@ -41,8 +41,8 @@ class Page(PageView):
         self._wheel = 0
         self._scroller = QTimer(self, interval=_SCROLL_EVERY)
         self._scroller.timeout.connect(self._scroll_under_drag)
-        desk.opened.connect(self.abandon_drag)
-        for signal in (desk.moved, desk.restyled):
+        vm.opened.connect(self.abandon_drag)
+        for signal in (vm.moved, vm.restyled):
             signal.connect(self._changed_under_drag)
 
     def abandon_drag(self) -> None:
@@ -50,8 +50,8 @@ class Page(PageView):
         self._drag = self._pressed_at = self.draft = None
         self._dragging = False
         self._scroller.stop()
-        if self.desk.review and isinstance(drag, MoveThreshold):
-            self.desk.night.settle()
+        if self.vm.review and isinstance(drag, MoveThreshold):
+            self.vm.night.settle()
         self.repaint_plot()
 
     def _changed_under_drag(self) -> None:
@@ -60,10 +60,10 @@ class Page(PageView):
             self.abandon_drag()
 
     def _follow(self, scroll: float = 0.0) -> None:
-        drag, desk, self._driving = self._drag, self.desk, True
+        drag, vm, self._driving = self._drag, self.vm, True
         try:
             if scroll:
-                desk.go(desk.paging.at(desk.view.start + scroll, desk.view.length))
+                vm.go(vm.paging.at(vm.view.start + scroll, vm.view.length))
             self.draft = drag.move(self._point) if drag else None
         finally:
             self._driving = False
@@ -118,29 +118,29 @@ class Page(PageView):
             self._click(event.position())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        point, desk = event.position(), self.desk
+        point, vm = event.position(), self.vm
         if self.frame is None:
             return
         if point.x() < self.frame.left and (row := self.frame.row_at(point.y())):
             self._open_trace(row.index)
         elif point.x() < self.frame.left:
             self._click(point)
-        elif desk.view.length > 10 * desk.paging.grid.epoch_length:
-            epoch = replace(desk.view, length=desk.paging.grid.epoch_length)
-            desk.go(desk.paging.to_time(epoch, self._time_at(point)))
-        elif desk.selection and desk.selection.event_id:
+        elif vm.view.length > 10 * vm.paging.grid.epoch_length:
+            epoch = replace(vm.view, length=vm.paging.grid.epoch_length)
+            vm.go(vm.paging.to_time(epoch, self._time_at(point)))
+        elif vm.selection and vm.selection.event_id:
             self.event_opened.emit()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if self.frame is None:
             return
         self.abandon_drag()
-        desk, point, by_mouse = self.desk, QPointF(event.pos()), event.reason() == QContextMenuEvent.Reason.Mouse
+        vm, point, by_mouse = self.vm, QPointF(event.pos()), event.reason() == QContextMenuEvent.Reason.Mouse
         row = self.frame.row_at(point.y()) if point.x() < self.frame.left else None
         # The menu key is for the selected trace, if there is one and no event is selected.
-        index = (row.index if row else None) if by_mouse else None if desk.selection else desk.trace
+        index = (row.index if row else None) if by_mouse else None if vm.selection else vm.trace
         if index is not None:
-            pop_up(trace_menu(self, desk, index, self._open_trace), event.globalPos())
+            pop_up(trace_menu(self, vm, index, self._open_trace), event.globalPos())
             return
         if by_mouse and point.x() >= self.frame.left:
             self._click(point)
@@ -153,59 +153,59 @@ class Page(PageView):
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self.frame is None:
             return
-        desk, point, delta = self.desk, event.position(), event.angleDelta().y() or event.angleDelta().x()
+        vm, point, delta = self.vm, event.position(), event.angleDelta().y() or event.angleDelta().x()
         row = self.frame.row_at(point.y())
         gains = point.x() < self.frame.left or event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         if not gains and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            desk.go(desk.paging.at(desk.view.start - delta / _NOTCH * desk.view.length / 6, desk.view.length))
+            vm.go(vm.paging.at(vm.view.start - delta / _NOTCH * vm.view.length / 6, vm.view.length))
             return
         # A touchpad sends many small turns, which add up to steps.
         self._wheel += delta
         steps = int(self._wheel / _NOTCH)
         self._wheel -= steps * _NOTCH
         if steps and gains and row:
-            desk.set_montage(with_gain(desk.montage, row.index, steps))
+            vm.set_montage(with_gain(vm.montage, row.index, steps))
         elif steps and not gains and self.frame.pane_at(point.y()).slow:
-            desk.set_display(split_length=next_split_length(desk.display.split_length, -steps))
+            vm.set_display(split_length=next_split_length(vm.display.split_length, -steps))
         elif steps and not gains:
-            desk.go(desk.paging.zoom(desk.view, desk.paging.next_length(desk.view, -steps), self._time_at(point)))
+            vm.go(vm.paging.zoom(vm.view, vm.paging.next_length(vm.view, -steps), self._time_at(point)))
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and self.frame is not None:
-            text = tip_at(self.desk, self.frame, self.picture().drawn, QPointF(event.pos()))
+            text = tip_at(self.vm, self.frame, self.picture().drawn, QPointF(event.pos()))
             QToolTip.showText(event.globalPos(), plain_tip(text), self)
             return True
         return bool(super().viewportEvent(event))
 
     def _drag_at(self, event: QMouseEvent) -> Drag | None:
         assert self.frame is not None
-        measuring = self.desk.measuring or bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
-        return drag_at(self.desk, self.frame, event.position(), self.picture().drawn, measuring=measuring)
+        measuring = self.vm.measuring or bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+        return drag_at(self.vm, self.frame, event.position(), self.picture().drawn, measuring=measuring)
 
     def _time_at(self, point: QPointF) -> float:
         return self.scale_at(point.y()).time(point.x())
 
     def _open_trace(self, index: int) -> None:
-        self.desk.select_trace(index)
+        self.vm.select_trace(index)
         self.trace_opened.emit()
 
     def _click(self, point: QPointF) -> None:
         assert self.frame is not None
-        desk, frame, y = self.desk, self.frame, point.y()
+        vm, frame, y = self.vm, self.frame, point.y()
         if point.x() >= frame.left:
-            item, time = item_at(desk, frame, point), self._time_at(point)
-            if desk.view.start <= time < desk.view.stop:
-                desk.go(desk.paging.at(desk.view.start, desk.view.length, time))
-            elif frame.pane_at(y).slow and not (item and desk.host_of(item) in desk.panes[1]):
-                desk.go(desk.paging.to_time(desk.view, time))
-            desk.set_ruler(None)
-            desk.select(item)
+            item, time = item_at(vm, frame, point), self._time_at(point)
+            if vm.view.start <= time < vm.view.stop:
+                vm.go(vm.paging.at(vm.view.start, vm.view.length, time))
+            elif frame.pane_at(y).slow and not (item and vm.host_of(item) in vm.panes[1]):
+                vm.go(vm.paging.to_time(vm.view, time))
+            vm.set_ruler(None)
+            vm.select(item)
         elif row := frame.row_at(y):
-            desk.select_trace(None if row.index == desk.trace else row.index)
+            vm.select_trace(None if row.index == vm.trace else row.index)
         elif (lane := frame.lane_at(y)) and lane.role == DETECTOR:
-            desk.night.activate(lane.name)
+            vm.night.activate(lane.name)
         elif frame.is_evidence(y):
-            desk.evidence_index += 1
-            desk.restyled.emit()
+            vm.evidence_index += 1
+            vm.restyled.emit()
         elif frame.pane_at(y).slow:
-            pop_up(split_menu(self, desk), self.mapToGlobal(point.toPoint()))
+            pop_up(split_menu(self, vm), self.mapToGlobal(point.toPoint()))

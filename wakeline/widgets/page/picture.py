@@ -5,14 +5,14 @@ from contextlib import contextmanager
 
 from PySide6.QtGui import QFont, QImage, QPainter
 
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.page.axis import paint_axis
 from wakeline.widgets.page.evidence import evidence_inputs, paint_evidence
 from wakeline.widgets.page.frame import Frame, time_scale
 from wakeline.widgets.page.lanes import paint_lanes, paint_slow_header
 from wakeline.widgets.page.lines import Pixels
 from wakeline.widgets.page.traces import Drawn, paint_traces
-from wakeline.widgets.viewport import Viewport
 
 
 class Picture:
@@ -21,8 +21,8 @@ class Picture:
     `drawn` has each trace by its place in the montage.
     """
 
-    def __init__(self, desk: Desk, frame: Frame, font: QFont) -> None:
-        self._desk, self._frame, self._font = desk, frame, font
+    def __init__(self, vm: ViewModel, frame: Frame, font: QFont) -> None:
+        self._vm, self._frame, self._font = vm, frame, font
         size = (frame.band(0, frame.height).size() * frame.screen.ratio).toSize()
         self.image = QImage(size, QImage.Format.Format_RGB32)
         self.image.setDevicePixelRatio(frame.screen.ratio)
@@ -45,33 +45,33 @@ class Picture:
 
     def draw(self, view: Viewport, revision: int) -> None:
         """`revision` differs whenever the review does."""
-        desk, frame = self._desk, self._frame
-        scale, item = time_scale(desk, frame, frame.main, view), desk.selection
+        vm, frame = self._vm, self._frame
+        scale, item = time_scale(vm, frame, frame.main, view), vm.selection
         selected = item if item and item.onset <= scale.stop and item.end >= scale.start else None
-        marks = (view, revision, selected, desk.replay_time)
+        marks = (view, revision, selected, vm.replay_time)
         if self.holds(view) and self._marks == marks:
             return
         with self._painting() as painter:
             if not self.holds(view):
                 self._draw_traces(painter, view)
             painter.setClipRect(frame.band(frame.axis_height, frame.main.top))
-            paint_lanes(painter, desk, frame, view)
-            if (evidence := (self._page, evidence_inputs(desk, frame))) != self._evidence:
+            paint_lanes(painter, vm, frame, view)
+            if (evidence := (self._page, evidence_inputs(vm, frame))) != self._evidence:
                 painter.setClipRect(frame.evidence)
-                paint_evidence(painter, self._pixels, desk, frame, scale)
+                paint_evidence(painter, self._pixels, vm, frame, scale)
                 self._evidence = evidence
             if frame.slow:
                 painter.setClipRect(frame.band(frame.slow.axis + frame.axis_height, frame.slow.top))
-                paint_slow_header(painter, desk, frame, frame.slow, view)
+                paint_slow_header(painter, vm, frame, frame.slow, view)
         self._marks = marks
 
     def _draw_traces(self, painter: QPainter, view: Viewport) -> None:
         self._page, self.drawn = None, {}
         for pane in self._frame.panes:
             painter.setClipRect(self._frame.band(pane.axis, pane.axis + self._frame.axis_height))
-            paint_axis(painter, self._desk, self._frame, pane, view)
+            paint_axis(painter, self._vm, self._frame, pane, view)
             painter.setClipRect(self._frame.band(pane.top, pane.bottom))
-            self.drawn |= paint_traces(painter, self._pixels, self._desk, self._frame, pane, view)
+            self.drawn |= paint_traces(painter, self._pixels, self._vm, self._frame, pane, view)
         self._page = (view.start, view.length)
 
     @contextmanager

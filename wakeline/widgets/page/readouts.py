@@ -8,58 +8,58 @@ from wakeline.review.display.spectra import Measurement, measure
 from wakeline.review.edits.hints import event_hints
 from wakeline.review.edits.kinds import event_kind
 from wakeline.review.queue.items import STAGES, Item
-from wakeline.widgets.desk import Desk, Ruler
-from wakeline.widgets.marks import source_title
+from wakeline.viewmodel.marks import source_title
+from wakeline.viewmodel.model import Ruler, ViewModel
 from wakeline.widgets.page.columns import as_drawn, signal_of
 
 LONGEST_MEASURED = 600.0
 
 
-def event_text(desk: Desk, event: Event, host: int | None) -> str:
+def event_text(vm: ViewModel, event: Event, host: int | None) -> str:
     """On an SpO2 trace, with the fall from the highest value before the nadir to the nadir."""
     words = [event_kind(event.kind).title, *[f"{event.duration:.1f} s"] * (event.duration > 0)]
-    channel = None if host is None else signal_of(desk, desk.montage[host])
+    channel = None if host is None else signal_of(vm, vm.montage[host])
     if channel and channel.kind == Kind.SPO2 and event.duration <= LONGEST_MEASURED:
         inputs = (channel, event.onset, event.end)
-        values = desk.night.memo.get("saturation", inputs, lambda: channel.read(event.onset, event.end))
+        values = vm.night.memo.get("saturation", inputs, lambda: channel.read(event.onset, event.end))
         values = values[(values >= PLAUSIBLE[Kind.SPO2][0]) & (values <= PLAUSIBLE[Kind.SPO2][1])]
         if len(values):
             words.append(f"{values[: np.argmin(values) + 1].max():.0f} → {values.min():.0f} %")
     return " · ".join(words)
 
 
-def stages_text(desk: Desk, item: Item) -> str:
+def stages_text(vm: ViewModel, item: Item) -> str:
     """With the count, since most of a long dispute lies off the page."""
-    count = round((item.end - item.onset) / desk.paging.grid.epoch_length)
-    epochs = "this epoch" if count == 1 else f"{count} epochs, to {desk.clock(item.end)}"
-    source = source_title(desk.night, item.source)
+    count = round((item.end - item.onset) / vm.paging.grid.epoch_length)
+    epochs = "this epoch" if count == 1 else f"{count} epochs, to {vm.clock(item.end)}"
+    source = source_title(vm.night, item.source)
     return f"{source} says {item.stage} for {epochs}" if item.category else "This epoch is marked unsure"
 
 
-def selection_hints(desk: Desk) -> list[str]:
-    item, review = desk.selection, desk.night
-    if item is None or item.subject == STAGES or not desk.display.hints:
+def selection_hints(vm: ViewModel) -> list[str]:
+    item, review = vm.selection, vm.night
+    if item is None or item.subject == STAGES or not vm.display.hints:
         return []
     night, scoring = review.recording, review.corrected
     inputs = (item.kind, item.onset, item.end, night, scoring)
     return review.memo.get("hints", inputs, lambda: event_hints(night, scoring, item.kind, item.onset, item.end))
 
 
-def measurement(desk: Desk, ruler: Ruler) -> Measurement | None:
-    trace, (start, stop) = as_drawn(desk, ruler.trace), sorted((ruler.start, ruler.stop))
+def measurement(vm: ViewModel, ruler: Ruler) -> Measurement | None:
+    trace, (start, stop) = as_drawn(vm, ruler.trace), sorted((ruler.start, ruler.stop))
     if stop - start > LONGEST_MEASURED:
         return None
-    channel = signal_of(desk, trace)
+    channel = signal_of(vm, trace)
     inputs = (channel, trace.band, start, stop)
-    return desk.night.memo.get("measurement", inputs, lambda: measure(channel, trace.band, start, stop))
+    return vm.night.memo.get("measurement", inputs, lambda: measure(channel, trace.band, start, stop))
 
 
-def ruler_text(desk: Desk, ruler: Ruler) -> str:
-    unit, duration = desk.montage[ruler.trace].unit, abs(ruler.stop - ruler.start)
-    words = [desk.montage[ruler.trace].title, f"{duration:.2f} s"]
+def ruler_text(vm: ViewModel, ruler: Ruler) -> str:
+    unit, duration = vm.montage[ruler.trace].unit, abs(ruler.stop - ruler.start)
+    words = [vm.montage[ruler.trace].title, f"{duration:.2f} s"]
     if ruler.levels:
         words.append(f"Δ {abs(ruler.levels[1] - ruler.levels[0]):.3g} {unit}")
-    if found := measurement(desk, ruler):
+    if found := measurement(vm, ruler):
         words.append(f"peak to peak {found.peak_to_peak:.4g} {unit}")
         words += [f"strongest {found.peak_frequency:.1f} Hz"] if found.peak_frequency else []
     return " · ".join(words)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, Qt
 
 from wakeline.review.display.arranging import changed, moved
 from wakeline.review.display.montage import LEAST_SHARE, MOST_SHARE
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.frame import Frame, Row
 from wakeline.widgets.page.layout import least_row, row_shares
 from wakeline.widgets.page.overlay import DropLine
@@ -19,9 +19,9 @@ class ResizeRow:
 
     cursor = Qt.CursorShape.SplitVCursor
 
-    def __init__(self, desk: Desk, frame: Frame, row: Row, grabbed: float) -> None:
-        self.desk, self.frame, self.row, self.grabbed = desk, frame, row, grabbed
-        self._montage, self._shares = desk.montage, row_shares(desk)
+    def __init__(self, vm: ViewModel, frame: Frame, row: Row, grabbed: float) -> None:
+        self.vm, self.frame, self.row, self.grabbed = vm, frame, row, grabbed
+        self._montage, self._shares = vm.montage, row_shares(vm)
 
     def move(self, point: QPointF) -> None:
         frame, row, least = self.frame, self.row, least_row(self.frame.screen)
@@ -38,7 +38,7 @@ class ResizeRow:
             heights[index] -= change * (max(heights[index] - least, 0) / spare if change > 0 else 1 / len(below))
         heights[row.index] += change
         shares = {index: min(max(round(h * per_pixel, 3), LEAST_SHARE), MOST_SHARE) for index, h in heights.items()}
-        self.desk.set_montage(tuple(replace(t, share=shares.get(i, t.share)) for i, t in enumerate(self._montage)))
+        self.vm.set_montage(tuple(replace(t, share=shares.get(i, t.share)) for i, t in enumerate(self._montage)))
 
     def finish(self, point: QPointF) -> None:
         self.move(point)
@@ -48,7 +48,7 @@ class ResizeRow:
 class MoveRow:
     """A row that is dropped in the other pane of a split page takes that pane's time base."""
 
-    desk: Desk
+    vm: ViewModel
     frame: Frame
     row: Row
     cursor: Qt.CursorShape = Qt.CursorShape.ClosedHandCursor
@@ -58,10 +58,10 @@ class MoveRow:
         return DropLine(target.bottom if after else target.top)
 
     def finish(self, point: QPointF) -> None:
-        (target, after), index, montage = self._target(point), self.row.index, self.desk.montage
+        (target, after), index, montage = self._target(point), self.row.index, self.vm.montage
         if self.frame.slow:
             montage = changed(montage, [index], lambda trace: replace(trace, slow=self.frame.pane_at(target.top).slow))
-        self.desk.set_montage(moved(montage, index, target.index + after))
+        self.vm.set_montage(moved(montage, index, target.index + after))
 
     def _target(self, point: QPointF) -> tuple[Row, bool]:
         y = point.y()
@@ -69,8 +69,8 @@ class MoveRow:
         return target, y > target.middle
 
 
-def row_drag_at(desk: Desk, frame: Frame, y: float) -> ResizeRow | MoveRow | None:
+def row_drag_at(vm: ViewModel, frame: Frame, y: float) -> ResizeRow | MoveRow | None:
     resizable = frame.rows if frame.hidden_rows else frame.rows[:-1]
     if edge := next((row for row in resizable if abs(y - row.bottom) <= _EDGE), None):
-        return ResizeRow(desk, frame, edge, y)
-    return MoveRow(desk, frame, row) if (row := frame.row_at(y)) else None
+        return ResizeRow(vm, frame, edge, y)
+    return MoveRow(vm, frame, row) if (row := frame.row_at(y)) else None

@@ -6,25 +6,24 @@ from PySide6.QtGui import QColor, QFont, QPainter, QPen
 from wakeline.model import Scoring, Stage
 from wakeline.review.queue.items import STAGES, UNSURE
 from wakeline.review.queue.verdicts import verdicts
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.page.frame import Lane
-from wakeline.widgets.strokes import CENTRE, RIGHT, fill_stages, write
-from wakeline.widgets.theme import ink_on
+from wakeline.widgets.strokes import CENTRE, RIGHT, fill_stages, ink_on, write
 from wakeline.widgets.time_scale import TimeScale
-from wakeline.widgets.viewport import Viewport
 
 
-def paint_stages(painter: QPainter, desk: Desk, lane: Lane, scale: TimeScale, view: Viewport) -> None:
-    theme, epochs, grid = desk.theme, desk.paging.epochs, desk.night.corrected.hypnogram
+def paint_stages(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale, view: Viewport) -> None:
+    theme, epochs, grid = vm.theme, vm.paging.epochs, vm.night.corrected.hypnogram
     roomy = grid.epoch_length * scale.per_second >= 24
     fill_stages(painter, theme, grid, scale, lane.top, lane.height - 1, 60 if roomy else 255)
-    unsure = [v for v in verdicts(desk.night) if v.subject == STAGES and v.verdict == UNSURE]
+    unsure = [v for v in verdicts(vm.night) if v.subject == STAGES and v.verdict == UNSURE]
     for index in range(grid.index_at(scale.start), grid.index_at(scale.stop) + 1) if roomy else ():
         onset, end = grid.epoch_onset(index), grid.epoch_onset(index + 1)
         box = scale.box(onset, end, lane.top, lane.height - 1).intersected(QRectF(scale.left, 0, scale.width, 1e4))
         if index in epochs:
             doubted = any(v.onset < end - 1e-3 and v.end > onset + 1e-3 for v in unsure)
-            _paint_epoch(painter, desk, index, box, doubted)
+            _paint_epoch(painter, vm, index, box, doubted)
     if grid.index_at(view.start + 1e-3) != grid.index_at(view.stop - 1e-3):
         current = grid.index_at(view.cursor)
         painter.setPen(QPen(QColor(theme.accent), 2))
@@ -39,8 +38,8 @@ def names_own_stages(scoring: Scoring) -> bool:
     return not scoring.events
 
 
-def _paint_epoch(painter: QPainter, desk: Desk, index: int, box: QRectF, doubted: bool) -> None:
-    theme, layer = desk.theme, desk.night.editing
+def _paint_epoch(painter: QPainter, vm: ViewModel, index: int, box: QRectF, doubted: bool) -> None:
+    theme, layer = vm.theme, vm.night.editing
     stage, was = layer.scoring.hypnogram.stage(index), layer.base.hypnogram.stage(layer.epoch_key(index))
     text = ("–" if stage == Stage.UNSCORED else stage.text) + ("?" if doubted else "")
     painter.fillRect(QRectF(box.left(), box.top(), 1, box.height()), QColor(theme.paper))
@@ -49,12 +48,12 @@ def _paint_epoch(painter: QPainter, desk: Desk, index: int, box: QRectF, doubted
         return
     mark = _paint_mark(painter, box, text, theme.grid if stage == Stage.UNSCORED else theme.stage(stage))
     side = QRectF(box.left() + 7, box.top(), mark.left() - box.left() - 14, box.height())
-    number = desk.paging.number(index)
-    place = f"Epoch {number} of {len(desk.paging.epochs)}"
+    number = vm.paging.number(index)
+    place = f"Epoch {number} of {len(vm.paging.epochs)}"
     notes = ["not staged"] * (stage == Stage.UNSCORED) + ["unsure"] * doubted
     notes += [f"was {was.text}"] * (was not in (stage, Stage.UNSCORED))
     _write_fitting(painter, side, [" · ".join([place, *notes]), place, f"Epoch {number}", str(number)], theme.ink)
-    others = _other_stages(desk, index, stage)
+    others = _other_stages(vm, index, stage)
     shorter = [" · ".join(others[:count]) for count in range(len(others), 0, -1)]
     _write_fitting(painter, side.translated(mark.right() - box.left(), 0), shorter, theme.ink, right=True)
 
@@ -73,12 +72,12 @@ def _paint_mark(painter: QPainter, epoch: QRectF, text: str, colour: str) -> QRe
     return mark
 
 
-def _other_stages(desk: Desk, index: int, own: Stage) -> list[str]:
+def _other_stages(vm: ViewModel, index: int, own: Stage) -> list[str]:
     """Those that differ come first, since the last may not fit."""
-    review = desk.night
+    review = vm.night
     grid = review.corrected.hypnogram
     middle, said = grid.epoch_onset(index) + grid.epoch_length / 2, []
-    for name in desk.lanes[0]:
+    for name in vm.lanes[0]:
         scoring = review.layers[name].scoring
         stage = scoring.hypnogram.stage(scoring.hypnogram.index_at(middle))
         if name != review.editing.name and not names_own_stages(scoring) and stage != Stage.UNSCORED:

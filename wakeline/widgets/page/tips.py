@@ -7,8 +7,8 @@ from PySide6.QtCore import QPointF
 from wakeline.review.display.filtering import Band
 from wakeline.review.display.montage import amount_text, scale_unit
 from wakeline.review.queue.items import STAGES, Item
-from wakeline.widgets.desk import Desk
-from wakeline.widgets.marks import source_title
+from wakeline.viewmodel.marks import source_title
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.columns import as_drawn, signal_of
 from wakeline.widgets.page.faults import fault_at
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Row, time_scale
@@ -23,23 +23,23 @@ _EVIDENCE = (
 _SLOW = "These traces show a longer stretch around the page, which is tinted. Click here to choose how long."
 
 
-def tip_at(desk: Desk, frame: Frame, drawn: dict[int, Drawn], point: QPointF) -> str:
+def tip_at(vm: ViewModel, frame: Frame, drawn: dict[int, Drawn], point: QPointF) -> str:
     lane, row = frame.lane_at(point.y()), frame.row_at(point.y())
     if frame.is_evidence(point.y()):
         return _EVIDENCE
     if point.x() < frame.left:
         slow = _SLOW if frame.pane_at(point.y()).slow else ""
-        return _row_tip(desk, row) if row else _lane_tip(desk, lane) if lane else slow
+        return _row_tip(vm, row) if row else _lane_tip(vm, lane) if lane else slow
     if lane:
-        return item_text(desk, item) if (item := item_at(desk, frame, point)) else ""
-    return _signal_tip(desk, frame, row, drawn[row.index], point.x()) if row and row.index in drawn else ""
+        return item_text(vm, item) if (item := item_at(vm, frame, point)) else ""
+    return _signal_tip(vm, frame, row, drawn[row.index], point.x()) if row and row.index in drawn else ""
 
 
-def item_text(desk: Desk, item: Item) -> str:
+def item_text(vm: ViewModel, item: Item) -> str:
     if item.subject == STAGES:
-        return stages_text(desk, item)
-    what, source = f"{item.category} {item.kind.replace('_', ' ')}".strip(), source_title(desk.night, item.source)
-    text = f"{source}: {what} at {desk.clock(item.onset, 1)}, for {item.end - item.onset:.1f} s"
+        return stages_text(vm, item)
+    what, source = f"{item.category} {item.kind.replace('_', ' ')}".strip(), source_title(vm.night, item.source)
+    text = f"{source}: {what} at {vm.clock(item.onset, 1)}, for {item.end - item.onset:.1f} s"
     return text if item.trigger is None else f"{text}; triggered {item.trigger - item.onset:.1f} s after its onset"
 
 
@@ -48,20 +48,20 @@ def band_text(band: Band) -> str:
     return ", ".join(f"{name} {corner:g} Hz" for name, corner in names.items() if corner) or "no filter"
 
 
-def _signal_tip(desk: Desk, frame: Frame, row: Row, drawn: Drawn, x: float) -> str:
+def _signal_tip(vm: ViewModel, frame: Frame, row: Row, drawn: Drawn, x: float) -> str:
     """A fault's name, and a level's value. Waves get no tip, which would only cover them."""
-    trace, scale = desk.montage[row.index], time_scale(desk, frame, frame.pane_at(row.top))
+    trace, scale = vm.montage[row.index], time_scale(vm, frame, frame.pane_at(row.top))
     column = min(int((x - frame.left) * frame.screen.ratio), len(drawn.columns.low) - 1)
     low, high = float(drawn.columns.low[column]), float(drawn.columns.high[column])
-    words = [fault_at(desk, trace, scale.time(x), 2 / scale.per_second)]
+    words = [fault_at(vm, trace, scale.time(x), 2 / scale.per_second)]
     if drawn.placing.limits and not math.isnan(low):
         words.append(" to ".join(dict.fromkeys(amount_text(float(f"{v:.3g}"), trace.unit) for v in (low, high))))
-    return f"{trace.title} at {desk.clock(scale.time(x))}: {', '.join(filter(None, words))}" if any(words) else ""
+    return f"{trace.title} at {vm.clock(scale.time(x))}: {', '.join(filter(None, words))}" if any(words) else ""
 
 
-def _row_tip(desk: Desk, row: Row) -> str:
-    trace = as_drawn(desk, row.index)
-    channel = signal_of(desk, trace)
+def _row_tip(vm: ViewModel, row: Row) -> str:
+    trace = as_drawn(vm, row.index)
+    channel = signal_of(vm, trace)
     scale = amount_text(trace.scale, scale_unit(trace)) + ("" if trace.per_mm else " to the row")
     return (
         f"{trace.title}: {channel.kind}, {channel.rate:g} Hz, {band_text(trace.band.within(channel.rate))}, "
@@ -70,8 +70,8 @@ def _row_tip(desk: Desk, row: Row) -> str:
     )
 
 
-def _lane_tip(desk: Desk, lane: Lane) -> str:
-    review = desk.night
+def _lane_tip(vm: ViewModel, lane: Lane) -> str:
+    review = vm.night
     if lane.role == DETECTOR:
         problem = review.tuning.problem(lane.name)
         return (

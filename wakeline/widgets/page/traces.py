@@ -8,17 +8,16 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from wakeline.model import FileError, Kind
 from wakeline.review.display.montage import Trace
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.page.columns import Columns, as_drawn, read_columns, signal_of, tiled_columns
 from wakeline.widgets.page.faults import paint_faults
 from wakeline.widgets.page.frame import Frame, Pane, Row, time_scale
 from wakeline.widgets.page.lines import Pixels
 from wakeline.widgets.page.placing import Placing, place
 from wakeline.widgets.page.ticks import tick_step, tick_times
-from wakeline.widgets.strokes import CENTRE, write
-from wakeline.widgets.theme import tint
+from wakeline.widgets.strokes import CENTRE, tint, write
 from wakeline.widgets.time_scale import TimeScale
-from wakeline.widgets.viewport import Viewport
 
 SLOW_WAVE_LINE = 37.5
 _LONGEST_OVERLAPPING = 200.0
@@ -31,74 +30,74 @@ class Drawn(NamedTuple):
 
 
 def paint_traces(
-    painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, pane: Pane, view: Viewport
+    painter: QPainter, pixels: Pixels, vm: ViewModel, frame: Frame, pane: Pane, view: Viewport
 ) -> dict[int, Drawn]:
     """Returns what was drawn, by each trace's place in the montage."""
-    scale, theme, height = time_scale(desk, frame, pane, view), desk.theme, pane.bottom - pane.top
+    scale, theme, height = time_scale(vm, frame, pane, view), vm.theme, pane.bottom - pane.top
     painter.fillRect(frame.band(pane.top, pane.bottom), QColor(theme.paper))
     if pane.slow:
         painter.fillRect(scale.box(view.start, view.stop, pane.top, height).toRect(), QColor(theme.here))
-    _draw_grid(pixels, desk, pane, scale)
-    _draw_gaps(painter, desk, pane, scale)
+    _draw_grid(pixels, vm, pane, scale)
+    _draw_gaps(painter, vm, pane, scale)
     drawn = {}
-    for row, columns in zip(pane.rows, _read_rows(pixels, desk, pane, pane.rows, scale), strict=True):
+    for row, columns in zip(pane.rows, _read_rows(pixels, vm, pane, pane.rows, scale), strict=True):
         if isinstance(columns, str):
-            _note(painter, desk, frame.band(row.top, row.bottom), columns)
+            _note(painter, vm, frame.band(row.top, row.bottom), columns)
         else:
-            drawn[row.index] = _draw_row(painter, pixels, desk, frame, row, scale, columns)
+            drawn[row.index] = _draw_row(painter, pixels, vm, frame, row, scale, columns)
     for start, stop in () if pane.slow else ((scale.start, view.start), (view.stop, scale.stop)):
         if start < stop:
             painter.fillRect(scale.box(start, stop, pane.top, height), tint(theme.panel, 150))
     return drawn
 
 
-def _draw_grid(pixels: Pixels, desk: Desk, pane: Pane, scale: TimeScale) -> None:
-    theme, grid = desk.theme, desk.night.corrected.hypnogram
+def _draw_grid(pixels: Pixels, vm: ViewModel, pane: Pane, scale: TimeScale) -> None:
+    theme, grid = vm.theme, vm.night.corrected.hypnogram
     shows_epochs = grid.epoch_length * scale.per_second >= (30 if pane.slow else 40)
-    origin = grid.onset if shows_epochs else -(desk.night.recording.clock_seconds or 0.0)
-    lines = [(theme.grid, tick_step(scale, 24 if shows_epochs and not pane.slow else 60))] * desk.display.grid
+    origin = grid.onset if shows_epochs else -(vm.night.recording.clock_seconds or 0.0)
+    lines = [(theme.grid, tick_step(scale, 24 if shows_epochs and not pane.slow else 60))] * vm.display.grid
     for colour, step in lines + [(theme.rule, grid.epoch_length)] * shows_epochs:
         xs = [scale.x(time) - scale.left for time in tick_times(scale, step, origin)]
         pixels.rule(xs, colour, pane.top, pane.bottom)
 
 
-def _draw_gaps(painter: QPainter, desk: Desk, pane: Pane, scale: TimeScale) -> None:
-    recording = desk.night.recording
+def _draw_gaps(painter: QPainter, vm: ViewModel, pane: Pane, scale: TimeScale) -> None:
+    recording = vm.night.recording
     for start, stop in ((-1e9, 0.0), *recording.gaps, (recording.duration, 1e9)):
         if start < scale.stop and stop > scale.start:
             box = scale.box(start, stop, pane.top, pane.bottom - pane.top)
-            painter.fillRect(box, QBrush(QColor(desk.theme.rule), Qt.BrushStyle.BDiagPattern))
+            painter.fillRect(box, QBrush(QColor(vm.theme.rule), Qt.BrushStyle.BDiagPattern))
             if start >= 0 and stop <= recording.duration:
-                _note(painter, desk, box, "No signal")
+                _note(painter, vm, box, "No signal")
 
 
-def _read_rows(pixels: Pixels, desk: Desk, pane: Pane, rows: Sequence[Row], scale: TimeScale) -> list[Columns | str]:
+def _read_rows(pixels: Pixels, vm: ViewModel, pane: Pane, rows: Sequence[Row], scale: TimeScale) -> list[Columns | str]:
     """Each row's columns, or why it has none."""
-    traces = [as_drawn(desk, row.index) for row in rows]
+    traces = [as_drawn(vm, row.index) for row in rows]
     where = (scale.start, 1 / (scale.per_second * pixels.ratio), pixels.width)
     try:
-        found = [tiled_columns(desk, t, *where) for t in traces] if pane.slow else read_columns(desk, traces, *where)
+        found = [tiled_columns(vm, t, *where) for t in traces] if pane.slow else read_columns(vm, traces, *where)
     except FileError as error:
         if len(rows) == 1:
             return [f"{error.path.name}: {error.cause}"]
         # The other rows may be from a file that can still be read.
-        return [_read_rows(pixels, desk, pane, [row], scale)[0] for row in rows]
+        return [_read_rows(pixels, vm, pane, [row], scale)[0] for row in rows]
     return [columns or "Preparing the wide view…" for columns in found]
 
 
 def _draw_row(
-    painter: QPainter, pixels: Pixels, desk: Desk, frame: Frame, row: Row, scale: TimeScale, columns: Columns
+    painter: QPainter, pixels: Pixels, vm: ViewModel, frame: Frame, row: Row, scale: TimeScale, columns: Columns
 ) -> Drawn:
-    trace, pane = as_drawn(desk, row.index), frame.pane_at(row.top)
-    channel = signal_of(desk, trace)
+    trace, pane = as_drawn(vm, row.index), frame.pane_at(row.top)
+    channel = signal_of(vm, trace)
     centre, gain, _ = placing = place(trace, channel, row, frame.screen, columns)
-    if desk.display.amplitude_lines and channel.kind == Kind.EEG and trace.unit == "µV":
-        _draw_slow_wave_lines(painter, desk, row, scale, gain)
-    paint_faults(painter, desk, trace, row, scale)
+    if vm.display.amplitude_lines and channel.kind == Kind.EEG and trace.unit == "µV":
+        _draw_slow_wave_lines(painter, vm, row, scale, gain)
+    paint_faults(painter, vm, trace, row, scale)
     reach = _reach(trace, placing, row, frame, scale)
     top, bottom = max(row.middle - reach, pane.top), min(row.middle + reach, pane.bottom)
     low, high = ((values - centre) * gain + row.middle for values in (columns.low, columns.high))
-    pixels.draw(low, high, trace.colour or desk.theme.trace(channel.kind), top, bottom, pinned=not trace.per_mm)
+    pixels.draw(low, high, trace.colour or vm.theme.trace(channel.kind), top, bottom, pinned=not trace.per_mm)
     return Drawn(columns, placing)
 
 
@@ -112,12 +111,12 @@ def _reach(trace: Trace, placing: Placing, row: Row, frame: Frame, scale: TimeSc
     return max(1.5 * row.height, _LEAST_REACH_MM * frame.screen.millimetre)
 
 
-def _draw_slow_wave_lines(painter: QPainter, desk: Desk, row: Row, scale: TimeScale, gain: float) -> None:
-    painter.setPen(QPen(tint(desk.theme.accent, 130), 0, Qt.PenStyle.DashLine))
+def _draw_slow_wave_lines(painter: QPainter, vm: ViewModel, row: Row, scale: TimeScale, gain: float) -> None:
+    painter.setPen(QPen(tint(vm.theme.accent, 130), 0, Qt.PenStyle.DashLine))
     for y in (row.middle - SLOW_WAVE_LINE * gain, row.middle + SLOW_WAVE_LINE * gain):
         painter.drawLine(QLineF(scale.left, y, scale.left + scale.width, y))
 
 
-def _note(painter: QPainter, desk: Desk, box: QRectF, text: str) -> None:
+def _note(painter: QPainter, vm: ViewModel, box: QRectF, text: str) -> None:
     if box.width() > 60:
-        write(painter, box, text, desk.theme.faint, CENTRE)
+        write(painter, box, text, vm.theme.faint, CENTRE)

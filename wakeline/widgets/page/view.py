@@ -13,7 +13,8 @@ from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsScene, QGraphicsVi
 
 from wakeline.review.queue.disagreements import neighbour, saved_filter
 from wakeline.review.queue.items import DISPUTED, EXTRA, MISSED
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.page import evidence
 from wakeline.widgets.page.frame import Frame, Screen, gutter_width, page_font, time_scale
@@ -22,7 +23,6 @@ from wakeline.widgets.page.layout import lay_out
 from wakeline.widgets.page.overlay import Draft, beat_lanes, paint_overlay
 from wakeline.widgets.page.picture import Picture
 from wakeline.widgets.time_scale import TimeScale
-from wakeline.widgets.viewport import Viewport
 
 _PICTURES_KEPT = 3
 _LONGEST_AHEAD = 60.0
@@ -57,9 +57,9 @@ class PageView(QGraphicsView):
     laid_out = Signal()
     painted = Signal()
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, vm: ViewModel) -> None:
         super().__init__()
-        self.desk = desk
+        self.vm = vm
         self.frame: Frame | None = None
         self.first_row = 0
         self.draft: Draft = None
@@ -68,7 +68,7 @@ class PageView(QGraphicsView):
         self._revision = 0
         self._names: object = None
         self._grid: tuple[float, float] | None = None
-        self._last, self._direction = desk.view, 1
+        self._last, self._direction = vm.view, 1
         self._gutter, self._plot = Panel(self._paint_gutter), Panel(self._paint_plot)
         self._values = Panel(self._paint_values)
         self.setScene(QGraphicsScene(self))
@@ -79,13 +79,14 @@ class PageView(QGraphicsView):
         self._since_move = QElapsedTimer()
         self._since_move.start()
         self._configure()
-        desk.opened.connect(self._opened)
-        desk.restyled.connect(self.redraw)
-        desk.changed.connect(self._lay_out)
-        desk.arrived.connect(self._arrived)
-        desk.moved.connect(self._moved)
-        desk.selected.connect(self.repaint_plot)
-        desk.measured.connect(self.repaint_plot)
+        vm.opened.connect(self._opened)
+        vm.restyled.connect(self.redraw)
+        for signal in vm.changes:
+            signal.connect(self._lay_out)
+        vm.arrived.connect(self._arrived)
+        vm.moved.connect(self._moved)
+        vm.cursor_moved.connect(self.repaint_plot)
+        vm.measured.connect(self.repaint_plot)
 
     def _configure(self) -> None:
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -109,14 +110,14 @@ class PageView(QGraphicsView):
 
     def scale_at(self, y: float) -> TimeScale:
         assert self.frame is not None
-        return time_scale(self.desk, self.frame, self.frame.pane_at(y))
+        return time_scale(self.vm, self.frame, self.frame.pane_at(y))
 
     def picture(self, view: Viewport | None = None) -> Picture:
         """The oldest picture is drawn over when there are enough: fresh memory of this size is slow to touch."""
         assert self.frame is not None
-        view, kept = view or self.desk.view, self._pictures
+        view, kept = view or self.vm.view, self._pictures
         picture = next((each for each in kept if each.holds(view)), kept[0] if len(kept) == _PICTURES_KEPT else None)
-        picture = picture or Picture(self.desk, self.frame, self.text_font)
+        picture = picture or Picture(self.vm, self.frame, self.text_font)
         self._pictures = [*(each for each in kept if each is not picture), picture]
         picture.draw(view, self._revision)
         return picture
@@ -149,7 +150,7 @@ class PageView(QGraphicsView):
             self.painted.emit()
 
     def _opened(self) -> None:
-        self.first_row, self.draft, self._last = 0, None, self.desk.view
+        self.first_row, self.draft, self._last = 0, None, self.vm.view
         self.redraw()
 
     def _arrived(self) -> None:
@@ -160,7 +161,7 @@ class PageView(QGraphicsView):
             self._plot.update()
 
     def _moved(self) -> None:
-        view, before = self.desk.view, self._last
+        view, before = self.vm.view, self._last
         if view.start != before.start:
             self._direction = 1 if view.start > before.start else -1
         self._last = view
@@ -173,13 +174,13 @@ class PageView(QGraphicsView):
         self._plot.update()
 
     def _lay_out(self) -> None:
-        if self.desk.review is None:
+        if self.vm.review is None:
             self.frame = None
             return
         self._revision += 1
-        metrics, grid = QFontMetrics(self.text_font), self.desk.night.corrected.hypnogram
+        metrics, grid = QFontMetrics(self.text_font), self.vm.night.corrected.hypnogram
         screen = Screen(metrics.height(), gutter_width(metrics), self._millimetre(), self.devicePixelRatioF())
-        frame = lay_out(self.desk, self.width(), self.height(), screen, self.first_row)
+        frame = lay_out(self.vm, self.width(), self.height(), screen, self.first_row)
         epochs = (grid.epoch_length, grid.onset % grid.epoch_length)
         if (frame, epochs) != (self.frame, self._grid):
             self.frame, self._grid = frame, epochs
@@ -195,12 +196,12 @@ class PageView(QGraphicsView):
 
     def _mark_stale(self, frame: Frame) -> None:
         """Few edits change the names, and a slider changes only the lanes, the evidence and marks of beats."""
-        desk, previews = self.desk, self.desk.night.tuning.previews
-        if (names := (gutter_inputs(desk, frame), evidence.names(desk, frame))) != self._names:
+        vm, previews = self.vm, self.vm.night.tuning.previews
+        if (names := (gutter_inputs(vm, frame), evidence.names(vm, frame))) != self._names:
             self._names = names
             self._gutter.update()
         self._values.update(QRectF(0, frame.evidence.top(), frame.left, frame.evidence.height()))
-        if previews and not previews.keys() & beat_lanes(desk):
+        if previews and not previews.keys() & beat_lanes(vm):
             # An item would join the two into one rectangle, with the traces between them.
             for box in (frame.band(frame.axis_height, frame.main.top), frame.evidence):
                 self.viewport().update(box.toAlignedRect())
@@ -214,31 +215,31 @@ class PageView(QGraphicsView):
 
     def _draw_ahead(self) -> None:
         # While a slider or the replay runs, the page ahead would be stale before it was wanted.
-        busy = self.frame is None or self.desk.night.tuning.previews or self.desk.replay_time is not None
-        if not busy and self.desk.view.length <= _LONGEST_AHEAD:
+        busy = self.frame is None or self.vm.night.tuning.previews or self.vm.replay_time is not None
+        if not busy and self.vm.view.length <= _LONGEST_AHEAD:
             self.picture(self._likely_next())
 
     def _likely_next(self) -> Viewport:
         """The next disagreement while the queue is being walked; otherwise the next page in the reader's direction."""
-        desk, item = self.desk, self.desk.selection
+        vm, item = self.vm, self.vm.selection
         if item and item.category in (MISSED, EXTRA, DISPUTED):
-            following = neighbour(desk.queue(), saved_filter(desk.night), item, desk.view.start, 1)
+            following = neighbour(vm.queue(), saved_filter(vm.night), item, vm.view.start, 1)
             if following:
-                return desk.paging.to_span(desk.view, following.onset, following.end)
-        return desk.paging.turn(desk.view, self._direction)
+                return vm.paging.to_span(vm.view, following.onset, following.end)
+        return vm.paging.turn(vm.view, self._direction)
 
     def _paint_gutter(self, painter: QPainter) -> None:
         if self.frame is not None:
             painter.setFont(self.text_font)
-            paint_gutter(painter, self.desk, self.frame)
-            evidence.paint_evidence_name(painter, self.desk, self.frame)
+            paint_gutter(painter, self.vm, self.frame)
+            evidence.paint_evidence_name(painter, self.vm, self.frame)
 
     def _paint_values(self, painter: QPainter) -> None:
         if self.frame is not None:
-            ranges = range_texts(self.desk, self.picture().drawn)
+            ranges = range_texts(self.vm, self.picture().drawn)
             painter.setFont(self.text_font)
-            paint_ranges(painter, self.desk, self.frame, ranges)
-            evidence.paint_threshold_value(painter, self.desk, self.frame)
+            paint_ranges(painter, self.vm, self.frame, ranges)
+            evidence.paint_threshold_value(painter, self.vm, self.frame)
 
     def _paint_plot(self, painter: QPainter) -> None:
         if (frame := self.frame) is None:
@@ -246,8 +247,8 @@ class PageView(QGraphicsView):
         picture = self.picture()
         painter.drawImage(QPointF(frame.left, 0), picture.image)
         painter.setFont(self.text_font)
-        paint_overlay(painter, self.desk, frame, picture.drawn, self.draft)
+        paint_overlay(painter, self.vm, frame, picture.drawn, self.draft)
         # Most turns leave the ranges as they were, and then repaint one rectangle only.
-        if (ranges := range_texts(self.desk, picture.drawn)) != self._ranges:
+        if (ranges := range_texts(self.vm, picture.drawn)) != self._ranges:
             self._ranges = ranges
             self._values.update()

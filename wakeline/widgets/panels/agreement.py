@@ -11,9 +11,9 @@ from wakeline.model import AROUSAL, SLEEP_WAKE, Stage
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.scored_by import starts_without_arousals
 from wakeline.review.titles import detector_title
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_tip
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.panels.base import Advice, SidePanel
 from wakeline.widgets.panels.curve import Curve
 from wakeline.widgets.panels.figures import Figures, figures_of
@@ -27,19 +27,19 @@ _RULE_TITLES = {"overlap": "Overlap", "coverage": "Coverage", "iou": "IoU"}
 class AgreementPanel(SidePanel):
     scoring_wanted = Signal()
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, vm: ViewModel) -> None:
+        super().__init__(vm)
         self.reference = Combo("Reference", "The reference: the scoring that is taken as right.", shrinks=True)
         self.rival = Combo("Compared with", "What is compared with the reference.", shrinks=True)
         self.rule = Combo("Rule", RULE_HELP, shrinks=True)
         self.first_field = self.reference
-        self.figures = Figures(desk)
+        self.figures = Figures(vm)
         self.scorable = QCheckBox(SCORABLE_ONLY)
         self.scorable.setToolTip(plain_tip(SCORABLE_HELP))
         self.scorable.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.note = plain_label(wrap=True, faint=True)
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.curve, self.advice = Curve(desk), Advice()
+        self.curve, self.advice = Curve(vm), Advice()
         self.advice.button.clicked.connect(self.scoring_wanted)
         self.sides = QWidget()
         grid = QGridLayout(self.sides)
@@ -53,13 +53,13 @@ class AgreementPanel(SidePanel):
             self.column.addWidget(part)
         self.column.addWidget(self.curve, 1)
         self.column.addStretch(0)
-        self.reference.picked.connect(lambda name: desk.night.choose(reference=name))
+        self.reference.picked.connect(lambda name: vm.night.choose(reference=name))
         self.rival.picked.connect(self._compare_with)
-        self.rule.picked.connect(lambda rule: desk.night.set_options(replace(desk.night.options, rule=rule)))
-        self.scorable.clicked.connect(lambda on: desk.night.set_options(replace(desk.night.options, scorable_only=on)))
+        self.rule.picked.connect(lambda rule: vm.night.set_options(replace(vm.night.options, rule=rule)))
+        self.scorable.clicked.connect(lambda on: vm.night.set_options(replace(vm.night.options, scorable_only=on)))
 
     def refresh(self) -> None:
-        review = self.desk.night
+        review = self.vm.night
         comparison = None if review.blind else review.comparison()
         scorings = [(name, name) for name in review.layers.names]
         rivals = [(detector_title(review, id), (True, id)) for id in review.detectors] + [
@@ -80,11 +80,11 @@ class AgreementPanel(SidePanel):
         self.curve.refresh(bool(self.figures.values))
 
     def _why_empty(self, comparison: Comparison | None) -> tuple[str, ...]:
-        review = self.desk.night
+        review = self.vm.night
         if review.compared_name is None:
             return "Nothing to compare yet", "Choose a detector, or open another scoring.", _OPEN
         if comparison is None:
-            trouble = review.tuning.problem(review.compared_name) or review.compared_name in self.desk.stopped
+            trouble = review.tuning.problem(review.compared_name) or review.compared_name in self.vm.stopped
             return (
                 ("The detector has no answer", "The detector's panel says why.")
                 if trouble
@@ -102,13 +102,13 @@ class AgreementPanel(SidePanel):
         return "Nothing to compare", " ".join(comparison.notes) or "The two sides have no stages or arousals in common."
 
     def _notes(self, comparison: Comparison) -> list[str]:
-        review = self.desk.night
+        review = self.vm.night
         notes = list(comparison.notes)
         if not review.rival and review.active in detectors_behind(review, review.reference.name):
             notes.append("⚠ Reviewing this detector flatters its figures.")
         if not review.rival and comparison.events and comparison.events.fp and starts_without_arousals(review):
             notes.append("Detections not yet judged count as extra.")
-        grid, epochs = comparison.reference.hypnogram, len(self.desk.paging.epochs)
+        grid, epochs = comparison.reference.hypnogram, len(self.vm.paging.epochs)
         if 0 < (staged := int(np.count_nonzero(grid.stages != Stage.UNSCORED))) < epochs / 2:
             notes.append(f"Only the reference's {staged} staged epochs are compared and queued.")
         # The switch above says the rest.
@@ -120,4 +120,4 @@ class AgreementPanel(SidePanel):
     def _compare_with(self, choice: tuple[bool, str] | None) -> None:
         if choice:
             is_detector, name = choice
-            self.desk.night.activate(name) if is_detector else self.desk.night.choose(rival=name)
+            self.vm.night.activate(name) if is_detector else self.vm.night.choose(rival=name)

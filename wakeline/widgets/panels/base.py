@@ -4,8 +4,8 @@ from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_label
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 
 
@@ -21,9 +21,9 @@ class SidePanel(QWidget):
     first_field: QWidget
     """Where the keyboard goes when the panel is asked for."""
 
-    def __init__(self, desk: Desk, delay: int = 0) -> None:
+    def __init__(self, vm: ViewModel, delay: int = 0) -> None:
         super().__init__()
-        self.desk = desk
+        self.vm = vm
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(8, 2, 8, 6)
         self.column.setSpacing(5)
@@ -31,7 +31,7 @@ class SidePanel(QWidget):
         self._is_stale = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._refresh_if_seen)
-        for signal in (desk.opened, desk.changed, desk.restyled):
+        for signal in (vm.opened, *vm.changes, vm.restyled):
             signal.connect(self._changed)
 
     def refresh(self) -> None:
@@ -54,7 +54,7 @@ class SidePanel(QWidget):
             self._timer.start(0)
 
     def _changed(self) -> None:
-        review = self.desk.review
+        review = self.vm.review
         if self._delay:
             self._timer.start(self._delay if review and review.tuning.previews else 0)
         else:
@@ -64,9 +64,9 @@ class SidePanel(QWidget):
         self._timer.stop()
         # Qt calls a dock behind another's tab visible, and puts it outside the window.
         self._is_stale = not self.isVisible() or self.mapTo(self.window(), self.rect().bottomRight()).x() < 0
-        if self.desk.review and not self._is_stale:
+        if self.vm.review and not self._is_stale:
             self.refresh()
-            if not self.desk.night.tuning.previews:
+            if not self.vm.night.tuning.previews:
                 self.refreshed.emit()
 
 

@@ -10,10 +10,10 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPix
 from PySide6.QtWidgets import QWidget
 
 from wakeline.model import Progress
-from wakeline.review.memo import Memo
+from wakeline.review.derived import Memo
 from wakeline.review.threshold_curve import ThresholdCurve, curve_work, main_threshold
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.sliders import snap
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.strokes import RIGHT, write
 
@@ -30,9 +30,9 @@ def _after_a_pause(work: Callable[[Progress], ThresholdCurve], progress: Progres
 
 @guarded
 class Curve(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, vm: ViewModel) -> None:
         super().__init__()
-        self.desk = desk
+        self.vm = vm
         self.curve: ThresholdCurve | None = None
         self._inputs: object = None
         self._memo = Memo()
@@ -42,7 +42,7 @@ class Curve(QWidget):
         return QSize(200, 84)
 
     def refresh(self, wanted: bool = True) -> None:
-        review = self.desk.night
+        review = self.vm.night
         self.update()
         if review.tuning.previews:
             return
@@ -53,12 +53,12 @@ class Curve(QWidget):
             if self.curve and (self.curve.parameter is not main_threshold(review) or work is None):
                 self.curve = None
             if work:
-                self.desk.jobs.start("curve", "", partial(_after_a_pause, work), self._arrived, lane="curve")
+                self.vm.jobs.start("curve", "", partial(_after_a_pause, work), self._arrived, lane="curve")
             else:
-                self.desk.jobs.drop("curve")
+                self.vm.jobs.drop("curve")
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        review, curve, theme = self.desk.review, self.curve, self.desk.theme
+        review, curve, theme = self.vm.review, self.curve, self.vm.theme
         if review is None or curve is None or not review.active or self.height() < _LEAST_HEIGHT:
             return
         box, ratio = self._box(), self.devicePixelRatioF()
@@ -71,7 +71,7 @@ class Curve(QWidget):
             painter.fillRect(mark, QColor(theme.accent))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        review, box = self.desk.review, self._box()
+        review, box = self.vm.review, self._box()
         if review and review.active and self.curve and self.height() >= _LEAST_HEIGHT:
             value = self.curve.scale.value((event.position().x() - box.left()) / box.width())
             review.preview(review.active, {self.curve.parameter.name: snap(self.curve.parameter, value)})
@@ -80,8 +80,8 @@ class Curve(QWidget):
         self.mousePressEvent(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if self.desk.review:
-            self.desk.review.settle()
+        if self.vm.review:
+            self.vm.review.settle()
 
     def _box(self) -> QRectF:
         line = self.fontMetrics().height() - 2
@@ -90,17 +90,17 @@ class Curve(QWidget):
     def _picture(self, curve: ThresholdCurve) -> QPixmap:
         picture, font = QPixmap(self.size() * self.devicePixelRatioF()), self.font()
         picture.setDevicePixelRatio(self.devicePixelRatioF())
-        picture.fill(QColor(self.desk.theme.panel))
+        picture.fill(QColor(self.vm.theme.panel))
         font.setPointSizeF(font.pointSizeF() * 0.8)
         with QPainter(picture) as painter:
             painter.setFont(font)
-            painter.fillRect(self._box(), QColor(self.desk.theme.paper))
+            painter.fillRect(self._box(), QColor(self.vm.theme.paper))
             self._paint_axes(painter, curve)
             self._paint_lines(painter, curve)
         return picture
 
     def _paint_lines(self, painter: QPainter, curve: ThresholdCurve) -> None:
-        box, theme = self._box(), self.desk.theme
+        box, theme = self._box(), self.vm.theme
         left, xs = box.left(), [box.left() + curve.scale.share(value) * box.width() for value in curve.values]
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for (name, values), style in zip(curve.figures.items(), _STYLES, strict=False):
@@ -112,7 +112,7 @@ class Curve(QWidget):
             left += painter.fontMetrics().horizontalAdvance(name) + 30
 
     def _paint_axes(self, painter: QPainter, curve: ThresholdCurve) -> None:
-        box, parameter, faint = self._box(), curve.parameter, self.desk.theme.faint
+        box, parameter, faint = self._box(), curve.parameter, self.vm.theme.faint
         under = QRectF(box.left(), box.bottom(), box.width(), self.height() - box.bottom())
         write(painter, under, f"{parameter.low:g}", faint)
         write(painter, under, parameter.title, faint, Qt.AlignmentFlag.AlignCenter)

@@ -25,10 +25,10 @@ from wakeline.detectors import AUTO, Detector
 from wakeline.model import WakelineError
 from wakeline.review.edits.editing import choose_input
 from wakeline.review.titles import detector_title
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_menu_text, plain_tip
 from wakeline.widgets.controls.sliders import Control, control_for
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.icons import icon
 from wakeline.widgets.panels.base import SidePanel
 from wakeline.widgets.panels.lead_choice import LeadChoice
@@ -46,8 +46,8 @@ class DetectorPanel(SidePanel):
     left = Signal()
     """A typed value was entered, so the keyboard can go back to the traces."""
 
-    def __init__(self, desk: Desk, actions: Sequence[QAction]) -> None:
-        super().__init__(desk)
+    def __init__(self, vm: ViewModel, actions: Sequence[QAction]) -> None:
+        super().__init__(vm)
         self.controls: dict[str, Control] = {}
         self.inputs: dict[str, LeadChoice] = {}
         self.more: QToolButton | None = None
@@ -89,11 +89,11 @@ class DetectorPanel(SidePanel):
 
     def offer(self, ids: tuple[str, ...]) -> None:
         self._offered = ids
-        if self.desk.review:
+        if self.vm.review:
             self.refresh()
 
     def refresh(self) -> None:
-        review = self.desk.night
+        review = self.vm.night
         active = None if review.blind else review.active
         ids = dict.fromkeys([*self._offered, *review.detectors])
         names = review.memo.get("detector names", tuple(ids), lambda: [(detector_title(review, id), id) for id in ids])
@@ -113,7 +113,7 @@ class DetectorPanel(SidePanel):
 
     def _detector(self, detector_id: str | None) -> Detector | None:
         try:
-            return self.desk.night.tuning.detector(detector_id) if detector_id else None
+            return self.vm.night.tuning.detector(detector_id) if detector_id else None
         except WakelineError:
             return None
 
@@ -159,7 +159,7 @@ class DetectorPanel(SidePanel):
         form = QFormLayout(folded)
         form.setContentsMargins(0, 0, 0, 0)
         for need in detector.needs:
-            combo = self.inputs[need.role] = LeadChoice(need, self.desk.night.recording)
+            combo = self.inputs[need.role] = LeadChoice(need, self.vm.night.recording)
             combo.named.connect(partial(self._choose_input, need.role))
             title = need.title.removeprefix("a ").removeprefix("an ")
             form.addRow(plain_label(title[:1].upper() + title[1:]), combo)
@@ -178,23 +178,23 @@ class DetectorPanel(SidePanel):
 
     def _turn_arrow(self, unfolded: bool) -> None:
         if self.more:
-            self.more.setIcon(icon("down" if unfolded else "next", self.desk.theme.other))
+            self.more.setIcon(icon("down" if unfolded else "next", self.vm.theme.other))
         self.refreshed.emit()
 
     def _show_values(self, detector: Detector, settings: Mapping[str, Any]) -> None:
         for name, control in self.controls.items():
             control.show_value(settings[name])
-        if self.desk.night.tuning.previews:
+        if self.vm.night.tuning.previews:
             return
-        used = self.desk.night.tuning.channels(self.desk.night.active or "")
+        used = self.vm.night.tuning.channels(self.vm.night.active or "")
         for need in detector.needs:
             self.inputs[need.role].show_lead(used.get(need.role, ""))
 
     def _show_message(self, active: str | None) -> None:
-        review = self.desk.night
+        review = self.vm.night
         if active is None:
             lines = ["Choose a detector above. It marks what it finds in a lane of its own, for you to judge."]
-        elif trouble := review.tuning.problem(active) or self.desk.stopped.get(active):
+        elif trouble := review.tuning.problem(active) or self.vm.stopped.get(active):
             lines = [f"⚠ {trouble}"]
         else:
             lines = [f"⚠ {warning}" for warning in review.tuning.warnings(active)]
@@ -202,18 +202,18 @@ class DetectorPanel(SidePanel):
         self.note.setVisible(bool(note))
         self.message.setText(for_the_window("\n".join(lines)))
         self.message.setVisible(bool(lines))
-        self.again.setVisible(active in self.desk.stopped)
+        self.again.setVisible(active in self.vm.stopped)
 
     def _note(self, active: str) -> str:
         """What the detector reads, why it is the one, and what it is good for."""
-        review, detector = self.desk.night, self.desk.night.tuning.detector(active)
+        review, detector = self.vm.night, self.vm.night.tuning.detector(active)
         choice, names = review.automatic, review.tuning.channels(active).values()
         is_best = choice and choice.detector.id == active and choice.is_run_by(review.tuning.saved_settings(active))
         why = f"The best detector here, because {choice.why}." if choice and is_best else ""
         return " ".join(filter(None, [why, f"Reads {', '.join(names)}." * bool(names), detector.advice]))
 
     def _fill_menu(self) -> None:
-        review, menu = self.desk.night, self.presets.menu()
+        review, menu = self.vm.night, self.presets.menu()
         menu.clear()
         if active := review.active:
             detector = review.tuning.detector(active)
@@ -224,28 +224,28 @@ class DetectorPanel(SidePanel):
         menu.addActions(self._actions)
 
     def _apply_preset(self, name: str, *_: object) -> None:
-        review = self.desk.night
+        review = self.vm.night
         if active := review.active:
             detector = review.tuning.detector(active)
             review.tune(active, detector.settings(detector.presets[name]), f"apply preset {name}")
 
     def _activate(self, detector_id: str | None) -> None:
         if detector_id:
-            self.desk.night.activate(detector_id)
+            self.vm.night.activate(detector_id)
             # Choosing the best one may change nothing, and the list must still show which that is.
-            self.chooser.show_value(self.desk.night.active)
+            self.chooser.show_value(self.vm.night.active)
 
     def _set(self, name: str, settled: bool, value: object) -> None:
-        review = self.desk.review
+        review = self.vm.review
         if review and review.active:
             review.preview(review.active, {name: value})
             if settled:
                 review.settle()
 
     def _choose_input(self, role: str, name: str) -> None:
-        if active := self.desk.night.active:
-            choose_input(self.desk.night, active, role, name)
+        if active := self.vm.night.active:
+            choose_input(self.vm.night, active, role, name)
 
     def _compute_again(self) -> None:
-        self.desk.stopped.clear()
-        self.desk.night.notify()
+        self.vm.stopped.clear()
+        self.vm.night.computed.emit()

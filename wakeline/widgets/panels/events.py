@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QHBoxLayout
 
 from wakeline.model import Event, Scoring, Stage
 from wakeline.review.edits.kinds import event_kind
+from wakeline.viewmodel.marks import scoring_marks
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.table import Column, Table
-from wakeline.widgets.desk import Desk
-from wakeline.widgets.marks import scoring_marks
 from wakeline.widgets.panels.base import Advice, SidePanel
 
 Row = tuple[int, Event, str]
@@ -16,12 +16,12 @@ Row = tuple[int, Event, str]
 
 
 class EventsPanel(SidePanel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, delay=120)
+    def __init__(self, vm: ViewModel) -> None:
+        super().__init__(vm, delay=120)
         self.scoring = Combo("Scoring", "Whose events to list.", shrinks=True)
         self.kind = Combo("Kind", "Which kind of event to list.", shrinks=True)
         columns = (
-            Column("Time", lambda row: desk.clock(row[1].onset), "00:00:00", order=lambda row: row[1].onset),
+            Column("Time", lambda row: vm.clock(row[1].onset), "00:00:00", order=lambda row: row[1].onset),
             Column("For", lambda row: f"{row[1].duration:.1f} s", "00.0 s", order=lambda row: row[1].duration),
             Column("Kind", lambda row: event_kind(row[1].kind).title, "Hypopnoea"),
             Column("Stage", lambda row: row[2]),
@@ -38,12 +38,12 @@ class EventsPanel(SidePanel):
         self.advice = Advice()
         self.column.addWidget(self.table, 1)
         self.column.addWidget(self.advice, 1)
-        self.table.picked.connect(lambda row: desk.show_item(scoring_marks(desk.night, self._name()).item(row[0])))
-        desk.selected.connect(self._follow_selection)
-        desk.closing.connect(self._forget)
+        self.table.picked.connect(lambda row: vm.show_item(scoring_marks(vm.night, self._name()).item(row[0])))
+        vm.cursor_moved.connect(self._follow_selection)
+        vm.closing.connect(self._forget)
 
     def refresh(self) -> None:
-        review = self.desk.night
+        review = self.vm.night
         others = () if review.blind else (name for name in review.layers.names if name != review.editing.name)
         self.scoring.offer([(review.editing.name, ""), *((name, name) for name in others)], self.scoring.value)
         scoring = review.layers[self._name()].scoring
@@ -62,7 +62,7 @@ class EventsPanel(SidePanel):
         self._follow_selection()
 
     def _name(self) -> str:
-        return str(self.scoring.value or self.desk.night.editing.name)
+        return str(self.scoring.value or self.vm.night.editing.name)
 
     def _forget(self) -> None:
         self._listed = None
@@ -70,7 +70,7 @@ class EventsPanel(SidePanel):
 
     def _follow_selection(self) -> None:
         if self.is_current:
-            item = self.desk.selection
+            item = self.vm.selection
             self.table.mark(lambda row: item is not None and (row[1].onset, row[1].kind) == (item.onset, item.kind))
 
 

@@ -5,11 +5,11 @@ from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from wakeline.agreement import Comparison, number_text, percent_text
+from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.theme import SIGNS
 from wakeline.widgets.controls.plain import plain_tip
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.strokes import write
-from wakeline.widgets.theme import SIGNS, tint
+from wakeline.widgets.strokes import tint, write
 
 _COUNTS = {"✓ found (TP)": "found", "✕ missed (FN)": "missed", "+ extra (FP)": "extra"}
 # By a figure's name, its title and its tooltip. Each dictionary is a row.
@@ -98,9 +98,9 @@ def figures_of(comparison: Comparison) -> dict[str, str]:
 class Figures(QWidget):
     """Painted, not made of labels: changing eight labels' texts would lay out the whole window on each slider step."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, vm: ViewModel) -> None:
         super().__init__()
-        self.desk = desk
+        self.vm = vm
         self.values: dict[str, str] = {}
 
     def show_values(self, values: dict[str, str]) -> None:
@@ -111,7 +111,7 @@ class Figures(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, small = self.desk.theme, self.font()
+        theme, small = self.vm.theme, self.font()
         small.setPointSizeF(small.pointSizeF() * 0.9)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -126,7 +126,7 @@ class Figures(QWidget):
                 write(painter, box.adjusted(2, box.height() * 0.45, 0, 0), value, theme.ink, bold=True)
 
     def _paint_count(self, painter: QPainter, box: QRectF, category: str, value: str) -> None:
-        colour = self.desk.theme.status(category)
+        colour = self.vm.theme.status(category)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(tint(colour, 30))
         painter.drawRoundedRect(box, 5, 5)

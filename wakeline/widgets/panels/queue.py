@@ -12,14 +12,14 @@ from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue.items import DISPUTED, EXTRA, MISSED, STAGES, UNSURE, Item
 from wakeline.review.queue.verdicts import reviewed_share
 from wakeline.review.titles import detector_title
+from wakeline.viewmodel.marks import source_title
+from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.theme import SIGNS, Theme
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import RunningText
 from wakeline.widgets.controls.table import Column, Table
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.icons import icon
-from wakeline.widgets.marks import source_title
 from wakeline.widgets.panels.base import ActionButton, Advice, SidePanel
-from wakeline.widgets.theme import SIGNS, Theme
 
 _CATEGORIES = [("All", ""), *((name, name) for name in (MISSED, EXTRA, DISPUTED, UNSURE))]
 _STAGES = [("Any stage", ""), *((stage.text, stage.text) for stage in Stage)]
@@ -28,8 +28,8 @@ _ORDERS = [("By time", queue.BY_TIME), ("By doubt", queue.BY_DOUBT)]
 
 
 class QueuePanel(SidePanel):
-    def __init__(self, desk: Desk, actions: Mapping[str, QAction]) -> None:
-        super().__init__(desk, delay=120)
+    def __init__(self, vm: ViewModel, actions: Mapping[str, QAction]) -> None:
+        super().__init__(vm, delay=120)
         self.filters = {
             "category": Combo("Kind", "Which disagreements to list.", shrinks=True).offer(_CATEGORIES),
             "stage": Combo("Stage", "List only those that begin in this stage.", shrinks=True).offer(_STAGES),
@@ -39,9 +39,9 @@ class QueuePanel(SidePanel):
             ),
         }
         columns = (
-            Column("Time", lambda item: desk.clock(item.onset), "00:00:00"),
+            Column("Time", lambda item: vm.clock(item.onset), "00:00:00"),
             Column("Stage", self._stage, "sleep"),
-            Column("What", self._what, colour=lambda item: desk.theme.status(item.category)),
+            Column("What", self._what, colour=lambda item: vm.theme.status(item.category)),
             Column("Verdict", lambda item: item.verdict, "accepted"),
         )
         self.table = Table("Queue", columns)
@@ -68,13 +68,13 @@ class QueuePanel(SidePanel):
         self.column.addWidget(self.advice, 1)
         self.column.addWidget(self.progress)
         self.column.addLayout(buttons)
-        self.table.picked.connect(lambda item: desk.show_item(item, walking=True))
+        self.table.picked.connect(lambda item: vm.show_item(item, walking=True))
         self.advice.button.clicked.connect(self._clear_filters)
-        desk.selected.connect(self._follow_selection)
-        desk.closing.connect(lambda: self.table.show_rows([]))
+        vm.cursor_moved.connect(self._follow_selection)
+        vm.closing.connect(lambda: self.table.show_rows([]))
 
     def refresh(self) -> None:
-        review, items = self.desk.night, self.desk.queue()
+        review, items = self.vm.night, self.vm.queue()
         wanted = queue.saved_filter(review)
         sources = [
             ("Active", ""),
@@ -95,14 +95,14 @@ class QueuePanel(SidePanel):
         self.progress.setText(f"{text}{reviewed_share(review):.0%}{'' if items else ' of the night'} reviewed")
         self.table.setVisible(bool(items))
         self.advice.say(*(() if items else self._why_empty()))
-        if self.desk.theme is not self._theme:
-            theme = self._theme = self.desk.theme
+        if self.vm.theme is not self._theme:
+            theme = self._theme = self.vm.theme
             for name, colour in (("accept", theme.found), ("reject", theme.missed), ("unsure", theme.faint)):
                 self.buttons[name].setIcon(icon(name, colour))
         self._follow_selection()
 
     def _why_empty(self) -> tuple[str, ...]:
-        review = self.desk.night
+        review = self.vm.night
         wanted, comparison = queue.saved_filter(review), review.comparison()
         if review.blind:
             return "No epoch is marked unsure", "In blind mode, only what you mark as unsure is listed."
@@ -117,37 +117,37 @@ class QueuePanel(SidePanel):
         return "Nothing to compare", "The queue needs stages or timed arousals on both sides."
 
     def _clear_filters(self) -> None:
-        review = self.desk.night
+        review = self.vm.night
         review.choose(queue=asdict(queue.Filter(order=queue.saved_filter(review).order)))
 
     def _follow_selection(self) -> None:
         # After a verdict the list is painted once, with its new rows.
-        if self.desk.review and self.is_current:
-            place = queue.place_of(self.table.rows, queue.saved_filter(self.desk.night), self.desk.selection)
+        if self.vm.review and self.is_current:
+            place = queue.place_of(self.table.rows, queue.saved_filter(self.vm.night), self.vm.selection)
             if place is not None and place + 1 < len(self.table.rows):
                 # What comes next stays in sight.
                 self.table.scrollTo(self.table.model().index(place + 1, 0))
             self.table.mark_place(place)
 
     def _filter(self, name: str, value: str) -> None:
-        review = self.desk.night
+        review = self.vm.night
         review.choose(queue=asdict(replace(queue.saved_filter(review), **{name: value})))
 
     def _stage(self, item: Item) -> str:
-        grid = self.desk.night.corrected.hypnogram
+        grid = self.vm.night.corrected.hypnogram
         stage = grid.stage(grid.index_at(item.onset))
         return "–" if stage == Stage.UNSCORED else stage.text
 
     def _title(self, source: str) -> str:
-        review = self.desk.night
-        return review.memo.get(("title", source), self.desk.changes, lambda: source_title(review, source))
+        review = self.vm.night
+        return review.memo.get(("title", source), self.vm.revision, lambda: source_title(review, source))
 
     def _what(self, item: Item) -> str:
         source, sign = self._title(item.detector or item.source), SIGNS.get(item.category, "")
         if item.subject == STAGES and not item.category:
             return "? this epoch"
         if item.subject == STAGES:
-            count = round((item.end - item.onset) / self.desk.night.corrected.hypnogram.epoch_length)
+            count = round((item.end - item.onset) / self.vm.night.corrected.hypnogram.epoch_length)
             return f"{sign} {item.stage}" + f" × {count}" * (count > 1) + f" ({source})"
         if item.category == DISPUTED:
             return f"{sign} only {source}"

@@ -9,9 +9,10 @@ from PySide6.QtGui import QBrush, QColor, QFocusEvent, QFont, QHelpEvent, QKeyEv
 from PySide6.QtWidgets import QGraphicsRectItem, QToolTip
 
 from wakeline.reports.charts import Chart, Line, Matrix, Places, Plot, shortened
+from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.theme import Theme, tint
+from wakeline.widgets.strokes import tint
 
 PATTERNS = {
     "missed": Qt.BrushStyle.BDiagPattern,

@@ -11,10 +11,10 @@ from wakeline.model.clock import length_text
 from wakeline.reports.charts import Places
 from wakeline.review.comparisons import detector_name, shown_name
 from wakeline.review.queue.items import Item
+from wakeline.viewmodel.marks import detector_marks, scoring_marks
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.controls.table import Column, Table
-from wakeline.widgets.desk import Desk
-from wakeline.widgets.marks import detector_marks, scoring_marks
 
 _HOW = "Click a bar or a cell to go to its events in the main window."
 _KEYS = "F3 and Shift+F3 walk this list, in the main window too. A double click brings that window to the front."
@@ -32,13 +32,13 @@ class PlacesPanel(QWidget):
     listed = Signal()
     wanted_in_front = Signal()
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, vm: ViewModel) -> None:
         super().__init__()
-        self.desk = desk
+        self.vm = vm
         self._what, self._source, self._current = "", "", 0
         self.title, self.help = plain_label(wrap=True, bold=True), plain_label(wrap=True, faint=True)
         columns = [
-            Column("Time", lambda place: desk.clock(place.onset) if desk.review else "", "00:00:00"),
+            Column("Time", lambda place: vm.clock(place.onset) if vm.review else "", "00:00:00"),
             Column("Length", lambda place: length_text(place.end - place.onset), right=True),
         ]
         self.table = Table("Picked events", columns)
@@ -71,21 +71,21 @@ class PlacesPanel(QWidget):
             self._go((self._current + by) % len(self.table.rows))
 
     def _go(self, number: int) -> None:
-        desk, place = self.desk, self.table.rows[number]
+        vm, place = self.vm, self.table.rows[number]
         self._current = number
         self.table.mark(lambda row: row is place)
         if item := self._item(place):
-            desk.show_item(item)
+            vm.show_item(item)
         else:
-            desk.select(None)
+            vm.select(None)
             # A run of epochs is shown on the grid, so that stage keys act on its first.
-            on_grid = place.end - place.onset >= desk.paging.grid.epoch_length and not self._source
-            desk.go(desk.paging.to_time(desk.view, place.onset)) if on_grid else desk.show_span(place.onset, place.end)
-        desk.said.emit(f"{number + 1} of {len(self.table.rows)}. {self._what}")
+            on_grid = place.end - place.onset >= vm.paging.grid.epoch_length and not self._source
+            vm.go(vm.paging.to_time(vm.view, place.onset)) if on_grid else vm.show_span(place.onset, place.end)
+        vm.said.emit(f"{number + 1} of {len(self.table.rows)}. {self._what}")
 
     def _item(self, place: Place) -> Item | None:
         """The arousal as its lane has it now, ready to accept or reject. None if it has since changed or gone."""
-        review, (scorings, detectors) = self.desk.night, self.desk.lanes
+        review, (scorings, detectors) = self.vm.night, self.vm.lanes
         # The editable copy comes first, since only its events can be corrected.
         lanes = [scoring_marks(review, name) for name in scorings[::-1] if shown_name(review, name) == self._source]
         lanes += [scoring_marks(review, name) for name in scorings if name == self._source]

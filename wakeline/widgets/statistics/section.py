@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QScrollArea, QSizePol
 
 from wakeline.reports.charts import Block, Chart, Plot, Section, shortened
 from wakeline.reports.table import Table
+from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.statistics.chart import ChartView
-from wakeline.widgets.theme import Theme
 
 _BAR_SIGNS = {"missed": "▨", "extra": "▩", "label": "▧"}
 _LINE_SIGNS = {"solid": "━", "thin": "─", "thick": "▬", "dashed": "╌", "points": "●"}

@@ -13,9 +13,9 @@ from wakeline.reports.night import sections
 from wakeline.reports.night.summary import TITLE as SUMMARY
 from wakeline.reports.night.summary import SleepSummary, summary_of
 from wakeline.review.comparisons import SIMULATED, detector_name, shown_name, study_of
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
-from wakeline.widgets.desk import Desk
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.statistics.options import OptionsBar
 from wakeline.widgets.statistics.places import PlacesPanel
@@ -34,15 +34,15 @@ class StatisticsWindow(QWidget):
 
     report_wanted = Signal()
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, vm: ViewModel) -> None:
         super().__init__()
-        self.desk = desk
+        self.vm = vm
         self._title, self._stale = "", False
         self._timer = QTimer(self, singleShot=True)
         self.reference = Combo("Reference", "The reference: the scoring that is taken as right.", shrinks=True)
         self.test = Combo("Compared with", "What is compared with the reference.", shrinks=True)
         self.options, self.tabs, self.section = OptionsBar(), QTabBar(expanding=False, drawBase=False), SectionView()
-        self.notes, self.places = plain_label(wrap=True), PlacesPanel(desk)
+        self.notes, self.places = plain_label(wrap=True), PlacesPanel(vm)
         self.report = QPushButton("Save report…")
         self._lay_out()
         self._connect()
@@ -50,11 +50,11 @@ class StatisticsWindow(QWidget):
 
     @property
     def is_idle(self) -> bool:
-        return not self._timer.isActive() and _JOB not in self.desk.jobs.running
+        return not self._timer.isActive() and _JOB not in self.vm.jobs.running
 
     def open_summary(self) -> None:
         self._title = SUMMARY
-        self.desk.jobs.drop(_JOB)
+        self.vm.jobs.drop(_JOB)
         self._refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -62,7 +62,7 @@ class StatisticsWindow(QWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._timer.stop()
-        self.desk.jobs.drop(_JOB)
+        self.vm.jobs.drop(_JOB)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.WindowStateChange:
@@ -91,13 +91,14 @@ class StatisticsWindow(QWidget):
         column.addWidget(self.notes)
 
     def _connect(self) -> None:
-        desk = self.desk
-        desk.opened.connect(self._opened)
-        desk.changed.connect(self._changed)
-        desk.restyled.connect(self._changed)
+        vm = self.vm
+        vm.opened.connect(self._opened)
+        for signal in vm.changes:
+            signal.connect(self._changed)
+        vm.restyled.connect(self._changed)
         self._timer.timeout.connect(self._refresh)
         self.tabs.currentChanged.connect(self._tab_chosen)
-        self.reference.picked.connect(lambda name: desk.night.choose(reference=name))
+        self.reference.picked.connect(lambda name: vm.night.choose(reference=name))
         self.test.picked.connect(self._compare_with)
         self.options.edited.connect(self._set_options)
         self.section.picked.connect(lambda target: self.places.show_places(target.tip, target.places))
@@ -113,14 +114,14 @@ class StatisticsWindow(QWidget):
             QShortcut(QKeySequence(key), self).activated.connect(run)
 
     def _opened(self) -> None:
-        self.desk.jobs.drop(_JOB)
+        self.vm.jobs.drop(_JOB)
         self.places.clear()
         # The last night's bars must not lead into this one.
         self.section.show_message("")
         self._refresh()
 
     def _changed(self) -> None:
-        review = self.desk.review
+        review = self.vm.review
         if review and review.blind and self.places.table.rows:
             self.places.clear()
         if self.isVisible() and not self._timer.isActive():
@@ -128,41 +129,41 @@ class StatisticsWindow(QWidget):
 
     def _tab_chosen(self, index: int) -> None:
         self._title = self.tabs.tabText(index)
-        self.desk.jobs.drop(_JOB)
+        self.vm.jobs.drop(_JOB)
         self._refresh()
 
     def _set_options(self, options: Options) -> None:
         try:
-            self.desk.night.set_options(options)
+            self.vm.night.set_options(options)
         finally:
-            self.options.show_options(self.desk.night.options)
+            self.options.show_options(self.vm.night.options)
 
     def _compare_with(self, choice: tuple[bool, str] | None) -> None:
         if choice:
             is_detector, name = choice
-            self.desk.night.activate(name) if is_detector else self.desk.night.choose(rival=name)
+            self.vm.night.activate(name) if is_detector else self.vm.night.choose(rival=name)
 
     def _refresh(self) -> None:
         self._timer.stop()
         if not self.isVisible() or self.isMinimized():
             return
-        review = self.desk.review
+        review = self.vm.review
         name = f"{review.name}{' (simulated)' * review.recording.simulated}: " if review else ""
         self.setWindowTitle(f"{name}Statistics – Wakeline")
         for part in (self.controls, self.tabs, self.notes):
             part.setVisible(review is not None and not review.blind)
         if review is None or review.blind:
             self.places.hide()
-            self.desk.jobs.drop(_JOB)
+            self.vm.jobs.drop(_JOB)
             self.section.show_message("Statistics are hidden in blind mode." if review else "Open a night first.")
             return
         # A job that each change replaced would never finish while a slider moves.
-        self._stale = _JOB in self.desk.jobs.running
+        self._stale = _JOB in self.vm.jobs.running
         if not self._stale:
             self._start(study_of(review, titled=True))
 
     def _start(self, study: Study) -> None:
-        review = self.desk.night
+        review = self.vm.night
         tests = [(detector_name(review, id, titled=True), (True, id)) for id in review.detectors]
         scorings = [(_scoring_text(name, shown_name(review, name)), name) for name in review.layers.names]
         tests += [(text, (False, name)) for text, name in scorings]
@@ -183,7 +184,7 @@ class StatisticsWindow(QWidget):
             self._start_summary(summary_of(review))
             return
         self._show_notes(analysis)
-        self.desk.jobs.start(_JOB, "", lambda _: sections.make_section(title, study, analysis), self._show, lane=_JOB)
+        self.vm.jobs.start(_JOB, "", lambda _: sections.make_section(title, study, analysis), self._show, lane=_JOB)
 
     def _start_summary(self, summary: SleepSummary | None) -> None:
         self._set_notes(summary.notes if summary else [])
@@ -191,7 +192,7 @@ class StatisticsWindow(QWidget):
             # Nothing announces the end of a measurement that found no unusable time.
             self._timer.start(_PAUSE_WHILE_TUNING)
         wide = self.width() >= _WIDE
-        self.desk.jobs.start(_JOB, "", lambda _: summary.section(wide=wide) if summary else None, self._show, lane=_JOB)
+        self.vm.jobs.start(_JOB, "", lambda _: summary.section(wide=wide) if summary else None, self._show, lane=_JOB)
 
     def _offer_tabs(self, titles: list[str]) -> None:
         """The user's tab is kept in mind while it does not apply, as when a detector starts again."""
@@ -204,7 +205,7 @@ class StatisticsWindow(QWidget):
             self.tabs.setCurrentIndex(titles.index(self._title) if self._title in titles else 0)
 
     def _show_notes(self, analysis: Analysis | None) -> None:
-        review = self.desk.night
+        review = self.vm.night
         if analysis:
             notes = [*(f"⚠ {text}" for text in analysis.cautions), *analysis.comparison.notes]
             notes.append(f"{analysis.comparison.hours_text}.")
@@ -212,19 +213,18 @@ class StatisticsWindow(QWidget):
             notes = ["The two sides are one and the same scoring. Choose another to compare."]
         elif review.active:
             notes = [
-                review.tuning.problem(review.active)
-                or self.desk.stopped.get(review.active, "Waiting for the detector.")
+                review.tuning.problem(review.active) or self.vm.stopped.get(review.active, "Waiting for the detector.")
             ]
         else:
             notes = ["Choose a detector or a second scoring to compare with the reference."]
         self._set_notes(notes)
 
     def _set_notes(self, notes: list[str]) -> None:
-        self.notes.setText(for_the_window("  ".join([*notes, *[SIMULATED] * self.desk.night.recording.simulated])))
+        self.notes.setText(for_the_window("  ".join([*notes, *[SIMULATED] * self.vm.night.recording.simulated])))
         self.notes.setVisible(bool(self.notes.text()))
 
     def _show(self, section: Section | None) -> None:
-        if self.desk.night.blind:
+        if self.vm.night.blind:
             self._stale = True
         elif section is None:
             is_night = self.tabs.tabText(self.tabs.currentIndex()) in (sections.NIGHT, SUMMARY)
@@ -232,7 +232,7 @@ class StatisticsWindow(QWidget):
                 "This night has no stages or arousals yet." if is_night else "No label was found."
             )
         else:
-            self.section.show_section(section, self.desk.theme)
+            self.section.show_section(section, self.vm.theme)
         if self._stale:
             self._changed()
 

@@ -13,13 +13,13 @@ from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.remembered import remember_options
 from wakeline.io.tables.table import Table
 from wakeline.model import AmbiguousFile, Recording, WakelineError
+from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.controls.plain import plain_label, plain_menu_text
 from wakeline.widgets.dialogs import Dialog
 from wakeline.widgets.dialogs.reading.form import FOLLOW_UPS, AnswerForm, sentence
 from wakeline.widgets.dialogs.reading.scoring_side import ScoringSide
 from wakeline.widgets.dialogs.reading.signal_side import SignalSide
 from wakeline.widgets.dialogs.reading.views import file_view
-from wakeline.widgets.theme import Theme
 
 _HOLDS = "table_holds"
 _OF_THE_FILE = (_HOLDS, "sheet", "encoding")

@@ -9,9 +9,9 @@ from wakeline.io.recordings.preview import SignalPreview
 from wakeline.io.recordings.text.layout import NO_COLUMN
 from wakeline.io.tables.table import Table
 from wakeline.model import WakelineError
+from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.dialogs.reading.form import AUTOMATIC, AnswerForm
 from wakeline.widgets.dialogs.reading.views import TraceView
-from wakeline.widgets.theme import Theme
 
 _TIME_UNITS = {"s": "Seconds", "ms": "Milliseconds", "us": "Microseconds", "ns": "Nanoseconds", "min": "Minutes"}
 _TIME_UNITS |= {"h": "Hours", "days": "Days", "samples": "Samples"}

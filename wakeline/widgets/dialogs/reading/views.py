@@ -13,10 +13,10 @@ from wakeline.io.tables.table import Table as FileTable
 from wakeline.io.tables.text import Row, number_text
 from wakeline.model import AROUSAL, Channel, Event, Recording, Scoring, Stage
 from wakeline.model.clock import clock_text, length_text
+from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.controls.table import Column, Table
 from wakeline.widgets.dialogs.reading.form import without_flags
-from wakeline.widgets.theme import Theme
 
 _MOST_COLUMNS = 60
 _MOST_WARNINGS = 3

@@ -9,7 +9,7 @@ from wakeline.model import Ints, Spans
 from wakeline.review.queue.items import DETECTION, DISPUTED, FOUND, STAGES, Item
 from wakeline.review.queue.verdicts import verdicts
 from wakeline.review.review import Review
-from wakeline.widgets.marks import detector_marks, scoring_marks
+from wakeline.viewmodel.marks import detector_marks, scoring_marks
 
 
 def as_it_stands(review: Review, item: Item, queue: Callable[[], list[Item]]) -> Item | None:

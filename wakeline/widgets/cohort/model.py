@@ -21,7 +21,7 @@ from wakeline.detectors import AUTO, Automatic, Detector, get_detector
 from wakeline.detectors.auto import starting_settings
 from wakeline.detectors.fitted import Fit
 from wakeline.model import Cancelled, Progress, WakelineError, part_of
-from wakeline.widgets.desk import Desk
+from wakeline.viewmodel.model import ViewModel
 
 FIGURES, CHOOSING = "cohort figures", "cohort detector"
 _FEW_NIGHTS = 8
@@ -29,7 +29,7 @@ _FEW_NIGHTS = 8
 _QUICK = 0.5
 
 
-class CohortDesk(QObject):
+class CohortModel(QObject):
     """`results` are for `config` when `is_current`; otherwise they are the last that were worked out."""
 
     regrouped = Signal()
@@ -38,9 +38,9 @@ class CohortDesk(QObject):
     measured = Signal()
     said = Signal(str)
 
-    def __init__(self, desk: Desk, cohort: Cohort, detector: str, parent: QObject) -> None:
+    def __init__(self, vm: ViewModel, cohort: Cohort, detector: str, parent: QObject) -> None:
         super().__init__(parent)
-        self.desk, self.cohort, self.detector = desk, cohort, detector
+        self.vm, self.cohort, self.detector = vm, cohort, detector
         self.options, self.corrected = Options(), True
         self.held = False
         """Whether a slider is being dragged."""
@@ -113,12 +113,12 @@ class CohortDesk(QObject):
 
     def pick(self, detector: str) -> None:
         """One set of sliders serves all nights, so `auto` takes the detector that it chooses most often."""
-        self.desk.jobs.drop(CHOOSING)
+        self.vm.jobs.drop(CHOOSING)
         if detector != AUTO:
             self.change(detector=detector)
             return
         work = partial(commonest_choice, self.cohort.nights, RunConfig(AUTO, {}))
-        self.desk.jobs.start(CHOOSING, "Choosing a detector", work, self._chosen, self._not_chosen, CHOOSING)
+        self.vm.jobs.start(CHOOSING, "Choosing a detector", work, self._chosen, self._not_chosen, CHOOSING)
 
     def _chosen(self, outcome: tuple[Automatic, dict[str, str]]) -> None:
         choice, others = outcome
@@ -146,22 +146,22 @@ class CohortDesk(QObject):
     def watch(self, watched: bool) -> None:
         """Nothing is worked out while nobody can see it."""
         self._watched = watched
-        self.refresh() if watched else self.desk.jobs.drop(FIGURES)
+        self.refresh() if watched else self.vm.jobs.drop(FIGURES)
 
     def refresh(self) -> None:
         self.stopped, config = "", self.config
-        if FIGURES in self.desk.jobs.running and (running := self._running):
+        if FIGURES in self.vm.jobs.running and (running := self._running):
             # Loading is not begun again for a setting that it does not depend on.
             same_features = (running.detector, running.slow_settings()) == (config.detector, config.slow_settings())
             if self._wanted == (config, self.revision) or (same_features and (self._took < _QUICK or not self.results)):
                 return
-            self.desk.jobs.drop(FIGURES)
+            self.vm.jobs.drop(FIGURES)
         if self._watched and not self.is_current:
             self._running, self._wanted, self._began = config, (config, self.revision), time.monotonic()
             changed = list(self._changed_nights)
             work = partial(_measure, self._live, self.cohort, config, changed)
             done = partial(self._done, config, self.revision, len(changed))
-            self.desk.jobs.start(FIGURES, "" if self.results else "Reading the cohort", work, done, self._stop, FIGURES)
+            self.vm.jobs.start(FIGURES, "" if self.results else "Reading the cohort", work, done, self._stop, FIGURES)
 
     def start(
         self,
@@ -178,7 +178,7 @@ class CohortDesk(QObject):
             with _workers_for(count) as workers:
                 return work(workers, progress)
 
-        self.desk.jobs.start(key, title, with_workers, done, lambda error: failed(cause_of(error)), key)
+        self.vm.jobs.start(key, title, with_workers, done, lambda error: failed(cause_of(error)), key)
 
     def _done(self, config: RunConfig, revision: int, forgotten: int, outcome: tuple[DetectorResults, float]) -> None:
         del self._changed_nights[:forgotten]

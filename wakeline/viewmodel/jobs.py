@@ -1,15 +1,14 @@
 """Slow work off the window's thread, with progress and cancel."""
 
-from collections import deque
 from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from psygnal import Signal
 
 from wakeline.model import Cancelled, Progress
-from wakeline.widgets.right_of_way import wait_for_the_window
 
 
 @dataclass(eq=False)
@@ -24,27 +23,19 @@ class Job:
     fraction: float = 0.0
     cancelled: bool = False
 
-    def report(self, fraction: float) -> None:
-        wait_for_the_window()
-        if self.cancelled:
-            raise Cancelled
-        self.fraction = fraction
 
+class Jobs:
+    """Jobs of one lane run in turn, and lanes side by side. A new job replaces a running one with the same key.
 
-class Jobs(QObject):
-    """Jobs of one lane run in turn, and lanes side by side. A new job replaces a running one with the same key."""
+    `post` has the window's thread call a function, and `pause` holds a job up while that thread is at work.
+    """
 
     changed = Signal()
-    _finished = Signal(object, object, object)
 
-    def __init__(self, parent: QObject | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, post: Callable[[Callable[[], None]], None], pause: Callable[[], None] = lambda: None) -> None:
         self.running: dict[Hashable, Job] = {}
+        self._post, self._pause = post, pause
         self._lanes: dict[str, ThreadPoolExecutor] = {}
-        self._arrived: deque[tuple[Job, list[Any], Exception | None]] = deque()
-        self._next = QTimer(self, singleShot=True, interval=0)
-        self._next.timeout.connect(self._deliver_next)
-        self._finished.connect(self._line_up, Qt.ConnectionType.QueuedConnection)
 
     def start(
         self,
@@ -87,27 +78,23 @@ class Jobs(QObject):
         while self._lanes:
             self._lanes.popitem()[1].shutdown(cancel_futures=True)
 
+    def _report(self, job: Job, fraction: float) -> None:
+        self._pause()
+        if job.cancelled:
+            raise Cancelled
+        job.fraction = fraction
+
     def _run(self, job: Job, work: Callable[[Progress], Any]) -> None:
         try:
-            job.report(0.0)
-            result = work(job.report)
+            self._report(job, 0.0)
+            result = work(partial(self._report, job))
             # At once, since the next job in this lane may need what the result holds.
             if job.cancelled and job.discard:
                 job.discard(result)
             else:
-                self._finished.emit(job, [result], None)
+                self._post(partial(self._deliver, job, [result], None))
         except Exception as error:  # noqa: BLE001 (handed to the window's thread, which raises or shows it)
-            self._finished.emit(job, [None], error)
-
-    def _line_up(self, job: Job, result: list[Any], error: Exception | None) -> None:
-        self._arrived.append((job, result, error))
-        self._next.start()
-
-    def _deliver_next(self) -> None:
-        """One in each round of the event loop, so that keys are answered between results that came together."""
-        if len(self._arrived) > 1:
-            self._next.start()
-        self._deliver(*self._arrived.popleft())
+            self._post(partial(self._deliver, job, [None], error))
 
     def _deliver(self, job: Job, result: list[Any], error: Exception | None) -> None:
         if job.cancelled:

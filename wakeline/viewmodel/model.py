@@ -1,9 +1,10 @@
 """What every view shares: the open review, the page, the selection and how things are drawn."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from psygnal import Signal, SignalInstance
 
 from wakeline.model import ACC_AXES, AROUSAL, Channel, Kind, Stage
 from wakeline.model.clock import clock_text
@@ -17,12 +18,12 @@ from wakeline.review.edits.kinds import READY_KINDS
 from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue.items import STAGES, Item
 from wakeline.review.review import Review
-from wakeline.widgets.hosts import Hosts
-from wakeline.widgets.jobs import Jobs
-from wakeline.widgets.marks import event_of
-from wakeline.widgets.selection import as_it_stands
-from wakeline.widgets.theme import LIGHT, THEMES, Theme
-from wakeline.widgets.viewport import Paging, Viewport
+from wakeline.viewmodel.hosts import Hosts
+from wakeline.viewmodel.jobs import Jobs
+from wakeline.viewmodel.marks import event_of
+from wakeline.viewmodel.selection import as_it_stands
+from wakeline.viewmodel.theme import LIGHT, THEMES, Theme
+from wakeline.viewmodel.viewport import Paging, Viewport
 
 
 @dataclass(frozen=True)
@@ -54,17 +55,23 @@ class Ruler:
     levels: tuple[float, float] | None = None
 
 
-class Desk(QObject):
+class ViewModel:
     """Views read these attributes and listen to the signals; they never hold each other."""
 
     closing = Signal()
     """The open night is about to go."""
     opened = Signal()
     """Another night, or none."""
-    changed = Signal()
-    """The review changed: an edit, a setting, or a detector's features arrived."""
+    edited = Signal()
+    """An edit, an undo or a choice was saved."""
+    previewed = Signal()
+    """A slider moved, and is still held."""
+    computed = Signal()
+    """A detector's answer, or something else worked out in the background, has come or gone."""
+    grew = Signal()
+    """A live recording has got longer."""
     moved = Signal()
-    selected = Signal()
+    cursor_moved = Signal()
     restyled = Signal()
     """The montage, theme or display choices changed."""
     arrived = Signal()
@@ -74,9 +81,8 @@ class Desk(QObject):
     measured = Signal()
     """The ruler or the replay's time changed."""
 
-    def __init__(self, parent: QObject | None = None) -> None:
-        super().__init__(parent)
-        self.jobs = Jobs(self)
+    def __init__(self, jobs: Jobs) -> None:
+        self.jobs = jobs
         self.display = Display()
         self.event_kind = AROUSAL
         self.measuring = False
@@ -93,7 +99,7 @@ class Desk(QObject):
         self.montage: Montage = montage_for(review.recording) if review else ()
         self.trace: int | None = None
         self.evidence_index = 0
-        self.changes = 0
+        self.revision = 0
         """Counts the review's changes, so that a page turn need not ask again what only they can alter."""
         self.envelopes: dict[Any, Envelope] = {}
         self.spectrogram: Spectrogram | None = None
@@ -101,6 +107,11 @@ class Desk(QObject):
         self.stopped: dict[str, str] = {}
         """Why a detector's features were not computed, by its id."""
         self._recording = review.recording if review else None
+
+    @property
+    def changes(self) -> tuple[SignalInstance, ...]:
+        """For a view of the figures or the lanes, which any of these can alter."""
+        return self.edited, self.previewed, self.computed
 
     @property
     def night(self) -> Review:
@@ -183,7 +194,8 @@ class Desk(QObject):
             self.closing.emit()
         self._reset(review)
         if review:
-            review.listeners.append(self._review_changed)
+            for theirs, ours in zip((review.edited, review.previewed, review.computed), self.changes, strict=True):
+                theirs.connect(partial(self._review_changed, ours))
             review.tuning.looks_at_signals = False
             self.view = self.paging.at(view.start, view.length, view.cursor) if view else self._first_page()
         self.opened.emit()
@@ -257,12 +269,12 @@ class Desk(QObject):
         only_moves = recording.channels_of(*ACC_AXES, Kind.COUNTS) and not recording.channels_of(Kind.EEG, Kind.ECG)
         return paging.to_time(Viewport(length=paging.lengths[-1] if only_moves else grid.epoch_length), first)
 
-    def _review_changed(self) -> None:
-        self.changes += 1
+    def _review_changed(self, signal: SignalInstance) -> None:
+        self.revision += 1
         if self.night.recording is not self._recording:
             self._follow_channels()
         self._follow_selection()
-        self.changed.emit()
+        signal.emit()
 
     def _follow_selection(self, *, moved_only: bool = False) -> None:
         """A key must never act on what is gone or off the page. The selection comes back if the item does."""
@@ -280,7 +292,7 @@ class Desk(QObject):
     def _show_selection(self, item: Item | None) -> None:
         if item != self.selection:
             self.selection = item
-            self.selected.emit()
+            self.cursor_moved.emit()
 
     def _follow_channels(self) -> None:
         before, now = self._recording, self.night.recording

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtGui import QColor, qGray
-
 from wakeline.model import ACC_AXES, Kind, Stage
 
 
@@ -109,14 +107,3 @@ DARK = Theme(
 )
 THEMES = {theme.name: theme for theme in (LIGHT, DARK)}
 SIGNS = {"found": "✓", "missed": "✕", "extra": "+", "disputed": "≠"}
-
-
-def tint(colour: str, alpha: int) -> QColor:
-    tinted = QColor(colour)
-    tinted.setAlpha(alpha)
-    return tinted
-
-
-def ink_on(colour: str) -> str:
-    """Dark or white, whichever can be read on this ground."""
-    return LIGHT.ink if qGray(QColor(colour).rgb()) > 125 else LIGHT.paper
