@@ -43,7 +43,7 @@ def pause(milliseconds: int) -> None:
     loop.exec()
 
 
-class NightRun:
+class TimedWindow:
     def __init__(self, night: Path) -> None:
         self.night = night
         self.window = MainWindow()
@@ -210,7 +210,7 @@ def main() -> None:
         os.environ["WAKELINE_HOME"], night = scratch, Path(scratch) / args.night.name
         night.symlink_to(args.night.resolve())
         application()
-        run = NightRun(night)
+        run = TimedWindow(night)
         figures = run.open()
         figures |= run.slider("acc") | run.slider("unet") | run.turns()
         figures |= {"peak memory, MB": memory("VmHWM")} | run.other_detectors(args.stalls)

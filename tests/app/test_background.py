@@ -44,7 +44,7 @@ def assert_as_computed_here(review, id):
     shown = tuning.features(id)
     tuning._features.clear()
     tuning._arrivals += 1
-    here = tuning.work(id).run(float)
+    here = tuning.work(id).features()
     assert shown.keys() == here.keys()
     assert all(np.array_equal(shown[name], here[name], equal_nan=True) for name in here)
 

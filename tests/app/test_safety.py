@@ -9,7 +9,8 @@ import pytest
 
 from tests.app.helpers import button, file_name, push
 from tests.review.helpers import write_night
-from wakeline.app.rescue import CrashGuard, log_path
+from wakeline.app.rescue import CrashGuard
+from wakeline.io.log import log_path
 from wakeline.model import Stage
 from wakeline.review.opening import open_review
 

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import sys
 from contextlib import contextmanager
 
 import numpy as np
@@ -91,5 +92,6 @@ def rows_of(path):
 def divide_or_die(number, progress):
     """For worker processes, which must be able to import it."""
     if number == 3:
-        os._exit(1)
+        print("a patient", file=sys.stderr, flush=True)
+        os.abort()
     return 144 // number

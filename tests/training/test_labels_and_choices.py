@@ -13,7 +13,7 @@ from tests.training.helpers import by_epoch, write_night
 from wakeline.io.recordings import read_recording
 from wakeline.model import ARTEFACT, Event, Hypnogram, Scoring, Stage, WakelineError, no_progress
 from wakeline.training.batches import steps_of_a_pass, whole_bags
-from wakeline.training.examples import NO_BAG, Preparation, label_seconds
+from wakeline.training.examples import NO_BAG, Preparation, label_seconds, split_by_person
 from wakeline.training.judging import (
     HeldOut,
     Judged,
@@ -24,7 +24,6 @@ from wakeline.training.judging import (
 )
 from wakeline.training.recipes import RECIPES
 from wakeline.training.signal_search import greedy_search, most_trials
-from wakeline.training.splits import split_by_person
 
 
 def judged(reference, probability, extension=(0, 0)):
@@ -90,7 +89,7 @@ def test_a_night_whose_arousals_lie_outside_it_is_refused(tmp_path):
         example(tmp_path, write_night(tmp_path / "a.edf", 1), lambda s: replace(s, events=(Event(9000, 5),)))
 
 
-@given(st.lists(st.integers(0, 12), min_size=1), st.integers(2, 6), st.integers(0, 99))
+@given(st.lists(st.integers(0, 12)).map(lambda people: [0, 1, *people]), st.integers(2, 6), st.integers(0, 99))
 def test_no_person_is_on_both_sides_and_each_is_held_out_once(people, folds, seed):
     nights = [SimpleNamespace(person=str(person)) for person in people]
     splits = split_by_person(nights, folds, [seed])

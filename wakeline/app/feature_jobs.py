@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from wakeline.detectors import Context, Features, masking
+from wakeline.detectors import Context, Features
 from wakeline.io.worker import Worker
 from wakeline.model import Cancelled, Detection, Progress, WakelineError
-from wakeline.review.cache_keys import features_key, inputs_key, is_from_files, night_key
-from wakeline.review.detection.cache import usual_cache
+from wakeline.review.cache_keys import is_from_files, night_key
 from wakeline.review.detection.early import ByStretch, PageCallbacks, Part
 from wakeline.review.detection.in_subprocess import compute_in_subprocess
 from wakeline.review.detection.tuning import FeatureWork
@@ -54,32 +54,31 @@ class FeatureJobs(QObject):
                 review.computed.emit()
         for id, work in wanted.items():
             if ("features", id) not in jobs.running and id not in self.vm.stopped:
+                if not work.is_local and is_from_files(review):
+                    work = replace(work, night_key=night_key(review, review.recording))
                 self._started[id] = work
                 self._look_up(work)
         if not any(("features", id) in jobs.running for id in self._started):
             self._worker.end()
 
     def _look_up(self, work: FeatureWork) -> None:
-        review = self.vm.night
-        if work.is_local or not is_from_files(review):
-            self._compute(work, "")
-            return
-        look = partial(_cached, night_key(review, review.recording), work, self._context(work))
-        self._start(work, look, partial(self._looked_up, work), "cache")
+        if work.night_key:
+            self._start(work, partial(_cached, work, self._context(work)), partial(self._looked_up, work), "cache")
+        else:
+            self._compute(work)
 
-    def _looked_up(self, work: FeatureWork, found: tuple[str, _Result | None]) -> None:
-        key, result = found
-        self._compute(work, key) if result is None else self._keep(work, result)
+    def _looked_up(self, work: FeatureWork, result: _Result | None) -> None:
+        self._compute(work) if result is None else self._keep(work, result)
 
-    def _compute(self, work: FeatureWork, key: str) -> None:
+    def _compute(self, work: FeatureWork) -> None:
         if isinstance(work.detector, ByStretch):
             page = partial(compute_in_subprocess, self._worker, work, callbacks=self._callbacks(work), page_only=True)
-            self._start(work, lambda progress: page(lambda _: progress(0.0)), lambda _: self._compute_all(work, key))
+            self._start(work, lambda progress: page(lambda _: progress(0.0)), lambda _: self._compute_all(work))
         else:
-            self._compute_all(work, key)
+            self._compute_all(work)
 
-    def _compute_all(self, work: FeatureWork, key: str) -> None:
-        whole = partial(_computed, self._worker, work, self._callbacks(work), key, self._context(work))
+    def _compute_all(self, work: FeatureWork) -> None:
+        whole = partial(_computed, self._worker, work, self._callbacks(work), self._context(work))
         self._start(work, whole, partial(self._keep, work))
 
     def _start(
@@ -119,18 +118,16 @@ class FeatureJobs(QObject):
             raise error
 
 
-def _cached(night: str, work: FeatureWork, context: Context, progress: Progress) -> tuple[str, _Result | None]:
-    key = features_key(inputs_key(night, work.detector, work.inputs), work.detector, work.settings)
-    features = usual_cache().get(key, progress)
-    return key, None if features is None else _decided(work, features, context)
+def _cached(work: FeatureWork, context: Context, progress: Progress) -> _Result | None:
+    features = work.cached(progress)
+    return None if features is None else _decided(work, features, context)
 
 
 def _computed(
-    worker: Worker, work: FeatureWork, callbacks: PageCallbacks, key: str, context: Context, progress: Progress
+    worker: Worker, work: FeatureWork, callbacks: PageCallbacks, context: Context, progress: Progress
 ) -> _Result:
     features = compute_in_subprocess(worker, work, progress, callbacks)
-    if key:
-        usual_cache().put(key, features)
+    work.keep(features)
     return _decided(work, features, context)
 
 
@@ -138,6 +135,6 @@ def _decided(work: FeatureWork, features: Features, context: Context) -> _Result
     """A first answer may import a library, and a long night's takes a while. Neither must stall the window."""
     if not work.is_local:
         with suppress(WakelineError):
-            masking.own_evidence(work.detector, features, work.settings, context)
-            return _Result(features, (context, masking.decide(work.detector, features, work.settings, context)))
+            work.unmasked_evidence(features, context)
+            return _Result(features, (context, work.decide(features, context)))
     return _Result(features)

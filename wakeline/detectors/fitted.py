@@ -20,6 +20,7 @@ _EXCERPTS = 16
 # The longer excerpts are for a coarse sensor on a still wrist.
 _SIZES = (2**10, 2**16)
 _BEATS = 200
+_START, _START_CHANNELS, _FEWEST_PATTERNS = 2**16, 4, 40
 _KNOWN = WeakKeyDictionary[Recording, str]()
 
 
@@ -83,6 +84,19 @@ def _fingerprint(recording: Recording) -> str:
         if np.count_nonzero(rises) >= 32:
             return _hashed(np.packbits([rises, falls]).tobytes())
     return ""
+
+
+def signal_start(recording: Recording) -> str:
+    """A hash of how the signals begin. Unlike the fingerprint, it is also that of a copy that was cut short.
+
+    It is empty where they are so regular, as a test signal is, that two recordings could have them by chance.
+    """
+    if not recording.channels:
+        return fingerprint(recording)
+    starts = [channel.samples(0, min(channel.length, _START)) for channel in recording.channels[:_START_CHANNELS]]
+    steps = np.concatenate([(each[1:] > each[:-1]).astype(np.int8) - (each[1:] < each[:-1]) for each in starts])
+    patterns = np.unique(steps[: len(steps) // 8 * 8].view(np.int64))
+    return _hashed(steps.tobytes()) if len(patterns) >= _FEWEST_PATTERNS else ""
 
 
 def _hashed(content: bytes) -> str:

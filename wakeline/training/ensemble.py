@@ -10,12 +10,11 @@ from pathlib import Path
 
 from wakeline.model import Progress, part_of
 from wakeline.training.architectures import Weights
-from wakeline.training.examples import Example
+from wakeline.training.examples import Example, split_by_person
 from wakeline.training.judging import Judged, pooled_f1, threshold_by_f1, threshold_by_kappa
 from wakeline.training.optimising import Fit, Task, fit, judge
 from wakeline.training.recipes import RR_CNN, Recipe
 from wakeline.training.signal_search import Trial, greedy_search, most_trials
-from wakeline.training.splits import split_by_person
 
 
 @dataclass(frozen=True, eq=False)

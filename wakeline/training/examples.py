@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wakeline.agreement.counted import CountedTime
+from wakeline.agreement.folds import assign_folds, splits
 from wakeline.agreement.scope import unlabelled
-from wakeline.detectors import Context, Detector, Features, Inputs, MissingChannels, Settings, choose_inputs, masking
+from wakeline.detectors import Context, Detector, Features, Inputs, MissingChannels, Settings, choose_inputs
 from wakeline.detectors.fitted import fingerprint
 from wakeline.detectors.networks.inputs import (
     PREPROCESSING,
@@ -43,6 +44,7 @@ from wakeline.model import (
     is_sleep,
     overlaps_any,
 )
+from wakeline.review.detection.run import Run
 
 NO_BAG = -1
 _MOST_LOST = 0.25
@@ -99,6 +101,12 @@ class Example:
         return values, Labels(rows[:, -3] > 0, rows[:, -2].astype(np.int64), rows[:, -1] > 0)
 
 
+def split_by_person(
+    examples: Sequence[Example], folds: int, seed: Sequence[int]
+) -> list[tuple[list[Example], list[Example]]]:
+    return splits(examples, assign_folds([example.person for example in examples], folds, seed))
+
+
 class _Wanted(Detector):
     """Stands for the model to be, so that channels are chosen for training as they will be for running."""
 
@@ -135,13 +143,13 @@ class Preparation:
         if not scoring.events_of(AROUSAL):
             raise WakelineError("it has no arousal labels, so it is taken as not scored for arousals.")
         wanted = _Wanted(self.network, self.signals)
-        inputs = choose_inputs(wanted, recording, self.channels, stages=scoring.hypnogram)
+        run = Run.of(wanted, recording, chosen=self.channels, stages=scoring.hypnogram)
         events = (*scoring.events_of(AROUSAL), *scoring.events_of(ARTEFACT), *_not_labelled(scoring, recording))
         reference = Scoring(scoring.hypnogram, events, timed=scoring.timed)
-        path = self.folder / f"{self._key(inputs, reference)}.night"
+        path = self.folder / f"{self._key(run.inputs, reference)}.night"
         if not path.exists():
             settings = {"wake_sleep": self.wake_sleep, "wake_errors": self.wake_errors}
-            features = masking.features_of(wanted, inputs, settings, progress)
+            features = run.at(settings).features(progress)
             if features["lost"] > _MOST_LOST:
                 raise WakelineError(f"{float(features['lost']):.0%} of its RR intervals are unusable (over 25%).")
             with atomic_path(path) as draft:

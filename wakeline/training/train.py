@@ -10,11 +10,10 @@ from wakeline.detectors.networks.card import CARD_NAME, Card, read_card
 from wakeline.detectors.networks.inputs import WAKE_SLEEP, needs_of
 from wakeline.model import FileError, Progress, Recording, Scoring, WakelineError, no_progress, part_of
 from wakeline.training.combinations import Combinations
-from wakeline.training.examples import Example, Preparation, signals_in
+from wakeline.training.examples import Example, Preparation, signals_in, split_by_person
 from wakeline.training.job import Job, Night
 from wakeline.training.judging import HeldOut
 from wakeline.training.recipes import BEST_THREE, CHOICES, MULTI_SIGNAL, STAND_ALONE
-from wakeline.training.splits import split_by_person
 
 if TYPE_CHECKING:
     from wakeline.training.architectures import Weights

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wakeline.agreement.cohort.counts import EVENTS, Tally
-from wakeline.agreement.search.best import assign_folds, search
+from wakeline.agreement.folds import assign_folds
+from wakeline.agreement.search.best import search
 from wakeline.agreement.search.trials import Goal, Requirement, Trials, parse_requirements
 from wakeline.model import WakelineError
 

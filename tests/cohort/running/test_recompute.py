@@ -3,7 +3,7 @@ import sys
 
 from tests.cohort.helpers import LABELS, MOVES, head_night, rows_of, work_here
 from wakeline.app.cli import main
-from wakeline.cohort.running import night_run
+from wakeline.cohort.running import config
 from wakeline.detectors import registry
 
 PLUGIN = """
@@ -28,7 +28,7 @@ def test_a_plug_ins_new_code_and_the_flag_both_recompute(tmp_path, monkeypatch, 
     head_night(tmp_path / "nights/a.edf", MOVES, LABELS)
     (tmp_path / "counting_plugin.py").write_text(PLUGIN, encoding="utf-8")
     monkeypatch.syspath_prepend(tmp_path)
-    request.addfinalizer(night_run._detector.cache_clear)
+    request.addfinalizer(config._detector.cache_clear)
 
     def install(count):
         """As a new process would find it."""
@@ -38,7 +38,7 @@ def test_a_plug_ins_new_code_and_the_flag_both_recompute(tmp_path, monkeypatch, 
             sys.modules.pop(name, None)
         plugins = {"counting": importlib.import_module("counting_plugin").Counting()}
         monkeypatch.setattr(registry, "_plugins", lambda: (plugins, ()))
-        night_run._detector.cache_clear()
+        config._detector.cache_clear()
 
     def events(*flags):
         words = ["batch", str(tmp_path / "nights"), "--detector", "counting", "-o", str(tmp_path / "out")]

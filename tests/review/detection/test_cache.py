@@ -21,7 +21,7 @@ KEYS = [digest(number) for number in range(5)]
 
 def key_of(folder, wanted):
     night = discover(folder).nights[0]
-    return preparing.NightRun(night, open_night(night), wanted).key()
+    return preparing.NightRun(night, open_night(night), wanted).run.cache_key
 
 
 def test_features_come_back_as_they_were(tmp_path):

@@ -61,6 +61,8 @@ class NightResult:
     hours_compared: float | None = None
     fitted: bool = False
     fingerprint: str = ""
+    signal_start: str = ""
+    """Equal for nights of which one is a copy of the other."""
     channels: str = ""
     chosen: str = ""
     own_settings: Mapping[str, float | bool | str] = field(default_factory=dict)

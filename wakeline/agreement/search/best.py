@@ -5,7 +5,6 @@ by itself, so nothing about its own nights steers it; the folds only share the w
 """
 
 import math
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
@@ -14,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wakeline.agreement.search.trials import Goal, Trials
-from wakeline.model import Ints, Progress, no_progress
+from wakeline.model import Progress, no_progress
 
 Axes = Mapping[str, Sequence[Any]]
 """The values that each searched parameter may take, in order."""
@@ -22,7 +21,6 @@ Place = tuple[int, ...]
 Tryout = Callable[[Sequence[dict[str, Any]], Progress], Trials]
 """Counts each of these settings on every night."""
 
-MOST_FOLDS = 20
 _FIRST_ROUND = 220
 _ALONG_ONE_AXIS = 33
 
@@ -50,18 +48,6 @@ class _Climber:
     @property
     def place(self) -> Place:
         return min(self.known, key=lambda place: (self.known[place], place))
-
-
-def assign_folds(persons: Sequence[str], count: int, seed: int = 0) -> Ints:
-    """A fold for each night, with all of a person's nights in one, and about as many nights in each."""
-    nights = Counter(persons)
-    names = sorted(nights)
-    shuffled = [names[index] for index in np.random.default_rng(seed).permutation(len(names))]
-    sizes, fold_of = [0] * min(count, len(names)), {}
-    for name in sorted(shuffled, key=lambda name: -nights[name]):
-        fold_of[name] = sizes.index(min(sizes))
-        sizes[fold_of[name]] += nights[name]
-    return np.array([fold_of[name] for name in persons], np.int64)
 
 
 def search(

@@ -53,7 +53,7 @@ def discover(
     if not cohort.nights:
         if unread := next((each for each in cohort.unpaired if each.path.suffix.lower() in DEVICE_ENDINGS), None):
             raise FileError(source, f"holds no recording that Wakeline reads. {unread.path.name} {unread.cause}")
-        lone = f" It has {len(cohort.unpaired)} scorings without one." * bool(cohort.unpaired)
+        lone = f" It has {len(cohort.unpaired)} scorings without one." if cohort.unpaired else ""
         raise FileError(source, f"holds no recording that Wakeline reads.{lone} Name the folder that has the nights.")
     nights = tuple(replace(night, options={**(options or {}), **night.options}) for night in cohort.nights)
     cohort = replace(cohort, nights=nights)
@@ -103,7 +103,7 @@ def _in_folder(root: Path, progress: Progress) -> Cohort:
     for path, name in zip(scorings, night_names(list(scorings), root), strict=True):
         more = tuple(named.get(path, ()))
         # A folder that is opened from within the NSRR's layout still follows its naming.
-        within = "edfs/" * ("edfs" in root.parts[-2:]) + path.relative_to(root).as_posix()
+        within = ("edfs/" if "edfs" in root.parts[-2:] else "") + path.relative_to(root).as_posix()
         nights.append(Night(name, same_person_as(person_of(name, within), path), path, (*scorings[path], *more), more))
     return Cohort(root, root, tuple(nights), tuple(unpaired))
 

@@ -136,18 +136,18 @@ def _run_night(with_table: bool, task: _Task, progress: Progress) -> list[_Done 
 
 
 def _run_config(with_table: bool, task: _Task, review: Review, config: RunConfig, progress: Progress) -> _Done:
-    run = NightRun(task.night, review, config)
-    about = asdict(replace(run.prepared.about, person=""))
-    key = digest(run.key(), asdict(config), pack_scoring(run.prepared.reference), about)
+    night_run = NightRun(task.night, review, config)
+    about = asdict(replace(night_run.prepared.about, person=""))
+    key = digest(night_run.run.cache_key, asdict(config), pack_scoring(night_run.prepared.reference), about)
     if key in task.earlier and not task.afresh:
         return _Done(key)
-    found, result = run.result(run.features(progress=progress, afresh=task.afresh))
+    found, result = night_run.result(night_run.features(progress=progress, afresh=task.afresh))
     if not with_table:
         return _Done(key, result)
     # A cluster's workers need not see the output folder, so the file travels as text.
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "found.tsv")
-        write_scoring(scoring_of(found, run.recording, config.name), path, recording=run.recording)
+        write_scoring(scoring_of(found, night_run.recording, config.name), path, recording=night_run.recording)
         return _Done(key, result, path.read_bytes().decode())
 
 

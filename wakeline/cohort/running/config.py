@@ -14,8 +14,8 @@ from wakeline.detectors import (
     get_detector,
 )
 from wakeline.detectors.fitted import Fit
-from wakeline.review.cache_keys import model_stamps
 from wakeline.review.detection.cache import digest
+from wakeline.review.detection.keys import model_stamps
 
 
 class Own:

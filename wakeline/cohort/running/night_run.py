@@ -25,12 +25,9 @@ from wakeline.detectors import (
     all_detectors,
     channels_text,
     choose_detector,
-    choose_inputs,
-    masking,
 )
-from wakeline.detectors.fitted import fingerprint, fitted_nights
+from wakeline.detectors.fitted import fingerprint, fitted_nights, signal_start
 from wakeline.detectors.onset_search import TrueOnset
-from wakeline.detectors.sweeping import scores_for_areas
 from wakeline.model import (
     ACC_AXES,
     AROUSAL,
@@ -48,9 +45,10 @@ from wakeline.model import (
     Scoring,
     no_progress,
 )
-from wakeline.review.cache_keys import features_key, inputs_key, is_from_files, night_key
+from wakeline.review.cache_keys import is_from_files, night_key
 from wakeline.review.channel_corrections import CHANNELS, with_corrections
-from wakeline.review.detection.cache import digest, usual_cache
+from wakeline.review.detection.cache import digest
+from wakeline.review.detection.run import Run
 from wakeline.review.detection.score_tables import lacks_table
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.named_scorings import events_table, stages_table
@@ -119,53 +117,39 @@ class Prepared:
 
 
 class NightRun:
-    """An open night made ready for a configuration. Raises `WakelineError` if the detector cannot run on it."""
+    """A configuration's `run` on an open night, and what counting needs. Raises `WakelineError` if it cannot run."""
 
     def __init__(self, night: Night, review: Review, config: RunConfig) -> None:
         self.recording = recording = corrected_recording(review, config)
         name, choice = config.name, automatic_for(night, review, config) if config.detector == AUTO else None
         if choice:
             config = config.for_choice(choice)
-        stated = config.method.own_settings(recording)
-        own = {key: value for key, value in stated.items() if key in config.unstated}
-        config = replace(config, settings={**config.settings, **own}) if own else config
-        self.config, self.detector = config, config.method
-        if lacks_table(self.detector):
-            self.detector = review.tuning.tables.detector(self.detector.id)
-        chosen = {**config.channels, **night.channels_for(self.detector), **review.tuning.chosen(config.detector)}
+        detector = review.tuning.tables.detector(config.method.id) if lacks_table(config.method) else config.method
+        chosen = {**config.channels, **night.channels_for(detector), **review.tuning.chosen(config.detector)}
         reference, loaded = reference_of(review, corrected=config.corrected), reference_of(review, corrected=False)
         # As in the window, features read the loaded stages, so that restaging starts no rerun.
         stages = (loaded if loaded.hypnogram.is_scored else reference).hypnogram
-        self.inputs = choose_inputs(self.detector, recording, chosen, stages)
-        reference = _slim(reference, self.detector.target)
-        about = replace(_about(night, review, config), detector=name, channels=channels_text(self.inputs.names))
+        stated = detector.own_settings(recording)
+        own = {key: value for key, value in stated.items() if key in config.unstated}
+        self.run = Run.of(
+            detector, recording, {**config.settings, **own}, chosen, stages, _night_key(review, recording, config)
+        )
+        self.config = replace(config, settings=self.run.settings)
+        about = replace(_about(night, review, config), detector=name, channels=channels_text(self.run.inputs.names))
         about = replace(about, own_settings=own)
         if choice:
             about = replace(about, chosen=choice.name, warnings=about.warnings + choice.warnings)
+        reference = _slim(reference, detector.target)
         self.prepared = Prepared(about, reference, Context(recording.duration, reference), recording.gaps, stated)
-        source = inputs_key(night_key(review, recording), self.detector, self.inputs)
-        # Files that could not be stamped may change unseen, so what is cached for them serves this once.
-        token = config.own.token if config.own else "" if is_from_files(review) else uuid.uuid4().hex
-        self._source = digest(source, token) if token else source
 
-    def key(self, settings: Settings | None = None) -> str:
-        """Differs whenever the features would."""
-        return features_key(self._source, self.detector, settings or self.config.settings)
-
-    def features(
-        self, settings: Settings | None = None, progress: Progress = no_progress, *, afresh: bool = False
-    ) -> Features:
-        cache, key = usual_cache(), self.key(settings)
-        if afresh or (features := cache.get(key)) is None:
-            features = masking.features_of(self.detector, self.inputs, settings or self.config.settings, progress)
-            cache.put(key, features)
-        return features
+    def features(self, progress: Progress = no_progress, *, afresh: bool = False) -> Features:
+        return self.run.features(progress, afresh=afresh)
 
     def result(self, features: Features) -> tuple[Detection, NightResult]:
         config, prepared = self.config, self.with_warnings(features)
-        found = masking.decide(self.detector, features, config.settings, prepared.context)
+        found = self.run.decide(features, prepared.context)
         result = prepared.result(found, config)
-        if config.areas and (evidence := scores_for_areas(self.detector, features, config.settings, prepared.context)):
+        if config.areas and (evidence := self.run.swept(features, prepared.context)):
             result = replace(result, areas=areas_of(prepared.compared(found, config.options), evidence))
         if found.target == SLEEP_WAKE and "deviation" in features and self._reads_acceleration:
             compared = prepared.compared(found, config.options)
@@ -174,14 +158,19 @@ class NightRun:
 
     @property
     def _reads_acceleration(self) -> bool:
-        return any(channel.kind in ACC_AXES for channel in self.inputs.channels.values())
+        return any(channel.kind in ACC_AXES for channel in self.run.inputs.channels.values())
 
     def with_warnings(self, features: Features) -> Prepared:
         """With what the detector finds doubtful at the configuration's settings."""
-        settings, about = self.config.settings, self.prepared.about
-        own = masking.warnings_of(self.detector, self.inputs, settings, features)
-        own += self.detector.context_warnings(settings, self.prepared.context)
+        about, own = self.prepared.about, self.run.warnings(features, self.prepared.context)
         return replace(self.prepared, about=replace(about, warnings=about.warnings + own))
+
+
+def _night_key(review: Review, recording: Recording, config: RunConfig) -> str:
+    # Files that could not be stamped may change unseen, so what is cached for them serves this once.
+    token = config.own.token if config.own else "" if is_from_files(review) else uuid.uuid4().hex
+    key = night_key(review, recording)
+    return digest(key, token) if token else key
 
 
 def automatic_for(night: Night, review: Review, config: RunConfig) -> Automatic:
@@ -229,5 +218,6 @@ def _about(night: Night, review: Review, config: RunConfig) -> NightResult:
         flattering=config.corrected and config.detector in detectors_behind(review, name),
         simulated=review.recording.simulated,
         fingerprint=fingerprint(review.recording),
+        signal_start=signal_start(review.recording),
         warnings=(*review.notices, *_stray_channels(night, config.method)),
     )

@@ -2,10 +2,9 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
-from wakeline.cohort.running.processes import Processes
-from wakeline.cohort.running.workers import Workers
+from wakeline.cohort.running.workers import Processes, Workers
 
 
 def cores() -> int:
@@ -25,9 +24,6 @@ def start_workers(jobs: int | None = None, scheduler: str | None = None) -> Iter
 
         workers = Cluster(scheduler)
     else:
-        # Windows can wait for 63 pipes at most.
-        workers = Processes(min(jobs or cores(), 60 if os.name == "nt" else 1024))
-    try:
+        workers = Processes(min(jobs or cores(), 1024))
+    with closing(workers):
         yield workers
-    finally:
-        workers.close()

@@ -2,9 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from wakeline.cohort.nights import Night
+from wakeline.io.log import log_error
+from wakeline.io.worker import NotPicklable, Pool, WorkerDied
 from wakeline.model import Cancelled, FileError, Progress, WakelineError, no_progress
 
 T = TypeVar("T")
@@ -42,6 +45,7 @@ def attempt(work: Work[T], task: Any, progress: Progress = no_progress) -> T | F
     except WakelineError as error:
         return Failure(str(error))
     except Exception as error:  # noqa: BLE001 (named in the night's row)
+        log_error(error)
         return Failure(f"Unexpected {type(error).__name__}: {error}")
 
 
@@ -66,3 +70,25 @@ class Here(Workers):
         for place, task in enumerate(tasks):
             alive(0.0)
             yield place, attempt(work, task, alive)
+
+
+class Processes(Workers):
+    """On this computer. Each has one night at a time, so when one dies it is known which night killed it."""
+
+    def __init__(self, count: int) -> None:
+        self._pool = Pool(count)
+
+    def map(self, work: Work[T], tasks: Iterable[Any], alive: Progress) -> Iterator[tuple[int, T | Failure]]:
+        try:
+            for place, result in self._pool.map((partial(_quietly, work, task) for task in tasks), alive):
+                yield place, Failure(DIED) if isinstance(result, WorkerDied) else result
+        except NotPicklable as error:
+            raise WakelineError(f"The nights cannot be run in other processes: {error}") from error
+
+    def close(self) -> None:
+        self._pool.close()
+
+
+def _quietly(work: Work[T], task: Any, progress: Progress) -> T | Failure:
+    """The whole's progress goes by nights, so that of one night is not worth its messages."""
+    return attempt(work, task)

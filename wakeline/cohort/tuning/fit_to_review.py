@@ -10,7 +10,7 @@ from wakeline.agreement.cohort.counts import EVENTS, FN, SLEEP, STEP_FP, STEP_TN
 from wakeline.agreement.search.best import search
 from wakeline.agreement.search.trials import Goal, Trials
 from wakeline.cohort.tuning.parameter_ranges import search_space, usual_parameters
-from wakeline.detectors import Settings, fitted, masking
+from wakeline.detectors import Settings, fitted
 from wakeline.model import AROUSAL, SLEEP_WAKE, Progress, WakelineError
 from wakeline.model.clock import length_text
 from wakeline.review.queue import disagreements as queue
@@ -53,10 +53,11 @@ def fit_work(review: Review) -> Callable[[Progress], Fit]:
     rest = zip([0.0, *spans.end.tolist()], [*spans.onset.tolist(), night.duration], strict=True)
     gaps = (*night.gaps, *((start, stop) for start, stop in rest if start < stop))
     reference, context, options = review.corrected, review.tuning.context(), replace(review.options, whole_night=True)
-    settings = dict(review.tuning.settings(detector_id))
+    run = review.tuning.run(detector_id)
+    settings = dict(run.settings)
 
     def count(tried: Settings) -> Tally | None:
-        found = masking.decide(detector, features, tried, context)
+        found = run.at(tried).decide(features, context)
         return tally(reference, found, options, night.duration, gaps, by_second=False)
 
     def tryout(candidates: Sequence[Settings], progress: Progress) -> Trials:
@@ -84,7 +85,7 @@ def fit_work(review: Review) -> Callable[[Progress], Fit]:
 def apply_fit(review: Review, fit: Fit) -> None:
     """The settings and the queue's new order are one edit, so one undo takes back both."""
     order = asdict(replace(queue.saved_filter(review), order=queue.BY_DOUBT))
-    own = [fitted.Fit((fitted.fingerprint(review.recording),), fit.changes)] * bool(fit.changes)
+    own = [fitted.Fit((fitted.fingerprint(review.recording),), fit.changes)] if fit.changes else []
     fits = review.tuning.fits_change(fit.detector, [*review.tuning.fits(fit.detector), *own])
     review.tune(fit.detector, fit.changes, "fit to my review", review.state.change(CHOICES, "queue", order), fits)
 

@@ -95,6 +95,6 @@ def _load(config: RunConfig, night: Night, progress: Progress) -> _Ready:
     review = open_night(night)
     table = review.tuning.tables.paths.get(config.detector)
     stamp = stamps([table]) if table else None
-    run = NightRun(night, review, config)
-    features = run.features(progress=progress)
-    return _Ready(run.with_warnings(features), run.key(), dict(features), table, stamp)
+    night_run = NightRun(night, review, config)
+    features = night_run.features(progress=progress)
+    return _Ready(night_run.with_warnings(features), night_run.run.cache_key, dict(features), table, stamp)

@@ -17,7 +17,6 @@ from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.night_run import NightRun
 from wakeline.cohort.running.workers import Failure, Workers, each_result
 from wakeline.cohort.tuning.parameter_ranges import check_sweep
-from wakeline.detectors import masking
 from wakeline.model import FileError, Ints, Progress, WakelineError, no_progress, part_of
 
 
@@ -107,7 +106,7 @@ def none_left(lost: Mapping[str, str]) -> WakelineError:
 def _try_on_night(
     config: RunConfig, candidates: Sequence[Mapping[str, Any]], by_second: bool, night: Night, progress: Progress
 ) -> list[Tally | None]:
-    run = NightRun(night, open_night(night), config)
+    ready = NightRun(night, open_night(night), config)
     every = [{**config.settings, **changes} for changes in candidates]
     by_features: dict[tuple[Any, ...], list[int]] = {}
     for place, settings in enumerate(every):
@@ -116,7 +115,7 @@ def _try_on_night(
     for group, places in enumerate(by_features.values()):
         report = part_of(progress, group, len(by_features))
         try:
-            features = run.features(every[places[0]], part_of(report, 0, len(places)))
+            features = ready.run.at(every[places[0]]).features(part_of(report, 0, len(places)))
         except FileError:
             raise
         except WakelineError:
@@ -124,7 +123,7 @@ def _try_on_night(
             continue
         for step, place in enumerate(places, 1):
             with suppress(WakelineError):
-                found = masking.decide(run.detector, features, every[place], run.prepared.context)
-                tallies[place] = run.prepared.tally(found, config.options, by_second=by_second)
+                found = ready.run.at(every[place]).decide(features, ready.prepared.context)
+                tallies[place] = ready.prepared.tally(found, config.options, by_second=by_second)
             report(step / len(places))
     return tallies

@@ -12,7 +12,8 @@ from wakeline.agreement.cohort.counts import DELAY, MEASURES, SLEEP, STEP_FN, ST
 from wakeline.agreement.cohort.results import OK, DetectorResults, nights_text, persons_text
 from wakeline.agreement.cohort.statistics import Estimate
 from wakeline.agreement.figures import percent_text
-from wakeline.agreement.search.best import MOST_FOLDS, SearchResult, assign_folds, search
+from wakeline.agreement.folds import MOST_FOLDS, assign_folds
+from wakeline.agreement.search.best import SearchResult, search
 from wakeline.agreement.search.sweep import settings_text
 from wakeline.agreement.search.trials import Goal
 from wakeline.cohort.nights import Cohort, Night

@@ -135,7 +135,7 @@ class UNet(Detector):
         ]
         shares = {title: features[f"without_{role}"].sum() for role, title in _HELPERS.items()}
         lacking = [
-            f"no usable {title}" + f" for {share:.0%} of the recording" * (share < 0.9)
+            f"no usable {title}" + (f" for {share:.0%} of the recording" if share < 0.9 else "")
             for title, count in shares.items()
             if (share := float(count * _KEPT_RATE / max(np.isfinite(features["probability"]).sum(), 1))) > 0.05
         ]

@@ -1,6 +1,6 @@
 """Packing work for a worker. Functions that cannot leave the program stay in it, and the worker calls them there.
 
-A channel's samples are lent in this way. So a worker never opens the night itself, and reads exactly what the program
+A channel's samples are read in this way. So a worker never opens the night itself, and reads exactly what the program
 does, be it corrected, joined from several devices, or held in memory.
 """
 
@@ -43,7 +43,7 @@ def pack(work: object) -> tuple[bytes, list[Proxy]]:
 
 
 def unpack(packed: bytes, call: Callable[..., Any]) -> Any:
-    """`call` takes the place of a function among those lent, and its arguments."""
+    """`call` takes the place of a function among the proxies, and its arguments."""
     try:
         return _Unpacker(packed, call).load()
     except (pickle.UnpicklingError, ImportError, AttributeError) as error:

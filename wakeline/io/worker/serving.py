@@ -1,5 +1,6 @@
 """The worker process itself. `process.py` starts it."""
 
+import faulthandler
 import os
 import queue
 import signal
@@ -9,6 +10,7 @@ import traceback
 from contextlib import suppress
 from typing import Any
 
+from wakeline.io.log import log_error
 from wakeline.io.worker import messages
 from wakeline.io.worker.process import LOW_PRIORITY, WorkerDied
 from wakeline.io.worker.proxies import NotPicklable, unpack
@@ -25,9 +27,11 @@ class _Server:
         # Libraries must neither print among the messages nor touch the pipe that a thread waits on: on Windows,
         # loading one can then hang.
         self._asked, self._told = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        # Standard error goes to the log, which must not get their warnings: those can quote a patient's name.
+        faulthandler.enable(os.dup(2))
         nothing = os.open(os.devnull, os.O_RDWR)
-        os.dup2(nothing, 0)
-        os.dup2(nothing, 1)
+        for stream in (0, 1, 2):
+            os.dup2(nothing, stream)
         self._heard: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._turn, self._fraction = threading.Lock(), 0.0
         threading.Thread(target=self._listen, daemon=True).start()
@@ -54,7 +58,8 @@ class _Server:
             failure = WorkerDied()
         except OSError as error:
             failure = OSError(error.strerror or str(error))
-        except Exception:  # noqa: BLE001 (raised again in the program, with where it happened)
+        except Exception as error:  # noqa: BLE001 (raised again in the program, with where it happened)
+            log_error(error)
             failure = RuntimeError(traceback.format_exc())
         return messages.FAILED, messages.taken_apart(failure)
 
@@ -85,6 +90,7 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if LOW_PRIORITY in sys.argv:
         _lower_priority()
+    sys.excepthook = lambda kind, error, trace: log_error(error)
     _Server().serve()
 
 

@@ -8,8 +8,8 @@ from wakeline.detectors import Detector, Features, Inputs, Settings, get_detecto
 from wakeline.io.worker import NotPicklable, Proxy, Worker
 from wakeline.model import Progress, WakelineError
 from wakeline.review.detection.cache import is_plain
-from wakeline.review.detection.code_stamps import code_stamp, own_code_stamp
 from wakeline.review.detection.early import ByStretch, PageCallbacks, PageFirst
+from wakeline.review.detection.keys import code_stamp, own_code_stamp
 from wakeline.review.detection.tuning import FeatureWork
 
 

@@ -1,4 +1,4 @@
-"""The detectors of an open night: their settings, cached features and present answers."""
+"""The detectors of an open night: their settings, cached features and present output."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from wakeline.detectors import (
     get_detector,
     masking,
 )
-from wakeline.detectors.fitted import Fit, is_fitted
+from wakeline.detectors.fitted import Fit
 from wakeline.detectors.methods.scores import Scores
 from wakeline.io.score_tables import SCORES
 from wakeline.model import (
@@ -33,6 +33,7 @@ from wakeline.model import (
 )
 from wakeline.review.derived import Memo
 from wakeline.review.detection.early import Early, Part
+from wakeline.review.detection.run import Run
 from wakeline.review.detection.score_tables import ScoreTables, lacks_table
 from wakeline.review.named_scorings import Layer
 from wakeline.review.storage.state import Change, State
@@ -44,26 +45,20 @@ FITS = "fits"
 _FEATURES_KEPT = 2
 
 
-@dataclass(frozen=True)
-class FeatureWork:
-    """Features still to be computed. `run` is safe in any thread; hand its result to `Tuning.keep`.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FeatureWork(Run):
+    """A run whose features are still to be computed. Hand them to `Tuning.keep`.
 
     A detector that `is_local` exists only in this process, so it goes neither to a worker nor to the cache on disk.
     """
 
     detector_id: str
     key: tuple[Any, ...]
-    detector: Detector
-    inputs: Inputs
-    settings: Settings
     is_local: bool
-
-    def run(self, progress: Progress) -> Features:
-        return masking.features_of(self.detector, self.inputs, self.settings, progress)
 
 
 class Tuning:
-    """`recording` and `layer` give the night as it stands, since corrections to either change the answers."""
+    """`recording` and `layer` give the night as it stands, since corrections to either change the output."""
 
     def __init__(self, state: State, recording: Callable[[], Recording], layer: Callable[[], Layer]) -> None:
         self._state = state
@@ -155,7 +150,9 @@ class Tuning:
             return None
         detector, settings = self.detector(detector_id), self.saved_settings(detector_id)
         is_local = detector_id in self.own or isinstance(detector, Scores)
-        return FeatureWork(detector_id, self.feature_key(detector_id), detector, inputs, settings, is_local)
+        return FeatureWork(
+            detector, inputs, settings, detector_id=detector_id, key=self.feature_key(detector_id), is_local=is_local
+        )
 
     def keep_early(self, work: FeatureWork, part: Part) -> None:
         key, early = self._early.get(work.detector_id, (None, None))
@@ -173,11 +170,11 @@ class Tuning:
     def early_detection(self, detector_id: str, start: float, stop: float) -> Detection | None:
         """For drawing these seconds only, if they are known. Outside them it lacks events, so never count it."""
         early = self.early(detector_id)
-        return self._early_answer(detector_id, masking.decide) if early and early.covers(start, stop) else None
+        return self._early_answer(detector_id, Run.decide) if early and early.covers(start, stop) else None
 
     def early_evidence(self, detector_id: str) -> tuple[Evidence, ...]:
         """NaN where nothing is known yet."""
-        return self._early_answer(detector_id, masking.evidence_of) or ()
+        return self._early_answer(detector_id, Run.evidence) or ()
 
     def keep(self, work: FeatureWork, features: Features) -> None:
         self.forget_early(work.detector_id)
@@ -189,12 +186,12 @@ class Tuning:
 
     def keep_answer(self, work: FeatureWork, context: Context, found: Detection) -> None:
         """What `decide` gave in another thread. It is used if the settings and the context are still those."""
-        self._memo.get((masking.decide, work.detector_id), (work.key, work.settings, context), lambda: found)
+        self._memo.get((Run.decide, work.detector_id), (work.key, work.settings, context), lambda: found)
 
     def compute(self, detector_id: str, progress: Progress = no_progress) -> Detection:
         """The answer, computing the features here and now if need be."""
         if work := self.work(detector_id):
-            self.keep(work, work.run(progress))
+            self.keep(work, work.features(progress))
         if (detection := self.detection(detector_id)) is None:
             raise WakelineError(self.problem(detector_id))
         return detection
@@ -205,12 +202,10 @@ class Tuning:
         return self._memo.get(("detection", detector_id), inputs, partial(self._detect, detector_id))
 
     def _detect(self, detector_id: str) -> Detection | None:
-        found: Detection | None = self._answer(detector_id, masking.decide)
+        found: Detection | None = self._answer(detector_id, Run.decide)
         if found is None:
             return None
-        if not is_fitted(
-            self.detector(detector_id), self.settings(detector_id), self._recording(), self.fits(detector_id)
-        ):
+        if not self.run(detector_id).is_fitted(self.fits(detector_id)):
             return found
         return self._memo.get(("fitted", detector_id), found, partial(replace, found, fitted=True))
 
@@ -223,7 +218,7 @@ class Tuning:
         return self._state.change(FITS, detector_id, [fit.to_dict() for fit in fits] or None)
 
     def evidence(self, detector_id: str) -> tuple[Evidence, ...]:
-        own = self._answer(detector_id, masking.own_evidence) or ()
+        own = self._answer(detector_id, Run.unmasked_evidence) or ()
         return tuple(self._usable(detector_id, place, evidence) for place, evidence in enumerate(own))
 
     def _usable(self, detector_id: str, place: int, evidence: Evidence) -> Evidence:
@@ -240,29 +235,33 @@ class Tuning:
         )
 
     def warnings(self, detector_id: str) -> tuple[str, ...]:
-        inputs, features = self._inputs(detector_id), self.features(detector_id)
-        if isinstance(inputs, str) or features is None:
+        if (features := self.features(detector_id)) is None:
             return ()
-        detector, settings = self.detector(detector_id), self.settings(detector_id)
-        key = (self.feature_key(detector_id), settings)
-        own = self._memo.get(
-            ("warnings", detector_id), key, partial(masking.warnings_of, detector, inputs, settings, features)
-        )
-        return (*own, *detector.context_warnings(settings, self.context()))
+        run = self.run(detector_id)
+        # These can take a while, so they are not worked out again with each edit.
+        inputs = (self.feature_key(detector_id), run.settings)
+        own = self._memo.get(("warnings", detector_id), inputs, partial(run.warnings, features))
+        return (*own, *run.detector.context_warnings(run.settings, self.context()))
 
-    def _answer(self, detector_id: str, step: Callable[[Detector, Features, Settings, Context], Any]) -> Any:
+    def run(self, detector_id: str) -> Run:
+        """At the settings in force. Raises `WakelineError` with the detector's `problem`, if it has one."""
+        if isinstance(inputs := self._inputs(detector_id), str):
+            raise WakelineError(inputs)
+        return Run(self.detector(detector_id), inputs, self.settings(detector_id))
+
+    def _answer(self, detector_id: str, step: Callable[[Run, Features, Context], Any]) -> Any:
         if (features := self.features(detector_id)) is None:
             return None
-        settings, context = self.settings(detector_id), self.context_of(detector_id)
-        detector = self.detector(detector_id)
-        inputs = (self.feature_key(detector_id), settings, context)
-        return self._memo.get((step, detector_id), inputs, lambda: step(detector, features, settings, context))
+        context = self.context_of(detector_id)
+        inputs = (self.feature_key(detector_id), self.settings(detector_id), context)
+        return self._memo.get((step, detector_id), inputs, lambda: step(self.run(detector_id), features, context))
 
-    def _early_answer(self, detector_id: str, step: Callable[[Detector, Features, Settings, Context], Any]) -> Any:
+    def _early_answer(self, detector_id: str, step: Callable[[Run, Features, Context], Any]) -> Any:
         if (early := self.early(detector_id)) is None:
             return None
-        inputs = (self.detector(detector_id), early.features, self.settings(detector_id), self.context_of(detector_id))
-        return self._memo.get(("early", step, detector_id), (early, *inputs[2:]), lambda: step(*inputs))
+        run, context = self.run(detector_id), self.context_of(detector_id)
+        inputs = (early, run.settings, context)
+        return self._memo.get(("early", step, detector_id), inputs, partial(step, run, early.features, context))
 
     def _inputs(self, detector_id: str) -> Inputs | str:
         recording, chosen, stages = self._recording(), self.chosen(detector_id), self._stages()

@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from wakeline.model import Channel, Progress, WakelineError
-from wakeline.review.cache_keys import is_from_files, night_key, signals_key
+from wakeline.review.cache_keys import is_from_files, night_key
 from wakeline.review.detection.cache import usual_cache
+from wakeline.review.detection.keys import signals_key
 from wakeline.review.review import Review
 
 T = TypeVar("T")

@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QPushButton, QSpinBox, QVBoxLayout, QWidget
 
 from wakeline.agreement.cohort.counts import DELAY, MEASURES, TITLES
-from wakeline.agreement.search.best import MOST_FOLDS
+from wakeline.agreement.folds import MOST_FOLDS
 from wakeline.agreement.search.trials import OVER, Goal, parse_requirements
 from wakeline.cohort.tuning.parameter_ranges import usual_parameters
 from wakeline.cohort.tuning.tune import SearchPlan, Tuned, tune

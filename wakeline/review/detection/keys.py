@@ -1,20 +1,59 @@
-"""What tells that the code behind a cached value has changed, whether or not its author raised a version."""
+"""The keys of what is computed from a night's signals. A key differs whenever its value would.
 
+That takes in the code behind the value, whether or not its author raised a version.
+"""
+
+import hashlib
 import importlib.util
 import inspect
 import sys
+from collections.abc import Iterable
 from functools import cache
 from itertools import islice
 from pathlib import Path
 from types import ModuleType
 
-from wakeline.detectors import Detector
+import numpy as np
+
+from wakeline.detectors import Detector, Inputs, Settings
+from wakeline.model import Channel
 from wakeline.review.detection.cache import digest, stamps
 
+_PROBED_AT, _PROBED = (0.13, 0.5, 0.87), 64
 _MOST_FILES = 2000
 _CODE = (".py", ".so", ".pyd")
 _OWN_FOLDERS = ("model", "io/edf", "io/recordings", "io/tables", "detectors", "review/display")
 _PACKAGES = {"unet": "psgscoring", "stages": "yasa"}
+
+
+def signals_key(night: str, channels: Iterable[Channel], *how: object) -> str:
+    """Of what is made from these channels. A few samples count too: a remembered mapping can change what is read."""
+    probe = hashlib.sha256()
+    for channel in channels:
+        for first in (round(share * channel.length) for share in _PROBED_AT):
+            probe.update(np.asarray(channel.samples(first, first + _PROBED), float).tobytes())
+    return digest(night, own_code_stamp(), probe.hexdigest(), how)
+
+
+def inputs_key(night: str, detector: Detector, inputs: Inputs) -> str:
+    """All that a detector's features depend on besides its settings."""
+    read = detector.stages_read(inputs.stages)
+    return signals_key(
+        night,
+        inputs.channels.values(),
+        (detector.id, detector.version, code_stamp(detector), model_stamps(detector.id)),
+        (inputs.names, inputs.recording.overruled),
+        None if read is None else (read.stages.tolist(), float(read.onset), float(read.epoch_length)),
+    )
+
+
+def features_key(inputs: str, detector: Detector, settings: Settings) -> str:
+    slow = [(each, settings[each.name]) for each in detector.parameters if each.slow]
+    return digest(inputs, [float(value) if parameter.is_number else value for parameter, value in slow])
+
+
+def model_stamps(id: str) -> list[tuple[object, ...]]:
+    return stamps(sorted(Path(id).glob("*")) or [Path(id)]) if Path(id).name != id else []
 
 
 def code_stamp(detector: Detector) -> str:
