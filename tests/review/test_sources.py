@@ -12,8 +12,8 @@ import pytest
 from tests.cohort.helpers import head_night, reviewing
 from tests.io.scorings.helpers import night, recording
 from wakeline.app.cli import main
+from wakeline.io.fingerprints import file_fingerprint
 from wakeline.io.scorings import write_scoring
-from wakeline.io.sources import file_fingerprint
 from wakeline.io.writable import is_writable
 from wakeline.model import Stage
 from wakeline.review.edits import editing

@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from wakeline.io.derivatives import describe_derivatives
+from wakeline.io.sources import Source, is_document, is_review, refuse_sources
+from wakeline.io.written import note_written
 from wakeline.model import FileError
 
 # So that the draft's name is not too long where the file's own is allowed.
@@ -14,16 +16,22 @@ _NAME_KEPT = 50
 
 
 @contextmanager
-def atomic_path(path: Path) -> Iterator[Path]:
-    """Yield a path to write and check; it takes the place of `path` only if the block ends without an error."""
+def atomic_path(path: Path, *sources: Source, with_signals: bool = False) -> Iterator[Path]:
+    """Yield a path to write and check; it takes the place of `path` only if the block ends without an error.
+
+    Every output is written through this, so none can pass by `refuse_sources`, which takes the same arguments.
+    """
     # The suffix stays last because some libraries choose the format by it.
     draft = path.with_name(f".{uuid.uuid4().hex[:8]}.{path.name[-_NAME_KEPT:]}")
     try:
+        refuse_sources(path, *sources, with_signals=with_signals)
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
         draft.replace(path)
+        if not (is_document(path) or is_review(path)):
+            note_written(path)
         describe_derivatives(path.absolute())
     except OSError as error:
         cause = error.strerror or str(error)

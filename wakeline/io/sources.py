@@ -1,47 +1,75 @@
-"""The one guard against writing over a file that was read. Every writer asks it about every file, before the first."""
+"""The one guard against writing over what is not ours.
 
-import hashlib
+`atomic_path` asks it about every file that is written. A job with several outputs, or long work before the first,
+asks it beforehand too, and names what it reads.
+"""
+
 import os
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from wakeline.io.binary import is_folder, is_same_file
+from wakeline.io.binary import is_folder, is_same_file, opened
+from wakeline.io.fingerprints import file_fingerprint
+from wakeline.io.written import is_export, is_ours
 from wakeline.model import FileError, Recording, Scoring
 
 REVIEW_SUFFIX = ".wakeline"
-CHANGES_ENDING = "_changes.csv"
 _REVIEW_SIGNATURE = b'{"format": "wakeline-review"'
-_SAMPLES = 32
-_SAMPLE_BYTES = 16384
+_DOCUMENT_SIGNATURE = b'{\n  "format": "wakeline-'
+_WRITTEN_RECORDINGS = (".edf", ".bdf", ".h5", ".hdf5")
 # What tells how a source is to be read, by what follows the source's name.
 _SIDE_ENDINGS = (".hea", "_description.txt", "_channels.tsv", "_channels.json")
 _DATASET_FILES = ("dataset_description.json", "participants.tsv", "participants.json")
+_NEVER = "and those are never overwritten. Choose another name."
 
-Source = Path | Recording | Scoring | None
+Source = Path | str | Recording | Scoring | None
+"""Something that was read. A text that names no file, such as a preset's name or a reader's option, is passed over."""
 
 
-def refuse_sources(path: Path, *sources: Source, marks: Collection[str] = ()) -> None:
-    """Raise if `path` is a review, or under any name one of `sources` or a file that is read with them.
+def refuse_sources(path: Path, *sources: Source, marks: Collection[str] = (), with_signals: bool = False) -> None:
+    """Raise if writing `path` would replace what must be kept.
 
+    That is a review; under any name one of `sources`, or a file that is read with them; and a recording or a night's
+    scoring that Wakeline did not write. A recording of its own gives way only to an output `with_signals`.
     `marks` are the `file_fingerprint`s of sources that may have been moved or copied since they were read.
     """
     if is_folder(path):
         raise FileError(path, "is a folder. Name a file in it.")
-    if not os.path.isfile(path):  # noqa: PTH113 (false too for a name that is too long, so that writing tells why)
+    if not os.path.exists(path):  # noqa: PTH110 (false too for a name that is too long, so that writing tells why)
         return
+    if not path.is_file():
+        raise FileError(path, "is a device or a pipe. Name a file.")
     if is_review(path):
-        raise FileError(path, "is a review, and those are never overwritten. Choose another name.")
+        raise FileError(path, f"is a review, {_NEVER}")
     files = [file for source in sources for file in _files(source)]
     if any(is_same_file(path, file) for file in files):
-        raise FileError(path, "is a source file, and those are never overwritten. Choose another name.")
+        raise FileError(path, f"is a source file, {_NEVER}")
     if path.name in _DATASET_FILES or any(_goes_with(path, file) for file in files):
-        raise FileError(path, "belongs to a source file, and those are never overwritten. Choose another name.")
+        raise FileError(path, f"belongs to a source file, {_NEVER}")
+    if path.stat().st_size and not is_document(path):
+        _refuse_data(path, files, marks, with_signals)
+
+
+def _refuse_data(path: Path, files: list[Path], marks: Collection[str], with_signals: bool) -> None:
+    ours = is_ours(path)
     # An export with no edit in it has its source's bytes, and may be replaced like any other.
-    if marks and not is_export(path) and file_fingerprint([path]) in marks:
-        raise FileError(
-            path, "has the same content as a source file, and those are never overwritten. Choose another name."
-        )
+    if marks and not (ours and is_export(path)) and file_fingerprint([path]) in marks:
+        raise FileError(path, f"has the same content as a source file, {_NEVER}")
+    if ours and (with_signals or path.suffix.lower() not in _WRITTEN_RECORDINGS):
+        return
+    from wakeline.io import ownership
+
+    if ours and ownership.is_recording(path):
+        raise FileError(path, "is a recording, and those are never overwritten by other files. Choose another name.")
+    if not ours and (what := ownership.foreign_data(path, files)):
+        raise FileError(path, f"is {what} that Wakeline did not write or that was changed since, {_NEVER}")
+
+
+def is_document(path: Path) -> bool:
+    """Whether it is one of Wakeline's own JSON files, which say so themselves."""
+    with opened(path) as file:
+        return file.read(len(_DOCUMENT_SIGNATURE)) == _DOCUMENT_SIGNATURE
 
 
 def refuse_twice(paths: Iterable[Path]) -> None:
@@ -54,11 +82,6 @@ def refuse_twice(paths: Iterable[Path]) -> None:
         seen[key] = path
 
 
-def is_export(path: Path) -> bool:
-    """Whether a scoring has the list of changes beside it that an export writes."""
-    return os.path.isfile(path.with_name(path.stem + CHANGES_ENDING))  # noqa: PTH113 (as above)
-
-
 def is_review(path: Path) -> bool:
     if path.suffix.lower() == REVIEW_SUFFIX:
         return True
@@ -67,32 +90,11 @@ def is_review(path: Path) -> bool:
     return False
 
 
-def file_fingerprint(paths: Iterable[Path]) -> str:
-    """A hash of each file's size and of half a megabyte spread through it: all of a night would slow opening."""
-    digest = hashlib.sha256()
-    for path in paths:
-        try:
-            size = path.stat().st_size
-            digest.update(b"%d" % size)
-            with path.open("rb") as file:
-                for sample in range(_SAMPLES):
-                    file.seek(max(size - _SAMPLE_BYTES, 0) * sample // (_SAMPLES - 1))
-                    digest.update(file.read(_SAMPLE_BYTES))
-        except OSError as error:
-            raise FileError(path, f"cannot be read ({error.strerror}).") from error
-    return digest.hexdigest()[:32]
-
-
-def source_mark(path: Path | None) -> str | None:
-    """One file's fingerprint, if it is there and can be read."""
-    with suppress(OSError, FileError):
-        return file_fingerprint([path]) if path and path.is_file() else None
-    return None
-
-
 def _files(source: Source) -> list[Path]:
     if isinstance(source, Recording):
         return [*filter(None, [source.path]), *source.files]
+    if isinstance(source, str):
+        return [Path(source)] if os.path.isfile(source) else []  # noqa: PTH113 (false for any text that is no path)
     path = source.path if isinstance(source, Scoring) else source
     return [] if path is None else [Path(path)]
 

@@ -5,8 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from wakeline.io.scorings import find_scorings
-from wakeline.io.sources import is_export, refuse_sources
+from wakeline.io.sources import refuse_sources
 from wakeline.model import FileError
 from wakeline.review.named_scorings import SCORINGS
 from wakeline.review.review import Review
@@ -25,16 +24,17 @@ def rebinding(state: State, was: str | None, recording: Path, near: Sequence[Pat
     return changes
 
 
-def refuse_source(review: Review, *paths: Path) -> None:
+def refuse_source(review: Review, *paths: Path, with_signals: bool = False) -> None:
     """No export may replace a review, a file of this night, or a copy of one."""
     state, recording = review.state, review.store.recording
     stored = _stored_sources(state)
     files = [Path(text) for old in stored for text in (old, state.get(SOURCES, old, old))]
     files += review.tuning.tables.paths.values()
-    files += [recording, *(path for path in find_scorings(recording) if not is_export(path))]
     marks = {review.store.fingerprint, *filter(None, stored.values())}
     for path in paths:
-        refuse_sources(path, *files, review.recording, *review.parts.values(), marks=marks)
+        refuse_sources(
+            path, *files, recording, review.recording, *review.parts.values(), marks=marks, with_signals=with_signals
+        )
 
 
 def reviewed_marks(recording: Path) -> set[str]:

@@ -38,7 +38,7 @@ def write_demo(
         raise WakelineError(f"A simulated night lasts a minute or more, not {hours:g} h.")
     rng = np.random.default_rng(seed)
     plan = plan_night(epochs, rng)
-    with atomic_path(Path(path)) as draft:
+    with atomic_path(Path(path), with_signals=True) as draft:
         write_edf(draft, _SIGNALS, plan.seconds, _annotations(plan), _pieces(plan, rng, progress))
 
 

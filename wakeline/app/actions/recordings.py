@@ -122,7 +122,7 @@ def _export(context: Context) -> None:
     if not dialog.run():
         return
     path, shown = dialog.path, dialog.losses.text()
-    refuse_source(review, path)
+    refuse_source(review, path, with_signals=True)
     work = partial(write_recording, review.recording, review.corrected, path, keep_date=dialog.keep_date.isChecked())
 
     def done(lost: tuple[str, ...]) -> None:

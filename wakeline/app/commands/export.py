@@ -49,7 +49,8 @@ def run(args: argparse.Namespace) -> int:
         review.notices.append("It has not been reviewed, so its scoring is written uncorrected.")
     scoring_files = [args.out] if args.with_signals else Export(args.out).paths
     paths = [*scoring_files, *filter(None, (args.agreement, args.history))]
-    refuse_source(review, *paths)
+    refuse_source(review, paths[0], with_signals=args.with_signals)
+    refuse_source(review, *paths[1:])
     refuse_twice(paths)
     warn(args.recording, review.notices)
     warn(

@@ -14,7 +14,6 @@ from wakeline.io.atomic import atomic_path
 from wakeline.io.formats.lookup import all_formats
 from wakeline.io.recordings.format import Plan, RecordingFormat, RecordingWriter
 from wakeline.io.recordings.reading import read_recording
-from wakeline.io.sources import refuse_sources
 from wakeline.model import Channel, FileError, Progress, Recording, Scoring, no_progress
 
 _SAMPLES = 2**19
@@ -48,8 +47,7 @@ def write_recording(
     """
     path = Path(path)
     plan = _plan(recording, scoring, path, keep_date)
-    refuse_sources(path, scoring, recording)
-    with atomic_path(path) as draft:
+    with atomic_path(path, scoring, recording, with_signals=True) as draft:
         draft.touch()  # so that a place that cannot be written is reported in the system's words
         tolerances, further = plan.write(draft, lambda done: progress(0.7 * done))
         if difference := _difference(plan, draft, tolerances, lambda done: progress(0.7 + 0.3 * done)):

@@ -22,7 +22,7 @@ _ENDINGS = (
 )
 _SETTLED = 3.0
 # Where the NSRR keeps what goes with polysomnography/edfs/<visit>/<night>.edf.
-_NSRR_FOLDERS = ("annotations-events-nsrr", "annotations-events-profusion")
+NSRR_FOLDERS = ("annotations-events-nsrr", "annotations-events-profusion")
 
 
 def find_scorings(recording_path: str | PathLike[str]) -> list[Path]:
@@ -49,13 +49,22 @@ def _scan(folder: Path, changed: float) -> Mapping[str, str]:
         return {entry.name: entry.name.lower() for entry in entries if entry.is_file()}
 
 
+def night_name(recording: Path) -> str:
+    """The part of a recording's name that its scorings have too, in lower case."""
+    base = _base(stem := recording.stem.lower())
+    # Sleep-EDF changes the last character to the scorer's letter.
+    return (base[:-1] if stem.endswith("-psg") else "") or base
+
+
+def _base(stem: str) -> str:
+    """BIDS names end in the modality, and Alice's in the number of the hour."""
+    return re.sub(r"_(eeg|ieeg|psg|physio|motion)$|-psg$|\[\d+\]$", "", stem) or stem
+
+
 def _beside(path: Path) -> Iterator[Path]:
     stem = path.stem.lower()
-    # BIDS names end in the modality, and Alice's in the number of the hour.
-    base = re.sub(r"_(eeg|ieeg|psg|physio|motion)$|-psg$|\[\d+\]$", "", stem) or stem
-    # Sleep-EDF changes the last character to the scorer's letter.
-    sleep_edf = base[:-1] if stem.endswith("-psg") else ""
-    shared = sleep_edf or base
+    base, shared = _base(stem), night_name(path)
+    sleep_edf = shared if shared != base else ""
     names = sorted(pair for pair in listing(path.parent).items() if shared in pair[1] and pair[0] != path.name)
     rules = [(sleep_edf, "", r".-hypnogram\.[eb]df")] if sleep_edf else []
     rules += [(part, "", ending) for ending in _ENDINGS for part in (stem, base)]
@@ -69,7 +78,7 @@ def _beside(path: Path) -> Iterator[Path]:
 
 def _in_nsrr_folders(path: Path) -> Iterator[Path]:
     for edfs in path.absolute().parents[:3]:
-        for name in _NSRR_FOLDERS if edfs.name == "edfs" else ():
+        for name in NSRR_FOLDERS if edfs.name == "edfs" else ():
             file = (
                 edfs.parent / name / path.absolute().parent.relative_to(edfs) / f"{path.stem}-{name.split('-')[-1]}.xml"
             )

@@ -37,10 +37,8 @@ def write_scoring(
     if format == SOURCE:
         return write_source_export(source_export(scoring, recording), path, recording)
     dialect = _writer(format or format_for(path, scoring)).dialect
-    refuse_sources(path, scoring, recording)
-    _refuse_signals(path)
     fitted, lost = fit(scoring, dialect, recording)
-    with atomic_path(path) as draft:
+    with atomic_path(path, scoring, recording) as draft:
         options = dialect.write(fitted, draft, recording)
         if difference := difference_in_file(fitted, dialect, draft, options):
             raise FileError(
@@ -86,24 +84,11 @@ def write_source_export(
         lost = write_scoring(export.scoring, path, format=export.format, recording=recording)
         return tuple(dict.fromkeys([*export.said, *lost]))
     refuse_sources(path, export.scoring, recording)
-    _refuse_signals(path)
     beside, said = side_files(export.scoring, export.patch, path, recording, alone=alone)
     for file, data in {path: export.patch.data, **beside}.items():
         with atomic_path(file) as draft:
             draft.write_bytes(data)
     return (*export.said, *said)
-
-
-def _refuse_signals(path: Path) -> None:
-    """Scorings end in .edf too, so a slip of the hand could cost another night's recording."""
-    from wakeline.io.edf.header import read_header
-
-    try:
-        has_signals = bool(read_header(path).data_signals)
-    except FileError:
-        return
-    if has_signals:
-        raise FileError(path, "is a recording, and those are never overwritten by a scoring. Choose another name.")
 
 
 def _writer(format: str) -> Writer:

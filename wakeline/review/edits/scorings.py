@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from wakeline.io.sources import source_mark
+from wakeline.io.fingerprints import source_mark
 from wakeline.model import Hypnogram, Scoring, WakelineError
 from wakeline.review.edits.consensus import majority
 from wakeline.review.edits.editing import new_id

@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+from wakeline.io.fingerprints import source_mark
 from wakeline.io.scorings.writing import SOURCE, SourceExport, losses, source_export
-from wakeline.io.sources import source_mark
 from wakeline.review.named_scorings import SCORINGS, verdicts_table
 from wakeline.review.opening import Answers
 from wakeline.review.queue.items import STAGES, UNSURE

@@ -1,7 +1,5 @@
 """Where a night's review lies, and whether it is still the same night."""
 
-import hashlib
-import os
 import unicodedata
 from contextlib import suppress
 from functools import partial
@@ -10,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from wakeline.io.derivatives import own_folder
 from wakeline.io.documents import read_document, write_document
+from wakeline.io.fingerprints import file_fingerprint, path_key
 from wakeline.io.folders import data_folder
-from wakeline.io.sources import file_fingerprint
 from wakeline.io.writable import is_writable
 from wakeline.model import FileError, Recording
 from wakeline.review.storage.journal import SUFFIX
@@ -37,7 +35,7 @@ def existing_reviews(recording: Path) -> list[Path]:
     """The reviews of this recording, in any place where they are or were kept, the last worked on first."""
     stems = dict.fromkeys([recording, _usual_stem(recording), _private_stem(recording)])
     found = [path for stem in stems for path in _review_names(stem)]
-    found += [review for place, review in _known_places(_path_key(recording)) if place == recording]
+    found += [review for place, review in _known_places(path_key(recording)) if place == recording]
     present = {path for path in found if path.is_file()}
     return sorted(present, key=lambda path: (path.stat().st_mtime_ns, path.name), reverse=True)
 
@@ -70,7 +68,7 @@ def new_review_path(recording: Path) -> Path:
 
 def remember(recording: Path, mark: str, review: Path) -> None:
     """Note where a review lies, under the recording's content and its path, to find it again if either changes."""
-    for key in (mark, _path_key(recording)):
+    for key in (mark, path_key(recording)):
         places = [pair for pair in _known_places(key) if pair[1] != review] + [(recording, review)]
         # The index is a convenience: failing to write it must not fail an edit that is already saved.
         with suppress(FileError):
@@ -81,7 +79,7 @@ def lock(review: Path) -> "BaseFileLock | None":
     """Claim a review for this window; None if another has it. The system frees the claim when a process dies."""
     import filelock
 
-    claim = filelock.FileLock(data_folder() / "locks" / f"{_path_key(review)}.lock", thread_local=False)
+    claim = filelock.FileLock(data_folder() / "locks" / f"{path_key(review)}.lock", thread_local=False)
     try:
         claim.acquire(blocking=False)
     except filelock.Timeout:
@@ -119,8 +117,4 @@ def _usual_stem(recording: Path) -> Path:
 
 
 def _private_stem(recording: Path) -> Path:
-    return data_folder() / "reviews" / f"{recording.name}-{_path_key(recording)[:8]}"
-
-
-def _path_key(path: Path) -> str:
-    return hashlib.sha256(os.fsencode(os.path.normcase(path.resolve()))).hexdigest()[:24]
+    return data_folder() / "reviews" / f"{recording.name}-{path_key(recording)[:8]}"

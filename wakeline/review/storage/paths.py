@@ -8,7 +8,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path, PurePath, PurePosixPath, PureWindowsPath
 
-from wakeline.io.sources import is_export, source_mark
+from wakeline.io.fingerprints import source_mark
+from wakeline.io.written import is_export
 
 SOURCES = "sources"
 

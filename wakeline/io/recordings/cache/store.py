@@ -11,11 +11,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from wakeline.io.binary import is_folder
+from wakeline.io.fingerprints import file_fingerprint
 from wakeline.io.folders import cache_folder, cache_limit, data_folder
 from wakeline.io.recordings.cache import entry, process
 from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.options import Options, for_readers
-from wakeline.io.sources import REVIEW_SUFFIX, file_fingerprint
+from wakeline.io.sources import REVIEW_SUFFIX
 from wakeline.io.stamps import stamp
 from wakeline.model import VERSION, FileError, Progress, Recording
 

@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from wakeline.io.binary import is_same_file, opened
+from wakeline.io.fingerprints import source_mark
 from wakeline.io.labels.epoch_fields import STAGE_CELLS
 from wakeline.io.scorings.changes import list_changes
 from wakeline.io.scorings.patch.document import CannotPatch, Document
@@ -23,7 +24,6 @@ from wakeline.io.scorings.patch.rereading import compared, hints, read_patched, 
 from wakeline.io.scorings.reading import DURATION, read_source
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.writers import default_format
-from wakeline.io.sources import source_mark
 from wakeline.model import AmbiguousFile, FileError, Recording, Scoring
 
 _MOST_TRIES = 16

@@ -8,7 +8,8 @@ from typing import Any
 from wakeline.io.scorings import sidecar
 from wakeline.io.scorings.patch.patching import Patch
 from wakeline.io.scorings.source import Source
-from wakeline.io.sources import is_export, refuse_sources
+from wakeline.io.sources import refuse_sources
+from wakeline.io.written import is_export
 from wakeline.model import FileError, Recording, Scoring
 
 
