@@ -1,16 +1,34 @@
-"""The manual's links lead somewhere, and its commands are ones that the program takes."""
+"""The manual's links lead somewhere, its commands run, and its generated parts are those of today's code."""
 
 import importlib
 import re
 import shlex
+import shutil
+import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from wakeline.app.cli import COMMANDS, parser_for
+import wakeline
+from scripts import reference
+from wakeline.app.cli import COMMANDS, main, parser_for
+from wakeline.simulated import write_demo
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = PAGES[0].read_text(encoding="utf-8")
+HOW_TO = re.findall(r"\(docs/(.+?)\)", re.search(r"^\| How to .*", README, re.M)[0])
+NEEDS = {"train.md": "torch"}
+
+
+def blocks(page):
+    """Each fenced block's heading, such as "sh" or "sh norun", and its text."""
+    return re.findall(r"^```(.*)\n((?s:.*?))^```", page.read_text(encoding="utf-8"), re.M)
+
+
+def command_lines(block):
+    return [words for line in block.replace("\\\n", " ").splitlines() if (words := shlex.split(line, comments=True))]
 
 
 def anchors(page):
@@ -26,23 +44,73 @@ def test_links(page):
         assert not anchor or anchor in anchors(linked), anchor
 
 
-def test_commands():
-    blocks = (block for page in PAGES for block in page.read_text(encoding="utf-8").split("```")[1::2])
-    lines = [
-        line for block in blocks for line in re.findall(r"(?:^|\| )wakeline (.+)", block.replace("\\\n", " "), re.M)
-    ]
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"{page.name})" not in README] == []
+
+
+def test_the_code_names_only_pages_that_exist():
+    files = [file for name in ("wakeline", "scripts", "benchmarks", "examples") for file in (ROOT / name).rglob("*.py")]
+    named = {page for file in files for page in re.findall(r"docs/[a-z/-]+\.md", file.read_text(encoding="utf-8"))}
+    assert named and [page for page in named if not (ROOT / page).exists()] == []
+
+
+@pytest.mark.parametrize("name", reference.PARTS)
+def test_the_generated_parts_are_up_to_date(name):
+    written = (reference.DOCS / f"{name}.md").read_text(encoding="utf-8")
+    assert written == reference.page(name), "run python -m scripts.reference"
+
+
+def test_every_command_is_one_that_the_program_takes():
+    shell = [text for page in PAGES for heading, text in blocks(page) if heading.startswith("sh")]
+    lines = [words[1:] for text in shell for words in command_lines(text) if words[0] == "wakeline"]
     assert len(lines) > 20
     # A listing, like --help, prints and leaves while it is being parsed.
-    for line in (line for line in lines if "--list" not in line):
-        words = shlex.split(line, comments=True)
+    for words in (words for words in lines if "--list" not in words):
         name = words.pop(0) if words[0] in COMMANDS else "view"
         parser = parser_for(name)
         importlib.import_module(f"wakeline.app.commands.{name}").add_arguments(parser)
-        assert parser.parse_known_intermixed_args(words)[1] == [], line
+        assert parser.parse_known_intermixed_args(words[:-2] if "<" in words else words)[1] == [], words
 
 
-def test_the_python_example_runs(night_file, monkeypatch, capsys):
-    monkeypatch.chdir(night_file.parent)
-    exec((ROOT / "docs/python.md").read_text(encoding="utf-8").split("```python")[1].split("```")[0], {})
-    assert 0 < float(capsys.readouterr().out) <= 1
-    assert Path("found.tsv").exists()
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    """What the pages' commands find in their folder. Add to it what a new page needs."""
+    folder = tmp_path_factory.mktemp("manual")
+    (folder / "nights").mkdir()
+    for seed, person in enumerate(("anna", "ben", "cleo")):
+        write_demo(path := folder / "nights" / f"{person}.edf", hours=0.3, seed=seed)
+        for scorer in ("ann", "bo", "tracker"):
+            (folder / "scorings" / scorer).mkdir(parents=True, exist_ok=True)
+            wakeline.write_scoring(wakeline.read_scoring(path), folder / "scorings" / scorer / f"{person}.tsv")
+    night = wakeline.read_recording(shutil.copy(path, folder / "night.edf"))
+    axes = [channel.read(0, night.duration) for channel in night.channels if channel.kind.startswith("ACC")]
+    np.savetxt(folder / "samples.csv", np.column_stack(axes), fmt="%.4f", delimiter=",")
+    return folder
+
+
+def run_command(words, monkeypatch):
+    assert words[0] == "wakeline", "mark this block `sh norun`"
+    if "<" not in words:
+        return main(words[1:])
+    with Path(words[-1]).open(encoding="utf-8") as piped:
+        monkeypatch.setattr(sys, "stdin", piped)
+        return main(words[1:-2])
+
+
+@pytest.mark.parametrize("name", [*HOW_TO, "python.md"])
+def test_a_page_runs_from_top_to_bottom(name, files, tmp_path, monkeypatch):
+    if name in NEEDS:
+        pytest.importorskip(NEEDS[name])
+    monkeypatch.chdir(shutil.copytree(files, tmp_path / "files"))
+    # Starting a process for each core would take longer than these nights do.
+    monkeypatch.setattr("os.sched_getaffinity", lambda pid: {0}, raising=False)
+    runnable = [(heading, text) for heading, text in blocks(ROOT / "docs" / name) if heading in ("sh", "python")]
+    assert runnable
+    names = {}
+    for heading, text in runnable:
+        if heading == "python":
+            exec(text, names)
+            continue
+        for words in command_lines(text):
+            assert run_command(words, monkeypatch) == 0, words
+            assert "-o" not in words or Path(words[words.index("-o") + 1]).exists(), words

@@ -111,5 +111,6 @@ def test_the_docs_list_them_all():
         importlib.import_module(f"wakeline.app.commands.{command}").add_arguments(parser)
         flags = {flag for action in parser._actions for flag in action.option_strings} - {"-h"}
         assert flags - set(re.findall(r"-[\w-]+", commands)) == set(), f"add {command}'s flags to docs/commands.md"
-    assert set(MODULES) <= set(re.findall(r"python -m ([\w.]+)", python))
+    manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
+    assert set(MODULES) <= set(re.findall(r"python -m ([\w.]+)", manual))
     assert set(wakeline.__all__) <= set(re.findall(r"`(\w+)", python))

@@ -128,7 +128,7 @@ def test_edits_outlive_a_crash_and_another_qt_is_kept_apart(tmp_path):
 
 
 def test_the_guide_goes_from_a_raw_and_probabilities_to_corrected_annotations(at_the_window, night_file, monkeypatch):
-    code = (ROOT / "docs/researchers.md").read_text(encoding="utf-8").split("```python\n")[1].split("```")[0]
+    code = (ROOT / "docs/python.md").read_text(encoding="utf-8").split("```python norun\n")[1].split("```")[0]
     assert len(code.splitlines()) < 20
     monkeypatch.chdir(night_file.parent)
     write_table(Path("probabilities.csv"), night_file, high=0.3, keep=slice(1, None))

@@ -1,4 +1,4 @@
-"""The example in docs/detectors/adding.md, laid out as an installed package and run as that page says."""
+"""The example in docs/extending.md, laid out as an installed package and run as that page says."""
 
 import re
 import shlex
@@ -10,11 +10,12 @@ from wakeline.app.cli import main
 from wakeline.detectors import registry
 from wakeline.io.scorings import read_scoring
 
-PAGE = Path(__file__).parents[2] / "docs" / "detectors" / "adding.md"
+PAGE = Path(__file__).parents[2] / "docs" / "extending.md"
 
 
 def test_the_example_runs(night_file, tmp_path, monkeypatch, request):
-    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL))
+    section = PAGE.read_text(encoding="utf-8").partition("## Add a format")[0]
+    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", section, re.DOTALL))
     (tmp_path / "chin_bursts.py").write_text(blocks["python"], encoding="utf-8")
     ((group, entries),) = tomllib.loads(blocks["toml"])["project"]["entry-points"].items()
     (record := tmp_path / "chin_bursts-1.0.dist-info").mkdir()

@@ -1,4 +1,4 @@
-"""The table of formats, and the example in docs/architecture.md, run as it is written."""
+"""The table of formats, and the example in docs/extending.md, run as it is written."""
 
 import importlib.metadata
 import re
@@ -18,7 +18,7 @@ from wakeline.io.recordings import is_recording, read_recording
 from wakeline.io.scorings import WRITERS
 from wakeline.model import FileError
 
-GUIDE = (Path(__file__).parents[3] / "docs/architecture.md").read_text("utf-8").partition("## Add a format")[2]
+GUIDE = (Path(__file__).parents[3] / "docs/extending.md").read_text("utf-8").partition("## Add a format")[2]
 MODULE, LINE = re.findall(r"(?s)```python\n(.*?)```", GUIDE)[:2]
 
 

@@ -1,4 +1,4 @@
-"""Wakeline's own layout, which docs/recordings.md describes."""
+"""Wakeline's own layout, which docs/stored-files.md describes."""
 
 from collections.abc import Sequence
 from dataclasses import replace
