@@ -122,4 +122,5 @@ def test_no_sample_is_without_a_test(shared):
     files = (path for folder in ("devices", "reported") for path in (shared / "files" / folder).rglob("*.*"))
     # Side files are read with their main file.
     main_files = [path for path in files if path.suffix not in (".md", ".json", ".vmrk", ".eeg")]
+    main_files = [path for path in main_files if path.parent.name != "stage_tables"]  # See test_stage_tables.py.
     assert {path.relative_to(shared / "files").as_posix() for path in main_files} <= tested

@@ -83,7 +83,7 @@ def unknown_cause(path: Path, head: bytes) -> str:
 
 def _names(table: Mapping[str, str]) -> str:
     formats = (*map(_load, table), *(format for format in _plugins() if format.table is table))
-    return ", ".join(dict.fromkeys(format.name for format in formats))
+    return ", ".join(dict.fromkeys(format.name for format in formats if format.name))
 
 
 def plugin_warnings() -> tuple[str, ...]:

@@ -37,7 +37,18 @@ _DEVICES = (
         ".avro",
         "is an Avro file, as from an Empatica EmbracePlus. Convert it to CSV with Empatica's script.",
     ),
-    (rb"(?s).{0,200}<!DOCTYPE HealthData", "", "is an export of Apple Health, which holds no raw signals."),
+    (
+        rb"(?s).{0,200}<(!DOCTYPE )?HealthData",
+        "",
+        "is an export of Apple Health, which holds no raw signals. For its stages, save one night's SleepAnalysis "
+        "records from one device as CSV, with the columns startDate, endDate and value.",
+    ),
+    (
+        rb'(?i)(\xef\xbb\xbf)?"?start"?[,;]"?duration"?[,;]"?value"?\s+[^\n\[]*\[\d',
+        "",
+        "is a Withings export, whose cells hold lists. For its sleep states, save one night with a row for each "
+        "item of the lists, under start, duration and stage. Its codes are 0 wake, 1 light, 2 deep and 3 REM.",
+    ),
     (rb"Brain ?Vision .*Marker File", "", "holds BrainVision's markers. Put it beside its .vhdr, and open that."),
     (None, ".eeg", "holds samples whose header is missing. For BrainVision, put the .vhdr of its name beside it."),
     (None, ".fdt", "holds the samples of an EEGLAB dataset. Put the .set of its name beside it."),

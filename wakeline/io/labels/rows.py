@@ -12,7 +12,15 @@ from wakeline.io.labels.epoch_fields import Cells, with_epoch_fields
 from wakeline.io.labels.epochs import StageRow, epoch_length_from, hypnogram_from, without_remarks
 from wakeline.io.labels.maps import LabelMap, parse_pairs, remembered_labels
 from wakeline.io.labels.stage_codes import REWORDED, code_of, named_convention
-from wakeline.io.labels.vocabulary import is_known, kind_and_label, stage_meant, stage_of, stages_among, stated_kind
+from wakeline.io.labels.vocabulary import (
+    duration_in,
+    is_known,
+    kind_and_label,
+    stage_meant,
+    stage_of,
+    stages_among,
+    stated_kind,
+)
 from wakeline.io.limits import MAX_DAYS, MAX_SECONDS, check_events
 from wakeline.model import NOTE, Event, FileError, Scoring, Stage
 from wakeline.model.event import Fields
@@ -70,6 +78,7 @@ def event_from(onset: float, duration: float | None, text: str, channel: str = "
     """The event that a file describes by one text."""
     kind, label = kind_and_label(text)
     note = label.partition(": ")[2] if kind == NOTE else ""
+    duration = duration_in(label) if duration is None else duration
     return Event(onset, duration or 0.0, kind or UNNAMED, label, None, channel, note, extra)
 
 

@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from wakeline.io.labels.maps import parse_pairs
 from wakeline.io.labels.stage_order import CLEARLY, oddness
-from wakeline.io.labels.vocabulary import stage_of
+from wakeline.io.labels.vocabulary import stage_meant, stage_of
 from wakeline.model import AmbiguousFile, Choice, FileError, Stage
 
 Codes = Mapping[int, Stage]
@@ -58,17 +59,24 @@ def legend_in(comments: str) -> Codes:
 
 
 def read_stages(
-    labels: Sequence[str], path: Path, convention: str | None = None, stated: Codes | None = None
+    labels: Sequence[str], path: Path, convention: str | None = None, stated: Codes | None = None, meanings: str = ""
 ) -> tuple[list[Stage], list[str]]:
     """The stage of each label in a column of stages, and warnings. Unknown labels are unscored.
 
-    `convention` is the user's answer and `stated` what the file or its format says the numbers mean.
+    `convention` is the user's answer and `stated` what the file or its format says the numbers mean. `meanings` is
+    the option `labels`, which settles the numbers if it names them all.
     """
     numbers = {label: code_of(label) for label in set(labels)}
     used = {code for code in numbers.values() if code is not None}
+    mapped = parse_pairs(meanings, "--labels")
+    own = {
+        code: stage_meant(mapped[label]) for label, code in numbers.items() if code is not None and mapped.get(label)
+    }
     warnings = []
     if convention:
         codes = named_convention(convention, path)
+    elif own and used <= set(own):
+        codes = {code: _NONE if stage is None else stage for code, stage in own.items()}
     elif not used or (stated and (used <= set(stated) or _R in stated.values())):
         codes = stated or {}
     else:
@@ -76,7 +84,7 @@ def read_stages(
         codes = CONVENTIONS[name]
         warnings.append(f"The stage numbers were read as {TITLES[name]}. If that is wrong, use --stage-codes.")
     meaning = {label: stage_of(label, True) if code is None else codes.get(code) for label, code in numbers.items()}
-    if strange := sorted(used - set(codes)):
+    if strange := sorted(used - set(codes) - set(own)):
         listed = ", ".join(map(str, strange[:8]))
         warnings.append(f"These stage numbers have no meaning here and count as unscored: {listed}.")
     return [_NONE if (stage := meaning[label]) is None else stage for label in labels], warnings
@@ -90,6 +98,8 @@ def _guess(values: Sequence[int], path: Path) -> str:
     names, doubt = fitting[::-1], "whether 4 is REM or deep sleep"
     if used <= {0, 1}:
         names, doubt = [*_TWO_STATES, "rk"], "which of 0 and 1 is wake. They may be no stages at all, but a button"
+    elif 0 in used and fitting and not used & {4, 5}:
+        names, doubt = ["tracker", *fitting[:1]], "whether 2 is N2, or deep sleep as in trackers"
     elif not (0 in used and fitting):
         # A night with no 0 has no wake in either usual convention, which is more likely another convention.
         names, doubt = [name for name in CONVENTIONS if name not in _TWO_STATES], "what they mean"
@@ -99,6 +109,7 @@ def _guess(values: Sequence[int], path: Path) -> str:
     elif len(fitting) == 1 or 4 not in used:
         return fitting[0]
     question = f"has stages as numbers and does not say {doubt}."
+    question += " If none of the usual codes fit, give --labels NUMBER=STAGE for every number, with commas between."
     choices = [Choice(name, TITLES[name], _preview(values, CONVENTIONS[name])) for name in names]
     raise AmbiguousFile(path, question, "stage_codes", choices)
 

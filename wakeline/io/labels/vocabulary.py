@@ -93,6 +93,10 @@ _ONTOLOGY = re.compile(r"(?i)^s[rd]o:")
 _ONTOLOGY_STAGES = {"wakestate": "W", "rapideyemovement": "R", "rapideyemovementsleep": "R", "stage34sleep": "N3"}
 _ONTOLOGY_STAGES |= {f"nonrapideyemovementsleep-n{number}": f"N{number}" for number in range(1, 5)}
 _CAPITAL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+# Grass and Natus write "* Arousal - Dur: 10.6 sec. - PLM".
+_LOGGED = re.compile(
+    r"(?i)\W*(?P<name>.+?) +- +dur(ation)?: *(?P<seconds>\d+([.,]\d+)?) *s(ecs?)?\b\.?( +- +(?P<detail>.*))?"
+)
 _PERSONAL = re.compile(
     r"\b(patient\w*|surname|(first|last|full|family|given|subject|participant) ?name|dob|birth\w*|mrn"
     r"|(vor|nach)name|geburts\w*|prenom|naissance|apellidos?|nacimiento)\b|^(name|nom|nombre)$"
@@ -192,9 +196,10 @@ def kind_of(text: str) -> str:
     if text.startswith("Note: "):
         return NOTE
     if len(text) <= _LONGEST_KNOWN:
+        logged = _LOGGED.fullmatch(text)
         # NSRR writes "harmonised name|vendor's name".
-        for name in _LONG_NUMBER.sub("99", text).split("|")[:2]:
-            if kind := _known_kind(name):
+        for name in (logged["name"], logged["detail"] or "") if logged else text.split("|")[:2]:
+            if kind := _known_kind(_LONG_NUMBER.sub("99", name)):
                 return kind
     return text
 
@@ -208,6 +213,12 @@ def _known_kind(name: str) -> str | None:
         # Found in the pulse wave, not the EEG, and far more frequent: counting them would swamp the arousals.
         return "autonomic_arousal" if "autonom" in name.casefold() else AROUSAL
     return next((kind for kind, pattern in _KIND_PATTERNS.items() if re.fullmatch(pattern, head)), None)
+
+
+def duration_in(text: str) -> float | None:
+    """The seconds that an event's text says it lasts."""
+    logged = _LOGGED.fullmatch(text) if len(text) <= _LONGEST_KNOWN else None
+    return float(logged["seconds"].replace(",", ".")) if logged else None
 
 
 def stated_kind(text: str) -> str:

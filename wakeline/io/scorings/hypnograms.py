@@ -61,6 +61,7 @@ class Listed(NamedTuple):
 
 def listed(source: Source) -> Listed:
     check_events(source.path, source.text.count("\n") // 2)
+    source.check_no_rows_lost()
     lines = _lines(source.text)
     first = next((at for at, line in enumerate(lines) if _is_stage(line)), 0)
     # A word that comes again among the stages is a label of the lab's own, and no title.
@@ -103,7 +104,8 @@ def _visbrain_description(path: Path) -> tuple[float | None, Codes]:
 
 def from_labels(labels: Sequence[str], source: Source, stated: Codes | None, step: float | None = None) -> Scoring:
     """The scoring in a list of stages from the first sample on. `step` is the seconds per value, if the file says."""
-    stages, warnings = read_stages(labels, source.path, source.options.get("stage_codes"), stated)
+    options = source.options
+    stages, warnings = read_stages(labels, source.path, options.get("stage_codes"), stated, options.get("labels", ""))
     changes = np.flatnonzero(np.array(labels[1:], object) != np.array(labels[:-1], object)) + 1
     step = epoch_length_from(source.epoch_length, source.path) or step
     if step is None:

@@ -167,6 +167,16 @@ class TableFile:
         ]
         raise AmbiguousFile(self.path, "is not Unicode, and does not say what its encoding is.", "encoding", choices)
 
+    def check_no_rows_lost(self, text: str | None = None, first_line: int = 1) -> None:
+        """Call this if only their order tells the rows' times. `text` is a part of the file, by default all of it."""
+        text = self.text if text is None else text.rstrip("\0\x1a")
+        if (place := text.find("\0")) >= 0:
+            line = first_line + text.count("\n", 0, place)
+            raise self.error(
+                f"has zeroed bytes in line {line}, so rows were lost there. With no column of times, every later "
+                "row would come too early. Copy the file again, or cut it off before that line."
+            )
+
     def error(self, cause: str) -> FileError:
         return FileError(self.path, cause)
 

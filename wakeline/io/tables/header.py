@@ -7,7 +7,7 @@ from itertools import dropwhile, takewhile
 from operator import not_
 from typing import NamedTuple
 
-from wakeline.io.labels.vocabulary import is_personal
+from wakeline.io.labels.vocabulary import is_personal, stage_of
 from wakeline.io.tables.columns import bare_unit, is_unit
 from wakeline.io.tables.dates import is_date, is_time
 from wakeline.io.tables.names import is_stage_name, named_roles
@@ -90,7 +90,8 @@ def _by_shape(rows: Sequence[Row]) -> Header:
     values = [frozenset() if is_comment(row.cells[0]) else _values(row) for row in rows]
     shapes = Counter(filter(None, reversed(values)))
     if not shapes:
-        return Header(0)
+        is_named = bool(rows) and any(is_stage_name(cell) and stage_of(cell, True) is None for cell in rows[0].cells)
+        return Header(1, 0) if is_named else Header(0)
     usual = max(shapes, key=lambda shape: shapes[shape] * len(shape))
     width = Counter(width_of(row) for row, own in zip(rows, values, strict=True) if own == usual).most_common(1)[0][0]
     fits = [_fits(row, own, usual, width) for row, own in zip(rows, values, strict=True)]

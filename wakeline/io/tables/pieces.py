@@ -27,12 +27,21 @@ class Piece(NamedTuple):
 
 
 class Pieces:
-    """The whole of a table whose start is `table`. Iterate once; `warnings` then tells of cells with no number."""
+    """The whole of a table whose start is `table`. Iterate once; `warnings` then tells of cells with no number.
+
+    Where rows have no time of their own they are `counted`, and none may be lost.
+    """
 
     def __init__(
-        self, file: TableFile, table: Table, numbers: Sequence[Column], texts: Sequence[Column], progress: Progress
+        self,
+        file: TableFile,
+        table: Table,
+        numbers: Sequence[Column],
+        texts: Sequence[Column],
+        progress: Progress,
+        counted: bool = False,
     ) -> None:
-        self._file, self._table = file, table
+        self._file, self._table, self._counted = file, table, counted
         self._numbers = [column.index for column in numbers]
         self._texts = [column.index for column in texts]
         self._progress = progress
@@ -61,6 +70,8 @@ class Pieces:
                 file.readline(_PIECE)
             while text := file.read(_PIECE):
                 text += file.readline(_PIECE)
+                if self._counted:
+                    self._file.check_no_rows_lost(text, line)
                 if len(text) == 2 * _PIECE:
                     raise self._file.error(f"has a line after line {line} that is too long to be a row of a table.")
                 limits.check_text_size(self._file.path, stream.tell(), limits.MAX_TABLE_BYTES)

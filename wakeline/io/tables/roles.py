@@ -47,6 +47,7 @@ def unused_dates(table: Table, used: set[str]) -> list[Column]:
 
 def with_timing(table: Table, roles: Roles) -> Roles:
     """`roles` with the onset, epoch, date, duration and end, as far as they can be told."""
+    roles = _with_dated_times(table, roles)
     roles = roles | _by_words(table, roles)
     if not {"onset", "epoch"} & set(roles):
         roles |= _by_content(table, roles)
@@ -60,6 +61,15 @@ def with_timing(table: Table, roles: Roles) -> Roles:
 
 def free_names(table: Table, roles: Roles) -> list[str]:
     return [name for name in table.names if name not in roles.values()]
+
+
+def _with_dated_times(table: Table, roles: Roles) -> Roles:
+    """Phones and trackers call a date with its time "startDate"."""
+    if "onset" in roles:
+        return roles
+    clocks = {plain(column.key).replace(" ", ""): column.key for column in table.holding(Cells.CLOCKS)}
+    found = {role: clocks[name] for role, name in (("onset", "startdate"), ("end", "enddate")) if name in clocks}
+    return found | {role: name for role, name in roles.items() if name not in found.values()}
 
 
 def _by_words(table: Table, roles: Roles) -> Roles:

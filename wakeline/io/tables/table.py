@@ -137,7 +137,7 @@ def _stated_header(file: TableFile, rows: Sequence[Row]) -> Header | None:
 
 def _with_whole_names(row: Row) -> Row:
     """Where blanks part the cells, "EEG (uV)" is one name, and the "#" before a header is none."""
-    if any(map(is_value, row.cells)):
+    if any(map(is_value, row.cells)) or any(" " in cell for cell in row.cells):
         return row
     return Row(row.line, re.sub(r"^([#%]+) | (?=[(\[])", r"\1", " ".join(row.cells)).split())
 

@@ -121,7 +121,17 @@ def split_table(text: str, path: Path, delimiter: str | None = None) -> list[Row
         # A stray quote, as in a label, would swallow the rows after it.
         rows = (Row(n, [cell.strip() for cell in line.split(delimiter)]) for n, line in enumerate(text.split("\n"), 1))
         return [row for row in rows if any(row.cells)]
-    return list(split_rows(io.StringIO(text), delimiter, path))
+    table = list(split_rows(io.StringIO(text), delimiter, path))
+    is_ragged = delimiter == SPACES and len({len(row.cells) for row in table}) > 1
+    return (is_ragged and _aligned(text)) or table
+
+
+def _aligned(text: str) -> list[Row] | None:
+    """The rows, if several blanks part each into as many cells, so that one blank stands inside a cell."""
+    lines = enumerate(map(str.strip, text.split("\n")), 1)
+    rows = [Row(number, re.split(r"\s{2,}", line)) for number, line in lines if line]
+    widths = {len(row.cells) for row in rows}
+    return rows if len(widths) == 1 and min(widths) > 1 else None
 
 
 def _quotes_pair_up(text: str, delimiter: str) -> bool:

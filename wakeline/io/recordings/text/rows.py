@@ -47,7 +47,7 @@ class TimedRows:
         if self._clock:
             self._pieces = Pieces(file, layout.table, numbers, (*time, *symbols), progress)
         else:
-            self._pieces = Pieces(file, layout.table, (*numbers, *time), symbols, progress)
+            self._pieces = Pieces(file, layout.table, (*numbers, *time), symbols, progress, counted=not time)
         self._stamps: list[Floats] = []
         self._rows: list[Floats] = []
         self._untimed = 0

@@ -1,13 +1,35 @@
-"""Whether the columns that were guessed give a scoring that agrees with itself."""
+"""Whether a table is one night's, and the columns that were guessed give a scoring that agrees with itself."""
 
+import re
 from collections import Counter
+from collections.abc import Sequence
 
+from wakeline.io.labels.epochs import StageRow
+from wakeline.io.labels.vocabulary import plain
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table.times import Times
 from wakeline.io.tables.names import Roles
 from wakeline.io.tables.roles import unused_dates
 from wakeline.io.tables.table import Table
 from wakeline.model import AmbiguousFile
+
+_PERSON = re.compile(r"(subj(ect)?|sub|participant|person|patient|proband) ?(id|no|nr|number|code|name)?")
+_SPLIT_IT = "Save each night as a file of its own. To compare its columns over all nights, run wakeline scorers on it."
+
+
+def check_one_person(table: Table, source: Source) -> None:
+    for name in table.names:
+        if _PERSON.fullmatch(plain(name)) and 1 < (count := len(set(table.column(name)) - {""})) < len(table.rows):
+            raise source.error(f"has rows of {count} people, by its column {name}. {_SPLIT_IT}")
+
+
+def check_one_night(rows: Sequence[StageRow], source: Source) -> None:
+    """Nights whose times each begin anew give most epochs twice, and differ in some."""
+    onsets = Counter(row.onset for row in rows)
+    repeated = sum(count for count in onsets.values() if count > 1)
+    differing = len({(row.onset, row.stage) for row in rows}) - len(onsets)
+    if differing >= 3 and 2 * repeated > len(rows):
+        raise source.error(f"gives several stages for one time, as if it held several nights or scorers. {_SPLIT_IT}")
 
 
 def check_guesses(table: Table, roles: Roles, times: Times, source: Source) -> None:

@@ -10,22 +10,23 @@ from wakeline.io.limits import MAX_COLUMNS
 from wakeline.io.scorings import sidecar
 from wakeline.io.scorings.clocks import header_day, place, shifted
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.table.checks import check_guesses
+from wakeline.io.scorings.table.checks import check_guesses, check_one_person
 from wakeline.io.scorings.table.repairs import usable_rows
-from wakeline.io.scorings.table.roles import guess_roles, is_complete, stated_roles
+from wakeline.io.scorings.table.roles import guess_roles, is_complete, is_timed, stated_roles
 from wakeline.io.scorings.table.rows import rows_to_scoring
 from wakeline.io.scorings.table.times import Times, row_times
 from wakeline.io.tables.columns import Cells, split_name
 from wakeline.io.tables.dates import Clock, date_readings, is_time
-from wakeline.io.tables.names import Roles
+from wakeline.io.tables.names import Roles, is_stage_name, named_roles
 from wakeline.io.tables.remembered import remembered_options
 from wakeline.io.tables.table import Table, read_table
 from wakeline.io.tables.text import parse_number
-from wakeline.model import AmbiguousFile, Scoring
+from wakeline.model import BEAT, LIGHTS_OFF, LIGHTS_ON, NOTE, SLEEP_ONSET, AmbiguousFile, Scoring
 from wakeline.model.clock import DAY
 
 COLUMNS_OPTION = "columns"
 _CLOCK_FORMATS = ("remlogic", "noxturnal")
+_MOMENTS = (BEAT, LIGHTS_OFF, LIGHTS_ON, NOTE, SLEEP_ONSET, "marker")
 
 
 class TimedTable(NamedTuple):
@@ -56,6 +57,7 @@ def timed_table(table: Table, source: Source, format: str | None = None) -> Time
     if not source.options.get(COLUMNS_OPTION) and COLUMNS_OPTION in (remembered := remembered_options(table)):
         source = replace(source, options={**remembered, **source.options})
         warnings.append("The table was read as remembered for tables with these columns.")
+    check_one_person(table, source)
     roles, doubts = _roles(table, source, format)
     if format == "bids-source" and ("kind" in roles or source.options.get("time_unit") not in (None, "", "s")):
         format = "table"  # The user has said that it is not laid out as BIDS means it.
@@ -63,7 +65,7 @@ def timed_table(table: Table, source: Source, format: str | None = None) -> Time
     times = row_times(table, roles, source, format in _CLOCK_FORMATS)
     if format == "table" and not source.options.get(COLUMNS_OPTION):
         check_guesses(table, roles, times, source)
-        warnings.append(_guess_warning(table, roles, times))
+        warnings += _guess_warnings(table, roles, times, source)
     return TimedTable(table, roles, times, source, format, [*warnings, *doubts, *left_out, *times.warnings])
 
 
@@ -79,7 +81,8 @@ def _unread(table: Table, roles: Roles, scoring: Scoring, format: str) -> list[s
     warnings = []
     if personal := [name for name in table.names if is_personal(name) and name not in roles.values()]:
         warnings.append(f"Columns about the patient are not kept: {', '.join(personal)}.")
-    if format == "table" and not {"duration", "end"} & set(roles) and any(not e.duration for e in scoring.events):
+    lack_length = any(not event.duration and event.kind not in _MOMENTS for event in scoring.events)
+    if format == "table" and not {"duration", "end"} & set(roles) and lack_length:
         warnings.append("No column gives a duration or an end, so events have no length. If one does, use --columns.")
     return warnings
 
@@ -108,17 +111,22 @@ def _roles(table: Table, source: Source, format: str) -> tuple[Roles, list[str]]
             # BIDS gives trial_type the meaning; a column that describes it further is carried along.
             roles["label"] = roles.pop("kind")
     # BIDS requires only the times, so its events may have no name at all.
-    if is_complete(roles) or (format == "bids-source" and set(table.names) <= set(roles.values())):
+    # A column that was guessed to hold stages may not have a row for each epoch, so only the user can say so.
+    if (is_complete(roles) and (text or is_timed(roles))) or (
+        format == "bids-source" and set(table.names) <= set(roles.values())
+    ):
         return roles, warnings
     if not text and source.options.get("table_holds") != "scoring" and _has_only_measurements(table):
         raise source.error("is a recording with no stages or events in it. Name the scoring's file.")
     source.check_encoding()
-    if len(table.names) < 2 or not any(is_time(cell) for row in table.rows[:50] for cell in row.cells[:50]):
+    has_times = any(is_time(cell) for row in table.rows[:50] for cell in row.cells[:50])
+    if len(table.names) < 2 or not (has_times or "stage" in roles):
         raise source.unrecognised("it has no rows with times")
     raise AmbiguousFile(
         source.path,
         f"is a table whose columns Wakeline cannot tell apart ({', '.join(table.names[:12])}). It needs onset or "
-        "epoch, and label or stage, as in onset=NAME,duration=NAME,label=NAME.",
+        "epoch, and label or stage, as in onset=NAME,duration=NAME,label=NAME; or stage=NAME alone, if each row is the "
+        "next epoch.",
         COLUMNS_OPTION,
     )
 
@@ -129,12 +137,21 @@ def _has_only_measurements(table: Table) -> bool:
     return measured and len(table.rows) >= 20 and not table.holding(Cells.TEXT)
 
 
-def _guess_warning(table: Table, roles: Roles, times: Times) -> str:
-    listed = ", ".join(f"{role} from {name!r}" for role, name in roles.items())
-    onset = roles.get("onset")
-    unitless = onset and not times.clock and not split_name(onset)[1]
-    numeric = unitless and any(parse_number(cell) is not None for cell in table.column(onset)[:1])
-    return f"The table's columns were read by their names{', with times in seconds' if numeric else ''}: {listed}."
+def _guess_warnings(table: Table, roles: Roles, times: Times, source: Source) -> list[str]:
+    """Of the columns whose names did not tell their role or unit. BIDS and MNE have made `onset` mean seconds."""
+    warnings = []
+    named = {*named_roles(table.names).values(), *filter(is_stage_name, table.names), source.options.get("scorer")}
+    if guessed := [f"{role} from {name!r}" for role, name in roles.items() if name not in named]:
+        warnings.append(
+            f"Columns were chosen by what they hold: {', '.join(guessed)}. If that is wrong, use --columns."
+        )
+    onset = roles.get("onset", "onset")
+    unitless = not (
+        times.clock or onset.casefold() == "onset" or split_name(onset)[1] or source.options.get("time_unit")
+    )
+    if unitless and any(parse_number(cell) is not None for cell in table.column(onset)[:1]):
+        warnings.append(f"The times under {onset!r} were read as seconds. If they are not, use --time-unit.")
+    return warnings
 
 
 def _timed_scoring(

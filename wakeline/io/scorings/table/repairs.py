@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from wakeline.io.scorings.source import Source
+from wakeline.io.scorings.table.roles import is_timed
 from wakeline.io.tables.dates import is_time, parse_stamp
 from wakeline.io.tables.names import Roles
 from wakeline.io.tables.table import Table
-from wakeline.io.tables.text import Row, parse_number
+from wakeline.io.tables.text import SPACES, Row, parse_number
 
 
 def usable_rows(table: Table, roles: Roles, source: Source, format: str) -> tuple[Table, list[str]]:
@@ -19,6 +20,8 @@ def usable_rows(table: Table, roles: Roles, source: Source, format: str) -> tupl
         Row(x.line, x.cells[:count]) if x.line in strays else _rejoined(x, table, roles, source) for x in table.rows
     ]
     table = replace(table, rows=[row for row in rows if any(row.cells)])
+    if not is_timed(roles):
+        return table, []
     cells = table.column(roles.get("onset") or roles["epoch"])
     last = next((index for index in reversed(range(len(cells))) if is_time(cells[index])), len(cells))
     needed = [table.names.index(name) for role, name in roles.items() if role in ("onset", "duration", "kind")]
@@ -54,12 +57,14 @@ def _lined_up(row: Row, place: int) -> Row:
 
 
 def _rejoined(row: Row, table: Table, roles: Roles, source: Source) -> Row:
-    """Mend a last cell whose commas were not quoted, as MNE writes them."""
+    """Mend a last cell whose blanks or commas were not quoted, as MNE writes them."""
     last = len(table.names) - 1
     if not any(row.cells[last + 1 :]):
         return row
-    if table.names[last] in (roles.get("label"), roles.get("note")) and parse_number(row.cells[last]) is None:
-        return Row(row.line, [*row.cells[:last], ", ".join(filter(None, row.cells[last:]))])
+    by_blanks = table.delimiter == SPACES
+    worded = ("label", "note", "stage", "kind") if by_blanks else ("label", "note")
+    if table.names[last] in map(roles.get, worded) and parse_number(row.cells[last]) is None:
+        return Row(row.line, [*row.cells[:last], (" " if by_blanks else ", ").join(filter(None, row.cells[last:]))])
     raise source.error(
         f"line {row.line} has more cells than the header. Put quotes around cells that hold the delimiter."
     )

@@ -12,7 +12,8 @@ from wakeline.io.labels.rows import UNNAMED, build_scoring, event_from, has_runs
 from wakeline.io.labels.stage_codes import CONVENTIONS, Codes, code_of, legend_in, read_stages
 from wakeline.io.labels.vocabulary import is_known, is_personal, kind_of, plain, stage_of, stages_among, stated_kind
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.table.roles import SAYS_STAGE
+from wakeline.io.scorings.table.checks import check_one_night
+from wakeline.io.scorings.table.roles import SAYS_STAGE, labels_hold_stages
 from wakeline.io.scorings.table.times import Times
 from wakeline.io.tables.names import Roles
 from wakeline.io.tables.table import Table
@@ -37,6 +38,8 @@ def rows_to_scoring(
     each_epoch = "stage" in roles and _has_row_per_epoch(times)
     coded = all(code_of(label) is not None for label in labels if label)
     triggers = table.column(roles.get("trigger"))
+    remarks = "stage" in roles and not has_kinds and not labels_hold_stages(table, roles, roles["stage"])
+    own_kinds = _own_kinds(table)
     others = {name: table.column(name) for name in other_columns(table, roles)}
     named = stages_among(
         [kind or label for kind, label in zip(kinds, labels, strict=True)], times.onsets, times.durations
@@ -50,18 +53,23 @@ def rows_to_scoring(
             label = ""
         cells = {name: column[at] for name, column in others.items() if column[at]}
         stage = named[at] if kind else None
-        if named[at] is not None or _is_stage(kind, label, duration, coded, has_kinds):
+        says_stage = named[at] is not None or _is_stage(kind, label, duration, coded, has_kinds)
+        if says_stage and not (staged[at] and remarks):
             stages.append((StageRow(onset, duration, Stage.UNSCORED, label if has_kinds else label or kind), stage))
             beside.append((onset, None, cells))
             continue
-        if staged[at] and (each_epoch or not (kind or label)):
+        if duration and not (kind or label) and kind_of(staged[at]) == "marker":
+            label = staged[at]  # Apple's "InBed" lies over the whole night.
+        elif staged[at] and (each_epoch or not (kind or label) or (says_stage and not duration)):
             stages.append((StageRow(onset, duration, Stage.UNSCORED, staged[at]), None))
             beside.append((onset, None, cells | {roles["label"]: labels[at]} if labels[at] != label else cells))
         if kind or label or not ("stage" in roles or each_epoch):
             if each_epoch and duration is None:
                 duration = times.onsets[1] - times.onsets[0]
             event = _event(onset, duration, kind, label, has_kinds)
-            if labels_are_kinds and event.label == label:
+            if named[at] is not None or label in own_kinds:
+                event = replace(event, kind=own_kinds.get(label, "marker"))
+            elif labels_are_kinds and event.label == label:
                 event = replace(event, kind=stated_kind(label) or UNNAMED)
             timed &= not (each_epoch and bool(staged[at]) and event.kind == AROUSAL)
             extra = _event_cells(event, cells)
@@ -70,6 +78,7 @@ def rows_to_scoring(
 
     stated = levels or legend_in(table.preamble) or (CONVENTIONS["yasa"] if _is_bitbrain(table) else None)
     rows, warnings, codes = _decoded(stages, source, stated)
+    check_one_night(rows, source)
     scoring = build_scoring(rows, events, source.path, epoch_length)
     extra = (("codes", json.dumps(codes)),) * bool(codes) + (("stage_rows", "runs"),) * has_runs(rows, scoring)
     return with_epoch_fields(
@@ -85,6 +94,12 @@ def _texts(table: Table, name: str | None, format: str) -> list[str]:
 def _is_bitbrain(table: Table) -> bool:
     """OpenNeuro ds005555 explains its numbers only in its README."""
     return bool({"stage_hum", "stage_ai"} & {name.casefold() for name in table.names})
+
+
+def _own_kinds(table: Table) -> dict[str, str]:
+    """ISRUC-Sleep's "AR" is an arousal. Elsewhere it could as well be an artefact."""
+    is_isruc = {"epoch", "stage", "events", "bpos"} <= {name.casefold() for name in table.names}
+    return {"AR": AROUSAL} if is_isruc else {}
 
 
 def _has_row_per_epoch(times: Times) -> bool:
@@ -125,7 +140,8 @@ def _decoded(
 ) -> tuple[list[StageRow], list[str], dict[str, str]]:
     """The rows with their stages, warnings, and the convention as stage text to number where numbers were used."""
     open_labels = [row.label for row, stage in stages if stage is None]
-    found, warnings = read_stages(open_labels, source.path, source.options.get("stage_codes"), stated)
+    convention, meanings = source.options.get("stage_codes"), source.options.get("labels", "")
+    found, warnings = read_stages(open_labels, source.path, convention, stated, meanings)
     pending = iter(found)
     rows = [row._replace(stage=next(pending) if stage is None else stage) for row, stage in stages]
     seen = {

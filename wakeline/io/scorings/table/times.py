@@ -135,14 +135,34 @@ def _parsed(table: Table, name: str | None, parse: Callable[[str], T | None], so
 
 def _by_epoch(table: Table, roles: Roles, source: Source) -> Times:
     stated = epoch_length_from(source.epoch_length, source.path)
-    numbers = [number or 0.0 for number in _parsed(table, roles["epoch"], parse_number, source)]
+    if "epoch" in roles:
+        numbers = [number or 0.0 for number in _parsed(table, roles["epoch"], parse_number, source)]
+    else:
+        _check_none_lost(table, source)
+        numbers = [float(number) for number in range(1, len(table.rows) + 1)]
     first = 0 if 0 in numbers else 1
-    fits_20 = source.duration and abs((max(numbers, default=0) + 1 - first) * 20 - source.duration) <= 20
-    length = stated or (20.0 if fits_20 else STANDARD_EPOCH)
+    count = max(numbers, default=0) + 1 - first
+    fitting = [one for one in (20.0, STANDARD_EPOCH) if source.duration and abs(count * one - source.duration) <= one]
+    length = stated or next(iter(fitting), STANDARD_EPOCH)
     durations = [duration or length for duration in _lengths(table, roles.get("duration"), "s", source, rising=False)]
-    warning = f"The table gives only epoch numbers: epoch {first} was put at the first sample"
-    warning += "." if stated else f", and epochs were taken to last {length:g} s. If they do not, use --epoch-length."
-    return Times([(number - first) * length for number in numbers], list(durations), None, (warning,))
+    warnings = []
+    if min(numbers, default=first) != first:
+        warnings.append(f"The table gives only epoch numbers: epoch {first} was put at the first sample.")
+    if not stated and fitting != [STANDARD_EPOCH]:
+        warnings.append(f"Epochs were taken to last {length:g} s. If they do not, use --epoch-length.")
+    return Times([(number - first) * length for number in numbers], list(durations), None, tuple(warnings))
+
+
+def _check_none_lost(table: Table, source: Source) -> None:
+    """Where each row is the next epoch, an empty one may be an epoch with no stage, or nothing."""
+    if not table.sheet:
+        source.check_no_rows_lost()
+    steps = {later.line - row.line: row.line for row, later in reversed(list(pairwise(table.rows)))}
+    if len(steps) > 1:
+        raise source.error(
+            f"has no times, and no row after line {steps[max(steps)]}. Write ? there for an epoch with no stage, "
+            "or remove the line."
+        )
 
 
 def _unit(cells: Sequence[str], table: Table, roles: Roles, source: Source, by_clock: bool) -> str:
