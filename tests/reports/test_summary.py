@@ -8,6 +8,7 @@ from tests.agreement.helpers import scoring, staged
 from tests.cohort.helpers import reviewing
 from wakeline.agreement import compare
 from wakeline.agreement.arousal_indices import subtype_of
+from wakeline.agreement.summary import usable_sleep
 from wakeline.app.cli import main
 from wakeline.model import LIGHTS_OFF, LIGHTS_ON, Event, Scoring, Stage
 from wakeline.reports.night.files import gather_report, write_report
@@ -147,3 +148,13 @@ def test_a_night_with_no_detector_has_a_report_of_one_page(night_file):
     assert b"/Count 1 " in path.read_bytes()
     summary = json.loads(path.with_suffix(".json").read_bytes())["sleep_summary"]
     assert (summary["hours_analysed"], summary["by_sleep"]["all"]["arousals"]) == (1, summary["arousals"])
+
+
+def test_a_stage_is_a_lower_bound_where_much_sleep_has_no_stage():
+    night = Scoring(staged("W" + "2" * 4 + "S" * 12 + "RR"))
+    shown, summary = tables(night)
+    assert (shown["Stages"]["R"][0], shown["Stages"]["W"][0], shown["Sleep"]["REM latency"]) == ("≥ 1.0", "0.5", ["–"])
+    assert (summary.to_dict()["rem_min"], summary.to_dict()["rem_at_least_min"]) == (None, 1)
+    figures = usable_sleep(night.hypnogram, night, summary.time.counted)
+    assert (figures["unstaged_sleep"], {"rem", "n2", "rem_latency"} & set(figures)) == (6, set())
+    assert tables(Scoring(staged("W22SRR")))[0]["Stages"]["R"][0] == "1.0"

@@ -16,6 +16,7 @@ from wakeline.model import (
     Detection,
     Floats,
     Hypnogram,
+    Ints,
     Scoring,
     Spans,
     Stage,
@@ -25,7 +26,7 @@ from wakeline.model.hypnogram import FIVE_CLASSES, FOUR_CLASSES, THREE_CLASSES
 
 SLEEP_FIGURES = (
     *("total_sleep_time", "sleep_efficiency", "waso", "sleep_latency", "rem_latency"),
-    *("wake", "n1", "n2", "n3", "rem", "light", "nrem"),
+    *("wake", "n1", "n2", "n3", "rem", "light", "nrem", "unstaged_sleep"),
 )
 STAGE_FIGURES = {
     "n1": Stage.N1,
@@ -36,7 +37,7 @@ STAGE_FIGURES = {
     "rem": Stage.R,
 }
 _MOST_BLANK = 5.0
-"""Minutes."""
+"""Minutes that a scoring may leave open, by no stage or a wider one, before a figure that they could change is."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ class NightSummary:
     """Lengths are in minutes, efficiency is a fraction, and None is what the scoring does not tell.
 
     `analysed_sleep` is the sleep under the arousal index: that with usable signal, in the part that was labelled.
-    `light` is all of N1, N2 and light sleep, and `nrem` is that with N3 and other NREM sleep.
+    `light` is all of N1, N2 and light sleep, and `nrem` is that with N3 and other NREM sleep. The stages named in
+    `at_least` may be longer, since much sleep has only a wider stage.
     """
 
     recording_time: float | None = None
@@ -64,11 +66,15 @@ class NightSummary:
     analysed_sleep: float | None = None
     light: float | None = None
     nrem: float | None = None
+    at_least: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        """With the unit in the name of each length."""
+        """With the unit in the name of each length. A stage that may be longer is under a name that says so."""
         plain = ("sleep_efficiency", "arousals", "arousal_index")
-        return {name if name in plain else f"{name}_min": value for name, value in asdict(self).items()}
+        figures = asdict(self)
+        for name in figures.pop("at_least"):
+            figures |= {name: None, f"{name}_at_least": figures[name]}
+        return {name if name in plain else f"{name}_min": value for name, value in figures.items()}
 
 
 def summarise(
@@ -116,7 +122,7 @@ def usable_sleep(hypnogram: Hypnogram, reference: Scoring, counted: CountedTime)
     """Those of `SLEEP_FIGURES` that a staging tells, over the reference's night and the `counted` time.
 
     Latencies are times on the clock. One is not told where this staging is blank for long before it ends, and the
-    reference is not.
+    reference is not. Nor is a stage's time where much sleep that may be of that stage has only a wider one.
     """
     if not (hypnogram.is_scored and reference.hypnogram.is_scored):
         return {}
@@ -125,7 +131,11 @@ def usable_sleep(hypnogram: Hypnogram, reference: Scoring, counted: CountedTime)
     totals = np.bincount(stages, minutes, minlength=len(Stage)).round(9).tolist()
     asleep, whole = minutes_in(Stage.SLEEP, totals), float(counted.inside(*np.array([period]).T)[0])
     found = {"total_sleep_time": asleep, "sleep_efficiency": ratio(60 * asleep, whole), "wake": totals[Stage.W]}
-    found |= _stage_minutes(hypnogram, totals)
+    # A night without sleep tells no classes, and yet has none of any stage.
+    staged = _stage_minutes(hypnogram, totals) if asleep else dict.fromkeys(STAGE_FIGURES, 0.0)
+    found |= {name: value for name, value in staged.items() if not _may_be_longer(name, totals)}
+    if staged:
+        found["unstaged_sleep"] = totals[Stage.SLEEP]
     if len(sleep := np.flatnonzero(is_sleep(stages) & (own > 0))):
         onsets, rem = hypnogram.onsets.clip(*period), sleep[stages[sleep] == Stage.R]
         known = reference.hypnogram.stages_at(hypnogram.onsets + hypnogram.epoch_length / 2) != Stage.UNSCORED
@@ -133,7 +143,7 @@ def usable_sleep(hypnogram: Hypnogram, reference: Scoring, counted: CountedTime)
         found["waso"] = round(float(minutes[sleep[0] :][stages[sleep[0] :] == Stage.W].sum()), 9)
         if blank[sleep[0]] <= _MOST_BLANK:
             found["sleep_latency"] = float(onsets[sleep[0]] - period[0]) / 60
-        if len(rem) and blank[rem[0]] <= _MOST_BLANK:
+        if len(rem) and blank[rem[0]] <= _MOST_BLANK and _is_first_rem_known(stages, own):
             found["rem_latency"] = float(onsets[rem[0]] - onsets[sleep[0]]) / 60
     return {name: value for name, value in found.items() if value is not None}
 
@@ -148,6 +158,17 @@ def _stage_minutes(hypnogram: Hypnogram, totals: Sequence[float]) -> dict[str, f
     ways = (FIVE_CLASSES, FOUR_CLASSES, THREE_CLASSES)
     told = {stage for classes in ways if len(classes) <= len(hypnogram.classes) for stage in classes}
     return {name: minutes_in(stage, totals) for name, stage in STAGE_FIGURES.items() if stage in told}
+
+
+def _may_be_longer(name: str, totals: Sequence[float]) -> bool:
+    stage = STAGE_FIGURES[name]
+    return sum(totals[wider] for wider in Stage if wider != stage and wider.holds(stage)) > _MOST_BLANK
+
+
+def _is_first_rem_known(stages: Ints, minutes: Floats) -> bool:
+    """Not if much sleep of unknown stage comes before it."""
+    before = np.cumsum((stages == Stage.R) & (minutes > 0)) == 0
+    return bool(minutes[before & (stages == Stage.SLEEP)].sum() <= _MOST_BLANK)
 
 
 def _index_parts(
@@ -182,7 +203,7 @@ def _sleep(hypnogram: Hypnogram, period: Period) -> NightSummary:
         unscored=max(round(whole - asleep - totals[Stage.W], 6), 0.0),
     )
     told: dict[str, Any] = _stage_minutes(hypnogram, totals)
-    summary = replace(summary, **told)
+    summary = replace(summary, **told, at_least=tuple(name for name in told if _may_be_longer(name, totals)))
     sleep, rem = onsets[is_sleep(stages) & (minutes > 0)], onsets[(stages == Stage.R) & (minutes > 0)]
     if not len(sleep):
         return summary
@@ -191,7 +212,7 @@ def _sleep(hypnogram: Hypnogram, period: Period) -> NightSummary:
         summary,
         sleep_latency=latency,
         waso=max(round(whole - latency - asleep, 6), 0.0),
-        rem_latency=float(rem[0] - sleep[0]) / 60 if len(rem) else None,
+        rem_latency=float(rem[0] - sleep[0]) / 60 if len(rem) and _is_first_rem_known(stages, minutes) else None,
     )
 
 

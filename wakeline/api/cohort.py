@@ -38,7 +38,7 @@ from wakeline.io.scorings import SCORING_OPTIONS
 from wakeline.model import WakelineError, no_progress
 from wakeline.model.optional import optional_module
 from wakeline.reports.cohort import files as reports
-from wakeline.reports.cohort.tables import NIGHT_COLUMNS, night_row
+from wakeline.reports.cohort.tables import NIGHT_COLUMNS, night_rows
 from wakeline.review.detection.presets import save_preset
 
 
@@ -102,7 +102,7 @@ def batch(
                 reports.protect(cohort, folder / name)
             results = run_batch(cohort, configs, folder, workers, afresh=recompute)[0]
             reports.write_tables(folder, cohort, results, configs)
-    return Rows(dict.fromkeys(NIGHT_COLUMNS) | night_row(night) for night in results.nights)
+    return Rows(dict.fromkeys(NIGHT_COLUMNS) | row for row in night_rows(results))
 
 
 def tune(

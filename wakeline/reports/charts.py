@@ -14,7 +14,11 @@ from wakeline.reports.table import Table
 
 Range = tuple[float, float]
 Ticks = Sequence[tuple[float, str]]
+Data = Sequence[Mapping[str, object]]
+"""The rows of a chart's CSV, where what is drawn would say too little."""
 _MOST_BINS = 18
+_HALF_BOX = 0.3
+_MOST_DOTS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,8 @@ class Line:
 class Plot:
     """Bars and lines on two axes. `legend` names the bars' roles.
 
-    `ticks` replace the numbers along the bottom, and `y_names` those up the side.
+    `ticks` replace the numbers along the bottom, and `y_names` those up the side. A list has a row for each of those
+    names, and a wide plot needs the width of a page.
     """
 
     title: str
@@ -66,6 +71,9 @@ class Plot:
     legend: Mapping[str, str] = field(default_factory=dict)
     ticks: Ticks = ()
     y_names: Ticks = ()
+    data: Data = ()
+    is_list: bool = False
+    is_wide: bool = False
 
     @property
     def x_ticks(self) -> list[float]:
@@ -90,6 +98,7 @@ class Cell:
     share: float
     tip: str
     places: Places
+    text: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +108,7 @@ class Matrix:
     column_label: str
     classes: tuple[str, ...]
     cells: Sequence[Cell]
+    data: Data = ()
 
 
 Chart = Plot | Matrix
@@ -107,10 +117,11 @@ Block = Plot | Matrix | Table
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """Rows of charts and tables that belong together."""
+    """Rows of charts and tables that belong together. The `note` says how to read them."""
 
     title: str
     rows: Sequence[Sequence[Block]]
+    note: str = ""
 
 
 class Sample(NamedTuple):
@@ -182,13 +193,38 @@ def histogram(title: str, x_label: str, y_label: str, unit: str, samples: Sequen
             bars.append(Bar(left, left + width, count, sample.role, "", tip, places))
     return Plot(
         title,
-        x_label + "; end bins hold outliers" * (below or above),
+        f"{x_label}; end bins hold outliers" if below or above else x_label,
         y_label,
         (float(edges[0]), float(edges[-1])),
         (0, 1.1 * max([3, *(bar.height for bar in bars)])),
         bars,
         legend={sample.role: sample.name for sample in samples},
     )
+
+
+def box_plot(title: str, groups: Mapping[str, Floats], data: Data = ()) -> Plot:
+    """A row for each group of figures that end at 1. Whiskers reach the last value within 1.5 boxes' lengths.
+
+    The values are dots. Of very many, the dots are some that lie evenly through their ranks.
+    """
+    lines, lowest = [], 0.0
+    for place, every in zip(range(0, -len(groups), -1), groups.values(), strict=True):
+        if not len(values := np.sort(every[~np.isnan(every)])):
+            continue
+        first, median, third = np.percentile(values, [25, 50, 75])
+        near = values[(values >= first - 1.5 * (third - first)) & (values <= third + 1.5 * (third - first))]
+        dots = values[np.linspace(0, len(values) - 1, min(len(values), _MOST_DOTS)).round().astype(int)]
+        sides = place + _HALF_BOX * np.array([-1, 1, 1, -1, -1])
+        lines += [
+            # The golden ratio spreads neighbours apart, and the same way every time.
+            Line(dots, place + 0.4 * ((np.arange(len(dots)) * 0.618034 + 0.5) % 1 - 0.5), "other", style="points"),
+            Line(np.array([first, first, third, third, first]), sides, "accent", style="thin"),
+            strokes([near[0], third], place, [first, near[-1]], place, "accent", style="thin"),
+            strokes(median, place - _HALF_BOX, median, place + _HALF_BOX, "missed"),
+        ]
+        lowest = min(lowest, float(values[0]) - 0.02)
+    names, height = [(-float(place), name) for place, name in enumerate(groups)], (0.5 - len(groups), 0.5)
+    return Plot(title, "", "", (lowest, 1.02), height, lines=lines, y_names=names, data=data, is_list=True)
 
 
 def matrix(title: str, table: Confusion, reference: str, test: str, unit: str) -> Matrix:
@@ -198,8 +234,16 @@ def matrix(title: str, table: Confusion, reference: str, test: str, unit: str) -
         for column, count in enumerate(counts):
             tip = f"{reference} says {table.classes[row]}, {test} says {table.classes[column]}: {count:,} {unit}"
             places = Places(table.places(row, column)) if isinstance(table, EpochAgreement) else Places()
-            cells.append(Cell(row, column, count, count / max(sum(counts), 1), tip, places))
+            cells.append(Cell(row, column, count, count / max(sum(counts), 1), tip, places, f"{count:,}"))
     return Matrix(title, reference, test, table.classes, cells)
+
+
+def in_rows(blocks: Sequence[Block], across: int = 2) -> list[Sequence[Block]]:
+    return [blocks[first : first + across] for first in range(0, len(blocks), across)]
+
+
+def tick_text(value: float) -> str:
+    return f"{value:g}".replace("-", "−")
 
 
 def shortened(text: str, most: int) -> str:

@@ -10,7 +10,7 @@ from wakeline.agreement.cohort.details import relative_confusion
 from wakeline.agreement.cohort.statistics import holm, paired_test
 from wakeline.io.atomic import atomic_path
 from wakeline.model import Floats
-from wakeline.reports.boxes import box_plot
+from wakeline.reports.charts import box_plot
 from wakeline.reports.pdf import document
 from wakeline.training.judging import HeldOut, comparable, pooled_figures
 

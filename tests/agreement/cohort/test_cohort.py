@@ -8,7 +8,6 @@ from wakeline.agreement.cohort.areas import areas_of, pooled_ranking
 from wakeline.agreement.cohort.counts import EPOCHS, EVENTS, Tally, figure, tally
 from wakeline.agreement.cohort.results import CohortResults, DetectorResults, NightResult
 from wakeline.agreement.cohort.statistics import (
-    BlandAltman,
     bootstrap,
     holm,
     paired_test,
@@ -123,11 +122,12 @@ def test_detectors_are_paired_by_night_and_corrected_over_the_pairs():
     assert min(one.p_holm for one in tests) == pytest.approx(3 * min(one.test.p for one in tests))
 
 
-def test_bland_and_altmans_own_example():
-    """Peak flow by two meters (Bland and Altman 1986): a bias of 2.1, a deviation of 38.8 and an r of 0.94."""
-    large = np.array([494, 395, 516, 434, 476, 557, 413, 442, 650, 433, 417, 656, 267, 478, 178, 423, 427.0])
-    mini = np.array([512, 430, 520, 428, 500, 600, 364, 380, 658, 445, 432, 626, 260, 477, 259, 350, 451.0])
-    pair = BlandAltman.of(people(17), people(17), large, mini)
-    assert pair.correlation.value == pytest.approx(stats.pearsonr(large, mini).statistic)
-    assert (round(pair.correlation.value, 2), round(pair.bias.value, 1)) == (0.94, 2.1)
-    assert pair.limits == pytest.approx((2.1 - 1.96 * 38.8, 2.1 + 1.96 * 38.8), abs=0.1)
+@pytest.mark.parametrize("persons", [3, 5, 12, 40])
+def test_an_interval_leaves_out_zero_exactly_when_its_p_is_below_five_per_cent(persons):
+    values, sides = np.random.default_rng(persons).gamma(1, size=persons), set()
+    _, low, high = paired_test(values, 0 * values, people(persons)).difference
+    for edge in (-9.0, 9.0) if low is None else (low - 1e-9, low + 1e-9, high - 1e-9, high + 1e-9):
+        (_, low, high), _, p = paired_test(values, 0 * values + edge, people(persons))[1:]
+        assert (p < 0.05) == (low is not None and not low <= 0 <= high)
+        sides.add(p < 0.05)
+    assert sides == ({False} if persons == 3 else {False, True})

@@ -22,8 +22,8 @@ from wakeline.cohort.running.workers import Here
 from wakeline.detectors import all_detectors
 from wakeline.io.recordings import read_recording
 from wakeline.model import AROUSAL, Scoring, Stage
+from wakeline.reports.cohort.discrepancies import discrepancy_tables
 from wakeline.reports.cohort.sections import cohort_sections
-from wakeline.reports.cohort.sleep import sleep_table
 
 
 @pytest.fixture(autouse=True)
@@ -68,7 +68,8 @@ def test_borazios_figures(tmp_path):
     assert [float(row[f"{name}_expert"]) for name in names] == [10, 0.5, 5, 5]
     assert [float(row[f"{name}_detector"]) for name in names] == [15, 0.75, 0, 5]
     results, _ = run_batch(discover(tmp_path), [config("ess")], tmp_path / "again", Here())
-    assert sleep_table(results).rows == [("ess", "10.0 ± 0.0", "15.0 ± 0.0", "50.0 ± 0.0", "75.0 ± 0.0")]
+    time, efficiency, *_ = discrepancy_tables(results.detectors[0])[0].rows
+    assert (*time[2:4], *efficiency[2:4]) == ("10.0 ± 0.0", "15.0 ± 0.0", "50.0 ± 0.0", "75.0 ± 0.0")
     seconds = summed(results.detectors[0].details, "variances")
     # A swing of 0.5 g each way has a variance of 0.25 g².
     assert (seconds[Stage.N2, 0], seconds[Stage.W, 0], seconds[Stage.W, -2], seconds.sum()) == (1200, 600, 600, 2400)

@@ -86,12 +86,11 @@ def tally(
 
 
 def tally_of(comparison: Comparison, *, by_second: bool = True) -> Tally | None:
-    """Of a comparison with a `Detection`."""
+    """Of a detector's target. Of a scoring, its sleep and wake, or else its arousals."""
     reference, found = comparison.reference, comparison.test
-    assert isinstance(found, Detection)
-    if found.target not in (AROUSAL, SLEEP_WAKE):
+    if isinstance(found, Detection) and found.target not in (AROUSAL, SLEEP_WAKE):
         return _other_events(reference, found, comparison.options, comparison.counted)
-    if found.target == SLEEP_WAKE:
+    if found.target == SLEEP_WAKE if isinstance(found, Detection) else comparison.sleep_wake is not None:
         return _of_steps(SLEEP, comparison.sleep_wake) if reference.hypnogram.is_scored else None
     if comparison.events is not None:
         return _of_events(comparison.events, comparison.by_second if by_second else None)
@@ -127,17 +126,20 @@ def defined(value: float | Floats) -> float | None:
 
 def figure_text(name: str, value: float | None) -> str:
     value = None if value is None else defined(value)
-    if name in (DELAY, "kappa", "auprc", "auroc"):
-        return number_text(value, 2, "s" * (name == DELAY))
+    if name in (DELAY, "kappa", "stage_kappa", "auprc", "auroc"):
+        return number_text(value, 2, "s" if name == DELAY else "")
     return number_text(value and 100 * value, 1, "%")
 
 
 def basis_text(basis: str, options: Options) -> str:
     """What the figures count, to stand beside them."""
+    events, epochs = f"events ({options.text}); kappa and accuracy by second", "arousals by epoch"
+    if options.exclude_wake:
+        events += "; by second only sleep counts, whereas Ehrlich et al. count wake too"
+        epochs += "; wake left out"
     return {
-        EVENTS: f"events ({options.text}); kappa and accuracy by second"
-        + "; by second only sleep counts, whereas Ehrlich et al. count wake too" * options.exclude_wake,
-        EPOCHS: "arousals by epoch" + "; wake left out" * options.exclude_wake,
+        EVENTS: events,
+        EPOCHS: epochs,
         SLEEP: "sleep against wake, by epoch; sleep is the positive class",
         BEATS: f"beats within {_BEAT_TOLERANCE * 1000:g} ms",
         ONSETS: "sleep onsets from an epoch before the first N1 to an epoch after the first N2",

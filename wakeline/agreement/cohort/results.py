@@ -1,8 +1,8 @@
 """Detectors' results over a cohort: pooled and per-night figures, comparisons, and the nights' indices."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
@@ -10,12 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from wakeline.agreement.cohort.areas import AREAS, Areas, pooled_ranking
-from wakeline.agreement.cohort.counts import DELAY, FURTHER, MEASURES, Tally, figure
-from wakeline.agreement.cohort.details import Details
+from wakeline.agreement.cohort.counts import DELAY, FURTHER, MEASURES, SLEEP, Tally, figure, tally_of
+from wakeline.agreement.cohort.details import Details, event_details
+from wakeline.agreement.cohort.discrepancies import MEASURES as SLEEP_MEASURES
+from wakeline.agreement.cohort.discrepancies import Discrepancy
+from wakeline.agreement.cohort.epochs import OVERALL, CohortEpochs, StageCounts, count_stages
 from wakeline.agreement.cohort.statistics import (
     FEWEST_PERSONS,
     RESAMPLES,
-    BlandAltman,
     Estimate,
     PairedTest,
     bootstrap,
@@ -24,12 +26,14 @@ from wakeline.agreement.cohort.statistics import (
     weighted_mean,
     weighted_median,
 )
+from wakeline.agreement.comparison import Comparison
 from wakeline.agreement.figures import hours_text
-from wakeline.model import Floats
+from wakeline.agreement.summary import SLEEP_FIGURES, STAGE_FIGURES, NightSummary, summarise, usable_sleep
+from wakeline.model import BEAT, Detection, Floats
 
 OK = "ok"
-INDICES = {"arousal_index": ("Arousal index", "/h"), "total_sleep_time": ("Total sleep time", "min")}
-_COMPARED = ("accuracy", "kappa", "f1", "sensitivity", "precision")
+INDICES = ("arousal_index", "total_sleep_time")
+_COMPARED = ("accuracy", "kappa", "f1", "sensitivity", "specificity", "precision", *OVERALL)
 _DELAY_BINS = 400
 _FEW_PERSONS = 10
 
@@ -70,12 +74,41 @@ class NightResult:
     overridden: str = ""
     """What the night's file stated and another value replaced, such as "threshold=40"."""
     stage_kappa: float | None = None
-    """Over the five stages, where both sides have them. The tally is then still of sleep against wake."""
+    """Over the stages, where both sides have them. The tally is then still of sleep against wake."""
     sleep: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
     """The expert's and the detector's value of each of `summary.SLEEP_FIGURES`."""
     details: Details | None = None
     fold: int | None = None
     """In a held-out run, the fold that left this night's person out, from 1."""
+    stage_counts: StageCounts = ()
+
+    def with_figures(self, compared: Comparison) -> "NightResult":
+        """With all that follows from the night's comparison."""
+        reference, test = compared.reference, compared.test
+        expert, own = summarise(reference, counted=compared.labelled), NightSummary()
+        if not (isinstance(test, Detection) and test.target == BEAT):
+            own = summarise(test, reference, compared.labelled)
+        # A device that was not worn has not found less sleep than the expert.
+        sides = [usable_sleep(side.hypnogram, reference, compared.counted) for side in (reference, test)]
+        sleep = {name: (sides[0].get(name), sides[1].get(name)) for name in SLEEP_FIGURES if any(sides)}
+        pairs = {
+            "arousal_index": (expert.arousal_index, own.arousal_index),
+            "total_sleep_time": sleep.get("total_sleep_time", (None, None)),
+        }
+        return replace(
+            self,
+            tally=tally_of(compared),
+            sleep=sleep,
+            details=event_details(compared),
+            indices={
+                name: (one, other) for name, (one, other) in pairs.items() if one is not None and other is not None
+            },
+            warnings=self.warnings + compared.time_notes,
+            stage_kappa=compared.stages.kappa if compared.stages else None,
+            stage_counts=count_stages(compared),
+            hours_analysed=compared.hours_analysed,
+            hours_compared=compared.hours_compared,
+        )
 
     def figure(self, name: str) -> float | None:
         if name in AREAS:
@@ -103,8 +136,27 @@ class DetectorResults:
         has_delays = any(len(one.delays) for one in self.tallies)
         return tuple(name for name in MEASURES.get(self.basis, ()) if name != DELAY or has_delays)
 
+    def has(self, name: str) -> bool:
+        """Whether it is a figure of this detector that some night defines."""
+        if name in OVERALL:
+            is_ours = self.epochs is not None and len(self.epochs.classes) > 2
+        else:
+            is_ours = name in self.measures or (name in FURTHER and FURTHER[name][0] == self.basis)
+        return is_ours and not np.isnan(self.values(name)).all()
+
+    @cached_property
+    def epochs(self) -> CohortEpochs | None:
+        """None unless it tells sleep from wake."""
+        nights = [night for night in self.scored if night.stage_counts]
+        if self.basis != SLEEP or not nights:
+            return None
+        return CohortEpochs([n.night for n in nights], [n.person for n in nights], [n.stage_counts for n in nights])
+
     def values(self, name: str) -> Floats:
         """The figure of each scored night; NaN where it is undefined."""
+        if name in OVERALL and self.epochs:
+            known = dict(zip(self.epochs.nights, self.epochs.values(name), strict=True))
+            return np.array([known.get(night.night, np.nan) for night in self.scored])
         if name == DELAY or name in AREAS:
             return np.array([night.figure(name) for night in self.scored], float)
         return figure(name, self.counts)
@@ -113,6 +165,8 @@ class DetectorResults:
         """The figure of all nights' counts added up."""
         if name == DELAY:
             return self._pooled_delay(resamples)
+        if name in OVERALL and self.epochs:
+            return self.epochs.overall[name]
         return bootstrap(lambda weights: figure(name, weights @ self.counts), self.persons, resamples)
 
     def mean(self, name: str, resamples: int = RESAMPLES) -> Estimate:
@@ -140,9 +194,10 @@ class DetectorResults:
 
     @cached_property
     def all_estimates(self) -> dict[str, dict[str, Estimate]]:
-        """With the `FURTHER` figures."""
+        """With the `FURTHER` figures, and those over the stages."""
         ways = {"pooled": self.pooled, "mean": self.mean, "median": self.median}
-        names = (name for name, (basis, *_) in FURTHER.items() if basis == self.basis)
+        names = [name for name, (basis, *_) in FURTHER.items() if basis == self.basis]
+        names += filter(self.has, OVERALL)
         return self.estimates | {name: {way: estimate(name) for way, estimate in ways.items()} for name in names}
 
     @cached_property
@@ -157,13 +212,23 @@ class DetectorResults:
             return f"{self.detector} (fitted)"
         return f"{self.detector} (held out)" if self.is_held_out else self.detector
 
+    @property
+    def marks(self) -> dict[str, object]:
+        """The same for the columns of a table."""
+        return {"fitted": self.is_fitted, "held_out": self.is_held_out}
+
     @cached_property
-    def indices(self) -> dict[str, BlandAltman]:
-        found = {}
-        for name in INDICES:
-            if nights := [night for night in self.nights if name in night.indices]:
-                expert, detector = np.array([night.indices[name] for night in nights], float).T
-                found[name] = BlandAltman.of([n.night for n in nights], [n.person for n in nights], expert, detector)
+    def discrepancies(self) -> dict[str, Discrepancy]:
+        """By measure, over the nights in which both sides tell it."""
+        found, pairs = {}, [(night, {**night.sleep, **night.indices}) for night in self.nights]
+        classes = self.epochs.stages if self.epochs else ()
+        for name in SLEEP_MEASURES:
+            # One night may seem to tell a stage that the detector does not have, by having none of it.
+            if name in STAGE_FIGURES and not any(map(STAGE_FIGURES[name].holds, classes)):
+                continue
+            if told := [(n.night, n.person, *own[name]) for n, own in pairs if None not in own.get(name, (None,))]:
+                nights, persons, reference, test = zip(*told, strict=True)
+                found[name] = Discrepancy(nights, persons, np.array(reference, float), np.array(test, float))
         return found
 
     @property
@@ -213,7 +278,13 @@ class DetectorResults:
             )
         if chosen := Counter(night.chosen for night in self.nights if night.chosen):
             notes.append(f"It chose {' and '.join(f'{name} on {nights_text(n)}' for name, n in chosen.most_common())}.")
-            notes += ["Pooled figures mix these methods; nights.csv has each night's."] * (len(chosen) > 1)
+        if len(chosen) > 1:
+            notes.append("Pooled figures mix these methods; nights.csv has each night's.")
+        if self.epochs and self.epochs.left_out:
+            notes.append(
+                f"Stages are compared as {', '.join(self.epochs.classes)}. {self.epochs.left_out:,} epochs have only a "
+                "wider stage on one side, and count only for sleep against wake."
+            )
         if FEWEST_PERSONS <= (persons := len(set(self.persons))) < _FEW_PERSONS:
             notes.append(f"With only {persons} persons, bootstrap intervals come out too narrow.")
         return notes
@@ -252,22 +323,29 @@ class CohortResults:
         pairs = [(one, other) for one, other in combinations(self.detectors, 2) if one.basis == other.basis]
         found = []
         for name in _COMPARED:
-            tested = [(one, other) for one, other in pairs if name in one.measures]
-            tests = [_paired(name, one.scored, other.scored) for one, other in tested]
+            tested = [(one, other) for one, other in pairs if _are_comparable(name, one, other)]
+            tests = [_paired(name, one, other) for one, other in tested]
             for (one, other), test, p in zip(tested, tests, holm([test.p for test in tests]), strict=True):
                 found.append(Difference(name, one.detector, other.detector, test, p))
         return found
 
 
 def nights_text(count: int) -> str:
-    return f"{count:,} night{'s' * (count != 1)}"
+    return f"{count:,} night{'' if count == 1 else 's'}"
 
 
 def persons_text(count: int) -> str:
-    return f"{count:,} person{'s' * (count != 1)}"
+    return f"{count:,} person{'' if count == 1 else 's'}"
 
 
-def _paired(name: str, first: Sequence[NightResult], second: Sequence[NightResult]) -> PairedTest:
-    others = {night.night: night.figure(name) for night in second}
-    values = np.array([(night.figure(name), others.get(night.night)) for night in first], float)
-    return paired_test(values[:, 0], values[:, 1], [night.person for night in first])
+def _are_comparable(name: str, one: DetectorResults, other: DetectorResults) -> bool:
+    """Fewer classes are easier to agree on, so figures over the stages need the same ones."""
+    if name not in OVERALL:
+        return name in one.measures
+    return one.has(name) and other.has(name) and len({side.epochs.classes for side in (one, other) if side.epochs}) == 1
+
+
+def _paired(name: str, first: DetectorResults, second: DetectorResults) -> PairedTest:
+    others = dict(zip((night.night for night in second.scored), second.values(name), strict=True))
+    matched = np.array([others.get(night.night, np.nan) for night in first.scored])
+    return paired_test(first.values(name), matched, first.persons)

@@ -1,7 +1,6 @@
 """The statistics of Boudabous et al. for a cohort. Persons are resampled, not nights, as one's nights are alike."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ RESAMPLES = 2000
 TEST_RESAMPLES = 9999
 FEWEST_PERSONS = 3
 _DRAWS_AT_ONCE = 30_000
-_NORMAL_975 = 1.959964
+SEED = 0
 
 
 class Estimate(NamedTuple):
@@ -31,48 +30,24 @@ class PairedTest(NamedTuple):
     p: float | None
 
 
-@dataclass(frozen=True, eq=False)
-class BlandAltman:
-    """A figure of each night by the expert and by a detector. Differences are the detector's less the expert's."""
-
-    nights: tuple[str, ...]
-    expert: Floats
-    detector: Floats
-    correlation: Estimate
-    bias: Estimate
-
-    @classmethod
-    def of(cls, nights: Sequence[str], persons: Sequence[str], expert: Floats, detector: Floats) -> "BlandAltman":
-        correlation = bootstrap(lambda weights: _pearson(expert, detector, weights), persons)
-        bias = bootstrap(lambda weights: weighted_mean(detector - expert, weights), persons)
-        return cls(tuple(nights), expert, detector, correlation, bias)
-
-    @property
-    def means(self) -> Floats:
-        return (self.expert + self.detector) / 2
-
-    @property
-    def differences(self) -> Floats:
-        return self.detector - self.expert
-
-    @property
-    def limits(self) -> tuple[float, float] | None:
-        """The limits of agreement: the bias, less and plus 1.96 standard deviations."""
-        if len(self.nights) < 2:
-            return None
-        bias, reach = float(self.differences.mean()), _NORMAL_975 * float(self.differences.std(ddof=1))
-        return bias - reach, bias + reach
-
-
 def bootstrap(statistic: Callable[[Floats], Floats], persons: Sequence[str], resamples: int = RESAMPLES) -> Estimate:
     """The percentile interval. `statistic` takes rows of how often each night was drawn, and gives a value a row."""
-    value = defined(statistic(np.ones((1, len(persons))))[0])
+    return bootstrap_each(lambda weights: statistic(weights)[:, None], persons, resamples)[0]
+
+
+def bootstrap_each(
+    statistic: Callable[[Floats], Floats], persons: Sequence[str], resamples: int = RESAMPLES
+) -> list[Estimate]:
+    """Like `bootstrap`, for a statistic that gives several values a row."""
+    values = [defined(value) for value in statistic(np.ones((1, len(persons))))[0]]
     names, whose = np.unique(np.array(persons, str), return_inverse=True)
-    if value is None or len(names) < FEWEST_PERSONS or not resamples:
-        return Estimate(value)
+    if len(names) < FEWEST_PERSONS or not resamples:
+        return [Estimate(value) for value in values]
     drawn = _resampled(lambda times: statistic(times[:, whose]), len(names), resamples)
-    low, high = np.percentile(drawn[~np.isnan(drawn)], [2.5, 97.5]).tolist()
-    return Estimate(value, low, high)
+    return [
+        Estimate(None) if value is None else Estimate(value, *np.nanpercentile(own, [2.5, 97.5]).tolist())
+        for value, own in zip(values, drawn.T, strict=True)
+    ]
 
 
 def weighted_mean(values: Floats, weights: Floats) -> Floats:
@@ -96,22 +71,28 @@ def weighted_median(values: Floats, weights: Floats | Ints) -> Floats:
 def paired_test(first: Floats, second: Floats, persons: Sequence[str]) -> PairedTest:
     """The two-sided bootstrap t-test of `first` less `second`, on each person's mean difference.
 
-    The differences are centred, so that resampling them shows how t varies when there is no difference.
+    The differences are centred, so that resampling them shows how t varies when there is no difference. The interval
+    comes from those same values of t, so it leaves out 0 exactly when p is below 0.05.
     """
     known = ~np.isnan(first - second)
     names, whose = np.unique(np.array(persons, str)[known], return_inverse=True)
-    each = np.bincount(whose, (first - second)[known]) / np.bincount(whose) if len(names) else np.zeros(0)
-    difference = bootstrap(lambda weights: weighted_mean(each, weights), names.tolist())
+    if not len(names):
+        return PairedTest(0, Estimate(None), None, None)
+    each = np.bincount(whose, (first - second)[known]) / np.bincount(whose)
+    mean = float(each.mean())
     if len(names) < FEWEST_PERSONS:
-        return PairedTest(len(names), difference, None, None)
+        return PairedTest(len(names), Estimate(mean), None, None)
     if np.ptp(each) < 1e-12:
-        # With no spread there is no t. The chance that all the signs agree is the sign test's.
-        return PairedTest(len(names), difference, None, 1.0 if abs(each[0]) < 1e-12 else 2.0 ** (1 - len(names)))
-    t = float(_t(each, np.ones((1, len(names))))[0])
-    drawn = _resampled(lambda times: _t(each - each.mean(), times), len(names), TEST_RESAMPLES)
-    # A draw of one value throughout has no t, and counts as extreme.
-    extreme = np.count_nonzero(~(np.abs(drawn) < abs(t)))
-    return PairedTest(len(names), difference, t, float(1 + extreme) / (1 + TEST_RESAMPLES))
+        # With no spread there is no t and no interval. The chance that all the signs agree is the sign test's.
+        return PairedTest(len(names), Estimate(mean), None, 1.0 if abs(mean) < 1e-12 else 2.0 ** (1 - len(names)))
+    error = float(each.std(ddof=1) / np.sqrt(len(each)))
+    drawn = _resampled(lambda times: _t(each - mean, times), len(names), TEST_RESAMPLES)
+    # A draw of one value throughout has no t, and counts as extreme. With very few persons, the interval has no ends.
+    drawn = np.sort(np.where(np.isnan(drawn), np.inf, np.abs(drawn)))
+    p = float(1 + np.count_nonzero(drawn >= abs(mean / error))) / (1 + TEST_RESAMPLES)
+    reach = error * float(drawn[1 - (1 + TEST_RESAMPLES) // 20])
+    difference = Estimate(mean, mean - reach, mean + reach) if np.isfinite(reach) else Estimate(mean)
+    return PairedTest(len(names), difference, mean / error, p)
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
@@ -126,7 +107,7 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
 
 def _resampled(statistic: Callable[[Floats], Floats], count: int, resamples: int) -> Floats:
     """Seeded, so that a report can be made again; in pieces, so that memory does not grow with the resamples."""
-    random, drawn, at_once = np.random.default_rng(0), [], max(_DRAWS_AT_ONCE // count, 25)
+    random, drawn, at_once = np.random.default_rng(SEED), [], max(_DRAWS_AT_ONCE // count, 25)
     for done in range(0, resamples, at_once):
         rows = min(at_once, resamples - done)
         picks = random.integers(count, size=(rows, count)) + count * np.arange(rows)[:, None]
@@ -137,10 +118,4 @@ def _resampled(statistic: Callable[[Floats], Floats], count: int, resamples: int
 def _t(values: Floats, weights: Floats) -> Floats:
     mean = weighted_mean(values, weights)
     variance = (weights * (values - mean[:, None]) ** 2).sum(axis=1) / (len(values) - 1)
-    return mean / np.sqrt(np.where(variance > 0, variance, np.nan) / len(values))
-
-
-def _pearson(x: Floats, y: Floats, weights: Floats) -> Floats:
-    dx, dy = (side - weighted_mean(side, weights)[:, None] for side in (x, y))
-    xx, yy, xy = ((weights * product).sum(axis=1) for product in (dx * dx, dy * dy, dx * dy))
-    return np.clip(xy / np.sqrt(np.where((xx > 1e-12) & (yy > 1e-12), xx * yy, np.nan)), -1, 1)
+    return mean / np.sqrt(np.where(variance > 1e-24, variance, np.nan) / len(values))

@@ -7,12 +7,11 @@ from functools import cached_property
 
 from wakeline.agreement import Comparison, Options, compare
 from wakeline.agreement.cohort.areas import areas_of
-from wakeline.agreement.cohort.counts import FN, TP, Tally, tally, tally_of
-from wakeline.agreement.cohort.details import Details, event_details, variance_details
-from wakeline.agreement.cohort.results import INDICES, NightResult
+from wakeline.agreement.cohort.counts import FN, TP, Tally, tally
+from wakeline.agreement.cohort.details import Details, variance_details
+from wakeline.agreement.cohort.results import NightResult
 from wakeline.agreement.counted import INSTANT
 from wakeline.agreement.search.sweep import settings_text
-from wakeline.agreement.summary import SLEEP_FIGURES, NightSummary, summarise, usable_sleep
 from wakeline.cohort.nights import Night, reference_of
 from wakeline.cohort.running.config import RunConfig
 from wakeline.detectors import (
@@ -32,7 +31,6 @@ from wakeline.model import (
     ACC_AXES,
     AROUSAL,
     ARTEFACT,
-    BEAT,
     LIGHTS_OFF,
     LIGHTS_ON,
     SLEEP_ONSET,
@@ -75,28 +73,14 @@ class Prepared:
         return compare(self.reference, found, options, duration=self.context.duration, gaps=self.gaps)
 
     def result(self, found: Detection, config: RunConfig) -> NightResult:
-        compared = self.compared(found, config.options)
-        expert = summarise(self.reference, counted=compared.labelled)
-        own = summarise(found, self.reference, compared.labelled) if found.target != BEAT else NightSummary()
-        pairs = {name: (getattr(expert, name), getattr(own, name)) for name in INDICES}
-        # A device that was not worn has not found less sleep than the expert.
-        sides = [usable_sleep(side.hypnogram, self.reference, compared.counted) for side in (self.reference, found)]
-        sleep = {name: (sides[0].get(name), sides[1].get(name)) for name in SLEEP_FIGURES if any(sides)}
-        if found.target == SLEEP_WAKE and None not in pairs["total_sleep_time"]:
-            pairs["total_sleep_time"] = sleep["total_sleep_time"]
-        tally = self.tally(found, config.options) if found.target == SLEEP_ONSET else tally_of(compared)
+        result = self.about.with_figures(self.compared(found, config.options))
+        if found.target == SLEEP_ONSET:
+            tally = self.tally(found, config.options)
+            result = replace(result, tally=tally, details=self._onset(found, tally))
         return replace(
-            self.about,
-            tally=tally,
+            result,
             overridden=settings_text({name: x for name, x in self.stated.items() if x != config.settings[name]}),
-            sleep=sleep,
-            details=self._onset(found, tally) if found.target == SLEEP_ONSET else event_details(compared),
-            indices={name: pair for name, pair in pairs.items() if None not in pair},
             events=None if found.target == SLEEP_WAKE else len(found.events),
-            warnings=self.about.warnings + compared.time_notes,
-            stage_kappa=compared.stages.kappa if compared.stages else None,
-            hours_analysed=compared.hours_analysed,
-            hours_compared=compared.hours_compared,
             fitted=self.about.fingerprint in fitted_nights(config.method, config.settings, config.fits),
         )
 

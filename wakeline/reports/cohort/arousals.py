@@ -1,24 +1,25 @@
 """Timed arousals pooled over a cohort: by stage, their timing, by second, and who found what."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
-from wakeline.agreement import Confusion, Counts
-from wakeline.agreement.cohort.counts import EVENTS, STEP_FN, STEP_FP, STEP_TN, STEP_TP
+from wakeline.agreement import Counts
+from wakeline.agreement.cohort.counts import EVENTS
 from wakeline.agreement.cohort.details import counts_by_stage, joined, pooled_fit, relative_confusion
 from wakeline.agreement.cohort.results import CohortResults, DetectorResults
 from wakeline.agreement.figures import percent_text, ratio
-from wakeline.agreement.pointwise import AROUSAL_CLASSES
 from wakeline.model import Stage
-from wakeline.reports.charts import Block, Sample, Section, histogram, matrix
+from wakeline.reports.charts import Block, Sample, Section, histogram
+from wakeline.reports.cohort.epochs import pooled_matrix, pooled_steps
 from wakeline.reports.night.arousals import fit_table, rates_plot, timing_plot
 from wakeline.reports.night.tables import counts_table, medians_table
 from wakeline.reports.table import Table
 
-STAGE_COLUMNS = ("detector", "stage", *Counts().to_dict(), "hours_analysed", "fitted")
-FOUND_BY_COLUMNS = ("first", "second", "both", "only_first", "only_second", "neither", "nights", "fitted")
+STAGE_COLUMNS = ("detector", "stage", *Counts().to_dict(), "hours_analysed", "fitted", "held_out")
+FOUND_BY_COLUMNS = ("first", "second", "both", "only_first", "only_second", "neither", "nights", "fitted", "held_out")
 
 
 def arousal_sections(results: CohortResults) -> list[Section]:
@@ -44,10 +45,10 @@ def arousal_sections(results: CohortResults) -> list[Section]:
 def found_by_table(results: CohortResults) -> Table:
     rows = [
         (
-            f"{first} and {second}" + " (fitted)" * fitted,
+            f"{one.title} and {other.title}",
             *(f"{count:,} ({percent_text(ratio(count, sum(cells)))})" for count in cells),
         )
-        for first, second, cells, _, fitted in _found_by(results)
+        for one, other, cells, _ in _found_by(results)
     ]
     header = ("", "Both", "Only the first", "Only the second", "Neither")
     return Table("Labels found by two detectors (relative confusion)", header, rows)
@@ -55,26 +56,27 @@ def found_by_table(results: CohortResults) -> Table:
 
 def stage_rows(results: CohortResults) -> Iterator[dict[str, object]]:
     for one in _timed(results):
-        about = {"hours_analysed": round(one.hours_analysed, 4), "fitted": one.is_fitted}
+        about = {"hours_analysed": round(one.hours_analysed, 4)} | one.marks
         for stage, counts in counts_by_stage(one.details).items():
             yield {"detector": one.detector, "stage": stage.text} | counts.to_dict() | about
 
 
 def found_by_rows(results: CohortResults) -> Iterator[dict[str, object]]:
-    for first, second, cells, nights, fitted in _found_by(results):
-        yield dict(zip(FOUND_BY_COLUMNS, (first, second, *cells, nights, fitted), strict=True))
+    for one, other, cells, nights in _found_by(results):
+        marks = one.is_fitted or other.is_fitted, one.is_held_out and other.is_held_out
+        yield dict(zip(FOUND_BY_COLUMNS, (one.detector, other.detector, *cells, nights, *marks), strict=True))
 
 
 def _timed(results: CohortResults) -> list[DetectorResults]:
     return [one for one in results.detectors if one.basis == EVENTS and one.details]
 
 
-def _found_by(results: CohortResults) -> Iterator[tuple[str, str, tuple[int, ...], int, bool]]:
+def _found_by(results: CohortResults) -> Iterator[tuple[DetectorResults, DetectorResults, tuple[int, ...], int]]:
     for one, other in combinations(_timed(results), 2):
         shared = ((own, other.details[night]) for night, own in one.details.items() if night in other.details)
         pairs = [(a.label_status, b.label_status) for a, b in shared if len(a.label_status) == len(b.label_status)]
         if pairs:
-            yield one.detector, other.detector, relative_confusion(pairs), len(pairs), one.is_fitted or other.is_fitted
+            yield one, other, relative_confusion(pairs), len(pairs)
 
 
 def _stage_table(one: DetectorResults) -> Table:
@@ -95,7 +97,10 @@ def _timing(one: DetectorResults) -> list[list[Block]]:
     )
     fits = {name: pooled_fit(values) for name, (_, values) in samples.items()}
     return [
-        [medians_table(f"{one.title}: medians", onsets, delays, found, missed), fit_table(fits)],
+        [
+            medians_table(f"{one.title}: medians", onsets, delays, found, missed),
+            replace(fit_table(fits), title=f"{one.title}: extreme value fit"),
+        ],
         [
             timing_plot(f"{one.title}: {name.lower()}", moment, values, None, fits[name])
             for name, (moment, values) in samples.items()
@@ -104,10 +109,13 @@ def _timing(one: DetectorResults) -> list[list[Block]]:
 
 
 def _by_second(one: DetectorResults) -> list[list[Block]]:
-    cells = one.counts.sum(axis=0)[[STEP_TN, STEP_FP, STEP_FN, STEP_TP]].astype(np.int64)
-    if not (total := int(cells.sum())):
+    steps = pooled_steps(one)
+    if not (total := steps.count):
         return []
     names = ("Neither", "Only the detector", "Only the expert", "Both")
-    rows = [(name, f"{n:,}", f"{100 * n / total:.2f} %") for name, n in zip(names, cells.tolist(), strict=True)]
+    rows = [
+        (name, f"{n:,}", f"{100 * n / total:.2f} %")
+        for name, n in zip(names, steps.confusion.ravel().tolist(), strict=True)
+    ]
     table = Table(f"{one.title}: who marks an arousal", ("", "Seconds", "Share"), rows)
-    return [[table, matrix("Seconds", Confusion(AROUSAL_CLASSES, cells.reshape(2, 2)), "Expert", one.title, "seconds")]]
+    return [[table, pooled_matrix(one.title, steps, "seconds")]]

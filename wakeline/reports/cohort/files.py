@@ -1,12 +1,13 @@
 """A cohort's results as files: tables, the report, and the picture of a sweep."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from wakeline.agreement.cohort.counts import DELAY, TITLES, basis_text, figure_text
+from wakeline.agreement.cohort.epochs import OVERALL
 from wakeline.agreement.cohort.results import OK, CohortResults, DetectorResults, nights_text, persons_text
 from wakeline.agreement.cohort.statistics import RESAMPLES
 from wakeline.agreement.search.sweep import Sweep, settings_text
@@ -15,17 +16,44 @@ from wakeline.cohort.running.config import RunConfig
 from wakeline.io.atomic import atomic_path
 from wakeline.io.sources import refuse_sources
 from wakeline.io.tables.writing import write_csv
-from wakeline.model import VERSION, FileError, Progress, no_progress
-from wakeline.reports.cohort import arousals, tables
+from wakeline.model import VERSION, FileError, Progress, no_progress, part_of
+from wakeline.reports.charts import Section
+from wakeline.reports.cohort import arousals, discrepancies, epochs, tables
+from wakeline.reports.cohort.estimates import Row
 from wakeline.reports.cohort.sections import cohort_sections
 from wakeline.reports.cohort.sweep import cell_text, shades, sweep_curve, sweep_title, sweep_trade
+from wakeline.reports.figure_files import figures_folder, write_figures
 from wakeline.reports.pdf import Document, document
 from wakeline.reports.table import Table
 
-TABLES = ("nights.csv", "summary.csv", "comparisons.csv", "unpaired.csv", "by_stage.csv", "found_by.csv")
-METHOD = (
-    f"Intervals are 95 % percentile intervals from {RESAMPLES:,} resamples of the persons. Detectors are compared "
-    "on each person's mean difference, with Holm's correction over the pairs of each figure."
+# Each file's rows and columns, and the column that names the detector whose settings are added.
+_TABLES = {
+    "summary.csv": (tables.summary_rows, tables.SUMMARY_COLUMNS, "detector"),
+    "comparisons.csv": (tables.difference_rows, tables.DIFFERENCE_COLUMNS, ""),
+    "discrepancies.csv": (discrepancies.discrepancy_rows, discrepancies.COLUMNS, ""),
+    "confusion.csv": (epochs.confusion_rows, epochs.CONFUSION_COLUMNS, ""),
+    "confusion_by_night.csv": (epochs.night_confusion_rows, epochs.NIGHT_CONFUSION_COLUMNS, ""),
+    "stage_figures.csv": (epochs.stage_figure_rows, epochs.STAGE_FIGURE_COLUMNS, ""),
+    "by_stage.csv": (arousals.stage_rows, arousals.STAGE_COLUMNS, "detector"),
+    "found_by.csv": (arousals.found_by_rows, arousals.FOUND_BY_COLUMNS, ""),
+}
+RESULT_TABLES = ("nights.csv", *_TABLES)
+TABLES = (*RESULT_TABLES, "unpaired.csv")
+INTERVALS = (
+    f"In brackets are 95 % intervals over persons. Those of agreement and of the ICC are percentiles of {RESAMPLES:,} "
+    "bootstrap resamples, and those of bias, limits and slopes are t intervals."
+)
+METHOD = f"{INTERVALS} {tables.TESTS} {discrepancies.METHOD}"
+REFERENCES = (
+    "Menghini L, Cellini N, Goldstone A, Baker FC, de Zambotti M (2021). A standardized framework for testing the "
+    "performance of sleep-tracking technology. Sleep 44(2), zsaa170.",
+    "Bland JM, Altman DG (2007). Agreement between methods of measurement with multiple observations per individual. "
+    "Journal of Biopharmaceutical Statistics 17(4), 571-582.",
+    "Zou GY (2013). Confidence interval estimation for the Bland-Altman limits of agreement with multiple "
+    "observations per individual. Statistical Methods in Medical Research 22(6), 630-642.",
+    "Shrout PE, Fleiss JL (1979). Intraclass correlations. Psychological Bulletin 86(2), 420-428.",
+    "Holm S (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal of Statistics 6(2), "
+    "65-70.",
 )
 _MOST_LISTED = 200
 
@@ -37,51 +65,61 @@ def protect(cohort: Cohort, path: Path) -> None:
 
 
 def write_tables(folder: Path, cohort: Cohort, results: CohortResults, configs: Sequence[RunConfig]) -> None:
-    paths = [folder / name for name in TABLES]
-    for path in paths:
-        protect(cohort, path)
+    for name in TABLES:
+        protect(cohort, folder / name)
     by_name = {config.name: config for config in configs}
-    write_csv(
-        paths[0],
-        (tables.night_row(n) | _stamp(by_name[n.detector], n.own_settings) for n in results.nights),
-        tables.NIGHT_COLUMNS,
-        for_scripts=True,
-    )
-    summary = (row | _stamp(by_name[str(row["detector"])]) for row in tables.summary_rows(results))
-    write_csv(paths[1], summary, tables.SUMMARY_COLUMNS)
-    write_csv(paths[2], tables.difference_rows(results), tables.DIFFERENCE_COLUMNS)
+    write_results(folder, results, lambda name, own: _stamp(by_name[name], own))
     unpaired = ({"file": cohort.within(path), "cause": cause} for path, cause in cohort.unpaired)
-    write_csv(paths[3], unpaired, ("file", "cause"))
-    by_stage = (row | _stamp(by_name[str(row["detector"])]) for row in arousals.stage_rows(results))
-    write_csv(paths[4], by_stage, arousals.STAGE_COLUMNS)
-    write_csv(paths[5], arousals.found_by_rows(results), arousals.FOUND_BY_COLUMNS)
+    write_csv(folder / "unpaired.csv", unpaired, ("file", "cause"))
+
+
+def write_results(folder: Path, results: CohortResults, stamp: Callable[[str, Mapping[str, object]], Row]) -> None:
+    """The `RESULT_TABLES`. `stamp` gives the columns that say how a detector was run, with a night's own settings."""
+    nights = zip(results.nights, tables.night_rows(results), strict=True)
+    rows = (row | stamp(night.detector, night.own_settings) for night, row in nights)
+    write_csv(folder / "nights.csv", rows, tables.NIGHT_COLUMNS, for_scripts=True)
+    for name, (rows_of, columns, whose) in _TABLES.items():
+        rows = (row | stamp(str(row[whose]), {}) if whose else row for row in rows_of(results))
+        write_csv(folder / name, rows, columns)
 
 
 def write_report(
     path: Path, cohort: Cohort, results: CohortResults, configs: Sequence[RunConfig], progress: Progress = no_progress
 ) -> None:
+    """The PDF, and in a folder beside it each of its figures and tables alone."""
     protect(cohort, path)
     with document(f"Cohort {cohort.source.name}", cohort.source.name) as pdf:
-        pdf.paragraph(f"{nights_text(len(cohort.nights))} of {persons_text(len(cohort.persons))}. {METHOD}")
+        persons = {night.person for night in results.nights}
+        pdf.paragraph(f"{nights_text(len(cohort.nights))} of {persons_text(len(persons))}. {INTERVALS}")
         for config, one in zip(configs, results.detectors, strict=True):
             _describe(pdf, config, one)
-        for section in cohort_sections(results):
-            progress(0.0)
-            pdf.heading(section.title)
-            pdf.section(section)
-        pdf.heading("Nights, the worst first")
-        for one in results.detectors:
-            if one.scored:
-                pdf.row([_worst_first(one)])
-        pdf.heading("Left out")
         left_out = [f"{n.night}, {n.detector}: {n.status}" for n in results.nights if n.status != OK]
         left_out += [f"{cohort.within(file)} {cause}" for file, cause in cohort.unpaired]
-        for line in left_out[:_MOST_LISTED]:
-            pdf.paragraph(line)
-        if more := len(left_out[_MOST_LISTED:]):
-            pdf.paragraph(f"And {more:,} more, which the tables list.")
-        with atomic_path(path) as draft:
-            pdf.save(draft, progress)
+        finish_report(pdf, path, cohort_sections(results), results, left_out, progress)
+
+
+def finish_report(
+    pdf: Document,
+    path: Path,
+    sections: Sequence[Section],
+    results: CohortResults,
+    left_out: Sequence[str],
+    progress: Progress = no_progress,
+) -> None:
+    """Adds the sections, each night's figures and what was left out, and saves the report with its figures."""
+    nights = Section("Nights, the worst first", [[_worst_first(one)] for one in results.detectors if one.scored])
+    for section in (section for section in (*sections, nights) if section.rows):
+        progress(0.0)
+        pdf.heading(section.title)
+        pdf.section(section)
+    pdf.heading("Left out")
+    for line in left_out[:_MOST_LISTED]:
+        pdf.paragraph(line)
+    if more := len(left_out[_MOST_LISTED:]):
+        pdf.paragraph(f"And {more:,} more, which the tables list.")
+    with atomic_path(path) as draft:
+        pdf.save(draft, part_of(progress, 0, 2))
+    write_figures(figures_folder(path), sections, part_of(progress, 1, 2))
 
 
 def write_sweep(
@@ -119,24 +157,29 @@ def _stamp(config: RunConfig, own: Mapping[str, object] | None = None) -> dict[s
 
 
 def _describe(pdf: Document, config: RunConfig, results: DetectorResults) -> None:
-    counted = f" Counted: {basis_text(results.basis, config.options)}; {results.hours_text}." if results.scored else ""
-    corrected = sum(night.corrected for night in results.scored)
-    reference = f" The reference is corrected in {nights_text(corrected)}." * bool(corrected)
-    pdf.paragraph(f"{config.name}: {settings_text(config.settings) or 'no settings'}.{counted}{reference}")
+    settings = settings_text(config.settings) or "no settings"
+    if results.is_held_out:
+        text = "Each night has the settings or the model fitted without its person; nights.csv has them."
+    else:
+        text = f"{settings}."
+    if results.scored:
+        text += f" Counted: {basis_text(results.basis, config.options)}; {results.hours_text}."
+    if corrected := sum(night.corrected for night in results.scored):
+        text += f" The reference is corrected in {nights_text(corrected)}."
+    pdf.paragraph(f"{results.title}: {text}")
     if results.notes:
         pdf.paragraph(f"{config.name}: {' '.join(results.notes)}", warning=True)
 
 
 def _worst_first(results: DetectorResults) -> Table:
-    names = results.measures
-    order = np.argsort(np.nan_to_num(results.values(names[0]), nan=-np.inf), kind="stable")[:_MOST_LISTED]
-    nights = (results.scored[at] for at in order.tolist())
-    rows = [
-        (night.night + " (fitted)" * night.fitted, *(figure_text(name, night.figure(name)) for name in names))
-        for night in nights
-    ]
-    part = f": the worst {len(rows)} of {len(results.scored):,}" * (len(rows) < len(results.scored))
-    return Table(results.detector + part, ("Night", *(TITLES[name] for name in names)), rows)
+    names = [name for name in ("stage_kappa", *results.measures) if tables.is_shown(name, results)]
+    values = np.array([results.values(name) for name in names]).reshape(len(names), len(results.scored)).T
+    order = np.argsort(np.nan_to_num(values[:, :1].sum(axis=1), nan=-np.inf), kind="stable")[:_MOST_LISTED]
+    is_mixed = len({night.fitted for night in results.scored}) > 1
+    labels = [f"{night.night} (fitted)" if is_mixed and night.fitted else night.night for night in results.scored]
+    rows = [(labels[at], *map(figure_text, names, values[at])) for at in order.tolist()]
+    part = f": the worst {len(rows)} of {len(results.scored):,}" if len(rows) < len(results.scored) else ""
+    return Table(results.title + part, ("Night", *((TITLES | OVERALL)[name] for name in names)), rows)
 
 
 def _draw_map(axes: Any, sweep: Sweep, values: Any, measure: str, config: RunConfig) -> None:

@@ -14,8 +14,8 @@ from wakeline.cohort.scorers.rating import Rated
 from wakeline.io.atomic import atomic_path
 from wakeline.io.tables.writing import write_csv
 from wakeline.model import VERSION
-from wakeline.reports.boxes import box_plot
-from wakeline.reports.cohort.tables import Row, estimate_text, p_text
+from wakeline.reports.charts import box_plot
+from wakeline.reports.cohort.estimates import Row, estimate_text, p_text
 from wakeline.reports.pdf import document
 from wakeline.reports.table import Table
 
@@ -107,7 +107,7 @@ def write_scorer_report(path: Path, name: str, results: ScorerResults, notes: Se
             pdf.paragraph(text)
         for measure in results.main_measures:
             if groups := {who: one.values(measure) for who, one in results.by_scorer.items() if one.has(measure)}:
-                pdf.row([box_plot(f"{MEASURES[measure]} by night, against the consensus of the others", groups, 16)])
+                pdf.row([box_plot(f"{MEASURES[measure]} by night, against the consensus of the others", groups)])
         for table in scorer_tables(results):
             pdf.row([table])
         with atomic_path(path) as draft:

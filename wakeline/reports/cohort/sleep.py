@@ -8,21 +8,12 @@ import numpy as np
 from wakeline.agreement.cohort.counts import ONSETS, SLEEP, TP
 from wakeline.agreement.cohort.details import VARIANCE_EDGES, summed
 from wakeline.agreement.cohort.results import CohortResults, DetectorResults
-from wakeline.agreement.figures import number_text, percent_text
-from wakeline.model import Floats, Stage
+from wakeline.agreement.figures import percent_text
+from wakeline.model import Stage
 from wakeline.model.clock import clock_text
-from wakeline.reports.boxes import box_plot
 from wakeline.reports.charts import Block, Line, Plot, Section, strokes
 from wakeline.reports.table import Table
 
-_BOXES = {
-    "accuracy": "Accuracy",
-    "precision": "Sleep precision",
-    "sensitivity": "Sleep recall",
-    "kappa": "Kappa",
-    "wake_precision": "Wake precision",
-    "wake_recall": "Wake recall",
-}
 _ROLES = {Stage.W: "other", Stage.N1: "found", Stage.N2: "extra", Stage.N3: "label", Stage.R: "missed"}
 _ROLES |= {Stage.LIGHT: "extra", Stage.NREM: "label", Stage.SLEEP: "accent"}
 
@@ -40,33 +31,15 @@ class Onset(NamedTuple):
 
 def sleep_sections(results: CohortResults) -> list[Section]:
     sleepers = [one for one in results.detectors if one.basis == SLEEP]
-    boxes: list[Block] = [
-        box_plot(title, {one.title: one.values(name) for one in sleepers}) for name, title in _BOXES.items() if sleepers
-    ]
-    rows: list[list[Block]] = [[sleep_table(results)], boxes[:3], boxes[3:]] if sleepers else []
     # The detectors read the same sensor, so one chart is enough.
-    if variances := next(filter(None, map(_variance_plot, sleepers)), None):
-        rows.append([variances])
+    variances = next(filter(None, map(_variance_plot, sleepers)), None)
     onsets: list[list[Block]] = [
         [block]
         for one in results.detectors
         if one.basis == ONSETS and (sessions := onsets_of(one))
         for block in (onset_plot(one.title, sessions), onset_table(one.title, sessions))
     ]
-    return [Section("Sleep and wake", rows), Section("Sleep onset", onsets)]
-
-
-def sleep_table(results: CohortResults) -> Table:
-    """The expert stands beside each detector, since each has its own usable time."""
-    rows = []
-    for one in (one for one in results.detectors if one.basis == SLEEP):
-        cells: list[str] = []
-        for name, scale in (("total_sleep_time", 1), ("sleep_efficiency", 100)):
-            pairs = np.array([night.sleep.get(name, (None, None)) for night in one.scored], float)
-            cells += [_mean_and_deviation(scale * side) for side in pairs[~np.isnan(pairs).any(axis=1)].T]
-        rows.append((one.title, *cells))
-    header = ("", "TST, expert", "TST, detector", "SE, expert", "SE, detector")
-    return Table("Total sleep time in min and sleep efficiency in %: mean ± SD of the nights", header, rows)
+    return [Section("Wrist variance", [[variances]] if variances else []), Section("Sleep onset", onsets)]
 
 
 def onsets_of(results: DetectorResults) -> list[Onset]:
@@ -99,11 +72,22 @@ def onset_plot(title: str, sessions: Sequence[Onset]) -> Plot:
     across, hit = np.arange(len(sessions)) + 1.0, np.array([one.is_hit for one in sessions])
     lines = [strokes(across, n1 - length, across, n2 + length, "other", "Expert: N1 to N2, ± 1 epoch")]
     for name, role, which in (("Hit", "accent", hit), ("Miss", "missed", ~hit & ~np.isnan(found))):
-        lines += [Line(across[which], found[which], role, name, "points")] * bool(which.any())
+        if which.any():
+            lines.append(Line(across[which], found[which], role, name, "points"))
     top = 1.05 * float(np.nanmax([*(n2 + length), *found]))
     ticks = [(float(at), f"{at:g}") for at in across[:: len(across) // 25 + 1]]
-    span = (0.3, len(sessions) + 0.7)
-    return Plot(f"{title}: onset by session", "Session", "Minutes", span, (0, top), lines=lines, ticks=ticks)
+    span, data = (0.3, len(sessions) + 0.7), [one._asdict() for one in sessions]
+    return Plot(
+        f"{title}: onset by session",
+        "Session",
+        "Minutes",
+        span,
+        (0, top),
+        lines=lines,
+        ticks=ticks,
+        data=data,
+        is_wide=True,
+    )
 
 
 def _variance_plot(results: DetectorResults) -> Plot | None:
@@ -112,9 +96,9 @@ def _variance_plot(results: DetectorResults) -> Plot | None:
     middles = (VARIANCE_EDGES[:-1] + VARIANCE_EDGES[1:]) / 2
     powers = np.log10(np.where(seconds > 0, seconds, np.nan))
     lines = [
-        Line(middles, powers[stage], role, stage.text * (style == "solid"), style)
+        Line(middles, powers[stage], role, "" if style == "points" else stage.text, style)
         for stage, role in _ROLES.items()
-        for style in ("solid", "points")
+        for style in ("dashed" if stage == Stage.SLEEP else "solid", "points")
         if seconds[stage].any()
     ]
     top = int(np.nanmax(powers)) + 1
@@ -127,9 +111,10 @@ def _variance_plot(results: DetectorResults) -> Plot | None:
         lines=lines,
         ticks=[(power, f"{10**power:g}") for power in VARIANCE_EDGES[::2].tolist()],
         y_names=[(power, f"1e{power}" if power > 2 else str(10**power)) for power in range(top + 1)],
+        data=[
+            {"stage": Stage(stage).text, "variance": 10 ** float(middles[at]), "seconds": int(count)}
+            for (stage, at), count in np.ndenumerate(seconds)
+            if count
+        ],
+        is_wide=True,
     )
-
-
-def _mean_and_deviation(values: Floats) -> str:
-    mean = number_text(float(values.mean()) if len(values) else None, 1)
-    return f"{mean} ± {values.std(ddof=1):.1f}" if len(values) > 1 else mean

@@ -49,7 +49,7 @@ def sweep_curve(sweep: Sweep, name: str, over: str, current: Mapping[str, Any]) 
     if (at := axis.position(current[axis.name])) is not None:
         lines.append(Line(np.array([at, at]), np.array(span), "other", "Current setting", "dashed"))
     across = (-0.5, len(along) - 0.5)
-    return Plot(sweep_title(name, over), axis.title, "", across, span, lines=lines, ticks=axis.ticks(7))
+    return Plot(sweep_title(name, over), axis.title, "", across, span, lines=lines, ticks=axis.ticks(7), is_wide=True)
 
 
 def sweep_trade(sweep: Sweep, name: str, over: str, now: tuple[float | None, float | None] = (None, None)) -> Plot:
@@ -60,7 +60,7 @@ def sweep_trade(sweep: Sweep, name: str, over: str, now: tuple[float | None, flo
         lines.append(Line(np.array(now[:1], float), np.array(now[1:], float), "missed", "Current", "points"))
     across = value_range(np.concatenate([line.x for line in lines]))
     span = value_range(np.concatenate([line.y for line in lines]))
-    label = TITLES[name] + ", s" * (name == DELAY)
+    label = f"{TITLES[name]}, s" if name == DELAY else TITLES[name]
     return Plot(f"{TITLES[name]} against sensitivity", "Sensitivity", label, across, span, lines=lines)
 
 

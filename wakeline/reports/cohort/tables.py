@@ -1,30 +1,57 @@
 """A cohort's statistics as tables to read, and as tidy rows for files."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from wakeline.agreement.cohort.areas import AREAS
-from wakeline.agreement.cohort.counts import DELAY, EVENTS, FURTHER, STEP_TN, STEP_TP, TITLES, figure_text
+from wakeline.agreement.cohort.counts import (
+    DELAY,
+    EVENTS,
+    FURTHER,
+    SLEEP,
+    STEP_TN,
+    STEP_TP,
+    TITLES,
+    defined,
+    figure_text,
+)
+from wakeline.agreement.cohort.epochs import OVERALL
 from wakeline.agreement.cohort.results import (
     INDICES,
     CohortResults,
     DetectorResults,
-    Difference,
     NightResult,
     nights_text,
     persons_text,
 )
-from wakeline.agreement.cohort.statistics import Estimate
-from wakeline.agreement.figures import UNDEFINED, number_text
+from wakeline.agreement.cohort.statistics import TEST_RESAMPLES
+from wakeline.agreement.figures import number_text
 from wakeline.agreement.summary import SLEEP_FIGURES
 from wakeline.reports.cohort.arousals import found_by_table
-from wakeline.reports.cohort.sleep import onset_table, onsets_of, sleep_table
+from wakeline.reports.cohort.discrepancies import discrepancy_tables
+from wakeline.reports.cohort.epochs import stage_tables
+from wakeline.reports.cohort.estimates import Row, estimate_text, p_text
+from wakeline.reports.cohort.sleep import onset_table, onsets_of
 from wakeline.reports.table import Table
 
-Row = dict[str, object]
 _FIGURES = {name: "median_delay" if name == DELAY else name for name in TITLES | AREAS}
-_TITLES = TITLES | AREAS | {name: title for name, (_, title, *_) in FURTHER.items()}
+_TITLES = TITLES | AREAS | OVERALL | {name: title for name, (_, title, *_) in FURTHER.items()}
+_OWN_TITLES = {
+    (EVENTS, "kappa"): "Kappa by second",
+    (SLEEP, "accuracy"): "Sleep/wake accuracy",
+    (SLEEP, "kappa"): "Sleep/wake kappa",
+    (SLEEP, "sensitivity"): "Sensitivity (sleep recall)",
+    (SLEEP, "specificity"): "Specificity (wake recall)",
+    (SLEEP, "precision"): "Sleep precision",
+    (SLEEP, "f1"): "Sleep F1",
+}
+TESTS = (
+    f"Pairs are compared by a bootstrap t-test ({TEST_RESAMPLES:,} resamples) on each person's mean difference. Each "
+    "interval goes with the plain p, and Holm's p allows for testing every pair on that figure."
+)
+_ONLY_IN_FILES = {(EVENTS, "accuracy"), (SLEEP, "wake_recall")}
+"""Arousals are so rare that accuracy by second is high whatever is found. Wake recall is specificity over again."""
 _SECONDS = ("tp_seconds", "fn_seconds", "fp_seconds", "tn_seconds")
 _SIDES = ("expert", "detector")
 NIGHT_COLUMNS = (
@@ -35,7 +62,7 @@ NIGHT_COLUMNS = (
     *FURTHER,
     *_SECONDS,
     *(f"{name}_{side}" for name in SLEEP_FIGURES if name not in INDICES for side in _SIDES),
-    *("first_n1", "first_n2", "onset_detected", "fold"),
+    *("first_n1", "first_n2", "onset_detected", "fold", "stage_accuracy"),
 )
 SUMMARY_COLUMNS = (
     "detector",
@@ -49,6 +76,7 @@ SUMMARY_COLUMNS = (
     "basis",
     "hours_analysed",
     "fitted",
+    "held_out",
 )
 DIFFERENCE_COLUMNS = (
     "measure",
@@ -62,59 +90,73 @@ DIFFERENCE_COLUMNS = (
     "p",
     "p_holm",
     "fitted",
+    "held_out",
 )
 
 
-def estimate_text(estimate: Estimate, text: Callable[[float | None], str]) -> str:
-    """Such as "76.1 % (72.9 to 79.0)"."""
-    if estimate.low is None:
-        return text(estimate.value)
-    low, high = (text(edge).split(" ")[0] for edge in (estimate.low, estimate.high))
-    return f"{text(estimate.value)} ({low} to {high})"
+def figure_title(name: str, basis: str) -> str:
+    return _OWN_TITLES.get((basis, name), _TITLES[name])
+
+
+def is_shown(name: str, results: DetectorResults) -> bool:
+    return (results.basis, name) not in _ONLY_IN_FILES and results.has(name)
 
 
 def summary_table(results: DetectorResults) -> Table:
     rows = [
-        (_TITLES[name], *(estimate_text(estimate, partial(figure_text, name)) for estimate in ways.values()))
+        (
+            figure_title(name, results.basis),
+            *(estimate_text(estimate, partial(figure_text, name)) for estimate in ways.values()),
+        )
         for name, ways in results.all_estimates.items()
+        if (results.basis, name) not in _ONLY_IN_FILES and ways["pooled"].value is not None
     ]
-    who = f"{nights_text(len(results.scored))} of {persons_text(len(set(results.persons)))}"
-    who += f", {results.hours_text}" + " (fitted)" * results.is_fitted
-    return Table(f"{results.detector}: {who}", ("", "Pooled", "Mean of nights", "Median of nights"), rows)
+    who = f"{nights_text(len(results.scored))} of {persons_text(len(set(results.persons)))}, {results.hours_text}"
+    if results.epochs and results.has("stage_kappa"):
+        who += f"; stages {', '.join(results.epochs.classes)}"
+    return Table(f"{results.title}: {who}", ("", "Pooled", "Mean of nights", "Median of nights"), rows)
 
 
 def difference_table(results: CohortResults) -> Table:
+    named = {one.detector: one for one in results.detectors}
     rows = [
         (
-            f"{TITLES[one.measure]}: {one.first} − {one.second}" + " (fitted)" * _is_fitted(results, one),
+            f"{named[one.first].title} − {named[one.second].title}",
+            figure_title(one.measure, named[one.first].basis),
             estimate_text(one.test.difference, partial(figure_text, one.measure)),
             number_text(one.test.t),
             p_text(one.test.p),
             p_text(one.p_holm),
         )
         for one in results.differences
+        if (named[one.first].basis, one.measure) not in _ONLY_IN_FILES and one.test.persons
     ]
-    return Table("Detectors compared (paired bootstrap t-test)", ("", "Mean difference", "t", "p", "p, Holm"), rows)
+    header = ("", "Figure", "Mean difference", "t", "p", "p, Holm")
+    return Table("Detectors compared (paired bootstrap t-test)", header, rows)
 
 
-def index_table(results: CohortResults) -> Table:
-    rows = []
-    for detector in results.detectors:
-        for name, pair in detector.indices.items():
-            title, unit = INDICES[name]
-            limits = " to ".join(number_text(limit, 1) for limit in pair.limits) if pair.limits else UNDEFINED
-            bias = estimate_text(pair.bias, partial(number_text, decimals=1))
-            rows.append(
-                (f"{detector.detector}: {title}, {unit}", estimate_text(pair.correlation, number_text), bias, limits)
-            )
-    return Table("Against the expert", ("", "Pearson r", "Bias (detector − expert)", "Limits of agreement"), rows)
+def difference_note(results: CohortResults) -> str:
+    if any(one.is_fitted for one in results.detectors):
+        return f"{TESTS} A test of fitted figures favours the detector that fits most closely: run it held out."
+    return TESTS
 
 
 def all_tables(results: CohortResults) -> list[Table]:
-    tables = [*map(summary_table, results.detectors), difference_table(results), index_table(results)]
-    tables += [sleep_table(results), found_by_table(results)]
+    tables = [*map(summary_table, results.detectors), difference_table(results)]
+    tables += [table for one in results.detectors for table in (*stage_tables(one), *discrepancy_tables(one))]
+    tables.append(found_by_table(results))
     tables += [onset_table(one.title, sessions) for one in results.detectors if (sessions := onsets_of(one))]
     return [table for table in tables if table.rows]
+
+
+def night_rows(results: CohortResults) -> Iterator[Row]:
+    """A row for each of `results.nights`. Figures over the stages are in the classes of the detector's cohort."""
+    staged: dict[tuple[str, str], Row] = {}
+    for one in results.detectors:
+        for name in filter(one.has, OVERALL):
+            for night, value in zip(one.scored, one.values(name), strict=True):
+                staged.setdefault((night.night, one.detector), {})[name] = defined(value)
+    return (night_row(night) | staged.get((night.night, night.detector), {}) for night in results.nights)
 
 
 def night_row(night: NightResult) -> Row:
@@ -149,7 +191,7 @@ def night_row(night: NightResult) -> Row:
 
 def summary_rows(results: CohortResults) -> Iterator[Row]:
     for one in results.detectors:
-        about = {"detector": one.detector, "basis": one.basis, "fitted": one.is_fitted}
+        about = {"detector": one.detector, "basis": one.basis} | one.marks
         counted = {
             "nights": len(one.scored),
             "persons": len(set(one.persons)),
@@ -158,8 +200,9 @@ def summary_rows(results: CohortResults) -> Iterator[Row]:
         for name, ways in one.all_estimates.items():
             for way, estimate in ways.items():
                 yield about | counted | {"measure": _FIGURES.get(name, name), "over": way} | estimate._asdict()
-        for name, pair in one.indices.items():
-            lower, upper = map(Estimate, pair.limits or (None, None))
+        for name in filter(one.discrepancies.__contains__, INDICES):
+            pair = one.discrepancies[name]
+            lower, upper = pair.limits
             figures = {"pearson_r": pair.correlation, "bias": pair.bias, "lower_limit": lower, "upper_limit": upper}
             for way, estimate in figures.items():
                 yield about | {"measure": name, "over": way, "nights": len(pair.nights)} | estimate._asdict()
@@ -167,25 +210,11 @@ def summary_rows(results: CohortResults) -> Iterator[Row]:
 
 def difference_rows(results: CohortResults) -> Iterator[Row]:
     for one in results.differences:
-        values = (
-            *one[:3],
-            one.test.persons,
-            *one.test.difference,
-            one.test.t,
-            one.test.p,
-            one.p_holm,
-            _is_fitted(results, one),
-        )
+        pair = [side for side in results.detectors if side.detector in (one.first, one.second)]
+        marks = any(side.is_fitted for side in pair), all(side.is_held_out for side in pair)
+        values = (*one[:3], one.test.persons, *one.test.difference, one.test.t, one.test.p, one.p_holm, *marks)
         yield dict(zip(DIFFERENCE_COLUMNS, values, strict=True))
-
-
-def _is_fitted(results: CohortResults, difference: Difference) -> bool:
-    return any(one.is_fitted for one in results.detectors if one.detector in (difference.first, difference.second))
 
 
 def _rounded(hours: float | None) -> float | None:
     return None if hours is None else round(hours, 4)
-
-
-def p_text(p: float | None) -> str:
-    return "< 0.001" if p is not None and p < 0.001 else number_text(p, 3)

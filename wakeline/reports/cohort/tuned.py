@@ -7,7 +7,7 @@ from wakeline.agreement.cohort.statistics import Estimate
 from wakeline.agreement.search.sweep import value_text
 from wakeline.agreement.search.trials import OVER
 from wakeline.cohort.tuning.tune import Tuned
-from wakeline.reports.cohort.tables import estimate_text
+from wakeline.reports.cohort.estimates import estimate_text
 from wakeline.reports.table import Table
 
 

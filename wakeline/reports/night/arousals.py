@@ -21,7 +21,6 @@ from wakeline.reports.charts import (
     Section,
     bar_plot,
     histogram,
-    shortened,
     slot,
 )
 from wakeline.reports.night import tables
@@ -73,7 +72,7 @@ def pairs_section(analyses: Sequence[Analysis], reference: str, only: str | None
                 bars.append(
                     Bar(*slot(place, 0, 1), len(labels), role, str(len(labels)), tip, Places(labels, reference))
                 )
-            ticks = ["Both", f"Only {shortened(first, 10)}", f"Only {shortened(second, 10)}", "Neither"]
+            ticks = ["Both", "Only the first", "Only the second", "Neither"]
             plots.append(bar_plot(f"{first} and {second}", "Found by", "Labels", ticks, bars))
     rows = [plots[first : first + 2] for first in range(0, len(plots), 2)]
     if not rows:

@@ -1,6 +1,7 @@
 """The charts of seconds, epochs and the whole night."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -101,7 +102,10 @@ def _stage_times(nights: Mapping[str, NightSummary], hypnograms: Mapping[str, Hy
             if (minutes := getattr(nights[name], field)) is not None:
                 first, last = runs(in_classes(grid.stages, (stage,)) == stage)
                 spans = Spans.of(grid.onset + first * grid.epoch_length, grid.onset + last * grid.epoch_length)
-                text, tip = f"{minutes:.0f}" * (len(roles) <= 3), f"{name}, {stage.text}: {minutes:.1f} min"
+                sign = "≥ " if field in nights[name].at_least else ""
+                text = f"{sign}{minutes:.0f}" if len(roles) <= 3 else ""
+                tip = f"{name}, {stage.text}: {sign}{minutes:.1f} min"
                 bars.append(Bar(*slot(group, place, len(roles)), minutes, role, text, tip, Places(spans)))
     ticks = ["All sleep" if stage == Stage.SLEEP else stage.text for stage in groups.values()]
-    return bar_plot("Time per stage", "", "Minutes", ticks, bars, {role: name for name, role in roles.items()})
+    plot = bar_plot("Time per stage", "", "Minutes", ticks, bars, {role: name for name, role in roles.items()})
+    return replace(plot, is_wide=True)

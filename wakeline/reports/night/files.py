@@ -18,7 +18,7 @@ from wakeline.reports.charts import shortened
 from wakeline.reports.night import sections
 from wakeline.reports.night.summary import TITLE, SleepSummary, summary_of
 from wakeline.reports.night.timeline import draw_timeline
-from wakeline.reports.pdf import MOST_LETTERS, Document, document
+from wakeline.reports.pdf import Document, document
 from wakeline.review.comparisons import SIMULATED, source_name, study_of
 from wakeline.review.exports.agreement import COLUMNS, plain, tidy_rows
 from wakeline.review.review import Review
@@ -75,9 +75,11 @@ def check_report_path(review: Review, path: Path) -> None:
 def write_report(report: Report, path: Path, progress: Progress = no_progress) -> None:
     _, json_path, csv_path, matches_path = report_paths(path)
     content = _content(report)
-    footer = shortened(report.name, 40) + " · simulated night" * report.recording.simulated
+    title, footer = report.name, shortened(report.name, 40)
+    if report.recording.simulated:
+        title, footer = f"{title} (simulated)", f"{footer} · simulated night"
     footer += f" · rule: {report.options.rule_text}"
-    with atomic_path(path) as draft, document(report.name + " (simulated)" * report.recording.simulated, footer) as pdf:
+    with atomic_path(path) as draft, document(title, footer) as pdf:
         _fill(pdf, report, part_of(progress, 0, 2))
         pdf.save(draft, part_of(progress, 1, 2))
     stamp = {"rule": report.options.rule, "simulated": report.recording.simulated, "wakeline_version": VERSION}
@@ -108,16 +110,27 @@ def _fill(pdf: Document, report: Report, progress: Progress) -> None:
     lost = sum(stop - first for first, stop in recording.gaps)
     gaps = f", {length_text(lost)} of it in gaps" if lost else ""
     source = f", from {file}" if (file := source_name(study.reference)) else ""
-    reference = f"Reference: {study.reference_name}{source}" + ", which is empty" * study.reference.is_empty
+    reference = f"Reference: {study.reference_name}{source}"
+    if study.reference.is_empty:
+        reference += ", which is empty"
     hours = f"; {study.in_hand.hours_text}" if study.in_hand else ""
     pdf.paragraph(f"{length_text(recording.duration)}{start}{gaps}{hours}. {reference}.")
     if _timed(study) or report.options != Options():
         pdf.paragraph(f"Rule: {report.options.text}. Figures under different rules cannot be compared.")
     fitted = [f"{one.name}: {FITTED}" for one in study.analyses if one.comparison.fitted]
-    for text in (*[SIMULATED] * recording.simulated, *fitted, *report.left_out):
+    if recording.simulated:
+        pdf.paragraph(SIMULATED, warning=True)
+    for text in (*fitted, *report.left_out):
         pdf.paragraph(text, warning=True)
+    _fill_night(pdf, study, recording)
+    for number, analysis in enumerate(study.analyses):
+        progress(number / len(study.analyses))
+        _fill_test(pdf, study, analysis)
+
+
+def _fill_night(pdf: Document, study: Study, recording: Recording) -> None:
     pdf.heading("The night")
-    draw_timeline(pdf, study, recording.duration, clock, recording.gaps)
+    draw_timeline(pdf, study, recording.duration, recording.clock_seconds, recording.gaps)
     if night := sections.make_section(sections.NIGHT, study):
         pdf.section(night)
     if pairs := sections.make_section(sections.PAIRS, study):
@@ -126,9 +139,6 @@ def _fill(pdf: Document, report: Report, progress: Progress) -> None:
         for text in dict.fromkeys(one.cautions[0] for one in study.analyses if _is_flattered(one)):
             pdf.paragraph(text, warning=True)
         pdf.section(pairs)
-    for number, analysis in enumerate(study.analyses):
-        progress(number / len(study.analyses))
-        _fill_test(pdf, study, analysis)
 
 
 def _fill_summary(pdf: Document, summary: SleepSummary, recording: Recording) -> None:
@@ -136,9 +146,7 @@ def _fill_summary(pdf: Document, summary: SleepSummary, recording: Recording) ->
         pdf.paragraph(SIMULATED, warning=True)
     pdf.heading(TITLE)
     pdf.section(summary.section())
-    # A table's cell cuts long names short.
-    whole = [f"{role}: {who}." for role, who in summary.credits if len(who) > MOST_LETTERS]
-    for text in (*whole, *summary.notes):
+    for text in summary.notes:
         pdf.paragraph(text)
 
 
@@ -154,8 +162,10 @@ def _fill_test(pdf: Document, study: Study, analysis: Analysis) -> None:
     pdf.paragraph(f"{analysis.description} {analysis.comparison.hours_text}.".strip())
     for text in analysis.cautions:
         pdf.paragraph(text, warning=True)
-    for text in analysis.comparison.notes or [_NO_AGREEMENT] * (not parts):
+    for text in analysis.comparison.notes:
         pdf.paragraph(text, warning=bool(parts))
+    if not (parts or analysis.comparison.notes):
+        pdf.paragraph(_NO_AGREEMENT)
     for part in parts:
         if not pdf.fits(part) and part is not parts[0]:
             pdf.new_page()

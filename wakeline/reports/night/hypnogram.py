@@ -29,7 +29,9 @@ def hypnogram_plot(
 ) -> Plot:
     hypnogram, arousals = scoring.hypnogram, scoring.spans(AROUSAL).onset
     stages = shown_stages(hypnogram)[::-1] if hypnogram.is_scored else []
-    names = [stage.text for stage in stages] + ["Arousals"] * bool(len(arousals))
+    names = [stage.text for stage in stages]
+    if len(arousals):
+        names.append("Arousals")
     levels = np.full(len(Stage), np.nan)
     levels[np.array(stages, int)] = np.arange(len(stages))
     first = np.flatnonzero(np.diff(hypnogram.stages, prepend=-1))
@@ -52,4 +54,5 @@ def hypnogram_plot(
         lines=[line for line in lines if np.isfinite(line.y).any()],
         ticks=list(zip(times.tolist(), texts, strict=True)),
         y_names=list(enumerate(names)),
+        is_wide=True,
     )

@@ -25,7 +25,9 @@ def titles_for(study: Study, analysis: Analysis | None) -> list[str]:
         return [NIGHT]
     titles = [title for title, (part, _) in _OF_ONE_TEST.items() if getattr(analysis.comparison, part) is not None]
     timed = [one for one in study.analyses if one.comparison.events is not None]
-    return [*titles, *[PAIRS] * (analysis in timed and len(timed) > 1), NIGHT]
+    if analysis in timed and len(timed) > 1:
+        titles.append(PAIRS)
+    return [*titles, NIGHT]
 
 
 def make_section(title: str, study: Study, analysis: Analysis | None = None) -> Section | None:

@@ -110,6 +110,7 @@ class SleepSummary:
             "There are no stages, so there is no sleep time and no arousal index.": not is_staged,
             "Lights off is not marked, so the night begins with the first scored epoch.": is_staged and off is None,
             "Lights on is not marked, so the night ends with the last scored epoch.": is_staged and on is None,
+            "Some sleep has no exact stage, so the stages marked ≥ may be longer.": bool(self.night.at_least),
             "No arousals are scored.": not has_arousals,
             "Arousals are known only to the epoch, so they cannot be counted.": has_arousals and not scoring.timed,
             f"Only {self.reviewed:.0%} of the night is reviewed, so the arousal index may be too low.": (
@@ -191,7 +192,8 @@ class SleepSummary:
         rows = []
         for name, value in (minutes | {name: value for name, value in others.items() if value}).items():
             of_sleep = percent_text(value / asleep) if asleep and name not in ("W", "Unscored") else NOT_TOLD
-            rows.append((name, _told(value), of_sleep, percent_text(ratio(value, night.recording_time or 0.0))))
+            cells = [_told(value), of_sleep, percent_text(ratio(value, night.recording_time or 0.0))]
+            rows.append((name, *(f"≥ {cell}" if fields.get(name) in night.at_least else cell for cell in cells)))
         return Table("Stages", ("", "Minutes", "Of sleep", "Of night"), rows)
 
 

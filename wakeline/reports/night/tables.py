@@ -46,7 +46,10 @@ def medians_table(title: str, onsets: Floats, delays: Floats, found: Floats, mis
         "Duration of found arousals": found,
         "Duration of missed arousals": missed,
     }
-    return Table(title, (), [(name, number_text(median(values), unit="s")) for name, values in samples.items()])
+    medians = {name: median(values) for name, values in samples.items()}
+    return Table(
+        title, (), [(name, number_text(value, unit="s")) for name, value in medians.items() if value is not None]
+    )
 
 
 def step_table(title: str, steps: Confusion, ranking: Ranking | None = None) -> Table:
@@ -108,5 +111,9 @@ def night_table(nights: Mapping[str, NightSummary]) -> Table:
     for field, (title, text) in _NIGHT_ROWS.items():
         values = [getattr(night, field) for night in nights.values()]
         if field not in hidden and any(value is not None for value in values):
-            rows.append((title, *(NOT_TOLD if value is None else text(value) for value in values)))
+            signs = ("≥ " if field in night.at_least else "" for night in nights.values())
+            cells = (
+                NOT_TOLD if value is None else sign + text(value) for sign, value in zip(signs, values, strict=True)
+            )
+            rows.append((title, *cells))
     return Table("Summary", ("", *nights), rows)

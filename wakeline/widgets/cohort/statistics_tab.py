@@ -13,7 +13,7 @@ from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.workers import Workers
 from wakeline.model import Progress
 from wakeline.reports.charts import Section
-from wakeline.reports.cohort.files import METHOD
+from wakeline.reports.cohort.files import INTERVALS
 from wakeline.reports.cohort.sections import cohort_sections
 from wakeline.review.titles import title_of
 from wakeline.widgets.cohort.model import CohortModel
@@ -68,7 +68,8 @@ class StatisticsTab(SlowTab):
         for button in (self.report, self.tables):
             button.setEnabled(is_current)
         others = self.results.detectors[1:] if self.results else ()
-        notes = [METHOD, *(f"⚠ {one.detector}: {note}" for one in others for note in one.notes)]
+        about = self._sections[self.pages.currentIndex()].note if self._sections else ""
+        notes = [about or INTERVALS, *(f"⚠ {one.detector}: {note}" for one in others for note in one.notes)]
         self.note.setText(" ".join(notes) if is_current else self._trouble or "Updating…")
         section, theme = self._sections[self.pages.currentIndex()] if self._sections else None, self.shared.vm.theme
         if section is None:

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QBrush, QColor, QFocusEvent, QFont, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QGraphicsRectItem, QToolTip
 
-from wakeline.reports.charts import Chart, Line, Matrix, Places, Plot, shortened
+from wakeline.reports.charts import Chart, Line, Matrix, Places, Plot, shortened, tick_text
 from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.guard import guarded
@@ -163,8 +163,8 @@ class ChartView(pg.PlotWidget):
         self._plot.addItem(Texts(box, texts, small, above=True))
         for line in plot.lines:
             self._plot.addItem(_line_item(line, getattr(theme, line.role)))
-        self._set_axis("bottom", plot.x_label, list(plot.ticks) or [(x, _number(x)) for x in plot.x_ticks], theme)
-        self._set_axis("left", plot.y_label, list(plot.y_names) or [(y, _number(y)) for y in plot.y_ticks], theme)
+        self._set_axis("bottom", plot.x_label, list(plot.ticks) or [(x, tick_text(x)) for x in plot.x_ticks], theme)
+        self._set_axis("left", plot.y_label, list(plot.y_names) or [(y, tick_text(y)) for y in plot.y_ticks], theme)
         self._plot.invertY(False)
         self._plot.setRange(xRange=plot.x_range, yRange=plot.y_range, padding=0)
 
@@ -174,9 +174,7 @@ class ChartView(pg.PlotWidget):
         centres = {"x": [cell.column for cell in cells], "y": [cell.row for cell in cells]}
         brushes = [tint(theme.accent, round(14 + 241 * cell.share)) for cell in cells]
         self._plot.addItem(pg.BarGraphItem(**centres, width=1, height=1, brushes=brushes, pen=pg.mkPen(theme.paper)))
-        texts = [
-            (QPointF(c.column, c.row), f"{c.count:,}", theme.paper if c.share > 0.65 else theme.ink) for c in cells
-        ]
+        texts = [(QPointF(c.column, c.row), c.text, theme.paper if c.share > 0.65 else theme.ink) for c in cells]
         self._plot.addItem(Texts(QRectF(-0.5, -0.5, size, size), texts, self.font(), above=False))
         for side, label in (("bottom", matrix.column_label), ("left", matrix.row_label)):
             self._set_axis(side, shortened(label, 24), list(enumerate(matrix.classes)), theme)
@@ -199,10 +197,6 @@ class ChartView(pg.PlotWidget):
             axis.setWidth(max(metrics.horizontalAdvance(text) for _, text in ticks) + metrics.height() + 14)
         else:
             axis.setHeight(2 * metrics.height() + 8)
-
-
-def _number(value: float) -> str:
-    return f"{value:g}".replace("-", "−")
 
 
 def _line_item(line: Line, colour: str) -> Any:

@@ -113,7 +113,7 @@ def _table_html(table: Table, theme: Theme) -> str:
         is_header = bool(table.header) and number == 0
         shaded = not is_header and (number + bool(table.header)) % 2
         cells = "".join(
-            f'<td align="{"right" if column else "left"}"><nobr>{html.escape(shortened(text, 30))}</nobr></td>'
+            f'<td align="{"right" if column else "left"}"><nobr>{html.escape(shortened(text, 70))}</nobr></td>'
             for column, text in enumerate(line)
         )
         style = (
@@ -129,7 +129,7 @@ def _legend_html(chart: Chart, theme: Theme) -> str:
         entries += [(_BAR_SIGNS.get(role, "■"), role, name) for role, name in chart.legend.items()]
         entries += [(_LINE_SIGNS[line.style], line.role, line.name) for line in chart.lines if line.name]
     keys = (
-        f'<nobr><span style="color: {getattr(theme, role)}">{sign}</span> {html.escape(shortened(name, 24))}</nobr>'
+        f'<nobr><span style="color: {getattr(theme, role)}">{sign}</span> {html.escape(shortened(name, 48))}</nobr>'
         for sign, role, name in entries * (len(entries) > 1)
     )
     # A blank keeps the line, so that charts in a row stay level.
