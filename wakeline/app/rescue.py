@@ -1,5 +1,6 @@
 """What the user can do when a review cannot be saved, and when something unforeseen goes wrong."""
 
+import os
 import sys
 from pathlib import Path
 from types import TracebackType
@@ -19,7 +20,10 @@ _AGAIN, _ELSEWHERE, _GIVE_UP = "Try again", "Save the review elsewhere…", "Can
 
 def rescue_save(parent: QWidget, store: Store, error: FileError) -> bool:
     """Whether to try the write again."""
-    text = f"{error}\n\nYour earlier edits are safe. This one will be made as soon as it can be saved."
+    earlier = "Your earlier edits are safe."
+    if store.exists and not os.path.isfile(store.path):  # noqa: PTH113 (false too for a drive that has gone)
+        earlier = "The review's file has gone. This window still has your earlier edits: save them before you close it."
+    text = f"{error}\n\n{earlier} This edit will be made as soon as it can be saved."
     while (
         answer := dialogs.ask(parent, "The review cannot be saved", text, [_AGAIN, _ELSEWHERE, _GIVE_UP])
     ) == _ELSEWHERE:
@@ -27,7 +31,7 @@ def rescue_save(parent: QWidget, store: Store, error: FileError) -> bool:
             if save_elsewhere(parent, store):
                 return True
         except FileError as other:
-            text = f"{other}\n\nYour earlier edits are safe."
+            text = f"{other}\n\n{earlier}"
     return answer == _AGAIN
 
 

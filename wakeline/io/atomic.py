@@ -16,10 +16,11 @@ _NAME_KEPT = 50
 
 
 @contextmanager
-def atomic_path(path: Path, *sources: Source, with_signals: bool = False) -> Iterator[Path]:
+def atomic_path(path: Path, *sources: Source, with_signals: bool = False, only_new: bool = False) -> Iterator[Path]:
     """Yield a path to write and check; it takes the place of `path` only if the block ends without an error.
 
     Every output is written through this, so none can pass by `refuse_sources`, which takes the same arguments.
+    With `only_new` nothing is replaced, not even a file that appears meanwhile.
     """
     # The suffix stays last because some libraries choose the format by it.
     draft = path.with_name(f".{uuid.uuid4().hex[:8]}.{path.name[-_NAME_KEPT:]}")
@@ -29,7 +30,10 @@ def atomic_path(path: Path, *sources: Source, with_signals: bool = False) -> Ite
         yield draft
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
-        draft.replace(path)
+        if only_new:
+            _move_if_free(draft, path)
+        else:
+            draft.replace(path)
         if not (is_document(path) or is_review(path)):
             note_written(path)
         describe_derivatives(path.absolute())
@@ -39,6 +43,15 @@ def atomic_path(path: Path, *sources: Source, with_signals: bool = False) -> Ite
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _move_if_free(draft: Path, path: Path) -> None:
+    try:
+        path.hardlink_to(draft)
+    except OSError:
+        # The name is taken, or the disk has no links. Then the name is claimed first, which fails if it is taken.
+        path.touch(exist_ok=False)
+        draft.replace(path)
 
 
 def write_text(path: Path, text: str) -> None:

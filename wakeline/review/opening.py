@@ -19,6 +19,7 @@ from wakeline.review.devices import PARTS, part_key
 from wakeline.review.edits.editing import part_change
 from wakeline.review.edits.score_tables import find_tables
 from wakeline.review.edits.scorings import ensure_editable, has_source, loading_changes
+from wakeline.review.restoring import put_edits_back
 from wakeline.review.review import Review
 from wakeline.review.sources import rebinding
 from wakeline.review.storage import location, recovery
@@ -265,6 +266,7 @@ def _fill(review: Review, files: Files, answers: Answers, found: ExistingReview 
     store.assume(*([] if found else starting_changes(review.state)))
     keep_answers(review, path, answers)
     ensure_editable(review)
+    put_edits_back(review, found, [*files.scorings, *beside], lambda file: scoring_reader(review, file, answers)())
     for scoring_path in files.scorings:
         if scoring_path != path:
             _adopt(review, scoring_reader(review, scoring_path, answers)(), asked_for=True)

@@ -12,18 +12,28 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from wakeline.io.atomic import atomic_path
+from wakeline.io.binary import is_folder
+from wakeline.io.locking import locked
 from wakeline.io.sources import REVIEW_SUFFIX
 from wakeline.model import VERSION, FileError
 
 FORMAT_VERSION = 2
 """Version 2 says which time counts. A reader of version 1 would pass over that, and give other figures."""
 SUFFIX = REVIEW_SUFFIX
+_RECORD_START = re.compile(rb'(?=\["[0-9a-f]{8}",\{")')
 _WHEREABOUTS = ("about", "sources")
 
 Record = dict[str, Any]
+
+
+class Remains(NamedTuple):
+    """What is left of records that cannot be read, and how many readable ones stand before them."""
+
+    data: bytes
+    after: int
 
 
 @dataclass(frozen=True)
@@ -34,6 +44,7 @@ class Contents:
     size: int = 0
     damaged: tuple[int, ...] = ()
     version: int = FORMAT_VERSION
+    lost: tuple[Remains, ...] = ()
 
 
 def read_journal(path: Path) -> Contents:
@@ -46,17 +57,30 @@ def read_journal(path: Path) -> Contents:
     if version is not None and version > FORMAT_VERSION:
         return Contents(version=version)
     tail = lines.pop() if lines else b""
-    # An editor may drop the last line end; a record that passes its checksum is whole all the same.
-    if _decode(tail) is not None:
+    # An editor may drop the last line end, but a process that dies leaves neither zeros nor more than a record.
+    if _decode(tail) or _decode(tail[:-1]) or b"\0" in tail:
         lines.append(tail)
         tail = b""
-    decoded = {number: _decode(line) for number, line in enumerate(lines, 2) if line.strip()}
-    records = tuple(record for record in decoded.values() if record is not None)
-    damaged = [number for number, record in decoded.items() if record is None]
+    records, lost, damaged = list[Record](), list[Remains](), list[int]()
+    for number, line in enumerate([header if version is None else b"", *lines], 1):
+        if record := _decode(line):
+            records.append(record)
+        elif line.strip():
+            damaged.append(number)
+            _salvage(line, records, lost)
     # The header and the first records are written in one step, so a file with no record was cut short.
-    if version is None or not decoded:
-        damaged.insert(0, 1)
-    return Contents(records, len(data) - len(tail), tuple(damaged))
+    if not records and not damaged:
+        damaged.append(1)
+    return Contents(tuple(records), len(data) - len(tail), tuple(damaged), lost=tuple(lost))
+
+
+def _salvage(line: bytes, records: list[Record], lost: list[Remains]) -> None:
+    """Where a line end is what was damaged, whole records stand on one line with their neighbours."""
+    for piece in filter(None, _RECORD_START.split(line)):
+        if record := _decode(piece) or _decode(piece[:-1]):
+            records.append(record)
+        elif not _is_header(piece):
+            lost.append(Remains(piece, len(records)))
 
 
 class Journal:
@@ -78,26 +102,28 @@ class Journal:
 
     def append(self, *records: Record) -> None:
         """Return once the records are on disk. After a `FileError` the file is as it was."""
-        new = (*self.records[self._written :], *records)
+        # A file that was deleted meanwhile is written anew. If its folder has gone, it may only have been moved.
+        is_anew = not self.exists or (is_folder(self.path.parent) and not os.path.lexists(self.path))
+        new = (*self.records[0 if is_anew else self._written :], *records)
         data = b"".join(map(_encode, new))
         # Opening a review that has moved must not shut out a colleague with an older Wakeline.
         is_work = any(change[0] not in _WHEREABOUTS for record in new for change in record["changes"])
-        self._size = self._extend(data, is_work) if self.exists else self._create(data)
+        self._size = self._create(data) if is_anew else self._extend(data, is_work)
         self.records += records
         self._written = len(self.records)
 
     def _create(self, data: bytes) -> int:
-        if self.path.exists():
+        if os.path.lexists(self.path):
             raise FileError(self.path, "was made by another program while this night was open.")
         header = {"format": "wakeline-review", "version": FORMAT_VERSION, "program": VERSION}
         data = json.dumps(header).encode() + b"\n" + data
-        with atomic_path(self.path) as draft:
+        with atomic_path(self.path, only_new=True) as draft:
             draft.write_bytes(data)
         return len(data)
 
     def _extend(self, data: bytes, is_work: bool) -> int:
         try:
-            with self.path.open("r+b", buffering=0) as file:
+            with self.path.open("r+b", buffering=0) as file, locked(file):
                 file.seek(self._size - 1)
                 end = file.read()
                 # Half a line is a dead process's; a whole one is the work of someone we must not write over.
@@ -148,6 +174,10 @@ def _decode(line: bytes) -> Record | None:
         if isinstance(record, dict) and {"step", "changes"} <= record.keys():
             return record
     return None
+
+
+def _is_header(piece: bytes) -> bool:
+    return len(piece) < 100 and (b"wakeline-review" in piece or b'"program"' in piece)
 
 
 def _version(header: bytes) -> int | None:

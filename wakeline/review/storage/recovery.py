@@ -3,6 +3,7 @@
 Each trouble is raised as a question. No answer changes or removes the file in question.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,10 +11,12 @@ from pathlib import Path
 from wakeline.io.writable import is_writable
 from wakeline.model import AmbiguousFile, Choice
 from wakeline.review.storage import location
-from wakeline.review.storage.journal import FORMAT_VERSION, Contents, Journal, read_journal
-from wakeline.review.storage.state import State
+from wakeline.review.storage.journal import FORMAT_VERSION, Contents, Journal, Record, Remains, read_journal
+from wakeline.review.storage.state import NOTE, State
 
 ABOUT = "about"
+# Either end of a note tells it from an edit, which begins with its action.
+_NOTE_SIGNS = re.compile(rb'(?s)\A.{12}\{"changes":|"step":"note"\}\]\s*\Z')
 _SEPARATE = Choice("new", "Start a separate review", "This review stays on disk as it is.")
 
 
@@ -86,8 +89,26 @@ def _recover(found: ExistingReview, answers: Mapping[str, str], notices: list[st
     if _ask(found.path, answers, "if_damaged", f"is damaged ({where}).", *choices) != "recover":
         return False
     found.copy = True
-    notices.append(f"Recovered {edits} edits from the damaged {found.path.name}; what was on {where} is missing.")
+    notices.append(f"Recovered {edits} edits from the damaged {found.path.name}.")
+    notices += dict.fromkeys(filter(None, (_lost_edits(each, found.contents.records) for each in found.contents.lost)))
     return True
+
+
+def _lost_edits(remains: Remains, records: Sequence[Record]) -> str | None:
+    """Where to look in the night for work that must be done again. None if the remains are those of a note."""
+    is_whole = b"\0" not in remains.data and remains.data.count(b'"changes"') <= 1
+    if is_whole and _NOTE_SIGNS.search(remains.data):
+        return None
+    parts = (records[: remains.after][::-1], records[remains.after :])
+    before, after = (next((record for record in part if record["step"] != NOTE), None) for part in parts)
+    when = [f"{word} {_edit_text(edit)}" for word, edit in (("after", before), ("before", after)) if edit]
+    what = "One edit is lost" if is_whole else "An unknown number of edits is lost"
+    return f"{what}, made {' and '.join(when)}. Check that part of the night." if when else f"{what}."
+
+
+def _edit_text(record: Record) -> str:
+    place = f" at {record['time']:g} s" if "time" in record else ""
+    return f"“{record.get('action', record['step'])}”{place}"
 
 
 def _ask(path: Path, answers: Mapping[str, str], option: str, question: str, *choices: Choice) -> str:
