@@ -151,8 +151,8 @@ class _Frames:
 
         begin, end = 0 if self._from_the_start else low, None if self._to_the_end else high
         with _failures_explained(self._path):
-            record = wfdb.rdrecord(str(self._path.with_suffix("")), begin, end, indices, smooth_frames=False)
-            signals = zip(indices or range(len(self._each)), record.e_p_signal, strict=True)
+            record = wfdb.read_record(self._path, layout="expanded", start=begin, stop=end, channels=indices)
+            signals = zip(indices or range(len(self._each)), record.signals.values, strict=True)
             return [signal[(low - begin) * self._each[n] :][: (high - low) * self._each[n]] for n, signal in signals]
 
 
