@@ -182,7 +182,7 @@ def test_from_grouping_to_a_preset_and_a_report(user, wrists, tmp_path):
 
     window.statistics.switches["cole"].trigger()
     wrists.wait()
-    assert window.statistics.pages.tabText(1) == "Detectors compared"
+    assert window.statistics.pages.tabText(1) == "Compared in pairs"
     with user.answering(file_name(tmp_path / "report.pdf"), file_name(tmp_path)):
         push(window, "Save report…")
         push(window, "Save tables…")

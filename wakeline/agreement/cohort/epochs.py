@@ -57,6 +57,20 @@ class CohortEpochs:
     def pooled(self) -> Confusion:
         return Confusion(self.classes, self.matrices.sum(axis=0))
 
+    @property
+    def notes(self) -> list[str]:
+        notes, classes, pooled = [], ", ".join(self.classes), self.pooled.confusion
+        if self.left_out:
+            notes.append(
+                f"Stages are compared as {classes}. {self.left_out:,} epochs have only a wider stage on one side, and "
+                "count only for sleep against wake."
+            )
+        for side, own, other in (("It", *map(pooled.sum, (0, 1))), ("The reference", *map(pooled.sum, (1, 0)))):
+            unused = [name for name, mine, theirs in zip(self.classes, own, other, strict=True) if theirs and not mine]
+            if unused and len(self.classes) > 2:
+                notes.append(f"{side} never gives {' or '.join(unused)}. Check that its stage codes were read rightly.")
+        return notes
+
     def values(self, name: str) -> Floats:
         """One of `OVERALL` for each night."""
         return _overall(self.matrices)[:, list(OVERALL).index(name)]

@@ -280,11 +280,7 @@ class DetectorResults:
             notes.append(f"It chose {' and '.join(f'{name} on {nights_text(n)}' for name, n in chosen.most_common())}.")
         if len(chosen) > 1:
             notes.append("Pooled figures mix these methods; nights.csv has each night's.")
-        if self.epochs and self.epochs.left_out:
-            notes.append(
-                f"Stages are compared as {', '.join(self.epochs.classes)}. {self.epochs.left_out:,} epochs have only a "
-                "wider stage on one side, and count only for sleep against wake."
-            )
+        notes += self.epochs.notes if self.epochs else []
         if FEWEST_PERSONS <= (persons := len(set(self.persons))) < _FEW_PERSONS:
             notes.append(f"With only {persons} persons, bootstrap intervals come out too narrow.")
         return notes

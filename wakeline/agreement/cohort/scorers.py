@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wakeline.agreement.cohort.results import CohortResults, NightResult
 from wakeline.agreement.cohort.statistics import (
     Estimate,
     PairedTest,
@@ -100,9 +101,20 @@ class Placing(NamedTuple):
 
 
 class ScorerResults:
-    """`detectors` are the scorers that never vote."""
+    """`detectors` are the scorers that never vote.
 
-    def __init__(self, pairs: Sequence[Rating], consensus: Sequence[Rating], detectors: Sequence[str] = ()) -> None:
+    `validated` holds each scorer against the `reference`, or without one against the consensus of the other humans.
+    """
+
+    def __init__(
+        self,
+        pairs: Sequence[Rating],
+        consensus: Sequence[Rating],
+        detectors: Sequence[str] = (),
+        validated: Iterable[NightResult] = (),
+        reference: str = "",
+    ) -> None:
+        self.validated, self.reference = CohortResults(validated), reference
         self.pairs, self.consensus, self.detectors = pairs, consensus, detectors
         names = dict.fromkeys(name for one in pairs for name in (one.other, one.scorer))
         self.humans = sorted(name for name in names if name not in detectors)

@@ -9,20 +9,25 @@ from pathlib import Path
 from wakeline.cohort.finding.discovery import bare_name, discover, walk
 from wakeline.cohort.finding.persons import person_of
 from wakeline.cohort.nights import Cohort, Night, Unpaired
+from wakeline.cohort.scorers.long_table import USAGE, is_long_table, read_long_table
 from wakeline.io.score_tables import is_score_table
-from wakeline.model import FileError, WakelineError, no_progress
+from wakeline.model import FileError, Scoring, WakelineError, no_progress
 
 LAYOUT = "{scorer}/{night}"
 
 
 @dataclass(frozen=True)
 class ScoredNight:
-    """`files` are each scorer's. With a `recording`, the scorings of that night and of its review count too."""
+    """`files` are each scorer's. With a `recording`, the scorings of that night and of its review count too.
+
+    `scorings` are those that were read already, from one long table.
+    """
 
     name: str
     person: str
     files: Mapping[str, Sequence[Path]] = field(default_factory=dict)
     recording: Night | None = None
+    scorings: Mapping[str, Scoring] = field(default_factory=dict)
 
 
 def find_scored(
@@ -31,8 +36,27 @@ def find_scored(
     recordings: Path | None = None,
     options: Mapping[str, str] | None = None,
     person: str | None = None,
+    codes: Mapping[str, str] | None = None,
 ) -> tuple[list[ScoredNight], list[Unpaired]]:
-    """One source is a cohort, or a folder of scorings in this `layout`, or both. Of several, each is a scorer's."""
+    """One source is a long table, a cohort, or a folder of scorings in this `layout`. Of several, each is a scorer's.
+
+    `codes` names the stage codes of single scorers.
+    """
+    if len(sources) > 1 or not (options and is_long_table(sources[0], options)):
+        return _in_files(sources, layout, recordings, options, person)
+    if recordings:
+        raise FileError(sources[0], "has no times that would place its epochs in recordings. Leave out --recordings.")
+    rows, notes = read_long_table(sources[0], options, codes or {})
+    nights = [
+        ScoredNight(one.name, one.person or person_of(one.name, one.name, person), scorings=one.scorings)
+        for one in rows
+    ]
+    return nights, [Unpaired(sources[0], note) for note in notes]
+
+
+def _in_files(
+    sources: Sequence[Path], layout: str, recordings: Path | None, options: Mapping[str, str] | None, person: str | None
+) -> tuple[list[ScoredNight], list[Unpaired]]:
     pattern, unpaired = _pattern(layout), list[Unpaired]()
     for source in sources:
         if not (source.is_dir() or (len(sources) == 1 and source.is_file())):
@@ -70,8 +94,13 @@ def _beside(night: Night) -> list[Path]:
 def _recordings(
     sources: Sequence[Path], recordings: Path | None, options: Mapping[str, str] | None, person: str | None
 ) -> Cohort | None:
-    if recordings or sources[0].is_file():
-        return discover(recordings or sources[0], options, person)
+    if recordings:
+        return discover(recordings, options, person)
+    if sources[0].is_file():
+        try:
+            return discover(sources[0], options, person)
+        except FileError as error:
+            raise FileError(error.path, f"{error.cause} For one long table of stages, give {USAGE}.") from None
     with suppress(FileError):
         return discover(sources[0], options, person) if len(sources) == 1 else None
     return None

@@ -20,8 +20,15 @@ _OWN = "Expert"
 class Gathered:
     """All `scorings` are on one time line. `failures` are the files that could not be read."""
 
-    def __init__(self, night: ScoredNight, review: Review | None, options: Mapping[str, str], corrected: bool) -> None:
-        self.scorings: dict[str, Scoring] = {}
+    def __init__(
+        self,
+        night: ScoredNight,
+        review: Review | None,
+        options: Mapping[str, str],
+        corrected: bool,
+        codes: Mapping[str, str],
+    ) -> None:
+        self.scorings: dict[str, Scoring] = dict(night.scorings)
         self.failures: list[str] = []
         self.warnings: list[str] = []
         self._files = {path.resolve(): scorer for scorer, paths in night.files.items() for path in paths}
@@ -29,10 +36,9 @@ class Gathered:
             self._from_review(review, corrected)
         for path, scorer in self._files.items():
             first = next(iter(self.scorings.values()), Scoring())
+            own = {**options, "stage_codes": codes[scorer]} if scorer in codes else options
             try:
-                scoring = read_scoring(
-                    path, recording=review.recording if review else None, start=first.start, **options
-                )
+                scoring = read_scoring(path, recording=review.recording if review else None, start=first.start, **own)
             except WakelineError as error:
                 self.failures.append(str(error))
                 continue

@@ -1,13 +1,15 @@
-"""Every pair of a night's scorers, and each against the consensus of the others."""
+"""Every pair of a night's scorers, and each against a reference or the consensus of the others."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations, product
+from typing import TypeVar
 
 import numpy as np
 
 from wakeline.agreement import Comparison, Options, compare
+from wakeline.agreement.cohort.results import NightResult
 from wakeline.agreement.cohort.scorers import Rating, ScorerResults, figures_of
 from wakeline.agreement.figures import ratio
 from wakeline.cohort.nights import open_night
@@ -16,18 +18,36 @@ from wakeline.cohort.running.night_run import NightRun
 from wakeline.cohort.running.workers import Failure, Workers, attempt, each_result
 from wakeline.cohort.scorers.finding import ScoredNight
 from wakeline.cohort.scorers.gathering import Gathered
-from wakeline.model import AROUSAL, Detection, Gaps, Progress, Scoring, Stage, no_progress, stretches
+from wakeline.model import (
+    AROUSAL,
+    Detection,
+    Gaps,
+    Progress,
+    Scoring,
+    Stage,
+    WakelineError,
+    no_progress,
+    runs,
+    stretches,
+)
+from wakeline.model.hypnogram import FIVE_CLASSES, FOUR_CLASSES, THREE_CLASSES, TWO_CLASSES
 from wakeline.review.edits.consensus import majority
 from wakeline.review.review import Review
 from wakeline.review.usable_time import unusable_for_scorers
 
 Side = Scoring | Detection
+_Either = TypeVar("_Either", Scoring, Detection)
 _NO_END = 1e9
+CLASSES = {len(classes): classes for classes in (TWO_CLASSES, THREE_CLASSES, FOUR_CLASSES, FIVE_CLASSES)}
 
 
 @dataclass(frozen=True)
 class RatingSettings:
-    """`configs` are run on the signals. `automatic` names the scorers among the files that are detectors too."""
+    """`configs` are run on the signals. `automatic` names the scorers among the files that are detectors too.
+
+    The others are validated against the scorer `reference`. Stages are merged into so many `classes`. `codes` names
+    the stage codes of single scorers.
+    """
 
     options: Options = field(default_factory=Options)
     answers: Mapping[str, str] = field(default_factory=dict)
@@ -35,6 +55,9 @@ class RatingSettings:
     automatic: Sequence[str] = ()
     corrected: bool = True
     afresh: bool = False
+    reference: str = ""
+    classes: int = 5
+    codes: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def detectors(self) -> list[str]:
@@ -52,6 +75,8 @@ class Rated:
     warnings: Sequence[str] = ()
     hours_analysed: float | None = None
     simulated: bool = False
+    validated: Sequence[NightResult] = ()
+    scorers: Sequence[str] = ()
 
 
 def rate_nights(
@@ -64,21 +89,30 @@ def rate_nights(
         for place, answer in sorted(answers.items())
     ]
     pairs, consensus = [one for n in rated for one in n.pairs], [one for n in rated for one in n.consensus]
-    return ScorerResults(pairs, consensus, plan.detectors), rated
+    scorers = sorted({name for night in rated for name in night.scorers})
+    for name in (plan.reference, *plan.codes):
+        if name and scorers and name not in scorers:
+            cause = next((f" {night.failures[0]}" for night in rated if night.failures), "")
+            raise WakelineError(f"No scoring by {name!r} was read. The scorers are {', '.join(scorers)}.{cause}")
+    validated = (one for night in rated for one in night.validated)
+    return ScorerResults(pairs, consensus, plan.detectors, validated, plan.reference), rated
 
 
 def _rate_night(plan: RatingSettings, night: ScoredNight, progress: Progress) -> Rated:
     review = open_night(night.recording, progress) if night.recording else None
-    gathered = Gathered(night, review, plan.answers, plan.corrected)
+    gathered = Gathered(night, review, plan.answers, plan.corrected, plan.codes)
     failures, warnings = gathered.failures, gathered.warnings
-    humans = {name: one for name, one in sorted(gathered.scorings.items()) if name not in plan.automatic}
-    detectors: dict[str, Side] = {name: one for name, one in gathered.scorings.items() if name in plan.automatic}
+    # The reference comes first, and so is the reference of its pairs too.
+    order = sorted(gathered.scorings, key=lambda name: (name != plan.reference, name))
+    scorings = {name: _merged(gathered.scorings[name], plan.classes) for name in order}
+    humans = {name: one for name, one in scorings.items() if name == plan.reference or name not in plan.automatic}
+    detectors: dict[str, Side] = {name: one for name, one in scorings.items() if name not in humans}
     for config in plan.configs:
         found = attempt(partial(_detect, plan, night, review), config, progress)
         if isinstance(found, Failure):
             failures.append(f"{config.name}: {found.cause}")
         else:
-            detectors[config.name] = found[0]
+            detectors[config.name] = _merged(found[0], plan.classes)
             warnings += [f"{config.name}: {text}" for text in found[1]]
     # Time that one side cannot use counts for none, so that all are judged on the same time.
     unusable = stretches.union(*(side.unusable or () for side in (*humans.values(), *detectors.values())))
@@ -89,16 +123,31 @@ def _rate_night(plan: RatingSettings, night: ScoredNight, progress: Progress) ->
         hours = stretches.total(stretches.outside((*unusable, *recording.gaps), 0, recording.duration)) / 3600
     sides: dict[str, Side] = {**humans, **detectors}
     pairs = [judge.rate(b, sides[b], a, humans[a]) for a, b in (*combinations(humans, 2), *product(humans, detectors))]
-    consensus = []
+    consensus, references = [], dict[str, Scoring]()
     for left_out in humans if len(humans) > 1 else ():
         voters = [scoring for name, scoring in humans.items() if name != left_out]
         staged, marked, agreed = _consensus(voters)
+        references[left_out] = staged
         for name in (left_out, *detectors):
             consensus.append(judge.rate(name, sides[name], left_out, staged, marked)._replace(agreed=agreed))
     if not (pairs := [one for one in pairs if one.figures]):
         warnings.append("It has no two scorings that can be compared, and is left out.")
     consensus = [one for one in consensus if one.figures]
-    return Rated(night.name, pairs, consensus, failures, warnings, hours, bool(review and review.recording.simulated))
+    if plan.reference:
+        references = {name: humans[plan.reference] for name in sides if plan.reference in humans.keys() - {name}}
+        if plan.reference not in humans:
+            warnings.append(f"It has no scoring by {plan.reference}, so it is not part of the validation.")
+    elif humans and detectors:
+        references |= dict.fromkeys(detectors, _consensus(list(humans.values()))[0])
+    simulated = bool(review and review.recording.simulated)
+    validated = [
+        replace(judge.validate(name, sides[name], one), simulated=simulated) for name, one in references.items()
+    ]
+    return Rated(night.name, pairs, consensus, failures, warnings, hours, simulated, validated, order)
+
+
+def _merged(side: _Either, classes: int) -> _Either:
+    return side if classes == len(FIVE_CLASSES) else replace(side, hypnogram=side.hypnogram.merged(CLASSES[classes]))
 
 
 def _detect(
@@ -147,6 +196,17 @@ class _Judge:
         epochs = stages.sleep_wake
         hours = epochs.count * epochs.epoch_length / 3600 if epochs else (arousals or stages).hours_compared
         return Rating(self.night.name, self.night.person, name, other, figures_of(stages, arousals), hours, side.fitted)
+
+    def validate(self, name: str, side: Side, reference: Scoring) -> NightResult:
+        """Over the time that both scored: a device that was not worn has found neither sleep nor wake."""
+        if (grid := side.hypnogram).is_scored:
+            edges = grid.onset + grid.epoch_length * np.array(runs(grid.stages != Stage.UNSCORED))
+            holes = stretches.outside(stretches.from_columns(*edges), -_NO_END, _NO_END)
+        else:
+            holes = self._not_scored(side)
+        gaps = stretches.union(self.gaps, holes)
+        compared = compare(reference, side, self.options, duration=self.duration, gaps=gaps, unusable=self.unusable)
+        return NightResult(self.night.name, self.night.person, name, fitted=side.fitted).with_figures(compared)
 
     def _compare(self, reference: Scoring, test: Side, holes: Gaps = ()) -> Comparison:
         gaps, unusable = stretches.union(self.gaps, holes), self.unusable

@@ -30,7 +30,7 @@ from wakeline.reports.table import Table
 _TABLES = {
     "summary.csv": (tables.summary_rows, tables.SUMMARY_COLUMNS, "detector"),
     "comparisons.csv": (tables.difference_rows, tables.DIFFERENCE_COLUMNS, ""),
-    "discrepancies.csv": (discrepancies.discrepancy_rows, discrepancies.COLUMNS, ""),
+    "discrepancies.csv": (discrepancies.discrepancy_rows, discrepancies.COLUMNS, "scorer"),
     "confusion.csv": (epochs.confusion_rows, epochs.CONFUSION_COLUMNS, ""),
     "confusion_by_night.csv": (epochs.night_confusion_rows, epochs.NIGHT_CONFUSION_COLUMNS, ""),
     "stage_figures.csv": (epochs.stage_figure_rows, epochs.STAGE_FIGURE_COLUMNS, ""),

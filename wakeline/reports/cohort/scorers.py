@@ -1,25 +1,30 @@
 """Scorers against each other as tables, files and a report."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from wakeline.agreement import Options
-from wakeline.agreement.cohort.results import nights_text
+from wakeline.agreement.cohort.counts import basis_text
+from wakeline.agreement.cohort.results import CohortResults, nights_text, persons_text
 from wakeline.agreement.cohort.scorers import MEASURES, Group, Rating, ScorerResults
 from wakeline.agreement.figures import number_text, percent_text
 from wakeline.cohort.scorers.rating import Rated
-from wakeline.io.atomic import atomic_path
 from wakeline.io.tables.writing import write_csv
 from wakeline.model import VERSION
-from wakeline.reports.charts import box_plot
+from wakeline.reports.charts import Block, Section, box_plot
 from wakeline.reports.cohort.estimates import Row, estimate_text, p_text
+from wakeline.reports.cohort.files import INTERVALS, RESULT_TABLES, finish_report, write_results
+from wakeline.reports.cohort.sections import cohort_sections
+from wakeline.reports.cohort.tables import all_tables
 from wakeline.reports.pdf import document
 from wakeline.reports.table import Table
 
-FILES = ("pairs.csv", "consensus.csv", "scorers.csv", "placings.csv", "scored_nights.csv", "scorers.pdf")
+_TABLES = ("pairs.csv", "consensus.csv", "scorers.csv", "placings.csv", "scored_nights.csv")
+FILES = (*_TABLES, *RESULT_TABLES, "scorers.pdf")
 ALL_PAIRS = "All pairs of humans"
 _number = partial(number_text, decimals=3)
 _SUMMARY = ("scorer", "against", "measure", "over", "value", "low", "high", "nights", "hours_compared", "fitted")
@@ -27,8 +32,13 @@ _PLACING = ("measure", "detector", "human", "persons", "difference", "low", "hig
 
 
 def scorer_tables(results: ScorerResults) -> list[Table]:
+    """With a reference, the validation of the others. Without one, how well the scorers agree."""
+    if results.reference:
+        return all_tables(results.validated)
     pairs = {ALL_PAIRS: results.human_pairs} | {" and ".join(pair): one for pair, one in results.by_pair.items()}
-    scorers = {name + " (detector)" * (name in results.detectors): one for name, one in results.by_scorer.items()}
+    scorers = {
+        f"{name} (detector)" if name in results.detectors else name: one for name, one in results.by_scorer.items()
+    }
     tables = []
     for measure in results.main_measures:
         title = MEASURES[measure]
@@ -39,7 +49,7 @@ def scorer_tables(results: ScorerResults) -> list[Table]:
         ]
     placings = [
         (
-            f"{one.detector} − {one.human}" + " (fitted)" * results.by_scorer[one.detector].fitted,
+            f"{_title(one.detector, results.by_scorer[one.detector])} − {one.human}",
             MEASURES[one.measure],
             estimate_text(one.test.difference, _number),
             p_text(one.test.p),
@@ -53,6 +63,8 @@ def scorer_tables(results: ScorerResults) -> list[Table]:
 
 
 def scorer_notes(results: ScorerResults, rated: Sequence[Rated], options: Options) -> list[str]:
+    if results.reference:
+        return _validation_notes(results, options)
     used = [night for night in rated if night.pairs]
     hours = [night.hours_analysed for night in used if night.hours_analysed is not None]
     agreed = [one.agreed for one in results.consensus if one.agreed is not None and one.scorer == one.other]
@@ -69,8 +81,20 @@ def scorer_notes(results: ScorerResults, rated: Sequence[Rated], options: Option
         f"Fitted to some of these nights, so their figures are too good: {fitted}.": fitted,
         "Some nights are simulated, which says nothing about real ones.": any(night.simulated for night in used),
         "In brackets: 95 % bootstrap intervals over persons.": True,
+        "To validate the others against one scorer, such as devices against the PSG, name it with --reference.": True,
     }
     return [text for text, applies in notes.items() if applies]
+
+
+def _validation_notes(results: ScorerResults, options: Options) -> list[str]:
+    nights, tested = results.validated.nights, results.validated.detectors
+    who = f"{nights_text(len({one.night for one in nights}))} of {persons_text(len({one.person for one in nights}))}"
+    return [
+        f"{who}. The reference is {results.reference}. Only time that both sides scored counts.",
+        *dict.fromkeys(f"Counted: {basis_text(one.basis, options)}." for one in tested if one.scored),
+        *(f"{one.detector}: {' '.join(one.notes)}" for one in tested if one.notes),
+        INTERVALS,
+    ]
 
 
 def write_scorer_tables(folder: Path, results: ScorerResults, rated: Sequence[Rated], options: Options) -> None:
@@ -95,29 +119,49 @@ def write_scorer_tables(folder: Path, results: ScorerResults, rated: Sequence[Ra
         (_PLACING, placings),
         (("night", "status", "hours_analysed", "warnings"), nights),
     )
-    for name, (columns, rows) in zip(FILES, tables, strict=False):
+    for name, (columns, rows) in zip(_TABLES, tables, strict=True):
         write_csv(
             folder / name, (dict(zip(columns, row, strict=True)) | stamp for row in rows), columns, for_scripts=True
         )
+    against = {"reference": results.reference or "the consensus of the others"}
+    write_results(folder, results.validated, lambda name, own: against | stamp)
 
 
 def write_scorer_report(path: Path, name: str, results: ScorerResults, notes: Sequence[str]) -> None:
+    """The PDF, and in a folder beside it each of its figures and tables alone."""
     with document(f"Scorers of {name}", name) as pdf:
         for text in notes:
             pdf.paragraph(text)
-        for measure in results.main_measures:
-            if groups := {who: one.values(measure) for who, one in results.by_scorer.items() if one.has(measure)}:
-                pdf.row([box_plot(f"{MEASURES[measure]} by night, against the consensus of the others", groups)])
-        for table in scorer_tables(results):
-            pdf.row([table])
-        with atomic_path(path) as draft:
-            pdf.save(draft)
+        if results.reference:
+            finish_report(pdf, path, cohort_sections(results.validated), results.validated, ())
+        else:
+            finish_report(pdf, path, [_agreement_section(results)], CohortResults(()), ())
+
+
+def _agreement_section(results: ScorerResults) -> Section:
+    blocks: list[Block] = []
+    for measure in results.main_measures:
+        groups = {_title(who, group): group for who, group in results.by_scorer.items() if group.has(measure)}
+        data = [
+            {"scorer": who, "night": one.night, "person": one.person, measure: one.figures.get(measure)}
+            for who, group in groups.items()
+            for one in group.ratings
+        ]
+        if groups:
+            title = f"{MEASURES[measure]} by night, against the consensus of the others"
+            plot = box_plot(title, {who: group.values(measure) for who, group in groups.items()}, data)
+            blocks.append(replace(plot, is_wide=True))
+    return Section("Agreement", [[block] for block in (*blocks, *scorer_tables(results))])
+
+
+def _title(name: str, group: Group) -> str:
+    return f"{name} (fitted)" if group.fitted else name
 
 
 def _table(title: str, measure: str, groups: Sequence[tuple[str, Group]]) -> Table:
     rows = [
         (
-            name + " (fitted)" * group.fitted,
+            _title(name, group),
             f"{np.isfinite(group.values(measure)).sum():,}",
             *(estimate_text(estimate, _number) for estimate in (group.mean(measure), group.median(measure))),
         )

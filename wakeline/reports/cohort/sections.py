@@ -41,7 +41,7 @@ def cohort_sections(results: CohortResults) -> list[Section]:
     compared = tables.difference_table(results)
     sections = (
         Section("Agreement", agreement),
-        Section("Detectors compared", [[compared]] if compared.rows else [], tables.difference_note(results)),
+        Section("Compared in pairs", [[compared]] if compared.rows else [], tables.difference_note(results)),
         discrepancy_section(results),
         epoch_section(results),
         curve_section(results),

@@ -132,7 +132,7 @@ def difference_table(results: CohortResults) -> Table:
         if (named[one.first].basis, one.measure) not in _ONLY_IN_FILES and one.test.persons
     ]
     header = ("", "Figure", "Mean difference", "t", "p", "p, Holm")
-    return Table("Detectors compared (paired bootstrap t-test)", header, rows)
+    return Table("Differences (paired bootstrap t-test)", header, rows)
 
 
 def difference_note(results: CohortResults) -> str:
