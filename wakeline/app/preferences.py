@@ -5,9 +5,10 @@ from dataclasses import asdict, astuple, fields
 from pathlib import Path
 from typing import Any
 
-from wakeline.io.documents import read_document, write_document
+from wakeline.io.documents import write_document
 from wakeline.io.folders import data_folder
 from wakeline.model import FileError
+from wakeline.model.documents import read_document
 from wakeline.viewmodel.model import Display
 from wakeline.viewmodel.viewport import Viewport
 
@@ -67,7 +68,7 @@ class Preferences:
         if not self.path.exists():
             return {}
         try:
-            document = read_document(self.path, "settings", FORMAT_VERSION)
+            document = read_document(self.path, "settings", FORMAT_VERSION, dict[str, Any])
         except FileError as error:
             self.problem = f"{error} The default settings are used and none are saved until it is moved away."
             return {}

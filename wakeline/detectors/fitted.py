@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -28,17 +28,13 @@ _KNOWN = WeakKeyDictionary[Recording, str]()
 class Fit:
     """The `settings` that were fitted, and the fingerprints of the `nights`. A model's weights need no settings."""
 
-    nights: tuple[str, ...]
-    settings: Mapping[str, Any]
+    nights: tuple[str, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, stored: object) -> "Fit":
-        """From what `to_dict` gave. Anything else, as in a file from before fits were kept, names no night."""
-        table = stored if isinstance(stored, dict) else {}
-        nights, settings = table.get("nights"), table.get("settings", {})
-        if not (isinstance(nights, list) and isinstance(settings, dict)):
-            return cls((), {})
-        return cls(tuple(map(str, nights)), settings)
+    def of(cls, stored: Mapping[str, Any]) -> "Fit":
+        """From what `to_dict` gave."""
+        return cls(tuple(stored["nights"]), stored.get("settings", {}))
 
     def to_dict(self) -> dict[str, Any]:
         return {"nights": sorted(set(self.nights) - {""}), "settings": dict(self.settings)}
@@ -54,8 +50,9 @@ def fitted_nights(detector: Detector, settings: Settings, fits: Iterable[Fit] = 
     """The fingerprints behind the detector itself, and behind those of `fits` that its settings still follow."""
     every = [Fit(detector.fitted_to, {}), *fits]
     for entry in _shipped().get(detector.id, ()):
-        preset = {"settings": dict(detector.presets.get(entry["preset"], {}))} if "preset" in entry else {}
-        every += [Fit.of(entry | preset)] if preset.get("settings", True) else []
+        fitted = detector.presets.get(entry["preset"], {}) if "preset" in entry else entry.get("settings", {})
+        if fitted or "preset" not in entry:
+            every.append(Fit.of({**entry, "settings": fitted}))
     return frozenset(night for fit in every if fit.is_in_force(detector, settings) for night in fit.nights)
 
 

@@ -1,8 +1,8 @@
 """What the cache knows an open night by, in the window and in cohorts alike."""
 
 from wakeline.detectors.signals import quality
+from wakeline.io.disk_store import digest
 from wakeline.model import VERSION, Recording
-from wakeline.review.detection.cache import digest
 from wakeline.review.devices import PARTS
 from wakeline.review.review import Review
 

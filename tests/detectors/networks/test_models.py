@@ -82,9 +82,9 @@ sys.exit(main(["detect", {str(night.path)!r}, "--detector", "rr-cnn", "-o", {str
     [
         (lambda card: card.update(version=2), "newer Wakeline"),
         (lambda card: card.update(format="wakeline-preset"), "not a Wakeline model"),
-        (lambda card: card.update(threshold=float("nan")), "threshold is missing or not valid"),
+        (lambda card: card.update(threshold=float("nan")), "at `threshold`"),
         (lambda card: card.update(inputs=["gravity waves"]), "does not know"),
-        (lambda card: card.update(files={"../network.onnx": ""}), "files is missing or not valid"),
+        (lambda card: card.update(files={"../network.onnx": ""}), "in `files`"),
         (lambda card: card.update(files={"gone.onnx": ""}), "cannot be read"),
         (lambda card: card["preprocessing"].update(version=2), "prepares its signals"),
         (lambda card: card["preprocessing"].update(margin=5), "one value a second"),

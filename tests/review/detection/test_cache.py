@@ -11,9 +11,10 @@ from wakeline.cohort.running import night_run as preparing
 from wakeline.cohort.running.workers import Here
 from wakeline.cohort.tuning.live_figures import LiveCohort
 from wakeline.detectors import get_detector
+from wakeline.io.disk_store import digest
 from wakeline.model import Event, Kind, WakelineError
 from wakeline.review import cache_keys
-from wakeline.review.detection.cache import FeatureCache, digest, usual_cache
+from wakeline.review.detection.cache import FeatureCache, usual_cache
 from wakeline.review.edits import editing
 
 KEYS = [digest(number) for number in range(5)]

@@ -22,9 +22,9 @@ from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.night_run import NightRun
 from wakeline.cohort.running.workers import Failure, Workers, attempt, each_result
 from wakeline.io.atomic import write_text
+from wakeline.io.disk_store import digest
 from wakeline.io.scorings import write_scoring
 from wakeline.model import FileError, Progress, no_progress
-from wakeline.review.detection.cache import digest
 from wakeline.review.review import Review
 from wakeline.review.storage.snapshot import pack_scoring
 from wakeline.review.usable_time import scoring_of

@@ -14,7 +14,7 @@ from wakeline.detectors import (
     get_detector,
 )
 from wakeline.detectors.fitted import Fit
-from wakeline.review.detection.cache import digest
+from wakeline.io.disk_store import digest
 from wakeline.review.detection.keys import model_stamps
 
 

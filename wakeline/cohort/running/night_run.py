@@ -27,6 +27,7 @@ from wakeline.detectors import (
 )
 from wakeline.detectors.fitted import fingerprint, fitted_nights, signal_start
 from wakeline.detectors.onset_search import TrueOnset
+from wakeline.io.disk_store import digest
 from wakeline.model import (
     ACC_AXES,
     AROUSAL,
@@ -45,7 +46,6 @@ from wakeline.model import (
 )
 from wakeline.review.cache_keys import is_from_files, night_key
 from wakeline.review.channel_corrections import CHANNELS, with_corrections
-from wakeline.review.detection.cache import digest
 from wakeline.review.detection.run import Run
 from wakeline.review.detection.score_tables import lacks_table
 from wakeline.review.edits.scorings import detectors_behind

@@ -13,8 +13,9 @@ from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.night_run import NightRun, Prepared
 from wakeline.cohort.running.workers import Failure, Workers, attempt, each_result
 from wakeline.detectors import Features, masking
+from wakeline.io.disk_store import digest
 from wakeline.model import Progress, no_progress
-from wakeline.review.detection.cache import digest, stamps, usual_cache
+from wakeline.review.detection.cache import stamps, usual_cache
 
 _IN_MEMORY = 512 * 2**20
 

@@ -1,6 +1,5 @@
 """The wrist model: its inputs, which say how much the wrist moved around an epoch, and its stored weights."""
 
-import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from wakeline.model import Bools, FileError, Floats, Ints
+from wakeline.model.documents import read_document
 
 FORMAT, VERSION = "wrist", 1
 _LEVELS = (0.025, 0.1, 0.3)  # g. The first lies above the flicker of a sensor with 31 mg steps.
@@ -91,21 +91,18 @@ class WristWeights:
         return {"threshold": self.threshold, "intercept": round(self.intercept, 6), "weights": weights}
 
 
+@dataclass
+class _Stored:
+    weights: dict[str, float]
+    intercept: float
+    threshold: float
+    fitted_to: tuple[str, ...] = ()
+
+
 def load_weights(path: Path) -> WristWeights:
     way_out = "Fit them again with `python -m wakeline.training.wrist`."
-    try:
-        document = json.loads(path.read_bytes())
-        if document["format"] != f"wakeline-{FORMAT}":
-            raise FileError(path, "is neither a model's folder nor a file of wrist weights.")
-        if document["version"] > VERSION:
-            raise FileError(path, "was written by a newer Wakeline. Upgrade to open it.")
-        weights = np.array([float(document["weights"][name]) for name in INPUTS])
-        nights = tuple(map(str, document.get("fitted_to", ())))
-        model = WristWeights(weights, float(document["intercept"]), float(document["threshold"]), nights)
-    except OSError as error:
-        raise FileError(path, f"cannot be read ({error.strerror}).") from error
-    except (ValueError, KeyError, TypeError, RecursionError, OverflowError) as error:
-        raise FileError(path, f"does not hold wrist weights, or is damaged. {way_out}") from error
-    if not (np.isfinite(weights).all() and math.isfinite(model.intercept) and 0.01 <= model.threshold <= 0.99):
-        raise FileError(path, f"holds impossible wrist weights. {way_out}")
-    return model
+    stored = read_document(path, FORMAT, VERSION, _Stored, way_out)
+    weights = np.array([stored.weights.get(name, np.nan) for name in INPUTS])
+    if not (np.isfinite(weights).all() and math.isfinite(stored.intercept) and 0.01 <= stored.threshold <= 0.99):
+        raise FileError(path, f"holds impossible wrist weights, or lacks some. {way_out}")
+    return WristWeights(weights, stored.intercept, stored.threshold, stored.fitted_to)

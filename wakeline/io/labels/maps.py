@@ -2,16 +2,23 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
-from wakeline.io.documents import read_document, write_document
+from wakeline.io.documents import write_document
 from wakeline.io.folders import data_folder
-from wakeline.model import FileError, WakelineError
+from wakeline.model import WakelineError
+from wakeline.model.documents import read_document
 
 LabelMap = Mapping[str, str]
 """From a file's wording to a stage's text ("N2") or a kind of event ("arousal")."""
 
 _VERSION = 1
+
+
+@dataclass
+class _Stored:
+    labels: dict[str, str]
 
 
 def parse_pairs(text: str, flag: str) -> dict[str, str]:
@@ -33,10 +40,7 @@ def _store() -> Path:
 def remembered_labels() -> dict[str, str]:
     if not _store().exists():
         return {}
-    labels = read_document(_store(), "labels", _VERSION).get("labels")
-    if not isinstance(labels, dict) or not all(isinstance(meaning, str) for meaning in labels.values()):
-        raise FileError(_store(), "is damaged. Delete it and map the labels again.")
-    return labels
+    return read_document(_store(), "labels", _VERSION, _Stored, "Delete it and map the labels again.").labels
 
 
 def remember_labels(mapping: LabelMap) -> None:

@@ -24,7 +24,7 @@ def read_recording(path: str | PathLike[str], progress: Progress = no_progress, 
         raise unknown_recording(path)
     path = format.main_file(path)
     if format.slow:
-        from wakeline.io.recordings.cache.store import read_converted
+        from wakeline.io.recordings.cache.converting import read_converted
 
         recording = read_converted(format, path, options, progress)
     else:

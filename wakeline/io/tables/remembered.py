@@ -1,12 +1,13 @@
 """Answers about a table that serve every table with the same header."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
-from wakeline.io.documents import read_document, write_document
+from wakeline.io.documents import write_document
 from wakeline.io.folders import data_folder
 from wakeline.io.tables.table import Table
-from wakeline.model import FileError
+from wakeline.model.documents import read_document
 
 _VERSION = 2
 _KEPT = (
@@ -15,18 +16,19 @@ _KEPT = (
 )
 
 
+@dataclass
+class _Stored:
+    tables: dict[str, dict[str, str]]
+
+
 def _store() -> Path:
     return data_folder() / "tables.json"
 
 
 def _stored() -> dict[str, dict[str, str]]:
-    tables = read_document(_store(), "tables", _VERSION).get("tables") if _store().exists() else {}
-    if not isinstance(tables, dict) or not all(
-        isinstance(options, dict) and all(isinstance(value, str) for value in options.values())
-        for options in tables.values()
-    ):
-        raise FileError(_store(), "is damaged. Delete it and map the table again.")
-    return tables
+    if not _store().exists():
+        return {}
+    return read_document(_store(), "tables", _VERSION, _Stored, "Delete it and map the table again.").tables
 
 
 def remembered_options(table: Table) -> dict[str, str]:

@@ -1,12 +1,6 @@
 """Detectors' features on disk, shared by the window and cohorts. Any of it can be deleted at any time."""
 
-import hashlib
 import io
-import json
-import os
-import re
-import time
-import uuid
 import zipfile
 import zlib
 from collections.abc import Iterable
@@ -16,17 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from wakeline.detectors import Features
-from wakeline.io.folders import cache_folder, cache_limit
+from wakeline.io.disk_store import DiskStore
+from wakeline.io.folders import cache_folder
 from wakeline.io.stamps import stamp
 from wakeline.model import FileError, Progress, no_progress
 
-_OUR_FILES = re.compile(r"[0-9a-f]{40}\.(npz|\w{8}\.part)")
-_ABANDONED_AFTER = 3600
 _PIECE = 2**20
-
-
-def digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:40]
 
 
 def stamps(paths: Iterable[Path]) -> list[tuple[object, ...]]:
@@ -44,16 +33,14 @@ def is_plain(features: Features) -> bool:
     return sum(not array.dtype.hasobject for array in arrays) == len(features)
 
 
-class FeatureCache:
-    """A file of plain arrays per key. Processes may share the folder. Past `limit` bytes the least used go."""
+class FeatureCache(DiskStore):
+    """A file of plain arrays per key."""
 
     def __init__(self, folder: Path | None = None, limit: float | None = None) -> None:
-        self.folder = folder or cache_folder() / "features"
-        self.limit = cache_limit() if limit is None else limit
-        self._unchecked = float("inf")
+        super().__init__(folder or cache_folder() / "features", ".npz", limit)
 
     def get(self, key: str, progress: Progress = no_progress) -> Features | None:
-        path = self.folder / f"{key}.npz"
+        path = self.path(key)
         try:
             with zipfile.ZipFile(path) as archive:
                 if sum(entry.file_size for entry in archive.infolist()) > path.stat().st_size:
@@ -63,53 +50,17 @@ class FeatureCache:
         except (OSError, ValueError, EOFError, NotImplementedError, RuntimeError, zipfile.BadZipFile, zlib.error):
             # Missing or damaged. Either way it is made again.
             return None
-        with suppress(OSError):
-            os.utime(path)
+        self.mark_used(key)
         return features
 
     def put(self, key: str, features: Features) -> None:
         """A cache that cannot be written only makes the next run slower."""
-        if not is_plain(features) or (size := sum(np.asarray(each).nbytes for each in features.values())) > self.limit:
+        if not is_plain(features) or sum(np.asarray(each).nbytes for each in features.values()) > self.limit:
             return
-        draft = self.folder / f"{key}.{uuid.uuid4().hex[:8]}.part"
-        with suppress(OSError):
-            self.folder.mkdir(parents=True, exist_ok=True)
-            with zipfile.ZipFile(draft, "w") as archive:
-                for name, values in features.items():
-                    with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
-                        np.lib.format.write_array(file, np.asarray(values), allow_pickle=False)
-            draft.replace(self.folder / f"{key}.npz")
-        with suppress(OSError):
-            draft.unlink()
-        # Listing the folder after every night would make a large cohort quadratic.
-        self._unchecked += size
-        if self._unchecked > self.limit / 100:
-            self._unchecked = 0
-            self._trim(self.limit)
-
-    @property
-    def size(self) -> int:
-        return sum(size for _, size, _ in self._files())
-
-    def clear(self) -> None:
-        self._trim(0)
-
-    def _trim(self, limit: float) -> None:
-        files = sorted(self._files())
-        total = sum(size for _, size, _ in files)
-        for used, size, path in files:
-            if total > limit if path.suffix == ".npz" else time.time() - used > _ABANDONED_AFTER:
-                with suppress(OSError):
-                    path.unlink()
-                    total -= size
-
-    def _files(self) -> list[tuple[float, int, Path]]:
-        found = []
-        with suppress(OSError), os.scandir(self.folder) as entries:
-            for entry in (entry for entry in entries if _OUR_FILES.fullmatch(entry.name)):
-                with suppress(OSError):
-                    found.append((entry.stat().st_mtime, entry.stat().st_size, Path(entry.path)))
-        return found
+        with suppress(OSError), self.writing(key) as draft, zipfile.ZipFile(draft, "w") as archive:
+            for name, values in features.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
+                    np.lib.format.write_array(file, np.asarray(values), allow_pickle=False)
 
 
 _SHARED: dict[tuple[Path, float], FeatureCache] = {}

@@ -16,8 +16,9 @@ from types import ModuleType
 import numpy as np
 
 from wakeline.detectors import Detector, Inputs, Settings
+from wakeline.io.disk_store import digest
 from wakeline.model import Channel
-from wakeline.review.detection.cache import digest, stamps
+from wakeline.review.detection.cache import stamps
 
 _PROBED_AT, _PROBED = (0.13, 0.5, 0.87), 64
 _MOST_FILES = 2000

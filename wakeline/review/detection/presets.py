@@ -7,8 +7,9 @@ from typing import Any
 
 from wakeline.detectors import AUTO, Detector
 from wakeline.detectors.fitted import Fit
-from wakeline.io.documents import read_document, write_document
+from wakeline.io.documents import write_document
 from wakeline.model import FileError, WakelineError
+from wakeline.model.documents import read_document
 
 PRESET_VERSION = 1
 
@@ -38,12 +39,7 @@ def save_preset(preset: Preset, path: str | PathLike[str]) -> None:
 
 def load_preset(path: str | PathLike[str]) -> Preset:
     """The preset in a file. Its detector need not be installed; `preset_settings` checks it against one."""
-    document = read_document(Path(path), "preset", PRESET_VERSION)
-    detector, settings, origin = document.get("detector"), document.get("settings"), document.get("origin", {})
-    if not (isinstance(detector, str) and isinstance(settings, dict) and isinstance(origin, dict)):
-        raise FileError(path, "is damaged: a preset names its detector and lists its settings. Save it again.")
-    fits = document.get("fits")
-    return Preset(detector, settings, origin, tuple(map(Fit.of, fits if isinstance(fits, list) else ())))
+    return read_document(Path(path), "preset", PRESET_VERSION, Preset, "Save it again.")
 
 
 def preset_fits(detector: Detector, preset: str | PathLike[str] | None) -> tuple[Fit, ...]:

@@ -3,17 +3,23 @@
 import hashlib
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from wakeline.io.documents import read_document, write_document
+from wakeline.io.documents import write_document
 from wakeline.io.folders import data_folder
 from wakeline.model import FileError, Recording
+from wakeline.model.documents import read_document
 from wakeline.review.display.defaults import default_montage, upgraded
-from wakeline.review.display.filtering import Band
 from wakeline.review.display.montage import LEAST_SHARE, MOST_SHARE, Montage, Trace, fits
 
 FORMAT_VERSION = 2
+
+
+@dataclass
+class _Stored:
+    version: int
+    traces: Montage
 
 
 def montage_folder() -> Path:
@@ -26,14 +32,10 @@ def save_montage(montage: Montage, path: Path) -> None:
 
 def load_montage(path: Path, recording: Recording | None = None) -> Montage:
     """With the `recording` that it is for, a version 1 montage gets sensitivities and the split page by its kinds."""
-    document = read_document(path, "montage", FORMAT_VERSION)
-    try:
-        montage = tuple(Trace(**entry | {"band": Band(**entry["band"])}) for entry in document["traces"])
-        if all(map(_is_sound, montage)):
-            return _upgraded(montage, recording) if recording and document["version"] == 1 else montage
-    except (KeyError, TypeError):
-        pass
-    raise FileError(path, "is a damaged montage: a trace lacks a field or has an impossible value.")
+    stored = read_document(path, "montage", FORMAT_VERSION, _Stored)
+    if not all(map(_is_sound, stored.traces)):
+        raise FileError(path, "is a damaged montage: a trace has an impossible value.")
+    return _upgraded(stored.traces, recording) if recording and stored.version == 1 else stored.traces
 
 
 def remember_montage(recording: Recording, montage: Montage) -> None:
@@ -61,11 +63,8 @@ def _remembered_path(recording: Recording) -> Path:
 
 def _is_sound(trace: Trace) -> bool:
     corners = asdict(trace.band).values()
-    texts = (trace.channel, trace.reference, trace.linked, trace.unit, trace.colour)
     return (
         0 < trace.scale < math.inf
         and (trace.share == 0 or LEAST_SHARE <= trace.share <= MOST_SHARE)
-        and all(type(switch) is bool for switch in (trace.shown, trace.negative_up, trace.per_mm, trace.slow))
         and all(corner == 0 or 0.01 <= corner < math.inf for corner in corners)
-        and all(isinstance(text, str) for text in texts)
     )

@@ -2,16 +2,18 @@
 
 import unicodedata
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wakeline.io.derivatives import own_folder
-from wakeline.io.documents import read_document, write_document
+from wakeline.io.documents import write_document
 from wakeline.io.fingerprints import file_fingerprint, path_key
 from wakeline.io.folders import data_folder
 from wakeline.io.writable import is_writable
 from wakeline.model import FileError, Recording
+from wakeline.model.documents import read_document
 from wakeline.review.storage.journal import SUFFIX
 
 if TYPE_CHECKING:
@@ -101,10 +103,15 @@ def _review_names(stem: Path) -> list[Path]:
     return [stem.with_name(f"{stem.name}{f'.{number}' * (number > 1)}{SUFFIX}") for number in range(1, _MOST + 1)]
 
 
+@dataclass
+class _Index:
+    places: list[tuple[str, str]]
+
+
 def _known_places(key: str) -> list[tuple[Path, Path]]:
     try:
-        return [(Path(a), Path(b)) for a, b in read_document(_index_path(key), "places", 1)["places"]]
-    except (FileError, KeyError, TypeError, ValueError):
+        return [(Path(a), Path(b)) for a, b in read_document(_index_path(key), "places", 1, _Index).places]
+    except FileError:
         return []
 
 

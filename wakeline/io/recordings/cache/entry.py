@@ -6,8 +6,10 @@ import struct
 import threading
 import weakref
 import zlib
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -17,23 +19,28 @@ from wakeline.io.recordings.cache.packing import pack, unpack
 from wakeline.io.recordings.cache.values import decoded, encoded
 from wakeline.model import FileError, Floats, Progress, Recording
 
-VERSION = 2
+VERSION = 3
 """Part of every entry's name, so that an entry of another version is converted again and never read."""
 
 _BLOCK = 2**16
 _TAIL = struct.Struct("<QI")
+_CHECKED_AT_ONCE = 2**25
+"""Bytes. Checking a larger entry would delay the first page, so its blocks are only checked as they are read."""
+
+Block = tuple[int, int, int, str, int]
+"""Its place, size and checksum, and its `Packing`."""
 
 
 def write_entry(path: Path, recording: Recording, progress: Progress) -> None:
     channels = recording.channels
-    blocks: list[list[tuple[int, str, int]]] = [[] for _ in channels]
+    blocks: list[list[Block]] = [[] for _ in channels]
     # In order of time, since most sources hold all channels of a moment together.
     order = sorted((first / c.rate, at, first) for at, c in enumerate(channels) for first in range(0, c.length, _BLOCK))
     with path.open("wb") as file:
         for done, (_, at, first) in enumerate(order):
             progress(done / len(order))
             packing, data = pack(np.asarray(channels[at].samples(first, min(first + _BLOCK, channels[at].length))))
-            blocks[at].append((file.tell(), *packing))
+            blocks[at].append((file.tell(), len(data), zlib.crc32(data), *packing))
             file.write(data)
         hollow = replace(recording, channels=tuple(replace(c, source=None) for c in channels))  # type: ignore[arg-type]
         description = json.dumps({"recording": encoded(hollow), "blocks": blocks}).encode()
@@ -48,7 +55,10 @@ def read_entry(path: Path) -> Recording | None:
         entry = _Entry(path)
         described = entry.description()
         recording: Recording = decoded(described["recording"])
-    except (OSError, ValueError, KeyError, TypeError, struct.error):
+        if path.stat().st_size <= _CHECKED_AT_ONCE:
+            for block in chain.from_iterable(described["blocks"]):
+                entry.read(block)
+    except (FileError, OSError, ValueError, KeyError, TypeError, struct.error):
         return None
     pairs = zip(recording.channels, described["blocks"], strict=True)
     return replace(recording, channels=tuple(replace(c, source=partial(entry.samples, blocks)) for c, blocks in pairs))
@@ -70,24 +80,27 @@ class _Entry:
             raise ValueError("the description is not whole")
         return json.loads(text)
 
-    def samples(self, blocks: list[tuple[int, str, int]], first: int, last: int) -> Floats:
+    def samples(self, blocks: list[Block], first: int, last: int) -> Floats:
         values = np.empty(last - first)
         for number in range(first // _BLOCK, (last - 1) // _BLOCK + 1):
-            place, type, divisor = blocks[number]
+            type, divisor = blocks[number][3:]
             low, high, size = max(first, number * _BLOCK), min(last, (number + 1) * _BLOCK), int(type[-1])
             skipped, count = (low % _BLOCK, high - low) if divisor else (0, 1)
-            values[low - first : high - first] = unpack(
-                (type, divisor), self._read(place + skipped * size, count * size)
-            )
+            data = self.read(blocks[number])[skipped * size : (skipped + count) * size]
+            values[low - first : high - first] = unpack((type, divisor), data)
         return values
 
-    def _read(self, place: int, size: int) -> bytes:
-        try:
-            with self._lock:
+    def read(self, block: Block) -> bytes:
+        """A damaged entry is removed, so that the night is converted anew when it is next opened."""
+        place, size, checksum = block[:3]
+        with self._lock:
+            with suppress(OSError, ValueError):
                 self._file.seek(place)
-                data = self._file.read(size)
-        except OSError:
-            data = b""
-        if len(data) != size:
-            raise FileError(self._path, "holds a converted recording and can no longer be read. Open the night again.")
-        return data
+                if zlib.crc32(data := self._file.read(size)) == checksum:
+                    return data
+            # Windows removes no file that is open.
+            if not self._file.closed:
+                self._file.close()
+                with suppress(OSError):
+                    self._path.unlink()
+        raise FileError(self._path, "is the cached copy of a recording, and is damaged. Open the night again.")

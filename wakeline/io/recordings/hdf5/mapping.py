@@ -3,24 +3,25 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import asdict
 
 from wakeline.io import limits
-from wakeline.io.documents import check_version, read_document, write_document
+from wakeline.io.documents import write_document
 from wakeline.io.recordings.hdf5.datasets import Series
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import listing
 from wakeline.io.recordings.options import Options, stated_rate
 from wakeline.model import ACC_AXES, AmbiguousFile, Channel, FileError, Kind
+from wakeline.model.documents import parse_document, read_document
 
 OPTION = "datasets"
 _KIND, _VERSION = "datasets", 1
 
 
-@dataclass(frozen=True)
-class Mapped:
+class Mapped(Struct, frozen=True, forbid_unknown_fields=True):
     """`name` is a `Series.name`. Stored values times `gain` are in `unit`."""
 
     name: str
@@ -29,6 +30,10 @@ class Mapped:
     rate: float | None
     unit: str = ""
     gain: float = 1.0
+
+
+class _Stored(Struct):
+    channels: list[Mapped]
 
 
 def suggest(series: Series) -> Mapped:
@@ -52,7 +57,7 @@ def save_mapping(mapping: Sequence[Mapped], path: Path) -> None:
 
 
 def load_mapping(path: Path) -> list[Mapped]:
-    return _from_document(path, read_document(path, _KIND, _VERSION))
+    return _checked(path, read_document(path, _KIND, _VERSION, _Stored, "Make it again."))
 
 
 def mapped_channels(path: Path, found: Sequence[Series], options: Options) -> tuple[Channel, ...]:
@@ -77,11 +82,9 @@ def _chosen(path: Path, found: Sequence[Series], answer: str) -> list[Mapped]:
         raise AmbiguousFile(path, f"Its HDF5 layout is not a known one. Which of {names} are the signals?", OPTION)
     if answer.startswith("{"):
         try:
-            document = json.loads(answer)
-        except (ValueError, RecursionError) as error:
-            raise FileError(path, f"was given a mapping that is not valid JSON ({error}).") from error
-        check_version(path, document, _KIND, _VERSION)
-        return _from_document(path, document)
+            return _checked(path, parse_document(answer, path, _KIND, _VERSION, _Stored))
+        except FileError as error:
+            raise FileError(path, f"was given a mapping that {error.cause}") from error
     if answer.lower().endswith(".json"):
         return load_mapping(Path(answer))
     if answer == "all":
@@ -93,19 +96,9 @@ def _chosen(path: Path, found: Sequence[Series], answer: str) -> list[Mapped]:
     return mapping
 
 
-def _from_document(path: Path, document: dict[str, Any]) -> list[Mapped]:
-    try:
-        mapping = [_checked(Mapped(**entry)) for entry in document["channels"]]
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
-        raise FileError(path, f"has a mapping of datasets that is damaged ({error}). Make it again.") from error
-    if not mapping:
-        raise FileError(path, "has a mapping with no datasets. Choose at least one.")
-    return mapping
-
-
-def _checked(entry: Mapped) -> Mapped:
-    if not math.isfinite(gain := float(entry.gain)) or not gain:
-        raise ValueError(f"a gain of {gain}")
-    rate = None if entry.rate is None else float(entry.rate)
-    texts = {name: str(getattr(entry, name)) for name in ("name", "label", "unit")}
-    return replace(entry, kind=Kind(entry.kind), rate=rate, gain=gain, **texts)
+def _checked(path: Path, stored: _Stored) -> list[Mapped]:
+    if not stored.channels:
+        raise FileError(path, "names no datasets. Choose at least one.")
+    if gains := [each.gain for each in stored.channels if not (math.isfinite(each.gain) and each.gain)]:
+        raise FileError(path, f"is damaged: it has a gain of {gains[0]}. Make it again.")
+    return stored.channels

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from wakeline.io import limits
-from wakeline.io.documents import check_version
 from wakeline.io.recordings.hdf5.datasets import Series, number_of, text_of
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import gap_warnings
 from wakeline.model import Channel, FileError, Floats, Kind, Recording
+from wakeline.model.documents import check_version
 
 FORMAT, VERSION = "wakeline-recording", 1
 SIGNALS = "signals"

@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 from tests.io.scorings.helpers import START, night
 from wakeline.io.recordings import read_recording
-from wakeline.io.recordings.cache import process, store
+from wakeline.io.recordings.cache import converting, entry
 from wakeline.io.recordings.cache.entry import read_entry, write_entry
 from wakeline.io.recordings.cache.packing import pack
 from wakeline.model import AmbiguousFile, Cancelled, Channel, FileError, Kind, Recording, no_progress
@@ -15,7 +15,7 @@ from wakeline.model import AmbiguousFile, Cancelled, Channel, FileError, Kind, R
 @pytest.fixture
 def table(tmp_path, monkeypatch):
     """Large enough to be converted, with a gap from 2 s to 30 s."""
-    monkeypatch.setattr(store, "SMALLEST", 100)
+    monkeypatch.setattr(converting, "SMALLEST", 100)
     rows = (f"{at / 10:.1f},{at % 7}.25\n" for at in (*range(20), *range(300, 900)))
     (tmp_path / "a.csv").write_text("time (s),C4-M1 (uV)\n" + "".join(rows), "utf-8")
     return tmp_path / "a.csv"
@@ -55,7 +55,7 @@ def test_converted_once_and_again_when_it_changes_behind_its_date(table, home, m
     first = read_recording(table)
     assert first.gaps == ((2, 30),) and first.warnings and len(entries(home)) == 1
     with monkeypatch.context() as patch:
-        patch.setattr(process, "convert", None)
+        patch.setattr(converting, "convert", None)
         patch.chdir(table.parent)
         again = read_recording("a.csv")
     assert (again.warnings, again.gaps, str(again.path), again.files) == (
@@ -91,7 +91,7 @@ def test_a_cancel_leaves_nothing(table, home):
 
 
 def test_a_file_that_is_still_being_copied_is_not_kept(table, home, monkeypatch):
-    monkeypatch.setattr(process, "convert", lambda *_: table.write_text("more", "utf-8"))
+    monkeypatch.setattr(converting, "convert", lambda *_: table.write_text("more", "utf-8"))
     with pytest.raises(FileError, match="changed while"):
         read_recording(table)
     assert entries(home) == []
@@ -103,10 +103,25 @@ def test_it_opens_without_a_cache(table, home):
     assert found.duration == 90 and "slow to open next time" in found.warnings[-1]
 
 
-def test_the_least_recently_opened_go_first(tmp_path, monkeypatch):
-    monkeypatch.setenv("WAKELINE_CACHE_GB", "0.00000025")
-    for age, name in enumerate("abc"):
-        (path := tmp_path / f"{name}-1-1.signals").write_bytes(bytes(100))
-        os.utime(path, (1000 - age, 1000 - age))
-    store._trim(tmp_path / "a-1-1.signals")
-    assert sorted(path.name[0] for path in tmp_path.iterdir()) == ["a", "b"]
+def zero_some_samples(home):
+    [path] = entries(home)
+    with path.open("r+b") as file:
+        file.seek(700)
+        file.write(bytes(64))
+
+
+def test_a_small_copy_with_zeroed_bytes_is_converted_anew(table, home):
+    right = read_recording(table).channels[0].read(0, 90)
+    zero_some_samples(home)
+    assert_array_equal(read_recording(table).channels[0].read(0, 90), right)
+
+
+def test_a_large_copy_with_zeroed_bytes_is_refused_and_dropped(table, home, monkeypatch):
+    monkeypatch.setattr(entry, "_CHECKED_AT_ONCE", 0)
+    read_recording(table)
+    zero_some_samples(home)
+    channel = read_recording(table).channels[0]
+    for _ in range(2):
+        with pytest.raises(FileError, match="Open the night again"):
+            channel.read(30, 40)
+    assert entries(home) == []
