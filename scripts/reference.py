@@ -28,7 +28,6 @@ PUBLIC = {
     "wakeline.io.scorings": ["find_scorings", "default_format", "losses", "write_scoring"],
     "wakeline.io.scorings.changes": ["list_changes"],
     "wakeline.io.recordings.format": ["RecordingFormat"],
-    "wakeline.io.recordings.options": ["Options"],
     "wakeline.io.limits": ["check_rate"],
 }
 """The functions and classes that keep working in later releases, by the module to import them from."""
@@ -50,7 +49,7 @@ MEMBERS = {
     "RecordingFormat": "name endings recognises read",
     "Scoring": "hypnogram events start timed warnings events_of to_mne to_frame",
     "Spans": "of strength",
-    "Stage": "W N1 N2 N3 R SLEEP UNSCORED text",
+    "Stage": "W N1 N2 N3 R LIGHT NREM SLEEP UNSCORED text",
     "Stream": "push close time channels warnings",
 }
 """What is promised of each class. Its other members are the package's own."""

@@ -1,6 +1,10 @@
-"""The manual's links lead somewhere, its commands run, and its generated parts are those of today's code."""
+"""The manual's links lead somewhere, its commands and examples run, and its generated parts are up to date."""
 
+import dataclasses
+import doctest
+import enum
 import importlib
+import inspect
 import re
 import shlex
 import shutil
@@ -20,6 +24,8 @@ PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob
 README = PAGES[0].read_text(encoding="utf-8")
 HOW_TO = re.findall(r"\(docs/(.+?)\)", re.search(r"^\| How to .*", README, re.M)[0])
 NEEDS = {"train.md": "torch"}
+PUBLIC = [pytest.param(name, value, id=f"{module}.{name}") for module, name, value in reference.public()]
+PUBLIC = [each for each in PUBLIC if each.values[0] not in ("batch", "tune", "view")]
 
 
 def blocks(page):
@@ -88,6 +94,11 @@ def files(tmp_path_factory):
     return folder
 
 
+@pytest.fixture
+def among_the_files(files, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(files, tmp_path / "files"))
+
+
 def run_command(words, monkeypatch):
     assert words[0] == "wakeline", "mark this block `sh norun`"
     if "<" not in words:
@@ -98,10 +109,9 @@ def run_command(words, monkeypatch):
 
 
 @pytest.mark.parametrize("name", [*HOW_TO, "python.md"])
-def test_a_page_runs_from_top_to_bottom(name, files, tmp_path, monkeypatch):
+def test_a_page_runs_from_top_to_bottom(name, among_the_files, monkeypatch):
     if name in NEEDS:
         pytest.importorskip(NEEDS[name])
-    monkeypatch.chdir(shutil.copytree(files, tmp_path / "files"))
     # Starting a process for each core would take longer than these nights do.
     monkeypatch.setattr("os.sched_getaffinity", lambda pid: {0}, raising=False)
     runnable = [(heading, text) for heading, text in blocks(ROOT / "docs" / name) if heading in ("sh", "python")]
@@ -114,3 +124,28 @@ def test_a_page_runs_from_top_to_bottom(name, files, tmp_path, monkeypatch):
         for words in command_lines(text):
             assert run_command(words, monkeypatch) == 0, words
             assert "-o" not in words or Path(words[words.index("-o") + 1]).exists(), words
+
+
+def parameters_of(value):
+    if dataclasses.is_dataclass(value):
+        return {field.name for field in dataclasses.fields(value)}
+    made_by_python = inspect.isclass(value) and not {"__init__", "_fields"} & set(vars(value))
+    return set() if made_by_python or isinstance(value, enum.EnumType) else set(inspect.signature(value).parameters)
+
+
+@pytest.mark.parametrize(("name", "value"), PUBLIC)
+def test_a_public_name_documents_its_parameters_and_members(name, value):
+    text = inspect.cleandoc(value.__doc__ or "")
+    section = re.search(r"^Parameters\n-+\n((?s:.*?))\n\n\w+\n-+\n", text, re.M)
+    entries = re.findall(r"^(\S.*?)(?: : .*)?$", section[1] if section else "", re.M)
+    assert set(re.findall(r"\w+", " ".join(entries))) == parameters_of(value)
+    assert set(reference.MEMBERS.get(name, "").split()) <= set(re.findall(r"\w+", text))
+
+
+@pytest.mark.parametrize(("name", "value"), PUBLIC)
+def test_a_public_name_has_an_example_that_runs(name, value, among_the_files):
+    text = inspect.cleandoc(value.__doc__ or "").partition("\nExamples\n--------\n")[2]
+    names = vars(inspect.getmodule(value)) | {"np": np, "wakeline": wakeline}
+    examples = doctest.DocTestParser().get_doctest(text, names, name, None, None)
+    failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
+    assert tried and not failed

@@ -268,12 +268,36 @@ def compare(
     unusable: Gaps = (),
     expect_arousals: bool = False,
 ) -> Comparison:
-    """Hold `test` against `reference`, both on one time line. `duration` and `gaps` are the recording's.
+    """Compare two scorings on one time line, without reading any signal.
 
-    Time that is `unusable`, or that either side calls unusable, is counted for neither.
+    Parameters
+    ----------
+    reference : Scoring
+        What is taken as right.
+    test : Scoring or Detection
+        What is held against it.
+    options : Options
+        The rule, and what is counted.
+    duration, gaps : float and pairs of float, optional
+        The recording's, in seconds.
+    unusable : pairs of float
+        Seconds that count for neither side, besides those that either calls unusable.
+    expect_arousals : bool
+        Take a scoring without arousals as free of them, as `wakeline.agree` does, so that the other side's are all
+        missed or all extra. Otherwise it is taken as not scored for them, and `events` is None.
 
-    A scoring without arousals is taken as not scored for them. With `expect_arousals` it is taken as free of
-    them, so that the other side's are all missed or all extra.
+    Returns
+    -------
+    Comparison
+        As from `wakeline.agree`.
+
+    Examples
+    --------
+    >>> expert = wakeline.Scoring(events=(wakeline.Event(40.0, 10.0), wakeline.Event(100.0, 10.0)))
+    >>> found = wakeline.Scoring(events=(wakeline.Event(42.0, 10.0),))
+    >>> events = compare(expert, found, Options(rule="iou"), duration=150.0).events
+    >>> events.tp, events.fn, events.fp
+    (1, 1, 0)
     """
     arousals = _arousals_of(test)
     if not expect_arousals and not reference.events_of(AROUSAL):

@@ -13,11 +13,27 @@ WIDEN_AFTER = 10.0
 class Options:
     """How events are matched, and which are counted.
 
-    `coverage` is the share of a label that one event must cover under the rule "coverage", and `iou` the least
-    intersection over union under "iou". Labels of more than `longest_label` seconds are left out.
-    `widen_labels` adds 2 s before and 10 s after each label in the figures by second and by epoch (Ehrlich et al.).
-    `scorable_only` leaves out arousals in the middle of wake and outside lights off. With `whole_night`, a long
-    stretch without labels counts as free of arousals instead of as not labelled.
+    Parameters
+    ----------
+    rule : {"overlap", "coverage", "iou"}
+        When an event finds a label.
+    coverage, iou : float
+        Under those rules, the fraction of a label that one event must cover, and the least intersection over union.
+    exclude_wake : bool
+        Leave out wake, and the arousals that come out of it.
+    longest_label : float, optional
+        Leave out labels of more seconds than this, with their events.
+    widen_labels : bool
+        By second and by epoch, add 2 s before and 10 s after each label (Ehrlich et al.).
+    scorable_only : bool
+        Leave out arousals in the middle of wake and outside lights off.
+    whole_night : bool
+        Count a long stretch without labels as free of arousals, instead of as not labelled.
+
+    Examples
+    --------
+    >>> Options(rule="iou", iou=0.5, exclude_wake=True).text
+    'IoU ≥ 0.5; wake left out'
     """
 
     rule: str = "overlap"

@@ -23,10 +23,30 @@ from wakeline.model.scores import ScoreSeries
 def from_arrays(
     signals: Any, rate: Any = None, unit: Any = "", *, kind: Any = None, start: datetime | None = None
 ) -> Recording:
-    """A recording of signals in memory: a dictionary of arrays by channel name, or a pandas table.
+    """Make a recording of signals in memory.
 
-    `rate` in Hz, `unit` and `kind` are each one value for all channels, or a dictionary by name. A kind that is not
-    given is told from the name. NaN is missing signal. The arrays are not copied.
+    Parameters
+    ----------
+    signals : mapping or pandas.DataFrame
+        An array for each channel's name. NaN is missing signal. The arrays are not copied.
+    rate : float or mapping
+        In Hz. Like `unit` and `kind`, it is one value for all channels, or a mapping by name.
+    unit : str or mapping
+        Such as "uV", "V" or "g".
+    kind : Kind or mapping, optional
+        By default it is told from the name.
+    start : datetime, optional
+        The local clock time of the first sample.
+
+    Returns
+    -------
+    Recording
+
+    Examples
+    --------
+    >>> night = wakeline.from_arrays({"C4-M1": np.zeros(1280)}, rate=128, unit="V")
+    >>> night.duration, night.channels[0].kind == "EEG"
+    (10.0, True)
     """
     if not isinstance(signals, Mapping) and not is_a(signals, "pandas", "DataFrame"):
         raise WakelineError(
@@ -51,9 +71,28 @@ def from_arrays(
 
 
 def from_scores(scores: Any, rate: float | None = None, *, name: str = "") -> Detector:
-    """A detector of one night's scores: a table with `time` and `score`, its file, or an array at `rate` Hz.
+    """Make a detector of your model's scores for one night.
 
-    Its id is `scores`, or `scores-NAME`.
+    Parameters
+    ----------
+    scores : table, path or array
+        A table with `time` in seconds and `score`, its file, or the scores alone. Higher means more likely.
+    rate : float, optional
+        For scores alone, how many there are a second, in Hz.
+    name : str
+        Makes the detector's id `scores-NAME` instead of `scores`.
+
+    Returns
+    -------
+    Detector
+
+    Examples
+    --------
+    >>> scores = np.zeros(1080)
+    >>> scores[600:606] = 0.9
+    >>> (event,) = wakeline.detect("night.edf", wakeline.from_scores(scores, rate=1)).events
+    >>> event.onset, event.duration
+    (600.0, 6.0)
     """
     if not isinstance(name, str) or not re.fullmatch(r"[\w-]*", name):
         raise WakelineError(f"name must be made of letters, digits, - and _, not {name!r}.")

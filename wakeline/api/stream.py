@@ -14,9 +14,32 @@ from wakeline.model import Channel, Recording, WakelineError
 class Stream(detectors.Stream):
     """A real-time detector that is given samples as they come, in constant memory.
 
-    `settings` change the defaults, and `unit` is that of acceleration. Without `labels`, the samples have a column for
-    each of the detector's roles. With them they have a column for each label, and the leads are chosen and derived
-    by label, or as `channels` names them by role. `self.channels` then says what is read.
+    `push(samples)` returns a `Notice` for each trigger or end that they bring about, and `close()` ends an event that
+    is still under way. `time` is the seconds received, `channels` says what is read, and `warnings` what is doubtful.
+
+    Parameters
+    ----------
+    detector : str or Detector
+        "acc", "eeg" or "onset".
+    rate : float
+        Samples a second, in Hz.
+    settings : mapping, optional
+        Parameters that differ from the defaults.
+    unit : {"g", "mg", "m/s2"}, optional
+        That of acceleration, by default g. EEG may be in any unit.
+    labels : sequence of str, optional
+        The name of each column, from which the leads are chosen and derived. Without them, the samples have a column
+        for each of the detector's roles.
+    channels : mapping, optional
+        With `labels`, the lead for a role, such as {"eeg": "C4-M1"}.
+
+    Examples
+    --------
+    >>> samples = np.tile([0.0, 0.0, 1.0], (400, 1))
+    >>> samples[250:, 0] = 0.3
+    >>> stream = wakeline.Stream("acc", rate=50)
+    >>> [(notice.kind, round(notice.onset, 1)) for notice in stream.push(samples)]
+    [('trigger', 5.0)]
     """
 
     def __init__(

@@ -42,11 +42,33 @@ _SWITCH_WORDS = {
 
 @dataclass(frozen=True)
 class Parameter:
-    """A number from `low` to `high`, a switch, or one of `choices`, by the type of `default`.
+    """A detector's setting: a number, a switch or a choice, by the type of its default.
 
-    `slow` marks those that change the features; the others only change the decision, so they are live.
-    `advanced` ones are folded away in the window and left out of a search unless named. `log` spaces a slider
-    or a sweep by ratio.
+    Parameters
+    ----------
+    name, title : str
+        Its name in commands and presets, and in the window.
+    default : float, bool or str
+        Its value unless one is set.
+    help : str
+        A sentence on what it does.
+    unit : str
+        That of a number.
+    low, high, step : float
+        A number's range and its slider's step, in `unit`.
+    choices : tuple of str
+        What a text may be.
+    log : bool
+        Space a slider or a sweep by ratio.
+    slow : bool
+        It changes the features. The others only change the decision, so they are live.
+    advanced : bool
+        Fold it away in the window, and leave it out of a search unless it is named.
+
+    Examples
+    --------
+    >>> Parameter("quiet", "Quiet", 5.0, "An event ends after this long.", "s", 1.0, 30.0, 0.5).check("7.5")
+    7.5
     """
 
     name: str
@@ -88,10 +110,25 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Need:
-    """A channel that a detector reads, of one of `kinds`, best first.
+    """A channel that a detector reads.
 
-    With a `unit`, the channel arrives converted to it, and one whose unit is unknown is refused. `prefer` is a
-    regular expression for the labels to take first.
+    Parameters
+    ----------
+    role, title : str
+        Its key in `inputs.channels` and `--channel`, and what messages call it.
+    kinds : tuple of Kind
+        The kinds that serve, best first.
+    unit : str, optional
+        The channel arrives converted to this, and one whose unit is unknown is refused.
+    optional : bool
+        The detector can do without it.
+    prefer : str
+        A regular expression for the labels to take first.
+
+    Examples
+    --------
+    >>> Need("emg", "a chin EMG", (wakeline.Kind.EMG,), unit="µV").role
+    'emg'
     """
 
     role: str
@@ -134,11 +171,45 @@ class Context:
 
 
 class Detector(ABC):
-    """A method in two steps: `features`, slow and cached; then `decide`, in about a millisecond.
+    """The class to derive a detector from.
 
-    `target` is an event kind or `SLEEP_WAKE`. `version` changes whenever the features would. `presets` are named
-    departures from the defaults, such as "paper". Import scipy and the like inside methods: every detector's
-    module is loaded when the window opens.
+    A detector has two steps: `features`, slow and cached; then `decide`, in about a millisecond. `evidence` gives the
+    series behind the decision. It may also have `unavailable` and `warnings`. Import scipy and the like inside methods:
+    every detector's module is loaded when the window opens.
+
+    Attributes
+    ----------
+    id, title, summary, advice : str
+        Its name in commands and in the window, a sentence on what it does, and one on what it is good for.
+    target : str
+        The kind of event that it finds, or `SLEEP_WAKE`.
+    needs, parameters : tuple of Need, tuple of Parameter
+        Its channels and its settings.
+    presets : mapping
+        Named departures from the defaults, such as "paper".
+    version : str
+        Changes whenever the features would.
+    reads_stages : bool
+        Whether `features` reads `inputs.stages`.
+
+    Examples
+    --------
+    >>> from wakeline.model import Spans, runs
+    >>> class Loud(Detector):
+    ...     id, title, summary = "loud", "Loud chin", "Seconds with a large chin EMG."
+    ...     needs = (Need("emg", "a chin EMG", (Kind.EMG,), unit="µV"),)
+    ...
+    ...     def features(self, inputs, settings, progress):
+    ...         emg = inputs.channels["emg"]
+    ...         return {"size": emg.read(0, emg.duration).reshape(-1, int(emg.rate)).std(axis=1)}
+    ...
+    ...     def decide(self, features, settings, context):
+    ...         return Detection(events=Spans.of(*runs(features["size"] > 20)))
+    ...
+    ...     def evidence(self, features, settings, context):
+    ...         return (Evidence("Size", "µV", features["size"], rate=1.0),)
+    >>> len(wakeline.detect("night.edf", Loud()).events) > 0
+    True
     """
 
     id: str

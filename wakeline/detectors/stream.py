@@ -19,7 +19,23 @@ _RATES = (1.0, 100_000.0)
 
 
 class Notice(NamedTuple):
-    """That an event has triggered, or has ended. Times are seconds from the first sample."""
+    """That an event has triggered, or has ended.
+
+    Parameters
+    ----------
+    kind : {"trigger", "end"}
+        Which of the two.
+    onset, trigger : float
+        When the event began and when it became known, in seconds from the first sample.
+    end : float, optional
+        Likewise. It is None in a trigger.
+
+    Examples
+    --------
+    >>> notice = Notice("trigger", onset=5.0, trigger=5.25)
+    >>> notice.trigger - notice.onset, notice.end
+    (0.25, None)
+    """
 
     kind: Literal["trigger", "end"]
     onset: float

@@ -36,6 +36,21 @@ def check_channels(path: Path, count: int) -> None:
 
 
 def check_rate(path: Path, rate: float) -> None:
+    """Refuse a file whose sampling rate is impossible or past the limit.
+
+    Parameters
+    ----------
+    path : Path
+        The file to name in the `FileError`.
+    rate : float
+        In Hz.
+
+    Examples
+    --------
+    >>> check_rate(Path("night.toy"), 0.0)
+    Traceback (most recent call last):
+    wakeline.model.errors.FileError: night.toy: has a sampling rate of 0 Hz; ...
+    """
     if not 1 / MAX_SECONDS <= rate <= MAX_RATE:
         raise FileError(
             path, f"has a sampling rate of {rate:.6g} Hz; a rate must be above 0 and at most {MAX_RATE:,.0f} Hz."

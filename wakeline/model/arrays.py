@@ -11,7 +11,23 @@ Bools = NDArray[np.bool_]
 
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:
-    """The first index of each run of True, and the index just after it."""
+    """Find the runs of True.
+
+    Parameters
+    ----------
+    mask : array of bool
+        One value for each step of a series.
+
+    Returns
+    -------
+    first, stop : array of int
+        The first index of each run, and the index just after it.
+
+    Examples
+    --------
+    >>> runs(np.array([False, True, True, False, True]))
+    (array([1, 4]), array([3, 5]))
+    """
     padded = np.concatenate(([False], mask, [False]))
     edges = (padded[1:] != padded[:-1]).nonzero()[0]
     return edges[::2], edges[1::2]

@@ -12,7 +12,15 @@ from wakeline.model.stretches import Gaps
 
 
 class Kind(StrEnum):
-    """What a channel measures. `EMG` is the chin's."""
+    """What a channel measures, as text.
+
+    `EMG` is the chin's.
+
+    Examples
+    --------
+    >>> wakeline.Kind.ACC_X == "ACC X"
+    True
+    """
 
     EEG = "EEG"
     EOG = "EOG"
@@ -45,12 +53,37 @@ Source = Callable[[int, int], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """A signal whose sample `i` lies `i / rate` seconds after the recording's first sample.
+    """One signal, read from disk by the page.
 
-    `length` counts samples, gaps included. `unit` is spelled as in the file. `step` is the size of one count
-    and `limits` are the values at which the recorder clips, both in `unit`, where the file tells them.
-    `unusable` has the (start, stop) seconds that the device itself disowns, such as time off the wrist.
-    `wake_threshold` is the one with which the device's own program scored a channel of activity counts.
+    Sample `i` lies `i / rate` seconds after the recording's first sample. `read(start, stop)` gives the values between
+    two times, and `duration` is the length in seconds.
+
+    Parameters
+    ----------
+    label : str
+        Its name in the file.
+    kind : Kind
+        What it measures.
+    rate : float
+        Samples a second, in Hz.
+    unit : str
+        As the file spells it.
+    length : int
+        The number of samples, gaps included.
+    source : callable
+        Gives the samples from one number up to another.
+    step, limits : float and pair of float, optional
+        The size of one count, and the values at which the recorder clips, in `unit`.
+    unusable : pairs of float
+        The start and stop seconds that the device itself disowns, such as time off the wrist.
+    wake_threshold : float, optional
+        The one with which the device's own program scored a channel of activity counts.
+
+    Examples
+    --------
+    >>> eeg = wakeline.read_recording("night.edf").channels[0]
+    >>> eeg.label, eeg.unit, len(eeg.read(60.0, 90.0)) / eeg.rate
+    ('EEG F4-M1', 'uV', 30.0)
     """
 
     label: str

@@ -20,10 +20,28 @@ SLEEP_WAKE = "sleep_wake"
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """A series that a detector compares with a threshold. Value `i` belongs to `onset + i / rate` seconds.
+    """A series that a detector compares with a threshold.
 
-    `threshold` names the parameter, in the same unit, that the window draws as a line to drag. `below` is True
-    when values under the threshold speak for the target, as stillness does for sleep.
+    `times` gives each value's second, and `to_frame()` a pandas table of `time` and `score`.
+
+    Parameters
+    ----------
+    title, unit : str
+        What the window writes beside it.
+    values : array
+        In `unit`, and NaN where there is none.
+    rate, onset : float
+        In Hz and seconds: value `i` belongs to second `onset + i / rate`.
+    threshold : str, optional
+        The name of the parameter, in the same unit, that the window draws as a line to drag. The areas come from
+        sweeping it, so without one there are none.
+    below : bool
+        True when values under the threshold speak for the target, as stillness does for sleep.
+
+    Examples
+    --------
+    >>> Evidence("Chin tone", "×", np.array([1.0, 4.0, 1.5]), rate=2.0, threshold="threshold").times
+    array([0. , 0.5, 1. ])
     """
 
     title: str
@@ -47,13 +65,30 @@ class Evidence:
 
 @dataclass(frozen=True, eq=False)
 class Detection:
-    """A detector's answer for a night: events of the kind `target`, or for `SLEEP_WAKE` a hypnogram.
+    """What a detector decided for a night.
 
-    `unusable` is where the signal allowed no answer. `fitted` is True if the settings or the model were fitted to
-    this very night. `wakeline.detectors.masking` sets both, so a detector need not. `confidence` is, for each
-    epoch, the probability of the stage that it was given, if the detector knows that. `channels` name what was read,
-    by role, and `origin` says which detector `auto` chose and why. Triggers that are `in_hindsight` could not
-    have fired live, so they give no delay, and a scoring leaves them out.
+    Parameters
+    ----------
+    target : str
+        The kind of the events, or `SLEEP_WAKE`.
+    events : Spans
+        What was found, in seconds.
+    hypnogram : Hypnogram
+        The stages, for `SLEEP_WAKE`.
+    unusable, fitted : pairs of float, bool
+        The seconds in which the signal allowed no answer, and whether the settings or the model were fitted to this
+        very night. Wakeline sets both, so a detector need not.
+    confidence : array, optional
+        For each epoch, the probability of the stage that it was given.
+    channels, origin : mapping, str
+        What was read, by role, and which detector `auto` chose and why.
+    in_hindsight : bool
+        The triggers could not have fired live, so they give no delay, and a scoring leaves them out.
+
+    Examples
+    --------
+    >>> len(Detection(events=Spans.of([10.0, 40.0], [15.0, 43.0])).events)
+    2
     """
 
     target: str = AROUSAL

@@ -8,11 +8,36 @@ from typing import Any
 
 
 class WakelineError(Exception):
-    """Wakeline declines to go on. The message is shown as it is, with no traceback."""
+    """Any refusal. Its message is meant for users, and is shown with no traceback.
+
+    Examples
+    --------
+    >>> try:
+    ...     wakeline.detect("night.edf", "acc", {"treshold": 0.1})
+    ... except wakeline.WakelineError as error:
+    ...     print(error)
+    acc has no parameter 'treshold'. Its parameters: threshold, ...
+    """
 
 
 class FileError(WakelineError):
-    """A file cannot be read or written."""
+    """A file cannot be read or written.
+
+    Parameters
+    ----------
+    path : path
+        The file.
+    cause : str
+        What is wrong with it, and the way out.
+
+    Examples
+    --------
+    >>> try:
+    ...     wakeline.read_recording("nothing.edf")
+    ... except wakeline.FileError as error:
+    ...     print(error.path.name)
+    nothing.edf
+    """
 
     def __init__(self, path: str | PathLike[str], cause: str) -> None:
         super().__init__(f"{path}: {cause}")
@@ -33,9 +58,27 @@ class Choice:
 
 
 class AmbiguousFile(FileError):
-    """A file can be read in more than one way. Read it again with `option` set to the answer.
+    """A `FileError` for a file that can be read in more than one way.
 
-    With no `choices` the answer is free text, such as a rate or a start time.
+    Parameters
+    ----------
+    path : path
+        The file.
+    question : str
+        What is open.
+    option : str
+        The keyword that gives the answer when the file is read again.
+    choices : sequence of Choice
+        The possible answers, each with a `value`. With none the answer is free text, such as a rate in Hz.
+
+    Examples
+    --------
+    >>> np.savetxt("stages.txt", [0, 1, 2, 3, 4] * 4, fmt="%d")
+    >>> try:
+    ...     wakeline.read_scoring("stages.txt")
+    ... except wakeline.AmbiguousFile as error:
+    ...     print(error.option, [choice.value for choice in error.choices])
+    stage_codes ['yasa', 'rk'...]
     """
 
     def __init__(self, path: str | PathLike[str], question: str, option: str, choices: Sequence[Choice] = ()) -> None:

@@ -22,10 +22,27 @@ Fields = tuple[tuple[str, str], ...]
 
 @dataclass(frozen=True, slots=True)
 class Event:
-    """Something that happened, in seconds from the recording's first sample.
+    """Something that happened in a night.
 
-    `label` is the source's own wording, subtype included, and empty if there was none. `trigger` is when a
-    real-time detector fired. `extra` goes back out when the event is exported in its own format.
+    Parameters
+    ----------
+    onset, duration : float
+        In seconds from the recording's first sample. `end` is their sum.
+    kind : str
+        Such as "arousal" or "artefact". Any other text is a kind too.
+    label : str
+        The source's own wording, subtype included, and empty if there was none.
+    trigger : float, optional
+        The second at which a real-time detector fired.
+    channel, note : str
+        The channel that it was scored on, and a scorer's remark.
+    extra : pairs of str
+        The source's other fields, which go back out when the event is exported in its own format.
+
+    Examples
+    --------
+    >>> wakeline.Event(64.5, 5.0, "arousal", label="Arousal (respiratory)").end
+    69.5
     """
 
     onset: float
@@ -46,8 +63,22 @@ class Event:
 class Spans:
     """Events of one kind as columns, sorted by onset.
 
-    `trigger` is NaN where there is none. `strength` is the peak evidence over the threshold, so 1 is borderline,
-    or NaN where that means nothing.
+    `Spans.of` takes any sequences, and needs only the first two.
+
+    Parameters
+    ----------
+    onset, end : array
+        In seconds from the recording's first sample.
+    trigger : array
+        The second at which each was known, or NaN.
+    strength : array
+        The peak evidence over the threshold, so 1 is borderline, or NaN where that means nothing.
+
+    Examples
+    --------
+    >>> spans = Spans.of([10, 40], [15, 43])
+    >>> spans.end - spans.onset
+    array([5., 3.])
     """
 
     onset: Floats

@@ -17,8 +17,9 @@ STANDARD_EPOCH = 30.0
 class Stage(IntEnum):
     """A sleep stage.
 
-    `LIGHT` is N1 or N2, as trackers report it, `NREM` is N1, N2 or N3, and `SLEEP` is sleep of unknown stage. The
-    numbers are for arrays only, and their order means nothing: files hold `text`.
+    Besides `W`, `N1`, `N2`, `N3`, `R` and `UNSCORED`, there are `LIGHT` for N1 or N2, as trackers report it, `NREM` for
+    N1, N2 or N3, and `SLEEP` for sleep of unknown stage. The numbers are for arrays only, and their order means
+    nothing: files hold `text`.
 
     Examples
     --------
@@ -91,9 +92,26 @@ def shared_classes(*hypnograms: "Hypnogram") -> Classes:
 
 @dataclass(frozen=True, eq=False)
 class Hypnogram:
-    """A `Stage` per epoch. The first epoch begins at `onset`, which may lie before the first sample.
+    """A `Stage` for each epoch.
 
-    `labels` is empty, or has the source's own wording for each epoch ("" where it had none or was corrected).
+    `Hypnogram.of` takes any sequence of stages or their numbers, and checks them.
+
+    Parameters
+    ----------
+    stages : array of int
+        The values of `Stage`.
+    epoch_length : float
+        In seconds.
+    onset : float
+        The second at which the first epoch begins, which may lie before the first sample.
+    labels : tuple of str
+        Empty, or the source's own wording for each epoch: "" where it had none or was corrected.
+
+    Examples
+    --------
+    >>> hypnogram = wakeline.Hypnogram.of([0, 1, 2, -1], epoch_length=30.0)
+    >>> [wakeline.Stage(stage).text for stage in hypnogram.stages]
+    ['W', 'N1', 'N2', 'unscored']
     """
 
     stages: Ints

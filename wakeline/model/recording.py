@@ -15,12 +15,38 @@ from wakeline.model.stretches import Gaps
 class Recording:
     """Channels on one time line, which begins at the first sample.
 
-    `start` is the local clock time of that sample, or None if the file gives no valid one; `time_of_day` is
-    set when only the date is missing. `gaps` are (start, stop) seconds with no signal. `scoring` is the one
-    stored in the same file, and `beats` are beat times where the file lists them. `path` is what was opened,
-    a file or a folder, and `files` is every file that holds part of the recording. `overruled` has the
-    reviewer's word on signal quality as (start, stop, usable), for all channels; the later one holds. `origin` tells
-    the state of the files and the answers that they were read with, for the keys of caches.
+    Parameters
+    ----------
+    channels : tuple of Channel
+        The signals, each at its own rate.
+    duration : float
+        In seconds, gaps included.
+    start : datetime, optional
+        The local clock time of the first sample, if the file gives a valid one.
+    gaps : pairs of float
+        The start and stop seconds with no signal.
+    warnings : tuple of str
+        What is odd about the file.
+    path, files, format
+        The file or folder that was opened, every file that holds part of the recording, and their format's name.
+    time_of_day : time, optional
+        Stands in for `start` when only the date is missing.
+    scoring : Scoring, optional
+        The one stored in the same file.
+    beats : array, optional
+        Beat times in seconds, where the file lists them.
+    simulated : bool
+        Whether Wakeline made the signals up.
+    overruled : tuple
+        The reviewer's word on signal quality as (start, stop, usable), for all channels. The later one holds.
+    origin : tuple
+        The state of the files and the options that they were read with, for the keys of caches.
+
+    Examples
+    --------
+    >>> night = wakeline.read_recording("night.edf")
+    >>> night.duration, night.gaps, len(night.channels)
+    (1080.0, (), 11)
     """
 
     channels: tuple[Channel, ...]

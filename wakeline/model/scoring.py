@@ -18,13 +18,32 @@ from wakeline.model.stretches import Gaps
 
 @dataclass(frozen=True, eq=False)
 class Scoring:
-    """Stages and events, in seconds from the recording's first sample. Events are kept sorted by onset.
+    """One scorer's stages and events for a night.
 
-    `start` is the clock time of second 0, where known. `timed` is False when arousals are known only to the
-    epoch; each then spans its epoch. `path`, `format` and `extra` say where the scoring came from and what else
-    that file held, so that it can go back in the same form.
-    `read_with` are the answers that its reader was given. `unusable` and `fitted` are those of the `Detection` that
-    it was made from; `unusable` is None in any other scoring. Likewise `channels` and `origin`.
+    `events_of(kind)` picks one kind of event. `to_mne()` and `to_frame()` give MNE's annotations and a pandas table.
+
+    Parameters
+    ----------
+    hypnogram : Hypnogram
+        The stages.
+    events : tuple of Event
+        In seconds from the recording's first sample. They are kept sorted by onset.
+    start : datetime, optional
+        The clock time of second 0.
+    timed : bool
+        False when arousals are known only to the epoch. Each then spans its epoch.
+    path, format, extra, read_with
+        Where it came from, what else that file held, and the reader's options, so that it can go back in that form.
+    warnings : tuple of str
+        What is odd about the file, or doubtful about a detector's result.
+    unusable, fitted, channels, origin
+        Those of the `Detection` that it was made from. `unusable` is None in any other scoring.
+
+    Examples
+    --------
+    >>> scoring = wakeline.Scoring(wakeline.Hypnogram.of([2, 2, 1]), (wakeline.Event(52.0, 6.0, "arousal"),))
+    >>> scoring.to_frame()["trial_type"].tolist()
+    ['N2', 'N2', 'arousal', 'N1']
     """
 
     hypnogram: Hypnogram = field(default_factory=Hypnogram.of)
@@ -68,7 +87,11 @@ class Scoring:
         return made
 
     def to_mne(self, raw: Any = None) -> Any:
-        """`mne.Annotations` for `Raw.set_annotations`. With `raw`, events keep those of their channels that it has."""
+        """`mne.Annotations` for `Raw.set_annotations`. With `raw`, events keep those of their channels that it has.
+
+        They have no `orig_time`, so they count from the first sample. A description is the source's own wording, or
+        else the kind.
+        """
         return type(self).as_annotations(self, raw)
 
     def to_frame(self) -> Any:

@@ -37,12 +37,38 @@ class RecordingWriter(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class RecordingFormat(Format):
-    """`recognises` gets a file's path and its first 8 kB, which are empty for a folder.
+    """Declares a format of recordings.
 
-    `has_signals` is for a format whose files may hold only a scoring. With `has_scoring`, the scoring inside a
-    recording can also be opened by itself. `main_file` leads from any file of a recording to the one that is read.
-    A large file in a `slow` format is read once, by a worker process, into the cache, and again if it or
-    one of its `companions` changes.
+    Parameters
+    ----------
+    name : str
+        What messages and the file dialog call it.
+    endings, other_endings, last_resort
+        As for any `Format`.
+    recognises : callable
+        Gets a file's path and its first 8 kB, which are empty for a folder, and says whether it is in this format.
+    read : callable
+        Gets the path, the reader's options and a progress callback, and returns a `Recording`.
+    writers : tuple of RecordingWriter
+        The ways to write it.
+    has_signals, has_scoring : callable, bool
+        Whether a file holds more than a scoring, and whether the scoring in a recording can be opened by itself.
+    slow, companions : bool, callable
+        A large file in a slow format is read once, by a worker process, into the cache, and again if it or one of its
+        companions changes.
+    main_file : callable
+        Leads from any file of a recording to the one that is read.
+
+    Examples
+    --------
+    >>> toy = RecordingFormat(
+    ...     "Toy",
+    ...     (".toy",),
+    ...     recognises=lambda path, head: head.startswith(b"TOY1"),
+    ...     read=lambda path, options, progress: wakeline.from_arrays({"C4-M1": np.fromfile(path, "<i2")[2:]}, 100),
+    ... )
+    >>> toy.recognises(Path("night.toy"), b"TOY1...")
+    True
     """
 
     table = RECORDINGS

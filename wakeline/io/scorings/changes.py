@@ -17,10 +17,25 @@ Change = dict[str, object]
 
 
 def list_changes(original: Scoring, corrected: Scoring) -> list[Change]:
-    """A row per restaged epoch and per added, deleted, moved, relabelled or annotated event, in time order.
+    """List how a corrected scoring differs from the original.
 
-    A deleted and an added event that overlap count as one that was changed. As in the window, epoch 1 is the
-    one that holds the first sample.
+    Parameters
+    ----------
+    original, corrected : Scoring
+        On one time line.
+
+    Returns
+    -------
+    list of dict
+        The rows of `NAME_changes.csv`, in time order and in seconds: one for each restaged epoch, and each added,
+        deleted, moved, relabelled or annotated event. A deleted and an added event that overlap count as one that was
+        changed. As in the window, epoch 1 is the one that holds the first sample.
+
+    Examples
+    --------
+    >>> before, after = (wakeline.Scoring(wakeline.Hypnogram.of(stages)) for stages in ([2, 2], [2, 1]))
+    >>> [(row["change"], row["epoch"], row["old_kind"], row["kind"]) for row in list_changes(before, after)]
+    [('restaged', 2, 'N2', 'N1')]
     """
     rows = [*_stage_changes(original.hypnogram, corrected.hypnogram), *_event_changes(original, corrected)]
     return [{**dict.fromkeys(CHANGE_COLUMNS), **row} for _, row in sorted(rows, key=lambda pair: pair[0])]

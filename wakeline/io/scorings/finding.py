@@ -26,7 +26,24 @@ NSRR_FOLDERS = ("annotations-events-nsrr", "annotations-events-profusion")
 
 
 def find_scorings(recording_path: str | PathLike[str]) -> list[Path]:
-    """The files that score this recording, the best first. Of several forms of one scoring, only the best."""
+    """List the scoring files that belong to a recording.
+
+    Parameters
+    ----------
+    recording_path : path
+        The recording's file.
+
+    Returns
+    -------
+    list of Path
+        The best first. Of several forms of one scoring, only the best.
+
+    Examples
+    --------
+    >>> lost = wakeline.write_scoring("night.edf", "night-nsrr.xml")
+    >>> [file.name for file in find_scorings("night.edf")]
+    ['night-nsrr.xml']
+    """
     path = Path(recording_path)
     found = [*_beside(path), *_in_nsrr_folders(path)]
     return _without_twins([file for file in dict.fromkeys(found) if file != path and _is_likely(file)])

@@ -34,7 +34,23 @@ _WRITTEN_AS = {"table": "csv"}
 
 
 def default_format(scoring: Scoring) -> str:
-    """The writer for going back into a dataset: the scoring's own format where Wakeline writes it, else BIDS."""
+    """Name the format in which a scoring goes back into its dataset.
+
+    Parameters
+    ----------
+    scoring : Scoring
+        As it was read, or corrected since.
+
+    Returns
+    -------
+    str
+        Its own format where Wakeline writes that, "csv" for a lab's table, and otherwise "bids".
+
+    Examples
+    --------
+    >>> default_format(wakeline.read_scoring("night.edf"))
+    'edf'
+    """
     return scoring.format if scoring.format in WRITERS else _WRITTEN_AS.get(scoring.format, "bids")
 
 

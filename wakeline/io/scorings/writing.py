@@ -17,7 +17,28 @@ SOURCE = "source"
 
 
 def losses(scoring: Scoring, format: str, recording: Recording | None = None) -> tuple[str, ...]:
-    """What `format` cannot hold of this scoring, or its usual readers will miss, a sentence each."""
+    """Say what a format cannot hold of a scoring, or its usual readers will miss.
+
+    Parameters
+    ----------
+    scoring : Scoring
+        What is to be written.
+    format : str
+        As for `--to`.
+    recording : Recording, optional
+        The night, for its start and length.
+
+    Returns
+    -------
+    tuple of str
+        A sentence for each loss.
+
+    Examples
+    --------
+    >>> scoring = wakeline.read_scoring("night.edf")
+    >>> len(losses(scoring, "bids")), len(losses(scoring, "eannot")) > 0
+    (0, True)
+    """
     from wakeline.io.scorings.write.dialect import fit
 
     if format == SOURCE:
@@ -28,7 +49,29 @@ def losses(scoring: Scoring, format: str, recording: Recording | None = None) ->
 def write_scoring(
     scoring: Scoring, path: str | PathLike[str], *, format: str | None = None, recording: Recording | None = None
 ) -> tuple[str, ...]:
-    """Write `scoring` in `format`, or in the one that the suffix names, and return what it could not hold."""
+    """Write a `Scoring`, and check the file by reading it back.
+
+    Parameters
+    ----------
+    scoring : Scoring
+        What is to be written.
+    path : path
+        The file to write. It may not be one that the scoring or the recording was read from.
+    format : str, optional
+        As for `--to`. By default the ending names it.
+    recording : Recording, optional
+        The night, for its start and length.
+
+    Returns
+    -------
+    tuple of str
+        What `losses` returns.
+
+    Examples
+    --------
+    >>> write_scoring(wakeline.read_scoring("night.edf"), "night.tsv")
+    ()
+    """
     from wakeline.io.atomic import atomic_path
     from wakeline.io.scorings.write.checking import difference_in_file
     from wakeline.io.scorings.write.dialect import fit
