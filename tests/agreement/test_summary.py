@@ -8,7 +8,7 @@ STAGES = "?WWW122W33RRWW?"
 
 
 def test_a_night_worked_by_hand():
-    # The arousal at 70 s is in settled wake; the one at 215 s woke the sleeper.
+    # The arousal at 70 s is in a third epoch of wake, and counts since a scorer marked it.
     assert summarise(scoring((70, 75), (160, 165), (215, 235), stages=STAGES)) == NightSummary(
         recording_time=6.5,
         total_sleep_time=3.5,
@@ -22,8 +22,8 @@ def test_a_night_worked_by_hand():
         n3=1,
         rem=1,
         unscored=0,
-        arousals=2,
-        arousal_index=2 * 60 / 3.5,
+        arousals=3,
+        arousal_index=3 * 60 / 3.5,
         analysed_sleep=3.5,
         light=1.5,
         nrem=2.5,
@@ -50,6 +50,6 @@ def test_detectors_are_summed_over_the_references_night():
     reference = scoring(stages=STAGES)
     wrist = summarise(Detection(SLEEP_WAKE, hypnogram=staged("SWSSSSSSSSSSSSSSS")), reference)
     assert (wrist.recording_time, wrist.total_sleep_time, wrist.sleep_latency, wrist.n2) == (6.5, 6, 0.5, None)
-    assert summarise(detection((160, 165)), reference).arousal_index == pytest.approx(60 / 3.5)
+    assert summarise(detection((70, 75), (160, 165)), reference).arousal_index == pytest.approx(60 / 3.5)
     assert summarise(detection(), reference).arousal_index == 0
     assert summarise(Detection(SLEEP_ONSET, Spans.of([150], [150])), reference).sleep_latency == 2

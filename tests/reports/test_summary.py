@@ -21,7 +21,7 @@ NIGHT = Scoring(
     (
         Event(30, 0, LIGHTS_OFF),
         Event(630, 0, LIGHTS_ON),
-        Event(65, 5, label="in wake, so not counted"),
+        Event(65, 5, label="in wake, before any sleep"),
         Event(200, 5, label="Arousal (respiratory)"),
         Event(280, 5, label="Arousal (ARO RES)"),
         Event(452, 5, label="out of N3 into wake"),
@@ -59,12 +59,12 @@ def test_every_figure():
     assert shown["Stages"]["N2"] == ["3.0", "37.5 %", "30.0 %"]
     assert shown["Stages"]["W"] == ["2.0", "–", "20.0 %"]
     assert shown["Arousals"] == {
-        "All": ["4", "8.0", "30.0"],
-        "NREM": ["3", "6.0", "30.0"],
+        "All": ["5", "8.0", "37.5"],
+        "NREM": ["4", "6.0", "40.0"],
         "REM": ["1", "2.0", "30.0"],
         "Limb movement": ["1", "8.0", "7.5"],
         "Respiratory": ["2", "8.0", "15.0"],
-        "No subtype": ["1", "8.0", "7.5"],
+        "No subtype": ["2", "8.0", "15.0"],
     }
 
 
@@ -79,7 +79,11 @@ def test_breathing_and_limbs_have_indices_only_when_they_are_scored():
         "Hypopnoeas": ["1", "8.0", "7.5"],
         "Limb movements": ["2", "8.0", "15.0"],
     }
-    assert shown["Arousals by cause"] == {"Limb movement": ["1", "8.0", "7.5"], "Respiratory": ["3", "8.0", "22.5"]}
+    assert shown["Arousals by cause"] == {
+        "Limb movement": ["1", "8.0", "7.5"],
+        "Respiratory": ["3", "8.0", "22.5"],
+        "Spontaneous": ["1", "8.0", "7.5"],
+    }
     assert summary.to_dict()["apnoea_hypopnoea_index"] == {"events": 2, "per_hour": 15}
 
 
@@ -101,8 +105,8 @@ def test_breathing_from_a_file_of_its_own_reaches_the_report(night_file):
 
 def test_the_index_leaves_out_unusable_time_and_what_is_in_it():
     shown, summary = tables(NIGHT, unusable=((150, 330),))
-    assert shown["Arousals"]["NREM"] == ["1", "3.0", "20.0"]
-    assert summary.night.arousal_index == summary.indices[0]["All"].per_hour == pytest.approx(24)
+    assert shown["Arousals"]["NREM"] == ["2", "3.0", "40.0"]
+    assert summary.night.arousal_index == summary.indices[0]["All"].per_hour == pytest.approx(36)
 
 
 def test_what_a_scoring_does_not_tell_is_said_and_not_shown_as_zero():

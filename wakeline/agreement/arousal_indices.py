@@ -8,8 +8,8 @@ import numpy as np
 from wakeline.agreement.counted import CountedTime
 from wakeline.agreement.figures import ratio
 from wakeline.agreement.stages import is_staged
-from wakeline.agreement.summary import counted_minutes, from_sleep, night_period
-from wakeline.model import AROUSAL, Scoring, Stage, is_sleep
+from wakeline.agreement.summary import counted_minutes, in_index, night_period
+from wakeline.model import AROUSAL, Floats, Hypnogram, Ints, Scoring, Stage, is_sleep
 
 NO_SUBTYPE = "No subtype"
 # Limbs and snoring come first, since "respiratory" would also claim a "respiratory snore".
@@ -43,22 +43,30 @@ def _parts(whole: Stage) -> list[Stage]:
     return [stage for stage in Stage if whole.holds(stage)]
 
 
+def _sleep_before(hypnogram: Hypnogram, times: Floats) -> Ints:
+    """The stage of the last epoch of sleep that began by each time, or else of the night's first."""
+    sleep = np.flatnonzero(is_sleep(hypnogram.stages))
+    if not len(sleep):
+        return np.zeros(0, np.int64)
+    last = np.searchsorted(hypnogram.onsets[sleep], times + 1e-6) - 1
+    return hypnogram.stages[sleep[last.clip(0)]].astype(np.int64)
+
+
 def arousal_indices(scoring: Scoring, counted: CountedTime) -> tuple[dict[str, Index], dict[str, Index]]:
     """By kind of sleep, with "All" first, and by subtype. Both are empty without timed arousals.
 
-    An arousal belongs to the epoch that it begins in, or to the one before if that one is not sleep.
+    An arousal belongs to the epoch that it begins in, or if that is not sleep, to the last sleep before it.
     """
     hypnogram, spans = scoring.hypnogram, scoring.spans(AROUSAL)
     if not (scoring.timed and len(spans)):
         return {}, {}
     period = night_period(scoring)
-    kept = counted.holds_events(spans) & from_sleep(spans.onset, hypnogram, period)
+    kept = counted.holds_events(spans) & in_index(scoring, hypnogram, period)
     minutes = np.bincount(hypnogram.stages, counted_minutes(hypnogram, period, counted), len(Stage))
     asleep = float(minutes[_parts(Stage.SLEEP)].sum())
     by_sleep = {"All": Index(int(kept.sum()), asleep)}
     if is_staged(hypnogram):
-        own, before = (hypnogram.stages_at(spans.onset[kept] - back) for back in (0, hypnogram.epoch_length))
-        counts = np.bincount(np.where(is_sleep(own), own, before), minlength=len(Stage))
+        counts = np.bincount(_sleep_before(hypnogram, spans.onset[kept]), minlength=len(Stage))
         for name, stages in (("NREM", _parts(Stage.NREM)), ("REM", _parts(Stage.R))):
             by_sleep[name] = Index(int(counts[stages].sum()), float(minutes[stages].sum()))
     subtypes = [subtype_of(event.label) for event, keep in zip(scoring.events_of(AROUSAL), kept, strict=True) if keep]

@@ -18,7 +18,6 @@ from wakeline.model import (
     Hypnogram,
     Ints,
     Scoring,
-    Spans,
     Stage,
     is_sleep,
 )
@@ -94,7 +93,7 @@ def summarise(
         summary = replace(summary, sleep_latency=(onsets[0].onset - period[0]) / 60)
     if (scoring.timed and scoring.events_of(AROUSAL)) or (isinstance(scored, Detection) and scored.target == AROUSAL):
         hypnogram = scoring.hypnogram if scoring.hypnogram.is_scored else lender.hypnogram
-        count, asleep = _index_parts(scoring.spans(AROUSAL), hypnogram, period, counted)
+        count, asleep = _index_parts(scoring, hypnogram, period, counted, isinstance(scored, Detection))
         index, under = ratio(60 * count, asleep), round(asleep, 9) if hypnogram.is_scored else None
         summary = replace(summary, arousals=count, arousal_index=index, analysed_sleep=under)
     return summary
@@ -172,13 +171,13 @@ def _is_first_rem_known(stages: Ints, minutes: Floats) -> bool:
 
 
 def _index_parts(
-    arousals: Spans, hypnogram: Hypnogram, period: Period, counted: CountedTime | None
+    scoring: Scoring, hypnogram: Hypnogram, period: Period, counted: CountedTime | None, by_detector: bool
 ) -> tuple[int, float]:
     """The arousals and the minutes of sleep."""
-    minutes = _minutes(hypnogram, period)
+    kept, minutes = in_index(scoring, hypnogram, period, by_detector), _minutes(hypnogram, period)
     if counted is not None:
-        arousals, minutes = arousals.select(counted.holds_events(arousals)), counted_minutes(hypnogram, period, counted)
-    return int(from_sleep(arousals.onset, hypnogram, period).sum()), float(minutes[is_sleep(hypnogram.stages)].sum())
+        kept, minutes = kept & counted.holds_events(scoring.spans(AROUSAL)), counted_minutes(hypnogram, period, counted)
+    return int(kept.sum()), float(minutes[is_sleep(hypnogram.stages)].sum())
 
 
 def _scored_span(hypnogram: Hypnogram) -> Period:
@@ -216,9 +215,16 @@ def _sleep(hypnogram: Hypnogram, period: Period) -> NightSummary:
     )
 
 
-def from_sleep(onsets: Floats, hypnogram: Hypnogram, period: Period) -> Bools:
-    """Arousals that begin in sleep or in the epoch after it, which they may have made wake. Without stages, all."""
+def in_index(scoring: Scoring, hypnogram: Hypnogram, period: Period, by_detector: bool = False) -> Bools:
+    """Which of the arousals count in the index. Without stages, all.
+
+    A scorer's count in wake epochs too, as in the AASM's rule V.A: the scorer saw the 10 s of sleep before them.
+    A detector fires all through wake, so its own must begin in sleep or in the epoch after it.
+    """
+    onsets = scoring.spans(AROUSAL).onset
     if not hypnogram.is_scored:
         return np.ones(len(onsets), bool)
     asleep = is_sleep(hypnogram.stages_at(onsets)) | is_sleep(hypnogram.stages_at(onsets - hypnogram.epoch_length))
+    if not by_detector and scoring.unusable is None:
+        asleep |= hypnogram.stages_at(onsets) == Stage.W
     return asleep & (onsets >= period[0]) & (onsets < period[1])
