@@ -123,3 +123,16 @@ def test_reports_progress_and_can_be_cancelled(id):
 
     with pytest.raises(Cancelled):
         run_detector(id, NIGHT, progress=cancel)
+
+
+@pytest.mark.parametrize("value", [3.4e38, -1e9])
+def test_a_value_that_no_sensor_can_give_counts_as_missing_and_is_told(id, value):
+    wild, holed = (
+        run_detector(id, recording_of(*(filled(c, 20, 20 + 1 / c.rate, each) for c in CHANNELS)))
+        for each in (value, np.nan)
+    )
+    assert wild.detection.events.onset.tolist() == holed.detection.events.onset.tolist()
+    assert all(
+        np.array_equal(a.values, b.values, equal_nan=True) for a, b in zip(wild.evidence, holed.evidence, strict=True)
+    )
+    assert any("no sensor can give in 1 s of the recording, first at 20 s" in text for text in wild.warnings)

@@ -15,6 +15,7 @@ from wakeline.detectors.base import Context, Detector, Features, Inputs, Setting
 from wakeline.detectors.channels.choosing import with_dead_electrode
 from wakeline.detectors.signals.heart import HEART
 from wakeline.detectors.signals.quality import Fault, Quality, measure
+from wakeline.detectors.signals.wild import without_wild
 from wakeline.model import (
     Bools,
     Channel,
@@ -36,6 +37,7 @@ from wakeline.model.clock import length_text
 _UNUSABLE = "wakeline.unusable"
 _FAULTS = "wakeline.faults."
 _ANY_UNUSABLE = _FAULTS + "of any channel"
+_WILD = _FAULTS + "wild."
 _MEASURING = 0.2
 _WORTH_A_WARNING = 0.02
 
@@ -59,6 +61,8 @@ def features_from(detector: Detector, prepared: Prepared, settings: Settings, pr
 def prepare(detector: Detector, inputs: Inputs, progress: Progress) -> Prepared:
     """The first step of `features_of`, which measures the channels' quality."""
     recording, qualities = inputs.recording, dict[str, Quality]()
+    tamed = {role: without_wild(channel) for role, channel in inputs.channels.items()}
+    inputs = replace(inputs, channels={role: channel for role, (channel, _) in tamed.items()})
     for place, (role, channel) in enumerate(inputs.channels.items()):
 
         def measuring(done: float, place: int = place) -> None:
@@ -71,6 +75,7 @@ def prepare(detector: Detector, inputs: Inputs, progress: Progress) -> Prepared:
     channels = {role: _blanked(channel, qualities[role]) for role, channel in inputs.channels.items()}
     unusable = np.array(_unusable(detector, inputs, qualities), float).reshape(-1, 2)
     lost = {_FAULTS + role: np.bincount(quality.codes, minlength=len(Fault)) for role, quality in qualities.items()}
+    lost |= {_WILD + role: np.flatnonzero(seconds) for role, (_, seconds) in tamed.items() if seconds.any()}
     anywhere = np.array(stretches.union(*(each.unusable for each in qualities.values())), float).reshape(-1, 2)
     blanked = replace(inputs, channels=channels, as_recorded=inputs.channels)
     return Prepared(blanked, {_UNUSABLE: unusable, _ANY_UNUSABLE: anywhere, **lost})
@@ -119,7 +124,17 @@ def warnings_of(detector: Detector, inputs: Inputs, settings: Settings, features
     # To the detector this time is a gap, so that it does not tell of it again.
     anywhere = stretches.from_columns(*features[_ANY_UNUSABLE].T) if found and _ANY_UNUSABLE in features else ()
     told = replace(recording, gaps=stretches.union(recording.gaps, anywhere))
+    found += _wild_warnings(inputs, features)
     return (*inputs.warnings, *found, *detector.warnings(replace(inputs, recording=told), settings, _own(features)))
+
+
+def _wild_warnings(inputs: Inputs, features: Features) -> list[str]:
+    return [
+        f"{channel.label} holds values that no sensor can give in {len(seconds):,} s of the recording, first at "
+        f"{seconds[0]} s. They count as missing."
+        for role, channel in inputs.channels.items()
+        if (seconds := features.get(_WILD + role)) is not None
+    ]
 
 
 def quality_of(channel: Channel, recording: Recording, progress: Progress = no_progress) -> Quality:

@@ -6,8 +6,9 @@ import pytest
 from tests.detectors.helpers import acc_channels, recording_of, shaking, times
 from wakeline.detectors import MissingChannels, choose_inputs, get_detector
 from wakeline.detectors.channels.units import unit_doubts
+from wakeline.detectors.inputs import chosen_names
 from wakeline.io.recordings import read_recording
-from wakeline.io.recordings.kinds import recognise_kind
+from wakeline.io.recordings.kinds import kind_by_type, recognise_kind
 from wakeline.model import Channel, Kind
 from wakeline.review.detection.run import run_detector
 
@@ -143,3 +144,15 @@ def test_hum_and_drift_are_not_taken_for_a_wrong_unit():
 def test_one_axis_in_another_unit_gets_a_warning():
     x, y, z = acc_channels(shaking(60, 50)[::-1], 50)
     assert "different units" in inputs("ess", recording_of(x, y, replace(z, unit="mg"))).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "other", ["EMG TA L", "EMG-RTA", "EMG DIA", "EMGdi", "EMG intercostal", "EMG Masseter", "EMG 2"]
+)
+@pytest.mark.parametrize("chin", ["EMG SUBM", "Subm1-Subm2", "Menton", "EMG Kinn"])
+def test_the_chin_is_chosen_before_any_other_muscle(other, chin):
+    labels = ("C4-M1", other, chin)
+    recording = recording_of(*(Channel.from_array(x, recognise_kind(x), 100, "uV", np.zeros(100)) for x in labels))
+    for id in ("stages", "unet", "eeg"):
+        assert chosen_names(get_detector(id), recording, look=False)["emg"] == chin
+    assert (kind_by_type("EMG", recognise_kind(other), other) is Kind.EMG) == (other == "EMG 2")

@@ -20,6 +20,7 @@ from wakeline.model import Bools, Kind, Progress, Recording, unit_factor
 T = TypeVar("T")
 # An accelerometer's axes are not among them: passing over one would mix two sensors.
 _CAN_BE_DEAD = (Kind.EEG, Kind.EOG, Kind.EMG, Kind.LEG_EMG, Kind.ECG, Kind.EFFORT, Kind.HEART_RATE, Kind.RR)
+_CHIN = r"chin|subm|(?<![a-z])ment|kinn"
 _KNOWN: WeakKeyDictionary[Recording, dict[Hashable, Any]] = WeakKeyDictionary()
 
 
@@ -34,14 +35,15 @@ class Pick(NamedTuple):
 def ranked_leads(
     recording: Recording, kinds: tuple[Kind, ...], unit: str | None = None, prefer: str = ""
 ) -> list[Lead]:
-    """Every lead of these kinds, best first. Mastoids are not among them."""
+    """Every lead of these kinds, best first. Mastoids are not among them. An EMG that names the chin leads."""
     standard, spare = _once(recording, "leads", lambda: (standard_leads(recording), spare_leads(recording)))
     channels = recording.by_name
 
     def rank(lead: Lead, is_spare: bool) -> tuple[int, ...]:
         label = lead.name if lead.references else channels[lead.channel].label
         lacks_unit = unit is not None and unit_factor(channels[lead.channel].unit, unit) is None
-        is_preferred = bool(prefer and re.search(prefer, label, re.IGNORECASE))
+        wish = prefer or (_CHIN if lead.kind is Kind.EMG else "")
+        is_preferred = bool(wish and re.search(wish, label, re.IGNORECASE))
         is_bare = not lead.references and (wiring := wiring_of(label)) is not None and not wiring.reference
         order = (is_spare, is_spare and is_bare, not is_preferred, is_bare, bool(lead.references))
         return lacks_unit, kinds.index(lead.kind), *order

@@ -21,7 +21,7 @@ _ELECTRODES: tuple[tuple[str, str | None], ...] = (
     (r"e1|loc|l ?eog|left (?:eog|eye)|eog ?(?:1|l|li|left|links|g|gauche)", EYES[0]),
     (r"e2|roc|r ?eog|right (?:eog|eye)|eog ?(?:2|r|re|right|rechts|d|droite?)", EYES[1]),
     (r"(?:chin|kinn) ?(?:z|c|a|m|mid|middle|cent[er]+)|[cm] ?chin", CHIN_MIDDLE),
-    (r"[lr] ?chin|(?:chin|kinn|(?:sub)?ment[a-z]*) ?(?:[1-3lr]|left|right|plus|minus)|emg ?(?:plus|minus)", None),
+    (r"[lr] ?chin|(?:chin|kinn|subm|(?:sub)?ment[a-z]*) ?(?:[1-3lr]|left|right|plus|minus)|emg ?(?:plus|minus)", None),
     (r"emg ?[1-3]", None),
     (_SCALP, None),
 )

@@ -57,7 +57,7 @@ class UNet(Detector):
     needs = (
         Need("eeg", "EEG", (Kind.EEG,), prefer=r"C[34z]"),
         Need("eog", "EOG", (Kind.EOG,), optional=True),
-        Need("emg", "chin EMG", (Kind.EMG,), optional=True, prefer="chin|ment"),
+        Need("emg", "chin EMG", (Kind.EMG,), optional=True),
     )
     parameters = (
         *decision_parameters(0.35, merge=1.0),

@@ -16,7 +16,7 @@ from wakeline.detectors.signals.chunks import SLACK, Bridge, Filter, Unstick, Wi
 from wakeline.detectors.signals.spectra import band, band_parameters, band_powers
 from wakeline.model import Bools, Channel, Floats, Kind, Progress, Spans, Stage, overlaps_any, runs
 
-CHIN = Need("emg", "chin EMG", (Kind.EMG,), optional=True, prefer="chin|ment")
+CHIN = Need("emg", "chin EMG", (Kind.EMG,), optional=True)
 # fmt: off
 SWITCHES = (
     Parameter("drop_spindles", "Drop spindles", False, "Alpha power that comes with a spindle starts no event.",

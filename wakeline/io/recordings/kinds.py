@@ -13,6 +13,10 @@ from wakeline.model import ACC_AXES, Channel, Kind, standard_unit, unit_factor
 
 _ELECTRODE = r"(?:fp|af|f|ft|fc|t|c|tp|cp|p|po|o)(?:z|10|[1-9])"
 _MOVEMENT = r"acc\w*|accel\w*|acti\w*|imu|xl|beschl\w*"
+_OTHER_MUSCLES = (
+    r"[lr]?arms?|masset\w*|fds|ecr|edc|[bt]r?iceps|delt(?:oid\w*)?|dia|diaph\w*|zwerchfell|interc\w*|parastern\w*"
+    r"|emg ?(?:di|dia\w*|ic|mass|abd\w*|thor\w*|resp\w*|temp\w*|hand|flex\w*|extens\w*)"
+)
 
 # The first rule that matches whole words of the label wins, so the specific stand before the general:
 # "EEG EKG" is an ECG, and "EMG LAT" a leg's. A number after a word is allowed.
@@ -25,8 +29,10 @@ _RULES: tuple[tuple[Kind, str], ...] = (
     (Kind.PPG, r"ppg\w*|pleth\w*|bvp|pulse ?wave\w*|oxy (?:ir|r)"),
     (Kind.ECG, r"[lr]?e[ck]g\w*|mlii?i?|mcl|lead i+"),
     (Kind.LEG_EMG, r"[lr]?legs?[lr]?|[lr]at|tib\w*|plm\w*|[lr]?bein\w*|jambe\w*|emg ?tib\w*|limb"),
-    (Kind.OTHER, r"[lr]?arm|masseter|fds"),
-    (Kind.EMG, r"emg\w*|[lrc]?chin\w*|subment\w*|ment\w*|kinn|^[12] f$|^1 2$"),
+    (Kind.LEG_EMG, r"emg ?[lr]?(?:ta|at)[lr]?|[lr]ta|gastroc\w*|quadri\w*"),
+    (Kind.LEG_EMG, r"ta (?:[lr]|left|right)|(?:[lr]|left|right) ta"),
+    (Kind.OTHER, _OTHER_MUSCLES),
+    (Kind.EMG, r"emg\w*|[lrc]?chin\w*|subm\w*|ment\w*|kinn|^[12] f$|^1 2$"),
     (Kind.EOG, r"[lrhv]?eog\w*|[lr]oc|e[12]|eye\w*|auge\w*"),
     (Kind.GYRO, r"gyr\w*"),
     (Kind.SNORE, r"snor\w*|schnarch\w*|ronfl\w*|phono|mic|micro|microphone|sound|noise|audio"),
@@ -75,9 +81,11 @@ _LABEL_WINS = {
 }
 
 
-def kind_by_type(stated: str, by_label: Kind) -> Kind:
+def kind_by_type(stated: str, by_label: Kind, label: str) -> Kind:
     """The kind of a channel that has a type beside its label, as in BIDS, MNE and XDF."""
     kind = _TYPES.get(stated.upper(), by_label)
+    if kind is Kind.EMG and re.search(rf"\b(?:{_OTHER_MUSCLES})\d*\b", _words(label)):
+        return by_label
     return by_label if by_label in _LABEL_WINS.get(kind, ()) else kind
 
 

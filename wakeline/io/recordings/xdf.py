@@ -109,7 +109,7 @@ def _channels(info: Any, line: Timeline, stores: dict[int, ColumnStore]) -> Iter
         label = _text_of(about_it, "label") or f"{type or _text_of(info, 'name')} {at + 1}"
         unit = standard_unit(_text_of(about_it, "unit")) or _text_of(about_it, "unit")
         stated = _text_of(about_it, "type") or type
-        kind = kind_by_type(stated, recognise_kind(label, unit))
+        kind = kind_by_type(stated, recognise_kind(label, unit), label)
         # A gyroscope's axes are called X, Y and Z too.
         if stated.lower().startswith(("gyr", "mag")) or (kind is Kind.OTHER and not stated.lower().startswith("acc")):
             kind = recognise_kind(stated, unit)

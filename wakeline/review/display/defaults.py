@@ -8,7 +8,6 @@ import numpy as np
 from wakeline.detectors.channels.choosing import first_alive, ranked_leads
 from wakeline.detectors.channels.electrodes import EYES, wiring_of
 from wakeline.detectors.channels.leads import Lead, standard_leads
-from wakeline.detectors.signals.aasm import CHIN
 from wakeline.detectors.signals.spectra import FRONTAL_EEG
 from wakeline.model import ACC_AXES, Channel, FileError, Floats, Kind, Recording, standard_unit, unit_factor
 from wakeline.review.display.filtering import Band, read_filtered
@@ -52,7 +51,7 @@ _RANKS = {kind: rank for rank, kind in enumerate((*_UPPER, *_LOWER))}
 # From the forehead back, as they are stacked on the page.
 _REGIONS = ("fp", "af", "f", "ft", "fc", "t", "c", "tp", "cp", "p", "po", "o")
 # What the detectors ask for, and the occipital lead that a scorer needs for alpha.
-_WANTED = {Kind.EEG: (FRONTAL_EEG.prefer, r"C[34z]", r"O[12z]"), Kind.EMG: (CHIN.prefer,)}
+_WANTED = {Kind.EEG: (FRONTAL_EEG.prefer, r"C[34z]", r"O[12z]"), Kind.EMG: ("",)}
 _MOST_SHOWN = {Kind.EEG: 4, Kind.EOG: 2, Kind.EFFORT: 2}
 _MOST_SHOWN |= dict.fromkeys((Kind.EMG, Kind.ECG, Kind.SNORE, Kind.SPO2, Kind.HEART_RATE), 1)
 _FEW_CHANNELS = 6

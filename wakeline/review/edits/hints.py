@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wakeline.detectors.channels.choosing import first_alive, ranked_leads
 from wakeline.model import AROUSAL, Kind, Recording, Scoring, Stage
 from wakeline.model.clock import length_text
 from wakeline.review.display.filtering import Band, read_filtered
@@ -65,9 +66,10 @@ def _lacks_sleep_before(scoring: Scoring, onset: float) -> bool:
 
 def _chin_rises(recording: Recording, onset: float, end: float) -> bool | None:
     """None where there is no chin signal to tell from."""
-    chin = next((channel for channel in recording.channels_of(Kind.EMG) if channel.rate >= 40), None)
-    if chin is None:
+    leads = [lead for lead in ranked_leads(recording, (Kind.EMG,)) if recording.by_name[lead.channel].rate >= 40]
+    if not leads or (pick := first_alive(recording, leads)).is_dead:
         return None
+    chin = pick.lead.signal(recording)
     first, size = chin.index(onset - SLEEP_BEFORE), round(_EMG_STEP * chin.rate)
     values = read_filtered(chin, Band(high_pass=10), first, chin.index(min(end, onset + 60)))
     level = np.sqrt(np.mean(values[: len(values) // size * size].reshape(-1, size) ** 2, axis=1))

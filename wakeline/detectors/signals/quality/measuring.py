@@ -11,7 +11,7 @@ from wakeline.detectors.signals.quality.faults import Fault, Quality, lasting
 from wakeline.detectors.signals.quality.seconds import count_seconds, levels, rows_in_pieces, rows_of, sizes
 from wakeline.model import ACC_AXES, Bools, Channel, Floats, Kind, Progress, no_progress, stretches
 
-VERSION = "1"
+VERSION = "2"
 """Changes whenever the measure would, for the keys of caches."""
 # Seconds of one value after which the sensor is off. An apnoea or a steady pulse can last minutes.
 _FLAT_FOR = {Kind.EFFORT: 180, Kind.AIRFLOW: 180, Kind.PPG: 10, Kind.HEART_RATE: 600, Kind.RR: 600}

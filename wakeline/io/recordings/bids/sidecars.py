@@ -70,4 +70,4 @@ def _described(channel: Channel, row: dict[str, str]) -> Channel:
         return replace(channel, unit=unit, kind=ACC_AXES["xyz".index(row["component"].lower())])
     if stated in _NO_ACCELERATION:
         return replace(channel, unit=unit, kind=Kind.OTHER)
-    return replace(channel, unit=unit, kind=kind_by_type(stated, by_label))
+    return replace(channel, unit=unit, kind=kind_by_type(stated, by_label, channel.label))

@@ -94,7 +94,7 @@ def _channel(raw: Any, index: int, type: str, pages: "_Pages") -> Channel:
     elif type == "stim":
         kind = Kind.OTHER
     elif type != "eeg" or not unit or unit_factor(unit, "V"):
-        kind = kind_by_type(type, kind)
+        kind = kind_by_type(type, kind, label)
     if unit == "V" and kind in VOLTAGES:
         unit, factor = "µV", 1e6
     elif unit == "V" and type == "eeg" and label not in _stated_units(raw):
