@@ -20,6 +20,7 @@ from wakeline.app.rescue import rescue_save
 from wakeline.app.status import StatusBar
 from wakeline.app.toolbar import ToolBar, lanes_menu
 from wakeline.detectors import all_detectors, plugin_warnings
+from wakeline.detectors.channels.units import ecg_doubts
 from wakeline.io.formats import lookup
 from wakeline.model import FileError
 from wakeline.resources import resource
@@ -107,6 +108,9 @@ class MainWindow(QMainWindow):
             review.store.who = self.preferences.get("reviewer", "") or review.store.who
             review.store.rescue = partial(rescue_save, self, review.store)
             review.notices += filter(None, [self.preferences.problem])
+            # The page itself says when a file cannot be read.
+            with suppress(FileError):
+                review.notices += ecg_doubts(review.recording)
         self.vm.open(review, self.preferences.page_of(review.store.fingerprint) if review else None)
         self._montage = self.vm.montage
         if review:

@@ -122,11 +122,16 @@ def test_an_eeg_of_an_impossible_size_gets_a_warning(factor, label, truth):
     assert f"look like {truth}," in inputs("eeg", recording_of(channel)).warnings[0]
 
 
-@pytest.mark.parametrize(
-    "name", ["dreams/excerpt3.edf", "psg_ipa/SN5_sample.edf", "ucddb/ucddb022.edf", "ichi14/p002.npy"]
-)
+@pytest.mark.parametrize("name", ["mitdb/100.hea", "psg_ipa/SN5_sample.edf", "ucddb/ucddb022.edf", "ichi14/p002.npy"])
 def test_real_recordings_raise_no_doubt(shared, name):
     assert unit_doubts(read_recording(shared / "data" / name)) == []
+
+
+def test_an_ecg_that_its_unit_makes_far_too_large_is_doubted_until_it_is_corrected(shared):
+    recording = read_recording(shared / "data/dreams/excerpt3.edf")
+    (doubt,) = unit_doubts(recording)
+    assert doubt.startswith("'ECG' swings by about 1") and doubt.endswith("Channel kinds and units.")
+    assert unit_doubts(recording_of(replace(recording.by_name["ECG"], unit="uV"))) == []
 
 
 def test_while_its_electrode_is_off_a_derived_lead_gives_no_answer():

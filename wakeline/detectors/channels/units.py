@@ -15,6 +15,8 @@ _LEAST_G = 0.3
 # µV, as a standard deviation. A slip between V, mV and µV is a factor of 1000, so the range can be generous.
 _EEG_SIZE = (0.3, 2000.0)
 _USUAL_EEG_SIZE = (2.0, 200.0)
+# mV, from peak to peak. Beats on the skin reach about 5.
+_ECG_SIZE = (0.005, 30.0)
 
 
 class Doubt(NamedTuple):
@@ -41,7 +43,24 @@ def unit_doubt(recording: Recording, channel: Channel) -> Doubt | None:
 def unit_doubts(recording: Recording) -> list[str]:
     """What speaks against the units of any of a night's channels."""
     doubts = (unit_doubt(recording, channel) for channel in recording.channels)
-    return list(dict.fromkeys(doubt.text for doubt in doubts if doubt))
+    return list(dict.fromkeys([*(doubt.text for doubt in doubts if doubt), *ecg_doubts(recording)]))
+
+
+def ecg_doubts(recording: Recording) -> list[str]:
+    """Beats are found in any unit, so no detector says this; but the page's scale and the ruler would be wrong."""
+    texts = []
+    for channel in recording.channels_of(Kind.ECG):
+        factor = unit_factor(channel.unit, "mV")
+        sizes = np.ptp(_stretches(channel), axis=1) if factor and channel.length else np.empty(0)
+        if not factor or not (sizes > 0).any():
+            continue
+        size = factor * float(np.median(sizes[sizes > 0]))
+        if not _ECG_SIZE[0] <= size <= _ECG_SIZE[1]:
+            texts.append(
+                f"{channel.label!r} swings by about {float(f'{size:.2g}'):g} mV, where an ECG has 0.1 to 5 mV. "
+                f"If its unit is wrong, correct it in the window, with File ▸ Channel kinds and units."
+            )
+    return texts
 
 
 def typical_size(channel: Channel) -> float:
