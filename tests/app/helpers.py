@@ -3,7 +3,7 @@
 from contextlib import contextmanager
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
-from PySide6.QtGui import QKeySequence, QWheelEvent
+from PySide6.QtGui import QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit
 
@@ -93,7 +93,17 @@ class User:
         """The place of a time on the page: in the named lane, or on the row of a trace."""
         frame = self.page.frame
         band = next(each for each in frame.lanes if each.name == lane) if lane is not None else frame.rows[trace]
-        return QPoint(round(self.page.scale_at(band.top).x(time)), band.top + band.height // 2)
+        return QPoint(round(self.x(time, band.top)), band.top + band.height // 2)
+
+    def x(self, time, y=0):
+        """Where the pane at this height shows a time."""
+        return self.page.box_at(y).mapViewToScene(QPointF(time, y)).x()
+
+    def hover(self, point):
+        place, none = QPointF(point), Qt.MouseButton.NoButton
+        event = QMouseEvent(QEvent.Type.MouseMove, place, self.page.mapToGlobal(place), none, none, PLAIN)
+        QApplication.sendEvent(self.page.viewport(), event)
+        QApplication.processEvents()
 
     def click(self, point, widget=None):
         QTest.mouseClick(widget or self.page.viewport(), LEFT, pos=point)
@@ -110,11 +120,10 @@ class User:
         QApplication.processEvents()
 
     def wheel(self, point, notches, widget=None, modifier=PLAIN):
-        place, phase = QPointF(point), Qt.ScrollPhase.NoScrollPhase
-        event = QWheelEvent(
-            place, place, QPoint(), QPoint(0, 120 * notches), Qt.MouseButton.NoButton, modifier, phase, False
-        )
-        QApplication.sendEvent(widget or self.page.viewport(), event)
+        widget, place, phase = widget or self.page.viewport(), QPointF(point), Qt.ScrollPhase.NoScrollPhase
+        on_screen, angle = widget.mapToGlobal(place), QPoint(0, 120 * notches)
+        event = QWheelEvent(place, on_screen, QPoint(), angle, Qt.MouseButton.NoButton, modifier, phase, False)
+        QApplication.sendEvent(widget, event)
         QApplication.processEvents()
 
     @contextmanager

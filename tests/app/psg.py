@@ -9,8 +9,6 @@ from PySide6.QtCore import QPoint, QPointF
 from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QApplication
 
-from wakeline.widgets.page.tips import tip_at
-
 SECONDS = 900
 FLOW, SPO2, LEG = "Airflow", "SpO2", "Leg R"
 
@@ -99,9 +97,10 @@ class PageSteps:
             assert (pane.rows[0].top, pane.rows[-1].bottom) == (pane.top, pane.bottom)
             assert all(row.bottom == below.top for row, below in pairwise(pane.rows))
         if frame.slow:
-            scale = page.scale_at(frame.slow.top)
-            assert scale.start - 1 <= vm.view.start < vm.view.stop <= scale.stop + 1
+            start, stop = page.boxes[1].viewRange()[0]
+            assert start - 1 <= vm.view.start < vm.view.stop <= stop + 1
+        assert np.allclose(page.boxes[0].viewRange()[0], vm.shown_span)
         drawn = page.picture().drawn
         for index in (index for index in drawn if vm.montage[index].per_mm):
             assert np.isclose(abs(drawn[index].placing.gain) * vm.montage[index].scale, frame.screen.millimetre)
-        tip_at(vm, frame, drawn, QPointF(self.chance.randrange(frame.width), self.chance.randrange(frame.height)))
+        page.tip_at(QPointF(self.chance.randrange(frame.width), self.chance.randrange(frame.height)))

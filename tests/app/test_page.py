@@ -44,7 +44,7 @@ def test_a_spike_is_drawn_at_its_time_and_height_at_every_zoom(user, spike, keys
     user.press(*keys)
     user.wait()
     (row,), (x, y) = user.page.frame.rows, highest_ink(user)
-    assert x == pytest.approx(user.page.time_scale.x(1017), abs=1.5)
+    assert x == pytest.approx(user.x(1017), abs=1.5)
     assert (row.middle - y) / user.page.frame.screen.millimetre * user.vm.montage[0].scale == pytest.approx(60, abs=2)
 
 

@@ -17,7 +17,6 @@ from wakeline.model import Kind
 from wakeline.review.edits.editing import place_part
 from wakeline.widgets.page.placing import level_range
 from wakeline.widgets.page.readouts import event_text
-from wakeline.widgets.page.tips import tip_at
 
 
 @pytest.fixture(scope="module")
@@ -82,9 +81,9 @@ def test_breathing_is_drawn_at_its_time_on_every_split_and_moves_with_the_page(u
     ):
         user.menu(action)
         user.press(key, "Shift+F")
-        scale, (x, y) = user.page.scale_at(user.page.frame.slow.top), ink(user, Kind.AIRFLOW)
-        assert (scale.start, scale.stop) == pytest.approx(span, abs=0.5)
-        assert np.median(x[y == y.min()]) == pytest.approx(scale.x(340), abs=1.5)
+        x, y = ink(user, Kind.AIRFLOW)
+        assert user.page.boxes[1].viewRange()[0] == pytest.approx(span, abs=0.5)
+        assert np.median(x[y == y.min()]) == pytest.approx(user.x(340, user.page.frame.slow.top), abs=1.5)
     user.click(at(user, 500, SPO2))
     assert user.vm.view.start == 480
     user.press("Shift+B")
@@ -177,7 +176,7 @@ def test_events_are_dragged_out_and_moved_on_their_own_channel(user, psg):
     ]
     assert event_text(user.vm, user.review.corrected.events[-1], row(user, SPO2).index).endswith("96 → 88 %")
     point = QPointF(at(user, 355, SPO2))
-    assert tip_at(user.vm, user.page.frame, user.page.picture().drawn, point).endswith(": 88 %")
+    assert user.page.tip_at(point).endswith(": 88 %")
     user.click(at(user, 270, FLOW))
     assert (user.vm.view.start, user.vm.selection.kind) == (300, "apnoea")
     user.press("PgDown", "Del")

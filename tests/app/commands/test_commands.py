@@ -65,8 +65,8 @@ def test_only_the_window_imports_qt_and_nothing_heavy_loads_before_it_is_used():
         f"import sys, wakeline, {commands}; wakeline.detect; assert 'PySide6' not in sys.modules;"
         "import wakeline.app.window, wakeline.app.actions as a, wakeline.detectors as d;"
         "a.action_table(); d.all_detectors();"
-        "print(*{'scipy', 'torch', 'pandas', 'h5py', 'matplotlib', 'onnxruntime', 'dask', 'wfdb',"
-        "'pyqtgraph'} & set(sys.modules))"
+        "print(*{'scipy', 'torch', 'pandas', 'h5py', 'matplotlib', 'onnxruntime', 'dask', 'wfdb'}"
+        "& set(sys.modules))"
     )
     done = without_display("-c", code)
     assert (done.stdout.strip(), done.stderr) == ("", "")

@@ -9,6 +9,7 @@ import numpy as np
 
 from wakeline.model import Channel, Progress, WakelineError
 from wakeline.review.cache_keys import is_from_files, night_key
+from wakeline.review.derived import derived
 from wakeline.review.detection.cache import usual_cache
 from wakeline.review.detection.keys import signals_key
 from wakeline.review.review import Review
@@ -27,8 +28,13 @@ def kept(
     """
     if not is_from_files(review):
         return work
-    night = review.memo.get("night key", review.signals, lambda: night_key(review, review.signals))
+    night = _night_key(review)
     return partial(_from_cache, kind, work, partial(signals_key, night, channels, work.func.__name__, how))
+
+
+@derived(lambda review: review.signals)
+def _night_key(review: Review) -> Any:
+    return night_key(review, review.signals)
 
 
 def _from_cache(kind: type[T], work: Callable[[Progress], T], make_key: Callable[[], str], progress: Progress) -> T:

@@ -2,6 +2,7 @@
 
 from wakeline.detectors.signals.quality import Quality
 from wakeline.model import Gaps
+from wakeline.review.derived import derived
 from wakeline.review.display.montage import Trace
 from wakeline.review.review import Review
 
@@ -13,16 +14,22 @@ def wiring(trace: Trace) -> Wiring:
     return trace.channel, trace.references
 
 
+@derived(lambda review: review.signals)
 def measured(review: Review) -> dict[Wiring, Quality]:
     """The qualities before the reviewer's word. Whoever measures one puts it here."""
-    return review.memo.get("qualities", review.signals, dict)
+    return {}
 
 
 def trace_quality(review: Review, trace: Trace) -> Quality | None:
     quality, rulings = measured(review).get(wiring(trace)), review.recording.overruled
     if quality is None or not rulings:
         return quality
-    return review.memo.get(("quality", wiring(trace)), (quality, rulings), lambda: quality.overruled(rulings))
+    return _overruled(review, wiring(trace))
+
+
+@derived(lambda review, name: (measured(review)[name], review.recording.overruled))
+def _overruled(review: Review, name: Wiring) -> Quality:
+    return measured(review)[name].overruled(review.recording.overruled)
 
 
 def left_out(review: Review) -> Gaps:

@@ -7,7 +7,9 @@ from PySide6.QtCore import QLineF
 from PySide6.QtGui import QColor, QPainter
 
 from wakeline.model import Channel, Floats, Kind
+from wakeline.review.derived import derived
 from wakeline.review.display.trends import Trend, trend_channels
+from wakeline.review.review import Review
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.overview.band import Band, clip_to_plot, name_box
 from wakeline.widgets.page.lines import column_ranges
@@ -19,10 +21,13 @@ _PAD = 2
 
 
 def shown_trends(vm: ViewModel) -> list[Channel]:
-    recording = vm.night.recording
     wanted = {Kind.SPO2: vm.display.night_spo2, Kind.POSITION: vm.display.night_position}
-    channels = vm.night.memo.get("trend channels", recording, lambda: trend_channels(recording))
-    return [channel for channel in channels if wanted[channel.kind]]
+    return [channel for channel in _channels(vm.night) if wanted[channel.kind]]
+
+
+@derived(lambda review: review.signals)
+def _channels(review: Review) -> list[Channel]:
+    return trend_channels(review.signals)
 
 
 def trend_bands(vm: ViewModel, line: int, *, roomy: bool) -> list[Band]:

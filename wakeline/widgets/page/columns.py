@@ -1,15 +1,17 @@
 """A trace's least and greatest value in each pixel column, from its samples or from its envelope."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from wakeline.model import Channel, Floats
+from wakeline.review.derived import derived
 from wakeline.review.display.envelope import Envelope
 from wakeline.review.display.filtering import Band, read_together
 from wakeline.review.display.montage import Trace, derive
+from wakeline.review.review import Review
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.lines import column_ranges
 
@@ -32,9 +34,12 @@ def as_drawn(vm: ViewModel, index: int) -> Trace:
 
 
 def signal_of(vm: ViewModel, trace: Trace) -> Channel:
-    review = vm.night
-    recording = review.signals
-    return review.memo.get(("signal", trace.signal_key[:3]), recording, lambda: derive(recording, trace))
+    return _signal(vm.night, *trace.signal_key[:3])
+
+
+@derived(lambda review, *_: review.signals)
+def _signal(review: Review, name: str, references: tuple[str, ...], unit: str) -> Channel:
+    return derive(review.signals, Trace(name, unit, 1.0).against(references))
 
 
 def needs_envelope(channel: Channel) -> bool:
@@ -80,11 +85,25 @@ def _from_envelope(envelope: Envelope, start: float, column: float, count: int) 
     return Columns(*column_ranges(envelope.low[part], envelope.high[part], first_x, 1 / (rate * column), count))
 
 
+@dataclass
+class _Tiles:
+    inputs: object = None
+    tiles: dict[int, Columns] = field(default_factory=dict)
+
+
+@derived(lambda review, _: None)
+def _tiles(review: Review, signal: Hashable) -> _Tiles:
+    return _Tiles()
+
+
 def tiled_columns(vm: ViewModel, trace: Trace, start: float, column: float, count: int) -> Columns | None:
     """The same, where `start` is a whole number of columns. Neighbouring pages overlap, so tiles are kept."""
     # The column's length is worked out from the page's ends, which leaves noise in its last digits.
-    inputs = (signal_of(vm, trace), float(f"{column:.9g}"), vm.envelopes.get(trace.signal_key))
-    tiles: dict[int, Columns] = vm.night.memo.get(("tiles", trace.signal_key), inputs, dict)
+    channel, kept = signal_of(vm, trace), _tiles(vm.night, trace.signal_key)
+    inputs = (channel, channel.length, float(f"{column:.9g}"), vm.envelopes.get(trace.signal_key))
+    if kept.inputs != inputs:
+        kept.inputs, kept.tiles = inputs, {}
+    tiles = kept.tiles
     first, parts = round(start / column), []
     for number in range(first // _TILE, (first + count - 1) // _TILE + 1):
         onset = number * _TILE * column

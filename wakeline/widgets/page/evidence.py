@@ -10,6 +10,8 @@ from PySide6.QtGui import QColor, QPainter
 from wakeline.detectors import Parameter
 from wakeline.detectors.scale import Scale
 from wakeline.model import Evidence
+from wakeline.review.derived import derived
+from wakeline.review.review import Review
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.frame import Frame
 from wakeline.widgets.page.lines import Pixels, column_ranges
@@ -36,17 +38,17 @@ class Gauge:
 
 
 def gauge_of(vm: ViewModel, frame: Frame) -> Gauge | None:
-    inputs = (vm.revision, vm.evidence_index, frame.evidence)
-    return vm.night.memo.get("gauge", inputs, lambda: _gauge(vm, frame))
+    found = _evidence_and_axis(vm.night, vm) if frame.evidence.height() > 2 * _PAD else None
+    return Gauge(*found, frame.evidence) if found else None
 
 
 def _every(vm: ViewModel, detector_id: str) -> tuple[Evidence, ...]:
     return vm.night.tuning.evidence(detector_id) or vm.night.tuning.early_evidence(detector_id)
 
 
-def _gauge(vm: ViewModel, frame: Frame) -> Gauge | None:
-    review = vm.night
-    every = _every(vm, review.active) if review.active and frame.evidence.height() > 2 * _PAD else ()
+@derived(lambda review, vm: (vm.revision, vm.evidence_index))
+def _evidence_and_axis(review: Review, vm: ViewModel) -> tuple[Evidence, Parameter | None, Scale] | None:
+    every = _every(vm, review.active) if review.active else ()
     if not every or not review.active:
         return None
     evidence = every[vm.evidence_index % len(every)]
@@ -54,9 +56,8 @@ def _gauge(vm: ViewModel, frame: Frame) -> Gauge | None:
         parameter = review.tuning.detector(review.active).parameter(evidence.threshold)
         scale = Scale.of(parameter)
         low = scale.low / 2 if scale.log else min(scale.low, 0.0)
-        return Gauge(evidence, parameter, replace(scale, low=low), frame.evidence)
-    low, high = review.memo.get("evidence range", evidence, lambda: _range(evidence))
-    return Gauge(evidence, None, Scale(low, high), frame.evidence)
+        return evidence, parameter, replace(scale, low=low)
+    return evidence, None, Scale(*_range(evidence))
 
 
 def threshold_y(vm: ViewModel, gauge: Gauge | None) -> float | None:
@@ -119,16 +120,6 @@ def paint_evidence(painter: QPainter, pixels: Pixels, vm: ViewModel, frame: Fram
         step_x = scale.per_second / evidence.rate * pixels.ratio
         low, high = column_ranges(values, values, first_x, step_x, pixels.width)
         pixels.draw(gauge.y(low), gauge.y(high), theme.faint, box.top(), box.bottom())
-    if y is not None:
-        _paint_threshold(painter, vm, box, y)
-
-
-def _paint_threshold(painter: QPainter, vm: ViewModel, box: QRectF, y: float) -> None:
-    """With a grip at each end, to show that it can be dragged."""
-    accent, y = QColor(vm.theme.accent), round(y)
-    painter.fillRect(QRectF(box.left(), y, box.width(), 1), accent)
-    for left in (box.left(), box.right() - 14):
-        painter.fillRect(QRectF(left, y - 2, 14, 5), accent)
 
 
 def _range(evidence: Evidence) -> tuple[float, float]:

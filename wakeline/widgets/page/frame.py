@@ -94,6 +94,10 @@ class Frame:
     def band(self, top: float, bottom: float) -> QRectF:
         return QRectF(self.left, top, self.plot_width, bottom - top)
 
+    def extent(self, pane: Pane) -> QRectF:
+        """The pane with its clock, and the main one with the lanes and the evidence."""
+        return self.band(pane.axis, self.slow.axis if self.slow and not pane.slow else self.height)
+
     @property
     def evidence(self) -> QRectF:
         return self.band(self.main.bottom, self.slow.axis if self.slow else self.height)

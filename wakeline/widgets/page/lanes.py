@@ -8,13 +8,15 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from wakeline.agreement import Status
 from wakeline.model import AROUSAL, BEAT, SLEEP_WAKE, Hypnogram, Ints, Stage
+from wakeline.review.derived import derived
 from wakeline.review.edits.kinds import event_kind
 from wakeline.review.queue.items import MISSED, REJECTED, Item
 from wakeline.review.queue.verdicts import verdicts
+from wakeline.review.review import Review
 from wakeline.viewmodel.hosts import TOLD_BY_ROW
 from wakeline.viewmodel.marks import Marks, detector_marks, scoring_marks
 from wakeline.viewmodel.model import ViewModel
-from wakeline.viewmodel.theme import SIGNS
+from wakeline.viewmodel.theme import SIGNS, Theme
 from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Pane, time_scale
 from wakeline.widgets.page.stages import names_own_stages, paint_stages
@@ -29,15 +31,19 @@ _EARLY = "This page is ready. Computing the rest of the night…"
 Caption = tuple[QRectF, str]
 
 
-def lane_marks(vm: ViewModel, lane: Lane) -> Marks | None:
-    review = vm.night
+def lane_marks(vm: ViewModel, lane: Lane) -> tuple[Marks, ...]:
+    return _marks_of(vm.night, vm, lane.role, lane.name)
 
-    def find() -> Marks | None:
-        if lane.role == SCORING:
-            return scoring_marks(review, lane.name)
-        return detector_marks(review, lane.name) if lane.role == DETECTOR else None
 
-    return review.memo.get(("lane", lane.role, lane.name), vm.revision, find)
+@derived(lambda review, vm, role, name: vm.revision)
+def _marks_of(review: Review, vm: ViewModel, role: str, name: str) -> tuple[Marks, ...]:
+    if role == SCORING:
+        return (scoring_marks(review, name),)
+    return tuple(filter(None, [detector_marks(review, name)])) if role == DETECTOR else ()
+
+
+def colour_of(theme: Theme, item: Item) -> str:
+    return theme.status(item.category) if item.kind == AROUSAL or item.category else theme.event(item.kind)
 
 
 def shown_indices(vm: ViewModel, marks: Marks, start: float, stop: float) -> Ints:
@@ -89,7 +95,7 @@ def _paint_scoring(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScal
         else:
             top = lane.top + lane.height - 1 - _STAGE_STRIP
             fill_stages(painter, vm.theme, theirs.hypnogram, scale, top, _STAGE_STRIP)
-    if marks := lane_marks(vm, lane):
+    for marks in lane_marks(vm, lane):
         _paint_marks(painter, vm, lane, scale, marks)
 
 
@@ -104,9 +110,10 @@ def _paint_named_stages(painter: QPainter, vm: ViewModel, lane: Lane, scale: Tim
 
 
 def _paint_detector(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale) -> None:
-    review, marks = vm.night, lane_marks(vm, lane)
-    if marks and marks.kind != SLEEP_WAKE:
-        _paint_marks(painter, vm, lane, scale, marks)
+    review, every = vm.night, lane_marks(vm, lane)
+    if every and every[0].kind != SLEEP_WAKE:
+        for marks in every:
+            _paint_marks(painter, vm, lane, scale, marks)
     elif (detection := review.tuning.detection(lane.name)) is None:
         _paint_waiting(painter, vm, lane, scale)
     else:
@@ -177,7 +184,7 @@ def _boxed(vm: ViewModel, marks: Marks, indices: Ints) -> set[int]:
 
 def _paint_mark(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale, marks: Marks, index: int) -> Caption:
     item, theme = marks.item(index), vm.theme
-    colour = theme.status(item.category) if item.kind == AROUSAL else theme.event(item.kind)
+    colour = colour_of(theme, item)
     box = scale.box(item.onset, item.end, lane.top + 1, lane.height - 4, 3)
     if marks.kind and vm.replay_time is not None:
         box.setRight(min(box.right(), scale.x(vm.replay_time)))

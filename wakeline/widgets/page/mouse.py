@@ -1,25 +1,22 @@
-"""The page's view with its mouse, wheel and tooltips."""
+"""The page as the window has it. pyqtgraph's scene hands clicks and drags to the items; this adds what it lacks."""
 
 import math
 from dataclasses import replace
 
+import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QToolTip
 
-from wakeline.review.display.arranging import with_gain
 from wakeline.viewmodel.model import ViewModel
-from wakeline.viewmodel.viewport import next_split_length
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.page.frame import DETECTOR
-from wakeline.widgets.page.gestures import AlongTime, Drag, MoveThreshold, NewEvent, Pan, drag_at, item_at
-from wakeline.widgets.page.menus import pop_up, split_menu, trace_menu
-from wakeline.widgets.page.row_drags import MoveRow
+from wakeline.widgets.page.gestures import is_long_page
+from wakeline.widgets.page.menus import pop_up, trace_menu
+from wakeline.widgets.page.panes import PaneBox
 from wakeline.widgets.page.tips import tip_at
 from wakeline.widgets.page.view import PageView
 
-_NOTCH = 120
 _DRAG_PIXELS = 4
 _SCROLL_EVERY = 30
 # The share of the pane that a step scrolls, with the mouse just at the edge and far past it.
@@ -34,100 +31,85 @@ class Page(PageView):
 
     def __init__(self, vm: ViewModel) -> None:
         super().__init__(vm)
-        self._drag: Drag | None = None
-        self._pressed_at: QPointF | None = None
-        self._point = QPointF()
-        self._dragging = self._driving = False
-        self._wheel = 0
+        self._mouse: QPointF | None = None
+        self._held: QMouseEvent | None = None
+        self._driving = False
+        # Qt already merges moves that come faster than they are handled, and keeps the last, which this would drop.
+        pg.setConfigOption("mouseRateLimit", 0)
+        self.sceneObj.setMoveDistance(_DRAG_PIXELS)
+        # A slow click with an unsteady hand must not edit.
+        self.sceneObj.minDragTime = math.inf
         self._scroller = QTimer(self, interval=_SCROLL_EVERY)
         self._scroller.timeout.connect(self._scroll_under_drag)
-        vm.opened.connect(self.abandon_drag)
-        for signal in (vm.moved, vm.restyled):
+        for signal in (vm.opened, vm.moved, vm.restyled, vm.edited):
             signal.connect(self._changed_under_drag)
 
+    def pointer(self) -> tuple[float, int | None] | None:
+        """The time under the mouse, and the place in the montage of the trace there; None off the plot."""
+        point = self._mouse
+        if point is None or self.frame is None or not self.frame.band(0, self.frame.height).contains(point):
+            return None
+        row = self.frame.row_at(point.y())
+        return self.box_at(point.y()).mapSceneToView(point).x(), row.index if row else None
+
+    def tip_at(self, point: QPointF) -> str:
+        assert self.frame is not None
+        box = self.box_at(point.y())
+        item = box.item_at(point) if self.frame.lane_at(point.y()) else None
+        return tip_at(self.vm, self.frame, self.picture().drawn, point, item)
+
     def abandon_drag(self) -> None:
-        drag = self._drag
-        self._drag = self._pressed_at = self.draft = None
-        self._dragging = False
+        """The scene forgets the press, so that neither the rest of the drag nor a click comes of it."""
+        scene, self._held = self.sceneObj, None
+        scene.clickEvents, scene.dragButtons = [], []
+        scene.dragItem = scene.lastDrag = scene.lastHoverEvent = None
         self._scroller.stop()
-        if self.vm.review and isinstance(drag, MoveThreshold):
-            self.vm.night.settle()
-        self.repaint_plot()
+        for box in self.boxes:
+            box.let_go()
+        self.threshold.let_go()
+        self.show_draft(None)
 
     def _changed_under_drag(self) -> None:
         """A drag is measured on the page where it began, so it cannot outlive a change that it did not make."""
-        if self._pressed_at is not None and not self._driving:
+        if not self._driving:
             self.abandon_drag()
-
-    def _follow(self, scroll: float = 0.0) -> None:
-        drag, vm, self._driving = self._drag, self.vm, True
-        try:
-            if scroll:
-                vm.go(vm.paging.at(vm.view.start + scroll, vm.view.length))
-            self.draft = drag.move(self._point) if drag else None
-        finally:
-            self._driving = False
-        self.repaint_plot()
-
-    def _past_edge(self) -> float:
-        """In pixels, signed. The last two count, since the screen may end where the page does."""
-        assert self.frame is not None
-        return min(self._point.x() - self.frame.left, 0) or max(self._point.x() - (self.frame.width - 3), 0)
-
-    def _scroll_under_drag(self) -> None:
-        if self.frame and isinstance(self._drag, AlongTime) and (past := self._past_edge()):
-            scale = self.scale_at(self._drag.pane.top)
-            share = _SLOWEST + (_FASTEST - _SLOWEST) * min(abs(past) / 100, 1)
-            self._follow(math.copysign(share * (scale.stop - scale.start), past))
-        else:
-            self._scroller.stop()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.setFocus()
-        if self.frame is not None and event.button() == Qt.MouseButton.LeftButton:
-            self._pressed_at, self._drag, self._dragging = event.position(), self._drag_at(event), False
+        # The right button is for the menu, which would take its release away from the scene.
+        if self.frame is not None and event.buttons() in (Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton):
+            self.abandon_drag()
+            self._offer(event)
+            super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self.frame is None:
             return
-        if self._pressed_at is None:
-            drag = self._drag_at(event)
-            plain = drag is None or (isinstance(drag, NewEvent | Pan | MoveRow))
-            self.viewport().setCursor(Qt.CursorShape.ArrowCursor if plain or not drag else drag.cursor)
+        if not event.buttons():
+            self._offer(event)
+            super().mouseMoveEvent(event)
             return
-        self._dragging |= (event.position() - self._pressed_at).manhattanLength() >= _DRAG_PIXELS
-        if self._dragging and self._drag:
-            self._point = event.position()
-            self.viewport().setCursor(self._drag.cursor)
-            self._follow()
-            if not self._scroller.isActive():
-                self._scroller.start()
+        self._mouse, self._held = event.position(), _copy(event, event.position())
+        self._hand_on(self._held)
+        if not self._scroller.isActive():
+            self._scroller.start()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if self._pressed_at is None or event.button() != Qt.MouseButton.LeftButton:
-            return
-        drag, dragged = (
-            self._drag,
-            (event.position() - self._pressed_at).manhattanLength() >= _DRAG_PIXELS or self._dragging,
-        )
-        self._drag = None
-        self.abandon_drag()
-        if dragged and drag:
-            drag.finish(event.position())
-        elif not dragged:
-            self._click(event.position())
+        if self.frame is not None and not event.buttons():
+            self._hand_on(event)
+            self.abandon_drag()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         point, vm = event.position(), self.vm
-        if self.frame is None:
+        if self.frame is None or event.button() != Qt.MouseButton.LeftButton:
             return
         if point.x() < self.frame.left and (row := self.frame.row_at(point.y())):
             self._open_trace(row.index)
         elif point.x() < self.frame.left:
-            self._click(point)
-        elif vm.view.length > 10 * vm.paging.grid.epoch_length:
+            self.gutter.click(point)
+        elif is_long_page(vm):
             epoch = replace(vm.view, length=vm.paging.grid.epoch_length)
-            vm.go(vm.paging.to_time(epoch, self._time_at(point)))
+            vm.go(vm.paging.to_time(epoch, self.box_at(point.y()).mapSceneToView(point).x()))
         elif vm.selection and vm.selection.event_id:
             self.event_opened.emit()
 
@@ -143,69 +125,66 @@ class Page(PageView):
             pop_up(trace_menu(self, vm, index, self._open_trace), event.globalPos())
             return
         if by_mouse and point.x() >= self.frame.left:
-            self._click(point)
+            self.box_at(point.y()).click(point)
         self.menu_wanted.emit(event.globalPos())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Every key is an action of the window; the view must not scroll by itself."""
+        """Every key is an action of the window; the view must not zoom by itself."""
         event.ignore()
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        if self.frame is None:
-            return
-        vm, point, delta = self.vm, event.position(), event.angleDelta().y() or event.angleDelta().x()
-        row = self.frame.row_at(point.y())
-        gains = point.x() < self.frame.left or event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-        if not gains and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            vm.go(vm.paging.at(vm.view.start - delta / _NOTCH * vm.view.length / 6, vm.view.length))
-            return
-        # A touchpad sends many small turns, which add up to steps.
-        self._wheel += delta
-        steps = int(self._wheel / _NOTCH)
-        self._wheel -= steps * _NOTCH
-        if steps and gains and row:
-            vm.set_montage(with_gain(vm.montage, row.index, steps))
-        elif steps and not gains and self.frame.pane_at(point.y()).slow:
-            vm.set_display(split_length=next_split_length(vm.display.split_length, -steps))
-        elif steps and not gains:
-            vm.go(vm.paging.zoom(vm.view, vm.paging.next_length(vm.view, -steps), self._time_at(point)))
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and self.frame is not None:
-            text = tip_at(self.vm, self.frame, self.picture().drawn, QPointF(event.pos()))
-            QToolTip.showText(event.globalPos(), plain_tip(text), self)
+            QToolTip.showText(event.globalPos(), plain_tip(self.tip_at(QPointF(event.pos()))), self)
             return True
         return bool(super().viewportEvent(event))
 
-    def _drag_at(self, event: QMouseEvent) -> Drag | None:
-        assert self.frame is not None
-        measuring = self.vm.measuring or bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
-        return drag_at(self.vm, self.frame, event.position(), self.picture().drawn, measuring=measuring)
+    def leaveEvent(self, event: QEvent) -> None:
+        self._mouse = None
+        if not self.sceneObj.clickEvents:
+            super().leaveEvent(event)
+            self.abandon_drag()
 
-    def _time_at(self, point: QPointF) -> float:
-        return self.scale_at(point.y()).time(point.x())
+    def _offer(self, event: QMouseEvent) -> None:
+        self._mouse = event.position()
+        for box in self.boxes:
+            if box.isVisible():
+                box.offer(event.position(), event.modifiers())
+
+    def _box_in_drag(self) -> PaneBox | None:
+        return next((box for box in self.boxes if box.is_dragging_along_time), None)
+
+    def _hand_on(self, event: QMouseEvent, scroll: float = 0.0) -> None:
+        """To the scene, with a button down. No end is dragged beyond the pane's edge, where it cannot be seen."""
+        assert self.frame is not None
+        vm, self._driving = self.vm, True
+        try:
+            if scroll:
+                vm.go(vm.paging.at(vm.view.start + scroll, vm.view.length))
+            if self._box_in_drag():
+                x = min(max(event.position().x(), self.frame.left), self.frame.width)
+                event = _copy(event, QPointF(x, event.position().y()))
+            if event.type() == QEvent.Type.MouseMove:
+                super().mouseMoveEvent(event)
+            else:
+                super().mouseReleaseEvent(event)
+        finally:
+            self._driving = False
+
+    def _scroll_under_drag(self) -> None:
+        """Past either edge the page scrolls. The last pixels count, since the screen may end where the page does."""
+        box, held, frame = self._box_in_drag(), self._held, self.frame
+        x = held.position().x() if held else 0.0
+        if box and held and frame and (past := min(x - frame.left, 0) or max(x - (frame.width - 3), 0)):
+            share = _SLOWEST + (_FASTEST - _SLOWEST) * min(abs(past) / 100, 1)
+            self._hand_on(held, math.copysign(share * box.viewRect().width(), past))
+        else:
+            self._scroller.stop()
 
     def _open_trace(self, index: int) -> None:
         self.vm.select_trace(index)
         self.trace_opened.emit()
 
-    def _click(self, point: QPointF) -> None:
-        assert self.frame is not None
-        vm, frame, y = self.vm, self.frame, point.y()
-        if point.x() >= frame.left:
-            item, time = item_at(vm, frame, point), self._time_at(point)
-            if vm.view.start <= time < vm.view.stop:
-                vm.go(vm.paging.at(vm.view.start, vm.view.length, time))
-            elif frame.pane_at(y).slow and not (item and vm.host_of(item) in vm.panes[1]):
-                vm.go(vm.paging.to_time(vm.view, time))
-            vm.set_ruler(None)
-            vm.select(item)
-        elif row := frame.row_at(y):
-            vm.select_trace(None if row.index == vm.trace else row.index)
-        elif (lane := frame.lane_at(y)) and lane.role == DETECTOR:
-            vm.night.activate(lane.name)
-        elif frame.is_evidence(y):
-            vm.evidence_index += 1
-            vm.restyled.emit()
-        elif frame.pane_at(y).slow:
-            pop_up(split_menu(self, vm), self.mapToGlobal(point.toPoint()))
+
+def _copy(event: QMouseEvent, point: QPointF) -> QMouseEvent:
+    """At `point`. Qt's own event is gone after its handler."""
+    return QMouseEvent(event.type(), point, event.globalPosition(), event.button(), event.buttons(), event.modifiers())

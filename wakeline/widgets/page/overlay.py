@@ -1,26 +1,28 @@
 """What lies over the traces: events, the selection, beats, the ruler and the replay's edge."""
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from wakeline.model import AROUSAL, ARTEFACT, BEAT, Event, Kind, WakelineError
+from wakeline.model import AROUSAL, ARTEFACT, BEAT, SLEEP_WAKE, Event, Kind
 from wakeline.review.queue.items import STAGES
-from wakeline.viewmodel.marks import detector_marks, event_of
+from wakeline.viewmodel.marks import Marks, event_of
 from wakeline.viewmodel.model import Ruler, ViewModel
 from wakeline.widgets.page.axis import paint_readout, warning_text
 from wakeline.widgets.page.columns import signal_of
 from wakeline.widgets.page.frame import Frame, Pane, Row, time_scale
-from wakeline.widgets.page.lanes import shown_indices
+from wakeline.widgets.page.gestures import is_long_page
+from wakeline.widgets.page.lanes import colour_of, lane_marks, shown_indices
+from wakeline.widgets.page.picking import Placed, events_on_traces
 from wakeline.widgets.page.readouts import event_text, ruler_text, selection_hints, stages_text
 from wakeline.widgets.page.traces import Drawn
 from wakeline.widgets.strokes import fill_spans, tint
 from wakeline.widgets.time_scale import TimeScale
 
 _MOST_BEATS = 400
+_MOST_EVENTS = 100
 _LONGEST_WITH_EVENTS = 4 * 3600
 
 
@@ -44,27 +46,43 @@ class Highlight(NamedTuple):
     text: str
 
 
-def paint_overlay(painter: QPainter, vm: ViewModel, frame: Frame, drawn: dict[int, Drawn], draft: Draft) -> None:
-    highlight = _highlight(vm, frame, draft)
-    ruled = frame.row_of(vm.ruler.trace) if vm.ruler and not isinstance(draft, Event) else None
-    for pane in frame.panes:
-        scale, readout = time_scale(vm, frame, pane), None
-        painter.setClipRect(frame.band(pane.top, pane.bottom))
-        _paint_events(painter, vm, pane, scale)
-        if not pane.slow:
-            _paint_beats(painter, vm, pane, scale)
-        if vm.replay_time is not None:
-            _paint_replay(painter, vm, pane, scale, vm.replay_time)
-        if highlight and (highlight.row is None or highlight.row in pane.rows):
+def paint_overlay(
+    painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane, drawn: dict[int, Drawn], draft: Draft
+) -> None:
+    scale, readout, highlight = time_scale(vm, frame, pane), None, _highlight(vm, frame, draft)
+    painter.setClipRect(frame.band(pane.top, pane.bottom))
+    if _is_crowded(vm, frame, scale):
+        _paint_crowd(painter, vm, frame, pane, scale)
+    else:
+        for placed in reversed(events_on_traces(vm, frame, pane, scale.start, scale.stop)):
+            _paint_event(painter, vm, pane, scale, placed)
+    if not pane.slow:
+        _paint_beats(painter, vm, frame, scale)
+    if vm.replay_time is not None:
+        _paint_replay(painter, vm, pane, scale, vm.replay_time)
+    if highlight and (highlight.row is None or highlight.row in pane.rows):
+        if not isinstance(draft, Event):
             _paint_highlight(painter, pane, scale, highlight)
-            readout = (highlight.onset, highlight.text) if highlight.row or not pane.slow else None
-        if vm.ruler and ruled and ruled in pane.rows and _paint_ruler(painter, vm, ruled, scale, vm.ruler, drawn):
-            readout = (min(vm.ruler.start, vm.ruler.stop), ruler_text(vm, vm.ruler))
-        painter.setClipRect(frame.band(0, frame.height))
-        if readout:
-            paint_readout(painter, vm, frame, pane, scale, scale.x(readout[0]), readout[1])
+        readout = (highlight.onset, highlight.text) if highlight.row or not pane.slow else None
+    ruled = frame.row_of(vm.ruler.trace) if vm.ruler and not isinstance(draft, Event) else None
+    if vm.ruler and ruled and ruled in pane.rows and _paint_ruler(painter, vm, ruled, scale, vm.ruler, drawn):
+        readout = (min(vm.ruler.start, vm.ruler.stop), ruler_text(vm, vm.ruler))
+    painter.setClipRect(frame.extent(pane))
+    if readout:
+        paint_readout(painter, vm, frame, pane, scale, scale.x(readout[0]), readout[1])
     if isinstance(draft, DropLine):
         painter.fillRect(frame.band(draft.y - 1, draft.y + 1), QColor(vm.theme.accent))
+
+
+def overlay_inputs(vm: ViewModel, frame: Frame) -> object:
+    """Equal for as long as a slider leaves what lies over the traces as it is."""
+    scale = time_scale(vm, frame, frame.panes[-1])
+    shown = ((marks, marks.spans.within(scale.start, scale.stop)) for marks in _every_marks(vm, frame))
+    return [(m.spans.onset[i].tobytes(), m.spans.end[i].tobytes(), m.status[i].tobytes()) for m, i in shown]
+
+
+def _every_marks(vm: ViewModel, frame: Frame) -> list[Marks]:
+    return [marks for lane in frame.lanes for marks in lane_marks(vm, lane) if marks.kind != SLEEP_WAKE]
 
 
 def _highlight(vm: ViewModel, frame: Frame, draft: Draft) -> Highlight | None:
@@ -76,39 +94,59 @@ def _highlight(vm: ViewModel, frame: Frame, draft: Draft) -> Highlight | None:
     elif item.subject == STAGES:
         return Highlight(item.onset, item.end, None, theme.status(item.category), stages_text(vm, item))
     else:
-        event, hints = event_of(vm.night, item), selection_hints(vm)
-        colour = theme.status(item.category) if item.kind == AROUSAL else theme.event(item.kind)
+        event, hints, colour = event_of(vm.night, item), selection_hints(vm), colour_of(theme, item)
     host = vm.hosts.of(event.kind, event.channel)
     text = "   ".join([event_text(vm, event, host), *map(warning_text, hints)])
     return Highlight(event.onset, event.end, frame.row_of(host), colour, text)
 
 
-def _paint_events(painter: QPainter, vm: ViewModel, pane: Pane, scale: TimeScale) -> None:
-    theme = vm.theme
-    if scale.per_second >= 1:
-        hatch = QBrush(tint(theme.other, 110), Qt.BrushStyle.Dense7Pattern)
-        for kind, brush in ((AROUSAL, QBrush(tint(theme.label, 16))), (ARTEFACT, hatch)):
-            spans = vm.night.corrected.spans(kind)
-            fill_spans(painter, spans.onset, spans.end, scale, pane.top, pane.bottom - pane.top, brush)
+def _is_crowded(vm: ViewModel, frame: Frame, scale: TimeScale) -> bool:
+    """Only a long page can have so many events that drawing each would be slow."""
+    if not is_long_page(vm):
+        return False
+    return sum(len(marks.spans.within(scale.start, scale.stop)) for marks in _every_marks(vm, frame)) > _MOST_EVENTS
+
+
+def _paint_event(painter: QPainter, vm: ViewModel, pane: Pane, scale: TimeScale, placed: Placed) -> None:
+    """The edited scoring's have whole edges, and the others' are dashed."""
+    item, row = placed
+    colour, (top, bottom) = colour_of(vm.theme, item), (row.top, row.bottom - 1) if row else (pane.top, pane.bottom)
+    box = QRectF(scale.box(item.onset, item.end, top, bottom - top, 1).toRect())
+    if item.kind == ARTEFACT:
+        painter.fillRect(box, QBrush(tint(colour, 110), Qt.BrushStyle.Dense7Pattern))
+    elif row or item.kind == AROUSAL or item.end - item.onset < vm.view.length / 2:
+        # Hours of a posture, say, would only make the paper grey.
+        painter.fillRect(box, tint(colour, 44 if row else 26 if item.event_id else 16))
+    if box.width() > 4 or not is_long_page(vm):
+        painter.setPen(QPen(tint(colour, 210), 0, Qt.PenStyle.SolidLine if item.event_id else Qt.PenStyle.DashLine))
+        painter.drawLines([QLineF(x, top, x, bottom) for x in {box.left(), box.right() - 1}])
+    else:
+        painter.fillRect(box, tint(colour, 60))
+
+
+def _paint_crowd(painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane, scale: TimeScale) -> None:
+    """Arousals as plain tints, and the edited scoring's other events on their traces."""
+    theme, review = vm.theme, vm.night
+    for marks in _every_marks(vm, frame):
+        spans = marks.spans if marks.kind else review.layers[marks.source].scoring.spans(AROUSAL)
+        if marks.kind != BEAT:
+            fill_spans(painter, spans.onset, spans.end, scale, pane.top, pane.bottom - pane.top, tint(theme.label, 30))
     if scale.stop - scale.start > _LONGEST_WITH_EVENTS:
         return
-    rows, boxes = {row.index: row for row in pane.rows}, defaultdict[str, list[QRectF]](list)
-    for host, event in vm.hosts.events(vm.night.corrected, scale.start, scale.stop):
+    rows = {row.index: row for row in pane.rows}
+    for host, event in vm.hosts.events(review.corrected, scale.start, scale.stop):
         if row := rows.get(host):
-            boxes[theme.event(event.kind)].append(scale.box(event.onset, event.end, row.top + 1, row.height - 3, 1))
-    for colour, alike in boxes.items():
-        painter.setPen(QPen(tint(colour, 150), 0))
-        painter.setBrush(tint(colour, 44))
-        painter.drawRects(alike)
+            box = scale.box(event.onset, event.end, row.top + 1, row.height - 3, 1)
+            painter.fillRect(box, tint(theme.event(event.kind), 90))
 
 
 def _paint_highlight(painter: QPainter, pane: Pane, scale: TimeScale, highlight: Highlight) -> None:
+    """A thick frame, which no other event has."""
     top, bottom = (row.top, row.bottom) if (row := highlight.row) else (pane.top, pane.bottom)
-    box = scale.box(highlight.onset, highlight.end, top, bottom - top)
-    painter.fillRect(box, tint(highlight.colour, 30 if row else 14))
-    edge = 2 if row else 1
-    for x in (box.left(), box.right() - edge):
-        painter.fillRect(QRectF(x, top, edge, bottom - top), tint(highlight.colour, 255 if row else 170))
+    box = QRectF(scale.box(highlight.onset, highlight.end, top, bottom - top).toRect())
+    painter.setPen(QPen(QColor(highlight.colour), 2, j=Qt.PenJoinStyle.MiterJoin))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawRect(box.adjusted(0, 1, 0, -1))
 
 
 def _paint_replay(painter: QPainter, vm: ViewModel, pane: Pane, scale: TimeScale, now: float) -> None:
@@ -135,29 +173,14 @@ def _paint_ruler(
     return True
 
 
-def _paint_beats(painter: QPainter, vm: ViewModel, pane: Pane, scale: TimeScale) -> None:
-    review = vm.night
-    for detector_id in beat_lanes(vm):
-        if not (marks := detector_marks(review, detector_id)):
-            continue
+def _paint_beats(painter: QPainter, vm: ViewModel, frame: Frame, scale: TimeScale) -> None:
+    """A detector's beats are also marked on the ECG that it read."""
+    for marks in (marks for marks in _every_marks(vm, frame) if marks.kind == BEAT):
         beats = marks.spans.onset[shown_indices(vm, marks, scale.start, scale.stop)]
-        used = review.tuning.channels(detector_id)
+        used = vm.night.tuning.channels(marks.source)
         painter.setPen(QPen(QColor(vm.theme.accent), 2))
-        for row in pane.rows if 0 < len(beats) <= _MOST_BEATS else ():
+        for row in frame.main.rows if 0 < len(beats) <= _MOST_BEATS else ():
             trace = vm.montage[row.index]
             if trace.channel in used.values() and signal_of(vm, trace).kind == Kind.ECG:
                 xs = np.rint(scale.x(beats)).tolist()
                 painter.drawLines([QLineF(x, row.bottom - 7, x, row.bottom - 1) for x in xs])
-
-
-def beat_lanes(vm: ViewModel) -> list[str]:
-    """The detectors whose events are also marked on the ECG."""
-    shown = vm.lanes[1]
-    return vm.night.memo.get("beat lanes", shown, lambda: [id for id in shown if _finds_beats(vm, id)])
-
-
-def _finds_beats(vm: ViewModel, detector_id: str) -> bool:
-    try:
-        return vm.night.tuning.detector(detector_id).target == BEAT
-    except WakelineError:
-        return False

@@ -3,11 +3,13 @@
 import numpy as np
 
 from wakeline.model import Event, Kind
+from wakeline.review.derived import derived
 from wakeline.review.display.defaults import PLAUSIBLE
 from wakeline.review.display.spectra import Measurement, measure
 from wakeline.review.edits.hints import event_hints
 from wakeline.review.edits.kinds import event_kind
 from wakeline.review.queue.items import STAGES, Item
+from wakeline.review.review import Review
 from wakeline.viewmodel.marks import source_title
 from wakeline.viewmodel.model import Ruler, ViewModel
 from wakeline.widgets.page.columns import as_drawn, signal_of
@@ -17,11 +19,12 @@ LONGEST_MEASURED = 600.0
 
 def event_text(vm: ViewModel, event: Event, host: int | None) -> str:
     """On an SpO2 trace, with the fall from the highest value before the nadir to the nadir."""
-    words = [event_kind(event.kind).title, *[f"{event.duration:.1f} s"] * (event.duration > 0)]
+    words = [event_kind(event.kind).title]
+    if event.duration > 0:
+        words.append(f"{event.duration:.1f} s")
     channel = None if host is None else signal_of(vm, vm.montage[host])
     if channel and channel.kind == Kind.SPO2 and event.duration <= LONGEST_MEASURED:
-        inputs = (channel, event.onset, event.end)
-        values = vm.night.memo.get("saturation", inputs, lambda: channel.read(event.onset, event.end))
+        values = channel.read(event.onset, event.end)
         values = values[(values >= PLAUSIBLE[Kind.SPO2][0]) & (values <= PLAUSIBLE[Kind.SPO2][1])]
         if len(values):
             words.append(f"{values[: np.argmin(values) + 1].max():.0f} → {values.min():.0f} %")
@@ -37,21 +40,21 @@ def stages_text(vm: ViewModel, item: Item) -> str:
 
 
 def selection_hints(vm: ViewModel) -> list[str]:
-    item, review = vm.selection, vm.night
-    if item is None or item.subject == STAGES or not vm.display.hints:
+    return _hints(vm.night, vm) if vm.display.hints else []
+
+
+@derived(lambda review, vm: (vm.selection, review.recording, review.corrected))
+def _hints(review: Review, vm: ViewModel) -> list[str]:
+    if (item := vm.selection) is None or item.subject == STAGES:
         return []
-    night, scoring = review.recording, review.corrected
-    inputs = (item.kind, item.onset, item.end, night, scoring)
-    return review.memo.get("hints", inputs, lambda: event_hints(night, scoring, item.kind, item.onset, item.end))
+    return event_hints(review.recording, review.corrected, item.kind, item.onset, item.end)
 
 
 def measurement(vm: ViewModel, ruler: Ruler) -> Measurement | None:
     trace, (start, stop) = as_drawn(vm, ruler.trace), sorted((ruler.start, ruler.stop))
     if stop - start > LONGEST_MEASURED:
         return None
-    channel = signal_of(vm, trace)
-    inputs = (channel, trace.band, start, stop)
-    return vm.night.memo.get("measurement", inputs, lambda: measure(channel, trace.band, start, stop))
+    return measure(signal_of(vm, trace), trace.band, start, stop)
 
 
 def ruler_text(vm: ViewModel, ruler: Ruler) -> str:

@@ -12,7 +12,6 @@ from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.columns import as_drawn, signal_of
 from wakeline.widgets.page.faults import fault_at
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Row, time_scale
-from wakeline.widgets.page.gestures import item_at
 from wakeline.widgets.page.readouts import stages_text
 from wakeline.widgets.page.traces import Drawn
 
@@ -23,7 +22,8 @@ _EVIDENCE = (
 _SLOW = "These traces show a longer stretch around the page, which is tinted. Click here to choose how long."
 
 
-def tip_at(vm: ViewModel, frame: Frame, drawn: dict[int, Drawn], point: QPointF) -> str:
+def tip_at(vm: ViewModel, frame: Frame, drawn: dict[int, Drawn], point: QPointF, item: Item | None) -> str:
+    """`item` is the one under the mouse in a lane."""
     lane, row = frame.lane_at(point.y()), frame.row_at(point.y())
     if frame.is_evidence(point.y()):
         return _EVIDENCE
@@ -31,7 +31,7 @@ def tip_at(vm: ViewModel, frame: Frame, drawn: dict[int, Drawn], point: QPointF)
         slow = _SLOW if frame.pane_at(point.y()).slow else ""
         return _row_tip(vm, row) if row else _lane_tip(vm, lane) if lane else slow
     if lane:
-        return item_text(vm, item) if (item := item_at(vm, frame, point)) else ""
+        return item_text(vm, item) if item else ""
     return _signal_tip(vm, frame, row, drawn[row.index], point.x()) if row and row.index in drawn else ""
 
 

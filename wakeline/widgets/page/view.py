@@ -1,15 +1,15 @@
-"""The page as a graphics view. It is Qt's own, since loading pyqtgraph would take a quarter of the start.
+"""The page as a pyqtgraph view: the names, and a `ViewBox` for each pane.
 
-A scene in pixel coordinates holds the names, the values beside them, and the plot. The plot is an image, and the
-page that the reader will most likely want next is drawn while the program is idle, so a turn is mostly a copy.
+The panes show one image, and the page that the reader will most likely want next is drawn while the program is idle,
+so a turn is mostly a copy.
 """
 
-from collections.abc import Callable
-from typing import Any
+from functools import partial
 
+import pyqtgraph as pg
 from PySide6.QtCore import QElapsedTimer, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsScene, QGraphicsView
+from PySide6.QtWidgets import QGraphicsScene
 
 from wakeline.review.queue.disagreements import neighbour, saved_filter
 from wakeline.review.queue.items import DISPUTED, EXTRA, MISSED
@@ -17,48 +17,29 @@ from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.page import evidence
-from wakeline.widgets.page.frame import Frame, Screen, gutter_width, page_font, time_scale
+from wakeline.widgets.page.frame import Frame, Screen, gutter_width, page_font
 from wakeline.widgets.page.gutter import gutter_inputs, paint_gutter, paint_ranges, range_texts
+from wakeline.widgets.page.gutter_mouse import Gutter, Panel
 from wakeline.widgets.page.layout import lay_out
-from wakeline.widgets.page.overlay import Draft, beat_lanes, paint_overlay
+from wakeline.widgets.page.overlay import Draft, overlay_inputs, paint_overlay
+from wakeline.widgets.page.panes import PaneBox
 from wakeline.widgets.page.picture import Picture
-from wakeline.widgets.time_scale import TimeScale
+from wakeline.widgets.page.regions import ThresholdLine
 
 _PICTURES_KEPT = 3
 _LONGEST_AHEAD = 60.0
 _SHOWN_WITHIN_MS = 10
 _HURRIED_MS = 100
+_AFTER_SCROLLING_MS = 150
 
 
 @guarded
-class Panel(QGraphicsItem):
-    """A rectangle of the scene that a function paints."""
-
-    def __init__(self, paint: Callable[[QPainter], None]) -> None:
-        super().__init__()
-        self._paint = paint
-        self._box = QRectF()
-
-    def place(self, box: QRectF) -> None:
-        if box != self._box:
-            self.prepareGeometryChange()
-            self._box = box
-
-    def boundingRect(self) -> QRectF:
-        return self._box
-
-    def paint(self, painter: QPainter, *_: Any) -> None:
-        painter.setClipRect(self._box)
-        self._paint(painter)
-
-
-@guarded
-class PageView(QGraphicsView):
+class PageView(pg.GraphicsView):
     laid_out = Signal()
     painted = Signal()
 
     def __init__(self, vm: ViewModel) -> None:
-        super().__init__()
+        super().__init__(background=None)
         self.vm = vm
         self.frame: Frame | None = None
         self.first_row = 0
@@ -67,13 +48,17 @@ class PageView(QGraphicsView):
         self._pictures: list[Picture] = []
         self._revision = 0
         self._names: object = None
+        self._overlay: object = None
         self._grid: tuple[float, float] | None = None
         self._last, self._direction = vm.view, 1
-        self._gutter, self._plot = Panel(self._paint_gutter), Panel(self._paint_plot)
-        self._values = Panel(self._paint_values)
-        self.setScene(QGraphicsScene(self))
-        for panel in (self._gutter, self._values, self._plot):
-            self.scene().addItem(panel)
+        self.gutter, self._values = Gutter(vm, self._paint_gutter, self.show_draft), Panel(self._paint_values)
+        self.boxes = tuple(PaneBox(vm, self.picture, partial(self._paint_pane, place)) for place in range(2))
+        self.threshold = ThresholdLine(vm)
+        self.boxes[0].addItem(self.threshold, ignoreBounds=True)
+        for item in (self.gutter, self._values, *self.boxes):
+            self.addItem(item)
+        for box in self.boxes:
+            box.drafted.connect(self.show_draft)
         self.ahead = QTimer(self, singleShot=True, interval=0)
         self.ahead.timeout.connect(self._draw_ahead)
         self._since_move = QElapsedTimer()
@@ -89,28 +74,22 @@ class PageView(QGraphicsView):
         vm.measured.connect(self.repaint_plot)
 
     def _configure(self) -> None:
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop)
-        self.setMouseTracking(True)
-        self.viewport().setMouseTracking(True)
-        # The two panels cover every pixel, so clearing the window first would only cost time.
-        self.setOptimizationFlag(QGraphicsView.OptimizationFlag.DontAdjustForAntialiasing)
+        self.setCentralItem(None)
+        # The items are few, and move at every turn.
+        self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+        # They cover every pixel, so clearing the window first would only cost time.
+        self.setCacheMode(self.CacheModeFlag.CacheNone)
+        self.setOptimizationFlag(self.OptimizationFlag.DontAdjustForAntialiasing)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.viewport().setAutoFillBackground(False)
+        self.viewport().setMouseTracking(True)
         self.setAcceptDrops(False)
         self.setAccessibleName("Traces")
-        self._gutter.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.text_font = page_font(self.font())
 
-    @property
-    def time_scale(self) -> TimeScale:
-        return self.scale_at(0)
-
-    def scale_at(self, y: float) -> TimeScale:
+    def box_at(self, y: float) -> PaneBox:
         assert self.frame is not None
-        return time_scale(self.vm, self.frame, self.frame.pane_at(y))
+        return self.boxes[self.frame.pane_at(y).slow]
 
     def picture(self, view: Viewport | None = None) -> Picture:
         """The oldest picture is drawn over when there are enough: fresh memory of this size is slow to touch."""
@@ -128,17 +107,24 @@ class PageView(QGraphicsView):
 
     def redraw(self) -> None:
         self._pictures.clear()
-        self._gutter.update()
-        self._plot.update()
+        self.gutter.update()
         self._lay_out()
+        self._follow_view()
 
     def repaint_plot(self) -> None:
-        self._plot.update()
+        for box in self.boxes:
+            box.raster.update()
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
+    def show_draft(self, draft: Draft) -> None:
+        if draft != self.draft:
+            self.draft = draft
+            self.repaint_plot()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
-        self.setSceneRect(QRectF(self.rect()))
-        self._lay_out()
+        # pyqtgraph calls this with no event while it makes the view.
+        if event is not None:
+            self._lay_out()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.frame is not None:
@@ -158,7 +144,7 @@ class PageView(QGraphicsView):
         kept = [picture for picture in self._pictures if picture.length <= _LONGEST_AHEAD and picture.is_whole]
         if len(kept) < len(self._pictures):
             self._pictures = kept
-            self._plot.update()
+            self.repaint_plot()
 
     def _moved(self) -> None:
         view, before = self.vm.view, self._last
@@ -170,12 +156,23 @@ class PageView(QGraphicsView):
             self._lay_out()
         self.ahead.stop()
         # Drawing ahead at once keeps the display server from showing this page, so only a reader in a hurry gets that.
-        self.ahead.setInterval(0 if self._since_move.restart() < _HURRIED_MS else _SHOWN_WITHIN_MS)
-        self._plot.update()
+        wait = 0 if self._since_move.restart() < _HURRIED_MS else _SHOWN_WITHIN_MS
+        # Between the frames of a scroll it would be wasted.
+        is_scroll = 0 < abs(view.start - before.start) < view.length / 2
+        self.ahead.setInterval(_AFTER_SCROLLING_MS if is_scroll else wait)
+        self._follow_view()
+
+    def _follow_view(self) -> None:
+        for box in self.boxes:
+            if box.isVisible():
+                box.follow()
+        self.repaint_plot()
 
     def _lay_out(self) -> None:
         if self.vm.review is None:
             self.frame = None
+            for box in self.boxes:
+                box.hide()
             return
         self._revision += 1
         metrics, grid = QFontMetrics(self.text_font), self.vm.night.corrected.hypnogram
@@ -185,28 +182,33 @@ class PageView(QGraphicsView):
         if (frame, epochs) != (self.frame, self._grid):
             self.frame, self._grid = frame, epochs
             self._pictures.clear()
-            self._gutter.place(QRectF(0, 0, frame.left, frame.height))
+            self.gutter.frame = frame
+            self.gutter.place(QRectF(0, 0, frame.left, frame.height))
             # Short of the plot, whose repaints reach two pixels beyond it.
             self._values.place(QRectF(0, 0, frame.left - 3, frame.height))
-            self._gutter.update()
-            self._plot.place(frame.band(0, frame.height))
+            self.gutter.update()
+            self.boxes[1].hide()
+            for box, pane in zip(self.boxes, frame.panes, strict=False):
+                box.place(frame, pane)
             self.laid_out.emit()
-            self._plot.update()
+            self.repaint_plot()
         self._mark_stale(frame)
 
     def _mark_stale(self, frame: Frame) -> None:
-        """Few edits change the names, and a slider changes only the lanes, the evidence and marks of beats."""
+        """Few edits change the names, and most steps of a slider change only the lanes and the evidence."""
         vm, previews = self.vm, self.vm.night.tuning.previews
         if (names := (gutter_inputs(vm, frame), evidence.names(vm, frame))) != self._names:
             self._names = names
-            self._gutter.update()
+            self.gutter.update()
         self._values.update(QRectF(0, frame.evidence.top(), frame.left, frame.evidence.height()))
-        if previews and not previews.keys() & beat_lanes(vm):
+        self.threshold.follow(evidence.gauge_of(vm, frame))
+        before, self._overlay = self._overlay, overlay_inputs(vm, frame) if previews else None
+        if before is not None and before == self._overlay:
             # An item would join the two into one rectangle, with the traces between them.
             for box in (frame.band(frame.axis_height, frame.main.top), frame.evidence):
                 self.viewport().update(box.toAlignedRect())
         else:
-            self._plot.update()
+            self.repaint_plot()
 
     def _millimetre(self) -> float:
         """In logical pixels. Projectors and remote desktops report sizes that no screen has."""
@@ -241,14 +243,15 @@ class PageView(QGraphicsView):
             paint_ranges(painter, self.vm, self.frame, ranges)
             evidence.paint_threshold_value(painter, self.vm, self.frame)
 
-    def _paint_plot(self, painter: QPainter) -> None:
+    def _paint_pane(self, place: int, painter: QPainter) -> None:
         if (frame := self.frame) is None:
             return
-        picture = self.picture()
+        picture, pane = self.picture(), frame.panes[place]
+        painter.setClipRect(frame.extent(pane))
         painter.drawImage(QPointF(frame.left, 0), picture.image)
         painter.setFont(self.text_font)
-        paint_overlay(painter, self.vm, frame, picture.drawn, self.draft)
-        # Most turns leave the ranges as they were, and then repaint one rectangle only.
-        if (ranges := range_texts(self.vm, picture.drawn)) != self._ranges:
+        paint_overlay(painter, self.vm, frame, pane, picture.drawn, self.draft)
+        # Most turns leave the ranges as they were, and then repaint the plot only.
+        if not pane.slow and (ranges := range_texts(self.vm, picture.drawn)) != self._ranges:
             self._ranges = ranges
             self._values.update()
