@@ -14,7 +14,7 @@ from wakeline.io.tables.zones import COMMON_ZONES, OTHER_ZONES, Change, change_i
 from wakeline.model import AmbiguousFile, Bools, Choice, Floats
 from wakeline.model.clock import DAY, clock_text
 
-_HOUR = 3600.0
+HOUR = 3600.0
 _NEAR = 300.0
 """Rows that are no further apart than this leave no room for an hour to hide between them."""
 _SLIGHT = 60.0
@@ -82,7 +82,7 @@ class Rows:
     def are_doubled(self, change: Change) -> bool:
         """Whether sorting by the clock has shuffled the two passes of the hour together."""
         early, late = change.hour
-        twice, others = self.clock[self.within(early, late)], self.clock[self.within(early - _HOUR, early)]
+        twice, others = self.clock[self.within(early, late)], self.clock[self.within(early - HOUR, early)]
         if len(twice) < 20 or len(others) < 10:
             return False
         return bool(len(twice) / len(np.unique(twice)) > 1.7 * len(others) / len(np.unique(others)))
@@ -153,10 +153,10 @@ def _check_order(rows: Rows, change: Change, file: TableFile) -> None:
 def _at_any_date(rows: Rows, day: date | None, file: TableFile) -> Change | None:
     """With no date, or a false one. An hour that comes twice has one explanation, but a missing one has two."""
     days = range(int(rows.first // DAY), int(rows.last // DAY) + 2)
-    ways = (-_HOUR,) if day else (-_HOUR, _HOUR)
+    ways = (-HOUR,) if day else (-HOUR, HOUR)
     jumps = rows.clock[1:] - rows.clock[:-1]
     for by in (by for by in ways if (np.abs(jumps - by) <= _NEAR).any()):
-        for change in (Change(number * DAY + hour * _HOUR, by) for number in days for hour in range(5)):
+        for change in (Change(number * DAY + hour * HOUR, by) for number in days for hour in range(5)):
             if not (rows.span(change) and rows.crowd(change) and rows.show(change)):
                 continue
             if by > 0 and not file.options.get("clock_change"):
@@ -164,3 +164,20 @@ def _at_any_date(rows: Rows, day: date | None, file: TableFile) -> Change | None
                 raise AmbiguousFile(file.path, f"has times that jump {change.text}.", "clock_change", choices)
             return change
     return None
+
+
+def in_order(seconds: Floats, file: TableFile) -> tuple[Floats, int | None]:
+    """Samples' times with their jitter levelled, and the place of the first that really goes back, if one does.
+
+    Samples are in order, so one step back of an hour is a clock change even where no zone or date bears it out.
+    """
+    if (seconds[1:] >= seconds[:-1]).all():
+        return seconds, None
+    steps = np.diff(seconds)
+    put_back = (steps > -HOUR - 1) & (steps < -HOUR + 61)
+    if put_back.sum() == 1 and file.options.get("clock_change") != "none":
+        seconds[int(np.argmax(put_back)) + 1 :] += HOUR
+        file.notes.append("The clock goes back an hour, as at the end of summer time; times run on through the change.")
+    levelled = np.maximum.accumulate(seconds)
+    behind = levelled - seconds > 2
+    return (seconds, int(np.argmax(behind))) if behind.any() else (levelled, None)

@@ -3,13 +3,15 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
 
 import numpy as np
 
 from wakeline.io import limits
-from wakeline.io.tables.clock_changes import Rows, find_change, rows_after
-from wakeline.io.tables.dates import DAY_FIRST, MONTH_FIRST, Stamp, date_readings, parse_elapsed, parse_stamp
+from wakeline.io.tables.clock_changes import HOUR, Rows, find_change, rows_after
+from wakeline.io.tables.columns import Cells, Column
+from wakeline.io.tables.dates import DAY_FIRST, MONTH_FIRST, Stamp, date_part, date_readings, parse_elapsed, parse_stamp
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.zones import Change, offset_at, stated_zone
 from wakeline.model import AmbiguousFile, Bools, Choice, Floats
@@ -18,13 +20,15 @@ from wakeline.model.clock import DAY
 _ORDER_TITLES = {DAY_FIRST: "Day first", MONTH_FIRST: "Month first"}
 _SECOND = re.compile(r"[0-5][0-9](\.[0-9]+)?")
 _NO_DATE = -1
+NO_HOURS = "The times have no hours, so the start is unknown."
 
 
 @dataclass(frozen=True)
 class Timeline:
     """`seconds` count from the midnight of `day`, on the clock as it stood when the recording began.
 
-    `in_utc` says that this clock is UTC. Where it made a `change`, `after` marks the rows that follow it.
+    `in_utc` says that this clock is UTC. Where it made a `change`, `after` marks the rows that follow it. Times that
+    are on no clock, and only count from something, have `is_clock` False.
     """
 
     seconds: Floats
@@ -32,6 +36,23 @@ class Timeline:
     in_utc: bool = False
     change: Change | None = None
     after: Bools | None = None
+    is_clock: bool = True
+
+    @classmethod
+    def elapsed(cls, seconds: Floats) -> "Timeline":
+        return cls(seconds, None, is_clock=False)
+
+    def at(self, seconds: float) -> tuple[datetime | None, time | None]:
+        """A time on this line as a date and time, or else as the time of day."""
+        if not self.is_clock:
+            return None, None
+        moment = datetime.combine(self.day or date(2000, 1, 1), time()) + timedelta(seconds=round(seconds, 6))
+        return (moment, None) if self.day else (None, moment.time())
+
+    def warnings(self, file: TableFile) -> list[str]:
+        if not self.in_utc or file.options.get("time_zone") or file.options.get("recording_start"):
+            return []
+        return ["The times are in UTC, and the laboratory's clock was taken to be too. If it is not, use --time-zone."]
 
     def length(self, row: int, by_clock: float) -> float:
         """How long a row really lasts, if the clock moves on `by_clock` seconds from its onset to its end."""
@@ -55,8 +76,11 @@ class ClockColumn:
         self._minute = ("", 0.0, 0)
         self.has_hours: bool | None = None
 
-    def parse(self, cells: Sequence[str]) -> Floats:
-        """Seconds and the date's number, a row per cell; NaN where a cell is no time."""
+    def parse(self, cells: Sequence[str], dates: Sequence[str] = ()) -> Floats:
+        """Seconds and the date's number, a row per cell; NaN where a cell is no time. `dates` is a column of them."""
+        if dates:
+            bare = {cell: date_part(cell) or cell for cell in set(dates)}
+            cells = [f"{bare[day]} {cell}".lstrip() for day, cell in zip(dates, cells, strict=True)]
         return np.array([self._cell(cell) for cell in cells], float).reshape(-1, 2)
 
     def _cell(self, cell: str) -> tuple[float, float]:
@@ -90,9 +114,16 @@ class ClockColumn:
             self.has_hours = not is_short or (stamp is not None and self._short == "min")
         return Stamp(elapsed) if elapsed is not None and is_short and not self.has_hours else stamp
 
-    @property
-    def has_dates(self) -> bool:
-        return bool(self._dates)
+    def settle_samples(self, parsed: Floats) -> Timeline:
+        """For rows that are in order. Those that begin at 0:00 with no date, or have no hours, are on no clock."""
+        from_zero = not self._dates and parsed[0, 0] < 10
+        if self.has_hours and not from_zero:
+            return self.settle(parsed)
+        seconds, period = parsed[:, 0].copy(), DAY if self.has_hours else HOUR
+        seconds[1:] += period * np.cumsum(np.diff(seconds) < -period / 2)
+        if not from_zero:
+            self._file.notes.append(NO_HOURS)
+        return Timeline.elapsed(seconds)
 
     def settle(self, parsed: Floats, order: str | None = None, lengths: Floats | None = None) -> Timeline:
         """`order` is the format's usual one for dates. `lengths` are the rows' durations, which can show a change."""
@@ -206,3 +237,10 @@ def settle_dates(texts: Sequence[str], file: TableFile, order: str | None = None
     raise AmbiguousFile(
         file.path, f"does not say whether {texts[0]} has the day or the month first.", "date_order", choices
     )
+
+
+def first_times(column: Column) -> Floats:
+    """A rough reading of a column's first cells, for telling what a table is."""
+    if column.holds is Cells.NUMBERS:
+        return column.numbers
+    return ClockColumn(TableFile(Path()), "s").parse(column.filled)[:, 0]

@@ -10,9 +10,9 @@ from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.options import stated_rate
 from wakeline.io.recordings.text.layout import BEAT_SYMBOLS, Layout
 from wakeline.io.recordings.text.rows import TimedRows
-from wakeline.io.recordings.text.stamps import Origin, first_times
 from wakeline.io.recordings.wfdb.header import header_beside, header_clock
 from wakeline.io.tables.columns import Cells, Column
+from wakeline.io.tables.times import NO_HOURS, Timeline, first_times
 from wakeline.model import FileError, Floats, Kind, Progress, Recording, unit_factor
 
 _USUAL_INTERVALS = (0.3, 2.0)
@@ -23,17 +23,16 @@ def read_beats(layout: Layout, progress: Progress) -> Recording | None:
     """None if the table is not a list of beats."""
     has_rate = bool(stated_rate(layout.file.path, layout.file.options) or layout.rate)
     if intervals := _interval_column(layout, has_rate):
-        beats, origin, warnings = _from_intervals(replace(layout, symbols=None), intervals, progress)
+        line, warnings = _from_intervals(replace(layout, symbols=None), intervals, progress)
     elif timed := _as_beat_times(layout, has_rate):
-        beats, origin, warnings = _from_times(timed, progress)
+        line, warnings = _from_times(timed, progress)
     else:
         return None
-    zero = float(beats[0]) if origin.is_clock and len(beats) else 0.0
+    beats, notes = line.seconds, layout.file.notes
+    zero = float(beats[0]) if line.is_clock and len(beats) else 0.0
     recording = beat_recording(layout.file.path, beats - zero)
-    start, clock = origin.at(zero) if origin.is_clock else header_clock(header_beside(layout.file.path))
-    return replace(
-        recording, start=start, time_of_day=clock, warnings=(*layout.file.notes, *warnings, *recording.warnings)
-    )
+    start, clock = line.at(zero) if line.is_clock else header_clock(header_beside(layout.file.path))
+    return replace(recording, start=start, time_of_day=clock, warnings=(*notes, *warnings, *recording.warnings))
 
 
 def _seconds_in(values: Floats) -> float | None:
@@ -84,15 +83,15 @@ def _timed_in(layout: Layout, unit: str) -> Layout:
     return replace(layout, file=replace(layout.file, options={"sample_times": unit, **layout.file.options}))
 
 
-def _row_times(layout: Layout, rows: TimedRows) -> tuple[Floats, Origin]:
+def _row_times(layout: Layout, rows: TimedRows) -> Timeline:
     times = rows.times()
     if times.fault:
         raise layout.file.error(f"{times.fault} Sort the rows, or split it.")
     limits.check_duration(layout.file.path, float(np.ptp(times.seconds)))
-    return times.of_every_row(), times.origin
+    return replace(times.line, seconds=times.of_every_row())
 
 
-def _from_times(layout: Layout, progress: Progress) -> tuple[Floats, Origin, list[str]]:
+def _from_times(layout: Layout, progress: Progress) -> tuple[Timeline, list[str]]:
     if layout.time[0].holds is Cells.NUMBERS and not layout.time[0].time_unit:
         if _seconds_in(np.diff(layout.time[0].numbers)) == 1.0:
             layout = _timed_in(layout, "s")
@@ -100,12 +99,14 @@ def _from_times(layout: Layout, progress: Progress) -> tuple[Floats, Origin, lis
             layout = _timed_in(layout, "samples")
     rows = TimedRows(layout, (), progress)
     symbols = [symbol for piece in rows for column in piece.texts for symbol in column]
-    times, origin = _row_times(layout, rows)
+    line = _row_times(layout, rows)
     is_beat = [symbol in BEAT_SYMBOLS for symbol in symbols] if layout.symbols else slice(None)
-    return times[is_beat], origin, [*(origin.warnings if origin.is_clock else ()), *rows.warnings]
+    # Beats in minutes and seconds count from their record's start, so no start is missing.
+    layout.file.notes[:] = [note for note in layout.file.notes if note != NO_HOURS]
+    return replace(line, seconds=line.seconds[is_beat]), rows.warnings
 
 
-def _from_intervals(layout: Layout, column: Column, progress: Progress) -> tuple[Floats, Origin, list[str]]:
+def _from_intervals(layout: Layout, column: Column, progress: Progress) -> tuple[Timeline, list[str]]:
     scale = unit_factor(column.unit, "s") or _seconds_in(column.numbers) or 1.0
     if layout.time and not layout.time[-1].time_unit and (step := _seconds_in(np.diff(layout.time[-1].numbers))):
         layout = _timed_in(layout, "s" if step == 1 else "ms")
@@ -120,9 +121,9 @@ def _from_intervals(layout: Layout, column: Column, progress: Progress) -> tuple
     if not layout.time:
         if not known.all():
             warnings.append("Some intervals are missing, so the beats after them are earlier than they really were.")
-        return np.concatenate([[0.0], np.cumsum(intervals[known])]), Origin(), warnings
-    times, origin = _row_times(layout, rows)
-    return _anchored(times[known], intervals[known]), origin, [*origin.warnings, *warnings]
+        return Timeline.elapsed(np.concatenate([[0.0], np.cumsum(intervals[known])])), warnings
+    line = _row_times(layout, rows)
+    return replace(line, seconds=_anchored(line.seconds[known], intervals[known])), warnings
 
 
 def _anchored(times: Floats, intervals: Floats) -> Floats:

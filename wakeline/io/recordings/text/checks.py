@@ -7,10 +7,10 @@ import numpy as np
 from wakeline.io.recordings.text.groups import LEADING_ROWS, Group
 from wakeline.io.recordings.text.layout import NO_COLUMN, Layout
 from wakeline.io.recordings.text.regular import Grid
-from wakeline.io.recordings.text.stamps import first_times
 from wakeline.io.tables.columns import Cells, parse_value
 from wakeline.io.tables.counted import is_in_future
 from wakeline.io.tables.roles import date_columns, unused_dates
+from wakeline.io.tables.times import first_times
 from wakeline.model import AmbiguousFile, Choice, Floats
 
 _FAR_AT_THE_TOP = 20

@@ -6,9 +6,9 @@ import numpy as np
 
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.text.layout import Layout
-from wakeline.io.recordings.text.stamps import first_times
 from wakeline.io.tables.columns import SECONDS_IN, Cells, Column
 from wakeline.io.tables.names import is_stage_name
+from wakeline.io.tables.times import first_times
 from wakeline.model import ACC_AXES, Floats, Kind
 
 _EVENT_TABLE = re.compile(r"onset|duration|dur[ée]e|dauer|trial type|\b(start|begin|end|stop)\w*")

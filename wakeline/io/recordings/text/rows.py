@@ -1,6 +1,7 @@
 """A table's rows with their times."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,11 @@ import numpy as np
 from wakeline.io import limits
 from wakeline.io.recordings.options import stated_rate
 from wakeline.io.recordings.text.layout import Layout
-from wakeline.io.recordings.text.stamps import Origin, clock_times, in_order, numbered_times
+from wakeline.io.tables.clock_changes import in_order
 from wakeline.io.tables.columns import Cells, Column
-from wakeline.io.tables.dates import date_part
+from wakeline.io.tables.counted import numbered_times
 from wakeline.io.tables.pieces import Piece, Pieces
-from wakeline.io.tables.times import ClockColumn
+from wakeline.io.tables.times import ClockColumn, Timeline
 from wakeline.model import Floats, Progress
 
 _KEPT_WHOLE = 2**18
@@ -20,12 +21,15 @@ _THINNED_TO = 64
 
 
 class RowTimes(NamedTuple):
-    """The `seconds` of the rows numbered `rows`. Those between lie evenly. `fault` tells if they go back."""
+    """The times of the rows numbered `rows`. Those between lie evenly. `fault` tells if they go back."""
 
-    seconds: Floats
+    line: Timeline
     rows: Floats
-    origin: Origin
     fault: str = ""
+
+    @property
+    def seconds(self) -> Floats:
+        return self.line.seconds
 
     def of_every_row(self) -> Floats:
         count = int(self.rows[-1]) + 1
@@ -63,7 +67,7 @@ class TimedRows:
     def _timed(self, numbers: Floats, texts: list[list[str]]) -> Piece:
         if self._clock:
             parts, texts = texts[: len(self._layout.time)], texts[len(self._layout.time) :]
-            stamps = self._clock.parse(parts[0] if len(parts) == 1 else _joined(*parts))
+            stamps = self._clock.parse(parts[-1], *parts[:-1])
         else:
             numbers, stamps = numbers[:, :-1], numbers[:, -1:]
         timed = np.isfinite(stamps[:, 0])
@@ -80,27 +84,22 @@ class TimedRows:
             raise file.error("has fewer than two rows with a time, so it holds no signal.")
         stamps, rows, self._stamps, self._rows = np.concatenate(self._stamps), np.concatenate(self._rows), [], []
         if self._clock:
-            seconds, origin = clock_times(self._clock, stamps, file)
+            line = self._clock.settle_samples(stamps)
         else:
             unit = self._layout.time[0].time_unit
-            seconds, origin = numbered_times(stamps[:, 0], unit, self.rate, table.day_zero, file)
-        seconds, back = in_order(seconds, file)
+            line = numbered_times(stamps[:, 0], unit, self.rate, table.day_zero, file)
+        file.notes += line.warnings(file)
+        seconds, back = in_order(line.seconds, file)
+        line = replace(line, seconds=seconds)
         if back is None:
-            return RowTimes(seconds, rows, origin)
+            return RowTimes(line, rows)
         by = seconds[:back].max() - seconds[back]
-        return RowTimes(
-            seconds, rows, origin, f"has a time that goes back by {by:.6g} s at data row {rows[back] + 1:.0f}."
-        )
+        return RowTimes(line, rows, f"has a time that goes back by {by:.6g} s at data row {rows[back] + 1:.0f}.")
 
     @property
     def warnings(self) -> list[str]:
         untimed = [f"Rows with no readable time were left out: {self._untimed}."] if self._untimed else []
         return self._pieces.warnings + untimed
-
-
-def _joined(days: list[str], times: list[str]) -> list[str]:
-    dates = {cell: date_part(cell) or cell for cell in set(days)}
-    return [f"{dates[day]} {time}".lstrip() for day, time in zip(days, times, strict=True)]
 
 
 def _telling_rows(stamps: Floats) -> np.ndarray:

@@ -15,8 +15,8 @@ from wakeline.io.recordings.text.layout import UNCLAIMED, Layout
 from wakeline.io.recordings.text.regular import Grid, regularise, unbroken_rate
 from wakeline.io.recordings.text.rows import RowTimes, TimedRows
 from wakeline.io.recordings.text.series import Series
-from wakeline.io.recordings.text.stamps import Origin
 from wakeline.io.tables.columns import Cells
+from wakeline.io.tables.times import NO_HOURS
 from wakeline.model import AmbiguousFile, Channel, Floats, Progress, Recording
 
 _NO_RATE = "How many samples are there in a second?"
@@ -40,8 +40,8 @@ def read_signals(layout: Layout, progress: Progress) -> Recording:
     channels: dict[int, Channel] = {}
     for group, grid in grids.items():
         channels |= _channels(layout, group, grid)
-    origin = times.origin if times else Origin()
-    start, clock = origin.at(zero) if origin.is_clock else (layout.start, None)
+    line = times.line if times and times.line.is_clock else None
+    start, clock = line.at(zero) if line else (layout.start, None)
     if guessed:
         checks.check_start(layout, start)
     if not all(
@@ -50,8 +50,8 @@ def read_signals(layout: Layout, progress: Progress) -> Recording:
         file.check_encoding()
     gaps = next(iter(grids.values())).gaps
     notes = [grid.note for grid in grids.values() if grid.note]
-    warnings = [*file.notes, *origin.warnings, *rows.warnings, *notes, *gap_warnings(gaps)]
-    warnings += _doubts(layout, channels, 0.0 if origin.is_clock or origin.warnings or layout.start else zero)
+    warnings = [*file.notes, *rows.warnings, *notes, *gap_warnings(gaps)]
+    warnings += _doubts(layout, channels, 0.0 if line or NO_HOURS in file.notes or layout.start else zero)
     above = "\t".join([layout.table.preamble, *layout.table.names])
     if guessed and not (start or clock or file.options.get("recording_start")) and re.search(r"\d:\d\d:\d\d", above):
         warnings.append("A time above the table was not taken for the start. If it is, use --recording-start.")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from statistics import mode
 from typing import NamedTuple, TypeVar
@@ -9,14 +10,14 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from wakeline.io.labels.epochs import epoch_length_from
+from wakeline.io.limits import MAX_SECONDS
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.table.numbers import with_stamps
-from wakeline.io.tables.columns import SECONDS_IN, split_name
-from wakeline.io.tables.counted import UNIX_EPOCH
+from wakeline.io.tables.columns import SECONDS_IN, split_name, time_unit_in
+from wakeline.io.tables.counted import UNIX_EPOCH, count_in
 from wakeline.io.tables.dates import Clock, Stamp, date_part, parse_elapsed, parse_stamp, seconds_until
 from wakeline.io.tables.names import Roles
 from wakeline.io.tables.table import Table
-from wakeline.io.tables.text import parse_number
+from wakeline.io.tables.text import Row, parse_number
 from wakeline.io.tables.times import unfold
 from wakeline.model import AmbiguousFile, Choice
 from wakeline.model.clock import DAY
@@ -39,7 +40,7 @@ def row_times(table: Table, roles: Roles, source: Source, by_clock: bool) -> Tim
     """`by_clock` says that in this format h:mm:ss is always the time of day."""
     if "onset" not in roles:
         return _by_epoch(table, roles, source)
-    table, warnings = (table, []) if source.options.get("time_unit") else with_stamps(table, roles, source)
+    table, warnings = (table, []) if source.options.get("time_unit") else _with_stamps(table, roles, source)
     cells = table.column(roles["onset"])
     unit = source.options.get("time_unit") or _unit(cells, table, roles, source, by_clock)
     ends: Sequence[float | None]
@@ -221,8 +222,25 @@ def _by_clock(
     # MNE writes times with no origin as dates in 1970.
     if line.day == UNIX_EPOCH or not onsets:
         return onsets, ends, None
-    if line.in_utc and not source.options.get("time_zone"):
-        source.notes.append(
-            "The times are in UTC, and the recording's clock was taken to be too. If it is not, use --time-zone."
-        )
+    source.notes += line.warnings(source)
     return onsets, ends, Clock(0.0, line.day)
+
+
+def _with_stamps(table: Table, roles: Roles, source: Source) -> tuple[Table, list[str]]:
+    """The table with such onsets and ends spelled out, and a warning if there were any."""
+    if table.names[:2] == ["onset", "duration"]:
+        return table, []  # BIDS tells the unit.
+    numbers = [number for cell in table.column(roles["onset"]) if (number := parse_number(cell)) is not None]
+    if not numbers or len(numbers) < len(table.rows):
+        return table, []
+    if (count := count_in(numbers, time_unit_in(roles["onset"]), table.day_zero, source)) is None:
+        return table, []
+    places = {table.names.index(roles[role]) for role in ("onset", "end") if role in roles}
+    latest = max(numbers) + MAX_SECONDS / count.unit
+
+    def spelled(cell: str) -> str:
+        number = parse_number(cell)
+        return count.stamp(number) if number is not None and 0 <= number <= latest else cell
+
+    rows = [Row(line, [spelled(x) if at in places else x for at, x in enumerate(cells)]) for line, cells in table.rows]
+    return replace(table, rows=rows), [f"The times were read as {count.name}. If they are seconds, use --time-unit s."]

@@ -17,9 +17,9 @@ from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.notes import gap_warnings
 from wakeline.io.recordings.options import Options
 from wakeline.io.recordings.text.devices.common import button_presses, epoch_places, marked, spread, stretches, table_at
-from wakeline.io.recordings.text.stamps import in_order
+from wakeline.io.tables.clock_changes import in_order
 from wakeline.io.tables.columns import Cells, Column, parse_value
-from wakeline.io.tables.dates import Clock, date_part, is_date, is_time
+from wakeline.io.tables.dates import Clock, is_date, is_time
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import Header, width_of
 from wakeline.io.tables.table import Table
@@ -141,10 +141,7 @@ def _complete_rows(table: Table, columns: _Columns, file: TableFile) -> Table:
 
 def _times(table: Table, day: Column, time: Column, file: TableFile) -> tuple[Floats, Clock]:
     column = ClockColumn(file, "min")
-    dates = {cell: date_part(cell) or "?" for cell in set(table.column(day.key))}
-    parsed = column.parse(
-        [f"{dates[a]} {b}" for a, b in zip(table.column(day.key), table.column(time.key), strict=True)]
-    )
+    parsed = column.parse(table.column(time.key), [cell or "?" for cell in table.column(day.key)])
     if np.isnan(parsed).any():
         row = table.rows[int(np.argmax(np.isnan(parsed[:, 0])))]
         raise file.error(f"line {row.line} has no date and time like the others. Correct it, or export the file again.")

@@ -19,8 +19,7 @@ from wakeline.io.recordings.options import Options
 from wakeline.io.recordings.text.devices.common import button_presses, named, start_from, stretches, table_at
 from wakeline.io.recordings.text.layout import Layout
 from wakeline.io.recordings.text.signals import read_signals
-from wakeline.io.recordings.text.stamps import counted_times
-from wakeline.io.tables.counted import UNIX_EPOCH, Count
+from wakeline.io.tables.counted import UNIX_EPOCH, Count, counted_times
 from wakeline.io.tables.dates import parse_stamp
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import Header
@@ -101,9 +100,9 @@ def _unix_time(cell: str, file: TableFile) -> float:
 
 
 def _local(unix_time: float, file: TableFile) -> datetime | None:
-    seconds, origin = counted_times(np.array([unix_time]), Count("", 1.0, UNIX_EPOCH, True), file)
-    file.notes.extend(origin.warnings)
-    return origin.at(float(seconds[0]))[0]
+    line = counted_times(np.array([unix_time]), Count("", 1.0, UNIX_EPOCH, True), file)
+    file.notes.extend(line.warnings(file))
+    return line.at(float(line.seconds[0]))[0]
 
 
 def _intervals(file: TableFile, rows: Sequence[Row], first: int, start: datetime | None, delimiter: str) -> Recording:

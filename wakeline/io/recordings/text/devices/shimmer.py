@@ -11,12 +11,12 @@ from wakeline.io.recordings.options import Options
 from wakeline.io.recordings.text.devices.common import first_with_values, marked, table_at
 from wakeline.io.recordings.text.layout import Layout
 from wakeline.io.recordings.text.signals import read_signals
-from wakeline.io.recordings.text.stamps import first_times
 from wakeline.io.tables.columns import Cells, Column
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import Header
 from wakeline.io.tables.table import first_rows
 from wakeline.io.tables.text import Row
+from wakeline.io.tables.times import first_times
 from wakeline.model import Progress, Recording
 
 _SPELLINGS = {"no_units": "", "no units": "", "degrees celsius": "°C", "m/sec^2": "m/s^2", "mvolts": "mV"}
