@@ -11,7 +11,7 @@ from tests.io.recordings.exports import write
 from tests.io.recordings.helpers import warned
 from tests.io.scorings.helpers import START, spans, stage_counts, stage_texts
 from wakeline.io.recordings import is_recording, read_recording
-from wakeline.io.recordings.text import rows as timed_rows
+from wakeline.io.recordings.text import timed_rows
 from wakeline.io.scorings import read_scoring
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.table import read_table

@@ -36,7 +36,7 @@ RECORDINGS = {
     "recordings.text.devices.polar": TEXT,
     "recordings.text.devices.shimmer": TEXT,
     "recordings.text.devices.uk_biobank": TEXT,
-    "recordings.text.format": ANY,
+    "recordings.text.any_table": ANY,
 }
 SCORINGS = {
     "scorings.edf": ANY,

@@ -10,7 +10,7 @@ from pathlib import Path
 from wakeline.io.binary import is_folder
 from wakeline.io.recordings.format import recording_format
 from wakeline.io.recordings.reading import completed, is_recording
-from wakeline.io.recordings.text import format as any_table
+from wakeline.io.recordings.text import any_table
 from wakeline.io.recordings.text.layout import find_layout
 from wakeline.io.scorings.preview import scoring_table_format
 from wakeline.io.tables.file import TableFile

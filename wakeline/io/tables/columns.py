@@ -38,7 +38,7 @@ class Cells(Enum):
 
 
 @dataclass(frozen=True)
-class Column:
+class TableColumn:
     """`key` is the column's entry in `Table.names`. `name` has no unit, and is empty without a header.
 
     `sample` is the column's cells in the first rows.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wakeline.io import limits
-from wakeline.io.tables.columns import LARGEST, Column, parse_value
+from wakeline.io.tables.columns import LARGEST, TableColumn, parse_value
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import is_value
 from wakeline.io.tables.table import Table
@@ -36,8 +36,8 @@ class Pieces:
         self,
         file: TableFile,
         table: Table,
-        numbers: Sequence[Column],
-        texts: Sequence[Column],
+        numbers: Sequence[TableColumn],
+        texts: Sequence[TableColumn],
         progress: Progress,
         counted: bool = False,
     ) -> None:

@@ -3,7 +3,7 @@
 import re
 
 from wakeline.io.labels.vocabulary import is_personal, plain
-from wakeline.io.tables.columns import Cells, Column
+from wakeline.io.tables.columns import Cells, TableColumn
 from wakeline.io.tables.dates import date_part, parse_stamp, seconds_until
 from wakeline.io.tables.names import Roles, is_time_name, named_roles
 from wakeline.io.tables.table import Table
@@ -16,7 +16,7 @@ _WORDS = {
 }
 
 
-def time_columns(table: Table) -> list[Column]:
+def time_columns(table: Table) -> list[TableColumn]:
     """The columns that could give a row's time: those of clock times, else those of numbers that are named so."""
     if clocks := table.holding(Cells.CLOCKS):
         return clocks
@@ -24,11 +24,11 @@ def time_columns(table: Table) -> list[Column]:
     return [column for column in numbers if is_time_name(column.name) and column.numbers[-1] >= column.numbers[0]]
 
 
-def date_columns(table: Table) -> list[Column]:
+def date_columns(table: Table) -> list[TableColumn]:
     return [column for column in table.holding(Cells.DATES) if not is_personal(column.name)]
 
 
-def date_column(table: Table, time: Column) -> Column | None:
+def date_column(table: Table, time: TableColumn) -> TableColumn | None:
     """The column with the dates of the clock times in `time`: the one named so, or the only one, next to it."""
     if time.holds is not Cells.CLOCKS or any((stamp := parse_stamp(x)) and stamp.date for x in time.filled[:5]):
         return None
@@ -40,7 +40,7 @@ def date_column(table: Table, time: Column) -> Column | None:
     return found[0] if len(found) == 1 and abs(found[0].index - time.index) == 1 else None
 
 
-def unused_dates(table: Table, used: set[str]) -> list[Column]:
+def unused_dates(table: Table, used: set[str]) -> list[TableColumn]:
     """Columns whose dates change from row to row. Without them, several days would fold into one."""
     return [x for x in date_columns(table) if x.key not in used and len(set(table.column(x.key)) - {""}) > 1]
 

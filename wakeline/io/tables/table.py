@@ -8,7 +8,7 @@ from datetime import date
 from functools import cached_property
 
 from wakeline.io.labels.vocabulary import plain
-from wakeline.io.tables.columns import Cells, Column, bare_unit, name_and_unit, time_unit_in
+from wakeline.io.tables.columns import Cells, TableColumn, bare_unit, name_and_unit, time_unit_in
 from wakeline.io.tables.dates import is_date
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import SEARCHED_ROWS, Header, find_header, header_above, is_value, width_of
@@ -49,23 +49,23 @@ class Table:
         return {}
 
     @cached_property
-    def columns(self) -> tuple[Column, ...]:
+    def columns(self) -> tuple[TableColumn, ...]:
         """Each column as its header and first rows show it."""
         first_rows = [row.cells for row in self.rows[:_SAMPLED_ROWS] if not is_comment(row.cells[0])]
 
         def cell(cells: Sequence[str], at: int) -> str:
             return cells[at] if at < len(cells) else ""
 
-        def column(at: int, key: str) -> Column:
+        def column(at: int, key: str) -> TableColumn:
             name, unit = name_and_unit(cell(self.header.cells if self.header else (), at), cell(self.units, at))
-            return Column(at, key, name, unit, tuple(cell(cells, at) for cells in first_rows))
+            return TableColumn(at, key, name, unit, tuple(cell(cells, at) for cells in first_rows))
 
         return tuple(column(at, key) for at, key in enumerate(self.names))
 
-    def holding(self, cells: Cells) -> list[Column]:
+    def holding(self, cells: Cells) -> list[TableColumn]:
         return [column for column in self.columns if column.holds is cells]
 
-    def named(self, wanted: str, file: TableFile) -> Column:
+    def named(self, wanted: str, file: TableFile) -> TableColumn:
         """The column that a user means by a name in any letter case, or by its number from 1."""
         if wanted in self.names:
             return self.columns[self.names.index(wanted)]

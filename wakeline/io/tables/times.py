@@ -10,7 +10,7 @@ import numpy as np
 
 from wakeline.io import limits
 from wakeline.io.tables.clock_changes import HOUR, Rows, find_change, rows_after
-from wakeline.io.tables.columns import Cells, Column
+from wakeline.io.tables.columns import Cells, TableColumn
 from wakeline.io.tables.dates import DAY_FIRST, MONTH_FIRST, Stamp, date_part, date_readings, parse_elapsed, parse_stamp
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.zones import Change, offset_at, stated_zone
@@ -239,7 +239,7 @@ def settle_dates(texts: Sequence[str], file: TableFile, order: str | None = None
     )
 
 
-def first_times(column: Column) -> Floats:
+def first_times(column: TableColumn) -> Floats:
     """A rough reading of a column's first cells, for telling what a table is."""
     if column.holds is Cells.NUMBERS:
         return column.numbers

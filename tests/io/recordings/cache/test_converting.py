@@ -7,8 +7,7 @@ from numpy.testing import assert_array_equal
 from tests.io.scorings.helpers import START, night
 from wakeline.io.recordings import read_recording
 from wakeline.io.recordings.cache import converting, entry
-from wakeline.io.recordings.cache.entry import read_entry, write_entry
-from wakeline.io.recordings.cache.packing import pack
+from wakeline.io.recordings.cache.entry import pack, read_entry, write_entry
 from wakeline.model import AmbiguousFile, Cancelled, Channel, FileError, Kind, Recording, no_progress
 
 

@@ -6,8 +6,10 @@ import struct
 import threading
 import weakref
 import zlib
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, is_dataclass, replace
+from datetime import datetime, time
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -15,9 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from wakeline.io.recordings.cache.packing import pack, unpack
-from wakeline.io.recordings.cache.values import decoded, encoded
-from wakeline.model import FileError, Floats, Progress, Recording
+from wakeline.model import Channel, Event, FileError, Floats, Hypnogram, Kind, Progress, Recording, Scoring
 
 VERSION = 3
 """Part of every entry's name, so that an entry of another version is converted again and never read."""
@@ -29,6 +29,19 @@ _CHECKED_AT_ONCE = 2**25
 
 Block = tuple[int, int, int, str, int]
 """Its place, size and checksum, and its `Packing`."""
+Packing = tuple[str, int]
+"""The stored type, and for whole numbers what they are divided by."""
+
+# Text has decimals, and devices count in powers of two.
+_DIVISORS = (1, 10, 100, 1000, 4096, 10**4, 10**5, 10**6)
+_TRIED = 64
+_CLASSES = {each.__name__: each for each in (Channel, Event, Hypnogram, Recording, Scoring)}
+_FROM_TEXT: dict[str, Any] = {
+    "Kind": Kind,
+    "Path": Path,
+    "datetime": datetime.fromisoformat,
+    "time": time.fromisoformat,
+}
 
 
 def write_entry(path: Path, recording: Recording, progress: Progress) -> None:
@@ -104,3 +117,63 @@ class _Entry:
                 with suppress(OSError):
                     self._path.unlink()
         raise FileError(self._path, "is the cached copy of a recording, and is damaged. Open the night again.")
+
+
+def pack(values: Floats) -> tuple[Packing, bytes]:
+    """A block that holds one value throughout, as in a gap, is stored as that value."""
+    if np.array_equal(values[1:], values[:-1], equal_nan=True):
+        return ("<f8", 0), values[:1].astype("<f8").tobytes()
+    missing = np.isnan(values)
+    present = values[~missing]
+    with np.errstate(over="ignore", invalid="ignore"):
+        for divisor in _DIVISORS:
+            if _is_whole(present[:: len(present) // _TRIED + 1], divisor) and _is_whole(present, divisor):
+                counts = np.rint(values * divisor)
+                for type in ("<i2", "<i4"):
+                    if np.abs(counts[~missing]).max() <= np.iinfo(type).max:
+                        return (type, divisor), np.where(missing, np.iinfo(type).min, counts).astype(type).tobytes()
+        type = "<f4" if np.array_equal(present.astype("<f4"), present) else "<f8"
+    return (type, 1), values.astype(type).tobytes()
+
+
+def unpack(packing: Packing, data: bytes) -> Floats:
+    type, divisor = packing
+    stored = np.frombuffer(data, type)
+    if stored.dtype.kind == "f":
+        return stored.astype(float)
+    return np.where(stored == np.iinfo(type).min, np.nan, stored / divisor)
+
+
+def _is_whole(values: Floats, divisor: int) -> bool:
+    return np.array_equal(np.rint(values * divisor) / divisor, values)
+
+
+def encoded(value: Any) -> Any:
+    if is_dataclass(value):
+        return {type(value).__name__: {each.name: encoded(getattr(value, each.name)) for each in fields(value)}}
+    if isinstance(value, np.ndarray):
+        return {"array": [value.dtype.str, value.tolist()]}
+    if isinstance(value, Kind | datetime | time):
+        return {type(value).__name__: str(value)}
+    if isinstance(value, Path):
+        return {"Path": str(value)}
+    if isinstance(value, Mapping):
+        return {"mapping": encoded(list(value.items()))}
+    if isinstance(value, tuple | list):
+        return [encoded(each) for each in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def decoded(value: Any) -> Any:
+    if isinstance(value, list):
+        return tuple(map(decoded, value))
+    if not isinstance(value, dict):
+        return value
+    [(name, content)] = value.items()
+    if name == "array":
+        return np.array(content[1], content[0])
+    if name == "mapping":
+        return dict(decoded(content))
+    if name in _FROM_TEXT:
+        return _FROM_TEXT[name](content)
+    return _CLASSES[name](**{field: decoded(each) for field, each in content.items()})

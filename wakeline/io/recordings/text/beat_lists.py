@@ -9,9 +9,9 @@ from wakeline.io.recordings.beats import beat_recording
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.options import stated_rate
 from wakeline.io.recordings.text.layout import BEAT_SYMBOLS, Layout
-from wakeline.io.recordings.text.rows import TimedRows
+from wakeline.io.recordings.text.timed_rows import TimedRows
 from wakeline.io.recordings.wfdb.header import header_beside, header_clock
-from wakeline.io.tables.columns import Cells, Column
+from wakeline.io.tables.columns import Cells, TableColumn
 from wakeline.io.tables.times import NO_HOURS, Timeline, first_times
 from wakeline.model import FileError, Floats, Kind, Progress, Recording, unit_factor
 
@@ -42,7 +42,7 @@ def _seconds_in(values: Floats) -> float | None:
     return next(fits, None) if len(values) else None
 
 
-def _interval_column(layout: Layout, has_rate: bool) -> Column | None:
+def _interval_column(layout: Layout, has_rate: bool) -> TableColumn | None:
     kinds = [recognise_kind(column.name, column.unit) for column in layout.signals]
     if Kind.RR in kinds and set(kinds) <= {Kind.RR, Kind.HEART_RATE, Kind.OTHER}:
         column = layout.signals[kinds.index(Kind.RR)]
@@ -57,7 +57,7 @@ def _interval_column(layout: Layout, has_rate: bool) -> Column | None:
     return None if _is_sampled(layout.time[-1], column) else column
 
 
-def _is_sampled(time: Column, intervals: Column) -> bool:
+def _is_sampled(time: TableColumn, intervals: TableColumn) -> bool:
     """Whether the rows come at a fixed rate, not one to a beat."""
     steps = np.diff(first_times(time))
     return bool(np.ptp(steps) < 0.011 * np.median(steps) and (np.ptp(intervals.numbers) > 0 or not intervals.name))
@@ -106,7 +106,7 @@ def _from_times(layout: Layout, progress: Progress) -> tuple[Timeline, list[str]
     return replace(line, seconds=line.seconds[is_beat]), rows.warnings
 
 
-def _from_intervals(layout: Layout, column: Column, progress: Progress) -> tuple[Timeline, list[str]]:
+def _from_intervals(layout: Layout, column: TableColumn, progress: Progress) -> tuple[Timeline, list[str]]:
     scale = unit_factor(column.unit, "s") or _seconds_in(column.numbers) or 1.0
     if layout.time and not layout.time[-1].time_unit and (step := _seconds_in(np.diff(layout.time[-1].numbers))):
         layout = _timed_in(layout, "s" if step == 1 else "ms")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wakeline.io.recordings.text.store import ColumnStore
-from wakeline.io.tables.columns import Column
+from wakeline.io.tables.columns import TableColumn
 from wakeline.io.tables.text import is_nothing
 from wakeline.model import Bools, Floats
 
@@ -55,7 +55,7 @@ class Group:
         return ~np.logical_xor.accumulate(edges[:-1])
 
 
-def filled_alike(signals: Sequence[Column]) -> list[Group]:
+def filled_alike(signals: Sequence[TableColumn]) -> list[Group]:
     """The full columns, then the slower signals, which are mostly empty, by the rows that they fill."""
     fullest = max(len(column.filled) for column in signals)
     groups: dict[object, list[int]] = {"full": []}

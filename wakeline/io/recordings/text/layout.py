@@ -9,7 +9,7 @@ import numpy as np
 
 from wakeline.io import limits
 from wakeline.io.labels.vocabulary import is_personal
-from wakeline.io.tables.columns import SECONDS_IN, Cells, Column, time_unit_in
+from wakeline.io.tables.columns import SECONDS_IN, Cells, TableColumn, time_unit_in
 from wakeline.io.tables.dates import is_time
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import is_value
@@ -42,9 +42,9 @@ class Layout:
 
     file: TableFile
     table: Table
-    time: tuple[Column, ...]
-    signals: tuple[Column, ...]
-    symbols: Column | None = None
+    time: tuple[TableColumn, ...]
+    signals: tuple[TableColumn, ...]
+    symbols: TableColumn | None = None
     rate: float | None = None
     format: str = UNCLAIMED
     start: datetime | None = None
@@ -95,12 +95,12 @@ def _delimiter(file: TableFile) -> str:
     raise AmbiguousFile(file.path, f"Is the comma in {numeric[0][:30]} a decimal mark?", "comma", choices)
 
 
-def _are_beat_symbols(column: Column) -> bool:
+def _are_beat_symbols(column: TableColumn) -> bool:
     beats = [cell for cell in column.filled if cell in BEAT_SYMBOLS]
     return len(beats) > 0.8 * len(column.sample) and not set(beats) <= {"R", "?"}
 
 
-def _time(table: Table, file: TableFile, last: bool) -> tuple[Column, ...]:
+def _time(table: Table, file: TableFile, last: bool) -> tuple[TableColumn, ...]:
     """`last` takes the last column of clock times, which in a list of intervals is that of their ends."""
     if (stated := file.options.get("time_column")) == NO_COLUMN:
         return ()
@@ -119,7 +119,7 @@ def _time(table: Table, file: TableFile, last: bool) -> tuple[Column, ...]:
     return (day, time) if day else (time,)
 
 
-def _unnamed_time(table: Table, uneven: bool) -> list[Column]:
+def _unnamed_time(table: Table, uneven: bool) -> list[TableColumn]:
     first = table.columns[0]
     if table.header or len(table.columns) < 2 or not first.rises:
         return []
@@ -127,7 +127,7 @@ def _unnamed_time(table: Table, uneven: bool) -> list[Column]:
     return [first] if uneven or np.mean(np.abs(steps / np.median(steps) - 1) < 0.5) > 0.8 else []
 
 
-def _is_bookkeeping(column: Column, table: Table) -> bool:
+def _is_bookkeeping(column: TableColumn, table: Table) -> bool:
     unnamed_index = not column.name and column.index == 0 and column.rises and table.header
     return bool(unnamed_index or _COUNTER.fullmatch(column.name.lower()) or is_time_name(column.name))
 

@@ -11,6 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from wakeline.io.recordings.text.store import ColumnStore
 from wakeline.model import Bools, Floats, Gaps
 
 _BRIDGED = 3.5
@@ -20,6 +21,7 @@ _LONGEST_PACKET = 2.5
 _EVENING_BLOCK = 30.0
 _RADIO_DELAY = 0.1
 """Seconds by which Bluetooth commonly holds a sample up."""
+_MARK = 4096
 
 
 @dataclass(frozen=True)
@@ -182,3 +184,31 @@ def _course(late: Floats, block: int, tolerance: float) -> Floats | float:
     middles = np.cumsum([len(part) for part in parts]) - len(parts[0]) / 2
     ends = 1.5 * medians[[0, -1]] - 0.5 * medians[[1, -2]]
     return np.interp(np.arange(len(late)), [0, *middles, len(late)], [ends[0], *medians, ends[1]])
+
+
+class Series:
+    """Columns that share their times. Only every 4096th position stays in memory."""
+
+    def __init__(self, values: ColumnStore, grid: Grid) -> None:
+        self._values = values
+        self._positions: ColumnStore | None = None
+        if grid.positions is None:
+            return
+        self._marks = grid.positions[::_MARK].copy()
+        self._gaps = np.round(np.reshape(grid.gaps, (-1, 2)) * grid.rate).astype(np.int64)
+        pieces = {first: grid.positions[first : first + _PIECE] for first in range(0, len(values), _PIECE)}
+        if not all(np.array_equal(piece, first + np.arange(len(piece))) for first, piece in pieces.items()):
+            self._positions = ColumnStore(1)
+            for piece in pieces.values():
+                self._positions.append(piece[:, None])
+
+    def read(self, column: int, first: int, last: int) -> Floats:
+        if self._positions is None:
+            return self._values.read(column, first, last)
+        low = max(int(np.searchsorted(self._marks, first)) - 1, 0) * _MARK
+        high = min(int(np.searchsorted(self._marks, last)) * _MARK + 1, len(self._values))
+        rows = self._positions.read(0, low, high), self._values.read(column, low, high)
+        values = np.interp(np.arange(first, last), *rows)
+        for start, stop in self._gaps[(self._gaps[:, 0] < last) & (self._gaps[:, 1] > first)].tolist():
+            values[max(start - first, 0) : stop - first] = np.nan
+        return values

@@ -9,12 +9,11 @@ import numpy as np
 from wakeline.io import limits
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import about, gap_warnings
-from wakeline.io.recordings.text import checks
+from wakeline.io.recordings.text import doubts
 from wakeline.io.recordings.text.groups import Group, filled_alike
 from wakeline.io.recordings.text.layout import UNCLAIMED, Layout
-from wakeline.io.recordings.text.regular import Grid, regularise, unbroken_rate
-from wakeline.io.recordings.text.rows import RowTimes, TimedRows
-from wakeline.io.recordings.text.series import Series
+from wakeline.io.recordings.text.regular import Grid, Series, regularise, unbroken_rate
+from wakeline.io.recordings.text.timed_rows import RowTimes, TimedRows
 from wakeline.io.tables.columns import Cells
 from wakeline.io.tables.times import NO_HOURS
 from wakeline.model import AmbiguousFile, Channel, Floats, Progress, Recording
@@ -29,12 +28,12 @@ def read_signals(layout: Layout, progress: Progress) -> Recording:
         raise file.error("has no column with two or more numbers, so it holds no signal.")
     rows = TimedRows(layout, layout.signals, progress)
     if guessed:
-        checks.check_dates_are_used(layout)
+        doubts.check_dates_are_used(layout)
     if not layout.time and rows.rate is None:
         raise AmbiguousFile(file.path, f"The file has no time column. {_NO_RATE}", "rate")
     groups = _read_groups(layout, rows)
     if guessed:
-        checks.check_first_rows(layout, groups[0])
+        doubts.check_first_rows(layout, groups[0])
     times = rows.times() if layout.time else None
     zero, grids = (times and _by_stamps(layout, groups, times, rows.rate)) or _by_rows(layout, groups, times, rows.rate)
     channels: dict[int, Channel] = {}
@@ -43,7 +42,7 @@ def read_signals(layout: Layout, progress: Progress) -> Recording:
     line = times.line if times and times.line.is_clock else None
     start, clock = line.at(zero) if line else (layout.start, None)
     if guessed:
-        checks.check_start(layout, start)
+        doubts.check_start(layout, start)
     if not all(
         (channel.label + channel.unit).replace("°", "").replace("µ", "").isascii() for channel in channels.values()
     ):
@@ -51,7 +50,7 @@ def read_signals(layout: Layout, progress: Progress) -> Recording:
     gaps = next(iter(grids.values())).gaps
     notes = [grid.note for grid in grids.values() if grid.note]
     warnings = [*file.notes, *rows.warnings, *notes, *gap_warnings(gaps)]
-    warnings += _doubts(layout, channels, 0.0 if line or NO_HOURS in file.notes or layout.start else zero)
+    warnings += _left_out(layout, channels, 0.0 if line or NO_HOURS in file.notes or layout.start else zero)
     above = "\t".join([layout.table.preamble, *layout.table.names])
     if guessed and not (start or clock or file.options.get("recording_start")) and re.search(r"\d:\d\d:\d\d", above):
         warnings.append("A time above the table was not taken for the start. If it is, use --recording-start.")
@@ -85,7 +84,7 @@ def _by_stamps(
         return None
     fault = times.fault or ("gives every row the same time." if np.ptp(times.seconds) < 1 / limits.MAX_RATE else "")
     if fault and not rate_wins:
-        raise checks.ask_about_timing(layout, fault, stamps_serve=False)
+        raise doubts.ask_about_timing(layout, fault, stamps_serve=False)
     if fault:
         file.notes.append(f"The file {fault} Its times were ignored, since a rate was given.")
         return None
@@ -97,7 +96,7 @@ def _by_stamps(
         file.notes.append(f"The times give {found:g} Hz. They were ignored, since a rate of {rate:g} Hz was given.")
         return None
     if doubt and not (answer or rate_wins):
-        raise checks.ask_about_timing(layout, doubt)
+        raise doubts.ask_about_timing(layout, doubt)
     if rate and abs(rate / found - 1) > 0.02 and not layout.stamped_on_arrival:
         file.notes.append(f"The stated rate is {rate:g} Hz, but the times give {found:g} Hz, which was used.")
     return zero, grids
@@ -118,7 +117,7 @@ def _grids(
         if own[-1] - own[0] >= 1 / limits.MAX_RATE:
             grid = regularise(own, rate, layout.stamped_on_arrival)
             if not grids and layout.format == UNCLAIMED:
-                doubt = checks.timing_doubt(layout, own, grid)
+                doubt = doubts.timing_doubt(layout, own, grid)
             grids[group] = grid
     if not grids:
         raise layout.file.error("has numbers at only one time, so it holds no signal.")
@@ -150,7 +149,7 @@ def _channels(layout: Layout, group: Group, grid: Grid) -> dict[int, Channel]:
     limits.check_rate(layout.file.path, grid.rate)
     limits.check_duration(layout.file.path, (grid.length - 1) / grid.rate)
     series = Series(group.store, grid)
-    ranges = checks.far_limits(layout, group) if layout.format == UNCLAIMED else [None] * len(group.places)
+    ranges = doubts.far_limits(layout, group) if layout.format == UNCLAIMED else [None] * len(group.places)
     channels = {}
     for column in np.flatnonzero(group.ever_filled).tolist():
         signal, source = layout.signals[group.places[column]], partial(series.read, column)
@@ -168,13 +167,13 @@ def _within(channel: Channel, low: float, high: float, first: int, last: int) ->
     return np.where((values < low) | (values > high), np.nan, values)
 
 
-def _doubts(layout: Layout, channels: dict[int, Channel], zero: float) -> list[str]:
+def _left_out(layout: Layout, channels: dict[int, Channel], zero: float) -> list[str]:
     used = {column.index for column in layout.signals}
     words = [x for x in layout.table.holding(Cells.TEXT) if x.index not in used and (x.name or len(x.filled) > 1)]
     # Mind Monitor's own column of blinks and markers.
     unused = [column.label for column in words if column.name != "Elements"]
     unused += [column.label for place, column in enumerate(layout.signals) if place not in channels]
-    doubts = about(unused, "no signal in this column; left out.")
+    warnings = about(unused, "no signal in this column; left out.")
     if abs(zero) * max(channel.rate for channel in channels.values()) > 1.5:
-        doubts.append(f"The time column begins at {zero:.10g} s; Wakeline counts from the first sample.")
-    return doubts
+        warnings.append(f"The time column begins at {zero:.10g} s; Wakeline counts from the first sample.")
+    return warnings

@@ -23,7 +23,7 @@ from wakeline.io.recordings.text.devices.common import (
 )
 from wakeline.io.recordings.text.layout import Layout
 from wakeline.io.recordings.text.signals import read_signals
-from wakeline.io.tables.columns import Cells, Column
+from wakeline.io.tables.columns import Cells, TableColumn
 from wakeline.io.tables.dates import DAY_FIRST, MONTH_FIRST
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import header_above, width_of
@@ -87,7 +87,7 @@ def _year_first(day: str, pattern: str) -> str:
     return day
 
 
-def _accelerations(columns: Sequence[Column]) -> tuple[Column, ...]:
+def _accelerations(columns: Sequence[TableColumn]) -> tuple[TableColumn, ...]:
     """Raw exports call the axes Accelerometer X, or Axis1, which is the device's Y."""
     by_number = {"axis1": "Accelerometer Y", "axis2": "Accelerometer X", "axis3": "Accelerometer Z"}
     units = {"acce": "g", "gyro": "deg/s", "temp": "°C", "magn": "µT"}
@@ -97,7 +97,7 @@ def _accelerations(columns: Sequence[Column]) -> tuple[Column, ...]:
     return tuple(replace(column, unit=units.get(column.name.lower()[:4], column.unit)) for column in renamed)
 
 
-def _counts(columns: Sequence[Column], settings: str, file: TableFile) -> tuple[Column, ...]:
+def _counts(columns: Sequence[TableColumn], settings: str, file: TableFile) -> tuple[TableColumn, ...]:
     if not any(column.name for column in columns):
         mode = re.search(r"= ?(\d+)\s*$", settings)
         names = ["Axis1", *(name for bit, name in _BY_MODE if mode and int(mode[1]) & bit)]

@@ -18,7 +18,7 @@ from wakeline.io.recordings.notes import gap_warnings
 from wakeline.io.recordings.options import Options
 from wakeline.io.recordings.text.devices.common import button_presses, epoch_places, marked, spread, stretches, table_at
 from wakeline.io.tables.clock_changes import in_order
-from wakeline.io.tables.columns import Cells, Column, parse_value
+from wakeline.io.tables.columns import Cells, TableColumn, parse_value
 from wakeline.io.tables.dates import Clock, is_date, is_time
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import Header, width_of
@@ -33,11 +33,11 @@ _SETTINGS_SECTION = 2
 
 
 class _Columns(NamedTuple):
-    off_wrist: Column | None
-    activity: Column
-    marker: Column | None
-    lights: list[Column]
-    sleep: Column | None
+    off_wrist: TableColumn | None
+    activity: TableColumn
+    marker: TableColumn | None
+    lights: list[TableColumn]
+    sleep: TableColumn | None
 
 
 def _read(path: Path, options: Options, progress: Progress) -> Recording:
@@ -51,7 +51,7 @@ def _read(path: Path, options: Options, progress: Progress) -> Recording:
     length = float(np.median(np.diff(seconds)))
     places = epoch_places(seconds, length, file)
 
-    def values(column: Column | None) -> Floats:
+    def values(column: TableColumn | None) -> Floats:
         return spread(_numbers(table, column, file), places)
 
     counts, off_wrist = values(columns.activity), values(columns.off_wrist) > 0
@@ -87,14 +87,14 @@ def _epoch_table(rows: Sequence[Row], file: TableFile) -> tuple[Table, dict[str,
     return table_at(file, rows, Header(first, names)), legend
 
 
-def _time_columns(table: Table, file: TableFile) -> tuple[Column, Column]:
+def _time_columns(table: Table, file: TableFile) -> tuple[TableColumn, TableColumn]:
     days = table.holding(Cells.DATES)[:1]
     if not days or days[0].index + 1 >= len(table.columns):
         raise file.error(_NO_EPOCHS)
     return days[0], table.columns[days[0].index + 1]
 
 
-def _measured(table: Table, time: Column) -> list[Column]:
+def _measured(table: Table, time: TableColumn) -> list[TableColumn]:
     """The columns between the time and the interval's status. Some languages have a word for NaN, such as kZ."""
     after = table.columns[time.index + 1 :]
     last = max((x.index for x in after if x.name and any(map(is_time, set(table.column(x.key))))), default=0)
@@ -102,10 +102,10 @@ def _measured(table: Table, time: Column) -> list[Column]:
     return [column for column in after if column.index <= max(last, time.index + 2)]
 
 
-def _columns(numbers: list[Column], legend: dict[str, str], file: TableFile) -> _Columns:
+def _columns(numbers: list[TableColumn], legend: dict[str, str], file: TableFile) -> _Columns:
     """In order: off the wrist (not on every watch), activity, marker, light of each colour, and sleep or wake."""
 
-    def is_flag(column: Column) -> bool:
+    def is_flag(column: TableColumn) -> bool:
         """The remark on such a column says what 1 means."""
         return "1" in legend[column.key] if column.key in legend else set(column.numbers) <= {0, 1}
 
@@ -124,7 +124,7 @@ def _columns(numbers: list[Column], legend: dict[str, str], file: TableFile) -> 
     return _Columns(off_wrist, activity, marker, rest, sleep)
 
 
-def _always(numbers: list[Column]) -> bool:
+def _always(numbers: list[TableColumn]) -> bool:
     """Whether the first column has values where the second has none, as while the watch is off."""
     return len(numbers[0].numbers) > len(numbers[1].numbers)
 
@@ -139,7 +139,7 @@ def _complete_rows(table: Table, columns: _Columns, file: TableFile) -> Table:
     return replace(table, rows=table.rows[: last + 1])
 
 
-def _times(table: Table, day: Column, time: Column, file: TableFile) -> tuple[Floats, Clock]:
+def _times(table: Table, day: TableColumn, time: TableColumn, file: TableFile) -> tuple[Floats, Clock]:
     column = ClockColumn(file, "min")
     parsed = column.parse(table.column(time.key), [cell or "?" for cell in table.column(day.key)])
     if np.isnan(parsed).any():
@@ -149,7 +149,7 @@ def _times(table: Table, day: Column, time: Column, file: TableFile) -> tuple[Fl
     return in_order(line.seconds, file)[0], Clock(float(line.seconds[0]), line.day)
 
 
-def _numbers(table: Table, column: Column | None, file: TableFile) -> Floats:
+def _numbers(table: Table, column: TableColumn | None, file: TableFile) -> Floats:
     cells = table.column(column.key if column else None)
     numbers = {cell: parse_value(cell) for cell in set(cells)}
     # "Not a number" is translated too, so a word is missing data; a damaged number is worth a warning.

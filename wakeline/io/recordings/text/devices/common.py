@@ -10,7 +10,7 @@ import numpy as np
 
 from wakeline.io import limits
 from wakeline.io.recordings.text.layout import Layout, find_layout
-from wakeline.io.tables.columns import Column
+from wakeline.io.tables.columns import TableColumn
 from wakeline.io.tables.dates import Clock, date_readings, parse_stamp
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import Header, is_value
@@ -55,12 +55,12 @@ def with_defaults(file: TableFile, **options: str) -> TableFile:
     return replace(file, options={**options, **{name: text for name, text in file.options.items() if text}})
 
 
-def named(columns: Iterable[Column], names: Iterable[tuple[str, str]]) -> tuple[Column, ...]:
+def named(columns: Iterable[TableColumn], names: Iterable[tuple[str, str]]) -> tuple[TableColumn, ...]:
     """Give columns the name and unit that the format has for each place."""
     return tuple(replace(column, name=name, unit=unit) for column, (name, unit) in zip(columns, names, strict=False))
 
 
-def with_units(columns: Sequence[Column], units: Mapping[str, str]) -> tuple[Column, ...]:
+def with_units(columns: Sequence[TableColumn], units: Mapping[str, str]) -> tuple[TableColumn, ...]:
     """The columns that the makers document come first. `units` go by how a name begins."""
     starts = {column: column.name.lower().replace(" ", "_") for column in columns}
     known = [replace(x, unit=unit) for start, unit in units.items() for x in columns if starts[x].startswith(start)]

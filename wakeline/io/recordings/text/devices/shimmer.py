@@ -11,7 +11,7 @@ from wakeline.io.recordings.options import Options
 from wakeline.io.recordings.text.devices.common import first_with_values, marked, table_at
 from wakeline.io.recordings.text.layout import Layout
 from wakeline.io.recordings.text.signals import read_signals
-from wakeline.io.tables.columns import Cells, Column
+from wakeline.io.tables.columns import Cells, TableColumn
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.header import Header
 from wakeline.io.tables.table import first_rows
@@ -46,7 +46,7 @@ def _read(path: Path, options: Options, progress: Progress) -> Recording:
     return read_signals(replace(layout, stamped_on_arrival=True), progress)
 
 
-def _likely_rate(time: Column) -> float | None:
+def _likely_rate(time: TableColumn) -> float | None:
     """The usual rates, such as 51.2 Hz, are 1024 Hz divided by a whole number. The stamps must bear that out."""
     times = first_times(time)
     seconds = np.ptp(times) * (1e-3 if time.holds is Cells.NUMBERS else 1.0) if len(times) > 1 else 0.0
@@ -54,11 +54,11 @@ def _likely_rate(time: Column) -> float | None:
     return 1024 / divisor if 0 < divisor < 100 else None
 
 
-def _tells_the_clock(column: Column) -> tuple[bool, bool]:
+def _tells_the_clock(column: TableColumn) -> tuple[bool, bool]:
     return column.holds is Cells.CLOCKS, "unix" in column.name.lower()
 
 
-def _plain(column: Column, device: str) -> Column:
+def _plain(column: TableColumn, device: str) -> TableColumn:
     name, unit = (
         re.sub(r"(?i)[_ ]cal$", "", column.name.removeprefix(device)),
         " ".join(column.unit.rstrip("*").split()),

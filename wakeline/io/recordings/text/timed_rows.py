@@ -10,7 +10,7 @@ from wakeline.io import limits
 from wakeline.io.recordings.options import stated_rate
 from wakeline.io.recordings.text.layout import Layout
 from wakeline.io.tables.clock_changes import in_order
-from wakeline.io.tables.columns import Cells, Column
+from wakeline.io.tables.columns import Cells, TableColumn
 from wakeline.io.tables.counted import numbered_times
 from wakeline.io.tables.pieces import Piece, Pieces
 from wakeline.io.tables.times import ClockColumn, Timeline
@@ -39,7 +39,7 @@ class RowTimes(NamedTuple):
 class TimedRows:
     """Yields the rows that have a time, or all rows if there is no time column. Afterwards `times` can be asked."""
 
-    def __init__(self, layout: Layout, numbers: Sequence[Column], progress: Progress) -> None:
+    def __init__(self, layout: Layout, numbers: Sequence[TableColumn], progress: Progress) -> None:
         file, time = layout.file, layout.time
         self.rate = stated_rate(file.path, file.options) or layout.rate
         if self.rate is not None:
