@@ -13,6 +13,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
 
 import wakeline
 from scripts import reference
@@ -25,7 +27,7 @@ README = PAGES[0].read_text(encoding="utf-8")
 HOW_TO = re.findall(r"\(docs/(.+?)\)", re.search(r"^\| How to .*", README, re.M)[0])
 NEEDS = {"train.md": "torch"}
 PUBLIC = [pytest.param(name, value, id=f"{module}.{name}") for module, name, value in reference.public()]
-PUBLIC = [each for each in PUBLIC if each.values[0] not in ("batch", "tune", "view")]
+PUBLIC = [each for each in PUBLIC if each.values[0] not in ("batch", "tune")]
 
 
 def blocks(page):
@@ -143,7 +145,10 @@ def test_a_public_name_documents_its_parameters_and_members(name, value):
 
 
 @pytest.mark.parametrize(("name", "value"), PUBLIC)
-def test_a_public_name_has_an_example_that_runs(name, value, among_the_files):
+def test_a_public_name_has_an_example_that_runs(name, value, among_the_files, request):
+    if name == "view":
+        request.getfixturevalue("qtbot")
+        QTimer.singleShot(0, QApplication.closeAllWindows)
     text = inspect.cleandoc(value.__doc__ or "").partition("\nExamples\n--------\n")[2]
     names = vars(inspect.getmodule(value)) | {"np": np, "wakeline": wakeline}
     examples = doctest.DocTestParser().get_doctest(text, names, name, None, None)

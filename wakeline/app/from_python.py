@@ -37,9 +37,31 @@ def view(
 ) -> Scoring:
     """Open the window on a night, wait until it is closed, and return the corrected scoring.
 
-    Edits go to a copy of the first of `scorings`, or else of the recording's own. Each is saved at once, in the file
-    `review` if that is given, and the same call finds them again. `detector` is one or a list, and `settings` and
-    `preset` are the first one's. `options` answer the readers' questions.
+    Parameters
+    ----------
+    recording : Recording, path or mne.io.Raw
+        The night.
+    *scorings : Scoring, path, mne.Annotations or pandas.DataFrame
+        Edits go to a copy of the first, or else of the recording's own. Nothing that is passed in is changed.
+    detector : str, path, Detector, table or list, optional
+        As for `detect`.
+    settings, preset
+        As for `detect`, and the first detector's.
+    review : path, optional
+        The file in which each edit is saved at once. By default it lies beside a night's file, or for arrays in
+        Wakeline's data folder. The same call finds the edits again.
+    **options
+        Those of the readers, and `if_changed="keep"` to go on with a review whose data has changed.
+
+    Returns
+    -------
+    Scoring
+        In seconds from the first sample.
+
+    Examples
+    --------
+    >>> corrected = wakeline.view("night.edf", detector="acc")
+    >>> lost = wakeline.write_scoring(corrected, "corrected.tsv")
     """
     answers = {name: str(value) for name, value in options.items() if value is not None}
     night = as_recording(recording, answers)
