@@ -207,7 +207,7 @@ def box_plot(title: str, groups: Mapping[str, Floats], data: Data = ()) -> Plot:
 
     The values are dots. Of very many, the dots are some that lie evenly through their ranks.
     """
-    lines, lowest = [], 0.0
+    lines, lowest = [], 0.8
     for place, every in zip(range(0, -len(groups), -1), groups.values(), strict=True):
         if not len(values := np.sort(every[~np.isnan(every)])):
             continue
@@ -222,9 +222,19 @@ def box_plot(title: str, groups: Mapping[str, Floats], data: Data = ()) -> Plot:
             strokes([near[0], third], place, [first, near[-1]], place, "accent", style="thin"),
             strokes(median, place - _HALF_BOX, median, place + _HALF_BOX, "missed"),
         ]
-        lowest = min(lowest, float(values[0]) - 0.02)
+        lowest = min(lowest, math.floor(10 * values[0]) / 10)
     names, height = [(-float(place), name) for place, name in enumerate(groups)], (0.5 - len(groups), 0.5)
-    return Plot(title, "", "", (lowest, 1.02), height, lines=lines, y_names=names, data=data, is_list=True)
+    return Plot(
+        title,
+        "",
+        "",
+        (lowest - 0.02 * (1 - lowest), 1 + 0.02 * (1 - lowest)),
+        height,
+        lines=lines,
+        y_names=names,
+        data=data,
+        is_list=True,
+    )
 
 
 def matrix(title: str, table: Confusion, reference: str, test: str, unit: str) -> Matrix:

@@ -70,6 +70,8 @@ def test_limits_that_follow_the_reference_hold_95_per_cent_at_both_ends():
     ours = pair(x, 200 + 0.4 * x + x / 10 * random.normal(size=len(x)))
     inside = np.abs(ours.differences - ours.bias_at(x)) < ours.reach_at(x)
     assert (inside[:1000].mean(), inside[-1000:].mean()) == pytest.approx((0.95, 0.95), abs=0.02)
+    # These differences are near enough to normal for the two kinds of interval to agree.
+    assert np.array(ours.resampled) == pytest.approx(np.array([ours.bias, *ours.limits]), abs=2)
 
 
 def test_copies_of_a_night_do_not_narrow_the_bias():

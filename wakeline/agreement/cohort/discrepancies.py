@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wakeline.agreement.cohort.statistics import FEWEST_PERSONS, Estimate, bootstrap, weighted_mean
+from wakeline.agreement.cohort.statistics import FEWEST_PERSONS, Estimate, bootstrap, bootstrap_each, weighted_mean
 from wakeline.model import Floats, Ints
 
 MEASURES = {
@@ -103,6 +103,17 @@ class Discrepancy:
             least, most = self._variance.interval()
             inward, outward = (math.hypot(bias_high - mean, LIMIT * (math.sqrt(v) - deviation)) for v in (least, most))
         return Estimate(lower, lower - outward, lower + inward), Estimate(upper, upper - inward, upper + outward)
+
+    @cached_property
+    def resampled(self) -> list[Estimate]:
+        """The bias and both limits with bootstrap intervals over persons, for differences that are not normal."""
+
+        def figures(weights: Floats) -> Floats:
+            mean = weighted_mean(self.differences, weights)
+            reach = LIMIT * np.sqrt(_covariance(self.differences, self.differences, weights))
+            return np.column_stack([mean, mean - reach, mean + reach])
+
+        return bootstrap_each(figures, self.persons)
 
     @cached_property
     def trend(self) -> Regression | None:

@@ -16,6 +16,7 @@ from wakeline.reports.cohort.sweep import value_range
 from wakeline.reports.night.tables import NOT_TOLD
 from wakeline.reports.table import Table
 
+_LINES = ("bias", "loa_low", "loa_high")
 COLUMNS = (
     *("scorer", "measure", "bias", "loa_low", "loa_high", "bias_ci_low", "bias_ci_high", "bias_p"),
     *("loa_low_ci_low", "loa_low_ci_high", "loa_high_ci_low", "loa_high_ci_high"),
@@ -25,13 +26,15 @@ COLUMNS = (
         for name in ("bias_intercept", "bias_slope", "spread_intercept", "spread_slope", "icc")
         for part in ("", "_ci_low", "_ci_high")
     ),
+    *(f"{name}_bootstrap_{end}" for name in _LINES for end in ("low", "high")),
     *("residual_sd", "reference_mean", "reference_sd", "test_mean", "test_sd", "unit", "nights", "persons"),
     *("fitted", "held_out"),
 )
 METHOD = "Bias and limits of agreement follow Menghini et al. (2021), and allow for several nights of one person."
 _NOTE = (
     f"{METHOD} Differences are the test's less the reference's. Where the bias is proportional or the spread unequal, "
-    "read the bias and limits from the formula, in which x is the reference's value. The plots draw that formula."
+    "read the bias and limits from the formula, in which x is the reference's value. The plots draw that formula. "
+    "Where the differences are not normal, prefer the bootstrap intervals in discrepancies.csv."
 )
 _tenths = partial(number_text, decimals=1)
 
@@ -87,20 +90,26 @@ def discrepancy_tables(results: DetectorResults) -> list[Table]:
 def discrepancy_rows(results: CohortResults) -> Iterator[Row]:
     for one in results.detectors:
         for name, pair in one.discrepancies.items():
-            estimates = {"bias": pair.bias, "loa_low": pair.limits[0], "loa_high": pair.limits[1], "icc": pair.icc}
-            for kind, line in (("bias", pair.trend), ("spread", pair.spread)):
-                estimates |= {f"{kind}_intercept": line.intercept, f"{kind}_slope": line.slope} if line else {}
-            row: Row = {"scorer": one.detector, "measure": name, "unit": MEASURES[name][1]}
-            for column, estimate in estimates.items():
-                row |= estimate_cells(column, estimate)
-            for side, values in (("reference", pair.reference), ("test", pair.test)):
-                row |= {f"{side}_mean": float(values.mean()), f"{side}_sd": _deviation(values)}
-            if pair.trend:
-                row |= {"proportional_bias": pair.is_proportional, "proportional_p": pair.trend.p}
-            if pair.spread:
-                row |= {"unequal_spread": pair.is_heteroscedastic, "spread_p": pair.spread.p}
-            row |= {"bias_p": pair.bias_p, "normal_p": pair.normal_p, "residual_sd": pair.residual_deviation}
-            yield row | {"nights": len(pair.nights), "persons": pair.person_count} | one.marks
+            yield {"scorer": one.detector, "measure": name, "unit": MEASURES[name][1]} | _cells(pair) | one.marks
+
+
+def _cells(pair: Discrepancy) -> Row:
+    estimates = {"bias": pair.bias, "loa_low": pair.limits[0], "loa_high": pair.limits[1], "icc": pair.icc}
+    for kind, line in (("bias", pair.trend), ("spread", pair.spread)):
+        estimates |= {f"{kind}_intercept": line.intercept, f"{kind}_slope": line.slope} if line else {}
+    row: Row = {}
+    for column, estimate in estimates.items():
+        row |= estimate_cells(column, estimate)
+    for column, (_, low, high) in zip(_LINES, pair.resampled, strict=True):
+        row |= {f"{column}_bootstrap_low": low, f"{column}_bootstrap_high": high}
+    for side, values in (("reference", pair.reference), ("test", pair.test)):
+        row |= {f"{side}_mean": float(values.mean()), f"{side}_sd": _deviation(values)}
+    if pair.trend:
+        row |= {"proportional_bias": pair.is_proportional, "proportional_p": pair.trend.p}
+    if pair.spread:
+        row |= {"unequal_spread": pair.is_heteroscedastic, "spread_p": pair.spread.p}
+    row |= {"bias_p": pair.bias_p, "normal_p": pair.normal_p, "residual_sd": pair.residual_deviation}
+    return row | {"nights": len(pair.nights), "persons": pair.person_count}
 
 
 def _shown(results: DetectorResults) -> dict[str, Discrepancy]:
@@ -175,5 +184,5 @@ def _scatter(test: str, name: str, pair: Discrepancy) -> Plot:
         Line(np.array(span), np.array(span), "other", "Equal", "dashed"),
         Line(pair.reference, pair.test, "accent", "Nights", "points"),
     ]
-    title = f"{test}: {MEASURES[name][0]} by both, r = {estimate_text(pair.correlation, number_text)}"
+    title = f"{test}: {MEASURES[name][0]}, r = {number_text(pair.correlation.value)}"
     return Plot(title, f"Reference, {_unit(name)}", f"Test, {_unit(name)}", span, span, lines=lines, data=_data(pair))
