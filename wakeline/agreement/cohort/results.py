@@ -207,14 +207,15 @@ class DetectorResults:
 
     @property
     def title(self) -> str:
-        """Its name, and whether its figures are fitted or held out."""
-        if self.is_fitted:
-            return f"{self.detector} (fitted)"
-        return f"{self.detector} (held out)" if self.is_held_out else self.detector
+        """Its name, and whether its figures are fitted, held out or simulated."""
+        is_simulated = any(night.simulated for night in self.scored)
+        marks = {"fitted": self.is_fitted, "held out": self.is_held_out, "simulated": is_simulated}
+        applying = ", ".join(mark for mark, applies in marks.items() if applies)
+        return f"{self.detector} ({applying})" if applying else self.detector
 
     @property
     def marks(self) -> dict[str, object]:
-        """The same for the columns of a table."""
+        """The columns of a table that say how it was run."""
         return {"fitted": self.is_fitted, "held_out": self.is_held_out}
 
     @cached_property
@@ -282,7 +283,7 @@ class DetectorResults:
             notes.append("Pooled figures mix these methods; nights.csv has each night's.")
         notes += self.epochs.notes if self.epochs else []
         if FEWEST_PERSONS <= (persons := len(set(self.persons))) < _FEW_PERSONS:
-            notes.append(f"With only {persons} persons, bootstrap intervals come out too narrow.")
+            notes.append(f"With only {persons} persons, bootstrap intervals and tests are not reliable.")
         return notes
 
     def _pooled_delay(self, resamples: int) -> Estimate:
@@ -313,6 +314,15 @@ class CohortResults:
         self.nights = tuple(nights)
         ids = dict.fromkeys(night.detector for night in self.nights)
         self.detectors = [DetectorResults(id, (night for night in self.nights if night.detector == id)) for id in ids]
+
+    @property
+    def notes(self) -> list[str]:
+        """Each detector's, with those that several share given once."""
+        whose: dict[str, list[str]] = {}
+        for one in self.detectors:
+            for note in one.notes:
+                whose.setdefault(note, []).append(one.detector)
+        return [f"{', '.join(names)}: {note}" for note, names in whose.items()]
 
     @cached_property
     def differences(self) -> list[Difference]:

@@ -96,11 +96,11 @@ def _timing(one: DetectorResults) -> list[list[Block]]:
         {"Real-time delay": ("trigger", delays)} if len(delays) else {}
     )
     fits = {name: pooled_fit(values) for name, (_, values) in samples.items()}
+    tables: list[Block] = [medians_table(f"{one.title}: medians", onsets, delays, found, missed)]
+    if any(fits.values()):
+        tables.append(replace(fit_table(fits), title=f"{one.title}: extreme value fit"))
     return [
-        [
-            medians_table(f"{one.title}: medians", onsets, delays, found, missed),
-            replace(fit_table(fits), title=f"{one.title}: extreme value fit"),
-        ],
+        tables,
         [
             timing_plot(f"{one.title}: {name.lower()}", moment, values, None, fits[name])
             for name, (moment, values) in samples.items()

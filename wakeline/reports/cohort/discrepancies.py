@@ -184,5 +184,7 @@ def _scatter(test: str, name: str, pair: Discrepancy) -> Plot:
         Line(np.array(span), np.array(span), "other", "Equal", "dashed"),
         Line(pair.reference, pair.test, "accent", "Nights", "points"),
     ]
-    title = f"{test}: {MEASURES[name][0]}, r = {number_text(pair.correlation.value)}"
+    title = f"{test}: {MEASURES[name][0]}"
+    if pair.correlation.value is not None:
+        title += f", r = {number_text(pair.correlation.value)}"
     return Plot(title, f"Reference, {_unit(name)}", f"Test, {_unit(name)}", span, span, lines=lines, data=_data(pair))

@@ -123,10 +123,7 @@ def _curves(detectors: Sequence[DetectorResults]) -> list[Block]:
             continue
         if not plots:
             titles = (f"Precision and recall of {target}", f"ROC of {target}")
-            plots = [
-                replace(plot, title=title, lines=[replace(plot.lines[0], style="thin")])
-                for plot, title in zip(own, titles, strict=True)
-            ]
+            plots = [replace(plot, title=title, lines=plot.lines[:1]) for plot, title in zip(own, titles, strict=True)]
         for at, (plot, area) in enumerate(zip(own, (ranking.auprc, ranking.auroc), strict=True)):
             _, curve, *decision = plot.lines
             lines = [replace(curve, role=role, style=style, name=f"{one.title}: {number_text(area)}")]

@@ -93,6 +93,8 @@ def write_report(
         pdf.paragraph(f"{nights_text(len(cohort.nights))} of {persons_text(len(persons))}. {INTERVALS}")
         for config, one in zip(configs, results.detectors, strict=True):
             _describe(pdf, config, one)
+        for note in results.notes:
+            pdf.paragraph(note, warning=True)
         left_out = [f"{n.night}, {n.detector}: {n.status}" for n in results.nights if n.status != OK]
         left_out += [f"{cohort.within(file)} {cause}" for file, cause in cohort.unpaired]
         finish_report(pdf, path, cohort_sections(results), results, left_out, progress)
@@ -133,6 +135,8 @@ def write_sweep(
         return
     with document(f"{config.name} on {cohort.source.name}", cohort.source.name) as pdf:
         _describe(pdf, config, surveyed)
+        for note in surveyed.notes:
+            pdf.paragraph(note, warning=True)
         pdf.heading(f"{sweep_title(measure, over)}, on {nights_text(len(sweep.trials.folds))}")
         if len(sweep.axes) == 2:
             _draw_map(pdf.strip(300, 40, keep=40), sweep, sweep.figures(measure, over), measure, config)
@@ -167,8 +171,6 @@ def _describe(pdf: Document, config: RunConfig, results: DetectorResults) -> Non
     if corrected := sum(night.corrected for night in results.scored):
         text += f" The reference is corrected in {nights_text(corrected)}."
     pdf.paragraph(f"{results.title}: {text}")
-    if results.notes:
-        pdf.paragraph(f"{config.name}: {' '.join(results.notes)}", warning=True)
 
 
 def _worst_first(results: DetectorResults) -> Table:

@@ -92,7 +92,7 @@ def _validation_notes(results: ScorerResults, options: Options) -> list[str]:
     return [
         f"{who}. The reference is {results.reference}. Only time that both sides scored counts.",
         *dict.fromkeys(f"Counted: {basis_text(one.basis, options)}." for one in tested if one.scored),
-        *(f"{one.detector}: {' '.join(one.notes)}" for one in tested if one.notes),
+        *results.validated.notes,
         INTERVALS,
     ]
 

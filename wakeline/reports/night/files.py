@@ -1,7 +1,7 @@
 """A night's report: a PDF, with the same figures as JSON and tidy CSV beside it."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,10 @@ from wakeline.io.documents import write_document
 from wakeline.io.tables.writing import write_csv
 from wakeline.model import VERSION, FileError, Progress, Recording, Stage, WakelineError, no_progress, part_of
 from wakeline.model.clock import clock_text, length_text
-from wakeline.reports.charts import shortened
+from wakeline.reports.charts import Section, shortened
 from wakeline.reports.night import sections
 from wakeline.reports.night.summary import TITLE, SleepSummary, summary_of
+from wakeline.reports.night.tables import NOT_TOLD, night_table
 from wakeline.reports.night.timeline import draw_timeline
 from wakeline.reports.pdf import Document, document
 from wakeline.review.comparisons import SIMULATED, source_name, study_of
@@ -132,13 +133,24 @@ def _fill_night(pdf: Document, study: Study, recording: Recording) -> None:
     pdf.heading("The night")
     draw_timeline(pdf, study, recording.duration, recording.clock_seconds, recording.gaps)
     if night := sections.make_section(sections.NIGHT, study):
-        pdf.section(night)
+        pdf.section(_without_reference_alone(night, study))
     if pairs := sections.make_section(sections.PAIRS, study):
         pdf.heading(pairs.title)
         # This page must not show a flattered figure without saying so.
         for text in dict.fromkeys(one.cautions[0] for one in study.analyses if _is_flattered(one)):
             pdf.paragraph(text, warning=True)
         pdf.section(pairs)
+
+
+def _without_reference_alone(night: Section, study: Study) -> Section:
+    """Where no test has stages, the reference's would only repeat the sleep summary beside columns of dashes."""
+    if not study.reference.hypnogram.is_scored or any(
+        one.comparison.test.hypnogram.is_scored for one in study.analyses
+    ):
+        return night
+    table = night_table(study.nights)
+    rows = [row for row in table.rows if set(row[2:]) - {NOT_TOLD}]
+    return replace(night, rows=[[replace(table, rows=rows)]] if rows else [])
 
 
 def _fill_summary(pdf: Document, summary: SleepSummary, recording: Recording) -> None:

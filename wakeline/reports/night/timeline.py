@@ -6,12 +6,11 @@ import numpy as np
 
 from wakeline.agreement.analysis import Analysis, Study
 from wakeline.model import AROUSAL, Gaps, Hypnogram, Scoring, Spans, Stage
-from wakeline.reports.charts import shortened
-from wakeline.reports.drawing import COLOURS, FAINT, GRID, INK
+from wakeline.reports.drawing import COLOURS, FAINT, GRID, INK, SIZE, wrapped
 from wakeline.reports.night.hypnogram import shown_stages, time_ticks
 from wakeline.reports.pdf import Document
 
-_INDENT = 104
+_INDENT, _NAME_WIDTH = 104, 58
 Ticks = dict[str, tuple[Spans, str]]
 
 
@@ -31,7 +30,7 @@ def draw_timeline(document: Document, study: Study, duration: float, clock: floa
                 "xytext": (-_INDENT, 0),
                 "textcoords": "offset points",
             }
-            axes.annotate(shortened(name, 14), va="center", weight="bold", **place)
+            axes.annotate(wrapped(name, _NAME_WIDTH, SIZE), va="center", weight="bold", **place)
         strips += own
         document.y += 7 * bool(own)
     times, texts = time_ticks(duration, clock)
