@@ -7,13 +7,13 @@ import pytest
 from tests.agreement.helpers import scoring, staged
 from tests.cohort.helpers import reviewing
 from wakeline.agreement import compare
-from wakeline.agreement.arousal_indices import subtype_of
+from wakeline.agreement.indices import subtype_of
 from wakeline.agreement.summary import usable_sleep
-from wakeline.app.cli import main
 from wakeline.model import LIGHTS_OFF, LIGHTS_ON, Event, Scoring, Stage
 from wakeline.reports.night.files import gather_report, write_report
 from wakeline.reports.night.summary import SleepSummary, summary_of
 from wakeline.review.edits.editing import set_stage
+from wakeline.review.opening import open_review
 
 # Lights from 30 s to 630 s: 1 min awake, 6 min of NREM, 30 s awake, 2 min of REM and 30 s awake.
 NIGHT = Scoring(
@@ -94,11 +94,12 @@ def test_an_arousal_is_spontaneous_only_where_breathing_and_limbs_were_both_scor
     assert "Limb movements" not in shown["Events in sleep"]
 
 
-def test_breathing_from_a_file_of_its_own_reaches_the_report(night_file):
-    apnoeas, path = night_file.with_name("breathing.csv"), night_file.with_name("summary.pdf")
+def test_breathing_from_a_file_of_its_own_reaches_the_summary(night_file):
+    apnoeas = night_file.with_name("breathing.csv")
     apnoeas.write_text("onset,duration,label\n1800,20,Obstructive Apnea\n1900,20,Hypopnea\n")
-    assert main(["report", str(night_file), str(apnoeas), "--reference", "Expert", "-o", str(path)]) == 0
-    summary = json.loads(path.with_suffix(".json").read_bytes())["sleep_summary"]
+    review = open_review([night_file, apnoeas], read_only=True)
+    review.choose(reference=next(name for name in review.layers.names if review.layers[name].base.path == night_file))
+    summary = summary_of(review).to_dict()
     assert summary["apnoea_hypopnoea_index"]["per_hour"] == pytest.approx(2 * 60 / summary["total_sleep_time_min"])
     assert sum(one["arousals"] for one in summary["by_cause"].values()) == summary["arousals"]
 

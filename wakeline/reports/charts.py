@@ -174,7 +174,7 @@ def histogram(title: str, x_label: str, y_label: str, unit: str, samples: Sequen
     """The samples side by side. Far outliers go into the end bins, or one would squeeze the rest into a single bar."""
     every = np.concatenate([sample.values for sample in samples])
     every = every[np.isfinite(every)]
-    edges, bars = _bin_edges(every), []
+    edges, bars, data = _bin_edges(every), [], []
     below, above = bool((every < edges[0]).any()), bool((every >= edges[-1]).any())
     width = (edges[1] - edges[0]) / len(samples)
     for place, sample in enumerate(samples):
@@ -191,6 +191,7 @@ def histogram(title: str, x_label: str, y_label: str, unit: str, samples: Sequen
             count, left = int(inside.sum()), low + place * width
             tip = f"{title} {span.strip().replace('-', '−')}: {count} {sample.name.lower()}"
             bars.append(Bar(left, left + width, count, sample.role, "", tip, places))
+            data.append({"series": sample.name, "bin": span.strip(), "count": count})
     return Plot(
         title,
         f"{x_label}; end bins hold outliers" if below or above else x_label,
@@ -199,6 +200,7 @@ def histogram(title: str, x_label: str, y_label: str, unit: str, samples: Sequen
         (0, 1.1 * max([3, *(bar.height for bar in bars)])),
         bars,
         legend={sample.role: sample.name for sample in samples},
+        data=data,
     )
 
 

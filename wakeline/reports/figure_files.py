@@ -85,10 +85,9 @@ def _chart_rows(chart: Chart) -> Iterator[Mapping[str, object]]:
             sides = {"reference": chart.classes[cell.row], "test": chart.classes[cell.column]}
             yield sides | {"count": cell.count, "share": cell.share}
     else:
-        groups = dict(chart.ticks)
         for bar in chart.bars:
-            place = {"x": groups[round(bar.left + 1e-6)]} if groups else {"x": bar.left, "x_end": bar.right}
-            yield {"series": chart.legend.get(bar.role, ""), **place, "y": bar.height, "about": bar.tip}
+            group = chart.ticks[round((bar.left + bar.right) / 2)][1]
+            yield {"series": chart.legend.get(bar.role, ""), "x": group, "y": bar.height, "about": bar.tip}
         for line in chart.lines:
             known = np.isfinite(line.x + line.y)
             for x, y in zip(line.x[known].tolist(), line.y[known].tolist(), strict=True):

@@ -6,9 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from wakeline.agreement import Comparison, compare
-from wakeline.agreement.arousal_indices import NO_SUBTYPE, Index, arousal_indices, subtype_of
-from wakeline.agreement.event_indices import count_in_sleep, legs_together
 from wakeline.agreement.figures import number_text, percent_text, ratio
+from wakeline.agreement.indices import NO_SUBTYPE, Index, arousal_indices, count_in_sleep, legs_together, subtype_of
 from wakeline.agreement.summary import STAGE_FIGURES, NightSummary, night_period, stages_to_show, summarise
 from wakeline.cohort.nights import reference_of
 from wakeline.io.labels.vocabulary import kind_of

@@ -1,15 +1,16 @@
-"""The arousal index in parts: in REM and NREM, and by subtype."""
+"""Events per hour of sleep: arousals in REM and NREM and by subtype, breathing events and limb movements."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from wakeline.agreement.counted import CountedTime
+from wakeline.agreement.counted import INSTANT, CountedTime
 from wakeline.agreement.figures import ratio
 from wakeline.agreement.stages import is_staged
 from wakeline.agreement.summary import counted_minutes, in_index, night_period
-from wakeline.model import AROUSAL, Floats, Hypnogram, Ints, Scoring, Stage, is_sleep
+from wakeline.model import AROUSAL, Event, Floats, Hypnogram, Ints, Scoring, Spans, Stage, is_sleep
 
 NO_SUBTYPE = "No subtype"
 # Limbs and snoring come first, since "respiratory" would also claim a "respiratory snore".
@@ -21,6 +22,8 @@ _SUBTYPES = {
     "External": r"extern|noise",
     "Other": r"bruxism|chin|emg|movement|cardiac|heart|herz",
 }
+_BOTH_LEGS = 5.0
+"""Seconds from onset to onset within which movements of the two legs are one movement, by the AASM's rule."""
 
 
 class Index(NamedTuple):
@@ -72,3 +75,21 @@ def arousal_indices(scoring: Scoring, counted: CountedTime) -> tuple[dict[str, I
     subtypes = [subtype_of(event.label) for event, keep in zip(scoring.events_of(AROUSAL), kept, strict=True) if keep]
     present = (name for name in (*_SUBTYPES, NO_SUBTYPE) if name in subtypes)
     return by_sleep, {name: Index(subtypes.count(name), asleep) for name in present}
+
+
+def count_in_sleep(events: Sequence[Event], scoring: Scoring) -> int:
+    """Those that begin or end in sleep between the lights. As the AASM has it, part of an event may lie in wake."""
+    spans, (start, stop) = Spans.from_events(events), night_period(scoring)
+    edges = np.array([spans.onset, np.maximum(spans.end - INSTANT, spans.onset)])
+    asleep = is_sleep(scoring.hypnogram.stages_at(edges)) & (edges >= start) & (edges < stop)
+    return int(asleep.any(axis=0).sum())
+
+
+def legs_together(movements: Sequence[Event]) -> list[Event]:
+    """Without the second leg's part in a movement of both. The legs are told apart by channel or label."""
+    kept: list[Event] = []
+    for one in movements:
+        is_other_leg = bool(kept) and (one.channel, one.label) != (kept[-1].channel, kept[-1].label)
+        if not (is_other_leg and one.onset - kept[-1].onset < _BOTH_LEGS):
+            kept.append(one)
+    return kept
