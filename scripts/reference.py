@@ -44,6 +44,7 @@ MEMBERS = {
     "Hypnogram": "of stages epoch_length onset labels",
     "Need": "role title kinds unit",
     "Notice": "kind onset trigger end",
+    "Options": "rule coverage iou exclude_wake longest_label widen_labels scorable_only whole_night",
     "Parameter": "name title default help unit low high step slow advanced",
     "Recording": "channels duration start gaps warnings scoring beats simulated",
     "RecordingFormat": "name endings recognises read",
