@@ -37,7 +37,7 @@ _NEW_EVENTS: tuple[dict[str, Any], ...] = (
     *({}, {}, {"channel": "C4-M1"}, {"note": "unsure, look again"}, {"label": "Arousal (spontaneous)"}),
     *({"kind": "artefact"}, {"kind": "note", "note": "Électrode <off>"}, {"kind": "lights_off", "duration": 0.0}),
 )
-_SIGNALS = (".npy", ".dat", ".rr", ".hea", ".md")
+_SIGNALS = (".npy", ".dat", ".rr", ".hea", ".set", ".md")
 _LARGEST = 10**6
 _ALIKE = 10
 """Of a folder's files with one ending, those beyond this many get one round of edits and one writer."""

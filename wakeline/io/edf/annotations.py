@@ -40,6 +40,8 @@ class EdfAnnotations:
     """`start` is the clock time of the first sample; `time_of_day` is set when only its date is missing.
 
     `no_data` are the annotations with which Wakeline's own exports mark filler; they are not among `annotations`.
+    `places` has each annotation's record, its list among `lists_in` that, and its field in the list. `origin` is the
+    seconds from the header's clock time to the first sample.
     """
 
     start: datetime | None
@@ -47,6 +49,8 @@ class EdfAnnotations:
     annotations: tuple[Annotation, ...]
     warnings: tuple[str, ...]
     no_data: tuple[Annotation, ...] = ()
+    places: tuple[tuple[int, int, int], ...] = ()
+    origin: float = 0.0
 
 
 def read_annotations(path: Path) -> EdfAnnotations:
@@ -64,16 +68,17 @@ def scan(records: Records) -> tuple[EdfAnnotations, Floats | None]:
             found = [parser.add(rows) for rows in _batched(records.column(signal, 0, header.records))]
             stamps = np.concatenate(found) if stamps is None else stamps
     origin = _origin(header, stamps)
-    annotations = parser.annotations
+    annotations, places = parser.annotations, parser.places
     if origin:
         annotations = [Annotation(round(onset - origin, 9), duration, text) for onset, duration, text in annotations]
     no_data = []
     if EXPORT_MARK in header.recording:
         no_data = [row for row in annotations if row.text.startswith(NO_DATA)]
+        places = [place for place, row in zip(places, annotations, strict=True) if not row.text.startswith(NO_DATA)]
         annotations = [row for row in annotations if not row.text.startswith(NO_DATA)]
     start, clock = _start(header, origin)
     found_annotations = EdfAnnotations(
-        start, clock, tuple(annotations), header.warnings + parser.warnings(), tuple(no_data)
+        start, clock, tuple(annotations), header.warnings + parser.warnings(), tuple(no_data), tuple(places), origin
     )
     return found_annotations, None if stamps is None else stamps - origin
 
@@ -116,6 +121,8 @@ class _Parser:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.annotations: list[Annotation] = []
+        self.places: list[tuple[int, int, int]] = []
+        self._records = 0
         self._all_utf8 = True
         self._damaged = 0
 
@@ -123,7 +130,8 @@ class _Parser:
         """Take in some records' annotation bytes and return their stamps."""
         stamps, bare = _bare_stamps(rows)
         for index in np.flatnonzero(~bare).tolist():
-            stamps[index] = self._record(rows[index].tobytes())
+            stamps[index] = self._record(rows[index].tobytes(), self._records + index)
+        self._records += len(rows)
         return stamps
 
     def warnings(self) -> tuple[str, ...]:
@@ -134,27 +142,47 @@ class _Parser:
             found.append(f"Damaged annotations with no readable time were left out: {self._damaged}.")
         return tuple(found)
 
-    def _record(self, data: bytes) -> float:
+    def _record(self, data: bytes, record: int) -> float:
         limits.check_events(self.path, data.count(b"\x14\0") - 1)
-        stamp = math.nan
-        for position, tal in enumerate(filter(None, data.rstrip(b"\0 ").split(b"\0"))):
-            timing, *texts = tal.split(b"\x14")
-            if not texts or (times := _times(timing)) is None:
-                self._damaged += 1
+        stamp, is_first = math.nan, True
+        for position, fields in enumerate(lists_in(data)):
+            if fields == [b""]:
                 continue
-            if position == 0 and len(texts) > 1 and not texts[0]:
-                stamp = times[0]
-            limits.check_events(self.path, len(self.annotations) + len(texts) - 1)
-            texts = list(filter(None, texts))
-            for number, raw in enumerate(texts, 1):
-                # Some recorders leave out the NUL after a list, so that the next onset looks like text.
-                if number < len(texts) and raw[:1] in (b"+", b"-") and (following := _times(raw)):
-                    times = following
-                    continue
-                text, utf8 = decode(raw)
-                self._all_utf8 &= utf8
-                self.annotations.append(Annotation(*times, text))
+            if len(fields) < 2 or (times := _times(fields[0])) is None:
+                self._damaged += 1
+            else:
+                stamp = times[0] if is_first and len(fields) > 2 and not fields[1] else stamp
+                limits.check_events(self.path, len(self.annotations) + len(fields) - 2)
+                for at in filter(fields.__getitem__, range(1, len(fields))):
+                    text, utf8 = decode(fields[at])
+                    self._all_utf8 &= utf8
+                    self.annotations.append(Annotation(*times, text))
+                    self.places.append((record, position, at))
+            is_first = False
         return stamp
+
+
+def lists_in(record: bytes) -> list[list[bytes]]:
+    """A record's lists of annotations, each as its fields: the time, the texts, and an empty one at the end."""
+    return [part for tal in record.rstrip(b"\0 ").split(b"\0") for part in _parted(tal.split(b"\x14"))]
+
+
+def _parted(fields: list[bytes]) -> Iterator[list[bytes]]:
+    """Some recorders leave out the NUL after a record's stamp and later lists, so that an onset looks like text.
+
+    In any other list "+2" is a text. Only with a duration, whose mark no text may hold, is it a time there.
+    """
+    first, last = 0, max((at for at, field in enumerate(fields) if field), default=0)
+    lacks_nul = last > 2 and not fields[1] and _is_onset(fields[2])
+    for at in range(2, last):
+        if (lacks_nul or b"\x15" in fields[at]) and at > first + 1 and _is_onset(fields[at]):
+            yield [*fields[first:at], b""]
+            first = at
+    yield fields[first:]
+
+
+def _is_onset(field: bytes) -> bool:
+    return field[:1] in (b"+", b"-") and _times(field) is not None
 
 
 def _times(timing: bytes) -> tuple[float, float | None] | None:

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 from itertools import repeat
@@ -47,11 +47,28 @@ def annotated_scoring(
     rows: Iterable[tuple[float, float | None, str]],
     path: Path,
     epoch_length: str | None,
-    further: Iterable[Cells] | None = None,
+    further: Sequence[Cells] | None = None,
 ) -> Scoring:
     """As `scoring_from_annotations`, by the built-in vocabulary alone. `further` has each row's other cells."""
     stages, events, beside = [], [], []
     rows = list(rows)
+    for row, meaning, cells in zip(rows, annotation_meanings(rows, further), further or repeat({}), strict=False):
+        if isinstance(meaning, StageRow):
+            channel = row[2].partition(CHANNEL_SEPARATOR)[2].strip()
+            stages.append(meaning)
+            beside.append((meaning.onset, meaning.duration, {**cells, "channel": channel} if channel else cells))
+        elif meaning:
+            events.append(meaning)
+    scoring = build_scoring(stages, events, path, epoch_length)
+    if has_runs(stages, scoring):
+        scoring = replace(scoring, extra=(("stage_rows", "runs"),))
+    return with_epoch_fields(scoring, beside)
+
+
+def annotation_meanings(
+    rows: Sequence[tuple[float, float | None, str]], further: Sequence[Cells] | None = None
+) -> Iterator[StageRow | Event | None]:
+    """What each row is. One with no text is nothing."""
     texts = [row[2].partition(CHANNEL_SEPARATOR)[0].strip() for row in rows]
     named = stages_among(texts, [row[0] for row in rows], [row[1] for row in rows])
     for (onset, duration, annotation), text, stage, cells in zip(
@@ -59,14 +76,9 @@ def annotated_scoring(
     ):
         channel = annotation.partition(CHANNEL_SEPARATOR)[2].strip()
         if stage is not None:
-            stages.append(StageRow(onset, duration, stage, text))
-            beside.append((onset, duration, {**cells, "channel": channel} if channel else cells))
-        elif text or channel:
-            events.append(event_from(onset, duration, text, channel, tuple(cells.items())))
-    scoring = build_scoring(stages, events, path, epoch_length)
-    if has_runs(stages, scoring):
-        scoring = replace(scoring, extra=(("stage_rows", "runs"),))
-    return with_epoch_fields(scoring, beside)
+            yield StageRow(onset, duration, stage, text)
+        else:
+            yield event_from(onset, duration, text, channel, tuple(cells.items())) if text or channel else None
 
 
 def has_runs(rows: Iterable[StageRow], scoring: Scoring) -> bool:

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from wakeline.io.labels.epoch_fields import shift_epoch_fields
+from wakeline.io.scorings.rows import Parsed
 from wakeline.io.scorings.source import Source
 from wakeline.io.tables.dates import Clock, date_readings
 from wakeline.io.tables.times import on_one_clock, settle_dates
@@ -146,6 +147,8 @@ def shifted(scoring: Scoring, offset: float) -> Scoring:
     onset = round(scoring.hypnogram.onset + offset, 6) if len(scoring.hypnogram) else 0.0
     unusable = scoring.unusable and tuple((start + offset, stop + offset) for start, stop in scoring.unusable)
     moved = replace(scoring, hypnogram=replace(scoring.hypnogram, onset=onset), events=events, unusable=unusable)
+    if isinstance(moved, Parsed):
+        moved = replace(moved, offset=round(moved.offset + offset, 6))
     return shift_epoch_fields(moved, offset)
 
 

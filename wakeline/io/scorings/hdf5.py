@@ -16,7 +16,7 @@ from wakeline.io.scorings.clocks import place
 from wakeline.io.scorings.format import ScoringFormat, Writer
 from wakeline.io.scorings.hypnograms import from_labels
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wfdb.reading import read_header
+from wakeline.io.scorings.wfdb.annotations import read_header
 from wakeline.io.scorings.write.dialect import Dialect
 from wakeline.io.tables.dates import Clock
 from wakeline.model import AROUSAL, Event, FileError, Hypnogram, Recording, Scoring, Stage, runs

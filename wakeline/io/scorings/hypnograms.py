@@ -2,22 +2,31 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from wakeline.io.labels.epochs import StageRow, epoch_length_from
-from wakeline.io.labels.rows import build_scoring, check_span
+from wakeline.io.labels.rows import check_span
 from wakeline.io.labels.stage_codes import CONVENTIONS, Codes, code_of, legend_in, read_stages
 from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.limits import MAX_EVENTS, check_events
 from wakeline.io.scorings.format import ScoringFormat, Writer, text_mark
+from wakeline.io.scorings.layouts.document import Document, numbers_for_stages
+from wakeline.io.scorings.layouts.lines import Lines
+from wakeline.io.scorings.layouts.text import Place
+from wakeline.io.scorings.rows import (
+    STAGES,
+    Parsed,
+    Row,
+    rows_in_sequence,
+    scoring_of,
+)
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, from_zero
-from wakeline.io.scorings.write.wording import PLAIN
+from wakeline.io.scorings.write.wording import PLAIN, StageWords
 from wakeline.io.tables.text import parse_number
 from wakeline.model import FileError, Hypnogram, Recording, Scoring, Stage
 from wakeline.model.hypnogram import STANDARD_EPOCH
@@ -25,68 +34,61 @@ from wakeline.model.hypnogram import STANDARD_EPOCH
 _USUAL_STEPS = (STANDARD_EPOCH, 20.0, 1.0, 5.0, 60.0, 15.0, 10.0, 4.0, 2.0)
 _DREAMS_STEP = 5.0
 _MOST_TITLES = 5
+_VISBRAIN_WORDS = StageWords("Wake", "N1", "N2", "N3", "REM", "", "Art", "", "")
 
 
 def _is_stage(text: str) -> bool:
     return code_of(text) is not None or stage_of(text, True) is not None
 
 
-def value_in(line: str) -> str:
+def _value_in(line: str) -> str:
     """A line without the quotes and empty cells that a spreadsheet adds. A comment holds nothing."""
     value = line.strip(' \t,;"\xa0')
     return "" if value.startswith(("#", "%", "sep=")) else value
 
 
-def _lines(text: str) -> list[str]:
-    lines = list(filter(None, map(value_in, text.split("\n"))))
+def _values(text: str) -> tuple[list[str], list[int]]:
+    """The values, and the line of each."""
+    lines = list(map(_value_in, text.split("\n")))
+    values, numbers = list(filter(None, lines)), [number for number, line in enumerate(lines, 1) if line]
     # A list that was saved as one row.
-    cells = re.split(r'["\s,;]+', lines[0], maxsplit=MAX_EVENTS) if len(lines) == 1 else []
-    return cells if len(cells) > _MOST_TITLES and all(map(_is_stage, set(cells[:-1]))) else lines
+    cells = re.split(r'["\s,;]+', values[0], maxsplit=MAX_EVENTS) if len(values) == 1 else []
+    is_row = len(cells) > _MOST_TITLES and all(map(_is_stage, set(cells[:-1])))
+    return (cells, numbers * len(cells)) if is_row else (values, numbers)
 
 
 def is_one_column(source: Source) -> bool:
-    lines = _lines(source.text[:8192])[:300]
-    return sum(map(_is_stage, lines)) >= max(len(lines) / 2, 1)
+    values = _values(source.text[:8192])[0][:300]
+    return sum(map(_is_stage, values)) >= max(len(values) / 2, 1)
 
 
-class Listed(NamedTuple):
-    """The values, the lines above them, and what those say: the stage numbers, and the seconds that a value lasts."""
-
-    labels: list[str]
-    titles: list[str]
-    codes: Codes
-    step: float | None
-    is_dreams: bool
-
-
-def listed(source: Source) -> Listed:
+def read(source: Source) -> Scoring:
     check_events(source.path, source.text.count("\n") // 2)
     source.check_no_rows_lost()
-    lines = _lines(source.text)
-    first = next((at for at, line in enumerate(lines) if _is_stage(line)), 0)
-    # A word that comes again among the stages is a label of the lab's own, and no title.
-    later = set(lines[first:])
-    first = next((at for at in range(first) if lines[at] in later), first)
-    if first > _MOST_TITLES:
-        raise source.error(f"has {first} lines before its first stage. Remove them, or begin each with #.")
-    titles, labels = lines[:first], lines[first:]
-    comments = "\n".join([*titles, *re.findall(r"(?m)^\W?[#%].*$", source.text[:8192])])
+    values, lines = _values(source.text)
+    first = _count_titles(values, source)
+    comments = "\n".join([*values[:first], *re.findall(r"(?m)^\W?[#%].*$", source.text[:8192])])
     dreams = "[hypnogram]" in comments.casefold()
     step, codes = (_DREAMS_STEP, CONVENTIONS["dreams"]) if dreams else _visbrain_description(source.path)
     said = re.search(r"(?i)(?:per|every|epochs? (?:of|length)\W*) ?(\d+) ?s(ec|\b)", comments)
     step = step or epoch_length_from(said[1] if said else None, source.path)
-    return Listed(labels, titles, codes or legend_in(comments), step, dreams)
-
-
-def read(source: Source) -> Scoring:
-    labels, titles, codes, step, dreams = listed(source)
-    scoring = from_labels(labels, source, codes, step)
+    scoring = from_labels(values[first:], source, codes or legend_in(comments), step, lines[first:])
     format = "dreams" if dreams else "eannot" if source.path.suffix.lower() == ".eannot" else "hypnogram"
     # A title may as well be a first epoch with a label of the lab's own, which would shift all the others.
     # It is not quoted, since it may name the patient.
-    which = "The first line was" if len(titles) == 1 else f"The first {len(titles)} lines were"
-    doubt = [f"{which} taken for a title, not for an epoch."] if titles and not dreams else []
+    which = "The first line was" if first == 1 else f"The first {first} lines were"
+    doubt = [f"{which} taken for a title, not for an epoch."] if first and not dreams else []
     return replace(scoring, format=format, warnings=(*doubt, *scoring.warnings))
+
+
+def _count_titles(values: list[str], source: Source) -> int:
+    first = next((at for at, value in enumerate(values) if _is_stage(value)), 0)
+    # A word that comes again among the stages is a label of the lab's own, and no title.
+    later = set(values[first:])
+    first = next((at for at in range(first) if values[at] in later), first)
+    if first > _MOST_TITLES:
+        raise source.error(f"has {first} lines before its first stage. Remove them, or begin each with #.")
+    return first
 
 
 def _visbrain_description(path: Path) -> tuple[float | None, Codes]:
@@ -102,7 +104,9 @@ def _visbrain_description(path: Path) -> tuple[float | None, Codes]:
     return epoch_length_from(repr(round(1 / rate, 2)) if rate else None, path), codes
 
 
-def from_labels(labels: Sequence[str], source: Source, stated: Codes | None, step: float | None = None) -> Scoring:
+def from_labels(
+    labels: Sequence[str], source: Source, stated: Codes | None, step: float | None = None, places: Iterable[int] = ()
+) -> Parsed:
     """The scoring in a list of stages from the first sample on. `step` is the seconds per value, if the file says."""
     options = source.options
     stages, warnings = read_stages(labels, source.path, options.get("stage_codes"), stated, options.get("labels", ""))
@@ -117,7 +121,9 @@ def from_labels(labels: Sequence[str], source: Source, stated: Codes | None, ste
     # Values that change only every 30 s or 20 s are epochs that were written out at a finer step.
     whole = (round(length / step) for length in _USUAL_STEPS[:2] if length % step == 0)
     every = next((count for count in whole if len(changes) and not (changes % count).any()), 1)
-    return Scoring(Hypnogram.of(stages[::every], step * every, 0.0, labels[::every]), warnings=tuple(warnings))
+    hypnogram = Hypnogram.of(stages[::every], step * every, 0.0, labels[::every])
+    rows = rows_in_sequence(stages, labels, step, places, {"stage": "value"})
+    return Parsed(hypnogram, warnings=tuple(warnings), rows=rows, file=stated)
 
 
 def _step(count: int, changes: np.ndarray, duration: float | None) -> float:
@@ -131,14 +137,34 @@ def _fills(count: int, step: float, duration: float | None) -> bool:
     return duration is not None and abs(count * step - duration) <= max(2 * step, 0.02 * duration, 30)
 
 
+def _document(source: Source, parsed: Parsed) -> Document:
+    lines, rows = Lines(source, "\n"), list(parsed.rows)
+    is_one_row = len(rows) > 1 and rows[0].place == rows[1].place
+    rows = _in_one_row(lines, rows) if is_one_row else [_in_line(lines, row) for row in rows]
+    is_numbered = any(code_of(row.cell("stage")) is not None for row in rows)
+    codes = {"value": numbers_for_stages(parsed.file, source)} if is_numbered else {}
+    return Document(rows=rows, render=lines.text.rendered, codes=codes, gapless=True, earliest=0.0)
+
+
+def _in_line(lines: Lines, row: Row) -> Row:
+    value = _value_in(line := lines.line(row.place))
+    start = lines.spans[row.place - 1][0] + line.index(value)
+    return lines.placed_at(row, {"value": (start, start + len(value))})
+
+
+def _in_one_row(lines: Lines, rows: list[Row]) -> list[Row]:
+    found = list(re.compile(r'[^"\s,;]+').finditer(lines.text.text, *lines.spans[rows[0].place - 1]))
+    gap = lines.text.text[found[0].end() : found[1].start()]
+    return [
+        replace(
+            row, cells={"value": value[0]}, place=Place(*value.span(), gap, value.span(), lambda x: x.cell("stage"))
+        )
+        for row, value in zip(rows, found, strict=False)
+    ]
+
+
 def read_end_times(source: Source) -> Scoring:
-    runs, warnings = end_time_runs(source)
-    scoring = build_scoring(list(runs.values()), [], source.path, source.epoch_length)
-    return replace(scoring, format="visbrain", warnings=(*warnings, *scoring.warnings))
-
-
-def end_time_runs(source: Source) -> tuple[dict[int, StageRow], list[str]]:
-    """The runs by line, and warnings. Visbrain's ends fall one sample short of the second."""
+    """Visbrain's ends fall one sample short of the second."""
     rows = [(line, cells) for line, cells in source.rows if len(cells) > 1 and not cells[0].startswith("*")]
     rows = [(line, cells) for line, cells in rows if _is_stage(cells[0]) or parse_number(cells[1]) is not None]
     ends = [source.number(cells[1], f"the end time in line {line}") for line, cells in rows]
@@ -146,10 +172,19 @@ def end_time_runs(source: Source) -> tuple[dict[int, StageRow], list[str]]:
     labels = [cells[0] for _, cells in rows]
     stages, warnings = read_stages(labels, source.path, source.options.get("stage_codes"))
     spans = zip(rows, [0.0, *ends], ends, stages, labels, strict=False)
-    runs = {
-        row[0]: StageRow(onset, end - onset, stage, label) for row, onset, end, stage, label in spans if end != onset
-    }
-    return runs, warnings
+    runs = [
+        Row.of(StageRow(onset, end - onset, stage, label), line, {"stage": "stage", "end": "end"}, STAGES)
+        for (line, _), onset, end, stage, label in spans
+        if end != onset
+    ]
+    scoring = scoring_of(runs, source)
+    return replace(scoring, format="visbrain", warnings=(*warnings, *scoring.warnings))
+
+
+def _end_times_document(source: Source, parsed: Parsed) -> Document:
+    lines = Lines(source)
+    rows = [lines.placed(row, ("stage", "end")) for row in parsed.rows]
+    return Document(rows=rows, render=lines.text.rendered, words=_VISBRAIN_WORDS, gapless=True, earliest=0.0)
 
 
 def _write(scoring: Scoring, path: Path, _: Recording | None) -> dict[str, str]:
@@ -196,6 +231,7 @@ FORMAT = ScoringFormat(
     last_resort=True,
     recognises=lambda source: not source.options.get("columns") and is_one_column(source),
     read=read,
+    patch=_document,
     writers=(Writer("eannot", "Luna stage list", ".eannot", EANNOT),),
 )
 END_TIMES = ScoringFormat(
@@ -203,4 +239,5 @@ END_TIMES = ScoringFormat(
     other_endings=(".txt",),
     recognises=text_mark(r"^[\" ]*\*(Duration_sec|Datafile)|\A(Wake|N[123]|REM|Art)\t\d+\.99\d+$"),
     read=read_end_times,
+    patch=_end_times_document,
 )

@@ -1,22 +1,32 @@
 """Luna's .annot: class, instance, channel, start, stop and meta. The fifth column is an end, not a duration."""
 
 import json
+import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from wakeline.io.labels.epoch_fields import with_epoch_fields
 from wakeline.io.labels.epochs import StageRow, epoch_length_from
-from wakeline.io.labels.rows import build_scoring, event_from
+from wakeline.io.labels.rows import event_from
 from wakeline.io.labels.vocabulary import KIND_SEPARATOR, KNOWN_KINDS, is_personal, kind_and_label, kind_of, stage_of
 from wakeline.io.scorings.clocks import place, shifted
 from wakeline.io.scorings.format import ScoringFormat, Writer, text_mark
+from wakeline.io.scorings.layouts.document import Document, respelled
+from wakeline.io.scorings.layouts.lines import Lines
+from wakeline.io.scorings.rows import (
+    Cells,
+    Parsed,
+    Row,
+    scoring_of,
+)
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, after_zero, one_line
 from wakeline.io.scorings.write.wording import PLAIN, all_rows
 from wakeline.io.tables.dates import DAY_FIRST, Clock, Stamp, parse_elapsed, parse_stamp, seconds_until
-from wakeline.io.tables.text import Row, number_text, parse_number
+from wakeline.io.tables.text import number_text, parse_number
 from wakeline.io.tables.times import Timeline, unfold
 from wakeline.model import NOTE, Event, Recording, Scoring, Stage
 from wakeline.model.clock import DAY
@@ -34,6 +44,12 @@ _UNSCORED = ("U", "M", "L")
 _WORDS = replace(PLAIN, stage_four="NREM4", movement="M", light="", nrem="NR")
 
 
+class _Line(NamedTuple):
+    number: int
+    columns: Sequence[str]
+    cells: Cells
+
+
 def is_headless(source: Source) -> bool:
     """Without a header, only the name or the dots tell Luna's columns from a lab's label, onset and duration."""
     dotted = re.search(r"(?m)^[^\t\n]+\t[^\t\n]+\t\.\t[\d:.e+]+\t[\d:.e+]+\t", source.text[:4096])
@@ -41,43 +57,37 @@ def is_headless(source: Source) -> bool:
 
 
 def read(source: Source) -> Scoring:
-    rows = _named(source.rows, source)
+    rows = _named(source)
     onsets, by_clock = _onsets(rows, source)
     first = min(onsets) if by_clock else 0.0
-    stages, events, beside = [], [], []
-    for at, ((line, cells), onset) in enumerate(zip(rows, onsets, strict=True)):
+    made, beside = list[Row](), []
+    for at, ((line, columns, cells), onset) in enumerate(zip(rows, onsets, strict=True)):
         label, since_first = cells["class"], round(onset - first, 6)
         stage = Stage.UNSCORED if label in _UNSCORED else stage_of(label)
+        text = event_text(label, cells.get("instance", ""), cells.get("meta", ""))
         duration = _length(cells, onset, line, at, by_clock, source)
-        if cells.get("stop") in UNTIL_NEXT:
-            # A stage lasts until the next stage, whatever events lie between.
-            duration = onsets[at + 1] - onset if stage is None and at + 1 < len(onsets) else None
+        row = Row((line, columns), since_first, duration, cells={"text": text})
         if stage is not None:
-            stages.append(StageRow(since_first, duration, stage, label))
+            # With no length it lasts until the next stage, whatever events lie between.
+            row.stage = StageRow(since_first, duration, stage, label)
             beside.append((since_first, duration, {name: cells[name] for name in _BESIDE_STAGES if cells.get(name)}))
         else:
-            text = event_text(label, cells.get("instance", ""), cells.get("meta", ""))
+            if duration is None and at + 1 < len(onsets):
+                duration = onsets[at + 1] - onset
             extra = tuple((name, cells[name]) for name in ("instance", "meta")[text != label :] if cells.get(name))
-            events.append(event_from(since_first, duration, text, cells.get("channel", ""), extra))
-    if stages and stages[-1].duration is None and not by_clock and (source.duration or 0) > stages[-1].onset:
-        stages[-1] = stages[-1]._replace(duration=(source.duration or 0) - stages[-1].onset)
-    scoring = build_scoring(stages, events, source.path, source.epoch_length)
+            row.events = (event_from(since_first, duration, text, cells.get("channel", ""), extra),)
+        made.append(row)
+    last = next((row for row in reversed(made) if row.stage), None)
+    if last and last.stage and last.duration is None and not by_clock and (source.duration or 0) > last.onset:
+        last.stage = last.stage._replace(duration=(source.duration or 0) - last.onset)
+    scoring: Scoring = scoring_of(made, source, file=bool(by_clock))
     classes = [line for line in re.findall(r"(?m)^#.*$", source.text) if not is_personal(re.split("[:=|]", line)[0])]
-    scoring = replace(scoring, format="luna", extra=(("class_lines", json.dumps(classes)),) * bool(classes))
+    scoring = replace(scoring, format="luna", extra=(("class_lines", json.dumps(classes)),) if classes else ())
     scoring = with_epoch_fields(scoring, beside)
     if not by_clock:
         return scoring
     zero = scoring.hypnogram.onset
     return place(shifted(scoring, -zero), source, Clock(first + zero, by_clock.day), first_row=True)
-
-
-def listed(source: Source) -> Iterator[tuple[int, Sequence[str], float, float | None]]:
-    """Each row's line, the names of its columns, its onset, and its length if it has one."""
-    rows, header = _named(source.rows, source), _header(source.rows)
-    (onsets, by_clock), widths = _onsets(rows, source), {line: len(cells) for line, cells in source.rows}
-    for at, ((line, cells), onset) in enumerate(zip(rows, onsets, strict=True)):
-        names = [cell.casefold() for cell in header.cells] if header else _BY_WIDTH[min(widths[line], 6)]
-        yield line, names, onset, _length(cells, onset, line, at, by_clock, source)
 
 
 def event_text(name: str, instance: str, meta: str) -> str:
@@ -97,10 +107,6 @@ def class_and_instance(text: str) -> tuple[str, str]:
     return re.sub(r":(?=.*:)", "_", kind_of(kind)), "" if label == kind_of(kind) else label
 
 
-def _header(table: list[Row]) -> Row | None:
-    return next((row for row in table[:300] if {"class", "start"} <= set(map(str.casefold, row.cells))), None)
-
-
 def _length(
     cells: dict[str, str], onset: float, line: int, at: int, clock: Timeline | None, source: Source
 ) -> float | None:
@@ -110,11 +116,11 @@ def _length(
     return clock.length(at, duration) if clock and duration and not cells.get("stop", "").startswith("+") else duration
 
 
-def _named(table: list[Row], source: Source) -> list[tuple[int, dict[str, str]]]:
-    header = _header(table)
+def _named(source: Source) -> list[_Line]:
+    header = next((row for row in source.rows[:300] if {"class", "start"} <= set(map(str.casefold, row.cells))), None)
     names = [cell.casefold() for cell in header.cells] if header else None
     rows = []
-    for line, cells in table:
+    for line, cells in source.rows:
         if cells[0].startswith("#") or (header and line <= header.line):
             continue
         columns = names or _BY_WIDTH.get(min(len(cells), 6), ())
@@ -123,7 +129,7 @@ def _named(table: list[Row], source: Source) -> list[tuple[int, dict[str, str]]]
             raise source.error(f"line {line} has no start. Luna's rows need a class, a start and a stop.")
         # Luna also allows a column for each key after the sixth.
         keyed = [f"{name}={cell}" for name, cell in named.items() if name not in COLUMNS and name and cell]
-        rows.append((line, {**named, "meta": ";".join(filter(None, [named.get("meta"), *keyed]))}))
+        rows.append(_Line(line, columns, {**named, "meta": ";".join(filter(None, [named.get("meta"), *keyed]))}))
     return rows
 
 
@@ -135,11 +141,11 @@ def _seconds(text: str, source: Source, *, end: bool = False) -> float | None:
     return parse_elapsed(text[2:]) if text.startswith("0+") else parse_number(text)
 
 
-def _onsets(rows: list[tuple[int, dict[str, str]]], source: Source) -> tuple[list[float], Timeline | None]:
+def _onsets(rows: list[_Line], source: Source) -> tuple[list[float], Timeline | None]:
     """The onsets, and their time line if they count from a day's midnight and not from the first sample."""
-    seconds = [_seconds(cells["start"], source) for _, cells in rows]
+    seconds = [_seconds(cells["start"], source) for _, _, cells in rows]
     stamps: list[Stamp] = []
-    for line, cells in (row for row, value in zip(rows, seconds, strict=True) if value is None):
+    for line, _, cells in (row for row, value in zip(rows, seconds, strict=True) if value is None):
         if (stamp := parse_stamp(cells["start"])) is None:
             raise source.error(f"line {line} starts at {cells['start'][:40]!r}, which is not a time. Correct it.")
         stamps.append(stamp)
@@ -224,6 +230,59 @@ def _classed(event: Event, is_own: bool) -> Event:
     return replace(event, label=event_text(name, instance, extra.get("meta", "")), extra=tuple(fields.items()))
 
 
+def _document(source: Source, parsed: Parsed) -> Document:
+    lines, by_clock = Lines(source, quotes=False), parsed.file
+    rows = [lines.placed(replace(row, place=row.place[0]), row.place[1]) for row in parsed.rows]
+    rows = rows or [lines.blank(dict.fromkeys(COLUMNS, _NOTHING) | {"start": "0.000", "stop": "0.000"}, {})]
+    for row in rows:
+        row.roles = _roles(row.cells)
+    before = {id(row.place): row for row in rows}
+
+    def timed(row: Row) -> Row:
+        return _timed(row, before[id(row.place)], parsed.hypnogram.epoch_length)
+
+    def finish(row: Row, event: Event | None) -> Cells:
+        alike = next((old for old in rows if old.cell("label") == row.cell("label")), None)
+        if event is None:
+            return {"class": row.cell("label")}
+        if alike and alike.cells["class"] == event.label:
+            return {"class": event.label}
+        name, instance = class_and_instance(event.label)
+        if "instance" in row.cells:
+            return {"class": name, "instance": instance or "."}
+        return {"class": name + (instance and f":{instance.replace(':', '')}")}
+
+    return Document(
+        rows=rows,
+        render=lambda edits: lines.text.rendered(respelled(edits, timed)),
+        names={"arousal": "arousal"},
+        nothing=_NOTHING,
+        earliest=-math.inf if by_clock or any(row.onset < 0 for row in rows) else 0.0,
+        clean=_clean,
+        finish=finish,
+    )
+
+
+def _timed(row: Row, old: Row, length: float) -> Row:
+    """Epoch numbers stay where the row still is whole epochs. A new event's end is never left to the next row."""
+    if (row.onset, row.duration) == (old.onset, old.duration):
+        return row
+    cells = dict(row.cells)
+    if cells.get("stop") in UNTIL_NEXT and row.duration is not None:
+        cells["stop"] = "+" + number_text(row.duration)
+    if cells["start"].startswith("e:") or cells.get("stop", "").startswith("e:"):
+        first, stop = row.onset / length, row.end / length
+        is_whole = first % 1 == stop % 1 == 0 and stop > first and re.fullmatch(r"e:\d+", cells["start"])
+        times = (f"e:{first + 1:.0f}", f"e:{stop:.0f}") if is_whole else map(number_text, (row.onset, row.end))
+        cells |= dict(zip(("start", "stop"), times, strict=True))
+    return replace(row, cells=cells)
+
+
+def _roles(cells: Cells) -> dict[str, str]:
+    roles = {"label": "text", "onset": "start"} | ({"channel": "channel"} if "channel" in cells else {})
+    return roles | ({"duration" if cells["stop"].startswith("+") else "end": "stop"} if "stop" in cells else {})
+
+
 DIALECT = Dialect(_write, read, ("luna",), ("channel",), lambda _: (_WORDS,), {"arousal": "arousal"}, _clean, _adapt)
 
 
@@ -235,5 +294,6 @@ FORMAT = ScoringFormat(
     (".annot",),
     recognises=lambda source: _has_header(source) or (not source.options.get("columns") and is_headless(source)),
     read=read,
+    patch=_document,
     writers=(Writer("luna", "Luna annotations", ".annot", DIALECT),),
 )

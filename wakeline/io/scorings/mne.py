@@ -1,25 +1,34 @@
 """MNE's annotations as .txt. Its .csv is read as a table, and is not written: MNE moves its first row to time zero."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from wakeline.io.labels.rows import CHANNEL_SEPARATOR, UNNAMED, annotated_scoring
+from wakeline.io.labels.rows import CHANNEL_SEPARATOR, UNNAMED
 from wakeline.io.scorings.clocks import header_day, place, start_clock
 from wakeline.io.scorings.format import ScoringFormat, Writer, text_mark
+from wakeline.io.scorings.layouts.document import Document, respelled
+from wakeline.io.scorings.layouts.lines import Lines
+from wakeline.io.scorings.rows import (
+    Parsed,
+    Row,
+    scoring_of_annotations,
+)
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, one_line
 from wakeline.io.scorings.write.wording import AASM, PLAIN, RK, all_rows
 from wakeline.io.tables.dates import Clock, parse_stamp
-from wakeline.io.tables.text import Row, number_text, split_table
+from wakeline.io.tables.text import number_text, split_table
 from wakeline.model import Event, Recording, Scoring
 
+_ROLES = {"onset": "onset", "duration": "duration", "label": "description"}
 # MNE takes a comma for the next column and # for a comment, and fails on text that is not ASCII.
 _UNREADABLE = re.compile(r'[^ -~]|[,#"]|\\(?=[uU])')
 _ESCAPE = re.compile(r"\\u(?!d[89a-f])[0-9a-f]{4}|\\U00(0[1-9a-f]|10)[0-9a-f]{4}")
 
 
-def listed(source: Source) -> tuple[list[str], str, list[Row]]:
+def _listed(source: Source) -> tuple[list[str], str, Sequence[tuple[int, list[str]]]]:
     """The names of the columns after the description, the delimiter, and the rows."""
     header = re.search(r"(?im)^\W*onset\W+duration\W+description(.*)$", source.text[:4096])
     further = re.findall(r'[^\s,;"](?:[^\t,;"]*[^\s,;"])?', header[1]) if header else []
@@ -31,13 +40,13 @@ def listed(source: Source) -> tuple[list[str], str, list[Row]]:
     return further, delimiter, [row for row in rows if row.line > header_line and not row.cells[0].startswith("#")]
 
 
-def description(cells: list[str], further: int) -> str:
+def _description(cells: list[str], further: int) -> str:
     """MNE does not quote, so a description's commas look like more cells."""
     return _unescaped(", ".join(filter(None, cells[2 : max(len(cells) - further, 3)])) or UNNAMED)
 
 
 def read(source: Source) -> Scoring:
-    further, _, table = listed(source)
+    further, delimiter, table = _listed(source)
     rows, others = [], []
     for line, cells in table:
         onset = source.number(cells[0], f"the onset in line {line}")
@@ -45,8 +54,10 @@ def read(source: Source) -> Scoring:
         named = dict(zip(further, cells[max(len(cells) - len(further), 3) :], strict=False))
         channel = _unescaped(named.pop("ch_names", ""))
         others.append({name: _unescaped(cell) for name, cell in named.items() if cell})
-        rows.append((onset, duration, description(cells, len(further)) + (channel and CHANNEL_SEPARATOR + channel)))
-    scoring = replace(annotated_scoring(rows, source.path, source.epoch_length, others), format="mne")
+        rows.append((onset, duration, _description(cells, len(further)) + (channel and CHANNEL_SEPARATOR + channel)))
+    roles = _ROLES | {"channel": "ch_names"} if "ch_names" in further else _ROLES
+    scoring = scoring_of_annotations(rows, table, roles, source, others)
+    scoring = replace(scoring, format="mne", file=(further, delimiter, roles))
     origin = re.search(r"(?im)^\W*orig_time\s*:\s*(.*?)[\s,;\"]*$", source.text[:4096])
     stamp = parse_stamp(origin[1]) if origin else None
     return place(scoring, source, Clock(stamp.seconds, header_day(stamp.date, source)) if stamp else None)
@@ -98,6 +109,35 @@ def _adapt(scoring: Scoring, _: Recording | None) -> Fitted:
     ]
 
 
+def _document(source: Source, parsed: Parsed) -> Document:
+    further, delimiter, roles = parsed.file
+    lines, names = Lines(source, delimiter, quotes=False), [*_ROLES.values(), *further]
+
+    def placed(row: Row) -> Row:
+        line, cells = row.place
+        spans = lines.cells(line)
+        if (stop := len(spans) - len(further)) > 3:
+            spans[2:stop] = [(spans[2][0], spans[stop - 1][1])]
+        # The label as it was read, under a name of its own, so that the line's escapes and commas stay.
+        label = {"label": _description(cells, len(further))}
+        row = replace(row, place=line, roles=roles | {"label": "label"}, cells=label)
+        return lines.placed_at(row, dict(zip(names, spans, strict=False)), names)
+
+    rows = list(map(placed, parsed.rows))
+    rows = rows or [lines.blank(dict.fromkeys(names, "") | {"onset": "0.0", "duration": "0.0"}, roles)]
+    before = {id(row.place): row.cells for row in rows}
+
+    def spelled(row: Row) -> Row:
+        old = before[id(row.place)]
+        texts = row.cells.keys() - {"onset", "duration"}
+        changed = {name: escaped(row.cells[name]) for name in texts if row.cells[name] != old[name]}
+        if "label" in changed:
+            changed["description"] = changed["label"]
+        return replace(row, cells=row.cells | changed) if changed else row
+
+    return Document(rows=rows, render=lambda edits: lines.text.rendered(respelled(edits, spelled)), clean=_clean)
+
+
 DIALECT = Dialect(_write, read, ("mne",), ("channel",), lambda _: (AASM, RK, PLAIN), clean=_clean, adapt=_adapt)
 
 
@@ -106,5 +146,6 @@ FORMAT = ScoringFormat(
     other_endings=(".txt",),
     recognises=text_mark(r"^\W*MNE-Annotations|^#\s*onset\W+duration\W+description"),
     read=read,
+    patch=_document,
     writers=(Writer("mne", "MNE annotations", ".txt", DIALECT),),
 )

@@ -11,12 +11,15 @@ from xml.etree.ElementTree import Element
 
 from wakeline.io.labels.epoch_fields import with_epoch_fields
 from wakeline.io.labels.epochs import StageRow
-from wakeline.io.labels.rows import UNNAMED, build_scoring, mapped_labels
+from wakeline.io.labels.rows import UNNAMED, mapped_labels
 from wakeline.io.labels.stage_codes import CONVENTIONS, code_of
 from wakeline.io.labels.vocabulary import KIND_NAMES, kind_of, plain, stage_of, stated_kind
 from wakeline.io.scorings import xml_tree
 from wakeline.io.scorings.clocks import check_clock, extent, start_clock
 from wakeline.io.scorings.format import ScoringFormat, Writer
+from wakeline.io.scorings.layouts.document import Document
+from wakeline.io.scorings.layouts.xml import Elements
+from wakeline.io.scorings.rows import MIXED, Cells, Parsed, Row, scoring_of
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import Dialect, Fitted
 from wakeline.io.scorings.write.wording import StageWords, stage_rows
@@ -28,6 +31,9 @@ from wakeline.model.clock import clock_text
 
 _START = "Recording Start Time"
 _MAIN = ("EventConcept", "Start", "Duration")
+_ROLES = {"onset": "Start", "duration": "Duration", "label": "EventConcept"}
+_ROLES |= {"channel": "SignalLocation", "note": "Notes"}
+_OPTIONAL = ("SignalLocation", "Notes")
 _OWN_KIND = "|Wakeline kind"
 WORDS = StageWords(
     "Wake|0",
@@ -61,7 +67,7 @@ _TYPES = {
 
 def read(source: Source) -> Scoring:
     root = xml_tree.parse(source)
-    stages, events, beside, zero = [], [], [], None
+    rows, beside, zero = [], [], None
     extra = {"@sections": json.dumps(other_fields(root, ("EpochLength", "ScoredEvents")))}
     for number, element in enumerate(root.iterfind("ScoredEvents/ScoredEvent"), 1):
         concept, group = text_of(element, "EventConcept"), text_of(element, "EventType")
@@ -70,17 +76,19 @@ def read(source: Source) -> Scoring:
             # The date before the time is a dummy.
             stamp = parse_stamp(text_of(element, "ClockTime").rpartition(" ")[2])
             zero = Clock(stamp.seconds) if stamp and text_of(element, "ClockTime") != _NO_CLOCK else None
+            rows.append(Row(element, roles=_ROLES))
             continue
         onset = source.number(text_of(element, "Start"), f"the Start of event {number}")
         duration = source.number(text_of(element, "Duration") or 0, f"the Duration of event {number}")
         if (stage := _stage(group, concept)) is not None:
-            stages.append(StageRow(onset, duration, stage, concept))
+            rows.append(Row.of(StageRow(onset, duration, stage, concept), element, _ROLES))
             beside.append((onset, duration, _stage_fields(element)))
         else:
-            events.append(_event(element, onset, duration, group, concept))
-    scoring = build_scoring(stages, events, source.path, source.epoch_length or text_of(root, "EpochLength"))
-    scoring = with_epoch_fields(replace(scoring, format="nsrr", extra=tuple(extra.items())), beside)
-    return check_clock(scoring, source, zero)
+            rows.append(Row.of(_event(element, onset, duration, group, concept), element, _ROLES))
+    scoring = scoring_of(rows, source, text_of(root, "EpochLength"), root)
+    return check_clock(
+        with_epoch_fields(replace(scoring, format="nsrr", extra=tuple(extra.items())), beside), source, zero
+    )
 
 
 def _stage_fields(element: Element) -> dict[str, str]:
@@ -112,7 +120,7 @@ def _kind(group: str, concept: str) -> str:
 
 
 def _event(element: Element, onset: float, duration: float, group: str, concept: str) -> Event:
-    extra = other_fields(element, (*_MAIN, "SignalLocation", "Notes", WORDING))
+    extra = other_fields(element, (*_MAIN, *_OPTIONAL, WORDING))
     channel, note = text_of(element, "SignalLocation"), text_of(element, "Notes")
     return Event(
         onset, duration, _kind(group, concept), text_of(element, WORDING) or concept, None, channel, note, extra
@@ -126,10 +134,13 @@ def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[st
     elements = [[("EventType", ""), ("EventConcept", _START), ("Start", "0"), *first]]
     for event in scoring.events:
         named = replace(event, label=_concept(event))
-        fields = _timed(event_type(named, mapped), named) + [("SignalLocation", event.channel)] * bool(event.channel)
-        fields += [(WORDING, event.label)] * (named.label != event.label)
+        fields = _timed(event_type(named, mapped), named)
+        if event.channel:
+            fields.append(("SignalLocation", event.channel))
+        if named.label != event.label:
+            fields.append((WORDING, event.label))
         fields += [(name, text) for name, text in event.extra if name != "EventType"]
-        elements.append(fields + [("Notes", event.note)] * bool(event.note))
+        elements.append([*fields, ("Notes", event.note)] if event.note else fields)
     elements += [[*_timed(STAGES_TYPE, run), *run.extra] for run in stage_rows(scoring, True)]
     lines = (line for fields in elements for line in element_lines("ScoredEvent", fields))
     ours = [
@@ -194,6 +205,23 @@ def _adapt(scoring: Scoring, recording: Recording | None) -> Fitted:
     return replace(scoring, hypnogram=new, events=tuple(events)), lost
 
 
+def _document(source: Source, parsed: Parsed) -> Document:
+    elements, mapped = Elements(source, parsed.file), mapped_labels(parsed)
+    rows = [elements.placed(row, _OPTIONAL) for row in parsed.rows]
+    # Readers that go by position expect the events before the stages, so a first event is modelled on a stage.
+    if not parsed.events and not len(parsed.hypnogram):
+        sample = "<ScoredEvent>\n<EventType/>\n<EventConcept/>\n<Start>0.0</Start>\n<Duration>0.0</Duration>\n"
+        rows.append(elements.blank(parsed.file, "ScoredEvents", f"{sample}</ScoredEvent>", _ROLES, MIXED, _OPTIONAL))
+
+    def finish(row: Row, event: Event | None) -> Cells:
+        if event is None:
+            return {} if row.cells.get("EventType") else {"EventType": STAGES_TYPE}
+        stale = {WORDING: ""} if row.cells.get(WORDING, event.label) != event.label else {}
+        return {"EventType": event_type(event, mapped), **stale}
+
+    return Document(rows=rows, render=elements.text.rendered, words=WORDS, names=CONCEPTS, unbroken=True, finish=finish)
+
+
 DIALECT = Dialect(_write, read, ("nsrr",), ("kind", "channel", "note"), lambda _: (WORDS,), adapt=_adapt)
 
 
@@ -202,5 +230,6 @@ FORMAT = ScoringFormat(
     (".xml",),
     recognises=xml_tree.root_is("PSGAnnotation"),
     read=read,
+    patch=_document,
     writers=(Writer("nsrr", "NSRR XML", ".xml", DIALECT),),
 )

@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from wakeline.io.labels.rows import apply_label_options, unknown_labels
+from wakeline.io.scorings.format import scoring_format
 from wakeline.io.scorings.reading import read_scoring
-from wakeline.io.scorings.recognising import reader_for
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table import reading as table
 from wakeline.io.scorings.table.roles import guess_roles, stated_roles
@@ -25,7 +25,7 @@ _WITH_NO_CLOCK = ("hypnograms", "json_lists", "profusion", "dreams")
 def scoring_table_format(path: Path) -> str | None:
     """The format of a scoring that is a table, which is "table" for a lab's own. None for any other file."""
     source = Source(path)
-    if reader_for(source) is not table.read:
+    if scoring_format(source).read is not table.read:
         return None
     with suppress(AmbiguousFile):
         return table.table_format(read_first_rows(source), source)
@@ -37,7 +37,7 @@ class Preview:
 
     def __init__(self, path: Path, recording: Recording | None, options: Mapping[str, str]) -> None:
         self.source = Source(path, options, recording, recording.start if recording else None)
-        reader = reader_for(self.source)
+        reader = scoring_format(self.source).read
         module = reader.__module__.rpartition(".")[2]
         self.table = table.load_table(self.source) if reader is table.read else None
         remembered = remembered_options(self.table) if self.table else {}

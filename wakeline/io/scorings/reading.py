@@ -4,14 +4,12 @@ from dataclasses import replace
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from wakeline.io.options import as_texts, check_choices
+from wakeline.io.scorings.format import scoring_format
 from wakeline.io.scorings.options import SCORING_OPTIONS
+from wakeline.io.scorings.source import Source
 from wakeline.model import Recording, Scoring
-
-if TYPE_CHECKING:
-    from wakeline.io.scorings.source import Source
 
 DURATION = "@duration"
 """The name under which `Scoring.read_with` holds the recording's length, on which a reading may depend."""
@@ -24,7 +22,7 @@ def read_scoring(
 
     The format is recognised by content. `options` answer what a file leaves open (see `SCORING_OPTIONS`).
     """
-    from wakeline.io.scorings.source import Source
+    from wakeline.io.scorings.rows import without_rows
 
     if not isinstance(recording, Recording | None) or not isinstance(start, datetime | None):
         raise TypeError("recording must be what read_recording returns, and start a datetime.")
@@ -32,15 +30,14 @@ def read_scoring(
     check_choices(path, options, SCORING_OPTIONS)
     # Recordings keep local time with no zone, so a zone can only be dropped.
     start = start.replace(tzinfo=None) if start else recording.start if recording else None
-    return read_source(Source(path, options, recording, start))
+    return without_rows(read_source(Source(path, options, recording, start)))
 
 
-def read_source(source: "Source") -> Scoring:
+def read_source(source: Source) -> Scoring:
     from wakeline.io.labels.rows import apply_label_options, unknown_labels
     from wakeline.io.scorings.clocks import fit_warnings
-    from wakeline.io.scorings.recognising import reader_for
 
-    scoring = apply_label_options(reader_for(source)(source), **source.options)
+    scoring = apply_label_options(scoring_format(source).read(source), **source.options)
     if not "".join(unknown_labels(scoring)).isascii():
         source.check_encoding()
     elif not all(f"{event.label}{event.channel}{event.note}".isascii() for event in scoring.events):

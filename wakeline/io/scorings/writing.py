@@ -4,8 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from wakeline.io.scorings.format import Writer
-from wakeline.io.scorings.writers import WRITERS, default_format, format_for
+from wakeline.io.scorings.format import WRITERS, Writer, default_format, format_for
 from wakeline.io.sources import refuse_sources
 from wakeline.model import FileError, Recording, Scoring, WakelineError
 
@@ -73,8 +72,8 @@ def write_scoring(
     ()
     """
     from wakeline.io.atomic import atomic_path
-    from wakeline.io.scorings.write.checking import difference_in_file
     from wakeline.io.scorings.write.dialect import fit
+    from wakeline.io.scorings.write.read_back import difference_in_file
 
     path = Path(path)
     if format == SOURCE:

@@ -15,7 +15,6 @@ from wakeline.io.formats.lookup import all_formats
 from wakeline.io.recordings import read_recording
 from wakeline.io.scorings import read_scoring, write_scoring
 from wakeline.io.scorings.format import ScoringFormat
-from wakeline.io.scorings.patch.documents import DOCUMENTS
 from wakeline.model import Event, Scoring, Stage
 
 
@@ -35,8 +34,8 @@ def sample(tmp_path, name, stages=None, add=(), **more):
 
 
 def test_every_format_that_has_rows_can_be_patched():
-    unpatched = {format.name for format in all_formats(ScoringFormat) if format.read not in DOCUMENTS}
-    assert all(any(word in name for word in ("HDF5", "FIF", "inside recordings", "BIDS")) for name in unpatched)
+    unpatched = {format.name for format in all_formats(ScoringFormat) if format.patch is None}
+    assert all(any(word in name for word in ("HDF5", "FIF", "BIDS")) for name in unpatched)
 
 
 def test_a_split_run_keeps_its_cells_and_the_code_and_sample_follow(tmp_path):

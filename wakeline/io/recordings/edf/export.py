@@ -19,8 +19,8 @@ from wakeline.io.recordings.format import Plan
 from wakeline.io.recordings.notes import about
 from wakeline.io.recordings.write import stretches
 from wakeline.io.scorings import edf as edf_scorings
-from wakeline.io.scorings.write.checking import difference_in_file
 from wakeline.io.scorings.write.dialect import fit
+from wakeline.io.scorings.write.read_back import difference_in_file
 from wakeline.io.tables.text import number_text
 from wakeline.model import Channel, Ints, Progress, Recording, Scoring, part_of
 

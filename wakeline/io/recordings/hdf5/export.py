@@ -10,8 +10,8 @@ from wakeline.io.recordings.format import Plan
 from wakeline.io.recordings.hdf5.own import FORMAT, SIGNALS, VERSION
 from wakeline.io.recordings.write import stretches
 from wakeline.io.scorings.hdf5 import DIALECT, write_group
-from wakeline.io.scorings.write.checking import difference_in_file
 from wakeline.io.scorings.write.dialect import fit
+from wakeline.io.scorings.write.read_back import difference_in_file
 from wakeline.model import Channel, Progress, Recording, Scoring
 
 _CHUNK = 2**14

@@ -1,5 +1,5 @@
 """Corrections written into a copy of the file that a scoring came from, so that only the edited rows differ.
 
-`formats/` shows a file as a `Document` of rows, with the help of `files/`, which keeps every byte around the cells.
-`plan/` turns the corrections into rows, and knows no format. `patching` runs the two and checks the result.
+Nothing here knows a format. The corrections become rows that look like their neighbours in the format's `Document`,
+and `patching` checks the result by reading it back.
 """

@@ -11,23 +11,23 @@ from wakeline.io.binary import is_same_file, opened
 from wakeline.io.fingerprints import source_mark
 from wakeline.io.labels.epoch_fields import STAGE_CELLS
 from wakeline.io.scorings.changes import list_changes
-from wakeline.io.scorings.patch.document import CannotPatch, Document
-from wakeline.io.scorings.patch.documents import part_for
-from wakeline.io.scorings.patch.plan.cells import Columns
-from wakeline.io.scorings.patch.plan.draft import Draft
-from wakeline.io.scorings.patch.plan.events import change_events
-from wakeline.io.scorings.patch.plan.linking import link
-from wakeline.io.scorings.patch.plan.stages import restage
-from wakeline.io.scorings.patch.plan.summer_time import clock_changes
-from wakeline.io.scorings.patch.plan.times import Times
-from wakeline.io.scorings.patch.rereading import compared, hints, read_patched, with_labels
+from wakeline.io.scorings.format import default_format, scoring_format
+from wakeline.io.scorings.layouts.document import CannotPatch, Document
+from wakeline.io.scorings.patch.cells import Columns
+from wakeline.io.scorings.patch.draft import Draft
+from wakeline.io.scorings.patch.events import change_events
+from wakeline.io.scorings.patch.links import link
+from wakeline.io.scorings.patch.rereading import hints, read_patched, with_labels
+from wakeline.io.scorings.patch.stages import restage
+from wakeline.io.scorings.patch.summer_time import clock_changes
+from wakeline.io.scorings.patch.times import Times
 from wakeline.io.scorings.reading import DURATION, read_source
+from wakeline.io.scorings.rows import Parsed
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.writers import default_format
+from wakeline.io.scorings.write.read_back import SAME_TIME, Difference, difference
 from wakeline.model import AmbiguousFile, FileError, Recording, Scoring
 
 _MOST_TRIES = 16
-_AS_READ = 2e-3
 _COARSEST = 1.001
 """No format's times are rounded by more seconds than this."""
 
@@ -90,10 +90,11 @@ def patched(corrected: Scoring, origin: Origin) -> Patch:
     if origin.base and not list_changes(origin.base, corrected):
         return Patch(original)
     try:
-        source, base = _read_again(origin, corrected)
+        source, read = _read_again(origin, corrected)
+        base = origin.base or read
         if not list_changes(base, corrected):
             return Patch(original)
-        patch = _patch(source, base, corrected)
+        patch = _patch(source, read, base, corrected)
     except CannotPatch as error:
         raise SourceUnusable(path, str(error), corrected) from error
     return replace(patch, data=gzip.compress(patch.data, mtime=0)) if source.is_packed else patch
@@ -109,18 +110,17 @@ def _read_again(origin: Origin, corrected: Scoring) -> tuple[Source, Scoring]:
         except FileError as error:
             causes.append(f"It {error.cause}")
             continue
-        if origin.base is None:
+        if origin.base is None or not (changed := difference(origin.base, read, SAME_TIME).first):
             return source, read
-        if not (difference := compared(origin.base, read, _AS_READ)[0]):
-            return source, replace(origin.base, format=read.format, extra=read.extra)
-        causes.append(f"Now {difference}.")
+        causes.append(f"Now {changed}.")
     raise CannotPatch(f"is no longer read as it was when it was loaded. {causes[0]}")
 
 
-def _patch(source: Source, base: Scoring, corrected: Scoring) -> Patch:
-    if (part := part_for(source, base)) is None:
+def _patch(source: Source, read: Scoring, base: Scoring, corrected: Scoring) -> Patch:
+    if (document_of := scoring_format(source).patch) is None or not isinstance(read, Parsed):
         raise CannotPatch("is in a format that has no rows to correct one by one.")
-    draft = _draft(part(source, base), source, base, corrected)
+    base = replace(base, format=read.format, extra=read.extra)
+    draft = _draft(document_of(source, read), source, read, base, corrected)
     stages = restage(draft, base.hypnogram, corrected.hypnogram)
     meant = Scoring(stages, tuple(change_events(draft, base, corrected, stages)))
     edits = draft.edits()
@@ -129,35 +129,41 @@ def _patch(source: Source, base: Scoring, corrected: Scoring) -> Patch:
     coined = (f"{word!r} for {meaning}" for words in draft.columns.coined.values() for word, meaning in words.items())
     if listed := ", ".join(dict.fromkeys(coined)):
         said.append(f"The file had no code for some corrections, so these are new in it: {listed}.")
-    said += [*(draft.document.costs if edits else ()), *_checked(source, data, meant, base)]
+    said += [*(draft.document.costs if edits else ()), *_checked(source, data, meant, base, draft.document)]
     return Patch(data, tuple(dict.fromkeys(said)), draft.columns.coined)
 
 
-def _draft(document: Document, source: Source, base: Scoring, corrected: Scoring) -> Draft:
-    links, start = link(document, base), source.start or base.start
+def _draft(document: Document, source: Source, read: Parsed, base: Scoring, corrected: Scoring) -> Draft:
+    links, start = link(document.rows, read, base), source.start or base.start
     grid = base.hypnogram if len(base.hypnogram) else corrected.hypnogram
     wall = clock_changes(links, start, source.options.get("time_zone"))
     times = Times(document.rows, links, grid, start.date() if start else None, wall)
     return Draft(document, links, times, Columns(document, links, times, source.options.get("stage_codes", "")))
 
 
-def _checked(source: Source, data: bytes, meant: Scoring, base: Scoring) -> list[str]:
+def _checked(source: Source, data: bytes, meant: Scoring, base: Scoring, document: Document) -> list[str]:
     """Refuse bytes that do not read back as meant, and say what else reading them shows."""
     causes, tries = [], list(hints(base, source.options))
     for hint in islice(tries, _MOST_TRIES):
         try:
-            difference, error = compared(
-                meant, read_patched(source, data, hint, by_name=STAGE_CELLS in dict(base.extra)), _COARSEST
-            )
+            found = difference(meant, read_patched(source, data, hint, by_name=document.by_name), _COARSEST)
         except FileError as refusal:
-            difference, error = f"it {refusal.cause.rstrip('.')}", 0.0
+            found = Difference(f"it {refusal.cause.rstrip('.')}")
             # An edit may remove the very row that settled a question, such as whether the clock changed.
             if isinstance(refusal, AmbiguousFile) and refusal.option not in hint:
                 at = tries.index(hint) + 1
                 tries[at:at] = [hint | {refusal.option: choice.value} for choice in refusal.choices]
-        if not difference:
-            rounded = [f"Times are rounded as the file rounds them, by up to {error:.3g} s."] * (error > 2e-5)
-            flags = " ".join(f"--{name.replace('_', '-')} {text}" for name, text in hint.items())
-            return rounded + [f"The corrected file no longer shows how to read it. Give {flags}."] * bool(hint)
-        causes.append(difference)
+        if not found.first:
+            return _remarks(found.rounding, hint)
+        causes.append(found.first)
     raise CannotPatch(f"cannot take these corrections: when the copy is read back, {causes[0]}.")
+
+
+def _remarks(rounding: float, hint: Mapping[str, str]) -> list[str]:
+    said = []
+    if rounding > 2e-5:
+        said.append(f"Times are rounded as the file rounds them, by up to {rounding:.3g} s.")
+    if hint:
+        flags = " ".join(f"--{name.replace('_', '-')} {text}" for name, text in hint.items())
+        said.append(f"The corrected file no longer shows how to read it. Give {flags}.")
+    return said

@@ -70,9 +70,9 @@ def timed_table(table: Table, source: Source, format: str | None = None) -> Time
 
 
 def scoring_in(table: Table, source: Source, format: str | None = None) -> Scoring:
-    table, roles, times, source, format, warnings = timed_table(table, source, format)
+    table, roles, _, source, format, warnings = timed = timed_table(table, source, format)
     described = sidecar.read(source) if format.startswith("bids") else {}
-    scoring = _timed_scoring(table, roles, times, source, format, described)
+    scoring = _timed_scoring(timed, described)
     scoring = replace(scoring, warnings=(*warnings, *_unread(table, roles, scoring, format), *scoring.warnings))
     return sidecar.apply(scoring, described, source)
 
@@ -154,14 +154,14 @@ def _guess_warnings(table: Table, roles: Roles, times: Times, source: Source) ->
     return warnings
 
 
-def _timed_scoring(
-    table: Table, roles: Roles, times: Times, source: Source, format: str, described: dict[str, object]
-) -> Scoring:
+def _timed_scoring(timed: TimedTable, described: dict[str, object]) -> Scoring:
+    table, roles, times, source, format, _ = timed
     # Counting from a row keeps clock times within the limits until the scoring is placed.
     first = min(times.onsets) if times.clock else 0.0
     times = times._replace(onsets=[round(onset - first, 6) for onset in times.onsets])
     length = source.epoch_length or sidecar.epoch_length(described)
-    scoring = rows_to_scoring(table, roles, times, source, format, length, sidecar.levels(described, roles))
+    parsed = rows_to_scoring(table, roles, times, source, format, length, sidecar.levels(described, roles))
+    scoring: Scoring = replace(parsed, file=timed)
     first_epoch = scoring.hypnogram.onset
     if times.clock:
         zero = Clock(first + first_epoch, times.clock.day)

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,17 @@ from wakeline.io.labels.epoch_fields import with_epoch_fields
 from wakeline.io.labels.epochs import StageRow
 from wakeline.io.labels.rows import UNNAMED, build_scoring, event_from, has_runs
 from wakeline.io.labels.stage_codes import CONVENTIONS, Codes, code_of, legend_in, read_stages
-from wakeline.io.labels.vocabulary import is_known, is_personal, kind_of, plain, stage_of, stages_among, stated_kind
+from wakeline.io.labels.vocabulary import (
+    is_known,
+    is_personal,
+    kind_of,
+    plain,
+    stage_meant,
+    stage_of,
+    stages_among,
+    stated_kind,
+)
+from wakeline.io.scorings.rows import Parsed, Row, with_rows
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table.checks import check_one_night
 from wakeline.io.scorings.table.roles import SAYS_STAGE, labels_hold_stages
@@ -19,7 +30,7 @@ from wakeline.io.tables.names import Roles
 from wakeline.io.tables.table import Table
 from wakeline.io.tables.text import number_text, parse_number
 from wakeline.io.tables.writing import unguard_text
-from wakeline.model import AROUSAL, Event, Scoring, Stage
+from wakeline.model import AROUSAL, Event, Stage
 from wakeline.model.event import Fields
 
 SAMPLE_COLUMNS = ("sample", "begsample", "endsample")
@@ -28,7 +39,7 @@ SAMPLE_COLUMNS = ("sample", "begsample", "endsample")
 
 def rows_to_scoring(
     table: Table, roles: Roles, times: Times, source: Source, format: str, epoch_length: str | None, levels: Codes
-) -> Scoring:
+) -> Parsed:
     """`levels` is what a sidecar says that stage numbers mean."""
     kinds, labels, staged, channels, notes = (
         _texts(table, roles.get(role), format) for role in ("kind", "label", "stage", "channel", "note")
@@ -45,8 +56,8 @@ def rows_to_scoring(
         [kind or label for kind, label in zip(kinds, labels, strict=True)], times.onsets, times.durations
     )
 
-    stages: list[tuple[StageRow, Stage | None]] = []
-    events, beside, timed = [], [], True
+    stages: dict[int, tuple[StageRow, Stage | None]] = {}
+    events, beside, timed = dict[int, Event](), [], True
     for at, (onset, duration) in enumerate(zip(times.onsets, times.durations, strict=True)):
         kind, label = kinds[at], labels[at]
         if staged[at] and not kind and SAYS_STAGE.fullmatch(plain(label)):
@@ -55,13 +66,13 @@ def rows_to_scoring(
         stage = named[at] if kind else None
         says_stage = named[at] is not None or _is_stage(kind, label, duration, coded, has_kinds)
         if says_stage and not (staged[at] and remarks):
-            stages.append((StageRow(onset, duration, Stage.UNSCORED, label if has_kinds else label or kind), stage))
+            stages[at] = StageRow(onset, duration, Stage.UNSCORED, label if has_kinds else label or kind), stage
             beside.append((onset, None, cells))
             continue
         if duration and not (kind or label) and kind_of(staged[at]) == "marker":
             label = staged[at]  # Apple's "InBed" lies over the whole night.
         elif staged[at] and (each_epoch or not (kind or label) or (says_stage and not duration)):
-            stages.append((StageRow(onset, duration, Stage.UNSCORED, staged[at]), None))
+            stages[at] = StageRow(onset, duration, Stage.UNSCORED, staged[at]), None
             beside.append((onset, None, cells | {roles["label"]: labels[at]} if labels[at] != label else cells))
         if kind or label or not ("stage" in roles or each_epoch):
             if each_epoch and duration is None:
@@ -74,16 +85,34 @@ def rows_to_scoring(
             timed &= not (each_epoch and bool(staged[at]) and event.kind == AROUSAL)
             extra = _event_cells(event, cells)
             trigger, note = parse_number(triggers[at]) if triggers[at] else None, notes[at] or event.note
-            events.append(Event(onset, event.duration, event.kind, event.label, trigger, channels[at], note, extra))
+            events[at] = Event(onset, event.duration, event.kind, event.label, trigger, channels[at], note, extra)
 
     stated = levels or legend_in(table.preamble) or (CONVENTIONS["yasa"] if _is_bitbrain(table) else None)
-    rows, warnings, codes = _decoded(stages, source, stated)
+    rows, warnings, codes = _decoded(list(stages.values()), source, stated)
     check_one_night(rows, source)
-    scoring = build_scoring(rows, events, source.path, epoch_length)
-    extra = (("codes", json.dumps(codes)),) * bool(codes) + (("stage_rows", "runs"),) * has_runs(rows, scoring)
-    return with_epoch_fields(
-        replace(scoring, timed=timed, extra=extra, warnings=(*warnings, *scoring.warnings)), beside
-    )
+    scoring = build_scoring(rows, list(events.values()), source.path, epoch_length)
+    layout = [("codes", json.dumps(codes))] if codes else []
+    if has_runs(rows, scoring):
+        layout.append(("stage_rows", "runs"))
+    scoring = replace(scoring, timed=timed, extra=tuple(layout), warnings=(*warnings, *scoring.warnings))
+    placed = _placed(table, roles, times, dict(zip(stages, rows, strict=True)), events)
+    return with_rows(with_epoch_fields(scoring, beside), placed)
+
+
+def _placed(
+    table: Table, roles: Roles, times: Times, stages: Mapping[int, StageRow], events: Mapping[int, Event]
+) -> Iterator[Row]:
+    """Each row with what it gave. One that gave nothing has an empty cell for its stage, which can be filled."""
+    kinds, labels = table.column(roles.get("kind")), table.column(roles.get("label"))
+    for at, (place, onset, duration) in enumerate(zip(table.rows, times.onsets, times.durations, strict=True)):
+        row = Row(place, onset, duration, roles, stage=stages.get(at), events=(events[at],) if at in events else ())
+        if row.stage is None and not row.events:
+            row.stage, row.stage_role = StageRow(onset, duration, Stage.UNSCORED, ""), ""
+        elif stage_meant(kinds[at]) is not None or (kinds[at] and not labels[at]):
+            row.stage_role = "kind"
+        elif row.stage and (row.events or row.stage.label != labels[at]):
+            row.stage_role = "stage"
+        yield row
 
 
 def _texts(table: Table, name: str | None, format: str) -> list[str]:

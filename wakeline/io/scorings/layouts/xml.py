@@ -2,12 +2,15 @@
 
 import html
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from xml.sax.saxutils import escape
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from xml.etree.ElementTree import Element
 
-from wakeline.io.scorings.patch.document import Cells, Row
-from wakeline.io.scorings.patch.files.text import Place, Splice, Text, spliced
+from wakeline.io.scorings.layouts.text import Place, Splice, Text, spliced
+from wakeline.io.scorings.rows import Cells, Row
+from wakeline.io.scorings.source import Source
+from wakeline.io.tables.code_pages import python_name
 
 _TOKEN = re.compile(
     r"""(?s)<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|<![^>\[]*(?:\[.*?])?\s*>"""
@@ -16,6 +19,10 @@ _TOKEN = re.compile(
 _ATTRIBUTE = re.compile(r"""(?s)\s+([^\s=]+)\s*=\s*(["'])(.*?)\2""")
 OWN_TEXT = "."
 """The name of the cell that holds an element's own text. An attribute's begins with "@"."""
+
+
+def escape(text: str) -> str:
+    return html.escape(text, quote=False)
 
 
 @dataclass(eq=False)
@@ -71,8 +78,8 @@ class Node:
         return self.opened + before, self.closing - (len(old) - len(old.rstrip()) if old.strip() else 0), inner
 
 
-def parse(text: str) -> Node:
-    """The root element."""
+def scan(text: str) -> Node:
+    """Where the root element and all within it lie."""
     stack = [Node(text, "", 0, 0, len(text), len(text))]
     for found in _TOKEN.finditer(text):
         if found["closes"]:
@@ -86,7 +93,7 @@ def parse(text: str) -> Node:
     return stack[0].children[0]
 
 
-def element(text: Text, node: Node, optional: Sequence[str] = ()) -> tuple[Cells, Place]:
+def _element(text: Text, node: Node, optional: Sequence[str] = ()) -> tuple[Cells, Place]:
     """An element's attributes and children as cells. An `optional` one is there only if it holds something."""
     leaves = {child.tag: child for child in reversed(node.children)} if node.children else {OWN_TEXT: node}
     cells = {f"@{name}": node.get(name) for name in node.attributes} | {name: x.text for name, x in leaves.items()}
@@ -118,20 +125,58 @@ def _attribute(node: Node, name: str, value: str) -> Splice:
     return *found.span(3), value.replace(found[2], "&quot;" if found[2] == '"' else "&apos;")
 
 
-def blank(text: Text, parent: Node, path: str, sample: str, optional: Sequence[str] = ()) -> tuple[Cells, Place]:
-    """For elements like `sample` at the end of `path`, which is made as far as it is missing.
+class Elements:
+    """The elements of a file whose tree, `root`, has been read."""
 
-    `path` is a start tag's content for each level, parted by line ends, as is `sample` where the file breaks lines.
-    """
-    levels = path.split("\n") if path else []
-    while levels and " " not in levels[0] and (child := parent.first(levels[0])):
-        parent, levels = child, levels[1:]
-    last = parent.children[-1] if parent.children else None
-    gap = last.lead if last else parent.lead
-    cells, place = element(text, parse(sample.replace("\n", gap)), optional)
-    before = "".join(f"{gap}<{level}>" for level in levels) + gap
-    after = "".join(f"{gap}</{level.split()[0]}>" for level in reversed(levels))
-    start = stop = last.stop if last else parent.opened
-    if parent.opened == parent.stop:
-        start, before, after = parent.holding("x")[0], ">" + before, f"{after}{gap}</{parent.name}>"
-    return cells, Place(start, stop, gap, (start, start), place.spell, (before, after))
+    def __init__(self, source: Source, root: Element) -> None:
+        self.text = Text(source.data, _encoding(source))
+        self._nodes = dict(_beside(root, scan(self.text.text)))
+
+    def placed(self, row: Row, optional: Sequence[str] = ()) -> Row:
+        """For a row whose place is its element. Cells that it has already are none of the element's."""
+        cells, place = _element(self.text, self._nodes[row.place], optional)
+        return replace(row, cells=cells | row.cells, place=place)
+
+    def blank(
+        self,
+        within: Element,
+        path: str,
+        sample: str,
+        roles: Mapping[str, str],
+        group: str,
+        optional: Sequence[str] = (),
+    ) -> Row:
+        """For elements like `sample` at the end of `path`, which is made as far as it is missing.
+
+        `path` is a start tag's content for each level, parted by line ends, as is `sample` where the file breaks lines.
+        """
+        parent, levels = self._nodes[within], path.split("\n") if path else []
+        while levels and " " not in levels[0] and (child := parent.first(levels[0])):
+            parent, levels = child, levels[1:]
+        last = parent.children[-1] if parent.children else None
+        gap = last.lead if last else parent.lead
+        cells, place = _element(self.text, scan(sample.replace("\n", gap)), optional)
+        before = "".join(f"{gap}<{level}>" for level in levels) + gap
+        after = "".join(f"{gap}</{level.split()[0]}>" for level in reversed(levels))
+        start = stop = last.stop if last else parent.opened
+        if parent.opened == parent.stop:
+            start, before, after = parent.holding("x")[0], ">" + before, f"{after}{gap}</{parent.name}>"
+        place = Place(start, stop, gap, (start, start), place.spell, (before, after))
+        return Row(place, 0.0, 0.0, roles, group, cells=cells, blank=True)
+
+
+def _beside(element: Element, node: Node) -> Iterator[tuple[Element, Node]]:
+    """The reader has emptied what is about the patient, so an element may have fewer children than its node."""
+    yield element, node
+    for pair in zip(element, node.children, strict=False):
+        yield from _beside(*pair)
+
+
+def _encoding(source: Source) -> str:
+    encoding = source.encoding
+    declared = re.match(r"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", source.text)
+    # A file of ASCII alone does not show its encoding, but new letters must be in the declared one.
+    if declared and not (name := python_name(declared[1])).startswith("utf") and source.data.isascii():
+        with suppress(LookupError, ValueError):
+            encoding = name if "<".encode(name) == source.data.lstrip()[:1] else encoding
+    return encoding

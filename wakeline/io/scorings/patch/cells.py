@@ -7,10 +7,11 @@ from functools import cache
 
 from wakeline.io.labels.stage_codes import code_of
 from wakeline.io.labels.vocabulary import is_movement_time, is_stage_four, stage_of
-from wakeline.io.scorings.patch.document import WORD_ROLES, Cells, Document, Row
-from wakeline.io.scorings.patch.plan.linking import Links
-from wakeline.io.scorings.patch.plan.times import Times
-from wakeline.io.scorings.patch.plan.words import like_numbers, new_number, new_word, usual_words
+from wakeline.io.scorings.layouts.document import Document
+from wakeline.io.scorings.patch.links import Links
+from wakeline.io.scorings.patch.times import Times
+from wakeline.io.scorings.patch.words import like_numbers, new_number, new_word, usual_words
+from wakeline.io.scorings.rows import Cells, Row
 from wakeline.io.tables.text import is_nothing
 from wakeline.model import Stage
 
@@ -160,7 +161,7 @@ class Columns:
 
     def _follows_label(self, name: str) -> bool:
         rows = [row for row in self._links.rows if name in row.cells and not self.is_empty(row.cells[name])]
-        found = {(tuple(row.cell(role) for role in WORD_ROLES[1:]), row.cells[name]) for row in rows}
+        found = {(tuple(row.cell(role) for role in ("label", "kind")), row.cells[name]) for row in rows}
         return self._is_code(name, found, len(rows))
 
     def _is_code(self, name: str, pairs: Set[tuple[object, str]], rows: int) -> bool:

@@ -1,4 +1,4 @@
-"""Clock times, elapsed times and dates moved on, in the spelling that they have."""
+"""Numbers, clock times, elapsed times and dates, spelled as their column spells them."""
 
 import re
 from collections.abc import Sequence
@@ -8,12 +8,59 @@ from typing import NamedTuple
 from wakeline.io.tables.dates import DAY_FIRST, MONTH_FIRST, date_readings
 from wakeline.model.clock import DAY
 
+_NUMBER = re.compile(r"(?i)(?P<before>\+?)(?P<digits>-?[\d.,]*\d[.,]?)(?P<power>e[-+]?\d+)?(?P<after> ?[a-z]{0,4})")
+_MOST_DECIMALS = 9
 _CLOCK = re.compile(
     r"(?i)(?P<before>.*?)(?<!\d)(?P<digits>\d{1,5}(?::\d\d){1,2}|\d{1,2}\.\d\d\.\d\d)(?P<fraction>[.,]\d+)?"
     r"(?:(?P<space>\s*)(?P<half>[ap])(?P<m>\.?\s?m\.?))?(?P<after>\s*(?:z|utc|gmt|[+-]\d\d:?\d\d)?(?: [\d/]+)?\]?)"
 )
 _MONTHS = "January February March April May June July August September October November December"
 _DAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday"
+
+
+def is_number(text: str) -> bool:
+    found = _NUMBER.fullmatch(text)
+    return found is not None and not re.fullmatch(r"\d\d?\.\d\d\.\d\d([.,]\d+)?|.*\d\.\d\d?\.\d+", text)
+
+
+class NumberSpelling(NamedTuple):
+    """`fewest` and `most` count the decimals. `thousands` is the mark between groups of digits, if there is one."""
+
+    mark: str = "."
+    thousands: str = ""
+    fewest: int = 0
+    most: int = 0
+
+    @classmethod
+    def of(cls, cells: Sequence[str], mark: str, thousands: str = "") -> "NumberSpelling":
+        """`mark` is the file's decimal mark, for a column that shows none."""
+        digits = [found["digits"].replace(thousands, "") for cell in cells if (found := _NUMBER.fullmatch(cell))]
+        usual = {",": ".", ".": ","}.get(thousands, mark)
+        mark = next((char for text in digits for char in text if char in ".,"), usual)
+        decimals = [len(text.partition(mark)[2]) for text in digits]
+        return cls(mark, thousands, min(decimals, default=0), max(decimals, default=0))
+
+    def read(self, text: str) -> float | None:
+        if (found := _NUMBER.fullmatch(text)) is None:
+            return None
+        try:
+            return float(found["digits"].replace(self.thousands, "").replace(self.mark, ".") + (found["power"] or ""))
+        except ValueError:
+            return None
+
+    def write(self, value: float, like: str, decimals: int) -> str:
+        """With up to `decimals`, and the sign, unit or exponent that the cell `like` has."""
+        found = _NUMBER.fullmatch(like)
+        before, power, after = (found[part] or "" for part in ("before", "power", "after")) if found else ("", "", "")
+        decimals = max(self.fewest, min(decimals, _MOST_DECIMALS))
+        value = round(value, decimals) + 0.0
+        if power:
+            text = f"{value:.{self.most}{power[0]}}"
+        else:
+            whole, _, fraction = f"{value:{',' * bool(self.thousands)}.{decimals}f}".partition(".")
+            fraction = fraction.rstrip("0").ljust(self.fewest, "0")
+            text = whole.replace(",", "\0") + "." * bool(fraction) + fraction
+        return before * (value >= 0) + text.replace(".", self.mark).replace("\0", self.thousands) + after
 
 
 def is_clock(text: str) -> bool:

@@ -6,8 +6,9 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from wakeline.io.scorings.patch.document import EVENTS, CannotPatch, Row
-from wakeline.io.scorings.patch.plan.draft import Draft
+from wakeline.io.scorings.layouts.document import CannotPatch
+from wakeline.io.scorings.patch.draft import Draft
+from wakeline.io.scorings.rows import MIXED, STAGES, Row
 from wakeline.model import Hypnogram, Stage
 
 
@@ -77,11 +78,8 @@ class _Restaging:
 
     def _like(self, onset: float) -> Row | None:
         """The row to model a new stage on: a stage's, else the blank one, else an event's."""
-        group, stages = self.document.stage_group, self.draft.links.stages
-        if group is None:
-            return None
-        like = self.draft.nearest("stages", lambda row: row in stages, onset)
-        return like or self.draft.nearest("for stages", lambda row: row.group == group and row.holds != EVENTS, onset)
+        like = self.draft.nearest("stages", lambda row: row in self.draft.links.stages, onset)
+        return like or self.draft.nearest("for stages", lambda row: row.group in (STAGES, MIXED), onset)
 
     def _writable(self, changed: dict[int, Stage]) -> dict[int, Stage]:
         like, said, kept = self._like(0.0), self.draft.said, {}

@@ -2,10 +2,12 @@
 
 import json
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
-from wakeline.io.scorings.patch.document import Cells, Edits, Row
-from wakeline.io.scorings.patch.files.text import Place, Splice, Text, spliced, splices
+from wakeline.io.scorings.layouts.document import Edits
+from wakeline.io.scorings.layouts.text import Place, Splice, Text, spliced, splices
+from wakeline.io.scorings.rows import EVENTS, Cells, Row
 
 _DECODER = json.JSONDecoder()
 _BETWEEN = re.compile(r"[\s,:]*")
@@ -21,7 +23,13 @@ def values(text: str, start: int) -> list[Span]:
     return spans
 
 
-def items(text: str, start: int, strings: Collection[str] = ()) -> Iterator[tuple[Cells, Place]]:
+def placed(rows: Iterable[Row], text: str, start: int, strings: Collection[str] = ()) -> list[Row]:
+    """For rows that are the items of the list at `start`, in order."""
+    found = zip(rows, _items(text, start, strings), strict=True)
+    return [replace(row, cells=cells, place=place) for row, (cells, place) in found]
+
+
+def _items(text: str, start: int, strings: Collection[str] = ()) -> Iterator[tuple[Cells, Place]]:
     """Each item of a list. An object has a cell for each key, and anything else one cell named "value".
 
     A string's cell is its text, null is nothing, and the rest is as written. Cells named in `strings` hold strings.
@@ -51,13 +59,14 @@ def _item(
     return dict(cells), Place(*span, gap, outer, spell)
 
 
-def blank(text: str, start: int, sample: dict[str, object], like: Place | None) -> tuple[Cells, Place]:
-    """For the first items of the empty list at `start`, indented as the item `like` of another list is."""
+def blank(text: str, start: int, sample: dict[str, object], roles: Mapping[str, str], like: Place | None) -> Row:
+    """For the first events of the empty list at `start`, indented as the item `like` of another list is."""
     lead = like.gap.removeprefix(",") if like else ""
     indent = len(lead.lstrip("\r\n")) // 2 if "\n" in lead else None
-    cells, place = next(items(f"[{json.dumps(sample, indent=indent)}]".replace("\n", lead), 0))
+    cells, place = next(_items(f"[{json.dumps(sample, indent=indent)}]".replace("\n", lead), 0))
     around = (lead, lead[: len(lead) - indent]) if indent is not None else ("", "")
-    return cells, Place(start + 1, start + 1, "," + lead, (start, start), place.spell, around)
+    place = Place(start + 1, start + 1, "," + lead, (start, start), place.spell, around)
+    return Row(place, 0.0, 0.0, roles, EVENTS, cells=cells, blank=True)
 
 
 def rendered(text: Text, lists: Sequence[Sequence[Row]], edits: Edits) -> bytes:

@@ -1,46 +1,23 @@
-"""A scoring file as rows of named cells: all that patching needs to know of a format."""
+"""A scoring file as rows that can be replaced: all that patching needs to know of a format."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
 
+from wakeline.io.labels.stage_codes import CONVENTIONS, Codes
+from wakeline.io.scorings.rows import EVENTS, MIXED, Cells, Row
+from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.dialect import one_line
 from wakeline.io.scorings.write.wording import StageWords
 from wakeline.model import Event, Stage
 
-Cells = dict[str, str]
-STAGES, EVENTS, BOTH = "stages", "events", "both"
-WORD_ROLES = ("stage", "label", "kind")
-
-
-@dataclass(eq=False)
-class Row:
-    """A line, an element or a mark. A new row is a copy of an old one with other cells, and shares its `place`.
-
-    `roles` names the cells that hold the onset, duration, end, stage, label, kind, channel, note and so on. The times
-    are seconds from any zero that all rows share. `group` names the list that the row is in, and `holds` what the
-    format says it can be. A `blank` row is not in the file: it shows how and where an empty list's first row goes.
-    """
-
-    cells: Cells
-    roles: Mapping[str, str]
-    onset: float = 0.0
-    duration: float | None = None
-    place: Any = None
-    group: str = ""
-    holds: str = BOTH
-    blank: bool = False
-
-    @property
-    def end(self) -> float:
-        return self.onset + (self.duration or 0.0)
-
-    def cell(self, role: str) -> str:
-        return self.cells.get(self.roles[role], "") if role in self.roles else ""
-
-
 Edits = dict[Row, list[Row]]
 """What stands in the place of each row that is touched: itself or its successors, with any new neighbours."""
+
+
+def respelled(edits: Edits, spell: Callable[[Row], Row]) -> Edits:
+    """With a format's last touch to each row that is new or changed."""
+    return {old: [row if row is old else spell(row) for row in new] for old, new in edits.items()}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,10 +26,11 @@ class Document:
 
     rows: Sequence[Row]
     render: Callable[[Edits], bytes]
-    stage_group: str | None = ""
-    """Where new stages go; None if the file cannot hold any."""
-    event_group: Callable[[str, Event], Row | str | None] = lambda label, event: ""
-    """Where a new event goes: a group, or the blank row that starts one; None if the file cannot hold it."""
+    event_group: Callable[[str, Event], Row | str | None] | None = None
+    """Where a new event with this label goes: a group, the blank row that starts one, or None if it cannot be held.
+
+    Without it, events go into the group `EVENTS` if there is one, and else among the stages.
+    """
     words: StageWords | None = None
     """The format's own words for stages."""
     names: Mapping[str, str] = field(default_factory=dict)
@@ -76,6 +54,23 @@ class Document:
     clean: Callable[[str], str] = one_line
     finish: Callable[[Row, Event | None], Cells] = lambda row, event: {}
     """The format's own rules for the cells of a row that was restaged, or was added or renamed as `event`."""
+    by_name: bool = False
+    """The reader opens the file by its name, so the copy has to be on disk to be read back."""
+
+    def group_for(self, label: str, event: Event) -> Row | str | None:
+        if self.event_group:
+            return self.event_group(label, event)
+        return EVENTS if self._has_list_of_events else MIXED
+
+    @cached_property
+    def _has_list_of_events(self) -> bool:
+        return any(row.group == EVENTS for row in self.rows)
+
+
+def numbers_for_stages(stated: Codes | None, source: Source) -> dict[Stage, str]:
+    """For `Document.codes`: by the user's answer, or else by what the file or its format `stated`."""
+    codes = CONVENTIONS.get(source.options.get("stage_codes", "")) or stated or {}
+    return {stage: str(code) for code, stage in reversed(list(codes.items()))}
 
 
 class CannotPatch(Exception):

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from wakeline.io.scorings.patch.document import Cells, Row
-from wakeline.io.scorings.patch.files.text import LINE_END, Place, Splice, Text, spliced
+from wakeline.io.scorings.layouts.text import LINE_END, Place, Splice, Text, spliced
+from wakeline.io.scorings.rows import MIXED, Cells, Row
+from wakeline.io.scorings.source import Source
 from wakeline.io.tables.text import SPACES
 
 Spans = dict[str, tuple[int, int]]
@@ -15,13 +17,14 @@ _LONGEST_CELL = 50
 class Lines:
     """With `quotes` False the format has no quoting, and a cell holds whatever its own rules have let through."""
 
-    def __init__(self, text: Text, delimiter: str, *, quotes: bool = True) -> None:
-        self.text, self.delimiter, self._quotes = text, delimiter, quotes
-        content = text.text.rstrip("\0\x1a")
+    def __init__(self, source: Source, delimiter: str | None = None, *, quotes: bool = True) -> None:
+        self.text, self._quotes = Text(source.data, source.encoding), quotes
+        self.delimiter = delimiter or source.delimiter
+        content = self.text.text.rstrip("\0\x1a")
         ends = [found.span() for found in LINE_END.finditer(content)]
         starts = [len(content) - len(content.lstrip("\ufeff")), *(stop for _, stop in ends)]
         self.spans = list(zip(starts, [*(start for start, _ in ends), len(content)], strict=True))
-        part = re.escape(delimiter)
+        part = re.escape(self.delimiter)
         self._cell = re.compile(rf'(?s) *"(?:[^"]|"")*" *(?={part}|\Z)|[^{part}]*')
 
     def line(self, number: int) -> str:
@@ -51,8 +54,13 @@ class Lines:
         cell = self.text.text[slice(*span)].strip()
         return cell[1:-1].replace('""', '"').strip() if _is_quoted(cell) else cell
 
-    def row(self, first: int, last: int, spans: Spans, names: Sequence[str] = ()) -> tuple[Cells, Place]:
+    def placed(self, row: Row, names: Sequence[str]) -> Row:
+        """For a row whose place is its line, and whose first cells have these `names`."""
+        return self.placed_at(row, dict(zip(names, self.cells(row.place), strict=False)))
+
+    def placed_at(self, row: Row, spans: Spans, names: Sequence[str] = (), first: int | None = None) -> Row:
         """`names` are the columns in order, so that a short row can be given the cells that it lacks."""
+        first, last = first or row.place, row.place
         start, stop = self.spans[first - 1][0], self.spans[last - 1][1]
         is_last = last == len(self.spans)
         outer = (
@@ -68,16 +76,19 @@ class Lines:
             changes = [self._changed(spans[name], row.cells[name]) for name in spans if row.cells[name] != cells[name]]
             return spliced(self.text.text, changes, start, stop) + self._further(row.cells, missing)
 
-        return cells | dict.fromkeys(missing, ""), Place(start, stop, gap, outer, spell)
+        place = Place(start, stop, gap, outer, spell)
+        return replace(row, cells=row.cells | cells | dict.fromkeys(missing, ""), place=place)
 
-    def blank(self, after: int, names: Sequence[str]) -> Place:
-        """For the first rows of a table, below the line `after`."""
-        at = self.spans[after - 1][1]
+    def blank(self, cells: Cells, roles: Mapping[str, str], group: str = MIXED) -> Row:
+        """For the first rows of a table that has none. They go below the last line that holds anything."""
+        after = next((number for number in range(len(self.spans), 0, -1) if self.line(number).strip()), 1)
+        at, names = self.spans[after - 1][1], list(cells)
 
         def spell(row: Row) -> str:
             return self.delimiter.join(self._spelled(row.cells[name], quoted=False) for name in names)
 
-        return Place(at, at, self.text.newline, (at, at), spell, (self.text.newline, ""))
+        place = Place(at, at, self.text.newline, (at, at), spell, (self.text.newline, ""))
+        return Row(place, 0.0, 0.0, roles, group, cells=cells, blank=True)
 
     def _further(self, cells: Mapping[str, str], missing: Sequence[str]) -> str:
         count = max((at + 1 for at, name in enumerate(missing) if cells[name]), default=0)

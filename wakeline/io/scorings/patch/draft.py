@@ -6,10 +6,11 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from wakeline.io.scorings.patch.document import Cells, Document, Edits, Row
-from wakeline.io.scorings.patch.plan.cells import Columns
-from wakeline.io.scorings.patch.plan.linking import Links
-from wakeline.io.scorings.patch.plan.times import Times
+from wakeline.io.scorings.layouts.document import Document, Edits
+from wakeline.io.scorings.patch.cells import Columns
+from wakeline.io.scorings.patch.links import Links
+from wakeline.io.scorings.patch.times import Times
+from wakeline.io.scorings.rows import Cells, Row
 from wakeline.model import Event
 
 

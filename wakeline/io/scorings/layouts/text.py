@@ -5,7 +5,8 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from wakeline.io.scorings.patch.document import CannotPatch, Edits, Row
+from wakeline.io.scorings.layouts.document import CannotPatch, Edits
+from wakeline.io.scorings.rows import Row
 
 LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
 Splice = tuple[int, int, str]
@@ -42,6 +43,9 @@ class Text:
     def _encoded(self, text: str) -> bytes:
         return text.encode(self._encoding, self._errors)
 
+    def rendered(self, edits: Edits) -> bytes:
+        return self.with_splices(splices(self.text, edits))
+
     def with_splices(self, splices: Iterable[Splice]) -> bytes:
         """What lies between them is copied as bytes, since some code pages have two codes for one letter."""
         pieces, at, position = [], 0, 0
@@ -66,10 +70,6 @@ class Place:
     outer: tuple[int, int]
     spell: Callable[[Row], str]
     around: tuple[str, str] = ("", "")
-
-
-def rendered(text: Text, edits: Edits) -> bytes:
-    return text.with_splices(splices(text.text, edits))
 
 
 def splices(text: str, edits: Edits) -> Iterable[Splice]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from wakeline.io.labels.stage_codes import CONVENTIONS, code_of
 from wakeline.io.labels.vocabulary import KIND_NAMES, is_movement_time, is_stage_four, kind_of, plain, stage_of
-from wakeline.io.scorings.patch.plan.numbers import Spelling
+from wakeline.io.scorings.patch.spelling import NumberSpelling
 from wakeline.io.scorings.write.wording import PLAIN, StageWords
 from wakeline.model import AROUSAL, Stage
 
@@ -51,7 +51,9 @@ def like_numbers(number: str, cells: Iterable[str]) -> str:
     """As 3.0 or 3.000e+00, where the column is spelled so."""
     cells = [cell for cell in cells if code_of(cell) is not None]
     return (
-        Spelling.of(cells, ".").write(float(number), cells[0], 0) if cells and code_of(number) is not None else number
+        NumberSpelling.of(cells, ".").write(float(number), cells[0], 0)
+        if cells and code_of(number) is not None
+        else number
     )
 
 

@@ -9,10 +9,16 @@ from datetime import date
 from statistics import median
 from typing import NamedTuple
 
-from wakeline.io.scorings.patch.document import Cells, Row
-from wakeline.io.scorings.patch.plan.clock_cells import ClockSpelling, date_order, is_clock, moved_date
-from wakeline.io.scorings.patch.plan.linking import Links
-from wakeline.io.scorings.patch.plan.numbers import Spelling, is_number
+from wakeline.io.scorings.patch.links import Links
+from wakeline.io.scorings.patch.spelling import (
+    ClockSpelling,
+    NumberSpelling,
+    date_order,
+    is_clock,
+    is_number,
+    moved_date,
+)
+from wakeline.io.scorings.rows import Cells, Row
 from wakeline.io.tables.dates import date_readings
 from wakeline.io.tables.text import is_nothing
 from wakeline.model import Hypnogram
@@ -28,7 +34,7 @@ Rule = Callable[[Row, str, Row], str]
 """From a row that exists, the name of its cell, and a row at another time, to that row's cell."""
 
 
-class Column(NamedTuple):
+class TimeColumn(NamedTuple):
     basis: str
     rule: Rule
 
@@ -45,7 +51,7 @@ class Times:
     ) -> None:
         self._links, self._grid, self._day, self._wall = links, grid, day, wall
         self._rows = links.rows or list(rows)
-        self._columns: dict[tuple[object, ...], Column | None] = {}
+        self._columns: dict[tuple[object, ...], TimeColumn | None] = {}
         timing = (row.cell(role) for row in self._rows[:2000] for role in _BASES)
         self._mark = next((cell[-1] for text in timing for cell in re.findall(r"^\d+[.,](?=\d+$)", text)), ".")
 
@@ -60,7 +66,7 @@ class Times:
                 cells[name] = column.rule(like, name, new)
         return cells | self._dates(old, new)
 
-    def column(self, row: Row, name: str) -> Column | None:
+    def column(self, row: Row, name: str) -> TimeColumn | None:
         role = next((role for role, named in row.roles.items() if named == name), "")
         is_open = role in _BASES and (is_nothing(row.cells[name]) or row.cells[name] == "-")
         form = "number" if is_open else _form(row.cells[name])
@@ -77,7 +83,7 @@ class Times:
     def is_date(self, row: Row, name: str) -> bool:
         return name == row.roles.get("date") or ("date" in name.lower() and bool(date_readings(row.cells[name])))
 
-    def _learn(self, name: str, role: str, form: str, peers: list[Row], alike: list[Row]) -> Column | None:
+    def _learn(self, name: str, role: str, form: str, peers: list[Row], alike: list[Row]) -> TimeColumn | None:
         enough = 0 if role else 2 if _SAYS_TIME.search(name) else 3
         bases = (role,) if role in _BASES else sorted(_BASES, key=lambda b: b != "end" or not _SAYS_END.search(name))
         for rows in (peers, alike):
@@ -89,18 +95,18 @@ class Times:
                 and "end" not in bases[:1]
                 and (rule := self._epoch_number(name, rows))
             ):
-                return Column("onset", rule)
+                return TimeColumn("onset", rule)
             for basis in bases:
                 learn = self._clock if form == "clock" else self._number
                 if rule := learn(name, basis, rows, alike, role in _BASES):
-                    return Column(basis, rule)
+                    return TimeColumn(basis, rule)
         return None
 
     def _epoch_number(self, name: str, rows: list[Row]) -> Rule | None:
         def index(row: Row) -> int:
             return self._grid.index_at(row.onset + self._links.offset + 0.01)
 
-        spelling = Spelling.of([row.cells[name] for row in rows], self._mark)
+        spelling = NumberSpelling.of([row.cells[name] for row in rows], self._mark)
         firsts = {(spelling.read(row.cells[name]) or 0) - index(row) for row in rows}
         if len(firsts) > 1:
             return None
@@ -109,12 +115,12 @@ class Times:
     def _number(self, name: str, basis: str, rows: list[Row], alike: list[Row], stated: bool) -> Rule | None:
         cells, times = [row.cells[name] for row in rows], [_at(row, basis) for row in rows]
         grouped = (mark for mark in ",." if any(re.fullmatch(rf"-?\d+(\{mark}\d\d\d)+(\D\d*)?", x) for x in cells))
-        spellings = [Spelling.of(cells, self._mark, thousands) for thousands in ("", *grouped)]
+        spellings = [NumberSpelling.of(cells, self._mark, thousands) for thousands in ("", *grouped)]
         lines = [_line(times, [each.read(x) or 0.0 for x in cells], basis == "duration") for each in spellings]
         (error, scale, zero), whole = min(zip(lines, spellings, strict=True), key=lambda pair: round(pair[0][0], 6))
         if not stated and (error > 1.01 * 10**-whole.most or scale <= 0 or error > scale):
             return None
-        spelling = Spelling.of([row.cells[name] for row in alike], whole.mark, whole.thousands)
+        spelling = NumberSpelling.of([row.cells[name] for row in alike], whole.mark, whole.thousands)
         # Where a column is exact it stays so, with more decimals if need be. Samples and milliseconds are whole.
         is_exact = (stated or scale == 1) and scale <= 1 and (error < 1e-6 or basis == "onset")
         decimals = max(whole.most, 6 if scale == 1 else 9) if is_exact else whole.most

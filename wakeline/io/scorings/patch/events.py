@@ -7,9 +7,9 @@ from wakeline.io.labels.rows import mapped_labels
 from wakeline.io.labels.stage_codes import code_of
 from wakeline.io.labels.vocabulary import KIND_NAMES, kind_of, plain
 from wakeline.io.scorings.changes import event_pairs
-from wakeline.io.scorings.patch.document import STAGES, Cells, Row
-from wakeline.io.scorings.patch.plan.draft import Draft
-from wakeline.io.scorings.patch.plan.words import plain_label
+from wakeline.io.scorings.patch.draft import Draft
+from wakeline.io.scorings.patch.words import plain_label
+from wakeline.io.scorings.rows import Cells, Row
 from wakeline.io.scorings.write.wording import event_text
 from wakeline.io.tables.text import number_text
 from wakeline.model import NOTE, Event, Hypnogram, Scoring
@@ -103,7 +103,7 @@ class _Events:
         label = self._label(event, None)
         there = row is not None and -0.01 <= onset - row.onset < length and self.draft.replaced.get(row, [row])
         is_full = there and row and self._epoch_words(row) and not self.document.joiner
-        if not (there and row) or is_full or self.document.event_group(label, event) is None:
+        if not (there and row) or is_full or self.document.group_for(label, event) is None:
             self.draft.said[_NO_PLACE.format(event.kind.replace("_", " "))] += 1
             return None
         self._coin(_word_name(row), label, event)
@@ -116,7 +116,7 @@ class _Events:
 
     def _named_anew(self, old: Row | None, event: Event) -> Event | None:
         onset = event.onset - self.links.offset
-        home = self.document.event_group(self._label(event, None), event)
+        home = self.document.group_for(self._label(event, None), event)
         like = old if old and old.group == home else self._like(home, event, onset)
         if old and like is not old:
             self.draft.replaced[old] = []
@@ -147,7 +147,7 @@ class _Events:
             ("stage", ""): lambda row: row in self.links.stages,
         }
         found = (self.draft.nearest((home, key), test, onset, home) for key, test in tests.items())
-        return next((row for row in found if row and row.holds != STAGES), None)
+        return next(filter(None, found), None)
 
     def _takes(self, like: Row, label: str) -> bool:
         """Not a table with no column for it, nor one that would get a word among its numbers."""

@@ -10,9 +10,9 @@ from itertools import dropwhile
 from pathlib import Path
 
 from wakeline.io.labels.vocabulary import KIND_NAMES, KIND_SEPARATOR, kind_and_label
-from wakeline.io.scorings.wfdb import reading as wfdb
-from wakeline.io.scorings.wfdb.binary import BEAT_SYMBOLS, COMMENT, LONGEST_TEXT, SYMBOLS, Mark, marks_to_bytes
-from wakeline.io.scorings.wfdb.reading import EXTENT, RESOLUTION, SLPDB_KINDS, SLPDB_RATE, seconds_at
+from wakeline.io.scorings.wfdb import annotations as wfdb
+from wakeline.io.scorings.wfdb.annotations import EXTENT, RESOLUTION, SLPDB_KINDS, SLPDB_RATE, seconds_at
+from wakeline.io.scorings.wfdb.marks import BEAT_SYMBOLS, COMMENT, LONGEST_TEXT, SYMBOLS, Mark, marks_to_bytes
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, cut_to_bytes, from_zero, one_line
 from wakeline.io.scorings.write.wording import PLAIN, StageWords, stage_rows
 from wakeline.io.tables.text import number_text

@@ -12,11 +12,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date
 from itertools import accumulate
-from xml.sax.saxutils import escape
 
-from wakeline.io.scorings.patch.document import CannotPatch, Edits, Row
-from wakeline.io.scorings.patch.files import xml
-from wakeline.io.scorings.patch.files.text import Splice, spliced
+from wakeline.io.scorings.layouts import xml
+from wakeline.io.scorings.layouts.document import CannotPatch, Edits
+from wakeline.io.scorings.layouts.text import Splice, spliced
+from wakeline.io.scorings.layouts.xml import escape
+from wakeline.io.scorings.rows import Row
 from wakeline.io.tables.dates import parse_elapsed, parse_stamp
 from wakeline.io.tables.text import parse_number
 from wakeline.model.clock import DAY
@@ -31,12 +32,12 @@ class Sheet:
 
     def __init__(self, data: bytes, title: str, names: Sequence[str]) -> None:
         self._zip, self._title, self._names = zipfile.ZipFile(io.BytesIO(data)), title, names
-        sheets = xml.parse(self._part("xl/workbook.xml")).all("sheets/sheet")
+        sheets = xml.scan(self._part("xl/workbook.xml")).all("sheets/sheet")
         sheet = next(sheet for sheet in sheets if sheet.get("name") == title)
         link = next(sheet.get(name) for name in sheet.attributes if name.endswith(":id"))
         self._path = self._related("xl/workbook.xml")[link]
         self._text = self._part(self._path)
-        nodes = list(xml.parse(self._text).all("sheetData/row"))
+        nodes = list(xml.scan(self._text).all("sheetData/row"))
         if not all(node.get("r") and all(cell.get("r") for cell in node.all("c")) for node in nodes):
             raise CannotPatch("is a workbook whose cells are not numbered. Save it in Excel and open it again.")
         self._rows = {int(node.get("r")): node for node in nodes}
@@ -113,7 +114,7 @@ class Sheet:
     def _related(self, path: str) -> dict[str, str]:
         folder, name = posixpath.split(path)
         with suppress(KeyError):
-            links = xml.parse(self._part(f"{folder}/_rels/{name}.rels")).children
+            links = xml.scan(self._part(f"{folder}/_rels/{name}.rels")).children
             places = {x.get("Id"): posixpath.join(folder, x.get("Target")) for x in links if not x.get("TargetMode")}
             return {link: posixpath.normpath(place).lstrip("/") for link, place in places.items()}
         return {}

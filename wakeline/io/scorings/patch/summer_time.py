@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
-from wakeline.io.scorings.patch.plan.clock_cells import ClockSpelling, is_clock
-from wakeline.io.scorings.patch.plan.linking import Links
+from wakeline.io.scorings.patch.links import Links
+from wakeline.io.scorings.patch.spelling import ClockSpelling, is_clock
 from wakeline.model.clock import DAY
 
 _HOUR = 3600.0

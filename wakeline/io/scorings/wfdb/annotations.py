@@ -2,24 +2,21 @@
 
 import json
 import math
-import os
 import re
 from collections import defaultdict, deque
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from wakeline.io.binary import opened
 from wakeline.io.labels.epochs import StageRow, epoch_length_from
 from wakeline.io.labels.rows import build_scoring, check_span, event_from
 from wakeline.io.labels.vocabulary import stage_of
-from wakeline.io.limits import MAX_TEXT_BYTES
 from wakeline.io.scorings.clocks import check_clock
-from wakeline.io.scorings.format import ScoringFormat, text_mark
+from wakeline.io.scorings.rows import EVENTS, STAGES, Parsed, Row, scoring_of, with_rows
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wfdb.binary import BEAT_SYMBOLS, COMMENT, SYMBOLS, Mark, parse_marks
+from wakeline.io.scorings.wfdb.marks import BEAT_SYMBOLS, COMMENT, Mark, parse_marks
 from wakeline.io.tables.dates import DAY_FIRST, Clock, date_readings, parse_elapsed
-from wakeline.io.tables.text import is_text, number_text, parse_number
+from wakeline.io.tables.text import number_text, parse_number
 from wakeline.model import AROUSAL, BEAT, Event, FileError, Scoring, Stage
 from wakeline.model.event import Fields
 from wakeline.model.hypnogram import STANDARD_EPOCH
@@ -28,13 +25,16 @@ RESOLUTION = "## time resolution: "
 EXTENT = "Wakeline: epochs of {} s until sample {}"
 """A comment at sample 0. Stages stand only at changes, so without it or a header the last one has no end."""
 _EXTENT = re.compile(EXTENT.format(r"([\d.]+)", r"(\d{1,15})"))
-LISTED_MARK = re.compile(r"\s*(\[.*?\]|[\d:.,]+)\s+(\d{1,12})\s+(\S)\s+(\d{1,3})\s+(\d{1,3})\s+(\d{1,3})[\s,;]*(.*)")
 SLPDB_STAGES = {"W": Stage.W, "1": Stage.N1, "2": Stage.N2, "3": Stage.N3, "4": Stage.N3, "R": Stage.R}
 SLPDB_STAGES |= dict.fromkeys(("MT", "M", "?"), Stage.UNSCORED)
 SLPDB_KINDS = dict.fromkeys(("A", "LA", "HA", "X", "CAA"), AROUSAL) | dict.fromkeys(("OA", "CA"), "apnoea")
 SLPDB_KINDS |= {"H": "hypopnoea"} | {"L" * count: "limb_movement" for count in range(1, 5)}
 SLPDB_RATE = 250.0
 _WFDB_DEFAULT_RATE = 250.0
+POINTS = "points"
+"""The group of rows that are one mark and no stage, such as beats. A row's place is its marks."""
+ROLES = {"onset": "sample", "label": "text"}
+PAIR_ROLES = {"onset": "sample", "end": "end", "label": "text"}
 
 
 class Header(NamedTuple):
@@ -60,49 +60,24 @@ def read(source: Source) -> Scoring:
     marks = parse_marks(source.data, source.path)
     if not marks:
         raise source.unrecognised("it holds nothing")
-    return _scoring(marks, source, None)
+    return scoring_of_marks(marks, source, None)
 
 
-def read_listing(source: Source) -> Scoring:
-    marks, rate = listed_marks(source)
-    return _scoring(marks, source, rate)
-
-
-def listed_marks(source: Source) -> tuple[list[Mark], float | None]:
-    """The text that rdann prints. Its times and sample numbers together tell the rate."""
-    marks, rate = [], None
-    for number, line in enumerate(source.text.split("\n"), 1):
-        if (found := LISTED_MARK.fullmatch(line)) and found[3] in SYMBOLS:
-            sample, subtype, channel, count = (int(found[at]) for at in (2, 4, 5, 6))
-            marks.append(
-                Mark(
-                    sample, SYMBOLS.index(found[3]), found[7].strip(), channel % 256, count % 256, subtype % 256, number
-                )
-            )
-            rate = round(sample / seconds, 1) if (seconds := parse_elapsed(found[1])) else rate
-        elif marks and line.strip():
-            raise source.error(
-                f"line {number} is not a WFDB annotation. Correct it, or list the file again with rdann."
-            )
-    if not marks:
-        raise source.error("lists no WFDB annotations. List the file again with rdann.")
-    return marks, rate
-
-
-def _scoring(marks: list[Mark], source: Source, rate: float | None) -> Scoring:
+def scoring_of_marks(marks: list[Mark], source: Source, rate: float | None) -> Scoring:
     header = read_header(source)
     preface = [mark.text for mark in marks if mark.sample == 0 and mark.code == COMMENT]
     stated = next((parse_number(text[len(RESOLUTION) :]) for text in preface if text.startswith(RESOLUTION)), None)
     rate = source.rate(stated or header.rate or rate)
     extent = next(filter(None, map(_EXTENT.fullmatch, preface)), None)
-    marks = [mark for mark in marks if not is_preface(mark)]
+    scored = [mark for mark in marks if not is_preface(mark)]
     length = epoch_length_from(source.epoch_length or (extent[1] if extent else None), source.path)
-    if _is_slpdb(marks):
-        scoring = _slpdb(marks, rate, length or STANDARD_EPOCH, source)
+    if _is_slpdb(scored):
+        scoring = _slpdb(scored, rate, length or STANDARD_EPOCH, source)
     else:
         end = header.samples / (header.rate or rate) if header.samples else source.duration
-        scoring = _paired(marks, rate, length, int(extent[2]) / rate if extent else end, source)
-    return check_clock(replace(scoring, extra=(*scoring.extra, ("rate", number_text(rate, 9)))), source, header.start)
+        scoring = _paired(scored, rate, length, int(extent[2]) / rate if extent else end, source)
+    scoring = replace(scoring, extra=(*scoring.extra, ("rate", number_text(rate, 9))), file=(marks, rate))
+    return check_clock(scoring, source, header.start)
 
 
 def is_preface(mark: Mark) -> bool:
@@ -130,20 +105,22 @@ def _is_slpdb(marks: list[Mark]) -> bool:
     return any(text not in ("W", "R", "?", "MT") for text in texts) or any(a == b for a, b in pairwise(texts))
 
 
-def _slpdb(marks: list[Mark], rate: float, length: float, source: Source) -> Scoring:
-    stages, events = [], []
+def _slpdb(marks: list[Mark], rate: float, length: float, source: Source) -> Parsed:
+    rows = []
     for mark in marks:
         onset = seconds_at(mark.sample, rate)
         stage, *codes = mark.text.upper().split()
-        stages.append(StageRow(onset, length, SLPDB_STAGES[stage], stage))
-        events += [Event(onset, length, SLPDB_KINDS.get(code, code), code) for code in codes]
-    scoring = build_scoring(stages, events, source.path, repr(length))
-    note = [] if events else ["The record has no event codes at all, so it was not scored for arousals."]
+        row = Row.of(StageRow(onset, length, SLPDB_STAGES[stage], stage), (mark,), {"stage": "stage", "label": "codes"})
+        row.events = tuple(Event(onset, length, SLPDB_KINDS.get(code, code), code) for code in codes)
+        rows.append(row)
+    scoring = scoring_of(rows, source, repr(length))
+    has_codes = any(row.events for row in rows)
+    note = [] if has_codes else ["The record has no event codes at all, so it was not scored for arousals."]
     return replace(scoring, timed=False, format="slpdb", warnings=(*scoring.warnings, *note))
 
 
-def _paired(marks: list[Mark], rate: float, length: float | None, end: float | None, source: Source) -> Scoring:
-    changes, events, stage_fields = [], [], {}
+def _paired(marks: list[Mark], rate: float, length: float | None, end: float | None, source: Source) -> Parsed:
+    rows, stage_fields, warnings = [], {}, []
     waiting: defaultdict[tuple[str, int, int], deque[Mark]] = defaultdict(deque)
     for mark in marks:
         text = mark.text if mark.code == COMMENT else ""
@@ -151,24 +128,26 @@ def _paired(marks: list[Mark], rate: float, length: float | None, end: float | N
             opener = openers.popleft()
             onset = seconds_at(opener.sample, rate)
             extra = (*_fields(opener, "chan"), ("@closing_subtype", str(mark.subtype)))
-            duration = round(seconds_at(mark.sample, rate) - onset, 6)
-            events.append(event_from(onset, duration, text[:-1].strip(), extra=extra))
+            event = event_from(onset, round(seconds_at(mark.sample, rate) - onset, 6), text[:-1].strip(), extra=extra)
+            rows.append(Row.of(event, (opener, mark), PAIR_ROLES, EVENTS))
         elif text.startswith("("):
             waiting[text[1:], mark.channel, mark.number].append(mark)
         elif (stage := stage_of(text)) is not None:
             stage_fields[text.strip()] = (mark.channel, mark.number, mark.subtype)
-            changes.append(StageRow(seconds_at(mark.sample, rate), None, stage, text.strip()))
+            change = StageRow(seconds_at(mark.sample, rate), None, stage, text.strip())
+            rows.append(Row.of(change, (mark,), ROLES, STAGES))
         else:
-            events.append(point_event(mark, rate))
-    unclosed = [mark for openers in waiting.values() for mark in openers]
-    warnings = [f"Events that open and never close are kept with no duration: {len(unclosed)}."] * bool(unclosed)
-    events += [point_event(mark, rate) for mark in unclosed]
+            rows.append(Row.of(point_event(mark, rate), (mark,), ROLES, POINTS))
+    if unclosed := [mark for openers in waiting.values() for mark in openers]:
+        warnings.append(f"Events that open and never close are kept with no duration: {len(unclosed)}.")
+    rows += [Row.of(point_event(mark, rate), (mark,), ROLES, POINTS) for mark in unclosed]
+    changes, events = [row.stage for row in rows if row.stage], [event for row in rows for event in row.events]
     if changes and end is None:
         warnings.append("With no .hea beside the file, the last stage has no known end; it was given one epoch.")
     scoring = build_scoring(_runs(changes, length, end, source), events, source.path, repr(length or STANDARD_EPOCH))
     # CinC 2018 repeats each stage as a number in the subtype.
     extra = (("@stage_fields", json.dumps(stage_fields)),)
-    return replace(scoring, format="wfdb", extra=extra, warnings=(*warnings, *scoring.warnings))
+    return replace(with_rows(scoring, rows), format="wfdb", extra=extra, warnings=(*warnings, *scoring.warnings))
 
 
 def _runs(changes: list[StageRow], length: float | None, end: float | None, source: Source) -> list[StageRow]:
@@ -192,31 +171,8 @@ def _fields(mark: Mark, always: str = "") -> Fields:
 def point_event(mark: Mark, rate: float) -> Event:
     onset, text = round(mark.sample / rate, 6), mark.text.strip()
     if mark.symbol in BEAT_SYMBOLS:
-        return Event(onset, 0.0, BEAT, mark.symbol, extra=_fields(mark) + (("aux", text),) * bool(text))
+        return Event(onset, 0.0, BEAT, mark.symbol, extra=(*_fields(mark), ("aux", text)) if text else _fields(mark))
     extra = (*_fields(mark), ("code", str(mark.code)))
     if mark.code == COMMENT and text:
         return event_from(onset, 0.0, text, extra=extra)
     return Event(onset, 0.0, "rhythm" if mark.symbol == "+" else "marker", text or mark.symbol, extra=extra)
-
-
-def has_end_mark(source: Source) -> bool:
-    """WFDB annotation files have no signature, only an end mark, which a workbook or padded text has too."""
-    if source.head.startswith(b"PK\x03\x04"):
-        return False
-    with opened(source.path) as file:
-        size = file.seek(0, os.SEEK_END)
-        file.seek(max(size - 2, 0))
-        if size % 2 or size > MAX_TEXT_BYTES or file.read(2) != b"\0\0":
-            return False
-    return not (source.text.count("\n") > 1 and is_text(source.data.rstrip(b"\0") + b"\0" * (b"\0" in source.head[:8])))
-
-
-LISTING = ScoringFormat(
-    "rdann listings",
-    (".an",),
-    other_endings=(".txt",),
-    recognises=text_mark(
-        r"^\W*(Elapsed )?time\W+(Date\W+)?Sample #\W+Type|\A *\[?\d+:[\d:.]+( [\d/]+)?\]? +\d+ +\S( +\d+){3}\s"
-    ),
-    read=read_listing,
-)

@@ -1,1 +1,0 @@
-"""Each format's part in patching: how its file is a `Document`."""

@@ -1,1 +1,0 @@
-"""From corrections to rows that look like their neighbours, in any format."""
