@@ -77,8 +77,10 @@ def test_wfdb_reads_ours(tmp_path):
 
     write_scoring(night(events=(Event(64.5, 5), Event(66, 1), Event(5000, 0, "beat"))), tmp_path / "a.arousal")
     theirs = wfdb.rdann(str(tmp_path / "a"), "arousal")
-    assert (theirs.sample / theirs.fs).tolist() == [0.001, 30, 60, 64.5, 66, 67, 69.5, 120, 150, 5000]
-    assert theirs.aux_note == ["W", "N1", "N2", "(arousal", "(arousal", "arousal)", "arousal)", "N3", "R", ""]
+    # Some versions of wfdb also give the note at sample 0 that says where the stages end.
+    first = int(theirs.sample[0] == 0)
+    assert (theirs.sample / theirs.fs).tolist()[first:] == [0.001, 30, 60, 64.5, 66, 67, 69.5, 120, 150, 5000]
+    assert theirs.aux_note[first:] == ["W", "N1", "N2", "(arousal", "(arousal", "arousal)", "arousal)", "N3", "R", ""]
     assert theirs.symbol[-1] == "N"
     assert spans(read_scoring(tmp_path / "a.arousal")) == [(64.5, 5), (66, 1)]
 
@@ -224,7 +226,8 @@ def test_wfdb_annotations_go_back_the_same(shared, tmp_path, name):
     def marks(path):
         found = wfdb.rdann(str(path.with_suffix("")), path.suffix[1:])
         notes = [note.rstrip("\0") for note in found.aux_note]
-        return sorted(zip(found.sample, found.symbol, notes, found.chan, found.num, found.subtype, strict=True))
+        listed = zip(found.sample, found.symbol, notes, found.chan, found.num, found.subtype, strict=True)
+        return sorted(mark for mark in listed if not mark[2].startswith("Wakeline: epochs"))
 
     assert marks(export_back(read_scoring(shared / name), tmp_path)) == marks(shared / name)
 

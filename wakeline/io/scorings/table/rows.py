@@ -91,10 +91,9 @@ def rows_to_scoring(
     rows, warnings, codes = _decoded(list(stages.values()), source, stated)
     check_one_night(rows, source)
     scoring = build_scoring(rows, list(events.values()), source.path, epoch_length)
-    layout = [("codes", json.dumps(codes))] if codes else []
-    if has_runs(rows, scoring):
-        layout.append(("stage_rows", "runs"))
-    scoring = replace(scoring, timed=timed, extra=tuple(layout), warnings=(*warnings, *scoring.warnings))
+    layout = {"codes": json.dumps(codes) if codes else "", "stage_rows": "runs" if has_runs(rows, scoring) else ""}
+    extra = tuple((name, text) for name, text in layout.items() if text)
+    scoring = replace(scoring, timed=timed, extra=extra, warnings=(*warnings, *scoring.warnings))
     placed = _placed(table, roles, times, dict(zip(stages, rows, strict=True)), events)
     return with_rows(with_epoch_fields(scoring, beside), placed)
 

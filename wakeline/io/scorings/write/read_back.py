@@ -33,7 +33,9 @@ def difference(meant: Scoring, read: Scoring, slack: float = 0.0, fields: Sequen
     if wrong := _stage_difference(meant.hypnogram, read.hypnogram, not slack, "label" in fields):
         return Difference(wrong)
     ours, theirs = dict(enumerate(meant.events)), dict(enumerate(read.events))
-    pairs = paired(ours, theirs, lambda x: (kind_of(x.kind), *(getattr(x, name) for name in fields)), slack or 2 * _EXACT)
+    pairs = paired(
+        ours, theirs, lambda x: (kind_of(x.kind), *(getattr(x, name) for name in fields)), slack or 2 * _EXACT
+    )
     rounding = max((_apart(ours.pop(one), theirs.pop(other)) for one, other in pairs.items()), default=0.0)
     if event := next(iter(ours.values()), None):
         return Difference(f"the {kind_of(event.kind)} at {event.onset:g} s is not there")
