@@ -1,13 +1,17 @@
 """Trackers' light sleep, NREM, and comparing two scorings in the finest classes that both have."""
 
 import json
+import shutil
+from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
 import wakeline
 from wakeline.agreement import compare
 from wakeline.agreement.summary import summarise
+from wakeline.io.labels.maps import remember_labels
 from wakeline.io.labels.rows import scoring_from_annotations
 from wakeline.model import Hypnogram, Scoring, Stage, WakelineError
 from wakeline.reports.night.tables import class_table, night_table
@@ -21,6 +25,7 @@ def texts(scoring):
     return " ".join(Stage(stage).text for stage in scoring.hypnogram.stages)
 
 
+FIXTURES = Path(__file__).parents[1] / "fixtures/scorings"
 PSG = scored("W W N1 N2 N2 N3 N3 R R N2")
 
 
@@ -108,3 +113,29 @@ def test_a_trackers_table_gives_the_worked_figures(shared):
         for name in ("reference", "device")
     )
     assert round(compare(*sides).stages.kappa, 4) == right["sri_one_person.csv"]["kappa_four_classes"]
+
+
+@pytest.mark.parametrize("name", ["events-2.tsv", "scoring-2.h5"])
+def test_version_2_of_the_stored_scorings_opens_whole(name):
+    scoring = wakeline.read_scoring(FIXTURES / name)
+    assert (texts(scoring), scoring.hypnogram.label(1), len(scoring.events)) == ("W light N2 N3 nrem R", "Light", 1)
+
+
+@pytest.mark.parametrize(("stage", "version"), [("N2", 1), ("light", 2), ("nrem", 2)])
+def test_formats_are_raised_only_for_the_new_stages(tmp_path, home, stage, version):
+    for name in ("a.h5", "a.tsv"):
+        wakeline.write_scoring(scored(f"W {stage}"), tmp_path / name)
+    remember_labels({"Leicht": stage})
+    with h5py.File(tmp_path / "a.h5") as file:
+        assert file["scoring"].attrs["version"] == version
+    assert json.loads((tmp_path / "a.json").read_bytes())["Wakeline"]["Version"] == version
+    assert json.loads((home / "labels.json").read_bytes())["version"] == version
+
+
+def test_version_2_of_remembered_labels_gives_light_sleep(home):
+    shutil.copy(FIXTURES / "labels-2.json", home / "labels.json")
+    assert texts(scoring_from_annotations([(0, 30, "W"), (30, 30, "Leicht"), (60, 30, "Tief")])) == "W light N3"
+
+
+def test_epochs_that_the_reference_lacks_are_told_beside_the_figure_too():
+    assert compare(scored("W unscored unscored R"), scored("W N2 N3 R")).stages.coverage_text == "on 2 of 4 epochs"

@@ -245,12 +245,12 @@ class Comparison:
                 f"({reference.epoch_length:g} s from {reference.onset:g} s). "
                 "Each epoch of the reference takes the stage that fills most of it."
             )
-        if lacking := self.sleep_wake.left_out:
-            scored = self.sleep_wake.count + lacking
+        scored = np.count_nonzero(self._counted_epochs & (reference.stages != Stage.UNSCORED))
+        if lacking := scored - self.sleep_wake.count:
             notes.append(
                 f"The test leaves {lacking} of the reference's {scored} epochs unscored; they are not counted."
             )
-        if self.stages is not None and (vague := self.stages.left_out - lacking) > 0:
+        if self.stages is not None and (vague := self.stages.left_out - self.sleep_wake.left_out) > 0:
             notes.append(
                 f"Stages are compared as {', '.join(self.stages.classes)}. Epochs to which either side gives only "
                 f"a wider stage, such as sleep, are left out of that: {vague}."

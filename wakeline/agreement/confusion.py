@@ -68,8 +68,8 @@ class EpochAgreement(Confusion):
     """A confusion matrix that knows where its counts came from.
 
     `epochs` numbers the counted steps of a grid that begins at `onset`; `reference` and `test` give each one's
-    position in `classes`. A step is an epoch of the reference, or a second. `left_out` counts the epochs that the
-    reference scored and that could not be compared.
+    position in `classes`. A step is an epoch of the reference, or a second. `left_out` counts the epochs that
+    one side scored and that could not be compared.
     """
 
     epochs: Ints

@@ -11,6 +11,7 @@ from wakeline.agreement.counted import CountedTime, begins_in, edges, event_stag
 from wakeline.agreement.figures import median, ratio
 from wakeline.agreement.options import Options
 from wakeline.model import Bools, Floats, Gaps, Hypnogram, Ints, Spans, Stage
+from wakeline.model.hypnogram import LISTED_ORDER
 
 _SLACK = 1e-9
 
@@ -138,7 +139,7 @@ class EventAgreement(Counts):
         found, missed, extra = (np.bincount(stages, minlength=len(Stage)) for stages in groups)
         right = np.bincount(self.event_stages[self.event_status == Status.FOUND], minlength=len(Stage))
         table = np.column_stack([found, missed, extra, (right - found) * self.counts_events])
-        return {stage: Counts(*table[stage].tolist()) for stage in Stage if table[stage].any()}
+        return {stage: Counts(*table[stage].tolist()) for stage in LISTED_ORDER if table[stage].any()}
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {

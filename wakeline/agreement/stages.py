@@ -38,9 +38,10 @@ def compare_stages(reference: Hypnogram, test: Hypnogram, counted: Bools, classe
     place = np.full(len(Stage), -1)
     place[list(classes)] = np.arange(len(classes))
     # Stages are merged first: 8 s of N1 and 10 s of N2 outweigh 12 s of wake.
-    ours, theirs = place[in_classes(reference.stages, classes)], place[on_grid(test.merged(classes), reference)]
+    stages = on_grid(test.merged(classes), reference)
+    ours, theirs = place[in_classes(reference.stages, classes)], place[stages]
     epochs = np.flatnonzero(counted & (ours >= 0) & (theirs >= 0))
     names = tuple(stage.text for stage in classes)
     agreement = EpochAgreement.of(names, epochs, ours[epochs], theirs[epochs], reference.onset, reference.epoch_length)
-    scored = np.count_nonzero(counted & (reference.stages != Stage.UNSCORED))
+    scored = np.count_nonzero(np.where(reference.stages == Stage.UNSCORED, stages != Stage.UNSCORED, counted))
     return replace(agreement, left_out=int(scored) - len(epochs))

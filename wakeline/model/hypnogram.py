@@ -56,6 +56,7 @@ class Stage(IntEnum):
 
 
 STAGE_TEXTS = ("W", "N1", "N2", "N3", "R", "sleep", "unscored", "light", "nrem")
+LISTED_ORDER = tuple(map(Stage.from_text, ("W", "N1", "N2", "light", "N3", "nrem", "R", "sleep", "unscored")))
 _WIDER = {
     Stage.N1: Stage.LIGHT,
     Stage.N2: Stage.LIGHT,
@@ -167,6 +168,11 @@ class Hypnogram:
         if counts[Stage.NREM] > _STRAY_SHARE * staged:
             return THREE_CLASSES
         return FOUR_CLASSES if counts[Stage.LIGHT] > _STRAY_SHARE * staged else FIVE_CLASSES
+
+    @property
+    def has_light_or_nrem(self) -> bool:
+        """Earlier releases lack these, so a stored format that holds them takes a higher version."""
+        return Stage.LIGHT in self.stages or Stage.NREM in self.stages
 
     def merged(self, classes: Classes) -> "Hypnogram":
         """With each stage as the one of `classes` that holds it."""

@@ -12,8 +12,9 @@ from wakeline.io.binary import is_folder
 from wakeline.io.formats.lookup import plugin_warnings
 from wakeline.io.recordings import RECORDING_OPTIONS, is_recording, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, find_scorings, read_scoring
-from wakeline.model import Recording, Scoring, Stage
+from wakeline.model import Recording, Scoring
 from wakeline.model.clock import clock_text, length_text
+from wakeline.model.hypnogram import LISTED_ORDER
 
 _OPTIONS = (*RECORDING_OPTIONS, *SCORING_OPTIONS)
 _LISTED_WORDINGS = 4
@@ -85,7 +86,7 @@ def _scoring_facts(scoring: Scoring) -> dict[str, Any]:
         "epochs": len(hypnogram),
         "epoch_length": hypnogram.epoch_length if len(hypnogram) else None,
         "first_epoch": hypnogram.onset if len(hypnogram) else None,
-        "stages": {stage.text: stages[stage] for stage in Stage if stages[stage]},
+        "stages": {stage.text: stages[stage] for stage in LISTED_ORDER if stages[stage]},
         "events": {kind: len(scoring.events_of(kind)) for kind in scoring.kinds},
         "labels": {kind: Counter(e.label for e in scoring.events_of(kind) if e.label) for kind in scoring.kinds},
         "timed": scoring.timed,

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from wakeline.io.documents import write_document
 from wakeline.io.folders import data_folder
-from wakeline.model import WakelineError
+from wakeline.model import Stage, WakelineError
 from wakeline.model.documents import read_document
 
 LabelMap = Mapping[str, str]
 """From a file's wording to a stage's text ("N2") or a kind of event ("arousal")."""
 
-_VERSION = 1
+_VERSION = 2
 
 
 @dataclass
@@ -46,4 +46,6 @@ def remembered_labels() -> dict[str, str]:
 def remember_labels(mapping: LabelMap) -> None:
     """Use `mapping` for every scoring read from now on. An empty meaning forgets its label."""
     labels = {label: meaning for label, meaning in {**remembered_labels(), **mapping}.items() if meaning}
-    write_document(_store(), "labels", _VERSION, {"labels": labels})
+    # A reader of version 1 would take light for a kind of event.
+    is_new = not {Stage.LIGHT.text, Stage.NREM.text}.isdisjoint(labels.values())
+    write_document(_store(), "labels", _VERSION if is_new else 1, {"labels": labels})

@@ -10,6 +10,7 @@ from pathlib import Path
 from wakeline.io.labels.maps import parse_pairs
 from wakeline.io.labels.vocabulary import stage_meant, stage_of
 from wakeline.model import AmbiguousFile, Choice, FileError, Stage
+from wakeline.model.hypnogram import LISTED_ORDER
 
 Codes = Mapping[int, Stage]
 
@@ -146,8 +147,7 @@ def _preview(values: Sequence[int], codes: Codes) -> str:
     width = min(len(stages), 60)
     sketch = "".join(_SKETCH[stages[i * len(stages) // width]] for i in range(width))
     counts = Counter(stages)
-    order = (_W, _N1, _N2, Stage.LIGHT, _N3, _R, Stage.SLEEP, _NONE)
-    shown = [stage for stage in order if counts[stage] or (stage in codes.values() and stage != _NONE)]
+    shown = [stage for stage in LISTED_ORDER if counts[stage] or (stage in codes.values() and stage != _NONE)]
     return sketch + "\n" + ", ".join(f"{stage.text} {counts[stage] / len(stages):.0%}" for stage in shown)
 
 

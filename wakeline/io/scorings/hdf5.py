@@ -24,7 +24,7 @@ from wakeline.model.hypnogram import STAGE_TEXTS, STANDARD_EPOCH
 
 GROUP = "scoring"
 _FORMAT = "wakeline-scoring"
-_VERSION = 1
+_VERSION = 2
 _TEXTS = ("kind", "label", "channel", "note")
 _CINC_RATE = 200.0
 _PIECE = 2**20
@@ -41,7 +41,7 @@ def write_group(parent: Any, scoring: Scoring) -> None:
 
     hypnogram, events = scoring.hypnogram, scoring.events
     group = parent.create_group(GROUP)
-    group.attrs.update(format=_FORMAT, version=_VERSION, timed=int(scoring.timed))
+    group.attrs.update(format=_FORMAT, version=_VERSION if hypnogram.has_light_or_nrem else 1, timed=int(scoring.timed))
     group.attrs.update({"start": scoring.start.isoformat()} if scoring.start else {})
     add_texts("epochs/stage", [STAGE_TEXTS[stage] for stage in hypnogram.stages.tolist()])
     add_texts("epochs/label", [hypnogram.label(index) for index in range(len(hypnogram))])

@@ -22,7 +22,7 @@ from wakeline.model import FileError, Gaps, Scoring, Stage
 Description = dict[str, Any]
 
 _OURS = "Wakeline"
-_VERSION = 1
+_VERSION = 2
 _COLUMNS = {
     "onset": {"Description": "Time from the recording's first sample.", "Units": "s"},
     "duration": {"Description": "Length of the epoch or event.", "Units": "s"},
@@ -133,7 +133,8 @@ def write(scoring: Scoring, table_path: Path, names: Sequence[str], *, standard:
         roles = json.loads(extra["roles"])
         name = roles.get("stage") or roles["label"]
         described[name] = {"Levels": json.loads(extra["codes"]), **described.get(name, {})}
-    ours: Description = {"Description": "What Wakeline needs beside the table.", "Version": _VERSION}
+    version = _VERSION if scoring.hypnogram.has_light_or_nrem else 1
+    ours: Description = {"Description": "What Wakeline needs beside the table.", "Version": version}
     ours |= {"EpochLength": number_text(scoring.hypnogram.epoch_length)} if len(scoring.hypnogram) else {}
     ours |= {"Start": scoring.start.isoformat()} if scoring.start else {}
     ours |= {"Channels": dict(scoring.channels)} if scoring.channels else {}

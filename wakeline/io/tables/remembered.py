@@ -13,6 +13,7 @@ _VERSION = 2
 _KEPT = (
     *("columns", "time_unit", "annotation_rate", "stage_codes", "epoch_length", "date_order", "decimal_mark"),
     *("table_holds", "time_column", "date_column", "sample_times", "time_origin", "timing", "rate", "unit"),
+    "labels",
 )
 
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QHeaderView, QLineEdit, QT
 from wakeline.io.labels.rows import label_counts, unknown_labels
 from wakeline.io.labels.vocabulary import KIND_NAMES, KNOWN_KINDS
 from wakeline.model import Scoring, Stage
+from wakeline.model.hypnogram import LISTED_ORDER
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_tip
 from wakeline.widgets.dialogs import Dialog
@@ -16,7 +17,7 @@ from wakeline.widgets.dialogs import Dialog
 _MOST_ROWS = 100
 _NAMES = {
     **KIND_NAMES,
-    **{stage.text: f"Stage {stage.text}" for stage in Stage},
+    **{stage.text: f"Stage {stage.text}" for stage in LISTED_ORDER},
     **{kind: kind.replace("_", " ").capitalize() for kind in KNOWN_KINDS},
     "sleep": "Sleep of unknown stage",
     "unscored": "Unscored epoch",
