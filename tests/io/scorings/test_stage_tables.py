@@ -2,10 +2,12 @@
 
 import json
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
-from wakeline import AmbiguousFile, FileError, Stage, read_recording, read_scoring
+from wakeline import AmbiguousFile, FileError, Hypnogram, Stage, read_recording, read_scoring
+from wakeline.io.scorings.patch.patching import Origin, patched
 
 FOLDER = "files/reported/stage_tables"
 NAMES = {"Wake": "W", "Light": "light", "Deep": "N3", "REM": "R"}
@@ -115,3 +117,11 @@ def test_zeroed_rows_with_no_times_are_refused(tmp_path, text, read, options):
     read(written(tmp_path, text + "\0" * 64), **options)
     with pytest.raises(FileError, match="zeroed bytes in line"):
         read(written(tmp_path, text[:5000] + "\0" * 512 + text[5512:]), **options)
+
+
+def test_a_review_that_read_nr_as_sleep_can_still_patch_its_source(tmp_path):
+    path = written(tmp_path, "W\nNR\nNR\n", "night.eannot")
+    stored = Hypnogram.of([Stage.W, Stage.SLEEP, Stage.SLEEP], labels=["W", "NR", "NR"])
+    base = replace(read_scoring(path), hypnogram=stored)
+    corrected = replace(base, hypnogram=Hypnogram.of([Stage.R, *stored.stages[1:]], labels=["", "NR", "NR"]))
+    assert patched(corrected, Origin(path, base=base)).data == b"R\nNR\nNR\n"

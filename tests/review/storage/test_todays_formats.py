@@ -18,7 +18,7 @@ from wakeline.app.preferences import Preferences
 from wakeline.detectors.fitted import Fit
 from wakeline.detectors.networks.card import read_card
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.table.reading import load_table
+from wakeline.io.scorings.table.any_table import load_table
 from wakeline.io.tables.remembered import remember_options
 from wakeline.review.detection.presets import Preset, load_preset
 from wakeline.review.edits.quality import overrule

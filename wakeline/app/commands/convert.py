@@ -58,7 +58,7 @@ def start_time(text: str | None) -> datetime | None:
 def _remember(path: Path, options: dict[str, str]) -> None:
     from wakeline.io.labels.maps import parse_pairs, remember_labels
     from wakeline.io.scorings.source import Source
-    from wakeline.io.scorings.table.reading import load_table
+    from wakeline.io.scorings.table.any_table import load_table
     from wakeline.io.tables.remembered import remember_options
 
     if "labels" in options:

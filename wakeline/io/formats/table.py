@@ -40,7 +40,7 @@ RECORDINGS = {
 }
 SCORINGS = {
     "scorings.edf": ANY,
-    "scorings.table.format:BIDS": TEXT,
+    "scorings.table.any_table:BIDS": TEXT,
     "scorings.bids": TEXT,
     "scorings.nsrr": XML,
     "scorings.profusion": XML,
@@ -60,5 +60,5 @@ SCORINGS = {
     "scorings.fif": BINARY,
     "recordings.embedded_scoring": ANY,
     "scorings.hypnograms": TEXT,
-    "scorings.table.format": ANY,
+    "scorings.table.any_table": ANY,
 }

@@ -14,7 +14,7 @@ from wakeline.io.labels.vocabulary import KIND_SEPARATOR
 from wakeline.io.scorings import sidecar
 from wakeline.io.scorings.format import ScoringFormat, Writer
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.table import reading as table
+from wakeline.io.scorings.table import any_table as table
 from wakeline.io.scorings.table.rows import SAMPLE_COLUMNS, is_stage_number, other_columns, span_text
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, one_line
 from wakeline.io.scorings.write.wording import AASM, PLAIN, PREFIXED, RK, StageWords, stage_labels, stage_runs

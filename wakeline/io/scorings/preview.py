@@ -10,7 +10,7 @@ from wakeline.io.labels.rows import apply_label_options, unknown_labels
 from wakeline.io.scorings.format import scoring_format
 from wakeline.io.scorings.reading import read_scoring
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.table import reading as table
+from wakeline.io.scorings.table import any_table as table
 from wakeline.io.scorings.table.roles import guess_roles, stated_roles
 from wakeline.io.tables.names import Roles, named_roles
 from wakeline.io.tables.remembered import remembered_options
@@ -18,7 +18,7 @@ from wakeline.io.tables.table import read_first_rows
 from wakeline.model import AmbiguousFile, Recording, Scoring, WakelineError
 
 PREVIEW_ROWS = 3000
-_WITH_STAGE_NUMBERS = ("table", "hypnograms", "json_lists", "edf")
+_WITH_STAGE_NUMBERS = ("any_table", "hypnograms", "json_lists", "edf")
 _WITH_NO_CLOCK = ("hypnograms", "json_lists", "profusion", "dreams")
 
 

@@ -12,6 +12,7 @@ from typing import Any
 
 from wakeline.io.labels.rows import mapped_labels
 from wakeline.io.labels.stage_codes import CONVENTIONS, code_of
+from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.scorings.reading import read_source
 from wakeline.io.scorings.source import Source
 from wakeline.io.tables.text import is_text, number_text
@@ -38,11 +39,15 @@ class _Patched(Source):
 def hints(scoring: Scoring, given: Mapping[str, str]) -> Iterator[Options]:
     """Answers that the scoring itself implies, the fewest first. A file may ask what it did not ask at first."""
     extra, grid = dict(scoring.extra), scoring.hypnogram
-    numbers = {(code_of(label), stage) for label, stage in set(zip(grid.labels, grid.stages.tolist(), strict=False))}
+    meanings = {(label, stage) for label, stage in zip(grid.labels, grid.stages.tolist(), strict=False) if label}
+    numbers = {(code_of(label), stage) for label, stage in meanings}
     used = {(code, stage) for code, stage in numbers if code is not None}
     fitting = (name for name, codes in CONVENTIONS.items() if all(codes.get(c, Stage.UNSCORED) == s for c, s in used))
+    # An earlier release read some words otherwise, such as NR as sleep of unknown stage.
+    reworded = {label: Stage(stage).text for label, stage in meanings if stage_of(label, True) not in (None, stage)}
     implied = {
         "stage_codes": next(fitting, "") if used else "",
+        "labels": json.dumps(reworded) if reworded else "",
         "columns": extra.get("roles", ""),
         "epoch_length": number_text(grid.epoch_length) if len(grid) else "",
     }

@@ -10,7 +10,7 @@ from wakeline.io.scorings.layouts.document import Document, numbers_for_stages
 from wakeline.io.scorings.layouts.lines import Lines, Spans
 from wakeline.io.scorings.rows import Cells, Parsed, Row
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.table.reading import TimedTable
+from wakeline.io.scorings.table.times import TimedTable
 from wakeline.io.scorings.write.dialect import one_line
 from wakeline.io.scorings.write.wording import PLAIN
 from wakeline.io.tables.writing import guard_text

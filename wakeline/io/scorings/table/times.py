@@ -36,6 +36,17 @@ class Times(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
+class TimedTable(NamedTuple):
+    """The rows that count, with their `times`. `source` has the remembered options too."""
+
+    table: Table
+    roles: Roles
+    times: Times
+    source: Source
+    format: str
+    warnings: list[str]
+
+
 def row_times(table: Table, roles: Roles, source: Source, by_clock: bool) -> Times:
     """`by_clock` says that in this format h:mm:ss is always the time of day."""
     if "onset" not in roles:

@@ -3,18 +3,21 @@
 import json
 import re
 from dataclasses import replace
-from typing import NamedTuple
 
+from wakeline.io.formats.lookup import content_of
+from wakeline.io.formats.table import TEXT
 from wakeline.io.labels.vocabulary import is_personal
 from wakeline.io.limits import MAX_COLUMNS
 from wakeline.io.scorings import sidecar
 from wakeline.io.scorings.clocks import header_day, place, shifted
+from wakeline.io.scorings.format import ScoringFormat, text_mark
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table.checks import check_guesses, check_one_person
+from wakeline.io.scorings.table.document import document
 from wakeline.io.scorings.table.repairs import usable_rows
 from wakeline.io.scorings.table.roles import guess_roles, is_complete, is_timed, stated_roles
 from wakeline.io.scorings.table.rows import rows_to_scoring
-from wakeline.io.scorings.table.times import Times, row_times
+from wakeline.io.scorings.table.times import TimedTable, Times, row_times
 from wakeline.io.tables.columns import Cells, split_name
 from wakeline.io.tables.dates import Clock, date_readings, is_time
 from wakeline.io.tables.names import Roles, is_stage_name, named_roles
@@ -27,17 +30,6 @@ from wakeline.model.clock import DAY
 COLUMNS_OPTION = "columns"
 _CLOCK_FORMATS = ("remlogic", "noxturnal")
 _MOMENTS = (BEAT, LIGHTS_OFF, LIGHTS_ON, NOTE, SLEEP_ONSET, "marker")
-
-
-class TimedTable(NamedTuple):
-    """The rows that count, with their `times`. `source` has the remembered options too."""
-
-    table: Table
-    roles: Roles
-    times: Times
-    source: Source
-    format: str
-    warnings: list[str]
 
 
 def read(source: Source) -> Scoring:
@@ -191,3 +183,17 @@ def _by_header_date(scoring: Scoring, zero: Clock, preamble: str, source: Source
         )
         scoring = replace(scoring, warnings=(*scoring.warnings, warning))
     return scoring, zero
+
+
+FORMAT = ScoringFormat(
+    "tables in text or Excel",
+    other_endings=(".csv", ".tsv", ".txt", ".xlsx"),
+    last_resort=True,
+    recognises=lambda source: source.head.startswith(b"PK\x03\x04") or content_of(source.head) == TEXT,
+    read=read,
+    patch=document,
+)
+
+
+# The commonest table is claimed early, so that opening it imports no other format and looks for no plug-in.
+BIDS = ScoringFormat("BIDS events", recognises=text_mark(r"\Aonset\tduration\t"), read=read, patch=document)
