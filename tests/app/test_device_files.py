@@ -116,7 +116,14 @@ def test_the_reported_edf_files(shared, tmp_path, user, capsys):
 
 def test_no_sample_is_without_a_test(shared):
     """`exports` lists those of test_tables.py and tests/cohort/test_device_exports.py."""
-    tested = {ANNOTATIONS, DATED, *exports.RECORDINGS, *(f"devices/{name}" for name in RECORDINGS)}
+    tested = {
+        ANNOTATIONS,
+        DATED,
+        "reported/dropouts.xdf",
+        "reported/damaged.set",
+        *exports.RECORDINGS,
+        *(f"devices/{name}" for name in RECORDINGS),
+    }
     tested |= {f"reported/{name}" for name in (*SCORINGS, *(f"{name}.edf" for name in EDFS))}
     tested |= {f"reported/{name}{end}" for name in exports.SCORINGS for end in (".edf", "_scoring.csv")}
     files = (path for folder in ("devices", "reported") for path in (shared / "files" / folder).rglob("*.*"))

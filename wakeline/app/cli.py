@@ -7,6 +7,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from wakeline.model import VERSION, WakelineError
 
@@ -26,6 +27,7 @@ COMMANDS = {
 }
 REFUSED = 2
 INTERRUPTED = 130
+_OUTPUTS = ("output", "out", "scores", "agreement", "history")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -50,7 +52,8 @@ def _run(name: str, words: list[str]) -> int:
     parser = parser_for(name)
     command.add_arguments(parser)
     try:
-        return int(command.run(parser.parse_intermixed_args(words)))
+        _keep_inputs(args := parser.parse_intermixed_args(words))
+        return int(command.run(args))
     except WakelineError as error:
         print(f"wakeline: {error}", file=sys.stderr)
         return REFUSED
@@ -60,6 +63,23 @@ def _run(name: str, words: list[str]) -> int:
         # The reader left, as `head` does. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except OSError as error:
+        # What the system says of a name, such as that it is too long, is the user's to mend wherever it comes up.
+        if error.filename is None:
+            raise
+        print(f"wakeline: {error.filename}: cannot be used ({error.strerror}). Check its name.", file=sys.stderr)
+        return REFUSED
+
+
+def _keep_inputs(args: argparse.Namespace) -> None:
+    """No output may be a file that any other argument names, be it a preset, a mapping or a detector."""
+    if outputs := [path for name in _OUTPUTS if isinstance(path := getattr(args, name, None), Path)]:
+        from wakeline.io.sources import refuse_inputs
+
+        others = [value for name, value in vars(args).items() if name not in _OUTPUTS]
+        values = [each for value in others for each in (value if isinstance(value, list) else [value])]
+        for path in filter(os.path.isfile, outputs):
+            refuse_inputs(path, *(value for value in values if isinstance(value, str | Path)))
 
 
 def parser_for(name: str) -> argparse.ArgumentParser:

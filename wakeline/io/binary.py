@@ -1,5 +1,7 @@
 """Plain reads that turn every failure into a FileError and leave no handle open."""
 
+import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import FileIO
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 
 from wakeline.model import FileError
 
+LONGEST_NAME = 255
 Bytes = NDArray[np.uint8]
 
 
@@ -41,6 +44,11 @@ def is_folder(path: Path) -> bool:
         return path.is_dir()
     except OSError:
         return False
+
+
+def is_too_long(path: Path) -> bool:
+    """Whether its name is beyond what disks allow: 255 bytes on Linux, and as many characters elsewhere."""
+    return len(os.fsencode(path.name) if sys.platform == "linux" else path.name) > LONGEST_NAME
 
 
 def is_same_file(path: Path, other: Path | None) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from wakeline.io.binary import is_folder, is_same_file, opened
+from wakeline.io.binary import is_folder, is_same_file, is_too_long, opened
 from wakeline.io.fingerprints import file_fingerprint
 from wakeline.io.written import is_export, is_ours
 from wakeline.model import FileError, Recording, Scoring
@@ -36,19 +36,26 @@ def refuse_sources(path: Path, *sources: Source, marks: Collection[str] = (), wi
     """
     if is_folder(path):
         raise FileError(path, "is a folder. Name a file in it.")
-    if not os.path.exists(path):  # noqa: PTH110 (false too for a name that is too long, so that writing tells why)
+    if is_too_long(path):
+        raise FileError(path, "cannot be written, as its name is too long. Choose a shorter one.")
+    if not os.path.exists(path):  # noqa: PTH110 (false too where it is forbidden to look, so that writing tells why)
         return
     if not path.is_file():
         raise FileError(path, "is a device or a pipe. Name a file.")
     if is_review(path):
         raise FileError(path, f"is a review, {_NEVER}")
     files = [file for source in sources for file in _files(source)]
-    if any(is_same_file(path, file) for file in files):
-        raise FileError(path, f"is a source file, {_NEVER}")
+    refuse_inputs(path, *files)
     if path.name in _DATASET_FILES or any(_goes_with(path, file) for file in files):
         raise FileError(path, f"belongs to a source file, {_NEVER}")
     if path.stat().st_size and not is_document(path):
         _refuse_data(path, files, marks, with_signals)
+
+
+def refuse_inputs(path: Path, *sources: Source) -> None:
+    """The part of `refuse_sources` that needs to know nothing of the output."""
+    if any(is_same_file(path, file) for source in sources for file in _files(source)):
+        raise FileError(path, f"is a source file, {_NEVER}")
 
 
 def _refuse_data(path: Path, files: list[Path], marks: Collection[str], with_signals: bool) -> None:

@@ -78,6 +78,8 @@ class Channel:
         The start and stop seconds that the device itself disowns, such as time off the wrist.
     wake_threshold : float, optional
         The one with which the device's own program scored a channel of activity counts.
+    prefiltering : str
+        The recorder's filters in the file's own words, such as "HP:0.3Hz LP:35Hz".
 
     Examples
     --------
@@ -96,6 +98,7 @@ class Channel:
     limits: tuple[float, float] | None = None
     unusable: Gaps = ()
     wake_threshold: float | None = None
+    prefiltering: str = ""
 
     @classmethod
     def from_array(cls, label: str, kind: Kind, rate: float, unit: str, values: Floats) -> "Channel":

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -102,13 +103,15 @@ class Document:
     def save(self, path: Path, progress: Progress = no_progress) -> None:
         from matplotlib.backends.backend_pdf import PdfPages
 
-        with PdfPages(path, metadata={"Title": self.title, "Creator": f"Wakeline {VERSION}"}) as file:
+        with PdfPages(content := BytesIO(), metadata={"Title": self.title, "Creator": f"Wakeline {VERSION}"}) as file:
             for number, page in enumerate(self.pages, 1):
                 progress((number - 1) / len(self.pages))
                 style = {"y": 28 / PAGE_HEIGHT, "size": 6.5, "color": FAINT}
                 page.text(MARGIN / PAGE_WIDTH, s=self.footer, **style)
                 page.text(1 - MARGIN / PAGE_WIDTH, s=f"{number} / {len(self.pages)}", ha="right", **style)
                 file.savefig(page)
+        # matplotlib hides a full disk behind errors of its own.
+        path.write_bytes(content.getvalue())
 
     def _make_room(self, height: float) -> None:
         if self.y > MARGIN and self.y + height + (_HEADING if self._heading else 0) > _BOTTOM:

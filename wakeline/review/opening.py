@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from wakeline.io.binary import is_too_long
 from wakeline.io.derivatives import dataset_root, mirrored_folder
 from wakeline.io.recordings import is_recording, read_recording
 from wakeline.io.score_tables import is_score_table
@@ -66,7 +67,7 @@ def sort_files(paths: Iterable[str | os.PathLike[str]], answers: Answers | None 
     """Tell recordings, scorings, tables of scores and a review apart, by their content."""
     recordings, scorings, scores, review = [], [], [], None
     for path in dict.fromkeys(Path(os.path.abspath(path)) for path in paths):  # noqa: PTH100 (keeps links as named)
-        if not path.exists():
+        if is_too_long(path) or not path.exists():
             raise FileError(path, "there is no such file. Check the name, or whether it was moved.")
         if path.is_file() and is_review(path):
             review = path

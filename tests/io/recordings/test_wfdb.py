@@ -68,3 +68,16 @@ def test_pages_of_a_packed_record_match_the_whole(shared):
     for index, channel in enumerate(read_recording(shared / "data/mitdb/100.hea").channels):
         assert channel.kind is Kind.ECG
         assert_allclose(channel.samples(1001, 4998), whole[1001:4998, index])
+
+
+@pytest.mark.parametrize("record", ["a 1 100 0", "a 1 1e2 400", "a 1 1.0E+2/50(3) 0 22:00:00 1/2/2020"])
+def test_a_length_of_0_is_unknown_and_a_rate_may_have_an_exponent(tmp_path, record):
+    channel = read_recording(write(tmp_path, f"{record}\na.dat 16 1/mV 16 0 0 0 0 II\n", range(400))).channels[0]
+    assert (channel.rate, channel.duration, channel.samples(397, 399).tolist()) == (100, 4, [397, 398])
+
+
+@pytest.mark.parametrize("length", ["10", "0", ""])
+def test_null_segments_without_a_layout(tmp_path, length):
+    write(tmp_path, "s 1 2 4\ns.dat 16 1/mV 16 0 0 0 0 II\n", [2, 4, 6, 8], "s")
+    (tmp_path / "m.hea").write_text(f"m/4 1 2 {length}\n~ 1\ns 4\n~ 1\ns 4\n", encoding="ascii")
+    assert_array_equal(read_recording(tmp_path / "m.hea").channels[0].read(), [np.nan, 2, 4, 6, 8] * 2)

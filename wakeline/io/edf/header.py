@@ -30,6 +30,7 @@ class Signal:
     digital: tuple[float, float]
     samples: int
     offset: int
+    prefiltering: str = ""
 
     @property
     def is_unsigned(self) -> bool:
@@ -154,11 +155,14 @@ def _signals(path: Path, data: bytes, count: int) -> tuple[Signal, ...]:
         at += size * count
     signals: list[Signal] = []
     offset = 0
-    for label, transducer, unit, low, high, digital_low, digital_high, _, samples, _ in zip(*columns, strict=True):
+    for fields in zip(*columns, strict=True):
+        label, transducer, unit, low, high, digital_low, digital_high, filters, samples, _ = fields
         name = _text(label) or f"Channel {len(signals) + 1}"
         per_record = _whole(path, samples, f"number of samples for {name}")
         physical, digital = (_number(low), _number(high)), (_number(digital_low), _number(digital_high))
-        signals.append(Signal(name, _text(transducer), _unit(unit), physical, digital, per_record, offset))
+        signals.append(
+            Signal(name, _text(transducer), _unit(unit), physical, digital, per_record, offset, _text(filters))
+        )
         offset += per_record
     return tuple(signals)
 

@@ -19,6 +19,7 @@ class SignalHeader(NamedTuple):
     digital: tuple[int, int]
     samples: int
     transducer: str = ""
+    prefiltering: str = ""
 
 
 def annotation_signal(samples: int, bits: int = 16) -> SignalHeader:
@@ -43,7 +44,7 @@ def header_bytes(
         (8, [signal.unit for signal in signals]),
         (8, [signal.physical[end] for end in (0, 1) for signal in signals]),
         (8, [signal.digital[end] for end in (0, 1) for signal in signals]),
-        (80, [""] * len(signals)),
+        (80, [signal.prefiltering for signal in signals]),
         (8, [signal.samples for signal in signals]),
         (32, [""] * len(signals)),
     ]

@@ -17,6 +17,7 @@ RECORDINGS = {
     "recordings.wfdb.record": ANY,
     "recordings.mne.files:BRAINVISION": ANY,
     "recordings.mne.files:EEGLAB": BINARY,
+    "recordings.mne.files:FIELDTRIP": BINARY,
     "recordings.mne.files:FIF": BINARY,
     "recordings.mne.files:PACKED_FIF": BINARY,
     "recordings.mne.files:OTHERS": ANY,

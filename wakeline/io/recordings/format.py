@@ -56,6 +56,8 @@ class RecordingFormat(Format):
     slow, companions : bool, callable
         A large file in a slow format is read once, by a worker process, into the cache, and again if it or one of its
         companions changes.
+    may_crash : bool
+        Whether damage can crash a slow format's reader. A small file is then read by a worker too.
     main_file : callable
         Leads from any file of a recording to the one that is read.
 
@@ -79,6 +81,7 @@ class RecordingFormat(Format):
     has_signals: Callable[[Path], bool] = lambda path: True
     has_scoring: bool = False
     slow: bool = False
+    may_crash: bool = False
     companions: Callable[[Path], Iterable[Path]] = lambda path: ()
     main_file: Callable[[Path], Path] = lambda path: path
 

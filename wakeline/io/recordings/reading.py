@@ -12,6 +12,7 @@ from wakeline.io.options import as_texts, check_choices
 from wakeline.io.recordings.format import RecordingFormat, head_of, recording_format, unknown_recording
 from wakeline.io.recordings.kinds import number_axes, unit_warnings, with_units
 from wakeline.io.recordings.options import RECORDING_OPTIONS, Options, for_readers
+from wakeline.io.recordings.unchanged import watched
 from wakeline.io.stamps import stamp
 from wakeline.model import FileError, Progress, Recording, no_progress
 
@@ -32,6 +33,8 @@ def read_recording(path: str | PathLike[str], progress: Progress = no_progress, 
     recording = replace(
         recording, path=recording.path or path, files=recording.files or (path,), format=recording.format or format.name
     )
+    if not format.slow:
+        recording = watched(recording)
     if path.name.startswith("sub-"):
         from wakeline.io.recordings.bids.sidecars import with_sidecars
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from wakeline.io.hdf5_writing import new_hdf5
 from wakeline.io.labels.epochs import StageRow, epoch_length_from
 from wakeline.io.labels.rows import build_scoring, check_span
 from wakeline.io.labels.stage_codes import CONVENTIONS
@@ -161,9 +162,7 @@ def _cinc_masks(file: Any, source: Source) -> Scoring:
 
 
 def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[str, str]:
-    import h5py
-
-    with h5py.File(path, "w", locking=False) as file:
+    with new_hdf5(path) as (file, _):
         write_group(file, replace(scoring, start=(recording and recording.start) or scoring.start))
     return {}
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from wakeline.io import bids
 from wakeline.io.atomic import write_text
-from wakeline.io.binary import is_same_file
+from wakeline.io.binary import is_same_file, is_too_long
 from wakeline.io.labels.stage_codes import Codes, code_of
 from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.scorings.clocks import check_clock
@@ -120,6 +120,8 @@ def write(scoring: Scoring, table_path: Path, names: Sequence[str], *, standard:
     path = table_path.with_suffix(".json")
     if scoring.path and is_same_file(path, scoring.path.with_suffix(".json")):
         return [f"No sidecar was written, since {path.name} is the source's own."]
+    if is_too_long(path):
+        return ["No sidecar was written, since its name would be too long."]
     if path == table_path or (path.exists() and _OURS not in (_description(path) or {})):
         return [f"No sidecar was written, since {path.name} is another file."]
     extra = dict(scoring.extra)

@@ -1,12 +1,15 @@
 """Where a night's review lies, and whether it is still the same night."""
 
+import os
 import unicodedata
+import zlib
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from wakeline.io.binary import LONGEST_NAME
 from wakeline.io.derivatives import own_folder
 from wakeline.io.documents import write_document
 from wakeline.io.fingerprints import file_fingerprint, path_key
@@ -38,7 +41,7 @@ def existing_reviews(recording: Path) -> list[Path]:
     stems = dict.fromkeys([recording, _usual_stem(recording), _private_stem(recording)])
     found = [path for stem in stems for path in _review_names(stem)]
     found += [review for place, review in _known_places(path_key(recording)) if place == recording]
-    present = {path for path in found if path.is_file()}
+    present = {path for path in found if os.path.isfile(path)}  # noqa: PTH113 (false too for a name that is too long)
     return sorted(present, key=lambda path: (path.stat().st_mtime_ns, path.name), reverse=True)
 
 
@@ -120,8 +123,16 @@ def _index_path(key: str) -> Path:
 
 
 def _usual_stem(recording: Path) -> Path:
-    return own_folder(recording.parent) / recording.name
+    return own_folder(recording.parent) / _shortened(recording.name)
 
 
 def _private_stem(recording: Path) -> Path:
-    return data_folder() / "reviews" / f"{recording.name}-{path_key(recording)[:8]}"
+    return data_folder() / "reviews" / _shortened(f"{recording.name}-{path_key(recording)[:8]}")
+
+
+def _shortened(name: str) -> str:
+    """So that the name of the last of a night's reviews is not too long."""
+    data = os.fsencode(name)
+    if len(data) + len(f".{_MOST}{SUFFIX}") <= LONGEST_NAME:
+        return name
+    return f"{data[:200].decode(errors='ignore')}-{zlib.crc32(data):08x}"

@@ -135,3 +135,12 @@ def test_damage_is_refused_cleanly(request, tmp_path, name):
         with suppress(FileError):
             for channel in read_recording(path).channels:
                 assert len(channel.samples(0, 50)) == 50
+
+
+@pytest.mark.parametrize("place", [0, 600])
+def test_a_damaged_first_geneactiv_page_is_told(shared, tmp_path, place):
+    data = (shared / GENEACTIV).read_bytes()
+    at = data.index(b"Recorded Data") + place
+    (tmp_path / "a.bin").write_bytes(data[:at] + bytes(300) + data[at + 300 :])
+    night = read_recording(tmp_path / "a.bin")
+    assert night.start.time().isoformat() == "10:12:58" and warned(night, "damaged were left out: 1")

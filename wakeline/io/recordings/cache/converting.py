@@ -1,7 +1,7 @@
 """Which recordings are converted, by a worker process, and finding their entries again."""
 
 import tempfile
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -31,8 +31,8 @@ def read_converted(format: RecordingFormat, path: Path, options: Options, progre
     """From the cache, after converting the file if need be. A small file is simply read."""
     files = _files(format, path)
     size = sum(stamp(file)[0] * (_PACKED if file.suffix.lower() in _PACKED_ENDINGS else 1) for file in files)
-    if size < SMALLEST or not cache_limit():
-        return format.read(path, options, progress)
+    if (size < SMALLEST and not format.may_crash) or not cache_limit():
+        return _read_here(format, path, options, progress)
     store, key = DiskStore(cache_folder() / "recordings", ".signals"), _key(format, path, options)
     place = store.path(key)
     if recording := entry.read_entry(place):
@@ -46,7 +46,7 @@ def read_converted(format: RecordingFormat, path: Path, options: Options, progre
         if (recording := entry.read_entry(place)) is None:
             raise OSError("its copy could not be read back")
     except OSError as error:
-        recording = format.read(path, options, progress)
+        recording = _read_here(format, path, options, progress)
         why = f"This file will be slow to open next time too, as {place.parent} cannot hold it ({error})."
         return replace(recording, warnings=(*recording.warnings, why))
     of_path, of_content, _ = key.split("-")
@@ -55,6 +55,13 @@ def read_converted(format: RecordingFormat, path: Path, options: Options, progre
             store.remove(other)
     progress(1.0)
     return _as_named(recording, path)
+
+
+def _read_here(format: RecordingFormat, path: Path, options: Options, progress: Progress) -> Recording:
+    if format.may_crash:
+        with suppress(OSError):
+            convert(path, options, None, progress)
+    return format.read(path, options, progress)
 
 
 def _files(format: RecordingFormat, path: Path) -> list[Path]:
@@ -75,28 +82,29 @@ def _key(format: RecordingFormat, path: Path, options: Options) -> str:
     return "-".join(digest(part)[:20] for part in parts)
 
 
-def convert(path: Path, options: Options, draft: Path, progress: Progress) -> None:
+def convert(path: Path, options: Options, draft: Path | None, progress: Progress) -> None:
     """In a worker, which takes its memory with it when it ends. Its temporary files lie by `draft`.
 
-    Raises what the reader raised. Whatever `progress` raises ends the worker.
+    With no `draft`, the file is only tried. Raises what the reader raised. Whatever `progress` raises ends the worker.
     """
     try:
         with closing(Worker()) as worker:
             worker.run(partial(_convert, path, dict(options), draft), progress)
     except WorkerDied:
-        cause = "could not be converted: the process that read it ended. It may have run out of memory."
+        cause = "could not be converted: the process that read it ended. It may be damaged, or too large for memory."
         raise FileError(path, cause) from None
     except NotPicklable as error:
         raise OSError(str(error)) from error
 
 
-def _convert(path: Path, options: Options, draft: Path, progress: Progress) -> None:
+def _convert(path: Path, options: Options, draft: Path | None, progress: Progress) -> None:
     # The system's temporary folder may be in memory, and nobody would clear it after a cancel.
-    tempfile.tempdir = str(draft.parent)
+    tempfile.tempdir = str(draft.parent) if draft else None
     if (format := recording_format(path)) is None:
         raise unknown_recording(path)
     recording = format.read(path, options, lambda done: progress(_READING * done))
-    entry.write_entry(draft, recording, lambda done: progress(_READING + (1 - _READING) * done))
+    if draft:
+        entry.write_entry(draft, recording, lambda done: progress(_READING + (1 - _READING) * done))
 
 
 def _as_named(recording: Recording, path: Path) -> Recording:

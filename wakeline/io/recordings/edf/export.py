@@ -103,7 +103,8 @@ def _counts(channel: Channel, scale: Scale, start: int, stop: int, seconds: int)
 def _signal_header(channel: Channel, scale: Scale, seconds: int) -> SignalHeader:
     physical, digital = (number_text(scale.low), number_text(scale.high)), (scale.digital_low, scale.digital_high)
     samples = round(channel.rate * seconds)
-    return SignalHeader(channel.label, channel.unit, physical, digital, samples, KIND_PREFIX + channel.kind.value)
+    transducer = KIND_PREFIX + channel.kind.value
+    return SignalHeader(channel.label, channel.unit, physical, digital, samples, transducer, channel.prefiltering)
 
 
 def _filler(night: Recording, empty: Sequence[Ints], end: int) -> Iterator[Row]:

@@ -71,7 +71,8 @@ def _ascii(text: str, most: int) -> str:
 def _renamed(channel: Channel) -> Channel:
     label = _ascii(channel.label, 16) or "Signal"
     is_reserved = label.lower().replace("_", " ").endswith("df annotations")
-    return replace(channel, label="Signal" if is_reserved else label, unit=_ascii(channel.unit, _FIELD))
+    unit, filters = _ascii(channel.unit, _FIELD), _ascii(channel.prefiltering, 80)
+    return replace(channel, label="Signal" if is_reserved else label, unit=unit, prefiltering=filters)
 
 
 def _resampled(channel: Channel, seconds: int) -> Channel:

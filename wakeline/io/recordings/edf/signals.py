@@ -90,9 +90,8 @@ def _channels(records: Records, timeline: Timeline) -> tuple[tuple[Channel, ...]
         scale = _scale(signal)
         source = _Samples.of(records, signal, timeline, *(scale or (1.0, 0.0)))
         rate = round(signal.samples / header.record_duration, 9)
-        channel = Channel(
-            signal.label, recognise_kind(signal.label, signal.unit), rate, signal.unit, source.end, source
-        )
+        kind = recognise_kind(signal.label, signal.unit)
+        channel = Channel(signal.label, kind, rate, signal.unit, source.end, source, prefiltering=signal.prefiltering)
         if scale is None:
             uncalibrated.append(signal.label)
             # As "other", no detector will take its counts for microvolts.

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from wakeline.io.hdf5_writing import new_hdf5
 from wakeline.io.recordings.format import Plan
 from wakeline.io.recordings.hdf5.own import FORMAT, SIGNALS, VERSION
 from wakeline.io.recordings.write import stretches
@@ -38,10 +39,8 @@ def tolerance(channel: Channel) -> float:
 
 
 def write_hdf5(recording: Recording, scoring: Scoring, path: Path, progress: Progress) -> None:
-    import h5py
-
     channels = recording.channels
-    with h5py.File(path, "w", locking=False) as file:
+    with new_hdf5(path) as (file, check):
         file.attrs.update(
             format=FORMAT, version=VERSION, duration=recording.duration, simulated=int(recording.simulated)
         )
@@ -59,6 +58,7 @@ def write_hdf5(recording: Recording, scoring: Scoring, path: Path, progress: Pro
                 first, last = channel.index(start), min(channel.index(stop), channel.length)
                 if first < last and not np.isnan(values := channel.samples(first, last)).all():
                     dataset[first:last] = values
+            check()
 
 
 def _dataset(file: Any, index: int, channel: Channel) -> Any:
@@ -76,6 +76,8 @@ def _dataset(file: Any, index: int, channel: Channel) -> Any:
     )
     label, unit = (text.replace("\0", " ") for text in (channel.label, channel.unit))
     dataset.attrs.update(label=label, kind=channel.kind.value, rate=channel.rate, unit=unit)
+    if channel.prefiltering:
+        dataset.attrs["prefiltering"] = channel.prefiltering.replace("\0", " ")
     dataset.attrs.update({"step": channel.step} if channel.step else {})
     dataset.attrs.update(dict(zip(("minimum", "maximum"), channel.limits or (), strict=False)))
     return dataset

@@ -64,8 +64,9 @@ def _channel(path: Path, series: Series, attrs: Any) -> Channel:
     kind = {kind.value: kind for kind in Kind}.get(text_of(attrs.get("kind"))) or recognise_kind(label, series.unit)
     low, high = (number_of(attrs.get(name)) for name in ("minimum", "maximum"))
     clips = None if low is None or high is None else (low, high)
+    filters = text_of(attrs.get("prefiltering"))
     channel = series.channel(path, label, kind, series.rate, series.unit)
-    return replace(channel, step=number_of(attrs.get("step")), limits=clips)
+    return replace(channel, step=number_of(attrs.get("step")), limits=clips, prefiltering=filters)
 
 
 def _numbers(path: Path, file: Any, found: Sequence[Series], name: str, most: float) -> Floats | None:

@@ -13,6 +13,9 @@ from wakeline.model import FileError, Kind, Progress, Recording
 _PAGE = b"Recorded Data"
 _PAGES = re.compile(rb"(?<=Number of Pages:) *\d{1,9}")
 _RATE = re.compile(rb"(?<=Measurement Frequency:) *[\d.,]+")
+_HEADER_END = re.compile(rb"Number of Pages: *\d+\s*")
+_WHOLE_PAGE = re.compile(rb"\n[0-9A-Fa-f]{3600}[\r\n]")
+_BEGUN_PAGE = re.compile(rb"\n[0-9A-Fa-f]{12,3600}[\s\0]*\Z")
 _LONGEST_PAGE = 2**16
 _REACH = 8.0
 
@@ -29,15 +32,22 @@ def read(path: Path, options: Options, progress: Progress) -> Recording:
         while data := file.read(PIECE):
             progress(file.tell() / size)
             *whole, rest = _with_points(rest[-_LONGEST_PAGE:] + data).split(_PAGE)
-            count += len(found := [_PAGE + page for page in whole if page])
-            if found:
-                yield found
+            count += len(found := [_PAGE + page for page in whole if page.strip()])
+            pieces.unread += len(found) - len(good := list(filter(_WHOLE_PAGE.search, found)))
+            if good:
+                yield good
         if rest:
             count += 1
-            yield [_PAGE + rest]
+            # A file that was cut short ends within a page, whose samples so far are good.
+            if _BEGUN_PAGE.search(rest):
+                yield [_PAGE + rest]
+            else:
+                pieces.unread += 1
 
     with opened(path) as file:
         header, size = file.read(_LONGEST_PAGE).partition(_PAGE)[0], path.stat().st_size
+        # If the first page's title is damaged, that page would pass for a part of the header.
+        header = header[: end.end()] if (end := _HEADER_END.search(header)) else header
         file.seek(len(header))
         # Only what decodes the samples goes on: notes about the wearer may be in any code page.
         header = _with_points(re.sub(rb"[\x80-\xff]", b"?", header))

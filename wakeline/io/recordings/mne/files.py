@@ -44,14 +44,23 @@ BRAINVISION = _format(
     lambda path, head: _brainvision_header(path) != path or re.match(rb"(?i)\W*Brain ?Vision .*Header File", head),
     main_file=_brainvision_header,
 )
-# These two cannot be read by the page: an EEGLAB file may hold its samples in one compressed array.
+# These cannot be read by the page: a MATLAB file may hold its samples in one compressed array. scipy's reader of such
+# files ends in a segmentation fault on some damage.
 EEGLAB = _format(
     "EEGLAB",
     (".set",),
     lambda path, head: _eeglab_header(path) != path or (path.suffix.lower() == ".set" and head.startswith(b"MATLAB")),
     main_file=_eeglab_header,
     slow=True,
+    may_crash=True,
     companions=lambda path: filter(None, [_beside(path, ".fdt")]),
+)
+FIELDTRIP = _format(
+    "FieldTrip",
+    (),
+    lambda path, head: path.suffix.lower() == ".mat" and head.startswith(b"MATLAB 5") and _has_data(path),
+    slow=True,
+    may_crash=True,
 )
 PACKED_FIF = _format(
     "FIF",
@@ -90,9 +99,7 @@ def _other_name(path: Path, head: bytes) -> str | None:
     for name, mark, partner in _OTHERS.get(path.suffix.lower(), ()):
         if re.match(mark, head) and (not partner or _beside(path, partner)):
             return name
-    if path.name.endswith("_meg.bin"):
-        return "FIL OPM"
-    return "FieldTrip" if path.suffix.lower() == ".mat" and head.startswith(b"MATLAB 5") and _has_data(path) else None
+    return "FIL OPM" if path.name.endswith("_meg.bin") else None
 
 
 def _has_data(path: Path) -> bool:

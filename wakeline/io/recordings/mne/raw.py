@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from wakeline.io import limits
+from wakeline.io.edf.annotations import read_annotations
 from wakeline.io.labels.rows import apply_label_options
 from wakeline.io.recordings.kinds import VOLTAGES, kind_by_type, recognise_kind
 from wakeline.io.recordings.notes import about, gap_warnings
@@ -37,7 +38,7 @@ def recording_from_raw(raw: Any, options: Options | None = None, path: Path | No
     limits.check_duration(name, raw.n_times / rate)
     gaps = _gaps(raw)
     pages = _Pages(raw, name, gaps)
-    channels = tuple(_channel(raw, index, type, pages) for index, type in enumerate(raw.get_channel_types()))
+    channels = tuple(_channel(raw, index, type, pages) for index, type in enumerate(_types(raw, name)))
     start = _start(raw)
     scoring, refusals = _scoring(raw, Source(name, options or {}))
     warnings = (*gap_warnings(gaps), *about(raw.info["bads"], "marked as bad."), *_joins(raw), *refusals)
@@ -45,12 +46,43 @@ def recording_from_raw(raw: Any, options: Options | None = None, path: Path | No
     return Recording(channels, raw.n_times / rate, start, gaps, warnings, path, format="MNE", scoring=scoring)
 
 
+def _types(raw: Any, path: Path) -> list[str]:
+    try:
+        return list(raw.get_channel_types())
+    except (ValueError, KeyError) as error:
+        cause = f"has a channel of a type that MNE does not know ({error}), so it may be damaged. Export it again."
+        raise FileError(path, cause) from error
+
+
 def _start(raw: Any) -> datetime | None:
-    """MNE labels a file's clock time as UTC, whatever it was. 1970 stands for none."""
+    """MNE labels a file's clock time as UTC, unless it also gives the zone's offset. 1970 stands for none."""
     date = raw.info["meas_date"]
     if date is None or date.timestamp() == 0:
         return None
-    return date.replace(tzinfo=None) + timedelta(seconds=float(raw.first_time))
+    date = date.replace(tzinfo=None)
+    return date + _utc_offset(raw) + _fraction(raw, date) + timedelta(seconds=float(raw.first_time))
+
+
+def _utc_offset(raw: Any) -> timedelta:
+    found = re.fullmatch(r"([+-])(\d\d):?(\d\d)", raw.info.get("utc_offset") or "")
+    return timedelta(hours=int(found[1] + found[2]), minutes=int(found[1] + found[3])) if found else timedelta()
+
+
+def _fraction(raw: Any, date: datetime) -> timedelta:
+    """An EDF+ may begin a fraction of a second after its header's time. MNE counts from there, but keeps that time."""
+    if not (_edf_header(raw) and raw.filenames[0]):
+        return timedelta()
+    try:
+        late = (read_annotations(Path(raw.filenames[0])).start or date) - date
+    except FileError:
+        return timedelta()
+    return late if timedelta() < late < timedelta(seconds=1) else timedelta()
+
+
+def _edf_header(raw: Any) -> dict[str, Any]:
+    """What MNE kept of the header of an EDF, BDF or GDF. Empty for other formats."""
+    header = next(iter(getattr(raw, "_raw_extras", ())), None) or {}
+    return header if "tal_idx" in header and "units" in header else {}
 
 
 def _marked(raw: Any, *texts: str) -> Iterator[tuple[float, float]]:
@@ -86,7 +118,7 @@ def _scoring(raw: Any, source: Source) -> tuple[Scoring | None, tuple[str, ...]]
 
 def _channel(raw: Any, index: int, type: str, pages: "_Pages") -> Channel:
     about_it, label = raw.info["chs"][index], raw.ch_names[index]
-    unit, factor = _unit(raw, about_it, type)
+    unit, factor = _unit(raw, about_it, type, _gain(raw, index))
     kind = recognise_kind(label, unit)
     # MNE calls every channel of an EDF "eeg". In a numbered net, E1 and E2 are not the eyes'.
     if type == "eeg" and re.fullmatch("E[12]", label) and "E5" in raw.ch_names:
@@ -96,10 +128,11 @@ def _channel(raw: Any, index: int, type: str, pages: "_Pages") -> Channel:
     elif type != "eeg" or not unit or unit_factor(unit, "V"):
         kind = kind_by_type(type, kind, label)
     if unit == "V" and kind in VOLTAGES:
-        unit, factor = "µV", 1e6
+        unit, factor = "µV", factor * 1e6
     elif unit == "V" and type == "eeg" and label not in _stated_units(raw):
         unit = ""
-    counts = not raw.preload and raw.orig_format in ("short", "int")
+    # Of an EDF, MNE's `info` does not have the calibration.
+    counts = not raw.preload and raw.orig_format in ("short", "int") and not _edf_header(raw)
     step = abs(float(about_it["cal"] * about_it["range"]) * factor) if counts and _stated_units(raw) else None
     return Channel(
         label, kind, float(raw.info["sfreq"]), unit, int(raw.n_times), partial(pages.read, index, factor), step
@@ -111,7 +144,14 @@ def _stated_units(raw: Any) -> dict[str, str]:
     return getattr(raw, "_orig_units", None) or {}
 
 
-def _unit(raw: Any, about_it: Any, type: str) -> tuple[str, float]:
+def _gain(raw: Any, index: int) -> float | None:
+    """What MNE multiplied an EDF's values by. It takes uV, µV and mV to volts, and leaves uv, mv and nV as they are."""
+    gains = _edf_header(raw).get("units", ())
+    place = raw._read_picks[0][index] if len(gains) else 0
+    return float(gains[place]) if place < len(gains) else None
+
+
+def _unit(raw: Any, about_it: Any, type: str, gain: float | None) -> tuple[str, float]:
     """The unit to give, and what MNE's values are multiplied by for it."""
     stated = _stated_units(raw).get(about_it["ch_name"])
     if type == "stim":
@@ -119,7 +159,7 @@ def _unit(raw: Any, about_it: Any, type: str) -> tuple[str, float]:
     if stated is None:
         return _FIFF_UNITS.get(int(about_it["unit"]), ""), 1.0
     if factor := unit_factor("V", stated):
-        return stated, factor
+        return stated, 1 / gain if gain else factor
     # Of other units, MNE takes the micro out of BrainVision's alone, and notes that as the range.
     return {"n/a": "", "C": "°C"}.get(stated, stated), 1e6 if about_it["range"] == 1e-6 else 1.0
 

@@ -1,7 +1,10 @@
 """WFDB records, read by the page through the wfdb package. The header stands for the record."""
 
 import re
+import shutil
+import tempfile
 import threading
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -41,7 +44,7 @@ def read_wfdb(path: Path) -> Recording:
         if isinstance(header, wfdb.MultiRecord):
             return _segmented(path, header, files, header_clock(lines))
         length, warnings = _length(path, header)
-        channels, faults = _channels(path, header, lines[1:], length)
+        channels, faults = _channels(path, header, lines[1:], files, length)
     start, clock = header_clock(lines)
     return Recording(channels, length / header.fs, start, (), (*warnings, *faults), path, (path, *files), "WFDB", clock)
 
@@ -64,8 +67,8 @@ def _segmented(path: Path, header: Any, files: list[Path], clock: tuple[Any, Any
     edges = np.cumsum([0, *header.seg_len]) / header.fs
     gaps: Gaps = tuple((float(edges[n]), float(edges[n + 1])) for n, name in enumerate(header.seg_name) if name == "~")
     lines = header_beside(files[0])[1:]
-    channels, faults = _channels(path, segments[0], lines, sum(header.seg_len), calibrated=False)
     stored = dict.fromkeys(path.parent / name for segment in segments for name in segment.file_name if name != "~")
+    channels, faults = _channels(path, segments[0], lines, [*files, *stored], sum(header.seg_len), calibrated=False)
     warnings = (*gap_warnings(gaps), *faults)
     return Recording(
         channels, float(edges[-1]), clock[0], gaps, warnings, path, (path, *files, *stored), "WFDB", clock[1]
@@ -93,10 +96,10 @@ def _length(path: Path, header: Any) -> tuple[int, list[str]]:
 
 
 def _channels(
-    path: Path, header: Any, lines: list[list[str]], length: int, calibrated: bool = True
+    path: Path, header: Any, lines: list[list[str]], files: list[Path], length: int, calibrated: bool = True
 ) -> tuple[tuple[Channel, ...], list[str]]:
     limits.check_duration(path, length / header.fs)
-    frames = _Frames(path, header)
+    frames = _Frames(path, header, files, length)
     channels, uncalibrated = [], []
     for index, words in enumerate(lines[: header.n_sig]):
         # The wfdb package drops what is not ASCII, which would turn µV into V.
@@ -121,16 +124,33 @@ def _scale(header: Any, index: int) -> tuple[float, tuple[float, float] | None]:
     return 1 / abs(gain), (min(ends), max(ends))
 
 
+def _with_length(path: Path, files: list[Path], length: int, folder: Path) -> Path:
+    """A length of 0 means unknown, and wfdb takes it for none. So it gets a header with the length, beside links."""
+    record, *rest = header_beside(path)
+    record = [*record[:2], *(record[2:3] or ["250"]), str(length)]
+    (header := folder / path.name).write_text("\n".join(map(" ".join, [record, *rest])), encoding="utf-8")
+    for file in files:
+        try:
+            (folder / file.name).symlink_to(file.absolute())
+        except OSError:
+            # Windows lets few users make links.
+            shutil.copyfile(file, folder / file.name)
+    return header
+
+
 class _Frames:
     """Reads through wfdb, which parses the header at every call, so each thread keeps its last page of all signals."""
 
-    def __init__(self, path: Path, header: Any) -> None:
-        self._path = path.absolute()
+    def __init__(self, path: Path, header: Any, files: list[Path], length: int) -> None:
+        self._path = self._read_from = path.absolute()
+        record = header_beside(path)[0]
+        if record[3:4] == ["0"] or ("/" in record[0] and not record[3:]):
+            folder = tempfile.mkdtemp()
+            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            self._read_from = _with_length(path, files, length, Path(folder))
         self._each: list[int] = header.samps_per_frame
         # Format 8 stores differences, which wfdb sums from wherever a read begins.
         self._from_the_start = "8" in header.fmt
-        # Nor can it stop early in a record whose header gives no length.
-        self._to_the_end = header.sig_len is None
         self._last = threading.local()
 
     def read(self, index: int, first: int, last: int) -> Floats:
@@ -149,9 +169,9 @@ class _Frames:
     def _signals(self, low: int, high: int, indices: list[int] | None) -> list[Floats]:
         import wfdb
 
-        begin, end = 0 if self._from_the_start else low, None if self._to_the_end else high
+        begin = 0 if self._from_the_start else low
         with _failures_explained(self._path):
-            record = wfdb.read_record(self._path, layout="expanded", start=begin, stop=end, channels=indices)
+            record = wfdb.read_record(self._read_from, layout="expanded", start=begin, stop=high, channels=indices)
             signals = zip(indices or range(len(self._each)), record.signals.values, strict=True)
             return [signal[(low - begin) * self._each[n] :][: (high - low) * self._each[n]] for n, signal in signals]
 
