@@ -3,8 +3,9 @@
 from wakeline.detectors.auto import Automatic, choose_detector, default_detectors
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Need, Parameter, Settings
 from wakeline.detectors.inputs import MissingChannels, channels_text, choose_inputs, chosen_names
+from wakeline.detectors.realtime.sensor import Notice, SignalNotice
 from wakeline.detectors.registry import AUTO, all_detectors, get_detector, plugin_warnings
-from wakeline.detectors.stream import Notice, Stream
+from wakeline.detectors.stream import Stream
 
 __all__ = [
     "AUTO",
@@ -18,6 +19,7 @@ __all__ = [
     "Notice",
     "Parameter",
     "Settings",
+    "SignalNotice",
     "Stream",
     "all_detectors",
     "channels_text",

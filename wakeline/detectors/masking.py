@@ -26,6 +26,7 @@ from wakeline.model import (
     Hypnogram,
     Progress,
     Recording,
+    Spans,
     Stage,
     no_progress,
     overlaps_any,
@@ -86,12 +87,21 @@ def _finished(progress: Progress, done: float) -> None:
 
 
 def decide(detector: Detector, features: Features, settings: Settings, context: Context) -> Detection:
-    """Without the events that reach into unusable time, and with the epochs that are mostly unusable unscored."""
+    """With no events in unusable time, and with the epochs that are mostly unusable unscored."""
     found, unusable = detector.decide(_own(features), settings, context), unusable_in(features)
     if not unusable:
         return found
-    events = found.events.select(~overlaps_any(found.events.onset, found.events.end, *features[_UNUSABLE].T))
+    events = _outside(found.events, *features[_UNUSABLE].T)
     return replace(found, events=events, hypnogram=_unscored(found.hypnogram, unusable), unusable=unusable)
+
+
+def _outside(events: Spans, starts: Floats, stops: Floats) -> Spans:
+    """One that triggered before a fault would have fired live, so it is cut short. The others that reach in go."""
+    next_start = np.append(starts, np.inf)[np.searchsorted(starts, events.onset, side="right")]
+    # Unusable time begins with the second before the fault.
+    fired = events.trigger <= next_start + 1
+    events = replace(events, end=np.where(fired, np.minimum(events.end, next_start), events.end))
+    return events.select(~overlaps_any(events.onset, events.end, starts, stops))
 
 
 def evidence_of(detector: Detector, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:

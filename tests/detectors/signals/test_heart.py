@@ -82,7 +82,8 @@ def test_every_source_gives_the_same_rise(night):
     found = outcome.detection.events
     assert (found.onset, found.end) == (pytest.approx([60], abs=0.5), pytest.approx([70], abs=0.5))
     assert found.strength == pytest.approx([2], abs=0.1)
-    assert np.isnan(found.trigger).all()
+    # After 2 s over the threshold, half of the 3 s mean, and about half a beat.
+    assert found.trigger == pytest.approx([66.75], abs=0.5)
     assert outcome.warnings == ()
 
 
@@ -97,7 +98,7 @@ def test_a_marked_artefact_has_no_rise():
 
 def test_a_night_that_loses_a_quarter_of_its_intervals_is_flagged():
     beats = np.sort(np.append(np.arange(100.0), np.arange(0.3, 100, 5)))
-    assert "34% of the beat intervals" in run_detector("hr", Recording((), 100, beats=beats)).warnings[0]
+    assert "33% of the beat intervals" in run_detector("hr", Recording((), 100, beats=beats)).warnings[0]
 
 
 def test_units_are_not_guessed_silently():

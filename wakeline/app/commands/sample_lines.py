@@ -41,7 +41,7 @@ def arriving_lines(pipe: io.BufferedIOBase) -> Iterator[list[str]]:
 class SampleParser:
     """Reads a value for each of `roles` from each line: from `columns`, counted from 0, or else from all there are.
 
-    Where a header names more columns than that, or with `by_name`, `choose` makes each role's value from them.
+    Where a header names more or fewer columns than that, or with `by_name`, `choose` makes each role's value from them.
     """
 
     def __init__(self, roles: Sequence[str], columns: Sequence[int] | None, choose: Choose, by_name: bool) -> None:
@@ -86,7 +86,7 @@ class SampleParser:
     def _follow_header(self, line: str, cells: list[str]) -> None:
         if self._is_header(line, cells, [number for cell in cells if (number := _number(cell)) is not None]):
             return
-        if len(self._labels) == len(cells) and (self._by_name or len(cells) > len(self._roles)):
+        if len(self._labels) == len(cells) and (self._by_name or len(cells) != len(self._roles)):
             self._sums = self._choose(self._labels)
             self._columns = sorted({column for one in self._sums for column in one})
         elif self._by_name:

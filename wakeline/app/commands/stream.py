@@ -8,21 +8,25 @@ from collections.abc import Iterable
 from functools import partial
 from typing import cast
 
-from wakeline.api.stream import leads_in
+from wakeline.api.stream import read_leads
 from wakeline.app.commands.console import warn
 from wakeline.app.commands.flags import detector as flags
 from wakeline.app.commands.sample_lines import SOURCE, SampleParser, arriving_lines
-from wakeline.detectors import MissingChannels, Notice, Stream, get_detector
+from wakeline.detectors import MissingChannels, Stream, get_detector
+from wakeline.detectors.realtime.sensor import AnyNotice, notice_fields
 from wakeline.model import WakelineError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "Send one sample to a line: x, y and z for acc, or one value for eeg and onset. nan is a missing value."
+        "Send one sample to a line: x, y and z for acc; one value for eeg, hr and onset; the EEG, x, y, z and the ECG "
+        "for fusion, unless a header names the columns. nan is a missing value."
     )
-    parser.add_argument("--detector", required=True, metavar="ID", help="acc, eeg or onset")
+    parser.add_argument("--detector", required=True, metavar="ID", help="acc, eeg, hr, fusion or onset")
     parser.add_argument("--rate", required=True, type=float, metavar="HZ", help="samples a second")
-    parser.add_argument("--unit", help="of acceleration: g (the default), mg or m/s2")
+    parser.add_argument(
+        "--unit", help="of acceleration: g (the default), mg or m/s2; for hr, bpm, s or ms if it is no ECG"
+    )
     parser.add_argument("--columns", metavar="N[,N,N]", help="the columns to read, counted from 1, if there are others")
     parser.add_argument(
         "--channel",
@@ -32,16 +36,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the column of that name in the header, or the difference of two, as in eeg=C4-M1",
     )
     parser.add_argument("--ends", action="store_true", help="also print a line when an event is over")
+    parser.add_argument("--quality", action="store_true", help="also print a line when a signal is lost, and when back")
     flags.add_setting_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     detector = get_detector(args.detector)
-    stream = Stream(detector, args.rate, flags.given_settings(detector, args), args.unit)
-    columns, chosen = _columns(args.columns, stream.detector.roles), flags.given_channels(args)
+    stream = Stream(detector, args.rate, flags.given_settings(detector, args), args.unit, quality=args.quality)
+    columns, chosen = _columns(args.columns, stream.roles), flags.given_channels(args)
     if columns and chosen:
         raise WakelineError("--columns and --channel both choose the columns. Give one of them.")
-    parser = SampleParser(stream.detector.roles, columns, partial(_choose, stream, chosen), bool(chosen))
+    parser = SampleParser(stream.roles, columns, partial(_choose, stream, chosen), bool(chosen))
     warn(SOURCE, told := stream.warnings)
     for lines in arriving_lines(cast(io.BufferedIOBase, sys.stdin.buffer)):
         rows: list[list[float]] = []
@@ -70,15 +75,14 @@ def _columns(text: str | None, roles: tuple[str, ...]) -> list[int] | None:
 def _choose(stream: Stream, chosen: dict[str, str], labels: list[str]) -> list[dict[int, float]]:
     """The leads that a recording with these channels would get, by their labels."""
     try:
-        names, sums = leads_in(stream, labels, chosen)
+        names, sums = read_leads(stream, labels, chosen)
     except MissingChannels as error:
         raise WakelineError(f"{SOURCE}: {error} Pick the columns with --channel or --columns.") from error
     print(f"{stream.detector.id} on {', '.join(names.values())}", file=sys.stderr)
     return sums
 
 
-def _print(stream: Stream, notices: Iterable[Notice], ends: bool) -> None:
+def _print(stream: Stream, notices: Iterable[AnyNotice], ends: bool) -> None:
     for notice in notices:
-        if ends or notice.kind == "trigger":
-            line = {"detector": stream.detector.id, "trial_type": stream.detector.target, **notice._asdict()}
-            print(json.dumps(line), flush=True)
+        if ends or notice.kind != "end":
+            print(json.dumps(notice_fields(stream.detector, notice)), flush=True)

@@ -22,7 +22,7 @@ from wakeline.detectors.signals.causal import CausalDetector, Front, Score
 from wakeline.detectors.signals.chunks import SLACK, Bridge, Filter, MovingMean, Thin
 from wakeline.detectors.signals.episodes import Rule
 from wakeline.detectors.signals.warnings import lost_signal
-from wakeline.model import ACC_AXES, Evidence, Floats
+from wakeline.model import ACC_AXES, Channel, Evidence, Floats
 
 _PAPER_RATE = 50.0
 _NOTHING = 1e-9  # g; below any sensor, above rounding.
@@ -54,6 +54,7 @@ class HeadMovement(CausalDetector):
     id = "acc"
     title = "Head movement"
     summary = "Movement arousals from an accelerometer on the head (Canbaz Gumussu et al.). Runs in real time."
+    version = "2"
     needs = tuple(
         Need(role, kind.value, (kind,), "g", prefer="head") for role, kind in zip("xyz", ACC_AXES, strict=True)
     )
@@ -73,8 +74,8 @@ class HeadMovement(CausalDetector):
     # fmt: on
     presets: ClassVar = {"paper": {"threshold": 0.025, "min_duration": 0.2, "quiet": 5.0}}
 
-    def front(self, rate: float, settings: Settings) -> Front:
-        axes = [_Axis(rate, settings) for _ in self.roles]
+    def front(self, channel: Channel, settings: Settings) -> Front:
+        axes = [_Axis(channel.rate, settings) for _ in self.roles]
 
         def push(samples: Sequence[Floats]) -> Features:
             sizes = (axis.push(values) for axis, values in zip(axes, samples, strict=True))

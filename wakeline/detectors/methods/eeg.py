@@ -31,7 +31,7 @@ from wakeline.detectors.signals.chunks import SLACK
 from wakeline.detectors.signals.episodes import Rule
 from wakeline.detectors.signals.spectra import FRONTAL_EEG, FilteredWindows, band, band_parameters, band_powers
 from wakeline.detectors.signals.warnings import lost_signal
-from wakeline.model import Detection, Evidence, Floats, Progress, Spans, part_of
+from wakeline.model import Channel, Detection, Evidence, Floats, Progress, Spans, part_of
 
 _BANDS = ("alpha", "beta")
 _HIGH_PASS_ORDER = 6
@@ -81,6 +81,7 @@ class PowerRise(CausalDetector):
     id = "eeg"
     title = "EEG power rise"
     summary = "Arousals from sudden alpha or beta power in one EEG channel (Canbaz Gumussu et al.). Runs in real time."
+    version = "2"
     lowest_rate = 25.0
     needs = (FRONTAL_EEG, aasm.CHIN)
     needs_stages = aasm.NEED_STAGES
@@ -121,8 +122,8 @@ class PowerRise(CausalDetector):
         "aasm": {switch.name: True for switch in aasm.SWITCHES},
     }
 
-    def front(self, rate: float, settings: Settings) -> Front:
-        return _Rises(rate, settings).push
+    def front(self, channel: Channel, settings: Settings) -> Front:
+        return _Rises(channel.rate, settings).push
 
     def score(self, features: Features, settings: Settings) -> Score:
         alpha, beta = (features[name] / settings[name] for name in _BANDS)

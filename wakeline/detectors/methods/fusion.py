@@ -11,31 +11,32 @@ it is therefore only shown: it gives no delay, and is left out of what is writte
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Parameter, Settings
 from wakeline.detectors.methods import acc, eeg, hr
+from wakeline.detectors.signals.causal import CausalDetector
 from wakeline.detectors.signals.heart import HEART
-from wakeline.model import Bools, Detection, Evidence, Floats, Ints, Progress, Spans, part_of
+from wakeline.model import Detection, Evidence, Floats, Ints, Progress, Spans, part_of
 
 # In the order in which they are trusted to date an event.
-_SENSORS: Mapping[Detector, str] = {eeg.DETECTOR: "EEG", acc.DETECTOR: "Movement", hr.DETECTOR: "Heart"}
+SENSORS: Mapping[CausalDetector, str] = {eeg.DETECTOR: "EEG", acc.DETECTOR: "Movement", hr.DETECTOR: "Heart"}
 _VOTE_RATE = 2.0
 _FITTED_EEG = {f"eeg_{name}": value for name, value in eeg.DETECTOR.presets["fitted"].items()}
 
 
-def _own(sensor: Detector, values: Mapping[str, Any]) -> dict[str, Any]:
+def own_part(sensor: Detector, values: Mapping[str, Any]) -> dict[str, Any]:
     """The settings or features that belong to one sensor, under its own names for them."""
     prefix = f"{sensor.id}_"
     return {name.removeprefix(prefix): value for name, value in values.items() if name.startswith(prefix)}
 
 
 def _borrowed() -> Iterator[Parameter]:
-    for sensor, title in _SENSORS.items():
+    for sensor, title in SENSORS.items():
         for own in sensor.parameters:
             main = own.name == "threshold"
             shown = f"{title} threshold" if main else f"{title}: {own.title}"
@@ -53,17 +54,52 @@ def _sensor_inputs(sensor: Detector, inputs: Inputs) -> Inputs:
     return replace(inputs, channels={role: inputs.channels[role] for role in roles})
 
 
-def _present(features: Features) -> list[Detector]:
-    return [sensor for sensor in _SENSORS if _own(sensor, features)]
+def _present(features: Features) -> list[CausalDetector]:
+    return [sensor for sensor in SENSORS if own_part(sensor, features)]
 
 
-def _groups(found: list[Spans], tolerance: float) -> tuple[list[Ints], int]:
-    """For each sensor's events, the number of their group: a chain of events no further apart than `tolerance`."""
-    onset, end = np.concatenate([each.onset for each in found]), np.concatenate([each.end for each in found])
-    order = np.argsort(onset, kind="stable")
-    reach = np.concatenate([[-np.inf], np.maximum.accumulate(end[order])[:-1]])
-    starts = onset[order][onset[order] > reach[: len(order)] + tolerance]
-    return [np.searchsorted(starts, each.onset, side="right") - 1 for each in found], len(starts)
+class Votes(NamedTuple):
+    """A sensor's events, when each is known to be `over`, and the times at which it gains and loses its signal."""
+
+    events: Spans
+    over: Floats
+    sight: Floats
+
+
+def fuse(sensors: Sequence[Votes], settings: Settings) -> tuple[Spans, Ints, list[Ints]]:
+    """An event for every group, with no trigger where too few agree; how many sensors are in each; and for each
+    sensor's events, their groups. Whether and when a group triggers depends on nothing that is learnt later."""
+    found = [each.events for each in sensors]
+    groups, count = _groups(sensors, settings["tolerance"])
+    picks = (("onset", np.fmin), ("end", np.fmax), ("trigger", np.fmin), ("strength", np.fmax))
+    onsets, ends, triggers, strengths = (_by_group(found, groups, count, *pick) for pick in picks)
+    voted, every = ~np.isnan(onsets), np.arange(count)
+    dating = voted.argmax(axis=0)
+    # NaN sorts last. At each vote in turn: could as many as are wanted vote, and have they?
+    moments = np.sort(triggers, axis=0)
+    have = triggers[:, None] <= moments
+    could = have | np.array([np.searchsorted(each.sight, moments, side="right") % 2 == 1 for each in sensors])
+    enough = (have.sum(axis=0) >= np.minimum(round(settings["sensors"]), could.sum(axis=0))) & ~np.isnan(moments)
+    deciding = enough.argmax(axis=0)
+    trigger = moments[deciding if settings["trigger"] == "confirmed" else 0, every]
+    # The weakest of the sensors that were needed says how doubtful the event is.
+    needed = np.clip(have.sum(axis=0)[deciding, every], 1, round(settings["sensors"]))
+    strength = -np.sort(-strengths, axis=0)[needed - 1, every]
+    fused = Spans(onsets[dating, every], ends[dating, every], np.where(enough.any(axis=0), trigger, np.nan), strength)
+    return fused, voted.sum(axis=0), groups
+
+
+def _groups(sensors: Sequence[Votes], tolerance: float) -> tuple[list[Ints], int]:
+    """An event joins those that triggered before it, if one is not yet over or ended within `tolerance` of it."""
+    columns = [(each.events.trigger, each.events.onset, each.events.end, each.over) for each in sensors]
+    table = np.round(np.hstack([np.array(each) for each in columns]), 6)
+    order = np.argsort(table[0], kind="stable")
+    trigger, onset = table[:2, order]
+    end, over = np.maximum.accumulate(np.hstack([np.full((2, 1), -np.inf), table[2:, order]]), axis=1)[:, :-1]
+    begins = (trigger >= over) & (onset > end + tolerance)
+    groups = np.empty(len(order), np.int64)
+    groups[order] = np.cumsum(begins) - 1
+    return np.split(groups, np.cumsum([len(each.events) for each in sensors])[:-1]), int(begins.sum())
 
 
 def _by_group(found: list[Spans], groups: list[Ints], count: int, column: str, pick: np.ufunc) -> Floats:
@@ -74,32 +110,25 @@ def _by_group(found: list[Spans], groups: list[Ints], count: int, column: str, p
     return table
 
 
-def _has_signal(evidence: Evidence, times: Floats) -> Bools:
-    index = np.round((times - evidence.onset) * evidence.rate).astype(np.int64)
-    if not len(evidence.values):
-        return np.zeros(len(times), bool)
-    return ~np.isnan(evidence.values[np.clip(index, 0, len(evidence.values) - 1)])
-
-
-def _is_hindsight(settings: Settings) -> bool:
+def is_hindsight(settings: Settings) -> bool:
     return bool(settings["trigger"] == "earliest" and round(settings["sensors"]) > 1)
 
 
 class Fusion(Detector):
     id = "fusion"
     title = "Sensor fusion"
-    summary = "Arousals that EEG, head movement and heart rate agree on, dated by the EEG."
+    summary = "Arousals that EEG, head movement and heart rate agree on, dated by the EEG. Runs in real time."
     advice = (
         "Asking sensors to agree gives a short list of likely arousals, and misses many. "
         "To find more, take the preset “any”."
     )
-    version = ".".join(sensor.version for sensor in _SENSORS)
-    needs = tuple(replace(need, optional=True) for sensor in _SENSORS for need in sensor.needs)
+    version = ".".join(sensor.version for sensor in SENSORS)
+    needs = tuple(replace(need, optional=True) for sensor in SENSORS for need in sensor.needs)
     # fmt: off
     parameters = (
         Parameter("sensors", "Sensors needed", 2.0, "How many must agree; all, where fewer have a signal.",
                   "", 1.0, 3.0, 1.0),
-        Parameter("tolerance", "Tolerance", 5.0, "Events agree if no more than this lies between them.",
+        Parameter("tolerance", "Tolerance", 5.0, "Events agree this far apart, or if the first is not yet over.",
                   "s", 0.0, 30.0, 0.5, advanced=True),
         Parameter("trigger", "Trigger", "confirmed",
                   "Fire once enough sensors agree. The earliest sensor's moment is known only in hindsight.",
@@ -110,30 +139,32 @@ class Fusion(Detector):
     presets: ClassVar = {"fitted": _FITTED_EEG, "any": {**_FITTED_EEG, "sensors": 1.0}}
 
     def unavailable(self, inputs: Inputs) -> str | None:
-        problems = [problem for sensor in _SENSORS if (problem := _problem(sensor, inputs))]
-        if len(_SENSORS) - len(problems) >= 2:
+        problems = [problem for sensor in SENSORS if (problem := _problem(sensor, inputs))]
+        if len(SENSORS) - len(problems) >= 2:
             return None
         return " ".join([f"{self.id} needs at least two of EEG, a head accelerometer and {HEART.title}.", *problems])
 
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
-        sensors = [sensor for sensor in _SENSORS if not _problem(sensor, inputs)]
+        sensors = [sensor for sensor in SENSORS if not _problem(sensor, inputs)]
         found: dict[str, np.ndarray] = {}
         for index, sensor in enumerate(sensors):
             step = part_of(progress, index, len(sensors))
-            own = sensor.features(_sensor_inputs(sensor, inputs), _own(sensor, settings), step)
+            own = sensor.features(_sensor_inputs(sensor, inputs), own_part(sensor, settings), step)
             found |= {f"{sensor.id}_{name}": values for name, values in own.items()}
         return found
 
     def decide(self, features: Features, settings: Settings, context: Context) -> Detection:
-        candidates, _, agreed = self._candidates(features, settings, context)
-        return Detection(events=candidates.select(agreed), in_hindsight=_is_hindsight(settings))
+        candidates, _ = self._candidates(features, settings, context)
+        agreed = np.flatnonzero(~np.isnan(candidates.trigger))
+        events = candidates.select(agreed[np.argsort(candidates.onset[agreed], kind="stable")])
+        return Detection(events=events, in_hindsight=is_hindsight(settings))
 
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
-        candidates, votes, _ = self._candidates(features, settings, context)
+        candidates, votes = self._candidates(features, settings, context)
         steps = np.zeros(math.ceil(context.duration * _VOTE_RATE) + 1)
         for times, sign in ((np.floor(candidates.onset * _VOTE_RATE), 1), (np.ceil(candidates.end * _VOTE_RATE), -1)):
             np.add.at(steps, np.clip(times, 0, len(steps) - 1).astype(np.int64), sign * votes)
-        agreeing = np.minimum(np.cumsum(steps[:-1]), len(_SENSORS))
+        agreeing = np.minimum(np.cumsum(steps[:-1]), len(SENSORS))
         own = [
             replace(self._main_evidence(sensor, features, settings, context), threshold=f"{sensor.id}_threshold")
             for sensor in _present(features)
@@ -142,10 +173,12 @@ class Fusion(Detector):
 
     def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
         present = _present(features)
-        found = [f"Fusion goes without one sensor: {why}" for each in _SENSORS if (why := _problem(each, inputs))]
+        found = [f"Fusion goes without one sensor: {why}" for each in SENSORS if (why := _problem(each, inputs))]
         for sensor in present:
-            found += sensor.warnings(_sensor_inputs(sensor, inputs), _own(sensor, settings), _own(sensor, features))
-        if _is_hindsight(settings):
+            found += sensor.warnings(
+                _sensor_inputs(sensor, inputs), own_part(sensor, settings), own_part(sensor, features)
+            )
+        if is_hindsight(settings):
             found.append(
                 "The trigger earliest comes before the deciding vote, where no live system could fire, "
                 "so no delay is given. Set the trigger to confirmed."
@@ -153,30 +186,22 @@ class Fusion(Detector):
         return tuple(found)
 
     def context_warnings(self, settings: Settings, context: Context) -> tuple[str, ...]:
-        return tuple(text for sensor in _SENSORS for text in sensor.context_warnings(_own(sensor, settings), context))
+        return tuple(
+            text for sensor in SENSORS for text in sensor.context_warnings(own_part(sensor, settings), context)
+        )
 
     def _main_evidence(self, sensor: Detector, features: Features, settings: Settings, context: Context) -> Evidence:
-        return sensor.evidence(_own(sensor, features), _own(sensor, settings), context)[0]
+        return sensor.evidence(own_part(sensor, features), own_part(sensor, settings), context)[0]
 
-    def _candidates(self, features: Features, settings: Settings, context: Context) -> tuple[Spans, Ints, Bools]:
-        """An event for every group, how many sensors are in each, and whether that is enough."""
-        sensors = _present(features)
-        found = [each.decide(_own(each, features), _own(each, settings), context).events for each in sensors]
-        groups, count = _groups(found, settings["tolerance"])
-        picks = (("onset", np.fmin), ("end", np.fmax), ("trigger", np.fmin), ("strength", np.fmax))
-        onsets, ends, triggers, strengths = (_by_group(found, groups, count, *pick) for pick in picks)
-        voted, every = ~np.isnan(onsets), np.arange(count)
-        dating = voted.argmax(axis=0)
-        onset, end = onsets[dating, every], ends[dating, every]
-        # An artefact silences every sensor alike, so it need not be worked out again here.
-        unmarked = Context(context.duration)
-        heard = [_has_signal(self._main_evidence(each, features, settings, unmarked), onset) for each in sensors]
-        needed = np.minimum(round(settings["sensors"]), np.sum(voted | heard, axis=0))
-        # NaN sorts last. The weakest of the sensors that were needed says how doubtful the event is.
-        trigger = np.sort(triggers, axis=0)[needed - 1 if settings["trigger"] == "confirmed" else 0, every]
-        strength = -np.sort(-strengths, axis=0)[needed - 1, every]
-        votes = voted.sum(axis=0)
-        return Spans(onset, end, trigger, strength), votes, votes >= needed
+    def _candidates(self, features: Features, settings: Settings, context: Context) -> tuple[Spans, Ints]:
+        votes = []
+        for sensor in _present(features):
+            own, chosen = own_part(sensor, features), own_part(sensor, settings)
+            events = sensor.decide(own, chosen, context).events
+            over = events.end + sensor.rule(float(own["rate"]), chosen).end_delay
+            # An artefact silences every sensor alike, so it takes no sensor's vote away.
+            votes.append(Votes(events, over, sensor.sight(own, chosen)))
+        return fuse(votes, settings)[:2]
 
 
 DETECTOR = Fusion()

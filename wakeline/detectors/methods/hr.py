@@ -6,44 +6,62 @@ up to `min_duration`. The default threshold was not fitted.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from wakeline.detectors.base import Context, Detector, Features, Inputs, Parameter, Settings
+from wakeline.detectors.base import Context, Features, Inputs, Parameter, Settings
 from wakeline.detectors.signals.artefacts import blanked
+from wakeline.detectors.signals.causal import CausalDetector, Front, Score
 from wakeline.detectors.signals.chunks import SLACK
-from wakeline.detectors.signals.episodes import Episodes, Rule
+from wakeline.detectors.signals.episodes import Rule
 from wakeline.detectors.signals.extremes import running
 from wakeline.detectors.signals.heart import (
     ALL_LOST,
     CLEANING,
     HEART,
     RATE,
+    heart_channel,
     heart_unavailable,
     heart_warnings,
-    read_rhythm,
 )
+from wakeline.detectors.signals.pulse import DELAY, Pulse
 from wakeline.detectors.signals.warnings import lost_signal
-from wakeline.model import ARTEFACT, Detection, Evidence, Floats, Progress, Spans
+from wakeline.model import ARTEFACT, Channel, Detection, Evidence, Floats, Progress, Spans
+
+_SETTLING = 4.0  # Seconds of heart rate after a gap before a rise is believed, so that none is dated into the gap.
+_HALF_A_BEAT = 0.5  # Each interval is held until the next beat, which makes the rate so many seconds late.
 
 
-def _rise(rate: Floats, settings: Settings) -> Floats:
-    """The smoothed heart rate minus its lowest value over the baseline up to then."""
-    if not len(rate):
-        return rate
-    reach = round(settings["smoothing"] * RATE / 2)
-    # A plain convolution, unlike a running sum, keeps a NaN to its own neighbourhood.
-    padded = np.pad(rate, reach, constant_values=np.nan)
-    smooth = np.convolve(padded, np.full(2 * reach + 1, 1 / (2 * reach + 1)), "valid").astype(np.float32)
-    size = round(settings["baseline"] * RATE) + 1
-    lowest = running(np.minimum, np.pad(np.where(np.isnan(smooth), np.inf, smooth), (size - 1, 0), "edge"), size)
-    return smooth - lowest
+def _reach(settings: Settings) -> int:
+    return round(settings["smoothing"] * RATE / 2)
 
 
-class HeartRateRise(Detector):
+class _Rise:
+    """The mean of the last heart rates, minus its lowest value over the baseline up to then."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._mean = 2 * _reach(settings) + 1
+        self._baseline = round(settings["baseline"] * RATE) + 1
+        self._past: Floats = np.full(self._mean + self._baseline, np.nan, np.float32)
+
+    def push(self, rate: Floats) -> Floats:
+        if not len(rate):
+            return rate
+        both = np.concatenate([self._past, rate])
+        self._past = both[-len(self._past) :]
+        # A plain convolution, unlike a running sum, keeps a NaN to its own neighbourhood.
+        smooth = np.convolve(both, np.full(self._mean, 1 / self._mean), "valid").astype(np.float32)
+        lowest = running(np.fmin, smooth, self._baseline)[-len(rate) :]
+        is_unsettled = np.isnan(running(np.minimum, smooth, round(_SETTLING * RATE))[-len(rate) :])
+        return np.where(is_unsettled, np.nan, smooth[-len(rate) :] - lowest)
+
+
+class HeartRateRise(CausalDetector):
     id = "hr"
     title = "Heart-rate rise"
     summary = "Autonomic arousals from rises of the heart rate, in an ECG, a pulse or RR channel, or listed beats."
+    version = "2"
     needs = (HEART,)
     # fmt: off
     parameters = (
@@ -63,46 +81,66 @@ class HeartRateRise(Detector):
     )
     # fmt: on
 
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return (HEART.role,)
+
     def unavailable(self, inputs: Inputs) -> str | None:
         return heart_unavailable(self.id, inputs)
 
+    def front(self, channel: Channel, settings: Settings) -> Front:
+        pulse, rise = Pulse(channel, settings), _Rise(settings)
+
+        def push(samples: Sequence[Floats]) -> Features:
+            found = pulse.push(samples[0])
+            return {**found, "rise": rise.push(found["heart_rate"])}
+
+        return push
+
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
-        rr, lost = read_rhythm(inputs, progress, settings)
-        return {"heart_rate": 60 / rr, "rise": _rise(60 / rr, settings), "lost": np.array(lost)}
+        beats = inputs.recording.beats
+        if beats is None or heart_channel(inputs):
+            return super().features(inputs, settings, progress)
+        found = Pulse(None, settings).push_beats(beats, inputs.recording.duration)
+        progress(1.0)
+        return {**found, "rise": _Rise(settings).push(found["heart_rate"]), "rate": np.array(RATE)}
+
+    def score(self, features: Features, settings: Settings) -> Score:
+        return Score(features["rise"], settings["threshold"])
+
+    def rule(self, rate: float, settings: Settings) -> Rule:
+        needed = math.ceil(settings["min_duration"] * RATE - SLACK)
+        earlier = _reach(settings) + round((settings["lag"] + _HALF_A_BEAT) * RATE)
+        return Rule(RATE, needed, None, round(settings["quiet"] * RATE), -earlier / RATE, DELAY)
+
+    def without_artefacts(self, features: Features, settings: Settings, context: Context) -> Features:
+        if not context.scoring.events_of(ARTEFACT):
+            return features
+        rate = blanked(features["heart_rate"], context, RATE)
+        return {**features, "heart_rate": rate, "rise": _Rise(settings).push(rate)}
 
     def decide(self, features: Features, settings: Settings, context: Context) -> Detection:
-        rise = self._dated_rise(features, settings, context)
-        needed = math.ceil(settings["min_duration"] * RATE - SLACK)
-        rule = Rule(RATE, needed, None, round(settings["quiet"] * RATE))
-        found = Episodes(rule).push(rise > settings["threshold"])
-        events = found.spans(rule, found.peaks(rise) / settings["threshold"])
-        # Cleaning the intervals looks several beats ahead, so there is no real-time trigger.
-        return Detection(events=Spans.of(events.onset, events.end, strength=events.strength))
+        found = self.events(features, settings, context)
+        # A long lag must not date an event before the recording.
+        return Detection(events=Spans(found.onset.clip(0), found.end.clip(0), found.trigger, found.strength))
 
     def decides_by_stages(self, settings: Settings) -> bool:
         return False
 
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
+        clean = self.without_artefacts(features, settings, context)
+        earlier = round(-self.rule(RATE, settings).stamp * RATE)
+        dated = np.append(clean["rise"], np.full(earlier, np.nan, np.float32))[earlier:]
         return (
-            Evidence("HR rise", "bpm", self._dated_rise(features, settings, context), RATE, threshold="threshold"),
-            Evidence("Heart rate", "bpm", blanked(features["heart_rate"], context, RATE), RATE),
+            Evidence("HR rise", "bpm", dated, RATE, threshold="threshold"),
+            Evidence("Heart rate", "bpm", clean["heart_rate"], RATE),
         )
 
     def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
-        lost = float(features["lost"])
+        plausible = features["plausible"]
+        lost = 1 - float(plausible.mean()) if len(plausible) else 1.0
         unread = lost_signal(features["heart_rate"], "The heart rate", inputs.recording) if lost < ALL_LOST else ()
         return (*unread, *heart_warnings(inputs, lost))
-
-    def _dated_rise(self, features: Features, settings: Settings, context: Context) -> Floats:
-        """The rise without artefacts, moved earlier by the lag but never into a gap."""
-        rate, rise = features["heart_rate"], features["rise"]
-        if context.scoring.events_of(ARTEFACT):
-            rate = blanked(rate, context, RATE)
-            rise = _rise(rate, settings)
-        lag = min(round(settings["lag"] * RATE), len(rise))
-        dated = np.concatenate([rise[lag:], np.full(lag, np.nan, rise.dtype)])
-        dated[np.isnan(rate)] = np.nan
-        return dated
 
 
 DETECTOR = HeartRateRise()

@@ -24,7 +24,7 @@ from wakeline.detectors.signals.chunks import SLACK, Filter
 from wakeline.detectors.signals.episodes import Rule
 from wakeline.detectors.signals.spectra import FRONTAL_EEG, FilteredWindows, band, band_parameters, band_powers
 from wakeline.detectors.signals.warnings import lost_signal
-from wakeline.model import LIGHTS_OFF, SLEEP_ONSET, Evidence, Floats
+from wakeline.model import LIGHTS_OFF, SLEEP_ONSET, Channel, Evidence, Floats
 
 _BANDS = ("theta", "alpha")
 _ORDER = 4  # Of the Butterworth band-pass and of the Chebyshev low-pass.
@@ -79,6 +79,7 @@ class SleepOnset(CausalDetector):
     title = "Sleep onset"
     summary = "The moment of falling asleep, when theta overtakes alpha in the EEG (Zhang et al.). Runs in real time."
     target = SLEEP_ONSET
+    version = "2"
     once = True
     lowest_rate = 25.0
     needs = (FRONTAL_EEG,)
@@ -105,8 +106,8 @@ class SleepOnset(CausalDetector):
     # fmt: on
     presets: ClassVar = {"paper": {"stamp": "trigger", "window": 3.0, "step": 1.5}}
 
-    def front(self, rate: float, settings: Settings) -> Front:
-        return _Shares(rate, settings).push
+    def front(self, channel: Channel, settings: Settings) -> Front:
+        return _Shares(channel.rate, settings).push
 
     def score(self, features: Features, settings: Settings) -> Score:
         return Score(features["theta"] - features["alpha"], settings["threshold"])

@@ -1,5 +1,6 @@
 """Detectors that never look ahead. The same steps run over a whole night and over a live signal."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -10,7 +11,9 @@ import numpy as np
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Settings
 from wakeline.detectors.signals.chunks import joined, pieces
 from wakeline.detectors.signals.episodes import Rule, episodes_above
-from wakeline.model import Bools, Detection, Floats, Progress, Spans
+from wakeline.detectors.signals.quality.faults import Fault
+from wakeline.detectors.signals.quality.watch import Watch
+from wakeline.model import Bools, Channel, Detection, Floats, Ints, Progress, Spans, runs
 
 Front = Callable[[Sequence[Floats]], Features]
 """Takes the next samples of each channel, and returns the next values of each feature."""
@@ -37,7 +40,8 @@ class CausalDetector(Detector):
     """Whether only the first event is wanted, as a moment without length."""
 
     @abstractmethod
-    def front(self, rate: float, settings: Settings) -> Front: ...
+    def front(self, channel: Channel, settings: Settings) -> Front:
+        """For channels of this one's rate, kind and unit."""
 
     @abstractmethod
     def score(self, features: Features, settings: Settings) -> Score:
@@ -48,6 +52,11 @@ class CausalDetector(Detector):
 
     @abstractmethod
     def without_artefacts(self, features: Features, settings: Settings, context: Context) -> Features: ...
+
+    def watch(self, channel: Channel) -> Watch:
+        """A channel that the user names for a role is judged as what the role reads, whatever its label says."""
+        kinds = self.needs[0].kinds
+        return Watch(channel if channel.kind in kinds else replace(channel, kind=kinds[0]))
 
     def rate_warnings(self, rate: float, settings: Settings) -> tuple[str, ...]:
         """What makes results at this sampling rate doubtful."""
@@ -68,12 +77,25 @@ class CausalDetector(Detector):
         return None
 
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
-        channels = [inputs.channels[role] for role in self.roles]
-        front = self.front(channels[0].rate, settings)
-        found = joined(
-            front([np.asarray(channel.samples(first, last), float) for channel in channels])
-            for first, last in pieces(max(channel.length for channel in channels), progress)
-        )
+        """As they would come live: what only the whole night shows of a channel's quality is not used here."""
+        channels = [(inputs.as_recorded or inputs.channels)[role] for role in self.roles]
+        watch, front = self.watch(channels[0]), self.front(channels[0], settings)
+        disowned = [(start, stop, False) for channel in channels for start, stop in channel.unusable]
+        rulings = [
+            (channels[0].index(round(start)), channels[0].index(round(stop)), usable)
+            for start, stop, usable in (*disowned, *inputs.recording.overruled)
+        ]
+
+        def piece(first: int, last: int) -> Features:
+            samples = [np.asarray(channel.samples(first, last), float) for channel in channels]
+            faults = watch.push(samples)
+            for start, stop, usable in rulings:
+                faults[max(start - first, 0) : max(stop - first, 0)] = (
+                    Fault.NONE if usable else Fault.MARKED_BY_REVIEWER
+                )
+            return front(without_faults(samples, faults))
+
+        found = joined(piece(*edges) for edges in pieces(max(channel.length for channel in channels), progress))
         return found | {"rate": np.array(channels[0].rate, float)}
 
     def decide(self, features: Features, settings: Settings, context: Context) -> Detection:
@@ -85,3 +107,45 @@ class CausalDetector(Detector):
         found = episodes_above(values, threshold, counts, rule)
         events = found.spans(rule, found.peaks(values) / threshold if threshold > 0 else None)
         return replace(events, end=events.onset).select(np.arange(len(events))[:1]) if self.once else events
+
+    def sight(self, features: Features, settings: Settings) -> Floats:
+        """The times at which it gains and loses its evidence, in turn, as a live system learns of them."""
+        sight = Sight(self.rule(float(features["rate"]), settings))
+        return np.array(sight.push(self.score(features, settings).values))
+
+
+def without_faults(samples: Sequence[Floats], faults: Ints) -> Sequence[Floats]:
+    bad = faults > Fault.MISSING
+    return [np.where(bad, np.nan, values) for values in samples] if bad.any() else samples
+
+
+class Sight:
+    """Follows whether a detector has evidence. It has none at first, and loses it after a second without any."""
+
+    def __init__(self, rule: Rule) -> None:
+        self.sees = False
+        self._rule = rule
+        self._needed = math.floor(rule.rate) + 1
+        self._seen = self._unknown = 0
+
+    def push(self, values: Floats) -> list[float]:
+        """The times at which `sees` changes."""
+        changes, unknown = [], np.isnan(values)
+        if len(values) and (unknown.any() or not self.sees):
+            first, last = runs(np.append(np.ones(self._unknown, bool), unknown))
+            first, last = first - self._unknown, last - self._unknown
+            lasting = (last - first >= self._needed) | ((first <= 0) & (not self.sees))
+            if not self.sees and not (len(first) and first[0] <= 0):
+                changes.append(0)
+                self.sees = True
+            for start, stop in zip(first[lasting].tolist(), last[lasting].tolist(), strict=True):
+                if self.sees:
+                    changes.append(start + self._needed - 1)
+                if stop < len(values):
+                    changes.append(stop)
+                self.sees = stop < len(values)
+            self._unknown = min(int(last[-1] - first[-1]), self._needed) if unknown[-1] else 0
+        elif len(values):
+            self._unknown = 0
+        before, self._seen = self._seen, self._seen + len(values)
+        return [round(self._rule.known + (before + place) / self._rule.rate, 6) for place in changes]

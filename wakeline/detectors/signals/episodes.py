@@ -30,6 +30,11 @@ class Rule:
     stamp: float = 0.0
     known: float = 0.0
 
+    @property
+    def end_delay(self) -> float:
+        """Seconds from an event's end until it is known to be over."""
+        return self.known - self.stamp + (self.quiet - 1) / self.rate
+
 
 class Triggered(NamedTuple):
     """Events as positions in the series: their first, triggering and last high value."""
@@ -72,6 +77,11 @@ class Episodes:
         found = self._triggered(counted, lasts)
         self._remember(counted, lasts, found)
         return found
+
+    @property
+    def earliest(self) -> int:
+        """No event that has yet to end begins before this position."""
+        return int(self._counted[0]) if len(self._counted) else self.seen
 
     def is_over(self, last: Ints) -> Bools:
         """Whether a whole quiet spell has followed these positions."""

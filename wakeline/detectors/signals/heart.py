@@ -29,7 +29,7 @@ CLEANING = (
 )
 # fmt: on
 _DEFAULTS = {parameter.name: parameter.default for parameter in CLEANING}
-_NEIGHBOURS = 11  # Beats, or seconds of a rate channel, in the median that an interval is compared with.
+NEIGHBOURS = 11  # Beats, or seconds of a rate channel, in the median that an interval is compared with.
 _TOO_MUCH_LOST = 0.25
 ALL_LOST = 0.99
 
@@ -43,7 +43,7 @@ class Rhythm(NamedTuple):
 
 def heart_unavailable(id: str, inputs: Inputs) -> str | None:
     """Why the detector `id` can get no rhythm from these inputs; None if it can."""
-    channel = _channel(inputs)
+    channel = heart_channel(inputs)
     if channel is None:
         if inputs.recording.beats is not None:
             return None
@@ -55,7 +55,7 @@ def heart_unavailable(id: str, inputs: Inputs) -> str | None:
         return f"{id} cannot tell whether {channel.label!r} is an ECG, RR or heart rate. Correct the channel's kind."
     if channel.kind == Kind.ECG:
         return ecg_unavailable(id, channel)
-    if _factor(channel) is None:
+    if rate_factor(channel) is None:
         has = f"is in {channel.unit!r}" if channel.unit else "has no unit"
         return (
             f"{id} needs RR in s or ms, or heart rate in bpm, but {channel.label!r} {has}. Correct the channel's unit."
@@ -70,7 +70,7 @@ def ecg_unavailable(id: str, ecg: Channel) -> str | None:
 
 
 def heart_warnings(inputs: Inputs, lost: float) -> tuple[str, ...]:
-    channel = _channel(inputs)
+    channel = heart_channel(inputs)
     found: tuple[str, ...] = ()
     if channel and channel.kind == Kind.HEART_RATE and standard_unit(channel.unit) is None:
         found += (f"{channel.label!r} has no known unit, and is read as beats per minute.",)
@@ -85,7 +85,7 @@ def heart_warnings(inputs: Inputs, lost: float) -> tuple[str, ...]:
 
 def read_rhythm(inputs: Inputs, progress: Progress = no_progress, settings: Settings = _DEFAULTS) -> Rhythm:
     """The rhythm from the role "heart", or from the listed beats. `settings` has the values of `CLEANING`."""
-    channel, recording = _channel(inputs), inputs.recording
+    channel, recording = heart_channel(inputs), inputs.recording
     if channel is not None and channel.kind != Kind.ECG:
         return _rhythm_from_rates(channel, recording.duration, settings, progress)
     beats = recording.beats if channel is None else find_beats(channel, progress).times
@@ -96,20 +96,20 @@ def read_rhythm(inputs: Inputs, progress: Progress = no_progress, settings: Sett
 def rhythm_from_beats(beats: Floats, duration: float, gaps: Gaps = (), settings: Settings = _DEFAULTS) -> Rhythm:
     """Each plausible interval at the time of the beat that ends it, interpolated."""
     intervals = np.diff(beats)
-    good = _plausible(intervals, _NEIGHBOURS, settings)
+    good = _plausible(intervals, NEIGHBOURS, settings)
     rr = _on_grid(beats[1:][good], intervals[good], duration, settings["bridge"])
     for start, stop in gaps:
         rr[max(math.ceil(start * RATE), 0) : max(math.ceil(stop * RATE), 0)] = np.nan
     return Rhythm(rr, 1 - float(good.mean()) if len(good) else 1.0)
 
 
-def _channel(inputs: Inputs) -> Channel | None:
+def heart_channel(inputs: Inputs) -> Channel | None:
     channel = inputs.channels.get(HEART.role)
     # A file that lists beats has its RR channel only for show.
     return None if channel and channel.kind == Kind.RR and inputs.recording.beats is not None else channel
 
 
-def _factor(channel: Channel) -> float | None:
+def rate_factor(channel: Channel) -> float | None:
     if channel.kind == Kind.RR:
         return unit_factor(channel.unit, "s")
     # Oximeters seldom name the unit. In any other than bpm, every value would be dropped as implausible.
@@ -121,11 +121,11 @@ def _rhythm_from_rates(channel: Channel, duration: float, settings: Settings, pr
     parts = [
         channel.samples(*piece)[::every].astype(float) for piece in pieces(channel.length, progress, every * 2**12)
     ]
-    values, rate = np.concatenate(parts) * _factor(channel), channel.rate / every
+    values, rate = np.concatenate(parts) * rate_factor(channel), channel.rate / every
     times = np.flatnonzero(np.isfinite(values)) / rate
     values = values[np.isfinite(values)]
     intervals = values if channel.kind == Kind.RR else 60 / np.maximum(values, 1.0)
-    good = _plausible(intervals, 2 * round(_NEIGHBOURS * rate / 2) + 1, settings)
+    good = _plausible(intervals, 2 * round(NEIGHBOURS * rate / 2) + 1, settings)
     rr = _on_grid(times[good], intervals[good], duration, max(settings["bridge"], 1.5 / rate))
     return Rhythm(rr, 1 - float(good.mean()) if len(good) else 1.0)
 

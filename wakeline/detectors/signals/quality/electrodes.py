@@ -65,12 +65,19 @@ def faults_of(signs: Signs) -> dict[Fault, Bools]:
     }
 
 
+def is_white(seconds: Features, rate: float) -> Bools:
+    """White noise spreads evenly over the spectrum, and a brain does not."""
+    return seconds["slow"] ** 2 * max(rate / 2 - SLOW_UP_TO, 0.0) < 2.5 * SLOW_UP_TO * seconds["fast"] ** 2
+
+
+def only_hum(seconds: Features) -> Bools:
+    return seconds["hum"] > 50 * np.hypot(seconds["slow"], seconds["fast"])
+
+
 def _brain(seconds: Features, live: Bools, channel: Channel) -> tuple[Bools, Bools, Bools]:
     hum, slow, fast = seconds["hum"], seconds["slow"], seconds["fast"]
-    # White noise spreads evenly over the spectrum, and a brain does not.
-    white = slow**2 * max(channel.rate / 2 - SLOW_UP_TO, 0.0) < 2.5 * SLOW_UP_TO * fast**2
-    rest = np.hypot(slow, fast)
-    off = (hum > 50 * rest) | ((hum > 3 * rest) & white & (channel.rate >= 100))
+    white = is_white(seconds, channel.rate)
+    off = only_hum(seconds) | ((hum > 3 * np.hypot(slow, fast)) & white & (channel.rate >= 100))
     microvolt = _microvolt(channel)
     shaped = slow[live & ~off & ~white]
     if microvolt and 2 * len(shaped) > live.sum() and not 0.2 < np.percentile(shaped, 75) / microvolt < 1000:
@@ -93,7 +100,7 @@ def _heart(seconds: Features, live: Bools, channel: Channel) -> tuple[Bools, Boo
     """Recorded ECGs differ a hundredfold in size, so noise is told from the night's own level."""
     size = np.hypot(seconds["slow"], seconds["fast"])
     peaked = seconds["high"] - seconds["low"] > 7 * size
-    off = (seconds["hum"] > 50 * size) | ((size < 10 * (_microvolt(channel) or 0.0)) & ~peaked)
+    off = only_hum(seconds) | ((size < 10 * (_microvolt(channel) or 0.0)) & ~peaked)
     usual = _typical(size, live & ~off & peaked, 50) or _typical(size, live & ~off, 50)
     off |= size < usual / 10
     drowned = ((seconds["fast"] > 1.5 * usual) | (size > 5 * usual)) & ~peaked
