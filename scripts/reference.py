@@ -23,7 +23,7 @@ DOCS = Path(__file__).parents[1] / "docs"
 PUBLIC = {
     "wakeline": wakeline.__all__,
     "wakeline.agreement": ["compare", "Options"],
-    "wakeline.detectors": ["Detector", "Need", "Parameter", "Notice"],
+    "wakeline.detectors": ["Detector", "Need", "Parameter", "Notice", "SignalNotice"],
     "wakeline.model": ["Detection", "Evidence", "Spans", "runs"],
     "wakeline.io.scorings": ["find_scorings", "default_format", "losses", "write_scoring"],
     "wakeline.io.scorings.changes": ["list_changes"],
@@ -51,6 +51,7 @@ MEMBERS = {
     "Scoring": "hypnogram events start timed warnings events_of to_mne to_frame",
     "Spans": "of strength",
     "Stage": "W N1 N2 N3 R LIGHT NREM SLEEP UNSCORED text",
+    "SignalNotice": "kind onset trigger end sensor cause",
     "Stream": "push close time channels warnings",
 }
 """What is promised of each class. Its other members are the package's own."""

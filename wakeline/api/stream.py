@@ -18,7 +18,8 @@ _STAND_IN_UNITS = {**dict.fromkeys(ACC_AXES, "g"), Kind.RR: "s"}
 class Stream(detectors.Stream):
     """A real-time detector that is given samples as they come, in constant memory.
 
-    However the samples are cut into chunks, it triggers where `detect` does.
+    `push(samples)` returns a `Notice` for each trigger or end that they bring about, and `close()` ends an event that
+    is still under way. However the samples are cut into chunks, it triggers where `detect` does.
 
     Parameters
     ----------
@@ -50,7 +51,6 @@ class Stream(detectors.Stream):
 
     Examples
     --------
-    >>> import wakeline
     >>> stream = wakeline.Stream("acc", rate=50)
     >>> still, nod = [[0, 0, 1]] * 250, [[0.3, 0, 1]] * 25
     >>> stream.push(still + nod)

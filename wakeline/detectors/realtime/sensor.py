@@ -21,7 +21,23 @@ _CAUSE_WITHIN = 8.0  # Seconds. A fault can blind a detector for the length of i
 
 
 class Notice(NamedTuple):
-    """That an event has triggered, or has ended. Times are seconds from the first sample."""
+    """That an event has triggered, or has ended.
+
+    Parameters
+    ----------
+    kind : {"trigger", "end"}
+        Which of the two.
+    onset, trigger : float
+        When the event began and when it became known, in seconds from the first sample.
+    end : float, optional
+        Likewise. It is None in a trigger.
+
+    Examples
+    --------
+    >>> notice = Notice("trigger", onset=5.0, trigger=5.25)
+    >>> notice.trigger - notice.onset, notice.end
+    (0.25, None)
+    """
 
     kind: Literal["trigger", "end"]
     onset: float
@@ -30,10 +46,26 @@ class Notice(NamedTuple):
 
 
 class SignalNotice(NamedTuple):
-    """That a sensor gives no evidence since `onset`, or gives it again. `trigger` is when that was known.
+    """That a sensor gives no evidence, or gives it again.
 
-    `sensor` is "eeg", "acc", "hr" or "onset". `cause` is "missing", "flat", "lead off", "clipped", "noise" or
-    "unusable". Only a `signal_back` has an `end`.
+    Parameters
+    ----------
+    kind : {"signal_lost", "signal_back"}
+        Which of the two.
+    onset, trigger : float
+        When the fault began and when this became known, in seconds from the first sample.
+    end : float, optional
+        When the evidence came back. It is None in a loss.
+    sensor : {"eeg", "acc", "hr", "onset"}
+        The detector that reads the sensor, which tells the parts of "fusion" apart.
+    cause : {"missing", "flat", "lead off", "clipped", "noise", "unusable"}
+        What was wrong.
+
+    Examples
+    --------
+    >>> (lost,) = wakeline.Stream("eeg", rate=100, quality=True).push(np.zeros(500))
+    >>> lost.kind, lost.cause
+    ('signal_lost', 'flat')
     """
 
     kind: Literal["signal_lost", "signal_back"]
