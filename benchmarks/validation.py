@@ -10,16 +10,16 @@ import numpy as np
 
 from wakeline.agreement import Confusion, Options, compare
 from wakeline.agreement.cohort.areas import Areas, areas_of, pooled_ranking
+from wakeline.agreement.folds import assign_folds, splits
 from wakeline.agreement.ranking import rank_steps
 from wakeline.cohort import discover, load_night
 from wakeline.detectors import Context, choose_inputs, get_detector
-from wakeline.detectors.onset_search import Session, TrueOnset
+from wakeline.detectors.onset_search import Session, TrueOnset, grid_search
 from wakeline.io.recordings import read_recording
 from wakeline.io.scorings import read_scoring
 from wakeline.model import AROUSAL, BEAT, Channel, Floats, Recording, Scoring, is_sleep, no_progress, overlaps_any
 from wakeline.review.detection.run import run_detector
 from wakeline.training import wrist
-from wakeline.training.onset import held_out_accuracy
 
 BORAZIO = {"ess": "78.83", "oakley": "74.94", "cole": "73.75"}
 DREAMS_RATES = {1: "100", 2: "200", 4: "200", 5: "200"}  # Excerpt 3 is an EDF.
@@ -174,7 +174,8 @@ def dreams_onsets(excerpts: list[tuple[int, Recording, Scoring]]) -> None:
             row(f"excerpt {number}", truth.n1, truth.n2, found, "yes" if truth.is_hit(found) else "no")
             features = onset.features(choose_inputs(onset, night), onset.settings(), no_progress)
             sessions.append(Session.of(features, onset.settings(), Context(night.duration, stages)))
-    accuracy = held_out_accuracy(sessions, [str(number) for number in range(len(sessions))])
+    folds = splits(sessions, assign_folds([str(number) for number in range(len(sessions))]))
+    accuracy = np.mean([one.truth.is_hit(one.found[grid_search(others)]) for others, own in folds for one in own])
     print(f"With V and λ from a grid search on the other excerpts: {accuracy:.0%} hits.")
 
 

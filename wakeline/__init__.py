@@ -19,9 +19,12 @@ from wakeline.model import (
 
 if TYPE_CHECKING:
     from wakeline.api.arrays import from_arrays, from_scores
-    from wakeline.api.cohort import batch, tune
+    from wakeline.api.batch import batch
     from wakeline.api.night import agree, areas, detect, read_recording, read_scoring, summary, write_scoring
+    from wakeline.api.report import report
+    from wakeline.api.scorers import scorers
     from wakeline.api.stream import Stream
+    from wakeline.api.tuning import sweep, tune
     from wakeline.app.from_python import view
 
 __version__ = VERSION
@@ -45,12 +48,16 @@ __all__ = [
     "from_scores",
     "read_recording",
     "read_scoring",
+    "report",
+    "scorers",
     "summary",
+    "sweep",
     "tune",
     "view",
     "write_scoring",
 ]
-_HOMES = {"Stream": "api.stream", "view": "app.from_python", "batch": "api.cohort", "tune": "api.cohort"}
+_HOMES = {"Stream": "api.stream", "view": "app.from_python", "batch": "api.batch", "report": "api.report"}
+_HOMES |= {"tune": "api.tuning", "sweep": "api.tuning", "scorers": "api.scorers"}
 _HOMES |= {"from_arrays": "api.arrays", "from_scores": "api.arrays"}
 # The docs name these with dots, so `import wakeline` alone must reach them.
 _MODULES = {"agreement": "agreement", "detectors": "detectors", "io": "io.scorings.changes"}

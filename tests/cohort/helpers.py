@@ -70,6 +70,11 @@ def config(detector="ess", **settings):
     return RunConfig(detector, get_detector(detector).settings(settings))
 
 
+def every(cohort, *configs):
+    """Each night with these, as a batch takes them."""
+    return [(night, configs) for night in cohort.nights]
+
+
 @contextmanager
 def reviewing(*paths):
     review = open_review(paths)

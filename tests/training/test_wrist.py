@@ -10,7 +10,6 @@ from wakeline.detectors import get_detector
 from wakeline.detectors.signals.wrist_model import INPUTS, model_inputs
 from wakeline.model import FileError, Stage
 from wakeline.training import wrist
-from wakeline.training.scored_nights import folds_by_person
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "wrist-1.json"
 
@@ -43,13 +42,6 @@ def test_the_fit_equals_scikit_learns():
     scaled = (inputs - inputs.mean(axis=0)) / inputs.std(axis=0)
     theirs = LogisticRegression(C=1 / 30, tol=1e-10).fit(scaled, asleep).predict_proba(scaled)[:, 1]
     assert wrist.logistic(examples(), 30).probability(inputs) == pytest.approx(theirs, abs=1e-5)
-
-
-def test_a_persons_nights_stay_in_one_fold():
-    people = list("abcadefgb")
-    folds = folds_by_person(people)
-    assert sorted(at for _, own in folds for at in own) == list(range(9))
-    assert all({people[at] for at in others}.isdisjoint(people[at] for at in own) for others, own in folds)
 
 
 def test_a_persons_labels_never_shape_their_own_verdicts():

@@ -45,6 +45,11 @@ def as_path(value: Any, name: str) -> Path:
     return Path(value)
 
 
+def listed(value: Any) -> list[Any]:
+    """One value or several, as a list. None is none."""
+    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
+
+
 def as_mapping(value: object, name: str, example: str) -> dict[str, Any]:
     if value is not None and not (isinstance(value, Mapping) and all(isinstance(key, str) for key in value)):
         raise WrongType(name, value, f"a dictionary such as {example}")

@@ -8,8 +8,8 @@ from typing import Any
 from wakeline.agreement import Comparison, Options, compare
 from wakeline.agreement.ranking import rank_steps
 from wakeline.agreement.summary import summarise
+from wakeline.api.detector_arguments import FittedSettings, as_detector, given_channels, given_preset, given_settings
 from wakeline.api.given import File, TimeLine, WrongType, as_path, as_recording, as_scoring, is_file, is_raw
-from wakeline.api.methods import FittedSettings, as_detector, given_channels, given_preset, given_settings
 from wakeline.detectors.fitted import is_fitted
 from wakeline.io import scorings
 from wakeline.model import SLEEP_WAKE, Detection, Evidence, Recording, Scoring, WakelineError
@@ -27,6 +27,8 @@ class Detected(Scoring):
     detection: Detection = field(default_factory=Detection, repr=False)
     time_line: TimeLine | None = field(default=None, repr=False)
     swept: Callable[[], Evidence | None] | None = field(default=None, repr=False)
+    detector: str = ""
+    """The id of the one that ran, which for `auto` is its choice."""
 
 
 def read_recording(path: Any, **options: Any) -> Recording:
@@ -171,7 +173,7 @@ def detect(
     outcome = run_detector(method, night, changes, context, chosen, preset=given_preset(preset))
     found = scoring_of(outcome.detection, night)
     values: dict[str, Any] = {each.name: getattr(found, each.name) for each in fields(found)}
-    values["warnings"] = tuple(outcome.warnings)
+    values |= {"warnings": tuple(outcome.warnings), "detector": outcome.detector.id}
     if isinstance(settings, FittedSettings):
         values["fitted"] |= is_fitted(outcome.detector, outcome.detector.settings(settings), night, settings.fits)
     return Detected(

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from wakeline.app.commands.parser import Parser
 from wakeline.model import VERSION, WakelineError
 
 COMMANDS = {
@@ -84,15 +85,13 @@ def _keep_inputs(args: argparse.Namespace) -> None:
 
 def parser_for(name: str) -> argparse.ArgumentParser:
     if name in COMMANDS:
-        return argparse.ArgumentParser(prog=f"wakeline {name}", description=COMMANDS[name], allow_abbrev=False)
+        return Parser(prog=f"wakeline {name}", description=COMMANDS[name])
     listing = "\n".join(f"  {command:9} {text}" for command, text in COMMANDS.items())
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="wakeline",
         usage="wakeline [FILE ...]\n       wakeline COMMAND ...",
         description="Review sleep arousals and stages against what detectors found. For research, not diagnosis.",
         epilog=f"commands (wakeline COMMAND --help tells more):\n{listing}",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"wakeline {VERSION}")
     return parser

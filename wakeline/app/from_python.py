@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from wakeline.api import reviewing
+from wakeline.api.detector_arguments import as_detectors, given_fits, given_settings
 from wakeline.api.given import File, TimeLine, as_path, as_recording, as_scoring, is_file
-from wakeline.api.methods import as_detectors, given_fits, given_settings
 from wakeline.app.launch import application, has_display, stay_responsive
 from wakeline.io.recordings import read_recording
 from wakeline.model import Scoring, WakelineError, no_progress

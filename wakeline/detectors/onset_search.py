@@ -78,8 +78,3 @@ class Session:
 def grid_search(sessions: Sequence[Session]) -> int:
     """The first point of `GRID` with the least summed squared distance from the middle of N1 and N2."""
     return int(np.argmin(np.sum([session.squared_errors for session in sessions], axis=0)))
-
-
-def accuracy(sessions: Sequence[Session], points: Sequence[int]) -> float:
-    """The share of sessions whose onset is a hit, each at its own point of `GRID`."""
-    return float(np.mean([each.truth.is_hit(each.found[point]) for each, point in zip(sessions, points, strict=True)]))

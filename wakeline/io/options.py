@@ -28,6 +28,13 @@ TABLE_OPTIONS = (
 )
 """For recordings and scorings alike."""
 
+REVIEW_OPTIONS = (
+    ReadOption("if_damaged", "use the readable edits of a damaged review, or none of it", ("recover", "new")),
+    ReadOption("if_changed", "use a review whose recording has changed, or leave it aside", ("keep", "new")),
+    ReadOption("if_newer", "leave aside a review from a newer Wakeline", ("new",)),
+)
+"""For whatever opens a night with its review, and cannot ask."""
+
 
 def check_choices(path: Path, options: Mapping[str, str], known: Iterable[ReadOption]) -> None:
     for option in known:

@@ -1,31 +1,33 @@
 """Fitting the `wrist` model: `python -m wakeline.training.wrist FOLDER -o WEIGHTS.json`."""
 
 import argparse
-import hashlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from wakeline.agreement import Confusion
-from wakeline.cohort import Cohort, discover
+from wakeline.agreement.folds import assign_folds, merged_persons, splits
+from wakeline.cohort import Cohort, Night, discover, open_night
+from wakeline.cohort.running.config import RunConfig
+from wakeline.cohort.running.night_run import NightRun
+from wakeline.cohort.running.workers import Failure, Here, Workers, each_result
 from wakeline.detectors import Context, Features
-from wakeline.detectors.fitted import fingerprint
 from wakeline.detectors.methods.wrist import DETECTOR, epoch_inputs
 from wakeline.detectors.signals.actigraphy import epoch_grid
 from wakeline.detectors.signals.wrist_model import FORMAT, INPUTS, VERSION, WristWeights
 from wakeline.io.documents import write_document
-from wakeline.model import Bools, Floats, Stage, WakelineError, is_sleep
+from wakeline.model import Bools, Floats, Progress, Stage, WakelineError, is_sleep, no_progress
 from wakeline.reports.cohort.files import protect
-from wakeline.training.scored_nights import Report, folds_by_person, measured_nights
 
 PENALTIES = (10000.0, 1000.0, 100.0)
 THRESHOLDS = tuple(np.round(np.arange(0.3, 0.81, 0.05), 2).tolist())
-_FINGERPRINT = 3600  # Seconds of signal by which a copy of a night is known. ICHI14 holds one.
-_FEWEST_PEOPLE = 3  # One to test on, one to choose on and one to fit on.
+FEWEST_PEOPLE = 3  # One to test on, one to choose on and one to fit on.
+Report = Callable[[str], None]
 
 
 class Example(NamedTuple):
@@ -36,6 +38,7 @@ class Example(NamedTuple):
     asleep: Bools
     hours: float = 0.0
     fingerprint: str = ""
+    signal_start: str = ""
 
     @classmethod
     def of(cls, person: str, features: Features, context: Context) -> "Example":
@@ -86,9 +89,13 @@ def fit_weights(examples: Sequence[Example]) -> WristWeights:
     return replace(logistic(examples, penalty), threshold=max(THRESHOLDS, key=mean_kappa))
 
 
+def _splits(examples: Sequence[Example], seed: int = 0) -> list[tuple[list[int], list[int]]]:
+    return splits(range(len(examples)), assign_folds([example.person for example in examples], seed=seed))
+
+
 def _held_out_probabilities(examples: Sequence[Example], penalty: float) -> list[tuple[Example, Floats]]:
     found = []
-    for others, own in folds_by_person([example.person for example in examples]):
+    for others, own in _splits(examples):
         model = logistic([examples[at] for at in others], penalty)
         found += [(examples[at], model.probability(examples[at].inputs)) for at in own]
     return found
@@ -97,38 +104,57 @@ def _held_out_probabilities(examples: Sequence[Example], penalty: float) -> list
 def cross_validate(examples: Sequence[Example], seed: int = 0) -> list[Confusion]:
     """Each night's agreement under a model for which nothing was fitted or chosen on that person."""
     found: dict[int, Confusion] = {}
-    for others, own in folds_by_person([example.person for example in examples], seed):
+    for others, own in _splits(examples, seed):
         model = fit_weights([examples[at] for at in others])
         found |= {at: examples[at].agreement(model.probability(examples[at].inputs) > model.threshold) for at in own}
     return [found[at] for at in range(len(examples))]
 
 
-def read_examples(cohort: Cohort, left_out: Report) -> list[Example]:
+def read_examples(
+    cohort: Cohort,
+    left_out: Report,
+    config: RunConfig | None = None,
+    workers: Workers | None = None,
+    progress: Progress = no_progress,
+) -> list[Example]:
     """The usable nights. Those that begin with the same signal count as one person's, whatever their names say."""
-    examples: list[Example] = []
-    first_with: dict[bytes, int] = {}
-    for night, features, context, recording in measured_nights(cohort, DETECTOR, DETECTOR.settings(), left_out):
-        if not len((example := Example.of(night.person, features, context)).asleep):
-            left_out(f"{night.name} is left out: none of its scored epochs has a signal.")
-            continue
-        examples.append(example._replace(fingerprint=fingerprint(recording)))
-        beginning = features["deviation"][:_FINGERPRINT]
-        if (beginning > 0).any():
-            twin = examples[first_with.setdefault(hashlib.sha256(beginning.tobytes()).digest(), len(examples) - 1)]
-            examples = [e._replace(person=twin.person) if e.person == night.person else e for e in examples]
-    return examples
+    nights, workers = cohort.nights, workers or Here()
+    work = partial(_example, config or RunConfig(DETECTOR.id, DETECTOR.settings()))
+    examples = []
+    for place, result in sorted(each_result(workers, work, map(workers.packed, nights), len(nights), progress)):
+        if isinstance(result, Failure):
+            left_out(f"{nights[place].name} is left out: {result.cause}")
+        else:
+            examples.append(result)
+    persons = merged_persons([each.person for each in examples], [each.signal_start for each in examples])
+    return [example._replace(person=person) for example, person in zip(examples, persons, strict=True)]
+
+
+def _example(config: RunConfig, night: Night, progress: Progress) -> Example:
+    ready = NightRun(night, open_night(night), config)
+    context, about = ready.prepared.context, ready.prepared.about
+    if not context.scoring.hypnogram.is_scored:
+        raise WakelineError("it has no scored stages.")
+    if not len((example := Example.of(night.person, ready.features(progress), context)).asleep):
+        raise WakelineError("none of its scored epochs has a signal.")
+    return example._replace(fingerprint=about.fingerprint, signal_start=about.signal_start)
+
+
+def check_examples(examples: Sequence[Example], source: str, fewest: int = FEWEST_PEOPLE) -> int:
+    """The number of people, if there are enough of them to fit to."""
+    people = len({example.person for example in examples})
+    if people < fewest or len({bool(value) for each in examples for value in np.unique(each.asleep)}) < 2:
+        raise WakelineError(
+            f"{source}: has usable nights of {people} people. Fitting needs {fewest} or more, with both wake and sleep."
+        )
+    return people
 
 
 def fit(cohort: Cohort, output: Path, left_out: Report) -> str:
     """Write the weights fitted on all nights, with their cross-validated figures; return those in words."""
     protect(cohort, output)
     examples = read_examples(cohort, left_out)
-    people = len({example.person for example in examples})
-    if people < _FEWEST_PEOPLE or len({bool(value) for each in examples for value in np.unique(each.asleep)}) < 2:
-        raise WakelineError(
-            f"{cohort.source}: has usable nights of {people} people. "
-            f"Fitting needs {_FEWEST_PEOPLE} or more, with both wake and sleep."
-        )
+    people = check_examples(examples, str(cohort.source))
     held_out = cross_validate(examples)
     accuracy = float(np.median([night.accuracy or 0.0 for night in held_out]))
     kappa = float(np.median([night.kappa or 0.0 for night in held_out]))

@@ -73,8 +73,7 @@ def test_an_interrupted_run_resumes_and_redoes_only_what_changed(tmp_path, batch
     nights, decided, decide = wrist_cohort(tmp_path / "nights"), [], get_detector("ess").decide
     with pytest.raises(KeyboardInterrupt):
         run_batch(
-            discover(nights),
-            [replace(config(), unstated=tuple(config().settings))],
+            [(night, [replace(config(), unstated=tuple(config().settings))]) for night in discover(nights).nights],
             tmp_path / "out",
             Here(),
             interrupt,

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from tests.agreement.helpers import staged
-from tests.cohort.helpers import LABELS, MOVES, config, head_night, rows_of, work_here, wrist_cohort
+from tests.cohort.helpers import LABELS, MOVES, config, every, head_night, rows_of, work_here, wrist_cohort
 from tests.detectors.helpers import eeg_night, falling_asleep, save_edf
 from wakeline.agreement.cohort.details import joined, relative_confusion, summed
 from wakeline.agreement.counted import CountedTime
@@ -49,7 +49,7 @@ def test_arousals_by_stage_by_second_and_their_timing_outlast_a_resumed_run(tmp_
     assert [stage[name] for name in ("stage", "tp", "fn", "fp", "fnr", "fdr")] == ["N2", "9", "1", "3", "0.1", "0.25"]
 
     for kept in (0, 2):
-        results, resumed = run_batch(discover(tmp_path), [config("acc")], tmp_path / "again", Here())
+        results, resumed = run_batch(every(discover(tmp_path), config("acc")), tmp_path / "again", Here())
         details = results.detectors[0].details
         assert (resumed, joined(details, "missed_lengths").tolist()) == (kept, [5])
         assert joined(details, "onset_differences") == pytest.approx([0] * 9, abs=0.2)
@@ -67,7 +67,7 @@ def test_borazios_figures(tmp_path):
     names = ("total_sleep_time", "sleep_efficiency", "sleep_latency", "waso")
     assert [float(row[f"{name}_expert"]) for name in names] == [10, 0.5, 5, 5]
     assert [float(row[f"{name}_detector"]) for name in names] == [15, 0.75, 0, 5]
-    results, _ = run_batch(discover(tmp_path), [config("ess")], tmp_path / "again", Here())
+    results, _ = run_batch(every(discover(tmp_path), config("ess")), tmp_path / "again", Here())
     time, efficiency, *_ = discrepancy_tables(results.detectors[0])[0].rows
     assert (*time[2:4], *efficiency[2:4]) == ("10.0 ± 0.0", "15.0 ± 0.0", "50.0 ± 0.0", "75.0 ± 0.0")
     seconds = summed(results.detectors[0].details, "variances")

@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from tests.cohort.helpers import config, reviewing, wrist_night
+from tests.cohort.helpers import config, every, reviewing, wrist_night
 from wakeline.app.cli import main
 from wakeline.cohort import discover
 from wakeline.cohort.running import cluster
@@ -79,7 +79,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask_cluste
             killed_at.append(fraction)
 
     with start_workers(scheduler=address) as workers:
-        results, _ = run_batch(cohort, configs, tmp_path / "far", workers, kill_midway)
+        results, _ = run_batch(every(cohort, *configs), tmp_path / "far", workers, kill_midway)
     reports.write_tables(tmp_path / "far", cohort, results, configs)
     common = [str(tmp_path / "nights"), "--detector", "ess", "-o"]
     assert main(["batch", *common, str(tmp_path / "near"), "--jobs", "1"]) == 1
@@ -99,7 +99,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask_cluste
         pytest.raises(WakelineError, match="has gone"),
         start_workers(scheduler=address) as workers,
     ):
-        run_batch(cohort, configs, tmp_path / "lost", workers, lambda fraction: fraction and scheduler.kill())
+        run_batch(every(cohort, *configs), tmp_path / "lost", workers, lambda fraction: fraction and scheduler.kill())
 
 
 def test_an_address_where_nothing_answers_is_refused(tmp_path, capsys, monkeypatch):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.detectors.helpers import artefacts, eeg_night, events, falling_asleep, times
-from wakeline.detectors.onset_search import GRID, Session, TrueOnset, accuracy, grid_search
+from wakeline.detectors.onset_search import GRID, Session, TrueOnset, grid_search
 from wakeline.model import LIGHTS_OFF, Event, Hypnogram, Scoring, Stage
 from wakeline.review.detection.run import run_detector
 
@@ -45,4 +45,4 @@ def test_the_grid_search_minimises_squared_distance_and_silence_does_not_win():
     found[:, :3] = [[100, 130, 100], [270, 240, np.nan]]  # Squared errors: 4900, 2500, and one night silent.
     sessions = [Session(TrueOnset(90, 110, 30), found[0], 1000), Session(TrueOnset(190, 210, 30), found[1], 1000)]
     assert grid_search(sessions) == 1
-    assert (accuracy(sessions, [1, 1]), accuracy(sessions, [0, 0])) == (1.0, 0.5)
+    assert [[one.truth.is_hit(one.found[at]) for one in sessions] for at in (1, 0)] == [[True, True], [True, False]]

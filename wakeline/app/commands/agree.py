@@ -1,20 +1,22 @@
 """`wakeline agree`: compare two scorings."""
 
 import argparse
-from dataclasses import fields, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
-from wakeline.agreement import RULES, Comparison, Options
+from wakeline.agreement import Comparison
 from wakeline.agreement.comparison import FITTED
+from wakeline.api.night import agree
 from wakeline.app.commands import console
 from wakeline.app.commands.console import reading_progress
 from wakeline.app.commands.convert import start_time
+from wakeline.app.commands.flags.agreement import add_agreement_options, agreement_options
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, read_scoring
 from wakeline.io.sources import refuse_sources
-from wakeline.model import Recording, WakelineError
+from wakeline.model import Recording
 from wakeline.reports.night import tables
-from wakeline.review.exports.agreement import agreement_content, compare_scorings, write_agreement
+from wakeline.review.exports.agreement import agreement_content, write_agreement
 
 READ_OPTIONS = (*SCORING_OPTIONS, *RECORDING_OPTIONS)
 
@@ -31,63 +33,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     console.add_read_options(parser, READ_OPTIONS)
 
 
-def add_agreement_options(parser: argparse.ArgumentParser) -> None:
-    """A flag for each field of `Options`, for every command that compares."""
-    group, usual = parser.add_argument_group("agreement"), Options()
-    group.add_argument("--rule", choices=RULES, help=f"how events are matched with labels (default {usual.rule})")
-    group.add_argument(
-        "--coverage",
-        type=float,
-        metavar="FRACTION",
-        help=f"the share of a label that an event must cover, under that rule (default {usual.coverage})",
-    )
-    group.add_argument(
-        "--iou",
-        type=float,
-        metavar="FRACTION",
-        help=f"the least intersection over union, under that rule (default {usual.iou})",
-    )
-    group.add_argument("--longest-label", type=float, metavar="SECONDS", help="leave out labels longer than this")
-    group.add_argument("--exclude-wake", action=argparse.BooleanOptionalAction, help="leave out arousals in wake")
-    group.add_argument(
-        "--scorable-only",
-        action=argparse.BooleanOptionalAction,
-        help="leave out arousals in the middle of wake or outside lights off, as a new review does",
-    )
-    group.add_argument(
-        "--whole-night",
-        action=argparse.BooleanOptionalAction,
-        help="take a long stretch without labels as free of arousals, instead of as not labelled",
-    )
-    group.add_argument(
-        "--widen-labels",
-        action=argparse.BooleanOptionalAction,
-        help="by second and by epoch, add 2 s before and 10 s after each label",
-    )
-
-
-def agreement_options(args: argparse.Namespace, otherwise: Options | None = None) -> Options:
-    """The flags that were given, laid over `otherwise` or the defaults."""
-    given = {field.name: value for field in fields(Options) if (value := getattr(args, field.name)) is not None}
-    options = replace(otherwise or Options(), **given)
-    for rule in ("coverage", "iou"):
-        if rule in given and options.rule != rule:
-            raise WakelineError(f"--{rule} has no effect under the rule {options.rule}. Add --rule {rule}.")
-    return options
-
-
 def run(args: argparse.Namespace) -> int:
-    options, answers = agreement_options(args), console.read_options(args, READ_OPTIONS)
-    recording = read_recording(args.recording, reading_progress, **answers) if args.recording else None
-    reference = read_scoring(args.reference, recording=recording, start=start_time(args.start), **answers)
+    options, reading = agreement_options(args), console.read_options(args, READ_OPTIONS)
+    recording = read_recording(args.recording, reading_progress, **reading) if args.recording else None
+    reference = read_scoring(args.reference, recording=recording, start=start_time(args.start), **reading)
     start = None if recording else reference.start
-    test = read_scoring(args.test, recording=recording, start=start, **answers)
-    if answers.get("align") == "start":
+    test = read_scoring(args.test, recording=recording, start=start, **reading)
+    if reading.get("align") == "start":
         test = replace(test, start=None, extra=())
     console.warn(args.reference, reference.warnings)
     console.warn(args.test, test.warnings)
 
-    comparison = compare_scorings(reference, test, options, recording)
+    comparison = agree(reference, test, recording=recording, **asdict(options))
     console.warn(args.test, comparison.notes)
     provenance = _provenance(args, recording)
     if args.output:
@@ -116,7 +73,7 @@ def _text(comparison: Comparison) -> str:
     for title, epochs in (("Sleep and wake", comparison.sleep_wake), ("Stages", comparison.stages)):
         if epochs is not None:
             shown.append(tables.class_table(title, epochs))
-    fitted = f" {FITTED}" * comparison.fitted
+    fitted = f" {FITTED}" if comparison.fitted else ""
     departures = (
         [f"Options: {comparison.options.text}"] if comparison.options.text != comparison.options.rule_text else []
     )

@@ -4,18 +4,22 @@ import argparse
 import json
 import sys
 from collections.abc import Iterable
+from typing import Any
 
+from wakeline.app.commands.parser import RARE_FLAGS
 from wakeline.io.options import ReadOption
+
+_USUAL_OPTIONS = ("stage_codes", "time_zone", "columns")
 
 
 def add_read_options(parser: argparse.ArgumentParser, options: Iterable[ReadOption]) -> None:
-    group = parser.add_argument_group("answers about ambiguous files")
+    usual, rare = (parser.add_argument_group(title) for title in ("reading files", RARE_FLAGS))
     for option in {option.name: option for option in options}.values():
-        flag = "--" + option.name.replace("_", "-")
+        flag, group = "--" + option.name.replace("_", "-"), usual if option.name in _USUAL_OPTIONS else rare
         group.add_argument(flag, choices=option.choices or None, help=option.help.replace("%", "%%"))
 
 
-def read_options(args: argparse.Namespace, options: Iterable[ReadOption]) -> dict[str, str]:
+def read_options(args: argparse.Namespace, options: Iterable[ReadOption]) -> dict[str, Any]:
     """Those of `options` that were given, as keywords for a reader."""
     return {option.name: value for option in options if (value := getattr(args, option.name, None)) is not None}
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from wakeline.api.night import detect
 from wakeline.app.commands.console import add_read_options, read_options, reading_progress, warn
 from wakeline.app.commands.flags import detector as flags
 from wakeline.detectors import AUTO, MissingChannels, all_detectors, get_detector, plugin_warnings
@@ -17,7 +18,6 @@ from wakeline.io.score_tables import write_scores
 from wakeline.io.scorings import SCORING_OPTIONS, format_for, read_scoring, write_scoring
 from wakeline.io.sources import refuse_sources
 from wakeline.model import SLEEP_WAKE, Detection, FileError, Scoring, WakelineError, is_sleep, stretches
-from wakeline.review.detection.run import run_detector
 from wakeline.review.detection.score_tables import table_beside
 from wakeline.review.sources import reviewed_marks
 from wakeline.review.usable_time import scoring_of
@@ -30,7 +30,7 @@ class _List(argparse.Action):
 
     def __call__(self, parser: argparse.ArgumentParser, namespace: Any, id: Any, option: str | None = None) -> None:
         detectors = [get_detector(id)] if id else [get_detector(AUTO), *all_detectors().values()]
-        print("\n\n".join([*map(flags.describe, detectors), *[NO_WEIGHTS] * (not id)]))
+        print("\n\n".join([*map(flags.describe, detectors), *([] if id else [NO_WEIGHTS])]))
         warn("plug-ins", plugin_warnings())
         parser.exit()
 
@@ -74,18 +74,18 @@ def run(args: argparse.Namespace) -> int:
     table, preset = table_beside(detector, recording.path), args.preset and Path(args.preset)
     _protect(args.recording, [*recording.files, args.scoring, preset, table], args.output, args.scores)
     try:
-        outcome = run_detector(detector, recording, changes, scoring, chosen, preset=args.preset)
+        outcome = detect(recording, detector.id, changes, preset=args.preset, scoring=scoring, channels=chosen)
     except MissingChannels as error:
         way_out = "(To choose or correct channels, use --channel, --channel-kind and --channel-unit.)"
         raise FileError(args.recording, f"{error} {way_out}") from error
-    detector, origin = outcome.detector, outcome.detection.origin
+    id, origin = outcome.detector, outcome.origin
     if origin and origin not in outcome.warnings:
         print(origin, file=sys.stderr)
     warn(args.recording, outcome.warnings)
-    scores = outcome.swept() if args.swept else next(iter(outcome.evidence), None)
+    scores = outcome.swept() if args.swept and outcome.swept else next(iter(outcome.evidence), None)
     if args.scores and not scores:
-        raise FileError(args.scores, f"cannot be written, as {detector.id} gives no such scores. Leave --scores out.")
-    found = scoring_of(outcome.detection, recording, detector.id)
+        raise FileError(args.scores, f"cannot be written, as {id} gives no such scores. Leave --scores out.")
+    found = scoring_of(outcome.detection, recording, id)
     warn(args.output, write_scoring(found, args.output, recording=recording))
     if args.scores and scores:
         write_scores(args.scores, scores)
@@ -93,7 +93,7 @@ def run(args: argparse.Namespace) -> int:
     source = source or (table.name if table else "the listed beats")
     hours = stretches.total(stretches.outside(found.unusable or (), 0.0)) / 3600
     summary = f"{_summary(outcome.detection)} ({hours:.2f} h analysed)"
-    print(f"{detector.id} on {source}: {summary}, written to {args.output}", file=sys.stderr)
+    print(f"{id} on {source}: {summary}, written to {args.output}", file=sys.stderr)
     return 0
 
 

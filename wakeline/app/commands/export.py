@@ -3,10 +3,9 @@
 import argparse
 from pathlib import Path
 
+from wakeline.api.options import READER_OPTIONS
 from wakeline.app.commands.console import add_read_options, read_options, warn
-from wakeline.io.options import ReadOption
-from wakeline.io.recordings import RECORDING_OPTIONS
-from wakeline.io.scorings import SCORING_OPTIONS, WRITERS
+from wakeline.io.scorings import WRITERS
 from wakeline.io.scorings.writing import SOURCE
 from wakeline.io.sources import refuse_twice
 from wakeline.model import FileError, WakelineError
@@ -16,13 +15,6 @@ from wakeline.review.review import Review
 from wakeline.review.sources import refuse_source
 
 _TO = "the format (default: by OUT's ending); source is a copy of the scoring's own file, with only the edits changed"
-_OPTIONS = (
-    *RECORDING_OPTIONS,
-    *SCORING_OPTIONS,
-    ReadOption("if_damaged", "use the readable edits of a damaged review, or none of it", ("recover", "new")),
-    ReadOption("if_changed", "use a review whose recording has changed, or leave it aside", ("keep", "new")),
-    ReadOption("if_newer", "leave aside a review from a newer Wakeline", ("new",)),
-)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,11 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--history", type=Path, metavar="FILE", help="also write every edit, as CSV")
     parser.add_argument("--with-signals", action="store_true", help="write the recording too: OUT is .edf, .bdf or .h5")
     parser.add_argument("--no-date", action="store_true", help="with --with-signals, leave the recording's date out")
-    add_read_options(parser, _OPTIONS)
+    add_read_options(parser, READER_OPTIONS)
 
 
 def run(args: argparse.Namespace) -> int:
-    review = open_review([args.recording], Answers(read_options(args, _OPTIONS)), read_only=True)
+    review = open_review([args.recording], Answers(read_options(args, READER_OPTIONS)), read_only=True)
     if args.name and args.name not in review.layers.names:
         raise FileError(args.recording, f"has no scoring {args.name!r}. It has: {', '.join(review.layers.names)}.")
     if args.no_date and not args.with_signals:

@@ -3,7 +3,7 @@
 import json
 import re
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from functools import partial
@@ -17,7 +17,7 @@ from wakeline.agreement.cohort.counts import Tally
 from wakeline.agreement.cohort.details import Details
 from wakeline.agreement.cohort.results import OK, CohortResults, NightResult
 from wakeline.cohort.finding.discovery import OUTPUT_MARK, mark_output
-from wakeline.cohort.nights import Cohort, Night, open_night
+from wakeline.cohort.nights import Night, open_night
 from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.night_run import NightRun
 from wakeline.cohort.running.workers import Failure, Workers, attempt, each_result
@@ -71,8 +71,7 @@ def run_pairs(
 
 
 def run_batch(
-    cohort: Cohort,
-    configs: Sequence[RunConfig],
+    pairs: Sequence[tuple[Night, Sequence[RunConfig]]],
     folder: Path,
     workers: Workers,
     progress: Progress = no_progress,
@@ -84,17 +83,21 @@ def run_batch(
 
     With `afresh`, neither earlier results nor cached features are used.
     """
-    nights, rows, resumed = cohort.nights, dict[int, list[NightResult]](), 0
+    rows, resumed = dict[int, list[NightResult]](), 0
     with _progress_file(folder) as (earlier, note):
+        _remove_stale(folder, earlier, pairs)
 
-        def task(night: Night) -> _Task:
-            kept = (earlier.get((night.name, r.name)) for r in configs if detection_path(folder, night, r).is_file())
+        def task(night: Night, configs: Sequence[RunConfig]) -> _Task:
+            # The key of a result does not tell what is in a detector that was made for this run.
+            names = [c.name for c in configs if not c.own and detection_path(folder, night.name, c.name).is_file()]
+            kept = (earlier.get((night.name, name)) for name in names)
             return _Task(workers.packed(night), configs, frozenset(done.key for done in kept if done), afresh)
 
-        for place, answer in each_result(workers, partial(_run_night, True), map(task, nights), len(nights), progress):
-            night = nights[place]
+        tasks = (task(*pair) for pair in pairs)
+        for place, answer in each_result(workers, partial(_run_night, True), tasks, len(pairs), progress):
+            night, configs = pairs[place]
             for config, done in _by_config(configs, answer):
-                path = detection_path(folder, night, config)
+                path = detection_path(folder, night.name, config.name)
                 if isinstance(done, Failure):
                     # What an earlier run found must not pass for this one's.
                     path.unlink(missing_ok=True)
@@ -111,11 +114,25 @@ def run_batch(
     return CohortResults(result for place in sorted(rows) for result in rows[place]), resumed
 
 
-def detection_path(folder: Path, night: Night, config: RunConfig) -> Path:
-    """A night's name may come from a manifest, so it is made safe, and kept apart from others by a hash."""
-    safe = re.sub(r"[^\w.+ -]|^\.", "_", night.name)[-120:]
-    name = safe if safe == night.name else f"{safe}-{digest(night.name)[:8]}"
-    return folder / "detections" / f"{name}_{config.name}.tsv"
+def detection_path(folder: Path, night: str, detector: str) -> Path:
+    return folder / "detections" / f"{_safe(night)}_{_safe(detector)}.tsv"
+
+
+def _safe(name: str) -> str:
+    """A name may come from a manifest, so it is made safe, and kept apart from others by a hash."""
+    safe = re.sub(r"[^\w.+ -]|^\.", "_", name)[-120:]
+    return safe if safe == name else f"{safe}-{digest(name)[:8]}"
+
+
+def _remove_stale(
+    folder: Path, earlier: Iterable[tuple[str, str]], pairs: Sequence[tuple[Night, Sequence[RunConfig]]]
+) -> None:
+    """What earlier runs found on other nights, or with other detectors, must not pass for this run's."""
+    wanted = {detection_path(folder, night.name, config.name) for night, configs in pairs for config in configs}
+    read = {path.resolve() for night, _ in pairs for path in (*night.scorings, *night.named)}
+    for path in {detection_path(folder, *pair) for pair in earlier} - wanted:
+        if path.resolve() not in read:
+            path.unlink(missing_ok=True)
 
 
 def _by_config(

@@ -52,11 +52,13 @@ class RunConfig:
     own: Own | None = None
     fits: tuple[Fit, ...] = ()
     unstated: tuple[str, ...] = ()
+    label: str = ""
+    """Tells this run from another of the same detector."""
 
     @property
     def name(self) -> str:
         """A model is known by its folder alone."""
-        return Path(self.detector).name
+        return self.label or Path(self.detector).name
 
     @property
     def method(self) -> Detector:

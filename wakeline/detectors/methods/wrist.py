@@ -7,7 +7,7 @@ import numpy as np
 
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Need, Parameter, Settings
 from wakeline.detectors.signals.actigraphy import FLAT, deviations, epoch_grid, sums_between, worn, wrist_warnings
-from wakeline.detectors.signals.wrist_model import load_weights, model_inputs
+from wakeline.detectors.signals.wrist_model import WristWeights, load_weights, model_inputs
 from wakeline.model import ACC_AXES, SLEEP_WAKE, Bools, Detection, Evidence, Floats, Hypnogram, Progress, Stage, part_of
 from wakeline.model.clock import length_text
 
@@ -24,7 +24,7 @@ def epoch_inputs(features: Features, settings: Settings, context: Context) -> tu
 
 
 class WristModel(Detector):
-    """With the weights that come with Wakeline, or with those in a file, whose path is then the id."""
+    """With the weights that come with Wakeline, with those in a file, whose path is then the id, or with others."""
 
     id = "wrist"
     title = "Wrist model"
@@ -34,10 +34,12 @@ class WristModel(Detector):
         Need(role, kind.value, (kind,), "g", prefer="wrist") for role, kind in zip("xyz", ACC_AXES, strict=True)
     )
 
-    def __init__(self, path: Path | None = None) -> None:
-        self._model = load_weights(path or _OWN_WEIGHTS)
+    def __init__(self, path: Path | None = None, weights: WristWeights | None = None) -> None:
+        self._model = weights or load_weights(path or _OWN_WEIGHTS)
         self.fitted_to = self._model.fitted_to
-        if path:
+        if weights:
+            self.id = "wrist-refitted"
+        elif path:
             self.id, self.title = str(path.resolve()), f"Wrist model ({path.stem})"
         help = "An epoch is sleep when the probability of sleep is above this."
         self.parameters = (Parameter("threshold", "Threshold", self._model.threshold, help, "", 0.01, 0.99), FLAT)

@@ -8,7 +8,18 @@ from wakeline.agreement.search.sweep import value_text
 from wakeline.agreement.search.trials import OVER
 from wakeline.cohort.tuning.tune import Tuned
 from wakeline.reports.cohort.estimates import estimate_text
+from wakeline.reports.cohort.sleep import onset_table, onsets_of
 from wakeline.reports.table import Table
+
+
+def tuned_text(tuned: Tuned) -> str:
+    parts = [tuned.headline, *(table.to_text() for table in tuned_tables(tuned))]
+    if tuned.plan.by_grid and (onsets := onsets_of(tuned.fitted)):
+        fitted, held_out = tuned.hits.values()
+        judged = "undefined with one person" if held_out is None else f"{held_out:.1%}"
+        parts.append(onset_table("onset (fitted)", onsets).to_text())
+        parts.append(f"Accuracy on {len(onsets)} nights: fitted {fitted or 0:.1%}, cross-validated by person {judged}")
+    return "\n\n".join([*parts, "\n".join(tuned.notes)])
 
 
 def tuned_tables(tuned: Tuned) -> list[Table]:

@@ -1,22 +1,20 @@
-"""What the commands on a cohort share: which nights, which workers, and a progress bar."""
+"""The flags of the commands on a cohort: which nights, which workers, and what a search aims at."""
 
 import argparse
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from wakeline.agreement.cohort.results import OK, NightResult
+from wakeline.agreement.cohort.counts import DELAY, TITLES
+from wakeline.agreement.search.trials import OVER
+from wakeline.api.cohorts import PROCESSES, found_cohort
+from wakeline.api.messages import Messages
+from wakeline.api.options import READER_OPTIONS, SharedOptions
 from wakeline.app.commands import console
-from wakeline.cohort import Cohort, discover
-from wakeline.detectors import all_detectors
-from wakeline.io.recordings import RECORDING_OPTIONS
-from wakeline.io.scorings import SCORING_OPTIONS
-from wakeline.model import Progress
+from wakeline.app.commands.flags import detector as flags
+from wakeline.app.commands.flags.agreement import agreement_options, given_agreement
+from wakeline.cohort import Cohort
 
-_READ_OPTIONS = (*RECORDING_OPTIONS, *SCORING_OPTIONS)
-_MOST_WARNINGS = 20
-_BAR = "{desc}: {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left"
+VALUES = "NAME[=LOW:HIGH[:COUNT]|=A,B,...]"
 
 
 def add_cohort_flags(parser: argparse.ArgumentParser) -> None:
@@ -27,21 +25,12 @@ def add_cohort_flags(parser: argparse.ArgumentParser) -> None:
         help="a regular expression that finds the person in each recording's path, or the word night to group none",
     )
     parser.add_argument("--uncorrected", action="store_true", help="take the scorings as loaded, whatever was reviewed")
-    console.add_read_options(parser, _READ_OPTIONS)
+    console.add_read_options(parser, READER_OPTIONS)
 
 
 def given_cohort(args: argparse.Namespace) -> Cohort:
-    cohort = discover(args.folder, console.read_options(args, _READ_OPTIONS), args.person)
-    for path, cause in cohort.unpaired[:_MOST_WARNINGS]:
-        console.warn(cohort.within(path), [cause])
-    if more := len(cohort.unpaired[_MOST_WARNINGS:]):
-        console.warn(args.folder, [f"{more:,} more files could not be paired."])
-    return cohort
-
-
-def detector_id(text: str) -> str:
-    """A model's path in full, since a cluster's workers have another working directory."""
-    return str(Path(text).absolute()) if Path(text).exists() and text not in all_detectors() else text.strip()
+    shared = SharedOptions.of(console.read_options(args, READER_OPTIONS))
+    return found_cohort(args.folder, shared, args.person, Messages(verbose=True))
 
 
 def add_worker_flags(parser: argparse.ArgumentParser) -> None:
@@ -51,26 +40,39 @@ def add_worker_flags(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, such as tcp://HOST:8786")
 
 
-@contextmanager
-def progress_bar(title: str) -> Iterator[Progress]:
-    """On standard error. In a log it is redrawn seldom, so that it stays readable."""
-    from tqdm import tqdm
+def run_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """The flags that `batch`, `tune`, `sweep` and `scorers` share, as the functions' keywords."""
+    agreement_options(args)  # Refuses flags that do not go together.
+    return {
+        **{name: getattr(args, name) for name in ("recompute", "person", "uncorrected", "jobs")},
+        "scheduler": args.scheduler or PROCESSES,
+        "verbose": True,
+        **flags.channel_keywords(args),
+        **given_agreement(args),
+        **console.read_options(args, READER_OPTIONS),
+    }
 
-    pause = 0.1 if sys.stderr.isatty() else 10.0
-    with tqdm(total=1000, desc=title, bar_format=_BAR, mininterval=pause, miniters=0, smoothing=0) as bar:
 
-        def report(fraction: float) -> None:
-            bar.update(round(1000 * fraction) - bar.n)
+def add_search_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("tuning").add_argument
+    measures = [name for name in TITLES if name != DELAY]
+    add("--by", choices=measures, help="the figure to raise (default: f1 for events, accuracy for sleep, else kappa)")
+    add("--over", choices=list(OVER), default="pooled", help="all nights pooled (default), or their median or mean")
+    add(
+        "--require",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help='such as "precision at least 0.7, delay at most 2 s"',
+    )
+    add("--fit", action="append", default=[], metavar=VALUES, help="a parameter to search (default: the main ones)")
+    add("--folds", type=int, default=5, metavar="N", help="how many groups of persons to hold out in turn (default 5)")
+    add("--seed", type=int, default=0, metavar="N", help="settles which persons share a fold (default 0)")
 
-        yield report
 
-
-def tell_failure(result: NightResult) -> None:
-    """Above the progress bar, if one is showing."""
-    from tqdm import tqdm
-
-    if result.status != OK:
-        tqdm.write(f"wakeline: {result.night}, {result.detector}: {result.status}", file=sys.stderr)
+def search_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    keywords = {name: getattr(args, name) for name in ("by", "over", "fit", "folds", "seed")}
+    return keywords | {"require": ",".join(args.require)}
 
 
 def _count(text: str) -> int:

@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Iterable
 from typing import Any
 
+from wakeline.api.options import channel_fixes, check_fixes
 from wakeline.detectors import Detector, Parameter, Settings
-from wakeline.model import Kind, Recording, WakelineError, standard_unit
-from wakeline.model.units import KNOWN_UNITS
+from wakeline.model import Recording, WakelineError
 from wakeline.review import channel_corrections as signals
 from wakeline.review.detection.presets import preset_changes
 
@@ -14,6 +14,12 @@ from wakeline.review.detection.presets import preset_changes
 def add_setting_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--preset", metavar="FILE", help='a preset file, or the name of a built-in one such as "paper"')
     _add_pairs(parser, "--set", "NAME=VALUE", "change a parameter, after any preset")
+
+
+def add_repeated_setting_flags(parser: argparse.ArgumentParser) -> None:
+    """For commands that run several detectors."""
+    _add_pairs(parser, "--preset", "FILE", "a preset file, or a built-in one's name")
+    _add_pairs(parser, "--set", "[ID.]NAME=VALUE", "change a parameter")
 
 
 def add_channel_flags(parser: argparse.ArgumentParser) -> None:
@@ -36,30 +42,21 @@ def given_channels(args: argparse.Namespace) -> dict[str, str]:
     return pairs(args.channel, "--channel", "ROLE=NAME")
 
 
-def given_corrections(args: argparse.Namespace) -> dict[str, dict[str, str]]:
-    """--channel-kind and --channel-unit as plain values, by channel name."""
-    corrections: dict[str, dict[str, str]] = {}
-    for name, text in pairs(args.channel_kind, "--channel-kind", "NAME=KIND", name_may_hold_sign=True).items():
-        corrections.setdefault(name, {})["kind"] = _kind(text).value
-    for name, text in pairs(args.channel_unit, "--channel-unit", "NAME=UNIT", name_may_hold_sign=True).items():
-        corrections.setdefault(name, {})["unit"] = known_unit(text)
-    return corrections
+def channel_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """--channel, --channel-kind and --channel-unit as the functions' keywords."""
+    return {
+        "channels": given_channels(args),
+        "channel_kinds": pairs(args.channel_kind, "--channel-kind", "NAME=KIND", name_may_hold_sign=True),
+        "channel_units": pairs(args.channel_unit, "--channel-unit", "NAME=UNIT", name_may_hold_sign=True),
+    }
 
 
 def with_corrections(recording: Recording, args: argparse.Namespace) -> Recording:
     """The recording with --channel-kind and --channel-unit applied."""
-    corrections = given_corrections(args)
-    for name in corrections:
-        if name not in recording.names:
-            known = ", ".join(recording.names)
-            raise WakelineError(f"{recording.path}: has no channel {name!r}. Its channels: {known}.")
-    return signals.with_corrections(recording, corrections)
-
-
-def known_unit(text: str) -> str:
-    if (unit := standard_unit(text)) is None:
-        raise WakelineError(f"{text!r} is not a unit that Wakeline knows. Use one of: {', '.join(KNOWN_UNITS)}.")
-    return unit
+    given = channel_keywords(args)
+    fixes = channel_fixes(given["channel_kinds"], given["channel_units"])
+    check_fixes(recording, fixes)
+    return signals.with_corrections(recording, fixes)
 
 
 def describe(detector: Detector) -> str:
@@ -78,17 +75,6 @@ def _values(parameter: Parameter) -> str:
         return f"{parameter.name}={parameter.default} ({', '.join(parameter.choices)})"
     span = f"{parameter.low:g} to {parameter.high:g} {parameter.unit}".strip()
     return f"{parameter.name}={parameter.default:g} ({span})"
-
-
-def _kind(text: str) -> Kind:
-    for kind in Kind:
-        if _letters(kind.value) == _letters(text):
-            return kind
-    raise WakelineError(f"{text!r} is not a kind of channel. Use one of: {', '.join(Kind)}.")
-
-
-def _letters(text: str) -> str:
-    return "".join(filter(str.isalnum, text.lower()))
 
 
 def _add_pairs(parser: argparse.ArgumentParser, flag: str, form: str, help: str) -> None:

@@ -1,5 +1,7 @@
 import pytest
 
+import wakeline
+from tests.cohort.helpers import work_here
 from tests.detectors.helpers import eeg_night, events, falling_asleep, save_edf
 from wakeline.app.cli import main
 from wakeline.review.detection.presets import load_preset
@@ -10,7 +12,8 @@ def night(asleep):
     return eeg_night(falling_asleep(900, 50, [(60, 150), (asleep, 900)]), 50)
 
 
-def test_the_grid_search_learns_to_wait_out_a_false_start(tmp_path, capsys):
+def test_the_grid_search_learns_to_wait_out_a_false_start(tmp_path, capsys, monkeypatch):
+    work_here(monkeypatch)
     for name, epochs in (("ann", 12), ("bob", 15), ("cy", 18)):
         save_edf(
             tmp_path / f"{name}.edf", night(30 * epochs).channels, ["W"] * epochs + ["N1"] * 2 + ["N2"] * (28 - epochs)
@@ -21,5 +24,6 @@ def test_the_grid_search_learns_to_wait_out_a_false_start(tmp_path, capsys):
     assert "3 nights: fitted 100.0%, cross-validated by person 100.0%" in out
     assert "late is left out" in err
     preset = load_preset(tmp_path / "fit.json")
+    assert wakeline.tune(tmp_path, "onset").settings == preset.settings
     assert events("onset", night(400)).onset < 100
     assert events("onset", night(400), **preset.settings).onset == pytest.approx([420], abs=10)

@@ -1,0 +1,161 @@
+"""`scorers`: the scorers of many nights against each other, with detectors placed among them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from wakeline.agreement.cohort.results import nights_text
+from wakeline.agreement.cohort.scorers import Rating
+from wakeline.api.cohorts import Rows, workers_for
+from wakeline.api.given import File, as_path, listed
+from wakeline.api.messages import Messages
+from wakeline.api.options import SharedOptions
+from wakeline.api.run_configs import run_configs
+from wakeline.cohort.finding.discovery import mark_output
+from wakeline.cohort.running.config import RunConfig
+from wakeline.cohort.scorers.finding import LAYOUT, ScoredNight, find_scored
+from wakeline.cohort.scorers.rating import RatingSettings, rate_nights
+from wakeline.io.sources import refuse_sources
+from wakeline.model import AROUSAL, SLEEP_WAKE, FileError, WakelineError
+from wakeline.reports.cohort import scorers as reports
+
+
+@dataclass(frozen=True)
+class ScorerAgreement:
+    """What `scorers` returns."""
+
+    pairs: Rows
+    consensus: Rows
+    notes: tuple[str, ...]
+    failed: tuple[str, ...]
+    text: str
+
+
+def scorers(
+    folders: File | Sequence[File],
+    detector: Any = (),
+    settings: Mapping[str, Any] | Sequence[str] | None = None,
+    *,
+    preset: File | Sequence[File] | None = None,
+    channels: Mapping[str, str] | None = None,
+    output: File | None = None,
+    report: bool = False,
+    layout: str = LAYOUT,
+    recordings: File | None = None,
+    recompute: bool = False,
+    person: str | None = None,
+    uncorrected: bool = False,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+    verbose: bool = False,
+    **options: Any,
+) -> ScorerAgreement:
+    """Compare every pair of scorers over many nights, and each with the consensus of the others.
+
+    Parameters
+    ----------
+    folders : path or list of paths
+        A cohort or a folder of scorings in this `layout`, or one folder for each scorer.
+    detector : optional
+        One or a list, to be placed among the scorers without a vote: a detector to run, or the name of a scorer
+        among the files that is one.
+    output : path, optional
+        The folder for the tables, `run.json` and `methods.txt`.
+    report : bool
+        Also write `scorers.pdf` to `output`.
+    layout : str
+        A scoring's path without its ending.
+    recordings : path, optional
+        The nights' signals, if they lie elsewhere.
+    settings, preset, channels, recompute, person, uncorrected, jobs, scheduler, verbose, **options
+        As for `batch`.
+
+    Returns
+    -------
+    ScorerAgreement
+        Has `pairs` and `consensus`, lists of a dictionary for each night and comparison, with figures as fractions
+        and `to_frame()`; `notes`; `failed`, the names of the nights that had a failure; and `text`, which the
+        command prints.
+
+    Examples
+    --------
+    >>> rated = wakeline.scorers("nights", "acc")
+    >>> rated.pairs[0]["reference"], rated.pairs[0]["scorer"]
+    ('Expert', 'acc')
+    """
+    shared, messages = SharedOptions.of(options), Messages(verbose)
+    sources = [as_path(each, "folders") for each in listed(folders)]
+    signals = None if recordings is None else as_path(recordings, "recordings")
+    nights, unpaired = find_scored(sources, layout, signals, shared.reading, person)
+    among_files = sorted({name for night in nights for name in night.files})
+    automatic = list(dict.fromkeys(each for each in listed(detector) if isinstance(each, str) and each in among_files))
+    to_run = [each for each in listed(detector) if not (isinstance(each, str) and each in automatic)]
+    if (settings or preset) and not to_run:
+        raise WakelineError("--preset and --set take one --detector to run, or several.")
+    recorded = [night.recording for night in nights if night.recording]
+    configs = run_configs(to_run, settings, preset, channels, shared, recorded, messages)
+    _check_detectors(configs, bool(recorded))
+    folder = _checked_folder(output, report, nights, [*filter(Path.is_file, sources), signals, *listed(preset)])
+    plan = RatingSettings(shared.counting, shared.reading, configs, automatic, not uncorrected, recompute)
+    with (
+        workers_for(configs, *((jobs, scheduler) if recorded else (1, None))) as workers,
+        Messages(verbose and bool(nights)).bar(nights_text(len(nights))) as progress,
+    ):
+        results, rated = rate_nights(nights, plan, workers, progress)
+    failures = [f"{night.name}: {text}" for night in rated for text in night.failures]
+    if not results.pairs:
+        way_out = f"Give each scorer a folder with the same file names, or describe the names with --layout ({LAYOUT})."
+        raise FileError(sources[0], f"has no night with two scorings to compare. {[*failures, way_out][0]}")
+    warnings = [*failures, *(f"{path} {cause}" for path, cause in unpaired)]
+    warnings += [f"{night.name}: {text}" for night in rated for text in night.warnings]
+    messages.warn_of_many(sources[0], warnings)
+    notes = reports.scorer_notes(results, rated, plan.options)
+    if folder:
+        mark_output(folder)
+        reports.write_scorer_tables(folder, results, rated, plan.options)
+        if report:
+            name = sources[0].resolve().parts[-min(len(sources), 2)]
+            reports.write_scorer_report(folder / reports.FILES[-1], name, results, notes)
+        messages.say(f"Written to {folder}")
+    return ScorerAgreement(
+        _rows(results.pairs, "reference"),
+        _rows(results.consensus, "left_out"),
+        (*notes, *warnings),
+        tuple(night.name for night in rated if night.failures),
+        "\n\n".join([*(table.to_text() for table in reports.scorer_tables(results)), "\n".join(notes)]),
+    )
+
+
+def _rows(ratings: Sequence[Rating], other: str) -> Rows:
+    return Rows(
+        {"night": one.night, "person": one.person, other: one.other, "scorer": one.scorer}
+        | {**one.figures, "hours_compared": one.hours_compared, "fitted": one.fitted}
+        for one in ratings
+    )
+
+
+def _check_detectors(configs: Sequence[RunConfig], has_signals: bool) -> None:
+    for config in configs:
+        if config.method.target not in (AROUSAL, SLEEP_WAKE):
+            raise WakelineError(
+                f"{config.name} gives neither arousals nor stages, so it cannot be placed among scorers."
+            )
+        if not has_signals:
+            raise WakelineError(f"{config.name} needs the nights' signals. Name their folder with --recordings.")
+
+
+def _checked_folder(output: Any, report: bool, nights: Sequence[ScoredNight], inputs: Sequence[Any]) -> Path | None:
+    if output is None:
+        if report:
+            raise WakelineError("--report needs a folder to write to. Add -o DIR.")
+        return None
+    folder = as_path(output, "output")
+    files = [path for night in nights for paths in night.files.values() for path in paths]
+    files += [path for night in nights if (one := night.recording) for path in (one.recording, *one.scorings)]
+    # The folder is marked as Wakeline's, and would be passed over from then on.
+    if any(path.resolve().is_relative_to(folder.resolve()) for path in files):
+        raise FileError(folder, "holds files that are being compared. Name a new folder for -o.")
+    for name in reports.FILES:
+        refuse_sources(folder / name, *inputs, *files)
+    return folder
