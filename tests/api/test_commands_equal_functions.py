@@ -28,8 +28,8 @@ def tables(folder):
 
 
 def test_batch(command, tmp_path):
-    printed = command("batch nights --detector ess,cole --set ess.threshold=0.1 --channel-unit Light=lux -o a")
-    rows = wakeline.batch("nights", ["ess", "cole"], {"threshold": 0.1}, channel_units={"Light": "lux"}, output="b")
+    printed = command("batch nights --detector ess,cole --set ess.threshold=0.1 --channel-unit Light=% -o a")
+    rows = wakeline.batch("nights", ["ess", "cole"], {"threshold": 0.1}, channel_units={"Light": "%"}, output="b")
     assert tables(tmp_path / "a") == tables(tmp_path / "b") != {} and printed == rows.text
 
 

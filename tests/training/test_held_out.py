@@ -15,10 +15,10 @@ FIT = {"fit": "ess.threshold=0.1,0.45", "held_out": True}
 
 def noisy_night(path, seed, awake=10):
     """Irregular, as a real signal is. In the first `awake` epochs the wrist moves."""
-    rows = np.load(wrist_night(path))
-    sizes = np.repeat([12] * awake + [0.4] * (30 - awake) + [12] * 10, 60)
+    rows = np.repeat(np.load(wrist_night(path)), 5)
+    sizes = np.repeat([12] * awake + [0.4] * (30 - awake) + [12] * 10, 300)
+    rows["t"], rows["d"] = rows["t"][0] + np.arange(len(rows)) / 10 / 86400, 10
     rows["z"] = (128 + np.random.default_rng(seed).normal(0, sizes)).round()
-    rows["d"] = 1
     np.save(path, rows)
     return rows
 
@@ -41,11 +41,10 @@ def test_each_night_gets_the_settings_found_without_its_person(tmp_path, monkeyp
     assert "threshold=by fold" in rows_of(tmp_path / "out/summary.csv")[0]["settings"]
 
 
-def test_a_copy_that_was_cut_short_is_the_same_person(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("wakeline.detectors.fitted._START", 1024)
+def test_a_copy_that_was_cut_short_is_the_same_person(tmp_path, capsys):
     for index, name in enumerate(("ann", "bob", "cy")):
         rows = noisy_night(tmp_path / f"{name}.npy", index)
-    np.save(tmp_path / "dan.npy", rows[:-120])
+    np.save(tmp_path / "dan.npy", rows[:-600])
     rows = wakeline.batch(tmp_path, "ess", verbose=True, **FIT)
     assert [row["person"] for row in rows] == ["ann", "bob", "cy", "cy"] and rows[2]["fold"] == rows[3]["fold"]
     assert not any(row["fitted"] for row in rows)

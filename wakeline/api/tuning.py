@@ -236,6 +236,8 @@ def sweep(
 
 
 def _cohort(nights: Any, scoring: Any, shared: SharedOptions, person: str | None, messages: Messages) -> Cohort:
+    if isinstance(nights, Cohort):
+        return nights
     if is_file(nights) and not is_recording(nights):
         if scoring is not None:
             raise WakelineError("scoring goes with one recording. A cohort's scorings are found by their names.")

@@ -35,14 +35,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     keywords = cohort_flags.run_keywords(args) | {"preset": args.preset, "output": args.output}
-    settings = flags.given_changes(args)
+    # The functions would take a folder whose files fit together for one recording. Here it is always a cohort.
+    cohort, settings = cohort_flags.given_cohort(args), flags.given_changes(args)
     if not args.sweep:
-        tuned = tune(args.folder, args.detector, settings, **cohort_flags.search_keywords(args), **keywords)
+        tuned = tune(cohort, args.detector, settings, **cohort_flags.search_keywords(args), **keywords)
         as_json = {"detector": tuned.detector, "settings": tuned.settings, "origin": tuned.origin}
         console.print_json(as_json) if args.json else print(tuned.text)
         return int(bool(tuned.failed))
     if args.fit or args.require:
         raise WakelineError("--sweep lists figures and fits nothing, so --fit and --require have no effect with it.")
-    rows = sweep(args.folder, args.detector, args.sweep, settings, by=args.by, over=args.over, **keywords)
+    rows = sweep(cohort, args.detector, args.sweep, settings, by=args.by, over=args.over, **keywords)
     console.print_json(rows) if args.json else print(rows.text)
     return int(bool(rows.failed))

@@ -137,5 +137,6 @@ def run_detector(
         run.evidence(features, context),
         (*(choice.warnings if choice else ()), *run.warnings(features, context), *([FITTED] if fitted else [])),
         detector,
-        partial(run.swept, features, context),
+        # Not the run's own method, so that the outcome holds no open file and can be pickled.
+        partial(scores_for_areas, detector, features, run.settings, context),
     )
