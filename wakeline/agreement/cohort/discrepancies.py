@@ -149,9 +149,10 @@ class Discrepancy:
         return np.full(len(reference), self.differences.mean())
 
     def reach_at(self, reference: Floats) -> Floats:
-        """How far the limits lie from `bias_at`; NaN with one night."""
+        """How far the limits lie from `bias_at`; NaN with one night, and where the line of `spread` falls to 0."""
         if self.spread and self.is_heteroscedastic:
-            return LIMIT_OF_ABSOLUTE * self.spread.at(reference).clip(0)
+            absolute = self.spread.at(reference)
+            return np.where(absolute > 0, LIMIT_OF_ABSOLUTE * absolute, np.nan)
         deviation = self.residual_deviation if self.is_proportional else self.deviation
         return np.full(len(reference), np.nan if deviation is None else LIMIT * deviation)
 
