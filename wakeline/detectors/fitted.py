@@ -92,7 +92,8 @@ def signal_start(recording: Recording) -> str:
         return fingerprint(recording)
     starts = [channel.samples(0, min(channel.length, _START)) for channel in recording.channels[:_START_CHANNELS]]
     steps = np.concatenate([(each[1:] > each[:-1]).astype(np.int8) - (each[1:] < each[:-1]) for each in starts])
-    patterns = np.unique(steps[: len(steps) // 8 * 8].view(np.int64))
+    moves = steps[steps != 0]
+    patterns = np.unique(moves[: len(moves) // 8 * 8].view(np.int64))
     return _hashed(steps.tobytes()) if len(patterns) >= _FEWEST_PATTERNS else ""
 
 
