@@ -131,7 +131,10 @@ def test_every_writer_replaces_its_own_output_until_someone_changes_it(data):
         "export a.edf a_x.h5 --with-signals",
         "export a.edf a_x.annot --history a_history.csv",
         "detect a.edf --detector eeg -o a_x.tsv --scores a_scores.csv",
-        *(f"convert a_events.tsv a_x{suffix}" for suffix in (".tsv", ".xml", ".edf", ".h5")),
+        *(
+            f"convert a_events.tsv a_x{suffix}"
+            for suffix in (".tsv", ".csv", ".annot", ".arousal", ".xml", ".edf", ".h5")
+        ),
     ],
 )
 def test_outputs_of_an_earlier_release_or_another_computer_are_known_by_their_marks(data, home, command):

@@ -1,13 +1,14 @@
 """Writing a file so that it is whole or not there."""
 
+import filecmp
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from wakeline.io.derivatives import describe_derivatives
-from wakeline.io.sources import Source, is_document, is_review, refuse_sources
+from wakeline.io.sources import NotOurs, Source, is_document, is_review, refuse_sources
 from wakeline.io.written import note_written
 from wakeline.model import FileError
 
@@ -25,9 +26,13 @@ def atomic_path(path: Path, *sources: Source, with_signals: bool = False, only_n
     # The suffix stays last because some libraries choose the format by it.
     draft = path.with_name(f".{uuid.uuid4().hex[:8]}.{path.name[-_NAME_KEPT:]}")
     try:
-        refuse_sources(path, *sources, with_signals=with_signals)
+        doubt = _ask_guard(path, sources, with_signals)
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft
+        if doubt:
+            if not filecmp.cmp(draft, path, shallow=False):
+                raise doubt
+            return
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
         if only_new:
@@ -43,6 +48,18 @@ def atomic_path(path: Path, *sources: Source, with_signals: bool = False, only_n
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _ask_guard(path: Path, sources: Sequence[Source], with_signals: bool) -> NotOurs | None:
+    """An earlier release left no mark in most scorings. If we would write the same bytes, there is nothing to do."""
+    try:
+        refuse_sources(path, *sources, with_signals=with_signals)
+    except NotOurs as doubt:
+        # These always had a mark or a sidecar.
+        if with_signals or path.suffix.lower() == ".tsv":
+            raise
+        return doubt
+    return None
 
 
 def _move_if_free(draft: Path, path: Path) -> None:

@@ -27,6 +27,10 @@ Source = Path | str | Recording | Scoring | None
 """Something that was read. A text that names no file, such as a preset's name or a reader's option, is passed over."""
 
 
+class NotOurs(FileError):
+    """Somebody's recording or scoring is in an output's way."""
+
+
 def refuse_sources(path: Path, *sources: Source, marks: Collection[str] = (), with_signals: bool = False) -> None:
     """Raise if writing `path` would replace what must be kept.
 
@@ -70,7 +74,7 @@ def _refuse_data(path: Path, files: list[Path], marks: Collection[str], with_sig
     if ours and ownership.is_recording(path):
         raise FileError(path, "is a recording, and those are never overwritten by other files. Choose another name.")
     if not ours and (what := ownership.foreign_data(path, files)):
-        raise FileError(path, f"is {what} that Wakeline did not write or that was changed since, {_NEVER}")
+        raise NotOurs(path, f"is {what} that Wakeline did not write or that was changed since, {_NEVER}")
 
 
 def is_document(path: Path) -> bool:

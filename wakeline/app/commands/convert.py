@@ -9,7 +9,7 @@ from wakeline.app.commands.console import add_read_options, read_options, warn
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.scorings import SCORING_OPTIONS, WRITERS, format_for, losses, read_scoring, write_scoring
 from wakeline.io.scorings.writing import SOURCE
-from wakeline.io.sources import refuse_sources
+from wakeline.io.sources import NotOurs, refuse_sources
 from wakeline.model import WakelineError
 from wakeline.review.sources import reviewed_marks
 
@@ -33,7 +33,9 @@ def run(args: argparse.Namespace) -> int:
     recording = read_recording(args.recording, **options) if args.recording else None
     scoring = read_scoring(args.scoring, recording=recording, start=start_time(args.start), **options)
     format = args.to or format_for(args.out, scoring)
-    refuse_sources(args.out, scoring, recording, marks=reviewed_marks(args.recording) if recording else ())
+    # The writer settles that, once it has the bytes to compare.
+    with suppress(NotOurs):
+        refuse_sources(args.out, scoring, recording, marks=reviewed_marks(args.recording) if recording else ())
     warn(args.scoring, scoring.warnings)
     foreseen = losses(scoring, format, recording)
     warn(args.out, foreseen)

@@ -117,7 +117,7 @@ def test_an_egi_folder(tmp_path):
 
     signals, writer = BinWriter(sampling_rate=100, data_type="EEG"), Writer(str(tmp_path / "a.mff"))
     signals.add_block(np.tile(np.arange(300, dtype="f4"), (33, 1)))
-    writer.addxml("fileInfo", recordTime=DATE)
+    writer.addxml("fileInfo", recordTime=datetime.fromisoformat("2024-01-15T22:00:00-08:00"))
     writer.add_coordinates_and_sensor_layout("HydroCel GSN 32 1.0")
     writer.addbin(signals)
     writer.write()
