@@ -15,10 +15,12 @@ from wakeline.api.run_configs import run_configs
 from wakeline.cohort.finding.discovery import mark_output
 from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.scorers.finding import LAYOUT, ScoredNight, find_scored
-from wakeline.cohort.scorers.rating import RatingSettings, rate_nights
+from wakeline.cohort.scorers.rating import CLASSES, RatingSettings, rate_nights
 from wakeline.io.sources import refuse_sources
 from wakeline.model import AROUSAL, SLEEP_WAKE, FileError, WakelineError
+from wakeline.reports.cohort import discrepancies
 from wakeline.reports.cohort import scorers as reports
+from wakeline.reports.cohort.tables import NIGHT_COLUMNS, night_rows
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class ScorerAgreement:
     notes: tuple[str, ...]
     failed: tuple[str, ...]
     text: str
+    nights: Rows
+    discrepancies: Rows
 
 
 def scorers(
@@ -41,6 +45,9 @@ def scorers(
     channels: Mapping[str, str] | None = None,
     output: File | None = None,
     report: bool = False,
+    reference: str | None = None,
+    classes: int = 5,
+    scorer_codes: Mapping[str, str] | None = None,
     layout: str = LAYOUT,
     recordings: File | None = None,
     recompute: bool = False,
@@ -51,19 +58,26 @@ def scorers(
     verbose: bool = False,
     **options: Any,
 ) -> ScorerAgreement:
-    """Compare every pair of scorers over many nights, and each with the consensus of the others.
+    """Compare every pair of scorers over many nights, and each with a reference or the consensus of the others.
 
     Parameters
     ----------
     folders : path or list of paths
-        A cohort or a folder of scorings in this `layout`, or one folder for each scorer.
+        A cohort or a folder of scorings in this `layout`, or one folder for each scorer. Or one long table with a
+        column for each scorer, and the option `columns="night=NAME,epoch=NAME"`.
     detector : optional
         One or a list, to be placed among the scorers without a vote: a detector to run, or the name of a scorer
         among the files that is one.
     output : path, optional
         The folder for the tables, `run.json` and `methods.txt`.
     report : bool
-        Also write `scorers.pdf` to `output`.
+        Also write `scorers.pdf` to `output`, and each of its figures alone.
+    reference : str, optional
+        The scorer that the others are validated against, such as the PSG.
+    classes : int
+        Merge the stages into at most so many classes, from 2 to 5.
+    scorer_codes : dict, optional
+        The stage codes of single scorers, such as `{"ring": "tracker"}`.
     layout : str
         A scoring's path without its ending.
     recordings : path, optional
@@ -75,8 +89,8 @@ def scorers(
     -------
     ScorerAgreement
         Has `pairs` and `consensus`, lists of a dictionary for each night and comparison, with figures as fractions
-        and `to_frame()`; `notes`; `failed`, the names of the nights that had a failure; and `text`, which the
-        command prints.
+        and `to_frame()`; likewise `nights` and `discrepancies`, the rows of those two files; `notes`;
+        `failed`, the names of the nights that had a failure; and `text`, which the command prints.
 
     Examples
     --------
@@ -87,8 +101,11 @@ def scorers(
     shared, messages = SharedOptions.of(options), Messages(verbose)
     sources = [as_path(each, "folders") for each in listed(folders)]
     signals = None if recordings is None else as_path(recordings, "recordings")
-    nights, unpaired = find_scored(sources, layout, signals, shared.reading, person)
-    among_files = sorted({name for night in nights for name in night.files})
+    if classes not in tuple(CLASSES):
+        raise WakelineError(f"classes must be 2, 3, 4 or 5, not {classes!r}.")
+    codes = dict(scorer_codes or {})
+    nights, unpaired = find_scored(sources, layout, signals, shared.reading, person, codes)
+    among_files = sorted({name for night in nights for name in (*night.files, *night.scorings)})
     automatic = list(dict.fromkeys(each for each in listed(detector) if isinstance(each, str) and each in among_files))
     to_run = [each for each in listed(detector) if not (isinstance(each, str) and each in automatic)]
     if (settings or preset) and not to_run:
@@ -97,7 +114,9 @@ def scorers(
     configs = run_configs(to_run, settings, preset, channels, shared, recorded, messages)
     _check_detectors(configs, bool(recorded))
     folder = _checked_folder(output, report, nights, [*filter(Path.is_file, sources), signals, *listed(preset)])
-    plan = RatingSettings(shared.counting, shared.reading, configs, automatic, not uncorrected, recompute)
+    plan = RatingSettings(
+        shared.counting, shared.reading, configs, automatic, not uncorrected, recompute, reference or "", classes, codes
+    )
     with (
         workers_for(configs, *((jobs, scheduler) if recorded else (1, None))) as workers,
         Messages(verbose and bool(nights)).bar(nights_text(len(nights))) as progress,
@@ -107,7 +126,7 @@ def scorers(
     if not results.pairs:
         way_out = f"Give each scorer a folder with the same file names, or describe the names with --layout ({LAYOUT})."
         raise FileError(sources[0], f"has no night with two scorings to compare. {[*failures, way_out][0]}")
-    warnings = [*failures, *(f"{path} {cause}" for path, cause in unpaired)]
+    warnings = [*failures, *(cause if path in sources else f"{path} {cause}" for path, cause in unpaired)]
     warnings += [f"{night.name}: {text}" for night in rated for text in night.warnings]
     messages.warn_of_many(sources[0], warnings)
     notes = reports.scorer_notes(results, rated, plan.options)
@@ -124,6 +143,8 @@ def scorers(
         (*notes, *warnings),
         tuple(night.name for night in rated if night.failures),
         "\n\n".join([*(table.to_text() for table in reports.scorer_tables(results)), "\n".join(notes)]),
+        Rows(dict.fromkeys(NIGHT_COLUMNS) | row for row in night_rows(results.validated)),
+        Rows(dict.fromkeys(discrepancies.COLUMNS) | row for row in discrepancies.discrepancy_rows(results.validated)),
     )
 
 

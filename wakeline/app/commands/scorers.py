@@ -10,13 +10,29 @@ from wakeline.app.commands.flags import cohort as cohort_flags
 from wakeline.app.commands.flags import detector as flags
 from wakeline.app.commands.flags.agreement import add_agreement_options
 from wakeline.cohort.scorers.finding import LAYOUT
+from wakeline.cohort.scorers.rating import CLASSES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("folders", type=Path, nargs="+", metavar="FOLDER", help="scorings, a cohort, or one folder for each scorer")
+    add(
+        "folders",
+        type=Path,
+        nargs="+",
+        metavar="FOLDER",
+        help="scorings, a cohort, a folder for each scorer, or a long table with --columns night=NAME,epoch=NAME",
+    )
     add("-o", "--output", type=Path, metavar="DIR", help="also write the tables to this folder")
-    add("--report", action="store_true", help="also write DIR/scorers.pdf")
+    add("--report", action="store_true", help="also write DIR/scorers.pdf, and each figure alone")
+    add("--reference", metavar="SCORER", help="validate the others against this scorer, folder or column")
+    add("--classes", type=int, default=5, choices=tuple(CLASSES), help="merge the stages into at most so many")
+    add(
+        "--scorer-codes",
+        action="append",
+        default=[],
+        metavar="SCORER=CODES",
+        help="--stage-codes for one scorer; may be repeated",
+    )
     add("--layout", default=LAYOUT, metavar="PATH", help=f"a scoring's path without its ending (default {LAYOUT})")
     add("--recordings", type=Path, metavar="FOLDER", help="the nights' signals, if they lie elsewhere")
     add(
@@ -43,6 +59,9 @@ def run(args: argparse.Namespace) -> int:
         preset=args.preset,
         output=args.output,
         report=args.report,
+        reference=args.reference,
+        classes=args.classes,
+        scorer_codes=flags.pairs(args.scorer_codes, "--scorer-codes", "SCORER=CODES"),
         layout=args.layout,
         recordings=args.recordings,
         **cohort_flags.run_keywords(args),
