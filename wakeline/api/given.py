@@ -5,7 +5,6 @@ import sys
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -80,24 +79,13 @@ def _has_mixed_rates(raw: Any) -> bool:
 
 @dataclass(frozen=True)
 class TimeLine:
-    """What it takes to place annotations on a night. `own` are those of a Raw, as (onset, description).
+    """What it takes to place annotations on a night: the recording without its signals."""
 
-    `measured` is a Raw's own date, which can differ from the clock by a time zone or a fraction of a second.
-    """
-
-    start: datetime | None
-    duration: float
-    first_time: float = 0.0
-    own: frozenset[tuple[float, str]] = frozenset()
-    measured: datetime | None = None
+    night: Recording
 
     @classmethod
-    def of(cls, night: Recording, given: Any) -> "TimeLine":
-        if not is_raw(given):
-            return cls(night.start, night.duration)
-        return cls(
-            night.start, night.duration, float(given.first_time), _marks(given.annotations), given.info["meas_date"]
-        )
+    def of(cls, night: Recording) -> "TimeLine":
+        return cls(replace(night, channels=(), beats=None))
 
 
 def as_scoring(
@@ -131,21 +119,12 @@ def _held_by(holder: Recording, night: Recording | None) -> Scoring:
     return scoring
 
 
-def _marks(annotations: Any) -> frozenset[tuple[float, str]]:
-    return frozenset(zip(annotations.onset.round(6).tolist(), map(str, annotations.description), strict=True))
-
-
 def _from_annotations(value: Any, night: Recording | None, line: TimeLine | None, options: dict[str, str]) -> Scoring:
     from wakeline.io.scorings.mne_objects import scoring_from_mne
 
-    night = night or (Recording((), line.duration, line.start) if line else None)
+    night = night or (line.night if line else None)
     if not len(value):
         return Scoring(start=night.start if night else None)
-    # A Raw's own annotations count from before any crop. Where there is no date, only their being its own tells so.
-    is_own = line and line.first_time and not line.start and _marks(value) <= line.own
-    if line and (is_own or (line.measured and value.orig_time == line.measured)):
-        shifted = value.onset - line.first_time
-        value = type(value)(shifted, value.duration, value.description, ch_names=value.ch_names)
     scoring = scoring_from_mne(value, night, options)
     return replace(scoring, start=night.start) if night and night.start else scoring
 

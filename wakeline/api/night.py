@@ -167,7 +167,7 @@ def detect(
     ('arousal', 'g')
     """
     night, method = as_recording(recording), as_detector(detector)
-    line = TimeLine.of(night, recording)
+    line = TimeLine.of(night)
     context = night.scoring if scoring is None else as_scoring(scoring, night, line)
     changes, chosen = given_settings(method, settings, None), given_channels(channels)
     outcome = run_detector(method, night, changes, context, chosen, preset=given_preset(preset))
@@ -243,7 +243,7 @@ def areas(reference: Any, found: Detected, *, recording: Any = None, **options: 
     if not (scores := found.swept() if found.swept else None):
         raise WakelineError("This detector has no threshold that ranks its answers, so there are no areas.")
     night, line = _night(recording, found)
-    duration = night.duration if night else line.duration if line else None
+    duration = night.duration if night else line.night.duration if line else None
     labels = as_scoring(reference, night, line, name="reference")
     compared = compare(
         labels, found.detection, agreement_options(options), duration=duration, gaps=night.gaps if night else ()
@@ -310,5 +310,5 @@ def _night(recording: Any, *sides: object) -> tuple[Recording | None, TimeLine |
     """The recording, if one is given. Without one, what a detector found still knows its night's time line."""
     if recording is not None:
         night = as_recording(recording)
-        return night, TimeLine.of(night, recording)
+        return night, TimeLine.of(night)
     return None, next((side.time_line for side in sides if isinstance(side, Detected)), None)

@@ -247,7 +247,7 @@ def _cohort(nights: Any, scoring: Any, shared: SharedOptions, person: str | None
         return Cohort(path.parent, path.parent, (Night(path.stem, path.stem, path, options=shared.reading),))
     recording = as_recording(nights, shared.reading, "nights")
     given = recording if scoring is None else scoring
-    reference = as_scoring(given, recording, TimeLine.of(recording, nights), shared.reading)
+    reference = as_scoring(given, recording, TimeLine.of(recording), shared.reading)
     if reference.is_empty:
         raise WakelineError("This recording holds no labels to fit to. Give them as scoring=.")
     path = (recording.path or Path("night in memory")).absolute()

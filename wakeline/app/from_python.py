@@ -68,7 +68,7 @@ def view(
     if not is_file(recording):
         # The script may have changed its signals since they were read, so nothing cached for the file holds.
         night = replace(night, origin=())
-    line = TimeLine.of(night, recording)
+    line = TimeLine.of(night)
     given = [as_scoring(each, night, line, answers) for each in scorings if each is not None]
     detectors = [] if detector is None else as_detectors(detector)
     listed = detector if isinstance(detector, list | tuple) else [detector]

@@ -41,6 +41,9 @@ class Recording:
         The reviewer's word on signal quality as (start, stop, usable), for all channels. The later one holds.
     origin : tuple
         The state of the files and the options that they were read with, for the keys of caches.
+    first_time, mne_lag : float
+        Of a recording from MNE, to place its annotations by: the seconds of acquisition before the first sample, and
+        those by which MNE's clock is behind `start`.
 
     Examples
     --------
@@ -63,6 +66,8 @@ class Recording:
     simulated: bool = False
     overruled: tuple[tuple[float, float, bool], ...] = ()
     origin: tuple[object, ...] = ()
+    first_time: float = 0.0
+    mne_lag: float = 0.0
 
     @property
     def clock_seconds(self) -> float | None:

@@ -133,3 +133,17 @@ def test_what_a_format_cannot_hold_is_named(format, fields, said):
 @pytest.mark.parametrize("format", TIMED)
 def test_an_ordinary_night_loses_nothing(format):
     assert losses(night(start=START), format) == ()
+
+
+@pytest.mark.parametrize("format", [format for format in WRITERS if format not in ("eannot", "slpdb")])
+def test_a_kind_that_holds_the_separator_comes_back_or_is_said_to_change(tmp_path, format):
+    named = [("a :: b", ""), ("a :: b", "c"), ("arousal :: b", ""), ("a ::", "c"), ("arousal", "x :: y")]
+    scoring = Scoring(events=tuple(Event(10.0 * at, 3.0, *words) for at, words in enumerate(named)))
+    said = write_scoring(scoring, path := tmp_path / "n.out", format=format)
+    back = read_scoring(path).events
+    if format == "luna":
+        assert "two colons" in " ".join(said) and (back[-1].kind, back[-1].label) == named[-1]
+    else:
+        assert [
+            (event.kind, event.label if label else "") for event, (_, label) in zip(back, named, strict=True)
+        ] == named

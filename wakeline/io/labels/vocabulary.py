@@ -11,6 +11,7 @@ from wakeline.model import AROUSAL, ARTEFACT, BEAT, LIGHTS_OFF, LIGHTS_ON, NOTE,
 
 KIND_SEPARATOR = " :: "
 """Joins a kind and a label that does not tell it, in formats with one text per event."""
+_BARE, _ESCAPED = " ::", r" \::"
 
 KIND_NAMES = {
     AROUSAL: "Arousal",
@@ -224,7 +225,12 @@ def duration_in(text: str) -> float | None:
 def stated_kind(text: str) -> str:
     """The kind in a field that holds kinds. It keeps its spelling unless Wakeline acts on it."""
     kind = kind_of(text)
-    return kind if kind in KIND_NAMES else text
+    return kind if kind in KIND_NAMES and (_BARE not in text or text.startswith("Note: ")) else text
+
+
+def escaped_kind(kind: str) -> str:
+    """For an event's one text, where a separator within the kind must not be taken for its end."""
+    return kind.replace(_BARE, _ESCAPED)
 
 
 @lru_cache(maxsize=4096)
@@ -232,7 +238,9 @@ def kind_and_label(text: str) -> tuple[str, str]:
     """What an event's one text says."""
     kind, separator, label = text.partition(KIND_SEPARATOR)
     if separator and kind and not text.startswith("Note: "):
-        return stated_kind(kind), label
+        return stated_kind(kind.replace(_ESCAPED, _BARE)), label
+    if _ESCAPED in text and not text.startswith("Note: "):
+        return (text.replace(_ESCAPED, _BARE),) * 2
     return kind_of(text), text
 
 

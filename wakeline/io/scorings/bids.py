@@ -10,7 +10,7 @@ from pathlib import Path
 
 from wakeline.io.labels.epoch_fields import epoch_fields, with_epoch_fields
 from wakeline.io.labels.stage_codes import CONVENTIONS, code_of
-from wakeline.io.labels.vocabulary import KIND_SEPARATOR
+from wakeline.io.labels.vocabulary import KIND_SEPARATOR, escaped_kind
 from wakeline.io.scorings import sidecar
 from wakeline.io.scorings.format import ScoringFormat, Writer
 from wakeline.io.scorings.source import Source
@@ -166,7 +166,7 @@ def _adapt_source(scoring: Scoring, _: Recording | None) -> Fitted:
     texts += () if "stage" in _source_layout(scoring)[1] else scoring.hypnogram.labels
     coded = all(code_of(text) is not None for text in texts)
     events = [
-        replace(event, label=event.kind + KIND_SEPARATOR + event.label)
+        replace(event, label=escaped_kind(event.kind) + KIND_SEPARATOR + event.label)
         if is_stage_number(event.label, event.duration, coded)
         else event
         for event in scoring.events

@@ -15,7 +15,7 @@ from wakeline.io.scorings.source import Source
 from wakeline.model import FileError, Scoring
 
 _TAG = struct.Struct(">iiii")
-_BLOCK_START, _FIRST_SAMPLE, _EVENTS, _COMMENTS = 104, 208, 3561, 3566
+_BLOCK_START, _EVENTS, _COMMENTS = 104, 3561, 3566
 _BLOCKS_OF_SAMPLES = (102, 112, 119)
 _ANNOTATIONS = 3810
 
@@ -58,7 +58,7 @@ def read(source: Source) -> Scoring:
             annotations = mne.read_annotations(source.path)
         except Exception as error:  # MNE raises every kind for a file that it cannot read.
             raise source.error(f"holds annotations that MNE cannot read ({error}). Save them again.") from error
-        return placed(annotations, source)
+        return placed(annotations, source, ask=True)
     if _EVENTS in (tags := dict(_tags(source.path, _EVENTS, _COMMENTS))):
         return _listed_events(source, tags[_EVENTS], tags.get(_COMMENTS, b""))
     raise source.error("is a FIF file with neither continuous signals nor annotations. Open the raw file instead.")
@@ -71,18 +71,16 @@ def _listed_events(source: Source, listed: bytes, comments: bytes) -> Scoring:
     recording = source.recording
     is_its_own = recording is not None and recording.format == "FIF" and recording.path is not None
     rate = source.rate(recording.channels[0].rate if recording and is_its_own else None)
-    first = (
-        next(_tags(recording.path, _FIRST_SAMPLE), (0, b""))[1] if recording and recording.path and is_its_own else b""
-    )
+    first = recording.first_time if recording and is_its_own else 0.0
     events = np.frombuffer(listed, ">i4", len(listed) // 12 * 3).reshape(-1, 3).tolist()
     texts = [*comments.decode("latin-1").split("\0"), *[""] * len(events)]
     rows = (
-        (round((sample - int.from_bytes(first, "big", signed=True)) / rate, 6), 0.0, text or str(code))
+        (round(sample / rate - first, 6), 0.0, text or str(code))
         for (sample, _, code), text in zip(events, texts, strict=False)
     )
     scoring = annotated_scoring(rows, source.path, source.epoch_length)
     doubt = "Times count from the start of acquisition. Open the FIF recording too, to count from its first sample."
-    return replace(scoring, format="mne", warnings=(*scoring.warnings, *[doubt] * (not is_its_own)))
+    return replace(scoring, format="mne", warnings=scoring.warnings if is_its_own else (*scoring.warnings, doubt))
 
 
 def _recognises(source: Source) -> bool:

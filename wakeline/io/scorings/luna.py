@@ -3,10 +3,10 @@
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from wakeline.io.labels.epoch_fields import with_epoch_fields
 from wakeline.io.labels.epochs import StageRow, epoch_length_from
@@ -41,6 +41,8 @@ _NOTHING = "."
 UNTIL_NEXT = ("...", "-")
 # Unscorable, movement and lights on.
 _UNSCORED = ("U", "M", "L")
+_EPOCH = re.compile(r"e(?::(\d{1,3}))?(?::(\d{1,3}))?:(\d{1,7})")
+_ON_DAY = re.compile(r"d([1-9]\d{0,2})-(.+)")
 _WORDS = replace(PLAIN, stage_four="NREM4", movement="M", light="", nrem="NR")
 
 
@@ -77,17 +79,41 @@ def read(source: Source) -> Scoring:
             extra = tuple((name, cells[name]) for name in ("instance", "meta")[text != label :] if cells.get(name))
             row.events = (event_from(since_first, duration, text, cells.get("channel", ""), extra),)
         made.append(row)
-    last = next((row for row in reversed(made) if row.stage), None)
-    if last and last.stage and last.duration is None and not by_clock and (source.duration or 0) > last.onset:
-        last.stage = last.stage._replace(duration=(source.duration or 0) - last.onset)
-    scoring: Scoring = scoring_of(made, source, file=bool(by_clock))
+    scoring = _placed(made, first, by_clock, source)
+    if source.duration and _run_to_end(made, source.duration - scoring.offset):
+        scoring = _placed(made, first, by_clock, source)
     classes = [line for line in re.findall(r"(?m)^#.*$", source.text) if not is_personal(re.split("[:=|]", line)[0])]
-    scoring = replace(scoring, format="luna", extra=(("class_lines", json.dumps(classes)),) if classes else ())
-    scoring = with_epoch_fields(scoring, beside)
+    extra = (("class_lines", json.dumps(classes)), *scoring.extra) if classes else scoring.extra
+    scoring = replace(scoring, format="luna", extra=extra, warnings=(*scoring.warnings, *_doubts(rows, source)))
+    return with_epoch_fields(scoring, ((onset + scoring.offset, length, cells) for onset, length, cells in beside))
+
+
+def _placed(rows: list[Row], first: float, by_clock: Timeline | None, source: Source) -> Parsed:
+    scoring = scoring_of(rows, source, file=bool(by_clock))
     if not by_clock:
         return scoring
     zero = scoring.hypnogram.onset
-    return place(shifted(scoring, -zero), source, Clock(first + zero, by_clock.day), first_row=True)
+    return cast(Parsed, place(shifted(scoring, -zero), source, Clock(first + zero, by_clock.day), first_row=True))
+
+
+def _run_to_end(rows: list[Row], end: float) -> bool:
+    """Let the last stage and the last row reach `end`, if they last until the next. Returns whether any does."""
+    last_stage = [row for row in rows if row.stage][-1:]
+    open_ended = [row for row in (*last_stage, *rows[-1:]) if row.duration is None and row.onset < end]
+    for row in open_ended:
+        length = round(end - row.onset, 6)
+        row.stage = row.stage and row.stage._replace(duration=length)
+        row.events = tuple(replace(event, duration=length) for event in row.events)
+    return bool(open_ended)
+
+
+def _doubts(rows: list[_Line], source: Source) -> Iterator[str]:
+    if rows and rows[-1].cells.get("stop") in UNTIL_NEXT and not source.duration:
+        yield "The last row lasts until the recording ends, which is not known. Give --recording."
+    epochs = (_EPOCH.fullmatch(row.cells["start"]) for row in rows)
+    odd = next((found for found in epochs if found and not found[2] and float(found[1] or 30) != STANDARD_EPOCH), None)
+    if odd and not source.epoch_length:
+        yield f"As in Luna, epochs such as {odd[0]} begin 30 s apart. If that is wrong, use --epoch-length {odd[1]}."
 
 
 def event_text(name: str, instance: str, meta: str) -> str:
@@ -133,12 +159,28 @@ def _named(source: Source) -> list[_Line]:
     return rows
 
 
-def _seconds(text: str, source: Source, *, end: bool = False) -> float | None:
-    """A time that is not by the clock: seconds, 0+h:mm:ss, or e:N for an epoch, with its length and step or not."""
-    if epoch := re.fullmatch(r"e(?::(\d{1,3}))?(?::(\d{1,3}))?:(\d{1,7})", text):
-        length = float(epoch[1] or epoch_length_from(source.epoch_length, source.path) or STANDARD_EPOCH)
-        return (int(epoch[3]) - 1) * float(epoch[2] or length) + length * end
+def _seconds(text: str, source: Source) -> float | None:
+    """A time that needs no placing: seconds, 0+h:mm:ss, an epoch, or d2-hh:mm:ss on the recording's second day."""
+    if epoch := _EPOCH.fullmatch(text):
+        return _epoch_span(epoch, epoch, source)[0]
+    if _ON_DAY.fullmatch(text) and (recorded := source.clock) and (stamp := _stamp(text)):
+        return round(stamp.seconds - recorded.seconds, 6)
     return parse_elapsed(text[2:]) if text.startswith("0+") else parse_number(text)
+
+
+def _epoch_span(first: re.Match[str], last: re.Match[str], source: Source) -> tuple[float, float]:
+    """From e:N, e:LENGTH:N or e:LENGTH:STEP:N. Luna keeps its usual step with any length, and goes by the first's."""
+    usual = epoch_length_from(source.epoch_length, source.path) or STANDARD_EPOCH
+    length, step = (float(first[at] or usual) for at in (1, 2))
+    return (int(first[3]) - 1) * step, (int(last[3]) - 1) * step + length
+
+
+def _stamp(text: str) -> Stamp | None:
+    """A time on a numbered day counts from the first day's midnight."""
+    if (on_day := _ON_DAY.fullmatch(text)) is None:
+        return parse_stamp(text)
+    stamp = parse_stamp(on_day[2])
+    return stamp and Stamp(stamp.seconds + (int(on_day[1]) - 1) * DAY)
 
 
 def _onsets(rows: list[_Line], source: Source) -> tuple[list[float], Timeline | None]:
@@ -146,13 +188,15 @@ def _onsets(rows: list[_Line], source: Source) -> tuple[list[float], Timeline | 
     seconds = [_seconds(cells["start"], source) for _, _, cells in rows]
     stamps: list[Stamp] = []
     for line, _, cells in (row for row, value in zip(rows, seconds, strict=True) if value is None):
-        if (stamp := parse_stamp(cells["start"])) is None:
+        if (stamp := _stamp(cells["start"])) is None:
             raise source.error(f"line {line} starts at {cells['start'][:40]!r}, which is not a time. Correct it.")
         stamps.append(stamp)
     if not stamps:
         return [value or 0.0 for value in seconds], None
     timeline = unfold(stamps, source, DAY_FIRST)
     clocked, day = timeline.seconds.tolist(), timeline.day
+    if all(_ON_DAY.fullmatch(row.cells["start"]) for row in rows):
+        clocked = [stamp.seconds for stamp in stamps]
     if len(stamps) == len(rows):
         return clocked, timeline
     if (recorded := source.clock) is None:
@@ -166,10 +210,14 @@ def _duration(cells: dict[str, str], onset: float, line: int, source: Source) ->
     start, stop = cells["start"], cells.get("stop", "")
     if stop.startswith("+"):
         return source.number(stop, f"the duration in line {line}")
-    began, ended = parse_stamp(start), parse_stamp(stop or start)
+    began, ended = _stamp(start), _stamp(stop or start)
     if began and ended:
-        return seconds_until(began, ended)
-    end = _seconds(stop or start, source, end=True)
+        has_days = _ON_DAY.fullmatch(start) and _ON_DAY.fullmatch(stop)
+        return round(ended.seconds - began.seconds, 6) if has_days else seconds_until(began, ended)
+    if last := _EPOCH.fullmatch(stop or start):
+        end: float | None = _epoch_span(_EPOCH.fullmatch(start) or last, last, source)[1]
+    else:
+        end = _seconds(stop or start, source)
     if began or end is None:
         raise source.error(f"line {line} stops at {stop[:40]!r}, which is not a time like its start. Correct it.")
     return round(end - onset, 6)
@@ -206,6 +254,10 @@ def _clean(text: str) -> str:
 def _adapt(scoring: Scoring, _: Recording | None) -> Fitted:
     scoring, lost = after_zero(scoring)
     events, grid = tuple(_classed(event, scoring.format == "luna") for event in scoring.events), scoring.hypnogram
+    if kind := next(
+        (event.kind for event in events if dict(event.extra)[_CLASS] != event.kind and event.kind.count(":") > 1), ""
+    ):
+        lost.append(f"Luna refuses a class with two colons, so kinds such as {kind[:40]!r} are changed.")
     if len(grid) and 0.5 < (shift := grid.onset % grid.epoch_length) < grid.epoch_length - 0.5:
         lost.append(f"The epochs begin {shift:g} s into Luna's own, so in Luna run EPOCH align first.")
     if len(grid) and grid.epoch_length != STANDARD_EPOCH:
@@ -264,12 +316,22 @@ def _document(source: Source, parsed: Parsed) -> Document:
 
 
 def _timed(row: Row, old: Row, length: float) -> Row:
-    """Epoch numbers stay where the row still is whole epochs. A new event's end is never left to the next row."""
+    """Days go on at midnight, and epoch numbers stay where the row still is whole epochs.
+
+    A new event's end is never left to the next row.
+    """
     if (row.onset, row.duration) == (old.onset, old.duration):
         return row
     cells = dict(row.cells)
     if cells.get("stop") in UNTIL_NEXT and row.duration is not None:
         cells["stop"] = "+" + number_text(row.duration)
+    for name, time, was in (("start", row.onset, old.onset), ("stop", row.end, old.end)):
+        if (
+            (on_day := _ON_DAY.fullmatch(cells.get(name, "")))
+            and (before := _stamp(old.cells[name]))
+            and (now := _stamp(on_day[2]))
+        ):
+            cells[name] = f"d{round((before.seconds + time - was - now.seconds) / DAY) + 1}-{on_day[2]}"
     if cells["start"].startswith("e:") or cells.get("stop", "").startswith("e:"):
         first, stop = row.onset / length, row.end / length
         is_whole = first % 1 == stop % 1 == 0 and stop > first and re.fullmatch(r"e:\d+", cells["start"])

@@ -3,13 +3,15 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
 from wakeline.io.labels.rows import CHANNEL_SEPARATOR, UNNAMED
-from wakeline.io.scorings.clocks import header_day, place, start_clock
+from wakeline.io.scorings.clocks import header_day, start_clock
 from wakeline.io.scorings.format import ScoringFormat, Writer, text_mark
 from wakeline.io.scorings.layouts.document import Document, respelled
 from wakeline.io.scorings.layouts.lines import Lines
+from wakeline.io.scorings.mne_clock import clock_lag, place_annotations
 from wakeline.io.scorings.rows import (
     Parsed,
     Row,
@@ -60,7 +62,7 @@ def read(source: Source) -> Scoring:
     scoring = replace(scoring, format="mne", file=(further, delimiter, roles))
     origin = re.search(r"(?im)^\W*orig_time\s*:\s*(.*?)[\s,;\"]*$", source.text[:4096])
     stamp = parse_stamp(origin[1]) if origin else None
-    return place(scoring, source, Clock(stamp.seconds, header_day(stamp.date, source)) if stamp else None)
+    return place_annotations(scoring, source, Clock(stamp.seconds, header_day(stamp.date, source)) if stamp else None)
 
 
 def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[str, str]:
@@ -69,7 +71,10 @@ def _write(scoring: Scoring, path: Path, recording: Recording | None) -> dict[st
     names = sorted(dict.fromkeys(name for cells in further for name in cells), key=lambda name: name != "ch_names")
     lines = ["# MNE-Annotations"]
     # MNE reads an origin only if it has the microseconds.
-    lines += [f"# orig_time : {start.moment:%Y-%m-%d %H:%M:%S.%f}"] if start and start.day else []
+    if start and start.moment:
+        is_from_edf = recording is None and scoring.path and scoring.path.suffix.lower() in (".edf", ".bdf")
+        lag = timedelta(seconds=start.seconds % 1 if is_from_edf else clock_lag(recording))
+        lines.append(f"# orig_time : {start.moment - lag:%Y-%m-%d %H:%M:%S.%f}")
     lines += [", ".join(["# onset", "duration", "description", *map(escaped, names)])]
     for row, cells in zip(rows, further, strict=True):
         texts = [row.label, *(cells.get(name, "") for name in names)]

@@ -8,7 +8,7 @@ from typing import Any
 
 from wakeline.io.labels.rows import CHANNEL_SEPARATOR, UNNAMED, annotated_scoring, apply_label_options
 from wakeline.io.labels.vocabulary import is_known, stage_of
-from wakeline.io.scorings.clocks import place
+from wakeline.io.scorings.mne_clock import place_annotations
 from wakeline.io.scorings.source import Source
 from wakeline.io.tables.dates import Clock
 from wakeline.model import Recording, Scoring
@@ -25,10 +25,10 @@ def scoring_from_mne(
     return replace(apply_label_options(placed(annotations, source), **source.options), path=None)
 
 
-def placed(annotations: Any, source: Source) -> Scoring:
-    scoring = from_first_sample(annotations, 0.0, source)
+def placed(annotations: Any, source: Source, *, ask: bool = False) -> Scoring:
     origin = annotations.orig_time
-    return place(scoring, source, Clock.of(origin.replace(tzinfo=None)) if origin else None)
+    zero = Clock.of(origin.replace(tzinfo=None)) if origin else None
+    return place_annotations(from_first_sample(annotations, 0.0, source), source, zero, ask=ask)
 
 
 def from_first_sample(annotations: Any, first_time: float, source: Source) -> Scoring:

@@ -15,7 +15,11 @@ SCORING_OPTIONS = (
     ReadOption("columns", "a table's columns, such as onset=Begin,duration=Length,label=Type"),
     ReadOption("time_unit", "what a table's times are", TIME_UNITS),
     ReadOption("decimal_mark", "whether 1,020 or 1.020 in a table has a fraction", ("point", "comma")),
-    ReadOption("align", "how to place a scoring whose date is not the recording's", ("time-of-day", "start", "date")),
+    ReadOption(
+        "align",
+        "how to place a scoring whose date is not the recording's, or MNE's undated annotations",
+        ("time-of-day", "start", "date", "acquisition"),
+    ),
     ReadOption("annotation_rate", "samples per second, for a scoring that counts samples"),
     ReadOption("labels", "meanings for labels, such as 'MA=arousal,Tief=N3'"),
     *TABLE_OPTIONS,

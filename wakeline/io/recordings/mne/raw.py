@@ -43,7 +43,9 @@ def recording_from_raw(raw: Any, options: Options | None = None, path: Path | No
     scoring, refusals = _scoring(raw, Source(name, options or {}))
     warnings = (*gap_warnings(gaps), *about(raw.info["bads"], "marked as bad."), *_joins(raw), *refusals)
     scoring = scoring and replace(scoring, start=start, path=path)
-    return Recording(channels, raw.n_times / rate, start, gaps, warnings, path, format="MNE", scoring=scoring)
+    night = Recording(channels, raw.n_times / rate, start, gaps, warnings, path, format="MNE", scoring=scoring)
+    lag = (start - raw.info["meas_date"].replace(tzinfo=None)).total_seconds() - raw.first_time if start else 0.0
+    return replace(night, first_time=float(raw.first_time), mne_lag=round(float(lag), 5))
 
 
 def _types(raw: Any, path: Path) -> list[str]:

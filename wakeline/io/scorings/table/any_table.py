@@ -11,6 +11,7 @@ from wakeline.io.limits import MAX_COLUMNS
 from wakeline.io.scorings import sidecar
 from wakeline.io.scorings.clocks import header_day, place, shifted
 from wakeline.io.scorings.format import ScoringFormat, text_mark
+from wakeline.io.scorings.mne_clock import clock_lag, place_annotations
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.table.checks import check_guesses, check_one_person
 from wakeline.io.scorings.table.document import document
@@ -156,9 +157,12 @@ def _timed_scoring(timed: TimedTable, described: dict[str, object]) -> Scoring:
     scoring: Scoring = replace(parsed, file=timed)
     first_epoch = scoring.hypnogram.onset
     if times.clock:
-        zero = Clock(first + first_epoch, times.clock.day)
+        lag = clock_lag(source.recording) if format == "mne" else 0.0
+        zero = Clock(first + first_epoch + lag, times.clock.day)
         scoring, zero = _by_header_date(shifted(scoring, -first_epoch), zero, table.preamble, source)
         scoring = place(scoring, source, zero, first_row=True)
+    elif format == "mne":
+        scoring = place_annotations(scoring, source, None)
     layout = (("columns", json.dumps(table.names)), ("roles", json.dumps(roles)))
     return replace(scoring, format=format, extra=(*scoring.extra, *layout))
 

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections import defaultdict, deque
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -25,6 +26,9 @@ RESOLUTION = "## time resolution: "
 EXTENT = "Wakeline: epochs of {} s until sample {}"
 """A comment at sample 0. Stages stand only at changes, so without it or a header the last one has no end."""
 _EXTENT = re.compile(EXTENT.format(r"([\d.]+)", r"(\d{1,15})"))
+_DEFINITIONS = "## annotation type definitions"
+_DEFINITION = re.compile(r"\s*(\d{1,2})\s+(\S+)\s*(.*?)\s*")
+_LOWEST_RATE_FROM_ONE = 50.0
 SLPDB_STAGES = {"W": Stage.W, "1": Stage.N1, "2": Stage.N2, "3": Stage.N3, "4": Stage.N3, "R": Stage.R}
 SLPDB_STAGES |= dict.fromkeys(("MT", "M", "?"), Stage.UNSCORED)
 SLPDB_KINDS = dict.fromkeys(("A", "LA", "HA", "X", "CAA"), AROUSAL) | dict.fromkeys(("OA", "CA"), "apnoea")
@@ -69,19 +73,28 @@ def scoring_of_marks(marks: list[Mark], source: Source, rate: float | None) -> S
     stated = next((parse_number(text[len(RESOLUTION) :]) for text in preface if text.startswith(RESOLUTION)), None)
     rate = source.rate(stated or header.rate or rate)
     extent = next(filter(None, map(_EXTENT.fullmatch, preface)), None)
-    scored = [mark for mark in marks if not is_preface(mark)]
+    scored, defined = without_preface(marks)
     length = epoch_length_from(source.epoch_length or (extent[1] if extent else None), source.path)
     if _is_slpdb(scored):
         scoring = _slpdb(scored, rate, length or STANDARD_EPOCH, source)
     else:
         end = header.samples / (header.rate or rate) if header.samples else source.duration
-        scoring = _paired(scored, rate, length, int(extent[2]) / rate if extent else end, source)
+        scoring = _paired(scored, defined, rate, length, int(extent[2]) / rate if extent else end, source)
     scoring = replace(scoring, extra=(*scoring.extra, ("rate", number_text(rate, 9))), file=(marks, rate))
     return check_clock(scoring, source, header.start)
 
 
-def is_preface(mark: Mark) -> bool:
-    return not mark.sample and mark.text.startswith(("## ", EXTENT[:19]))
+def without_preface(marks: list[Mark]) -> tuple[list[Mark], dict[int, str]]:
+    """The marks that were scored, and what the notes at sample 0 define the file's own codes to mean."""
+    scored, defined, is_defining = [], {}, False
+    for mark in marks:
+        if not mark.sample and mark.text.startswith(("## ", EXTENT[:19])):
+            is_defining = mark.text.startswith(_DEFINITIONS)
+        elif mark.sample or not is_defining or not (found := _DEFINITION.fullmatch(mark.text)):
+            scored.append(mark)
+        elif found[2] != Mark(0, int(found[1])).symbol:
+            defined[int(found[1])] = found[3] or found[2]
+    return scored, defined
 
 
 def with_extent(mark: Mark, sample: int) -> Mark:
@@ -90,9 +103,17 @@ def with_extent(mark: Mark, sample: int) -> Mark:
     return replace(mark, text=EXTENT.format(found[1], sample)) if found and int(found[2]) < sample else mark
 
 
+def first_sample(rate: float) -> int:
+    """Notes at sample 0 are the file's preface, so sample 1 stands for the very start, unless the rate is low."""
+    return 1 if rate >= _LOWEST_RATE_FROM_ONE else 0
+
+
 def seconds_at(sample: int, rate: float) -> float:
-    """Notes at sample 0 are the file's preface, so sample 1 stands for the very start."""
-    return 0.0 if sample == 1 else round(sample / rate, 6)
+    return 0.0 if sample == first_sample(rate) else round(sample / rate, 6)
+
+
+def sample_at(seconds: float, rate: float) -> int:
+    return max(round(seconds * rate), first_sample(rate))
 
 
 def _is_slpdb(marks: list[Mark]) -> bool:
@@ -119,11 +140,13 @@ def _slpdb(marks: list[Mark], rate: float, length: float, source: Source) -> Par
     return replace(scoring, timed=False, format="slpdb", warnings=(*scoring.warnings, *note))
 
 
-def _paired(marks: list[Mark], rate: float, length: float | None, end: float | None, source: Source) -> Parsed:
+def _paired(
+    marks: list[Mark], defined: Mapping[int, str], rate: float, length: float | None, end: float | None, source: Source
+) -> Parsed:
     rows, stage_fields, warnings = [], {}, []
     waiting: defaultdict[tuple[str, int, int], deque[Mark]] = defaultdict(deque)
     for mark in marks:
-        text = mark.text if mark.code == COMMENT else ""
+        text = mark.text if mark.code == COMMENT else defined.get(mark.code, "")
         if text.endswith(")") and (openers := waiting.get((text[:-1], mark.channel, mark.number))):
             opener = openers.popleft()
             onset = seconds_at(opener.sample, rate)
@@ -137,7 +160,7 @@ def _paired(marks: list[Mark], rate: float, length: float | None, end: float | N
             change = StageRow(seconds_at(mark.sample, rate), None, stage, text.strip())
             rows.append(Row.of(change, (mark,), ROLES, STAGES))
         else:
-            rows.append(Row.of(point_event(mark, rate), (mark,), ROLES, POINTS))
+            rows.append(Row.of(point_event(mark, rate, defined.get(mark.code, "")), (mark,), ROLES, POINTS))
     if unclosed := [mark for openers in waiting.values() for mark in openers]:
         warnings.append(f"Events that open and never close are kept with no duration: {len(unclosed)}.")
     rows += [Row.of(point_event(mark, rate), (mark,), ROLES, POINTS) for mark in unclosed]
@@ -168,8 +191,11 @@ def _fields(mark: Mark, always: str = "") -> Fields:
     return tuple((name, str(value)) for name, value in named if value or name == always)
 
 
-def point_event(mark: Mark, rate: float) -> Event:
+def point_event(mark: Mark, rate: float, meaning: str = "") -> Event:
+    """`meaning` is what the file itself defines the mark's code to be."""
     onset, text = round(mark.sample / rate, 6), mark.text.strip()
+    if meaning:
+        return replace(event_from(onset, 0.0, meaning, extra=_fields(mark)), note=text)
     if mark.symbol in BEAT_SYMBOLS:
         return Event(onset, 0.0, BEAT, mark.symbol, extra=(*_fields(mark), ("aux", text)) if text else _fields(mark))
     extra = (*_fields(mark), ("code", str(mark.code)))

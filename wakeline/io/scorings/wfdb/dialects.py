@@ -11,7 +11,7 @@ from pathlib import Path
 
 from wakeline.io.labels.vocabulary import KIND_NAMES, KIND_SEPARATOR, kind_and_label
 from wakeline.io.scorings.wfdb import annotations as wfdb
-from wakeline.io.scorings.wfdb.annotations import EXTENT, RESOLUTION, SLPDB_KINDS, SLPDB_RATE, seconds_at
+from wakeline.io.scorings.wfdb.annotations import EXTENT, RESOLUTION, SLPDB_KINDS, SLPDB_RATE, sample_at, seconds_at
 from wakeline.io.scorings.wfdb.marks import BEAT_SYMBOLS, COMMENT, LONGEST_TEXT, SYMBOLS, Mark, marks_to_bytes
 from wakeline.io.scorings.write.dialect import Dialect, Fitted, cut_to_bytes, from_zero, one_line
 from wakeline.io.scorings.write.wording import PLAIN, StageWords, stage_rows
@@ -30,10 +30,6 @@ def _rate(scoring: Scoring, default: float) -> float:
     return float(dict(scoring.extra).get("rate", default))
 
 
-def _sample(seconds: float, rate: float) -> int:
-    return max(round(seconds * rate), 1)
-
-
 def _save(marks: Iterable[Mark], path: Path, rate: float, preface: Iterable[str] = ()) -> dict[str, str]:
     notes = [Mark(0, COMMENT, text) for text in (RESOLUTION + number_text(rate, 9), *preface)]
     path.write_bytes(marks_to_bytes([*notes, *sorted(marks, key=lambda mark: mark.sample)]))
@@ -44,9 +40,9 @@ def _on_samples(scoring: Scoring, rate: float) -> Fitted:
     """Stages begin on a sample, and none before the first."""
     old = scoring.hypnogram
     skipped = min(max(math.ceil(-old.onset / old.epoch_length - 1e-9), 0), len(old))
-    onset = seconds_at(_sample(old.epoch_onset(skipped), rate), rate)
+    onset = seconds_at(sample_at(old.epoch_onset(skipped), rate), rate)
     new = replace(old, stages=old.stages[skipped:], labels=old.labels[skipped:], onset=onset)
-    lost = [f"Epochs that begin before the first sample are left out: {skipped}."] * bool(skipped)
+    lost = [f"Epochs that begin before the first sample are left out: {skipped}."] if skipped else []
     return replace(scoring, hypnogram=new), lost
 
 
@@ -81,7 +77,7 @@ def _adapt_paired(scoring: Scoring, _: Recording | None) -> Fitted:
         if mark := _point(event, rate):
             onset = end = round(mark.sample / rate, 6)
         else:
-            onset, end = (seconds_at(_sample(time, rate), rate) for time in (event.onset, event.end))
+            onset, end = (seconds_at(sample_at(time, rate), rate) for time in (event.onset, event.end))
             event = replace(event, extra=tuple(pair for pair in event.extra if pair[0] != "code"))
         moved = max(moved, abs(onset - max(event.onset, 0)), abs(end - event.end))
         events.append(replace(event, onset=onset, duration=round(end - onset, 6)))
@@ -98,8 +94,8 @@ def _event_marks(scoring: Scoring, rate: float) -> Iterator[Mark]:
         if mark := _point(event, rate):
             yield mark
             continue
-        opener = _mark(event, _sample(event.onset, rate), f"({event.label}", _EVENT_CHANNEL)
-        stop = _sample(event.end, rate)
+        opener = _mark(event, sample_at(event.onset, rate), f"({event.label}", _EVENT_CHANNEL)
+        stop = sample_at(event.end, rate)
         # Pairs are matched first to first, so an event inside a like one needs a number of its own.
         while closes.get((event.label, opener.channel, opener.number), 0) > stop and opener.number < 127:
             opener.number += 1
@@ -110,14 +106,16 @@ def _event_marks(scoring: Scoring, rate: float) -> Iterator[Mark]:
 
 def _extent(scoring: Scoring, rate: float) -> list[str]:
     hypnogram = scoring.hypnogram
-    return [EXTENT.format(number_text(hypnogram.epoch_length), round(hypnogram.end * rate))] * hypnogram.is_scored
+    return (
+        [EXTENT.format(number_text(hypnogram.epoch_length), round(hypnogram.end * rate))] if hypnogram.is_scored else []
+    )
 
 
 def _write_paired(scoring: Scoring, path: Path, _: Recording | None) -> dict[str, str]:
     rate = _rate(scoring, _RATE)
     runs = dropwhile(lambda run: run.label == PLAIN.unscored, stage_rows(scoring, True))
     fields = json.loads(dict(scoring.extra).get("@stage_fields", "{}"))
-    changes = [Mark(_sample(run.onset, rate), COMMENT, run.label, *fields.get(run.label, ())) for run in runs]
+    changes = [Mark(sample_at(run.onset, rate), COMMENT, run.label, *fields.get(run.label, ())) for run in runs]
     return _save([*changes, *_event_marks(scoring, rate)], path, rate, _extent(scoring, rate))
 
 
@@ -151,7 +149,7 @@ def _write_slpdb(scoring: Scoring, path: Path, _: Recording | None) -> dict[str,
     for event in scoring.events:
         notes[hypnogram.index_at(event.onset + event.duration / 2)] += f" {event.label}"
     rows = dropwhile(lambda row: row[1] == SLPDB_WORDS.unscored, zip(hypnogram.onsets.tolist(), notes, strict=True))
-    marks = [Mark(_sample(onset, rate), COMMENT, note) for onset, note in rows]
+    marks = [Mark(sample_at(onset, rate), COMMENT, note) for onset, note in rows]
     return _save(marks, path, rate, _extent(scoring, rate) if hypnogram.epoch_length != STANDARD_EPOCH else ())
 
 

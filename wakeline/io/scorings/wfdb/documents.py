@@ -8,7 +8,15 @@ from operator import attrgetter
 from wakeline.io.scorings.layouts.document import Document, Edits
 from wakeline.io.scorings.rows import EVENTS, MIXED, STAGES, Cells, Parsed, Row
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wfdb.annotations import PAIR_ROLES, POINTS, ROLES, SLPDB_KINDS, seconds_at, with_extent
+from wakeline.io.scorings.wfdb.annotations import (
+    PAIR_ROLES,
+    POINTS,
+    ROLES,
+    SLPDB_KINDS,
+    sample_at,
+    seconds_at,
+    with_extent,
+)
 from wakeline.io.scorings.wfdb.dialects import PAIRED, SLPDB_CODES, SLPDB_WORDS
 from wakeline.io.scorings.wfdb.marks import BEAT_SYMBOLS, COMMENT, SYMBOLS, Mark, mark_bytes
 from wakeline.io.scorings.write.wording import PLAIN
@@ -55,8 +63,8 @@ def marks_document(parsed: Parsed, write: MarkWriter, fitted: Callable[[str], st
         kept = [mark for mark in marks if id(mark) not in gone]
         end = max((row.onset + parsed.hypnogram.epoch_length for row in new if row.group == STAGES), default=0.0)
         kept = [with_extent(mark, round(end * rate)) for mark in kept]
-        # Of marks at one sample, an edited one stays where it was.
-        return write(sorted([*kept, *made], key=lambda mark: (mark.sample, mark.stop)))
+        # Of marks at one sample, an edited one stays where it was. A first of its sort goes after the preface.
+        return write(sorted([*kept, *made], key=lambda mark: (mark.sample, not (mark.sample or mark.stop), mark.stop)))
 
     def event_group(label: str, event: Event) -> str | None:
         if is_slpdb:
@@ -83,8 +91,8 @@ def _cells(row: Row) -> Cells:
     if row.group == MIXED:
         stage, *codes = mark.text.split()
         return {"stage": stage, "codes": " ".join(codes)}
-    if row.group == STAGES:
-        return {"text": mark.text.strip(), "subtype": str(mark.subtype)}
+    if row.stage:
+        return {"text": row.stage.label, "subtype": str(mark.subtype)}
     return {"text": mark.text[1:].strip() if row.group == EVENTS else row.events[0].label}
 
 
@@ -97,19 +105,18 @@ def _marks(row: Row, rate: float, pairs: list[Row], reach: float) -> list[Mark]:
     """`pairs` are the events so far, by onset, which this one joins if it is one. None is longer than `reach`."""
     like: Mark = row.place[0]
     text = " ".join(filter(None, (row.cell("stage"), row.cell("label"))))
-    # Sample 0 is kept for the file's preface.
-    mark = replace(like, sample=max(round(row.onset * rate), 1), subtype=int(row.cells.get("subtype") or like.subtype))
+    mark = replace(like, sample=sample_at(row.onset, rate), subtype=int(row.cells.get("subtype") or like.subtype))
     if abs(seconds_at(like.sample, rate) - row.onset) < 1e-6:
         mark.sample = like.sample
     if row.group == POINTS and like.code != COMMENT:
         return [replace(mark, code=SYMBOLS.index(text)) if text in BEAT_SYMBOLS else mark]
     if row.group != EVENTS:
-        return [replace(mark, text=text)]
+        return [replace(mark, code=COMMENT, text=text)]
     # Pairs are matched first to first, so an event inside or around a like one needs a number of its own.
     near = pairs[bisect_left(pairs, row.onset - reach, key=_onset) : bisect_right(pairs, row.end, key=_onset)]
     nested = [o for o in near if o.cell("label") == text and (o.onset - row.onset) * (o.end - row.end) <= 0]
     while mark.number < 127 and any(other.place[0].number == mark.number for other in nested):
         mark.number += 1
-    closer = replace(row.place[1], sample=max(round(row.end * rate), 1), text=f"{text})", number=mark.number)
+    closer = replace(row.place[1], sample=sample_at(row.end, rate), text=f"{text})", number=mark.number)
     insort(pairs, replace(row, place=(mark, closer)), key=_onset)
     return [replace(mark, text=f"({text}"), closer]

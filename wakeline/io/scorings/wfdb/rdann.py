@@ -15,7 +15,7 @@ from wakeline.io.scorings.layouts.text import Splice, spliced
 from wakeline.io.scorings.patch.spelling import ClockSpelling
 from wakeline.io.scorings.rows import Parsed, Row, scoring_of_annotations
 from wakeline.io.scorings.source import Source
-from wakeline.io.scorings.wfdb.annotations import ROLES, is_preface, read_header, scoring_of_marks
+from wakeline.io.scorings.wfdb.annotations import ROLES, read_header, scoring_of_marks, without_preface
 from wakeline.io.scorings.wfdb.documents import MarkWriter, marks_document
 from wakeline.io.scorings.wfdb.marks import SYMBOLS, Mark
 from wakeline.io.scorings.write.dialect import one_line
@@ -44,7 +44,7 @@ def read(source: Source) -> Scoring:
 def read_edf(source: Source) -> Scoring:
     lines = _lines(source)
     marks, rate = [line.mark for line in lines], source.rate(_rate(lines) or read_header(source).rate)
-    scored = [mark for mark in marks if not is_preface(mark)]
+    scored = without_preface(marks)[0]
     spans = [(round(mark.sample / rate, 6), *_span(mark.text)) for mark in scored]
     scoring = scoring_of_annotations(spans, scored, ROLES | {"duration": "duration"}, source)
     return place(replace(scoring, format="rdann", file=(marks, rate)), source, _start(lines[0], rate))

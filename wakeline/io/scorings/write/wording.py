@@ -10,6 +10,7 @@ from wakeline.io.labels.maps import LabelMap
 from wakeline.io.labels.vocabulary import (
     KIND_NAMES,
     KIND_SEPARATOR,
+    escaped_kind,
     is_movement_time,
     is_stage_four,
     kind_and_label,
@@ -103,7 +104,7 @@ def event_text(event: Event, names: Mapping[str, str], mapped: LabelMap) -> str:
     """One text for an event: its label if that tells its kind, else both. `names` are the format's own for kinds."""
     if event.kind == NOTE and event.note:
         return f"Note: {event.note}"
-    name = names.get(event.kind) or KIND_NAMES.get(event.kind, event.kind)
+    name = names.get(event.kind) or escaped_kind(KIND_NAMES.get(event.kind, event.kind))
     if not event.label:
         return name
     kind, label = kind_and_label(event.label)
