@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QApplication
 import wakeline
 from scripts import reference
 from wakeline.app.cli import COMMANDS, main, parser_for
+from wakeline.cohort.running.workers import Here
 from wakeline.simulated import write_demo
 
 ROOT = Path(__file__).parents[1]
@@ -27,7 +28,6 @@ README = PAGES[0].read_text(encoding="utf-8")
 HOW_TO = re.findall(r"\(docs/(.+?)\)", re.search(r"^\| How to .*", README, re.M)[0])
 NEEDS = {"train.md": "torch"}
 PUBLIC = [pytest.param(name, value, id=f"{module}.{name}") for module, name, value in reference.public()]
-PUBLIC = [each for each in PUBLIC if each.values[0] not in ("batch", "tune")]
 
 
 def blocks(page):
@@ -114,8 +114,8 @@ def run_command(words, monkeypatch):
 def test_a_page_runs_from_top_to_bottom(name, among_the_files, monkeypatch):
     if name in NEEDS:
         pytest.importorskip(NEEDS[name])
-    # Starting a process for each core would take longer than these nights do.
-    monkeypatch.setattr("os.sched_getaffinity", lambda pid: {0}, raising=False)
+    # Starting a process would take longer than these nights do.
+    monkeypatch.setattr("wakeline.cohort.running.starting.Processes", lambda jobs: Here())
     runnable = [(heading, text) for heading, text in blocks(ROOT / "docs" / name) if heading in ("sh", "python")]
     assert runnable
     names = {}
