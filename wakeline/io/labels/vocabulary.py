@@ -222,6 +222,18 @@ def duration_in(text: str) -> float | None:
     return float(logged["seconds"].replace(",", ".")) if logged else None
 
 
+def with_duration(text: str, seconds: float, like: str) -> str:
+    """`text` saying that it lasts `seconds`: in its own words if it tells a length, else in those of `like`."""
+    own = _LOGGED.fullmatch(text)
+    if (logged := own or _LOGGED.fullmatch(like)) is None:
+        return text
+    number = repr(round(float(seconds), 6)).replace(".", "," if "," in logged["seconds"] else ".")
+    before, after = logged.string[: logged.start("seconds")], logged.string[logged.end("seconds") :]
+    if own:
+        return text if duration_in(text) == seconds else before + number + after
+    return text + before[logged.end("name") :] + number + re.split(" +- ", after)[0]
+
+
 def stated_kind(text: str) -> str:
     """The kind in a field that holds kinds. It keeps its spelling unless Wakeline acts on it."""
     kind = kind_of(text)

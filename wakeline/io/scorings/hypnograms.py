@@ -34,6 +34,7 @@ from wakeline.model.hypnogram import STANDARD_EPOCH
 _USUAL_STEPS = (STANDARD_EPOCH, 20.0, 1.0, 5.0, 60.0, 15.0, 10.0, 4.0, 2.0)
 _DREAMS_STEP = 5.0
 _MOST_TITLES = 5
+_EANNOT_WORDS = replace(PLAIN, light="", nrem="NR")
 _VISBRAIN_WORDS = StageWords("Wake", "N1", "N2", "N3", "REM", "", "Art", "", "")
 
 
@@ -220,7 +221,12 @@ def _adapt(scoring: Scoring, recording: Recording | None) -> Fitted:
 
 # Events are all left out, so nothing more is said about their fields.
 EANNOT = Dialect(
-    _write, _read_back, ("eannot",), ("kind", "channel", "note", "trigger", "untimed"), lambda _: (PLAIN,), adapt=_adapt
+    _write,
+    _read_back,
+    ("eannot",),
+    ("kind", "channel", "note", "trigger", "untimed"),
+    lambda _: (_EANNOT_WORDS,),
+    adapt=_adapt,
 )
 
 

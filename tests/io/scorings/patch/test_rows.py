@@ -194,3 +194,15 @@ def test_a_wfdb_event_inside_a_like_one_is_told_apart(tmp_path):
     scoring = read_scoring(source)
     write_scoring(replace(scoring, events=(*scoring.events, Event(12.0, 3.0))), copy := tmp_path / "b", format="source")
     assert meaning(read_scoring(copy))[1] == [(10, 30, "arousal"), (12, 15, "arousal")]
+
+
+def test_a_length_that_a_log_keeps_in_its_text(tmp_path):
+    text = "23:58:12.00\tSTAGE - W\n23:58:42.00\tSTAGE - N1\n23:59:05.00\tAROUSAL - DUR: 10.2 SEC. - PLM\n"
+    (source := tmp_path / "n.txt").write_text(text + "23:59:42.00\tSTAGE - N2\n")
+    scoring = read_scoring(source, recording=NIGHT, columns="onset=1,label=2")
+    corrected = replace(scoring, events=(replace(scoring.events[0], duration=7.5), Event(70.0, 4.0)))
+    write_scoring(corrected, copy := tmp_path / "copy.txt", format="source", recording=NIGHT)
+    assert copy.read_text().splitlines()[2:4] == [
+        "23:59:05.00\tAROUSAL - DUR: 7.5 SEC. - PLM",
+        "23:59:22.00\tArousal - DUR: 4.0 SEC.",
+    ]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from wakeline.io.labels.rows import mapped_labels
 from wakeline.io.labels.stage_codes import code_of
-from wakeline.io.labels.vocabulary import KIND_NAMES, kind_of, plain
+from wakeline.io.labels.vocabulary import KIND_NAMES, duration_in, kind_of, plain, with_duration
 from wakeline.io.scorings.changes import event_pairs
 from wakeline.io.scorings.patch.draft import Draft
 from wakeline.io.scorings.patch.words import plain_label
@@ -53,6 +53,8 @@ class _Events:
             self.labels[event.kind][event.label] += 1
         for row, event in self.links.of_row.items():
             self.by_label[event.label].append(row)
+        # Grass and Natus keep an event's length in its text.
+        self.logged = next((label for label in self.by_label if duration_in(label) is not None), "")
         shared = [row in self.links.stages for row in self.links.of_row]
         self.in_epochs = bool(self.document.joiner) or (bool(shared) and all(shared))
 
@@ -76,7 +78,7 @@ class _Events:
             and (new.kind != NOTE or old.note == new.note)
         ):
             self.draft.move(row, self._row(row, new, {}, old))
-            return _as_held(new, row)
+            return self._as_held(new, row)
         return self._named_anew(row, new)
 
     def _remove(self, row: Row, event: Event) -> None:
@@ -133,7 +135,7 @@ class _Events:
             self.draft.move(like, row)
         else:
             self.draft.add(row, like, is_stage=False)
-        return _as_held(event, like)
+        return self._as_held(event, like)
 
     def _like(self, home: Row | str | None, event: Event, onset: float) -> Row | None:
         """The row to model a new one on: the nearest of its label, its kind or any event, else a blank or a stage."""
@@ -193,7 +195,11 @@ class _Events:
             self.columns.coined[name][cell] = kind_of(event.kind).replace("_", " ")
 
     def _row(self, like: Row, event: Event, cells: Cells, old: Event | None) -> Row:
-        if event.duration and not {"duration", "end"} & like.roles.keys():
+        if self.logged and (name := like.roles.get("label")):
+            cells[name] = with_duration(
+                cells.get(name, like.cells[name]), event.duration, self.logged if event.duration else ""
+            )
+        elif event.duration and not {"duration", "end"} & like.roles.keys():
             self.draft.said["The file has no place for the length of events, so it is left out"] += 1
         stage = self.stages.stage(self.stages.index_at(event.onset))
         moved = old is None or self.stages.index_at(old.onset) != self.stages.index_at(event.onset)
@@ -205,6 +211,9 @@ class _Events:
                 cells[name] = self.columns.nothing(name)
         onset = event.onset - self.links.offset
         return self.draft.copy(like, onset, event.duration, cells | self._fields(like, event, old))
+
+    def _as_held(self, event: Event, row: Row) -> Event:
+        return event if self.logged or {"duration", "end"} & row.roles.keys() else replace(event, duration=0.0)
 
     def _fields(self, like: Row, event: Event, old: Event | None) -> Cells:
         cells = {}
@@ -227,7 +236,3 @@ def _word_name(row: Row) -> str:
 def _has_kinds(row: Row) -> bool:
     """Whether the kind has a cell of its own, so that the label need not tell it."""
     return plain(row.roles.get("kind", "")) == "trial type" and "label" in row.roles
-
-
-def _as_held(event: Event, row: Row) -> Event:
-    return event if {"duration", "end"} & row.roles.keys() else replace(event, duration=0.0)

@@ -88,18 +88,22 @@ class _Restaging:
             return {}
         covered = {index for extent in self.extents for index in extent.epochs} if self.document.is_closed else changed
         for index, stage in changed.items():
-            has_word = stage == Stage.UNSCORED or self.draft.columns.stage_word(like, stage) is not None
             if self.grid.epoch_onset(index) < self.document.earliest - 1e-6 or index not in covered:
                 said["Stages outside the time that the file can hold are left out"] += 1
-            elif not has_word and stage != Stage.W and self.draft.columns.stage_word(like, Stage.SLEEP):
+                continue
+            kept[index] = written = self._nearest(like, stage)
+            if written == Stage.SLEEP != stage and self._nearest(like, Stage.R) == Stage.SLEEP:
                 said["The file knows only sleep and wake, so stages of sleep are written as sleep"] += 1
-                kept[index] = Stage.SLEEP
-            elif not has_word:
-                said[f"The file has no code for the stage {stage.text!r}, so such epochs are written as unscored"] += 1
-                kept[index] = Stage.UNSCORED
-            else:
-                kept[index] = stage
+            elif written != stage:
+                lacks = f"The file has no code for the stage {stage.text!r}"
+                said[f"{lacks}, so such epochs are written as {written.text}"] += 1
         return kept
+
+    def _nearest(self, like: Row, stage: Stage | None) -> Stage:
+        """The stage itself if the file can say it, else the next wider one that it can, else unscored."""
+        if stage is None or stage == Stage.UNSCORED:
+            return Stage.UNSCORED
+        return stage if self.draft.columns.stage_word(like, stage) is not None else self._nearest(like, stage.wider)
 
     def _staged(self, like: Row, onset: float, end: float, stage: Stage, *, is_new: bool) -> list[Row]:
         """A row for `stage`, or none where leaving it out is how this file says unscored."""
