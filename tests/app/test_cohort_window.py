@@ -11,7 +11,7 @@ from tests.app.helpers import button, file_name, pick, push, type_into, typing
 from tests.cohort.helpers import LABELS, MOVES, head_night, reviewing, rows_of, wrist_night, write_labels
 from wakeline.cohort import discover
 from wakeline.review.queue import disagreements as queue
-from wakeline.review.queue import verdicts
+from wakeline.review.queue.progress import mark_reviewed
 
 
 class Researcher:
@@ -214,7 +214,7 @@ def test_fit_to_my_review_asks_before_it_retunes(user, tmp_path):
     user.open(head_night(tmp_path / "a.edf", MOVES, LABELS))
     with user.answering(button("OK", "Nothing of this night has been reviewed")):
         user.menu("fit_to_review")
-    verdicts.mark_reviewed(user.review, 0, 240)
+    mark_reviewed(user.review, 0, 240)
     assert len(user.vm.queue()) == 3
     with user.answering(button("Apply", "The best fit is Threshold")):
         user.menu("fit_to_review")

@@ -15,13 +15,13 @@ def added(user, tmp_path):
     """An arousal just after midnight, in a night of four minutes that starts at 23:58."""
     user.open(write_night(tmp_path / "small.edf"))
     user.press(*["PgDown"] * 5, "E")
-    return user.review.editing.event(user.vm.selection.event_id)
+    return user.review.editing.event(user.vm.cursor.event_id)
 
 
 def edit(user, how):
     with user.answering(lambda dialog: (how(dialog), push(dialog, "OK"))):
         user.press("Return")
-    return user.review.editing.event(user.vm.selection.event_id)
+    return user.review.editing.event(user.vm.cursor.event_id)
 
 
 def test_an_onset_is_typed_as_a_clock_time(user, added):
@@ -45,7 +45,7 @@ def test_a_missed_label_in_the_queue_offers_the_verdict_keys(user, tmp_path):
     user.review.activate("eeg")
     user.wait()
     user.press("N")
-    assert user.vm.selection.category == MISSED
+    assert user.vm.cursor.category == MISSED
     assert [words for _, words in user.window.status.keys.hints] == ["accept", "reject", "unsure", "next"]
 
 

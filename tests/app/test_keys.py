@@ -22,20 +22,20 @@ def only(user, category):
 def test_a_retuned_detection_is_judged_as_it_is_now_or_not_at_all(user, hour):
     only(user, "extra")
     user.press("N")
-    before = user.vm.selection
+    before = user.vm.cursor
     user.review.tune("acc", {"threshold": 0.5, "min_duration": 3})
     user.press("A")
-    assert (user.vm.selection, verdicts(user.review)) == (None, [])
+    assert (user.vm.cursor, verdicts(user.review)) == (None, [])
     assert "accept" not in offered(user)
     assert "Nothing is selected" in user.window.status.currentMessage()
 
     user.press("Ctrl+Z")
     user.review.tune("acc", {"threshold": 0.012})
-    found, now = user.review.tuning.detection("acc").events, user.vm.selection
+    found, now = user.review.tuning.detection("acc").events, user.vm.cursor
     assert (now.onset, now.end) in zip(found.onset, found.end, strict=True)
     assert (now.onset, now.end) != (before.onset, before.end)
     user.press("U")
-    assert user.vm.selection.onset > now.onset
+    assert user.vm.cursor.onset > now.onset
 
     user.review.tune("acc", {"threshold": 0.1})
     user.vm.show_item(verdicts(user.review)[0])
@@ -46,11 +46,11 @@ def test_a_retuned_detection_is_judged_as_it_is_now_or_not_at_all(user, hour):
 def test_verdict_keys_go_on_after_paging_and_after_moving_a_label(user, hour):
     only(user, "missed")
     user.press("N")
-    first = user.vm.selection
+    first = user.vm.cursor
     user.press("PgUp", "PgUp")
     assert "accept" not in offered(user)
     user.press("PgDown", "PgDown")
-    assert user.vm.selection == first
+    assert user.vm.cursor == first
     user.press("Alt+Right", "A", "A")
     assert [edit.action for edit in user.review.state.history] == ["change arousal", *["accepted missed arousal"] * 2]
     assert user.review.state.history[1].detector == "acc"

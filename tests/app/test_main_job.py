@@ -146,9 +146,9 @@ def test_retuning_leaves_verdicts_alone_and_the_night_reopens_as_it_was_left(use
     pick(user.window.docks.queue.filters["category"], "extra")
     user.page.setFocus()
     user.press("N")
-    accepted = user.vm.selection
+    accepted = user.vm.cursor
     user.press("A")
-    rejected = user.vm.selection
+    rejected = user.vm.cursor
     user.press("X")
     corrected = arousals(user)
     assert pytest.approx((accepted.onset, accepted.end), abs=1e-3) in corrected

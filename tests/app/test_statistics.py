@@ -87,9 +87,9 @@ def test_a_click_on_a_bar_goes_to_its_events_ready_to_be_judged(on_two_scorers, 
     assert "Missed, R: 0" in on_two_scorers.tips("Counts by stage")
 
     on_two_scorers.click("Errors by stage", "FDR, R: 100.0 %")
-    assert (user.vm.selection.source, user.vm.selection.onset) == ("<b>Bo", 500)
+    assert (user.vm.cursor.source, user.vm.cursor.onset) == ("<b>Bo", 500)
     on_two_scorers.click("Duration", "Duration of labels 14 to 16 s: 1 found")
-    assert user.vm.selection.onset == 305
+    assert user.vm.cursor.onset == 305
 
 
 def test_a_click_on_a_cell_goes_to_its_epochs_and_an_empty_one_goes_nowhere(on_two_scorers, user):

@@ -178,7 +178,7 @@ def test_events_are_dragged_out_and_moved_on_their_own_channel(user, psg):
     point = QPointF(at(user, 355, SPO2))
     assert user.page.tip_at(point).endswith(": 88 %")
     user.click(at(user, 270, FLOW))
-    assert (user.vm.view.start, user.vm.selection.kind) == (300, "apnoea")
+    assert (user.vm.view.start, user.vm.cursor.kind) == (300, "apnoea")
     user.press("PgDown", "Del")
     assert len(events(user)) == 4
     user.press("PgUp", "Del")

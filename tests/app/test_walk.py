@@ -126,7 +126,7 @@ class Walk:
         self.user.activate()
         window, vm = self.user.window, self.user.vm
         action_id = self.chance.choice([id for ids, _ in offers(window.context) for id in ids if id != "help"])
-        item, onset, ran = vm.selection, vm.paging.grid.epoch_onset(vm.epoch), []
+        item, onset, ran = vm.cursor, vm.paging.grid.epoch_onset(vm.epoch), []
         window.commands[action_id].triggered.connect(lambda: ran.append(1), Qt.ConnectionType.SingleShotConnection)
         self.user.press(window.keymap.keys(action_id)[0])
         assert ran, action_id
@@ -180,8 +180,8 @@ class Walk:
         self.page_steps.check()
         window = self.user.window
         assert all(window.commands[id].isEnabled() for ids, _ in offers(window.context) for id in ids)
-        if vm.selection:
-            self.check_selection(vm.selection)
+        if vm.cursor:
+            self.check_selection(vm.cursor)
 
     def check_selection(self, item):
         """It is on the page, and its source has it with these very times."""

@@ -171,9 +171,9 @@ def test_events_are_made_and_shaped_by_key_alone(user, small):
     event = user.review.corrected.events_of(AROUSAL)[-1]
     assert (event.onset, event.duration, event.label, event.note) == (163.7, 3.2, "Arousal (respiratory)", "<b>=1+1")
     user.press("[")
-    assert user.vm.selection.onset == 130
+    assert user.vm.cursor.onset == 130
     user.press("J")
-    assert user.vm.selection.source == "Expert"
+    assert user.vm.cursor.source == "Expert"
 
 
 def test_other_kinds_of_event_and_the_event_table(user, small):
@@ -193,9 +193,9 @@ def test_other_kinds_of_event_and_the_event_table(user, small):
         user.click(QPoint(header.sectionViewportPosition(1) + 12, 8), header.viewport())
     assert [row[1].duration for row in table.rows[:4]] == [30, 12, 8, 5]
     click_row(user, table, 2)
-    assert (user.vm.view.start, user.vm.selection.onset) == (120, 130)
+    assert (user.vm.view.start, user.vm.cursor.onset) == (120, 130)
     user.press("Down")
-    assert user.vm.selection.onset == 95
+    assert user.vm.cursor.onset == 95
 
 
 def test_the_queue_shows_what_is_left_and_what_was_reviewed(user, hour):
@@ -207,7 +207,7 @@ def test_the_queue_shows_what_is_left_and_what_was_reviewed(user, hour):
     assert [item.verdict for item in panel.table.rows[:4]] == ["rejected", "unsure", "accepted", ""]
     assert panel.progress.text().startswith(f"{count - 2} of {count} left (1 unsure)")
     assert " 0%" not in panel.progress.text()
-    assert panel.table.rows[3].is_same(user.vm.selection)
+    assert panel.table.rows[3].is_same(user.vm.cursor)
     pick(panel.filters["source"], "All detectors")
     assert {item.detector for item in panel.table.rows} == {"acc", "eeg"}
     pick(panel.filters["category"], "unsure")
@@ -297,7 +297,7 @@ def test_the_traces_get_most_of_a_small_screen(user, hour):
 def test_blind_mode_cannot_be_seen_through(user, hour):
     user.press("N", "A")
     user.press("Ctrl+B")
-    assert user.vm.selection is None
+    assert user.vm.cursor is None
     with user.answering(lambda dialog: push(dialog, "OK")):
         user.press("Ctrl+N")
     name = user.review.editing.name
@@ -357,6 +357,6 @@ def test_the_selected_labels_standing_follows_the_detector(user, hour):
     )
     user.vm.show_item(label)
     user.review.tune("acc", {"threshold": 0.5, "min_duration": 3})
-    assert (user.vm.selection.onset, user.vm.selection.category) == (label.onset, "missed")
+    assert (user.vm.cursor.onset, user.vm.cursor.category) == (label.onset, "missed")
     user.press("Ctrl+Z")
-    assert user.vm.selection.category == "found"
+    assert user.vm.cursor.category == "found"

@@ -8,7 +8,7 @@ from wakeline.cohort.corrections import export_corrections
 from wakeline.io.scorings import read_scoring
 from wakeline.model import Event, FileError, Stage
 from wakeline.review.edits import editing
-from wakeline.review.queue import verdicts
+from wakeline.review.queue.progress import mark_reviewed
 
 XML = "polysomnography/annotations-events-nsrr/mesa-0001-nsrr.xml"
 TSV = "sub-01/eeg/sub-01_task-sleep_events.tsv"
@@ -30,7 +30,7 @@ def test_the_export_mirrors_layout_and_formats_and_lists_the_changes(tmp_path, n
         with reviewing(path) as review:
             editing.set_stage(review, [0], Stage.R)
     with reviewing(wrist_night(data / "wrist/looked_at.npy")) as review:
-        verdicts.mark_reviewed(review, 0, 60)
+        mark_reviewed(review, 0, 60)
     wrist_night(data / "wrist/untouched.npy")
     before = snapshot(data)
 

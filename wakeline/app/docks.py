@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QMainWindow, QTabBar, QT
 
 from wakeline.app.context import Context
 from wakeline.app.menus import Commands
+from wakeline.review.review import Task
 from wakeline.viewmodel.theme import LIGHT
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.guard import guarded
@@ -25,8 +26,10 @@ P = TypeVar("P", bound="SidePanel")
 _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
 _TITLES = ("Detector", "Agreement", "Queue", "Events")
 _LISTS = ("Queue", "Events")
+_BLIND = "blind"
+_SHOWN: dict[str, tuple[str, ...]] = {Task.REVIEW: _LISTS, Task.TUNE: ("Detector", "Agreement")}
 # In lines of text.
-_WIDTH, _LEAST_QUEUE, _LEAST_CURVE = 22, 14, 4
+_WIDTH, _LEAST_QUEUE, _LEAST_CURVE = 20, 14, 4
 
 
 class TitleBar(QWidget):
@@ -53,7 +56,7 @@ class TitleBar(QWidget):
 
 @guarded
 class Docks(QObject):
-    """The detector and the agreement get the height that their contents need, and the queue has the rest.
+    """Each task has its own layout. The detector and the agreement get the height that their contents need.
 
     The docks begin empty and a panel is made when it is first wanted, so that the first page need not wait for them.
     """
@@ -63,8 +66,8 @@ class Docks(QObject):
         self._window, self._preferences, self._vm = window, context.preferences, context.vm
         self._page, self._commands = context.page, commands
         self._panels: dict[str, SidePanel] = {}
-        self._shown = False
-        self._kept = ""
+        self._task: str | None = None
+        self._layouts: dict[str, str] = dict(self._preferences.get("layouts", {}))
         self._heights: dict[str, int] = {}
         self._fitter = QTimer(self, singleShot=True, interval=0)
         self._fitter.timeout.connect(self._fit)
@@ -72,7 +75,7 @@ class Docks(QObject):
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self._centre = window.centralWidget() or window
         self._centre.installEventFilter(self)
-        for signal in (self._vm.opened, *self._vm.changes):
+        for signal in (self._vm.opened, self._vm.edited):
             signal.connect(self._follow_night)
         self._follow_night()
 
@@ -143,11 +146,11 @@ class Docks(QObject):
         self._window.addDockWidget(_SIDE, dock)
         return dock
 
-    def layout(self) -> str:
-        """As the user left it: blind mode's closing of the panels is no choice of theirs."""
-        if not self._shown:
-            return self._kept or str(self._preferences.get("layout", ""))
-        return bytes(self._window.saveState().toBase64().data()).decode()
+    def layouts(self) -> dict[str, str]:
+        """By task, as the user left them."""
+        if self._task:
+            self._layouts[self._task] = bytes(self._window.saveState().toBase64().data()).decode()
+        return dict(self._layouts)
 
     def focus(self, title: str) -> None:
         dock = self.docks[title]
@@ -165,10 +168,8 @@ class Docks(QObject):
         window = self._window
         for dock in self.docks.values():
             window.addDockWidget(_SIDE, dock)
-            dock.setVisible(dock.toggleViewAction().isEnabled())
         window.tabifyDockWidget(self.docks["Queue"], self.docks["Events"])
-        self.docks["Queue"].raise_()
-        self._heights = {}
+        self._show_usual()
         self._set_width()
         # Again once the window has its real size, which a maximised one gets only after it is shown.
         QTimer.singleShot(0, self, self._set_width)
@@ -179,30 +180,43 @@ class Docks(QObject):
         return False
 
     def _follow_night(self) -> None:
-        """With no night there are no panels, and in blind mode the traces have their room."""
+        """With no night there are no panels. Blind mode begins with none each time, whatever Score has."""
         review = self._vm.review
-        wanted = review is not None and not review.blind
+        task = None if review is None else _BLIND if review.blind else str(review.task)
+        if task == self._task:
+            return
+        self._layouts = self.layouts()
+        self._layouts.pop(_BLIND, None)
+        self._task, self._heights = task, {}
         for title, dock in self.docks.items():
-            dock.toggleViewAction().setEnabled(wanted or (review is not None and title in _LISTS))
-        if wanted and not self._shown:
-            saved, self._shown, self._heights = self.layout(), True, {}
-            if not (saved and self._window.restoreState(QByteArray.fromBase64(saved.encode()))):
-                self.reset()
-        elif not wanted and (self._shown or review is None):
-            self._kept, self._shown = self.layout(), False
-            for dock in self.docks.values():
-                dock.hide()
+            dock.toggleViewAction().setEnabled(task is not None and (task != _BLIND or title in _LISTS))
+        if task is None or task == _BLIND:
+            self._show_usual()
+        elif not self._restore(self._layouts.get(task)):
+            # Releases up to 0.2 had one layout for everything. Its places and widths hold for each task.
+            self._show_usual() if self._restore(self._preferences.get("layout", "")) else self.reset()
+
+    def _restore(self, saved: object) -> bool:
+        return (
+            isinstance(saved, str) and bool(saved) and self._window.restoreState(QByteArray.fromBase64(saved.encode()))
+        )
+
+    def _show_usual(self) -> None:
+        for title, dock in self.docks.items():
+            dock.setVisible(title in _SHOWN.get(self._task or "", ()))
+        self.docks["Queue"].raise_()
+        self._heights = {}
 
     def _set_width(self) -> None:
         metrics = self._window.fontMetrics()
         width = _WIDTH * max(metrics.height(), metrics.horizontalAdvance("00"))
-        self._window.resizeDocks([self.docks["Queue"]], [width], Qt.Orientation.Horizontal)
+        self._window.resizeDocks(list(self.docks.values()), [width] * len(self.docks), Qt.Orientation.Horizontal)
         self._fit()
 
     def _fit(self) -> None:
         """Only when the contents or the window change shape, so that a divider that the user moved stays put."""
         self._show_titles()
-        if not self._shown or self._vm.review is None or len(self._panels) < len(_TITLES):
+        if self._task is None or len(self._panels) < len(_TITLES):
             return
         if (heights := self._share_out()) != self._heights:
             self._heights = heights
@@ -213,10 +227,11 @@ class Docks(QObject):
         """Where room is short the curve gives way first: it is flatter, and gone while all settings are shown."""
         room, line = self._centre.height(), self._window.fontMetrics().height()
         unfolded, curve = self.detector.is_unfolded, self.agreement.curve
-        spare = room - line * (_LEAST_QUEUE - 3 * unfolded)
+        has_list = any(self.docks[title].isVisible() for title in _LISTS)
+        spare = room - (line * (_LEAST_QUEUE - 3 * unfolded) if has_list else 0)
         give = (curve.sizeHint().height() - (0 if unfolded else _LEAST_CURVE * line)) * curve.isVisible()
         detector = min(self._wanted("Detector"), max(spare - self._wanted("Agreement") + give, spare * 2 // 5))
-        agreement = min(self._wanted("Agreement"), spare - detector)
+        agreement = min(self._wanted("Agreement"), spare - detector) if has_list else room - detector
         return {"Detector": detector, "Agreement": agreement, "Queue": room - detector - agreement}
 
     def _wanted(self, title: str) -> int:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QMenu, QMenuBar
 from wakeline.app.actions import MENUS, Action, action_table
 from wakeline.app.context import Context
 from wakeline.model import WakelineError
+from wakeline.viewmodel.editing import Refusal
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.dialogs import tell
 from wakeline.widgets.keys.router import KeyRouter
@@ -42,13 +43,15 @@ class Commands:
             self._context.auto_paging.stop()
         # Qt has already flipped a switch's tick, whatever comes of the action.
         self._is_stale |= bool(action.checked)
-        self._is_running = True
+        was_running, self._is_running = self._is_running, True
         try:
             action.run(self._context)
+        except Refusal as refusal:
+            self._context.vm.say(str(refusal))
         except WakelineError as error:
             tell(self._context.window, action.title, str(error))
         finally:
-            self._is_running = False
+            self._is_running = was_running
             if self._is_stale:
                 self.refresh()
 
@@ -79,7 +82,9 @@ class Commands:
             # The page may have turned while the finger came down, so this key only stops the paging.
             context.auto_paging.stop()
         elif made.isEnabled():
+            context.vm.skimming = held
             made.trigger()
+            context.vm.skimming = False
         else:
             context.vm.said.emit(self._why_not(action))
 
@@ -118,7 +123,7 @@ class Commands:
     def _add_menu(self, title: str) -> None:
         name, group = title.replace("&", ""), None
         for action, made in self._actions.values():
-            if action.menu == name:
+            if action.menu == name and action.in_menu:
                 if name not in self.menus:
                     self.menus[name] = self._bar.addMenu(title)
                 elif action.group != group:

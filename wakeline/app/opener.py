@@ -26,6 +26,7 @@ from wakeline.review.opening import (
 )
 from wakeline.review.review import Review
 from wakeline.review.storage.location import existing_reviews
+from wakeline.viewmodel import tasks
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets import dialogs
 from wakeline.widgets.banner import Banner
@@ -116,7 +117,8 @@ class Opener(QObject):
 
         def adopt(tables: dict[Path, ScoreSeries]) -> None:
             for path, series in tables.items() if review is self._vm.review else ():
-                self._vm.said.emit(f"Loaded {path.name} as the detector {load_table(review, path, series)}.")
+                tasks.bring_up(review, id := load_table(review, path, series))
+                self._vm.say(f"Loaded {path.name} as the detector {id}.")
 
         def work(progress: Progress) -> dict[Path, ScoreSeries]:
             return {path: read_scores(path) for path in paths}
@@ -135,11 +137,13 @@ class Opener(QObject):
         if review is not self._vm.review:
             return
         for path, scoring in scorings.items():
-            count = len(review.state.history)
+            count, names = len(review.state.history), review.layers.names
             keep_answers(review, path, answers)
             load_scoring(review, scoring)
             self._banner.add(f"{path.name}: {warning}" for warning in scoring.warnings)
             is_new = len(review.state.history) > count
+            for name in (name for name in review.layers.names if name not in names and not review.blind):
+                tasks.bring_up(review, name)
             self._vm.said.emit(f"Loaded {path.name}." if is_new else f"This review has {path.name} already.")
 
     def _failed(

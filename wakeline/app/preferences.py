@@ -57,7 +57,7 @@ class Preferences:
 
     def page_of(self, fingerprint: str) -> Viewport | None:
         with suppress(KeyError, TypeError, ValueError):
-            return Viewport(*map(float, self.get("pages", {})[fingerprint]))
+            return Viewport(*map(float, self.get("pages", {})[fingerprint][:2]))
         return None
 
     def keep_page(self, fingerprint: str, view: Viewport) -> None:

@@ -5,6 +5,8 @@ from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QProgressBar, QSli
 
 from wakeline.app.context import Context
 from wakeline.review.edits.kinds import event_kind
+from wakeline.review.queue.items import QUEUED
+from wakeline.review.review import Task
 from wakeline.widgets.controls.plain import plain_label, plain_tip
 from wakeline.widgets.event_loop import follow
 from wakeline.widgets.keys.caps import Hint, KeyCaps
@@ -20,16 +22,24 @@ _HELP: Offer = (("help",), "all keys")
 
 def offers(context: Context) -> list[Offer]:
     """Worked out from how things stand, so that no key is offered that would do nothing."""
-    review, item = context.vm.review, context.vm.selection
+    review, item = context.vm.review, context.vm.cursor
     if review is None:
         return [(("open",), "open"), _HELP]
     if context.auto_paging.is_on:
         return [(("auto_paging",), "stop"), (("slower",), "slower"), (("faster",), "faster")]
+    if review.task == Task.TUNE:
+        return [(("threshold_down", "threshold_up"), "threshold"), _NEXT]
     if item is None:
-        return [_STAGING, (("unsure_epoch",), "unsure") if review.blind else _NEXT, _HELP]
-    if item.event_id and not context.vm.walking:
-        subtype: list[Offer] = [(("subtype",), "subtype")] * bool(event_kind(item.kind).subtypes)
-        return [*subtype, (("delete_event",), "delete"), (("deselect",), "done")]
+        return [(("zoom_epoch",), "one epoch"), _HELP] if review.task == Task.SCORE else [_NEXT, _HELP]
+    if not (item.is_event or item.category):
+        return [_STAGING, (("unsure_epoch",), "unsure") if review.task == Task.SCORE else _NEXT, _HELP]
+    if item.event_id and (item.category not in QUEUED or not item.is_open):
+        subtype: list[Offer] = [(("subtype",), "subtype")] if event_kind(item.kind).subtypes else []
+        return [
+            *subtype,
+            (("delete_event",), "delete"),
+            _NEXT if review.task == Task.REVIEW else (("deselect",), "done"),
+        ]
     return [*_VERDICTS, _NEXT]
 
 
@@ -57,7 +67,7 @@ class StatusBar(QStatusBar):
         vm.said.connect(self._say)
         for signal in (vm.opened, *vm.changes):
             signal.connect(self._show_saved)
-        # A message about the selection must not outlast it.
+        # A message about what is under the cursor must not outlast it.
         follow(self, self.clearMessage, vm.cursor_moved, vm.closing)
         context.auto_paging.changed.connect(self._show_keys)
         context.keymap.changed.connect(self._show_keys)

@@ -1,16 +1,19 @@
-"""The toolbar, with the badges that say what kind of night this is."""
+"""The toolbar. It names the task, what the keys edit and what that is held against."""
 
-from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QActionGroup, QResizeEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from wakeline.app.context import Context
 from wakeline.app.menus import Commands
+from wakeline.app.sides import Sides
 from wakeline.model.clock import length_text
 from wakeline.review.edits.kinds import event_kind
-from wakeline.review.titles import detector_title
+from wakeline.review.review import Task
+from wakeline.viewmodel import tasks
+from wakeline.viewmodel.marks import source_title
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.auto_paging import PACES
@@ -27,17 +30,13 @@ _ICONS = {
     "previous_page": "previous",
     "next_page": "next",
     "auto_paging": "play",
-    "next_disagreement": "flag",
     "measure": "ruler",
-    "montage": "traces",
     "statistics": "chart",
-    "sleep_summary": "summary",
     "blind": "blind",
-    "dark": "moon",
     "help": "help",
 }
 _SPACING = 3
-_WITH_TEXT = ("open", "export", "next_disagreement")
+_WITH_TEXT = ("export", "open")
 
 
 @guarded
@@ -52,13 +51,21 @@ class ToolBar(QToolBar):
         self._make_widgets()
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        self._add("open", "export", None, "undo", "redo", None)
+        self.sides = Sides(context)
+        self._add(
+            "open", "export", None, *(f"task_{task}" for task in Task), None, self.sides, None, "undo", "redo", None
+        )
+        for task in Task:
+            self.widgetForAction(commands[f"task_{task}"]).setObjectName("task")
         self._add("previous_page", self.page_length, "next_page", "auto_paging")
         self._pace_place = self.addWidget(self.pace)
-        self._add(None, "next_disagreement", None, plain_label(" Drag adds ", faint=True), self.kind, "measure", None)
-        self._add(self.layers, "montage", "sleep_summary", "statistics", "blind", gap)
+        self._kind_places = QActionGroup(self, exclusionPolicy=QActionGroup.ExclusionPolicy.None_)
+        self._kind_places.addAction(self.addSeparator())
+        for part in (plain_label(" Drag adds ", faint=True), self.kind):
+            self._kind_places.addAction(self.addWidget(part))
+        self._add(None, "measure", self.layers, "statistics", "blind", gap)
         self._blind_place, self._simulated_place = self.addWidget(self.blind), self.addWidget(self.simulated)
-        self._add("dark", "help")
+        self._add("help")
         self._connect()
         self.refresh()
         self._show_paging()
@@ -74,7 +81,7 @@ class ToolBar(QToolBar):
         self.layers.setText("Lanes")
         self.layers.setToolTip("Lanes: show or hide scorings and detectors.")
         self.layers.setMenu(lanes_menu(self.vm, self))
-        self.simulated, self.blind = plain_label("Simulated night"), plain_label()
+        self.simulated, self.blind = plain_label("Simulated"), plain_label("Blind")
         self.simulated.setObjectName("badge")
         self.simulated.setToolTip("These signals and labels were made by a program. Figures on them are not accuracy.")
         self.blind.setObjectName("blind")
@@ -82,10 +89,10 @@ class ToolBar(QToolBar):
 
     def _connect(self) -> None:
         vm = self.vm
-        self.page_length.picked.connect(lambda length: vm.go(vm.paging.zoom(vm.view, length)))
+        self.page_length.picked.connect(lambda length: vm.zoom_to(length))
         self.kind.picked.connect(lambda kind: setattr(vm, "event_kind", kind))
         self.pace.picked.connect(self._paging.set_pace)
-        for signal in (vm.opened, *vm.changes, vm.restyled):
+        for signal in (vm.opened, vm.edited, vm.computed, vm.restyled):
             signal.connect(self.refresh)
         vm.opened.connect(self._show_paging)
         self._paging.changed.connect(self._show_paging)
@@ -93,8 +100,7 @@ class ToolBar(QToolBar):
 
     def refresh(self) -> None:
         vm, review = self.vm, self.vm.review
-        if review and review.tuning.previews:
-            return
+        self.sides.refresh()
         if vm.theme is not self._theme:
             self._draw_icons()
         for widget in (self.page_length, self.kind, self.layers):
@@ -105,8 +111,7 @@ class ToolBar(QToolBar):
             self.page_length.offer([("30 s", 30.0)])
             self.kind.offer([(event_kind(vm.event_kind).title, vm.event_kind)])
             return
-        name = self.fontMetrics().elidedText(review.editing.name, Qt.TextElideMode.ElideRight, 90)
-        self.blind.setText(f"Blind · {name}")
+        self._kind_places.setVisible(vm.edits_scoring)
         *lengths, whole = vm.paging.lengths
         choices = [(length_text(length), length) for length in sorted({*lengths, vm.view.length} - {whole})]
         self.page_length.offer([*choices, ("Whole night", whole)], vm.view.length)
@@ -117,9 +122,7 @@ class ToolBar(QToolBar):
     def _draw_icons(self) -> None:
         theme = self._theme = self.vm.theme
         for action_id, name in _ICONS.items():
-            self._commands[action_id].setIcon(
-                icon(name, theme.accent if action_id == "next_disagreement" else theme.ink)
-            )
+            self._commands[action_id].setIcon(icon(name, theme.ink))
         self.layers.setIcon(icon("lanes", theme.ink))
         self._show_paging()
 
@@ -135,7 +138,12 @@ class ToolBar(QToolBar):
 
     def _fit(self) -> None:
         """The buttons give up their words before a badge is pushed off the end."""
-        shape = (self.width(), self.blind.text(), self.kind.count(), [action.isVisible() for action in self.actions()])
+        shape = (
+            self.width(),
+            self.sides.sizeHint().width(),
+            self.kind.count(),
+            [action.isVisible() for action in self.actions()],
+        )
         if shape == self._shape:
             return
         self._shape, style = shape, Qt.ToolButtonStyle
@@ -173,23 +181,15 @@ def lanes_menu(vm: ViewModel, parent: QWidget) -> QMenu:
         menu.clear()
         if (review := vm.review) is None:
             return
-        scorings, detectors = vm.lanes
-        for name in scorings if review.blind else review.layers.names:
-            hidden = sorted(set(review.choice("hidden") or ()) ^ {name})
-            action = menu.addAction(plain_menu_text(name), _choice(vm, hidden=hidden))
-            action.setCheckable(True)
-            action.setChecked(name in scorings)
-            action.setEnabled(name != review.editing.name)
-        menu.addSeparator()
-        for detector_id in detectors:
-            others = [other for other in detectors if other != detector_id]
-            action = menu.addAction(plain_menu_text(detector_title(review, detector_id)), _choice(vm, detectors=others))
-            action.setCheckable(True)
-            action.setChecked(True)
+        shown, fixed = [name for lanes in vm.lanes for name in lanes], tasks.fixed_lanes(review)
+        for names in (shown,) if review.blind else (review.layers.names, review.detectors):
+            for name in names:
+                flip = partial(tasks.show_lane, review, name, name not in shown)
+                action = menu.addAction(plain_menu_text(source_title(review, name)), flip)
+                action.setCheckable(True)
+                action.setChecked(name in shown)
+                action.setEnabled(name not in fixed)
+            menu.addSeparator()
 
     menu.aboutToShow.connect(fill)
     return menu
-
-
-def _choice(vm: ViewModel, **choices: object) -> Callable[[], None]:
-    return lambda: vm.night.choose(**choices)

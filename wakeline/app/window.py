@@ -192,27 +192,26 @@ class MainWindow(QMainWindow):
         vm.opened.connect(self._opened)
         vm.restyled.connect(self._restyle)
         self.replay.visibilityChanged.connect(self.commands.refresh)
-        for signal in (vm.cursor_moved, vm.restyled):
+        for signal in (vm.cursor_moved, vm.restyled, vm.edited, vm.computed):
             signal.connect(self.commands.refresh)
-        for signal in vm.changes:
-            signal.connect(self._review_changed)
         vm.jobs.changed.connect(partial(self.commands.refresh_one, "cancel_jobs"))
         follow(self, self._saver.start, vm.moved, vm.restyled)
         self.auto_paging.changed.connect(self.commands.refresh)
+        self.first_steps.task_wanted.connect(self._show_task)
         self.first_steps.dismissed.connect(partial(self.preferences.set, steps_dismissed=True))
         self._saver.timeout.connect(self._keep_place)
         self.welcome.open_wanted.connect(partial(run, "open"))
         self.welcome.cohort_wanted.connect(partial(run, "open_cohort"))
         self.welcome.demo_wanted.connect(partial(run, "demo"))
         self.welcome.chosen.connect(lambda path: self.opener.open([path]))
+        self.banner.file_wanted.connect(lambda path: self.opener.open([path]))
         self.page.event_opened.connect(partial(run, "edit_event"))
         self.page.trace_opened.connect(partial(run, "montage"))
         self.page.menu_wanted.connect(self._show_context_menu)
 
-    def _review_changed(self) -> None:
-        # No menu is used while a slider is held, and letting it go is another change.
-        if not self.vm.night.tuning.previews:
-            self.commands.refresh()
+    def _show_task(self, task: str) -> None:
+        if self.vm.review and not self.vm.night.blind:
+            self.commands.run(f"task_{task}")
 
     def _opened(self) -> None:
         review = self.vm.review
@@ -246,7 +245,7 @@ class MainWindow(QMainWindow):
         if (review := self.vm.review) is None:
             return
         self.preferences.keep_page(review.store.fingerprint, self.vm.view)
-        self.preferences.set(layout=self.docks.layout(), pace=self.auto_paging.pace)
+        self.preferences.set(layouts=self.docks.layouts(), pace=self.auto_paging.pace)
         if self.vm.montage != self._montage:
             self._montage = self.vm.montage
             with suppress(FileError):

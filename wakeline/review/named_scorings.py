@@ -1,7 +1,7 @@
 """The named scorings of a night.
 
 A loaded scoring is a snapshot and never changes. An editable one is a base plus the events and stages that
-differ from it, so whatever was not corrected stays exactly as the source had it.
+differ from it, so whatever was not corrected stays exactly as the source had it. Once frozen, it changes no more.
 """
 
 import math
@@ -12,13 +12,15 @@ from typing import Any
 import numpy as np
 
 from wakeline.model import Event, Hypnogram, Scoring, Spans, Stage
-from wakeline.review.derived import Memo
+from wakeline.review.derived import derived
 from wakeline.review.storage.paths import SOURCES
 from wakeline.review.storage.snapshot import unpack_event, unpack_scoring
 from wakeline.review.storage.state import State
 
 SCORINGS = "scorings"
 DELETED = {"deleted": True}
+FREEZE = "finish scoring"
+"""The action that freezes a scoring. Undo stops there."""
 
 
 def events_table(name: str) -> str:
@@ -31,6 +33,10 @@ def stages_table(name: str) -> str:
 
 def verdicts_table(name: str) -> str:
     return f"verdicts/{name}"
+
+
+def seen_table(name: str) -> str:
+    return f"seen/{name}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,23 +61,25 @@ class Layer:
 class Layers:
     def __init__(self, state: State) -> None:
         self._state = state
-        self._memo = Memo()
 
     @property
+    @derived(lambda self: self._state.revision(SCORINGS))
     def names(self) -> tuple[str, ...]:
         """Loaded scorings first, then editable ones, each in the order they came."""
-        return self._memo.get(("names",), self._state.steps, self._list_names)
-
-    def _list_names(self) -> tuple[str, ...]:
         entries = self._state.table(SCORINGS)
         present = [name for name, entry in entries.items() if not entry.get("removed")]
         return tuple(sorted(present, key=lambda name: (self.is_editable(name), entries[name]["order"])))
 
     @property
     def editable_names(self) -> tuple[str, ...]:
-        return tuple(name for name in self.names if self.is_editable(name))
+        """Those that can take edits now."""
+        return tuple(name for name in self.names if self.is_editable(name) and not self.is_frozen(name))
+
+    def is_frozen(self, name: str) -> bool:
+        return bool(self._state.get(SCORINGS, name).get("frozen"))
 
     def is_editable(self, name: str) -> bool:
+        """Whether it was made in this review and not loaded from a file. It may since have been frozen."""
         return bool(self._state.get(SCORINGS, name).get("editable"))
 
     def base_name(self, name: str) -> str | None:
@@ -86,36 +94,42 @@ class Layers:
         names = (wanted, *(f"{wanted} {number}" for number in range(2, len(taken) + 2)))
         return next(name for name in names if name not in taken)
 
+    @derived(lambda self, name: self._state.steps)
     def __getitem__(self, name: str) -> Layer:
-        return self._memo.get(("now", name), self._state.steps, lambda: self._find(name))
+        return self._layer(name)
 
-    def _find(self, name: str) -> Layer:
-        inputs = self._state.revision(SCORINGS, SOURCES, events_table(name), stages_table(name))
-        return self._memo.get(name, inputs, lambda: self._build(name))
-
-    def _build(self, name: str) -> Layer:
-        base = self._snapshot(self.base_name(name) or name)
-        ids = self._memo.get(("ids", name), len(base.events), lambda: tuple(map(str, range(len(base.events)))))
+    @derived(lambda self, name: self._state.revision(SCORINGS, SOURCES, events_table(name), stages_table(name)))
+    def _layer(self, name: str) -> Layer:
+        base = self._base(name)
         if not self.is_editable(name):
-            return Layer(name, base, base, ids, editable=False)
-        edits = events_table(name)
-        ids, edited = self._memo.get(
-            ("events", name), (base, self._state.revision(edits)), lambda: _edited(base, ids, self._state.table(edits))
-        )
-        # The same object while the stages are the same, so that what depends on them alone is not worked out again.
-        stages = self._state.table(stages_table(name))
-        inputs = (base.hypnogram, self._state.revision(stages_table(name)))
-        hypnogram = self._memo.get(("stages", name), inputs, lambda: _restaged(base.hypnogram, stages))
-        return Layer(name, edited.with_stages(hypnogram), base, ids, editable=True)
+            return Layer(name, base, base, self._base_ids(name), editable=False)
+        ids, edited = self._events(name)
+        return Layer(name, edited.with_stages(self._stages(name)), base, ids, editable=True)
 
-    def _snapshot(self, name: str) -> Scoring:
+    @derived(lambda self, name: (self._base(name), self._state.revision(events_table(name))))
+    def _events(self, name: str) -> tuple[tuple[str, ...], Scoring]:
+        return _edited(self._base(name), self._base_ids(name), self._state.table(events_table(name)))
+
+    @derived(lambda self, name: (self._base(name).hypnogram, self._state.revision(stages_table(name))))
+    def _stages(self, name: str) -> Hypnogram:
+        """The same object while the stages are the same, so that what depends on them alone is not worked out again."""
+        return _restaged(self._base(name).hypnogram, self._state.table(stages_table(name)))
+
+    @derived(lambda self, name: len(self._base(name).events))
+    def _base_ids(self, name: str) -> tuple[str, ...]:
+        return tuple(map(str, range(len(self._base(name).events))))
+
+    def _base(self, name: str) -> Scoring:
+        return self._snapshot(self.base_name(name) or name)
+
+    def _stored(self, name: str) -> tuple[dict[str, Any] | None, str | None]:
         packed = self._state.get(SCORINGS, name, {}).get("snapshot")
-        moved = packed and self._state.get(SOURCES, packed["path"] or "")
-        return self._memo.get(("snapshot", name), (packed, moved), lambda: _unpacked(packed, moved))
+        return packed, packed and self._state.get(SOURCES, packed["path"] or "")
 
-
-def _unpacked(packed: dict[str, Any] | None, moved: str | None) -> Scoring:
-    return unpack_scoring(packed | {"path": moved or packed["path"]}) if packed else Scoring()
+    @derived(_stored)
+    def _snapshot(self, name: str) -> Scoring:
+        packed, moved = self._stored(name)
+        return unpack_scoring(packed | {"path": moved or packed["path"]}) if packed else Scoring()
 
 
 def _edited(base: Scoring, base_ids: tuple[str, ...], edits: Mapping[str, Any]) -> tuple[tuple[str, ...], Scoring]:

@@ -13,10 +13,12 @@ from wakeline.io.derivatives import dataset_root, mirrored_folder
 from wakeline.io.recordings import is_recording, read_recording
 from wakeline.io.score_tables import is_score_table
 from wakeline.io.scorings import find_scorings, read_scoring
+from wakeline.io.scorings.finding import listing
 from wakeline.io.sources import is_review
 from wakeline.model import AmbiguousFile, FileError, Progress, Recording, Scoring, no_progress
 from wakeline.review.detection.starting import starting_changes
 from wakeline.review.devices import PARTS, part_key
+from wakeline.review.edits.blind import blind_warnings
 from wakeline.review.edits.editing import part_change
 from wakeline.review.edits.score_tables import find_tables
 from wakeline.review.edits.scorings import ensure_editable, has_source, loading_changes
@@ -278,6 +280,8 @@ def _fill(review: Review, files: Files, answers: Answers, found: ExistingReview 
     for scoring_path in beside:
         if scoring_path.absolute() not in files.scorings and SKIP not in answers.about(scoring_path):
             _adopt_found(review, scoring_path, answers)
+    review.notices += blind_warnings(review)
+    review.on_offer = [table for table in _namesakes(path) if not _is_loaded(review, table)]
     find_tables(review, answers.scores, files.scores)
     if store.read_only:
         return
@@ -290,6 +294,16 @@ def _fill(review: Review, files: Files, answers: Answers, found: ExistingReview 
             store.flush()
         except FileError as error:
             review.notices.append(str(error))
+
+
+def _namesakes(recording: Path) -> list[Path]:
+    """NIGHT.csv is often NIGHT.edf's scoring, and as often its signals or something else, so it is not just loaded."""
+    names = {f"{recording.stem.lower()}{suffix}" for suffix in (".csv", ".tsv", ".xlsx")} - {recording.name.lower()}
+    return [recording.with_name(name) for name, lower in listing(recording.parent).items() if lower in names]
+
+
+def _is_loaded(review: Review, path: Path) -> bool:
+    return path in review.source.files or has_source(review, path)
 
 
 def _adopt_staged_tables(review: Review, beside: Sequence[Path], answers: Answers) -> None:

@@ -1,30 +1,53 @@
 """An open night: its recording, scorings, detectors and history. The window and the commands both work on this."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, fields, replace
-from typing import Any
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from psygnal import Signal
 
 from wakeline.agreement import Comparison, Options, compare
 from wakeline.detectors import AUTO, Automatic, choose_detector, default_detectors
-from wakeline.model import Detection, Gaps, Recording, Scoring
+from wakeline.model import Detection, FileError, Gaps, Recording, Scoring
 from wakeline.review.channel_corrections import CHANNELS, with_corrections
-from wakeline.review.derived import Memo
+from wakeline.review.derived import derived
 from wakeline.review.detection.starting import CHOICES, automatic_choice, starting_lanes
 from wakeline.review.detection.tuning import SETTINGS, Tuning
 from wakeline.review.devices import PARTS, combined
-from wakeline.review.named_scorings import SCORINGS, Layer, Layers
+from wakeline.review.named_scorings import FREEZE, SCORINGS, Layer, Layers, seen_table
 from wakeline.review.storage.state import NOTE, REDO, UNDO, Change, Edit
 from wakeline.review.storage.store import Store
 from wakeline.review.usable_time import QUALITY, unusable_for_scorers, with_rulings
 
-__all__ = ["CHOICES", "Review"]
+__all__ = ["CHOICES", "Pair", "Review", "Task"]
+
+
+class Task(StrEnum):
+    """What a window is doing. It settles what the keys edit, what that is compared with, and what is on screen."""
+
+    SCORE = "score"
+    REVIEW = "review"
+    TUNE = "tune"
+
+
+class Pair(NamedTuple):
+    """The name of a scoring, and what is held against it: another's name, a detector's id, or nothing."""
+
+    reference: str
+    other: str | None
+
+
+def _each_step(review: "Review") -> object:
+    return review.state.steps, review.main, len(review.parts)
 
 
 class Review:
     """Reading is free and cached. All changes go through `commit`, `choose` or `preview`, which emit a signal."""
 
+    grew = Signal()
     edited = Signal()
     previewed = Signal()
     computed = Signal()
@@ -38,34 +61,40 @@ class Review:
         self.layers = Layers(self.state)
         self.tuning = Tuning(self.state, lambda: self.recording, lambda: self.editing)
         self.notices: list[str] = []
-        self.memo = Memo()
+        self.on_offer: list[Path] = []
+        """Tables beside the recording that may be its scoring. Only the user can tell."""
+        self.place: Callable[[], Mapping[str, Any]] = dict
+        """Gives the page and the cursor, which each edit keeps so that undo can return there."""
+        self.newly_seen: dict[str, Gaps] = {}
+        """By scoring. It is saved with the next edit, since a page turn must not wait for the disk."""
         self._unusable: tuple[Recording | None, Gaps] = (None, ())
 
     @property
+    @derived(lambda self: (self.main, self.state.revision(PARTS), tuple(self.parts)))
     def source(self) -> Recording:
         """The main recording with its other parts lined up."""
-        inputs = (self.state.revision(PARTS), tuple(self.parts))
-        return self.memo.get("source", inputs, lambda: combined(self.main, self.parts, self.state.table(PARTS)))
+        return combined(self.main, self.parts, self.state.table(PARTS))
 
     @property
+    @derived(_each_step)
     def recording(self) -> Recording:
         """The source with the reviewer's corrections to its channels and to their quality."""
-        return self.memo.get("recording now", (self.state.steps, len(self.parts)), self._correct_source)
+        return self._overruled()
 
-    def _correct_source(self) -> Recording:
-        signals = self.signals
-        inputs = (signals, self.state.revision(QUALITY))
-        return self.memo.get("overruled", inputs, lambda: with_rulings(signals, self.state))
+    @derived(lambda self: (self.signals, self.state.revision(QUALITY)))
+    def _overruled(self) -> Recording:
+        return with_rulings(self.signals, self.state)
 
     @property
+    @derived(lambda self: (self.source, self.state.revision(CHANNELS)))
     def signals(self) -> Recording:
         """Like `recording`, but it stays the same when the reviewer overrules the signal's quality."""
-        return self.memo.get("signals now", (self.state.steps, len(self.parts)), self._correct_channels)
+        return with_corrections(self.source, self.state.table(CHANNELS))
 
-    def _correct_channels(self) -> Recording:
-        source, fixes = self.source, self.state.table(CHANNELS)
-        inputs = (source, self.state.revision(CHANNELS))
-        return self.memo.get("recording", inputs, lambda: with_corrections(source, fixes))
+    def grow(self, longer: Recording) -> None:
+        """Take the same channels with more samples, as they come from a live stream."""
+        self.main = longer
+        self.grew.emit()
 
     @property
     def unusable(self) -> Gaps | None:
@@ -85,17 +114,45 @@ class Review:
         return self.store.recording.name
 
     @property
+    @derived(lambda self: self.state.steps)
     def editing(self) -> Layer:
-        """The scoring that edits go to."""
-        return self.memo.get("editing", self.state.steps, self._find_editing)
-
-    def _find_editing(self) -> Layer:
+        """The scoring that edits go to. It is never a frozen one."""
         names = self.layers.editable_names
         return self.layers[name if (name := self.choice("editing")) in names else names[0]]
 
     @property
     def corrected(self) -> Scoring:
         return self.editing.scoring
+
+    @property
+    def task(self) -> Task:
+        chosen = self.choice("task")
+        return Task.SCORE if self.blind else Task(chosen) if chosen in tuple(Task) else Task.REVIEW
+
+    @property
+    def against(self) -> str | None:
+        """The other side of the queue, whose one side is the edited scoring: a scoring's name or a detector's id."""
+        chosen = self.choice("against")
+        # Reviews of versions 1 and 2 had one pair for everything.
+        names = [chosen] if chosen is not None else [self.choice("rival"), self.rival and self.choice("reference")]
+        return next((name for name in names if name in self.layers.names and name != self.editing.name), self.active)
+
+    @property
+    def queue_pair(self) -> Pair:
+        return Pair(self.editing.name, None if self.blind else self.against)
+
+    @property
+    def figures_pair(self) -> Pair:
+        """What Tune and the statistics compare. It may be any two, so it is only ever looked at."""
+        return Pair(self.reference.name, self.compared_name)
+
+    @property
+    @derived(lambda self: (_each_step(self), self.detectors))
+    def shown_pair(self) -> Pair:
+        """What the lanes and the night strip compare."""
+        if self.task == Task.SCORE:
+            return Pair(self.editing.name, None)
+        return self.figures_pair if self.task == Task.TUNE else self.queue_pair
 
     @property
     def reference(self) -> Layer:
@@ -109,25 +166,23 @@ class Review:
         return self.layers[name] if name in self.layers.names else None
 
     @property
+    @derived(lambda self: (_each_step(self), self.tuning.looks_at_signals))
     def detectors(self) -> tuple[str, ...]:
-        """The ids of the detectors that have a lane."""
-        inputs = (self.state.steps, len(self.parts), self.tuning.looks_at_signals)
-        return self.memo.get("detectors now", inputs, self._find_detectors)
-
-    def _find_detectors(self) -> tuple[str, ...]:
+        """The ids of the detectors in use on this night: those that it started with, and those chosen since."""
         chosen = self.choice("detectors")
-        if chosen is None and self.choice(AUTO):
-            night, choice = self.recording, self.automatic
-            chosen = self.memo.get("starting lanes", (night, choice), lambda: starting_lanes(night, choice))
-        elif chosen is None:
-            chosen = self.memo.get("defaults", self.source, lambda: default_detectors(self.source))
-        return tuple(chosen)
+        return self._starting_detectors() if chosen is None else tuple(chosen)
+
+    @derived(lambda self: (self.recording, self.choice(AUTO) and self.automatic))
+    def _starting_detectors(self) -> tuple[str, ...]:
+        return tuple(
+            starting_lanes(self.recording, self.automatic) if self.choice(AUTO) else default_detectors(self.source)
+        )
 
     @property
+    @derived(lambda self: (self.recording, self.tuning.looks_at_signals))
     def automatic(self) -> Automatic | None:
         """What `auto` chooses for this night; None if no arousal detector can run on it."""
-        night, look = self.recording, self.tuning.looks_at_signals
-        return self.memo.get(AUTO, (night, look), lambda: automatic_choice(night, look))
+        return automatic_choice(self.recording, self.tuning.looks_at_signals)
 
     @property
     def active(self) -> str | None:
@@ -140,11 +195,10 @@ class Review:
         return bool(self.choice("blind"))
 
     @property
+    @derived(lambda self: self.choice("options"))
     def options(self) -> Options:
         saved = self.choice("options") or {}
-        return self.memo.get(
-            "options", saved, lambda: Options(**{f.name: saved[f.name] for f in fields(Options) if f.name in saved})
-        )
+        return Options(**{field.name: saved[field.name] for field in fields(Options) if field.name in saved})
 
     @property
     def compared_name(self) -> str | None:
@@ -165,18 +219,16 @@ class Review:
     def name_scorer(self, name: str, scorer: str) -> None:
         self.choose(scorers={**(self.choice("scorers") or {}), name: scorer})
 
-    def comparison(self) -> Comparison | None:
-        """The reference against the rival scoring or the active detector; None until that has an answer."""
-        if rival := self.rival:
-            return self.scoring_comparison(rival.name)
-        return self.detector_comparison(self.active) if self.active else None
+    def comparison(self, pair: Pair | None = None) -> Comparison | None:
+        """That of `figures_pair`, unless another is given. None with no other side, or until a detector answers."""
+        reference, other = pair or self.figures_pair
+        return None if other is None or self._side(other) is None else self._compare(reference, other)
 
     def scoring_comparison(self, name: str) -> Comparison:
-        return self._compare(("scoring", name), self.layers[name].scoring)
+        return self._compare(self.reference.name, name)
 
     def detector_comparison(self, detector_id: str) -> Comparison | None:
-        detection = self.tuning.detection(detector_id)
-        return None if detection is None else self._compare(("detector", detector_id), detection)
+        return self.comparison(Pair(self.reference.name, detector_id))
 
     def choice(self, name: str) -> Any:
         return self.state.get(CHOICES, name)
@@ -185,18 +237,36 @@ class Review:
         """Save what is compared, edited and shown. These are no edits, so undo passes over them."""
         self.commit(Edit(changes=tuple(self.state.change(CHOICES, *pair) for pair in choices.items()), step=NOTE))
 
+    def look(self, **choices: Any) -> None:
+        """Like `choose`, for what is only on screen. A night that has no review file yet does not get one for it."""
+        if self.store.exists:
+            self.choose(**choices)
+        else:
+            self.settle()
+            self.store.assume(*(self.state.change(CHOICES, *pair) for pair in choices.items()))
+            self.edited.emit()
+
     def set_options(self, options: Options) -> None:
         self.choose(options=asdict(options))
 
     def activate(self, detector_id: str) -> None:
-        """Give a detector a lane and the controls, and compare it with the reference."""
+        """Give a detector the controls, and make it the other side of the queue and of the figures."""
         if detector_id == AUTO:
             choice = self.automatic or choose_detector(self.recording)
             detector_id, saved = choice.detector.id, self.tuning.saved_settings(choice.detector.id)
             # The reviewer's own threshold stays, unless it was set for other weights.
             if not choice.is_run_by(saved):
                 self.tune(detector_id, choice.settings, f"take the settings of {AUTO}")
-        self.choose(detectors=list(dict.fromkeys([*self.detectors, detector_id])), active=detector_id, rival=None)
+        self.choose(
+            detectors=list(dict.fromkeys([*self.detectors, detector_id])), active=detector_id, rival=None, against=""
+        )
+
+    def compare_with(self, other: str) -> None:
+        """Hold a scoring or a detector against the edited scoring, in the queue and in the figures."""
+        if other in self.layers.names:
+            self.choose(against=other, reference=None, rival=other)
+        else:
+            self.activate(other)
 
     def preview(self, detector_id: str, changes: Mapping[str, object]) -> None:
         """Try settings without saving them, while a slider moves. `settle` makes one edit of the whole move."""
@@ -226,24 +296,29 @@ class Review:
             # Someone who may only look can still try thresholds.
             self.commit(replace(edit, step=NOTE) if self.store.read_only else edit)
 
-    def commit(self, edit: Edit) -> None:
-        """Save an edit, then apply it. If it cannot be saved it is not applied, and `FileError` is raised."""
+    def commit(self, edit: Edit, *, confirms: bool = False) -> None:
+        """Save an edit, then apply it. If it cannot be saved it is not applied, and `FileError` is raised.
+
+        One that changes nothing is dropped, unless it `confirms`: a scorer who undoes expects that key to count.
+        """
         self.settle()
         changes = tuple(change for change in edit.changes if change.before != change.after)
-        if changes:
-            self.store.commit(self._signed(replace(edit, changes=changes)))
+        if changes or confirms:
+            self._keep_seen()
+            place = self.place() if edit.step != NOTE else {}
+            self.store.commit(self._signed(replace(edit, changes=changes, place=place)))
             self.edited.emit()
 
     def is_visible(self, edit: Edit) -> bool:
         """Blind mode shows, and undoes, only the reviewer's own work on the scoring being edited."""
-        if not self.blind or all(change.table in (CHANNELS, QUALITY) for change in edit.changes):
+        if not self.blind or (edit.changes and all(change.table in (CHANNELS, QUALITY) for change in edit.changes)):
             return True
         own = edit.scoring == self.editing.name and not edit.detector
         return own and all(change.table != SCORINGS for change in edit.changes)
 
     @property
     def can_undo(self) -> bool:
-        return any(map(self.is_visible, self.state.undoable[-1:]))
+        return any(self.is_visible(edit) and edit.action != FREEZE for edit in self.state.undoable[-1:])
 
     @property
     def can_redo(self) -> bool:
@@ -260,10 +335,21 @@ class Review:
     def close(self) -> None:
         try:
             self.settle()
+            if self.newly_seen and self.store.exists and not self.store.read_only:
+                self._keep_seen()
+                # No edit is at stake, so a disk that has gone must not keep the night from closing.
+                with suppress(FileError):
+                    self.store.flush()
         finally:
-            for signal in (self.edited, self.previewed, self.computed):
+            for signal in (self.grew, self.edited, self.previewed, self.computed):
                 signal.disconnect()
             self.store.close()
+
+    def _keep_seen(self) -> None:
+        for name, spans in self.newly_seen.items():
+            cells = ((f"{start:.3f} {stop:.3f}", [start, stop]) for start, stop in spans)
+            self.store.assume(*(self.state.change(seen_table(name), *cell) for cell in cells))
+        self.newly_seen = {}
 
     def _signed(self, edit: Edit) -> Edit:
         if edit.step == NOTE:
@@ -276,11 +362,16 @@ class Review:
         self.edited.emit()
         return reverse
 
-    def _compare(self, name: tuple[str, str], test: Scoring | Detection) -> Comparison:
-        reference, options, night = self.reference.scoring, self.options, self.recording
+    def _side(self, name: str) -> Scoring | Detection | None:
+        return self.layers[name].scoring if name in self.layers.names else self.tuning.detection(name)
+
+    def _compared(self, reference: str, other: str) -> tuple[Scoring, Scoring | Detection, Options, Recording, Gaps]:
+        test = self._side(other)
+        assert test is not None
         unusable = (self.unusable or ()) if test.unusable is None else ()
-        return self.memo.get(
-            name,
-            (reference, test, options, night, unusable),
-            lambda: compare(reference, test, options, duration=night.duration, gaps=night.gaps, unusable=unusable),
-        )
+        return self.layers[reference].scoring, test, self.options, self.recording, unusable
+
+    @derived(_compared)
+    def _compare(self, reference: str, other: str) -> Comparison:
+        scoring, test, options, night, unusable = self._compared(reference, other)
+        return compare(scoring, test, options, duration=night.duration, gaps=night.gaps, unusable=unusable)

@@ -9,6 +9,7 @@ from wakeline.agreement import Comparison, compare
 from wakeline.detectors import Parameter, masking
 from wakeline.detectors.scale import Scale
 from wakeline.model import Detection, Floats, Progress
+from wakeline.review.derived import derived
 from wakeline.review.review import Review
 
 _POINTS = 25
@@ -47,8 +48,8 @@ def curve_work(review: Review) -> tuple[object, Callable[[Progress], ThresholdCu
     others = {name: value for name, value in review.tuning.settings(active).items() if name != parameter.name}
     night, values = review.recording, list(map(Scale.of(parameter).value, np.linspace(0, 1, _POINTS).tolist()))
     # Editing an arousal changes the reference and not the detections, which are the slow part.
-    decided_by = (active, review.tuning.feature_key(active), others, context)
-    found: dict[float, Detection] = review.memo.get("curve detections", decided_by, dict)
+    decided_by = _decided_by(review, active, parameter.name)
+    found = _detections(review, active, parameter.name)
 
     def work(progress: Progress) -> ThresholdCurve:
         assert features is not None
@@ -65,6 +66,17 @@ def curve_work(review: Review) -> tuple[object, Callable[[Progress], ThresholdCu
         )
 
     return (decided_by, now.reference, now.options), work
+
+
+def _decided_by(review: Review, detector_id: str, threshold: str) -> tuple[object, ...]:
+    others = {name: value for name, value in review.tuning.settings(detector_id).items() if name != threshold}
+    return detector_id, review.tuning.feature_key(detector_id), others, review.tuning.context_of(detector_id)
+
+
+@derived(_decided_by)
+def _detections(review: Review, detector_id: str, threshold: str) -> dict[float, Detection]:
+    """By the threshold's value. The curve's job fills it."""
+    return {}
 
 
 def _figures(comparison: Comparison) -> dict[str, float | None]:

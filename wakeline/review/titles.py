@@ -4,6 +4,7 @@ from pathlib import Path
 
 from wakeline.detectors import Detector
 from wakeline.model import WakelineError
+from wakeline.review.derived import derived
 from wakeline.review.review import Review
 
 
@@ -13,6 +14,7 @@ def title_of(detector: Detector) -> str:
     return detector.title if folder == detector.id else f"{detector.title} ({folder})"
 
 
+@derived(lambda review, _: review.state.steps)
 def detector_title(review: Review, detector_id: str) -> str:
     """A detector that has gone missing is known by its id alone."""
     try:

@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wakeline.agreement import Status
-from wakeline.model import AROUSAL, Bools, Event, Ints, Scoring, Spans
-from wakeline.review.queue.items import DETECTION, EXTRA, FOUND, LABEL, MISSED, Item
-from wakeline.review.review import Review
+from wakeline.agreement import Comparison, Status
+from wakeline.model import AROUSAL, Bools, Detection, Event, Ints, Scoring, Spans
+from wakeline.review.derived import derived
+from wakeline.review.queue.disagreements import extra_among, near_misses
+from wakeline.review.queue.items import DETECTION, EXTRA, FOUND, LABEL, MISSED, NEAR, Item
+from wakeline.review.review import Review, Task
 from wakeline.review.titles import detector_title
 
-CATEGORIES = {int(Status.FOUND): FOUND, int(Status.MISSED): MISSED, int(Status.EXTRA): EXTRA}
+NEAR_STATUS = max(Status) + 1
+CATEGORIES = {int(Status.FOUND): FOUND, int(Status.MISSED): MISSED, int(Status.EXTRA): EXTRA, NEAR_STATUS: NEAR}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,21 +41,24 @@ class Marks:
         return Item(LABEL, onset, end, self.source, self.category(index), self.events[index].kind, event_id=event_id)
 
 
+def _standing(review: Review, name: str) -> Comparison | None:
+    """A lane is coloured by the pair that the task shows. Any other detector is held against that pair's reference."""
+    pair = review.shown_pair
+    if name in review.layers.names:
+        return review.comparison(pair) if name in pair else None
+    return review.comparison(pair._replace(other=name))
+
+
+@derived(lambda review, name: (review.layers[name], _standing(review, name), review.shown_pair, review.editing.name))
 def scoring_marks(review: Review, name: str) -> Marks:
-    layer = review.layers[name]
-    scoring = layer.scoring
-    comparison = None if review.blind else review.comparison()
-    is_edited = name == review.editing.name
-
-    def build() -> Marks:
-        status = np.full(len(scoring.events), Status.IGNORED, np.int8)
-        if comparison and comparison.events and scoring in (comparison.reference, comparison.test):
-            arousals = review.memo.get(("arousals", name), scoring, lambda: _are_arousals(scoring))
-            events = comparison.events
-            status[arousals] = events.label_status if scoring is comparison.reference else events.event_status
-        return Marks(name, scoring.all_spans, status, scoring.events, layer.ids if is_edited else ())
-
-    return review.memo.get(("scoring marks", name), (scoring, comparison, is_edited), build)
+    layer, comparison = review.layers[name], _standing(review, name)
+    status = np.full(len(layer.ids), Status.IGNORED, np.int8)
+    if comparison and name == review.shown_pair.other:
+        status[_are_arousals(layer.scoring)] = _other_status(comparison)
+    elif comparison and comparison.events:
+        status[_are_arousals(layer.scoring)] = comparison.events.label_status
+    ids = layer.ids if name == review.editing.name else ()
+    return Marks(name, layer.scoring.all_spans, status, layer.scoring.events, ids)
 
 
 def _are_arousals(scoring: Scoring) -> Bools:
@@ -61,13 +67,32 @@ def _are_arousals(scoring: Scoring) -> Bools:
     return np.array([event.kind == AROUSAL for event in scoring.events], bool)
 
 
+def _other_status(comparison: Comparison) -> Ints:
+    """Extra wherever the queue says so, also where there are no labels to count it against."""
+    known = comparison.events.event_status if comparison.events else Status.IGNORED
+    return np.where(extra_among(comparison)[1], Status.EXTRA, known).astype(np.int8)
+
+
+@derived(_standing)
 def detector_marks(review: Review, detector_id: str) -> Marks | None:
-    detection, comparison = review.tuning.detection(detector_id), review.detector_comparison(detector_id)
-    if detection is None or comparison is None:
+    if (comparison := _standing(review, detector_id)) is None or not isinstance(found := comparison.test, Detection):
         return None
-    unknown = np.full(len(detection.events), Status.IGNORED, np.int8)
-    status = comparison.events.event_status if comparison.events else unknown
-    return Marks(detector_id, detection.events, status, kind=detection.target)
+    return Marks(detector_id, found.events, _other_status(comparison), kind=found.target)
+
+
+@derived(lambda review, detector_id: (review.state.steps, review.tuning.detection(detector_id)))
+def near_marks(review: Review, detector_id: str) -> Marks:
+    """The near misses that the queue offers. They are no detections, so they have marks of their own."""
+    is_offered = review.task == Task.REVIEW and review.against == detector_id
+    spans = near_misses(review, detector_id) if is_offered else Spans.of()
+    return Marks(detector_id, spans, np.full(len(spans), NEAR_STATUS, np.int8), kind=AROUSAL)
+
+
+def lane_marks(review: Review, name: str) -> Marks | None:
+    """Of a scoring or a detector."""
+    if name in review.layers.names:
+        return scoring_marks(review, name)
+    return detector_marks(review, name) if name in review.detectors else None
 
 
 def event_of(review: Review, item: Item) -> Event:

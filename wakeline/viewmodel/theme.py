@@ -49,9 +49,8 @@ class Theme:
         return self.motion if kind in ACC_AXES else colours.get(kind, self.ink)
 
     def status(self, category: str) -> str:
-        return {"found": self.found, "missed": self.missed, "extra": self.extra, "disputed": self.missed}.get(
-            category, self.label
-        )
+        colours = {"found": self.found, "missed": self.missed, "extra": self.extra, "disputed": self.missed}
+        return (colours | {"near miss": self.other}).get(category, self.label)
 
     def stage(self, stage: Stage | int) -> str:
         return self.stages[stage]
@@ -106,4 +105,4 @@ DARK = Theme(
     here="#1b2330",
 )
 THEMES = {theme.name: theme for theme in (LIGHT, DARK)}
-SIGNS = {"found": "✓", "missed": "✕", "extra": "+", "disputed": "≠"}
+SIGNS = {"found": "✓", "missed": "✕", "extra": "+", "disputed": "≠", "near miss": "~"}

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from wakeline.model import Hypnogram, WakelineError
@@ -12,6 +12,8 @@ from wakeline.review.named_scorings import epoch_range
 SHORTEST_PAGE = 5.0
 _EPOCHS = (1, 2, 4, 10, 20, 60, 120, 240, 480, 1440)
 _CONTEXT = 0.05
+_LONG_PAGE = 10
+"""On a page of more epochs than this, no event can be judged or placed."""
 SPLIT_LENGTHS = (120.0, 180.0, 300.0, 600.0)
 """What the slow pane of a split page can show."""
 
@@ -23,11 +25,10 @@ def next_split_length(length: float, step: int) -> float:
 
 @dataclass(frozen=True)
 class Viewport:
-    """The page from `start` for `length` seconds. `cursor` is a time in the epoch that stage keys act on."""
+    """The page from `start` for `length` seconds."""
 
     start: float = 0.0
     length: float = 30.0
-    cursor: float = 0.0
 
     @property
     def stop(self) -> float:
@@ -36,6 +37,9 @@ class Viewport:
     @property
     def middle(self) -> float:
         return self.start + self.length / 2
+
+    def holds(self, onset: float, end: float) -> bool:
+        return self.start - 1e-6 <= onset and end <= self.stop + 1e-6
 
 
 class Paging:
@@ -54,6 +58,9 @@ class Paging:
         offered = {SHORTEST_PAGE, 10.0, 15.0, 30.0, *(epoch * count for count in _EPOCHS)}
         return [*sorted(length for length in offered if SHORTEST_PAGE <= length < whole), whole]
 
+    def is_long(self, view: Viewport) -> bool:
+        return view.length > _LONG_PAGE * self.grid.epoch_length
+
     def context(self, view: Viewport) -> float:
         """The seconds shown greyed on either side of the page."""
         return _CONTEXT * view.length if view.length <= 4 * self.grid.epoch_length else 0.0
@@ -64,7 +71,7 @@ class Paging:
         length = min(next_split_length(length, 0), self.duration)
         return min(max(view.middle - length / 2, first), last - length), length
 
-    def at(self, start: float, length: float, cursor: float | None = None) -> Viewport:
+    def at(self, start: float, length: float) -> Viewport:
         length = min(max(length, SHORTEST_PAGE), self.lengths[-1])
         epoch = self.grid.epoch_length
         first = self.grid.epoch_onset(self.epochs.start)
@@ -74,9 +81,7 @@ class Paging:
         start = min(max(start, first), max(last, first))
         if length >= self.duration > epoch:
             start = 0.0
-        if cursor is None or not start <= cursor < start + length:
-            cursor = start + min(length, epoch) / 2
-        return Viewport(float(start), float(length), float(min(max(cursor, 0.0), max(self.duration - 1e-3, 0.0))))
+        return Viewport(float(start), float(length))
 
     def turn(self, view: Viewport, pages: int) -> Viewport:
         """Whole pages on, back onto the grid if scrolling had left it."""
@@ -89,20 +94,24 @@ class Paging:
         """The page on the grid that holds `time`; on a page of several epochs, that one is in the middle."""
         step = min(view.length, self.grid.epoch_length)
         start = self.grid.onset + (time - self.grid.onset + 1e-6) // step * step
-        return self.at(start - (view.length / step - 1 + 1e-6) // 2 * step, view.length, time)
+        return self.at(start - (view.length / step - 1 + 1e-6) // 2 * step, view.length)
 
     def to_span(self, view: Viewport, onset: float, end: float) -> Viewport:
         """On the grid if the span fits there with some seconds before it to judge by; otherwise around it."""
         page = self.to_time(view, onset)
         if onset - page.start >= min(3.0, view.length / 10) and end <= page.stop:
             return page
-        return self.at(onset - max((view.length - (end - onset)) / 2, view.length / 6), view.length, onset)
+        return self.at(onset - max((view.length - (end - onset)) / 2, view.length / 6), view.length)
 
-    def zoom(self, view: Viewport, length: float, anchor: float | None = None) -> Viewport:
-        """Keep `anchor` under the mouse, or with none keep the cursor's epoch on the page."""
-        if anchor is None:
-            return self.to_time(replace(view, length=min(length, self.lengths[-1])), view.cursor)
-        return self.at(anchor - (anchor - view.start) * length / view.length, length, anchor)
+    def zoom(self, view: Viewport, length: float, anchor: float) -> Viewport:
+        """Keep `anchor` under the mouse."""
+        return self.at(anchor - (anchor - view.start) * length / view.length, length)
+
+    def to_run(self, onset: float, end: float, shortest: float) -> Viewport:
+        """A page with these epochs in its middle, and as much again on either side."""
+        wanted = max(3 * (end - onset), shortest)
+        length = next((length for length in self.lengths if length >= wanted), self.lengths[-1])
+        return self.to_time(Viewport(length=length), (onset + end) / 2)
 
     def next_length(self, view: Viewport, step: int) -> float:
         lengths = self.lengths
@@ -111,12 +120,23 @@ class Paging:
         return next((length for length in reversed(lengths) if length < view.length * 0.999), lengths[0])
 
     def to_epoch(self, view: Viewport, index: int) -> Viewport:
-        """Put the cursor on an epoch, turning the page only if the epoch is not all on it."""
-        index = min(max(index, self.epochs.start), self.epochs.stop - 1)
-        onset, end = self.grid.epoch_onset(index), self.grid.epoch_onset(index + 1)
-        if view.start - 1e-6 <= onset and end <= view.stop + 1e-6:
-            return self.at(view.start, view.length, (onset + end) / 2)
-        return self.at(onset, view.length)
+        """A page with all of this epoch on it: this one if it has, and a longer one if it is too short."""
+        if view.holds(*self.recorded(index, index)):
+            return view
+        return self.at(self.grid.epoch_onset(index), max(view.length, self.grid.epoch_length))
+
+    def recorded(self, first: int, last: int) -> tuple[float, float]:
+        """These epochs' stretch, less what lies before or after the recording."""
+        return max(self.grid.epoch_onset(first), 0.0), min(self.grid.epoch_onset(last + 1), self.duration)
+
+    def whole_epochs(self, start: float, stop: float) -> range:
+        """Those with all that was recorded of them in this stretch."""
+        first = self.epochs.start if start <= 1e-6 else self.grid.index_at(start - 1e-6) + 1
+        last = self.epochs.stop if stop >= self.duration - 1e-6 else self.grid.index_at(stop + 1e-6)
+        return range(first, max(first, last))
+
+    def within_night(self, index: int) -> int:
+        return min(max(index, self.epochs.start), self.epochs.stop - 1)
 
     def time_of(self, text: str, clock: float | None, near: float) -> float:
         """The time that a user means by an epoch's number, a clock time, "+h:mm:ss" or seconds with "s".

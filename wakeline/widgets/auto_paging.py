@@ -58,7 +58,7 @@ class AutoPaging(QObject):
             vm.go(following)
 
     def _selected(self) -> None:
-        if self.vm.selection:
+        if self.vm.cursor and (self.vm.cursor.is_event or self.vm.cursor.category):
             self.stop()
 
     def _moved(self) -> None:

@@ -1,20 +1,27 @@
 """Warnings about the open night, in a strip that asks nothing."""
 
 from collections.abc import Iterable
+from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from wakeline.viewmodel.model import ViewModel
-from wakeline.widgets.controls.plain import plain_label, plain_tip
+from wakeline.widgets.controls.plain import plain_label, plain_menu_text, plain_tip
 from wakeline.widgets.dialogs import tell
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.wording import for_the_window, in_clock_times
 
 
+def _offer_text(path: Path) -> str:
+    return f"{path.name} lies beside this night. If it is its scoring, open it."
+
+
 @guarded
 class Banner(QWidget):
+    file_wanted = Signal(Path)
+
     def __init__(self, vm: ViewModel) -> None:
         super().__init__()
         self.setVisible(False)
@@ -29,9 +36,13 @@ class Banner(QWidget):
         self.close_button.setText("Hide")
         self.close_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.close_button.setToolTip("File ▸ Warnings shows them again.")
+        self.offer = QToolButton(autoRaise=True)
+        self.offer.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.offer.clicked.connect(self._take_offer)
+        self._offered: list[Path] = []
         layout = QHBoxLayout(self)
         layout.setContentsMargins(8, 0, 2, 0)
-        for widget in (self.label, self.more, self.close_button):
+        for widget in (self.label, self.offer, self.more, self.close_button):
             layout.addWidget(widget, int(widget is self.label))
         self.more.clicked.connect(self.show_all)
         self.close_button.clicked.connect(self.dismiss)
@@ -62,12 +73,27 @@ class Banner(QWidget):
 
     def _show_first(self) -> None:
         text = "".join(f"⚠  {notice}" for notice in self.notices[self._dismissed :][:1])
-        room = self.width() - self.more.sizeHint().width() - self.close_button.sizeHint().width() - 50
+        buttons = (button for button in (self.offer, self.more, self.close_button) if not button.isHidden())
+        room = self.width() - sum(button.sizeHint().width() for button in buttons) - 50
         self.label.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room))
 
     def _opened(self) -> None:
         self.notices, self._dismissed = [], 0
-        self.add(self.vm.review.notices if self.vm.review else ())
+        review = self.vm.review
+        self._offered = list(review.on_offer) if review and not review.blind else []
+        self._show_offer()
+        self.add([*map(_offer_text, self._offered), *(review.notices if review else ())])
+
+    def _show_offer(self) -> None:
+        self.offer.setVisible(bool(self._offered))
+        self.offer.setText("".join(plain_menu_text(f"Open {path.name}") for path in self._offered[:1]))
+
+    def _take_offer(self) -> None:
+        path = self._offered.pop(0)
+        self.notices.remove(self._worded(_offer_text(path)))
+        self._show_offer()
+        self.add(())
+        self.file_wanted.emit(path)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

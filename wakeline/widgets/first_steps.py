@@ -1,28 +1,33 @@
-"""How to review a night, in four steps above the first one that a user opens."""
+"""A tour of the tasks, in four steps above the first night that a user opens."""
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton, QVBoxLayout
 
+from wakeline.review.review import Task
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.keys.keymap import Keymap
 
-# An action's id in braces stands for its key.
+# The task that a step shows, its title and its text. An action's id in braces stands for its key.
 STEPS = (
     (
-        "Look through the night",
-        "{next_page} and {previous_page} turn the page. A click in the strip below goes to that time.",
-    ),
-    (
-        "Settle the disagreements",
+        Task.REVIEW,
+        "Review",
         "{next_disagreement} goes to where the detector and the labels differ. "
-        "Then {accept} accepts, {reject} rejects and {unsure} marks it unsure.",
+        "{accept} accepts, {reject} rejects and {unsure} marks it unsure. Drag an edge to trim it.",
     ),
     (
-        "Correct stages and events",
-        "{stage_W}, {stage_N1}, {stage_N2}, {stage_N3} or {stage_R} stages the epoch. "
+        Task.SCORE,
+        "Score",
+        "{stage_W}, {stage_N1}, {stage_N2}, {stage_N3} or {stage_R} stages the epoch and turns the page. "
         "A drag on the traces adds an event. {undo} undoes anything.",
     ),
     (
+        Task.TUNE,
+        "Tune",
+        "Drag the threshold, and the whole night's detections and agreement follow. No key edits here.",
+    ),
+    (
+        Task.REVIEW,
         "Export",
         "Every edit is saved at once, and your files never change. {export} exports, and {help} lists every key.",
     ),
@@ -31,6 +36,7 @@ STEPS = (
 
 class FirstSteps(QFrame):
     dismissed = Signal()
+    task_wanted = Signal(str)
 
     def __init__(self, keymap: Keymap) -> None:
         super().__init__()
@@ -52,21 +58,26 @@ class FirstSteps(QFrame):
             # The keys that a step names must work at once, so a click leaves the keyboard on the traces.
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             row.addWidget(button)
-        self.back.clicked.connect(lambda: self.show_step(self.step - 1))
-        self.next.clicked.connect(lambda: self.show_step(self.step + 1))
+        self.back.clicked.connect(lambda: self._visit(self.step - 1))
+        self.next.clicked.connect(lambda: self._visit(self.step + 1))
         skip.clicked.connect(self.dismiss)
 
     def show_step(self, step: int = 0) -> None:
         if step == len(STEPS):
             self.dismiss()
             return
-        self.step, (title, text) = step, STEPS[step]
+        self.step, (_, title, text) = step, STEPS[step]
         keys = {id: self._keymap.first(id) or "(no key)" for id in self._keymap.defaults}
         self.title.setText(f"Step {step + 1} of {len(STEPS)} · {title}")
         self.text.setText(text.format(**keys))
         self.back.setEnabled(step > 0)
         self.next.setText("Done" if step == len(STEPS) - 1 else "Next")
         self.show()
+
+    def _visit(self, step: int) -> None:
+        self.show_step(step)
+        if step < len(STEPS):
+            self.task_wanted.emit(STEPS[step][0].value)
 
     def dismiss(self) -> None:
         self.hide()

@@ -102,7 +102,7 @@ def test_events_are_counted_and_a_reference_corrected_from_the_detector_is_flagg
     head_night(tmp_path / "nights/a.edf", MOVES, LABELS)
     with reviewing(head_night(tmp_path / "nights/b.edf", MOVES, LABELS)) as review:
         review.tuning.compute("acc")
-        verdicts.judge(review, queue.build_queue(review, queue.Filter())[0], ACCEPTED)
+        verdicts.judge(review, queue.all_items(review)[0], ACCEPTED)
     rows = batch("--detector", "acc")
     columns = ("tp", "fn", "fp", "arousal_index_expert", "arousal_index_detector", "corrected_from_detector")
     assert [[row[name] for name in columns] for row in rows] == [

@@ -4,13 +4,13 @@ from tests.cohort.helpers import LABELS, MOVES, head_night, reviewing, wrist_nig
 from wakeline.cohort.tuning.fit_to_review import apply_fit, fit_work
 from wakeline.model import WakelineError, no_progress
 from wakeline.review.queue import disagreements as queue
-from wakeline.review.queue import verdicts
+from wakeline.review.queue.progress import mark_reviewed
 
 
 def fitted(review, detector, until):
     review.activate(detector)
     review.tuning.compute(detector)
-    verdicts.mark_reviewed(review, 0, until)
+    mark_reviewed(review, 0, until)
     return fit_work(review)(no_progress)
 
 

@@ -88,7 +88,7 @@ def test_disputed_epochs_are_queued_and_one_action_starts_a_scoring(user, night_
     assert [item.onset for item in user.vm.queue()] == list(30.0 * disputed[::-1])
     user.press("N", "A")
     assert review.corrected.hypnogram.stages[disputed[-1]] == Stage.N2
-    assert user.vm.selection.onset == 30 * disputed[-2]
+    assert user.vm.cursor.onset == 30 * disputed[-2]
 
     user.restart()
     user.open(night_file)

@@ -11,7 +11,8 @@ from wakeline.review.edits.consensus import majority
 from wakeline.review.opening import open_review
 from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue.items import ACCEPTED, DETECTION, EXTRA, LABEL, MISSED, REJECTED, STAGES, UNSURE, Item
-from wakeline.review.queue.verdicts import judge, reviewed_spans, verdicts
+from wakeline.review.queue.progress import reviewed_spans
+from wakeline.review.queue.verdicts import judge, verdicts
 
 
 @pytest.fixture
@@ -89,7 +90,7 @@ def second_scorer(review):
 
 def test_two_scorers_disputes_are_queued_and_settled(review):
     second_scorer(review)
-    items = queue.build_queue(review, queue.Filter())
+    items = queue.all_items(review)
     assert [(item.subject, item.onset, item.end) for item in items] == [
         (STAGES, 30, 60),
         (LABEL, 130, 138),
@@ -97,12 +98,10 @@ def test_two_scorers_disputes_are_queued_and_settled(review):
     ]
     assert [item.onset for item in queue.build_queue(review, queue.Filter(stage="R"))] == [200]
     for item, verdict in zip(items, (ACCEPTED, REJECTED, ACCEPTED), strict=True):
-        judge(
-            review, item, verdict, queue.cleared_since(queue.build_queue(review, queue.Filter()), queue.Filter(), item)
-        )
+        judge(review, item, verdict, queue.cleared_since(queue.all_items(review), queue.Filter(), item))
     assert [event.label for event in review.corrected.events_of(AROUSAL)] == ["Arousal (ASDA)", "Micro-éveil"]
     assert review.comparison().stages.accuracy == review.comparison().events.f1 == 1
-    assert not any(item.is_open for item in queue.build_queue(review, queue.Filter()))
+    assert not any(item.is_open for item in queue.all_items(review))
     reviewed = reviewed_spans(review)
     assert (reviewed.onset.tolist(), reviewed.end.tolist()) == ([30], [210])
 

@@ -6,7 +6,7 @@ from tests.review.helpers import write_night
 from wakeline.model import Event, Hypnogram, Scoring, Stage
 from wakeline.review.edits import editing, scorings
 from wakeline.review.opening import open_review
-from wakeline.review.queue.disagreements import Filter, build_queue
+from wakeline.review.queue.disagreements import all_items
 from wakeline.review.queue.items import ACCEPTED, REJECTED, STAGES
 from wakeline.review.queue.verdicts import judge, toggle_unsure_epoch
 
@@ -29,7 +29,7 @@ def review(tmp_path):
 
 
 def left(review):
-    return [item for item in build_queue(review, Filter()) if not item.verdict]
+    return [item for item in all_items(review) if not item.verdict]
 
 
 @pytest.mark.parametrize(("reference", "rival"), [("Mine", "Expert"), ("Expert", "Mine")])

@@ -10,7 +10,8 @@ from wakeline.review.display.filtering import Band
 from wakeline.review.display.montage import Trace
 from wakeline.review.display.montage_files import load_montage
 from wakeline.review.opening import Answers, open_review
-from wakeline.review.queue.verdicts import reviewed_spans, verdicts
+from wakeline.review.queue.progress import reviewed_spans
+from wakeline.review.queue.verdicts import verdicts
 from wakeline.review.storage.location import review_of_moved
 from wakeline.viewmodel.viewport import Viewport
 
@@ -65,7 +66,7 @@ def test_settings_1(home):
     shutil.copy(FIXTURES / "settings-1.json", home / "settings.json")
     saved = Preferences()
     assert (saved.display.theme, saved.display.amplitude_lines, saved.get("reviewer", "")) == ("dark", True, "test")
-    assert (saved.recent, saved.page_of("0123")) == ([Path("nights/night.edf")], Viewport(60, 30, 75))
+    assert (saved.recent, saved.page_of("0123")) == ([Path("nights/night.edf")], Viewport(60, 30))
 
 
 def test_places_1(home, tmp_path, monkeypatch):

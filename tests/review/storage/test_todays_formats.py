@@ -63,7 +63,7 @@ def test_a_review_of_version_1_is_raised_only_when_it_changes(tmp_path):
     review.close()
     new = read_journal(path)
     assert (new.records[: len(old.records)], new.damaged) == (old.records, ())
-    assert json.loads(path.read_bytes().splitlines()[0])["version"] == 2
+    assert json.loads(path.read_bytes().splitlines()[0])["version"] == 3
 
 
 def test_preset():

@@ -19,9 +19,10 @@ MENUS = ("&File", "&Edit", "&View", "&Traces", "&Go", "&Score", "&Review", "&Det
 class Action:
     """`menu` is one of `MENUS` without its &. Within a menu, actions go by `group`, with a line between groups.
 
-    `run` may raise `WakelineError`, which is shown as a message. With `checked` the action is a switch. `keys`
-    are its default keys. With `on_page` they work only while the traces have the keyboard, since lists and fields
-    need the same keys. `otherwise` is what the status line says when a key is pressed while it is not `enabled`.
+    `run` may raise `WakelineError`, which is shown as a message, or in the status line if it is a `Refusal`.
+    With `checked` the action is a switch. `keys` are its default keys. With `on_page` they work only while the
+    traces have the keyboard, since lists and fields need the same keys. `otherwise` is what the status line says
+    when a key is pressed while it is not `enabled`.
     """
 
     id: str
@@ -36,6 +37,8 @@ class Action:
     checked: Callable[[Context], object] | None = None
     on_page: bool = False
     otherwise: str = ""
+    in_menu: bool = True
+    """Without a menu entry it is reached by its keys, or from a dialog."""
     held: bool = False
     """Whether it goes on while its key is held, outside the menus where that is usual."""
 

@@ -4,7 +4,8 @@ from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.model import WakelineError
 from wakeline.review.edits.scorings import start_from_detector
-from wakeline.review.review import Review
+from wakeline.review.review import Review, Task
+from wakeline.viewmodel import tasks
 
 STAGES = "stages"
 
@@ -15,6 +16,8 @@ def _bring_up(context: Context) -> None:
         raise WakelineError(problem)
     context.vm.stopped.pop(STAGES, None)
     review.activate(STAGES)
+    if review.task == Task.SCORE:
+        tasks.switch(review, Task.REVIEW)
 
 
 def _start(context: Context) -> None:
@@ -47,7 +50,7 @@ def _start(context: Context) -> None:
 def _begin(context: Context, review: Review) -> None:
     vm = context.vm
     start_from_detector(review, STAGES, "Automatic stages")
-    vm.go(vm.paging.zoom(vm.view, vm.paging.grid.epoch_length))
+    vm.zoom_to(vm.paging.grid.epoch_length)
     vm.said.emit(f"Your edits now go to {review.editing.name}, which starts from YASA's stages.")
 
 

@@ -1,15 +1,23 @@
 """The active detector's settings."""
 
+from functools import partial
 from pathlib import Path
 
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.detectors.auto import starting_settings
 from wakeline.detectors.registry import AUTO, AUTO_PRESETS
+from wakeline.detectors.scale import Scale
 from wakeline.review.detection.presets import Preset, load_preset, preset_settings, save_preset
+from wakeline.review.review import Task
 from wakeline.review.sources import refuse_source
+from wakeline.review.threshold_curve import main_threshold
+from wakeline.viewmodel import tasks
+from wakeline.viewmodel.editing import Refusal
 from wakeline.widgets import dialogs
+from wakeline.widgets.controls.sliders import snap
 
+_THRESHOLD_STEP = 0.02
 _KINDS = "Presets (*.json)"
 
 
@@ -61,6 +69,21 @@ def _load(context: Context) -> None:
         context.preferences.set(preset_folder=str(path.parent))
 
 
+def _go_to_controls(context: Context) -> None:
+    if not context.vm.night.blind:
+        tasks.switch(context.vm.night, Task.TUNE)
+    context.show_panel("Detector")
+
+
+def _step_threshold(direction: int, context: Context) -> None:
+    review = context.vm.night
+    if review.task != Task.TUNE or not review.active or (parameter := main_threshold(review)) is None:
+        raise Refusal("The threshold's keys work in Tune, once the detector has an answer.")
+    scale = Scale.of(parameter)
+    share = scale.share(review.tuning.settings(review.active)[parameter.name]) + direction * _THRESHOLD_STEP
+    review.tune(review.active, {parameter.name: snap(parameter, scale.value(min(max(share, 0.0), 1.0)))})
+
+
 def _next_detector(context: Context) -> None:
     review = context.vm.night
     ids = review.detectors
@@ -78,16 +101,30 @@ ACTIONS = (
         "Detect",
         10,
         "Go to the detector's controls",
-        "Put the keyboard on the detector panel; Tab moves through it, Esc leaves it.",
-        lambda context: context.show_panel("Detector"),
+        "Go to Tune, with the keyboard on the detector's panel. Tab moves through it, Esc leaves it.",
+        _go_to_controls,
         ("T",),
+    ),
+    *(
+        Action(
+            f"threshold_{way.lower()}",
+            "Detect",
+            10,
+            f"{word} the threshold",
+            f"In Tune, {word.lower()} the detector's main threshold by a step.",
+            partial(_step_threshold, direction),
+            (f"Alt+{way}",),
+            enabled=is_tunable,
+            held=True,
+        )
+        for word, way, direction in (("Raise", "Up", 1), ("Lower", "Down", -1))
     ),
     Action(
         "next_detector",
         "Detect",
         10,
         "Next detector",
-        "Tune and compare the next detector that has a lane.",
+        "Compare and tune the next of this night's detectors.",
         _next_detector,
         ("D",),
         enabled=is_tunable,

@@ -1,60 +1,47 @@
-"""Undo, and changing the selected event."""
+"""Undo, and changing the cursor's event."""
 
+from collections.abc import Callable
 from functools import partial
 
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
-from wakeline.review.edits import editing
-from wakeline.widgets.page.gestures import END, ONSET, WHOLE, place_event, reshaped, select_event
+from wakeline.review.queue.verdicts import as_accepted
+from wakeline.viewmodel import editing
+from wakeline.viewmodel.editing import END, ONSET, WHOLE, Refusal
 
 _NUDGES_PER_PAGE = 150
-_SELECT_FIRST = "First click an event in your own scoring."
+_COARSE = 1.0
+_SELECT_FIRST = "No event is under the cursor. Click one, or go to the next disagreement."
 
 
 def _step(context: Context, *, back: bool) -> None:
-    """Show where the edit was, so that nothing changes out of sight."""
-    vm = context.vm
     context.page.abandon_drag()
-    if edit := vm.night.undo() if back else vm.night.redo():
-        if edit.time is not None:
-            on_page = vm.view.start <= edit.time < vm.view.stop
-            here = vm.paging.at(vm.view.start, vm.view.length, edit.time)
-            vm.go(here if on_page else vm.paging.to_time(vm.view, edit.time))
-        vm.said.emit(f"{'Undid' if back else 'Redid'}: {edit.action}")
+    editing.undo(context.vm) if back else editing.redo(context.vm)
 
 
-def has_own_event(context: Context) -> bool:
-    return bool(context.vm.selection and context.vm.selection.event_id)
-
-
-def _delete(context: Context) -> None:
-    if item := context.vm.selection:
-        editing.delete_event(context.vm.night, item.event_id)
+def has_event(context: Context) -> bool:
+    return bool(context.vm.cursor and context.vm.cursor.is_event)
 
 
 def _edit_event(context: Context) -> None:
     from wakeline.widgets.dialogs.event import EventDialog
 
-    vm, item = context.vm, context.vm.selection
-    if item and (event := vm.night.editing.event(item.event_id)):
-        dialog = EventDialog(context.window, vm, event, "Event")
-        if dialog.run():
-            editing.change_event(vm.night, item.event_id, edited := dialog.edited())
-            if not vm.view.start <= edited.onset <= vm.view.stop:
-                vm.show_span(edited.onset, edited.end)
-            select_event(vm, item.event_id)
+    item = editing.cursor_event(vm := context.vm)
+    dialog = EventDialog(context.window, vm, as_accepted(vm.night, item), "Event")
+    # A detector's answer can arrive while the dialog is open, and take the cursor's event away.
+    if dialog.run() and item.is_same(editing.cursor_event(vm)):
+        editing.change_event(vm, lambda _: dialog.edited())
 
 
-def _nudge(part: str, direction: int, context: Context) -> None:
-    vm = context.vm
-    if item := vm.selection:
-        shift = direction * vm.view.length / _NUDGES_PER_PAGE
-        onset, end = reshaped(item, part, shift, vm.night.recording.duration)
-        place_event(vm, item, onset, end)
-        start, stop = vm.shown_span
-        if not start <= (edge := end if part == END else onset) <= stop:
-            # The edge that moves is the one to watch.
-            vm.go(vm.paging.at(edge - vm.view.length / 2, vm.view.length, edge))
+def _nudge(part: str, direction: int, coarse: bool, context: Context) -> None:
+    step = _COARSE if coarse else context.vm.view.length / _NUDGES_PER_PAGE
+    editing.nudge(context.vm, part, direction * step)
+
+
+def _edge_to_pointer(part: str, context: Context) -> None:
+    if (pointer := context.page.pointer()) is None:
+        raise Refusal("Point at the traces first, where the edge should go.")
+    editing.put_edge(context.vm, part, pointer[0])
 
 
 def _deselect(context: Context) -> None:
@@ -65,22 +52,36 @@ def _deselect(context: Context) -> None:
     context.page.setFocus()
 
 
+def _on_event(id: str, text: str, help: str, run: Callable[[Context], None], *keys: str, held: bool = False) -> Action:
+    return Action(id, "Edit", 30, text, help, run, keys, enabled=has_event, otherwise=_SELECT_FIRST, held=held)
+
+
 def _nudges(part: str, name: str, modifier: str) -> list[Action]:
-    return [
-        Action(
+    """Any of these accepts a detection with the change."""
+    ways = (("earlier", -1, "Left", "["), ("later", 1, "Right", "]"))
+    fine = [
+        _on_event(
             f"{part}_{word}",
-            "Edit",
-            30,
             f"Move {name} {word}",
             f"Move {name} a little {word}.",
-            partial(_nudge, part, direction),
-            (f"{modifier}+{key}",),
-            enabled=has_own_event,
-            otherwise=_SELECT_FIRST,
+            partial(_nudge, part, direction, False),
+            f"{modifier}+{arrow}",
             held=True,
         )
-        for word, direction, key in (("earlier", -1, "Left"), ("later", 1, "Right"))
+        for word, direction, arrow, _ in ways
     ]
+    coarse = [
+        _on_event(
+            f"{part}_second_{word}",
+            f"Move {name} 1 s {word}",
+            f"Move {name} a second {word}.",
+            partial(_nudge, part, direction, True),
+            f"{modifier}+{bracket}",
+            held=True,
+        )
+        for word, direction, _, bracket in ways
+    ]
+    return fine if part == WHOLE else fine + coarse
 
 
 ACTIONS = (
@@ -89,7 +90,7 @@ ACTIONS = (
         "Edit",
         10,
         "Undo",
-        "Take back the last edit.",
+        "Take back the last edit, and go back to where it was made.",
         partial(_step, back=True),
         ("Ctrl+Z",),
         enabled=lambda context: context.vm.night.can_undo,
@@ -111,10 +112,10 @@ ACTIONS = (
         "Edit",
         20,
         "Delete the event",
-        "Delete the selected event from the scoring you edit.",
-        _delete,
+        "Delete the cursor's event from the scoring you edit.",
+        lambda context: editing.delete_event(context.vm),
         ("Del", "Backspace"),
-        enabled=has_own_event,
+        enabled=has_event,
         otherwise=_SELECT_FIRST,
     ),
     Action(
@@ -122,12 +123,26 @@ ACTIONS = (
         "Edit",
         20,
         "Subtype, times and note…",
-        "Change the selected event's kind, subtype, exact times or note.",
+        "Change the cursor's event's kind, subtype, exact times or note.",
         _edit_event,
         ("Return", "Enter", "F2"),
-        enabled=has_own_event,
+        enabled=has_event,
         otherwise=_SELECT_FIRST,
         on_page=True,
+    ),
+    _on_event(
+        "onset_here",
+        "Start the event at the pointer",
+        "Put the event's start where the mouse points.",
+        partial(_edge_to_pointer, ONSET),
+        "H",
+    ),
+    _on_event(
+        "end_here",
+        "End the event at the pointer",
+        "Put the event's end where the mouse points.",
+        partial(_edge_to_pointer, END),
+        "Shift+H",
     ),
     *_nudges(ONSET, "the event's start", "Ctrl"),
     *_nudges(END, "the event's end", "Alt"),
@@ -137,7 +152,7 @@ ACTIONS = (
         "Edit",
         40,
         "Select nothing",
-        "Drop the selection and the ruler, and put the keyboard on the traces.",
+        "Put the cursor back on the epoch, drop the ruler, and put the keyboard on the traces.",
         _deselect,
         ("Esc",),
     ),

@@ -32,8 +32,12 @@ def _export(context: Context) -> None:
     from wakeline.review.exports.corrected import run_export
     from wakeline.widgets.dialogs.export_scoring import ExportDialog
 
-    dialog = ExportDialog(context.window, context.vm.night)
-    if dialog.run():
+    dialog = ExportDialog(context.window, context.vm)
+    if not dialog.run():
+        return
+    if dialog.wants_signals:
+        context.run("export_recording")
+    else:
         export = dialog.export()
         run_export(context.vm.night, export)
         context.vm.said.emit(f"Exported {export.path}" + ", with the files beside it" * (len(export.paths) > 1))
@@ -120,7 +124,7 @@ ACTIONS = (
         "File",
         50,
         "Export…",
-        "Write the corrected scoring, its changes and the agreement.",
+        "Write the corrected scoring with its changes, agreement and history, or the recording with it.",
         _export,
         ("Ctrl+E",),
     ),
@@ -133,7 +137,16 @@ ACTIONS = (
         _save_picture,
         ("Ctrl+P",),
     ),
-    Action("save", "File", 60, "Save", "Every edit is saved as you make it. This says where.", _say_saved, ("Ctrl+S",)),
+    Action(
+        "save",
+        "File",
+        60,
+        "Save",
+        "Every edit is saved as you make it. This says where.",
+        _say_saved,
+        ("Ctrl+S",),
+        in_menu=False,
+    ),
     Action(
         "save_review",
         "File",

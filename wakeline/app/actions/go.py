@@ -9,7 +9,7 @@ from wakeline.app.context import Context
 from wakeline.model import Stage
 from wakeline.review.queue.items import UNSURE
 from wakeline.review.queue.verdicts import verdicts
-from wakeline.viewmodel.marks import detector_marks, scoring_marks, source_title
+from wakeline.viewmodel.marks import detector_marks, lane_marks, scoring_marks, source_title
 from wakeline.widgets import dialogs
 
 _NOT_PLAYING = "Start automatic paging or a replay first."
@@ -26,12 +26,12 @@ def _scroll(share: float, context: Context) -> None:
 
 def _to_end(context: Context, *, last: bool) -> None:
     vm = context.vm
-    vm.go(vm.paging.to_time(vm.view, vm.night.recording.duration - 1e-3 if last else 0.0))
+    vm.show_time(vm.night.recording.duration - 1e-3 if last else 0.0)
 
 
 def _step_epoch(step: int, context: Context) -> None:
     vm = context.vm
-    vm.go(vm.paging.to_epoch(vm.view, vm.epoch + step))
+    vm.show_epoch(vm.epochs[-1] + 1 if step > 0 and vm.epochs else vm.epoch + step)
 
 
 def _toggle_paging(context: Context) -> None:
@@ -53,7 +53,7 @@ def _go_to(context: Context) -> None:
     question = f"An epoch (412), {example}, time since the start (+3:25:30), or seconds (12330 s):"
     if text := dialogs.ask_text(context.window, "Go to", question):
         time = vm.paging.time_of(text, vm.night.recording.clock_seconds, vm.view.start)
-        vm.go(vm.paging.to_time(vm.view, time))
+        vm.show_time(time)
 
 
 def _to_first_after(context: Context, times: list[float], what: str) -> None:
@@ -61,7 +61,7 @@ def _to_first_after(context: Context, times: list[float], what: str) -> None:
     vm = context.vm
     after = vm.paging.grid.epoch_onset(vm.epoch + 1) - 1e-6
     if times:
-        vm.go(vm.paging.to_time(vm.view, next((time for time in times if time >= after), times[0])))
+        vm.show_time(next((time for time in times if time >= after), times[0]))
     vm.said.emit(f"{what.capitalize()} left: {len(times)}.")
 
 
@@ -77,12 +77,12 @@ def _next_unsure(context: Context) -> None:
 
 
 def _step_event(step: int, context: Context) -> None:
-    """Through the events of the lane that holds the selection, or else of the scoring being edited."""
-    vm, item = context.vm, context.vm.selection
+    """Through the events of the lane that holds the cursor, or else of the scoring being edited."""
+    vm, item = context.vm, context.vm.cursor if context.vm.cursor and context.vm.cursor.is_event else None
     review, source = vm.night, item.source if item else ""
     scorings, detectors = vm.lanes
-    marks = detector_marks(review, source) if source in detectors else None
-    marks = marks or scoring_marks(review, source if source in scorings else review.editing.name)
+    marks = lane_marks(review, source) if source in (*scorings, *detectors) else None
+    marks = marks or scoring_marks(review, review.shown_pair.reference)
     near = marks.spans.within(item.onset, item.onset).tolist() if item else []
     here = next((index for index in near if marks.item(index).is_same(item)), None)
     index = int(np.searchsorted(marks.spans.onset, vm.view.start)) - (step < 0) if here is None else here + step
@@ -98,10 +98,15 @@ def _next_lane(context: Context) -> None:
     scorings, detectors = vm.lanes
     lanes = [scoring_marks(vm.night, name) for name in scorings]
     lanes += filter(None, (detector_marks(vm.night, id) for id in detectors))
-    items = [marks.item(index) for marks in lanes for index in marks.spans.within(view.start, view.stop)[:1].tolist()]
+    items = [
+        marks.item(index)
+        for marks in lanes
+        for index in marks.spans.within(view.start + 1e-3, view.stop - 1e-3)[:1].tolist()
+    ]
     sources = [item.source for item in items]
     if items:
-        here = sources.index(vm.selection.source) if vm.selection and vm.selection.source in sources else -1
+        item = vm.cursor
+        here = sources.index(item.source) if item and item.is_event and item.source in sources else -1
         vm.select(items[(here + 1) % len(items)])
 
 

@@ -162,5 +162,6 @@ ACTIONS = (
         "Export the recording…",
         "Write the signals with the corrected scoring as EDF+ or HDF5, without patient details.",
         _export,
+        in_menu=False,
     ),
 )

@@ -2,10 +2,14 @@
 
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
+from wakeline.review.review import Task
+from wakeline.viewmodel import tasks
 
 
 def _play_or_pause(context: Context) -> None:
     context.auto_paging.stop()
+    if not context.vm.lanes[1] and not context.vm.night.blind:
+        tasks.switch(context.vm.night, Task.TUNE)
     context.replay.play_or_pause()
 
 
@@ -21,8 +25,7 @@ ACTIONS = (
         "Replay or pause",
         "Play the night from this page, and see each trigger when it would have fired.",
         _play_or_pause,
-        ("Space",),
-        on_page=True,
+        ("F9",),
     ),
     Action(
         "replay_stop",
@@ -31,8 +34,7 @@ ACTIONS = (
         "Stop the replay",
         "Show the whole page again.",
         lambda context: context.replay.stop(),
-        ("Shift+Space",),
-        on_page=True,
+        ("Shift+F9",),
         enabled=_is_on,
     ),
 )

@@ -1,17 +1,14 @@
 """Staging and adding events."""
 
-from dataclasses import replace
 from functools import partial
 
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
-from wakeline.model import AROUSAL, ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE, Event, Stage
-from wakeline.review.edits import editing
+from wakeline.model import ARTEFACT, LIGHTS_OFF, LIGHTS_ON, NOTE, Event, Stage
+from wakeline.review.edits.editing import STAGE_TITLES, check_kind
 from wakeline.review.edits.kinds import event_kind, usual_channel
-from wakeline.review.edits.subtypes import next_subtype
-from wakeline.review.queue.verdicts import toggle_unsure_epoch
+from wakeline.viewmodel import editing
 from wakeline.widgets import dialogs
-from wakeline.widgets.page.gestures import select_event
 
 _STAGE_KEYS = {
     Stage.W: ("W", "0"),
@@ -25,86 +22,63 @@ _STAGE_KEYS = {
 
 
 def _stage(stage: Stage, context: Context) -> None:
-    vm = context.vm
-    number = vm.paging.number(vm.epoch)
-    editing.set_stage(vm.night, [vm.epoch], stage)
-    vm.go(vm.paging.to_epoch(vm.view, vm.epoch + 1))
-    vm.said.emit(f"Epoch {number} is {stage.text}." + " That was the last epoch." * (number == len(vm.paging.epochs)))
-
-
-def _insert(context: Context) -> None:
-    """Over the ruler's stretch if there is one; otherwise mid-page, to be moved into place by key."""
-    vm = context.vm
-    middle, half = _middle(context), event_kind(vm.event_kind).length / 2
-    onset, end = sorted((vm.ruler.start, vm.ruler.stop)) if vm.ruler else (middle - half, middle + half)
-    vm.set_ruler(None)
-    channel = usual_channel(vm.night.recording, vm.event_kind)
-    event_id = editing.add_event(vm.night, Event(onset, end - onset, vm.event_kind, channel=channel))
-    if end < vm.view.start or onset > vm.view.stop:
-        vm.show_span(onset, end)
-    select_event(vm, event_id)
+    editing.stage(context.vm, stage)
 
 
 def _stage_range(context: Context) -> None:
     from wakeline.widgets.dialogs.stage_range import StageRangeDialog
 
-    vm = context.vm
+    editing.require_scoring(vm := context.vm)
     dialog = StageRangeDialog(context.window, vm)
     if dialog.run():
-        epochs, stage, grid = dialog.epochs, dialog.stage.value, vm.paging.grid
-        first, last = vm.paging.number(epochs[0]), vm.paging.number(epochs[-1])
-        # By its time, since staging before the first scored epoch gives every epoch another index.
-        after = grid.epoch_onset(epochs.stop) + grid.epoch_length / 2
-        editing.set_stage(vm.night, epochs, stage)
+        editing.stage_epochs(vm, dialog.epochs, dialog.stage.value)
         vm.set_ruler(None)
-        vm.go(vm.paging.to_epoch(vm.view, vm.paging.grid.index_at(after)))
-        vm.said.emit(f"Epochs {first} to {last} are {stage.text}.")
 
 
-def _subtype(context: Context) -> None:
-    vm, review = context.vm, context.vm.night
-    event_id = _event_for_subtype(context)
-    if (event := review.editing.event(event_id)) is None:
-        vm.said.emit(f"Select an event of {review.editing.name} first.")
-    elif found := next_subtype(event, (review.layers[name].scoring for name in vm.lanes[0])):
-        editing.change_event(review, event_id, replace(event, label=found.label))
-        select_event(vm, event_id)
-        cause = found.cause
-        why = f", after the {event_kind(cause.kind).title.lower()} at {vm.clock(cause.onset)}" if cause else ""
-        vm.said.emit(f"{found.label}{why}. Press again for another subtype.")
+def _insert(context: Context) -> None:
+    """Over the ruler's stretch; or from the pointer on; or else mid-epoch, to be moved into place by key."""
+    editing.require_scoring(vm := context.vm)
+    pointer = context.page.pointer()
+    kind, channel = vm.hosts.dragged(vm.event_kind, pointer[1] if pointer else None)
+    length = event_kind(kind).length
+    if vm.ruler:
+        onset, end = sorted((vm.ruler.start, vm.ruler.stop))
+        if end < vm.view.start or onset > vm.view.stop:
+            vm.show_span(onset, end)
+            raise editing.Refusal("Nothing changed: the ruler was off the page. Here it is; press the key again.")
+    elif vm.is_long_page:
+        raise editing.Refusal("This page is too long to place an event on. Zoom in, or measure the stretch first.")
     else:
-        vm.said.emit(f"{event_kind(event.kind).title} has no ready subtypes. Edit ▸ Subtype, times and note takes any.")
+        onset = pointer[0] if pointer else _here(context) - length / 2
+        end = onset + length
+    editing.add_event(vm, Event(onset, end - onset, kind, channel=channel or usual_channel(vm.night.recording, kind)))
+    vm.set_ruler(None)
 
 
-def _event_for_subtype(context: Context) -> str:
-    """The selected event; or the reviewer's arousal under another lane's selected one; or the page's only arousal."""
-    layer, item, view = context.vm.night.editing, context.vm.selection, context.vm.view
-    if item and item.event_id:
-        return item.event_id
-    start, stop = (item.onset, item.end) if item else (view.start, view.stop)
-    near = layer.scoring.all_spans.within(start, stop).tolist()
-    ids = [layer.ids[index] for index in near if layer.scoring.events[index].kind == (item.kind if item else AROUSAL)]
-    return ids[0] if len(ids) == 1 else ""
-
-
-def _middle(context: Context) -> float:
-    return min(max(context.vm.view.cursor, 0.0), context.vm.night.recording.duration)
+def _here(context: Context) -> float:
+    """The middle of what the page shows of the cursor's epoch."""
+    vm = context.vm
+    onset, end = vm.paging.recorded(vm.epoch, vm.epoch)
+    return (max(onset, vm.view.start) + min(end, vm.view.stop)) / 2
 
 
 def _add_note(context: Context) -> None:
-    if text := dialogs.ask_text(context.window, "Add a note", f"A note at {context.vm.clock(_middle(context))}:"):
-        select_event(context.vm, editing.add_event(context.vm.night, Event(_middle(context), 0.0, NOTE, note=text)))
+    editing.require_scoring(vm := context.vm)
+    pointer = context.page.pointer()
+    time = min(max(pointer[0], 0.0), vm.night.recording.duration) if pointer else _here(context)
+    if text := dialogs.ask_text(context.window, "Add a note", f"A note at {vm.clock(time)}:"):
+        editing.add_event(vm, Event(time, 0.0, NOTE, note=text))
 
 
 def _mark_epoch_artefact(context: Context) -> None:
-    vm, grid = context.vm, context.vm.paging.grid
-    select_event(vm, editing.add_event(vm.night, Event(grid.epoch_onset(vm.epoch), grid.epoch_length, ARTEFACT)))
+    epochs = editing.shown_epochs(vm := context.vm)
+    onset, end = vm.paging.recorded(epochs[0], epochs[-1])
+    editing.add_event(vm, Event(onset, end - onset, ARTEFACT))
 
 
 def _lights(kind: str, context: Context) -> None:
-    vm, grid = context.vm, context.vm.paging.grid
-    edge = grid.epoch_onset(vm.epoch + (kind == LIGHTS_ON))
-    select_event(vm, editing.set_lights(vm.night, kind, min(max(edge, 0.0), vm.night.recording.duration)))
+    epochs = editing.shown_epochs(vm := context.vm)
+    editing.add_event(vm, Event(vm.paging.recorded(epochs[0], epochs[-1])[kind == LIGHTS_ON], 0.0, kind))
 
 
 def _use_kind(context: Context, kind: str) -> None:
@@ -115,7 +89,7 @@ def _use_kind(context: Context, kind: str) -> None:
 
 def _new_kind(context: Context) -> None:
     if text := dialogs.ask_text(context.window, "New kind of event", "Its name, such as “K-complex”:"):
-        _use_kind(context, editing.check_kind(text))
+        _use_kind(context, check_kind(text))
 
 
 def _next_kind(step: int, context: Context) -> None:
@@ -129,8 +103,8 @@ ACTIONS = (
             f"stage_{stage.text}",
             "Score",
             10,
-            editing.STAGE_TITLES.get(stage, stage.text),
-            f"Stage this epoch as {stage.text} and go to the next.",
+            STAGE_TITLES.get(stage, stage.text),
+            f"Stage the cursor's epoch as {stage.text} and go to the next.",
             partial(_stage, stage),
             keys,
         )
@@ -151,7 +125,7 @@ ACTIONS = (
         10,
         "Mark the epoch unsure",
         "Flag this epoch to come back to, or take the flag off.",
-        lambda context: toggle_unsure_epoch(context.vm.night, context.vm.epoch),
+        lambda context: editing.toggle_unsure(context.vm),
         ("Q",),
     ),
     Action(
@@ -159,7 +133,7 @@ ACTIONS = (
         "Score",
         20,
         "Add an event",
-        "Add an event of the toolbar's kind where you last clicked, or mid-epoch; or over the ruler's stretch.",
+        "Add an event of the toolbar's kind at the pointer, or over the ruler's stretch.",
         _insert,
         ("E", "Ins"),
     ),
@@ -179,8 +153,17 @@ ACTIONS = (
         20,
         "Subtype",
         "Give an arousal the subtype that the event before it suggests. Press again for the next subtype.",
-        _subtype,
+        lambda context: editing.subtype(context.vm),
         ("Y",),
+    ),
+    Action(
+        "subtype_all",
+        "Score",
+        20,
+        "Subtype all arousals",
+        "Give every arousal that has no wording of its own the subtype that the event before it suggests.",
+        lambda context: editing.subtype_every_arousal(context.vm),
+        ("Shift+Y",),
     ),
     Action("new_kind", "Score", 20, "New kind of event…", "Name a kind of your own for drags to add.", _new_kind),
     Action(

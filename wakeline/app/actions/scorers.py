@@ -5,6 +5,8 @@ from functools import partial
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.review.edits import scorings
+from wakeline.review.edits.blind import end_blind
+from wakeline.review.review import Task
 from wakeline.review.storage.store import login_name
 from wakeline.widgets import dialogs
 
@@ -15,9 +17,11 @@ def _new(context: Context) -> None:
     review = context.vm.night
     dialog = NewScoringDialog(context.window, review)
     if dialog.run():
+        if review.blind:
+            end_blind(review)
         review.name_scorer(dialog.name.text().strip(), dialog.scorer.text().strip())
         scorings.start_scoring(review, dialog.name.text(), dialog.source.value, dialog.epoch.value)
-        review.choose(blind=dialog.blind.isChecked())
+        review.choose(blind=dialog.blind.isChecked(), task=Task.SCORE if dialog.source.value is None else review.task)
         context.vm.said.emit(f"Your edits now go to {review.editing.name}.")
         _fit_page(context)
 
@@ -34,7 +38,7 @@ def _switch(context: Context) -> None:
     from wakeline.widgets.dialogs.scorings import ask_scoring
 
     review = context.vm.night
-    question = "Send edits to this scoring. Loaded ones never change: to correct one, start a copy with New scoring."
+    question = "Send edits to this scoring. Loaded and frozen ones never change; New scoring starts a copy of one."
     if name := ask_scoring(
         context.window, "Edit another scoring", question, review.layers.editable_names, review.editing.name
     ):
@@ -45,7 +49,7 @@ def _switch(context: Context) -> None:
 def _fit_page(context: Context) -> None:
     """The scoring may have epochs of another length."""
     vm = context.vm
-    vm.go(vm.paging.zoom(vm.view, vm.paging.grid.epoch_length))
+    vm.zoom_to(vm.paging.grid.epoch_length)
 
 
 def _remove(context: Context) -> None:
@@ -90,18 +94,14 @@ def _name_reviewer(context: Context) -> None:
 def _toggle_blind(context: Context) -> None:
     review = context.vm.night
     name, base = review.editing.name, review.layers.base_name(review.editing.name)
-    loaded = [other for other in review.layers.names if not review.layers.is_editable(other)]
     if not review.blind:
         review.choose(blind=True)
         copied = f" {name} began as a copy of {base}: to score from nothing, use Review ▸ New scoring." if base else ""
         context.vm.said.emit(f"Blind mode is on.{copied}")
-    elif loaded and not (base or review.rival or review.corrected.is_empty):
-        # Whoever has scored a night blind wants to see it against the other scorer next.
-        review.choose(blind=False, reference=name, rival=loaded[0])
-        context.vm.said.emit(f"Blind mode is off. {name} is compared with {loaded[0]}.")
+    elif frozen := end_blind(review):
+        context.vm.say(f"{frozen} is frozen as you scored it. Verdicts go into its copy, {review.editing.name}.")
     else:
-        review.choose(blind=False)
-        context.vm.said.emit("Blind mode is off.")
+        context.vm.say("Blind mode is off.")
 
 
 def _sees_all(context: Context) -> bool:
@@ -150,7 +150,7 @@ ACTIONS = (
         "Review",
         40,
         "Blind mode",
-        "Hide detections, agreement and every scoring but the one you edit.",
+        "Hide detections, agreement and every scoring but the one you edit. Ending it freezes what you scored.",
         _toggle_blind,
         ("Ctrl+B",),
         checked=lambda context: context.vm.night.blind,
@@ -191,6 +191,7 @@ ACTIONS = (
         "Write every edit as CSV.",
         _export_history,
         enabled=_sees_all,
+        in_menu=False,
     ),
     Action(
         "reviewer",

@@ -9,9 +9,11 @@ from wakeline.app.context import Context
 from wakeline.app.questions import ask_with_preview, tell_failure
 from wakeline.io.file_filters import file_filters
 from wakeline.model import Scoring
-from wakeline.review.edits.scorings import remove_scoring, replace_loaded
+from wakeline.review.edits.scorings import load_scoring, remove_scoring, replace_loaded
+from wakeline.review.markers import marker_channels, marker_scoring
 from wakeline.review.opening import Answers, keep_answers, scoring_reader
 from wakeline.review.review import Review
+from wakeline.viewmodel import tasks
 from wakeline.widgets import dialogs
 
 
@@ -99,6 +101,27 @@ def _map_labels(context: Context) -> None:
         remember_labels({label: "" if meaning == label else meaning for label, meaning in mapping.items()})
 
 
+def _from_markers(context: Context) -> None:
+    from wakeline.widgets.dialogs.scorings import MarkerDialog
+
+    vm, review = context.vm, context.vm.night
+    dialog = MarkerDialog(context.window, marker_channels(review.recording), vm.event_kinds)
+    if not dialog.run():
+        return
+    channel = dialog.channel.value
+
+    def adopt(scoring: Scoring) -> None:
+        if review is vm.review:
+            name = review.layers.free_name(channel)
+            load_scoring(review, scoring, name)
+            if name in review.layers.names:
+                tasks.bring_up(review, name)
+            vm.say(f"{channel} has {len(scoring.events):,} marks, which are now a scoring.")
+
+    work = partial(marker_scoring, review.recording, channel, dialog.kind.value)
+    vm.jobs.start("open", f"Reading {channel}", work, adopt, partial(tell_failure, context.window, channel), "open")
+
+
 def _halves(context: Context) -> tuple[str, list[str]] | None:
     """The first loaded scoring with stages, and those with events alone, as Domino and DREAMS keep them apart."""
     loaded = _loaded(context)
@@ -152,6 +175,15 @@ ACTIONS = (
         "List the labels that Wakeline does not know, and say what they mean.",
         _map_labels,
         enabled=_loaded,
+    ),
+    Action(
+        "marker_scoring",
+        "File",
+        20,
+        "Make a scoring of a marker channel…",
+        "Turn the marks of a channel such as event_neuro into events.",
+        _from_markers,
+        enabled=lambda context: not context.vm.night.blind and marker_channels(context.vm.night.recording),
     ),
     Action(
         "join_scorings",

@@ -120,8 +120,8 @@ def _spectrum(context: Context) -> None:
     vm = context.vm
     eeg = spectrogram_trace(vm)
     index = vm.trace if vm.trace is not None else vm.montage.index(eeg) if eeg else _shown(context)[0]
-    item, view = vm.selection, vm.view
-    span = (item.onset, item.end) if item and item.end > item.onset else (view.start, view.stop)
+    item, view = vm.cursor, vm.view
+    span = (item.onset, item.end) if item and item.is_event and item.end > item.onset else (view.start, view.stop)
     SpectrumDialog(context.window, vm, vm.ruler or Ruler(index, *span)).run()
 
 

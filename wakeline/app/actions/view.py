@@ -5,17 +5,18 @@ from functools import partial
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.model.clock import length_text
+from wakeline.review.review import Task
 from wakeline.viewmodel.viewport import SPLIT_LENGTHS
 
 
 def _zoom(step: int, context: Context) -> None:
     vm = context.vm
-    vm.go(vm.paging.zoom(vm.view, vm.paging.next_length(vm.view, step)))
+    vm.zoom_to(vm.paging.next_length(vm.view, step))
 
 
 def _zoom_to(context: Context, *, whole: bool) -> None:
     vm = context.vm
-    vm.go(vm.paging.zoom(vm.view, vm.paging.lengths[-1] if whole else vm.paging.grid.epoch_length))
+    vm.zoom_to(vm.paging.lengths[-1] if whole else vm.paging.grid.epoch_length)
 
 
 def _zoom_strip(factor: float, context: Context) -> None:
@@ -55,6 +56,14 @@ def _split_length(length: float) -> Action:
 
 def _is_dark(context: Context) -> bool:
     return context.vm.display.theme == "dark"
+
+
+def _toggle_evidence(context: Context) -> None:
+    """Tune shows it unless told not to, and the other tasks only when told to."""
+    vm = context.vm
+    vm.set_display(evidence=not vm.display.evidence) if vm.task == Task.TUNE else vm.night.look(
+        evidence=not vm.shows_evidence
+    )
 
 
 def _toggle_measuring(context: Context) -> None:
@@ -124,7 +133,16 @@ ACTIONS = (
     _switch("spectrogram", "Spectrogram", "Show the EEG's spectrum through the night under the hypnogram.", group=60),
     _switch("night_spo2", "SpO2 through the night", "Show the oxygen saturation in the night strip.", group=60),
     _switch("night_position", "Position through the night", "Show the body position in the night strip.", group=60),
-    _switch("evidence", "Detector's evidence", "Show what the detector compares with its threshold."),
+    Action(
+        "show_evidence",
+        "View",
+        50,
+        "Detector's evidence",
+        "Show what the detector compares with its threshold.",
+        _toggle_evidence,
+        enabled=lambda context: context.vm.night.active in context.vm.lanes[1],
+        checked=lambda context: context.vm.shows_evidence,
+    ),
     _switch("hints", "AASM hints", "Say when the selected event does not meet the AASM's conditions."),
     Action(
         "dark",

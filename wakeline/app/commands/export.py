@@ -9,6 +9,7 @@ from wakeline.io.scorings import WRITERS
 from wakeline.io.scorings.writing import SOURCE
 from wakeline.io.sources import refuse_twice
 from wakeline.model import FileError, WakelineError
+from wakeline.review.checks import check_night, findings_text
 from wakeline.review.exports.corrected import Export, export_agreement, export_history, run_export
 from wakeline.review.opening import Answers, open_review
 from wakeline.review.review import Review
@@ -44,13 +45,15 @@ def run(args: argparse.Namespace) -> int:
     refuse_source(review, paths[0], with_signals=args.with_signals)
     refuse_source(review, *paths[1:])
     refuse_twice(paths)
+    if review.store.exists and (findings := check_night(review, args.name or review.editing.name)):
+        review.notices.append(f"{findings_text(findings)} In the window, Review ▸ Check the night lists them.")
     warn(args.recording, review.notices)
     warn(
         args.out,
         _with_signals(review, args) if args.with_signals else run_export(review, Export(args.out, args.to, args.name)),
     )
     if args.agreement:
-        export_agreement(review, args.agreement)
+        export_agreement(review, args.agreement, args.name)
     if args.history:
         export_history(review, args.history)
     return 0

@@ -50,7 +50,7 @@ from wakeline.review.detection.run import Run
 from wakeline.review.detection.score_tables import lacks_table
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.named_scorings import events_table, stages_table
-from wakeline.review.queue.verdicts import reviewed_share
+from wakeline.review.queue.progress import seen_share
 from wakeline.review.review import Review
 
 
@@ -197,7 +197,7 @@ def _about(night: Night, review: Review, config: RunConfig) -> NightResult:
         night.name,
         night.person,
         config.name,
-        reviewed=reviewed_share(review),
+        reviewed=seen_share(review),
         corrected=config.corrected and is_corrected(review, name),
         flattering=config.corrected and config.detector in detectors_behind(review, name),
         simulated=review.recording.simulated,

@@ -19,7 +19,7 @@ from wakeline.reports.night.tables import NOT_TOLD
 from wakeline.reports.table import Table
 from wakeline.review.edits.kinds import APNOEA, HYPOPNOEA, LIMB_MOVEMENT
 from wakeline.review.edits.subtypes import suggest_subtype
-from wakeline.review.queue.verdicts import reviewed_share
+from wakeline.review.queue.progress import seen_share
 from wakeline.review.review import Review
 from wakeline.review.scored_by import Credit, credits_for, starts_without_arousals
 
@@ -205,7 +205,7 @@ def summary_of(review: Review) -> SleepSummary | None:
     time = compare(scoring, scoring, review.options, **bounds)
     credits = credits_for(review, scoring)
     is_growing = starts_without_arousals(review) and review.reference.scoring.events_of(AROUSAL)
-    reviewed = reviewed_share(review) if is_growing else 1.0
+    reviewed = seen_share(review) if is_growing else 1.0
     layers = review.layers
     # A reference's own file is left out, so that events which were deleted from the reference do not come back.
     names = (name for name in layers.names if not layers.is_editable(name))

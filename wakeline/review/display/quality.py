@@ -34,5 +34,5 @@ def _overruled(review: Review, name: Wiring) -> Quality:
 
 def left_out(review: Review) -> Gaps:
     """The unusable time of the comparison in hand, or while there is none, that of the night."""
-    comparison = None if review.blind else review.comparison()
+    comparison = review.comparison(review.shown_pair)
     return (review.unusable or ()) if comparison is None else comparison.unusable

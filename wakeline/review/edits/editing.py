@@ -1,18 +1,18 @@
 """Edits to the scoring being corrected, and to the channels. Each function makes one step that can be undone."""
 
-import uuid
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from wakeline.model import Event, Kind, Recording, Stage, WakelineError
 from wakeline.model.hypnogram import STAGE_TEXTS
+from wakeline.review.cells import new_id
 from wakeline.review.channel_corrections import CHANNELS
 from wakeline.review.detection.tuning import INPUTS
 from wakeline.review.devices import PARTS, combined, part_key
 from wakeline.review.edits.kinds import READY_KINDS
-from wakeline.review.named_scorings import DELETED, epoch_range, events_table, stages_table
+from wakeline.review.named_scorings import epoch_range
+from wakeline.review.queue.verdicts import own_epochs, own_item, put_event, put_stages
 from wakeline.review.review import Review
-from wakeline.review.storage.snapshot import pack_event
 from wakeline.review.storage.state import Change, Edit
 
 STAGE_TITLES = {Stage.W: "Wake", Stage.R: "REM", Stage.SLEEP: "Sleep, stage unknown", Stage.UNSCORED: "Unscored"}
@@ -28,6 +28,21 @@ def check_kind(text: str) -> str:
     )
 
 
+def add_event(review: Review, event: Event, *, judges: bool = False) -> str:
+    """With `judges` its place is settled too, so that the queue does not ask about it."""
+    return put_event(review, own_item(review, event, new_id()), event, f"add {event.kind}", judges=judges)
+
+
+def change_event(review: Review, event_id: str, event: Event) -> None:
+    if (before := review.editing.event(event_id)) and event != before:
+        put_event(review, own_item(review, before, event_id), event, f"change {event.kind}", judges=False)
+
+
+def delete_event(review: Review, event_id: str) -> None:
+    if event := review.editing.event(event_id):
+        put_event(review, own_item(review, event, event_id), None, f"delete {event.kind}", judges=False)
+
+
 def set_lights(review: Review, kind: str, time: float) -> str:
     """A night has one lights off and one lights on, so setting either again moves it."""
     layer = review.editing
@@ -38,63 +53,11 @@ def set_lights(review: Review, kind: str, time: float) -> str:
     return add_event(review, Event(time, 0.0, kind))
 
 
-def new_id() -> str:
-    return "n" + uuid.uuid4().hex[:12]
-
-
-def describe(event: Event | None) -> str:
-    if event is None:
-        return ""
-    wording = "".join(f" “{text}”" for text in (event.label, event.note) if text)
-    return f"{event.kind} {event.onset:.3f} to {event.end:.3f} s{wording}"
-
-
-def event_change(review: Review, event_id: str, event: Event | None) -> Change:
-    """Put an event under this id, or with None take it away."""
-    in_base = event_id.isdigit()
-    after = pack_event(event) if event else DELETED if in_base else None
-    return review.state.change(events_table(review.editing.name), event_id, after)
-
-
-def stage_changes(review: Review, stages: Mapping[int, Stage]) -> tuple[Change, ...]:
-    """Setting an epoch back to the base's stage drops the correction, so the source's own wording returns."""
-    layer = review.editing
-    keys = {layer.epoch_key(index): stage for index, stage in stages.items()}
-    return tuple(
-        review.state.change(
-            stages_table(layer.name), str(key), None if layer.base.hypnogram.stage(key) == stage else stage.text
-        )
-        for key, stage in keys.items()
-    )
-
-
-def add_event(review: Review, event: Event) -> str:
-    event_id = new_id()
-    _put_event(review, f"add {event.kind}", event_id, _fitted(review, event))
-    return event_id
-
-
-def change_event(review: Review, event_id: str, event: Event) -> None:
-    before = review.editing.event(event_id)
-    if before is not None and event != before:
-        same_time = (event.onset, event.duration) == (before.onset, before.duration)
-        _put_event(review, f"change {event.kind}", event_id, event if same_time else _fitted(review, event))
-
-
-def delete_event(review: Review, event_id: str) -> None:
-    if event := review.editing.event(event_id):
-        _put_event(review, f"delete {event.kind}", event_id, None)
-
-
 def set_stage(review: Review, epochs: Iterable[int], stage: Stage) -> None:
     """Stage epochs, numbered as in the corrected hypnogram; they may lie beyond either of its ends."""
-    grid = review.corrected.hypnogram
-    inside = epoch_range(grid, review.recording.duration)
-    if not (epochs := [index for index in epochs if index in inside]):
-        return
-    before = " ".join(dict.fromkeys(grid.stage(index).text for index in epochs))
-    changes = stage_changes(review, dict.fromkeys(epochs, stage))
-    review.commit(Edit("stage", changes, review.editing.name, grid.epoch_onset(epochs[0]), before, stage.text))
+    inside = epoch_range(review.corrected.hypnogram, review.recording.duration)
+    if epochs := [index for index in epochs if index in inside]:
+        put_stages(review, own_epochs(review, epochs[0], epochs[-1]), dict.fromkeys(epochs, stage), "stage")
 
 
 def correct_channels(review: Review, corrections: Mapping[str, tuple[Kind, str]]) -> None:
@@ -145,19 +108,3 @@ def choose_input(review: Review, detector_id: str, role: str, name: str) -> None
     chosen = review.tuning.chosen(detector_id)
     change = review.state.change(INPUTS, detector_id, {**chosen, role: name})
     review.commit(Edit("choose channel", (change,), before=chosen.get(role, ""), after=name, detector=detector_id))
-
-
-def _put_event(review: Review, action: str, event_id: str, event: Event | None) -> None:
-    before = review.editing.event(event_id)
-    time = next(known.onset for known in (event, before) if known)
-    changes = (event_change(review, event_id, event),)
-    review.commit(Edit(action, changes, review.editing.name, time, describe(before), describe(event)))
-
-
-def _fitted(review: Review, event: Event) -> Event:
-    """Inside the recording, and to the millisecond, which every format holds."""
-    duration = review.recording.duration
-    if not (event.duration >= 0 and event.end >= 0 and event.onset <= duration):
-        raise WakelineError(f"An event must lie within the recording, 0 to {duration:g} s.")
-    onset, end = round(max(event.onset, 0.0), 3), round(min(event.end, duration), 3)
-    return replace(event, onset=onset, duration=round(end - onset, 3))

@@ -24,8 +24,9 @@ def arousal_subtype(cause: str) -> str:
     return f"Arousal ({cause})"
 
 
+UNKNOWN_CAUSE = "cause not known"
 _BREATHING = (Kind.AIRFLOW, Kind.EFFORT)
-_CAUSES = ("spontaneous", "respiratory", "limb movement", "snore", "external")
+_CAUSES = ("spontaneous", "respiratory", "limb movement", "snore", "external", UNKNOWN_CAUSE)
 READY_KINDS = {
     AROUSAL: EventKind("Arousal", subtypes=tuple(map(arousal_subtype, _CAUSES))),
     APNOEA: EventKind("Apnoea", 10.0, _BREATHING, ("Obstructive apnea", "Central apnea", "Mixed apnea")),

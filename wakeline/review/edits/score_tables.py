@@ -41,7 +41,7 @@ def _answer_at_once(review: Review, id: str) -> None:
 
 
 def _bringing_up(review: Review, id: str, path: Path, series: ScoreSeries) -> tuple[Change, ...]:
-    choices = (review.state.change(CHOICES, "active", id), review.state.change(CHOICES, "rival", None))
+    choices = (review.state.change(CHOICES, *pair) for pair in (("active", id), ("rival", None), ("against", "")))
     return (review.tuning.tables.naming(id, path, series), *_lane(review, id), *choices)
 
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from wakeline.io.fingerprints import source_mark
 from wakeline.model import Hypnogram, Scoring, WakelineError
+from wakeline.review.cells import new_id
 from wakeline.review.edits.consensus import majority
-from wakeline.review.edits.editing import new_id
-from wakeline.review.named_scorings import SCORINGS, events_table, stages_table, verdicts_table
+from wakeline.review.named_scorings import FREEZE, SCORINGS, events_table, stages_table, verdicts_table
+from wakeline.review.queue.items import UNSURE
 from wakeline.review.review import CHOICES, Review
 from wakeline.review.storage.snapshot import digest, pack_scoring
 from wakeline.review.storage.state import Change, Edit
@@ -53,9 +54,9 @@ def ensure_editable(review: Review) -> None:
         review.store.assume(_new_entry(review, review.layers.free_name(CORRECTED), {"editable": True}))
 
 
-def load_scoring(review: Review, scoring: Scoring) -> None:
-    source = scoring.path.name if scoring.path else ""
-    review.commit(Edit("load scoring", loading_changes(review, scoring, asked_for=True), after=source))
+def load_scoring(review: Review, scoring: Scoring, name: str | None = None) -> None:
+    source = scoring.path.name if scoring.path else name or ""
+    review.commit(Edit("load scoring", loading_changes(review, scoring, asked_for=True, name=name), after=source))
 
 
 def replace_loaded(review: Review, name: str, scoring: Scoring, action: str) -> None:
@@ -136,6 +137,22 @@ def make_consensus(review: Review, name: str, voters: Sequence[str]) -> None:
     agreed = majority([review.layers[voter].scoring for voter in voters])
     entry = {"snapshot": pack_scoring(agreed), "from": list(voters)}
     _add_editable(review, name, entry, f"the majority of {', '.join(voters)}")
+
+
+def finish_scoring(review: Review, *also: Change) -> None:
+    """Freeze the scoring being edited, for good, and send further edits to a copy of it."""
+    name, state = review.editing.name, review.state
+    copy = review.layers.free_name(f"{name}, reviewed")
+    # What was unsure still is, in the copy.
+    doubts = ((key, entry) for key, entry in state.table(verdicts_table(name)).items() if entry["verdict"] == UNSURE)
+    changes = (
+        state.change(SCORINGS, name, state.get(SCORINGS, name) | {"frozen": True}),
+        _new_entry(review, copy, {"snapshot": pack_scoring(review.corrected), "from": [name], "editable": True}),
+        *(state.change(verdicts_table(copy), key, entry | {"source": copy}) for key, entry in doubts),
+        state.change(CHOICES, "editing", copy),
+        state.change(CHOICES, "scorers", {**(review.choice("scorers") or {}), copy: review.scorer(name)}),
+    )
+    review.commit(Edit(FREEZE, (*changes, *also), scoring=name, after=f"frozen; edits go to {copy}"))
 
 
 def remove_scoring(review: Review, name: str) -> None:

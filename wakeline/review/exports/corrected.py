@@ -16,7 +16,7 @@ from wakeline.model import WakelineError
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.exports.agreement import write_agreement
 from wakeline.review.exports.planning import planned
-from wakeline.review.review import Review
+from wakeline.review.review import Pair, Review, Task
 from wakeline.review.sources import refuse_source
 from wakeline.review.storage.paths import stored_path
 
@@ -52,8 +52,8 @@ def run_export(review: Review, export: Export) -> tuple[str, ...]:
     if export.changes:
         write_csv(export.beside("changes.csv"), list_changes(layer.base, layer.scoring), CHANGE_COLUMNS)
     if export.agreement:
-        export_agreement(review, export.beside("agreement.csv"))
-        export_agreement(review, export.beside("agreement.json"))
+        export_agreement(review, export.beside("agreement.csv"), layer.name)
+        export_agreement(review, export.beside("agreement.json"), layer.name)
     if export.history:
         export_history(review, export.beside("history.csv"))
     return (*lost, *bids_warning(export.path))
@@ -69,15 +69,25 @@ def suggested_path(review: Review, what: str, suffix: str) -> Path:
     return folder / f"{recording.stem}_{word}{suffix}"
 
 
-def export_agreement(review: Review, path: Path) -> None:
-    """Write the agreement that the window shows, as CSV or JSON by the file's ending."""
+def agreement_pair(review: Review, name: str) -> Pair:
+    """The pair whose figures go with an export of this scoring. It is always one of the two."""
+    shown = review.figures_pair if review.task == Task.TUNE or review.choice("task") is None else review.queue_pair
+    if name in shown and shown.other not in (None, shown.reference):
+        return shown
+    others = (review.against, review.editing.name, review.active)
+    return Pair(name, next((other for other in others if other and other != name), None))
+
+
+def export_agreement(review: Review, path: Path, name: str | None = None) -> None:
+    """Write the agreement of a scoring, by default the edited one, as CSV or JSON by the file's ending."""
     refuse_source(review, path)
     review.settle()
-    if review.rival is None and review.active:
-        review.tuning.compute(review.active)
-    if (comparison := review.comparison()) is None:
+    pair = agreement_pair(review, name or review.editing.name)
+    if pair.other and pair.other not in review.layers.names:
+        review.tuning.compute(pair.other)
+    if (comparison := review.comparison(pair)) is None:
         raise WakelineError("There is no agreement to export: choose a detector or a second scoring to compare.")
-    write_agreement(path, comparison, provenance(review))
+    write_agreement(path, comparison, provenance(review, pair))
 
 
 def export_history(review: Review, path: Path) -> None:
@@ -93,16 +103,16 @@ def history_rows(review: Review) -> list[dict[str, Any]]:
     ]
 
 
-def provenance(review: Review) -> dict[str, Any]:
+def provenance(review: Review, pair: Pair) -> dict[str, Any]:
     """What produced the agreement. A model is named by its folder alone: the rest of the path is the user's."""
-    detector = None if review.rival else review.active
+    detector = None if pair.other in review.layers.names else pair.other
     return {
         "recording": review.name,
         "simulated": review.recording.simulated,
-        "reference": review.reference.name,
-        "test": stored_path(detector).name if detector else review.compared_name,
+        "reference": pair.reference,
+        "test": stored_path(detector).name if detector else pair.other,
         "detector": detector and stored_path(detector).name,
         "parameters": dict(review.tuning.settings(detector)) if detector else {},
         "channels": dict(review.tuning.channels(detector)) if detector else {},
-        "corrected_from_detector": detector in detectors_behind(review, review.reference.name),
+        "corrected_from_detector": detector in detectors_behind(review, pair.reference),
     }

@@ -1,154 +1,221 @@
-"""The review queue: the places where two sides disagree, and what was decided about them."""
+"""The review queue: where the edited scoring and one other side disagree, and what was decided about it."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import chain
 from operator import attrgetter
 
 import numpy as np
 
 from wakeline.agreement import Comparison
-from wakeline.model import AROUSAL, Detection, Evidence, Floats, Spans, Stage, in_classes, runs
+from wakeline.agreement.counted import begins_in
+from wakeline.detectors import masking
+from wakeline.model import AROUSAL, Bools, Detection, Evidence, Floats, Kind, Spans, Stage, runs
 from wakeline.model.arrays import peaks
-from wakeline.review.queue.items import DETECTION, DISPUTED, EXTRA, LABEL, MISSED, STAGES, UNSURE, Item, ItemMaker
-from wakeline.review.queue.settled import settled_events, settled_stages
-from wakeline.review.queue.verdicts import verdicts
-from wakeline.review.review import Review
+from wakeline.model.hypnogram import in_classes
+from wakeline.review.derived import derived
+from wakeline.review.queue.items import (
+    DETECTION,
+    DISPUTED,
+    EXTRA,
+    LABEL,
+    MISSED,
+    NEAR,
+    QUEUED,
+    STAGES,
+    UNSURE,
+    Item,
+    ItemMaker,
+)
+from wakeline.review.queue.progress import has_labels, settled_events, settled_stages
+from wakeline.review.queue.verdicts import entries, touches, verdicts
+from wakeline.review.review import Pair, Review
 
 BY_TIME, BY_DOUBT = "time", "doubt"
-ALL_DETECTORS = "*"
+NEAR_SHARE = 0.5
+"""Of the threshold. It was chosen with the 27 marks of DREAMS excerpt 3 in view, and tried on no other night."""
 
 
 @dataclass(frozen=True)
 class Filter:
-    """Empty fields let everything through, and an empty `source` follows what is compared with the reference."""
+    """Empty fields let everything through."""
 
     category: str = ""
     stage: str = ""
-    source: str = ""
     order: str = BY_TIME
 
 
 def saved_filter(review: Review) -> Filter:
     """Until the reviewer sets one, a detector that knows its confidence has the least confident first."""
     if saved := review.choice("queue"):
-        return Filter(**saved)
-    found = (
-        review.tuning.detection(active) if (active := review.active) and not (review.rival or review.blind) else None
-    )
+        return Filter(**{field.name: saved[field.name] for field in fields(Filter) if field.name in saved})
+    other = review.queue_pair.other
+    found = review.tuning.detection(other) if other in review.detectors and other else None
     return Filter(order=BY_DOUBT if found and found.confidence is not None else BY_TIME)
 
 
-def build_queue(review: Review, wanted: Filter) -> list[Item]:
-    """Open and judged items alike, so that the list does not shift under the reviewer's hand."""
-    sources = {ALL_DETECTORS: review.detectors, "": (review.compared_name or "",)}.get(wanted.source, (wanted.source,))
-    items = [] if review.blind else list(chain.from_iterable(_disagreements(review, s, wanted) for s in sources))
-    items += [item for item in verdicts(review) if _belongs(item, sources, review.blind)]
+def _queue_inputs(review: Review, *_: object) -> object:
+    return review.state.steps, review.comparison(review.queue_pair)
+
+
+@derived(_queue_inputs)
+def all_items(review: Review) -> list[Item]:
+    """Open and judged items alike, so that the list does not shift under the reviewer's hand. Near misses come last."""
+    pair, stored = review.queue_pair, entries(review)
+    judged = [item for item in verdicts(review) if _belongs(review, item, stored[item.verdict_id].get("against"))]
+    items = [*disagreements(review, pair), *(item for item in judged if item.category != NEAR)]
+    near = [item for item in judged if item.category == NEAR]
+    if pair.other in review.detectors and pair.other:
+        near += _items(review, pair, near_misses(review, pair.other), DETECTION, pair.other, NEAR)
+    return sorted(items, key=attrgetter("onset")) + sorted(near, key=attrgetter("onset"))
+
+
+@derived(_queue_inputs)
+def listed(review: Review) -> list[Item]:
+    """The items that pass the filter, in its order."""
+    items, wanted = all_items(review), saved_filter(review)
     if wanted.category:
         items = [item for item in items if wanted.category in (item.category, item.verdict)]
     if wanted.stage:
         stages = review.corrected.hypnogram.stages_at(np.array([item.onset for item in items]))
         items = [item for item, stage in zip(items, stages, strict=True) if stage == Stage.from_text(wanted.stage)]
-    items.sort(key=attrgetter("onset", "end"))
-    if wanted.order == BY_DOUBT:
-        items.sort(key=attrgetter("doubt"), reverse=True)
-    return items
+    return sorted(items, key=lambda item: (item.category == NEAR, -item.doubt)) if wanted.order == BY_DOUBT else items
 
 
-def neighbour(items: list[Item], wanted: Filter, current: Item | None, time: float, step: int) -> Item | None:
-    """The next or previous item still to be judged, from the selected one or else from `time`, wrapping around."""
-    place = place_of(items, wanted, current)
-    ahead: Iterator[Item]
+def items_settled(review: Review) -> tuple[int, int]:
+    """How many of the queue's items are settled, and how many it has, whatever the filter."""
+    items = all_items(review)
+    said = [item.verdict for item in items]
+    return len(items) - said.count("") - said.count(UNSURE), len(items)
+
+
+def place_of(items: list[Item], item: Item | None) -> int | None:
+    """Where an item stands in a list, if it does."""
+    if item is None or not (item.category or item.verdict_id):
+        return None
+    if item.verdict_id:
+        return next((place for place, row in enumerate(items) if row.verdict_id == item.verdict_id), None)
+    # Most lists are in time order, and long ones would take a while to go through.
+    likely = range(*(find(items, item.onset, key=attrgetter("onset")) for find in (bisect_left, bisect_right)))
+    return next((place for place in chain(likely, range(len(items))) if item.is_same(items[place])), None)
+
+
+def next_open(items: list[Item], wanted: Filter, after: Item | None, time: float) -> Item | None:
+    """The next item still to be judged, after that one or else from `time`, wrapping around."""
+    place = place_of(items, after)
     if place is not None:
-        ahead = (
-            chain(items[place + 1 :], items[:place]) if step > 0 else chain(reversed(items[:place]), items[:place:-1])
-        )
+        ahead = items[place + 1 :] + items[:place]
+    elif wanted.order == BY_DOUBT:
+        ahead = items
     else:
-        since = current.onset if current else time - 1e-6
-        cut = 0 if wanted.order == BY_DOUBT else bisect_right(items, since, key=lambda item: item.onset)
-        turned = items[cut:] + items[:cut]
-        ahead = chain(turned if step > 0 or wanted.order == BY_DOUBT else reversed(turned))
-    # Unsure items come round again only when nothing else is left, or when they are what is listed.
-    unsure = None
-    for item in ahead:
-        if not item.verdict or item.verdict == wanted.category:
-            return item
-        unsure = unsure or (item if item.is_open else None)
-    return unsure
+        since = after.onset + 1e-6 if after else time
+        cut = next((place for place, item in enumerate(items) if item.onset >= since), 0)
+        ahead = items[cut:] + items[:cut]
+    # Near misses wait for the detections. Unsure items come round when nothing else is left, or when they are listed.
+    fresh = (item for item in ahead if not item.verdict or item.verdict == wanted.category)
+    first = next(fresh, None)
+    if first and first.category == NEAR and not (after and after.category == NEAR):
+        first = next((item for item in fresh if item.category != NEAR), first)
+    return first or next((item for item in ahead if item.is_open), None)
 
 
-def place_of(items: list[Item], wanted: Filter, item: Item | None) -> int | None:
-    """Where an item stands in the queue, if it does."""
-    return None if item is None else next(_places_of(items, wanted, item), None)
+def previous(items: list[Item], before: Item | None, time: float) -> Item | None:
+    """The row above, judged or not; or the last that begins before `time`."""
+    if (place := place_of(items, before)) is not None:
+        return items[place - 1] if place else None
+    earlier = (item for item in items if item.onset < (before.onset if before else time))
+    return max(earlier, key=attrgetter("onset"), default=None)
 
 
-def is_open_in(items: list[Item], wanted: Filter, item: Item) -> bool:
-    return any(items[place].is_open for place in _places_of(items, wanted, item))
-
-
-def _places_of(items: list[Item], wanted: Filter, item: Item) -> Iterator[int]:
-    places = range(len(items))
-    if wanted.order != BY_DOUBT:
-        places = range(*(find(items, item.onset, key=attrgetter("onset")) for find in (bisect_left, bisect_right)))
-    return (place for place in places if item.is_same(items[place]))
-
-
-def cleared_since(items: list[Item], wanted: Filter, item: Item) -> float | None:
-    """Where the stretch begins that judging `item` leaves with nothing open, if the whole queue is being walked."""
-    place = None if wanted.category or wanted.stage or wanted.order != BY_TIME else place_of(items, wanted, item)
+def cleared_since(review: Review, item: Item) -> float | None:
+    """Where the stretch begins that judging `item` leaves with nothing open."""
+    items = all_items(review)
+    place = None if item.category == NEAR else place_of(items, item)
     return min(items[place - 1].end, item.onset) if place and not items[place - 1].is_open else None
 
 
-def _belongs(item: Item, sources: tuple[str, ...], blind: bool) -> bool:
-    if blind:
-        return item.verdict == UNSURE and not item.detector
-    return not item.detector or item.detector in sources
+def _belongs(review: Review, item: Item, judged_against: str | None) -> bool:
+    if item.verdict == UNSURE and item.category not in QUEUED:
+        return not (review.blind and item.source != review.editing.name)
+    if review.blind or item.category not in QUEUED:
+        return False
+    against = item.detector or judged_against
+    return against == review.against if against else review.against in review.layers.names
 
 
-def _disagreements(review: Review, source: str, wanted: Filter) -> list[Item]:
-    is_detector = source in review.detectors
-    comparison = review.detector_comparison(source) if is_detector else review.comparison()
-    if comparison is None or not (is_detector or source == review.compared_name):
+def disagreements(review: Review, pair: Pair) -> list[Item]:
+    """The open ones, in no order. Verdicts settle only those of the queue's own pair."""
+    if pair.other is None or (comparison := review.comparison(pair)) is None:
         return []
-    detector = source if is_detector else ""
+    subject = LABEL if pair.other in review.layers.names else DETECTION
     return [
-        *_extra(review, comparison, source, detector),
-        *_missed(review, comparison, detector, wanted),
-        *_disputed_stages(review, comparison, source, detector),
+        *_items(review, pair, _missed(review, pair.other, comparison), LABEL, pair.reference, MISSED),
+        *_items(review, pair, extra(comparison), subject, pair.other, EXTRA),
+        *_disputed_stages(review, pair, comparison),
     ]
 
 
-def _missed(review: Review, comparison: Comparison, detector: str, wanted: Filter) -> list[Item]:
+def extra(comparison: Comparison) -> Spans:
+    spans, wanted = extra_among(comparison)
+    return spans.select(wanted)
+
+
+def extra_among(comparison: Comparison) -> tuple[Spans, Bools]:
+    """The other side's arousals, and which of them have no label and could be given one."""
+    test = comparison.test
+    if isinstance(test, Detection):
+        return test.events, comparison.to_judge(test.events) & (test.target == AROUSAL)
+    spans = test.spans(AROUSAL)
+    # Arousals known only to the epoch have no times to accept.
+    return spans, comparison.to_judge(spans) & (test.timed and comparison.reference.timed)
+
+
+def near_misses(review: Review, detector_id: str) -> Spans:
+    """With no labels nothing shows what a detector misses, so this gives what it finds only at a lower threshold."""
+    comparison = None if has_labels(review) else review.comparison(Pair(review.editing.name, detector_id))
+    if comparison is None or not isinstance(found := comparison.test, Detection) or found.target != AROUSAL:
+        return Spans.of()
+    near = _below_threshold(review, detector_id)
+    return near.select(~begins_in(near, comparison.unscorable))
+
+
+@derived(lambda review, detector_id: review.tuning.detection(detector_id))
+def _below_threshold(review: Review, detector_id: str) -> Spans:
+    tuning = review.tuning
+    evidence, found = next(iter(tuning.evidence(detector_id)), None), tuning.detection(detector_id)
+    if found is None or evidence is None or evidence.threshold is None or evidence.below:
+        return Spans.of()
+    settings = dict(tuning.settings(detector_id))
+    settings[evidence.threshold] *= NEAR_SHARE
+    features, context = tuning.features(detector_id) or {}, tuning.context_of(detector_id)
+    lower = masking.decide(tuning.detector(detector_id), features, settings, context).events
+    return lower.select(~touches(lower, found.events))
+
+
+def _missed(review: Review, other: str, comparison: Comparison) -> Spans:
     if comparison.events is None:
-        return []
+        return Spans.of()
     missed = comparison.events.missed
     # Only the order by doubt needs to know how near the detector came.
-    near = _peaks(review, detector, missed) if detector and wanted.order == BY_DOUBT else missed.strength
-    missed = Spans(missed.onset, missed.end, missed.trigger, near)
-    return _items(review, missed, LABEL, review.reference.name, MISSED if detector else DISPUTED, detector)
+    if other in review.layers.names or saved_filter(review).order != BY_DOUBT:
+        return missed
+    return Spans(missed.onset, missed.end, missed.trigger, _peaks(review, other, missed))
 
 
-def _extra(review: Review, comparison: Comparison, source: str, detector: str) -> list[Item]:
-    test = comparison.test
-    if isinstance(test, Detection) and test.target != AROUSAL:
-        return []
-    spans = test.events if isinstance(test, Detection) else test.spans(AROUSAL)
-    if comparison.events is None and not detector:
-        return []
-    spans = spans.select(comparison.to_judge(spans))
-    # Rejecting one's own event deletes it, on whichever side of the comparison it stands.
-    subject = LABEL if not detector and source == review.editing.name else DETECTION
-    return _items(review, spans, subject, source, EXTRA if detector else DISPUTED, detector)
-
-
-def _items(review: Review, spans: Spans, subject: str, source: str, category: str, detector: str) -> list[Item]:
-    spans = spans.select(~settled_events(review, spans, detector))
+def _items(review: Review, pair: Pair, spans: Spans, subject: str, source: str, category: str) -> list[Item]:
+    detector = "" if pair.other in review.layers.names else pair.other or ""
+    if pair == review.queue_pair:
+        spans = spans.select(~settled_events(review, spans, detector))
     with np.errstate(divide="ignore", invalid="ignore"):
         doubt = np.nan_to_num(np.minimum(spans.strength, 1 / spans.strength), nan=0.5).clip(0, 1)
-    names = (subject, source, category, detector)
-    maker = review.memo.get(("items", *names), None, lambda: ItemMaker(*names))
-    return maker.items(np.array([spans.onset, spans.end, spans.trigger, doubt], float))
+    columns = np.array([spans.onset, spans.end, spans.trigger, doubt], float)
+    return _maker(review, subject, source, category, detector).items(columns)
+
+
+@derived(lambda *_: None)
+def _maker(review: Review, subject: str, source: str, category: str, detector: str) -> ItemMaker:
+    return ItemMaker(subject, source, category, detector)
 
 
 def _peaks(review: Review, detector: str, spans: Spans) -> Floats:
@@ -170,26 +237,24 @@ def peaks_in(evidence: Evidence, spans: Spans) -> Floats:
     return np.where(inside, found, np.nan).astype(float)
 
 
-def _disputed_stages(review: Review, comparison: Comparison, source: str, detector: str) -> Iterator[Item]:
+def _disputed_stages(review: Review, pair: Pair, comparison: Comparison) -> Iterator[Item]:
     agreement = comparison.stages or comparison.sleep_wake
     if agreement is None or not len(agreement.differs):
         return
-    grid = comparison.reference.hypnogram
-    onsets = grid.onsets
+    grid, other, source = comparison.reference.hypnogram, comparison.test.hypnogram, pair.other or ""
+    onsets, detector = grid.onsets, "" if source in review.layers.names else source
     differs = np.zeros(len(grid), bool)
     differs[agreement.differs] = True
-    other = comparison.test.hypnogram
-    if not detector and source == review.editing.name:
-        # What is on offer is the other scorer's stage, never one's own.
-        other, source = grid, review.reference.name
-    differs &= ~settled_stages(review, Spans.of(onsets + 1e-3, onsets + grid.epoch_length - 1e-3), source, detector)
+    if pair == review.queue_pair:
+        differs &= ~settled_stages(review, Spans.of(onsets + 1e-3, onsets + grid.epoch_length - 1e-3), source, detector)
     theirs = other.stages_at(onsets + grid.epoch_length / 2)
     theirs = in_classes(theirs, tuple(map(Stage.from_text, agreement.classes)))
-    if isinstance(test := comparison.test, Detection) and test.confidence is not None:
-        # Each epoch has a confidence of its own, so each is an item.
+    confidence = comparison.test.confidence if isinstance(comparison.test, Detection) else None
+    # Stages are told from the EEG an epoch at a time. Sleep and wake are told from movement by the stretch.
+    if confidence is not None or (comparison.stages and review.recording.channels_of(Kind.EEG)):
         for index in np.flatnonzero(differs).tolist():
             onset, end, text = grid.epoch_onset(index), grid.epoch_onset(index + 1), Stage(theirs[index]).text
-            doubt = 1 - float(test.confidence[other.index_at((onset + end) / 2)])
+            doubt = 0.5 if confidence is None else 1 - float(confidence[other.index_at((onset + end) / 2)])
             yield Item(STAGES, onset, end, source, DISPUTED, "", detector, text, doubt=doubt)
         return
     for stage in map(Stage, np.unique(theirs[differs]).tolist()):

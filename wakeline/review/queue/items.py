@@ -8,8 +8,9 @@ from wakeline.model import AROUSAL, Floats
 
 # What an item is.
 LABEL, DETECTION, STAGES = "label", "detection", "stages"
-# How it stands against the other side.
-FOUND, MISSED, EXTRA, DISPUTED = "found", "missed", "extra", "disputed"
+# How it stands against the other side. Only stages are disputed, and a near miss is no detection.
+FOUND, MISSED, EXTRA, DISPUTED, NEAR = "found", "missed", "extra", "disputed", "near miss"
+QUEUED = (MISSED, EXTRA, DISPUTED, NEAR)
 # What the reviewer said.
 ACCEPTED, REJECTED, UNSURE = "accepted", "rejected", "unsure"
 
@@ -17,10 +18,10 @@ ACCEPTED, REJECTED, UNSURE = "accepted", "rejected", "unsure"
 # Never changed, but not frozen either: a queue makes thousands at a time, and frozen ones take four times as long.
 @dataclass(slots=True)
 class Item:
-    """A scoring's event, a detector's event, or a run of epochs that two sides stage differently.
+    """A scoring's event, a detector's event, or a run of epochs.
 
     `source` is the scoring or detector that it is from, and `detector` the one that raised it, if any. `stage` is
-    what the source says of a run of epochs. `event_id` is set for an event of the scoring being edited, and
+    what the source says of a disputed run. `event_id` is set for an event of the scoring being edited, and
     `verdict_id` once the item is judged. `doubt` runs from 0 to 1.
     """
 
@@ -42,10 +43,20 @@ class Item:
     def is_open(self) -> bool:
         return self.verdict in ("", UNSURE)
 
+    @property
+    def is_event(self) -> bool:
+        return self.subject != STAGES
+
+    def overlaps(self, onset: float, end: float) -> bool:
+        """An instant has no length to share, so it need only lie within."""
+        if self.onset == self.end or onset == end:
+            return self.onset <= end and onset <= self.end
+        return self.onset < end - 1e-6 and onset < self.end - 1e-6
+
     def is_same(self, other: "Item | None") -> bool:
         if other is None or self.onset != other.onset:
             return False
-        return (self.end, self.subject, self.kind, self.stage) == (other.end, other.subject, other.kind, other.stage)
+        return (self.end, self.source, self.kind, self.stage) == (other.end, other.source, other.kind, other.stage)
 
 
 class ItemMaker:

@@ -20,8 +20,11 @@ from wakeline.io.locking import locked
 from wakeline.io.sources import REVIEW_SUFFIX
 from wakeline.model import VERSION, FileError
 
-FORMAT_VERSION = 2
-"""Version 2 says which time counts. A reader of version 1 would pass over that, and give other figures."""
+FORMAT_VERSION = 3
+"""Version 2 says which time counts, and version 3 has frozen scorings and the stages light and nrem.
+
+An older reader would pass over those, and give other figures or edit what is frozen.
+"""
 SUFFIX = REVIEW_SUFFIX
 _RECORD_START = re.compile(rb'(?=\["[0-9a-f]{8}",\{")')
 _WHEREABOUTS = ("about", "sources")

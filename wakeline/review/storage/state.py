@@ -2,10 +2,11 @@
 
 The tables, each with its key and its value:
 
-- `scorings`, by name: a snapshot, or for an editable scoring its base.
+- `scorings`, by name: a snapshot, or for an editable scoring its base, and whether it is frozen.
 - `events/NAME`, by the event's place in the base or a new id: the event, or {"deleted": true}.
 - `stages/NAME`, by the epoch's number on the base's grid: the stage.
 - `verdicts/NAME` and `reviewed/NAME`, by an id: times and the verdict; a reviewed stretch.
+- `seen/NAME`, by its times: a stretch that was on a page short enough to score by.
 - `settings`, `inputs`, `fits` and `scores`, by detector: its parameters; its chosen channels; what was fitted, and
   the hashes of those nights; the path of its table of scores, from the recording's folder.
 - `quality`, under "overruled": the stretches that the reviewer called usable or unusable.
@@ -38,8 +39,8 @@ class Edit:
     """A step in a review's history. `changes` does the work; the rest is for people to read.
 
     `step` is `EDIT`, `UNDO` or `REDO`, or `NOTE` for a choice that is saved but is no part of the history.
-    `time` is the place in the night. Every step holds its own changes, so that one damaged line of the file
-    does not spoil the lines after it.
+    `time` is where in the night it was, and `place` is what the window showed just before. Every step holds its
+    own changes, so that one damaged line of the file does not spoil the lines after it.
     """
 
     action: str = ""
@@ -53,6 +54,7 @@ class Edit:
     who: str = ""
     when: str = ""
     step: str = EDIT
+    place: Mapping[str, Any] = field(default_factory=dict)
 
     def reverse(self, step: str) -> "Edit":
         changes = tuple(Change(c.table, c.key, c.after, c.before) for c in reversed(self.changes))
@@ -74,6 +76,8 @@ class State:
 
     def __init__(self, records: Iterable[Record] = ()) -> None:
         self.steps = 0
+        self.log: list[Edit] = []
+        """Every step. The history leaves out the notes."""
         self.history: list[Edit] = []
         self.undoable: list[Edit] = []
         self.redoable: list[Edit] = []
@@ -97,6 +101,7 @@ class State:
 
     def apply(self, edit: Edit) -> None:
         self.steps += 1
+        self.log.append(edit)
         for change in edit.changes:
             table = self._tables.setdefault(change.table, {})
             if change.after is None:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from wakeline.cohort import Night
 from wakeline.model import WakelineError
 from wakeline.review.detection.tuning import SETTINGS
-from wakeline.review.queue.verdicts import reviewed_share
+from wakeline.review.queue.progress import seen_share
 from wakeline.review.review import CHOICES, Review
 from wakeline.widgets.cohort.model import CohortModel
 
@@ -131,7 +131,7 @@ class Link(QObject):
 
     def _state_of(self, review: Review) -> object:
         chosen = dict(review.tuning.chosen(self.shared.detector))
-        return review.reference.scoring, review.recording, chosen, reviewed_share(review)
+        return review.reference.scoring, review.recording, chosen, seen_share(review)
 
     def _reload(self) -> None:
         names, self._edited = self._edited, set()

@@ -2,20 +2,22 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QFormLayout, QHBoxLayout, QLineEdit, QPushButton, QWidget
 
 from wakeline.io.derivatives import own_folder
 from wakeline.io.scorings import WRITERS, default_format
 from wakeline.io.scorings.patch.patching import SourceUnusable
 from wakeline.io.scorings.writing import SOURCE, SourceExport
 from wakeline.model import FileError
-from wakeline.review.exports.corrected import Export, suggested_path
+from wakeline.review.exports.corrected import Export, agreement_pair, suggested_path
 from wakeline.review.exports.planning import planned
-from wakeline.review.review import Review
 from wakeline.review.sources import refuse_source
+from wakeline.viewmodel.marks import source_title
+from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.combos import Combo
-from wakeline.widgets.controls.plain import plain_label
+from wakeline.widgets.controls.plain import plain_label, plain_menu_text
 from wakeline.widgets.dialogs import Dialog, ask, ask_save_path, tell
+from wakeline.widgets.dialogs.night_check import NightCheck
 from wakeline.widgets.guard import guarded
 
 _WIDTH, _MARGINS = 640, 24
@@ -24,9 +26,10 @@ _COPY = "Only the rows that you edited will differ. The copy keeps whatever the 
 
 @guarded
 class ExportDialog(Dialog):
-    def __init__(self, parent: QWidget, review: Review) -> None:
+    def __init__(self, parent: QWidget, vm: ViewModel) -> None:
         super().__init__(parent, "Export", "Export")
-        self.review = review
+        review = self.review = vm.night
+        self.wants_signals = False
         names = (review.editing.name,) if review.blind else review.layers.names
         self.scoring = Combo("Scoring").offer(((name, name) for name in names), review.editing.name)
         self.format = Combo("Format")
@@ -38,10 +41,7 @@ class ExportDialog(Dialog):
         browse = QPushButton("Choose…", autoDefault=False)
         self.changes = QCheckBox("The list of what changed (CSV)")
         self.changes.setChecked(True)
-        comparable = not review.blind and review.comparison() is not None
-        self.agreement = QCheckBox("The agreement, with its rule and parameters (CSV and JSON)")
-        self.agreement.setChecked(comparable)
-        self.agreement.setEnabled(comparable)
+        self.agreement, self.findings = QCheckBox(), NightCheck(vm, rows=4)
         self.history = QCheckBox("The history of every edit (CSV)")
         self.history.setEnabled(not review.blind)
         self.losses = plain_label(wrap=True)
@@ -55,7 +55,15 @@ class ExportDialog(Dialog):
         for title, box in (("Beside it", self.changes), ("", self.agreement), ("", self.history)):
             form.addRow(title, box)
         self.body.addLayout(form)
-        self.body.addWidget(self.losses, 1)
+        self.body.addWidget(self.losses)
+        self.body.addWidget(self.findings, 1)
+        signals = self.buttons.addButton("With the signals…", QDialogButtonBox.ButtonRole.ActionRole)
+        signals.setToolTip(f"Write the recording with {review.editing.name} as EDF+ or HDF5.")
+        signals.setAutoDefault(False)
+        signals.clicked.connect(self._with_signals)
+        self.findings.chosen.connect(self.reject)
+        self.scoring.picked.connect(self._follow_scoring)
+        self._follow_scoring()
         self.setMinimumWidth(_WIDTH)
         browse.clicked.connect(self._browse)
         self.scoring.picked.connect(self._offer_formats)
@@ -82,6 +90,20 @@ class ExportDialog(Dialog):
         question = "These files exist already:\n\n" + "\n".join(there)
         if not there or ask(self, "Replace files?", question, ["Replace them", "Go back"]) == "Replace them":
             super().accept()
+
+    def _with_signals(self) -> None:
+        self.wants_signals = True
+        super().accept()
+
+    def _follow_scoring(self) -> None:
+        review, name = self.review, self.scoring.value
+        self.findings.check(name)
+        reference, other = pair = agreement_pair(review, name)
+        comparable = not review.blind and review.comparison(pair) is not None
+        sides = f" of {reference} and {source_title(review, other)}" if comparable and other else ""
+        self.agreement.setText(plain_menu_text(f"The agreement{sides} (CSV and JSON)"))
+        self.agreement.setChecked(comparable)
+        self.agreement.setEnabled(comparable)
 
     def _plan(self, format: str) -> SourceExport | SourceUnusable:
         key = (self.scoring.value, format)

@@ -26,7 +26,7 @@ def likely_ruling(vm: ViewModel) -> tuple[float, float, bool | None]:
     marked = [*((a, b, None) for a, b, _ in vm.night.recording.overruled), *((a, b, True) for a, b in unusable)]
     here = [one for one in marked if one[0] < stop and one[1] > start]
     if here and not vm.ruler:
-        return min(here, key=lambda one: max(one[0] - vm.view.cursor, vm.view.cursor - one[1], 0.0))
+        return min(here, key=lambda one: max(one[0] - vm.view.middle, vm.view.middle - one[1], 0.0))
     return start, stop, 2 * stretches.total(stretches.intersection(unusable, [(start, stop)])) > stop - start
 
 

@@ -4,11 +4,16 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
+from wakeline.review.edits.kinds import event_kind
 from wakeline.review.review import Review
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_menu_text
 from wakeline.widgets.dialogs import Dialog
 
+_MARKS = (
+    "Each stretch in which the channel is not 0 becomes an event. To correct them as your labels, go on with "
+    "File ▸ Join stages and events."
+)
 _MAJORITY = (
     "Stages and events that more than half of these scorings gave, and at least two. Other epochs stay unscored: "
     "Go ▸ Next unscored epoch finds them."
@@ -95,3 +100,16 @@ def ask_scoring(parent: QWidget, title: str, question: str, names: Sequence[str]
     dialog.setMinimumWidth(380)
     combo.setFocus()
     return str(combo.value) if dialog.run() else None
+
+
+class MarkerDialog(Dialog):
+    def __init__(self, parent: QWidget, channels: Sequence[str], kinds: Sequence[str]) -> None:
+        super().__init__(parent, "Make a scoring of a marker channel")
+        self.channel = Combo("Channel").offer((name, name) for name in channels)
+        self.kind = Combo("Kind").offer((event_kind(kind).title, kind) for kind in kinds)
+        form = QFormLayout()
+        form.addRow("&Channel", self.channel)
+        form.addRow("Its &marks are", self.kind)
+        self.body.addLayout(form)
+        self.body.addWidget(plain_label(_MARKS, wrap=True, faint=True))
+        self.setMinimumWidth(440)

@@ -14,11 +14,13 @@ from wakeline.widgets.dialogs.range_rows import add_range_rows
 
 
 def likely_range(vm: ViewModel) -> tuple[int, int, Stage]:
-    """The ruler's stretch, a page of several epochs, or else the unscored epochs that lead up to this one."""
+    """The ruler's stretch, the cursor's run, a long page, or else the unscored epochs that lead up to this one."""
     paging, view = vm.paging, vm.view
     grid = paging.grid
     first = last = vm.epoch
-    if vm.ruler or view.length > grid.epoch_length:
+    if len(vm.epochs) > 1 and not vm.ruler:
+        last = vm.epochs[-1]
+    elif vm.ruler or view.length > grid.epoch_length:
         start, stop = sorted((vm.ruler.start, vm.ruler.stop)) if vm.ruler else (view.start, view.stop)
         first = max(grid.index_at(start + 1e-3), paging.epochs.start)
         last = max(min(grid.index_at(stop - 1e-3), paging.epochs.stop - 1), first)

@@ -36,11 +36,11 @@ def second_hypnogram(vm: ViewModel, *, roomy: bool) -> tuple[str, Hypnogram] | N
     review = vm.night
     if review.blind or not vm.display.second_hypnogram:
         return None
-    comparison, name = review.comparison(), review.compared_name
+    comparison, name = review.comparison(review.shown_pair), review.shown_pair.other
     if comparison and name and name != review.editing.name and comparison.test.hypnogram.is_scored:
         return source_title(review, name), comparison.test.hypnogram
     own = review.corrected.hypnogram
-    names = [name for name in (review.reference.name, *vm.lanes[0]) if name != review.editing.name]
+    names = [name for name in vm.lanes[0] if name != review.editing.name]
     grids = [(name, grid) for name in names if (grid := review.layers[name].scoring.hypnogram).is_scored]
     return next((pair for pair in grids if pair[1] is not own), grids[0] if grids and roomy else None)
 

@@ -5,7 +5,6 @@ from PySide6.QtGui import QColor, QPainter
 
 from wakeline.model import AROUSAL, Detection, Spans
 from wakeline.review.queue.items import DISPUTED, EXTRA, FOUND, MISSED
-from wakeline.review.queue.verdicts import reviewed_spans
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.theme import SIGNS
 from wakeline.widgets.overview.band import Band, name_box
@@ -38,7 +37,7 @@ def marks_band(vm: ViewModel, line: int, *, roomy: bool) -> Band:
 
 def reviewed_band(vm: ViewModel) -> Band:
     """The top of the clock, as a band of its own since every verdict changes it."""
-    reviewed, theme = reviewed_spans(vm.night), vm.theme
+    reviewed, theme = vm.seen, vm.theme
 
     def paint(painter: QPainter, scale: TimeScale) -> None:
         painter.fillRect(QRectF(scale.left, 0, scale.width + 1, _BAR), QColor(theme.panel))
@@ -50,7 +49,7 @@ def reviewed_band(vm: ViewModel) -> Band:
 
 
 def clock_band(vm: ViewModel, line: int) -> Band:
-    is_begun, theme = bool(len(reviewed_spans(vm.night))), vm.theme
+    is_begun, theme = bool(len(vm.seen)), vm.theme
 
     def paint(painter: QPainter, scale: TimeScale) -> None:
         painter.fillRect(QRectF(scale.left, 0, scale.width + 1, line), QColor(theme.panel))
@@ -75,7 +74,7 @@ def clock_ticks(vm: ViewModel, scale: TimeScale) -> tuple[float, list[float]]:
 
 def _mark_rows(vm: ViewModel) -> dict[str, Spans]:
     review = vm.night
-    comparison = None if review.blind else review.comparison()
+    comparison = review.comparison(review.shown_pair)
     if comparison and (events := comparison.events):
         return {FOUND: events.found, MISSED: events.missed, EXTRA: events.extra}
     rows = {_LABELLED: review.corrected.spans(AROUSAL)}

@@ -10,7 +10,7 @@ from wakeline.model.clock import length_text
 from wakeline.review.display.defaults import is_negative_up
 from wakeline.review.display.montage import LEVEL_KINDS, Trace, amount_text, scale_unit
 from wakeline.viewmodel.marks import source_title
-from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.model import Task, ViewModel
 from wakeline.widgets.page.columns import signal_of
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Pane, Row
 from wakeline.widgets.page.placing import pixels_per_unit, round_amount
@@ -25,7 +25,7 @@ def gutter_inputs(vm: ViewModel, frame: Frame) -> object:
     """All that `paint_gutter` takes from the review."""
     review = vm.night
     titles = [source_title(review, lane.name) for lane in frame.lanes if lane.role == DETECTOR]
-    return review.recording, review.active, review.editing.name, review.reference.name, review.blind, titles
+    return review.recording, review.active, review.editing.name, review.shown_pair, review.blind, titles
 
 
 def paint_gutter(painter: QPainter, vm: ViewModel, frame: Frame) -> None:
@@ -83,7 +83,7 @@ def _name_lane(painter: QPainter, vm: ViewModel, lane: Lane, box: QRectF) -> Non
         name, bold, tags = source_title(review, lane.name), lane.name == review.active, ["detector"]
     elif lane.role == SCORING:
         name, bold = lane.name, lane.name == review.editing.name
-        tags = ["reference", "ref."] if lane.name == review.reference.name and not review.blind else []
+        tags = ["reference", "ref."] if lane.name == review.reference.name and review.task == Task.TUNE else []
     else:
         name, bold = "Stage", False
     metrics = painter.fontMetrics()

@@ -10,14 +10,14 @@ from wakeline.agreement import Status
 from wakeline.model import AROUSAL, BEAT, SLEEP_WAKE, Hypnogram, Ints, Stage
 from wakeline.review.derived import derived
 from wakeline.review.edits.kinds import event_kind
-from wakeline.review.queue.items import MISSED, REJECTED, Item
-from wakeline.review.queue.verdicts import verdicts
+from wakeline.review.queue.items import MISSED, NEAR, REJECTED, Item
 from wakeline.review.review import Review
 from wakeline.viewmodel.hosts import TOLD_BY_ROW
-from wakeline.viewmodel.marks import Marks, detector_marks, scoring_marks
+from wakeline.viewmodel.marks import Marks, detector_marks, near_marks, scoring_marks
 from wakeline.viewmodel.model import ViewModel
-from wakeline.viewmodel.theme import SIGNS, Theme
+from wakeline.viewmodel.theme import Theme
 from wakeline.viewmodel.viewport import Viewport
+from wakeline.viewmodel.wording import standing
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Pane, time_scale
 from wakeline.widgets.page.stages import names_own_stages, paint_stages
 from wakeline.widgets.strokes import CENTRE, fill_spans, fill_stages, tint, write
@@ -39,7 +39,7 @@ def lane_marks(vm: ViewModel, lane: Lane) -> tuple[Marks, ...]:
 def _marks_of(review: Review, vm: ViewModel, role: str, name: str) -> tuple[Marks, ...]:
     if role == SCORING:
         return (scoring_marks(review, name),)
-    return tuple(filter(None, [detector_marks(review, name)])) if role == DETECTOR else ()
+    return tuple(filter(None, [detector_marks(review, name), near_marks(review, name)])) if role == DETECTOR else ()
 
 
 def colour_of(theme: Theme, item: Item) -> str:
@@ -118,7 +118,7 @@ def _paint_detector(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeSca
         _paint_waiting(painter, vm, lane, scale)
     else:
         _paint_named_stages(painter, vm, lane, scale, detection.hypnogram)
-        comparison = review.detector_comparison(lane.name)
+        comparison = review.comparison(review.shown_pair._replace(other=lane.name))
         if comparison and (agreement := comparison.stages or comparison.sleep_wake):
             grid = comparison.reference.hypnogram
             onsets, bottom = grid.onsets[agreement.differs], lane.top + lane.height - 4
@@ -174,7 +174,7 @@ def _boxed(vm: ViewModel, marks: Marks, indices: Ints) -> set[int]:
     if not marks.events or all(marks.events[index].kind == AROUSAL for index in indices.tolist()):
         return set(indices.tolist())
     events, slow = {index: marks.events[index] for index in indices.tolist()}, vm.panes[1]
-    boxed = {i for i, event in events.items() if event.kind == AROUSAL or marks.item(i).is_same(vm.selection)}
+    boxed = {i for i, event in events.items() if event.kind == AROUSAL or marks.item(i).is_same(vm.cursor)}
     for index, event in sorted(events.items(), key=lambda pair: pair[1].duration):
         overlaps = any(events[other].onset < event.end and event.onset < events[other].end for other in boxed)
         if event.duration == 0 or not (overlaps or vm.hosts.of(event.kind, event.channel) in slow):
@@ -188,26 +188,20 @@ def _paint_mark(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale, 
     box = scale.box(item.onset, item.end, lane.top + 1, lane.height - 4, 3)
     if marks.kind and vm.replay_time is not None:
         box.setRight(min(box.right(), scale.x(vm.replay_time)))
-    verdict = _verdict_at(vm, item)
-    selected = item.is_same(vm.selection) and vm.selection is not None and vm.selection.source == item.source
-    style = Qt.PenStyle.DashLine if item.category == MISSED else Qt.PenStyle.SolidLine
+    name = standing(vm, item)
+    selected = item.is_same(vm.cursor)
+    style = Qt.PenStyle.DashLine if item.category in (MISSED, NEAR) else Qt.PenStyle.SolidLine
     painter.fillRect(box, QColor(theme.paper))
     painter.setPen(QPen(QColor(colour), 2) if selected else QPen(QColor(colour), 1, style))
-    painter.setBrush(tint(colour, 14 if verdict == REJECTED else 80 if selected else 42))
+    painter.setBrush(tint(colour, 14 if name.endswith(REJECTED) else 80 if selected else 42))
     painter.drawRect(box)
     trigger = None if item.trigger is None else scale.x(item.trigger)
     if trigger is not None:
         _paint_trigger(painter, vm, box, trigger, colour)
     event, kind = marks.events[index] if marks.events else None, event_kind(item.kind).title
-    words = [f"{SIGNS[item.category]} {item.category}" if item.category else "", verdict]
+    words = [name]
     words += [event.label or kind, event.note] if event else [] if item.category else [kind]
     return _caption_place(box, scale, trigger), " · ".join(filter(None, words))
-
-
-def _verdict_at(vm: ViewModel, item: Item) -> str:
-    """In blind mode a verdict would tell where a detector fired."""
-    judged = () if vm.night.blind else verdicts(vm.night)
-    return next((v.verdict for v in judged if v.onset < item.end and item.onset < v.end and v.kind == item.kind), "")
 
 
 def _paint_trigger(painter: QPainter, vm: ViewModel, box: QRectF, x: float, colour: str) -> None:

@@ -25,7 +25,7 @@ def lay_out(vm: ViewModel, width: int, height: int, screen: Screen, first_row: i
     line, axis = screen.line, screen.line + (4 if height > _ROOMY else 2)
     lanes = _lanes(vm, axis, line, roomy=height > _ROOMY)
     top = lanes[-1].top + lanes[-1].height
-    evidence = max(height // 14, 3 * line + 1) if vm.display.evidence and vm.night.active in vm.lanes[1] else 0
+    evidence = max(height // 14, 3 * line + 1) if vm.shows_evidence else 0
     main, slow = vm.panes
     header = axis + (line + 2) * _has_named_events(vm, slow) if slow else 0
     room, shares, least = max(height - top - evidence - header, 1), row_shares(vm), least_row(screen)

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QToolTip
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.page.gestures import is_long_page
 from wakeline.widgets.page.menus import pop_up, trace_menu
 from wakeline.widgets.page.panes import PaneBox
 from wakeline.widgets.page.tips import tip_at
@@ -107,10 +106,10 @@ class Page(PageView):
             self._open_trace(row.index)
         elif point.x() < self.frame.left:
             self.gutter.click(point)
-        elif is_long_page(vm):
+        elif vm.is_long_page:
             epoch = replace(vm.view, length=vm.paging.grid.epoch_length)
             vm.go(vm.paging.to_time(epoch, self.box_at(point.y()).mapSceneToView(point).x()))
-        elif vm.selection and vm.selection.event_id:
+        elif vm.cursor and vm.cursor.is_event:
             self.event_opened.emit()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
@@ -120,7 +119,7 @@ class Page(PageView):
         vm, point, by_mouse = self.vm, QPointF(event.pos()), event.reason() == QContextMenuEvent.Reason.Mouse
         row = self.frame.row_at(point.y()) if point.x() < self.frame.left else None
         # The menu key is for the selected trace, if there is one and no event is selected.
-        index = (row.index if row else None) if by_mouse else None if vm.selection else vm.trace
+        index = (row.index if row else None) if by_mouse else None if vm.cursor and vm.cursor.is_event else vm.trace
         if index is not None:
             pop_up(trace_menu(self, vm, index, self._open_trace), event.globalPos())
             return

@@ -10,13 +10,13 @@ from wakeline.model import AROUSAL, ARTEFACT, BEAT, SLEEP_WAKE, Event, Kind
 from wakeline.review.queue.items import STAGES
 from wakeline.viewmodel.marks import Marks, event_of
 from wakeline.viewmodel.model import Ruler, ViewModel
+from wakeline.viewmodel.wording import item_text
 from wakeline.widgets.page.axis import paint_readout, warning_text
 from wakeline.widgets.page.columns import signal_of
 from wakeline.widgets.page.frame import Frame, Pane, Row, time_scale
-from wakeline.widgets.page.gestures import is_long_page
 from wakeline.widgets.page.lanes import colour_of, lane_marks, shown_indices
 from wakeline.widgets.page.picking import Placed, events_on_traces
-from wakeline.widgets.page.readouts import event_text, ruler_text, selection_hints, stages_text
+from wakeline.widgets.page.readouts import event_text, ruler_text, selection_hints
 from wakeline.widgets.page.traces import Drawn
 from wakeline.widgets.strokes import fill_spans, tint
 from wakeline.widgets.time_scale import TimeScale
@@ -86,13 +86,13 @@ def _every_marks(vm: ViewModel, frame: Frame) -> list[Marks]:
 
 
 def _highlight(vm: ViewModel, frame: Frame, draft: Draft) -> Highlight | None:
-    item, theme, hints = vm.selection, vm.theme, list[str]()
+    item, theme, hints = vm.cursor, vm.theme, list[str]()
     if isinstance(draft, Event):
         event, colour = draft, theme.accent
-    elif item is None:
+    elif item is None or not (item.is_event or item.category):
         return None
     elif item.subject == STAGES:
-        return Highlight(item.onset, item.end, None, theme.status(item.category), stages_text(vm, item))
+        return Highlight(item.onset, item.end, None, theme.status(item.category), item_text(vm, item))
     else:
         event, hints, colour = event_of(vm.night, item), selection_hints(vm), colour_of(theme, item)
     host = vm.hosts.of(event.kind, event.channel)
@@ -102,7 +102,7 @@ def _highlight(vm: ViewModel, frame: Frame, draft: Draft) -> Highlight | None:
 
 def _is_crowded(vm: ViewModel, frame: Frame, scale: TimeScale) -> bool:
     """Only a long page can have so many events that drawing each would be slow."""
-    if not is_long_page(vm):
+    if not vm.is_long_page:
         return False
     return sum(len(marks.spans.within(scale.start, scale.stop)) for marks in _every_marks(vm, frame)) > _MOST_EVENTS
 
@@ -117,7 +117,7 @@ def _paint_event(painter: QPainter, vm: ViewModel, pane: Pane, scale: TimeScale,
     elif row or item.kind == AROUSAL or item.end - item.onset < vm.view.length / 2:
         # Hours of a posture, say, would only make the paper grey.
         painter.fillRect(box, tint(colour, 44 if row else 26 if item.event_id else 16))
-    if box.width() > 4 or not is_long_page(vm):
+    if box.width() > 4 or not vm.is_long_page:
         painter.setPen(QPen(tint(colour, 210), 0, Qt.PenStyle.SolidLine if item.event_id else Qt.PenStyle.DashLine))
         painter.drawLines([QLineF(x, top, x, bottom) for x in {box.left(), box.right() - 1}])
     else:

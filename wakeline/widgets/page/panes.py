@@ -11,15 +11,15 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QGraphicsSceneWheelEvent
 
-from wakeline.model import AROUSAL, Event
+from wakeline.model import AROUSAL, LIGHTS_OFF, LIGHTS_ON, Event
 from wakeline.review.display.arranging import with_gain
 from wakeline.review.queue.items import Item
+from wakeline.viewmodel.editing import SHORTEST, add_event
 from wakeline.viewmodel.marks import event_of
 from wakeline.viewmodel.model import Ruler, ViewModel
 from wakeline.viewmodel.viewport import next_split_length
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.page.frame import Frame, Pane, time_scale
-from wakeline.widgets.page.gestures import add_event, is_long_page
+from wakeline.widgets.page.frame import STAGE, Frame, Pane, time_scale
 from wakeline.widgets.page.picking import grab_at, item_at
 from wakeline.widgets.page.picture import Picture
 from wakeline.widgets.page.regions import SHORTEST_DRAGGED, Region
@@ -134,16 +134,18 @@ class PaneBox(pg.ViewBox):
     def mouseClickEvent(self, event: MouseClickEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             event.accept()
-            self.click(event.scenePos())
+            self.click(event.scenePos(), extend=bool(event.modifiers() & _SHIFT))
 
-    def click(self, point: QPointF) -> None:
+    def click(self, point: QPointF, *, extend: bool = False) -> None:
         vm, item, time = self.vm, self.item_at(point), self.mapSceneToView(point).x()
-        if vm.view.start <= time < vm.view.stop:
-            vm.go(vm.paging.at(vm.view.start, vm.view.length, time))
-        elif self.pane.slow and not (item and vm.host_of(item) in vm.panes[1]):
-            vm.go(vm.paging.to_time(vm.view, time))
+        lane = self.frame.lane_at(point.y())
         vm.set_ruler(None)
-        vm.select(item)
+        if item and not extend:
+            vm.select(item)
+        elif self.pane.slow and not vm.view.start <= time < vm.view.stop:
+            vm.show_time(time)
+        else:
+            vm.select_epochs(time, run=bool(lane and lane.role == STAGE and vm.is_long_page), extend=extend)
 
     def mouseDragEvent(self, event: MouseDragEvent, axis: int | None = None) -> None:
         if event.isStart() and event.button() == Qt.MouseButton.LeftButton:
@@ -195,14 +197,14 @@ class PaneBox(pg.ViewBox):
 
     @property
     def _edits(self) -> bool:
-        return not is_long_page(self.vm)
+        return self.vm.edits_scoring and not self.vm.is_long_page
 
     def _sweep_from(self, point: QPointF) -> Sweep | None:
         """None where a drag pans."""
         vm, row, lane = self.vm, self.frame.row_at(point.y()), self.frame.lane_at(point.y())
         if self._measures:
             return self._measure
-        if (row or lane) and is_long_page(vm):
+        if (row or lane) and vm.is_long_page:
             return self._zoom
         if self._edits and (row or (lane and lane.name == vm.night.editing.name)):
             return partial(self._draw_out, *vm.hosts.dragged(vm.event_kind, row.index if row else None))
@@ -221,7 +223,7 @@ class PaneBox(pg.ViewBox):
             self.drafted.emit(event)
         elif kind == AROUSAL and event.duration < SHORTEST_DRAGGED:
             self.vm.said.emit("Nothing was added: that drag was too short for an arousal.")
-        else:
+        elif event.duration >= SHORTEST or kind in (LIGHTS_OFF, LIGHTS_ON):
             add_event(self.vm, event)
 
     def _zoom(self, anchor: QPointF, point: QPointF, has_ended: bool) -> None:

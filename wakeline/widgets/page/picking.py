@@ -6,9 +6,9 @@ import numpy as np
 
 from wakeline.model import BEAT, SLEEP_WAKE
 from wakeline.review.queue.items import STAGES, Item
+from wakeline.viewmodel.editing import END, ONSET, WHOLE
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.frame import Frame, Lane, Pane, Row
-from wakeline.widgets.page.gestures import END, ONSET, WHOLE, is_long_page
 from wakeline.widgets.page.lanes import lane_marks, shown_indices
 
 GRIP = 7
@@ -53,7 +53,7 @@ def item_at(vm: ViewModel, frame: Frame, time: float, y: float, pixel: float) ->
     if lane and any(marks.kind == SLEEP_WAKE for marks in lane_marks(vm, lane)):
         disputed = (item for item in vm.queue() if item.subject == STAGES and item.source == lane.name)
         return next((item for item in disputed if item.onset <= time < item.end), None)
-    if not lane and is_long_page(vm):
+    if not lane and vm.is_long_page:
         return None
     near = _near(vm, frame, time, y, pixel)
     # An event of this very trace goes before one that lies across them all.
@@ -64,7 +64,7 @@ def item_at(vm: ViewModel, frame: Frame, time: float, y: float, pixel: float) ->
 def grab_at(vm: ViewModel, frame: Frame, time: float, y: float, pixel: float) -> Grab | None:
     """What a drag takes hold of: the nearest edge, or else the event that the mouse is in."""
     near, row, pane = _near(vm, frame, time, y, pixel), frame.row_at(y), frame.pane_at(y)
-    near = [one for one in near if one.item.event_id and one.item.kind != BEAT]
+    near = [one for one in near if one.item.kind != BEAT]
     edges = [(*edge, one) for one in near if (edge := _edge(one.item, time, pixel))]
     if edges:
         _, part, placed = min(edges, key=lambda edge: (edge[0], _rank(vm, edge[2].item)))

@@ -46,7 +46,7 @@ class Picture:
     def draw(self, view: Viewport, revision: int) -> None:
         """`revision` differs whenever the review does."""
         vm, frame = self._vm, self._frame
-        scale, item = time_scale(vm, frame, frame.main, view), vm.selection
+        scale, item = time_scale(vm, frame, frame.main, view), vm.cursor
         selected = item if item and item.onset <= scale.stop and item.end >= scale.start else None
         marks = (view, revision, selected, vm.replay_time)
         if self.holds(view) and self._marks == marks:

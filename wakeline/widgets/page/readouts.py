@@ -8,9 +8,8 @@ from wakeline.review.display.defaults import PLAUSIBLE
 from wakeline.review.display.spectra import Measurement, measure
 from wakeline.review.edits.hints import event_hints
 from wakeline.review.edits.kinds import event_kind
-from wakeline.review.queue.items import STAGES, Item
+from wakeline.review.queue.items import STAGES
 from wakeline.review.review import Review
-from wakeline.viewmodel.marks import source_title
 from wakeline.viewmodel.model import Ruler, ViewModel
 from wakeline.widgets.page.columns import as_drawn, signal_of
 
@@ -31,21 +30,13 @@ def event_text(vm: ViewModel, event: Event, host: int | None) -> str:
     return " · ".join(words)
 
 
-def stages_text(vm: ViewModel, item: Item) -> str:
-    """With the count, since most of a long dispute lies off the page."""
-    count = round((item.end - item.onset) / vm.paging.grid.epoch_length)
-    epochs = "this epoch" if count == 1 else f"{count} epochs, to {vm.clock(item.end)}"
-    source = source_title(vm.night, item.source)
-    return f"{source} says {item.stage} for {epochs}" if item.category else "This epoch is marked unsure"
-
-
 def selection_hints(vm: ViewModel) -> list[str]:
     return _hints(vm.night, vm) if vm.display.hints else []
 
 
-@derived(lambda review, vm: (vm.selection, review.recording, review.corrected))
+@derived(lambda review, vm: (vm.cursor, review.recording, review.corrected))
 def _hints(review: Review, vm: ViewModel) -> list[str]:
-    if (item := vm.selection) is None or item.subject == STAGES:
+    if (item := vm.cursor) is None or item.subject == STAGES:
         return []
     return event_hints(review.recording, review.corrected, item.kind, item.onset, item.end)
 

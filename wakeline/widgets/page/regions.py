@@ -3,10 +3,10 @@
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
+from wakeline.viewmodel.editing import END, ONSET, WHOLE, Refusal, drag_event
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.sliders import snap
 from wakeline.widgets.page.evidence import Gauge, threshold_y
-from wakeline.widgets.page.gestures import END, ONSET, WHOLE, drag_event
 from wakeline.widgets.page.picking import GRIP, Grab
 from wakeline.widgets.strokes import tint
 
@@ -75,7 +75,10 @@ class Region(pg.LinearRegionItem):
             onset, end = self.getRegion()
             self.let_go()
             if shift := end - grab.item.end if grab.part == END else onset - grab.item.onset:
-                drag_event(self.vm, grab.item, grab.part, shift)
+                try:
+                    drag_event(self.vm, grab.item, grab.part, shift)
+                except Refusal as refusal:
+                    self.vm.say(str(refusal))
 
 
 class ThresholdLine(pg.InfiniteLine):

@@ -24,12 +24,12 @@ def paint_stages(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale,
         if index in epochs:
             doubted = any(v.onset < end - 1e-3 and v.end > onset + 1e-3 for v in unsure)
             _paint_epoch(painter, vm, index, box, doubted)
-    if grid.index_at(view.start + 1e-3) != grid.index_at(view.stop - 1e-3):
-        current = grid.index_at(view.cursor)
+    framed = vm.epochs if view == vm.view else range(0)
+    if framed and grid.index_at(view.start + 1e-3) != grid.index_at(view.stop - 1e-3):
         painter.setPen(QPen(QColor(theme.accent), 2))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(
-            scale.box(grid.epoch_onset(current), grid.epoch_onset(current + 1), lane.top + 1, lane.height - 3)
+            scale.box(grid.epoch_onset(framed[0]), grid.epoch_onset(framed[-1] + 1), lane.top + 1, lane.height - 3)
         )
 
 

@@ -6,13 +6,12 @@ from PySide6.QtCore import QPointF
 
 from wakeline.review.display.filtering import Band
 from wakeline.review.display.montage import amount_text, scale_unit
-from wakeline.review.queue.items import STAGES, Item
-from wakeline.viewmodel.marks import source_title
+from wakeline.review.queue.items import Item
 from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.wording import item_text
 from wakeline.widgets.page.columns import as_drawn, signal_of
 from wakeline.widgets.page.faults import fault_at
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Row, time_scale
-from wakeline.widgets.page.readouts import stages_text
 from wakeline.widgets.page.traces import Drawn
 
 _EVIDENCE = (
@@ -33,14 +32,6 @@ def tip_at(vm: ViewModel, frame: Frame, drawn: dict[int, Drawn], point: QPointF,
     if lane:
         return item_text(vm, item) if item else ""
     return _signal_tip(vm, frame, row, drawn[row.index], point.x()) if row and row.index in drawn else ""
-
-
-def item_text(vm: ViewModel, item: Item) -> str:
-    if item.subject == STAGES:
-        return stages_text(vm, item)
-    what, source = f"{item.category} {item.kind.replace('_', ' ')}".strip(), source_title(vm.night, item.source)
-    text = f"{source}: {what} at {vm.clock(item.onset, 1)}, for {item.end - item.onset:.1f} s"
-    return text if item.trigger is None else f"{text}; triggered {item.trigger - item.onset:.1f} s after its onset"
 
 
 def band_text(band: Band) -> str:

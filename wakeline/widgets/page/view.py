@@ -11,8 +11,6 @@ from PySide6.QtCore import QElapsedTimer, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QGraphicsScene
 
-from wakeline.review.queue.disagreements import neighbour, saved_filter
-from wakeline.review.queue.items import DISPUTED, EXTRA, MISSED
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.guard import guarded
@@ -219,16 +217,7 @@ class PageView(pg.GraphicsView):
         # While a slider or the replay runs, the page ahead would be stale before it was wanted.
         busy = self.frame is None or self.vm.night.tuning.previews or self.vm.replay_time is not None
         if not busy and self.vm.view.length <= _LONGEST_AHEAD:
-            self.picture(self._likely_next())
-
-    def _likely_next(self) -> Viewport:
-        """The next disagreement while the queue is being walked; otherwise the next page in the reader's direction."""
-        vm, item = self.vm, self.vm.selection
-        if item and item.category in (MISSED, EXTRA, DISPUTED):
-            following = neighbour(vm.queue(), saved_filter(vm.night), item, vm.view.start, 1)
-            if following:
-                return vm.paging.to_span(vm.view, following.onset, following.end)
-        return vm.paging.turn(vm.view, self._direction)
+            self.picture(self.vm.likely_next() or self.vm.paging.turn(self.vm.view, self._direction))
 
     def _paint_gutter(self, painter: QPainter) -> None:
         if self.frame is not None:

@@ -9,14 +9,17 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 from wakeline.agreement import RULES, Comparison
 from wakeline.model import AROUSAL, SLEEP_WAKE, Stage
 from wakeline.review.edits.scorings import detectors_behind
+from wakeline.review.queue.items import EXTRA, FOUND, MISSED
+from wakeline.review.review import Task
 from wakeline.review.scored_by import starts_without_arousals
 from wakeline.review.titles import detector_title
 from wakeline.viewmodel.model import ViewModel
+from wakeline.viewmodel.wording import category_name
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_tip
 from wakeline.widgets.panels.base import Advice, SidePanel
 from wakeline.widgets.panels.curve import Curve
-from wakeline.widgets.panels.figures import Figures, figures_of
+from wakeline.widgets.panels.figures import Count, Counts, Figures, figures_of
 from wakeline.widgets.statistics.options import RULE_HELP, SCORABLE_HELP, SCORABLE_ONLY
 from wakeline.widgets.wording import for_the_window
 
@@ -33,7 +36,7 @@ class AgreementPanel(SidePanel):
         self.rival = Combo("Compared with", "What is compared with the reference.", shrinks=True)
         self.rule = Combo("Rule", RULE_HELP, shrinks=True)
         self.first_field = self.reference
-        self.figures = Figures(vm)
+        self.counts, self.figures = Counts(vm), Figures(vm)
         self.scorable = QCheckBox(SCORABLE_ONLY)
         self.scorable.setToolTip(plain_tip(SCORABLE_HELP))
         self.scorable.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -49,7 +52,7 @@ class AgreementPanel(SidePanel):
             grid.addWidget(widget, 0, place)
         for place, share in ((0, 10), (2, 13), (3, 8)):
             grid.setColumnStretch(place, share)
-        for part in (self.sides, self.advice, self.figures, self.scorable, self.note):
+        for part in (self.sides, self.advice, self.counts, self.figures, self.scorable, self.note):
             self.column.addWidget(part)
         self.column.addWidget(self.curve, 1)
         self.column.addStretch(0)
@@ -73,6 +76,11 @@ class AgreementPanel(SidePanel):
         self.rule.setVisible(bool(comparison and comparison.events))
         self.scorable.setChecked(review.options.scorable_only)
         self.scorable.setVisible(bool(comparison and comparison.can_be_unscorable))
+        events = comparison.events if comparison else None
+        counts = zip((FOUND, MISSED, EXTRA), (events.tp, events.fn, events.fp), strict=True) if events else ()
+        self.counts.show_counts(
+            [Count(each, n, category_name(self.vm, each, review.figures_pair)) for each, n in counts]
+        )
         self.figures.show_values(figures_of(comparison) if comparison else {})
         self.advice.say(*(() if self.figures.values else self._why_empty(comparison)))
         self.note.setText(text := " ".join(self._notes(comparison)) if comparison and self.figures.values else "")
@@ -94,7 +102,7 @@ class AgreementPanel(SidePanel):
         if target == AROUSAL and not reference.scoring.events_of(AROUSAL):
             return (
                 f"{reference.name} has no arousals yet",
-                "Accept detections in the queue, drag on the traces to add your own, or open a scoring.",
+                "Accept detections in Review, mark your own in Score, or open a scoring.",
                 _OPEN,
             )
         if target in (SLEEP_WAKE, None) and not reference.scoring.hypnogram.is_scored:
@@ -104,13 +112,15 @@ class AgreementPanel(SidePanel):
     def _notes(self, comparison: Comparison) -> list[str]:
         review = self.vm.night
         notes = list(comparison.notes)
+        if review.task != Task.TUNE and review.figures_pair != review.queue_pair:
+            notes.append(f"This pair is only for looking at. The keys edit {review.editing.name}.")
         if not review.rival and review.active in detectors_behind(review, review.reference.name):
             notes.append("⚠ Reviewing this detector flatters its figures.")
         if not review.rival and comparison.events and comparison.events.fp and starts_without_arousals(review):
             notes.append("Detections not yet judged count as extra.")
         grid, epochs = comparison.reference.hypnogram, len(self.vm.paging.epochs)
         if 0 < (staged := int(np.count_nonzero(grid.stages != Stage.UNSCORED))) < epochs / 2:
-            notes.append(f"Only the reference's {staged} staged epochs are compared and queued.")
+            notes.append(f"Only the reference's {staged} staged epochs are compared.")
         # The switch above says the rest.
         options = replace(review.options, scorable_only=False)
         if comparison.events and options.text != options.rule:

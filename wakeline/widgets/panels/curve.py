@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPix
 from PySide6.QtWidgets import QWidget
 
 from wakeline.model import Progress
-from wakeline.review.derived import Memo
+from wakeline.review.derived import derived
 from wakeline.review.threshold_curve import ThresholdCurve, curve_work, main_threshold
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.sliders import snap
@@ -35,7 +35,6 @@ class Curve(QWidget):
         self.vm = vm
         self.curve: ThresholdCurve | None = None
         self._inputs: object = None
-        self._memo = Memo()
         self.setToolTip("Agreement over the whole night as the threshold changes. Click to set it.")
 
     def sizeHint(self) -> QSize:
@@ -61,11 +60,11 @@ class Curve(QWidget):
         review, curve, theme = self.vm.review, self.curve, self.vm.theme
         if review is None or curve is None or not review.active or self.height() < _LEAST_HEIGHT:
             return
-        box, ratio = self._box(), self.devicePixelRatioF()
+        box = self._box()
         now = review.tuning.settings(review.active).get(curve.parameter.name, curve.parameter.low)
         mark = QRectF(box.left() + curve.scale.share(now) * box.width() - 1, box.top(), 2, box.height())
         # A slider moves only the mark.
-        picture = self._memo.get("picture", (curve, theme, box, ratio), lambda: self._picture(curve))
+        picture = self._picture()
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, picture)
             painter.fillRect(mark, QColor(theme.accent))
@@ -87,7 +86,10 @@ class Curve(QWidget):
         line = self.fontMetrics().height() - 2
         return QRectF(12, line, self.width() - 14, self.height() - 2 * line)
 
-    def _picture(self, curve: ThresholdCurve) -> QPixmap:
+    @derived(lambda self: (self.curve, self.vm.theme, self._box(), self.devicePixelRatioF()))
+    def _picture(self) -> QPixmap:
+        curve = self.curve
+        assert curve is not None
         picture, font = QPixmap(self.size() * self.devicePixelRatioF()), self.font()
         picture.setDevicePixelRatio(self.devicePixelRatioF())
         picture.fill(QColor(self.vm.theme.panel))

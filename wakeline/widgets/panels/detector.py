@@ -96,7 +96,7 @@ class DetectorPanel(SidePanel):
         review = self.vm.night
         active = None if review.blind else review.active
         ids = dict.fromkeys([*self._offered, *review.detectors])
-        names = review.memo.get("detector names", tuple(ids), lambda: [(detector_title(review, id), id) for id in ids])
+        names = [(detector_title(review, id), id) for id in ids]
         best = [("Choose the best for this night", AUTO)] * (review.automatic is not None)
         self.chooser.offer([*[("No detector", None)] * (active is None), *best, *names], active)
         self.chooser.setEnabled(not review.blind)

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QHBoxLayout
 
 from wakeline.model import Event, Scoring, Stage
 from wakeline.review.edits.kinds import event_kind
+from wakeline.viewmodel import tasks
 from wakeline.viewmodel.marks import scoring_marks
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.combos import Combo
@@ -38,7 +39,7 @@ class EventsPanel(SidePanel):
         self.advice = Advice()
         self.column.addWidget(self.table, 1)
         self.column.addWidget(self.advice, 1)
-        self.table.picked.connect(lambda row: vm.show_item(scoring_marks(vm.night, self._name()).item(row[0])))
+        self.table.picked.connect(lambda row: self._show(row[0]))
         vm.cursor_moved.connect(self._follow_selection)
         vm.closing.connect(self._forget)
 
@@ -61,6 +62,12 @@ class EventsPanel(SidePanel):
             self.table.show_rows(_rows(*listed))
         self._follow_selection()
 
+    def _show(self, index: int) -> None:
+        review, name = self.vm.night, self._name()
+        if name not in self.vm.lanes[0]:
+            tasks.show_lane(review, name, True)
+        self.vm.show_item(scoring_marks(review, name).item(index))
+
     def _name(self) -> str:
         return str(self.scoring.value or self.vm.night.editing.name)
 
@@ -70,7 +77,7 @@ class EventsPanel(SidePanel):
 
     def _follow_selection(self) -> None:
         if self.is_current:
-            item = self.vm.selection
+            item = self.vm.cursor
             self.table.mark(lambda row: item is not None and (row[1].onset, row[1].kind) == (item.onset, item.kind))
 
 

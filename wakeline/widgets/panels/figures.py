@@ -1,5 +1,7 @@
 """The figures of one comparison, each under words that say what it is."""
 
+from typing import NamedTuple
+
 from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
@@ -11,14 +13,8 @@ from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.strokes import tint, write
 
-_COUNTS = {"✓ found (TP)": "found", "✕ missed (FN)": "missed", "+ extra (FP)": "extra"}
 # By a figure's name, its title and its tooltip. Each dictionary is a row.
 _ROWS = (
-    {
-        "✓ found (TP)": ("found", "True positives: reference arousals that the other side found."),
-        "✕ missed (FN)": ("missed", "False negatives: reference arousals that the other side did not find."),
-        "+ extra (FP)": ("extra", "False positives: events with no reference arousal."),
-    },
     {
         "sensitivity": (
             "Sensitivity",
@@ -72,9 +68,8 @@ def figures_of(comparison: Comparison) -> dict[str, str]:
     """Name and text of each figure that applies."""
     figures: dict[str, str] = {}
     if events := comparison.events:
-        figures |= dict(zip(_COUNTS, map(str, (events.tp, events.fn, events.fp)), strict=True))
         figures |= dict(
-            zip(_ROWS[1], map(percent_text, (events.sensitivity, events.precision, events.f1)), strict=True)
+            zip(_ROWS[0], map(percent_text, (events.sensitivity, events.precision, events.f1)), strict=True)
         )
         figures["onset diff."] = number_text(events.median_onset_difference, 2, "s")
         if events.median_delay is not None:
@@ -92,6 +87,44 @@ def figures_of(comparison: Comparison) -> dict[str, str]:
     if figures:
         figures["analysed"] = number_text(comparison.hours_analysed, 2, "h")
     return figures
+
+
+class Count(NamedTuple):
+    category: str
+    number: int
+    name: str
+
+
+@guarded
+class Counts(QWidget):
+    """Up to three counts side by side, each in its category's colour and with its sign."""
+
+    def __init__(self, vm: ViewModel) -> None:
+        super().__init__()
+        self.vm = vm
+        self.values: list[Count] = []
+
+    def show_counts(self, values: list[Count]) -> None:
+        self.setFixedHeight(2 * self.fontMetrics().height() + 6)
+        self.setVisible(bool(values))
+        if values != self.values:
+            self.values = values
+            self.setAccessibleName(text := ", ".join(f"{count.number} {count.name}" for count in values))
+            self.setToolTip(plain_tip(text))
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        width, centre = (self.width() + 4) / max(len(self.values), 1), Qt.AlignmentFlag.AlignCenter
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for place, count in enumerate(self.values):
+                box, colour = QRectF(place * width, 0, width - 4, self.height()), self.vm.theme.status(count.category)
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(tint(colour, 30))
+                painter.drawRoundedRect(box, 5, 5)
+                number = f"{SIGNS[count.category]} {count.number:,}"
+                write(painter, box.adjusted(0, 2, 0, -box.height() / 2), number, colour, centre, bold=True)
+                write(painter, box.adjusted(2, box.height() / 2, -2, -2), count.name, colour, centre)
 
 
 @guarded
@@ -117,27 +150,10 @@ class Figures(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for name, box in self._boxes().items():
                 title, value = _WORDS[name][0], self.values[name].replace(_NO_VALUE, "–")
-                if name in _COUNTS:
-                    self._paint_count(painter, box, title, value)
-                    continue
                 painter.setFont(small)
                 write(painter, box.adjusted(2, 0, 0, -box.height() / 2), title, theme.faint)
                 painter.setFont(self.font())
                 write(painter, box.adjusted(2, box.height() * 0.45, 0, 0), value, theme.ink, bold=True)
-
-    def _paint_count(self, painter: QPainter, box: QRectF, category: str, value: str) -> None:
-        colour = self.vm.theme.status(category)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(tint(colour, 30))
-        painter.drawRoundedRect(box, 5, 5)
-        write(
-            painter,
-            box,
-            f"{SIGNS[category]} {value} {category}",
-            colour,
-            Qt.AlignmentFlag.AlignCenter,
-            bold=len(value) < 3,
-        )
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent):
@@ -150,7 +166,7 @@ class Figures(QWidget):
         line, top = self.fontMetrics().height(), 0.0
         boxes: dict[str, QRectF] = {}
         for names in filter(None, ([name for name in row if name in self.values] for row in _ROWS)):
-            height = line + 9 if names[0] in _COUNTS else 2 * line
+            height = 2 * line
             # The last row keeps to the columns of the one above.
             columns = max(len(names), len([box for box in boxes.values() if box.bottom() == top - 3]))
             width = (self.width() + 4) / columns

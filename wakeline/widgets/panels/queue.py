@@ -1,4 +1,4 @@
-"""The list of disagreements, with what is left of it."""
+"""The list of disagreements, with three counts above it and the progress below."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, replace
@@ -8,11 +8,13 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QHeaderView
 
 from wakeline.model import Stage
+from wakeline.review.edits.kinds import event_kind
 from wakeline.review.queue import disagreements as queue
-from wakeline.review.queue.items import DISPUTED, EXTRA, MISSED, STAGES, UNSURE, Item
-from wakeline.review.queue.verdicts import reviewed_share
-from wakeline.review.titles import detector_title
-from wakeline.viewmodel.marks import source_title
+from wakeline.review.queue.items import ACCEPTED, DISPUTED, EXTRA, FOUND, MISSED, NEAR, QUEUED, REJECTED, UNSURE, Item
+from wakeline.review.queue.progress import epochs_seen, has_labels
+from wakeline.review.queue.verdicts import epochs_in, verdicts
+from wakeline.review.review import Task
+from wakeline.viewmodel import tasks, wording
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.theme import SIGNS, Theme
 from wakeline.widgets.controls.combos import Combo
@@ -20,110 +22,146 @@ from wakeline.widgets.controls.plain import RunningText
 from wakeline.widgets.controls.table import Column, Table
 from wakeline.widgets.icons import icon
 from wakeline.widgets.panels.base import ActionButton, Advice, SidePanel
+from wakeline.widgets.panels.figures import Count, Counts
 
-_CATEGORIES = [("All", ""), *((name, name) for name in (MISSED, EXTRA, DISPUTED, UNSURE))]
 _STAGES = [("Any stage", ""), *((stage.text, stage.text) for stage in Stage)]
-_FILTER_SHARES = {"category": 22, "stage": 29, "source": 22, "order": 27}
 _ORDERS = [("By time", queue.BY_TIME), ("By doubt", queue.BY_DOUBT)]
+_SEEN = (
+    "Seen: the epochs that have been whole on a page of at most two epochs, or an hour of movement alone. "
+    "Pages that fly by under a held key do not count."
+)
 
 
 class QueuePanel(SidePanel):
     def __init__(self, vm: ViewModel, actions: Mapping[str, QAction]) -> None:
         super().__init__(vm, delay=120)
+        self.counts = Counts(vm)
         self.filters = {
-            "category": Combo("Kind", "Which disagreements to list.", shrinks=True).offer(_CATEGORIES),
+            "category": Combo("Kind", "Which items to list.", shrinks=True),
             "stage": Combo("Stage", "List only those that begin in this stage.", shrinks=True).offer(_STAGES),
-            "source": Combo("Detector", "Whose disagreements to list. Active is the one chosen above.", shrinks=True),
-            "order": Combo("Order", "In time order, or first those nearest to the threshold.", shrinks=True).offer(
-                _ORDERS
-            ),
+            "order": Combo("Order", "In time order, or the most doubtful first.", shrinks=True).offer(_ORDERS),
         }
         columns = (
+            Column("Epoch", self._epoch, "0000", right=True),
             Column("Time", lambda item: vm.clock(item.onset), "00:00:00"),
-            Column("Stage", self._stage, "sleep"),
             Column("What", self._what, colour=lambda item: vm.theme.status(item.category)),
-            Column("Verdict", lambda item: item.verdict, "accepted"),
+            Column("Verdict", partial(wording.verdict_name, vm), "kept mine"),
         )
         self.table = Table("Queue", columns)
         header = self.table.horizontalHeader()
         header.setStretchLastSection(False)
         header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         self.first_field = self.table
-        self.progress, self.advice = RunningText(), Advice()
+        self.progress, self.seen, self.advice = RunningText(), RunningText(), Advice()
+        self.seen.setToolTip(_SEEN)
         self._theme: Theme | None = None
         self._worded_by: object = None
-        self.progress.setToolTip("Reviewed: the epochs that you judged, edited, walked past in the queue, or marked.")
+        self.buttons = {id: ActionButton(action) for id, action in actions.items()}
+        self._lay_out()
+        self.table.picked.connect(self._show)
+        self.advice.button.clicked.connect(self._clear_filters)
+        vm.cursor_moved.connect(self._follow_cursor)
+        vm.moved.connect(self._show_seen)
+        vm.closing.connect(lambda: self.table.show_rows([]))
+
+    def _lay_out(self) -> None:
         filters, buttons = QHBoxLayout(), QHBoxLayout()
         for name, combo in self.filters.items():
             combo.picked.connect(partial(self._filter, name))
-            combo.setMinimumWidth(1)
-            filters.addWidget(combo, _FILTER_SHARES[name])
-        self.buttons = {id: ActionButton(action) for id, action in actions.items()}
+            filters.addWidget(combo, 1)
         for button in self.buttons.values():
             buttons.addWidget(button, 1)
         for row in (filters, buttons):
             row.setSpacing(3)
+        self.column.addWidget(self.counts)
         self.column.addLayout(filters)
-        self.column.addWidget(self.table, 1)
-        self.column.addWidget(self.advice, 1)
-        self.column.addWidget(self.progress)
+        for part in (self.table, self.advice):
+            self.column.addWidget(part, 1)
+        for line in (self.progress, self.seen):
+            self.column.addWidget(line)
         self.column.addLayout(buttons)
-        self.table.picked.connect(lambda item: vm.show_item(item, walking=True))
-        self.advice.button.clicked.connect(self._clear_filters)
-        vm.cursor_moved.connect(self._follow_selection)
-        vm.closing.connect(lambda: self.table.show_rows([]))
 
     def refresh(self) -> None:
-        review, items = self.vm.night, self.vm.queue()
-        wanted = queue.saved_filter(review)
-        sources = [
-            ("Active", ""),
-            ("All detectors", queue.ALL_DETECTORS),
-            *((detector_title(review, id), id) for id in review.detectors),
-        ]
-        self.filters["source"].offer(sources)
+        vm, review, items = self.vm, self.vm.night, self.vm.queue()
+        wanted, names = (
+            queue.saved_filter(review),
+            {each: wording.category_name(vm, each, review.queue_pair) for each in QUEUED},
+        )
+        self.filters["category"].offer([("All items", ""), *((names[each], each) for each in QUEUED), (UNSURE, UNSURE)])
         for name, combo in self.filters.items():
             combo.show_value(getattr(wanted, name))
+        self.counts.show_counts(self._counts())
         self.table.change_rows(items)
-        if self._worded_by != (worded_by := (review.corrected.hypnogram, wanted)):
+        if self._worded_by != (worded_by := (review.corrected.hypnogram, names)):
             self._worded_by = worded_by
             self.table.viewport().update()
-        said = [item.verdict for item in items]
-        unsure = said.count(UNSURE)
-        left = said.count("") + unsure
-        text = f"{left} of {len(items)} left" + f" ({unsure} unsure)" * bool(unsure) + " · " if items else ""
-        self.progress.setText(f"{text}{reviewed_share(review):.0%}{'' if items else ' of the night'} reviewed")
+        settled, count = queue.items_settled(review)
+        unsure = sum(item.verdict == UNSURE for item in verdicts(review))
+        self.progress.setText(f"{settled:,} of {count:,} items settled" + (f", {unsure} unsure" if unsure else ""))
+        self._show_seen()
         self.table.setVisible(bool(items))
         self.advice.say(*(() if items else self._why_empty()))
-        if self.vm.theme is not self._theme:
-            theme = self._theme = self.vm.theme
+        if vm.theme is not self._theme:
+            theme = self._theme = vm.theme
             for name, colour in (("accept", theme.found), ("reject", theme.missed), ("unsure", theme.faint)):
                 self.buttons[name].setIcon(icon(name, colour))
-        self._follow_selection()
+        self._follow_cursor()
+
+    def _counts(self) -> list[Count]:
+        """With no labels there is nothing to be found or missed, so the counts are of the reviewing."""
+        vm, review = self.vm, self.vm.night
+        comparison = review.comparison(review.queue_pair)
+        if comparison is None:
+            return []
+        if (events := comparison.events) and (has_labels(review) or review.against in review.layers.names):
+            counts = zip((FOUND, MISSED, EXTRA), (events.tp, events.fn, events.fp), strict=True)
+            return [Count(each, count, wording.category_name(vm, each)) for each, count in counts]
+        if epochs := comparison.stages or comparison.sleep_wake:
+            differ = len(epochs.differs)
+            return [Count(FOUND, epochs.count - differ, "epochs agree"), Count(DISPUTED, differ, DISPUTED)]
+        items = [item for item in queue.all_items(review) if item.category in (EXTRA, NEAR)]
+        said = [(item.verdict if item.verdict in (ACCEPTED, REJECTED) else item.category) for item in items]
+        accepted, extra, near = (said.count(each) for each in (ACCEPTED, EXTRA, NEAR))
+        counts = zip((FOUND, EXTRA, NEAR), (accepted, extra, near), strict=True)
+        return [Count(each, count, wording.category_name(vm, each)) for each, count in counts] if items else []
+
+    def _show_seen(self) -> None:
+        if self.isVisible():
+            seen, epochs = epochs_seen(self.vm.night)
+            self.seen.setText(f"{seen:,} of {epochs:,} epochs seen")
 
     def _why_empty(self) -> tuple[str, ...]:
         review = self.vm.night
-        wanted, comparison = queue.saved_filter(review), review.comparison()
+        other, comparison = review.against, review.comparison(review.queue_pair)
         if review.blind:
             return "No epoch is marked unsure", "In blind mode, only what you mark as unsure is listed."
-        if wanted.category or wanted.stage or wanted.source:
-            return "Nothing fits the filters", "The lists above leave out every disagreement.", "Show all"
-        if review.compared_name is None:
-            return "Nothing to compare", "Choose a detector, or open a second scoring."
+        if queue.all_items(review):
+            return "Nothing fits the filters", "The lists above leave out every item.", "Show all"
+        if other is None:
+            return "Nothing to compare", "Choose a detector in Tune, or open a second scoring."
         if comparison is None:
-            return "Waiting for the detector", "Its disagreements will be listed here."
+            trouble = review.tuning.problem(other) or self.vm.stopped.get(other)
+            waiting = ("Waiting for the detector", "You can page and stage meanwhile.")
+            return ("The detector has no answer", trouble) if trouble else waiting
         if comparison.events or comparison.stages or comparison.sleep_wake:
             return "No disagreements", "The two sides agree wherever you have not corrected or judged already."
-        return "Nothing to compare", "The queue needs stages or timed arousals on both sides."
+        return "Nothing to compare", "The queue needs stages on both sides, or timed arousals on the other."
+
+    def _show(self, item: Item) -> None:
+        """The panel can be open in any task, but its items are judged with both sides in view."""
+        review = self.vm.night
+        if review.task != Task.REVIEW and not review.blind:
+            tasks.switch(review, Task.REVIEW)
+        self.vm.show_item(item, walking=True)
 
     def _clear_filters(self) -> None:
         review = self.vm.night
         review.choose(queue=asdict(queue.Filter(order=queue.saved_filter(review).order)))
 
-    def _follow_selection(self) -> None:
+    def _follow_cursor(self) -> None:
         # After a verdict the list is painted once, with its new rows.
         if self.vm.review and self.is_current:
-            place = queue.place_of(self.table.rows, queue.saved_filter(self.vm.night), self.vm.selection)
+            place = queue.place_of(self.table.rows, self.vm.cursor)
             if place is not None and place + 1 < len(self.table.rows):
                 # What comes next stays in sight.
                 self.table.scrollTo(self.table.model().index(place + 1, 0))
@@ -133,23 +171,15 @@ class QueuePanel(SidePanel):
         review = self.vm.night
         review.choose(queue=asdict(replace(queue.saved_filter(review), **{name: value})))
 
-    def _stage(self, item: Item) -> str:
-        grid = self.vm.night.corrected.hypnogram
-        stage = grid.stage(grid.index_at(item.onset))
-        return "–" if stage == Stage.UNSCORED else stage.text
-
-    def _title(self, source: str) -> str:
-        review = self.vm.night
-        return review.memo.get(("title", source), self.vm.revision, lambda: source_title(review, source))
+    def _epoch(self, item: Item) -> str:
+        paging = self.vm.paging
+        return str(paging.number(paging.within_night(paging.grid.index_at(item.onset + 1e-6))))
 
     def _what(self, item: Item) -> str:
-        source, sign = self._title(item.detector or item.source), SIGNS.get(item.category, "")
-        if item.subject == STAGES and not item.category:
+        if item.is_event:
+            name = wording.row_name(self.vm, item) or event_kind(item.kind).title.lower()
+            return f"{SIGNS.get(item.category, '?')} {name}"
+        if not item.category:
             return "? this epoch"
-        if item.subject == STAGES:
-            count = round((item.end - item.onset) / self.vm.night.corrected.hypnogram.epoch_length)
-            return f"{sign} {item.stage}" + f" × {count}" * (count > 1) + f" ({source})"
-        if item.category == DISPUTED:
-            return f"{sign} only {source}"
-        several = item.detector and self.filters["source"].value == queue.ALL_DETECTORS
-        return f"{sign} {item.category or item.kind}, " + (source if several else f"{item.end - item.onset:.1f} s")
+        count = len(epochs_in(self.vm.paging.grid, item.onset, item.end))
+        return f"{SIGNS[DISPUTED]} says {item.stage}" + (f" × {count}" if count > 1 else "")

@@ -80,7 +80,7 @@ class PlacesPanel(QWidget):
             vm.select(None)
             # A run of epochs is shown on the grid, so that stage keys act on its first.
             on_grid = place.end - place.onset >= vm.paging.grid.epoch_length and not self._source
-            vm.go(vm.paging.to_time(vm.view, place.onset)) if on_grid else vm.show_span(place.onset, place.end)
+            vm.show_time(place.onset) if on_grid else vm.show_span(place.onset, place.end)
         vm.said.emit(f"{number + 1} of {len(self.table.rows)}. {self._what}")
 
     def _item(self, place: Place) -> Item | None:

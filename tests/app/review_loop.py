@@ -1,0 +1,70 @@
+"""What the tests of the review loop share. They run the default detector in the real worker process."""
+
+import shutil
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+import wakeline
+from tests.app.helpers import type_into
+from wakeline.io.folders import cache_folder
+from wakeline.model import AROUSAL
+
+_CACHES = {}
+
+
+def open_with_features(user, path, *others):
+    """Each test has a home of its own. The first to open a night leaves its features for the others."""
+    if path.name in _CACHES:
+        shutil.copytree(_CACHES[path.name], cache_folder(), dirs_exist_ok=True)
+    user.open(path, *others)
+    _CACHES.setdefault(path.name, cache_folder())
+    return path
+
+
+def copied(folder, *files):
+    return [folder / shutil.copy(file, folder) for file in files]
+
+
+def said(user):
+    return user.window.status.currentMessage()
+
+
+def arousals(scoring):
+    return [(round(event.onset, 3), round(event.end, 3)) for event in scoring.events_of(AROUSAL)]
+
+
+def point_at(user, time, **where):
+    QTest.mouseMove(user.page.viewport(), user.point(time, **where))
+
+
+def walk_to(user, wanted):
+    for _ in user.vm.queue():
+        user.press("N")
+        if wanted(user.vm.cursor):
+            return user.vm.cursor
+    raise AssertionError("the queue has no such item")
+
+
+def start_blind(user, name):
+    def answer(dialog):
+        type_into(dialog.name, name)
+        dialog.blind.setChecked(True)
+        QTest.keyClick(dialog.name, Qt.Key.Key_Return)
+
+    with user.answering(answer):
+        user.press("Ctrl+N")
+
+
+def export(user, path, look=lambda dialog: None):
+    """Through the dialog, and read back."""
+
+    def answer(dialog):
+        look(dialog)
+        dialog.format.show_value("bids")
+        dialog.path.setText(str(path))
+        dialog.accept()
+
+    with user.answering(answer):
+        user.press("Ctrl+E")
+    return wakeline.read_scoring(path)
