@@ -19,7 +19,7 @@ STAGE_WORDS = {
     "R": ["REM sleep|5", "Sleep stage R", "SLEEP-REM"],
     "sleep": ["sleep", "Sleep stage N", "HKCategoryValueSleepAnalysisAsleepUnspecified"],
     "nrem": ["NR", "Non-REM", "Sleep stage NREM"],
-    "light": ["Light sleep", "Stage Light", "HKCategoryValueSleepAnalysisAsleepCore"],
+    "light": ["Light sleep", "Stage – Light", "HKCategoryValueSleepAnalysisAsleepCore"],
     "unscored": ["Sleep stage ?", "Movement time", "SLEEP-MT", "NotScored", "?"],
 }
 EVENT_WORDS = {

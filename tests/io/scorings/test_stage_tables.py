@@ -67,7 +67,7 @@ def test_a_word_among_events_leaves_the_stages_alone(tmp_path, options, others):
 
 
 def test_a_logs_text_gives_kind_and_length_unless_a_column_does(tmp_path):
-    rows = ["5,,Respiratory Event - Dur: 15.5 sec. - Obstructive Apnea", "40,4,Arousal - Dur: 9 sec."]
+    rows = ["5,,Respiratory Event - Dur: 15.5 sec. - Obstructive Apnea", "40,4,Arousal – Dur: 9 sec."]
     events = read_scoring(written(tmp_path, "\n".join(["onset,duration,event", *rows]))).events
     assert [(one.kind, one.duration) for one in events] == [("apnoea", 15.5), ("arousal", 4)]
 

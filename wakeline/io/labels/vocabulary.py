@@ -96,7 +96,7 @@ _ONTOLOGY_STAGES |= {f"nonrapideyemovementsleep-n{number}": f"N{number}" for num
 _CAPITAL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 # Grass and Natus write "* Arousal - Dur: 10.6 sec. - PLM".
 _LOGGED = re.compile(
-    r"(?i)\W*(?P<name>.+?) +- +dur(ation)?: *(?P<seconds>\d+([.,]\d+)?) *s(ecs?)?\b\.?( +- +(?P<detail>.*))?"
+    r"(?i)\W*(?P<name>.+?) +[-–—] +dur(ation)?: *(?P<seconds>\d+([.,]\d+)?) *s(ecs?)?\b\.?( +[-–—] +(?P<detail>.*))?"
 )
 _PERSONAL = re.compile(
     r"\b(patient\w*|surname|(first|last|full|family|given|subject|participant) ?name|dob|birth\w*|mrn"
@@ -122,7 +122,7 @@ def _stage_word(text: str) -> tuple[str, bool]:
     head = _ONTOLOGY_STAGES.get(head.casefold(), head) if in_ontology else head
     if head.casefold() == "?veil":  # an export that lost its accents
         return "eveil", False
-    if re.search(r"[^\w\s?:.()/-]", head) or len(head) > _LONGEST_KNOWN:
+    if re.search(r"[^\w\s?:.()/–—-]", head) or len(head) > _LONGEST_KNOWN:
         return head, False
     word = "n/a" if head.casefold() == "n/a" else plain(head).replace(" ", "") + "?" * head.endswith("?")
     found = re.fullmatch(rf"{_STAGE_PREFIX}(.+?)(sleep)?", word)
