@@ -1,22 +1,16 @@
 """Tables in the window: one preview for those that no format claims, and never a word of flags."""
 
-import re
 import shutil
 from datetime import datetime
-from pathlib import Path
 
 import numpy as np
-import pytest
 from PySide6.QtWidgets import QLabel
 
 import wakeline
 from tests.app.helpers import pick, push, type_into
 from tests.io.recordings.exports import RECORDINGS, SCORINGS, write
 from tests.io.scorings.helpers import spans, stage_counts
-from wakeline.io.recordings import RECORDING_OPTIONS
-from wakeline.io.scorings import SCORING_OPTIONS
 from wakeline.model import Kind
-from wakeline.widgets.wording import for_the_window
 
 WAVE = np.round(40 * np.sin(np.arange(3000) / 8), 2)
 
@@ -155,12 +149,3 @@ def test_a_devices_time_zone_is_set_from_the_menu(user, tmp_path):
         datetime(2024, 1, 16, 7),
         Kind.ACC_X,
     )
-
-
-@pytest.mark.parametrize("folder", ["io", "review"])
-def test_every_flag_that_a_reader_names_has_a_place_in_the_window(folder):
-    flags = {option.name.replace("_", "-") for option in (*RECORDING_OPTIONS, *SCORING_OPTIONS)}
-    sources = "".join(path.read_text("utf-8") for path in (Path(wakeline.__file__).parent / folder).rglob("*.py"))
-    advice = [text for text, flag in re.findall(r"((?:[Uu]se|[Gg]ive|with|or) --([a-z-]+))", sources) if flag in flags]
-    assert advice or folder != "io"
-    assert [text for text in advice if re.search("--|command line", for_the_window(text))] == []

@@ -140,7 +140,7 @@ class Opener(QObject):
             count, names = len(review.state.history), review.layers.names
             keep_answers(review, path, answers)
             load_scoring(review, scoring)
-            self._banner.add(f"{path.name}: {warning}" for warning in scoring.warnings)
+            self._banner.add(f"{path.name}: " + warning for warning in scoring.warnings)
             is_new = len(review.state.history) > count
             for name in (name for name in review.layers.names if name not in names and not review.blind):
                 tasks.bring_up(review, name)

@@ -54,7 +54,7 @@ def tell_failure(parent: QWidget, title: str, error: Exception) -> None:
 
 def _cause(error: WakelineError) -> str:
     """A question that nothing here can put is told without the flag that would answer it."""
-    return f"{error.path}: {error.question}" if isinstance(error, AmbiguousFile) else str(error)
+    return f"{error.path}: " + error.question if isinstance(error, AmbiguousFile) else str(error)
 
 
 def _ask_datasets(parent: QWidget, vm: ViewModel, question: AmbiguousFile) -> Given | None:

@@ -10,6 +10,7 @@ from wakeline.detectors.channels.naming import lead_named
 from wakeline.detectors.inputs import MissingChannels, choose_inputs
 from wakeline.detectors.registry import AUTO, AUTO_PRESETS, get_detector
 from wakeline.model import ACC_AXES, Kind, Recording, unit_factor
+from wakeline.model.messages import DetectorName, Message
 
 _ELSEWHERE = re.compile(r"wrist|ankle|chest|thigh|waist|\b(arm|hand|leg|hip)\b", re.IGNORECASE)
 _LOWEST_EEG_RATE = 25.0
@@ -76,7 +77,7 @@ def choose_detector(recording: Recording, chosen: Mapping[str, str] | None = Non
         dead.append(choice)
     if dead:
         return dead[0]
-    raise MissingChannels(" ".join(refusals[-1:]) or _nothing(recording))
+    raise MissingChannels(refusals[-1] if refusals else _nothing(recording))
 
 
 def default_detectors(recording: Recording) -> list[str]:
@@ -107,12 +108,15 @@ def _inputs(detector: Detector, recording: Recording, chosen: Mapping[str, str],
 
 
 def _nothing(recording: Recording) -> str:
-    found = f"{AUTO} needs an EEG, a head accelerometer or the heart's rhythm, which this recording lacks."
+    lack = " needs an EEG, a head accelerometer or the heart's rhythm, which this recording lacks."
+    found = Message(DetectorName(AUTO), lack)
     if recording.channels_of(Kind.COUNTS):
-        return f"{found} Activity counts give sleep and wake: use the detector oakley or cole."
+        either = Message(DetectorName("oakley"), " or ", DetectorName("cole"))
+        return Message(found, " Activity counts give sleep and wake: use the detector ", either, ".")
     if recording.channels_of(*ACC_AXES):
-        return f"{found} An accelerometer on a limb, or a coarse one, gives sleep and wake: use the detector wrist."
-    return f"{found} If a channel was not recognised, correct its kind."
+        other = " An accelerometer on a limb, or a coarse one, gives sleep and wake: use the detector "
+        return Message(found, other, DetectorName("wrist"), ".")
+    return found + " If a channel was not recognised, correct its kind."
 
 
 def _accelerometer_place(recording: Recording) -> str | None:

@@ -7,6 +7,7 @@ from wakeline.detectors.base import Detector, Inputs, Need
 from wakeline.detectors.channels.choosing import Pick, doubt_about, first_alive, ranked_leads
 from wakeline.detectors.channels.naming import MissingChannels, lead_named
 from wakeline.model import Channel, Hypnogram, Kind, Recording, unit_factor
+from wakeline.model.messages import DetectorName, Message, about_detector
 
 __all__ = ["MissingChannels", "channels_text", "choose_inputs", "chosen_names"]
 
@@ -34,7 +35,7 @@ def choose_inputs(
     chosen = chosen or {}
     picks = _picks(detector, recording, chosen, look)
     if lacking := [need for need in detector.needs if not need.optional and need.role not in picks]:
-        raise MissingChannels(_lacking(detector, recording, lacking, chosen))
+        raise MissingChannels(about_detector(detector.id, _lacking(detector, recording, lacking, chosen)))
     channels, warnings = {}, list[str]()
     for need in (need for need in detector.needs if need.role in picks):
         try:
@@ -48,7 +49,7 @@ def choose_inputs(
     stages = Hypnogram.of() if stages is None else stages
     inputs = Inputs(recording, channels, stages, leads, tuple(dict.fromkeys(warnings)))
     if reason := detector.unavailable(inputs):
-        raise MissingChannels(reason)
+        raise MissingChannels(about_detector(detector.id, reason))
     return inputs
 
 
@@ -78,10 +79,8 @@ def _checked(detector: Detector, recording: Recording, need: Need, pick: Pick, l
     unit = None if signal.kind is Kind.COUNTS and Kind.COUNTS in need.kinds else need.unit
     if (converted := _in_unit(signal, unit)) is None:
         has = f"is in {signal.unit!r}" if signal.unit else "has no unit"
-        raise MissingChannels(
-            f"{detector.id} needs {need.title} in a unit that converts to {need.unit}, "
-            f"but {lead.name!r} {has}. Correct the channel's unit."
-        )
+        lack = f" needs {need.title} in a unit that converts to {need.unit}, but {lead.name!r} {has}."
+        raise MissingChannels(Message(DetectorName(detector.id), lack, " Correct the channel's unit."))
     doubt = doubt_about(recording, lead) if look else None
     if doubt and doubt.is_certain and need.unit:
         raise MissingChannels(doubt.text)

@@ -6,6 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from wakeline.model.messages import Message, Unanswered
+
 
 class WakelineError(Exception):
     """Any refusal. Its message is meant for users, and is shown with no traceback.
@@ -40,7 +42,7 @@ class FileError(WakelineError):
     """
 
     def __init__(self, path: str | PathLike[str], cause: str) -> None:
-        super().__init__(f"{path}: {cause}")
+        super().__init__(f"{path}: " + cause)
         self.path = Path(path)
         self.cause = cause
 
@@ -83,7 +85,7 @@ class AmbiguousFile(FileError):
 
     def __init__(self, path: str | PathLike[str], question: str, option: str, choices: Sequence[Choice] = ()) -> None:
         answer = "|".join(choice.value for choice in choices) or "VALUE"
-        super().__init__(path, f"{question} Say which with --{option.replace('_', '-')} {answer}.")
+        super().__init__(path, Message(question, Unanswered(option, flags=f"--{option.replace('_', '-')} {answer}")))
         self.question = question
         self.option = option
         self.choices = tuple(choices)

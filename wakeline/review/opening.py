@@ -192,7 +192,7 @@ def _add_parts(review: Review, named: Mapping[Path, Recording], answers: Answers
             )
         except FileError as error:
             if key in state.table(PARTS):
-                review.notices.append(f"The signals of {path.name} are missing from this night: {error.cause}")
+                review.notices.append(f"The signals of {path.name} are missing from this night: " + error.cause)
     for key, (path, part) in given.items():
         if key not in state.table(PARTS):
             offset = answers.about(path).get(OFFSET)
@@ -323,7 +323,7 @@ def _adopt_found(review: Review, path: Path, answers: Answers) -> None:
     except FileError as error:
         if isinstance(error, AmbiguousFile) and not review.store.exists:
             raise
-        review.notices.append(f"The scoring {path.name} beside this night was not loaded: {error.cause}")
+        review.notices.append(f"The scoring {path.name} beside this night was not loaded: " + error.cause)
 
 
 def _adopt(review: Review, scoring: Scoring, *, asked_for: bool = False) -> None:
@@ -333,4 +333,4 @@ def _adopt(review: Review, scoring: Scoring, *, asked_for: bool = False) -> None
     name = scoring.path.name if scoring.path else "The scoring"
     if changes and scoring.path and scoring.path.absolute() in known:
         review.notices.append(f"{name} has changed since it was loaded. Its new content is the lane {changes[0].key}.")
-    review.notices += [f"{name}: {text}" for text in scoring.warnings if text not in review.source.warnings]
+    review.notices += [f"{name}: " + text for text in scoring.warnings if text not in review.source.warnings]

@@ -11,7 +11,7 @@ from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_label, plain_menu_text, plain_tip
 from wakeline.widgets.dialogs import tell
 from wakeline.widgets.guard import guarded
-from wakeline.widgets.wording import for_the_window, in_clock_times
+from wakeline.widgets.wording import for_the_window
 
 
 def _offer_text(path: Path) -> str:
@@ -57,8 +57,7 @@ class Banner(QWidget):
         self.setVisible(bool(fresh))
 
     def _worded(self, notice: str) -> str:
-        text = for_the_window(notice)
-        return in_clock_times(text, self.vm.clock) if self.vm.review else text
+        return for_the_window(notice, self.vm.clock if self.vm.review else None)
 
     def dismiss(self) -> None:
         self._dismissed = len(self.notices)

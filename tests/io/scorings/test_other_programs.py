@@ -82,7 +82,7 @@ def test_yasa_reads_the_same_stages_and_what_it_misreads_is_named(tmp_path, nigh
         ("profusion", hypnogram("W N2", 20.0), "Luna takes these epochs of 20 s for 30 s"),
         ("luna", hypnogram("W N2", onset=12.0), "EPOCH align"),
         ("nsrr", hypnogram("W N2", onset=42.0), "12 s early"),
-        ("eannot", hypnogram("W N2"), "Give --recording"),
+        ("eannot", hypnogram("W N2"), "Use --recording"),
     ],
 )
 def test_what_a_usual_reader_will_get_wrong_is_named(format, grid, said):

@@ -117,6 +117,8 @@ def test_zeroed_rows_with_no_times_are_refused(tmp_path, text, read, options):
     read(written(tmp_path, text + "\0" * 64), **options)
     with pytest.raises(FileError, match="zeroed bytes in line"):
         read(written(tmp_path, text[:5000] + "\0" * 512 + text[5512:]), **options)
+    with pytest.raises(FileError, match="zeroed bytes"):
+        read(written(tmp_path, text[:500] + "\0" * 512 + text[1012:]), **options)
 
 
 def test_a_review_that_read_nr_as_sleep_can_still_patch_its_source(tmp_path):

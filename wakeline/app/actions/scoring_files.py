@@ -79,7 +79,7 @@ def _replace(context: Context, review: Review, lane: str, path: Path, answers: A
     if review is context.vm.review:
         keep_answers(review, path, answers)
         replace_loaded(review, lane, scoring, "read scoring again")
-        context.banner.add(f"{path.name}: {warning}" for warning in scoring.warnings)
+        context.banner.add(f"{path.name}: " + warning for warning in scoring.warnings)
         context.vm.said.emit(f"Read {path.name} again.")
 
 

@@ -41,7 +41,7 @@ def attempt(work: Work[T], task: Any, progress: Progress = no_progress) -> T | F
     except Cancelled:
         raise
     except FileError as error:
-        return Failure(str(error).replace(str(error.path), error.path.name, 1))
+        return Failure(f"{error.path.name}: " + error.cause)
     except WakelineError as error:
         return Failure(str(error))
     except Exception as error:  # noqa: BLE001 (named in the night's row)

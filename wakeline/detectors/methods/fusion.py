@@ -22,6 +22,7 @@ from wakeline.detectors.methods import acc, eeg, hr
 from wakeline.detectors.signals.causal import CausalDetector
 from wakeline.detectors.signals.heart import HEART
 from wakeline.model import Detection, Evidence, Floats, Ints, Progress, Spans, part_of
+from wakeline.model.messages import Message, about_detector
 
 # In the order in which they are trusted to date an event.
 SENSORS: Mapping[CausalDetector, str] = {eeg.DETECTOR: "EEG", acc.DETECTOR: "Movement", hr.DETECTOR: "Heart"}
@@ -139,10 +140,11 @@ class Fusion(Detector):
     presets: ClassVar = {"fitted": _FITTED_EEG, "any": {**_FITTED_EEG, "sensors": 1.0}}
 
     def unavailable(self, inputs: Inputs) -> str | None:
-        problems = [problem for sensor in SENSORS if (problem := _problem(sensor, inputs))]
+        problems = [about_detector(sensor.id, problem) for sensor in SENSORS if (problem := _problem(sensor, inputs))]
         if len(SENSORS) - len(problems) >= 2:
             return None
-        return " ".join([f"{self.id} needs at least two of EEG, a head accelerometer and {HEART.title}.", *problems])
+        lack = f"{self.id} needs at least two of EEG, a head accelerometer and {HEART.title}."
+        return Message.joined(" ", [about_detector(self.id, lack), *problems])
 
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
         sensors = [sensor for sensor in SENSORS if not _problem(sensor, inputs)]

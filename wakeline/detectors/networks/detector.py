@@ -14,6 +14,7 @@ from wakeline.detectors.signals.artefacts import blanked
 from wakeline.detectors.signals.heart import HEART, heart_warnings
 from wakeline.detectors.signals.warnings import lost_signal
 from wakeline.model import Detection, Evidence, Floats, Progress, Spans, part_of
+from wakeline.model.messages import DetectorName, Message
 
 SHIPPED = Path(__file__).parents[2] / "resources" / "models"
 _LONG_ENOUGH = 600
@@ -85,14 +86,20 @@ class NetworkDetector(Detector):
         if HEART in self.needs:
             found += heart_warnings(inputs, float(features["lost"]))
         if settings.get("wake_sleep") == AUTO and (source := wake_sleep_source(inputs)) != SCORING:
-            found += (f"The night has no stages, so wake and sleep were taken from the detector {source}.",)
+            found += (
+                Message(
+                    "The night has no stages, so wake and sleep were taken from the detector ",
+                    DetectorName(str(source)),
+                    ".",
+                ),
+            )
         if errors := settings.get("wake_errors"):
             found += (f"Wake and sleep were swapped on purpose in {errors:.0%} of the epochs.",)
         if self.card.training.get("labels") == "by epoch":
             found += (
                 f"Trained on {self.card.training.get('people')} people labelled only by epoch, so an event can last "
                 "a minute and cover several arousals. Use it to find disturbed stretches, not to count or time "
-                "arousals. For those, hr does better on the heart.",
+                "arousals. For those, " + Message(DetectorName("hr"), " does better on the heart."),
             )
         probability = features["probability"]
         if np.isfinite(probability).sum() >= _LONG_ENOUGH and not len(_events(probability, settings)):

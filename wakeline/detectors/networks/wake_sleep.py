@@ -6,6 +6,7 @@ import numpy as np
 
 from wakeline.detectors.base import Context, Inputs
 from wakeline.model import Floats, Hypnogram, Progress, Scoring, Stage, WakelineError, is_sleep
+from wakeline.model.messages import Advice, DetectorName, Message
 
 AUTO = "auto"
 SCORING = "scoring"
@@ -34,10 +35,8 @@ def wake_sleep_source(inputs: Inputs, source: str = AUTO) -> str | None:
 def wake_sleep_unavailable(detector_id: str, inputs: Inputs) -> str | None:
     if wake_sleep_source(inputs):
         return None
-    return (
-        f"{detector_id} needs to know wake from sleep, and this night has neither stages nor an accelerometer. "
-        "Add a scoring with stages (on the command line, with --scoring)."
-    )
+    lack = " needs to know wake from sleep, and this night has neither stages nor an accelerometer."
+    return Message(DetectorName(detector_id), lack, Advice("scoring", "Add a scoring with stages, with {}."))
 
 
 def read_wake_sleep(inputs: Inputs, source: str, times: Floats, progress: Progress, errors: float = 0.0) -> Floats:

@@ -13,6 +13,7 @@ from wakeline.detectors.signals.chunks import PIECE, SLACK, Bridge, pieces
 from wakeline.detectors.signals.spectra import band, band_parameters
 from wakeline.model import SLEEP_WAKE, Channel, Detection, Evidence, Floats, Ints, Kind, Progress, part_of, runs
 from wakeline.model.clock import length_text
+from wakeline.model.messages import DetectorName, Message
 
 COUNT_EPOCH = 30  # Seconds. The published weights and scales hold for this length only.
 FILTER = (
@@ -64,7 +65,8 @@ class ActivityCounts(Detector):
             )
         if z.rate >= _LOWEST_RATE:
             return None
-        return f"{self.id} needs {_LOWEST_RATE:g} Hz or more, but {z.label!r} has {z.rate:g} Hz. Use ess or wrist."
+        lack = f" needs {_LOWEST_RATE:g} Hz or more, but {z.label!r} has {z.rate:g} Hz."
+        return Message(DetectorName(self.id), lack, " Use ", DetectorName("ess"), " or ", DetectorName("wrist"), ".")
 
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
         if (z := inputs.channels["z"]).kind is Kind.COUNTS:

@@ -72,9 +72,11 @@ def endings(kind: type[Format]) -> frozenset[str]:
 
 
 def unknown_cause(path: Path, head: bytes) -> str:
-    """What to say of a file that no format claims. Nothing is known against it, so it is never called damaged."""
+    """What to say of a file that no format claims. It is called damaged only if that is plain to see."""
     if cause := known_cause(path, head):
         return cause
+    if b"\n" in head[: head.find(b"\0")] and not is_text(head) and is_text(head.replace(b"\0", b"")):
+        return "is text with zeroed bytes in it, so a part is lost. Copy or export it again."
     what = "XML of a kind" if content_of(head) == XML else "in a format"
     lists = f"It reads recordings in {_names(RECORDINGS)}; and scorings in {_names(SCORINGS)}."
     way_out = "Export it as EDF+ or CSV from the program that made it."

@@ -9,6 +9,7 @@ import numpy as np
 
 from wakeline.model import Bools, FileError, Floats, Hypnogram, Stage, overlaps_any
 from wakeline.model.hypnogram import STANDARD_EPOCH
+from wakeline.model.messages import Advice, Message, Moment
 
 SHORTEST_EPOCH = 1.0
 LONGEST_EPOCH = 600.0
@@ -36,10 +37,8 @@ def epoch_length_from(text: str | None, path: Path) -> float | None:
     except ValueError:
         length = 0.0
     if not SHORTEST_EPOCH <= length <= LONGEST_EPOCH:
-        raise FileError(
-            path,
-            f"cannot have epochs of {text[:20]!r} s. Give {SHORTEST_EPOCH:g} to {LONGEST_EPOCH:g} with --epoch-length.",
-        )
+        advice = Advice("epoch_length", f"Give {SHORTEST_EPOCH:g} to {LONGEST_EPOCH:g} with {{}}.")
+        raise FileError(path, Message(f"cannot have epochs of {text[:20]!r} s.", advice))
     return length
 
 
@@ -94,17 +93,14 @@ def hypnogram_from(rows: Sequence[StageRow], epoch_length: float | None = None) 
 
 
 def _misfits(onset: Floats, off_grid: Floats, overruled: Bools, length: float) -> list[str]:
-    warnings = []
+    warnings: list[str] = []
     if moved := int((off_grid > _JITTER).sum()):
-        warnings.append(
-            f"Stages that begin off the grid of {length:g} s epochs were moved onto it: {moved}, by up to "
-            f"{off_grid.max():.3g} s. A shorter --epoch-length keeps their times."
-        )
+        text = f"Stages that begin off the grid of {length:g} s epochs were moved onto it: {moved}, by up to "
+        advice = Advice("epoch_length", "To keep their times, choose shorter epochs with {}.")
+        warnings.append(Message(text, f"{off_grid.max():.3g} s.", advice))
     if overruled.any():
-        warnings.append(
-            f"Stages that share an epoch with a different stage gave way to the later or longer one: "
-            f"{int(overruled.sum())}, the first at {onset[overruled][0]:g} s."
-        )
+        text = "Stages that share an epoch with a different stage gave way to the later or longer one: "
+        warnings.append(Message(text, f"{overruled.sum()}, the first at ", Moment(float(onset[overruled][0])), "."))
     return warnings
 
 

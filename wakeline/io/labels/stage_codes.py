@@ -11,6 +11,7 @@ from wakeline.io.labels.maps import parse_pairs
 from wakeline.io.labels.vocabulary import stage_meant, stage_of
 from wakeline.model import AmbiguousFile, Choice, FileError, Stage
 from wakeline.model.hypnogram import LISTED_ORDER
+from wakeline.model.messages import Advice, Message
 
 Codes = Mapping[int, Stage]
 
@@ -88,7 +89,7 @@ def read_stages(
     own = {
         code: stage_meant(mapped[label]) for label, code in numbers.items() if code is not None and mapped.get(label)
     }
-    warnings = []
+    warnings: list[str] = []
     if convention:
         codes = named_convention(convention, path)
     elif own and used <= set(own):
@@ -98,7 +99,7 @@ def read_stages(
     else:
         name = _guess([code for label in labels if (code := numbers[label]) is not None], path)
         codes = CONVENTIONS[name]
-        warnings.append(f"The stage numbers were read as {TITLES[name]}. If that is wrong, use --stage-codes.")
+        warnings.append(Message(f"The stage numbers were read as {TITLES[name]}.", Advice("stage_codes")))
     meaning = {label: stage_of(label, True) if code is None else codes.get(code) for label, code in numbers.items()}
     if strange := sorted(used - set(codes) - set(own)):
         listed = ", ".join(map(str, strange[:8]))
@@ -124,8 +125,8 @@ def _guess(values: Sequence[int], path: Path) -> str:
         doubt = "what they mean. Read in the usual way, they come in an order that no night has"
     elif len(fitting) == 1 or 4 not in used:
         return fitting[0]
-    question = f"has stages as numbers and does not say {doubt}."
-    question += " If none of the usual codes fit, give --labels NUMBER=STAGE for every number, with commas between."
+    advice = Advice("labels", "If none of the usual codes fit, give each number its stage with {}.", "--labels")
+    question = Message(f"has stages as numbers and does not say {doubt}.", advice)
     choices = [Choice(name, TITLES[name], _preview(values, CONVENTIONS[name])) for name in names]
     raise AmbiguousFile(path, question, "stage_codes", choices)
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from wakeline.io.recordings.notes import about
 from wakeline.model import ACC_AXES, Channel, Kind, standard_unit, unit_factor
+from wakeline.model.messages import Advice, Message
 
 _ELECTRODE = r"(?:fp|af|f|ft|fc|t|c|tp|cp|p|po|o)(?:z|10|[1-9])"
 _MOVEMENT = r"acc\w*|accel\w*|acti\w*|imu|xl|beschl\w*"
@@ -60,7 +61,7 @@ _BY_UNIT = {
     **dict.fromkeys(("degc", "°c"), Kind.TEMPERATURE),
     **dict.fromkeys(("deg/s", "°/s", "dps", "rad/s"), Kind.GYRO),
 }
-_SET_IT = ", and none was assumed. A detector may need it: correct the channel, or give --unit."
+_SET_IT = Message(", and none was assumed.", Advice("unit", "A detector may need it: use {}."))
 VOLTAGES = (Kind.EEG, Kind.EOG, Kind.EMG, Kind.LEG_EMG, Kind.ECG)
 _TYPES = {
     **dict.fromkeys(("EEG", "ECOG", "SEEG", "DBS"), Kind.EEG),

@@ -12,6 +12,7 @@ from wakeline.io.tables.dates import Clock, date_readings
 from wakeline.io.tables.times import on_one_clock, settle_dates
 from wakeline.model import AmbiguousFile, Choice, Scoring, Stage
 from wakeline.model.clock import DAY, clock_text, length_text
+from wakeline.model.messages import Advice, Message
 
 _HOUR = 3600.0
 
@@ -43,9 +44,9 @@ def place(scoring: Scoring, source: Source, zero: Clock | None, *, first_row: bo
     scoring = _with_clock(scoring, zero)
     recorded = source.clock
     if recorded is None:
-        warning = (
-            f"The file gives clock times and the recording's start is not known, so times count from {zero.text}. "
-            "Give --recording or --start to count from the first sample."
+        warning: str = Message(
+            f"The file gives clock times and the recording's start is not known, so times count from {zero.text}.",
+            Advice("recording", "Use {} to count from the first sample.", "--recording or --start"),
         )
         return _warned(scoring, warning) if first_row else scoring
     if not first_row:
@@ -66,11 +67,12 @@ def check_clock(scoring: Scoring, source: Source, zero: Clock | None) -> Scoring
     if recorded and abs(_nearest(zero.seconds - recorded.seconds)) >= 1:
         if source.options.get("align") in ("time-of-day", "date"):
             return place(scoring, source, zero)
-        return _warned(
-            scoring,
+        warning = Message(
             f"The scoring is of a recording that starts at {zero.text}, and this one starts at {recorded.text}. Its "
-            "times were left as they are. Check that the two belong together; --align time-of-day goes by the clock.",
+            "times were left as they are. Check that the two belong together.",
+            Advice("align", "To go by the clock, use {}.", "--align time-of-day"),
         )
+        return _warned(scoring, warning)
     return _with_clock(scoring, zero)
 
 

@@ -13,6 +13,7 @@ from wakeline.io.formats.table import SCORINGS
 from wakeline.io.formats.unread import known_cause
 from wakeline.io.scorings.source import Source
 from wakeline.model import FileError, Scoring
+from wakeline.model.messages import Advice, Message
 
 if TYPE_CHECKING:
     from wakeline.io.scorings.layouts.document import Document
@@ -114,4 +115,5 @@ def format_for(path: str | PathLike[str], scoring: Scoring) -> str:
         if suffix in (writer.suffix, *writer.other_suffixes):
             return writer.id
     suffixes = ", ".join(dict.fromkeys(writer.suffix for writer in WRITERS.values()))
-    raise FileError(path, f"has a name that tells no format. End it in one of {suffixes}, or use --to.")
+    advice = Advice("to", f"End it in one of {suffixes}, or use {{}}.")
+    raise FileError(path, Message("has a name that tells no format.", advice))

@@ -30,6 +30,7 @@ from wakeline.io.scorings.write.wording import PLAIN, StageWords
 from wakeline.io.tables.text import parse_number
 from wakeline.model import FileError, Hypnogram, Recording, Scoring, Stage
 from wakeline.model.hypnogram import STANDARD_EPOCH
+from wakeline.model.messages import Advice, Message
 
 _USUAL_STEPS = (STANDARD_EPOCH, 20.0, 1.0, 5.0, 60.0, 15.0, 10.0, 4.0, 2.0)
 _DREAMS_STEP = 5.0
@@ -117,7 +118,7 @@ def from_labels(
         step = _step(len(labels), changes, source.duration)
         if step != STANDARD_EPOCH or source.duration is None:
             why = ", which fits the recording's length" if _fills(len(labels), step, source.duration) else ""
-            warnings.append(f"Each value was taken to last {step:g} s{why}. If that is wrong, use --epoch-length.")
+            warnings.append(Message(f"Each value was taken to last {step:g} s{why}.", Advice("epoch_length")))
     check_span(0.0, len(labels) * step, source.path)
     # Values that change only every 30 s or 20 s are epochs that were written out at a finer step.
     whole = (round(length / step) for length in _USUAL_STEPS[:2] if length % step == 0)
@@ -211,7 +212,8 @@ def _adapt(scoring: Scoring, recording: Recording | None) -> Fitted:
         if late := int((old.stages[len(indices) :] != Stage.UNSCORED).sum()):
             lost.append(f"Stages after the end of the recording are left out ({late}).")
     else:
-        lost.append("Luna refuses this file if the recording has more epochs. Give --recording to fill them in.")
+        advice = Advice("recording", "Use {} to fill them in.")
+        lost.append(Message("Luna refuses this file if the recording has more epochs.", advice))
     if scoring.events:
         lost.append(f"The format holds only stages, so all events are left out ({len(scoring.events)}).")
     if scoring.hypnogram.epoch_length != STANDARD_EPOCH:

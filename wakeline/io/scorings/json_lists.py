@@ -17,6 +17,7 @@ from wakeline.io.scorings.rows import EVENTS, STAGES, Cells, Parsed, Row, scorin
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.wording import StageWords
 from wakeline.model import Event, Scoring, Stage
+from wakeline.model.messages import Advice, Message
 
 _WORDS = StageWords("Wake", "N1", "N2", "N3", "REM", "", "", "", "")
 _DIGITS = {Stage.W: "1", Stage.R: "0", Stage.N1: "-1", Stage.N2: "-2", Stage.N3: "-3", Stage.UNSCORED: ""}
@@ -41,7 +42,7 @@ def _dreem(labels: list[str], source: Source) -> Scoring:
     # Other numbers than Dreem's mean another convention, which has to be settled as for any list.
     dreem = set(labels) <= {str(code) for code in range(-1, 5)} and not source.options.get("stage_codes")
     scoring = from_labels(labels, source, CONVENTIONS["yasa"] if dreem else None, places=range(len(labels)))
-    note = "The stage numbers were read as Dreem's, where 4 is REM. If that is wrong, use --stage-codes."
+    note = Message("The stage numbers were read as Dreem's, where 4 is REM.", Advice("stage_codes"))
     return replace(scoring, format="dreem", warnings=(note, *scoring.warnings) if dreem else scoring.warnings)
 
 

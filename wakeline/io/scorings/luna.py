@@ -31,6 +31,7 @@ from wakeline.io.tables.times import Timeline, unfold
 from wakeline.model import NOTE, Event, Recording, Scoring, Stage
 from wakeline.model.clock import DAY
 from wakeline.model.hypnogram import STANDARD_EPOCH
+from wakeline.model.messages import Advice, Message
 
 COLUMNS = ("class", "instance", "channel", "start", "stop", "meta")
 _BY_WIDTH = {3: ("class", "start", "stop"), 4: ("class", "instance", "start", "stop"), 5: COLUMNS[:5], 6: COLUMNS}
@@ -109,11 +110,14 @@ def _run_to_end(rows: list[Row], end: float) -> bool:
 
 def _doubts(rows: list[_Line], source: Source) -> Iterator[str]:
     if rows and rows[-1].cells.get("stop") in UNTIL_NEXT and not source.duration:
-        yield "The last row lasts until the recording ends, which is not known. Give --recording."
+        yield Message(
+            "The last row lasts until the recording ends, which is not known.", Advice("recording", "Use {}.")
+        )
     epochs = (_EPOCH.fullmatch(row.cells["start"]) for row in rows)
     odd = next((found for found in epochs if found and not found[2] and float(found[1] or 30) != STANDARD_EPOCH), None)
     if odd and not source.epoch_length:
-        yield f"As in Luna, epochs such as {odd[0]} begin 30 s apart. If that is wrong, use --epoch-length {odd[1]}."
+        advice = Advice("epoch_length", flags=f"--epoch-length {odd[1]}")
+        yield Message(f"As in Luna, epochs such as {odd[0]} begin 30 s apart.", advice)
 
 
 def event_text(name: str, instance: str, meta: str) -> str:
@@ -200,7 +204,8 @@ def _onsets(rows: list[_Line], source: Source) -> tuple[list[float], Timeline | 
     if len(stamps) == len(rows):
         return clocked, timeline
     if (recorded := source.clock) is None:
-        raise source.error("has both seconds and clock times, so it needs the start. Give --recording or --start.")
+        advice = Advice("recording", "Use {}.", "--recording or --start")
+        raise source.error(Message("has both seconds and clock times, so it needs the start.", advice))
     days = (day - recorded.day).days if day and recorded.day else round((recorded.seconds - clocked[0]) / DAY)
     placed = (round(value + days * DAY - recorded.seconds, 6) for value in clocked)
     return [next(placed) if value is None else value for value in seconds], None

@@ -11,6 +11,7 @@ from wakeline.io.scorings.source import Source
 from wakeline.io.tables.dates import Clock
 from wakeline.model import AmbiguousFile, Choice, Recording, Scoring
 from wakeline.model.clock import length_text
+from wakeline.model.messages import Advice, Message
 
 
 def clock_lag(recording: Recording | None) -> float:
@@ -53,7 +54,8 @@ def _undated(scoring: Scoring, source: Source, ask: bool) -> Scoring:
             Choice("start", "From the first sample", "As made for Raw.set_annotations."),
         ]
         raise AmbiguousFile(source.path, doubt, "align", choices)
-    warning = f"The scoring {doubt} They were taken not to. If they do, use --align acquisition."
+    advice = Advice("align", "If they do, use {}.", "--align acquisition")
+    warning = Message(f"The scoring {doubt} They were taken not to.", advice)
     return replace(scoring, warnings=(*scoring.warnings, warning))
 
 

@@ -57,7 +57,7 @@ class Source(TableFile):
     def rate(self, stated: float | None = None) -> float:
         """Samples per second: the user's answer, else what the file `stated`, else a question."""
         answer = self.options.get("annotation_rate")
-        rate = self.number(answer, "--annotation-rate") if answer else stated
+        rate = self.number(answer, "the rate of the annotations") if answer else stated
         if rate is None:
             raise AmbiguousFile(self.path, "counts samples but does not say how many make a second.", "annotation_rate")
         check_rate(self.path, rate)

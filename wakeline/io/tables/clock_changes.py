@@ -13,6 +13,7 @@ from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.zones import COMMON_ZONES, OTHER_ZONES, Change, change_in, stated_zone
 from wakeline.model import AmbiguousFile, Bools, Choice, Floats
 from wakeline.model.clock import DAY, clock_text
+from wakeline.model.messages import Advice, Message
 
 HOUR = 3600.0
 _NEAR = 300.0
@@ -107,7 +108,8 @@ def find_change(rows: Rows, day: date | None, file: TableFile) -> Change | None:
         choices.append(Choice("UTC", "The clock did not change"))
         question = "is of a night when clocks changed in some countries, and does not show whether its own did."
         raise AmbiguousFile(file.path, question, "time_zone", choices)
-    file.notes += [f"Clocks went {x.text} that night in {x.zone}. If these did, use --time-zone." for x in undecided]
+    advice = Advice("time_zone", "If these did, use {}.")
+    file.notes += [Message(f"Clocks went {x.text} that night in {x.zone}.", advice) for x in undecided]
     return _at_any_date(rows, day, file)
 
 

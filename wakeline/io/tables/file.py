@@ -18,6 +18,7 @@ from wakeline.io.tables import code_pages
 from wakeline.io.tables.dates import Clock
 from wakeline.io.tables.text import Row, decode, find_delimiter, find_encoding, is_text, split_table, unicode_encoding
 from wakeline.model import AmbiguousFile, Choice, FileError
+from wakeline.model.messages import Advice, Message
 
 _GZIP = b"\x1f\x8b\x08"
 _EDF = b"0       "
@@ -157,7 +158,8 @@ class TableFile:
             return
         if len(likely) == 1 or not ask:
             name = code_pages.TITLES[self.encoding]
-            self.notes.append(f"The text is not Unicode and was read as {name}. If words look wrong, use --encoding.")
+            advice = Advice("encoding", "If words look wrong, use {}.")
+            self.notes.append(Message(f"The text is not Unicode and was read as {name}.", advice))
             return
         words = [word for line in code_pages.telling_lines(self._known_bytes) for word in line.split(b",")]
         sample = b"  ".join(dict.fromkeys(word for word in words if not word.isascii()))[:120]

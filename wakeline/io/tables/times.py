@@ -16,6 +16,7 @@ from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.zones import Change, offset_at, stated_zone
 from wakeline.model import AmbiguousFile, Bools, Choice, Floats
 from wakeline.model.clock import DAY
+from wakeline.model.messages import Advice, Message
 
 _ORDER_TITLES = {DAY_FIRST: "Day first", MONTH_FIRST: "Month first"}
 _SECOND = re.compile(r"[0-5][0-9](\.[0-9]+)?")
@@ -52,7 +53,8 @@ class Timeline:
     def warnings(self, file: TableFile) -> list[str]:
         if not self.in_utc or file.options.get("time_zone") or file.options.get("recording_start"):
             return []
-        return ["The times are in UTC, and the laboratory's clock was taken to be too. If it is not, use --time-zone."]
+        advice = Advice("time_zone", "If it is not, use {}.")
+        return [Message("The times are in UTC, and the laboratory's clock was taken to be too.", advice)]
 
     def length(self, row: int, by_clock: float) -> float:
         """How long a row really lasts, if the clock moves on `by_clock` seconds from its onset to its end."""

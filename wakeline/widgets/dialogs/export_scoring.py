@@ -19,6 +19,7 @@ from wakeline.widgets.controls.plain import plain_label, plain_menu_text
 from wakeline.widgets.dialogs import Dialog, ask, ask_save_path, tell
 from wakeline.widgets.dialogs.night_check import NightCheck
 from wakeline.widgets.guard import guarded
+from wakeline.widgets.wording import for_the_window
 
 _WIDTH, _MARGINS = 640, 24
 _COPY = "Only the rows that you edited will differ. The copy keeps whatever the source file says about the patient."
@@ -132,7 +133,7 @@ class ExportDialog(Dialog):
     def _remarks(self) -> list[str]:
         plan, copy = self._plan(self.format.value), self._plan(SOURCE)
         said = plan.said if isinstance(plan, SourceExport) else ()
-        lines = ["⚠ Before you export:", *(f"•  {each}" for each in said)]
+        lines = ["⚠ Before you export:", *(f"•  {for_the_window(each)}" for each in said)]
         lines = lines if said else ["This format holds everything in the scoring."]
         if isinstance(copy, SourceUnusable):
             anew = "So your corrections cannot go into a copy of it, and the whole scoring is written anew."

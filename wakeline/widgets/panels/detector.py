@@ -195,12 +195,12 @@ class DetectorPanel(SidePanel):
         if active is None:
             lines = ["Choose a detector above. It marks what it finds in a lane of its own, for you to judge."]
         elif trouble := review.tuning.problem(active) or self.vm.stopped.get(active):
-            lines = [f"⚠ {trouble}"]
+            lines = ["⚠ " + trouble]
         else:
-            lines = [f"⚠ {warning}" for warning in review.tuning.warnings(active)]
+            lines = ["⚠ " + warning for warning in review.tuning.warnings(active)]
         self.note.setText(note := self._note(active) if active and not review.tuning.problem(active) else "")
         self.note.setVisible(bool(note))
-        self.message.setText(for_the_window("\n".join(lines)))
+        self.message.setText("\n".join(map(for_the_window, lines)))
         self.message.setVisible(bool(lines))
         self.again.setVisible(active in self.vm.stopped)
 

@@ -207,7 +207,7 @@ class StatisticsWindow(QWidget):
     def _show_notes(self, analysis: Analysis | None) -> None:
         review = self.vm.night
         if analysis:
-            notes = [*(f"⚠ {text}" for text in analysis.cautions), *analysis.comparison.notes]
+            notes = [*("⚠ " + text for text in analysis.cautions), *analysis.comparison.notes]
             notes.append(f"{analysis.comparison.hours_text}.")
         elif review.rival:
             notes = ["The two sides are one and the same scoring. Choose another to compare."]
@@ -220,7 +220,7 @@ class StatisticsWindow(QWidget):
         self._set_notes(notes)
 
     def _set_notes(self, notes: list[str]) -> None:
-        self.notes.setText(for_the_window("  ".join([*notes, *[SIMULATED] * self.vm.night.recording.simulated])))
+        self.notes.setText("  ".join(map(for_the_window, [*notes, *[SIMULATED] * self.vm.night.recording.simulated])))
         self.notes.setVisible(bool(self.notes.text()))
 
     def _show(self, section: Section | None) -> None:

@@ -186,7 +186,7 @@ def test_an_edf_scoring_keeps_its_header_and_its_date_stays_withheld(tmp_path):
 
 def test_an_edit_that_leaves_the_stage_numbers_in_doubt_says_so(tmp_path):
     said = patch(tmp_path, "n.txt", "0\n1\n2\n3\n4\n5\n", {5: Stage.W}, night=recording(180.0))[2]
-    assert said.endswith("Give --stage-codes rk.")
+    assert said.endswith("Use --stage-codes rk.")
 
 
 def test_a_wfdb_event_inside_a_like_one_is_told_apart(tmp_path):

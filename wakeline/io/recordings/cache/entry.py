@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from wakeline.model import Channel, Event, FileError, Floats, Hypnogram, Kind, Progress, Recording, Scoring
+from wakeline.model.messages import Advice, Message, Moment
 
 VERSION = 3
 """Part of every entry's name, so that an entry of another version is converted again and never read."""
@@ -35,7 +36,9 @@ Packing = tuple[str, int]
 # Text has decimals, and devices count in powers of two.
 _DIVISORS = (1, 10, 100, 1000, 4096, 10**4, 10**5, 10**6)
 _TRIED = 64
-_CLASSES = {each.__name__: each for each in (Channel, Event, Hypnogram, Recording, Scoring)}
+_CLASSES: dict[str, Any] = {
+    each.__name__: each for each in (Channel, Event, Hypnogram, Recording, Scoring, Advice, Moment)
+}
 _FROM_TEXT: dict[str, Any] = {
     "Kind": Kind,
     "Path": Path,
@@ -151,6 +154,8 @@ def _is_whole(values: Floats, divisor: int) -> bool:
 def encoded(value: Any) -> Any:
     if is_dataclass(value):
         return {type(value).__name__: {each.name: encoded(getattr(value, each.name)) for each in fields(value)}}
+    if isinstance(value, Message):
+        return {"message": encoded(value.parts)}
     if isinstance(value, np.ndarray):
         return {"array": [value.dtype.str, value.tolist()]}
     if isinstance(value, Kind | datetime | time):
@@ -172,6 +177,8 @@ def decoded(value: Any) -> Any:
     [(name, content)] = value.items()
     if name == "array":
         return np.array(content[1], content[0])
+    if name == "message":
+        return Message(*decoded(content))
     if name == "mapping":
         return dict(decoded(content))
     if name in _FROM_TEXT:

@@ -207,7 +207,7 @@ def _warnings(devices: list[list[_Placed]], duration: float) -> Iterator[str]:
     for device in devices:
         for each in device[1:] if device is devices[0] else device:
             name = each.path.name
-            yield from (f"{name}: {text}" for text in each.recording.warnings)
+            yield from (f"{name}: " + text for text in each.recording.warnings)
             inside = max(each.shares(0.0, duration), 0.0)
             if not inside and device is devices[0]:
                 yield f"{name} lies before the night's first sample. Open the files together to begin with it."

@@ -20,6 +20,7 @@ from wakeline.io.recordings.options import Options
 from wakeline.io.scorings.mne_objects import from_first_sample
 from wakeline.io.scorings.source import Source
 from wakeline.model import AmbiguousFile, Channel, FileError, Floats, Gaps, Kind, Recording, Scoring, unit_factor
+from wakeline.model.messages import Message, Moment
 from wakeline.model.stretches import union
 
 _IN_MEMORY = Path("mne.io.Raw")
@@ -101,8 +102,8 @@ def _gaps(raw: Any) -> Gaps:
 
 def _joins(raw: Any) -> list[str]:
     joins = [start for start, _ in _marked(raw, *_JOINS) if start > 1 / raw.info["sfreq"]]
-    text = "Pieces were cut out or joined, first at {:.10g} s, so clock times after that are not the true ones."
-    return [text.format(joins[0])] if joins else []
+    result = ", so clock times after that are not the true ones."
+    return [Message("Pieces were cut out or joined, first at ", Moment(first), result) for first in joins[:1]]
 
 
 def _scoring(raw: Any, source: Source) -> tuple[Scoring | None, tuple[str, ...]]:

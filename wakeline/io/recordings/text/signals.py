@@ -17,6 +17,7 @@ from wakeline.io.recordings.text.timed_rows import RowTimes, TimedRows
 from wakeline.io.tables.columns import Cells
 from wakeline.io.tables.times import NO_HOURS
 from wakeline.model import AmbiguousFile, Channel, Floats, Progress, Recording
+from wakeline.model.messages import Advice, Message
 
 _NO_RATE = "How many samples are there in a second?"
 
@@ -53,7 +54,8 @@ def read_signals(layout: Layout, progress: Progress) -> Recording:
     warnings += _left_out(layout, channels, 0.0 if line or NO_HOURS in file.notes or layout.start else zero)
     above = "\t".join([layout.table.preamble, *layout.table.names])
     if guessed and not (start or clock or file.options.get("recording_start")) and re.search(r"\d:\d\d:\d\d", above):
-        warnings.append("A time above the table was not taken for the start. If it is, use --recording-start.")
+        advice = Advice("recording_start", "If it is, use {}.")
+        warnings.append(Message("A time above the table was not taken for the start.", advice))
     ordered = tuple(channel for _, channel in sorted(channels.items()))
     duration = max(channel.duration for channel in ordered)
     told = tuple(dict.fromkeys(warnings))

@@ -26,6 +26,7 @@ from wakeline.io.scorings.rows import Parsed
 from wakeline.io.scorings.source import Source
 from wakeline.io.scorings.write.read_back import SAME_TIME, Difference, difference
 from wakeline.model import AmbiguousFile, FileError, Recording, Scoring
+from wakeline.model.messages import Advice, Message
 
 _MOST_TRIES = 16
 _COARSEST = 1.001
@@ -37,8 +38,8 @@ class SourceUnusable(FileError):
 
     def __init__(self, path: Path, why: str, scoring: Scoring) -> None:
         self.why, self.format = why, default_format(scoring)
-        way_out = f"Use --to {self.format} to write the scoring anew."
-        super().__init__(path, f"{why} So the corrections cannot go into a copy of it. {way_out}")
+        way_out = Advice("to", "Use {} to write the scoring anew.", f"--to {self.format}")
+        super().__init__(path, Message(why, " So the corrections cannot go into a copy of it.", way_out))
 
 
 @dataclass(frozen=True)
@@ -160,10 +161,11 @@ def _checked(source: Source, data: bytes, meant: Scoring, base: Scoring, documen
 
 
 def _remarks(rounding: float, hint: Mapping[str, str]) -> list[str]:
-    said = []
+    said: list[str] = []
     if rounding > 2e-5:
         said.append(f"Times are rounded as the file rounds them, by up to {rounding:.3g} s.")
     if hint:
         flags = " ".join(f"--{name.replace('_', '-')} {text}" for name, text in hint.items())
-        said.append(f"The corrected file no longer shows how to read it. Give {flags}.")
+        advice = Advice(next(iter(hint)), "Use {}.", flags)
+        said.append(Message("The corrected file no longer shows how to read it.", advice))
     return said

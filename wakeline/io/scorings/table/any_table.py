@@ -27,6 +27,7 @@ from wakeline.io.tables.table import Table, read_table
 from wakeline.io.tables.text import parse_number
 from wakeline.model import BEAT, LIGHTS_OFF, LIGHTS_ON, NOTE, SLEEP_ONSET, AmbiguousFile, Scoring
 from wakeline.model.clock import DAY
+from wakeline.model.messages import Advice, Message
 
 COLUMNS_OPTION = "columns"
 _CLOCK_FORMATS = ("remlogic", "noxturnal")
@@ -76,7 +77,8 @@ def _unread(table: Table, roles: Roles, scoring: Scoring, format: str) -> list[s
         warnings.append(f"Columns about the patient are not kept: {', '.join(personal)}.")
     lack_length = any(not event.duration and event.kind not in _MOMENTS for event in scoring.events)
     if format == "table" and not {"duration", "end"} & set(roles) and lack_length:
-        warnings.append("No column gives a duration or an end, so events have no length. If one does, use --columns.")
+        advice = Advice("columns", "If one does, use {}.")
+        warnings.append(Message("No column gives a duration or an end, so events have no length.", advice))
     return warnings
 
 
@@ -132,18 +134,16 @@ def _has_only_measurements(table: Table) -> bool:
 
 def _guess_warnings(table: Table, roles: Roles, times: Times, source: Source) -> list[str]:
     """Of the columns whose names did not tell their role or unit. BIDS and MNE have made `onset` mean seconds."""
-    warnings = []
+    warnings: list[str] = []
     named = {*named_roles(table.names).values(), *filter(is_stage_name, table.names), source.options.get("scorer")}
     if guessed := [f"{role} from {name!r}" for role, name in roles.items() if name not in named]:
-        warnings.append(
-            f"Columns were chosen by what they hold: {', '.join(guessed)}. If that is wrong, use --columns."
-        )
+        warnings.append(Message(f"Columns were chosen by what they hold: {', '.join(guessed)}.", Advice("columns")))
     onset = roles.get("onset", "onset")
     unitless = not (
         times.clock or onset.casefold() == "onset" or split_name(onset)[1] or source.options.get("time_unit")
     )
     if unitless and any(parse_number(cell) is not None for cell in table.column(onset)[:1]):
-        warnings.append(f"The times under {onset!r} were read as seconds. If they are not, use --time-unit.")
+        warnings.append(Message(f"The times under {onset!r} were read as seconds.", Advice("time_unit")))
     return warnings
 
 

@@ -11,6 +11,7 @@ from wakeline.io.tables.names import ROLES, Roles, is_stage_name, named_roles
 from wakeline.io.tables.roles import free_names, with_timing
 from wakeline.io.tables.table import Table
 from wakeline.model import AmbiguousFile, Choice, Stage
+from wakeline.model.messages import Advice, Message
 
 SAYS_STAGE = re.compile(r"(sleep ?)?(stages?|staging|stadium|stade)( stages)?|hypnogram|epoch|\w*sleep ?analysis")
 """A row's type that says only that its stage stands in another column."""
@@ -101,6 +102,7 @@ def _choose_scorer(table: Table, names: list[str], source: Source) -> tuple[str,
         return names[0], []
     if len(people) == 1:
         others = ", ".join(name for name in names if name != people[0])
-        return people[0], [f"Stages were read from the column {people[0]}. To read {others} instead, use --scorer."]
+        advice = Advice("scorer", f"To read {others} instead, use {{}}.")
+        return people[0], [Message(f"Stages were read from the column {people[0]}.", advice)]
     choices = [Choice(name, name, " ".join(table.column(name)[:30])) for name in names]
     raise AmbiguousFile(source.path, "has several columns of stages.", "scorer", choices)

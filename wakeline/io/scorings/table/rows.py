@@ -78,8 +78,8 @@ def rows_to_scoring(
             if each_epoch and duration is None:
                 duration = times.onsets[1] - times.onsets[0]
             event = _event(onset, duration, kind, label, has_kinds)
-            if named[at] is not None or label in own_kinds:
-                event = replace(event, kind=own_kinds.get(label, "marker"))
+            if named[at] is not None or label.upper() in own_kinds:
+                event = replace(event, kind=own_kinds.get(label.upper(), "marker"))
             elif labels_are_kinds and event.label == label:
                 event = replace(event, kind=stated_kind(label) or UNNAMED)
             timed &= not (each_epoch and bool(staged[at]) and event.kind == AROUSAL)

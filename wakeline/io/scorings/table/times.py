@@ -22,6 +22,7 @@ from wakeline.io.tables.times import unfold
 from wakeline.model import AmbiguousFile, Choice
 from wakeline.model.clock import DAY
 from wakeline.model.hypnogram import STANDARD_EPOCH
+from wakeline.model.messages import Advice, Message
 
 _MARKS = ("point", "comma")
 T = TypeVar("T")
@@ -161,7 +162,7 @@ def _by_epoch(table: Table, roles: Roles, source: Source) -> Times:
     if min(numbers, default=first) != first:
         warnings.append(f"The table gives only epoch numbers: epoch {first} was put at the first sample.")
     if not stated and fitting != [STANDARD_EPOCH]:
-        warnings.append(f"Epochs were taken to last {length:g} s. If they do not, use --epoch-length.")
+        warnings.append(Message(f"Epochs were taken to last {length:g} s.", Advice("epoch_length")))
     return Times([(number - first) * length for number in numbers], list(durations), None, tuple(warnings))
 
 
@@ -254,4 +255,5 @@ def _with_stamps(table: Table, roles: Roles, source: Source) -> tuple[Table, lis
         return count.stamp(number) if number is not None and 0 <= number <= latest else cell
 
     rows = [Row(line, [spelled(x) if at in places else x for at, x in enumerate(cells)]) for line, cells in table.rows]
-    return replace(table, rows=rows), [f"The times were read as {count.name}. If they are seconds, use --time-unit s."]
+    advice = Advice("time_unit", "If they are seconds, use {}.", "--time-unit s")
+    return replace(table, rows=rows), [Message(f"The times were read as {count.name}.", advice)]

@@ -1,14 +1,13 @@
 """The answers that a reader takes, as controls. A question that the answers so far raise gets one of its own."""
 
-import re
 from collections.abc import Iterable, Mapping
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from wakeline.model import AmbiguousFile, FileError, WakelineError
+from wakeline.model.messages import Advice, Message
 from wakeline.widgets.controls.combos import Combo
-from wakeline.widgets.wording import for_the_window
 
 AUTOMATIC = "As the file says"
 FOLLOW_UPS = {
@@ -113,9 +112,9 @@ class AnswerForm(QWidget):
 
 def sentence(cause: str) -> str:
     """Readers word a cause to follow the file's name."""
-    return without_flags(f"The file {cause}" if cause[:1].islower() else cause)
+    return without_flags("The file " + cause if cause[:1].islower() else cause)
 
 
 def without_flags(text: str) -> str:
-    """A message's last sentence may name a flag, for which there is a control here."""
-    return for_the_window(re.sub(r"(?<=\.) [^.]*--\w.*", "", text))
+    """A message's last sentence may name an option, for which there is a control here."""
+    return Message(text).worded(lambda part: "" if isinstance(part, Advice) else str(part))

@@ -13,6 +13,7 @@ from wakeline.io.tables.table import Table as FileTable
 from wakeline.io.tables.text import Row, number_text
 from wakeline.model import AROUSAL, Channel, Event, Recording, Scoring, Stage
 from wakeline.model.clock import clock_text, length_text
+from wakeline.model.messages import Message
 from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.controls.plain import plain_label
 from wakeline.widgets.controls.table import Column, Table
@@ -85,7 +86,9 @@ class ScoringView(_Outcome):
         arousals = len(scoring.events_of(AROUSAL))
         events = f"Arousals: {arousals}. Other events: {len(scoring.events) - arousals}."
         # The recording comes after the dialog, and places the scoring.
-        warnings = [without_flags(warning) for warning in scoring.warnings if "--recording " not in warning]
+        warnings = [
+            without_flags(warning) for warning in scoring.warnings if "recording" not in Message(warning).options
+        ]
         self._say(f"{'In the first rows: ' * is_cut}{epochs}\n{events}", warnings)
         runs = [Event(onset, length, stage.text, label) for onset, length, stage, label in stage_runs(hypnogram, True)]
         self.rows.show_rows(sorted([*runs, *scoring.events], key=lambda event: event.onset))

@@ -13,6 +13,7 @@ from wakeline.io.tables.columns import Cells
 from wakeline.io.tables.dates import parse_stamp
 from wakeline.io.tables.file import TableFile
 from wakeline.model import Progress, Recording
+from wakeline.model.messages import Advice, Message
 
 _UNIX_2001 = 0.98e18
 _UNSET_CLOCK = date(2019, 1, 1)
@@ -35,7 +36,8 @@ def _read(path: Path, options: Options, progress: Progress) -> Recording:
     origin = "2000" if sensor.numbers[0] < _UNIX_2001 else "1970"
     night = read_signals(replace(layout, file=with_defaults(file, time_origin=origin)), progress)
     if night.start and 0 <= (night.start.date() - _UNSET_CLOCK).days < 7 and not options.get("recording_start"):
-        doubt = "The sensor's clock begins in January 2019, as when it was never set. If so, use --recording-start."
+        advice = Advice("recording_start", "If so, use {}.")
+        doubt = Message("The sensor's clock begins in January 2019, as when it was never set.", advice)
         return replace(night, warnings=(doubt, *night.warnings))
     return night
 
