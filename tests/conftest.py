@@ -34,6 +34,12 @@ def home(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
+def _no_detector_files(monkeypatch):
+    """A process remembers the Python files that were named as detectors."""
+    monkeypatch.setattr("wakeline.detectors.registry.FILES", [])
+
+
+@pytest.fixture(autouse=True)
 def _quick_detectors(request, monkeypatch):
     """The U-Net takes seconds on every night, so new reviews start with it only in the tests marked `auto`."""
     if not request.node.get_closest_marker("auto"):

@@ -14,7 +14,7 @@ PAGE = Path(__file__).parents[2] / "docs" / "extending.md"
 
 
 def test_the_example_runs(night_file, tmp_path, monkeypatch, request):
-    section = PAGE.read_text(encoding="utf-8").partition("## Add a format")[0]
+    section = PAGE.read_text(encoding="utf-8").partition("## Add a detector")[2].partition("## Add a format")[0]
     blocks = dict(re.findall(r"```(\w+)\n(.*?)```", section, re.DOTALL))
     (tmp_path / "chin_bursts.py").write_text(blocks["python"], encoding="utf-8")
     ((group, entries),) = tomllib.loads(blocks["toml"])["project"]["entry-points"].items()

@@ -78,9 +78,9 @@ def test_version_1_opens():
     ("change", "message"),
     [
         ({"version": 2}, "newer"),
-        ({"weights": {}}, "damaged"),
+        ({"weights": {}}, "lacks some"),
         ({"threshold": 7}, "impossible"),
-        ({"format": "x"}, "neither"),
+        ({"format": "x"}, "not a Wakeline wrist file"),
     ],
 )
 def test_wrong_weights_are_refused(tmp_path, change, message):

@@ -6,9 +6,11 @@ from typing import Any
 
 from wakeline.api.arrays import from_scores
 from wakeline.api.given import WrongType, as_mapping, is_a, is_file
-from wakeline.detectors import Detector, get_detector
+from wakeline.detectors import Detector
 from wakeline.detectors.fitted import Fit
-from wakeline.detectors.registry import checked_detector
+from wakeline.detectors.own.files import named_detector
+from wakeline.detectors.own.functions import FunctionDetector
+from wakeline.detectors.registry import checked_detector, is_built_in
 from wakeline.model import WakelineError
 from wakeline.review.detection.presets import preset_changes, preset_fits
 
@@ -23,13 +25,17 @@ class FittedSettings(dict[str, Any]):
 
 def as_detector(value: Any) -> Detector:
     if is_file(value):
-        return get_detector(os.fspath(value))
+        return named_detector(os.fspath(value))
     if is_a(value, "pandas", "DataFrame"):
         return from_scores(value)
-    if not (isinstance(value, Detector) or (isinstance(value, type) and issubclass(value, Detector))):
-        raise WrongType("detector", value, 'an id such as "eeg", a Detector or a pandas table of scores')
+    is_function = callable(value) and not isinstance(value, type | Detector)
+    if not (is_function or isinstance(value, Detector) or (isinstance(value, type) and issubclass(value, Detector))):
+        raise WrongType("detector", value, 'an id such as "eeg", a Detector, a function or a pandas table of scores')
     try:
-        return checked_detector(value)
+        name = getattr(value, "__name__", "").strip("<>") or "function"
+        # Under a built-in detector's id, it would get that one's settings and count as fitted to its nights.
+        id = f"my-{name}" if is_built_in(name) else name
+        return checked_detector(FunctionDetector(value, id) if is_function else value)
     except (TypeError, ValueError) as error:
         raise WakelineError(f"This detector cannot be used: {error}") from error
 

@@ -24,10 +24,15 @@ from wakeline.review.detection.presets import load_preset
 class _Entry:
     """One named detector. `method` takes its settings: for `auto`, the detector that it chooses most often."""
 
+    given: Any
     config: RunConfig
     method: Detector
     preset: str | None = None
     changes: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def ids(self) -> tuple[str, str]:
+        return self.config.detector, self.method.id
 
 
 def run_configs(
@@ -44,6 +49,7 @@ def run_configs(
     """One preset, or a dictionary of settings, is the first detector's. Lists are shared out as the flags are."""
     entries = [_entry(given, shared, nights, corrected) for given in listed(detector)]
     _share_channels(entries, given_channels(channels))
+    _name_by_file(entries)
     for entry in entries if settings or preset else ():
         if entry.config.detector == AUTO:
             with messages.bar("Choosing a detector") as progress:
@@ -72,7 +78,7 @@ def _entry(given: Any, shared: SharedOptions, nights: Sequence[Night], corrected
     is_own = not is_file(given) or any(night.opens for night in nights)
     own = Own(method, uuid.uuid4().hex) if is_own else None
     config = RunConfig(method.id, {}, shared.counting, fixes=shared.fixes, corrected=corrected, own=own)
-    return _Entry(config, method)
+    return _Entry(given, config, method)
 
 
 def _share_channels(entries: Sequence[_Entry], channels: dict[str, str]) -> None:
@@ -84,11 +90,19 @@ def _share_channels(entries: Sequence[_Entry], channels: dict[str, str]) -> None
         entry.config = replace(entry.config, channels={role: channels[role] for role in roles})
 
 
+def _name_by_file(entries: Sequence[_Entry]) -> None:
+    """Two versions of a detector, each in its own file, often have one id."""
+    files = {(entry.config.detector, entry.config.file) for entry in entries}
+    for entry in entries:
+        if entry.config.file and sum(id == entry.config.detector for id, _ in files) > 1:
+            entry.config = replace(entry.config, label=entry.config.file.stem)
+
+
 def _by_detector(entries: Sequence[_Entry]) -> dict[str, list[_Entry]]:
     """More than one where a detector is named again, to be run with other settings."""
     groups: dict[str, list[_Entry]] = {}
     for entry in entries:
-        groups.setdefault(entry.config.detector, []).append(entry)
+        groups.setdefault(str(entry.config.file or entry.config.detector), []).append(entry)
     return groups
 
 
@@ -99,7 +113,7 @@ def _share_presets(entries: Sequence[_Entry], presets: Sequence[str], messages: 
     for preset in presets:
         owners = [id for id, group in groups.items() if preset in group[0].method.presets]
         if not owners and Path(preset).exists():
-            owners = [id for id, group in groups.items() if load_preset(preset).detector in (id, group[0].method.id)]
+            owners = [id for id, group in groups.items() if load_preset(preset).detector in group[0].ids]
         # One that fits none goes to the first, which refuses it with the cause.
         for id in owners or list(groups)[:1]:
             given_settings(groups[id][0].method, None, preset)
@@ -115,14 +129,14 @@ def _share_presets(entries: Sequence[_Entry], presets: Sequence[str], messages: 
 def _label(entries: Sequence[_Entry]) -> None:
     """Runs of one detector are told apart by their presets, as in ess-paper, or else by their places, as in ess-2."""
     for group in (group for group in _by_detector(entries).values() if len(group) > 1):
-        if any(entry.config.own and entry.method is not group[0].method for entry in group):
+        if any(entry.config.own and entry.given is not group[0].given for entry in group):
             raise WakelineError("Two of the detectors have the same id. Give each its own; from_scores takes a name.")
         endings = [f"-{Path(entry.preset).stem}" if entry.preset else "" for entry in group]
         for place, (entry, ending) in enumerate(zip(group, endings, strict=True)):
             number = f"-{place + 1}" if ending in endings[:place] else ""
             entry.config = replace(entry.config, label=entry.config.name + ending + number)
     if any(count > 1 for count in Counter(entry.config.name.casefold() for entry in entries).values()):
-        raise WakelineError("Two of the models' folders have the same name. Rename one, so that tables can tell them.")
+        raise WakelineError("Two of the detectors' files or folders have the same name. Rename one, for the tables.")
 
 
 def _share_settings(entries: Sequence[_Entry], texts: Sequence[Any]) -> None:
@@ -147,7 +161,9 @@ def _without_repeats(entries: Sequence[_Entry]) -> list[RunConfig]:
     """A detector that is named again with nothing else to it runs once."""
     configs: dict[tuple[str, str | None, str], RunConfig] = {}
     for entry in entries:
-        configs.setdefault((entry.config.detector, entry.preset, repr(entry.changes)), _completed(entry))
+        configs.setdefault(
+            (str(entry.config.file or entry.config.detector), entry.preset, repr(entry.changes)), _completed(entry)
+        )
     return list(configs.values())
 
 

@@ -1,7 +1,6 @@
 """Getting the features of the open night's detectors: from the cache, or else from a worker process."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -9,6 +8,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Qt, Signal
 
 from wakeline.detectors import Context, Features
+from wakeline.detectors.checks import DetectorMistake
 from wakeline.io.worker import Worker
 from wakeline.model import Cancelled, Detection, Progress, WakelineError
 from wakeline.review.cache_keys import is_from_files, night_key
@@ -134,7 +134,12 @@ def _computed(
 def _decided(work: FeatureWork, features: Features, context: Context) -> _Result:
     """A first answer may import a library, and a long night's takes a while. Neither must stall the window."""
     if not work.is_local:
-        with suppress(WakelineError):
+        try:
             work.unmasked_evidence(features, context)
             return _Result(features, (context, work.decide(features, context)))
+        except DetectorMistake:
+            raise
+        except WakelineError:
+            # Other settings may do, so the features are kept.
+            pass
     return _Result(features)

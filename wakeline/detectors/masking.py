@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wakeline.detectors import checks
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Settings
 from wakeline.detectors.channels.choosing import with_dead_electrode
 from wakeline.detectors.signals.heart import HEART
@@ -55,8 +56,9 @@ def features_of(detector: Detector, inputs: Inputs, settings: Settings, progress
 
 
 def features_from(detector: Detector, prepared: Prepared, settings: Settings, progress: Progress) -> Features:
-    own = detector.features(prepared.inputs, settings, lambda done: progress(_MEASURING + (1 - _MEASURING) * done))
-    return {**own, **prepared.quality}
+    with checks.users_errors_named():
+        own = detector.features(prepared.inputs, settings, lambda done: progress(_MEASURING + (1 - _MEASURING) * done))
+    return {**checks.checked_features(detector, own), **prepared.quality}
 
 
 def prepare(detector: Detector, inputs: Inputs, progress: Progress) -> Prepared:
@@ -88,7 +90,10 @@ def _finished(progress: Progress, done: float) -> None:
 
 def decide(detector: Detector, features: Features, settings: Settings, context: Context) -> Detection:
     """With no events in unusable time, and with the epochs that are mostly unusable unscored."""
-    found, unusable = detector.decide(_own(features), settings, context), unusable_in(features)
+    with checks.users_errors_named():
+        found, unusable = detector.decide(_own(features), settings, context), unusable_in(features)
+    if checks.is_foreign(detector):
+        found = checks.checked_detection(detector, found, context.duration)
     if not unusable:
         return found
     events = _outside(found.events, *features[_UNUSABLE].T)
@@ -111,7 +116,8 @@ def evidence_of(detector: Detector, features: Features, settings: Settings, cont
 
 def own_evidence(detector: Detector, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
     """As the detector gives it. It must go through `without` before it is shown."""
-    return detector.evidence(_own(features), settings, context)
+    with checks.users_errors_named():
+        return checks.checked_evidence(detector, detector.evidence(_own(features), settings, context))
 
 
 def warnings_of(detector: Detector, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
@@ -135,7 +141,9 @@ def warnings_of(detector: Detector, inputs: Inputs, settings: Settings, features
     anywhere = stretches.from_columns(*features[_ANY_UNUSABLE].T) if found and _ANY_UNUSABLE in features else ()
     told = replace(recording, gaps=stretches.union(recording.gaps, anywhere))
     found += _wild_warnings(inputs, features)
-    return (*inputs.warnings, *found, *detector.warnings(replace(inputs, recording=told), settings, _own(features)))
+    with checks.users_errors_named():
+        own = detector.warnings(replace(inputs, recording=told), settings, _own(features))
+    return (*inputs.warnings, *found, *own)
 
 
 def _wild_warnings(inputs: Inputs, features: Features) -> list[str]:

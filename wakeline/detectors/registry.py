@@ -4,7 +4,7 @@ import importlib
 import pkgutil
 import re
 from collections.abc import Container, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from types import MappingProxyType
@@ -43,6 +43,20 @@ AUTO_PRESETS = {"unet": "unet_v2", "eeg": "fitted", "acc": "", "hr": ""}
 """The detectors that `auto` chooses among, each with the built-in preset that it is run with."""
 
 
+@dataclass(frozen=True, eq=False)
+class DetectorFile:
+    """`beside` are the modules that it uses from its own folder, by name. `stamp` is a hash of all their code."""
+
+    detector: Detector
+    path: Path
+    beside: dict[str, Path]
+    stamp: str
+
+
+FILES: list[DetectorFile] = []
+"""Those that the user has named in this process, the latest last. `own.files` loads them."""
+
+
 class _Auto(Detector):
     """Stands for whichever detector `choose_detector` takes, until the night is known."""
 
@@ -64,8 +78,21 @@ class _Auto(Detector):
 
 
 def all_detectors() -> Mapping[str, Detector]:
-    """Every detector by id: Wakeline's own, then those of other packages."""
-    return MappingProxyType(_built_in() | _plugins()[0])
+    """Every detector by id: Wakeline's own, then those of other packages, and of the files that the user has named."""
+    return MappingProxyType(_built_in() | _plugins()[0] | {file.detector.id: file.detector for file in FILES})
+
+
+def file_of(detector: Detector) -> DetectorFile | None:
+    return next((file for file in FILES if file.detector is detector), None)
+
+
+def named_file(id: str) -> DetectorFile | None:
+    """The file that this id stands for, since the user has named it."""
+    return next((file for file in reversed(FILES) if file.detector.id == id), None)
+
+
+def is_built_in(id: str) -> bool:
+    return id in (*_built_in(), AUTO, UNTRAINED) or id.startswith("scores-")
 
 
 def plugin_warnings() -> tuple[str, ...]:
@@ -74,7 +101,7 @@ def plugin_warnings() -> tuple[str, ...]:
 
 
 def get_detector(id: str) -> Detector:
-    """The detector with this id, or the trained model at this path."""
+    """The detector with this id, or the trained model at this path. It runs no file, so the id may be anyone's."""
     if id == AUTO:
         return _Auto()
     # The first page needs a few detectors, and loading all of them or looking through other packages takes a while.
@@ -90,9 +117,12 @@ def get_detector(id: str) -> Detector:
         return found
     if id == UNTRAINED:
         raise WakelineError(NO_WEIGHTS)
+    if id.lower().endswith(".py"):
+        raise FileError(id, "is code, which runs only when you name it yourself, as with --detector.")
     if Path(id).name != id and not Path(id).exists():
         raise FileError(id, "there is no such model. Name the folder that `wakeline train` wrote.")
     known = f"There is no detector {id!r}. The detectors are: {', '.join([*all_detectors(), AUTO])}."
+    known += " For one in a Python file, name that file."
     raise WakelineError(" ".join([known, *plugin_warnings()]))
 
 

@@ -14,7 +14,7 @@ from wakeline.cohort.running.config import Own, RunConfig
 from wakeline.cohort.running.workers import Workers
 from wakeline.cohort.score_tables import with_score_range
 from wakeline.cohort.tuning.copies import copies_merged
-from wakeline.cohort.tuning.parameter_ranges import parse_axis, usual_parameters
+from wakeline.cohort.tuning.parameter_ranges import parse_axis, searched_parameters
 from wakeline.cohort.tuning.run_settings import require_reference
 from wakeline.cohort.tuning.tune import SearchRequest, tune
 from wakeline.detectors import AUTO
@@ -144,7 +144,7 @@ def _fold_runs(
         choice, others = commonest_choice(cohort.nights, config)
         searched, prefix = searched.for_choice(choice), f"{choice.detector.id}."
         surveyed = DetectorResults(surveyed.detector, (one for one in surveyed.nights if one.night not in others))
-    if not (request.parameters or usual_parameters(searched.method)):
+    if not (request.parameters or searched_parameters(searched.method)):
         return FoldRuns(config, [config] * count), ["It has no threshold to fit, so every fold has the same settings."]
     plan = request.plan(searched, surveyed)
     tuned = tune(cohort, searched, surveyed, plan, workers, progress, fold_of)

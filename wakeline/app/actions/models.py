@@ -1,4 +1,4 @@
-"""Trained models: loading one as a detector, and reading its card."""
+"""Trained models and Python files: loading one as a detector, and reading a model's card."""
 
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.detectors.networks import NetworkDetector, load_model
 from wakeline.detectors.networks.describing import held_out_rows, model_rows
+from wakeline.detectors.own.files import load_detector_file
 from wakeline.model import FileError, WakelineError
 from wakeline.widgets import dialogs
 from wakeline.widgets.controls.plain import plain_label
@@ -23,6 +24,18 @@ def _load(context: Context) -> None:
         review.activate(model.id)
         context.preferences.set(model_folder=str(folder.parent))
         context.vm.said.emit(model.summary)
+
+
+def _load_file(context: Context) -> None:
+    """Choosing a file again takes up what has been changed in it."""
+    begin = Path(context.preferences.get("model_folder", "") or Path.home())
+    if path := dialogs.ask_file(context.window, "Run a Python file as a detector", begin, "Python files (*.py)"):
+        detector = load_detector_file(path)
+        context.vm.stopped.pop(detector.id, None)
+        context.vm.night.activate(detector.id)
+        context.vm.night.computed.emit()
+        context.preferences.set(model_folder=str(path.parent))
+        context.vm.said.emit(f"Loaded {path.name} as the detector {detector.id}.")
 
 
 def _active_model(context: Context) -> NetworkDetector | None:
@@ -65,6 +78,15 @@ ACTIONS = (
         "Use a folder made by “wakeline train” as a detector.",
         _load,
         ("Ctrl+M",),
+        enabled=lambda context: not context.vm.night.blind,
+    ),
+    Action(
+        "load_detector_file",
+        "Detect",
+        40,
+        "Load a detector from a Python file…",
+        "Run your own function or class as a detector. The file is code, so load only one that you trust.",
+        _load_file,
         enabled=lambda context: not context.vm.night.blind,
     ),
     Action(

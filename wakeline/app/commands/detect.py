@@ -12,6 +12,7 @@ from wakeline.api.night import detect
 from wakeline.app.commands.console import add_read_options, read_options, reading_progress, warn
 from wakeline.app.commands.flags import detector as flags
 from wakeline.detectors import AUTO, MissingChannels, all_detectors, get_detector, plugin_warnings
+from wakeline.detectors.own.files import named_detector
 from wakeline.detectors.registry import NO_WEIGHTS
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.score_tables import write_scores
@@ -29,7 +30,7 @@ class _List(argparse.Action):
     """Like --help, this needs none of the required arguments."""
 
     def __call__(self, parser: argparse.ArgumentParser, namespace: Any, id: Any, option: str | None = None) -> None:
-        detectors = [get_detector(id)] if id else [get_detector(AUTO), *all_detectors().values()]
+        detectors = [named_detector(id)] if id else [get_detector(AUTO), *all_detectors().values()]
         print("\n\n".join([*map(flags.describe, detectors), *([] if id else [NO_WEIGHTS])]))
         warn("plug-ins", plugin_warnings())
         parser.exit()
@@ -37,7 +38,7 @@ class _List(argparse.Action):
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recording", type=Path)
-    parser.add_argument("--detector", required=True, metavar="ID", help="auto, or one that --list names")
+    parser.add_argument("--detector", required=True, metavar="ID", help="auto, one that --list names, or a Python file")
     parser.add_argument(
         "-o", "--output", required=True, type=Path, metavar="OUT.tsv", help="where to write what it finds"
     )
@@ -60,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.swept and not args.scores:
         raise WakelineError("--swept changes what --scores writes. Add --scores OUT.csv.")
-    detector = get_detector(args.detector)
+    detector = named_detector(args.detector)
     changes, chosen = flags.given_changes(args), flags.given_channels(args)
     if detector.id != AUTO:
         flags.given_settings(detector, args)  # Refuses a wrong setting before a long file is read.

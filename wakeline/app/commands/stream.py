@@ -12,7 +12,8 @@ from wakeline.api.stream import read_leads
 from wakeline.app.commands.console import warn
 from wakeline.app.commands.flags import detector as flags
 from wakeline.app.commands.sample_lines import SOURCE, SampleParser, arriving_lines
-from wakeline.detectors import MissingChannels, Stream, get_detector
+from wakeline.detectors import MissingChannels, Stream
+from wakeline.detectors.own.files import named_detector
 from wakeline.detectors.realtime.sensor import AnyNotice, notice_fields
 from wakeline.model import WakelineError
 
@@ -41,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    detector = get_detector(args.detector)
+    detector = named_detector(args.detector)
     stream = Stream(detector, args.rate, flags.given_settings(detector, args), args.unit, quality=args.quality)
     columns, chosen = _columns(args.columns, stream.roles), flags.given_channels(args)
     if columns and chosen:

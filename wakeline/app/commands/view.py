@@ -2,14 +2,20 @@
 
 import argparse
 import os
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from wakeline.app.commands.console import add_read_options, read_options
 from wakeline.app.launch import has_display, run_window
+from wakeline.detectors.own.files import named_detector
 from wakeline.io.recordings import RECORDING_OPTIONS
 from wakeline.io.scorings import SCORING_OPTIONS
 from wakeline.model import FileError, WakelineError
 from wakeline.review.opening import Answers
+
+if TYPE_CHECKING:
+    from wakeline.app.window import MainWindow
 
 _OPTIONS = (*RECORDING_OPTIONS, *SCORING_OPTIONS)
 
@@ -17,6 +23,13 @@ _OPTIONS = (*RECORDING_OPTIONS, *SCORING_OPTIONS)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files", nargs="*", type=Path, metavar="FILE", help="recordings, scorings or a review, in any order"
+    )
+    parser.add_argument(
+        "--detector",
+        action="append",
+        default=[],
+        metavar="ID",
+        help="a detector or a Python file to show; may be repeated",
     )
     add_read_options(parser, _OPTIONS)
 
@@ -31,4 +44,16 @@ def run(args: argparse.Namespace) -> int:
             "commands: see `wakeline --help`."
         )
     answers = Answers(read_options(args, _OPTIONS))
-    return run_window(lambda window: window.opener.open(args.files, answers) if args.files else None)
+    ids = [named_detector(text).id for text in args.detector]
+    return run_window(partial(_begin, args.files, answers, ids))
+
+
+def _begin(files: list[Path], answers: Answers, ids: list[str], window: "MainWindow") -> None:
+    def bring_up() -> None:
+        if (review := window.vm.review) and not review.blind:
+            for id in reversed(ids):
+                review.activate(id)
+
+    window.vm.opened.connect(bring_up)
+    if files:
+        window.opener.open(files, answers)

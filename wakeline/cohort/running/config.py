@@ -14,6 +14,8 @@ from wakeline.detectors import (
     get_detector,
 )
 from wakeline.detectors.fitted import Fit
+from wakeline.detectors.own.files import load_detector_file
+from wakeline.detectors.registry import named_file
 from wakeline.io.disk_store import digest
 from wakeline.review.detection.keys import model_stamps
 
@@ -54,6 +56,12 @@ class RunConfig:
     unstated: tuple[str, ...] = ()
     label: str = ""
     """Tells this run from another of the same detector."""
+    file: Path | None = None
+    """The Python file that the user named, which each worker loads for itself."""
+
+    def __post_init__(self) -> None:
+        if not (self.file or self.own) and (named := named_file(self.detector)):
+            object.__setattr__(self, "file", named.path)
 
     @property
     def name(self) -> str:
@@ -64,6 +72,8 @@ class RunConfig:
     def method(self) -> Detector:
         if self.own:
             return self.own.detector
+        if self.file:
+            return load_detector_file(self.file)
         return _detector(self.detector, digest(model_stamps(self.detector)))
 
     def for_choice(self, choice: Automatic) -> "RunConfig":

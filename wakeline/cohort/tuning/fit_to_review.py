@@ -72,8 +72,10 @@ def fit_work(review: Review) -> Callable[[Progress], Fit]:
     # The reviewed part is mostly disagreements, where accuracy would reward the commoner class.
     measure = "f1" if before.basis == EVENTS else "kappa"
 
+    live = [each.name for each in usual_parameters(detector)]
+
     def work(progress: Progress) -> Fit:
-        best = search(*search_space(detector, settings), Goal(measure), tryout, progress=progress).best
+        best = search(*search_space(detector, settings, live), Goal(measure), tryout, progress=progress).best
         chosen = best.settings if best.meets_goal else settings
         changes = {name: value for name, value in chosen.items() if value != settings[name]}
         after, seconds = count(chosen) or before, float((spans.end - spans.onset).sum())

@@ -21,6 +21,12 @@ def usual_parameters(detector: Detector) -> list[Parameter]:
     return [each for each in detector.parameters if each.is_number and not (each.slow or each.advanced)]
 
 
+def searched_parameters(detector: Detector) -> list[Parameter]:
+    """Over a cohort, a threshold is searched even where each of its values needs new features."""
+    slow = [each for each in detector.parameters if each.name == "threshold" and each.is_number and each.slow]
+    return [*slow, *usual_parameters(detector)]
+
+
 def spread(parameter: Parameter, count: int, low: float | None = None, high: float | None = None) -> tuple[Any, ...]:
     """Up to `count` values that the parameter's slider can take; of a switch or a choice, all."""
     if not parameter.is_number:
@@ -65,7 +71,7 @@ def search_space(
     detector: Detector, settings: Settings, wanted: Sequence[str] = ()
 ) -> tuple[Mapping[str, Sequence[Any]], dict[str, Any]]:
     """The values to search by parameter, and the start: `settings`, or the nearest that `wanted` allows."""
-    texts = wanted or [each.name for each in usual_parameters(detector)]
+    texts = wanted or [each.name for each in searched_parameters(detector)]
     if not texts:
         raise WakelineError(f"{detector.id} has no threshold that is usually fitted. Name a parameter to fit.")
     axes, start = {}, dict(settings)

@@ -31,7 +31,7 @@ _SLACK = 60.0
 
 
 @dataclass(frozen=True)
-class _AnyNumber(Parameter):
+class AnyNumber(Parameter):
     """Scores have no fixed range, so `low` and `high` only bound the slider and the search."""
 
     def check(self, value: object) -> Value:
@@ -43,7 +43,7 @@ class _AnyNumber(Parameter):
         raise WakelineError(f"{self.name} must be a number, not {value!r}.")
 
 
-_THRESHOLD = _AnyNumber("threshold", "Threshold", 0.5, "A score above this counts.", "", 0.001, 0.999, 0.001)
+_THRESHOLD = AnyNumber("threshold", "Threshold", 0.5, "A score above this counts.", "", 0.001, 0.999, 0.001)
 _OTHERS = (
     Parameter(
         "merge", "Merge within", 1.0, "Events less than this far apart become one.", "s", 0, 30, 1, advanced=True

@@ -3,8 +3,12 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from wakeline.detectors import Detector, Features, Inputs, Settings, get_detector, masking
+from wakeline.detectors.checks import is_foreign
+from wakeline.detectors.own.files import load_detector_file
+from wakeline.detectors.registry import file_of
 from wakeline.io.worker import NotPicklable, Proxy, Worker
 from wakeline.model import Progress, WakelineError
 from wakeline.review.detection.cache import is_plain
@@ -24,7 +28,8 @@ def compute_in_subprocess(
     """`callbacks` get the page in view ahead of the rest. With `page_only` that is all, and the result is empty."""
     if not work.is_local:
         proxies = callbacks and replace(callbacks, page=Proxy(callbacks.page), show=Proxy(callbacks.show))
-        named = (work.detector_id, _identity(work.detector))
+        file = file_of(work.detector)
+        named = (work.detector_id, file.path if file else None, _identity(work.detector))
         with suppress(NotPicklable):
             return worker.run(
                 partial(_in_worker, *named, _light(work), dict(work.settings), proxies, page_only), progress
@@ -35,7 +40,7 @@ def compute_in_subprocess(
 def _light(work: FeatureWork) -> Inputs:
     """Packing a file's thousands of events would hold up the window. Our detectors never read them; a plug-in may."""
     recording = work.inputs.recording
-    if recording.scoring is None or not type(work.detector).__module__.startswith("wakeline."):
+    if recording.scoring is None or is_foreign(work.detector):
         return work.inputs
     return replace(work.inputs, recording=replace(recording, scoring=replace(recording.scoring, events=())))
 
@@ -46,6 +51,7 @@ def _identity(detector: Detector) -> tuple[str, ...]:
 
 def _in_worker(
     id: str,
+    file: Path | None,
     identity: tuple[str, ...],
     inputs: Inputs,
     settings: Settings,
@@ -54,7 +60,7 @@ def _in_worker(
     progress: Progress,
 ) -> Features:
     try:
-        detector = get_detector(id)
+        detector = load_detector_file(file) if file else get_detector(id)
     except WakelineError as error:
         raise NotPicklable(str(error)) from error
     # The window decides with the code and the model that it loaded, so the features must be theirs too.

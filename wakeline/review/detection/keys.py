@@ -16,6 +16,7 @@ from types import ModuleType
 import numpy as np
 
 from wakeline.detectors import Detector, Inputs, Settings
+from wakeline.detectors.registry import file_of
 from wakeline.io.disk_store import digest
 from wakeline.model import Channel
 from wakeline.review.detection.cache import stamps
@@ -58,7 +59,9 @@ def model_stamps(id: str) -> list[tuple[object, ...]]:
 
 
 def code_stamp(detector: Detector) -> str:
-    """Of a plug-in's code, or of the package that one of Wakeline's own detectors takes its model from."""
+    """Of the code of a user's file or a plug-in, or of the package that a built-in detector takes its model from."""
+    if file := file_of(detector):
+        return file.stamp
     return _of_class(type(detector)) or _of_package(_PACKAGES.get(detector.id, ""))
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from wakeline.detectors import (
@@ -18,12 +17,14 @@ from wakeline.detectors import (
 )
 from wakeline.detectors.fitted import Fit
 from wakeline.detectors.methods.scores import Scores
+from wakeline.detectors.registry import named_file
 from wakeline.io.score_tables import SCORES
 from wakeline.model import (
     AROUSAL,
     Detection,
     Event,
     Evidence,
+    Floats,
     Hypnogram,
     Progress,
     Recording,
@@ -31,7 +32,7 @@ from wakeline.model import (
     WakelineError,
     no_progress,
 )
-from wakeline.review.derived import Memo
+from wakeline.review.derived import derived
 from wakeline.review.detection.early import Early, Part
 from wakeline.review.detection.run import Run
 from wakeline.review.detection.score_tables import ScoreTables, lacks_table
@@ -57,6 +58,16 @@ class FeatureWork(Run):
     is_local: bool
 
 
+@dataclass(frozen=True, eq=False)
+class _Same:
+    """Equal only for the very same array, which is quick to tell."""
+
+    values: Floats
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.values is self.values
+
+
 class Tuning:
     """`recording` and `layer` give the night as it stands, since corrections to either change the output."""
 
@@ -64,9 +75,9 @@ class Tuning:
         self._state = state
         self._recording = recording
         self._layer = layer
-        self._memo = Memo()
         self._features: dict[str, dict[tuple[Any, ...], Features]] = {}
         self._arrivals = 0
+        self._handed: dict[str, tuple[object, Detection]] = {}
         self._early: dict[str, tuple[tuple[Any, ...], Early]] = {}
         self.previews: dict[str, Settings] = {}
         self.tables = ScoreTables(state)
@@ -76,15 +87,21 @@ class Tuning:
         """While this is off, channels are chosen by their labels alone, so that a first page need not wait."""
 
     def detector(self, detector_id: str) -> Detector:
-        found = self.own.get(detector_id)
-        found = found or self._memo.get(("detector", detector_id), None, lambda: get_detector(detector_id))
+        found = self.own.get(detector_id) or self._loaded(detector_id)
         return self.tables.detector(detector_id) if lacks_table(found) else found
 
+    @derived(lambda self, id: named_file(id))
+    def _loaded(self, detector_id: str) -> Detector:
+        return get_detector(detector_id)
+
+    def _given(self, detector_id: str) -> object:
+        """What can put another detector under an id while the night is open: a script, a table or a file."""
+        table = detector_id.startswith(SCORES) and self.tables.detector(detector_id)
+        return self.own.get(detector_id) or table or named_file(detector_id)
+
+    @derived(lambda self, id: (self._state.get(SETTINGS, id, {}), named_file(id)))
     def saved_settings(self, detector_id: str) -> Settings:
-        saved = self._state.get(SETTINGS, detector_id, {})
-        return self._memo.get(
-            ("settings", detector_id), saved, lambda: _tolerant(self.default_settings(detector_id), saved)
-        )
+        return _tolerant(self.default_settings(detector_id), self._state.get(SETTINGS, detector_id, {}))
 
     def default_settings(self, detector_id: str) -> Settings:
         detector = self.detector(detector_id)
@@ -114,30 +131,31 @@ class Tuning:
         inputs = self._inputs(detector_id)
         return inputs if isinstance(inputs, str) else None
 
+    @derived(lambda self: (self._recording().duration, self._layer().scoring.hypnogram, self._other_events()))
     def context(self) -> Context:
-        recording, scoring = self._recording(), self._layer().scoring
-        # Detectors never read arousals, so leaving them out spares a rerun after each verdict.
-        others = self._memo.get("not arousals", scoring, partial(_not_arousals, scoring))
-        inputs = (recording.duration, scoring.hypnogram, others)
-        return self._memo.get("context", inputs, lambda: Context(recording.duration, replace(scoring, events=others)))
+        return Context(self._recording().duration, replace(self._layer().scoring, events=self._other_events()))
+
+    @derived(lambda self: self._layer().scoring)
+    def _other_events(self) -> tuple[Event, ...]:
+        """Detectors never read arousals, so leaving them out spares a rerun after each verdict."""
+        scoring = self._layer().scoring
+        return () if scoring.kinds == (AROUSAL,) else tuple([one for one in scoring.events if one.kind != AROUSAL])
+
+    @derived(lambda self: (self._recording().duration, self._other_events()))
+    def _context_without_stages(self) -> Context:
+        return Context(self._recording().duration, Scoring(events=self._other_events()))
 
     def context_of(self, detector_id: str) -> Context:
-        """As much of `context` as the detector's answer depends on. It is the same object while that is the same."""
-        context = self.context()
-        if self.detector(detector_id).decides_by_stages(self.settings(detector_id)):
-            return context
-        inputs = (context.duration, context.scoring.events)
-        return self._memo.get("no stages", inputs, lambda: Context(context.duration, Scoring(events=inputs[1])))
-
-    def features(self, detector_id: str) -> Features | None:
-        return self._memo.get(("features", detector_id), self._now(detector_id), partial(self._kept, detector_id))
+        """As much of `context` as the detector's output depends on. It is the same object while that is the same."""
+        by_stages = self.detector(detector_id).decides_by_stages(self.settings(detector_id))
+        return self.context() if by_stages else self._context_without_stages()
 
     def _now(self, detector_id: str) -> tuple[object, ...]:
         """Equal while nothing has happened that bears on a detector, sliders aside. Every view asks, many times."""
-        given = self.own.get(detector_id) or (detector_id.startswith(SCORES) and self.tables.detector(detector_id))
-        return self._state.steps, self._recording(), given, self.looks_at_signals, self._arrivals
+        return self._state.steps, self._recording(), self._given(detector_id), self.looks_at_signals, self._arrivals
 
-    def _kept(self, detector_id: str) -> Features | None:
+    @derived(_now)
+    def features(self, detector_id: str) -> Features | None:
         if self.problem(detector_id):
             return None
         return self._features.get(detector_id, {}).get(self.feature_key(detector_id))
@@ -186,7 +204,7 @@ class Tuning:
 
     def keep_answer(self, work: FeatureWork, context: Context, found: Detection) -> None:
         """What `decide` gave in another thread. It is used if the settings and the context are still those."""
-        self._memo.get((Run.decide, work.detector_id), (work.key, work.settings, context), lambda: found)
+        self._handed[work.detector_id] = (work.key, work.settings, context), found
 
     def compute(self, detector_id: str, progress: Progress = no_progress) -> Detection:
         """The answer, computing the features here and now if need be."""
@@ -196,52 +214,67 @@ class Tuning:
             raise WakelineError(self.problem(detector_id))
         return detection
 
+    @derived(lambda self, id: (self._now(id), self.previews.get(id)))
     def detection(self, detector_id: str) -> Detection | None:
         """None until the features are there."""
-        inputs = (self._now(detector_id), self.previews.get(detector_id))
-        return self._memo.get(("detection", detector_id), inputs, partial(self._detect, detector_id))
-
-    def _detect(self, detector_id: str) -> Detection | None:
-        found: Detection | None = self._answer(detector_id, Run.decide)
-        if found is None:
+        if self.features(detector_id) is None:
             return None
-        if not self.run(detector_id).is_fitted(self.fits(detector_id)):
-            return found
-        return self._memo.get(("fitted", detector_id), found, partial(replace, found, fitted=True))
+        is_fitted = self.run(detector_id).is_fitted(self.fits(detector_id))
+        return self._marked_as_fitted(detector_id) if is_fitted else self._decided(detector_id)
 
+    def _decision_inputs(self, detector_id: str) -> tuple[object, ...]:
+        return self.feature_key(detector_id), self.settings(detector_id), self.context_of(detector_id)
+
+    @derived(_decision_inputs)
+    def _decided(self, detector_id: str) -> Detection:
+        inputs, found = self._handed.pop(detector_id, (None, None))
+        if found and inputs == self._decision_inputs(detector_id):
+            return found
+        return self.run(detector_id).decide(self.features(detector_id) or {}, self.context_of(detector_id))
+
+    @derived(_decided)
+    def _marked_as_fitted(self, detector_id: str) -> Detection:
+        return replace(self._decided(detector_id), fitted=True)
+
+    @derived(lambda self, id: self._state.get(FITS, id, ()))
     def fits(self, detector_id: str) -> tuple[Fit, ...]:
         """The nights that its settings in this review were fitted to."""
-        stored = self._state.get(FITS, detector_id, ())
-        return self._memo.get(("fits", detector_id), stored, lambda: tuple(map(Fit.of, stored)))
+        return tuple(map(Fit.of, self._state.get(FITS, detector_id, ())))
 
     def fits_change(self, detector_id: str, fits: Iterable[Fit]) -> Change:
         return self._state.change(FITS, detector_id, [fit.to_dict() for fit in fits] or None)
 
     def evidence(self, detector_id: str) -> tuple[Evidence, ...]:
-        own = self._answer(detector_id, Run.unmasked_evidence) or ()
-        return tuple(self._usable(detector_id, place, evidence) for place, evidence in enumerate(own))
+        return () if self.features(detector_id) is None else self._masked_evidence(detector_id)
 
-    def _usable(self, detector_id: str, place: int, evidence: Evidence) -> Evidence:
+    @derived(_decision_inputs)
+    def _unmasked_evidence(self, detector_id: str) -> tuple[Evidence, ...]:
+        return self.run(detector_id).unmasked_evidence(self.features(detector_id) or {}, self.context_of(detector_id))
+
+    @derived(_unmasked_evidence)
+    def _masked_evidence(self, detector_id: str) -> tuple[Evidence, ...]:
+        series = enumerate(self._unmasked_evidence(detector_id))
+        return tuple(replace(one, values=self._masked_values(detector_id, place)) for place, one in series)
+
+    def _series_inputs(self, detector_id: str, place: int) -> tuple[object, ...]:
+        evidence = self._unmasked_evidence(detector_id)[place]
+        return _Same(evidence.values), evidence.rate, evidence.onset, self.feature_key(detector_id)
+
+    @derived(_series_inputs)
+    def _masked_values(self, detector_id: str, place: int) -> Floats:
         """A threshold seldom changes the values, and copying them at each step would take longer than deciding."""
-
-        def blank() -> tuple[Evidence, Evidence]:
-            # The first is kept so that no other array can take the id of its values.
-            return evidence, masking.without(evidence, masking.unusable_in(self.features(detector_id) or {}))
-
-        inputs = (id(evidence.values), evidence.rate, evidence.onset, self.feature_key(detector_id))
-        values = self._memo.get(("usable values", detector_id, place), inputs, blank)[1].values
-        return self._memo.get(
-            ("usable", detector_id, place), (evidence, id(values)), partial(replace, evidence, values=values)
-        )
+        unusable = masking.unusable_in(self.features(detector_id) or {})
+        return masking.without(self._unmasked_evidence(detector_id)[place], unusable).values
 
     def warnings(self, detector_id: str) -> tuple[str, ...]:
-        if (features := self.features(detector_id)) is None:
+        if self.features(detector_id) is None:
             return ()
-        run = self.run(detector_id)
-        # These can take a while, so they are not worked out again with each edit.
-        inputs = (self.feature_key(detector_id), run.settings)
-        own = self._memo.get(("warnings", detector_id), inputs, partial(run.warnings, features))
-        return (*own, *run.detector.context_warnings(run.settings, self.context()))
+        idle = self.detector(detector_id).context_warnings(self.settings(detector_id), self.context())
+        return (*self._signal_warnings(detector_id), *idle)
+
+    @derived(lambda self, id: (self.feature_key(id), self.settings(id)))
+    def _signal_warnings(self, detector_id: str) -> tuple[str, ...]:
+        return self.run(detector_id).warnings(self.features(detector_id) or {})
 
     def run(self, detector_id: str) -> Run:
         """At the settings in force. Raises `WakelineError` with the detector's `problem`, if it has one."""
@@ -249,33 +282,22 @@ class Tuning:
             raise WakelineError(inputs)
         return Run(self.detector(detector_id), inputs, self.settings(detector_id))
 
-    def _answer(self, detector_id: str, step: Callable[[Run, Features, Context], Any]) -> Any:
-        if (features := self.features(detector_id)) is None:
-            return None
-        context = self.context_of(detector_id)
-        inputs = (self.feature_key(detector_id), self.settings(detector_id), context)
-        return self._memo.get((step, detector_id), inputs, lambda: step(self.run(detector_id), features, context))
-
     def _early_answer(self, detector_id: str, step: Callable[[Run, Features, Context], Any]) -> Any:
-        if (early := self.early(detector_id)) is None:
-            return None
-        run, context = self.run(detector_id), self.context_of(detector_id)
-        inputs = (early, run.settings, context)
-        return self._memo.get(("early", step, detector_id), inputs, partial(step, run, early.features, context))
+        return None if self.early(detector_id) is None else self._early_step(detector_id, step)
 
+    @derived(lambda self, id, step: (self.early(id), self.settings(id), self.context_of(id)))
+    def _early_step(self, detector_id: str, step: Callable[[Run, Features, Context], Any]) -> Any:
+        return step(self.run(detector_id), self._early[detector_id][1].features, self.context_of(detector_id))
+
+    @derived(
+        lambda self, id: (self._recording(), self.chosen(id), self._stages(), self._given(id), self.looks_at_signals)
+    )
     def _inputs(self, detector_id: str) -> Inputs | str:
-        recording, chosen, stages = self._recording(), self.chosen(detector_id), self._stages()
-
-        def choose() -> Inputs | str:
-            try:
-                return choose_inputs(self.detector(detector_id), recording, chosen, stages, look=self.looks_at_signals)
-            except WakelineError as error:
-                return str(error)
-
-        table = self.tables.detector(detector_id) if detector_id.startswith(SCORES) else None
-        return self._memo.get(
-            ("inputs", detector_id), (recording, chosen, stages, table, self.looks_at_signals), choose
-        )
+        night, chosen = self._recording(), self.chosen(detector_id)
+        try:
+            return choose_inputs(self.detector(detector_id), night, chosen, self._stages(), look=self.looks_at_signals)
+        except WakelineError as error:
+            return str(error)
 
     def feature_key(self, detector_id: str) -> tuple[Any, ...]:
         """Equal for as long as the features are."""
@@ -283,16 +305,13 @@ class Tuning:
         detector = self.detector(detector_id)
         slow = [settings[parameter.name] for parameter in detector.parameters if parameter.slow]
         stages = detector.stages_read(self._stages())
-        return (self._recording(), detector.version, stages, tuple(sorted(self.chosen(detector_id).items())), *slow)
+        code = detector.version, named_file(detector_id)
+        return (self._recording(), code, stages, tuple(sorted(self.chosen(detector_id).items())), *slow)
 
     def _stages(self) -> Hypnogram:
         """Features that read stages read the loaded ones where there are any, so that restaging starts no rerun."""
         layer = self._layer()
         return layer.base.hypnogram if layer.base.hypnogram.is_scored else layer.scoring.hypnogram
-
-
-def _not_arousals(scoring: Scoring) -> tuple[Event, ...]:
-    return () if scoring.kinds == (AROUSAL,) else tuple([event for event in scoring.events if event.kind != AROUSAL])
 
 
 def _tolerant(defaults: Settings, saved: Mapping[str, Any]) -> Settings:
