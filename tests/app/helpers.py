@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager
 
+import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineE
 from wakeline.app.window import MainWindow
 from wakeline.model import Stage
 from wakeline.viewmodel.model import ViewModel
+from wakeline.widgets.page.lines import pen_of
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -98,6 +100,13 @@ class User:
     def x(self, time, y=0):
         """Where the pane at this height shows a time."""
         return self.page.box_at(y).mapViewToScene(QPointF(time, y)).x()
+
+    def ink(self, colour):
+        """The x and y of every pixel of the traces that a pen of this colour drew."""
+        image, frame = self.page.grab().toImage(), self.page.frame
+        pixels = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1)
+        y, x = np.nonzero(np.isin(pixels[frame.main.top :, frame.left :], pen_of(colour, self.vm.theme.paper)))
+        return x + frame.left, y + frame.main.top
 
     def hover(self, point):
         place, none = QPointF(point), Qt.MouseButton.NoButton

@@ -31,12 +31,8 @@ def spike(user, tmp_path):
 
 
 def highest_ink(user):
-    image, frame = user.page.grab().toImage(), user.page.frame
-    pixels = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1) & 0xFFFFFF
-    rows, columns = np.nonzero(
-        pixels[frame.main.top : frame.main.bottom, frame.left :] == int(user.vm.theme.ink[1:], 16)
-    )
-    return columns[rows.argmin()] + frame.left, rows.min() + frame.main.top
+    x, y = user.ink(user.vm.theme.ink)
+    return x[y.argmin()], y.min()
 
 
 @pytest.mark.parametrize("keys", [(), ("+", "+", "+"), ("-", "-", "-"), ("Shift+Z",)])

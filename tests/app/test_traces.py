@@ -51,11 +51,7 @@ def name_of(user, name):
 
 
 def ink(user, kind):
-    """The x and y of every pixel of the plot in this kind's colour."""
-    image, frame = user.page.grab().toImage(), user.page.frame
-    pixels = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1) & 0xFFFFFF
-    y, x = np.nonzero(pixels[frame.main.top :, frame.left :] == int(user.vm.theme.trace(kind)[1:], 16))
-    return x + frame.left, y + frame.main.top
+    return user.ink(user.vm.theme.trace(kind))
 
 
 def events(user):

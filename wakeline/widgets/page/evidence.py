@@ -14,7 +14,7 @@ from wakeline.review.derived import derived
 from wakeline.review.review import Review
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.frame import Frame
-from wakeline.widgets.page.lines import Pixels, column_ranges
+from wakeline.widgets.page.lines import Pixels, column_ranges, pen_of
 from wakeline.widgets.strokes import write
 from wakeline.widgets.time_scale import TimeScale
 
@@ -119,7 +119,7 @@ def paint_evidence(painter: QPainter, pixels: Pixels, vm: ViewModel, frame: Fram
         first_x = (scale.x(evidence.onset + first / evidence.rate) - frame.left) * pixels.ratio
         step_x = scale.per_second / evidence.rate * pixels.ratio
         low, high = column_ranges(values, values, first_x, step_x, pixels.width)
-        pixels.draw(gauge.y(low), gauge.y(high), theme.faint, box.top(), box.bottom())
+        pixels.draw(gauge.y(low), gauge.y(high), pen_of(theme.faint, theme.paper), box.top(), box.bottom())
 
 
 def _range(evidence: Evidence) -> tuple[float, float]:

@@ -6,14 +6,17 @@ there. Setting those pixels with numpy takes a quarter of the time that Qt takes
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtGui import QColor, QImage
+from PySide6.QtGui import QColor, QImage, qRgb
 
 from wakeline.model import Floats, Ints
 
 # Up to this many values a column, looking them up beats `reduceat`, which pays for each column.
 _MOST_GATHERED = 24
+_DENSE = 1.75
+_HALF = 0.62
 _NONE = np.array([np.nan], np.float32)
 
 
@@ -55,13 +58,28 @@ def _layout(count: int, first_x: float, step_x: float, width: int) -> tuple[Ints
     return before, share, np.where(inside < firsts[1:], inside, count), beyond
 
 
+class Pen(NamedTuple):
+    """The colours of a pixel that the line covers whole, and half."""
+
+    full: int
+    half: int
+
+
+@lru_cache(maxsize=64)
+def pen_of(ink: str, paper: str) -> Pen:
+    pairs = zip(bytes.fromhex(QColor(ink).name()[1:]), bytes.fromhex(paper[1:]), strict=True)
+    return Pen(QColor(ink).rgb(), qRgb(*(round(_HALF * one + (1 - _HALF) * other) for one, other in pairs)))
+
+
 class Pixels:
     """The pixels of a 32-bit image, which must outlive this. A painter may be at work on it at the same time."""
 
     def __init__(self, image: QImage) -> None:
         self._flat = np.frombuffer(image.bits(), np.uint32)
         self.width, self.ratio = image.width(), image.devicePixelRatio()
-        self._height = image.height()
+        self._height, self._columns = image.height(), np.arange(self.width)
+        self.detail = 1 if self.ratio >= _DENSE else 2
+        """Values to a column for a fine pen. With one of a whole pixel, fast EEG is a black band."""
 
     def rule(self, xs: list[float], colour: str, top: float, bottom: float) -> None:
         """Upright hairlines at these logical pixels from the image's left."""
@@ -69,22 +87,31 @@ class Pixels:
         rows = slice(round(top * self.ratio), round(bottom * self.ratio))
         self._flat.reshape(-1, self.width)[rows, columns] = QColor(colour).rgb()
 
-    def draw(self, one: Floats, other: Floats, colour: str, top: float, bottom: float, *, pinned: bool = True) -> None:
+    def draw(self, one: Floats, other: Floats, pen: Pen, top: float, bottom: float, *, pinned: bool = True) -> None:
         """In each column, fill from `one` y to the `other`, within `top` to `bottom`; all in logical pixels.
 
         Beyond those the line runs along the edge if it is `pinned`. A wave is not, or it would seem to be clipped.
+        With two values to a column the pen is half a pixel wide, and what only one half covers is paler.
         """
-        upper, lower = np.minimum(one, other) * self.ratio, np.maximum(one, other) * self.ratio
-        if self.ratio >= 1.75:
-            # A single pixel of a dense screen is too faint.
-            upper[1:], lower[1:] = np.fmin(upper[1:], upper[:-1]), np.fmax(lower[1:], lower[:-1]) + 1
-        least, most = max(top * self.ratio, 0), min(bottom * self.ratio, self._height) - 1
-        columns = (upper == upper if pinned else (lower >= least) & (upper <= most + 1)).nonzero()[0]
-        if not len(columns) or most < least:
-            return
-        first, last = (np.minimum(np.maximum(y[columns], least), most).astype(np.intp) for y in (upper, lower))
-        lengths = last - first + 1
+        upper, lower = np.minimum(one, other), np.maximum(one, other)
+        if self.ratio != 1:
+            # A level line of a single pixel is too faint on a dense screen.
+            upper, lower = upper * self.ratio, lower * self.ratio + (self.ratio >= _DENSE)
+        least, most = math.floor(max(top * self.ratio, 0)), math.floor(min(bottom * self.ratio, self._height)) - 1
+        # What is missing or out of reach gets a run that ends before it begins.
+        if pinned:
+            upper, lower = np.minimum(upper, most), np.maximum(lower, least)
+        first = np.fmin(np.maximum(upper, least), most + 1).astype(np.intp)
+        last = np.fmax(np.minimum(lower, most), least - 1).astype(np.intp)
+        if len(first) == self.width:
+            self._fill(first, last, pen.full)
+        else:
+            self._fill(np.minimum(first[::2], first[1::2]), np.maximum(last[::2], last[1::2]), pen.half)
+            self._fill(np.maximum(first[::2], first[1::2]), np.minimum(last[::2], last[1::2]), pen.full)
+
+    def _fill(self, first: Ints, last: Ints, colour: int) -> None:
+        lengths = np.maximum(last - first + 1, 0)
         ends = lengths.cumsum()
-        places = ((first - ends + lengths) * self.width + columns).repeat(lengths)
+        places = ((first - ends + lengths) * self.width + self._columns).repeat(lengths)
         places += np.arange(0, ends[-1] * self.width, self.width)
-        self._flat[places] = QColor(colour).rgb()
+        self._flat[places] = colour

@@ -42,7 +42,7 @@ def band_text(band: Band) -> str:
 def _signal_tip(vm: ViewModel, frame: Frame, row: Row, drawn: Drawn, x: float) -> str:
     """A fault's name, and a level's value. Waves get no tip, which would only cover them."""
     trace, scale = vm.montage[row.index], time_scale(vm, frame, frame.pane_at(row.top))
-    column = min(int((x - frame.left) * frame.screen.ratio), len(drawn.columns.low) - 1)
+    column = min(int((x - frame.left) / frame.plot_width * len(drawn.columns.low)), len(drawn.columns.low) - 1)
     low, high = float(drawn.columns.low[column]), float(drawn.columns.high[column])
     words = [fault_at(vm, trace, scale.time(x), 2 / scale.per_second)]
     if drawn.placing.limits and not math.isnan(low):

@@ -13,7 +13,7 @@ from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.page.columns import Columns, as_drawn, read_columns, signal_of, tiled_columns
 from wakeline.widgets.page.faults import paint_faults
 from wakeline.widgets.page.frame import Frame, Pane, Row, time_scale
-from wakeline.widgets.page.lines import Pixels
+from wakeline.widgets.page.lines import Pixels, pen_of
 from wakeline.widgets.page.placing import Placing, place
 from wakeline.widgets.page.ticks import tick_step, tick_times
 from wakeline.widgets.strokes import CENTRE, tint, write
@@ -74,7 +74,8 @@ def _draw_gaps(painter: QPainter, vm: ViewModel, pane: Pane, scale: TimeScale) -
 def _read_rows(pixels: Pixels, vm: ViewModel, pane: Pane, rows: Sequence[Row], scale: TimeScale) -> list[Columns | str]:
     """Each row's columns, or why it has none."""
     traces = [as_drawn(vm, row.index) for row in rows]
-    where = (scale.start, 1 / (scale.per_second * pixels.ratio), pixels.width)
+    detail = 1 if pane.slow else pixels.detail
+    where = (scale.start, 1 / (scale.per_second * pixels.ratio * detail), pixels.width * detail)
     try:
         found = [tiled_columns(vm, t, *where) for t in traces] if pane.slow else read_columns(vm, traces, *where)
     except FileError as error:
@@ -97,7 +98,8 @@ def _draw_row(
     reach = _reach(trace, placing, row, frame, scale)
     top, bottom = max(row.middle - reach, pane.top), min(row.middle + reach, pane.bottom)
     low, high = ((values - centre) * gain + row.middle for values in (columns.low, columns.high))
-    pixels.draw(low, high, trace.colour or vm.theme.trace(channel.kind), top, bottom, pinned=not trace.per_mm)
+    pen = pen_of(trace.colour or vm.theme.trace(channel.kind), vm.theme.paper)
+    pixels.draw(low, high, pen, top, bottom, pinned=not trace.per_mm)
     return Drawn(columns, placing)
 
 
