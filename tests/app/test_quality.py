@@ -3,8 +3,8 @@ import pytest
 from tests.app.commands.test_usable_time import night
 from tests.app.helpers import push
 from wakeline.review.display.quality import left_out
-from wakeline.widgets.overview.unusable import unusable_says
-from wakeline.widgets.page.faults import fault_at
+from wakeline.widgets.overview.bands import unusable_says
+from wakeline.widgets.page.traces import fault_at
 from wakeline.widgets.panels.agreement import figures_of
 
 

@@ -4,15 +4,19 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 
+from wakeline.detectors.signals.quality import Fault
+from wakeline.model import stretches
+from wakeline.review.display.quality import left_out, trace_quality
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.overview.band import Band
 from wakeline.widgets.overview.hypnograms import hypnogram_bands
 from wakeline.widgets.overview.marks import CLOCK, REVIEWED, clock_band, clock_ticks, marks_band, reviewed_band
 from wakeline.widgets.overview.spectrogram import spectrogram_bands
 from wakeline.widgets.overview.trends import trend_bands
-from wakeline.widgets.overview.unusable import paint_unusable
-from wakeline.widgets.strokes import fill_spans
+from wakeline.widgets.strokes import fill_spans, tint
 from wakeline.widgets.time_scale import TimeScale
+
+_MOST_NAMED = 6
 
 
 def bands_of(vm: ViewModel, line: int, *, roomy: bool) -> list[Band]:
@@ -39,6 +43,30 @@ def paint_band(painter: QPainter, vm: ViewModel, band: Band, scale: TimeScale) -
         painter.fillRect(QRectF(scale.x(time), 0, 1, band.height), QColor(theme.grid))
     painter.fillRect(QRectF(0, 0, right, 1), QColor(theme.grid))
     band.paint(painter, scale)
-    paint_unusable(painter, vm, scale, band.height)
+    _paint_unusable(painter, vm, scale, band.height)
     gaps, hatch = np.array(vm.night.recording.gaps).reshape(-1, 2), Qt.BrushStyle.BDiagPattern
     fill_spans(painter, gaps[:, 0], gaps[:, 1], scale, 0, band.height, QBrush(QColor(theme.faint), hatch))
+
+
+def _paint_unusable(painter: QPainter, vm: ViewModel, scale: TimeScale, height: float) -> None:
+    if unusable := left_out(vm.night):
+        onset, end = stretches.columns(unusable)
+        fill_spans(painter, onset, end, scale, 0, height, tint(vm.theme.panel, 150))
+        dots = QBrush(tint(vm.theme.faint, 150), Qt.BrushStyle.Dense7Pattern)
+        fill_spans(painter, onset, end, scale, 0, height, dots)
+
+
+def unusable_says(vm: ViewModel, time: float) -> str:
+    """Whether this time is analysed, and which traces are unusable in it."""
+    lines = []
+    if any(start <= time < stop for start, stop in left_out(vm.night)):
+        lines.append("Not analysed: the signal is unusable.")
+    causes: dict[Fault, list[str]] = {}
+    for trace in vm.montage:
+        quality = trace_quality(vm.night, trace) if trace.shown else None
+        if quality and 0 <= time < len(quality.codes) and (fault := Fault(quality.codes[int(time)])).is_unusable:
+            causes.setdefault(fault, []).append(trace.title)
+    for fault, titles in causes.items():
+        more = ", …" if len(titles) > _MOST_NAMED else ""
+        lines.append(f"{fault.text.capitalize()}: {', '.join(titles[:_MOST_NAMED])}{more}")
+    return "\n".join(lines)

@@ -8,9 +8,8 @@ from wakeline.review.queue.items import DISPUTED, EXTRA, FOUND, MISSED
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.theme import SIGNS
 from wakeline.widgets.overview.band import Band, name_box
-from wakeline.widgets.page.ticks import tick_step, tick_times
 from wakeline.widgets.strokes import RIGHT, fill_spans, write
-from wakeline.widgets.time_scale import TimeScale
+from wakeline.widgets.time_scale import TimeScale, tick_step, tick_times
 
 CLOCK, REVIEWED = "clock", "reviewed"
 _LABELLED = "arousals"

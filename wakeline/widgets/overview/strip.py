@@ -22,8 +22,7 @@ from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.overview.band import Band
-from wakeline.widgets.overview.bands import bands_of, paint_band
-from wakeline.widgets.overview.unusable import unusable_says
+from wakeline.widgets.overview.bands import bands_of, paint_band, unusable_says
 from wakeline.widgets.page.frame import gutter_width, page_font
 from wakeline.widgets.strokes import tint
 from wakeline.widgets.time_scale import TimeScale

@@ -6,9 +6,8 @@ from PySide6.QtGui import QColor, QPainter
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.page.frame import Frame, Pane, time_scale
-from wakeline.widgets.page.ticks import tick_step, tick_times
 from wakeline.widgets.strokes import baseline, write
-from wakeline.widgets.time_scale import TimeScale
+from wakeline.widgets.time_scale import TimeScale, tick_step, tick_times
 
 _WARNING = "⚠"
 

@@ -71,8 +71,9 @@ def names(vm: ViewModel, frame: Frame) -> tuple[str, ...]:
     if (gauge := gauge_of(vm, frame)) is None or not vm.night.active:
         return ()
     count, scale = len(_every(vm, vm.night.active)), gauge.scale
-    ends = f"{scale.low:.3g} to {scale.high:.3g} {gauge.evidence.unit}".strip() + ", log" * scale.log
-    return gauge.evidence.title + " ▸" * (count > 1), *[""] * bool(gauge.parameter), ends
+    ends = f"{scale.low:.3g} to {scale.high:.3g} {gauge.evidence.unit}".strip()
+    title, ends = gauge.evidence.title + (" ▸" if count > 1 else ""), ends + (", log" if scale.log else "")
+    return (title, "", ends) if gauge.parameter else (title, ends)
 
 
 def paint_evidence_name(painter: QPainter, vm: ViewModel, frame: Frame) -> None:

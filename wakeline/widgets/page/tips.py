@@ -10,9 +10,8 @@ from wakeline.review.queue.items import Item
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.wording import item_text
 from wakeline.widgets.page.columns import as_drawn, signal_of
-from wakeline.widgets.page.faults import fault_at
 from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Row, time_scale
-from wakeline.widgets.page.traces import Drawn
+from wakeline.widgets.page.traces import Drawn, fault_at
 
 _EVIDENCE = (
     "What the detector compares with its threshold; the shaded side counts. Drag the line to tune it. "

@@ -1,4 +1,4 @@
-"""The traces of one pane, with their grid and gaps."""
+"""The traces of one pane, with their grid, gaps and marks of bad signal."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,18 +6,18 @@ from typing import NamedTuple
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from wakeline.model import FileError, Kind
+from wakeline.detectors.signals.quality import Fault
+from wakeline.model import FileError, Kind, runs
 from wakeline.review.display.montage import Trace
+from wakeline.review.display.quality import trace_quality
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.page.columns import Columns, as_drawn, read_columns, signal_of, tiled_columns
-from wakeline.widgets.page.faults import paint_faults
 from wakeline.widgets.page.frame import Frame, Pane, Row, time_scale
 from wakeline.widgets.page.lines import Pixels, pen_of
 from wakeline.widgets.page.placing import Placing, place
-from wakeline.widgets.page.ticks import tick_step, tick_times
-from wakeline.widgets.strokes import CENTRE, tint, write
-from wakeline.widgets.time_scale import TimeScale
+from wakeline.widgets.strokes import CENTRE, fill_spans, tint, write
+from wakeline.widgets.time_scale import TimeScale, tick_step, tick_times
 
 SLOW_WAVE_LINE = 37.5
 _LONGEST_OVERLAPPING = 200.0
@@ -55,8 +55,12 @@ def _draw_grid(pixels: Pixels, vm: ViewModel, pane: Pane, scale: TimeScale) -> N
     theme, grid = vm.theme, vm.night.corrected.hypnogram
     shows_epochs = grid.epoch_length * scale.per_second >= (30 if pane.slow else 40)
     origin = grid.onset if shows_epochs else -(vm.night.recording.clock_seconds or 0.0)
-    lines = [(theme.grid, tick_step(scale, 24 if shows_epochs and not pane.slow else 60))] * vm.display.grid
-    for colour, step in lines + [(theme.rule, grid.epoch_length)] * shows_epochs:
+    lines = []
+    if vm.display.grid:
+        lines.append((theme.grid, tick_step(scale, 24 if shows_epochs and not pane.slow else 60)))
+    if shows_epochs:
+        lines.append((theme.rule, grid.epoch_length))
+    for colour, step in lines:
         xs = [scale.x(time) - scale.left for time in tick_times(scale, step, origin)]
         pixels.rule(xs, colour, pane.top, pane.bottom)
 
@@ -94,7 +98,7 @@ def _draw_row(
     centre, gain, _ = placing = place(trace, channel, row, frame.screen, columns)
     if vm.display.amplitude_lines and channel.kind == Kind.EEG and trace.unit == "µV":
         _draw_slow_wave_lines(painter, vm, row, scale, gain)
-    paint_faults(painter, vm, trace, row, scale)
+    _paint_faults(painter, vm, trace, row, scale)
     reach = _reach(trace, placing, row, frame, scale)
     top, bottom = max(row.middle - reach, pane.top), min(row.middle + reach, pane.bottom)
     low, high = ((values - centre) * gain + row.middle for values in (columns.low, columns.high))
@@ -122,3 +126,30 @@ def _draw_slow_wave_lines(painter: QPainter, vm: ViewModel, row: Row, scale: Tim
 def _note(painter: QPainter, vm: ViewModel, box: QRectF, text: str) -> None:
     if box.width() > 60:
         write(painter, box, text, vm.theme.faint, CENTRE)
+
+
+def _paint_faults(painter: QPainter, vm: ViewModel, trace: Trace, row: Row, scale: TimeScale) -> None:
+    """A quiet line under the stretch, which the tooltip names. Unusable signal also gets a pale ground."""
+    if (quality := trace_quality(vm.night, trace)) is None:
+        return
+    first = max(int(scale.start), 0)
+    codes = quality.codes[first : max(int(scale.stop) + 1, 0)]
+    if not codes.any():
+        return
+    # A gap is hatched already, and a missing trace shows by itself.
+    unusable, brief = codes > Fault.MISSING, (codes > Fault.NONE) & (codes < Fault.MISSING)
+    for mask, top, height, alpha in (
+        (unusable, row.top, row.height, 22),
+        (unusable, row.bottom - 3, 2, 150),
+        (brief, row.bottom - 2, 2, 80),
+    ):
+        if mask.any():
+            onset, end = (edges + float(first) for edges in runs(mask))
+            fill_spans(painter, onset, end, scale, top, height, tint(vm.theme.faint, alpha))
+
+
+def fault_at(vm: ViewModel, trace: Trace, time: float, slack: float) -> str:
+    if (quality := trace_quality(vm.night, trace)) is None:
+        return ""
+    fault = Fault(quality.codes[max(int(time - slack), 0) : max(int(time + slack) + 1, 0)].max(initial=0))
+    return f"unusable ({fault.text})" if fault.is_unusable else fault.text if fault else ""
