@@ -218,11 +218,13 @@ def test_rows_that_do_not_fit_scroll_and_the_page_makes_room_for_the_bar(user, p
     assert user.page.frame.rows[-1].index == user.vm.trace
 
 
-def test_the_strip_stacks_two_hypnograms_over_spo2_and_position(user, psg):
+def test_the_strip_marks_where_the_other_side_differs_over_spo2_and_position(user, psg):
     strip = user.window.overview
+    user.review.compare_with("Expert")
     user.press("W")
     lines = strip.tip_at(strip.time_scale.x(315)).splitlines()
-    assert lines[:5] == ["23:05:15, epoch 11", "Corrected: W", "Expert: N2", "SpO2: 96 %", "Position, as recorded: 1"]
+    assert lines[:5] == ["23:05:15, epoch 11", "Corrected: W", "≠ Expert: N2", "SpO2: 96 %", "Position, as recorded: 1"]
+    assert "Expert" not in strip.tip_at(strip.time_scale.x(345))
     user.review.choose(blind=True)
     assert "Expert" not in strip.tip_at(strip.time_scale.x(315))
 

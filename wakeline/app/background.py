@@ -6,13 +6,14 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer
 
 from wakeline.app.feature_jobs import FeatureJobs
-from wakeline.app.quality_jobs import QualityJobs
-from wakeline.model import Channel, WakelineError
+from wakeline.app.quality_jobs import QualityJobs, unreadable
+from wakeline.detectors.signals.counts import COUNT_EPOCH
+from wakeline.model import Channel
 from wakeline.review.detection.starting import look_at_leads
 from wakeline.review.display.envelope import Envelope, build_envelope
 from wakeline.review.display.kept import kept
 from wakeline.review.display.spectra import Spectrogram, build_spectrogram
-from wakeline.review.display.trends import Trend, build_trend
+from wakeline.review.display.trends import Trend, build_counts, build_trend, wrist_axis
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.overview.spectrogram import spectrogram_trace
 from wakeline.widgets.overview.trends import shown_trends
@@ -30,7 +31,7 @@ class Background(QObject):
         self._started: set[Hashable] = set()
         self._features = FeatureJobs(vm, self)
         self._spectrogram: Hashable = None
-        self._trends: list[Channel] = []
+        self._trends: list[tuple[Channel, int]] = []
         self._quality = QualityJobs(vm, page)
         self._waiting = False
         self._timer = QTimer(self, singleShot=True)
@@ -62,7 +63,7 @@ class Background(QObject):
             self.vm.jobs.drop(key)
         self._started, self._spectrogram, self._waiting = set(), None, True
         while self._trends:
-            self.vm.jobs.drop(("trend", self._trends.pop().kind))
+            self.vm.jobs.drop(("trend", self._trends.pop()[0].kind))
         self._timer.start(_LONGEST_WAIT)
 
     def _painted(self) -> None:
@@ -94,21 +95,25 @@ class Background(QObject):
                 # It is of another signal than the strip now names.
                 self._keep_spectrogram(None)
             work = kept(vm.night, Spectrogram, partial(build_spectrogram, channel), [channel], trace.signal_key[:3])
-            vm.jobs.start("spectrogram", "", work, self._keep_spectrogram, self._unreadable, lane="display")
+            vm.jobs.start("spectrogram", "", work, self._keep_spectrogram, unreadable, lane="display")
 
     def _keep_spectrogram(self, spectrogram: Spectrogram | None) -> None:
         self.vm.spectrogram = spectrogram
         self.vm.arrived.emit()
 
     def _start_trends(self) -> None:
-        vm, wanted = self.vm, shown_trends(self.vm)
+        vm, review = self.vm, self.vm.night
+        wanted: dict[Channel, partial[Trend]] = {one: partial(build_trend, one) for one in shown_trends(vm)}
+        onset = round(vm.paging.grid.onset) % COUNT_EPOCH
+        if axis := wrist_axis(review):
+            wanted[axis] = partial(build_counts, review.signals, axis, onset)
         vm.trends = {channel: trend for channel, trend in vm.trends.items() if channel in wanted}
-        for channel in wanted:
-            if channel not in self._trends:
-                work = kept(vm.night, Trend, partial(build_trend, channel), [channel], channel.kind)
+        for channel, build in wanted.items():
+            if (channel, onset) not in self._trends:
+                work = kept(review, Trend, build, [channel], channel.kind, onset)
                 done = partial(self._keep_trend, channel)
-                vm.jobs.start(("trend", channel.kind), "", work, done, self._unreadable, lane="display")
-        self._trends = wanted
+                vm.jobs.start(("trend", channel.kind), "", work, done, unreadable, lane="display")
+        self._trends = [(channel, onset) for channel in wanted]
 
     def _keep_trend(self, channel: Channel, trend: Trend) -> None:
         self.vm.trends[channel] = trend
@@ -127,7 +132,7 @@ class Background(QObject):
                 if key not in self._started:
                     work = kept(vm.night, Envelope, partial(build_envelope, channel, trace.band), [channel], name)
                     done = partial(self._keep_envelope, key)
-                    vm.jobs.start(key, "", work, done, self._unreadable, lane="display")
+                    vm.jobs.start(key, "", work, done, unreadable, lane="display")
         for stale in self._started - wanted:
             vm.jobs.drop(stale)
         self._started = wanted
@@ -136,8 +141,3 @@ class Background(QObject):
         self._started.discard(key)
         self.vm.envelopes[key[1]] = envelope
         self.vm.arrived.emit()
-
-    def _unreadable(self, error: Exception) -> None:
-        """The page itself says when a file cannot be read."""
-        if not isinstance(error, WakelineError):
-            raise error

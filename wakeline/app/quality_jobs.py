@@ -43,7 +43,7 @@ class QualityJobs:
             vm.jobs.drop(stale)
         for key, (task, done) in wanted.items():
             if key not in self._started:
-                vm.jobs.start(key, "", task, done, _unreadable, lane="display")
+                vm.jobs.start(key, "", task, done, unreadable, lane="display")
         self._started = set(wanted)
 
     def _keep_night(self, night: Recording, unusable: Gaps) -> None:
@@ -57,7 +57,7 @@ class QualityJobs:
             self.page.redraw()
 
 
-def _unreadable(error: Exception) -> None:
+def unreadable(error: Exception) -> None:
     """The page itself says when a file cannot be read."""
     if not isinstance(error, WakelineError):
         raise error

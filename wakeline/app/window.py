@@ -161,6 +161,7 @@ class MainWindow(QMainWindow):
     def _build_centre(self) -> None:
         self.banner, self.overview, self.area = Banner(self.vm), Overview(self.vm), PageArea(self.vm)
         self.page, self.welcome = self.area.page, Welcome()
+        self.area.installEventFilter(self.overview)
         self.first_steps = FirstSteps(self.keymap)
         self.days = Days(self.vm)
         self.days.picked.connect(self._zoom_strip)

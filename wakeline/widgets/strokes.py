@@ -1,9 +1,10 @@
 """Small drawing steps that the page and the whole-night strip share."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QFontMetrics, QImage, QPainter, qGray
 
 from wakeline.model import Bools, Floats, Hypnogram, Stage, runs
@@ -14,6 +15,7 @@ LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 _SHIFTS = {LEFT: 0.0, CENTRE: 0.5, RIGHT: 1.0}
+_STRETCHES = (100, 90, 80, 70)
 _MOST_RECTANGLES = 24
 
 
@@ -40,6 +42,36 @@ def write(
     if bold:
         font.setBold(False)
         painter.setFont(font)
+
+
+def write_fitting(
+    painter: QPainter, box: QRectF, texts: Iterable[str], colour: str, align: Qt.AlignmentFlag = LEFT
+) -> str:
+    """Write the first of these that fits whole, if any does, and return it."""
+    metrics = painter.fontMetrics()
+    text = next((text for text in texts if metrics.horizontalAdvance(text) <= box.width()), "")
+    write(painter, box, text, colour, align)
+    return text
+
+
+def write_name(painter: QPainter, box: QRectF, text: str, colour: str, *, bold: bool = False) -> None:
+    """A name has no shorter form, so a long one is written plainly, and then in narrower letters, before it is cut."""
+    usual, font = painter.font(), painter.font()
+    for heavy, stretch in ((bold, 100), *((False, each) for each in _STRETCHES)):
+        font.setBold(heavy)
+        font.setStretch(stretch)
+        painter.setFont(font)
+        if painter.fontMetrics().horizontalAdvance(text) <= box.width():
+            break
+    write(painter, box, text, colour)
+    painter.setFont(usual)
+
+
+def fill_bars(painter: QPainter, shares: Floats, scale: TimeScale, foot: float, height: float, colour: str) -> None:
+    """In each pixel column a bar of this share of the height."""
+    tops = (foot - np.rint(np.nan_to_num(shares) * height)).tolist()
+    painter.setPen(QColor(colour))
+    painter.drawLines([QLineF(x, foot - 1, x, top) for x, top in enumerate(tops, int(scale.left)) if top < foot])
 
 
 def baseline(metrics: QFontMetrics, middle: float) -> int:

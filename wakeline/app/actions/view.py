@@ -126,8 +126,8 @@ ACTIONS = (
     _switch("context", "Context around the page", "Show a little of the epochs either side, greyed."),
     _switch(
         "second_hypnogram",
-        "Second hypnogram",
-        "Stack another scoring's stages under yours in the night strip.",
+        "Differences on the hypnogram",
+        "Mark the epochs that the other side stages differently, in the night strip.",
         group=60,
     ),
     _switch("spectrogram", "Spectrogram", "Show the EEG's spectrum through the night under the hypnogram.", group=60),

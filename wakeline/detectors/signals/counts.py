@@ -21,7 +21,7 @@ FILTER = (
     Parameter("order", "Filter order", 1.0, "How steep the band's edges are.", "", 1, 4, 1, slow=True, advanced=True),
 )
 _FOR_RAW_ONLY = ("scale", "offset", "level", *(parameter.name for parameter in FILTER))
-_LOWEST_RATE = 10.0
+LOWEST_RATE = 10.0
 _HIGHEST_EDGE = 0.45  # Of the sampling rate.
 
 
@@ -63,9 +63,9 @@ class ActivityCounts(Detector):
             return (
                 f"{self.id} needs counts in epochs of 1 to {longest:g} s, but those of {z.label!r} last {length:g} s."
             )
-        if z.rate >= _LOWEST_RATE:
+        if z.rate >= LOWEST_RATE:
             return None
-        lack = f" needs {_LOWEST_RATE:g} Hz or more, but {z.label!r} has {z.rate:g} Hz."
+        lack = f" needs {LOWEST_RATE:g} Hz or more, but {z.label!r} has {z.rate:g} Hz."
         return Message(DetectorName(self.id), lack, " Use ", DetectorName("ess"), " or ", DetectorName("wrist"), ".")
 
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 
 from wakeline.model import Floats, Gaps, Hypnogram
@@ -12,7 +12,7 @@ from wakeline.model.hypnogram import is_sleep
 from wakeline.model.stretches import columns
 from wakeline.review.display.days import STEP, Day, seconds_asleep
 from wakeline.viewmodel.theme import Theme
-from wakeline.widgets.strokes import RIGHT, fill_spans, write
+from wakeline.widgets.strokes import RIGHT, fill_bars, fill_spans, write
 from wakeline.widgets.time_scale import TimeScale
 
 _SLEEP_LINE = 4
@@ -85,6 +85,4 @@ def _paint_bars(painter: QPainter, scale: TimeScale, activity: Floats, foot: int
     under = ((scale.start + np.arange(len(tallest)) / scale.per_second) // STEP).astype(int)
     inside = (under >= 0) & (under < len(activity))
     tallest[inside] = np.fmax(tallest[inside], activity[under[inside]])
-    tops = (foot - np.rint(tallest[:-1] * height)).tolist()
-    painter.setPen(QColor(theme.motion))
-    painter.drawLines([QLineF(x, foot - 1, x, top) for x, top in enumerate(tops, int(scale.left)) if top < foot])
+    fill_bars(painter, tallest[:-1], scale, foot, height, theme.motion)

@@ -13,7 +13,7 @@ from wakeline.widgets.time_scale import TimeScale
 class Band:
     """`paint` draws the names and the plot from y = 0. Its picture is kept for as long as `inputs` are equal.
 
-    `says` is what the tooltip tells of a time.
+    `says` is what the tooltip tells of a time, and `legend` what it tells over the names.
     """
 
     name: str
@@ -21,6 +21,7 @@ class Band:
     inputs: object
     paint: Callable[[QPainter, TimeScale], None]
     says: Callable[[float], str] = lambda _: ""
+    legend: str = ""
 
 
 def name_box(scale: TimeScale, top: float, height: float) -> QRectF:

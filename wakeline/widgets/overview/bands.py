@@ -1,5 +1,7 @@
 """The rows of the whole-night strip, from the top, and what lies under and over each."""
 
+from collections.abc import Collection
+
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
@@ -9,26 +11,36 @@ from wakeline.model import stretches
 from wakeline.review.display.quality import left_out, trace_quality
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.overview.band import Band
-from wakeline.widgets.overview.hypnograms import hypnogram_bands
-from wakeline.widgets.overview.marks import CLOCK, REVIEWED, clock_band, clock_ticks, marks_band, reviewed_band
+from wakeline.widgets.overview.hypnograms import hypnogram_band
+from wakeline.widgets.overview.marks import CLOCK, SEEN, clock_band, clock_ticks, marks_bands, seen_band
 from wakeline.widgets.overview.spectrogram import spectrogram_bands
 from wakeline.widgets.overview.trends import trend_bands
+from wakeline.widgets.page.layout import ROOMY
 from wakeline.widgets.strokes import fill_spans, tint
 from wakeline.widgets.time_scale import TimeScale
 
 _MOST_NAMED = 6
+# Whether the bands are roomy, and whether the rows of ticks have names; from the most height to the least.
+_SIZES = ((True, True), (False, True), (False, False))
 
 
-def bands_of(vm: ViewModel, line: int, *, roomy: bool) -> list[Band]:
-    """`line` is the height of a line of text. The clock is the last."""
-    return [
-        *hypnogram_bands(vm, line, roomy=roomy),
-        *spectrogram_bands(vm, line, roomy=roomy),
-        *trend_bands(vm, line, roomy=roomy),
-        marks_band(vm, line, roomy=roomy),
-        reviewed_band(vm),
-        clock_band(vm, line),
-    ]
+def bands_of(vm: ViewModel, line: int, window: int, room: int, asked_for: Collection[str]) -> list[Band]:
+    """From the top; the clock is the last. `line` is the height of a line of text, and `window` that of the window.
+
+    The traces come first. To stay within `room` the bands get lower, and then the position, the SpO2 and the
+    spectrogram give way in turn, except for those that the user has just `asked_for`.
+    """
+    foot = [seen_band(vm), clock_band(vm, line)]
+    for roomy, named in _SIZES if window > ROOMY else _SIZES[1:]:
+        first, marks = hypnogram_band(vm, line, roomy=roomy), marks_bands(vm, line, named=named)
+        more = [*spectrogram_bands(vm, line, roomy=roomy), *trend_bands(vm, line, roomy=roomy)]
+        if (spare := room - sum(band.height for band in (first, *more, *marks, *foot))) >= 0:
+            break
+    for band in more[::-1]:
+        if spare < 0 and band.name not in asked_for:
+            more.remove(band)
+            spare += band.height
+    return [first, *more, *marks, *foot]
 
 
 def paint_band(painter: QPainter, vm: ViewModel, band: Band, scale: TimeScale) -> None:
@@ -36,7 +48,7 @@ def paint_band(painter: QPainter, vm: ViewModel, band: Band, scale: TimeScale) -
     painter.fillRect(QRectF(0, 0, scale.left, band.height), QColor(theme.panel))
     painter.fillRect(QRectF(scale.left, 0, right, band.height), QColor(theme.paper))
     painter.fillRect(QRectF(scale.left - 1, 0, 1, band.height), QColor(theme.rule))
-    if band.name in (REVIEWED, CLOCK):
+    if band.name in (SEEN, CLOCK):
         band.paint(painter, scale)
         return
     for time in clock_ticks(vm, scale)[1]:

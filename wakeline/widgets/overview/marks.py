@@ -1,50 +1,62 @@
-"""The strip's ticks for found, missed and extra arousals, and its clock with what has been reviewed."""
+"""The strip's ticks for found, missed and extra arousals, and its clock with the epochs that have been seen."""
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from wakeline.model import AROUSAL, Detection, Spans
-from wakeline.review.queue.items import DISPUTED, EXTRA, FOUND, MISSED
+from wakeline.agreement import Status
+from wakeline.model import AROUSAL, Spans
+from wakeline.review.queue.items import EXTRA, FOUND, MISSED
+from wakeline.viewmodel.marks import lane_marks
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.theme import SIGNS
+from wakeline.viewmodel.wording import category_name
 from wakeline.widgets.overview.band import Band, name_box
-from wakeline.widgets.strokes import RIGHT, fill_spans, write
+from wakeline.widgets.strokes import RIGHT, fill_spans, write, write_name
 from wakeline.widgets.time_scale import TimeScale, tick_step, tick_times
 
-CLOCK, REVIEWED = "clock", "reviewed"
-_LABELLED = "arousals"
+CLOCK, SEEN = "clock", "seen"
 _BAR = 3
 
 
-def marks_band(vm: ViewModel, line: int, *, roomy: bool) -> Band:
-    """Each category has its own named row, so colour is not what tells them apart."""
-    review, rows, step = vm.night, _mark_rows(vm), line - (0 if roomy else 2)
-    # Room is kept for what a detector will bring, so that the page does not jump when it is done.
-    expected = 1 if review.blind else 3 if len(review.reference.scoring.spans(AROUSAL)) else 2
+def marks_bands(vm: ViewModel, line: int, *, named: bool) -> list[Band]:
+    """Each category has a row of its own, so colour is not what tells them apart. Low rows have only their signs."""
+    rows, theme = _mark_rows(vm), vm.theme
+    names = {category: category_name(vm, category).capitalize() or "Arousals" for category in rows}
+    named = named or len(rows) == 1
+    step = line if named else (line + 5) // max(len(rows), 1)
+    height = len(rows) * step + 2
 
     def paint(painter: QPainter, scale: TimeScale) -> None:
-        for place, (name, spans) in enumerate(rows.items()):
-            top, colour = 2 + place * step, vm.theme.status(name)
+        if not named:
+            write(painter, name_box(scale, 0, height), "Arousals", theme.ink)
+        for place, (category, spans) in enumerate(rows.items()):
+            top, colour = 2 + place * step, theme.status(category)
             box = name_box(scale, top - 1, step)
-            write(painter, box, name.capitalize(), colour)
-            write(painter, box, SIGNS.get(name, ""), colour, RIGHT)
-            fill_spans(painter, spans.onset, spans.end, scale, top, step - 2, QColor(colour))
+            if named:
+                write_name(painter, box.adjusted(0, 0, -line, 0), names[category], colour)
+            else:
+                box = name_box(scale, place * (height - line) / (len(rows) - 1), line)
+                box.adjust(0, 0, (place + 1 - len(rows)) * line, 0)
+            write(painter, box, SIGNS.get(category, ""), colour, RIGHT)
+            fill_spans(painter, spans.onset, spans.end, scale, top, step - (2 if named else 1), QColor(colour))
 
-    inputs = [(name, spans.onset.tobytes(), spans.end.tobytes()) for name, spans in rows.items()]
-    return Band("marks", max(expected, len(rows)) * step + 1, inputs, paint)
+    inputs = [(names[category], spans.onset.tobytes(), spans.end.tobytes()) for category, spans in rows.items()]
+    legend = "Ticks, from the top: " + ", ".join(
+        f"{SIGNS.get(c, '')} {name}".strip().lower() for c, name in names.items()
+    )
+    return [Band("marks", height, inputs, paint, legend="" if named else f"{legend}.")] if rows else []
 
 
-def reviewed_band(vm: ViewModel) -> Band:
-    """The top of the clock, as a band of its own since every verdict changes it."""
-    reviewed, theme = vm.seen, vm.theme
+def seen_band(vm: ViewModel) -> Band:
+    """The top of the clock, as a band of its own since most turns change it."""
+    seen, theme = vm.seen, vm.theme
 
     def paint(painter: QPainter, scale: TimeScale) -> None:
         painter.fillRect(QRectF(scale.left, 0, scale.width + 1, _BAR), QColor(theme.panel))
-        for time in clock_ticks(vm, scale)[1]:
-            painter.fillRect(QRectF(scale.x(time), 0, 1, _BAR), QColor(theme.rule))
-        fill_spans(painter, reviewed.onset, reviewed.end, scale, 0, _BAR, QColor(theme.accent))
+        fill_spans(painter, seen.onset, seen.end, scale, 0, _BAR, QColor(theme.accent))
 
-    return Band(REVIEWED, _BAR, (reviewed.onset.tobytes(), reviewed.end.tobytes()), paint)
+    legend = "The line over the clock is the epochs that you have seen."
+    return Band(SEEN, _BAR, (seen.onset.tobytes(), seen.end.tobytes()), paint, legend=legend)
 
 
 def clock_band(vm: ViewModel, line: int) -> Band:
@@ -53,8 +65,8 @@ def clock_band(vm: ViewModel, line: int) -> Band:
     def paint(painter: QPainter, scale: TimeScale) -> None:
         painter.fillRect(QRectF(scale.left, 0, scale.width + 1, line), QColor(theme.panel))
         is_whole = scale.stop - scale.start >= vm.night.recording.duration
-        title = "Zoomed in" if not is_whole else "Reviewed" if is_begun else "Whole night"
-        write(painter, name_box(scale, -1, line), title, theme.accent if title == "Reviewed" else theme.faint)
+        title = "Zoomed in" if not is_whole else "Seen" if is_begun else "Whole night"
+        write(painter, name_box(scale, -1, line), title, theme.accent if title == "Seen" else theme.faint)
         step, times = clock_ticks(vm, scale)
         for time in times:
             x, text = scale.x(time), vm.clock(time + 1e-4)
@@ -72,17 +84,13 @@ def clock_ticks(vm: ViewModel, scale: TimeScale) -> tuple[float, list[float]]:
 
 
 def _mark_rows(vm: ViewModel) -> dict[str, Spans]:
-    review = vm.night
-    comparison = review.comparison(review.shown_pair)
+    """By category. Labels that are compared with nothing have none."""
+    review, (name, other) = vm.night, vm.night.shown_pair
+    comparison, labels = review.comparison(review.shown_pair), review.layers[name].scoring.spans(AROUSAL)
     if comparison and (events := comparison.events):
         return {FOUND: events.found, MISSED: events.missed, EXTRA: events.extra}
-    rows = {_LABELLED: review.corrected.spans(AROUSAL)}
-    if comparison is None:
-        return rows
-    if isinstance(comparison.test, Detection) and len(comparison.test.events):
-        rows["detected"] = comparison.test.events
-    if agreement := comparison.stages or comparison.sleep_wake:
-        grid = comparison.reference.hypnogram
-        onsets = grid.onsets[agreement.differs]
-        rows[DISPUTED] = Spans.of(onsets, onsets + grid.epoch_length)
-    return {name: spans for name, spans in rows.items() if len(spans) or name != _LABELLED} or rows
+    rows = {"": labels} if len(labels) else {}
+    marks = lane_marks(review, other) if other else None
+    if marks and (marks.kind == AROUSAL or Status.EXTRA in marks.status):
+        rows[EXTRA] = marks.spans.select(marks.status == Status.EXTRA)
+    return rows

@@ -12,7 +12,7 @@ from wakeline.review.display.spectra import Spectrogram
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.overview.band import Band, clip_to_plot, name_box
 from wakeline.widgets.page.gutter import short_title
-from wakeline.widgets.strokes import RIGHT, write
+from wakeline.widgets.strokes import RIGHT, write, write_name
 from wakeline.widgets.time_scale import TimeScale
 
 # From dark blue to yellow and ever lighter, so it reads without colour vision.
@@ -36,12 +36,8 @@ def spectrogram_bands(vm: ViewModel, line: int, *, roomy: bool) -> list[Band]:
 
     def paint(painter: QPainter, scale: TimeScale) -> None:
         write(painter, name_box(scale, height / 2 - line, line), "Spectrum", vm.theme.ink)
-        write(
-            painter,
-            name_box(scale, height / 2, line).adjusted(0, 0, -2 * line, 0),
-            short_title(trace),
-            vm.theme.faint,
-        )
+        box = name_box(scale, height / 2, line).adjusted(0, 0, -line, 0)
+        write_name(painter, box, short_title(trace), vm.theme.faint)
         if spectrogram:
             write(painter, name_box(scale, 0, line), f"{spectrogram.top:.0f} Hz", vm.theme.faint, RIGHT)
             write(painter, name_box(scale, height - line, line), "0", vm.theme.faint, RIGHT)

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QEvent, QRect, QRectF, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QRect, QRectF, Qt, QTimer
 from PySide6.QtGui import (
     QColor,
     QFontMetrics,
@@ -24,11 +24,13 @@ from wakeline.widgets.guard import guarded
 from wakeline.widgets.overview.band import Band
 from wakeline.widgets.overview.bands import bands_of, paint_band, unusable_says
 from wakeline.widgets.page.frame import gutter_width, page_font
+from wakeline.widgets.page.layout import wanted_height
 from wakeline.widgets.strokes import tint
 from wakeline.widgets.time_scale import TimeScale
 
 _SHORTEST = 300.0
-_ROOMY = 850
+_OPTIONAL = {"spectrogram": "the spectrogram", "night_spo2": "SpO2", "night_position": "position"}
+"""The bands that give way to the traces, by their switches in `Display`."""
 _HOW = "Click or drag to go there. The wheel zooms; a double click shows the whole night again."
 
 
@@ -44,6 +46,8 @@ class Overview(QWidget):
         self._pictures: dict[str, tuple[object, QPixmap]] = {}
         self._left_out: object = None
         self._cursor = QRect()
+        self._shared = 0
+        self._display, self._asked_for = vm.display, set[str]()
         self._font = page_font(self.font())
         self._metrics = QFontMetrics(self._font)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -54,7 +58,8 @@ class Overview(QWidget):
         vm.opened.connect(self.zoom_out)
         for signal in vm.changes:
             signal.connect(self._redraw)
-        vm.restyled.connect(self._redraw)
+        vm.restyled.connect(self._restyled)
+        vm.grew.connect(self._redraw)
         vm.arrived.connect(self._redraw)
         vm.moved.connect(self._moved)
 
@@ -93,11 +98,15 @@ class Overview(QWidget):
         self._redraw()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if self.vm.review and event.position().x() >= self.time_scale.left:
-            self.vm.go(self.vm.paging.to_time(self.vm.view, self.time_scale.time(event.position().x())))
+        self._go(event, skimming=False)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self.mousePressEvent(event)
+        self._go(event, skimming=True)
+
+    def _go(self, event: QMouseEvent, *, skimming: bool) -> None:
+        if self.vm.review and event.position().x() >= self.time_scale.left:
+            time = self.time_scale.time(event.position().x())
+            self.vm.go(self.vm.paging.to_time(self.vm.view, time), skimming=skimming)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.zoom_out()
@@ -114,17 +123,41 @@ class Overview(QWidget):
 
     def tip_at(self, x: float) -> str:
         if x < self.time_scale.left:
-            return _HOW
+            return "\n".join(filter(None, [_HOW, *(band.legend for band in self.bands), self._no_room_text()]))
         time, paging = self.time_scale.time(x), self.vm.paging
         place = f"{self.vm.clock(time)}, epoch {paging.number(paging.grid.index_at(time))}"
         return "\n".join(filter(None, [place, *(band.says(time) for band in self.bands), unusable_says(self.vm, time)]))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """The window has the strip watch the page under it, with which it shares its height."""
+        if isinstance(event, QResizeEvent) and (shared := self.height() + event.size().height()) != self._shared:
+            self._shared = shared
+            self._redraw()
+        return False
+
+    def _no_room_text(self) -> str:
+        shown, line = {band.name for band in self.bands}, self._metrics.height()
+        wanted = bands_of(self.vm, line, 0, 0, _OPTIONAL)
+        lacking = ", ".join(_OPTIONAL[band.name] for band in wanted if band.name not in shown)
+        return (
+            lacking
+            and f"Left out to make room for the traces: {lacking}. Switch it off and on in View to show it anyway."
+        )
+
+    def _restyled(self) -> None:
+        before, self._display = self._display, self.vm.display
+        self._asked_for |= {name for name in _OPTIONAL if getattr(self._display, name) and not getattr(before, name)}
+        self._redraw()
 
     def _redraw(self) -> None:
         if self.vm.review is None:
             self.bands, self._pictures = [], {}
             return
         shape = [(band.name, band.height) for band in self.bands]
-        self.bands = bands_of(self.vm, self._metrics.height(), roomy=self.window().height() > _ROOMY)
+        line, window = self._metrics.height(), self.window().height()
+        # The page's scroll bar takes about a line.
+        room = self._shared - wanted_height(self.vm, line, window) - line - 3
+        self.bands = bands_of(self.vm, line, window, room, self._asked_for)
         self._left_out = left_out(self.vm.night)
         self.setFixedHeight(sum(band.height for band in self.bands))
         top, scale, reshaped = 0, self.time_scale, shape != [(band.name, band.height) for band in self.bands]
@@ -178,7 +211,7 @@ class Overview(QWidget):
             half = (self.span[1] - self.span[0]) / 2
             self.span = (middle - half, middle + half)
             self.zoom(1.0, middle)
-        self._follow_cursor()
+        self._redraw()
 
     def _follow_cursor(self) -> None:
         if (box := self._cursor_box()) != self._cursor:

@@ -31,7 +31,7 @@ def _channels(review: Review) -> list[Channel]:
 
 
 def trend_bands(vm: ViewModel, line: int, *, roomy: bool) -> list[Band]:
-    heights = {Kind.SPO2: 2 * line + 12 * roomy, Kind.POSITION: line + (8 if roomy else 2)}
+    heights = {Kind.SPO2: 2 * line + (12 if roomy else -2), Kind.POSITION: line + (8 if roomy else 2)}
     return [_band(vm, channel, heights[channel.kind], line) for channel in shown_trends(vm)]
 
 
@@ -66,7 +66,7 @@ def _band(vm: ViewModel, channel: Channel, height: int, line: int) -> Band:
         value = trend.at(time) if trend else math.nan
         return "" if math.isnan(value) else f"SpO2: {value:.0f} %" if is_spo2 else f"Position, as recorded: {value:.3g}"
 
-    return Band(title, height, (channel, trend), paint, says)
+    return Band("night_spo2" if is_spo2 else "night_position", height, (channel, trend), paint, says)
 
 
 def _limits(trend: Trend, *, is_spo2: bool) -> tuple[float, float]:

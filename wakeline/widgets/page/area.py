@@ -75,7 +75,7 @@ class PageArea(QWidget):
         self.row_bar.valueChanged.connect(self.page.scroll_rows)
         self.page.laid_out.connect(self._follow_rows)
         vm.opened.connect(self._follow_page)
-        follow(self, self._later.start, vm.moved)
+        follow(self, self._later.start, vm.moved, vm.grew)
         vm.restyled.connect(self._reveal_trace)
 
     def _step(self) -> float:
@@ -97,7 +97,8 @@ class PageArea(QWidget):
 
     def _scrolled(self, value: int) -> None:
         if self.vm.review:
-            self.vm.go(self.vm.paging.at(self._origin() + value * self._step(), self.vm.view.length))
+            view = self.vm.paging.at(self._origin() + value * self._step(), self.vm.view.length)
+            self.vm.go(view, skimming=self.time_bar.isSliderDown())
 
     def _follow_rows(self) -> None:
         if frame := self.page.frame:

@@ -11,7 +11,7 @@ from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.time_scale import TimeScale
 
-STAGE, SCORING, DETECTOR = "stage", "scoring", "detector"
+STAGE, SCORING, DETECTOR, COUNTS = "stage", "scoring", "detector", "counts"
 
 
 class Screen(NamedTuple):
@@ -29,6 +29,10 @@ class Lane:
     name: str
     top: int
     height: int
+
+    @property
+    def bottom(self) -> int:
+        return self.top + self.height
 
 
 @dataclass(frozen=True)
@@ -110,7 +114,7 @@ class Frame:
         return self.slow if self.slow and y >= self.slow.axis else self.main
 
     def lane_at(self, y: float) -> Lane | None:
-        return next((lane for lane in self.lanes if lane.top <= y < lane.top + lane.height), None)
+        return next((lane for lane in self.lanes if lane.top <= y < lane.bottom), None)
 
     def row_at(self, y: float) -> Row | None:
         return next((row for row in self.rows if row.top <= y < row.bottom), None)

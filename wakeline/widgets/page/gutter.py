@@ -12,10 +12,11 @@ from wakeline.review.display.montage import LEVEL_KINDS, Trace, amount_text, sca
 from wakeline.viewmodel.marks import source_title
 from wakeline.viewmodel.model import Task, ViewModel
 from wakeline.widgets.page.columns import signal_of
-from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Pane, Row
+from wakeline.widgets.page.counts import FULL_BAR
+from wakeline.widgets.page.frame import COUNTS, DETECTOR, SCORING, Frame, Lane, Pane, Row
 from wakeline.widgets.page.placing import pixels_per_unit, round_amount
 from wakeline.widgets.page.traces import Drawn
-from wakeline.widgets.strokes import LEFT, RIGHT, tint, write
+from wakeline.widgets.strokes import LEFT, RIGHT, tint, write, write_name
 
 _INDENT = 8
 _BAR_ROOM = 13
@@ -25,7 +26,7 @@ def gutter_inputs(vm: ViewModel, frame: Frame) -> object:
     """All that `paint_gutter` takes from the review."""
     review = vm.night
     titles = [source_title(review, lane.name) for lane in frame.lanes if lane.role == DETECTOR]
-    return review.recording, review.active, review.editing.name, review.shown_pair, review.blind, titles
+    return review.recording, review.active, review.editing.name, review.shown_pair, review.task, titles
 
 
 def paint_gutter(painter: QPainter, vm: ViewModel, frame: Frame) -> None:
@@ -84,13 +85,22 @@ def _name_lane(painter: QPainter, vm: ViewModel, lane: Lane, box: QRectF) -> Non
     elif lane.role == SCORING:
         name, bold = lane.name, lane.name == review.editing.name
         tags = ["reference", "ref."] if lane.name == review.reference.name and review.task == Task.TUNE else []
+    elif lane.role == COUNTS:
+        _name_counts(painter, vm, box)
+        return
     else:
         name, bold = "Stage", False
     metrics = painter.fontMetrics()
     room = box.width() - metrics.horizontalAdvance(name) * 1.15 - 4
     write(painter, box, next((t for t in tags if metrics.horizontalAdvance(t) < room), ""), vm.theme.faint, RIGHT)
-    # Bold letters are wider, and a whole name matters more than the emphasis.
-    write(painter, box, name, vm.theme.ink if bold else vm.theme.faint, bold=bold and room > -4)
+    write_name(painter, box, name, vm.theme.ink if bold else vm.theme.faint, bold=bold)
+
+
+def _name_counts(painter: QPainter, vm: ViewModel, box: QRectF) -> None:
+    line = painter.fontMetrics().height()
+    first = QRectF(box.left(), box.center().y() - line, box.width(), line)
+    write_name(painter, first, "Activity counts", vm.theme.motion, bold=True)
+    write_name(painter, first.translated(0, line), f"0–{FULL_BAR}, √ scale", vm.theme.faint)
 
 
 def _name_slow_pane(painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane) -> None:
@@ -107,7 +117,7 @@ def _name_row(painter: QPainter, vm: ViewModel, frame: Frame, row: Row) -> None:
     if row.index == vm.trace:
         painter.fillRect(QRectF(0, row.top, frame.left - 1, row.height), tint(theme.accent, 40))
     painter.fillRect(QRectF(0, row.bottom - 1, frame.left, 1), tint(theme.rule, 90))
-    write(painter, _text_boxes(frame, row)[0], _row_name(trace, kind), colour, bold=True)
+    write_name(painter, _text_boxes(frame, row)[0], _row_name(trace, kind), colour, bold=True)
     if kind in LEVEL_KINDS and not trace.per_mm:
         return
     gain = pixels_per_unit(trace, row, frame.screen)

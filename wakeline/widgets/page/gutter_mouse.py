@@ -100,7 +100,7 @@ class ResizeRow:
         self._montage, self._shares = vm.montage, row_shares(vm)
 
     def move(self, point: QPointF) -> None:
-        frame, row, least = self.frame, self.row, least_row(self.frame.screen)
+        frame, row, least = self.frame, self.row, least_row(self.frame.screen.line)
         heights = {each.index: float(each.height) for each in frame.rows}
         # In a scrolled list the rows below are pushed off the page instead.
         below = [] if frame.hidden_rows else [each.index for each in frame.rows if each.top > row.top]

@@ -10,17 +10,18 @@ from wakeline.agreement import Status
 from wakeline.model import AROUSAL, BEAT, SLEEP_WAKE, Hypnogram, Ints, Stage
 from wakeline.review.derived import derived
 from wakeline.review.edits.kinds import event_kind
-from wakeline.review.queue.items import MISSED, NEAR, REJECTED, Item
+from wakeline.review.queue.items import NEAR, REJECTED, Item
 from wakeline.review.review import Review
 from wakeline.viewmodel.hosts import TOLD_BY_ROW
-from wakeline.viewmodel.marks import Marks, detector_marks, near_marks, scoring_marks
+from wakeline.viewmodel.marks import NEAR_STATUS, Marks, detector_marks, near_marks, scoring_marks
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.theme import Theme
 from wakeline.viewmodel.viewport import Viewport
 from wakeline.viewmodel.wording import standing
-from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Pane, time_scale
-from wakeline.widgets.page.stages import names_own_stages, paint_stages
-from wakeline.widgets.strokes import CENTRE, fill_spans, fill_stages, tint, write
+from wakeline.widgets.page.counts import paint_counts
+from wakeline.widgets.page.frame import COUNTS, DETECTOR, SCORING, STAGE, Frame, Lane, Pane, time_scale
+from wakeline.widgets.page.stages import name_runs, names_own_stages, paint_stages
+from wakeline.widgets.strokes import CENTRE, fill_spans, fill_stages, tint, write, write_fitting
 from wakeline.widgets.time_scale import TimeScale
 
 # With more events than this on a page, each is a plain bar: there would be no room for more anyway.
@@ -28,7 +29,8 @@ _MOST_BOXES = 60
 _STAGE_STRIP = 3
 _EARLY = "This page is ready. Computing the rest of the night…"
 
-Caption = tuple[QRectF, str]
+Caption = tuple[QRectF, list[str]]
+"""A place, and the words for it from the fullest to the shortest."""
 
 
 def lane_marks(vm: ViewModel, lane: Lane) -> tuple[Marks, ...]:
@@ -55,19 +57,14 @@ def shown_indices(vm: ViewModel, marks: Marks, start: float, stop: float) -> Int
     return indices
 
 
-def paint_lanes(painter: QPainter, vm: ViewModel, frame: Frame, view: Viewport) -> None:
-    theme, scale = vm.theme, time_scale(vm, frame, frame.main, view)
+def paint_lanes(painter: QPainter, vm: ViewModel, frame: Frame, scale: TimeScale) -> None:
+    theme = vm.theme
     painter.fillRect(frame.band(frame.axis_height, frame.main.top), QColor(theme.paper))
+    painters = {STAGE: paint_stages, SCORING: _paint_scoring, DETECTOR: _paint_detector, COUNTS: paint_counts}
     for lane in frame.lanes:
-        if lane.role == SCORING:
-            _paint_scoring(painter, vm, lane, scale)
-        elif lane.role == DETECTOR:
-            _paint_detector(painter, vm, lane, scale)
-        else:
-            paint_stages(painter, vm, lane, scale, view)
+        painters[lane.role](painter, vm, lane, scale)
         is_last = lane is frame.lanes[-1]
-        bottom = lane.top + lane.height
-        painter.fillRect(frame.band(bottom - 1, bottom), QColor(theme.rule if is_last else theme.grid))
+        painter.fillRect(frame.band(lane.bottom - 1, lane.bottom), QColor(theme.rule if is_last else theme.grid))
 
 
 def paint_slow_header(painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane, view: Viewport) -> None:
@@ -82,8 +79,9 @@ def paint_slow_header(painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane
         left = max(scale.x(event.onset), scale.left)
         box = QRectF(left, top, (scale.x(following.onset) if following else frame.width) - left, pane.top - top)
         painter.fillRect(QRectF(left, top + 2, 2, box.height() - 2), QColor(theme.event(event.kind)))
-        text = f"{event.label or event_kind(event.kind).title} · {event.duration:.0f} s"
-        write(painter, box.adjusted(5, 0, -4, 0), text, theme.ink)
+        title = event_kind(event.kind).title
+        texts = [f"{event.label or title} · {event.duration:.0f} s", event.label or title, title, title[0]]
+        write_fitting(painter, box.adjusted(5, 0, -4, 0), texts, theme.ink)
 
 
 def _paint_scoring(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale) -> None:
@@ -101,12 +99,14 @@ def _paint_scoring(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScal
 
 def _paint_named_stages(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale, grid: Hypnogram) -> None:
     named = grid.epoch_length * scale.per_second >= 40
-    fill_stages(painter, vm.theme, grid, scale, lane.top + 1, lane.height - 3, 60 if named else 200)
+    fill_stages(painter, vm.theme, grid, scale, lane.top + 1, lane.height - 3, 60 if named else 255)
+    if not named:
+        name_runs(painter, vm, grid, scale, lane)
     for index in range(grid.index_at(scale.start), grid.index_at(scale.stop) + 1) if named else ():
         onset, end = max(grid.epoch_onset(index), scale.start), min(grid.epoch_onset(index + 1), scale.stop)
         if grid.stage(index) != Stage.UNSCORED:
             box = scale.box(onset, end, lane.top, lane.height - 2)
-            write(painter, box, grid.stage(index).text, vm.theme.ink, CENTRE)
+            write_fitting(painter, box, [grid.stage(index).text], vm.theme.ink, CENTRE)
 
 
 def _paint_detector(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale) -> None:
@@ -146,7 +146,8 @@ def _paint_waiting(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScal
 
 
 def _paint_marks(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale, marks: Marks) -> None:
-    indices = shown_indices(vm, marks, scale.start, scale.stop)
+    if not len(indices := shown_indices(vm, marks, scale.start, scale.stop)):
+        return
     if len(indices) <= _MOST_BOXES and marks.kind != BEAT and scale.per_second >= 2:
         boxed = _boxed(vm, marks, indices)
         # Long events first, so that short ones inside them stay visible.
@@ -155,11 +156,15 @@ def _paint_marks(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale,
             line = scale.box(event.onset, event.end, lane.top + lane.height // 2 - 2, 3)
             painter.fillRect(line, tint(vm.theme.event(event.kind), 90))
         captions = [_paint_mark(painter, vm, lane, scale, marks, index) for index in order if index in boxed]
-        _write_captions(painter, vm, captions)
+        _write_captions(painter, vm, captions, [scale.x(marks.spans.onset[index]) for index in boxed])
         return
     # Height tells them apart as well as colour: found low, missed and extra full.
     theme, full = vm.theme, lane.height - 5
-    looks = {Status.IGNORED: (theme.label, 0.7), Status.FOUND: (theme.found, 0.45)}
+    looks = {
+        NEAR_STATUS: (theme.status(NEAR), 0.2),
+        Status.IGNORED: (theme.label, 0.7),
+        Status.FOUND: (theme.found, 0.45),
+    }
     for status, (colour, share) in (looks | {Status.MISSED: (theme.missed, 1), Status.EXTRA: (theme.extra, 1)}).items():
         spans = marks.spans.select(indices[marks.status[indices] == status])
         top = lane.top + 2 + full * (1 - share) / 2
@@ -190,7 +195,7 @@ def _paint_mark(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale, 
         box.setRight(min(box.right(), scale.x(vm.replay_time)))
     name = standing(vm, item)
     selected = item.is_same(vm.cursor)
-    style = Qt.PenStyle.DashLine if item.category in (MISSED, NEAR) else Qt.PenStyle.SolidLine
+    style = Qt.PenStyle.DashLine if item.category == NEAR else Qt.PenStyle.SolidLine
     painter.fillRect(box, QColor(theme.paper))
     painter.setPen(QPen(QColor(colour), 2) if selected else QPen(QColor(colour), 1, style))
     painter.setBrush(tint(colour, 14 if name.endswith(REJECTED) else 80 if selected else 42))
@@ -199,9 +204,11 @@ def _paint_mark(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale, 
     if trigger is not None:
         _paint_trigger(painter, vm, box, trigger, colour)
     event, kind = marks.events[index] if marks.events else None, event_kind(item.kind).title
-    words = [name]
-    words += [event.label or kind, event.note] if event else [] if item.category else [kind]
-    return _caption_place(box, scale, trigger), " · ".join(filter(None, words))
+    label = event.label if event and event.label.casefold() != kind.casefold() else ""
+    words = list(filter(None, [name, label or ("" if name else kind), event.note if event else ""]))
+    texts = [" · ".join(words[:count]) for count in range(len(words), 0, -1)]
+    least = painter.fontMetrics().horizontalAdvance(texts[-1])
+    return _caption_place(box, scale, trigger, least), [*texts, name[:1] if name else kind]
 
 
 def _paint_trigger(painter: QPainter, vm: ViewModel, box: QRectF, x: float, colour: str) -> None:
@@ -213,24 +220,22 @@ def _paint_trigger(painter: QPainter, vm: ViewModel, box: QRectF, x: float, colo
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
 
-def _caption_place(box: QRectF, scale: TimeScale, trigger: float | None) -> QRectF:
-    """In the box, clear of the trigger's circle; or after it, if it is too narrow to write in."""
-    left, right = max(box.left(), scale.left) + 4, box.right() - 2
+def _caption_place(box: QRectF, scale: TimeScale, trigger: float | None, least: int) -> QRectF:
+    """In the box, clear of the trigger's circle; or after it, if it has less room than `least`."""
+    edge = scale.left + scale.width
+    left, right = max(box.left(), scale.left) + 4, min(box.right(), edge) - 2
     if trigger is not None:
         left, right = max((left, min(right, trigger - 6)), (max(left, trigger + 8), right), key=lambda s: s[1] - s[0])
-    if right - left < 45:
-        left = max(box.right(), (trigger or 0) + 4) + 4
-        right = left + 220
+    if right - left < least and (after := max(box.right(), (trigger or 0) + 4) + 4) + least < edge:
+        left, right = after, edge
     return QRectF(left, box.top() - 1, right - left, box.height() + 2)
 
 
-def _write_captions(painter: QPainter, vm: ViewModel, captions: list[Caption]) -> None:
-    """From left to right. Words give way to the next event's, and those that begin together follow each other."""
-    captions = sorted(captions, key=lambda caption: caption[0].left())
+def _write_captions(painter: QPainter, vm: ViewModel, captions: list[Caption], starts: list[float]) -> None:
+    """From left to right. Words give way to the events that begin at `starts`, and to the words before them."""
     free = -np.inf
-    for box, text in captions:
-        later = (other.left() - 8 for other, _ in captions if other.left() > box.left() + 45)
-        box.setRight(min(box.right(), next(later, np.inf)))
+    for box, texts in sorted(captions, key=lambda caption: caption[0].left()):
+        box.setRight(min([box.right(), *(x - 3 for x in starts if x > box.left())]))
         box.setLeft(max(box.left(), free))
-        write(painter, box, text, vm.theme.ink)
-        free = box.left() + max(min(painter.fontMetrics().horizontalAdvance(text), box.width()), 0) + 12
+        if text := write_fitting(painter, box, texts, vm.theme.ink):
+            free = box.left() + painter.fontMetrics().horizontalAdvance(text) + 12

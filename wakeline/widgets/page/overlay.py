@@ -7,10 +7,10 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from wakeline.model import AROUSAL, ARTEFACT, BEAT, SLEEP_WAKE, Event, Kind
-from wakeline.review.queue.items import STAGES
+from wakeline.review.queue.items import EXTRA, NEAR, REJECTED, Item
 from wakeline.viewmodel.marks import Marks, event_of
 from wakeline.viewmodel.model import Ruler, ViewModel
-from wakeline.viewmodel.wording import item_text
+from wakeline.viewmodel.wording import item_text, standing
 from wakeline.widgets.page.axis import paint_readout, warning_text
 from wakeline.widgets.page.columns import signal_of
 from wakeline.widgets.page.frame import Frame, Pane, Row, time_scale
@@ -51,11 +51,7 @@ def paint_overlay(
 ) -> None:
     scale, readout, highlight = time_scale(vm, frame, pane), None, _highlight(vm, frame, draft)
     painter.setClipRect(frame.band(pane.top, pane.bottom))
-    if _is_crowded(vm, frame, scale):
-        _paint_crowd(painter, vm, frame, pane, scale)
-    else:
-        for placed in reversed(events_on_traces(vm, frame, pane, scale.start, scale.stop)):
-            _paint_event(painter, vm, pane, scale, placed)
+    _paint_events(painter, vm, frame, pane, scale)
     if not pane.slow:
         _paint_beats(painter, vm, frame, scale)
     if vm.replay_time is not None:
@@ -68,6 +64,9 @@ def paint_overlay(
     if vm.ruler and ruled and ruled in pane.rows and _paint_ruler(painter, vm, ruled, scale, vm.ruler, drawn):
         readout = (min(vm.ruler.start, vm.ruler.stop), ruler_text(vm, vm.ruler))
     painter.setClipRect(frame.extent(pane))
+    if not pane.slow and (item := vm.cursor) and not item.is_event:
+        lane = frame.lanes[0]
+        _paint_frame(painter, scale.box(item.onset, item.end, lane.top, lane.height - 1), _epochs_colour(vm, item))
     if readout:
         paint_readout(painter, vm, frame, pane, scale, scale.x(readout[0]), readout[1])
     if isinstance(draft, DropLine):
@@ -89,15 +88,30 @@ def _highlight(vm: ViewModel, frame: Frame, draft: Draft) -> Highlight | None:
     item, theme, hints = vm.cursor, vm.theme, list[str]()
     if isinstance(draft, Event):
         event, colour = draft, theme.accent
-    elif item is None or not (item.is_event or item.category):
+    elif item is None:
         return None
-    elif item.subject == STAGES:
-        return Highlight(item.onset, item.end, None, theme.status(item.category), item_text(vm, item))
+    elif not item.is_event:
+        # The page's own epoch has its frame in the stage lane, and needs no second one around all the traces.
+        if not item.category and item.onset <= vm.view.start + 1e-3 and item.end >= vm.view.stop - 1e-3:
+            return None
+        return Highlight(item.onset, item.end, None, _epochs_colour(vm, item), item_text(vm, item))
     else:
         event, hints, colour = event_of(vm.night, item), selection_hints(vm), colour_of(theme, item)
     host = vm.hosts.of(event.kind, event.channel)
     text = "   ".join([event_text(vm, event, host), *map(warning_text, hints)])
     return Highlight(event.onset, event.end, frame.row_of(host), colour, text)
+
+
+def _epochs_colour(vm: ViewModel, item: Item) -> str:
+    return vm.theme.status(item.category) if item.category else vm.theme.accent
+
+
+def _paint_events(painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane, scale: TimeScale) -> None:
+    if _is_crowded(vm, frame, scale):
+        _paint_crowd(painter, vm, frame, pane, scale)
+        return
+    for placed in reversed(events_on_traces(vm, frame, pane, scale.start, scale.stop)):
+        _paint_event(painter, vm, pane, scale, placed)
 
 
 def _is_crowded(vm: ViewModel, frame: Frame, scale: TimeScale) -> bool:
@@ -108,10 +122,14 @@ def _is_crowded(vm: ViewModel, frame: Frame, scale: TimeScale) -> bool:
 
 
 def _paint_event(painter: QPainter, vm: ViewModel, pane: Pane, scale: TimeScale, placed: Placed) -> None:
-    """The edited scoring's have whole edges, and the others' are dashed."""
+    """The edited scoring's have whole edges, and the others' are dashed. Near misses and rejected ones are dotted."""
     item, row = placed
     colour, (top, bottom) = colour_of(vm.theme, item), (row.top, row.bottom - 1) if row else (pane.top, pane.bottom)
     box = QRectF(scale.box(item.onset, item.end, top, bottom - top, 1).toRect())
+    if item.category == NEAR or (item.category == EXTRA and standing(vm, item).endswith(REJECTED)):
+        painter.setPen(QPen(tint(colour, 210), 0, Qt.PenStyle.DotLine))
+        painter.drawLines([QLineF(x, top, x, bottom) for x in {box.left(), box.right() - 1}])
+        return
     if item.kind == ARTEFACT:
         painter.fillRect(box, QBrush(tint(colour, 110), Qt.BrushStyle.Dense7Pattern))
     elif row or item.kind == AROUSAL or item.end - item.onset < vm.view.length / 2:
@@ -141,12 +159,17 @@ def _paint_crowd(painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane, sca
 
 
 def _paint_highlight(painter: QPainter, pane: Pane, scale: TimeScale, highlight: Highlight) -> None:
-    """A thick frame, which no other event has."""
     top, bottom = (row.top, row.bottom) if (row := highlight.row) else (pane.top, pane.bottom)
-    box = QRectF(scale.box(highlight.onset, highlight.end, top, bottom - top).toRect())
-    painter.setPen(QPen(QColor(highlight.colour), 2, j=Qt.PenJoinStyle.MiterJoin))
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.drawRect(box.adjusted(0, 1, 0, -1))
+    _paint_frame(painter, scale.box(highlight.onset, highlight.end, top, bottom - top), highlight.colour)
+
+
+def _paint_frame(painter: QPainter, box: QRectF, colour: str) -> None:
+    """The cursor's thick frame, which nothing else has."""
+    left, top, right, bottom = (round(each) for each in (box.left(), box.top(), box.right(), box.bottom()))
+    for x in (left - 1, right - 1):
+        painter.fillRect(x, top, 2, bottom - top, QColor(colour))
+    for y in (top, bottom - 2):
+        painter.fillRect(left, y, right - left, 2, QColor(colour))
 
 
 def _paint_replay(painter: QPainter, vm: ViewModel, pane: Pane, scale: TimeScale, now: float) -> None:

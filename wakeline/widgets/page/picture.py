@@ -40,6 +40,9 @@ class Picture:
     def is_whole(self) -> bool:
         return len(self.drawn) == len(self._frame.rows)
 
+    def forget(self) -> None:
+        self._page = self._evidence = None
+
     def holds(self, view: Viewport) -> bool:
         return self._page == (view.start, view.length)
 
@@ -47,7 +50,7 @@ class Picture:
         """`revision` differs whenever the review does."""
         vm, frame = self._vm, self._frame
         scale, item = time_scale(vm, frame, frame.main, view), vm.cursor
-        selected = item if item and item.onset <= scale.stop and item.end >= scale.start else None
+        selected = item if item and item.is_event and item.onset <= scale.stop and item.end >= scale.start else None
         marks = (view, revision, selected, vm.replay_time)
         if self.holds(view) and self._marks == marks:
             return
@@ -55,7 +58,7 @@ class Picture:
             if not self.holds(view):
                 self._draw_traces(painter, view)
             painter.setClipRect(frame.band(frame.axis_height, frame.main.top))
-            paint_lanes(painter, vm, frame, view)
+            paint_lanes(painter, vm, frame, scale)
             if (evidence := (self._page, evidence_inputs(vm, frame))) != self._evidence:
                 painter.setClipRect(frame.evidence)
                 paint_evidence(painter, self._pixels, vm, frame, scale)

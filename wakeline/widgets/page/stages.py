@@ -1,19 +1,20 @@
 """The stage lane: each epoch's stage as a large mark, with its number and what the other scorers say."""
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPen
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QFont, QPainter
 
-from wakeline.model import Scoring, Stage
+from wakeline.model import Hypnogram, Scoring, Stage
 from wakeline.review.queue.items import STAGES, UNSURE
 from wakeline.review.queue.verdicts import verdicts
 from wakeline.viewmodel.model import ViewModel
-from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.page.frame import Lane
-from wakeline.widgets.strokes import CENTRE, RIGHT, fill_stages, ink_on, write
+from wakeline.widgets.strokes import CENTRE, RIGHT, fill_stages, ink_on, stage_runs, write, write_fitting
 from wakeline.widgets.time_scale import TimeScale
 
+_NARROWEST_NAMED = 10
 
-def paint_stages(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale, view: Viewport) -> None:
+
+def paint_stages(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale) -> None:
     theme, epochs, grid = vm.theme, vm.paging.epochs, vm.night.corrected.hypnogram
     roomy = grid.epoch_length * scale.per_second >= 24
     fill_stages(painter, theme, grid, scale, lane.top, lane.height - 1, 60 if roomy else 255)
@@ -24,13 +25,16 @@ def paint_stages(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale,
         if index in epochs:
             doubted = any(v.onset < end - 1e-3 and v.end > onset + 1e-3 for v in unsure)
             _paint_epoch(painter, vm, index, box, doubted)
-    framed = vm.epochs if view == vm.view else range(0)
-    if framed and grid.index_at(view.start + 1e-3) != grid.index_at(view.stop - 1e-3):
-        painter.setPen(QPen(QColor(theme.accent), 2))
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.drawRect(
-            scale.box(grid.epoch_onset(framed[0]), grid.epoch_onset(framed[-1] + 1), lane.top + 1, lane.height - 3)
-        )
+    if not roomy:
+        name_runs(painter, vm, grid, scale, lane)
+
+
+def name_runs(painter: QPainter, vm: ViewModel, grid: Hypnogram, scale: TimeScale, lane: Lane) -> None:
+    """On a long page, so that colour is not all that tells the stages."""
+    for stage, onset, end in stage_runs(grid, scale):
+        if (end - onset) * scale.per_second > _NARROWEST_NAMED:
+            box = scale.box(onset, end, lane.top, lane.height - 1)
+            write_fitting(painter, box, [stage.text], ink_on(vm.theme.stage(stage)), CENTRE)
 
 
 def names_own_stages(scoring: Scoring) -> bool:
@@ -44,18 +48,22 @@ def _paint_epoch(painter: QPainter, vm: ViewModel, index: int, box: QRectF, doub
     text = ("–" if stage == Stage.UNSCORED else stage.text) + ("?" if doubted else "")
     painter.fillRect(QRectF(box.left(), box.top(), 1, box.height()), QColor(theme.paper))
     if box.width() < 4 * box.height():
-        write(painter, box, text, theme.ink, CENTRE, bold=True)
+        write_fitting(painter, box, [text, text[0]], theme.ink, CENTRE)
         return
     mark = _paint_mark(painter, box, text, theme.grid if stage == Stage.UNSCORED else theme.stage(stage))
     side = QRectF(box.left() + 7, box.top(), mark.left() - box.left() - 14, box.height())
     number = vm.paging.number(index)
     place = f"Epoch {number} of {len(vm.paging.epochs)}"
-    notes = ["not staged"] * (stage == Stage.UNSCORED) + ["unsure"] * doubted
-    notes += [f"was {was.text}"] * (was not in (stage, Stage.UNSCORED))
-    _write_fitting(painter, side, [" · ".join([place, *notes]), place, f"Epoch {number}", str(number)], theme.ink)
+    remarks = {
+        "not staged": stage == Stage.UNSCORED,
+        "unsure": doubted,
+        f"was {was.text}": was not in (stage, Stage.UNSCORED),
+    }
+    notes = [remark for remark, applies in remarks.items() if applies]
+    write_fitting(painter, side, [" · ".join([place, *notes]), place, f"Epoch {number}", str(number)], theme.ink)
     others = _other_stages(vm, index, stage)
     shorter = [" · ".join(others[:count]) for count in range(len(others), 0, -1)]
-    _write_fitting(painter, side.translated(mark.right() - box.left(), 0), shorter, theme.ink, right=True)
+    write_fitting(painter, side.translated(mark.right() - box.left(), 0), shorter, theme.ink, RIGHT)
 
 
 def _paint_mark(painter: QPainter, epoch: QRectF, text: str, colour: str) -> QRectF:
@@ -83,9 +91,3 @@ def _other_stages(vm: ViewModel, index: int, own: Stage) -> list[str]:
         if name != review.editing.name and not names_own_stages(scoring) and stage != Stage.UNSCORED:
             said.append((stage == own, f"{'' if own in (stage, Stage.UNSCORED) else '≠ '}{name}: {stage.text}"))
     return [text for _, text in sorted(said, key=lambda pair: pair[0])]
-
-
-def _write_fitting(painter: QPainter, box: QRectF, texts: list[str], colour: str, *, right: bool = False) -> None:
-    metrics = painter.fontMetrics()
-    if text := next((text for text in texts if metrics.horizontalAdvance(text) < box.width()), ""):
-        write(painter, box, text, colour, RIGHT) if right else write(painter, box, text, colour)

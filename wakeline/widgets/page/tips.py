@@ -10,7 +10,7 @@ from wakeline.review.queue.items import Item
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.wording import item_text
 from wakeline.widgets.page.columns import as_drawn, signal_of
-from wakeline.widgets.page.frame import DETECTOR, SCORING, Frame, Lane, Row, time_scale
+from wakeline.widgets.page.frame import COUNTS, DETECTOR, SCORING, Frame, Lane, Row, time_scale
 from wakeline.widgets.page.traces import Drawn, fault_at
 
 _EVIDENCE = (
@@ -64,9 +64,9 @@ def _lane_tip(vm: ViewModel, lane: Lane) -> str:
     review = vm.night
     if lane.role == DETECTOR:
         problem = review.tuning.problem(lane.name)
-        return (
-            problem or f"{review.tuning.detector(lane.name).title}. A circle marks its trigger. Click here to tune it."
-        )
+        return problem or f"{review.tuning.detector(lane.name).title}. A circle marks its trigger."
+    if lane.role == COUNTS:
+        return "Oakley's counts for each 30 s, made from the Z axis with the usual settings."
     if lane.role != SCORING:
         return f"The stages of {review.editing.name}. The status line shows the keys that stage."
     if lane.name == review.editing.name:

@@ -99,7 +99,7 @@ def _draw_row(
     if vm.display.amplitude_lines and channel.kind == Kind.EEG and trace.unit == "µV":
         _draw_slow_wave_lines(painter, vm, row, scale, gain)
     _paint_faults(painter, vm, trace, row, scale)
-    reach = _reach(trace, placing, row, frame, scale)
+    reach = _reach(trace, channel.kind, placing, row, frame, scale)
     top, bottom = max(row.middle - reach, pane.top), min(row.middle + reach, pane.bottom)
     low, high = ((values - centre) * gain + row.middle for values in (columns.low, columns.high))
     pen = pen_of(trace.colour or vm.theme.trace(channel.kind), vm.theme.paper)
@@ -107,10 +107,10 @@ def _draw_row(
     return Drawn(columns, placing)
 
 
-def _reach(trace: Trace, placing: Placing, row: Row, frame: Frame, scale: TimeScale) -> float:
-    """A large wave may reach into its neighbours' rows, as on paper. A level may not, nor may a wide view bury them."""
+def _reach(trace: Trace, kind: Kind, placing: Placing, row: Row, frame: Frame, scale: TimeScale) -> float:
+    """A large wave may reach into its neighbours' rows, as on paper. A burst of EMG or a wide view would bury them."""
     slow = frame.pane_at(row.top).slow
-    if placing.limits or (scale.stop - scale.start >= _LONGEST_OVERLAPPING and not slow):
+    if placing.limits or kind == Kind.EMG or (scale.stop - scale.start >= _LONGEST_OVERLAPPING and not slow):
         return row.height / 2 - 1
     if slow or not trace.per_mm:
         return row.height

@@ -15,7 +15,7 @@ from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.page import evidence
-from wakeline.widgets.page.frame import Frame, Screen, gutter_width, page_font
+from wakeline.widgets.page.frame import COUNTS, Frame, Screen, gutter_width, page_font
 from wakeline.widgets.page.gutter import gutter_inputs, paint_gutter, paint_ranges, range_texts
 from wakeline.widgets.page.gutter_mouse import Gutter, Panel
 from wakeline.widgets.page.layout import lay_out
@@ -64,6 +64,7 @@ class PageView(pg.GraphicsView):
         self._configure()
         vm.opened.connect(self._opened)
         vm.restyled.connect(self.redraw)
+        vm.grew.connect(self._grew)
         for signal in vm.changes:
             signal.connect(self._lay_out)
         vm.arrived.connect(self._arrived)
@@ -137,12 +138,21 @@ class PageView(pg.GraphicsView):
         self.first_row, self.draft, self._last = 0, None, self.vm.view
         self.redraw()
 
+    def _grew(self) -> None:
+        """The pages that are kept may have ended where the recording did. Their memory serves again."""
+        for picture in self._pictures:
+            picture.forget()
+        self._lay_out()
+        self._follow_view()
+
     def _arrived(self) -> None:
         """Only wide pages are drawn from envelopes, and one that is kept may have been waiting for this one."""
         kept = [picture for picture in self._pictures if picture.length <= _LONGEST_AHEAD and picture.is_whole]
         if len(kept) < len(self._pictures):
             self._pictures = kept
             self.repaint_plot()
+        if self.frame and self.frame.lanes[-1].role == COUNTS:
+            self._lay_out()
 
     def _moved(self) -> None:
         view, before = self.vm.view, self._last
@@ -175,7 +185,7 @@ class PageView(pg.GraphicsView):
         self._revision += 1
         metrics, grid = QFontMetrics(self.text_font), self.vm.night.corrected.hypnogram
         screen = Screen(metrics.height(), gutter_width(metrics), self._millimetre(), self.devicePixelRatioF())
-        frame = lay_out(self.vm, self.width(), self.height(), screen, self.first_row)
+        frame = lay_out(self.vm, self.width(), self.height(), self.window().height(), screen, self.first_row)
         epochs = (grid.epoch_length, grid.onset % grid.epoch_length)
         if (frame, epochs) != (self.frame, self._grid):
             self.frame, self._grid = frame, epochs
