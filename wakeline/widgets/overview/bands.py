@@ -30,7 +30,7 @@ def bands_of(vm: ViewModel, line: int, window: int, room: int, asked_for: Collec
     The traces come first. To stay within `room` the bands get lower, and then the position, the SpO2 and the
     spectrogram give way in turn, except for those that the user has just `asked_for`.
     """
-    foot = [seen_band(vm), clock_band(vm, line)]
+    foot = foot_bands(vm, line)
     for roomy, named in _SIZES if window > ROOMY else _SIZES[1:]:
         first, marks = hypnogram_band(vm, line, roomy=roomy), marks_bands(vm, line, named=named)
         more = [*spectrogram_bands(vm, line, roomy=roomy), *trend_bands(vm, line, roomy=roomy)]
@@ -41,6 +41,11 @@ def bands_of(vm: ViewModel, line: int, window: int, room: int, asked_for: Collec
             more.remove(band)
             spare += band.height
     return [first, *more, *marks, *foot]
+
+
+def foot_bands(vm: ViewModel, line: int) -> list[Band]:
+    """The only ones that a page turn can change."""
+    return [seen_band(vm), clock_band(vm, line)]
 
 
 def paint_band(painter: QPainter, vm: ViewModel, band: Band, scale: TimeScale) -> None:

@@ -22,7 +22,7 @@ from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.overview.band import Band
-from wakeline.widgets.overview.bands import bands_of, paint_band, unusable_says
+from wakeline.widgets.overview.bands import bands_of, foot_bands, paint_band, unusable_says
 from wakeline.widgets.page.frame import gutter_width, page_font
 from wakeline.widgets.page.layout import wanted_height
 from wakeline.widgets.strokes import tint
@@ -160,9 +160,14 @@ class Overview(QWidget):
         self.bands = bands_of(self.vm, line, window, room, self._asked_for)
         self._left_out = left_out(self.vm.night)
         self.setFixedHeight(sum(band.height for band in self.bands))
-        top, scale, reshaped = 0, self.time_scale, shape != [(band.name, band.height) for band in self.bands]
+        if shape != [(band.name, band.height) for band in self.bands]:
+            self.update()
+        self._update_stale()
+
+    def _update_stale(self) -> None:
+        top, scale = 0, self.time_scale
         for band in self.bands:
-            if reshaped or not self._is_kept(band, scale):
+            if not self._is_kept(band, scale):
                 self.update(0, top, self.width(), band.height)
             top += band.height
         self._follow_cursor()
@@ -211,7 +216,9 @@ class Overview(QWidget):
             half = (self.span[1] - self.span[0]) / 2
             self.span = (middle - half, middle + half)
             self.zoom(1.0, middle)
-        self._redraw()
+        foot = foot_bands(self.vm, self._metrics.height())
+        self.bands[-len(foot) :] = foot
+        self._update_stale()
 
     def _follow_cursor(self) -> None:
         if (box := self._cursor_box()) != self._cursor:
