@@ -38,6 +38,8 @@ def highest_ink(user):
 @pytest.mark.parametrize("keys", [(), ("+", "+", "+"), ("-", "-", "-"), ("Shift+Z",)])
 def test_a_spike_is_drawn_at_its_time_and_height_at_every_zoom(user, spike, keys):
     user.press(*keys)
+    user.vm.show_span(1017, 1018)
+    user.vm.select(None)
     user.wait()
     (row,), (x, y) = user.page.frame.rows, highest_ink(user)
     assert x == pytest.approx(user.x(1017), abs=1.5)

@@ -13,8 +13,9 @@ from PySide6.QtWidgets import QApplication
 from tests.app.helpers import LEFT, PLAIN, push
 from tests.app.psg import FLOW, LEG, SPO2, right_click, write_psg
 from wakeline.io.recordings import read_recording
-from wakeline.model import Kind
+from wakeline.model import Hypnogram, Kind, Stage
 from wakeline.review.edits.editing import place_part
+from wakeline.widgets.overview.hypnograms import stage_levels, stage_rows
 from wakeline.widgets.page.placing import level_range
 from wakeline.widgets.page.readouts import event_text
 
@@ -177,7 +178,9 @@ def test_events_are_dragged_out_and_moved_on_their_own_channel(user, psg):
     assert (user.vm.view.start, user.vm.cursor.kind) == (300, "apnoea")
     user.press("PgDown", "Del")
     assert len(events(user)) == 4
-    user.press("PgUp", "Del")
+    user.press("PgUp")
+    user.click(at(user, 270, FLOW))
+    user.press("Del")
     assert len(events(user)) == 3
 
 
@@ -209,7 +212,7 @@ def test_hiding_selected_traces_hides_them_all(user, psg, by):
 
 
 def test_rows_that_do_not_fit_scroll_and_the_page_makes_room_for_the_bar(user, psg):
-    user.vm.set_montage(user.vm.montage * 2)
+    user.vm.set_montage(user.vm.montage * 3)
     user.window.resize(1366, 520)
     user.qtbot.waitUntil(user.window.area.row_bar.isVisible)
     user.press("Ctrl+Up")
@@ -218,15 +221,39 @@ def test_rows_that_do_not_fit_scroll_and_the_page_makes_room_for_the_bar(user, p
     assert user.page.frame.rows[-1].index == user.vm.trace
 
 
-def test_the_strip_marks_where_the_other_side_differs_over_spo2_and_position(user, psg):
+def test_the_strip_has_spo2_and_position_under_the_hypnogram(user, psg):
+    strip = user.window.overview
+    lines = strip.tip_at(strip.time_scale.x(315)).splitlines()
+    assert lines[:4] == ["23:05:15, epoch 11", "Corrected: N2", "SpO2: 96 %", "Position, as recorded: 1"]
+
+
+def test_the_one_hypnogram_is_marked_where_the_other_side_differs(user, small):
+    def is_marked(time):
+        x, y = round(strip.time_scale.x(time)), strip.bands[0].height - 3
+        return strip.grab().toImage().pixelColor(x, y).name() == user.vm.theme.status("disputed")
+
     strip = user.window.overview
     user.review.compare_with("Expert")
-    user.press("W")
-    lines = strip.tip_at(strip.time_scale.x(315)).splitlines()
-    assert lines[:5] == ["23:05:15, epoch 11", "Corrected: W", "≠ Expert: N2", "SpO2: 96 %", "Position, as recorded: 1"]
-    assert "Expert" not in strip.tip_at(strip.time_scale.x(345))
+    user.press("3")
+    assert strip.tip_at(strip.time_scale.x(15)).splitlines()[1:3] == ["Corrected: N3", "≠ Expert: W"]
+    assert (is_marked(15), is_marked(45)) == (True, False)
     user.review.choose(blind=True)
-    assert "Expert" not in strip.tip_at(strip.time_scale.x(315))
+    assert "Expert" not in strip.tip_at(strip.time_scale.x(15))
+
+
+@pytest.mark.parametrize(
+    ("stages", "rows", "level"),
+    [
+        ("W N1 N2 N3 R", "W R N1 N2 N3", 2.5),
+        ("W light N3 R", "W R light N3", 2),
+        ("W nrem R", "W R nrem", 2),
+        ("W sleep", "W sleep", 1),
+    ],
+)
+def test_a_hypnogram_has_a_row_for_each_of_its_classes(stages, rows, level):
+    found = stage_rows(Hypnogram.of([Stage.from_text(text) for text in stages.split()]))
+    assert [stage.text for stage in found] == rows.split()
+    assert stage_levels(found)[Stage.LIGHT] == level
 
 
 def test_the_spectrogram_outlives_another_device(user, psg, tmp_path):

@@ -34,7 +34,7 @@ def hypnogram_band(vm: ViewModel, line: int, *, roomy: bool) -> Band:
     title, grid = _shown(vm.night)
     differences = _differences(vm.night) if vm.display.second_hypnogram else None
     # The stages' names are capitals, so they can stand closer than lines of text.
-    rows = _rows(grid)
+    rows = stage_rows(grid)
     step = line - 1 if roomy or len(rows) < len(FIVE_CLASSES) else round(0.69 * line)
     height = max(len(rows) * step, line) + 2 * _PAD + (_TICK if differences else 0)
 
@@ -52,7 +52,7 @@ def hypnogram_band(vm: ViewModel, line: int, *, roomy: bool) -> Band:
             box = scale.box(scale.start, scale.stop, 0, height).adjusted(8, 0, 0, 0)
             write(painter, box, "Not staged yet", vm.theme.faint)
             return
-        middles = _PAD + (_levels(rows) + 0.5) * step
+        middles = _PAD + (stage_levels(rows) + 0.5) * step
         if differences:
             _paint_differences(painter, vm, differences, grid, scale, middles, height)
         _paint_stages(painter, vm, grid, scale, middles, max(step - 3, 5))
@@ -89,7 +89,7 @@ def _differences(review: Review) -> Differences | None:
     return Differences(source_title(review, other), onsets, theirs)
 
 
-def _rows(grid: Hypnogram) -> list[Stage]:
+def stage_rows(grid: Hypnogram) -> list[Stage]:
     """From the top. A night that has only wake so far is being staged in five."""
     if not grid.is_scored:
         return []
@@ -97,7 +97,7 @@ def _rows(grid: Hypnogram) -> list[Stage]:
     return sorted(classes, key=lambda stage: (stage != Stage.W, stage != Stage.R))
 
 
-def _levels(rows: list[Stage]) -> Floats:
+def stage_levels(rows: list[Stage]) -> Floats:
     """For every stage, its row from 0; for one that is coarser than the rows, the middle of those that it holds."""
     held = ([at for at, row in enumerate(rows) if row.holds(stage) or stage.holds(row)] for stage in Stage)
     return np.array([sum(places) / len(places) if places else np.nan for places in held])
