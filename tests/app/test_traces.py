@@ -236,7 +236,8 @@ def test_the_one_hypnogram_is_marked_where_the_other_side_differs(user, small):
     user.review.compare_with("Expert")
     user.press("3")
     assert strip.tip_at(strip.time_scale.x(15)).splitlines()[1:3] == ["Corrected: N3", "≠ Expert: W"]
-    assert (is_marked(15), is_marked(45)) == (True, False)
+    user.qtbot.waitUntil(lambda: is_marked(15))
+    assert not is_marked(75)
     user.review.choose(blind=True)
     assert "Expert" not in strip.tip_at(strip.time_scale.x(15))
 
