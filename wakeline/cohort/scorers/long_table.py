@@ -14,6 +14,7 @@ from wakeline.io.labels.stage_codes import CONVENTIONS, code_of, read_stages
 from wakeline.io.labels.vocabulary import stage_meant, stage_of
 from wakeline.io.tables.file import TableFile
 from wakeline.io.tables.table import Table, read_table
+from wakeline.io.tables.text import parse_number
 from wakeline.model import AmbiguousFile, Hypnogram, Ints, Scoring, Stage
 from wakeline.model.hypnogram import STANDARD_EPOCH
 
@@ -108,11 +109,12 @@ def _stages(file: TableFile, table: Table, name: str, convention: str | None) ->
 
 
 def _epoch_numbers(file: TableFile, table: Table, key: str) -> Ints:
-    wholes = [cell.removesuffix(".0") for cell in table.column(key)]
-    for row, text in zip(table.rows, wholes, strict=True):
-        if not (text.removeprefix("-").isdecimal() and len(text) < 16):
-            raise file.error(f"line {row.line} has {text[:30]!r} under {key!r}, which must number the epochs.")
-    return np.array(list(map(int, wholes)), np.int64)
+    cells = table.column(key)
+    numbers = {cell: parse_number(cell) for cell in set(cells)}
+    for row, cell in zip(table.rows, cells, strict=True):
+        if (number := numbers[cell]) is None or not number.is_integer() or abs(number) > 2**53:
+            raise file.error(f"line {row.line} has {cell[:30]!r} under {key!r}, which must number the epochs.")
+    return np.array([numbers[cell] for cell in cells], np.int64)
 
 
 def _rows_by_night(file: TableFile, table: Table, keys: Mapping[str, str]) -> dict[tuple[str, str], list[int]]:
