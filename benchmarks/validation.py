@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from wakeline.agreement import Confusion, Options, compare
-from wakeline.agreement.cohort.areas import Areas, areas_of, pooled_ranking
+import wakeline
+from wakeline.agreement import Options, compare
 from wakeline.agreement.folds import assign_folds, splits
 from wakeline.agreement.ranking import rank_steps
 from wakeline.cohort import discover, load_night
@@ -19,7 +19,6 @@ from wakeline.io.recordings import read_recording
 from wakeline.io.scorings import read_scoring
 from wakeline.model import AROUSAL, BEAT, Channel, Floats, Recording, Scoring, is_sleep, no_progress, overlaps_any
 from wakeline.review.detection.run import run_detector
-from wakeline.training import wrist
 
 BORAZIO = {"ess": "78.83", "oakley": "74.94", "cole": "73.75"}
 DREAMS_RATES = {1: "100", 2: "200", 4: "200", 5: "200"}  # Excerpt 3 is an EDF.
@@ -38,32 +37,13 @@ def nights(folder: Path) -> Iterator[tuple[str, str, Recording, Scoring]]:
         yield night.name, night.person, *load_night(night, corrected=False)
 
 
-def rule_agreement(recording: Recording, scoring: Scoring) -> dict[str, tuple[Confusion, Areas]]:
-    found = {}
-    for id in BORAZIO:
-        outcome = run_detector(id, recording, get_detector(id).presets["paper"], scoring)
-        compared = compare(scoring, outcome.detection, duration=recording.duration)
-        found[id] = compared.sleep_wake, areas_of(compared, outcome.swept())
-    return found
-
-
 def ichi14(folder: Path) -> None:
-    rules = [rule_agreement(recording, scoring) for _, _, recording, scoring in nights(folder)]
-    for id in BORAZIO:
-        areas = [night[id][1] for night in rules]
-        median = np.median([each.auroc for each in areas if each.auroc is not None])
-        print(f"{id}: AUROC {pooled_ranking(areas).auroc:.3f} pooled, and {median:.3f} in the median night", flush=True)
-    examples = wrist.read_examples(discover(folder), print)
-    results = {id: [night[id][0] for night in rules] for id in BORAZIO}
-    results["always sleep"] = [each.agreement(np.ones(len(each.asleep), bool)) for each in examples]
-    results["wrist, cross-validated"] = wrist.cross_validate(examples)
-    results |= {f"  with other folds, {seed}": wrist.cross_validate(examples, seed) for seed in (1, 2, 3, 4)}
-    row(f"ICHI14, {len(examples)} nights", "paper's, %", "median acc., %", "median kappa", "pooled, %", "pooled kappa")
-    for name, each in results.items():
-        accuracy, kappa = np.median([(night.accuracy, night.kappa) for night in each], axis=0)
-        pooled = sum(each[1:], each[0])
-        figures = f"{100 * accuracy:.2f}", f"{kappa:.2f}", f"{100 * pooled.accuracy:.2f}", f"{pooled.kappa:.2f}"
-        row(name, BORAZIO.get(name, ""), *figures)
+    print("With the paper's settings. Its median accuracies, in %:", BORAZIO)
+    as_published = wakeline.batch(folder, list(BORAZIO), preset=["paper"])
+    print(as_published.text)
+    asleep = [night["sleep_efficiency_expert"] for night in as_published if night["detector"] == "ess"]
+    print(f'Always "sleep" has a median accuracy of {np.median(asleep):.1%}.\n\nHeld out:', flush=True)
+    print(wakeline.batch(folder, [*BORAZIO, "wrist"], held_out=True, areas=True).text)
 
 
 def beat_counts(recording: Recording, ecg: Floats, labels: Floats) -> tuple[int, int, int]:

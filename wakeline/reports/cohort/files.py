@@ -162,10 +162,11 @@ def _stamp(config: RunConfig, own: Mapping[str, object] | None = None) -> dict[s
 
 def _describe(pdf: Document, config: RunConfig, results: DetectorResults) -> None:
     settings = settings_text(config.settings) or "no settings"
-    if results.is_held_out:
-        text = "Each night has the settings or the model fitted without its person; nights.csv has them."
-    else:
-        text = f"{settings}."
+    text = f"{settings}."
+    if any(night.fold for night in results.nights):
+        text += " What goes by fold was fitted without the night's person, and is in nights.csv."
+        if results.is_fitted:
+            text += " Something else of this detector was chosen on these nights, so it is still marked as fitted."
     if results.scored:
         text += f" Counted: {basis_text(results.basis, config.options)}; {results.hours_text}."
     if corrected := sum(night.corrected for night in results.scored):
