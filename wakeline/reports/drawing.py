@@ -235,7 +235,7 @@ def _draw_matrix(figure: Any, matrix: Matrix, box: Box) -> None:
     for cell in matrix.cells:
         shade = (COLOURS["accent"], 0.05 + 0.95 * cell.share)
         axes.add_patch(Rectangle((cell.column - 0.5, cell.row - 0.5), 1, 1, facecolor=shade, edgecolor="white"))
-        colour = "white" if cell.share > 0.6 else INK if cell.count else FAINT
+        colour = "white" if cell.share > 0.75 else INK if cell.count else FAINT
         axes.text(cell.column, cell.row, cell.text, ha="center", va="center", color=colour, size=font)
     axes.set(xlim=(-0.5, size - 0.5), ylim=(size - 0.5, -0.5), xlabel=x_title, ylabel=y_title)
     axes.set_xticks(range(size), matrix.classes)

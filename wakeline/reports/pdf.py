@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -231,10 +230,10 @@ def _by_rows(table: Table, room: float) -> Iterator[Table]:
     top = _GAP + drawing.title_height(table.title, WIDTH) + (heights.pop(0) if table.header else 0)
     if top + sum(heights) < _ROOM / 2 or room < _ROOM / 5:
         room = _ROOM
-    first, used = 0, top
+    first, used, title = 0, top, table.title
     for row, height in enumerate(heights):
         if used + height > room and row > first:
-            yield replace(table, rows=table.rows[first:row])
-            first, used, room = row, top, _ROOM
+            yield Table(title, table.header, table.rows[first:row])
+            first, used, room, title = row, top, _ROOM, f"{table.title}, continued"
         used += height
-    yield replace(table, rows=table.rows[first:])
+    yield Table(title, table.header, table.rows[first:])
