@@ -97,7 +97,7 @@ def test_wide_stages_come_back_or_their_loss_is_told(tmp_path, name):
     assert (
         (texts(back) == texts(scoring))
         == ("Light sleep is written as" not in lost)
-        == (name not in ("a.xml", "a.annot"))
+        == (name not in ("a.xml", "a.annot", "a.eannot"))
     )
 
 
@@ -139,3 +139,10 @@ def test_version_2_of_remembered_labels_gives_light_sleep(home):
 
 def test_epochs_that_the_reference_lacks_are_told_beside_the_figure_too():
     assert compare(scored("W unscored unscored R"), scored("W N2 N3 R")).stages.coverage_text == "on 2 of 4 epochs"
+
+
+def test_the_window_names_the_classes_and_what_was_left_out():
+    from wakeline.widgets.panels.figures import figures_of
+
+    figures = figures_of(compare(PSG, scored("W W light light" + " unscored" * 6)))
+    assert (figures["four-class kappa"], figures["epochs"]) == ("1.00", "4 of 10")

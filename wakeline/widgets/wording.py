@@ -11,7 +11,7 @@ _PLACES = {
     **dict.fromkeys(("rate", "recording_start"), _READ_RECORDING),
     **dict.fromkeys(("time_zone", "encoding"), f"{_READ_RECORDING}, or Read a scoring with options"),
     **dict.fromkeys(("columns", "stage_codes", "epoch_length", "time_unit", "scorer", "align", "sheet"), _READ_AGAIN),
-    "labels": "File ▸ Map labels",
+    "labels": _READ_AGAIN,
     "unit": "File ▸ Channel kinds and units",
     "kind": "File ▸ Channel kinds and units",
     "channel": "the detector's “More settings and channels”",

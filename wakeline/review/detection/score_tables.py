@@ -92,4 +92,4 @@ def _load(id: str, path: Path | None) -> Scores:
     try:
         return Scores(id, read_scores(path) if path else None)
     except FileError as error:
-        return Scores(id, problem=f"{error.path.name}: {error.cause}")
+        return Scores(id, problem=f"{error.path.name}: " + error.cause)

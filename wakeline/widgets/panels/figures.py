@@ -13,6 +13,12 @@ from wakeline.widgets.controls.plain import plain_tip
 from wakeline.widgets.guard import guarded
 from wakeline.widgets.strokes import tint, write
 
+# By the number of classes in which stages are compared.
+_CLASSES = {
+    5: ("stage", "Five stages", "W, N1, N2, N3 and R"),
+    4: ("four-class", "W, light, N3, R", "W, light sleep (N1 or N2), N3 and R"),
+    3: ("three-class", "W, NREM, R", "W, NREM sleep and R"),
+}
 # By a figure's name, its title and its tooltip. Each dictionary is a row.
 _ROWS = (
     {
@@ -33,10 +39,13 @@ _ROWS = (
             "Cohen's kappa for an arousal in the epoch. These labels have no exact times.",
         ),
     },
-    {
-        "stage accuracy": ("Five stages: accuracy", "The share of epochs with the same one of W, N1, N2, N3 and R."),
-        "stage kappa": ("Five stages: kappa", "Cohen's kappa over W, N1, N2, N3 and R: 0 is chance, 1 is perfect."),
-    },
+    *(
+        {
+            f"{key} accuracy": (f"{title}: accuracy", f"The share of epochs with the same one of {classes}."),
+            f"{key} kappa": (f"{title}: kappa", f"Cohen's kappa over {classes}: 0 is chance, 1 is perfect."),
+        }
+        for key, title, classes in _CLASSES.values()
+    ),
     {
         "accuracy": ("Sleep or wake: accuracy", "The share of epochs on which the two agree about sleep or wake."),
         "kappa": (
@@ -83,7 +92,10 @@ def figures_of(comparison: Comparison) -> dict[str, str]:
             "kappa": number_text(sleep.kappa),
         }
     if stages := comparison.stages:
-        figures |= {"stage accuracy": percent_text(stages.accuracy), "stage kappa": number_text(stages.kappa)}
+        key = _CLASSES[len(stages.classes)][0]
+        figures |= {f"{key} accuracy": percent_text(stages.accuracy), f"{key} kappa": number_text(stages.kappa)}
+    if (finest := stages or sleep) and finest.coverage_text:
+        figures["epochs"] = finest.coverage_text.removeprefix("on ").removesuffix(" epochs")
     if figures:
         figures["analysed"] = number_text(comparison.hours_analysed, 2, "h")
     return figures

@@ -8,6 +8,7 @@ from wakeline.detectors.channels.naming import lead_named
 from wakeline.model import Kind, Recording
 from wakeline.widgets import dialogs
 from wakeline.widgets.controls.combos import Combo
+from wakeline.widgets.wording import for_the_window
 
 _DERIVABLE = (Kind.EEG, Kind.EOG, Kind.EMG, Kind.LEG_EMG, Kind.ECG)
 _QUESTION = "Name an electrode and its reference, as in C4-M1. For linked mastoids, write C4-M1+M2."
@@ -44,5 +45,5 @@ class LeadChoice(Combo):
             try:
                 return lead_named(self._recording, answer).name
             except MissingChannels as error:
-                question, text = f"{error}\n\n{_QUESTION}", answer
+                question, text = f"{for_the_window(str(error))}\n\n{_QUESTION}", answer
         return None

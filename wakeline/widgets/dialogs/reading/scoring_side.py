@@ -53,7 +53,7 @@ class ScoringSide(QWidget):
             self.form.add_choice("time_unit", "Times &are", _UNITS.items())
         if preview.has_stage_numbers:
             self.form.add_choice("stage_codes", "Stage n&umbers", TITLES.items())
-            self.form.add_line("labels", "Or each nu&mber", "1=W,4=light,5=N3,6=R")
+            self.form.add_line("labels", "Or each nu&mber", "With its stage, such as 1=W,4=light")
         if preview.has_clock and preview.source.recording:
             self.form.add_choice("align", "Place &it", _ALIGNMENTS.items())
         if preview.has_clock:
