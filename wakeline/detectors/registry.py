@@ -14,6 +14,7 @@ from wakeline.detectors import methods
 from wakeline.detectors.base import Detector
 from wakeline.detectors.methods.scores import Scores
 from wakeline.model import FileError, WakelineError
+from wakeline.model.messages import Advice, Message
 
 ENTRY_POINTS = "wakeline.detectors"
 _ORDER = (
@@ -118,7 +119,8 @@ def get_detector(id: str) -> Detector:
     if id == UNTRAINED:
         raise WakelineError(NO_WEIGHTS)
     if id.lower().endswith(".py"):
-        raise FileError(id, "is code, which runs only when you name it yourself, as with --detector.")
+        advice = Advice("detector", "Use {}.")
+        raise FileError(id, Message("is code, which runs only when you name it yourself.", advice))
     if Path(id).name != id and not Path(id).exists():
         raise FileError(id, "there is no such model. Name the folder that `wakeline train` wrote.")
     known = f"There is no detector {id!r}. The detectors are: {', '.join([*all_detectors(), AUTO])}."
