@@ -145,7 +145,8 @@ class Comparison:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        return (*[FITTED] * self.fitted, *self.time_notes, *self._arousal_notes(), *self._stage_notes())
+        notes = (*self.time_notes, *self._arousal_notes(), *self._stage_notes())
+        return (FITTED, *notes) if self.fitted else notes
 
     def to_dict(self) -> dict[str, Any]:
         parts = {

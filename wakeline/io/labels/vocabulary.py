@@ -124,7 +124,7 @@ def _stage_word(text: str) -> tuple[str, bool]:
         return "eveil", False
     if re.search(r"[^\w\s?:.()/–—-]", head) or len(head) > _LONGEST_KNOWN:
         return head, False
-    word = "n/a" if head.casefold() == "n/a" else plain(head).replace(" ", "") + "?" * head.endswith("?")
+    word = "n/a" if head.casefold() == "n/a" else plain(head).replace(" ", "") + ("?" if head.endswith("?") else "")
     found = re.fullmatch(rf"{_STAGE_PREFIX}(.+?)(sleep)?", word)
     if found and word != "sleepstage":
         return found[2], True

@@ -33,7 +33,7 @@ class Count(NamedTuple):
 
     def stamp(self, number: float) -> str:
         moment = self.moment(number)
-        return (moment if self.origin else moment.time()).isoformat() + "Z" * self.in_utc
+        return (moment if self.origin else moment.time()).isoformat() + ("Z" if self.in_utc else "")
 
 
 def spreadsheet_days(day_zero: date) -> Count:

@@ -104,7 +104,8 @@ def timing_doubt(layout: Layout, times: Floats, grid: Grid) -> str:
 
 def ask_about_timing(layout: Layout, doubt: str, *, stamps_serve: bool = True) -> AmbiguousFile:
     choices = [Choice("rows", "Each row is the next sample, at a fixed rate")]
-    choices += [Choice("stamps", "The times are right")] * stamps_serve
+    if stamps_serve:
+        choices.append(Choice("stamps", "The times are right"))
     way_out = "How are the samples timed?" if stamps_serve else "Sort the rows or split the file, or ignore the times."
     return AmbiguousFile(layout.file.path, f"{doubt} {way_out}", "timing", choices)
 

@@ -120,8 +120,9 @@ def _on_grid(times: Floats, steps: Floats, period: float, stated: float | None) 
         if abs(rate / fitted - 1) < 0.02 and miss.max() < 0.75 and np.mean(miss > 0.35) < 0.01:
             positions = np.maximum.accumulate(index + np.repeat(np.maximum(np.round(phase), 0), sizes))
             lost, repeats = int(np.maximum(counts[~breaks] - 1, 0).sum()), int((counts == 0).sum())
-            notes = [f"Single lost samples were interpolated: {lost}."] * bool(lost)
-            notes += [f"Rows that repeat the time before them were merged: {repeats}."] * bool(repeats)
+            notes = [f"Single lost samples were interpolated: {lost}."] if lost else []
+            if repeats:
+                notes.append(f"Rows that repeat the time before them were merged: {repeats}.")
             return Grid.of(rate, positions, breaks, " ".join(notes))
     return None
 

@@ -89,7 +89,7 @@ class ScoringView(_Outcome):
         warnings = [
             without_flags(warning) for warning in scoring.warnings if "recording" not in Message(warning).options
         ]
-        self._say(f"{'In the first rows: ' * is_cut}{epochs}\n{events}", warnings)
+        self._say(f"{'In the first rows: ' if is_cut else ''}{epochs}\n{events}", warnings)
         runs = [Event(onset, length, stage.text, label) for onset, length, stage, label in stage_runs(hypnogram, True)]
         self.rows.show_rows(sorted([*runs, *scoring.events], key=lambda event: event.onset))
 
