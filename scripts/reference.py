@@ -43,6 +43,7 @@ MEMBERS = {
     "FileError": "path cause",
     "Hypnogram": "of stages epoch_length onset labels",
     "Need": "role title kinds unit",
+    "Live": "wait stop open_gate close_gate mark set_threshold time warnings",
     "Notice": "kind onset trigger end",
     "Options": "rule coverage iou exclude_wake longest_label widen_labels scorable_only whole_night",
     "Parameter": "name title default help unit low high step slow advanced",
@@ -73,7 +74,7 @@ def python() -> Iterator[str]:
         for _, name, value in entries:
             summary = " ".join((inspect.getdoc(value) or "").split("\n\n")[0].split())
             members = ", ".join(f"`{member}`" for member in MEMBERS.get(name, "").split())
-            called = inspect.isfunction(value) or name == "Stream"
+            called = inspect.isfunction(value) or name in ("Stream", "Live")
             yield f"- `{name}{_signature(value) if called else ''}`: {summary}{f' Has {members}.' if members else ''}"
 
 

@@ -20,6 +20,7 @@ from wakeline.model import (
 if TYPE_CHECKING:
     from wakeline.api.arrays import from_arrays, from_scores
     from wakeline.api.batch import batch
+    from wakeline.api.live import Live, play
     from wakeline.api.night import agree, areas, detect, read_recording, read_scoring, summary, write_scoring
     from wakeline.api.report import report
     from wakeline.api.scorers import scorers
@@ -35,6 +36,7 @@ __all__ = [
     "FileError",
     "Hypnogram",
     "Kind",
+    "Live",
     "Recording",
     "Scoring",
     "Stage",
@@ -46,6 +48,7 @@ __all__ = [
     "detect",
     "from_arrays",
     "from_scores",
+    "play",
     "read_recording",
     "read_scoring",
     "report",
@@ -58,7 +61,7 @@ __all__ = [
 ]
 _HOMES = {"Stream": "api.stream", "view": "app.from_python", "batch": "api.batch", "report": "api.report"}
 _HOMES |= {"tune": "api.tuning", "sweep": "api.tuning", "scorers": "api.scorers"}
-_HOMES |= {"from_arrays": "api.arrays", "from_scores": "api.arrays"}
+_HOMES |= {"from_arrays": "api.arrays", "from_scores": "api.arrays", "Live": "api.live", "play": "api.live"}
 # The docs name these with dots, so `import wakeline` alone must reach them.
 _MODULES = {"agreement": "agreement", "detectors": "detectors", "io": "io.scorings.changes"}
 

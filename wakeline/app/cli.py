@@ -21,6 +21,8 @@ COMMANDS = {
     "export": "write the corrected scoring of a reviewed night",
     "report": "write a night's report as a PDF",
     "stream": "detect on samples from standard input, as they come",
+    "live": "record LSL streams, and run detectors on them",
+    "play": "send a recording as LSL streams",
     "batch": "run detectors over a cohort",
     "scorers": "compare the scorers of many nights, and place detectors among them",
     "tune": "fit a detector's thresholds to a cohort, cross-validated",

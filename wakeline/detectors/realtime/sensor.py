@@ -13,6 +13,7 @@ from wakeline.detectors.signals.chunks import PIECE
 from wakeline.detectors.signals.episodes import Episodes
 from wakeline.detectors.signals.qrs import LOWEST_RATE as LOWEST_ECG_RATE
 from wakeline.detectors.signals.quality import Fault
+from wakeline.detectors.signals.wild import largest_possible
 from wakeline.model import Channel, Floats, Ints, Kind, WakelineError
 
 _RATES = (1.0, 100_000.0)
@@ -101,6 +102,8 @@ class Sensor:
         self._open: Notice | None = None
         self._lost: SignalNotice | None = None
         self._faults: Ints = np.zeros(0, np.uint8)
+        # The unit may be wrong or unknown, so only what is wild in any unit counts as missing.
+        self._largest = largest_possible(channel.kind, "")
         self._count = 0
         self._done = False
         # The first chunk loads libraries. Better now than when samples are waiting.
@@ -135,6 +138,7 @@ class Sensor:
         return [unfinished] if unfinished else []
 
     def _step(self, columns: Sequence[Floats]) -> list[AnyNotice]:
+        columns = [np.where(np.abs(values) > self._largest, np.nan, values) for values in columns]
         faults = self._watch.push(columns)
         self._count += len(faults)
         self._faults = np.concatenate([self._faults[-math.ceil(_CAUSE_WITHIN * self.rate) :], faults])

@@ -27,6 +27,8 @@ class StampCourse(NamedTuple):
 
     period: float
     jitter: float
+    least_break: float
+    """How late stamps must stay to show a dropout."""
     breaks: Ints
     """The samples that follow a dropout or a jump back."""
     is_prompt: Bools
@@ -57,7 +59,7 @@ def stamp_course(stamps: Floats, nominal: float) -> StampCourse:
 
     dropouts = list(filter(stays_late, np.flatnonzero(floor[1:] - late[:-1] > least).tolist()))
     breaks = np.union1d(dropouts, jumps).astype(np.int64) + 1
-    return StampCourse(period, jitter, breaks, ends_chunk & (late - floor <= least))
+    return StampCourse(period, jitter, least, breaks, ends_chunk & (late - floor <= least))
 
 
 def stream_runs(stamps: Floats, nominal: float) -> tuple[list[Run], list[str]]:

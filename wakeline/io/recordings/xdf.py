@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -17,6 +17,7 @@ from wakeline.io.labels.rows import scoring_from_annotations
 from wakeline.io.recordings.blocks import Run, Timeline
 from wakeline.io.recordings.format import RecordingFormat
 from wakeline.io.recordings.kinds import kind_by_type, recognise_kind
+from wakeline.io.recordings.live_streams import NightLog, Placement, read_log
 from wakeline.io.recordings.notes import about, gap_warnings
 from wakeline.io.recordings.options import Options
 from wakeline.io.recordings.stream_stamps import stream_runs
@@ -38,41 +39,86 @@ from wakeline.model.stretches import intersection, union
 _RATE_TOLERANCE = 0.02
 _LATEST_STAMP = 1e11
 _VALUES_AT_ONCE = 2**19
+# As `wakeline play` states them. A label can overrule the types that other programs state too.
+_OUR_TYPES = {kind.value: kind for kind in Kind if kind not in (Kind.EEG, Kind.EMG)}
 
 
 def read_xdf(path: Path, options: Options, progress: Progress) -> Recording:
     loader = _Loader(path, progress)
     streams, header = loader.load()
+    # Wakeline's own three streams come last, so that none of a device's can pass for them.
+    is_own = bool(_text_of((header or {}).get("info"), "wakeline")) and len(streams) > 3
+    streams, own = (streams[:-3], streams[-3:]) if is_own else (streams, [])
     signals = [each for each in streams if _is_signal(each["info"]) and len(each["time_stamps"]) > 1]
     markers = [each for each in streams if _is_markers(each["info"])]
-    if not signals:
+    timed: Sequence[tuple[Any, Timeline | Placement, list[str]]]
+    timed, zero = (_as_placed(path, signals, own[2]), 0.0) if is_own else _as_stamped(path, signals, markers)
+    if not timed:
         raise FileError(path, "is an XDF file with no regularly sampled stream. Record the signals' stream too.")
-    if not all(np.isfinite(each["time_stamps"]).all() for each in (*signals, *markers)):
-        raise FileError(path, "holds a time that is not a number, so it is damaged. Copy it again.")
-    timed = [_runs(path, stream) for stream in signals]
-    zero = min(float(runs[0].times[0]) for runs, _ in timed)
-    channels, lines = [], []
+    channels, lines = [], [line for _, line, _ in timed]
     warnings = ["Parts of the file are damaged or cut off, and were left out."] if loader.is_damaged else []
-    for stream, (runs, doubts) in zip(signals, timed, strict=True):
-        line = Timeline(runs, _nominal(stream), zero)
-        doubts += _check_timeline(path, line)
+    for stream, line, doubts in timed:
         name = _text_of(stream["info"], "name")
-        channels += [(name, channel) for channel in _channels(stream["info"], line, loader.stores)]
-        lines.append(line)
+        channels += [(name, channel) for channel in _channels(stream["info"], line, loader.stores, is_own)]
         warnings += [f"{name}: {doubt}" for doubt in doubts]
     limits.check_channels(path, len(channels))
-    uses = Counter(channel.label for _, channel in channels)
-    named = tuple(replace(c, label=f"{name} {c.label}") if uses[c.label] > 1 else c for name, c in channels)
     duration = max(line.duration for line in lines)
     gaps = intersection(*(union(line.gaps, [(line.duration, duration)]) for line in lines))
-    start = _start(header)
-    scoring, refusals = _scoring(path, markers, zero, start, options)
+    if is_own:
+        sent, entries = ([row[0] for row in each["time_series"]] for each in own[:2])
+        log = read_log(path, entries, sent, duration)
+    else:
+        log = _log_of_others(header, markers, zero)
+    scoring, refusals = _scoring(path, log, options)
     unused = [each["info"] for each in streams if not any(each is used for used in (*signals, *markers))]
     warnings += about([_text_of(info, "name") for info in unused], "no regular samples in this stream; left out.")
-    if start:
-        warnings.append("The start is when LabRecorder began the file, and may be a few seconds off.")
-    told = (*warnings, *gap_warnings(gaps), *refusals)
-    return Recording(named, duration, start, gaps, told, path, (path,), "XDF", scoring=scoring)
+    told = (*warnings, *log.warnings, *gap_warnings(gaps), *refusals)
+    return Recording(told_apart(channels), duration, log.start, gaps, told, path, (path,), "XDF", scoring=scoring)
+
+
+def stream_channels(name: str, type: str, rate: float, described: Sequence[tuple[str, str, str]]) -> Iterator[Channel]:
+    """A stream's channels, with no samples yet, from the label, unit and type of each, any of which may be empty."""
+    for at, (label, unit, stated) in enumerate(described):
+        label, unit, stated = label or f"{type or name} {at + 1}", standard_unit(unit) or unit, stated or type
+        kind = _OUR_TYPES.get(stated) or kind_by_type(stated, recognise_kind(label, unit), label)
+        # A gyroscope's axes are called X, Y and Z too.
+        if stated.lower().startswith(("gyr", "mag")) or (kind is Kind.OTHER and not stated.lower().startswith("acc")):
+            kind = recognise_kind(stated, unit)
+        elif kind is Kind.OTHER and len(described) == len(ACC_AXES):
+            kind = ACC_AXES[at]
+        yield Channel.from_array(label, kind, rate, unit, np.zeros(0))
+
+
+def told_apart(channels: Sequence[tuple[str, Channel]]) -> tuple[Channel, ...]:
+    """Each comes with its stream's name, which goes before a label that another has too."""
+    uses = Counter(channel.label for _, channel in channels)
+    return tuple(replace(c, label=f"{name} {c.label}") if uses[c.label] > 1 else c for name, c in channels)
+
+
+def _as_stamped(
+    path: Path, signals: list[Any], markers: list[Any]
+) -> tuple[list[tuple[Any, Timeline, list[str]]], float]:
+    """Each signal with its time line and what is doubtful about that; and the stamp of second 0."""
+    if not all(np.isfinite(each["time_stamps"]).all() for each in (*signals, *markers)):
+        raise FileError(path, "holds a time that is not a number, so it is damaged. Copy it again.")
+    found, timed = [_runs(path, stream) for stream in signals], []
+    zero = min((float(runs[0].times[0]) for runs, _ in found), default=0.0)
+    for stream, (runs, doubts) in zip(signals, found, strict=True):
+        line = Timeline(runs, _nominal(stream), zero)
+        timed.append((stream, line, doubts + _check_timeline(path, line)))
+    return timed, zero
+
+
+def _as_placed(path: Path, signals: list[Any], placement: Any) -> list[tuple[Any, Placement, list[str]]]:
+    table, timed = np.asarray(placement["time_series"]), list[tuple[Any, Placement, list[str]]]()
+    if table.shape[1:] != (4,) or table.dtype != float:
+        raise FileError(path, "lacks the table of its samples' times, so it is damaged. Copy it again.")
+    for stream in signals:
+        limits.check_rate(path, _nominal(stream))
+        line = Placement(path, table, stream["info"]["stream_id"], len(stream["time_stamps"]), _nominal(stream))
+        if line.length:
+            timed.append((stream, line, []))
+    return timed
 
 
 def _is_markers(info: Any) -> bool:
@@ -98,26 +144,30 @@ def _check_timeline(path: Path, line: Timeline) -> list[str]:
     return [f"the stated rate is {line.nominal:g} Hz, but the times give {line.rate:.5g} Hz, which was used."]
 
 
-def _channels(info: Any, line: Timeline, stores: dict[int, ColumnStore]) -> Iterator[Channel]:
-    count, type = int(_text_of(info, "channel_count")), _text_of(info, "type")
+def _channels(info: Any, line: Timeline | Placement, stores: dict[int, ColumnStore], is_own: bool) -> Iterator[Channel]:
+    count = int(_text_of(info, "channel_count"))
     try:
-        described = info["desc"][0]["channels"][0]["channel"]
+        listed = info["desc"][0]["channels"][0]["channel"]
     except (KeyError, IndexError, TypeError):
-        described = []
-    for at in range(count):
-        about_it = described[at] if at < len(described) else {}
-        label = _text_of(about_it, "label") or f"{type or _text_of(info, 'name')} {at + 1}"
-        unit = standard_unit(_text_of(about_it, "unit")) or _text_of(about_it, "unit")
-        stated = _text_of(about_it, "type") or type
-        kind = kind_by_type(stated, recognise_kind(label, unit), label)
-        # A gyroscope's axes are called X, Y and Z too.
-        if stated.lower().startswith(("gyr", "mag")) or (kind is Kind.OTHER and not stated.lower().startswith("acc")):
-            kind = recognise_kind(stated, unit)
-        elif kind is Kind.OTHER and count == len(ACC_AXES):
-            kind = ACC_AXES[at]
-        yield Channel(
-            label, kind, line.rate, unit, line.length, line.source(partial(stores[info["stream_id"]].read, at))
-        )
+        listed = []
+    described = [
+        (_text_of(each, "label"), _text_of(each, "unit"), _text_of(each, "type")) for each in [*listed, *[None] * count]
+    ][:count]
+    for at, channel in enumerate(stream_channels(_text_of(info, "name"), _text_of(info, "type"), line.rate, described)):
+        # In our own files the kinds are as they were used that night, the user's corrections included.
+        kind = Kind(described[at][2]) if is_own and described[at][2] in list(Kind) else channel.kind
+        source = line.source(partial(stores[info["stream_id"]].read, at))
+        yield replace(channel, kind=kind, length=line.length, source=source)
+
+
+def _log_of_others(header: Any, markers: list[Any], zero: float) -> NightLog:
+    rows = [
+        (round(float(stamp) - zero, 6), " ".join(v if isinstance(v, str) else number_text(v) for v in values))
+        for stream in markers
+        for stamp, values in zip(stream["time_stamps"], stream["time_series"], strict=False)
+    ]
+    start, doubt = _start(header), "The start is when LabRecorder began the file, and may be a few seconds off."
+    return NightLog(start, [], rows, [doubt] if start else [])
 
 
 def _start(header: Any) -> datetime | None:
@@ -129,21 +179,19 @@ def _start(header: Any) -> datetime | None:
         return None
 
 
-def _scoring(
-    path: Path, markers: list[Any], zero: float, start: datetime | None, options: Options
-) -> tuple[Scoring | None, tuple[str, ...]]:
-    rows = sorted(
-        (round(float(stamp) - zero, 6), 0.0, " ".join(v if isinstance(v, str) else number_text(v) for v in values))
-        for stream in markers
-        for stamp, values in zip(stream["time_stamps"], stream["time_series"], strict=False)
-    )
+def _scoring(path: Path, log: NightLog, options: Options) -> tuple[Scoring | None, tuple[str, ...]]:
+    rows = sorted((time, 0.0, text) for time, text in log.markers)
     rest = {name: value for name, value in options.items() if name not in ("start", "path", "format")}
+    logged = Scoring(events=tuple(log.events), start=log.start, path=path, format="xdf") if log.events else None
+    if not rows:
+        return logged, ()
     try:
-        return scoring_from_annotations(rows, start=start, path=path, format="xdf", **rest) if rows else None, ()
+        scoring = scoring_from_annotations(rows, start=log.start, path=path, format="xdf", **rest)
     except AmbiguousFile:
         raise
     except FileError as error:
-        return None, (f"The markers were not loaded: the file {error.cause}",)
+        return logged, (f"The markers were not loaded: the file {error.cause}",)
+    return replace(scoring, events=(*scoring.events, *log.events)), ()
 
 
 def _text_of(node: Any, *names: str) -> str:

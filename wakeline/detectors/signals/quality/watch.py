@@ -20,6 +20,7 @@ from wakeline.model import ACC_AXES, Bools, Channel, Floats, Ints, Kind
 _STEP = 0.5
 _BLOCK, _BLOCKS = 60, 60  # The usual sizes are renewed every 30 s, from the last half hour.
 _SIZES = ("slow", "fast", "hum")
+_STRONG_HUM = 15.0
 _GRAVITY = (0.7, 1.4)
 
 
@@ -34,7 +35,7 @@ class Watch:
         self._flatness = MovingMean(5)
         self._seen = self._steps = 0
         self._fault = Fault.NONE
-        self._had_gravity = False
+        self._had_gravity = self._hummed = False
 
     def push(self, samples: Sequence[Floats]) -> Ints:
         if self._windows:
@@ -55,6 +56,7 @@ class Watch:
         flat = (seconds["low"] == seconds["high"]) & ~seconds["missing"]
         if self._brain:
             found = self._brain.faults(seconds, ~flat & ~seconds["missing"])
+            found[self._splices_hum(seconds, np.isnan(rows.sum(axis=1))) & (found == Fault.NONE)] = Fault.NOISE
             found[flat] = Fault.FLAT
         else:
             # Noise in an ECG shows in its beats. One without any noise is flat between slow beats.
@@ -65,6 +67,13 @@ class Watch:
         faults = np.repeat(np.append(self._fault, found), np.diff([before, *stops, self._seen]))
         self._steps, self._fault = self._steps + len(rows), found[-1]
         return faults.astype(np.uint8)
+
+    def _splices_hum(self, seconds: Features, holed: Bools) -> Bools:
+        """A few lost samples are bridged. In strong hum that makes a click, which would pass for an arousal."""
+        hums = np.append(self._hummed, seconds["hum"] > _STRONG_HUM * seconds["fast"])
+        last_whole = np.maximum.accumulate(np.where(holed, 0, np.arange(1, len(hums))))
+        self._hummed = bool(hums[last_whole[-1]])
+        return holed & hums[last_whole] & ~seconds["missing"]
 
     def _without_gravity(self, axes: Sequence[Floats]) -> Bools:
         """Zeros on every axis, from a sensor that felt gravity until then, are a bridge's way of saying nothing."""

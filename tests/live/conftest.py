@@ -1,0 +1,3 @@
+from tests.live.loopback import lsl
+
+__all__ = ["lsl"]

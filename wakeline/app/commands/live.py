@@ -1,0 +1,131 @@
+"""`wakeline live`: record LSL streams, run detectors on them, and act on their triggers."""
+
+import argparse
+import json
+import math
+import signal
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from wakeline.app.commands.console import warn
+from wakeline.app.commands.flags import detector as flags
+from wakeline.detectors import MissingChannels, get_detector
+from wakeline.live import lsl
+from wakeline.live.gate import PAUSE
+from wakeline.live.plan import Setup
+from wakeline.live.session import Session
+from wakeline.model import WakelineError
+from wakeline.model.clock import length_text
+
+_FLAGS_FOR_CHANNELS = "See --labels, --unit, --channel, --channel-kind and --channel-unit."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    def repeated(flag: str, metavar: str, help: str) -> None:
+        parser.add_argument(flag, action="append", default=[], metavar=metavar, help=f"{help}; may be repeated")
+
+    parser.add_argument("--list", action="store_true", help="show the streams that can be found")
+    parser.add_argument("--demo", action="store_true", help="rehearse on the simulated night, with no hardware")
+    parser.add_argument("--record", type=Path, metavar="OUT.xdf", help="the file to record to, which must be new")
+    repeated("--stream", "NAME", "a stream's name or source id (default: all)")
+    repeated("--detector", "ID", "acc, eeg, hr, fusion or onset")
+    parser.add_argument("--no-window", action="store_true", help="print each message as a line of JSON instead")
+    parser.add_argument("--seconds", type=float, metavar="N", help="stop after so long by the clock")
+    parser.add_argument("--network", action="store_true", help="look for streams on other computers too")
+    parser.add_argument("--pause", type=float, default=PAUSE, metavar="S", help="the gate's, after an arousal (30)")
+    parser.add_argument(
+        "--open-after", type=float, default=math.inf, metavar="S", help="let the gate open from then on, onset or not"
+    )
+    parser.add_argument(
+        "--command", default="", metavar="'PROGRAM ARGS'", help="start this on a trigger, with no shell"
+    )
+    parser.add_argument(
+        "--command-on",
+        default="trigger",
+        metavar="WHAT",
+        help="only on this detector's triggers, or this kind of message",
+    )
+    repeated("--labels", "STREAM=A,B,C", "label a stream's channels")
+    parser.add_argument("--unit", default="", help="of the channels that state none, such as uV,g")
+    repeated("--preset", "FILE", "a preset file, or a built-in one's name")
+    repeated("--set", "[ID.]NAME=VALUE", "change a parameter")
+    flags.add_channel_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.list:
+        return _list(args.network)
+    if args.seconds is not None and not args.seconds > 0:
+        raise WakelineError(f"--seconds must be above 0, not {args.seconds:g}.")
+    if not (args.record or args.demo):
+        raise WakelineError("Name the file to record to, with --record OUT.xdf.")
+    with ExitStack() as stack:
+        setup = _setup(args)
+        if args.demo:
+            from wakeline.live.rehearsal import rehearsal
+
+            setup = stack.enter_context(rehearsal(setup, has_file=bool(args.record)))
+        return _record(setup, args.seconds)
+
+
+def _setup(args: argparse.Namespace) -> Setup:
+    ids = [id.strip() for text in args.detector for id in text.split(",")] or (["eeg", "acc"] if args.demo else [])
+    if not ids and (args.preset or args.set):
+        raise WakelineError("--preset and --set change a detector. Name it with --detector.")
+    labels = flags.pairs(args.labels, "--labels", "STREAM=A,B,C", name_may_hold_sign=True)
+    return Setup(
+        args.record or Path(),
+        tuple(args.stream),
+        dict(flags.shared_out({id: get_detector(id) for id in ids}, args.preset, args.set)),
+        flags.given_channels(args),
+        {name: [label.strip() for label in text.split(",")] for name, text in labels.items()},
+        flags.given_corrections(args),
+        ",".join(flags.known_unit(unit) for unit in args.unit.split(",") if unit),
+        args.pause,
+        args.open_after,
+        args.command,
+        args.command_on,
+        args.network,
+    )
+
+
+def _list(network: bool) -> int:
+    found = lsl.look(lsl.library(network))
+    for each in found:
+        about = each.description
+        rate = f"{about.rate:g} Hz" if about.rate else "irregular"
+        print(about.name, about.type, f"{about.count} channels", rate, each.host, about.source_id, sep="\t")
+    if not found:
+        elsewhere = "" if network or lsl.own_configuration() else " For those of other computers, add --network."
+        print(f"No streams were found.{elsewhere}", file=sys.stderr)
+    return 0
+
+
+def _record(setup: Setup, seconds: float | None) -> int:
+    def show(message: dict[str, Any]) -> None:
+        if message["kind"] != "alive":
+            print(json.dumps(message), flush=True)
+
+    def tell(entry: dict[str, Any]) -> None:
+        if entry["kind"] == "warning":
+            warn("live", [entry["text"]])
+        elif entry["kind"] == "settings":
+            for each in entry["detectors"]:
+                print(f"{each['id']} on {', '.join(each['channels'].values())}", file=sys.stderr)
+
+    try:
+        session = Session(setup, show, tell)
+    except MissingChannels as error:
+        raise WakelineError(f"{error} {_FLAGS_FOR_CHANNELS}") from error
+    with ExitStack() as stack:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            stack.callback(signal.signal, number, signal.signal(number, lambda *_: session.end()))
+        session.start()
+        stack.callback(session.stop)
+        names = ", ".join(feed.description.name for feed in session.wiring.feeds)
+        print(f"Recording {names} to {setup.record}. Ctrl+C stops.", file=sys.stderr, flush=True)
+        session.wait(seconds)
+    print(f"Recorded {length_text(session.time)} to {setup.record}.", file=sys.stderr)
+    return 0
