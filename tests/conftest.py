@@ -81,3 +81,11 @@ def user(qtbot):
     someone = User(qtbot)
     yield someone
     someone.leave()
+
+
+@pytest.fixture
+def lsl(tmp_path_factory, monkeypatch):
+    """pylsl, kept to the loopback. Every test that opens a stream must ask for it."""
+    from tests.live.loopback import configured
+
+    return configured(tmp_path_factory, monkeypatch)

@@ -146,6 +146,8 @@ def test_a_public_name_documents_its_parameters_and_members(name, value):
 
 @pytest.mark.parametrize(("name", "value"), PUBLIC)
 def test_a_public_name_has_an_example_that_runs(name, value, among_the_files, request):
+    if name in ("Live", "play"):
+        request.getfixturevalue("lsl")
     if name == "view":
         request.getfixturevalue("qtbot")
         QTimer.singleShot(0, QApplication.closeAllWindows)

@@ -56,6 +56,7 @@ def try_bundles(wine: Wine, installer: Path, portable: Path) -> None:
     write_demo(night := nights / "night 1.edf", hours=0.5)
     _review(wine, program, settings, night)
     _detect(wine, program, night)
+    _go_live(wine, program, nights / "live.xdf")
     _convert(wine, program, settings, nights / "wrist.csv")
 
     stored = _files(settings), _files(nights)
@@ -98,6 +99,11 @@ def _detect(wine: Wine, program: Path, night: Path) -> None:
         _command(wine, program, "detect", windows_path(night), "--detector", detector, "-o", windows_path(found))
         rows = csv.DictReader(found.read_text(encoding="utf-8").splitlines(), delimiter="\t")
         expect(any(row["trial_type"] == wanted for row in rows), f"The detector {detector} runs.")
+
+
+def _go_live(wine: Wine, program: Path, path: Path) -> None:
+    said = _command(wine, program, "live", "--demo", "--no-window", "--seconds", "30", "--record", windows_path(path))
+    expect('"kind": "trigger"' in said and read_scoring(path).events_of("trigger"), "A live night is recorded.")
 
 
 def _convert(wine: Wine, program: Path, settings: Path, table: Path) -> None:

@@ -4,15 +4,12 @@ import os
 import time
 import uuid
 
-import pytest
-
 from wakeline.live import lsl as our_lsl
 
 _SESSION = uuid.uuid4().hex
 
 
-@pytest.fixture
-def lsl(tmp_path_factory, monkeypatch):
+def configured(tmp_path_factory, monkeypatch):
     """pylsl. Programs that a test starts are in the same session."""
     path = tmp_path_factory.mktemp("lsl") / "lsl_api.cfg"
     content = our_lsl._THIS_COMPUTER + our_lsl._EITHER.replace("[lab]\n", f"[lab]\nSessionID = {_SESSION}\n")

@@ -3,6 +3,7 @@
 import errno
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -196,3 +197,10 @@ def test_the_gate_offline_is_the_gate_that_runs(tmp_path):
     figures = gate_figures(found.detection, Scoring(Hypnogram.of([2] * 7)), found.evidence[0], pause=15)
     was_open = sum(event.duration for event in recording.scoring.events_of("gate_open"))
     assert figures.sleep_open * 210 == pytest.approx(was_open, abs=2)
+
+
+def test_a_night_that_version_1_recorded_opens_as_it_was():
+    night = wakeline.read_recording(Path(__file__).parents[1] / "fixtures" / "live-1.xdf")
+    assert (night.names, night.duration, night.gaps) == (("X", "Y", "Z"), 12.02, ((3.0, 3.98),))
+    assert [event.kind for event in night.scoring.events] == ["gate_open", "trigger", "gate_open", "note"]
+    assert night.scoring.events[1].trigger == wakeline.detect(night, "acc").events[0].trigger == 8.26

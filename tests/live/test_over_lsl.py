@@ -20,8 +20,6 @@ from wakeline.live import lsl as our_lsl
 from wakeline.live import programs
 from wakeline.model import Event, Scoring, WakelineError
 
-pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning:wakeline.api.live")
-
 
 def sender(lsl, name, source_id=""):
     return our_lsl.outlet(lsl, replace(ACC, name=name, source_id=source_id))

@@ -1,8 +1,8 @@
 """Recording live streams with detectors running on them, and sending a recording as such streams."""
 
+import logging
 import math
 import threading
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 
@@ -19,7 +19,7 @@ class Live:
 
     `wait(seconds)` lets it run. `open_gate()`, `close_gate()`, `mark(text)` and `set_threshold(detector, value)` act
     on it, and are logged in the file. `time` is the seconds recorded, and `warnings` has what went wrong meanwhile;
-    each is also given to Python's `warnings`. As a context manager it stops at the end of the block.
+    each also goes to the logger "wakeline". As a context manager it stops at the end of the block.
 
     Parameters
     ----------
@@ -50,8 +50,12 @@ class Live:
 
     Examples
     --------
-    >>> with wakeline.Live("tonight.xdf", detectors=["onset", "eeg"], callback=print) as night:  # doctest: +SKIP
-    ...     night.wait(8 * 3600)
+    >>> minute = wakeline.from_arrays({"Fpz": np.random.default_rng(0).normal(0, 20, 6000)}, rate=100, unit="uV")
+    >>> (headband := threading.Thread(target=wakeline.play, args=(minute, 600))).start()
+    >>> with wakeline.Live("tonight.xdf", ["Rehearsal EEG"], ["eeg"], callback=lambda message: None) as night:
+    ...     headband.join()
+    >>> wakeline.read_recording("tonight.xdf").names
+    ('Fpz',)
     """
 
     def __init__(
@@ -125,10 +129,12 @@ class Live:
     def _note(self, entry: dict[str, Any]) -> None:
         if entry["kind"] == "warning":
             self.warnings.append(entry["text"])
-            warnings.warn(entry["text"], RuntimeWarning, stacklevel=1)
+            logging.getLogger("wakeline").warning(entry["text"])
 
 
-def play(recording: Any, speed: float = 1.0, *, name: str = "Rehearsal", network: bool = False) -> None:
+def play(
+    recording: Any, speed: float = 1.0, *, name: str = "Rehearsal", at_once: bool = False, network: bool = False
+) -> None:
     """Send a recording as LSL streams. It begins when something listens, and returns at the recording's end.
 
     Parameters
@@ -139,11 +145,13 @@ def play(recording: Any, speed: float = 1.0, *, name: str = "Rehearsal", network
         Seconds of the recording for each second of the clock.
     name : str
         What the streams' names begin with.
+    at_once : bool
+        Whether to begin without waiting for a receiver.
     network : bool
         Whether to announce the streams to other computers too.
 
     Examples
     --------
-    >>> wakeline.play("night.edf", speed=10)  # doctest: +SKIP
+    >>> wakeline.play("night.edf", speed=10_000, at_once=True)
     """
-    Player(as_recording(recording), speed, name, network).play(threading.Event())
+    Player(as_recording(recording), speed, name, network).play(threading.Event(), wait=not at_once)

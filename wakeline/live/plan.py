@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from wakeline.detectors import Detector, MissingChannels, choose_inputs, get_detector
+from wakeline.detectors import Detector, MissingChannels, choose_inputs
+from wakeline.detectors.own.files import named_detector
 from wakeline.detectors.realtime.follower import Follower, sensors_of
 from wakeline.detectors.realtime.sensor import Sensor
 from wakeline.io import limits
@@ -78,7 +79,7 @@ class Setup:
         """With all their settings. Raises for whatever is wrong without a look at the streams."""
         if not (0 <= self.pause <= 3600 and self.open_after >= 0):
             raise WakelineError("The gate's pause must be 0 to 3,600 s, and it cannot open before second 0.")
-        found = [get_detector(each) if isinstance(each, str) else each for each in self.detectors]
+        found = [named_detector(each) if isinstance(each, str) else each for each in self.detectors]
         roles = {need.role for detector in found for sensor in sensors_of(detector) for need in sensor.needs}
         for role in self.channels.keys() - roles:
             raise WakelineError(f"None of these detectors has the channel role {role!r}.")

@@ -64,7 +64,8 @@ class Player:
                 sent = until
                 if until == due:
                     stop.wait(_STEP)
-            stop.wait(_GRACE)
+            if any(outlet.have_consumers() for outlet in self._outlets):
+                stop.wait(_GRACE)
         finally:
             self._outlets.clear()
 

@@ -172,7 +172,7 @@ class Placer:
         both = np.concatenate([self._last_row, rows]) if len(self._last_row) else rows
         self._last_row = rows[-1:]
         yield from self._on_grid(both, self._number - len(both))
-        # Stamps from a stall, and stray ones, would spoil the rate. They are kept as a little late, which tells nothing.
+        # Stamps from a stall, and stray ones, would spoil the rate. They count as a little late, which tells nothing.
         is_stray = (stamps < course - self._tolerance - _JUMP_BACK) | (stamps > course + _ARRIVAL_JITTER)
         self._history = np.concatenate([self._history, np.where(is_stray, course + DROPOUT / 2, stamps)])
         self._fresh += count

@@ -9,9 +9,14 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from wakeline.api.messages import Messages
+from wakeline.api.options import SharedOptions, known_unit
+from wakeline.api.run_configs import run_configs
 from wakeline.app.commands.console import warn
 from wakeline.app.commands.flags import detector as flags
-from wakeline.detectors import MissingChannels, get_detector
+from wakeline.detectors import MissingChannels
+from wakeline.detectors.own.files import named_detector
+from wakeline.detectors.realtime.follower import sensors_of
 from wakeline.live import lsl
 from wakeline.live.gate import PAUSE
 from wakeline.live.plan import Setup
@@ -49,8 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     repeated("--labels", "STREAM=A,B,C", "label a stream's channels")
     parser.add_argument("--unit", default="", help="of the channels that state none, such as uV,g")
-    repeated("--preset", "FILE", "a preset file, or a built-in one's name")
-    repeated("--set", "[ID.]NAME=VALUE", "change a parameter")
+    flags.add_repeated_setting_flags(parser)
     flags.add_channel_flags(parser)
 
 
@@ -72,17 +76,24 @@ def run(args: argparse.Namespace) -> int:
 
 def _setup(args: argparse.Namespace) -> Setup:
     ids = [id.strip() for text in args.detector for id in text.split(",")] or (["eeg", "acc"] if args.demo else [])
+    if len(set(ids)) < len(ids):
+        raise WakelineError("A detector can run only once in a night. Name each once.")
     if not ids and (args.preset or args.set):
         raise WakelineError("--preset and --set change a detector. Name it with --detector.")
     labels = flags.pairs(args.labels, "--labels", "STREAM=A,B,C", name_may_hold_sign=True)
+    for id in ids:
+        sensors_of(named_detector(id))  # Refuses one that looks ahead.
+    given = flags.channel_keywords(args)
+    shared = SharedOptions.of({name: given[name] for name in ("channel_kinds", "channel_units")})
+    configs = run_configs(ids, args.set, args.preset, None, shared, (), Messages(verbose=True))
     return Setup(
         args.record or Path(),
         tuple(args.stream),
-        dict(flags.shared_out({id: get_detector(id) for id in ids}, args.preset, args.set)),
-        flags.given_channels(args),
+        {str(config.file or config.detector): config.settings for config in configs},
+        given["channels"],
         {name: [label.strip() for label in text.split(",")] for name, text in labels.items()},
-        flags.given_corrections(args),
-        ",".join(flags.known_unit(unit) for unit in args.unit.split(",") if unit),
+        shared.fixes,
+        ",".join(known_unit(unit) for unit in args.unit.split(",") if unit),
         args.pause,
         args.open_after,
         args.command,

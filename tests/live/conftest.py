@@ -1,3 +1,0 @@
-from tests.live.loopback import lsl
-
-__all__ = ["lsl"]
