@@ -113,6 +113,7 @@ class TimedWindow:
         jumps = [self.timed(partial(self.vm.show_span, at, at), 40) for at in times]
         disagreements = [self.timed(partial(self.key, "N"), 40) for _ in range(60)]
         verdicts = [self.timed(partial(self.key, key), 200) for key in "AX" * 20]
+        self.key("Home")
         stages = [self.timed(partial(self.key, key), 100) for key in "12" * 10]
         zooms = []
         for _ in range(5):
@@ -154,6 +155,7 @@ class TimedWindow:
 
     def slider(self, detector_id: str) -> dict[str, float]:
         """Over the whole range of the detector's first slider, there and back."""
+        self.longest_stall(partial(self.key, "F7"))
         self.longest_stall(partial(self.vm.night.activate, detector_id))
         control = next(iter(self.window.docks.detector.controls.values()))
         assert isinstance(control, NumberControl)
@@ -164,7 +166,18 @@ class TimedWindow:
                 steps.append(self.timed(partial(slider.setValue, position), 10))
         slider.setSliderDown(False)
         self.vm.night.undo()
+        self.longest_stall(partial(self.key, "F6"))
         return {f"{detector_id} slider step, p95 ms": _p95(steps), f"{detector_id} slider step, longest ms": max(steps)}
+
+    def choices(self) -> dict[str, float]:
+        tasks = [self.timed(partial(self.key, key), 200) for key in ["F5", "F7", "F6"] * 5]
+        self.key("F7")
+        detectors = [self.timed(partial(self.key, "D"), 300) for _ in range(4 * len(self.vm.night.detectors))]
+        self.key("F6")
+        return {
+            "choosing a task, median ms": float(np.median(tasks)),
+            "choosing a detector, median ms": float(np.median(detectors)),
+        }
 
     def other_detectors(self, ids: list[str]) -> dict[str, float]:
         review, shown = self.vm.night, list(self.vm.night.detectors)
@@ -212,7 +225,7 @@ def main() -> None:
         application()
         run = TimedWindow(night)
         figures = run.open()
-        figures |= run.slider("acc") | run.slider("unet") | run.turns()
+        figures |= run.slider("acc") | run.slider("unet") | run.choices() | run.turns()
         figures |= {"peak memory, MB": memory("VmHWM")} | run.other_detectors(args.stalls)
         figures |= run.split() if args.split else {}
         figures |= run.late_verdicts() if args.late else {}

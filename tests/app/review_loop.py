@@ -1,6 +1,7 @@
 """What the tests of the review loop share. They run the default detector in the real worker process."""
 
 import shutil
+from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -9,6 +10,8 @@ import wakeline
 from tests.app.helpers import type_into
 from wakeline.io.folders import cache_folder
 from wakeline.model import AROUSAL
+from wakeline.review.opening import open_review
+from wakeline.review.storage.snapshot import pack_scoring
 
 _CACHES = {}
 
@@ -34,8 +37,16 @@ def arousals(scoring):
     return [(round(event.onset, 3), round(event.end, 3)) for event in scoring.events_of(AROUSAL)]
 
 
-def point_at(user, time, **where):
-    QTest.mouseMove(user.page.viewport(), user.point(time, **where))
+def with_fewer_labels(night):
+    review = open_review([night])
+    scoring = review.layers["Expert"].scoring
+    entry = review.state.get("scorings", "Expert") | {
+        "snapshot": pack_scoring(replace(scoring, events=scoring.events[::2]))
+    }
+    review.store.assume(review.state.change("scorings", "Expert", entry))
+    review.store.flush()
+    review.close()
+    return night
 
 
 def walk_to(user, wanted):

@@ -23,12 +23,15 @@ def test_a_dead_lead_is_passed_over_without_holding_up_the_window(user, tmp_path
 
     monkeypatch.setattr(choosing, "mostly_unusable", mostly_unusable)
     user.open(eeg_night(tmp_path / "a.edf", "F3-M2", "C4-M1"))
+    assert "F3-M2 is read instead" in user.window.docks.queue.warning.toolTip()
+    user.press("F7")
     assert threads and threading.main_thread() not in threads
     assert "C4-M1 is mostly unusable, so F3-M2 is read instead." in user.window.docks.detector.message.text()
 
 
 def test_a_new_review_opens_on_the_u_net_and_takes_any_derivation(user, tmp_path):
     user.open(path := eeg_night(tmp_path / "a.edf", "C4", "F3", "M1", "M2"))
+    user.press("F7")
     panel = user.window.docks.detector
     assert (user.review.detectors, user.review.active) == (("unet", "eeg"), "unet")
     assert panel.note.text() == "The best detector here, because the night has an EEG. Reads C4-M1."

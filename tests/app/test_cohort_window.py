@@ -74,7 +74,7 @@ def test_finding_the_worst_night_and_walking_on_from_it(user, wrists, tmp_path):
         assert user.review.name == name
     assert not list(tmp_path.rglob("*.wakeline*"))
 
-    user.press("2")
+    user.press("Z", "Home", "2")
     wrists.wait()
     assert (wrists.column("Accuracy")[1], wrists.column("Reviewed")[1]) == ("77.5 %", "✎ 3 %")
     push(wrists.window, "Use corrections")

@@ -62,13 +62,13 @@ def test_the_chosen_row_stays_in_sight_when_the_queue_shrinks(qtbot):
 @pytest.mark.auto
 def test_figures_of_a_scoring_that_is_only_begun_say_so(user, tmp_path, qtbot):
     user.open(eeg_night(tmp_path / "a.edf", "C4-M1"))
-    assert not any("reviewed" in note for note in summary_of(user.review).notes)
+    assert not any("were seen" in note for note in summary_of(user.review).notes)
     with user.answering(lambda dialog: push(dialog, "OK")):
         user.menu("new_scoring")
     user.wait()
-    user.press("N", "A")
+    user.press("N", "A", "F7")
     user.wait()
     qtbot.waitUntil(lambda: "not yet judged count as extra" in user.window.docks.agreement.note.text())
     summary = summary_of(user.review)
-    assert any("is reviewed, so the arousal index may be too low" in note for note in summary.notes)
+    assert any("so the arousal index may be too low" in note for note in summary.notes)
     assert dict(summary.credits)["With detector"] == "EEG U-Net"

@@ -25,11 +25,12 @@ def test_a_retuned_detection_is_judged_as_it_is_now_or_not_at_all(user, hour):
     before = user.vm.cursor
     user.review.tune("acc", {"threshold": 0.5, "min_duration": 3})
     user.press("A")
-    assert (user.vm.cursor, verdicts(user.review)) == (None, [])
+    assert (user.vm.cursor.is_event, verdicts(user.review)) == (False, [])
     assert "accept" not in offered(user)
-    assert "Nothing is selected" in user.window.status.currentMessage()
+    assert "No event or disputed stage is under the cursor" in user.window.status.currentMessage()
 
     user.press("Ctrl+Z")
+    assert user.vm.cursor == before
     user.review.tune("acc", {"threshold": 0.012})
     found, now = user.review.tuning.detection("acc").events, user.vm.cursor
     assert (now.onset, now.end) in zip(found.onset, found.end, strict=True)
@@ -49,7 +50,9 @@ def test_verdict_keys_go_on_after_paging_and_after_moving_a_label(user, hour):
     first = user.vm.cursor
     user.press("PgUp", "PgUp")
     assert "accept" not in offered(user)
-    user.press("PgDown", "PgDown")
+    user.press("PgDown", "PgDown", "A")
+    assert not user.review.state.history
+    user.press("Home", "N")
     assert user.vm.cursor == first
     user.press("Alt+Right", "A", "A")
     assert [edit.action for edit in user.review.state.history] == ["change arousal", *["accepted missed arousal"] * 2]
@@ -76,6 +79,7 @@ def test_stage_keys_on_other_keyboards_and_in_a_number_box(user, small):
     send_key(Qt.Key.Key_End, modifiers=Qt.KeyboardModifier.KeypadModifier)
     send_key("ц", "W")
     assert stages(user).startswith("N2 N1 W N2")
+    user.window.docks.focus("Detector")
     box = user.window.docks.detector.controls["threshold"].box
     box.setFocus()
     QTest.keyClicks(box, "22w3")
@@ -87,11 +91,12 @@ def test_stage_keys_on_other_keyboards_and_in_a_number_box(user, small):
 
 def test_a_subtype_is_suggested_and_then_cycles(user, small):
     user.press("K", "K", "K", "Shift+K")
-    user.vm.go(user.vm.paging.at(120, 30, 124))
+    user.vm.show_time(120)
+    user.hover(user.point(120.2))
     user.press("E", "Y", "Y", "Esc", "Y")
     assert [event.label for event in user.review.corrected.events_of("hypopnoea")] == ["Central hypopnea"]
     assert user.review.corrected.events_of(AROUSAL)[1].label == "Arousal (respiratory)"
-    assert "after the hypopnoea at 23:59:59" in user.window.status.currentMessage()
+    assert "after the hypopnoea at 00:00:00" in user.window.status.currentMessage()
     user.press("Y")
     assert user.review.corrected.events_of(AROUSAL)[1].label == "Arousal (limb movement)"
 

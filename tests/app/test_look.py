@@ -17,16 +17,18 @@ def test_blind_mode_gives_the_panels_room_to_the_traces_and_gives_it_back(user, 
     user.press("Ctrl+B")
     user.wait()
     assert not user.window.toolbar.blind.isVisible()
-    assert user.window.docks.agreement.figures.values["stage accuracy"] == "50.0 %"
-    assert [(item.onset, item.stage) for item in user.window.docks.queue.table.rows] == [(30, "W")]
+    panel = user.window.docks.queue
+    assert [(count.number, count.name) for count in panel.counts.values] == [(1, "epochs agree"), (1, "disputed")]
+    assert [(item.onset, item.stage) for item in panel.table.rows] == [(30, "W"), (95, ""), (130, "")]
     assert user.page.width() == width
-    user.press("N")
+    user.press("Home", "N")
     assert (user.vm.view.start, user.vm.epoch) == (30, 1)
 
 
 def test_a_night_with_no_labels_says_what_to_do(user, tmp_path):
     user.open(write_night(tmp_path / "night.edf"))
     scorings.start_scoring(user.review, "Mine")
+    user.press("F7")
     user.wait()
     panel = user.window.docks.agreement
     assert (panel.advice.isVisible(), panel.advice.title.text()) == (True, "Mine has no arousals yet")
@@ -37,9 +39,11 @@ def test_the_panels_and_the_toolbar_fit_a_small_screen(user, night_file):
     user.open(night_file)
     user.wait()
     docks, toolbar = user.window.docks, user.window.toolbar
+    assert docks.queue.table.viewport().height() >= 15 * docks.queue.table.rowHeight(0)
+    user.press("F7")
+    user.wait()
     assert not docks.detector.scroll_area.verticalScrollBar().isVisible()
     assert docks.agreement.curve.height() >= 60
-    assert docks.queue.table.viewport().height() >= 5 * docks.queue.table.rowHeight(0)
     user.press("Ctrl+B", "Shift+P")
     user.wait()
     assert toolbar.blind.isVisible()
@@ -54,7 +58,7 @@ def test_the_first_steps_come_until_they_are_dismissed(user, tmp_path):
         assert steps.isVisible() == shown
         if shown:
             push(steps, "Next")
-            assert steps.text.text().startswith("N goes to")
+            assert steps.text.text().startswith("W, 1, 2, 3 or R stages") and user.vm.task == "score"
             assert user.page.hasFocus()
             push(steps, "Dismiss")
             user.restart()

@@ -19,7 +19,8 @@ from wakeline.widgets.page.evidence import gauge_of, threshold_y
 
 
 def figures(user):
-    return dict(user.window.docks.agreement.figures.values)
+    panel = user.window.docks.agreement
+    return panel.figures.values | {count.name: count.number for count in panel.counts.values}
 
 
 def threshold_line(user):
@@ -68,7 +69,8 @@ def go_to_quiet_page(user):
 
 def test_a_real_wrist_night_is_tuned_restaged_and_exported(user, shared, tmp_path):
     user.open(Path(shutil.copy(shared / "data/ichi14/p002.npy", tmp_path)))
-    assert user.vm.lanes == (("Expert", "Corrected"), ("ess",))
+    assert user.vm.lanes == (("Corrected",), ("ess",))
+    user.press("F7")
     before = figures(user)["accuracy"]
     line = threshold_line(user)
     during = []
@@ -76,7 +78,7 @@ def test_a_real_wrist_night_is_tuned_restaged_and_exported(user, shared, tmp_pat
     assert before != during[0] == figures(user)["accuracy"]
 
     assert user.vm.view.length == user.review.recording.duration
-    user.press("Z")
+    user.press("F6", "Z")
     strip = user.window.overview
     user.click(QPoint(round(strip.time_scale.x(9200)), 10), strip)
     onset = user.vm.view.start
@@ -95,18 +97,21 @@ def test_arousals_are_tuned_corrected_and_exported(user, night_file, tmp_path):
     user.open(night_file)
     assert "simulated" in user.window.windowTitle()
     assert user.window.toolbar.simulated.isVisible()
+    user.press("F7")
     expert, before, during = arousals(user, "Expert"), figures(user), []
     slider = user.window.docks.detector.controls["threshold"].slider
     handle = slider_handle(slider)
     user.drag(handle, handle + QPoint(70, 0), slider, midway=lambda: during.append(figures(user)))
-    assert int(during[0]["✓ found (TP)"]) < int(before["✓ found (TP)"])
+    assert int(during[0]["found"]) < int(before["found"])
     assert [edit.action for edit in user.review.state.history] == ["tune"]
 
+    user.press("F6")
     start = go_to_quiet_page(user)
     user.drag(user.point(start + 10), user.point(start + 16))
+    user.press("F7")
     (added,) = set(arousals(user)) - set(expert)
     assert added == pytest.approx((start + 10, start + 16), abs=0.05)
-    assert int(figures(user)["✕ missed (FN)"]) == int(during[0]["✕ missed (FN)"]) + 1
+    assert int(figures(user)["missed"]) == int(during[0]["missed"]) + 1
     assert arousals(user, "Expert") == expert
 
     export(user, tmp_path / "out.edf", "EDF+")
@@ -118,7 +123,7 @@ def test_arousals_are_tuned_corrected_and_exported(user, night_file, tmp_path):
     agreement = json.loads((tmp_path / "out_agreement.json").read_text(encoding="utf-8"))
     assert agreement["rule"] == "overlap"
     assert agreement["provenance"]["parameters"] == user.review.tuning.settings("acc")
-    assert str(agreement["events"]["fn"]) == figures(user)["✕ missed (FN)"]
+    assert agreement["events"]["fn"] == figures(user)["missed"]
 
 
 def test_an_event_is_moved_resized_deleted_and_brought_back(user, night_file):
@@ -153,6 +158,7 @@ def test_retuning_leaves_verdicts_alone_and_the_night_reopens_as_it_was_left(use
     corrected = arousals(user)
     assert pytest.approx((accepted.onset, accepted.end), abs=1e-3) in corrected
     assert not any(onset < rejected.end and rejected.onset < end for onset, end in corrected)
+    user.press("F7")
     assert "flatters" in user.window.docks.agreement.note.text()
 
     line = threshold_line(user)
@@ -178,6 +184,7 @@ def test_retuning_leaves_verdicts_alone_and_the_night_reopens_as_it_was_left(use
 
 def test_presets_save_and_load(user, night_file, tmp_path):
     user.open(night_file)
+    user.press("F7")
     box = user.window.docks.detector.controls["threshold"].box
     box.setFocus()
     type_into(box, "0.06\r")
@@ -220,6 +227,7 @@ def test_a_corrected_kind_changes_what_a_detector_can_do(user, night_file):
 
 def test_features_can_be_cancelled_and_computed_again(user, night_file):
     user.open(night_file)
+    user.press("F7")
     user.review.activate("ess")
     user.window.background.catch_up()
     push(user.window.status, "Cancel")

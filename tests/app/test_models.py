@@ -69,6 +69,7 @@ def test_a_damaged_model_gets_a_message_and_changes_nothing(user, model, night_f
 def test_the_panel_says_what_shipped_weights_learned_from_and_how_to_get_unet(user, night_file, monkeypatch):
     monkeypatch.setitem(sys.modules, "psgscoring", None)
     user.open(night_file)
+    user.press("F7")
     panel = user.window.findChild(DetectorPanel)
     pick(panel.chooser, "Heart-rate CNN")
     user.wait()

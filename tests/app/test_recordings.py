@@ -153,8 +153,8 @@ def test_the_recording_is_exported_with_a_correction(user, night_file):
 
     user.open(night_file)
     user.press("3")
-    with user.answering(export("shared.edf", keep_date=False)):
-        user.menu("export_recording")
+    with user.answering(lambda dialog: push(dialog, "With the signals…"), export("shared.edf", keep_date=False)):
+        user.press("Ctrl+E")
     user.wait()
     with pyedflib.EdfReader(str(night_file.with_name("shared.edf"))) as reader:
         onsets, _, texts = reader.readAnnotations()
@@ -162,4 +162,4 @@ def test_the_recording_is_exported_with_a_correction(user, night_file):
         assert reader.getStartdatetime().isoformat() == "1985-01-01T22:45:00"
         assert np.allclose(reader.readSignal(0), user.review.recording.channels[0].read())
     with user.answering(export(night_file.name), button("Replace it"), button("OK", "never overwritten")):
-        user.menu("export_recording")
+        user.window.commands["export_recording"].trigger()

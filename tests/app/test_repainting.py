@@ -40,6 +40,8 @@ def test_no_step_of_a_review_leaves_old_pixels(user, night_file):
 def test_a_queue_that_scrolls_leaves_no_old_pixels(user, night_file):
     user.open(night_file)
     user.review.tune("acc", {"threshold": 0.3})
+    user.window.resize(1366, 560)
+    user.wait()
     table = user.window.docks.queue.table
     user.press("N")
     for _ in range(table.viewport().height() // table.rowHeight(0) + 1):

@@ -1,6 +1,5 @@
 """Ordinary keys that could put a wrong label into a dataset, each as a scorer meets it."""
 
-import csv
 import json
 
 import numpy as np
@@ -12,7 +11,16 @@ import wakeline
 from tests.app.helpers import LEFT, pick, push
 from tests.app.keyboards import send_key
 from tests.app.psg import write_psg
-from tests.app.review_loop import arousals, copied, export, open_with_features, point_at, said, start_blind, walk_to
+from tests.app.review_loop import (
+    arousals,
+    copied,
+    export,
+    open_with_features,
+    said,
+    start_blind,
+    walk_to,
+    with_fewer_labels,
+)
 from tests.review.helpers import content, write_night
 from wakeline.model import Event, Hypnogram, Scoring, Stage
 from wakeline.review.edits import editing, scorings
@@ -28,7 +36,8 @@ pytestmark = [pytest.mark.auto, pytest.mark.worker]
 
 @pytest.fixture
 def labelled(user, night_file):
-    return open_with_features(user, night_file)
+    """Every other label is deleted, so that the U-Net has extra detections too."""
+    return open_with_features(user, with_fewer_labels(night_file))
 
 
 @pytest.fixture
@@ -123,30 +132,20 @@ def test_another_pair_is_only_looked_at_and_an_export_has_its_own_figures(user, 
     export(user, tmp_path / "out.tsv", look)
     origin = json.loads((tmp_path / "out_agreement.json").read_text())["provenance"]
     assert (origin["reference"], origin["test"]) == ("Corrected", "Expert") and "Corrected and Expert" in named[0]
-    assert {"Corrected", "Expert"} <= {
-        row["value"] for row in csv.DictReader((tmp_path / "out_agreement.csv").open(encoding="utf-8-sig"))
-    }
+    table = (tmp_path / "out_agreement.csv").read_text(encoding="utf-8-sig")
+    assert "reference,Corrected" in table and "test,Expert" in table
 
 
 def test_a_stage_key_stages_only_an_epoch_that_was_all_on_screen(user, excerpt):
-    grid = user.review.corrected.hypnogram
-    item = walk_to(user, lambda item: user.vm.view.start % 30 > 5 and item.onset % 30 > 20)
-    epoch, before = grid.index_at(item.onset), content(user.review.corrected)
-    user.press("Home")
-    user.click(
-        user.window.docks.queue.table.visualRect(
-            user.window.docks.queue.table.model().index(
-                user.vm.queue().index(next(filter(item.is_same, user.vm.queue()))), 1
-            )
-        ).center(),
-        user.window.docks.queue.table.viewport(),
-    )
+    """Much of the epoch in which this arousal begins is off the page. Epochs last 20 s here."""
+    user.vm.show_item(next(item for item in user.vm.queue() if round(item.onset) == 396))
+    before = content(user.review.corrected)
     user.press("W")
     assert content(user.review.corrected) == before and "off the page" in said(user)
-    assert (user.vm.view.start, user.vm.view.length) == (30 * epoch, 30)
-    user.press("W", "+", "W", "W")
-    assert [user.review.corrected.hypnogram.stage(epoch + at) for at in range(3)] == [Stage.W] * 3
-    assert (user.vm.view.start, user.vm.view.length) == (30 * (epoch + 3), 30)
+    assert (user.vm.view.start, user.vm.view.length) == (380, 20)
+    user.press("R", "+", "R", "R")
+    assert np.flatnonzero(user.review.corrected.hypnogram.stages == Stage.R).tolist() == [19, 20, 21]
+    assert (user.vm.view.start, user.vm.view.length) == (440, 20)
 
 
 def test_on_a_long_page_a_stage_key_acts_on_the_cursors_run(user, tmp_path):
@@ -187,11 +186,11 @@ def test_changing_a_detection_accepts_it_in_one_step_and_stays_on_it(user, label
     assert user.review.editing.event(user.vm.cursor.event_id).note == "clear"
     user.press("Ctrl+Z")
 
-    point_at(user, item.end + 2)
+    user.hover(user.point(item.end + 2))
     user.press("Shift+H", "Y")
     event = user.review.editing.event(user.vm.cursor.event_id)
     assert (event.onset, event.end) == pytest.approx((item.onset, item.end + 2), abs=0.05) and event.label
-    point_at(user, time := user.vm.view.start + 0.5)
+    user.hover(user.point(time := user.vm.view.start + 0.5))
     user.press("E")
     assert user.vm.cursor.onset == pytest.approx(time, abs=0.05)
 
@@ -224,15 +223,15 @@ def test_going_back_and_undoing_return_to_the_place(user, labelled):
 def test_progress_counts_the_epochs_seen_and_the_items_settled(user, excerpt):
     panel = user.window.docks.queue
     user.press(*["PgDown"] * 10, "Shift+Z", "Z")
-    assert panel.seen.text() == "11 of 60 epochs seen"
+    assert panel.seen.text() == "11 of 90 epochs seen"
     for _ in range(10):
         send_key(user.window.commands["next_page"].shortcut()[0].key(), held=True)
-    assert panel.seen.text() == "11 of 60 epochs seen"
-    user.press("Home", *(user.review.corrected.hypnogram.stage(at).text[-1] for at in range(60)), "N", "A")
+    assert panel.seen.text() == "11 of 90 epochs seen"
+    user.press("Home", *(user.review.corrected.hypnogram.stage(at).text[-1] for at in range(90)), "N", "A")
     count = len(rows(user))
-    assert (panel.seen.text(), panel.progress.text()) == ("60 of 60 epochs seen", f"1 of {count} items settled")
+    assert (panel.seen.text(), panel.progress.text()) == ("90 of 90 epochs seen", f"1 of {count} items settled")
     user.restart()
-    assert epochs_seen(open_review([excerpt], read_only=True)) == (60, 60)
+    assert epochs_seen(open_review([excerpt], read_only=True)) == (90, 90)
 
 
 def test_the_check_before_an_export_lists_slips_and_goes_to_them(user, small, tmp_path):
@@ -288,7 +287,7 @@ def test_near_misses_follow_the_detections_and_offer_every_mark(user, excerpt):
     pick(user.window.toolbar.sides.against, user.review.tuning.detector("unet").title)
     items = user.vm.queue()
     detections, near = ([item for item in items if item.category == category] for category in (EXTRA, NEAR))
-    assert items == detections + near and len(near) == 2
+    assert items == detections + near and len(near) == 4
     assert [sum(any(item.overlaps(*mark) for item in some) for mark in marks) for some in (detections, items)] == [
         25,
         27,
@@ -297,7 +296,7 @@ def test_near_misses_follow_the_detections_and_offer_every_mark(user, excerpt):
     count = len(user.review.tuning.detection("unet").events)
     user.press("N", *"A" * len(items))
     assert len(arousals(user.review.corrected)) == len(items) and "last in the queue" in said(user)
-    assert len(user.review.tuning.detection("unet").events) == count and user.review.comparison().events.fn == 2
+    assert len(user.review.tuning.detection("unet").events) == count and user.review.comparison().events.fn == 4
 
 
 def test_an_event_of_two_scorers_has_one_name(user, two_scorers):

@@ -23,6 +23,7 @@ def test_dropped_tables_get_lanes_follow_their_files_and_come_back(user, night_f
     assert review.tuning.evidence("scores")[0].threshold == "threshold"
     drop(user, logits := write_table(tmp_path / "My CNN.csv", night_file, high=4.5, low=-6.5))
     assert (review.active, review.comparison().events.f1) == ("scores-my-cnn", 1)
+    user.press("F7")
     assert user.window.docks.detector.controls["threshold"].box.minimum() == -6.5
 
     write_table(logits, night_file, high=-3.25, low=-6.5)

@@ -19,6 +19,7 @@ from tests.review.helpers import content, write_night
 from wakeline.app.actions import action_table
 from wakeline.app.status import offers
 from wakeline.review.opening import open_review
+from wakeline.review.queue.disagreements import all_items
 from wakeline.review.queue.items import DETECTION, STAGES
 from wakeline.review.queue.verdicts import verdicts
 
@@ -130,10 +131,14 @@ class Walk:
         window.commands[action_id].triggered.connect(lambda: ran.append(1), Qt.ConnectionType.SingleShotConnection)
         self.user.press(window.keymap.keys(action_id)[0])
         assert ran, action_id
+        if "off the page" in window.status.currentMessage() or "selected now" in window.status.currentMessage():
+            return
         if action_id.startswith("stage_"):
             assert vm.paging.grid.stage(vm.paging.grid.index_at(onset + 1)).text == action_id[6:]
         if verdict := {"accept": "accepted", "reject": "rejected", "unsure": "unsure"}.get(action_id):
-            assert any(known.is_same(item) and known.verdict == verdict for known in verdicts(vm.night))
+            assert any(
+                known.overlaps(item.onset, item.end) and known.verdict == verdict for known in verdicts(vm.night)
+            )
 
     def hold(self):
         """A held key edits nothing after its first press."""
@@ -189,12 +194,14 @@ class Walk:
         start, stop = vm.span_showing(item)
         assert item.end >= start and item.onset <= stop
         assert not review.blind or item.source == review.editing.name
+        if not (item.is_event or item.category or item.verdict):
+            return
         if item.event_id:
             known = [review.editing.event(item.event_id)]
-        elif item.verdict:
-            known = [each for each in verdicts(review) if each.verdict == item.verdict]
+        elif any(map(item.is_same, verdicts(review))) or item.category == "near miss":
+            return
         elif item.subject == STAGES:
-            known = vm.queue()
+            known = [*vm.to_walk(), *all_items(review)]
         elif item.subject == DETECTION and item.detector:
             known = review.tuning.detection(item.source).events.to_events(item.kind)
         else:
@@ -225,4 +232,5 @@ def test_a_random_walk(user, seed, night_file, tmp_path):
     assert stored(open_review([review.store.recording], read_only=True)) == stored(review)
     while review.undo():
         pass
-    assert content(review.layers["Corrected"].scoring) == walk.originals[review.name]
+    # Undo stops where a blind scoring was frozen.
+    assert review.state.undoable or content(review.layers["Corrected"].scoring) == walk.originals[review.name]

@@ -10,11 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtTest import QTest
 
 import wakeline
 from tests.app.helpers import pick
-from tests.app.review_loop import arousals, export, open_with_features, start_blind
+from tests.app.review_loop import arousals, export, open_with_features, said, start_blind, with_fewer_labels
 from tests.review.helpers import content
 from wakeline.model import Stage
 from wakeline.review.queue.items import ACCEPTED, REJECTED
@@ -81,7 +80,7 @@ class Scorer:
         self.user.click(self.anywhere())
 
     def point(self):
-        QTest.mouseMove(self.user.page.viewport(), self.anywhere())
+        self.user.hover(self.anywhere())
 
     def wheel(self):
         self.user.wheel(self.anywhere(), self.chance.choice([-2, -1, 1, 2]))
@@ -108,9 +107,7 @@ class Scorer:
         assert {name: content(one) for name, one in now.scorings.items()} == {
             name: content(one) for name, one in before.scorings.items()
         }
-        assert (now.named, now.page) == (before.named, before.page)
-        # A drag puts the cursor on what it takes hold of.
-        assert before.cursor == "dragged" or now.cursor == before.cursor
+        assert (now.named, now.page, now.cursor) == (before.named, before.page, before.cursor), said(self.user)
 
     def step(self):
         ways = {self.move: 40, self.edit: 35, self.drag: 8, self.click: 5, self.point: 3, self.wheel: 3}
@@ -125,7 +122,6 @@ class Scorer:
             self.check_edit(before, now)
             assert now.steps - before.steps in (0, 1)
             if now.steps > before.steps:
-                before.cursor = "dragged" if way == self.drag else before.cursor
                 self.before_edits.append(before)
         self.check_frozen(now)
         self.check_cursor()
@@ -182,7 +178,7 @@ class Scorer:
 
 @pytest.mark.parametrize("seed", range(WALKS))
 def test_what_is_seen_is_edited(user, night_file, tmp_path, seed):
-    open_with_features(user, night_file)
+    open_with_features(user, with_fewer_labels(night_file))
     expert = user.review.corrected
     stages = expert.hypnogram.stages.copy()
     stages[::7] = Stage.N1

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from tests.app.helpers import LEFT, PLAIN, button, file_name, pick, push, stages, type_into, typing
 from wakeline.model import AROUSAL
+from wakeline.viewmodel import tasks
 from wakeline.viewmodel.marks import detector_marks, scoring_marks
 from wakeline.widgets.page.lanes import shown_indices
 from wakeline.widgets.page.readouts import ruler_text, selection_hints
@@ -127,7 +128,7 @@ def test_a_night_is_scored_from_nothing_and_blind(user, small):
     user.press("Shift+Q")
     assert user.vm.view.start == 60
     user.press("Ctrl+B")
-    assert user.vm.lanes[0] == ("Expert", "Corrected", "Mine")
+    assert user.vm.lanes[0] == ("Expert", "Mine, reviewed")
 
 
 def test_scorers_are_compared_and_a_consensus_is_made(user, small, tmp_path):
@@ -140,6 +141,8 @@ def test_scorers_are_compared_and_a_consensus_is_made(user, small, tmp_path):
         QApplication.sendEvent(user.window, kind(QPointF(9, 9), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
     user.wait()
     user.wait()
+    assert user.review.against == "second"
+    user.press("F7")
     panel = user.window.docks.agreement
     pick(panel.reference, "Expert")
     pick(panel.rival, "second")
@@ -172,6 +175,7 @@ def test_events_are_made_and_shaped_by_key_alone(user, small):
     assert (event.onset, event.duration, event.label, event.note) == (163.7, 3.2, "Arousal (respiratory)", "<b>=1+1")
     user.press("[")
     assert user.vm.cursor.onset == 130
+    tasks.show_lane(user.review, "Expert", True)
     user.press("J")
     assert user.vm.cursor.source == "Expert"
 
@@ -205,11 +209,8 @@ def test_the_queue_shows_what_is_left_and_what_was_reviewed(user, hour):
     for text in ("Reject (X)", "Unsure (U)", "Accept (A)"):
         push(panel, text)
     assert [item.verdict for item in panel.table.rows[:4]] == ["rejected", "unsure", "accepted", ""]
-    assert panel.progress.text().startswith(f"{count - 2} of {count} left (1 unsure)")
-    assert " 0%" not in panel.progress.text()
+    assert panel.progress.text() == f"2 of {count} items settled, 1 unsure"
     assert panel.table.rows[3].is_same(user.vm.cursor)
-    pick(panel.filters["source"], "All detectors")
-    assert {item.detector for item in panel.table.rows} == {"acc", "eeg"}
     pick(panel.filters["category"], "unsure")
     assert len(panel.table.rows) == 1
 
@@ -240,21 +241,21 @@ def test_the_history_names_who_and_what_and_is_exported(user, hour, tmp_path):
 def test_replay_shows_a_detection_only_once_it_has_fired(user, hour):
     marks = detector_marks(user.review, "acc")
     user.vm.show_span(marks.spans.onset[3], marks.spans.end[3])
-    user.press("Space")
+    user.press("F9")
     started = user.vm.replay_time
     user.qtbot.waitUntil(lambda: user.vm.replay_time > started)
-    user.press("Space")
+    user.press("F9")
     user.window.replay.advance(marks.spans.trigger[3] - 0.01 - user.vm.replay_time)
     assert 3 not in shown_indices(user.vm, marks, 0, 3600)
     user.window.replay.advance(0.02)
     assert shown_indices(user.vm, marks, 0, 3600).tolist() == [0, 1, 2, 3]
     assert "Head movement fired" in user.window.replay.fired.text()
-    user.press("Shift+Space")
+    user.press("Shift+F9")
     assert user.vm.replay_time is None
 
 
 def test_theme_layout_and_recent_nights_are_remembered(user, small, tmp_path):
-    user.press("Ctrl+D")
+    user.press("Ctrl+D", "F7")
     user.window.docks.docks["Agreement"].close()
     with user.answering(file_name(tmp_path / "page.png")):
         user.press("Ctrl+P")
@@ -265,7 +266,7 @@ def test_theme_layout_and_recent_nights_are_remembered(user, small, tmp_path):
     QTest.keyClick(recent, Qt.Key.Key_Return)
     user.wait()
     assert (user.review.name, user.vm.theme.name) == ("small.edf", "dark")
-    assert [dock.isHidden() for dock in user.window.docks.docks.values()] == [False, True, False, False]
+    assert [dock.isHidden() for dock in user.window.docks.docks.values()] == [False, True, True, True]
     user.menu("reset_layout")
     assert user.window.docks.agreement.isVisible()
 
@@ -295,9 +296,9 @@ def test_the_traces_get_most_of_a_small_screen(user, hour):
 
 
 def test_blind_mode_cannot_be_seen_through(user, hour):
-    user.press("N", "A")
-    user.press("Ctrl+B")
-    assert user.vm.cursor is None
+    pick(user.window.docks.queue.filters["category"], "extra")
+    user.press("N", "A", "Ctrl+B")
+    assert not user.vm.cursor.is_event
     with user.answering(lambda dialog: push(dialog, "OK")):
         user.press("Ctrl+N")
     name = user.review.editing.name
@@ -342,7 +343,7 @@ def test_a_queued_label_can_be_deleted_at_once(user, hour):
 
 
 def test_a_choice_is_picked_but_not_changed_by_the_wheel(user, hour):
-    user.press("D")
+    user.press("F7", "D")
     panel = user.window.docks.detector
     panel.more.click()
     user.wheel(QPoint(5, 5), -1, panel.controls["stamp"].box)

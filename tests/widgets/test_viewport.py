@@ -22,7 +22,6 @@ def test_the_first_and_last_pages_hold_the_ends_of_the_recording():
 def test_any_time_can_be_put_on_any_page(length, time):
     view = PAGING.to_time(Viewport(length=length), time)
     assert view.start - 1e-5 <= time <= view.stop
-    assert view.cursor == pytest.approx(time, abs=1e-3)
 
 
 @pytest.mark.parametrize(

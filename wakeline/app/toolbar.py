@@ -36,7 +36,7 @@ _ICONS = {
     "help": "help",
 }
 _SPACING = 3
-_WITH_TEXT = ("export", "open")
+_WITH_TEXT = ("export",)
 
 
 @guarded
@@ -52,9 +52,7 @@ class ToolBar(QToolBar):
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.sides = Sides(context)
-        self._add(
-            "open", "export", None, *(f"task_{task}" for task in Task), None, self.sides, None, "undo", "redo", None
-        )
+        self._add("open", None, *(f"task_{task}" for task in Task), None, self.sides, None, "undo", "redo", None)
         for task in Task:
             self.widgetForAction(commands[f"task_{task}"]).setObjectName("task")
         self._add("previous_page", self.page_length, "next_page", "auto_paging")
@@ -65,7 +63,7 @@ class ToolBar(QToolBar):
             self._kind_places.addAction(self.addWidget(part))
         self._add(None, "measure", self.layers, "statistics", "blind", gap)
         self._blind_place, self._simulated_place = self.addWidget(self.blind), self.addWidget(self.simulated)
-        self._add("help")
+        self._add("export", "help")
         self._connect()
         self.refresh()
         self._show_paging()

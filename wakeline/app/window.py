@@ -68,6 +68,7 @@ class MainWindow(QMainWindow):
         self.vm: ViewModel = ViewModel(window_jobs(self))
         self.vm.display = self.preferences.display
         self._theme: Theme | None = None
+        self._cursor_sort: object = ()
         QApplication.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self._restyle()
         self.keymap = Keymap({action.id: action.keys for action in action_table()}, self.preferences.get("keys", {}))
@@ -193,7 +194,8 @@ class MainWindow(QMainWindow):
         vm.opened.connect(self._opened)
         vm.restyled.connect(self._restyle)
         self.replay.visibilityChanged.connect(self.commands.refresh)
-        for signal in (vm.cursor_moved, vm.restyled, vm.edited, vm.computed):
+        vm.cursor_moved.connect(self._cursor_moved)
+        for signal in (vm.restyled, vm.edited, vm.computed):
             signal.connect(self.commands.refresh)
         vm.jobs.changed.connect(partial(self.commands.refresh_one, "cancel_jobs"))
         follow(self, self._saver.start, vm.moved, vm.restyled)
@@ -210,6 +212,13 @@ class MainWindow(QMainWindow):
         self.page.trace_opened.connect(partial(run, "montage"))
         self.page.menu_wanted.connect(self._show_context_menu)
 
+    def _cursor_moved(self) -> None:
+        """From one epoch to the next the same actions apply, and asking them all would slow each page turn."""
+        item = self.vm.cursor
+        if (sort := item and (item.is_event, bool(item.category), bool(item.verdict_id))) != self._cursor_sort:
+            self._cursor_sort = sort
+            self.commands.refresh()
+
     def _show_task(self, task: str) -> None:
         if self.vm.review and not self.vm.night.blind:
             self.commands.run(f"task_{task}")
@@ -218,6 +227,7 @@ class MainWindow(QMainWindow):
         review = self.vm.review
         self._stack.setCurrentIndex(int(review is not None))
         self.replay.stop()
+        self._cursor_sort = ()
         self.commands.refresh()
         if review is None:
             self.setWindowTitle("Wakeline")

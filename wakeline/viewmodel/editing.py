@@ -16,7 +16,8 @@ from wakeline.review.queue.items import ACCEPTED, EXTRA, NEAR, QUEUED, REJECTED,
 from wakeline.review.review import Task
 from wakeline.review.storage.state import Edit
 from wakeline.viewmodel import tasks, wording
-from wakeline.viewmodel.marks import source_title
+from wakeline.viewmodel.cursor import with_detector
+from wakeline.viewmodel.marks import scoring_marks, source_title
 from wakeline.viewmodel.model import ViewModel
 
 ONSET, END, WHOLE = "onset", "end", "whole"
@@ -164,9 +165,10 @@ def cursor_event(vm: ViewModel) -> Item:
     return vm.cursor
 
 
-def change_event(vm: ViewModel, change: Callable[[Event], Event]) -> Event:
-    """Change the cursor's event, and stay on it. If it is another side's, this accepts it with the change."""
-    item, review = cursor_event(vm), vm.night
+def change_event(vm: ViewModel, change: Callable[[Event], Event], item: Item | None = None) -> Event:
+    """Change an event, by default the cursor's, and stay on it. If it is another side's, this accepts it so changed."""
+    require_scoring(vm)
+    item, review = with_detector(vm.night, item) if item else cursor_event(vm), vm.night
     before = verdicts.as_accepted(review, item)
     after, is_there = change(before), verdicts.counterpart(review, item)
     action = f"change {after.kind}" if is_there else f"{ACCEPTED} and changed {after.kind}"
@@ -187,21 +189,19 @@ def delete_event(vm: ViewModel) -> None:
 
 def drag_event(vm: ViewModel, item: Item, part: str, shift: float) -> None:
     """An edge goes to where it was dragged, also if my event under a detection had it elsewhere."""
-    require_scoring(vm)
-    vm.select(item)
     if part == WHOLE:
-        nudge(vm, part, shift)
+        _say_times(vm, change_event(vm, lambda event: _moved(vm, event, part, shift), item))
     else:
-        put_edge(vm, part, (item.onset if part == ONSET else item.end) + shift)
+        put_edge(vm, part, (item.onset if part == ONSET else item.end) + shift, item)
 
 
-def put_edge(vm: ViewModel, part: str, time: float) -> None:
+def put_edge(vm: ViewModel, part: str, time: float, item: Item | None = None) -> None:
     def change(event: Event) -> Event:
         if time >= event.end if part == ONSET else time <= event.onset:
             raise Refusal("An event must begin before it ends, so nothing changed.")
         return _moved(vm, event, part, time - (event.onset if part == ONSET else event.end))
 
-    _say_times(vm, change_event(vm, change))
+    _say_times(vm, change_event(vm, change, item))
 
 
 def nudge(vm: ViewModel, part: str, shift: float) -> None:
@@ -233,14 +233,13 @@ def _say_times(vm: ViewModel, event: Event) -> None:
 
 def subtype(vm: ViewModel) -> None:
     review = vm.night
-    if not (vm.cursor and vm.cursor.is_event):
-        _select_only_arousal(vm)
-    event, scorings = verdicts.as_accepted(review, cursor_event(vm)), _evidence_of_causes(vm)
+    item = (None if vm.cursor and vm.cursor.is_event else _only_arousal(vm)) or cursor_event(vm)
+    event, scorings = verdicts.as_accepted(review, item), _evidence_of_causes(vm)
     if (found := next_subtype(event, scorings)) is None:
         raise Refusal(
             f"{event_kind(event.kind).title} has no ready subtypes. Edit ▸ Subtype, times and note takes any."
         )
-    change_event(vm, lambda event: replace(event, label=found.label))
+    change_event(vm, lambda event: replace(event, label=found.label), item)
     why = ""
     if cause := found.cause:
         why = f", after the {event_kind(cause.kind).title.lower()} at {vm.clock(cause.onset)}"
@@ -272,11 +271,12 @@ def _evidence_of_causes(vm: ViewModel) -> list[Scoring]:
     return [review.corrected, *(layers[name].scoring for name in names if not review.blind)]
 
 
-def _select_only_arousal(vm: ViewModel) -> None:
-    layer = vm.night.editing
-    near = layer.scoring.all_spans.within(vm.view.start + 1e-3, vm.view.stop - 1e-3).tolist()
-    if len(ids := [layer.ids[index] for index in near if layer.scoring.events[index].kind == AROUSAL]) == 1:
-        _select_own(vm, ids[0])
+def _only_arousal(vm: ViewModel) -> Item | None:
+    """My one arousal on the page, which needs no selecting."""
+    marks = scoring_marks(vm.night, vm.night.editing.name)
+    near = marks.spans.within(vm.view.start + 1e-3, vm.view.stop - 1e-3).tolist()
+    arousals = [index for index in near if marks.events[index].kind == AROUSAL]
+    return marks.item(arousals[0]) if len(arousals) == 1 else None
 
 
 def _select_own(vm: ViewModel, event_id: str) -> None:

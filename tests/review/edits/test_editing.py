@@ -65,16 +65,23 @@ def test_changing_ones_mind_about_a_label_brings_it_back_as_it_was(review):
     assert len(verdicts(review)) == 1
 
 
-def test_rejecting_a_detection_takes_back_only_what_accepting_it_added(review):
-    alone, on_a_label = (Item(DETECTION, *span, "eeg", EXTRA, detector="eeg") for span in ((60, 64), (96, 110)))
+def test_rejecting_a_detection_takes_back_what_accepting_it_added(review):
+    alone = Item(DETECTION, 60, 64, "eeg", EXTRA, detector="eeg")
     for verdict, expected in ((ACCEPTED, 3), (ACCEPTED, 3), (UNSURE, 3), (REJECTED, 2)):
         judge(review, alone, verdict)
-        judge(review, on_a_label, verdict)
-        assert len(arousals(review)) == expected
+        assert (len(arousals(review)), [item.verdict for item in verdicts(review)]) == (expected, [verdict])
+
+
+def test_a_verdict_is_read_from_the_scoring(review):
+    judge(review, Item(DETECTION, 60, 64, "eeg", EXTRA, detector="eeg"), REJECTED)
+    event_id = editing.add_event(review, Event(61, 4))
+    assert [item.verdict for item in verdicts(review)] == [ACCEPTED]
+    editing.delete_event(review, event_id)
+    assert [item.verdict for item in verdicts(review)] == [REJECTED]
 
 
 def test_accepting_sleep_keeps_known_stages_and_rejecting_it_again_restores_wake(review):
-    item = Item(STAGES, 30, 120, "ess", kind="", stage="sleep")
+    item = Item(STAGES, 30, 120, "ess", "disputed", kind="", stage="sleep")
     judge(review, item, ACCEPTED)
     assert review.corrected.hypnogram.stages[:4].tolist() == [Stage.W, Stage.SLEEP, Stage.N1, Stage.N2]
     judge(review, item, REJECTED)
@@ -94,11 +101,12 @@ def test_two_scorers_disputes_are_queued_and_settled(review):
     assert [(item.subject, item.onset, item.end) for item in items] == [
         (STAGES, 30, 60),
         (LABEL, 130, 138),
-        (DETECTION, 200, 204),
+        (LABEL, 200, 204),
     ]
-    assert [item.onset for item in queue.build_queue(review, queue.Filter(stage="R"))] == [200]
+    review.choose(queue={"stage": "R", "source": "*"})
+    assert [item.onset for item in queue.listed(review)] == [200]
     for item, verdict in zip(items, (ACCEPTED, REJECTED, ACCEPTED), strict=True):
-        judge(review, item, verdict, queue.cleared_since(queue.all_items(review), queue.Filter(), item))
+        judge(review, item, verdict, queue.cleared_since(review, item))
     assert [event.label for event in review.corrected.events_of(AROUSAL)] == ["Arousal (ASDA)", "Micro-éveil"]
     assert review.comparison().stages.accuracy == review.comparison().events.f1 == 1
     assert not any(item.is_open for item in queue.all_items(review))
@@ -111,7 +119,8 @@ def test_most_doubtful_first_is_nearest_to_the_threshold(tmp_path, night_file):
     review.tuning.compute("acc")
     found = review.tuning.detection("acc").events
     strength = dict(zip(found.onset.tolist(), found.strength.tolist(), strict=True))
-    extra = [strength[item.onset] for item in queue.build_queue(review, queue.Filter(EXTRA, order=queue.BY_DOUBT))]
+    review.choose(queue={"category": EXTRA, "order": queue.BY_DOUBT})
+    extra = [strength[item.onset] for item in queue.listed(review)]
     assert len(extra) > 2
     assert extra == sorted(extra)
 
@@ -190,13 +199,16 @@ def test_any_edits_reopen_the_same_and_undo_to_the_original(tmp_path_factory, st
         (None, 15, -1, 10),
         (None, 99, 1, 10),
         (0, 0, 1, 40),
-        (0, 0, -1, 50),
+        (3, 0, -1, 30),
         (4, 0, -1, 40),
     ],
 )
 def test_the_next_item_skips_what_is_judged_and_wraps_around(current, time, step, onset):
     marks = {10: "", 20: ACCEPTED, 30: UNSURE, 40: "", 50: ""}
-    items = [Item(LABEL, at, at + 3, "Expert", verdict=verdict) for at, verdict in marks.items()]
+    items = [Item(LABEL, at, at + 3, "Expert", MISSED, verdict=verdict) for at, verdict in marks.items()]
     selected = None if current is None else items[current]
-    assert queue.neighbour(items, queue.Filter(), selected, time, step).onset == onset
-    assert queue.neighbour(items[:3], queue.Filter(), items[0], time, step).onset == 30
+    found = (
+        queue.next_open(items, queue.Filter(), selected, time) if step > 0 else queue.previous(items, selected, time)
+    )
+    assert found.onset == onset
+    assert queue.next_open(items[:3], queue.Filter(), items[0], time).onset == 30

@@ -20,7 +20,7 @@ def test_every_subtype_is_read_back_as_its_kind():
 @pytest.mark.parametrize(
     ("before", "cause"),
     [
-        ([], "spontaneous"),
+        ([], "cause not known"),
         ([Event(80, 15, "apnoea")], "respiratory"),
         ([Event(80, 14.9, "apnoea")], "spontaneous"),
         ([Event(90, 14, "Obstructive Hypopnea")], "respiratory"),

@@ -35,9 +35,11 @@ def test_killing_the_editor_at_random_moments(tmp_path):
             path, kept = write_night(tmp_path / f"{turn}.edf", turn), 0
         with editor(path) as process:
             assert process.stdout.readline() == "open\n"
+            # However busy the machine, some kills come after an edit.
+            begun = process.stdout.readline().count("\n") if turn % 3 == 2 else 0
             time.sleep(chance.uniform(0, chance.choice([0.003, 0.03])))
             process.kill()
-            finished = kept + process.stdout.read().count("\n")
+            finished = kept + begun + process.stdout.read().count("\n")
         review = open_review([path])
         numbers = [int(event.label) for event in review.corrected.events_of("test")]
         review.close()

@@ -24,6 +24,7 @@ from wakeline.review.detection.presets import Preset, load_preset
 from wakeline.review.edits.quality import overrule
 from wakeline.review.exports.agreement import write_agreement
 from wakeline.review.opening import Answers, open_review
+from wakeline.review.queue.progress import epochs_seen
 from wakeline.review.storage.journal import read_journal
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
@@ -52,6 +53,17 @@ def test_review_2(tmp_path):
     assert (review.detectors, review.active, review.tuning.settings("eeg")["alpha"]) == (("unet", "eeg"), "eeg", 2.5)
     assert [event.onset for event in review.corrected.events] == [95, 100, 130]
     assert review.undo() and not review.recording.overruled
+    review.close()
+
+
+def test_review_3(tmp_path):
+    review = review_from("review-3.jsonl", tmp_path)
+    blind = review.layers["Blind"].scoring
+    assert [blind.hypnogram.stage(index).text for index in range(4)] == ["W", "light", "nrem", "unscored"]
+    assert (review.layers.is_frozen("Blind"), review.queue_pair) == (True, ("Blind, reviewed", "Expert"))
+    assert ([(event.onset, event.end) for event in review.corrected.events], blind.events) == ([(95, 101)], ())
+    assert epochs_seen(review, "Blind") == (4, 8)
+    assert review.undo().place["page"] == [90, 30] and not review.undo()
     review.close()
 
 

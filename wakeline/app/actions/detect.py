@@ -60,6 +60,7 @@ def _load(context: Context) -> None:
         detector_id = load_preset(path).detector
         settings = preset_settings(review.tuning.detector(detector_id), path)
         review.activate(detector_id)
+        tasks.switch(review, Task.TUNE)
         review.tune(
             detector_id,
             settings,

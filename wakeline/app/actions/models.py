@@ -11,6 +11,8 @@ from wakeline.detectors.networks import NetworkDetector, load_model
 from wakeline.detectors.networks.describing import held_out_rows, model_rows
 from wakeline.detectors.own.files import load_detector_file
 from wakeline.model import FileError, WakelineError
+from wakeline.review.review import Task
+from wakeline.viewmodel import tasks
 from wakeline.widgets import dialogs
 from wakeline.widgets.controls.plain import plain_label
 
@@ -22,6 +24,7 @@ def _load(context: Context) -> None:
         if review.tuning.detector(model.id).version != model.version:
             raise FileError(folder, "was trained again since this night loaded it. Open the night again to use it.")
         review.activate(model.id)
+        tasks.switch(review, Task.TUNE)
         context.preferences.set(model_folder=str(folder.parent))
         context.vm.said.emit(model.summary)
 

@@ -112,7 +112,7 @@ class SleepSummary:
             "Some sleep has no exact stage, so the stages marked ≥ may be longer.": bool(self.night.at_least),
             "No arousals are scored.": not has_arousals,
             "Arousals are known only to the epoch, so they cannot be counted.": has_arousals and not scoring.timed,
-            f"Only {self.reviewed:.0%} of the night is reviewed, so the arousal index may be too low.": (
+            f"Only {self.reviewed:.0%} of the epochs were seen, so the arousal index may be too low.": (
                 self.reviewed < _MOSTLY
             ),
             "The arousal index counts only sleep with usable signal.": is_staged and bool(self.indices[0]),

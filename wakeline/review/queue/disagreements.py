@@ -188,6 +188,8 @@ def _below_threshold(review: Review, detector_id: str) -> Spans:
         return Spans.of()
     settings = dict(tuning.settings(detector_id))
     settings[evidence.threshold] *= NEAR_SHARE
+    # Or one that comes just before a detection would be merged into it, and never be offered.
+    settings |= {"separation": 0.0} if "separation" in settings else {}
     features, context = tuning.features(detector_id) or {}, tuning.context_of(detector_id)
     lower = masking.decide(tuning.detector(detector_id), features, settings, context).events
     return lower.select(~touches(lower, found.events))

@@ -188,7 +188,7 @@ def put_event(
     changes = [event_change(review, event_id, event)] if event != before else []
     if judges or earlier:
         changes.append(_entry_change(review, earlier, entry))
-    _commit(review, item, Edit(action, tuple(changes), before=describe(before), after=describe(event)))
+    _commit(review, item, Edit(action, tuple(changes), before=describe(before), after=describe(event)), confirms=judges)
     return event_id
 
 
@@ -215,7 +215,7 @@ def judge(review: Review, item: Item, verdict: str, since: float | None = None) 
     if verdict == UNSURE:
         earlier = verdict_on(review, item)
         change = _entry_change(review, earlier, _entry(review, item, earlier, UNSURE, None))
-        _commit(review, item, Edit(action, (change,)))
+        _commit(review, item, Edit(action, (change,)), confirms=True)
     elif item.is_event:
         put_event(
             review, item, as_accepted(review, item) if verdict == ACCEPTED else None, action, judges=True, since=since

@@ -24,7 +24,7 @@ from wakeline.widgets.statistics.options import RULE_HELP, SCORABLE_HELP, SCORAB
 from wakeline.widgets.wording import for_the_window
 
 _OPEN = "Open a scoring…"
-_RULE_TITLES = {"overlap": "Overlap", "coverage": "Coverage", "iou": "IoU"}
+_RULE_TITLES = {"overlap": "Matched by any overlap", "coverage": "Matched by coverage", "iou": "Matched by IoU"}
 
 
 class AgreementPanel(SidePanel):
@@ -48,14 +48,16 @@ class AgreementPanel(SidePanel):
         grid = QGridLayout(self.sides)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setHorizontalSpacing(3)
-        for place, widget in enumerate((self.reference, plain_label("vs", faint=True), self.rival, self.rule)):
+        for place, widget in enumerate((self.reference, plain_label("vs", faint=True), self.rival)):
             grid.addWidget(widget, 0, place)
-        for place, share in ((0, 10), (2, 13), (3, 8)):
+        grid.addWidget(self.rule, 1, 0, 1, 3)
+        for place, share in ((0, 10), (2, 13)):
             grid.setColumnStretch(place, share)
         for part in (self.sides, self.advice, self.counts, self.figures, self.scorable, self.note):
             self.column.addWidget(part)
-        self.column.addWidget(self.curve, 1)
-        self.column.addStretch(0)
+        self.curve.setMaximumHeight(12 * self.fontMetrics().height())
+        self.column.addWidget(self.curve, 100)
+        self.column.addStretch(1)
         self.reference.picked.connect(lambda name: vm.night.choose(reference=name))
         self.rival.picked.connect(self._compare_with)
         self.rule.picked.connect(lambda rule: vm.night.set_options(replace(vm.night.options, rule=rule)))

@@ -16,11 +16,10 @@ from wakeline.review.queue.verdicts import epochs_in, verdicts
 from wakeline.review.review import Task
 from wakeline.viewmodel import tasks, wording
 from wakeline.viewmodel.model import ViewModel
-from wakeline.viewmodel.theme import SIGNS, Theme
+from wakeline.viewmodel.theme import SIGNS
 from wakeline.widgets.controls.combos import Combo
-from wakeline.widgets.controls.plain import RunningText
+from wakeline.widgets.controls.plain import RunningText, plain_label, plain_tip
 from wakeline.widgets.controls.table import Column, Table
-from wakeline.widgets.icons import icon
 from wakeline.widgets.panels.base import ActionButton, Advice, SidePanel
 from wakeline.widgets.panels.figures import Count, Counts
 
@@ -54,7 +53,7 @@ class QueuePanel(SidePanel):
         self.first_field = self.table
         self.progress, self.seen, self.advice = RunningText(), RunningText(), Advice()
         self.seen.setToolTip(_SEEN)
-        self._theme: Theme | None = None
+        self.warning = plain_label(wrap=True)
         self._worded_by: object = None
         self.buttons = {id: ActionButton(action) for id, action in actions.items()}
         self._lay_out()
@@ -74,6 +73,7 @@ class QueuePanel(SidePanel):
         for row in (filters, buttons):
             row.setSpacing(3)
         self.column.addWidget(self.counts)
+        self.column.addWidget(self.warning)
         self.column.addLayout(filters)
         for part in (self.table, self.advice):
             self.column.addWidget(part, 1)
@@ -91,6 +91,7 @@ class QueuePanel(SidePanel):
         for name, combo in self.filters.items():
             combo.show_value(getattr(wanted, name))
         self.counts.show_counts(self._counts())
+        self._show_warnings()
         self.table.change_rows(items)
         if self._worded_by != (worded_by := (review.corrected.hypnogram, names)):
             self._worded_by = worded_by
@@ -101,10 +102,6 @@ class QueuePanel(SidePanel):
         self._show_seen()
         self.table.setVisible(bool(items))
         self.advice.say(*(() if items else self._why_empty()))
-        if vm.theme is not self._theme:
-            theme = self._theme = vm.theme
-            for name, colour in (("accept", theme.found), ("reject", theme.missed), ("unsure", theme.faint)):
-                self.buttons[name].setIcon(icon(name, colour))
         self._follow_cursor()
 
     def _counts(self) -> list[Count]:
@@ -124,6 +121,15 @@ class QueuePanel(SidePanel):
         accepted, extra, near = (said.count(each) for each in (ACCEPTED, EXTRA, NEAR))
         counts = zip((FOUND, EXTRA, NEAR), (accepted, extra, near), strict=True)
         return [Count(each, count, wording.category_name(vm, each)) for each, count in counts] if items else []
+
+    def _show_warnings(self) -> None:
+        """The detector's own panel is out of sight, and what it says bears on every item."""
+        review = self.vm.night
+        other = review.queue_pair.other
+        warnings = review.tuning.warnings(other) if other and other in review.detectors else ()
+        self.warning.setText(f"⚠ Tune has {len(warnings)} warnings." if len(warnings) > 1 else "⚠ Tune has a warning.")
+        self.warning.setToolTip(plain_tip("\n".join(warnings)))
+        self.warning.setVisible(bool(warnings))
 
     def _show_seen(self) -> None:
         if self.isVisible():
@@ -182,4 +188,4 @@ class QueuePanel(SidePanel):
         if not item.category:
             return "? this epoch"
         count = len(epochs_in(self.vm.paging.grid, item.onset, item.end))
-        return f"{SIGNS[DISPUTED]} says {item.stage}" + (f" × {count}" if count > 1 else "")
+        return f"{SIGNS[DISPUTED]} {item.stage} × {count}" if count > 1 else f"{SIGNS[DISPUTED]} says {item.stage}"

@@ -11,6 +11,7 @@ from wakeline.model.clock import length_text
 from wakeline.reports.charts import Places
 from wakeline.review.comparisons import detector_name, shown_name
 from wakeline.review.queue.items import Item
+from wakeline.viewmodel import tasks
 from wakeline.viewmodel.marks import detector_marks, scoring_marks
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_label
@@ -75,6 +76,8 @@ class PlacesPanel(QWidget):
         self._current = number
         self.table.mark(lambda row: row is place)
         if item := self._item(place):
+            if not any(item.source in names for names in vm.lanes):
+                tasks.show_lane(vm.night, item.source, True)
             vm.show_item(item)
         else:
             vm.select(None)
@@ -85,9 +88,11 @@ class PlacesPanel(QWidget):
 
     def _item(self, place: Place) -> Item | None:
         """The arousal as its lane has it now, ready to accept or reject. None if it has since changed or gone."""
-        review, (scorings, detectors) = self.vm.night, self.vm.lanes
+        review = self.vm.night
+        scorings, detectors = review.layers.names, review.detectors
         # The editable copy comes first, since only its events can be corrected.
-        lanes = [scoring_marks(review, name) for name in scorings[::-1] if shown_name(review, name) == self._source]
+        own = review.editing.name
+        lanes = [scoring_marks(review, own)] if shown_name(review, own) == self._source else []
         lanes += [scoring_marks(review, name) for name in scorings if name == self._source]
         lanes += filter(
             None,
