@@ -24,7 +24,7 @@ def contents(folder):
 def correct(user, recording):
     """The first epoch becomes REM, and a drag in the lane adds an arousal in it, which is returned."""
     user.open(recording)
-    user.press("Home", "R", "Home")
+    user.press("Z", "Home", "R", "Home")
     lane = user.review.editing.name
     user.drag(user.point(10.0, lane), user.point(16.0, lane))
     added = user.review.corrected.events_of("arousal")[0]
