@@ -150,6 +150,20 @@ def _export_with(checkout: Path, cases: list[Case], folder: Path) -> None:
         subprocess.run(command, input=json.dumps(cases), text=True, env=settings, check=True)
 
 
+def _hdf5_content(path: Path) -> object:
+    """Where HDF5 puts things within a file depends on how that was opened, so only what it holds is compared."""
+    import h5py
+
+    if not h5py.is_hdf5(path):
+        return path
+    with h5py.File(path) as file:
+        held: list[object] = []
+        file.visititems(
+            lambda name, x: held.append((name, dict(x.attrs), hasattr(x, "dtype") and repr(x[()].tolist())))
+        )
+    return held
+
+
 def compare(other: Path, kept: Path, match: str) -> int:
     """The number of files that differ."""
     if not (listed := kept / "cases.json").exists():
@@ -162,6 +176,8 @@ def compare(other: Path, kept: Path, match: str) -> int:
     sides = (kept / "other", kept / "this")
     names = {file.relative_to(side) for side in sides for case in cases for file in (side / case["name"]).glob("*/*")}
     same, unlike, lacking = filecmp.cmpfiles(*sides, sorted(names), shallow=False)
+    alike = {name for name in unlike if _hdf5_content(sides[0] / name) == _hdf5_content(sides[1] / name)}
+    same, unlike = [*same, *alike], [name for name in unlike if name not in alike]
     for name in (*unlike, *lacking):
         print(name)
     exports = sum(name.name == "said" for name in names)

@@ -5,21 +5,23 @@ import re
 import struct
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import wakeline.io.recordings
 from tests.io.recordings.helpers import ramp, write_edf
+from tests.io.scorings.patch.test_random_edits import restaged
 from wakeline.cohort.finding.discovery import discover
 from wakeline.io.file_filters import file_filters
 from wakeline.io.formats import lookup, table
 from wakeline.io.recordings import is_recording, read_recording
-from wakeline.io.scorings import WRITERS
-from wakeline.model import FileError
+from wakeline.io.scorings import WRITERS, read_scoring, write_scoring
+from wakeline.model import Event, FileError, Scoring, Stage
 
 GUIDE = (Path(__file__).parents[3] / "docs/extending.md").read_text("utf-8").partition("## Add a format")[2]
-MODULE, LINE = re.findall(r"(?s)```python\n(.*?)```", GUIDE)[:2]
+MODULE, LINE, MARKS = re.findall(r"(?s)```python\n(.*?)```", GUIDE)[:3]
 
 
 @pytest.fixture
@@ -83,6 +85,31 @@ def test_a_plugin_adds_a_writer_but_replaces_none(nights, tmp_path, monkeypatch)
     )
     install(monkeypatch, tmp_path, my_writers=code)
     assert (WRITERS["mine"].suffix, WRITERS["edf"].suffix) == (".mine", ".edf")
+
+
+def test_a_plugin_patches_its_own_files(nights, tmp_path, monkeypatch):
+    install(monkeypatch, tmp_path, marks=MARKS)
+    (source := nights / "a.marks").write_bytes(b"MARKS\r\nWake; 0,0; 60,0\r\nN2; 60,0; 90,0\r\nArousal; 95,5; 3,0\r\n")
+    scoring = read_scoring(source)
+    assert type(scoring) is Scoring
+    corrected = replace(restaged(scoring, {3: Stage.W}), events=(Event(130.25, 4.0),))
+    assert write_scoring(corrected, copy := tmp_path / "copy.marks", format="source") == ()
+    rows = ["MARKS", "Wake; 0,0; 60,0", "N2; 60,0; 30,0", "Wake; 90,0; 30,0", "N2; 120,0; 30,0", "Arousal; 130,25; 4,0"]
+    assert copy.read_bytes().decode().split("\r\n") == [*rows, ""]
+
+
+def test_a_plugin_with_a_plain_reader_is_read_but_not_patched(nights, tmp_path, monkeypatch):
+    code = (
+        "from wakeline import Event, Scoring\nfrom wakeline.io.scorings import ScoringFormat\n"
+        "read = lambda source: Scoring(events=(Event(1, 3),))\n"
+        "FORMAT = ScoringFormat('One', recognises=lambda source: source.text == 'ONE', read=read)"
+    )
+    install(monkeypatch, tmp_path, plain_reader=code)
+    (source := nights / "a.one").write_text("ONE")
+    scoring = read_scoring(source)
+    assert scoring.events == (Event(1, 3),)
+    with pytest.raises(FileError, match="no rows to correct one by one"):
+        write_scoring(replace(scoring, events=()), tmp_path / "copy.one", format="source")
 
 
 def test_opening_an_edf_imports_no_other_format(tmp_path):

@@ -42,7 +42,7 @@ def read(source: Source) -> Scoring:
     found = read_annotations(source.path)
     if not found.annotations and read_header(source.path).data_signals:
         raise source.error("is a recording with no stages or events in it. Name the scoring's file.")
-    scoring = scoring_of_annotations(found.annotations, found.places, _ROLES, source)
+    scoring = scoring_of_annotations(found.annotations, found.places, source, _ROLES)
     scoring = replace(scoring, format="edf", warnings=(*found.warnings, *scoring.warnings), file=found.origin)
     if (dummy := _withheld(source.head)) is not None:
         scoring = replace(scoring, extra=(*scoring.extra, ("@short_date", dummy)))

@@ -33,10 +33,32 @@ class Writer(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class ScoringFormat(Format):
-    """A format that is only written, or is read as another is, has no `recognises` of its own.
+    """A format of scorings: how to recognise its files, read them, patch them and write them.
 
-    With `patch`, corrections can go into a copy of the format's own files. `read` must then return a scoring that knows
-    its rows, as `scoring_of` makes one, and `patch` says how those are written.
+    Parameters
+    ----------
+    name : str
+        As users know it.
+    endings, other_endings : tuple of str
+        File endings that tell the format by themselves, and those that it shares with others, such as ".txt".
+    last_resort : bool
+        Whether it goes by a file's general shape, and so is asked only about files that nothing else knows.
+    recognises : callable
+        Takes a `Source`, which has the file's first bytes as `head`, its `text`, and its `rows` as pairs of a line's
+        number and its cells. A format that is only written needs none.
+    read : callable
+        Takes the same, and returns a `Scoring` in seconds from the recording's first sample.
+    patch : callable, optional
+        Lets corrections go into a copy of the format's own files, as `patch_lines` makes one. `read` must then return
+        a scoring that remembers its rows, such as that of `scoring_of_annotations`.
+    writers : tuple of Writer
+        The ways to write a scoring anew.
+
+    Examples
+    --------
+    >>> marks = ScoringFormat("Marks", (".marks",), read=lambda source: Scoring())
+    >>> marks.patch is None
+    True
     """
 
     table = SCORINGS

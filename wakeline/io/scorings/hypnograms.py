@@ -15,7 +15,7 @@ from wakeline.io.labels.vocabulary import stage_of
 from wakeline.io.limits import MAX_EVENTS, check_events
 from wakeline.io.scorings.format import ScoringFormat, Writer, text_mark
 from wakeline.io.scorings.layouts.document import Document, numbers_for_stages
-from wakeline.io.scorings.layouts.lines import Lines
+from wakeline.io.scorings.layouts.lines import Lines, patch_lines
 from wakeline.io.scorings.layouts.text import Place
 from wakeline.io.scorings.rows import (
     STAGES,
@@ -183,12 +183,6 @@ def read_end_times(source: Source) -> Scoring:
     return replace(scoring, format="visbrain", warnings=(*warnings, *scoring.warnings))
 
 
-def _end_times_document(source: Source, parsed: Parsed) -> Document:
-    lines = Lines(source)
-    rows = [lines.placed(row, ("stage", "end")) for row in parsed.rows]
-    return Document(rows=rows, render=lines.text.rendered, words=_VISBRAIN_WORDS, gapless=True, earliest=0.0)
-
-
 def _write(scoring: Scoring, path: Path, _: Recording | None) -> dict[str, str]:
     path.write_bytes("".join(f"{label}\n" for label in scoring.hypnogram.labels).encode())
     return {}
@@ -247,5 +241,5 @@ END_TIMES = ScoringFormat(
     other_endings=(".txt",),
     recognises=text_mark(r"^[\" ]*\*(Duration_sec|Datafile)|\A(Wake|N[123]|REM|Art)\t\d+\.99\d+$"),
     read=read_end_times,
-    patch=_end_times_document,
+    patch=patch_lines("stage", "end", words=_VISBRAIN_WORDS, gapless=True, earliest=0.0),
 )

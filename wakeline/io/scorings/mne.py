@@ -58,7 +58,7 @@ def read(source: Source) -> Scoring:
         others.append({name: _unescaped(cell) for name, cell in named.items() if cell})
         rows.append((onset, duration, _description(cells, len(further)) + (channel and CHANNEL_SEPARATOR + channel)))
     roles = _ROLES | {"channel": "ch_names"} if "ch_names" in further else _ROLES
-    scoring = scoring_of_annotations(rows, table, roles, source, others)
+    scoring = scoring_of_annotations(rows, table, source, roles, others)
     scoring = replace(scoring, format="mne", file=(further, delimiter, roles))
     origin = re.search(r"(?im)^\W*orig_time\s*:\s*(.*?)[\s,;\"]*$", source.text[:4096])
     stamp = parse_stamp(origin[1]) if origin else None

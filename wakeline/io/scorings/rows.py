@@ -95,14 +95,39 @@ def rows_in_sequence(
 def scoring_of_annotations(
     annotations: Sequence[tuple[float, float | None, str]],
     places: Iterable[Any],
-    roles: Mapping[str, str],
     source: Source,
+    roles: Mapping[str, str] | None = None,
     further: Sequence[Cells] | None = None,
 ) -> Parsed:
-    """The scoring in (onset, duration, text), as EDF+ has them. `further` has each one's other cells."""
+    """Make a scoring from a file's rows of time and text, so that it remembers where each came from.
+
+    Parameters
+    ----------
+    annotations : sequence of (float, float or None, str)
+        Each row's onset and duration in seconds, and the text that names its stage or event.
+    places : iterable
+        Where each row lies. `patch_lines` takes the numbers of lines, counted from 1.
+    source : Source
+        The file, as the format's `read` was given it.
+    roles : mapping of str to str, optional
+        The name of the cell with the "onset", "duration" and "label", for a `patch` of your own.
+    further : sequence of dict, optional
+        Each row's other cells, which go back out with it.
+
+    Returns
+    -------
+    Scoring
+        What the format's `read` returns.
+
+    Examples
+    --------
+    >>> scoring = scoring_of_annotations([(0, 60, "N2"), (41.5, 3, "Arousal")], [1, 2], Source("night.marks"))
+    >>> len(scoring.hypnogram), scoring.events[0].kind
+    (2, 'arousal')
+    """
 
     def rows() -> Iterator[Row]:
         meanings = zip(annotation_meanings(annotations, further), places, strict=True)
-        yield from (Row.of(meaning, place, roles) for meaning, place in meanings if meaning)
+        yield from (Row.of(meaning, place, roles or {}) for meaning, place in meanings if meaning)
 
     return with_rows(annotated_scoring(annotations, source.path, source.epoch_length, further), rows())

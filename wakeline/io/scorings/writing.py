@@ -112,7 +112,8 @@ def source_export(scoring: Scoring, recording: Recording | None, origin: "Origin
             if format != "hdf5":
                 raise
     anew = f"The scoring has no file of its own, so it is written as {WRITERS[format].title}."
-    return SourceExport(scoring, format, None, (anew,) * (format != "hdf5") + losses(scoring, format, recording))
+    lost = losses(scoring, format, recording)
+    return SourceExport(scoring, format, None, lost if format == "hdf5" else (anew, *lost))
 
 
 def write_source_export(

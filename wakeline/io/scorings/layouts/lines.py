@@ -1,12 +1,16 @@
 """Lines of cells. A cell that is replaced keeps its quotes and the blanks around it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
+from wakeline.io.scorings.layouts.document import Document
 from wakeline.io.scorings.layouts.text import LINE_END, Place, Splice, Text, spliced
-from wakeline.io.scorings.rows import MIXED, Cells, Row
+from wakeline.io.scorings.rows import MIXED, Cells, Parsed, Row
 from wakeline.io.scorings.source import Source
+from wakeline.io.scorings.write.dialect import one_line
+from wakeline.io.tables.names import ROLES
 from wakeline.io.tables.text import SPACES
 
 Spans = dict[str, tuple[int, int]]
@@ -110,6 +114,39 @@ class Lines:
         if self._quotes and (quoted or self.delimiter in value or '"' in value):
             return '"' + value.replace('"', '""') + '"'
         return value
+
+
+def patch_lines(*columns: str, **rules: Any) -> Callable[[Source, Parsed], Document]:
+    """Make the `patch` of a format that has a row to a line, with a delimiter between its cells.
+
+    Parameters
+    ----------
+    *columns : str
+        What each cell holds, from the left: "onset", "duration", "end", "label", "channel", "note", or a name of your
+        own. The unit and spelling of times are learnt from the file's rows.
+    **rules
+        Further fields of `Document`, such as `earliest`, the first second that the format can hold.
+
+    Returns
+    -------
+    callable
+        For `ScoringFormat`, whose `read` must give each row's line as its place.
+
+    Examples
+    --------
+    >>> callable(patch_lines("label", "onset", "duration", earliest=0.0))
+    True
+    """
+    roles = {name: name for name in columns if name in ROLES}
+
+    def document(source: Source, parsed: Parsed) -> Document:
+        lines = Lines(source)
+        rows = [lines.placed(replace(row, roles=roles), columns) for row in parsed.rows]
+        first = {name: "0" if name in ("onset", "duration", "end") else "" for name in columns}
+        fields: dict[str, Any] = {"clean": lambda text: lines.text.fitted(one_line(text))} | rules
+        return Document(rows=rows or [lines.blank(first, roles)], render=lines.text.rendered, **fields)
+
+    return document
 
 
 def _is_quoted(cell: str) -> bool:

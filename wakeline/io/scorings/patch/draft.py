@@ -82,7 +82,7 @@ class Draft:
 
     def _order(self, like: Row, is_stage: bool) -> tuple[list[Row], list[float]] | None:
         """The widest set of rows around `like` that is in order of time: all, those of its sort, or of its label."""
-        key = (like.group, is_stage, like.cell("label") * (not is_stage))
+        key = (like.group, is_stage, "" if is_stage else like.cell("label"))
         if key not in self._orders:
             known = self.links.stages.keys() | self.links.of_row.keys()
             group = [row for row in self.document.rows if row.group == like.group and row in known]

@@ -19,8 +19,7 @@ from wakeline.io.scorings.patch.events import change_events
 from wakeline.io.scorings.patch.links import link
 from wakeline.io.scorings.patch.rereading import hints, read_patched, with_labels
 from wakeline.io.scorings.patch.stages import restage
-from wakeline.io.scorings.patch.summer_time import clock_changes
-from wakeline.io.scorings.patch.times import Times
+from wakeline.io.scorings.patch.times import Times, clock_changes
 from wakeline.io.scorings.reading import DURATION, read_source
 from wakeline.io.scorings.rows import Parsed
 from wakeline.io.scorings.source import Source

@@ -57,10 +57,10 @@ class NumberSpelling(NamedTuple):
         if power:
             text = f"{value:.{self.most}{power[0]}}"
         else:
-            whole, _, fraction = f"{value:{',' * bool(self.thousands)}.{decimals}f}".partition(".")
+            whole, _, fraction = f"{value:{',' if self.thousands else ''}.{decimals}f}".partition(".")
             fraction = fraction.rstrip("0").ljust(self.fewest, "0")
-            text = whole.replace(",", "\0") + "." * bool(fraction) + fraction
-        return before * (value >= 0) + text.replace(".", self.mark).replace("\0", self.thousands) + after
+            text = whole.replace(",", "\0") + (fraction and f".{fraction}")
+        return (before if value >= 0 else "") + text.replace(".", self.mark).replace("\0", self.thousands) + after
 
 
 def is_clock(text: str) -> bool:
@@ -108,7 +108,7 @@ class ClockSpelling(NamedTuple):
         days, seconds = divmod(seconds, DAY) if self.wraps else (0, max(seconds, 0))
         whole, fraction = f"{seconds:.{self.decimals + 1}f}"[:-1].split(".")
         fraction = fraction.rstrip("0").ljust(len(found["fraction"] or ".") - 1, "0")
-        clock = self._digits(int(whole), found) + self.mark * bool(fraction) + fraction
+        clock = self._digits(int(whole), found) + (fraction and self.mark + fraction)
         if half := found["half"]:
             letter = "ap"[int(whole) >= DAY / 2]
             clock += found["space"] + (letter.upper() if half.isupper() else letter) + found["m"]

@@ -169,7 +169,9 @@ class _Restaging:
                 yield first + count * step, first + (count + 1) * step, wanted.get(index, self.grid.stage(index))
             return
         numbered = enumerate(sorted(wanted))
-        for _, run in groupby(numbered, lambda pair: (pair[1] - pair[0] * self.has_runs, wanted[pair[1]])):
+        for _, run in groupby(
+            numbered, lambda pair: (pair[1] - pair[0] if self.has_runs else pair[1], wanted[pair[1]])
+        ):
             epochs = [index for _, index in run]
             end = self.grid.epoch_onset(epochs[-1] + 1)
             yield self.grid.epoch_onset(epochs[0]), end, wanted[epochs[0]]

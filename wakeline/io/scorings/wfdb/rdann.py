@@ -46,7 +46,7 @@ def read_edf(source: Source) -> Scoring:
     marks, rate = [line.mark for line in lines], source.rate(_rate(lines) or read_header(source).rate)
     scored = without_preface(marks)[0]
     spans = [(round(mark.sample / rate, 6), *_span(mark.text)) for mark in scored]
-    scoring = scoring_of_annotations(spans, scored, ROLES | {"duration": "duration"}, source)
+    scoring = scoring_of_annotations(spans, scored, source, ROLES | {"duration": "duration"})
     return place(replace(scoring, format="rdann", file=(marks, rate)), source, _start(lines[0], rate))
 
 
