@@ -8,13 +8,14 @@ from datetime import datetime, time, timedelta
 import pytest
 
 from tests.io.recordings.exports import _LANGUAGES, actiware
-from tests.io.scorings.helpers import recording
+from tests.io.scorings.helpers import hypnogram, recording
 from tests.io.scorings.patch.sources import SOURCES
 from tests.io.scorings.patch.test_random_edits import NIGHT, lines, meaning, restaged
 from wakeline.io.formats.lookup import all_formats
 from wakeline.io.recordings import read_recording
 from wakeline.io.scorings import read_scoring, write_scoring
 from wakeline.io.scorings.format import ScoringFormat
+from wakeline.io.scorings.patch.patching import Origin, patched
 from wakeline.model import Event, Scoring, Stage
 
 
@@ -206,3 +207,17 @@ def test_a_length_that_a_log_keeps_in_its_text(tmp_path):
         "23:59:05.00\tAROUSAL - DUR: 7.5 SEC. - PLM",
         "23:59:22.00\tArousal - DUR: 4.0 SEC.",
     ]
+
+
+def test_a_review_that_an_older_release_began_still_finds_its_rows(tmp_path):
+    (source := tmp_path / "n.annot").write_text("arousal\tLA\t.\t10\t15\t.\narousal\tHA\t.\t50\t55\t.\n")
+    # Release 0.1 took the class for the label.
+    base = Scoring(events=(Event(10.0, 5.0, label="arousal"), Event(50.0, 5.0, label="arousal")))
+    corrected = replace(base, events=(replace(base.events[1], duration=8.0),))
+    assert patched(corrected, Origin(source, base=base)).data == b"arousal\tHA\t.\t50\t58\t.\n"
+
+    source.write_text("W\t0\t90\n")
+    base = Scoring(hypnogram("W W W", onset=-0.75))
+    assert (
+        patched(restaged(base, {1: Stage.N2}), Origin(source, base=base)).data == b"W\t0\t30\nN2\t30\t60\nW\t60\t90\n"
+    )

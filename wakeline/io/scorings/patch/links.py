@@ -1,5 +1,6 @@
 """The rows behind a scoring's epochs and events."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
@@ -29,6 +30,9 @@ class Links:
 def link(rows: Sequence[Row], read: Parsed, base: Scoring) -> Links:
     """`base` is what the corrections were made on: `read`, or a review's copy of it, which has no rows."""
     links, grid = Links(read.offset), read.hypnogram
+    if len(grid) and len(base.hypnogram) and not base.events:
+        # An older release may have placed the same stages a moment earlier or later.
+        links.offset += round(math.remainder(base.hypnogram.onset - grid.onset, grid.epoch_length), 6)
     for row, event in _events(rows, read, base):
         links.events[id(event)], links.of_row[row] = row, event
     for row in sorted(rows, key=lambda row: row in links.of_row):

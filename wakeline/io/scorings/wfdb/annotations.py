@@ -6,7 +6,7 @@ import re
 from collections import defaultdict, deque
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 from wakeline.io.labels.epochs import StageRow, epoch_length_from
@@ -143,7 +143,9 @@ def _slpdb(marks: list[Mark], rate: float, length: float, source: Source) -> Par
 def _paired(
     marks: list[Mark], defined: Mapping[int, str], rate: float, length: float | None, end: float | None, source: Source
 ) -> Parsed:
-    rows, stage_fields, warnings = [], {}, []
+    # A night has tens of thousands of beats, so they become rows only if the file is patched.
+    rows: list[tuple[StageRow | Event, tuple[Mark, ...], Mapping[str, str], str]] = []
+    stage_fields, warnings = {}, []
     waiting: defaultdict[tuple[str, int, int], deque[Mark]] = defaultdict(deque)
     for mark in marks:
         text = mark.text if mark.code == COMMENT else defined.get(mark.code, "")
@@ -152,25 +154,28 @@ def _paired(
             onset = seconds_at(opener.sample, rate)
             extra = (*_fields(opener, "chan"), ("@closing_subtype", str(mark.subtype)))
             event = event_from(onset, round(seconds_at(mark.sample, rate) - onset, 6), text[:-1].strip(), extra=extra)
-            rows.append(Row.of(event, (opener, mark), PAIR_ROLES, EVENTS))
+            rows.append((event, (opener, mark), PAIR_ROLES, EVENTS))
         elif text.startswith("("):
             waiting[text[1:], mark.channel, mark.number].append(mark)
         elif (stage := stage_of(text)) is not None:
             stage_fields[text.strip()] = (mark.channel, mark.number, mark.subtype)
             change = StageRow(seconds_at(mark.sample, rate), None, stage, text.strip())
-            rows.append(Row.of(change, (mark,), ROLES, STAGES))
+            rows.append((change, (mark,), ROLES, STAGES))
         else:
-            rows.append(Row.of(point_event(mark, rate, defined.get(mark.code, "")), (mark,), ROLES, POINTS))
+            rows.append((point_event(mark, rate, defined.get(mark.code, "")), (mark,), ROLES, POINTS))
     if unclosed := [mark for openers in waiting.values() for mark in openers]:
         warnings.append(f"Events that open and never close are kept with no duration: {len(unclosed)}.")
-    rows += [Row.of(point_event(mark, rate), (mark,), ROLES, POINTS) for mark in unclosed]
-    changes, events = [row.stage for row in rows if row.stage], [event for row in rows for event in row.events]
+    rows += [(point_event(mark, rate), (mark,), ROLES, POINTS) for mark in unclosed]
+    changes = [row[0] for row in rows if isinstance(row[0], StageRow)]
+    events = [row[0] for row in rows if isinstance(row[0], Event)]
     if changes and end is None:
         warnings.append("With no .hea beside the file, the last stage has no known end; it was given one epoch.")
     scoring = build_scoring(_runs(changes, length, end, source), events, source.path, repr(length or STANDARD_EPOCH))
     # CinC 2018 repeats each stage as a number in the subtype.
     extra = (("@stage_fields", json.dumps(stage_fields)),)
-    return replace(with_rows(scoring, rows), format="wfdb", extra=extra, warnings=(*warnings, *scoring.warnings))
+    return replace(
+        with_rows(scoring, starmap(Row.of, rows)), format="wfdb", extra=extra, warnings=(*warnings, *scoring.warnings)
+    )
 
 
 def _runs(changes: list[StageRow], length: float | None, end: float | None, source: Source) -> list[StageRow]:
