@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from wakeline.api.live import Live, play
     from wakeline.api.night import agree, areas, detect, read_recording, read_scoring, summary, write_scoring
     from wakeline.api.report import report
+    from wakeline.api.rerun import rerun
     from wakeline.api.scorers import scorers
     from wakeline.api.stream import Stream
     from wakeline.api.tuning import sweep, tune
@@ -52,6 +53,7 @@ __all__ = [
     "read_recording",
     "read_scoring",
     "report",
+    "rerun",
     "scorers",
     "summary",
     "sweep",
@@ -60,7 +62,7 @@ __all__ = [
     "write_scoring",
 ]
 _HOMES = {"Stream": "api.stream", "view": "app.from_python", "batch": "api.batch", "report": "api.report"}
-_HOMES |= {"tune": "api.tuning", "sweep": "api.tuning", "scorers": "api.scorers"}
+_HOMES |= {"tune": "api.tuning", "sweep": "api.tuning", "scorers": "api.scorers", "rerun": "api.rerun"}
 _HOMES |= {"from_arrays": "api.arrays", "from_scores": "api.arrays", "Live": "api.live", "play": "api.live"}
 # The docs name these with dots, so `import wakeline` alone must reach them.
 _MODULES = {"agreement": "agreement", "detectors": "detectors", "io": "io.scorings.changes"}

@@ -12,6 +12,7 @@ from wakeline.api.cohorts import Rows, found_cohort, search_request, workers_for
 from wakeline.api.given import File, as_path, listed
 from wakeline.api.messages import Messages
 from wakeline.api.options import SharedOptions
+from wakeline.api.records import METHODS, RECORD, Call, detector_records
 from wakeline.api.run_configs import run_configs
 from wakeline.cohort import Cohort
 from wakeline.cohort.running.batch import run_batch, run_pairs
@@ -105,6 +106,7 @@ def batch(
     >>> [(row["detector"], row["status"]) for row in rows[:2]]
     [('acc', 'ok'), ('acc-paper', 'ok')]
     """
+    given = dict(locals())
     shared, messages = SharedOptions.of(options), Messages(verbose)
     request = search_request(by, over, require, fit, folds, seed)
     if not held_out and request != SearchRequest():
@@ -117,18 +119,21 @@ def batch(
     )
     configs = [replace(config, areas=areas or report) for config in configs]
     folder = _checked_folder(output, cohort, report, [*listed(preset), *shared.reading.values()])
+    call = Call.of(batch, given)
     with workers_for(configs, jobs, scheduler) as workers:
         held = hold_out(cohort, configs, request, workers, messages.bar, afresh=recompute) if held_out else None
         if held:
             cohort, configs = held.cohort, held.configs
             messages.warn("held out", held.notes)
         results, resumed = _run(cohort, configs, held, folder, workers, messages, recompute and not held)
+        inputs = call.inputs(cohort.nights, configs, [], workers, messages) if folder else []
     if not held:
         messages.warn_of_many(nights, copies_merged(cohort, results.nights, "Remove one of them.")[1])
     failed = [night.night for night in results.nights if night.status != OK]
     _warn_of_notes(results, messages)
     if folder:
         _write(folder, cohort, results, configs, report, messages)
+        call.write(folder, inputs, **_about(cohort, results, configs, held))
         kept = f", {resumed:,} of them kept from the last run" if resumed else ""
         done = f"{len(results.nights) - len(failed):,} of {len(results.nights):,} done{kept}"
         messages.say(f"{done}; see {folder / 'nights.csv'}")
@@ -144,7 +149,7 @@ def _checked_folder(output: Any, cohort: Cohort, report: bool, inputs: Sequence[
     folder = as_path(output, "output")
     if folder.resolve() == cohort.root.resolve():
         raise WakelineError(f"{folder} is the cohort's own folder. Name another output, such as one inside it.")
-    for name in (*reports.TABLES, _REPORT):
+    for name in (*reports.TABLES, _REPORT, RECORD, METHODS):
         reports.protect(cohort, folder / name)
         refuse_sources(folder / name, *inputs)
     return folder
@@ -179,6 +184,26 @@ def _write(
         reports.write_report(folder / _REPORT, cohort, results, configs)
     elif (folder / _REPORT).exists():
         messages.warn(folder / _REPORT, ["is from an earlier run. Add --report to write it anew."])
+
+
+def _about(
+    cohort: Cohort, results: CohortResults, configs: Sequence[RunConfig], held: HeldOutRuns | None
+) -> dict[str, Any]:
+    """What the record says of the nights and the detectors."""
+    detectors = detector_records(configs, results)
+    for place, runs in enumerate(held.detectors if held else ()):
+        by_fold = [runs.settings(fold) for fold in range(len(runs.by_fold))]
+        detectors[place] = replace(detectors[place], tuning=runs.way, settings_by_fold=by_fold)
+    return {
+        "detectors": detectors,
+        "nights": len(cohort.nights),
+        "persons": len(cohort.persons),
+        "failed_nights": len({night.night for night in results.nights if night.status != OK}),
+        "simulated_nights": len({night.night for night in results.nights if night.simulated}),
+        "corrected_nights": len({night.night for night in results.nights if night.corrected}),
+        "counting": configs[0].options.text,
+        "folds": {night.night: night.fold for night in results.nights if night.fold},
+    }
 
 
 def _warn_of_notes(results: CohortResults, messages: Messages) -> None:

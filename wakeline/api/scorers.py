@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from wakeline.agreement.cohort.results import nights_text
-from wakeline.agreement.cohort.scorers import Rating
+from wakeline.agreement.cohort.scorers import Rating, ScorerResults
 from wakeline.api.cohorts import Rows, workers_for
 from wakeline.api.given import File, as_path, listed
 from wakeline.api.messages import Messages
 from wakeline.api.options import SharedOptions
+from wakeline.api.records import METHODS, RECORD, Call, detector_records
 from wakeline.api.run_configs import run_configs
 from wakeline.cohort.finding.discovery import mark_output
 from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.scorers.finding import LAYOUT, ScoredNight, find_scored
-from wakeline.cohort.scorers.rating import CLASSES, RatingSettings, rate_nights
+from wakeline.cohort.scorers.rating import CLASSES, Rated, RatingSettings, rate_nights
 from wakeline.io.sources import refuse_sources
 from wakeline.model import AROUSAL, SLEEP_WAKE, FileError, WakelineError
 from wakeline.reports.cohort import discrepancies
@@ -98,6 +99,7 @@ def scorers(
     >>> rated.pairs[0]["reference"], rated.pairs[0]["scorer"]
     ('Expert', 'acc')
     """
+    given = dict(locals())
     shared, messages = SharedOptions.of(options), Messages(verbose)
     sources = [as_path(each, "folders") for each in listed(folders)]
     signals = None if recordings is None else as_path(recordings, "recordings")
@@ -114,14 +116,15 @@ def scorers(
     configs = run_configs(to_run, settings, preset, channels, shared, recorded, messages)
     _check_detectors(configs, bool(recorded))
     folder = _checked_folder(output, report, nights, [*filter(Path.is_file, sources), signals, *listed(preset)])
+    call = Call.of(scorers, given)
     plan = RatingSettings(
         shared.counting, shared.reading, configs, automatic, not uncorrected, recompute, reference or "", classes, codes
     )
-    with (
-        workers_for(configs, *((jobs, scheduler) if recorded else (1, None))) as workers,
-        Messages(verbose and bool(nights)).bar(nights_text(len(nights))) as progress,
-    ):
-        results, rated = rate_nights(nights, plan, workers, progress)
+    with workers_for(configs, *((jobs, scheduler) if recorded else (1, None))) as workers:
+        with Messages(verbose and bool(nights)).bar(nights_text(len(nights))) as progress:
+            results, rated = rate_nights(nights, plan, workers, progress)
+        files = [*filter(Path.is_file, sources), *(p for night in nights for own in night.files.values() for p in own)]
+        inputs = call.inputs(recorded, configs, files, workers, messages) if folder else []
     failures = [f"{night.name}: {text}" for night in rated for text in night.failures]
     if not results.pairs:
         way_out = f"Give each scorer a folder with the same file names, or describe the names with --layout ({LAYOUT})."
@@ -136,6 +139,7 @@ def scorers(
         if report:
             name = sources[0].resolve().parts[-min(len(sources), 2)]
             reports.write_scorer_report(folder / reports.FILES[-1], name, results, notes)
+        call.write(folder, inputs, **_about(nights, results, rated, plan))
         messages.say(f"Written to {folder}")
     return ScorerAgreement(
         _rows(results.pairs, "reference"),
@@ -146,6 +150,22 @@ def scorers(
         Rows(dict.fromkeys(NIGHT_COLUMNS) | row for row in night_rows(results.validated)),
         Rows(dict.fromkeys(discrepancies.COLUMNS) | row for row in discrepancies.discrepancy_rows(results.validated)),
     )
+
+
+def _about(
+    nights: Sequence[ScoredNight], results: ScorerResults, rated: Sequence[Rated], plan: RatingSettings
+) -> dict[str, Any]:
+    """What the record says of the nights, the scorers and the detectors."""
+    used = {night.name for night in rated if night.pairs}
+    return {
+        "detectors": detector_records(plan.configs, results.validated),
+        "nights": len(used),
+        "persons": len({night.person for night in nights if night.name in used}),
+        "failed_nights": sum(bool(night.failures) for night in rated),
+        "simulated_nights": sum(night.simulated for night in rated),
+        "scorers": [*results.humans, *plan.automatic],
+        "counting": plan.options.text if "arousal_f1" in results.measures else "",
+    }
 
 
 def _rows(ratings: Sequence[Rating], other: str) -> Rows:
@@ -177,6 +197,6 @@ def _checked_folder(output: Any, report: bool, nights: Sequence[ScoredNight], in
     # The folder is marked as Wakeline's, and would be passed over from then on.
     if any(path.resolve().is_relative_to(folder.resolve()) for path in files):
         raise FileError(folder, "holds files that are being compared. Name a new folder for -o.")
-    for name in reports.FILES:
+    for name in (*reports.FILES, RECORD, METHODS):
         refuse_sources(folder / name, *inputs, *files)
     return folder

@@ -25,6 +25,7 @@ COMMANDS = {
     "play": "send a recording as LSL streams",
     "batch": "run detectors over a cohort",
     "scorers": "compare the scorers of many nights, and place detectors among them",
+    "rerun": "run batch or scorers again, as a run.json has it",
     "tune": "fit a detector's thresholds to a cohort, cross-validated",
     "train": "train a network on scored nights",
 }
@@ -54,6 +55,7 @@ def _run(name: str, words: list[str]) -> int:
     command = importlib.import_module(f"wakeline.app.commands.{name}")
     parser = parser_for(name)
     command.add_arguments(parser)
+    parser.set_defaults(command_line=["wakeline", name, *words])
     try:
         _keep_inputs(args := parser.parse_intermixed_args(words))
         return int(command.run(args))

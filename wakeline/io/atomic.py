@@ -72,6 +72,6 @@ def _move_if_free(draft: Path, path: Path) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
-    """Write UTF-8 atomically, with line ends as given."""
+    """Write UTF-8 atomically, with line ends as given. Bytes of a file's name that are no UTF-8 are escaped."""
     with atomic_path(path) as draft:
-        draft.write_bytes(text.encode())
+        draft.write_bytes(text.encode(errors="backslashreplace"))

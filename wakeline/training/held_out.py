@@ -153,7 +153,8 @@ def _fold_runs(
         own = tuned.config_without(fold)
         fitted = {prefix + name: own.settings[name] for name in tuned.axes}
         by_fold.append(replace(config, settings={**config.settings, **fitted}, fits=own.fits))
-    runs = FoldRuns(config, by_fold, [prefix + name for name in tuned.axes], plan.text)
+    way = f"{'by' if plan.by_grid else 'for'} the {plan.text.removesuffix('.')}"
+    runs = FoldRuns(config, by_fold, [prefix + name for name in tuned.axes], way)
     return runs, [*tuned.left_out, *tuned.search_notes]
 
 
@@ -169,6 +170,4 @@ def _refitted(
         weights = replace(wrist.fit_weights(others), fitted_to=tuple(example.fingerprint for example in others))
         own = Own(WristModel(weights=weights), config.own.token if config.own else "")
         by_fold.append(replace(config, settings={**config.settings, "threshold": weights.threshold}, own=own, fits=()))
-    return FoldRuns(
-        config, by_fold, ["threshold"], "its weights refitted, and the threshold with the highest mean kappa"
-    )
+    return FoldRuns(config, by_fold, ["threshold"], "and its weights, for the highest mean kappa")

@@ -29,7 +29,12 @@ def night_names(recordings: Sequence[Path], root: Path) -> list[str]:
     for fuller in (lambda path: path.with_suffix("").as_posix(), Path.as_posix):
         counts = Counter(name.casefold() for name in names)
         names = [fuller(p) if counts[name.casefold()] > 1 else name for name, p in zip(names, within, strict=True)]
-    return names
+    return [printable(name) for name in names]
+
+
+def printable(text: str) -> str:
+    """A file's name need not be UTF-8, and no table or PDF could hold it then. Such bytes are spelled out."""
+    return text.encode(errors="surrogateescape").decode(errors="backslashreplace")
 
 
 def person_of(name: str, path: str, pattern: str | None = None) -> str:
