@@ -27,7 +27,8 @@ class Document:
     """Get one from `document`. `y` is how far down the present page it has come."""
 
     def __init__(self, title: str, footer: str) -> None:
-        self.title, self.footer = title, footer
+        title = _printable(title)
+        self.title, self.footer = title, _printable(footer)
         self.pages: list[Any] = []
         self.y = MARGIN
         self._heading = ""
@@ -46,7 +47,7 @@ class Document:
         self._heading = text
 
     def paragraph(self, text: str, *, warning: bool = False) -> None:
-        lines = wrapped(text, WIDTH - 12, SIZE).split("\n")
+        lines = wrapped(_printable(text), WIDTH - 12, SIZE).split("\n")
         self._make_room(len(lines) * _ROW + 6)
         if warning:
             self._box(MARGIN, self.y, WIDTH, len(lines) * _ROW + 6, "#fff3cd")
@@ -155,6 +156,11 @@ def document(title: str, footer: str = "") -> Iterator[Document]:
     footer = " · ".join(filter(None, [footer, f"Wakeline {VERSION}", "For research, not diagnosis"]))
     with drawing.our_style():
         yield Document(title, footer)
+
+
+def _printable(text: str) -> str:
+    """A file's name need not be UTF-8, and no font can draw it then."""
+    return text.encode(errors="backslashreplace").decode()
 
 
 class _Layout(NamedTuple):

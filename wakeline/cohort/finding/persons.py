@@ -29,10 +29,10 @@ def night_names(recordings: Sequence[Path], root: Path) -> list[str]:
     for fuller in (lambda path: path.with_suffix("").as_posix(), Path.as_posix):
         counts = Counter(name.casefold() for name in names)
         names = [fuller(p) if counts[name.casefold()] > 1 else name for name, p in zip(names, within, strict=True)]
-    return [printable(name) for name in names]
+    return [_printable(name) for name in names]
 
 
-def printable(text: str) -> str:
+def _printable(text: str) -> str:
     """A file's name need not be UTF-8, and no table or PDF could hold it then. Such bytes are spelled out."""
     return text.encode(errors="surrogateescape").decode(errors="backslashreplace")
 
@@ -47,7 +47,7 @@ def person_of(name: str, path: str, pattern: str | None = None) -> str:
     if pattern == EACH_NIGHT:
         return name
     try:
-        found = re.search(pattern, path)
+        found = re.search(pattern, _printable(path))
     except re.error as error:
         raise WakelineError(f"The pattern for persons, {pattern!r}, is no regular expression: {error}.") from None
     if not found or not (person := found[1 if found.re.groups else 0]):
