@@ -20,7 +20,7 @@ from wakeline.api.detector_arguments import FittedSettings
 from wakeline.api.given import is_file, listed
 from wakeline.api.messages import Messages
 from wakeline.cohort import Night
-from wakeline.cohort.running.checksums import Input, inputs_of, inputs_of_nights
+from wakeline.cohort.checksums import Input, inputs_of, inputs_of_nights
 from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.workers import Workers
 from wakeline.detectors import AUTO, all_detectors

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from wakeline.cohort.running.checksums import Input
+from wakeline.cohort.checksums import Input
 from wakeline.io.documents import write_document
 from wakeline.model.documents import read_document
 
