@@ -8,7 +8,7 @@ import pytest
 from tests.app.commands.test_auto import eeg_night
 from tests.app.helpers import pick, typing
 from wakeline.detectors.channels import choosing
-from wakeline.review.detection.starting import automatic_choice, starting_lanes
+from wakeline.review.detection.new_review import automatic_choice, starting_lanes
 from wakeline.review.opening import open_review
 
 pytestmark = pytest.mark.auto

@@ -11,8 +11,8 @@ torch = pytest.importorskip("torch")
 from wakeline.detectors.networks.card import Card  # noqa: E402
 from wakeline.detectors.networks.runtime import run_model  # noqa: E402
 from wakeline.training.architectures import build, weights_of  # noqa: E402
+from wakeline.training.configs import CONFIGS  # noqa: E402
 from wakeline.training.onnx_files import from_onnx, to_onnx  # noqa: E402
-from wakeline.training.recipes import RECIPES  # noqa: E402
 
 
 def parameters(network):
@@ -22,7 +22,7 @@ def parameters(network):
 def lively(key, signals):
     """A network whose output follows its input, and whose batch statistics are not the initial 0 and 1."""
     torch.manual_seed(0)
-    network = build(RECIPES[key], signals)
+    network = build(CONFIGS[key], signals)
     with torch.no_grad():
         for module in network.modules():
             if isinstance(module, torch.nn.BatchNorm1d):
@@ -41,7 +41,7 @@ def as_card(network, signals, folder):
 
 
 def test_rr_cnn_is_table_3():
-    network = build(RECIPES["rr-cnn", "paper"], 1).eval()
+    network = build(CONFIGS["rr-cnn", "paper"], 1).eval()
     layers = [(b.conv.out_channels, *b.conv.stride, *b.conv.kernel_size) for b in network.blocks]
     assert layers == [(8, 2, 128), (16, 2, 64)] + [(32, 1, 64)] * 10
     assert parameters(network) == 632_873
@@ -51,8 +51,8 @@ def test_rr_cnn_is_table_3():
 
 
 def test_multi_signal_is_figure_1():
-    recipe = RECIPES["multi-signal", "paper"]
-    network = build(recipe, 3)
+    config = CONFIGS["multi-signal", "paper"]
+    network = build(config, 3)
     inception = [(block.conv.out_channels, *block.conv.kernel_size) for block in network.inception]
     assert inception == [(8, 5), (8, 33), (8, 65), (8, 129)]
     for residual, width in zip(network.residual, (64, 96), strict=True):
@@ -62,7 +62,7 @@ def test_multi_signal_is_figure_1():
     lstm = network.lstm
     assert (lstm.num_layers, lstm.hidden_size, lstm.bidirectional, lstm.dropout) == (2, 256, False, 0.2)
     assert parameters(network) == pytest.approx(1.05e6, rel=0.02)
-    assert (recipe.batch, recipe.depth, recipe.passes, recipe.plateau) == (30, 90, 30, 4)
+    assert (config.batch, config.depth, config.epochs, config.plateau) == (30, 90, 30, 4)
 
 
 @pytest.mark.parametrize("size", ["compact", "paper"])
@@ -76,7 +76,7 @@ def test_rr_cnn_looks_as_far_back_as_ahead(size):
     assert seen[0] == signals.shape[-1] - 1 - seen[-1] < 4
 
 
-@pytest.mark.parametrize("key", RECIPES)
+@pytest.mark.parametrize("key", CONFIGS)
 def test_onnx_in_pieces_gives_what_pytorch_gives_in_one_pass(key, tmp_path):
     count, seconds = {"rr-cnn": (1, 400), "multi-signal": (3, 400), "ecg-net": (64, 40)}[key[0]]
     network = lively(key, count)
@@ -92,5 +92,5 @@ def test_onnx_in_pieces_gives_what_pytorch_gives_in_one_pass(key, tmp_path):
 @pytest.mark.parametrize("network", ["rr-cnn", "multi-signal"])
 def test_weights_come_back_from_onnx(network):
     first = lively((network, "compact"), 1)
-    again = build(RECIPES[network, "compact"], 1, from_onnx(to_onnx(first, 1)))
+    again = build(CONFIGS[network, "compact"], 1, from_onnx(to_onnx(first, 1)))
     np.testing.assert_equal(weights_of(again), weights_of(first))

@@ -12,7 +12,9 @@ from sklearn.metrics import average_precision_score, cohen_kappa_score, roc_auc_
 from tests.training.helpers import by_epoch, write_night
 from wakeline.io.recordings import read_recording
 from wakeline.model import ARTEFACT, Event, Hypnogram, Scoring, Stage, WakelineError, no_progress
-from wakeline.training.batches import steps_of_a_pass, whole_bags
+from wakeline.training.batches import steps_of_an_epoch, whole_bags
+from wakeline.training.combinations import greedy_search, most_trials
+from wakeline.training.configs import CONFIGS
 from wakeline.training.examples import NO_BAG, Preparation, label_seconds, split_by_person
 from wakeline.training.judging import (
     HeldOut,
@@ -22,8 +24,6 @@ from wakeline.training.judging import (
     threshold_by_f1,
     threshold_by_kappa,
 )
-from wakeline.training.recipes import RECIPES
-from wakeline.training.signal_search import greedy_search, most_trials
 
 
 def judged(reference, probability, extension=(0, 0)):
@@ -66,8 +66,8 @@ def test_an_epoch_that_a_window_cuts_is_left_out():
 
 def test_labels_stay_on_their_signal_when_time_is_stretched(tmp_path):
     night = example(tmp_path, write_night(tmp_path / "a.edf", 1, size=4))
-    recipe, rng = RECIPES["multi-signal", "compact"], np.random.default_rng(0)
-    steps = [step for _, step in steps_of_a_pass([night], ["heart-rate"], recipe, 19, rng)]
+    config, rng = CONFIGS["multi-signal", "compact"], np.random.default_rng(0)
+    steps = [step for _, step in steps_of_an_epoch([night], ["heart-rate"], config, 19, rng)]
     assert [step.continues for step in steps[:6]] == [False, True, True, True, True, False]
 
     def contrast(shift):

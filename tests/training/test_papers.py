@@ -21,10 +21,10 @@ from wakeline.model import Stage, is_sleep, no_progress  # noqa: E402
 from wakeline.review.detection.run import run_detector  # noqa: E402
 from wakeline.simulated.edf import Signal, write_edf  # noqa: E402
 from wakeline.training.architectures import build  # noqa: E402
+from wakeline.training.configs import CONFIGS  # noqa: E402
 from wakeline.training.job import Job  # noqa: E402
 from wakeline.training.onnx_files import from_onnx  # noqa: E402
 from wakeline.training.optimising import predict  # noqa: E402
-from wakeline.training.recipes import RECIPES  # noqa: E402
 from wakeline.training.train import train  # noqa: E402
 
 
@@ -43,7 +43,7 @@ def ecg_night(path, seed, seconds=240, rate=128):
 
 def test_ecg_net_learns_from_the_raw_ecg_and_runs_as_it_was_trained(tmp_path):
     paths = [ecg_night(tmp_path / f"person{seed}.edf", seed) for seed in range(3)]
-    quick = {"folds": 2, "passes": 4, "batch": 2, "window": 40, "learning_rate": 0.01, "averaging": 0.5}
+    quick = {"folds": 2, "epochs": 4, "batch": 2, "window": 40, "learning_rate": 0.01, "averaging": 0.5}
     job = Job("ecg-net", tmp_path / "model", changes=quick, held_out=0)
     train(job, nights_of(paths[:2]), lambda text: None)
     model, night = load_model(tmp_path / "model"), read_recording(paths[2])
@@ -53,20 +53,20 @@ def test_ecg_net_learns_from_the_raw_ecg_and_runs_as_it_was_trained(tmp_path):
 
     weights = from_onnx(model.card.read_network(next(iter(model.card.files))))
     probability = run_model(model.card, signals, piece=50)
-    assert probability == pytest.approx(predict(build(job.recipe, 1, weights), signals), abs=1e-4, nan_ok=True)
+    assert probability == pytest.approx(predict(build(job.config, 1, weights), signals), abs=1e-4, nan_ok=True)
     aroused = sum((np.arange(240) >= e.onset + 2) & (np.arange(240) < e.end) for e in night.scoring.events) > 0
     assert np.nanmedian(probability[aroused]) > np.nanquantile(probability[~aroused], 0.75)
 
 
 def test_ecg_net_has_eight_residual_blocks_and_says_that_it_ships_no_weights(night_file, capsys):
-    assert len(build(RECIPES["ecg-net", "paper"], 1).residual) == 8
+    assert len(build(CONFIGS["ecg-net", "paper"], 1).residual) == 8
     assert main(["detect", str(night_file), "--detector", "ecg-net", "-o", str(night_file.with_suffix(".tsv"))]) == 2
     assert "ships no weights" in capsys.readouterr().err
 
 
 def test_a_search_gives_each_combinations_figures_and_tests(tmp_path):
     paths = write_cohort(tmp_path / "nights", seconds=400)
-    quick = {"folds": 3, "members": 1, "passes": 1, "batch": 1, "window": 90}
+    quick = {"folds": 3, "members": 1, "epochs": 1, "batch": 1, "window": 90}
     job = Job("multi-signal", tmp_path / "model", signals=("thorax", "wake-sleep"), search=True, changes=quick)
     train(replace(job, wake_errors=0.1), nights_of(paths), lambda text: None)
     alone, both = rows_of(tmp_path / "model" / "combinations.csv")

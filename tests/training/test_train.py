@@ -25,13 +25,13 @@ from wakeline.review.edits import editing  # noqa: E402
 from wakeline.training import ensemble  # noqa: E402
 from wakeline.training import optimising as fitting  # noqa: E402
 from wakeline.training.batches import Step  # noqa: E402
+from wakeline.training.configs import CONFIGS  # noqa: E402
 from wakeline.training.job import Job  # noqa: E402
 from wakeline.training.judging import Judged  # noqa: E402
 from wakeline.training.onnx_files import from_onnx  # noqa: E402
-from wakeline.training.recipes import RECIPES  # noqa: E402
 from wakeline.training.train import WORK_FOLDER, train  # noqa: E402
 
-QUICK = {"folds": 3, "members": 1, "passes": 2, "batch": 2, "window": 180}
+QUICK = {"folds": 3, "members": 1, "epochs": 2, "batch": 2, "window": 180}
 SHORT = ("--folds", "2", "--held-out", "0")
 
 
@@ -74,7 +74,7 @@ def test_a_network_learns_through_train_and_detects_through_detect(tmp_path, cap
 
 def test_labels_known_only_to_the_epoch_are_enough(tmp_path):
     nights = nights_of(write_cohort(tmp_path / "nights", seconds=2400), by_epoch)
-    job = Job("rr-cnn", tmp_path / "model", changes={"folds": 3, "members": 1, "passes": 8})
+    job = Job("rr-cnn", tmp_path / "model", changes={"folds": 3, "members": 1, "epochs": 8})
     card = train(job, nights, print).card
     assert (card.held_out["unit"], card.held_out["people"], card.extension) == ("epoch", 1, (0, 0))
     assert card.held_out["median_auroc"] > 0.85
@@ -159,7 +159,7 @@ def test_an_interrupted_training_goes_on_to_the_same_model(cohort, tmp_path):
 @pytest.mark.parametrize("network", ["rr-cnn", "multi-signal"])
 def test_training_can_start_from_a_shipped_model(cohort, tmp_path, network):
     start = get_detector(network)
-    changes = QUICK | {"passes": 1, "learning_rate": 1e-6}
+    changes = QUICK | {"epochs": 1, "learning_rate": 1e-6}
     card = quick(cohort, tmp_path, network=network, start=start, changes=changes).card
     before, after = (from_onnx(one.read_network(next(iter(one.files)))) for one in (start.card, card))
     np.testing.assert_allclose(after["dense.weight"], before["dense.weight"], atol=1e-4)
@@ -169,7 +169,7 @@ def test_training_can_start_from_a_shipped_model(cohort, tmp_path, network):
 
 @pytest.mark.parametrize("network", ["rr-cnn", "multi-signal"])
 def test_the_papers_size_can_be_trained_and_run(cohort, tmp_path, network):
-    changes = QUICK | {"passes": 1, "batch": 1, "window": 90}
+    changes = QUICK | {"epochs": 1, "batch": 1, "window": 90}
     assert quick(cohort, tmp_path, network=network, size="paper", changes=changes).card.architecture["parameters"] > 6e5
     probability = run_detector(load_model(tmp_path), read_recording(cohort[0])).evidence[0].values
     assert len(probability) == 1200
@@ -178,7 +178,7 @@ def test_the_papers_size_can_be_trained_and_run(cohort, tmp_path, network):
 
 def test_the_search_finds_the_signal_that_shows_the_arousals(tmp_path):
     cohort = write_cohort(tmp_path / "nights", 2, shows_in="thorax")
-    changes = QUICK | {"passes": 5, "batch": 8, "learning_rate": 0.01}
+    changes = QUICK | {"epochs": 5, "batch": 8, "learning_rate": 0.01}
     trained = quick(cohort, tmp_path / "model", search=True, signals=("heart-rate", "thorax"), changes=changes)
     rounds = table(tmp_path / "model" / "rounds.csv")
     assert [row["signals"] for row in rounds] == ["heart-rate", "thorax", "thorax + heart-rate"]
@@ -238,7 +238,7 @@ def test_the_loss_is_cross_entropy_by_second_and_of_the_mean_odds_by_epoch():
 
 
 def test_the_papers_schedules():
-    boudabous, ehrlich = RECIPES["multi-signal", "paper"], RECIPES["rr-cnn", "paper"]
+    boudabous, ehrlich = CONFIGS["multi-signal", "paper"], CONFIGS["rr-cnn", "paper"]
     history = [0.1, 0.3, 0.2, 0.2, 0.2, 0.3, 0.4, 0.1, 0.1, 0.1, 0.1]
     rates = [fitting.learning_rate(boudabous, history[:count]) for count in (0, 5, 6, 10, 11)]
     assert rates == pytest.approx([1e-4, 1e-4, 1e-5, 1e-5, 1e-6])
@@ -259,14 +259,14 @@ def with_probabilities(monkeypatch, probability):
 
 def test_the_threshold_suits_the_mean_of_the_networks_and_not_each_alone(cohort, tmp_path, monkeypatch):
     with_probabilities(monkeypatch, lambda aroused, count: (0.6 + 0.3 * aroused) / count)
-    card = quick(cohort, tmp_path / "model", changes=QUICK | {"members": 2, "passes": 1}).card
+    card = quick(cohort, tmp_path / "model", changes=QUICK | {"members": 2, "epochs": 1}).card
     assert 0.3 <= card.threshold < 0.45
     assert not any("none of" in caveat for caveat in card.caveats)
 
 
 def test_a_model_that_finds_nothing_says_so(cohort, tmp_path, monkeypatch):
     with_probabilities(monkeypatch, lambda aroused, count: 0.001 * aroused)
-    said, job = [], Job("multi-signal", tmp_path / "model", changes=QUICK | {"passes": 1}, held_out=0)
+    said, job = [], Job("multi-signal", tmp_path / "model", changes=QUICK | {"epochs": 1}, held_out=0)
     assert "finds none of the arousals" in train(job, nights_of(cohort), said.append).card.caveats[0]
     assert said[-1].startswith("warning: The model is of no use")
     warnings = run_detector(str(job.output), read_recording(cohort[0]), {"threshold": 0.99}).warnings

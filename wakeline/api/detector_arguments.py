@@ -8,8 +8,8 @@ from wakeline.api.arrays import from_scores
 from wakeline.api.given import WrongType, as_mapping, is_a, is_file
 from wakeline.detectors import Detector
 from wakeline.detectors.fitted import Fit
-from wakeline.detectors.own.files import named_detector
 from wakeline.detectors.own.functions import FunctionDetector
+from wakeline.detectors.own.python_files import named_detector
 from wakeline.detectors.registry import checked_detector, is_built_in
 from wakeline.model import WakelineError
 from wakeline.review.detection.presets import preset_changes, preset_fits

@@ -13,7 +13,7 @@ from wakeline.api.messages import Messages
 from wakeline.api.records import IN_PYTHON, NOT_RECORDED, RECORD
 from wakeline.api.scorers import scorers
 from wakeline.detectors.fitted import Fit
-from wakeline.detectors.own.files import is_detector_file
+from wakeline.detectors.own.python_files import is_detector_file
 from wakeline.io.atomic import atomic_path
 from wakeline.model import FileError, WakelineError
 from wakeline.reports.cohort.run_record import RunRecord, read_record

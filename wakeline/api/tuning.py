@@ -20,7 +20,7 @@ from wakeline.cohort import Cohort, Night
 from wakeline.cohort.running.automatic import commonest_choice
 from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.workers import Workers
-from wakeline.cohort.score_tables import with_score_range
+from wakeline.cohort.score_ranges import with_score_range
 from wakeline.cohort.tuning import parameter_ranges as space
 from wakeline.cohort.tuning import tune as tuning
 from wakeline.cohort.tuning.run_settings import run_sweep, survey

@@ -9,7 +9,7 @@ from wakeline.app.feature_jobs import FeatureJobs
 from wakeline.app.quality_jobs import QualityJobs, unreadable
 from wakeline.detectors.signals.counts import COUNT_EPOCH
 from wakeline.model import Channel
-from wakeline.review.detection.starting import look_at_leads
+from wakeline.review.detection.new_review import look_at_leads
 from wakeline.review.display.envelope import Envelope, build_envelope
 from wakeline.review.display.kept import kept
 from wakeline.review.display.spectra import Spectrogram, build_spectrogram

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Qt, Signal
 
 from wakeline.detectors import Context, Features
-from wakeline.detectors.checks import DetectorMistake
+from wakeline.detectors.output_checks import DetectorMistake
 from wakeline.io.worker import Worker
 from wakeline.model import Cancelled, Detection, Progress, WakelineError
 from wakeline.review.cache_keys import is_from_files, night_key

@@ -10,7 +10,7 @@ import numpy as np
 
 from wakeline.cohort.nights import Night, open_night
 from wakeline.cohort.running.workers import Failure, Workers, each_result
-from wakeline.cohort.score_tables import tables_of
+from wakeline.cohort.score_ranges import tables_of
 from wakeline.io.disk_store import digest
 from wakeline.model import Progress, WakelineError
 from wakeline.review.detection.cache import stamps, usual_cache

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wakeline.detectors import checks
+from wakeline.detectors import output_checks
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Settings
 from wakeline.detectors.channels.choosing import with_dead_electrode
 from wakeline.detectors.signals.heart import HEART
@@ -56,9 +56,9 @@ def features_of(detector: Detector, inputs: Inputs, settings: Settings, progress
 
 
 def features_from(detector: Detector, prepared: Prepared, settings: Settings, progress: Progress) -> Features:
-    with checks.users_errors_named():
+    with output_checks.users_errors_named():
         own = detector.features(prepared.inputs, settings, lambda done: progress(_MEASURING + (1 - _MEASURING) * done))
-    return {**checks.checked_features(detector, own), **prepared.quality}
+    return {**output_checks.checked_features(detector, own), **prepared.quality}
 
 
 def prepare(detector: Detector, inputs: Inputs, progress: Progress) -> Prepared:
@@ -90,10 +90,10 @@ def _finished(progress: Progress, done: float) -> None:
 
 def decide(detector: Detector, features: Features, settings: Settings, context: Context) -> Detection:
     """With no events in unusable time, and with the epochs that are mostly unusable unscored."""
-    with checks.users_errors_named():
+    with output_checks.users_errors_named():
         found, unusable = detector.decide(_own(features), settings, context), unusable_in(features)
-    if checks.is_foreign(detector):
-        found = checks.checked_detection(detector, found, context.duration)
+    if output_checks.is_foreign(detector):
+        found = output_checks.checked_detection(detector, found, context.duration)
     if not unusable:
         return found
     events = _outside(found.events, *features[_UNUSABLE].T)
@@ -116,8 +116,8 @@ def evidence_of(detector: Detector, features: Features, settings: Settings, cont
 
 def own_evidence(detector: Detector, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
     """As the detector gives it. It must go through `without` before it is shown."""
-    with checks.users_errors_named():
-        return checks.checked_evidence(detector, detector.evidence(_own(features), settings, context))
+    with output_checks.users_errors_named():
+        return output_checks.checked_evidence(detector, detector.evidence(_own(features), settings, context))
 
 
 def warnings_of(detector: Detector, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
@@ -141,7 +141,7 @@ def warnings_of(detector: Detector, inputs: Inputs, settings: Settings, features
     anywhere = stretches.from_columns(*features[_ANY_UNUSABLE].T) if found and _ANY_UNUSABLE in features else ()
     told = replace(recording, gaps=stretches.union(recording.gaps, anywhere))
     found += _wild_warnings(inputs, features)
-    with checks.users_errors_named():
+    with output_checks.users_errors_named():
         own = detector.warnings(replace(inputs, recording=told), settings, _own(features))
     return (*inputs.warnings, *found, *own)
 

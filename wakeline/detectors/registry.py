@@ -55,7 +55,7 @@ class DetectorFile:
 
 
 FILES: list[DetectorFile] = []
-"""Those that the user has named in this process, the latest last. `own.files` loads them."""
+"""Those that the user has named in this process, the latest last. `own.python_files` loads them."""
 
 
 class _Auto(Detector):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from wakeline.detectors import Detector, MissingChannels, choose_inputs
-from wakeline.detectors.own.files import named_detector
+from wakeline.detectors.own.python_files import named_detector
 from wakeline.detectors.realtime.follower import Follower, sensors_of
 from wakeline.detectors.realtime.sensor import Sensor
 from wakeline.io import limits

@@ -16,7 +16,7 @@ from wakeline.io.scorings import find_scorings, read_scoring
 from wakeline.io.scorings.finding import listing
 from wakeline.io.sources import is_review
 from wakeline.model import AmbiguousFile, FileError, Progress, Recording, Scoring, no_progress
-from wakeline.review.detection.starting import starting_changes
+from wakeline.review.detection.new_review import starting_changes
 from wakeline.review.devices import PARTS, part_key
 from wakeline.review.edits.blind import blind_warnings
 from wakeline.review.edits.editing import part_change

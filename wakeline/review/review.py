@@ -14,7 +14,7 @@ from wakeline.detectors import AUTO, Automatic, choose_detector, default_detecto
 from wakeline.model import Detection, FileError, Gaps, Recording, Scoring
 from wakeline.review.channel_corrections import CHANNELS, with_corrections
 from wakeline.review.derived import derived
-from wakeline.review.detection.starting import CHOICES, automatic_choice, starting_lanes
+from wakeline.review.detection.new_review import CHOICES, automatic_choice, starting_lanes
 from wakeline.review.detection.tuning import SETTINGS, Tuning
 from wakeline.review.devices import PARTS, combined
 from wakeline.review.named_scorings import FREEZE, SCORINGS, Layer, Layers, seen_table

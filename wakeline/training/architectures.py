@@ -10,7 +10,7 @@ import torch
 from torch import Tensor, nn
 
 from wakeline.detectors.networks.inputs import ECG_RATE, RATE
-from wakeline.training.recipes import ECG_NET, RR_CNN, Recipe
+from wakeline.training.configs import ECG_NET, RR_CNN, TrainingConfig
 
 Weights = Mapping[str, np.ndarray]
 
@@ -38,15 +38,15 @@ class Block(nn.Module):
 class RRCNN(nn.Module):
     """Table 3 of Ehrlich et al."""
 
-    def __init__(self, recipe: Recipe) -> None:
+    def __init__(self, config: TrainingConfig) -> None:
         super().__init__()
-        (first, second, later), kernel = recipe.widths, recipe.kernel
+        (first, second, later), kernel = config.widths, config.kernel
         self.blocks = nn.Sequential(
             Block(1, first, 2 * kernel, 2, padded=False),
             Block(first, second, kernel, 2, padded=False),
             *(Block(*widths, kernel, padded=False) for widths in pairwise([second] + [later] * 10)),
         )
-        self.dropout = nn.Dropout1d(recipe.dropout)
+        self.dropout = nn.Dropout1d(config.dropout)
         self.dense = nn.Conv1d(later, 1, 1)
         # The samples that one output depends on, beyond its own second, to each side.
         reach = ((2 * kernel - 1) + 2 * (kernel - 1) + 10 * RATE * (kernel - 1) + 1 - RATE) // 2
@@ -76,20 +76,20 @@ class Residual(nn.Module):
 class MultiSignal(nn.Module):
     """Figure 1 of Boudabous et al. On the raw ECG it is their baseline, with eight residual blocks for 256 Hz."""
 
-    def __init__(self, recipe: Recipe, signals: int) -> None:
+    def __init__(self, config: TrainingConfig, signals: int) -> None:
         super().__init__()
-        self.is_raw = recipe.network == ECG_NET
-        first, middle, last = recipe.widths
+        self.is_raw = config.network == ECG_NET
+        first, middle, last = config.widths
         half = round(math.log2(ECG_RATE)) // 2 if self.is_raw else 1
         # At 4 Hz, 16 s for the widest inception kernel and 3 s for the residual blocks. At 256 Hz, 5 s for all.
         self.margin, signals = (6, 1) if self.is_raw else (19, signals)
-        branch = recipe.widths[0] // len(INCEPTION_KERNELS)
+        branch = config.widths[0] // len(INCEPTION_KERNELS)
         self.inception = nn.ModuleList(Block(signals, branch, kernel) for kernel in INCEPTION_KERNELS)
         self.residual = nn.Sequential(
             *(Residual(*widths) for widths in pairwise([first, *[middle] * half, *[last] * half]))
         )
-        self.lstm = nn.LSTM(recipe.widths[-1], recipe.hidden, 2, dropout=recipe.dropout)
-        self.dense = nn.Linear(recipe.hidden, 1)
+        self.lstm = nn.LSTM(config.widths[-1], config.hidden, 2, dropout=config.dropout)
+        self.dense = nn.Linear(config.hidden, 1)
 
     def forward(self, signals: Tensor, state: Any = None) -> tuple[Tensor, Any]:
         if self.is_raw:
@@ -102,12 +102,12 @@ class MultiSignal(nn.Module):
 Network = RRCNN | MultiSignal
 
 
-def build(recipe: Recipe, signals: int, weights: Weights | None = None) -> Network:
-    network = RRCNN(recipe) if recipe.network == RR_CNN else MultiSignal(recipe, signals)
+def build(config: TrainingConfig, signals: int, weights: Weights | None = None) -> Network:
+    network = RRCNN(config) if config.network == RR_CNN else MultiSignal(config, signals)
     nn.init.constant_(network.dense.bias, _PRIOR)
     if weights is not None:
         set_weights(network, weights)
-    elif recipe.smooth_start:
+    elif config.smooth_start:
         with torch.no_grad():
             _start_smooth(network)
     return network

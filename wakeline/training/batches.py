@@ -8,11 +8,11 @@ import numpy as np
 
 from wakeline.detectors.networks.inputs import RATE, WAKE_SLEEP, rows_of
 from wakeline.model import Bools, Floats, Ints
+from wakeline.training.configs import STAND_ALONE, TrainingConfig
 from wakeline.training.examples import NO_BAG, Example
-from wakeline.training.recipes import STAND_ALONE, Recipe
 
 _LEAST_STEPS = 10
-"""Even a pass over a few short nights must move the weights, or early stopping would judge noise."""
+"""Even an epoch of a few short nights must move the weights, or early stopping would judge noise."""
 
 
 class Step(NamedTuple):
@@ -28,21 +28,21 @@ class Step(NamedTuple):
     continues: bool
 
 
-def steps_of_a_pass(
-    examples: Sequence[Example], signals: Sequence[str], recipe: Recipe, margin: int, rng: np.random.Generator
+def steps_of_an_epoch(
+    examples: Sequence[Example], signals: Sequence[str], config: TrainingConfig, margin: int, rng: np.random.Generator
 ) -> Iterator[tuple[float, Step]]:
-    """About as many seconds as the nights hold, each step with the fraction of the pass that it completes."""
+    """About as many seconds as the nights hold, each step with the fraction of the epoch that it completes."""
     lengths = np.array([example.seconds for example in examples])
     # Short nights would leave most of a long window empty.
-    window = min(recipe.window, int(lengths.max()))
-    depth = min(recipe.depth, window)
+    window = min(config.window, int(lengths.max()))
+    depth = min(config.depth, window)
     cuts = window // depth
-    batches = max(math.ceil(lengths.sum() / (recipe.batch * window)), math.ceil(_LEAST_STEPS / cuts))
+    batches = max(math.ceil(lengths.sum() / (config.batch * window)), math.ceil(_LEAST_STEPS / cuts))
     log_odds = np.array([example.log_odds for example in examples], np.float32)
-    offsets = (log_odds - log_odds.mean()) * recipe.night_offsets
+    offsets = (log_odds - log_odds.mean()) * config.night_offsets
     for batch in range(batches):
-        nights = rng.choice(len(examples), recipe.batch, p=lengths / lengths.sum())
-        lanes = [_window(examples[night], signals, recipe, window, margin, rng) for night in nights]
+        nights = rng.choice(len(examples), config.batch, p=lengths / lengths.sum())
+        lanes = [_window(examples[night], signals, config, window, margin, rng) for night in nights]
         values, aroused, bags = (np.array(part) for part in zip(*lanes, strict=True))
         for cut in range(cuts):
             first, last = cut * depth, (cut + 1) * depth
@@ -61,9 +61,9 @@ def whole_bags(aroused: Bools, bags: Ints) -> tuple[Bools, Ints, Bools]:
 
 
 def _window(
-    example: Example, signals: Sequence[str], recipe: Recipe, window: int, margin: int, rng: np.random.Generator
+    example: Example, signals: Sequence[str], config: TrainingConfig, window: int, margin: int, rng: np.random.Generator
 ) -> tuple[Floats, Bools, Ints]:
-    stretch = recipe.stretch ** rng.uniform(-1, 1)
+    stretch = config.stretch ** rng.uniform(-1, 1)
     span = math.ceil(window * stretch)
     # Windows may hang over the night's ends, or the first and last minutes would hardly ever be drawn.
     first = int(rng.integers(-span // 4, max(example.seconds - 3 * span // 4, 1)))
@@ -74,8 +74,8 @@ def _window(
     rows = rows_of(signals)
     for name in (name for name in signals if name in STAND_ALONE):
         own = values[rows.index(name) : rows.index(name) + rows.count(name)]
-        own *= recipe.gain ** rng.uniform(-1, 1)
-        own += rng.uniform(0, recipe.noise) * rng.standard_normal(own.shape, np.float32)
+        own *= config.gain ** rng.uniform(-1, 1)
+        own += rng.uniform(0, config.noise) * rng.standard_normal(own.shape, np.float32)
     seconds = (lead + (np.arange(-1, window + 1) + 0.5) * stretch).astype(int)
     # Scorers mark no arousals in wake, however the heart behaves. Only a network that is told of wake can learn that.
     learnable = labels.asleep | (WAKE_SLEEP in signals) | (labels.aroused & example.reference.timed)

@@ -1,6 +1,7 @@
-"""Boudabous et al.'s tables for a search: each combination's full figures, and the tests between combinations."""
+"""Boudabous et al.'s greedy search over combinations of signals, with each one's figures and the tests between them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import combinations, zip_longest
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from wakeline.io.atomic import atomic_path
 from wakeline.model import Floats
 from wakeline.reports.charts import box_plot
 from wakeline.reports.pdf import document
+from wakeline.training.configs import STAND_ALONE
 from wakeline.training.judging import HeldOut, comparable, pooled_figures
 
 Signals = tuple[str, ...]
@@ -20,7 +22,7 @@ _MEASURES = ("f1", "sensitivity", "precision")
 
 
 class Combinations:
-    """`judged` has each combination's nights. They are `fitted` if they chose its passes and threshold."""
+    """`judged` has each combination's nights. They are `fitted` if they chose its training epochs and threshold."""
 
     def __init__(self, judged: Mapping[Signals, Sequence[HeldOut]], fitted: bool) -> None:
         self.fitted = fitted
@@ -98,3 +100,30 @@ class Combinations:
 
     def _values(self, signals: Signals, nights: Sequence[str], measure: str) -> Floats:
         return np.array([getattr(self._counts[signals][name], measure) for name in nights], float)
+
+
+@dataclass(frozen=True)
+class Trial:
+    round: int
+    signals: tuple[str, ...]
+    f1: float
+
+
+def greedy_search(candidates: Sequence[str], f1_of: Callable[[tuple[str, ...]], float]) -> tuple[Trial, list[Trial]]:
+    """The best trial and all of them. Each round adds one signal to the last round's best, while that helps."""
+    best: Trial | None = None
+    trials: list[Trial] = []
+    for number in range(1, len(candidates) + 1):
+        kept = best.signals if best else ()
+        tried = [(*kept, name) for name in candidates if name not in kept and (kept or name in STAND_ALONE)]
+        trials += [Trial(number, signals, f1_of(signals)) for signals in tried]
+        winner = max(trials[-len(tried) :], key=lambda trial: trial.f1)
+        if best and winner.f1 <= best.f1:
+            break
+        best = winner
+    assert best is not None
+    return best, trials
+
+
+def most_trials(candidates: Sequence[str]) -> int:
+    return sum(name in STAND_ALONE for name in candidates) + sum(range(len(candidates)))

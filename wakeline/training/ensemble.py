@@ -10,16 +10,16 @@ from pathlib import Path
 
 from wakeline.model import Progress, part_of
 from wakeline.training.architectures import Weights
+from wakeline.training.combinations import Trial, greedy_search, most_trials
+from wakeline.training.configs import RR_CNN, TrainingConfig
 from wakeline.training.examples import Example, split_by_person
 from wakeline.training.judging import Judged, pooled_f1, threshold_by_f1, threshold_by_kappa
 from wakeline.training.optimising import Fit, Task, fit, judge
-from wakeline.training.recipes import RR_CNN, Recipe
-from wakeline.training.signal_search import Trial, greedy_search, most_trials
 
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """`f1` is that of the single networks on their validation nights, which chose their passes, so it flatters.
+    """`f1` is that of the single networks on their validation nights, which chose their epochs, so it flatters.
 
     `finds_nothing` says that the model misses every arousal of those nights. `tried` are the models of a search,
     one for each of its `trials`.
@@ -41,9 +41,9 @@ class Ensemble:
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    """A recipe and what else one training holds fixed. Checkpoints go in `folder`."""
+    """A configuration and what else one training holds fixed. Checkpoints go in `folder`."""
 
-    recipe: Recipe
+    config: TrainingConfig
     signals: tuple[str, ...]
     search: bool
     starts: Sequence[Weights]
@@ -67,24 +67,24 @@ class Method:
     def _train_on(
         self, signals: tuple[str, ...], examples: Sequence[Example], seed: tuple[int, ...], progress: Progress
     ) -> Ensemble:
-        splits = split_by_person(examples, self.recipe.folds, seed)[: self.recipe.members]
+        splits = split_by_person(examples, self.config.folds, seed)[: self.config.members]
         fits, validated = [], []
         for index, (training, validation) in enumerate(splits):
             start = self.starts[index % len(self.starts)] if self.starts else None
-            task = Task(self.recipe, signals, training, validation, (*seed, index), start)
+            task = Task(self.config, signals, training, validation, (*seed, index), start)
             fits.append(one := fit(task, self.folder, part_of(progress, index, len(splits))))
             validated += [judge([one.network], example, signals) for example in validation]
             self.say(
                 f"  network {index + 1} of {len(splits)}: validation AUPRC {max(one.history):.3f} "
-                f"at pass {one.best_pass} of {len(one.history)}"
+                f"at training epoch {one.best_epoch} of {len(one.history)}"
             )
-        choose = threshold_by_kappa if self.recipe.network == RR_CNN else threshold_by_f1
+        choose = threshold_by_kappa if self.config.network == RR_CNN else threshold_by_f1
         # The mean of several networks is flatter than any one of them, and may never reach their threshold.
         networks = [one.network for one in fits]
         together = [judge(networks, night.example, signals) for night in validated] if len(fits) > 1 else validated
         threshold = choose(together)
         # Labels that go by the epoch are never widened, so nothing is to be trimmed if those are all there were.
-        extension = self.recipe.extension if any(e.reference.timed for e in examples) else (0.0, 0.0)
+        extension = self.config.extension if any(e.reference.timed for e in examples) else (0.0, 0.0)
         # Signals are compared on nights that the judging network did not learn from.
         f1 = pooled_f1(validated, choose(validated) if len(fits) > 1 else threshold)
         return Ensemble(signals, fits, threshold, f1, extension, not pooled_f1(together, threshold), validated=together)

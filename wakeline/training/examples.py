@@ -14,7 +14,7 @@ from wakeline.agreement.counted import CountedTime
 from wakeline.agreement.folds import assign_folds, splits
 from wakeline.agreement.scope import unlabelled
 from wakeline.detectors import Context, Detector, Features, Inputs, MissingChannels, Settings, choose_inputs
-from wakeline.detectors.fitted import fingerprint
+from wakeline.detectors.fitted import fingerprint, signal_start
 from wakeline.detectors.networks.inputs import (
     PREPROCESSING,
     RATE,
@@ -72,6 +72,7 @@ class Example:
     seconds: int
     simulated: bool
     fingerprint: str = ""
+    signal_start: str = ""
 
     @cached_property
     def hours_analysed(self) -> float:
@@ -156,7 +157,15 @@ class Preparation:
                 draft.write_bytes(_rows(features["values"], reference, self.extension).tobytes())
         seconds = path.stat().st_size // (4 * (len(rows_of(self.signals)) * RATE + _LABEL_COLUMNS))
         return Example(
-            name, person, path, self.signals, reference, seconds, recording.simulated, fingerprint(recording)
+            name,
+            person,
+            path,
+            self.signals,
+            reference,
+            seconds,
+            recording.simulated,
+            fingerprint(recording),
+            signal_start(recording),
         )
 
     def _key(self, inputs: Inputs, reference: Scoring) -> str:

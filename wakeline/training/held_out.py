@@ -12,7 +12,7 @@ from wakeline.cohort.running.automatic import commonest_choice
 from wakeline.cohort.running.batch import run_nights
 from wakeline.cohort.running.config import Own, RunConfig
 from wakeline.cohort.running.workers import Workers
-from wakeline.cohort.score_tables import with_score_range
+from wakeline.cohort.score_ranges import with_score_range
 from wakeline.cohort.tuning.copies import copies_merged
 from wakeline.cohort.tuning.parameter_ranges import parse_axis, searched_parameters
 from wakeline.cohort.tuning.run_settings import require_reference

@@ -9,7 +9,7 @@ from wakeline.detectors.networks import NetworkDetector
 from wakeline.detectors.networks.card import Card
 from wakeline.detectors.networks.wake_sleep import AUTO
 from wakeline.model import FileError, Recording, Scoring, WakelineError
-from wakeline.training.recipes import CHOICES, MULTI_SIGNAL, RECIPES, SIZES, STAND_ALONE, Recipe
+from wakeline.training.configs import CHOICES, CONFIGS, MULTI_SIGNAL, SIZES, STAND_ALONE, TrainingConfig
 
 _MOST_WIDTH = 1024
 _MOST_ERRORS = 0.5
@@ -27,7 +27,7 @@ class Night:
 
 @dataclass(frozen=True)
 class Job:
-    """`changes` are fields of the recipe. With no `signals`, the first night decides. `held_out` is how many of
+    """`changes` are fields of `config`. With no `signals`, the first night decides. `held_out` is how many of
     the folds are each kept out of a training of their own, to measure the model. `data` says what the nights are.
     """
 
@@ -60,21 +60,21 @@ class Job:
             raise WakelineError(f"--wake-errors must be a share from 0 to {_MOST_ERRORS:g}, such as 0.1.")
         if self.start:
             self._check_start(self.start.card)
-        if self.held_out > self.recipe.folds:
-            raise WakelineError(f"--held-out cannot be more than the {self.recipe.folds} folds.")
+        if self.held_out > self.config.folds:
+            raise WakelineError(f"--held-out cannot be more than the {self.config.folds} folds.")
 
     @property
-    def recipe(self) -> Recipe:
+    def config(self) -> TrainingConfig:
         """A model to start from keeps its shape, and by default takes smaller steps."""
         shape = self.start.card.architecture if self.start else {}
-        recipe = RECIPES[self.network, shape.get("size") or self.size or SIZES[0]]
+        config = CONFIGS[self.network, shape.get("size") or self.size or SIZES[0]]
         if shape:
-            recipe = replace(recipe, widths=tuple(shape["widths"]), kernel=shape["kernel"], hidden=shape["hidden"])
-            recipe = replace(recipe, learning_rate=recipe.learning_rate / 4)
-        folds = self.changes.get("folds", recipe.folds)
+            config = replace(config, widths=tuple(shape["widths"]), kernel=shape["kernel"], hidden=shape["hidden"])
+            config = replace(config, learning_rate=config.learning_rate / 4)
+        folds = self.changes.get("folds", config.folds)
         # Where every fold has its network, that stays so with another number of folds.
-        members = folds if recipe.members == recipe.folds else min(recipe.members, folds)
-        return replace(recipe, **{"members": members, **self.changes})
+        members = folds if config.members == config.folds else min(config.members, folds)
+        return replace(config, **{"members": members, **self.changes})
 
     def _check_start(self, card: Card) -> None:
         shape = card.architecture

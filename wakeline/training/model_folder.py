@@ -55,7 +55,7 @@ def write_model(
 
 def failures(model: Ensemble, held: Sequence[HeldOut]) -> list[str]:
     """Areas can look good while no arousal passes the threshold."""
-    way_out = "Train it for more passes or on more nights, or lower its threshold."
+    way_out = "Train it for more epochs or on more nights, or lower its threshold."
     if model.finds_nothing:
         return [f"It finds none of the arousals in its own validation nights. {way_out}"]
     if held and not any(one.night.counts(one.threshold, one.extension).tp for one in held):
@@ -79,7 +79,7 @@ def _card(
     job: Job, model: Ensemble, examples: Sequence[Example], held: Sequence[HeldOut], files: Mapping[str, str]
 ) -> dict[str, Any]:
     """Cards get passed on, so they name no night, person or path, and know the nights by fingerprint."""
-    recipe, network, start = job.recipe, model.fits[0].network, job.start and job.start.card
+    config, network, start = job.config, model.fits[0].network, job.start and job.start.card
     timed = sum(example.reference.timed for example in examples)
     earlier = fitted_nights(job.start, job.start.settings()) if job.start else frozenset()
     training = {
@@ -94,12 +94,13 @@ def _card(
         "wake_sleep": job.wake_sleep if "wake-sleep" in model.signals else None,
         "wake_errors": job.wake_errors,
         "seed": job.seed,
-        "best_passes": [fit.best_pass for fit in model.fits],
-        "recipe": asdict(recipe),
+        "best_passes": [fit.best_epoch for fit in model.fits],
+        # Cards keep the names that their format began with.
+        "recipe": {"passes" if name == "epochs" else name: value for name, value in asdict(config).items()},
         "wakeline": VERSION,
     }
     return {
-        "network": recipe.network,
+        "network": config.network,
         "summary": _summary(model, training),
         "caveats": [*failures(model, held), *_caveats(training)],
         "inputs": model.signals,
@@ -110,7 +111,7 @@ def _card(
             "signals": {name: SIGNALS[name].method for name in model.signals},
         },
         "architecture": {
-            **{name: getattr(recipe, name) for name in ("size", "widths", "kernel", "hidden")},
+            **{name: getattr(config, name) for name in ("size", "widths", "kernel", "hidden")},
             "parameters": sum(parameter.numel() for parameter in network.parameters()),
         },
         "files": files,

@@ -1,4 +1,4 @@
-"""Training one network, with a checkpoint after every pass."""
+"""Training one network, with a checkpoint after every training epoch."""
 
 import copy
 import hashlib
@@ -16,23 +16,23 @@ from wakeline.detectors.networks.runtime import run_in_pieces
 from wakeline.io.atomic import atomic_path
 from wakeline.model import Floats, Progress, WakelineError
 from wakeline.training.architectures import Network, Weights, build, set_weights, weights_of
-from wakeline.training.batches import Step, steps_of_a_pass
+from wakeline.training.batches import Step, steps_of_an_epoch
+from wakeline.training.configs import TrainingConfig
 from wakeline.training.examples import Example
 from wakeline.training.judging import Judged, validation_auprc
-from wakeline.training.recipes import Recipe
 
 _LARGEST_GRADIENT = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The network of the best pass, and the validation AUPRC after each."""
+    """The network of the best training epoch, and the validation AUPRC after each."""
 
     network: Network
     history: Sequence[float]
 
     @property
-    def best_pass(self) -> int:
+    def best_epoch(self) -> int:
         return int(np.argmax(self.history)) + 1
 
 
@@ -40,7 +40,7 @@ class Fit:
 class Task:
     """All that decides one network's weights."""
 
-    recipe: Recipe
+    config: TrainingConfig
     signals: tuple[str, ...]
     training: Sequence[Example]
     validation: Sequence[Example]
@@ -50,7 +50,7 @@ class Task:
     @property
     def key(self) -> str:
         nights = [[example.path.name for example in side] for side in (self.training, self.validation)]
-        digest = hashlib.sha256(repr((self.recipe, self.signals, nights, self.seed)).encode())
+        digest = hashlib.sha256(repr((self.config, self.signals, nights, self.seed)).encode())
         for array in (self.start or {}).values():
             digest.update(array.tobytes())
         return digest.hexdigest()[:24]
@@ -89,19 +89,19 @@ def bag_loss(logits: Tensor, step: Step) -> Tensor:
     return loss / len(logits)
 
 
-def learning_rate(recipe: Recipe, history: Sequence[float]) -> float:
-    """A tenth as much after each run of `recipe.plateau` passes that brought no new best."""
-    rate, best, stale = recipe.learning_rate, -np.inf, 0
+def learning_rate(config: TrainingConfig, history: Sequence[float]) -> float:
+    """A tenth as much after each run of `config.plateau` epochs that brought no new best."""
+    rate, best, stale = config.learning_rate, -np.inf, 0
     for auprc in history:
         best, stale = (auprc, 0) if auprc > best else (best, stale + 1)
-        if recipe.plateau and stale == recipe.plateau:
+        if config.plateau and stale == config.plateau:
             rate, stale = rate / 10, 0
     return rate
 
 
-def is_finished(recipe: Recipe, history: Sequence[float]) -> bool:
+def is_finished(config: TrainingConfig, history: Sequence[float]) -> bool:
     stale = len(history) - 1 - int(np.argmax(history)) if history else 0
-    return len(history) >= recipe.passes or 0 < recipe.patience <= stale
+    return len(history) >= config.epochs or 0 < config.patience <= stale
 
 
 def fit(task: Task, folder: Path, progress: Progress) -> Fit:
@@ -109,8 +109,8 @@ def fit(task: Task, folder: Path, progress: Progress) -> Fit:
     trainer = _Trainer(task)
     checkpoint = folder / f"{task.key}.npz"
     trainer.restore(checkpoint)
-    while not is_finished(task.recipe, trainer.history):
-        trainer.train_a_pass(progress)
+    while not is_finished(task.config, trainer.history):
+        trainer.train_an_epoch(progress)
         trainer.validate()
         trainer.save(checkpoint)
     progress(1.0)
@@ -122,22 +122,22 @@ class _Trainer:
     def __init__(self, task: Task) -> None:
         self.task = task
         self._seed(0)
-        self.network = build(task.recipe, len(task.signals), task.start).to(device())
+        self.network = build(task.config, len(task.signals), task.start).to(device())
         self.average = copy.deepcopy(self.network)
-        self.optimiser = torch.optim.AdamW(self.network.parameters(), weight_decay=task.recipe.weight_decay, fused=True)
+        self.optimiser = torch.optim.AdamW(self.network.parameters(), weight_decay=task.config.weight_decay, fused=True)
         self.best = weights_of(self.network)
         self.history: list[float] = []
         self.steps = 0
 
-    def train_a_pass(self, progress: Progress) -> None:
-        task, recipe, done = self.task, self.task.recipe, len(self.history)
-        self.optimiser.param_groups[0]["lr"] = learning_rate(recipe, self.history)
+    def train_an_epoch(self, progress: Progress) -> None:
+        task, config, done = self.task, self.task.config, len(self.history)
+        self.optimiser.param_groups[0]["lr"] = learning_rate(config, self.history)
         self.network.train()
         rng, state, where = self._seed(done + 1), None, device()
         pairs = zip(self.average.state_dict().values(), self.network.state_dict().values(), strict=True)
         followers = [(mean, value) for mean, value in pairs if value.is_floating_point()]
-        for fraction, step in steps_of_a_pass(task.training, task.signals, recipe, self.network.margin, rng):
-            progress((done + fraction) / recipe.passes)
+        for fraction, step in steps_of_an_epoch(task.training, task.signals, config, self.network.margin, rng):
+            progress((done + fraction) / config.epochs)
             logits, state = self.network(torch.from_numpy(step.signals).to(where), state if step.continues else None)
             if not len(step.aroused):
                 continue
@@ -148,13 +148,13 @@ class _Trainer:
             self.optimiser.step()
             self.steps += 1
             # The average forgets quickly at first, or it would long remember the random start.
-            decay = min(recipe.averaging, self.steps / (self.steps + 9))
+            decay = min(config.averaging, self.steps / (self.steps + 9))
             for mean, value in followers:
                 mean.lerp_(value, 1 - decay)
 
     def validate(self) -> None:
         nights = (judge([self.average], example, self.task.signals) for example in self.task.validation)
-        auprc = validation_auprc(nights, self.task.recipe.pooled)
+        auprc = validation_auprc(nights, self.task.config.pooled)
         if auprc > max(self.history, default=-1):
             self.best = weights_of(self.average)
         self.history.append(auprc)
@@ -186,7 +186,7 @@ class _Trainer:
         self.optimiser.load_state_dict(self.optimiser.state_dict() | {"state": state})
 
     def _seed(self, number: int) -> np.random.Generator:
-        """Each pass has its own seed, so no generator's state needs saving."""
+        """Each epoch has its own seed, so no generator's state needs saving."""
         rng = np.random.default_rng([*self.task.seed, number])
         torch.manual_seed(int(rng.integers(2**62)))
         return rng

@@ -1,19 +1,20 @@
-"""A whole training: prepare the nights, measure the recipe on held-out people, train on everyone, write the model."""
+"""A whole training: prepare the nights, measure on held-out people, train on everyone, write the model."""
 
 import importlib.util
 import shutil
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from wakeline.agreement.folds import merged_persons
 from wakeline.detectors.networks.card import CARD_NAME, Card, read_card
 from wakeline.detectors.networks.inputs import WAKE_SLEEP, needs_of
 from wakeline.model import FileError, Progress, Recording, Scoring, WakelineError, no_progress, part_of
 from wakeline.training.combinations import Combinations
+from wakeline.training.configs import BEST_THREE, CHOICES, MULTI_SIGNAL, STAND_ALONE
 from wakeline.training.examples import Example, Preparation, signals_in, split_by_person
 from wakeline.training.job import Job, Night
 from wakeline.training.judging import HeldOut
-from wakeline.training.recipes import BEST_THREE, CHOICES, MULTI_SIGNAL, STAND_ALONE
 
 if TYPE_CHECKING:
     from wakeline.training.architectures import Weights
@@ -52,8 +53,8 @@ def train(job: Job, nights: Sequence[Night], say: Callable[[str], None], progres
         f"Training {job.network} on {', '.join(signals)}: {len(examples)} nights of {people} people, on the {device()}."
     )
 
-    method = Method(job.recipe, signals, job.search, starts, work, say)
-    splits = split_by_person(examples, job.recipe.folds, [job.seed])[: job.held_out]
+    method = Method(job.config, signals, job.search, starts, work, say)
+    splits = split_by_person(examples, job.config.folds, [job.seed])[: job.held_out]
     if any(len({example.person for example in others}) < 2 for others, _ in splits):
         say("warning: too few people to hold any out, so the model gets no held-out figures.")
         splits = []
@@ -116,7 +117,7 @@ def _start_weights(job: Job) -> "list[Weights]":
     try:
         starts = [from_onnx(card.read_network(name)) for name in card.files]
         for weights in starts:
-            build(job.recipe, len(card.inputs), weights)
+            build(job.config, len(card.inputs), weights)
     except (DecodeError, KeyError, RuntimeError, TypeError, ValueError) as error:
         raise FileError(
             card.folder, "has other layers than its card says, so training cannot start from it."
@@ -144,7 +145,7 @@ def _prepare(
                 job.output / WORK_FOLDER,
                 job.network,
                 signals,
-                job.recipe.extension,
+                job.config.extension,
                 job.wake_sleep,
                 channels,
                 job.wake_errors,
@@ -156,7 +157,11 @@ def _prepare(
                 raise
             say(f"warning: {night.name} is left out: {error}")
             left_out.append(night.name)
-    return examples, left_out
+    persons = merged_persons([each.person for each in examples], [each.signal_start for each in examples])
+    for example, person in zip(examples, persons, strict=True):
+        if person != example.person:
+            say(f"warning: {example.name} counts as a night of {person}, since those two persons share a signal.")
+    return [replace(each, person=person) for each, person in zip(examples, persons, strict=True)], left_out
 
 
 def _signals(job: Job, recording: Recording, scoring: Scoring, channels: Mapping[str, str]) -> tuple[str, ...]:

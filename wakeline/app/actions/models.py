@@ -9,7 +9,7 @@ from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.detectors.networks import NetworkDetector, load_model
 from wakeline.detectors.networks.describing import held_out_rows, model_rows
-from wakeline.detectors.own.files import load_detector_file
+from wakeline.detectors.own.python_files import load_detector_file
 from wakeline.model import FileError, WakelineError
 from wakeline.review.review import Task
 from wakeline.viewmodel import tasks

@@ -12,7 +12,7 @@ from wakeline.api.night import detect
 from wakeline.app.commands.console import add_read_options, read_options, reading_progress, warn
 from wakeline.app.commands.flags import detector as flags
 from wakeline.detectors import AUTO, MissingChannels, all_detectors, get_detector, plugin_warnings
-from wakeline.detectors.own.files import named_detector
+from wakeline.detectors.own.python_files import named_detector
 from wakeline.detectors.registry import NO_WEIGHTS
 from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
 from wakeline.io.score_tables import write_scores

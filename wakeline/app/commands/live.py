@@ -15,7 +15,7 @@ from wakeline.api.run_configs import run_configs
 from wakeline.app.commands.console import warn
 from wakeline.app.commands.flags import detector as flags
 from wakeline.detectors import MissingChannels
-from wakeline.detectors.own.files import named_detector
+from wakeline.detectors.own.python_files import named_detector
 from wakeline.detectors.realtime.follower import sensors_of
 from wakeline.live import lsl
 from wakeline.live.gate import PAUSE

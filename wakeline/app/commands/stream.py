@@ -13,7 +13,7 @@ from wakeline.app.commands.console import warn
 from wakeline.app.commands.flags import detector as flags
 from wakeline.app.commands.sample_lines import SOURCE, SampleParser, arriving_lines
 from wakeline.detectors import MissingChannels, Stream
-from wakeline.detectors.own.files import named_detector
+from wakeline.detectors.own.python_files import named_detector
 from wakeline.detectors.realtime.sensor import AnyNotice, notice_fields
 from wakeline.model import WakelineError
 

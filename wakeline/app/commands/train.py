@@ -19,8 +19,8 @@ from wakeline.detectors.networks.describing import held_out_rows, model_rows
 from wakeline.detectors.networks.wake_sleep import AUTO, SOURCES
 from wakeline.model import WakelineError
 from wakeline.reports.table import Table
+from wakeline.training.configs import CHOICES, MULTI_SIGNAL, RR_CNN, SIZES
 from wakeline.training.job import Job, Night
-from wakeline.training.recipes import CHOICES, MULTI_SIGNAL, RR_CNN, SIZES
 from wakeline.training.train import Trained, train
 
 _BAR = "{percentage:3.0f}%|{bar}| {elapsed}, at most {remaining} to go"
@@ -45,9 +45,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--wake-errors", type=float, default=0.0, metavar="SHARE", help="swap wake and sleep in this share of epochs")
     add("--channel", action="append", default=[], metavar="ROLE=NAME", help="for heart, ecg, thorax, snore or position")
 
-    add = parser.add_argument_group("changes to the recipe").add_argument
-    add("--folds", type=_at_least(2), metavar="N", help="groups that people are dealt into (default: 5)")
-    add("--passes", "--epochs", type=_at_least(1), metavar="N", help="the most passes over the nights, per network")
+    add = parser.add_argument_group("changes to the training").add_argument
+    add("--folds", type=_at_least(2), metavar="N", help="groups that people are split into (default: 5)")
+    add("--epochs", "--passes", type=_at_least(1), metavar="N", help="the most training epochs, per network")
     add("--learning-rate", type=_rate, metavar="RATE", help="at the start")
 
 
@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
         try:
             trained = train(job, nights, say, progress)
         except KeyboardInterrupt:
-            say("Interrupted. The same command goes on from the last finished pass.")
+            say("Interrupted. The same command goes on from the last finished training epoch.")
             raise
     print(_report(trained))
     return 1 if trained.left_out else 0
@@ -77,7 +77,7 @@ def _job(args: argparse.Namespace) -> Job:
     start = get_detector(args.start) if args.start else None
     if start is not None and not isinstance(start, NetworkDetector):
         raise WakelineError(f"{args.start} is not a network that Wakeline trains. Give --from a model's folder.")
-    changes = {name: getattr(args, name) for name in ("folds", "passes", "learning_rate")}
+    changes = {name: getattr(args, name) for name in ("folds", "epochs", "learning_rate")}
     return Job(
         args.model,
         args.output,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from wakeline.app.commands.console import add_read_options, read_options
 from wakeline.app.launch import has_display, run_window
-from wakeline.detectors.own.files import named_detector
+from wakeline.detectors.own.python_files import named_detector
 from wakeline.io.recordings import RECORDING_OPTIONS
 from wakeline.io.scorings import SCORING_OPTIONS
 from wakeline.model import FileError, WakelineError

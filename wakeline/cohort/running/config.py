@@ -14,7 +14,7 @@ from wakeline.detectors import (
     get_detector,
 )
 from wakeline.detectors.fitted import Fit
-from wakeline.detectors.own.files import load_detector_file
+from wakeline.detectors.own.python_files import load_detector_file
 from wakeline.detectors.registry import named_file
 from wakeline.io.disk_store import digest
 from wakeline.review.detection.keys import model_stamps

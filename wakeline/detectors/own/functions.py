@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Need, Parameter, Settings
-from wakeline.detectors.checks import DetectorMistake
 from wakeline.detectors.methods.scores import AnyNumber, Scores
+from wakeline.detectors.output_checks import DetectorMistake
 from wakeline.model import (
     AROUSAL,
     SLEEP_WAKE,

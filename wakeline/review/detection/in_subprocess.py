@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from wakeline.detectors import Detector, Features, Inputs, Settings, get_detector, masking
-from wakeline.detectors.checks import is_foreign
-from wakeline.detectors.own.files import load_detector_file
+from wakeline.detectors.output_checks import is_foreign
+from wakeline.detectors.own.python_files import load_detector_file
 from wakeline.detectors.registry import file_of
 from wakeline.io.worker import NotPicklable, Proxy, Worker
 from wakeline.model import Progress, WakelineError

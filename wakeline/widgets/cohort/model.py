@@ -15,7 +15,7 @@ from wakeline.cohort.running.automatic import commonest_choice
 from wakeline.cohort.running.config import Own, RunConfig
 from wakeline.cohort.running.starting import start_workers
 from wakeline.cohort.running.workers import Here, Workers
-from wakeline.cohort.score_tables import detectors_for, with_score_range
+from wakeline.cohort.score_ranges import detectors_for, with_score_range
 from wakeline.cohort.tuning.live_figures import LiveCohort
 from wakeline.detectors import AUTO, Automatic, Detector, get_detector
 from wakeline.detectors.auto import starting_settings
@@ -61,7 +61,7 @@ class CohortModel(QObject):
 
     @property
     def config(self) -> RunConfig:
-        return self.recipe_of(self.detector)
+        return self.config_of(self.detector)
 
     @property
     def is_current(self) -> bool:
@@ -72,7 +72,7 @@ class CohortModel(QObject):
         """Whether the figures that are being worked out keep the user waiting."""
         return time.monotonic() - self._began > _QUICK
 
-    def recipe_of(self, detector: str) -> RunConfig:
+    def config_of(self, detector: str) -> RunConfig:
         if detector not in self._settings:
             self._settings[detector] = starting_settings(get_detector(detector))
             self._own[detector] = with_score_range(RunConfig(detector, {}), self.cohort.nights).own
@@ -100,7 +100,7 @@ class CohortModel(QObject):
         fits: tuple[Fit, ...] = (),
     ) -> None:
         before = (self.config, self.held)
-        config = self.recipe_of(detector or self.detector)
+        config = self.config_of(detector or self.detector)
         self._settings[config.detector] = config.method.settings({**config.settings, **(settings or {})})
         self._fits[config.detector] = (*config.fits, *(fit for fit in fits if fit not in config.fits))
         if config.detector != self.detector:
@@ -122,7 +122,7 @@ class CohortModel(QObject):
 
     def _chosen(self, outcome: tuple[Automatic, dict[str, str]]) -> None:
         choice, others = outcome
-        is_set = choice.is_run_by(self.recipe_of(choice.detector.id).settings)
+        is_set = choice.is_run_by(self.config_of(choice.detector.id).settings)
         self.change(None if is_set else choice.settings, detector=choice.detector.id)
         self.tuned.emit()
         rest = f" For {nights_text(len(others))} it would choose {' or '.join(sorted(set(others.values())))}."

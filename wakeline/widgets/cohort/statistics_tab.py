@@ -94,7 +94,7 @@ class StatisticsTab(SlowTab):
 
     def _wanted(self) -> tuple[list[RunConfig], int]:
         ids = [self.shared.detector, *(id for id, switch in self.switches.items() if switch.isChecked())]
-        return [self.shared.recipe_of(id) for id in ids], self.shared.revision
+        return [self.shared.config_of(id) for id in ids], self.shared.revision
 
     def _keep(self, wanted: tuple[list[RunConfig], int], outcome: tuple[CohortResults, list[Section]]) -> None:
         (self.results, self._sections), self.configs, self._computed_for = outcome, wanted[0], wanted

@@ -6,10 +6,10 @@ import numpy as np
 
 from wakeline.detectors.base import Features
 from wakeline.detectors.signals.chunks import joined
-from wakeline.detectors.signals.quality import electrodes, wear
+from wakeline.detectors.signals.quality import electrodes
 from wakeline.detectors.signals.quality.faults import Fault, Quality, lasting
 from wakeline.detectors.signals.quality.seconds import count_seconds, levels, rows_in_pieces, rows_of, sizes
-from wakeline.model import ACC_AXES, Bools, Channel, Floats, Kind, Progress, no_progress, stretches
+from wakeline.model import ACC_AXES, Bools, Channel, Floats, Kind, Progress, no_progress, stretches, unit_factor
 
 VERSION = "2"
 """Changes whenever the measure would, for the keys of caches."""
@@ -17,6 +17,12 @@ VERSION = "2"
 _FLAT_FOR = {Kind.EFFORT: 180, Kind.AIRFLOW: 180, Kind.PPG: 10, Kind.HEART_RATE: 600, Kind.RR: 600}
 _ISLAND, _DROPOUT = 10, 5
 _SAMPLED_PLACES, _SAMPLED_SECONDS = 21, 2
+_STILL_FOR = 5400
+"""Seconds. A sleeper can lie still for an hour."""
+_NOISE = 0.013
+"""g. The standard deviation that a sensor at rest stays under (van Hees et al. 2013)."""
+_MOVEMENT = 0.05
+"""g. The range, likewise."""
 
 
 def measure(channel: Channel, progress: Progress = no_progress, beside: Sequence[Channel] = ()) -> Quality:
@@ -25,7 +31,7 @@ def measure(channel: Channel, progress: Progress = no_progress, beside: Sequence
     if not len(codes):
         return Quality(codes)
     if channel.kind in ACC_AXES:
-        seconds = _read(channel, wear.movement, progress)
+        seconds = _read(channel, _movement, progress)
         codes[_not_worn(seconds, channel, beside, progress)] = Fault.NOT_WORN
     elif _is_electrode(channel):
         seconds = _read(channel, sizes, progress)
@@ -73,12 +79,12 @@ def _read(channel: Channel, summarise: Callable[[Floats, Channel], Features], pr
 
 
 def _not_worn(seconds: Features, channel: Channel, beside: Sequence[Channel], progress: Progress) -> Bools:
-    still = wear.still(seconds, channel)
+    still = _still(seconds, channel)
     for axis in beside:
         same_sensor = (axis.rate, axis.length) == (channel.rate, channel.length)
         if still.any() and same_sensor and axis.kind in ACC_AXES and axis.kind != channel.kind:
-            still &= wear.still(_read(axis, wear.movement, lambda _: progress(1.0)), axis)
-    return lasting(still, wear.STILL_FOR)
+            still &= _still(_read(axis, _movement, lambda _: progress(1.0)), axis)
+    return lasting(still, _STILL_FOR)
 
 
 def _sensor_faults(seconds: Features, channel: Channel) -> dict[Fault, Bools]:
@@ -104,3 +110,20 @@ def _mark(codes: np.ndarray, faults: dict[Fault, Bools]) -> None:
         known = np.flatnonzero(bad)
         added = np.flatnonzero(grown & ~bad)
         codes[added] = codes[known[np.searchsorted(known, added - 1).clip(max=len(known) - 1)]]
+
+
+def _movement(rows: Floats, channel: Channel) -> Features:
+    found, rows = levels(rows, channel)
+    return {name: found[name] for name in ("low", "high", "missing")} | {"mean": rows.mean(axis=1)}
+
+
+def _still(seconds: Features, channel: Channel) -> Bools:
+    """The long stretches in which this axis shows only the sensor's noise. Without a unit, it must not change."""
+    g = unit_factor("g", channel.unit) or 0.0
+    span = seconds["high"] - seconds["low"]
+    quiet = span[~seconds["missing"]]
+    # The range of pure noise varies from second to second, so the limit follows this sensor's own.
+    floor = min(float(np.percentile(quiet, 25)), 5 * _NOISE * g) if len(quiet) else 0.0
+    moved = span > max(_MOVEMENT * g, 3 * floor)
+    moved[1:] |= np.abs(np.diff(seconds["mean"])) > _MOVEMENT * g
+    return lasting(~moved & ~seconds["missing"], _STILL_FOR)

@@ -28,15 +28,15 @@ STAND_ALONE = ("rr", "thorax", "heart-rate", "snore", "ecg")
 
 
 @dataclass(frozen=True)
-class Recipe:
+class TrainingConfig:
     """Lengths are in seconds.
 
     `widths` are the filters of rr-cnn's first, second and later layers, or of multi-signal's inception block and
     two residual blocks; ecg-net has four residual blocks of each width.
-    `kernel` is rr-cnn's and `hidden` is multi-signal's. People are dealt into `folds`, and
+    `kernel` is rr-cnn's and `hidden` is multi-signal's. People are split into `folds`, and
     each of the first `members` folds validates one network. A batch is cut into steps of `depth`, between which
-    the state is kept but not the gradient. After `patience` passes with no better AUPRC training stops, and after
-    `plateau` passes the learning rate falls tenfold; 0 means never. `pooled` takes that AUPRC over all validation
+    the state is kept but not the gradient. After `patience` epochs with no better AUPRC training stops, and after
+    `plateau` epochs the learning rate falls tenfold; 0 means never. `pooled` takes that AUPRC over all validation
     nights at once, and not as the mean of theirs. `averaging` is the decay of the weights' moving average.
     `stretch` and `gain` are the largest factors by which time and size are varied; `noise` is in scaled units.
     `smooth_start` begins from smooth filters. With `night_offsets` the loss allows for how many arousals a night has,
@@ -49,7 +49,7 @@ class Recipe:
     window: int
     depth: int
     batch: int
-    passes: int
+    epochs: int
     learning_rate: float
     kernel: int = 0
     hidden: int = 0
@@ -69,8 +69,8 @@ class Recipe:
     night_offsets: bool = False
 
 
-_EHRLICH = Recipe(RR_CNN, "paper", (8, 16, 32), 7200, 7200, 4, 100, 1e-3, kernel=64, extension=(2.0, 10.0))
-_BOUDABOUS = Recipe(
+_EHRLICH = TrainingConfig(RR_CNN, "paper", (8, 16, 32), 7200, 7200, 4, 100, 1e-3, kernel=64, extension=(2.0, 10.0))
+_BOUDABOUS = TrainingConfig(
     MULTI_SIGNAL,
     "paper",
     (32, 64, 96),
@@ -87,24 +87,24 @@ _BOUDABOUS = Recipe(
 )
 
 
-def _compact(recipe: Recipe) -> Recipe:
+def _compact(config: TrainingConfig) -> TrainingConfig:
     """With two or three people to validate on, a pooled AUPRC mostly tells them apart, so it is taken by night."""
-    recipe = replace(recipe, size="compact", passes=12, learning_rate=2e-3, patience=10, pooled=False)
-    recipe = replace(recipe, dropout=0.2, weight_decay=0.05, averaging=0.98, smooth_start=True, night_offsets=True)
-    return replace(recipe, stretch=1.25, gain=1.5, noise=0.15)
+    config = replace(config, size="compact", epochs=12, learning_rate=2e-3, patience=10, pooled=False)
+    config = replace(config, dropout=0.2, weight_decay=0.05, averaging=0.98, smooth_start=True, night_offsets=True)
+    return replace(config, stretch=1.25, gain=1.5, noise=0.15)
 
 
 _DEEPCAD = replace(_BOUDABOUS, network=ECG_NET, window=1800)
 # Stretching and smooth filters are for slow signals: they would blur the beats.
 _SMALL_DEEPCAD = replace(_compact(_DEEPCAD), stretch=1.0, smooth_start=False, widths=(8, 8, 16), hidden=32)
 
-RECIPES = {
+CONFIGS = {
     (RR_CNN, "paper"): _EHRLICH,
     (RR_CNN, "compact"): replace(_compact(_EHRLICH), widths=(8, 8, 8), kernel=16, window=240, depth=240, batch=16),
     (MULTI_SIGNAL, "paper"): _BOUDABOUS,
     (MULTI_SIGNAL, "compact"): replace(
-        _compact(_BOUDABOUS), widths=(16, 16, 16), hidden=32, window=450, passes=10, members=3
+        _compact(_BOUDABOUS), widths=(16, 16, 16), hidden=32, window=450, epochs=10, members=3
     ),
     (ECG_NET, "paper"): _DEEPCAD,
-    (ECG_NET, "compact"): replace(_SMALL_DEEPCAD, window=180, batch=8, passes=10, members=1),
+    (ECG_NET, "compact"): replace(_SMALL_DEEPCAD, window=180, batch=8, epochs=10, members=1),
 }

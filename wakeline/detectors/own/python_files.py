@@ -14,7 +14,7 @@ from typing import Any
 
 from wakeline.detectors import registry
 from wakeline.detectors.base import Detector
-from wakeline.detectors.checks import OWN_MODULES, place_of
+from wakeline.detectors.output_checks import OWN_MODULES, place_of
 from wakeline.detectors.own.functions import FunctionDetector
 from wakeline.model import FileError
 

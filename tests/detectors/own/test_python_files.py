@@ -12,7 +12,7 @@ from tests.cohort.helpers import LABELS, MOVES, head_night, reviewing, rows_of, 
 from wakeline import Stage, WakelineError
 from wakeline.app.cli import main
 from wakeline.detectors import registry
-from wakeline.detectors.own.files import named_detector
+from wakeline.detectors.own.python_files import named_detector
 
 PAGE = Path(__file__).parents[3] / "docs" / "extending.md"
 SHAKE = """
