@@ -66,6 +66,7 @@ def test_report_detect_and_agree(command, tmp_path, monkeypatch):
     first, second = (report.study.analyses[0].comparison.to_dict() for report in reports)
     assert first == second and (first["events"]["tp"], first["events"]["fp"]) == (5, 0)
 
+    command("detect head/a.edf --detector acc -o a.tsv")
     command("detect head/a.edf --detector acc --set threshold=0.1 -o a.tsv")
     found = wakeline.detect(night, "acc", {"threshold": 0.1})
     onsets = [[round(e.onset, 3) for e in one.events] for one in (wakeline.read_scoring("a.tsv"), found)]

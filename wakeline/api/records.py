@@ -4,10 +4,8 @@ import inspect
 import json
 import os
 import platform
-import shlex
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -16,6 +14,7 @@ from typing import Any
 from wakeline.agreement.cohort.counts import basis_text
 from wakeline.agreement.cohort.results import CohortResults
 from wakeline.agreement.cohort.statistics import SEED
+from wakeline.api.command_line import COMMAND_LINE
 from wakeline.api.detector_arguments import FittedSettings
 from wakeline.api.given import is_file, listed
 from wakeline.api.messages import Messages
@@ -41,17 +40,6 @@ _FILE_OPTIONS = ("preset", "datasets", "labels", "columns")
 _LIBRARIES = ("numpy", "scipy", "mne", "onnxruntime", "psgscoring", "sleepecg", "yasa")
 # Columns and labels that the user has had Wakeline remember decide how later files are read.
 _REMEMBERED = ("tables.json", "labels.json")
-_COMMAND: ContextVar[str] = ContextVar("command", default="")
-
-
-@contextmanager
-def typed_as(words: Sequence[str]) -> Iterator[None]:
-    """What is called meanwhile is recorded with this command line."""
-    token = _COMMAND.set(shlex.join(words))
-    try:
-        yield
-    finally:
-        _COMMAND.reset(token)
 
 
 @dataclass(frozen=True)
@@ -98,7 +86,7 @@ class Call:
         """`about` are the fields of a `RunRecord` that tell of the nights and the detectors."""
         keywords = ", ".join(f"{name}={value!r}" for name, value in self.arguments.items() if value is not None)
         record = RunRecord(
-            command=_COMMAND.get() or f"wakeline.{self.function}({keywords}, output={str(folder)!r})",
+            command=COMMAND_LINE.get() or f"wakeline.{self.function}({keywords}, output={str(folder)!r})",
             directory=str(Path.cwd()),
             when=datetime.now().astimezone().isoformat(timespec="seconds"),
             function=self.function,

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from wakeline.api.command_line import typed_as
 from wakeline.app.commands.parser import Parser
 from wakeline.model import VERSION, WakelineError
 
@@ -55,10 +56,10 @@ def _run(name: str, words: list[str]) -> int:
     command = importlib.import_module(f"wakeline.app.commands.{name}")
     parser = parser_for(name)
     command.add_arguments(parser)
-    parser.set_defaults(command_line=["wakeline", name, *words])
     try:
         _keep_inputs(args := parser.parse_intermixed_args(words))
-        return int(command.run(args))
+        with typed_as(["wakeline", name, *words]):
+            return int(command.run(args))
     except WakelineError as error:
         print(f"wakeline: {error}", file=sys.stderr)
         return REFUSED

@@ -4,21 +4,7 @@ from collections.abc import Callable, Hashable
 from functools import wraps
 from typing import Any, TypeVar, cast
 
-T = TypeVar("T")
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-class Memo:
-    def __init__(self) -> None:
-        self._values: dict[Hashable, tuple[object, Any]] = {}
-
-    def get(self, name: Hashable, inputs: object, compute: Callable[[], T]) -> T:
-        """The last value under `name` if `inputs` equal those it was made from, else a new one."""
-        known = self._values.get(name)
-        if known is None or known[0] != inputs:
-            known = self._values[name] = (inputs, compute())
-        value: T = known[1]
-        return value
 
 
 def derived(depends_on: Callable[..., object]) -> Callable[[Function], Function]:

@@ -12,7 +12,7 @@ from wakeline.simulated.body import ACC_RATE, BELT_RATE, Body
 from wakeline.simulated.brain import Brain
 from wakeline.simulated.canvas import RATE
 from wakeline.simulated.edf import Signal, write_edf
-from wakeline.simulated.plan import EPOCH, Plan, plan_night
+from wakeline.simulated.plan import EPOCH, NightPlan, plan_night
 
 __all__ = ["DEMO_VERSION", "write_demo"]
 
@@ -42,7 +42,7 @@ def write_demo(
         write_edf(draft, _SIGNALS, plan.seconds, _annotations(plan), _pieces(plan, rng, progress))
 
 
-def _pieces(plan: Plan, rng: np.random.Generator, progress: Progress) -> Iterator[list[Floats]]:
+def _pieces(plan: NightPlan, rng: np.random.Generator, progress: Progress) -> Iterator[list[Floats]]:
     brain, body = Brain(plan, rng), Body(plan, rng)
     for start in range(0, plan.seconds, _PIECE):
         stop = min(start + _PIECE, plan.seconds)
@@ -50,7 +50,7 @@ def _pieces(plan: Plan, rng: np.random.Generator, progress: Progress) -> Iterato
         progress(stop / plan.seconds)
 
 
-def _annotations(plan: Plan) -> list[tuple[float, float | None, str]]:
+def _annotations(plan: NightPlan) -> list[tuple[float, float | None, str]]:
     rows: list[tuple[float, float | None, str]] = [
         (index * EPOCH, EPOCH, f"Sleep stage {Stage(stage).text}") for index, stage in enumerate(plan.stages)
     ]

@@ -4,7 +4,7 @@ import numpy as np
 
 from wakeline.model import Floats
 from wakeline.simulated.canvas import RATE, Canvas, band_noise, bump, ramp, seconds_of, swell
-from wakeline.simulated.plan import EPOCH, Episode, Plan, R
+from wakeline.simulated.plan import EPOCH, Episode, NightPlan, R
 
 ACC_RATE = 50
 BELT_RATE = 25
@@ -44,7 +44,7 @@ class Drift:
 
 
 class Body:
-    def __init__(self, plan: Plan, rng: np.random.Generator) -> None:
+    def __init__(self, plan: NightPlan, rng: np.random.Generator) -> None:
         self._plan = plan
         self._rng = rng
         self._chin, self._ecg = Canvas(1, RATE), Canvas(1, RATE)

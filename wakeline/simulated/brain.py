@@ -6,7 +6,7 @@ import numpy as np
 
 from wakeline.model import Floats, Stage
 from wakeline.simulated.canvas import RATE, Canvas, band_noise, bump, ramp, seconds_of, swell
-from wakeline.simulated.plan import EPOCH, N1, N2, N3, Episode, Plan, R, W
+from wakeline.simulated.plan import EPOCH, N1, N2, N3, Episode, NightPlan, R, W
 
 _HOP = 2
 _FRAME = 2 * _HOP * RATE
@@ -34,7 +34,7 @@ _SIDEWAYS = (-0.08, -0.02, 0, 1, -0.9)
 
 
 class Brain:
-    def __init__(self, plan: Plan, rng: np.random.Generator) -> None:
+    def __init__(self, plan: NightPlan, rng: np.random.Generator) -> None:
         self._plan = plan
         self._rng = rng
         self._canvas = Canvas(5, RATE)

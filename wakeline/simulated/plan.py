@@ -38,7 +38,7 @@ class Episode:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class NightPlan:
     stages: Ints
     episodes: Sequence[Episode]
     lights_off: float
@@ -64,12 +64,12 @@ class Plan:
         return np.interp(times, knots, np.asarray(by_stage)[stages].repeat(2))
 
 
-def plan_night(epochs: int, rng: np.random.Generator) -> Plan:
+def plan_night(epochs: int, rng: np.random.Generator) -> NightPlan:
     stages = _nap(epochs) if epochs <= _LONGEST_NAP else _night(epochs, rng)
     asleep = np.flatnonzero(stages != W)
     lights_off = round(asleep[0] * EPOCH * 0.15)
     lights_on = epochs * EPOCH - max(round((epochs - 1 - asleep[-1]) * EPOCH * 0.3), 1)
-    return Plan(stages, _episodes(stages, rng), lights_off, lights_on)
+    return NightPlan(stages, _episodes(stages, rng), lights_off, lights_on)
 
 
 def _nap(epochs: int) -> Ints:

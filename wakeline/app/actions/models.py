@@ -36,6 +36,7 @@ def _load_file(context: Context) -> None:
         detector = load_detector_file(path)
         context.vm.stopped.pop(detector.id, None)
         context.vm.night.activate(detector.id)
+        tasks.switch(context.vm.night, Task.TUNE)
         context.vm.night.computed.emit()
         context.preferences.set(model_folder=str(path.parent))
         context.vm.said.emit(f"Loaded {path.name} as the detector {detector.id}.")

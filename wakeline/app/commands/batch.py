@@ -7,7 +7,6 @@ from pathlib import Path
 from wakeline.agreement.cohort.results import nights_text
 from wakeline.api.batch import batch
 from wakeline.api.messages import Messages
-from wakeline.api.records import typed_as
 from wakeline.app.commands import console
 from wakeline.app.commands.flags import cohort as cohort_flags
 from wakeline.app.commands.flags import detector as flags
@@ -41,19 +40,18 @@ def run(args: argparse.Namespace) -> int:
     if args.corrections:
         return _export(cohort_flags.given_cohort(args), args.output)
     ids = [id.strip() for text in args.detector for id in ([text] if Path(text).exists() else text.split(","))]
-    with typed_as(args.command_line):
-        rows = batch(
-            args.folder,
-            ids,
-            args.set,
-            preset=args.preset,
-            output=args.output,
-            report=args.report,
-            areas=args.areas,
-            held_out=args.held_out,
-            **cohort_flags.search_keywords(args),
-            **cohort_flags.run_keywords(args),
-        )
+    rows = batch(
+        args.folder,
+        ids,
+        args.set,
+        preset=args.preset,
+        output=args.output,
+        report=args.report,
+        areas=args.areas,
+        held_out=args.held_out,
+        **cohort_flags.search_keywords(args),
+        **cohort_flags.run_keywords(args),
+    )
     if rows.text:
         print(rows.text)
     return int(bool(rows.failed))

@@ -4,7 +4,6 @@ import argparse
 from pathlib import Path
 
 from wakeline.api.cohorts import PROCESSES
-from wakeline.api.records import typed_as
 from wakeline.api.rerun import rerun
 from wakeline.app.commands.flags.cohort import add_worker_flags
 
@@ -22,7 +21,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     keywords = {name: getattr(args, name) for name in ("nights", "detector", "recompute", "jobs")}
-    with typed_as(args.command_line):
-        again = rerun(args.record, args.output, scheduler=args.scheduler or PROCESSES, verbose=True, **keywords)
+    again = rerun(args.record, args.output, scheduler=args.scheduler or PROCESSES, verbose=True, **keywords)
     print(again.result.text)
     return int(bool(again.result.failed))

@@ -4,7 +4,6 @@ import argparse
 from pathlib import Path
 
 from wakeline.api.options import READER_OPTIONS
-from wakeline.api.records import typed_as
 from wakeline.api.scorers import scorers
 from wakeline.app.commands import console
 from wakeline.app.commands.flags import cohort as cohort_flags
@@ -53,20 +52,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    with typed_as(args.command_line):
-        rated = scorers(
-            args.folders,
-            args.detector,
-            args.set,
-            preset=args.preset,
-            output=args.output,
-            report=args.report,
-            reference=args.reference,
-            classes=args.classes,
-            scorer_codes=flags.pairs(args.scorer_codes, "--scorer-codes", "SCORER=CODES"),
-            layout=args.layout,
-            recordings=args.recordings,
-            **cohort_flags.run_keywords(args),
-        )
+    rated = scorers(
+        args.folders,
+        args.detector,
+        args.set,
+        preset=args.preset,
+        output=args.output,
+        report=args.report,
+        reference=args.reference,
+        classes=args.classes,
+        scorer_codes=flags.pairs(args.scorer_codes, "--scorer-codes", "SCORER=CODES"),
+        layout=args.layout,
+        recordings=args.recordings,
+        **cohort_flags.run_keywords(args),
+    )
     print(rated.text)
     return int(bool(rated.failed))

@@ -49,10 +49,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _begin(files: list[Path], answers: Answers, ids: list[str], window: "MainWindow") -> None:
+    from wakeline.viewmodel import tasks
+
     def bring_up() -> None:
-        if (review := window.vm.review) and not review.blind:
+        if ids and (review := window.vm.review) and not review.blind:
             for id in reversed(ids):
                 review.activate(id)
+            tasks.switch(review, tasks.Task.TUNE)
 
     window.vm.opened.connect(bring_up)
     if files:

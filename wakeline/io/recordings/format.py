@@ -15,7 +15,7 @@ from wakeline.model import FileError, Progress, Recording, Scoring
 _HEAD = 8192
 
 
-class Plan(NamedTuple):
+class WritePlan(NamedTuple):
     """What will be written: `night` as the format can hold it, and what is `lost` on the way, a sentence each.
 
     `write` makes the file, and returns how far each channel's values may differ on reading, and losses that only
@@ -31,7 +31,7 @@ class Plan(NamedTuple):
 class RecordingWriter(NamedTuple):
     suffix: str
     title: str
-    plan: Callable[[Recording, Scoring], Plan]
+    plan: Callable[[Recording, Scoring], WritePlan]
     other_suffixes: tuple[str, ...] = ()
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from wakeline.io.atomic import atomic_path
 from wakeline.io.formats.lookup import all_formats
-from wakeline.io.recordings.format import Plan, RecordingFormat, RecordingWriter
+from wakeline.io.recordings.format import RecordingFormat, RecordingWriter, WritePlan
 from wakeline.io.recordings.reading import read_recording
 from wakeline.model import Channel, FileError, Progress, Recording, Scoring, no_progress
 
@@ -57,7 +57,7 @@ def write_recording(
     return (*plan.lost, *further)
 
 
-def _plan(recording: Recording, scoring: Scoring, path: Path, keep_date: bool) -> Plan:
+def _plan(recording: Recording, scoring: Scoring, path: Path, keep_date: bool) -> WritePlan:
     writer = next((each for each in _writers() if path.suffix.lower() in (each.suffix, *each.other_suffixes)), None)
     if writer is None:
         raise FileError(path, f"has an ending that names no format for recordings. Use {', '.join(written_formats())}.")
@@ -68,7 +68,7 @@ def _plan(recording: Recording, scoring: Scoring, path: Path, keep_date: bool) -
     return writer.plan(recording, scoring)
 
 
-def _difference(plan: Plan, draft: Path, tolerances: Sequence[float], progress: Progress) -> str:
+def _difference(plan: WritePlan, draft: Path, tolerances: Sequence[float], progress: Progress) -> str:
     try:
         meant, found = plan.night, read_recording(draft)
     except FileError as error:

@@ -15,7 +15,7 @@ from wakeline.io.edf.clock import MONTHS, WITHHELD
 from wakeline.io.edf.writing import SignalHeader, annotation_signal, count_bytes, header_bytes
 from wakeline.io.recordings.edf.extensions import KIND_PREFIX, SIMULATED_MARK, filler_text, sample_spans
 from wakeline.io.recordings.edf.scales import Scale, exact_scale, fit_channels, survey
-from wakeline.io.recordings.format import Plan
+from wakeline.io.recordings.format import WritePlan
 from wakeline.io.recordings.notes import about
 from wakeline.io.recordings.write import stretches
 from wakeline.io.scorings import edf as edf_scorings
@@ -32,7 +32,7 @@ _YEARS = range(1985, 2085)
 _IN_PARTS = ("WFDB", "BrainVision", "EEGLAB")
 
 
-def plan_edf(recording: Recording, scoring: Scoring, bits: int) -> Plan:
+def plan_edf(recording: Recording, scoring: Scoring, bits: int) -> WritePlan:
     channels, seconds, changes = fit_channels(recording, bits)
     if recording.gaps or (len(recording.files) > 1 and recording.format not in _IN_PARTS):
         changes.append(
@@ -57,7 +57,7 @@ def plan_edf(recording: Recording, scoring: Scoring, bits: int) -> Plan:
         refusal = refusal_by_edflib(draft)
         return refusal or ("" if scoring.is_empty else difference_in_file(scoring, edf_scorings.DIALECT, draft, {}))
 
-    return Plan(night, write, (*changes, *lost), check)
+    return WritePlan(night, write, (*changes, *lost), check)
 
 
 def write_edf(

@@ -15,7 +15,7 @@ from wakeline.io.edf.header import Header, Signal, is_edf, read_header
 from wakeline.io.edf.records import Records, decode_counts
 from wakeline.io.edf.timeline import Timeline, place_records
 from wakeline.io.recordings.edf.extensions import SIMULATED_MARK, as_exported
-from wakeline.io.recordings.format import Plan, RecordingFormat, RecordingWriter
+from wakeline.io.recordings.format import RecordingFormat, RecordingWriter, WritePlan
 from wakeline.io.recordings.kinds import recognise_kind
 from wakeline.io.recordings.notes import about, gap_warnings
 from wakeline.model import AmbiguousFile, Channel, FileError, Floats, Kind, Recording, Scoring
@@ -187,7 +187,7 @@ class _Samples:
         return values
 
 
-def _plan(bits: int, recording: Recording, scoring: Scoring) -> Plan:
+def _plan(bits: int, recording: Recording, scoring: Scoring) -> WritePlan:
     from wakeline.io.recordings.edf.export import plan_edf
 
     return plan_edf(recording, scoring, bits)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wakeline.io.hdf5_writing import new_hdf5
-from wakeline.io.recordings.format import Plan
+from wakeline.io.recordings.format import WritePlan
 from wakeline.io.recordings.hdf5.own import FORMAT, SIGNALS, VERSION
 from wakeline.io.recordings.write import stretches
 from wakeline.io.scorings.hdf5 import DIALECT, write_group
@@ -18,7 +18,7 @@ from wakeline.model import Channel, Progress, Recording, Scoring
 _CHUNK = 2**14
 
 
-def plan_hdf5(recording: Recording, scoring: Scoring) -> Plan:
+def plan_hdf5(recording: Recording, scoring: Scoring) -> WritePlan:
     scoring, lost = fit(replace(scoring, start=recording.start), DIALECT)
 
     def write(draft: Path, progress: Progress) -> tuple[list[float], list[str]]:
@@ -28,7 +28,7 @@ def plan_hdf5(recording: Recording, scoring: Scoring) -> Plan:
     def check(draft: Path) -> str:
         return "" if scoring.is_empty else difference_in_file(scoring, DIALECT, draft, {})
 
-    return Plan(recording, write, tuple(lost), check)
+    return WritePlan(recording, write, tuple(lost), check)
 
 
 def tolerance(channel: Channel) -> float:
