@@ -90,6 +90,9 @@ def files(tmp_path_factory):
         for scorer in ("ann", "bo", "tracker"):
             (folder / "scorings" / scorer).mkdir(parents=True, exist_ok=True)
             wakeline.write_scoring(wakeline.read_scoring(path), folder / "scorings" / scorer / f"{person}.tsv")
+    stages = [("Wake", "Wake"), ("N1", "Wake"), ("N2", "Light"), ("N3", "Deep"), ("N2", "Deep"), ("REM", "REM")]
+    rows = [f"{who},{at},{psg},{ring}\n" for who in ("anna", "ben") for at, (psg, ring) in enumerate(stages)]
+    (folder / "epochs.csv").write_text("subject,epoch,psg,ring\n" + "".join(rows), encoding="utf-8")
     night = wakeline.read_recording(shutil.copy(path, folder / "night.edf"))
     axes = [channel.read(0, night.duration) for channel in night.channels if channel.kind.startswith("ACC")]
     np.savetxt(folder / "samples.csv", np.column_stack(axes), fmt="%.4f", delimiter=",")

@@ -183,7 +183,7 @@ def _write(
     if report:
         reports.write_report(folder / _REPORT, cohort, results, configs)
     elif (folder / _REPORT).exists():
-        messages.warn(folder / _REPORT, ["is from an earlier run. Add --report to write it anew."])
+        messages.warn(folder / _REPORT, [reports.STALE_REPORT])
 
 
 def _about(
@@ -198,6 +198,7 @@ def _about(
         "detectors": detectors,
         "nights": len(cohort.nights),
         "persons": len(cohort.persons),
+        "measures": results.sleep_measures,
         "failed_nights": len({night.night for night in results.nights if night.status != OK}),
         "simulated_nights": len({night.night for night in results.nights if night.simulated}),
         "corrected_nights": len({night.night for night in results.nights if night.corrected}),

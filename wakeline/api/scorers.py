@@ -21,6 +21,7 @@ from wakeline.io.sources import refuse_sources
 from wakeline.model import AROUSAL, SLEEP_WAKE, FileError, WakelineError
 from wakeline.reports.cohort import discrepancies
 from wakeline.reports.cohort import scorers as reports
+from wakeline.reports.cohort.files import STALE_REPORT
 from wakeline.reports.cohort.tables import NIGHT_COLUMNS, night_rows
 
 
@@ -139,6 +140,8 @@ def scorers(
         if report:
             name = sources[0].resolve().parts[-min(len(sources), 2)]
             reports.write_scorer_report(folder / reports.FILES[-1], name, results, notes)
+        elif (folder / reports.FILES[-1]).exists():
+            messages.warn(folder / reports.FILES[-1], [STALE_REPORT])
         call.write(folder, inputs, **_about(nights, results, rated, plan))
         messages.say(f"Written to {folder}")
     return ScorerAgreement(
@@ -159,6 +162,7 @@ def _about(
     used = {night.name for night in rated if night.pairs}
     return {
         "detectors": detector_records(plan.configs, results.validated),
+        "measures": results.validated.sleep_measures,
         "nights": len(used),
         "persons": len({night.person for night in nights if night.name in used}),
         "failed_nights": sum(bool(night.failures) for night in rated),

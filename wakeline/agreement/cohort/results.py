@@ -316,6 +316,11 @@ class CohortResults:
         self.detectors = [DetectorResults(id, (night for night in self.nights if night.detector == id)) for id in ids]
 
     @property
+    def sleep_measures(self) -> list[str]:
+        """Those of which some detector has a discrepancy."""
+        return [name for name in SLEEP_MEASURES if any(name in one.discrepancies for one in self.detectors)]
+
+    @property
     def notes(self) -> list[str]:
         """Each detector's, with those that several share given once."""
         whose: dict[str, list[str]] = {}

@@ -30,9 +30,9 @@ COLUMNS = (
     *("residual_sd", "reference_mean", "reference_sd", "test_mean", "test_sd", "unit", "nights", "persons"),
     *("fitted", "held_out"),
 )
-METHOD = "Bias and limits of agreement follow Menghini et al. (2021), and allow for several nights of one person."
 _NOTE = (
-    f"{METHOD} Differences are the test's less the reference's. Where the bias is proportional or the spread unequal, "
+    "Bias and limits of agreement follow Menghini et al. (2021), and allow for several nights of one person. "
+    "Differences are the test's less the reference's. Where the bias is proportional or the spread unequal, "
     "read the bias and limits from the formula, in which x is the reference's value. The plots draw that formula. "
     "Where the differences are not normal, prefer the bootstrap intervals in discrepancies.csv."
 )

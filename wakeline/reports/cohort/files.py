@@ -43,18 +43,7 @@ INTERVALS = (
     f"In brackets are 95 % intervals over persons. Those of agreement and of the ICC are percentiles of {RESAMPLES:,} "
     "bootstrap resamples, and those of bias, limits and slopes are t intervals."
 )
-METHOD = f"{INTERVALS} {tables.TESTS} {discrepancies.METHOD}"
-REFERENCES = (
-    "Menghini L, Cellini N, Goldstone A, Baker FC, de Zambotti M (2021). A standardized framework for testing the "
-    "performance of sleep-tracking technology. Sleep 44(2), zsaa170.",
-    "Bland JM, Altman DG (2007). Agreement between methods of measurement with multiple observations per individual. "
-    "Journal of Biopharmaceutical Statistics 17(4), 571-582.",
-    "Zou GY (2013). Confidence interval estimation for the Bland-Altman limits of agreement with multiple "
-    "observations per individual. Statistical Methods in Medical Research 22(6), 630-642.",
-    "Shrout PE, Fleiss JL (1979). Intraclass correlations. Psychological Bulletin 86(2), 420-428.",
-    "Holm S (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal of Statistics 6(2), "
-    "65-70.",
-)
+STALE_REPORT = "is from an earlier run, as are its figures. Add --report to write them anew."
 _MOST_LISTED = 200
 
 

@@ -1,8 +1,8 @@
 """A paragraph of methods for a paper, with the papers to cite, written from a run's record alone."""
 
 from wakeline.agreement.cohort.results import nights_text, persons_text
+from wakeline.agreement.cohort.statistics import RESAMPLES, TEST_RESAMPLES
 from wakeline.agreement.search.sweep import settings_text
-from wakeline.reports.cohort.files import METHOD, REFERENCES
 from wakeline.reports.cohort.run_record import DetectorRecord, RunRecord
 
 _CANBAZ = (
@@ -55,6 +55,28 @@ _SOURCES = {
     "stages": [_YASA],
 }
 _PACKAGES = {"unet": "psgscoring", "stages": "yasa"}
+_INTERVALS = f"Agreement is given with 95 % percentile intervals from {RESAMPLES:,} bootstrap resamples of the persons."
+_PAIRS = (
+    "Pairs were compared by a two-sided bootstrap t-test on each person's mean difference "
+    f"({TEST_RESAMPLES:,} resamples), and p was corrected over the pairs of each figure (Holm, 1979)."
+)
+_HOLM = "Holm S (1979). A simple sequentially rejective multiple test procedure. Scand J Stat 6(2), 65-70."
+_DISCREPANCIES = (
+    "Following Menghini et al. (2021), we give each sleep measure's bias and 95 % limits of agreement with t "
+    "intervals, and tested for proportional bias and unequal spread by regression on the reference's value. Several "
+    "nights of one person were allowed for by variance components (Bland and Altman, 2007; Zou, 2013) and a random "
+    "intercept. The ICC is ICC(2,1) (Shrout and Fleiss, 1979)."
+)
+_OF_DISCREPANCIES = (
+    "Menghini L, Cellini N, Goldstone A, Baker FC, de Zambotti M (2021). A standardized framework for testing the "
+    "performance of sleep-tracking technology: step-by-step guidelines and open-source code. Sleep 44(2), zsaa170.",
+    "Bland JM, Altman DG (2007). Agreement between methods of measurement with multiple observations per individual. "
+    "J Biopharm Stat 17(4), 571-582.",
+    "Zou GY (2013). Confidence interval estimation for the Bland-Altman limits of agreement with multiple "
+    "observations per individual. Stat Methods Med Res 22(6), 630-642.",
+    "Shrout PE, Fleiss JL (1979). Intraclass correlations: uses in assessing rater reliability. Psychol Bull 86(2), "
+    "420-428.",
+)
 
 
 def methods_text(record: RunRecord) -> str:
@@ -69,9 +91,16 @@ def methods_text(record: RunRecord) -> str:
     sentences += [f"We counted {text}." for text in counted]
     if record.scorers and record.counting:
         sentences.append(f"Arousals were matched by {record.counting}.")
-    sentences.append(METHOD.replace("In brackets are", "We give"))
-    papers = dict.fromkeys(paper for one in record.detectors for _, paper in _sources(one))
-    return "\n\n".join([" ".join(sentences), "References", "\n".join([*papers, *REFERENCES])]) + "\n"
+    sentences.append(_INTERVALS)
+    papers = [paper for one in record.detectors for _, paper in _sources(one)]
+    if len(record.detectors) > 1 or len(record.scorers) > 2:
+        sentences.append(_PAIRS)
+        papers.append(_HOLM)
+    if record.measures:
+        sentences.append(_DISCREPANCIES)
+        papers += _OF_DISCREPANCIES
+    references = ["References", "\n".join(dict.fromkeys(papers))] if papers else []
+    return "\n\n".join([" ".join(sentences), *references]) + "\n"
 
 
 def _nights(record: RunRecord) -> str:

@@ -52,6 +52,8 @@ class RunRecord:
     scorers: list[str] = field(default_factory=list)
     counting: str = ""
     folds: dict[str, int] = field(default_factory=dict)
+    measures: list[str] = field(default_factory=list)
+    """Those of discrepancies.csv."""
 
     def differences(self, earlier: "RunRecord") -> list[str]:
         """What could make this run's figures differ from those of an earlier one. Files may have been moved."""

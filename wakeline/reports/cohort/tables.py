@@ -46,7 +46,7 @@ _OWN_TITLES = {
     (SLEEP, "precision"): "Sleep precision",
     (SLEEP, "f1"): "Sleep F1",
 }
-TESTS = (
+_TESTS = (
     f"Pairs are compared by a bootstrap t-test ({TEST_RESAMPLES:,} resamples) on each person's mean difference. Each "
     "interval goes with the plain p, and Holm's p allows for testing every pair on that figure."
 )
@@ -137,8 +137,8 @@ def difference_table(results: CohortResults) -> Table:
 
 def difference_note(results: CohortResults) -> str:
     if any(one.is_fitted for one in results.detectors):
-        return f"{TESTS} A test of fitted figures favours the detector that fits most closely: run it held out."
-    return TESTS
+        return f"{_TESTS} A test of fitted figures favours the detector that fits most closely: run it held out."
+    return _TESTS
 
 
 def all_tables(results: CohortResults) -> list[Table]:
