@@ -74,6 +74,12 @@ def night_file(_simulated_once, tmp_path):
 
 
 @pytest.fixture
+def no_pictures(monkeypatch):
+    """A report's figures are not drawn again as SVG and PNG, which takes most of its time and has a test of its own."""
+    monkeypatch.setattr("wakeline.reports.figure_files._save", lambda chart, width, path: None)
+
+
+@pytest.fixture
 def user(qtbot):
     """Someone at the keyboard and mouse of a fresh main window."""
     from tests.app.helpers import User

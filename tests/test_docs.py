@@ -114,6 +114,7 @@ def run_command(words, monkeypatch):
 
 
 @pytest.mark.parametrize("name", [*HOW_TO, "python.md"])
+@pytest.mark.usefixtures("no_pictures")
 def test_a_page_runs_from_top_to_bottom(name, among_the_files, monkeypatch):
     if name in NEEDS:
         pytest.importorskip(NEEDS[name])

@@ -150,6 +150,7 @@ def test_a_click_in_a_sweep_sets_the_setting(user, wrists, tmp_path):
     assert len(rows_of(tmp_path / "sweep.csv")) == 169
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_from_grouping_to_a_preset_and_a_report(user, wrists, tmp_path):
     def by_pattern(dialog):
         pick(dialog.way, "By a regular expression")

@@ -39,6 +39,7 @@ def batch(tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_a_row_per_night_with_the_broken_ones_named(tmp_path):
     nights = wrist_cohort(tmp_path / "nights", 2)
     wrist_night(nights / "p02.npy", quiet_wake=10)
@@ -118,6 +119,7 @@ def test_events_are_counted_and_a_reference_corrected_from_the_detector_is_flagg
     assert batch("--detector", "acc", "--rule", "iou", "--iou", "0.9")[0]["tp"] == "0"
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_detectors_are_compared_in_tables_and_a_report(tmp_path, batch):
     for index in range(4):
         wrist_night(tmp_path / f"nights/$p{index}$.npy", restless=2 * index, quiet_wake=3 * index)
