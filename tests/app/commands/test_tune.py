@@ -110,7 +110,7 @@ def test_a_sweep_is_written_as_a_table_or_a_picture(tmp_path, tune):
         ("ess", ["--folds", "1"], "2 to 20 folds"),
         ("ess", ["--require", "delay<=2"], "give no delay"),
         ("ess", ["--sweep", "threshold"], ".csv or .pdf"),
-        ("acc", [], "No night has a scoring"),
+        ("acc", [], "held against. It finds events"),
         ("eeg", [], "could not be run on any night"),
     ],
 )

@@ -253,6 +253,16 @@ class DetectorResults:
         return bool(self.scored) and not self.is_fitted and all(night.fold is not None for night in self.scored)
 
     @property
+    def mismatch(self) -> str:
+        """Why there are no figures, if that is because it finds events where the scorings only have stages."""
+        if self.scored or not any(night.sleep and night.events is not None for night in self.nights):
+            return ""
+        return (
+            "It finds events, such as arousals, and the scorings have stages but no such events. If it is yours and "
+            'tells sleep from wake, give its function target="sleep", or its class target = SLEEP_WAKE.'
+        )
+
+    @property
     def notes(self) -> list[str]:
         """What a reader of the figures must know."""
         counts = {
@@ -272,6 +282,8 @@ class DetectorResults:
             "simulated, which says nothing about accuracy on real ones": sum(n.simulated for n in self.scored),
         }
         notes = [f"{count} of {nights_text(len(self.nights))} {what}." for what, count in counts.items() if count]
+        if self.mismatch:
+            notes.append(self.mismatch)
         if stated := [night.overridden for night in self.nights if night.overridden]:
             notes.append(
                 f"One setting is used for all nights, though the files of {len(stated)} state their own "

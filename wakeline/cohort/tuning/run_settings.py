@@ -42,10 +42,8 @@ def require_reference(results: DetectorResults) -> None:
     if all(night.status != OK for night in results.nights):
         first = results.nights[0]
         raise WakelineError(f"{results.detector} could not be run on any night. {first.night}: {first.status}")
-    raise WakelineError(
-        f"No night has a scoring that {results.detector} can be held against. Put each scoring beside its "
-        "recording, or pair them in a manifest."
-    )
+    way_out = results.mismatch or "Put each scoring beside its recording, or pair them in a manifest."
+    raise WakelineError(f"No night has a scoring that {results.detector} can be held against. {way_out}")
 
 
 def scored_nights(nights: Sequence[Night], results: DetectorResults) -> list[Night]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wakeline.agreement.cohort.counts import DELAY, TITLES, basis_text, figure_text
+from wakeline.agreement.cohort.counts import DELAY, ONSETS, TITLES, basis_text, figure_text
 from wakeline.agreement.cohort.epochs import OVERALL
 from wakeline.agreement.cohort.results import OK, CohortResults, DetectorResults, nights_text, persons_text
 from wakeline.agreement.cohort.statistics import RESAMPLES
@@ -98,7 +98,9 @@ def finish_report(
     progress: Progress = no_progress,
 ) -> None:
     """Adds the sections, each night's figures and what was left out, and saves the report with its figures."""
-    nights = Section("Nights, the worst first", [[_worst_first(one)] for one in results.detectors if one.scored])
+    # The table of sleep onsets lists the nights already.
+    listed = (one for one in results.detectors if one.scored and one.basis != ONSETS)
+    nights = Section("Nights, the worst first", [[_worst_first(one)] for one in listed])
     for section in (section for section in (*sections, nights) if section.rows):
         progress(0.0)
         pdf.heading(section.title)
