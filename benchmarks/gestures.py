@@ -12,7 +12,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -42,7 +42,9 @@ class Reviewer:
     def drag(self, start: float, stop: float) -> None:
         self.gestures += 1
         y = round(self.page.frame.rows[0].middle)
-        first, last = (QPoint(round(self.page.scale_at(y).x(time)), y) for time in (start, stop))
+        first, last = (
+            QPoint(round(self.page.box_at(y).mapViewToScene(QPointF(time, y)).x()), y) for time in (start, stop)
+        )
         QTest.mousePress(self.page.viewport(), Qt.MouseButton.LeftButton, pos=first)
         for point in ((first + last) / 2, last):
             QTest.mouseMove(self.page.viewport(), point)

@@ -22,7 +22,9 @@ def test_no_step_of_a_review_leaves_old_pixels(user, night_file):
         partial(review.preview, "acc", {"threshold": 0.3}),
         review.settle,
         partial(user.press, "N", "X", "A"),
+        partial(user.press, "F7"),
         partial(review.choose, reference=review.layers.names[0]),
+        partial(user.press, "F6"),
         partial(review.activate, "beats"),
         partial(user.press, "Ctrl+Z", "3"),
         partial(review.choose, blind=True),
@@ -39,8 +41,8 @@ def test_no_step_of_a_review_leaves_old_pixels(user, night_file):
 
 def test_a_queue_that_scrolls_leaves_no_old_pixels(user, night_file):
     user.open(night_file)
-    user.review.tune("acc", {"threshold": 0.3})
-    user.window.resize(1366, 560)
+    user.review.tune("acc", {"threshold": 0.5, "min_duration": 3})
+    user.window.resize(1366, 400)
     user.wait()
     table = user.window.docks.queue.table
     user.press("N")
