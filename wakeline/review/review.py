@@ -41,7 +41,8 @@ class Pair(NamedTuple):
 
 
 def _each_step(review: "Review") -> object:
-    return review.state.steps, review.main, len(review.parts)
+    """Equal until something is saved or opened. Every view asks for the sides many times in one repaint."""
+    return review.state.steps, review.main, len(review.parts), review.tuning.looks_at_signals
 
 
 class Review:
@@ -125,11 +126,13 @@ class Review:
         return self.editing.scoring
 
     @property
+    @derived(_each_step)
     def task(self) -> Task:
         chosen = self.choice("task")
         return Task.SCORE if self.blind else Task(chosen) if chosen in tuple(Task) else Task.REVIEW
 
     @property
+    @derived(_each_step)
     def against(self) -> str | None:
         """The other side of the queue, whose one side is the edited scoring: a scoring's name or a detector's id."""
         chosen = self.choice("against")
@@ -138,16 +141,18 @@ class Review:
         return next((name for name in names if name in self.layers.names and name != self.editing.name), self.active)
 
     @property
+    @derived(_each_step)
     def queue_pair(self) -> Pair:
         return Pair(self.editing.name, None if self.blind else self.against)
 
     @property
+    @derived(_each_step)
     def figures_pair(self) -> Pair:
         """What Tune and the statistics compare. It may be any two, so it is only ever looked at."""
         return Pair(self.reference.name, self.compared_name)
 
     @property
-    @derived(lambda self: (_each_step(self), self.detectors))
+    @derived(_each_step)
     def shown_pair(self) -> Pair:
         """What the lanes and the night strip compare."""
         if self.task == Task.SCORE:
@@ -166,7 +171,7 @@ class Review:
         return self.layers[name] if name in self.layers.names else None
 
     @property
-    @derived(lambda self: (_each_step(self), self.tuning.looks_at_signals))
+    @derived(_each_step)
     def detectors(self) -> tuple[str, ...]:
         """The ids of the detectors in use on this night: those that it started with, and those chosen since."""
         chosen = self.choice("detectors")
@@ -185,6 +190,7 @@ class Review:
         return automatic_choice(self.recording, self.tuning.looks_at_signals)
 
     @property
+    @derived(_each_step)
     def active(self) -> str | None:
         """The detector whose controls and evidence are shown."""
         active: str | None = self.choice("active")

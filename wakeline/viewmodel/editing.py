@@ -54,8 +54,8 @@ def stage_epochs(vm: ViewModel, epochs: range, stage: Stage) -> None:
     """Then the page holds the next epoch. If the queue disputes these, that is the verdict on them."""
     require_scoring(vm)
     own = verdicts.own_epochs(vm.night, epochs[0], epochs[-1])
-    rows = queue.all_items(vm.night) if vm.task == Task.REVIEW else ()
-    here = (row for row in rows if (row.onset, row.end) == (own.onset, own.end) and row.category and not row.is_event)
+    rows = queue.disputes(vm.night) if vm.task == Task.REVIEW else ()
+    here = (row for row in rows if (row.onset, row.end) == (own.onset, own.end))
     item, is_last = next(here, own), epochs[-1] == vm.paging.epochs[-1]
     name = wording.epochs_name(vm, own).capitalize()
     verdicts.put_stages(vm.night, item, dict.fromkeys(epochs, stage), "stage")
@@ -113,8 +113,8 @@ def judge(vm: ViewModel, verdict: str) -> None:
     if is_listed:
         vm.walked = vm.judged
         # The verdict can settle the following item too, when the two overlap.
-        place = queue.place_of(vm.queue(), following)
-        following = following if place is not None and vm.queue()[place].is_open else vm.following()
+        if following is None or following.overlaps(item.onset, item.end):
+            following = vm.following()
         vm.show_item(following, walking=True) if following else vm.select(None)
     vm.say(text + ("   That was the last in the queue." if is_listed and following is None else ""))
 

@@ -29,7 +29,7 @@ from wakeline.review.queue.items import (
     ItemMaker,
 )
 from wakeline.review.queue.progress import has_labels, settled_events, settled_stages
-from wakeline.review.queue.verdicts import entries, touches, verdicts
+from wakeline.review.queue.verdicts import Entry, entries, touches, verdicts
 from wakeline.review.review import Pair, Review
 
 BY_TIME, BY_DOUBT = "time", "doubt"
@@ -63,7 +63,7 @@ def _queue_inputs(review: Review, *_: object) -> object:
 def all_items(review: Review) -> list[Item]:
     """Open and judged items alike, so that the list does not shift under the reviewer's hand. Near misses come last."""
     pair, stored = review.queue_pair, entries(review)
-    judged = [item for item in verdicts(review) if _belongs(review, item, stored[item.verdict_id].get("against"))]
+    judged = [item for item in verdicts(review) if _belongs(review, pair, item, stored[item.verdict_id])]
     items = [*disagreements(review, pair), *(item for item in judged if item.category != NEAR)]
     near = [item for item in judged if item.category == NEAR]
     if pair.other in review.detectors and pair.other:
@@ -83,22 +83,32 @@ def listed(review: Review) -> list[Item]:
     return sorted(items, key=lambda item: (item.category == NEAR, -item.doubt)) if wanted.order == BY_DOUBT else items
 
 
+def disputes(review: Review) -> Iterator[Item]:
+    """The queue's stages alone, open or judged. They are quicker to list than all its items."""
+    pair = review.queue_pair
+    yield from (item for item in verdicts(review) if item.category == DISPUTED and item.source == pair.other)
+    if comparison := review.comparison(pair):
+        yield from _disputed_stages(review, pair, comparison)
+
+
 def items_settled(review: Review) -> tuple[int, int]:
     """How many of the queue's items are settled, and how many it has, whatever the filter."""
     items = all_items(review)
-    said = [item.verdict for item in items]
-    return len(items) - said.count("") - said.count(UNSURE), len(items)
+    pair, stored = review.queue_pair, entries(review)
+    settled = (item for item in verdicts(review) if item.verdict != UNSURE)
+    return sum(_belongs(review, pair, item, stored[item.verdict_id]) for item in settled), len(items)
 
 
 def place_of(items: list[Item], item: Item | None) -> int | None:
     """Where an item stands in a list, if it does."""
     if item is None or not (item.category or item.verdict_id):
         return None
-    if item.verdict_id:
-        return next((place for place, row in enumerate(items) if row.verdict_id == item.verdict_id), None)
     # Most lists are in time order, and long ones would take a while to go through.
     likely = range(*(find(items, item.onset, key=attrgetter("onset")) for find in (bisect_left, bisect_right)))
-    return next((place for place in chain(likely, range(len(items))) if item.is_same(items[place])), None)
+    places = chain(likely, range(len(items) if item.verdict_id or item.category in QUEUED else 0))
+    if item.verdict_id:
+        return next((place for place in places if items[place].verdict_id == item.verdict_id), None)
+    return next((place for place in places if item.is_same(items[place])), None)
 
 
 def next_open(items: list[Item], wanted: Filter, after: Item | None, time: float) -> Item | None:
@@ -135,13 +145,12 @@ def cleared_since(review: Review, item: Item) -> float | None:
     return min(items[place - 1].end, item.onset) if place and not items[place - 1].is_open else None
 
 
-def _belongs(review: Review, item: Item, judged_against: str | None) -> bool:
-    if item.verdict == UNSURE and item.category not in QUEUED:
-        return not (review.blind and item.source != review.editing.name)
-    if review.blind or item.category not in QUEUED:
-        return False
-    against = item.detector or judged_against
-    return against == review.against if against else review.against in review.layers.names
+def _belongs(review: Review, pair: Pair, item: Item, entry: Entry) -> bool:
+    if item.category not in QUEUED:
+        return item.verdict == UNSURE and (item.source == pair.reference or not review.blind)
+    # Reviews of versions 1 and 2 do not say against which scorer an item was judged.
+    against = item.detector or entry.get("against")
+    return against == pair.other if against else pair.other in review.layers.names
 
 
 def disagreements(review: Review, pair: Pair) -> list[Item]:

@@ -126,7 +126,7 @@ def _restaged_epochs(review: Review) -> list[tuple[float, float]]:
     return [(grid.epoch_onset(key), grid.epoch_onset(key + 1)) for key in map(int, keys)]
 
 
-@derived(lambda review: (review.editing, review.state.revision(verdicts_table(review.editing.name))))
+@derived(lambda review: review.state.steps)
 def has_labels(review: Review) -> bool:
     """Whether the edited scoring has arousals that did not come from reviewing. If not, nothing is extra or missed."""
     if review.editing.base.events_of(AROUSAL):

@@ -93,7 +93,7 @@ class QueuePanel(SidePanel):
         self.counts.show_counts(self._counts())
         self._show_warnings()
         self.table.change_rows(items)
-        if self._worded_by != (worded_by := (review.corrected.hypnogram, names)):
+        if self._worded_by != (worded_by := (vm.paging.epochs, vm.paging.grid.epoch_length, names)):
             self._worded_by = worded_by
             self.table.viewport().update()
         settled, count = queue.items_settled(review)
