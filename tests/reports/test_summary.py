@@ -74,7 +74,7 @@ def test_breathing_and_limbs_have_indices_only_when_they_are_scored():
     assert not {"apnoea_hypopnoea_index", "limb_movement_index", "by_cause"} & set(summary.to_dict())
     shown, summary = tables(NIGHT, BREATHING, LIMBS)
     assert shown["Events in sleep"] == {
-        "Apnoeas and hypopnoeas": ["2", "8.0", "15.0"],
+        "Apnoeas and hypopnoeas (AHI)": ["2", "8.0", "15.0"],
         "Apnoeas": ["1", "8.0", "7.5"],
         "Hypopnoeas": ["1", "8.0", "7.5"],
         "Limb movements": ["2", "8.0", "15.0"],

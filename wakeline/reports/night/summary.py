@@ -26,7 +26,7 @@ from wakeline.review.scored_by import Credit, credits_for, starts_without_arousa
 TITLE = "Sleep summary"
 _MOSTLY = 0.9
 _EVENT_ROWS = {
-    "apnoea_hypopnoea": "Apnoeas and hypopnoeas",
+    "apnoea_hypopnoea": "Apnoeas and hypopnoeas (AHI)",
     APNOEA: "Apnoeas",
     HYPOPNOEA: "Hypopnoeas",
     LIMB_MOVEMENT: "Limb movements",
