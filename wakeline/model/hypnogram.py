@@ -136,7 +136,7 @@ class Hypnogram:
             raise WakelineError("Stages must be values of Stage, or its numbers.") from None
         codes[(codes == -1) | (codes == -2)] = Stage.UNSCORED
         # Other programs write 7 and 8 for artefact, so these are light and nrem only as Wakeline itself gives them.
-        highest = np.array([max(Stage) if isinstance(one, Stage | np.int8) else Stage.UNSCORED for one in given])
+        highest = np.where([isinstance(one, (Stage, np.int8)) for one in given], max(Stage), Stage.UNSCORED)
         if len(unknown := codes[(codes < 0) | (codes > highest) | (codes != codes.round())]):
             raise WakelineError(
                 f"{unknown[0]:g} is no stage. Use 0 for wake, 1 to 3 for N1 to N3, 4 for REM, -1 or -2 for unscored."

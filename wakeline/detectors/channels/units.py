@@ -54,7 +54,8 @@ def ecg_doubts(recording: Recording) -> list[str]:
         sizes = np.ptp(_stretches(channel), axis=1) if factor and channel.length else np.empty(0)
         if not factor or not (sizes > 0).any():
             continue
-        size = factor * float(np.median(sizes[sizes > 0]))
+        # Not numpy's median, which would import `numpy.ma` on the way to the first page.
+        size = factor * float(sorted(sizes[sizes > 0])[np.count_nonzero(sizes > 0) // 2])
         if not _ECG_SIZE[0] <= size <= _ECG_SIZE[1]:
             texts.append(
                 f"{channel.label!r} swings by about {float(f'{size:.2g}'):g} mV, where an ECG has 0.1 to 5 mV. "
