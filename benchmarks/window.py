@@ -20,8 +20,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QEventLoop, Qt, QTimer
-from PySide6.QtGui import QKeySequence
+from PySide6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -129,6 +129,20 @@ class TimedWindow:
             "zoom to the whole night, longest ms": max(zooms),
         }
 
+    def scrolling(self) -> dict[str, float]:
+        """A frame for each small turn of a wheel or touchpad, and for each move of a drag on the clock."""
+        page, point = self.window.page.viewport(), QPoint(1500, 6)
+        place, left = QPointF(point), Qt.MouseButton.LeftButton
+        rest = (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False)
+        turn = QWheelEvent(place, page.mapToGlobal(place), QPoint(), QPoint(0, -13), *rest)
+        self.longest_stall(partial(self.key, "Home"))
+        wheel = [self.timed(partial(QApplication.sendEvent, page, turn), 8) for _ in range(200)]
+        QTest.mousePress(page, left, pos=point)
+        moves = (point - QPoint(6 * step, 0) for step in range(1, 201))
+        drag = [self.timed(partial(QTest.mouseMove, page, move), 8) for move in moves]
+        QTest.mouseRelease(page, left, pos=point - QPoint(1200, 0))
+        return {"scrolling by the wheel, p95 ms": _p95(wheel), "scrolling by a drag, p95 ms": _p95(drag)}
+
     def late_verdicts(self) -> dict[str, float]:
         """Near the end of a review, which has 300 verdicts and 800 staged epochs behind it."""
         for keys in (["N"], "AX" * 130, ["Home"], "1223" * 195, ["N"]):
@@ -225,7 +239,7 @@ def main() -> None:
         application()
         run = TimedWindow(night)
         figures = run.open()
-        figures |= run.slider("acc") | run.slider("unet") | run.choices() | run.turns()
+        figures |= run.slider("acc") | run.slider("unet") | run.choices() | run.turns() | run.scrolling()
         figures |= {"peak memory, MB": memory("VmHWM")} | run.other_detectors(args.stalls)
         figures |= run.split() if args.split else {}
         figures |= run.late_verdicts() if args.late else {}

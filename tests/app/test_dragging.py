@@ -55,6 +55,7 @@ def test_my_own_event_drags_unselected_and_never_leaves_a_stub(user, small):
     user.vm.select(None)
     assert drag(user, 50.1, 53.1) == (near((44, 53)), near((44, 50)))
     assert drag(user, 44, 42, lane="Corrected")[0] == near((42, 53))
+    assert drag(user, 53.4, 56) == ([], [])
     assert drag(user, 53, 35)[0] == near((42, 42.5))
     assert drag(user, 56, 56.3) == ([], [])
     tasks.switch(user.review, Task.TUNE)

@@ -6,23 +6,23 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from wakeline.model import AROUSAL, ARTEFACT, BEAT, SLEEP_WAKE, Event, Kind
+from wakeline.model import AROUSAL, ARTEFACT, BEAT, Event, Kind
 from wakeline.review.queue.items import EXTRA, NEAR, REJECTED, Item
-from wakeline.viewmodel.marks import Marks, event_of
+from wakeline.viewmodel.marks import event_of
 from wakeline.viewmodel.model import Ruler, ViewModel
 from wakeline.viewmodel.wording import item_text, standing
 from wakeline.widgets.page.axis import paint_readout, warning_text
 from wakeline.widgets.page.columns import signal_of
-from wakeline.widgets.page.frame import Frame, Pane, Row, time_scale
-from wakeline.widgets.page.lanes import colour_of, lane_marks, shown_indices
-from wakeline.widgets.page.picking import Placed, events_on_traces
+from wakeline.widgets.page.frame import Frame, Lane, Pane, Row, time_scale
+from wakeline.widgets.page.lanes import colour_of, shown_indices
+from wakeline.widgets.page.picking import Placed, every_marks
+from wakeline.widgets.page.picture import Picture
 from wakeline.widgets.page.readouts import event_text, ruler_text, selection_hints
 from wakeline.widgets.page.traces import Drawn
 from wakeline.widgets.strokes import fill_spans, tint
 from wakeline.widgets.time_scale import TimeScale
 
 _MOST_BEATS = 400
-_MOST_EVENTS = 100
 _LONGEST_WITH_EVENTS = 4 * 3600
 
 
@@ -46,14 +46,14 @@ class Highlight(NamedTuple):
     text: str
 
 
-def paint_overlay(
-    painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane, drawn: dict[int, Drawn], draft: Draft
-) -> None:
+def paint_overlay(painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane, picture: Picture, draft: Draft) -> None:
     scale, readout, highlight = time_scale(vm, frame, pane), None, _highlight(vm, frame, draft)
     painter.setClipRect(frame.band(pane.top, pane.bottom))
-    _paint_events(painter, vm, frame, pane, scale)
-    if not pane.slow:
-        _paint_beats(painter, vm, frame, scale)
+    if (events := picture.events[pane.slow]) is None:
+        _paint_crowd(painter, vm, frame, pane, scale)
+    for placed in reversed(events or []):
+        _paint_event(painter, vm, pane, scale, placed)
+    _paint_beats(painter, vm, frame, pane, scale)
     if vm.replay_time is not None:
         _paint_replay(painter, vm, pane, scale, vm.replay_time)
     if highlight and (highlight.row is None or highlight.row in pane.rows):
@@ -61,12 +61,11 @@ def paint_overlay(
             _paint_highlight(painter, pane, scale, highlight)
         readout = (highlight.onset, highlight.text) if highlight.row or not pane.slow else None
     ruled = frame.row_of(vm.ruler.trace) if vm.ruler and not isinstance(draft, Event) else None
-    if vm.ruler and ruled and ruled in pane.rows and _paint_ruler(painter, vm, ruled, scale, vm.ruler, drawn):
+    if vm.ruler and ruled and ruled in pane.rows and _paint_ruler(painter, vm, ruled, scale, vm.ruler, picture.drawn):
         readout = (min(vm.ruler.start, vm.ruler.stop), ruler_text(vm, vm.ruler))
     painter.setClipRect(frame.extent(pane))
-    if not pane.slow and (item := vm.cursor) and not item.is_event:
-        lane = frame.lanes[0]
-        _paint_frame(painter, scale.box(item.onset, item.end, lane.top, lane.height - 1), _epochs_colour(vm, item))
+    if not pane.slow:
+        _frame_epochs(painter, vm, frame.lanes[0], scale)
     if readout:
         paint_readout(painter, vm, frame, pane, scale, scale.x(readout[0]), readout[1])
     if isinstance(draft, DropLine):
@@ -76,12 +75,8 @@ def paint_overlay(
 def overlay_inputs(vm: ViewModel, frame: Frame) -> object:
     """Equal for as long as a slider leaves what lies over the traces as it is."""
     scale = time_scale(vm, frame, frame.panes[-1])
-    shown = ((marks, marks.spans.within(scale.start, scale.stop)) for marks in _every_marks(vm, frame))
+    shown = ((marks, marks.spans.within(scale.start, scale.stop)) for marks in every_marks(vm, frame))
     return [(m.spans.onset[i].tobytes(), m.spans.end[i].tobytes(), m.status[i].tobytes()) for m, i in shown]
-
-
-def _every_marks(vm: ViewModel, frame: Frame) -> list[Marks]:
-    return [marks for lane in frame.lanes for marks in lane_marks(vm, lane) if marks.kind != SLEEP_WAKE]
 
 
 def _highlight(vm: ViewModel, frame: Frame, draft: Draft) -> Highlight | None:
@@ -102,23 +97,13 @@ def _highlight(vm: ViewModel, frame: Frame, draft: Draft) -> Highlight | None:
     return Highlight(event.onset, event.end, frame.row_of(host), colour, text)
 
 
+def _frame_epochs(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale) -> None:
+    if (item := vm.cursor) and not item.is_event:
+        _paint_frame(painter, scale.box(item.onset, item.end, lane.top, lane.height - 1), _epochs_colour(vm, item))
+
+
 def _epochs_colour(vm: ViewModel, item: Item) -> str:
     return vm.theme.status(item.category) if item.category else vm.theme.accent
-
-
-def _paint_events(painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane, scale: TimeScale) -> None:
-    if _is_crowded(vm, frame, scale):
-        _paint_crowd(painter, vm, frame, pane, scale)
-        return
-    for placed in reversed(events_on_traces(vm, frame, pane, scale.start, scale.stop)):
-        _paint_event(painter, vm, pane, scale, placed)
-
-
-def _is_crowded(vm: ViewModel, frame: Frame, scale: TimeScale) -> bool:
-    """Only a long page can have so many events that drawing each would be slow."""
-    if not vm.is_long_page:
-        return False
-    return sum(len(marks.spans.within(scale.start, scale.stop)) for marks in _every_marks(vm, frame)) > _MOST_EVENTS
 
 
 def _paint_event(painter: QPainter, vm: ViewModel, pane: Pane, scale: TimeScale, placed: Placed) -> None:
@@ -145,7 +130,7 @@ def _paint_event(painter: QPainter, vm: ViewModel, pane: Pane, scale: TimeScale,
 def _paint_crowd(painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane, scale: TimeScale) -> None:
     """Arousals as plain tints, and the edited scoring's other events on their traces."""
     theme, review = vm.theme, vm.night
-    for marks in _every_marks(vm, frame):
+    for marks in every_marks(vm, frame):
         spans = marks.spans if marks.kind else review.layers[marks.source].scoring.spans(AROUSAL)
         if marks.kind != BEAT:
             fill_spans(painter, spans.onset, spans.end, scale, pane.top, pane.bottom - pane.top, tint(theme.label, 30))
@@ -196,13 +181,13 @@ def _paint_ruler(
     return True
 
 
-def _paint_beats(painter: QPainter, vm: ViewModel, frame: Frame, scale: TimeScale) -> None:
+def _paint_beats(painter: QPainter, vm: ViewModel, frame: Frame, pane: Pane, scale: TimeScale) -> None:
     """A detector's beats are also marked on the ECG that it read."""
-    for marks in (marks for marks in _every_marks(vm, frame) if marks.kind == BEAT):
+    for marks in (marks for marks in every_marks(vm, frame) if marks.kind == BEAT):
         beats = marks.spans.onset[shown_indices(vm, marks, scale.start, scale.stop)]
         used = vm.night.tuning.channels(marks.source)
         painter.setPen(QPen(QColor(vm.theme.accent), 2))
-        for row in frame.main.rows if 0 < len(beats) <= _MOST_BEATS else ():
+        for row in pane.rows if 0 < len(beats) <= _MOST_BEATS else ():
             trace = vm.montage[row.index]
             if trace.channel in used.values() and signal_of(vm, trace).kind == Kind.ECG:
                 xs = np.rint(scale.x(beats)).tolist()

@@ -26,6 +26,8 @@ from wakeline.widgets.page.regions import SHORTEST_DRAGGED, Region
 
 _NOTCH = 120
 _NOTCHES_A_PAGE = 6
+# Seconds. A drag that begins this near an arousal was meant for its edge.
+_BESIDE = 0.6
 _SHIFT, _CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
 
 Sweep = Callable[[QPointF, QPointF, bool], None]
@@ -222,9 +224,14 @@ class PaneBox(pg.ViewBox):
             self.region.cover(onset, end, (where or self.pane).top, (where or self.pane).bottom)
             self.drafted.emit(event)
         elif kind == AROUSAL and event.duration < SHORTEST_DRAGGED:
-            self.vm.said.emit("Nothing was added: that drag was too short for an arousal.")
+            self.vm.say("Nothing was added: that drag was too short for an arousal.")
+        elif kind == AROUSAL and self._missed_an_edge(anchor.x()):
+            self.vm.say("Nothing was added: that drag began right beside an arousal. Drag its edge to change it.")
         elif event.duration >= SHORTEST or kind in (LIGHTS_OFF, LIGHTS_ON):
             add_event(self.vm, event)
+
+    def _missed_an_edge(self, time: float) -> bool:
+        return len(self.vm.night.corrected.spans(AROUSAL).within(time - _BESIDE, time + _BESIDE)) > 0
 
     def _zoom(self, anchor: QPointF, point: QPointF, has_ended: bool) -> None:
         vm, (start, stop) = self.vm, self._stretch(anchor, point)

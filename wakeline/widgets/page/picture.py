@@ -12,13 +12,15 @@ from wakeline.widgets.page.evidence import evidence_inputs, paint_evidence
 from wakeline.widgets.page.frame import Frame, time_scale
 from wakeline.widgets.page.lanes import paint_lanes, paint_slow_header
 from wakeline.widgets.page.lines import Pixels
+from wakeline.widgets.page.picking import Placed, events_to_draw
 from wakeline.widgets.page.traces import Drawn, paint_traces
 
 
 class Picture:
     """The traces are the slow part, and an edit or a slider leaves them alone; so each part is drawn when stale.
 
-    `drawn` has each trace by its place in the montage.
+    `drawn` has each trace by its place in the montage, and `events` what is to be drawn over each pane, by whether
+    that is the slow one.
     """
 
     def __init__(self, vm: ViewModel, frame: Frame, font: QFont) -> None:
@@ -30,6 +32,8 @@ class Picture:
         self.drawn: dict[int, Drawn] = {}
         self._page: tuple[float, float] | None = None
         self._marks: object = None
+        self._revision = -1
+        self.events: dict[bool, list[Placed] | None] = {}
         self._evidence: object = None
 
     @property
@@ -45,6 +49,9 @@ class Picture:
 
     def holds(self, view: Viewport) -> bool:
         return self._page == (view.start, view.length)
+
+    def is_ready(self, view: Viewport, revision: int) -> bool:
+        return self.holds(view) and self._revision == revision
 
     def draw(self, view: Viewport, revision: int) -> None:
         """`revision` differs whenever the review does."""
@@ -66,7 +73,9 @@ class Picture:
             if frame.slow:
                 painter.setClipRect(frame.band(frame.slow.axis + frame.axis_height, frame.slow.top))
                 paint_slow_header(painter, vm, frame, frame.slow, view)
-        self._marks = marks
+        for pane in frame.panes:
+            self.events[pane.slow] = events_to_draw(vm, frame, pane, time_scale(vm, frame, pane, view))
+        self._marks, self._revision = marks, revision
 
     def _draw_traces(self, painter: QPainter, view: Viewport) -> None:
         self._page, self.drawn = None, {}

@@ -7,7 +7,7 @@ so a turn is mostly a copy.
 from functools import partial
 
 import pyqtgraph as pg
-from PySide6.QtCore import QElapsedTimer, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QElapsedTimer, QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QGraphicsScene
 
@@ -47,6 +47,7 @@ class PageView(pg.GraphicsView):
         self._revision = 0
         self._names: object = None
         self._overlay: object = None
+        self._painted_cursor: object = None
         self._grid: tuple[float, float] | None = None
         self._last, self._direction = vm.view, 1
         self.gutter, self._values = Gutter(vm, self._paint_gutter, self.show_draft), Panel(self._paint_values)
@@ -69,7 +70,7 @@ class PageView(pg.GraphicsView):
             signal.connect(self._lay_out)
         vm.arrived.connect(self._arrived)
         vm.moved.connect(self._moved)
-        vm.cursor_moved.connect(self.repaint_plot)
+        vm.cursor_moved.connect(self._cursor_moved)
         vm.measured.connect(self.repaint_plot)
 
     def _configure(self) -> None:
@@ -169,6 +170,15 @@ class PageView(pg.GraphicsView):
         is_scroll = 0 < abs(view.start - before.start) < view.length / 2
         self.ahead.setInterval(_AFTER_SCROLLING_MS if is_scroll else wait)
         self._follow_view()
+        if any(picture.is_ready(view, self._revision) for picture in self._pictures):
+            # It goes to the screen before the other views answer the turn. The scene paints in a call that it posts.
+            QCoreApplication.sendPostedEvents(self.scene(), QEvent.Type.MetaCall)
+            self._painted_cursor = self.vm.cursor
+
+    def _cursor_moved(self) -> None:
+        painted, self._painted_cursor = self._painted_cursor, None
+        if painted is None or painted is not self.vm.cursor:
+            self.repaint_plot()
 
     def _follow_view(self) -> None:
         for box in self.boxes:
@@ -249,7 +259,7 @@ class PageView(pg.GraphicsView):
         painter.setClipRect(frame.extent(pane))
         painter.drawImage(QPointF(frame.left, 0), picture.image)
         painter.setFont(self.text_font)
-        paint_overlay(painter, self.vm, frame, pane, picture.drawn, self.draft)
+        paint_overlay(painter, self.vm, frame, pane, picture, self.draft)
         # Most turns leave the ranges as they were, and then repaint the plot only.
         if not pane.slow and (ranges := range_texts(self.vm, picture.drawn)) != self._ranges:
             self._ranges = ranges
