@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from pyedflib import highlevel
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QPoint, QRect
 from PySide6.QtGui import QKeySequence
 
 import wakeline.app
@@ -47,14 +47,20 @@ def test_a_spike_is_drawn_at_its_time_and_height_at_every_zoom(user, spike, keys
 
 
 def test_a_page_drawn_ahead_equals_one_drawn_on_demand(user, night_file):
+    def on_screen():
+        user.wait()
+        place = user.page.mapTo(user.window, QPoint())
+        return user.window.screen().grabWindow(user.window.winId()).toImage().copy(QRect(place, user.page.size()))
+
     user.open(night_file)
     for _ in range(5):
         user.press("PgDown")
         user.wait()
         user.qtbot.waitUntil(lambda: not user.page.ahead.isActive())
-    ahead = user.page.grab().toImage()
+    ahead = on_screen()
     user.page.redraw()
-    assert user.page.grab().toImage() == ahead
+    assert on_screen() == ahead
+    assert user.page.boxes[0].viewRange()[0] == pytest.approx(user.vm.shown_span)
 
 
 def test_no_key_has_two_actions():
