@@ -85,7 +85,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask_cluste
     assert main(["batch", *common, str(tmp_path / "near"), "--jobs", "1"]) == 1
     assert main(["batch", *common, str(tmp_path / "flag"), "--scheduler", address]) == 1
     assert results.nights[0].figure("accuracy") == 0.95
-    assert killed_at[0] < 0.5 and len(files_in(tmp_path / "near")) == 15
+    assert killed_at[0] < 0.5 and len(files_in(tmp_path / "near")) == len(reports.TABLES) + 9
     assert files_in(tmp_path / "far") == files_in(tmp_path / "near") == files_in(tmp_path / "flag")
 
     presets = []
