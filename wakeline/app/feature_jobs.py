@@ -21,7 +21,7 @@ from wakeline.viewmodel.model import ViewModel
 
 class _Result(NamedTuple):
     features: Features
-    answer: tuple[Context, Detection] | None = None
+    decided: tuple[Context, Detection] | None = None
 
 
 class FeatureJobs(QObject):
@@ -106,8 +106,8 @@ class FeatureJobs(QObject):
 
     def _keep(self, work: FeatureWork, result: _Result) -> None:
         self.vm.night.tuning.keep(work, result.features)
-        if result.answer:
-            self.vm.night.tuning.keep_answer(work, *result.answer)
+        if result.decided:
+            self.vm.night.tuning.keep_detection(work, *result.decided)
         self.vm.night.computed.emit()
 
     def _stop(self, work: FeatureWork, error: Exception) -> None:

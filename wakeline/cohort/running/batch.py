@@ -62,11 +62,11 @@ def run_pairs(
 ) -> CohortResults:
     """Like `run_nights`, with configurations of its own for each night."""
     tasks = (_Task(workers.packed(night), configs, afresh=afresh) for night, configs in pairs)
-    answers = dict(each_result(workers, partial(_run_night, False), tasks, len(pairs), progress))
+    outputs = dict(each_result(workers, partial(_run_night, False), tasks, len(pairs), progress))
     return CohortResults(
         _result(night, config, done)
         for place, (night, configs) in enumerate(pairs)
-        for config, done in _by_config(configs, answers[place])
+        for config, done in _by_config(configs, outputs[place])
     )
 
 
@@ -94,9 +94,9 @@ def run_batch(
             return _Task(workers.packed(night), configs, frozenset(done.key for done in kept if done), afresh)
 
         tasks = (task(*pair) for pair in pairs)
-        for place, answer in each_result(workers, partial(_run_night, True), tasks, len(pairs), progress):
+        for place, output in each_result(workers, partial(_run_night, True), tasks, len(pairs), progress):
             night, configs = pairs[place]
-            for config, done in _by_config(configs, answer):
+            for config, done in _by_config(configs, output):
                 path = detection_path(folder, night.name, config.name)
                 if isinstance(done, Failure):
                     # What an earlier run found must not pass for this one's.
@@ -136,9 +136,9 @@ def _remove_stale(
 
 
 def _by_config(
-    configs: Sequence[RunConfig], answer: list[_Done | Failure] | Failure
+    configs: Sequence[RunConfig], output: list[_Done | Failure] | Failure
 ) -> Iterator[tuple[RunConfig, Any]]:
-    return zip(configs, [answer] * len(configs) if isinstance(answer, Failure) else answer, strict=True)
+    return zip(configs, [output] * len(configs) if isinstance(output, Failure) else output, strict=True)
 
 
 def _result(night: Night, config: RunConfig, done: Any) -> NightResult:

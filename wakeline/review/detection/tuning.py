@@ -188,11 +188,11 @@ class Tuning:
     def early_detection(self, detector_id: str, start: float, stop: float) -> Detection | None:
         """For drawing these seconds only, if they are known. Outside them it lacks events, so never count it."""
         early = self.early(detector_id)
-        return self._early_answer(detector_id, Run.decide) if early and early.covers(start, stop) else None
+        return self._early_output(detector_id, Run.decide) if early and early.covers(start, stop) else None
 
     def early_evidence(self, detector_id: str) -> tuple[Evidence, ...]:
         """NaN where nothing is known yet."""
-        return self._early_answer(detector_id, Run.evidence) or ()
+        return self._early_output(detector_id, Run.evidence) or ()
 
     def keep(self, work: FeatureWork, features: Features) -> None:
         self.forget_early(work.detector_id)
@@ -202,7 +202,7 @@ class Tuning:
         for key in list(kept)[:-_FEATURES_KEPT]:
             del kept[key]
 
-    def keep_answer(self, work: FeatureWork, context: Context, found: Detection) -> None:
+    def keep_detection(self, work: FeatureWork, context: Context, found: Detection) -> None:
         """What `decide` gave in another thread. It is used if the settings and the context are still those."""
         self._handed[work.detector_id] = (work.key, work.settings, context), found
 
@@ -282,7 +282,7 @@ class Tuning:
             raise WakelineError(inputs)
         return Run(self.detector(detector_id), inputs, self.settings(detector_id))
 
-    def _early_answer(self, detector_id: str, step: Callable[[Run, Features, Context], Any]) -> Any:
+    def _early_output(self, detector_id: str, step: Callable[[Run, Features, Context], Any]) -> Any:
         return None if self.early(detector_id) is None else self._early_step(detector_id, step)
 
     @derived(lambda self, id, step: (self.early(id), self.settings(id), self.context_of(id)))
