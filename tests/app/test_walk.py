@@ -27,7 +27,7 @@ WALKS = int(os.environ.get("WAKELINE_WALKS", "2"))
 STEPS = int(os.environ.get("WAKELINE_WALK_STEPS", "200"))
 # Quitting is a step of its own, and the 8 h demo would only make the walk slow.
 # Mapping labels reads the expert's scoring anew, on purpose.
-LEFT_OUT = {"quit", "demo", "map_labels", "join_scorings"}
+LEFT_OUT = {"quit", "task_live", "demo", "map_labels", "join_scorings"}
 OFTEN = [
     "next_disagreement",
     "accept",

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from wakeline.api.given import File, as_path, as_recording
 from wakeline.detectors import Detector
+from wakeline.live.engine import Engine
 from wakeline.live.gate import PAUSE
 from wakeline.live.plan import Setup
 from wakeline.live.player import Player
@@ -112,19 +113,19 @@ class Live:
 
     def open_gate(self) -> None:
         """Let it open whenever the signal is good and no arousal is near."""
-        self._session.do(lambda engine: engine.allow_gate(True))
+        self._session.do(Engine.allow_gate, True)
 
     def close_gate(self) -> None:
         """Until `open_gate`."""
-        self._session.do(lambda engine: engine.allow_gate(False))
+        self._session.do(Engine.allow_gate, False)
 
     def mark(self, text: str) -> None:
         """A note at the present moment. It goes into the file and is not sent."""
-        self._session.do(lambda engine: engine.mark(text))
+        self._session.do(Engine.mark, text)
 
     def set_threshold(self, detector: str, value: float, name: str = "threshold") -> None:
         """`name` tells the thresholds of "fusion" apart, such as "eeg_threshold"."""
-        self._session.do(lambda engine: engine.set_threshold(detector, name, value))
+        self._session.do(Engine.set_threshold, detector, name, value)
 
     def _note(self, entry: dict[str, Any]) -> None:
         if entry["kind"] == "warning":

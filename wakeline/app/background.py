@@ -49,7 +49,7 @@ class Background(QObject):
     def catch_up(self) -> None:
         self._timer.stop()
         self._waiting = False
-        if (review := self.vm.review) and not review.tuning.previews:
+        if (review := self.vm.review) and not review.tuning.previews and not self.vm.live:
             self._features.catch_up() if review.tuning.looks_at_signals else self._start_looking()
             self._start_spectrogram()
             self._start_trends()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from PySide6.QtWidgets import QWidget
 
@@ -23,6 +23,18 @@ from wakeline.widgets.replay import ReplayBar
 if TYPE_CHECKING:
     from wakeline.widgets.cohort.window import CohortWindow
     from wakeline.widgets.statistics.window import StatisticsWindow
+
+
+class Recorder(Protocol):
+    """A live night, from connecting until its file is finished."""
+
+    is_stopping: bool
+
+    def is_showing(self, review: object) -> bool: ...
+
+    def stop(self) -> None: ...
+
+    def leave(self) -> bool: ...
 
 
 @dataclass(slots=True)
@@ -49,6 +61,7 @@ class Context:
     reset_panels: Callable[[], None]
     statistics: StatisticsWindow | None = None
     cohort: CohortWindow | None = None
+    live: Recorder | None = None
 
     def close_windows(self) -> None:
         for window in filter(None, (self.statistics, self.cohort)):

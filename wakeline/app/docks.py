@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from wakeline.widgets.panels.base import SidePanel
     from wakeline.widgets.panels.detector import DetectorPanel
     from wakeline.widgets.panels.events import EventsPanel
+    from wakeline.widgets.panels.live import LivePanel
     from wakeline.widgets.panels.queue import QueuePanel
 
 P = TypeVar("P", bound="SidePanel")
@@ -27,7 +28,12 @@ _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
 _TITLES = ("Detector", "Agreement", "Queue", "Events")
 _LISTS = ("Queue", "Events")
 _BLIND = "blind"
-_SHOWN: dict[str, tuple[str, ...]] = {Task.REVIEW: _LISTS, Task.TUNE: ("Detector", "Agreement")}
+_LIVE = "Live"
+_SHOWN: dict[str, tuple[str, ...]] = {
+    Task.REVIEW: _LISTS,
+    Task.TUNE: ("Detector", "Agreement"),
+    Task.LIVE: (_LIVE,),
+}
 # In lines of text.
 _WIDTH, _LEAST_QUEUE, _LEAST_CURVE = 20, 14, 4
 
@@ -71,7 +77,7 @@ class Docks(QObject):
         self._heights: dict[str, int] = {}
         self._fitter = QTimer(self, singleShot=True, interval=0)
         self._fitter.timeout.connect(self._fit)
-        self.docks = {title: self._make_dock(title) for title in _TITLES}
+        self.docks = {title: self._make_dock(title) for title in (*_TITLES, _LIVE)}
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self._centre = window.centralWidget() or window
         self._centre.installEventFilter(self)
@@ -111,6 +117,13 @@ class Docks(QObject):
         from wakeline.widgets.panels.events import EventsPanel
 
         return self._put("Events", EventsPanel(self._vm))
+
+    @cached_property
+    def live(self) -> "LivePanel":
+        from wakeline.widgets.panels.live import LivePanel
+
+        ids = ("live_gate", "live_mark", "live_stop", "last_page")
+        return self._put(_LIVE, LivePanel(self._vm, {id: self._commands[id] for id in ids}))
 
     def fill(self) -> None:
         for title in _TITLES:
@@ -190,11 +203,17 @@ class Docks(QObject):
         self._task, self._heights = task, {}
         for title, dock in self.docks.items():
             dock.toggleViewAction().setEnabled(task is not None and (task != _BLIND or title in _LISTS))
-        if task is None or task == _BLIND:
+            dock.toggleViewAction().setVisible((title == _LIVE) == (task == Task.LIVE))
+        if task == Task.LIVE:
+            self.live.refresh()
+            self.reset()
+        elif task is None or task == _BLIND:
             self._show_usual()
         elif not self._restore(self._layouts.get(task)):
             # Releases up to 0.2 had one layout for everything. Its places and widths hold for each task.
             self._show_usual() if self._restore(self._preferences.get("layout", "")) else self.reset()
+        # A layout that was stored before there was this panel leaves it as it is.
+        self.docks[_LIVE].setVisible(task == Task.LIVE)
 
     def _restore(self, saved: object) -> bool:
         return (
@@ -216,7 +235,7 @@ class Docks(QObject):
     def _fit(self) -> None:
         """Only when the contents or the window change shape, so that a divider that the user moved stays put."""
         self._show_titles()
-        if self._task is None or len(self._panels) < len(_TITLES):
+        if self._task in (None, Task.LIVE) or not self._panels.keys() >= {*_TITLES}:
             return
         if (heights := self._share_out()) != self._heights:
             self._heights = heights

@@ -24,7 +24,7 @@ class Commands:
         self._context, self._bar = context, bar
         self._actions = {action.id: (action, self._make(action)) for action in action_table()}
         self._changing = [action.id for action in action_table() if action.enabled or action.checked]
-        self._has_night: bool | None = None
+        self._night: tuple[bool, bool] | None = None
         self._is_running = self._is_stale = False
         self.menus: dict[str, QMenu] = {}
         for title in MENUS:
@@ -60,13 +60,13 @@ class Commands:
         self._is_stale = self._is_running
         if self._is_running:
             return
-        had_night, self._has_night = self._has_night, self._context.vm.review is not None
-        for action_id in self._changing if had_night == self._has_night else self._actions:
+        before, self._night = self._night, (self._context.vm.review is not None, self._context.vm.live is not None)
+        for action_id in self._changing if before == self._night else self._actions:
             self.refresh_one(action_id)
 
     def refresh_one(self, action_id: str) -> None:
         context, (action, made) = self._context, self._actions[action_id]
-        usable = context.vm.review is not None or not action.needs_night
+        usable = action.works_live if context.vm.live else context.vm.review is not None or not action.needs_night
         made.setEnabled(usable and (action.enabled is None or bool(action.enabled(context))))
         if action.checked:
             made.setChecked(usable and bool(action.checked(context)))
@@ -96,6 +96,8 @@ class Commands:
                 if action.needs_night
                 else f"{action.title} is not available now."
             )
+        if self._context.vm.live and not action.works_live:
+            return f"{action.title} is not available while a night is being recorded."
         return action.otherwise or f"{action.title} is not available {'in blind mode' if review.blind else 'now'}."
 
     def _make(self, action: Action) -> QAction:

@@ -73,7 +73,7 @@ class Opener(QObject):
 
     def _joins_open_night(self, files: Files) -> bool:
         review = self._vm.review
-        return bool(
+        return not self._vm.live and bool(
             review and files.review in (None, review.store.path) and {*files.recordings} <= {review.store.recording}
         )
 

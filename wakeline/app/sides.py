@@ -8,6 +8,7 @@ from wakeline.review.titles import detector_title
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
 
+_VERBS = {Task.TUNE: "Tuning", Task.LIVE: "Watching"}
 _WIDEST = 22
 """In digits. A longer name is cut in the closed list, and whole in the open one."""
 
@@ -32,14 +33,14 @@ class Sides(QWidget):
         review = self._context.vm.review
         self.setEnabled(review is not None)
         for part in (self._versus, self.against):
-            part.setVisible(review is not None and review.task != Task.SCORE)
+            part.setVisible(review is not None and review.task not in (Task.SCORE, Task.LIVE))
         if review is None:
             self.edited.offer([("nothing", None)])
             return
-        self.verb.setText("Tuning" if review.task == Task.TUNE else "Editing")
+        self.verb.setText(_VERBS.get(review.task, "Editing"))
         scorings = [(_title(review, name), name) for name in review.layers.names]
         detectors = [(detector_title(review, id), id) for id in review.detectors]
-        if review.task == Task.TUNE:
+        if review.task in _VERBS:
             self.edited.offer(detectors or [("no detector", None)], review.active)
             self.against.offer(scorings, review.reference.name)
             return
@@ -51,7 +52,7 @@ class Sides(QWidget):
 
     def _edit(self, name: str | None) -> None:
         vm = self._context.vm
-        if name and vm.task == Task.TUNE:
+        if name and vm.task in _VERBS:
             vm.night.activate(name)
         elif name:
             vm.night.choose(editing=name)

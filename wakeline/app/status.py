@@ -27,6 +27,8 @@ def offers(context: Context) -> list[Offer]:
         return [(("open",), "open"), _HELP]
     if context.auto_paging.is_on:
         return [(("auto_paging",), "stop"), (("slower",), "slower"), (("faster",), "faster")]
+    if review.task == Task.LIVE:
+        return [(("live_mark",), "mark"), (("last_page",), "present"), _HELP]
     if review.task == Task.TUNE:
         return [(("threshold_down", "threshold_up"), "threshold"), _NEXT]
     if item is None:
@@ -103,7 +105,7 @@ class StatusBar(QStatusBar):
 
     def _show_saved(self) -> None:
         store = self.vm.review.store if self.vm.review else None
-        if store is None:
+        if store is None or self.vm.live:
             self.saved.clear()
             return
         self.saved.setText(

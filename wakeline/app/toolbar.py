@@ -112,7 +112,7 @@ class ToolBar(QToolBar):
         self._kind_places.setVisible(vm.edits_scoring)
         *lengths, whole = vm.paging.lengths
         choices = [(length_text(length), length) for length in sorted({*lengths, vm.view.length} - {whole})]
-        self.page_length.offer([*choices, ("Whole night", whole)], vm.view.length)
+        self.page_length.offer([*choices, (length_text(whole) if vm.live else "Whole night", whole)], vm.view.length)
         self.kind.offer(((event_kind(kind).title[:18], kind) for kind in vm.event_kinds), vm.event_kind)
         self._length = vm.view.length
         self._fit()

@@ -104,6 +104,11 @@ class MainWindow(QMainWindow):
         self.showMaximized() if self.preferences.get("maximised", True) else self.show()
 
     def show_night(self, review: Review | None) -> None:
+        live = self.context.live
+        if live and not live.is_showing(review) and not live.leave():
+            if review:
+                review.close()
+            return
         self._keep_place()
         if review:
             review.store.who = self.preferences.get("reviewer", "") or review.store.who
@@ -112,9 +117,9 @@ class MainWindow(QMainWindow):
             # The page itself says when a file cannot be read.
             with suppress(FileError):
                 review.notices += ecg_doubts(review.recording)
-        self.vm.open(review, self.preferences.page_of(review.store.fingerprint) if review else None)
+        self.vm.open(review, self.preferences.page_of(review.store.fingerprint) if review and not live else None)
         self._montage = self.vm.montage
-        if review:
+        if review and not self.vm.live:
             self.preferences.add_recent(review.store.recording)
 
     def createPopupMenu(self) -> QMenu:
@@ -123,6 +128,9 @@ class MainWindow(QMainWindow):
         return menu
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.context.live and not self.context.live.leave():
+            event.ignore()
+            return
         self.preferences.set(
             geometry=bytes(self.saveGeometry().toBase64().data()).decode(), maximised=self.isMaximized()
         )
@@ -220,7 +228,7 @@ class MainWindow(QMainWindow):
             self.commands.refresh()
 
     def _show_task(self, task: str) -> None:
-        if self.vm.review and not self.vm.night.blind:
+        if self.vm.review and not self.vm.night.blind and not self.vm.live:
             self.commands.run(f"task_{task}")
 
     def _opened(self) -> None:
@@ -255,9 +263,11 @@ class MainWindow(QMainWindow):
         self.preferences.keep_display(self.vm.display)
         if (review := self.vm.review) is None:
             return
-        self.preferences.keep_page(review.store.fingerprint, self.vm.view)
+        if not self.vm.live:
+            self.preferences.keep_page(review.store.fingerprint, self.vm.view)
         self.preferences.set(layouts=self.docks.layouts(), pace=self.auto_paging.pace)
-        if self.vm.montage != self._montage:
+        # The scales of a live night are fitted to its first seconds, and must not become those of every such night.
+        if self.vm.montage != self._montage and not self.vm.live:
             self._montage = self.vm.montage
             with suppress(FileError):
                 remember_montage(review.recording, self._montage)

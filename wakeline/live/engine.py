@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -24,6 +24,16 @@ _REPEAT_AFTER = 60.0  # Seconds. A stream's second fault of one kind is told no 
 _LONGEST_TEXT = 1000
 
 Message = dict[str, Any]
+
+
+class Status(NamedTuple):
+    """How the gate stands and why, the seconds that remain of its pause, and the streams that are silent."""
+
+    is_open: bool
+    is_allowed: bool
+    cause: str
+    opens_in: float
+    silent: tuple[int, ...]
 
 
 class Outputs(Protocol):
@@ -118,8 +128,14 @@ class Engine:
             return
         raise WakelineError(f"{detector} is not running.")
 
-    def mark(self, text: str) -> None:
-        self._out.log({"kind": "mark", "time": round(self.time, 6), "text": plain(text)})
+    def status(self) -> Status:
+        gate, silent = self.gate, tuple(at for at, feed in enumerate(self._feeds) if feed in self._silent)
+        waits = not math.isnan(self._open_after) and any(f.detector.target == SLEEP_ONSET for f in self._followers)
+        cause = gate.cause if gate.is_allowed or not waits else "sleep onset"
+        return Status(gate.is_open, gate.is_allowed, cause, gate.remaining(self._heard_to()), silent)
+
+    def mark(self, text: str, time: float | None = None) -> None:
+        self._out.log({"kind": "mark", "time": round(self.time if time is None else time, 6), "text": plain(text)})
 
     def warn(self, text: str) -> None:
         self._out.log({"kind": "warning", "time": round(self.time, 6), "text": text})
@@ -183,12 +199,15 @@ class Engine:
         if notice.end is None and self.gate.is_open:
             self._move_gate(notice.trigger)
 
+    def _heard_to(self) -> float:
+        """The gate opens only for time that every sensor has been heard on."""
+        return min((reader.sensor.time for reader in self._readers), default=-math.inf)
+
     def _move_gate(self, time: float | None = None, cause: str = "") -> None:
-        # It opens only for time that every sensor has been heard on.
-        heard = min((reader.sensor.time for reader in self._readers), default=-math.inf)
+        heard = self._heard_to()
         self.gate.is_allowed |= heard >= self._open_after
         if self.gate.update(heard):
-            details = {} if self.gate.is_open else {"cause": cause or self.gate.cause.replace("not allowed", "by hand")}
+            details = {} if self.gate.is_open else {"cause": cause or self.gate.cause}
             self._send_state(
                 "gate_open" if self.gate.is_open else "gate_closed", heard if time is None else time, **details
             )
@@ -263,8 +282,8 @@ class Engine:
             for each in self._followers
         ]
         gate = {"pause": setup.pause, "open_after": setup.open_after if math.isfinite(setup.open_after) else None}
-        versions = {"version": LOG_VERSION, "wakeline": VERSION}
-        self._out.log({"kind": "settings", "time": 0.0, **versions, "detectors": detectors, "gate": gate})
+        about = {"version": LOG_VERSION, "wakeline": VERSION, "simulated": setup.simulated}
+        self._out.log({"kind": "settings", "time": 0.0, **about, "detectors": detectors, "gate": gate})
 
 
 def _first(reader: Reader) -> Channel:

@@ -25,7 +25,11 @@ class Gate:
     @property
     def cause(self) -> str:
         """Why it is closed."""
-        return next(iter(self._holds.values()), self._waiting_for) if self.is_allowed else "not allowed"
+        return next(iter(self._holds.values()), self._waiting_for) if self.is_allowed else "by hand"
+
+    def remaining(self, time: float) -> float:
+        """Seconds of the pause, once nothing holds it any more."""
+        return self._until - time if self._until > time and not self._holds else 0.0
 
     def hold(self, key: object, cause: str) -> None:
         self._holds[key] = cause
@@ -59,7 +63,10 @@ class GateFigures:
 def closed_times(detection: Detection, evidence: Evidence | None, gaps: Gaps, opens: float, pause: float) -> Gaps:
     lost = [*gaps, *detection.unusable]
     if evidence is not None:
-        first, last = (evidence.onset + edges / evidence.rate for edges in runs(np.isnan(evidence.values)))
+        # Five values a second are enough, and keep a slider quick.
+        every = max(int(evidence.rate / 5), 1)
+        unknown = runs(np.isnan(evidence.values[::every]))
+        first, last = (evidence.onset + edges * every / evidence.rate for edges in unknown)
         # Waiting for the first evidence earns no pause.
         opens = max(opens, float(last[0])) if len(first) and first[0] == evidence.onset else opens
         blind = (last - first > _BLIND_AFTER) & (first > evidence.onset)

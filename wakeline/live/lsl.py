@@ -70,15 +70,24 @@ class Advert(NamedTuple):
     """A stream that answered. Its description has no channels yet."""
 
     description: Description
-    host: str
     info: Any
 
 
 def look(lsl: Any, seconds: float = _LOOK) -> list[Advert]:
-    found = [
-        Advert(_describe(info), plain(info.hostname(), _LONGEST_NAME), info) for info in lsl.resolve_streams(seconds)
-    ]
+    found = [Advert(_describe(info), info) for info in lsl.resolve_streams(seconds)]
     return sorted(found, key=lambda each: (not each.description.is_signal, each.description.name))
+
+
+def describe_all(lsl: Any) -> list[Description]:
+    """With their channels, which each stream must be asked for. One that does not answer is left out."""
+    found = []
+    for about, info in look(lsl):
+        with suppress(RuntimeError):
+            # No samples are asked for, so a sender does not take this for a receiver.
+            found.append(
+                about if about.problem else _describe(lsl.StreamInlet(info, 1).info(_PATIENCE), with_channels=True)
+            )
+    return found
 
 
 def find(lsl: Any, names: Sequence[str], seconds: float = 10.0) -> list[Advert]:

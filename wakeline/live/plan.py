@@ -18,6 +18,7 @@ from wakeline.io.recordings.kinds import with_units
 from wakeline.io.recordings.xdf import stream_channels, told_apart
 from wakeline.live.gate import PAUSE
 from wakeline.model import Channel, Floats, Recording, WakelineError
+from wakeline.model.messages import about_detector
 from wakeline.review.channel_corrections import with_corrections
 
 MOST_VALUES = 2_000_000
@@ -74,6 +75,7 @@ class Setup:
     command: str | Sequence[str] = ()
     command_on: str = "trigger"
     network: bool = False
+    simulated: bool = False
 
     def chosen_detectors(self) -> list[tuple[Detector, dict[str, object]]]:
         """With all their settings. Raises for whatever is wrong without a look at the streams."""
@@ -126,9 +128,8 @@ def wire(descriptions: Sequence[Description], setup: Setup) -> Wiring:
         try:
             inputs = choose_inputs(detector, night, chosen, look=False)
         except MissingChannels as error:
-            cause = str(error).replace("this recording lacks", "these streams lack")
-            has = ", ".join(f"{name} ({one.unit or 'no unit'})" for name, one in list(night.by_name.items())[:20])
-            raise MissingChannels(f"{cause} The streams have {has}.") from error
+            cause = about_detector(detector.id, str.replace(str(error), "this recording lacks", "these streams lack"))
+            raise MissingChannels(cause) from error
         followers.append(follower := Follower(detector, inputs.channels, settings))
         warnings += inputs.warnings
         for sensor in follower.sensors:
@@ -144,6 +145,11 @@ def wire(descriptions: Sequence[Description], setup: Setup) -> Wiring:
             )
             warnings += sensor.detector.rate_warnings(sensor.rate, sensor.settings)
     return Wiring(feeds, followers, list(dict.fromkeys(warnings)))
+
+
+def headers(descriptions: Sequence[Description], setup: Setup) -> Recording:
+    """The streams' channels as they would be recorded, with no samples."""
+    return _night([Feed(each) for each in descriptions], setup)
 
 
 def _night(feeds: Sequence[Feed], setup: Setup) -> Recording:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
+from pathlib import Path
 
 from wakeline.io.folders import data_folder
 from wakeline.io.recordings import read_recording
@@ -15,12 +16,17 @@ from wakeline.live.player import Player
 from wakeline.model import AROUSAL, Channel, Floats, Recording, Scoring, WakelineError
 from wakeline.review.demo import demo_night
 
+DETECTORS = ("eeg", "acc")
 _LEAD_IN = 20  # Seconds before the first arousal, for the detectors to settle and the gate to open.
 _AROUSALS = 5
 
 
+def demo_path() -> Path:
+    return data_folder() / "demo" / f"simulated-live-{datetime.now():%Y%m%d-%H%M%S}.xdf"
+
+
 @contextmanager
-def rehearsal(setup: Setup, has_file: bool) -> Iterator[Setup]:
+def rehearsal(setup: Setup) -> Iterator[Setup]:
     """Plays while the block lasts. Yields the setup that records it."""
     if setup.streams:
         raise WakelineError("The demo brings its own streams, so leave --stream out.")
@@ -28,11 +34,10 @@ def rehearsal(setup: Setup, has_file: bool) -> Iterator[Setup]:
     stop = threading.Event()
     thread = threading.Thread(target=player.play, args=(stop,), name="rehearsal", daemon=True)
     thread.start()
-    record = setup.record if has_file else data_folder() / "demo" / f"simulated-live-{datetime.now():%Y%m%d-%H%M%S}.xdf"
     try:
         yield replace(
             setup,
-            record=record,
+            simulated=True,
             streams=tuple(each.source_id for each in player.streams),
             open_after=setup.open_after if math.isfinite(setup.open_after) else 0.0,
         )

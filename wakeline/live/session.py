@@ -109,11 +109,12 @@ class Session:
         if not self._recorder.is_whole:
             raise FileError(self._setup.record, "lacks the end of the night, which could not be written.")
 
-    def do(self, action: Callable[[Engine], T]) -> T:
+    def do(self, action: Callable[..., T], *arguments: object) -> T:
+        """Call one of the engine's methods, from any thread."""
         with self._lock:
             if not self._is_running:
                 raise WakelineError("This night is not being recorded.")
-            return action(self._engine)
+            return action(self._engine, *arguments)
 
     @property
     def time(self) -> float:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,12 @@ from typing import Any
 from wakeline.io.binary import is_too_long
 from wakeline.io.derivatives import dataset_root, mirrored_folder
 from wakeline.io.recordings import is_recording, read_recording
+from wakeline.io.recordings.live_streams import GATE_OPEN, TRIGGER
 from wakeline.io.score_tables import is_score_table
 from wakeline.io.scorings import find_scorings, read_scoring
 from wakeline.io.scorings.finding import listing
 from wakeline.io.sources import is_review
-from wakeline.model import AmbiguousFile, FileError, Progress, Recording, Scoring, no_progress
+from wakeline.model import AROUSAL, NOTE, AmbiguousFile, Event, FileError, Progress, Recording, Scoring, no_progress
 from wakeline.review.detection.new_review import starting_changes
 from wakeline.review.devices import PARTS, part_key
 from wakeline.review.edits.blind import blind_warnings
@@ -23,7 +24,7 @@ from wakeline.review.edits.editing import part_change
 from wakeline.review.edits.score_tables import find_tables
 from wakeline.review.edits.scorings import ensure_editable, has_source, loading_changes
 from wakeline.review.restoring import put_edits_back
-from wakeline.review.review import Review
+from wakeline.review.review import CHOICES, Review, Task
 from wakeline.review.sources import rebinding
 from wakeline.review.storage import location, recovery
 from wakeline.review.storage.journal import SUFFIX, Journal, read_journal
@@ -35,6 +36,7 @@ from wakeline.review.storage.store import Store
 ANSWERS = "answers"
 SKIP = "skip"
 OFFSET = "offset"
+MARKS = "Marks"
 
 
 @dataclass
@@ -276,7 +278,7 @@ def _fill(review: Review, files: Files, answers: Answers, found: ExistingReview 
             keep_answers(review, scoring_path, answers)
     if (embedded := review.source.scoring) and not embedded.is_empty:
         _adopt_staged_tables(review, beside, answers)
-        _adopt(review, embedded)
+        _adopt_live(review, embedded) if {TRIGGER, GATE_OPEN} & {*embedded.kinds} else _adopt(review, embedded)
     for scoring_path in beside:
         if scoring_path.absolute() not in files.scorings and SKIP not in answers.about(scoring_path):
             _adopt_found(review, scoring_path, answers)
@@ -313,6 +315,28 @@ def _adopt_staged_tables(review: Review, beside: Sequence[Path], answers: Answer
             with suppress(FileError):
                 if scoring_reader(review, path, answers)().hypnogram.is_scored:
                     _adopt_found(review, path, answers)
+
+
+def _adopt_live(review: Review, scoring: Scoring) -> None:
+    """A live night's marks are what corrections begin from. Each detector's triggers, and the gate, get a lane."""
+    others = (event for event in scoring.events if event.kind not in (TRIGGER, GATE_OPEN))
+    # Another program's marker that says "arousal" has no length, and is nobody's label.
+    marks = tuple(replace(event, kind=NOTE) if event.kind == AROUSAL else event for event in others)
+    if marks or scoring.hypnogram.is_scored:
+        review.store.assume(*loading_changes(review, replace(scoring, events=marks), asked_for=False, name=MARKS))
+    lanes: dict[str, list[Event]] = {}
+    for event in scoring.events_of(TRIGGER):
+        lanes.setdefault(f"{event.label}, live", []).append(replace(event, kind=event.note, label="", note=""))
+    if gate := scoring.events_of(GATE_OPEN):
+        lanes["Gate"] = list(gate)
+    for name, events in lanes.items():
+        lane = Scoring(events=tuple(events), start=scoring.start)
+        # Only the new lane, which must not become the base of the corrections.
+        review.store.assume(*loading_changes(review, lane, asked_for=False, name=name)[:1])
+    if not review.store.exists and (fired := [name for name, events in lanes.items() if events[0].kind == AROUSAL]):
+        shown = {Task.REVIEW: dict.fromkeys(fired, True)}
+        choices = {"task": Task.REVIEW, "against": fired[0], "rival": fired[0], "lanes": shown}
+        review.store.assume(*(review.state.change(CHOICES, *pair) for pair in choices.items()))
 
 
 def _adopt_found(review: Review, path: Path, answers: Answers) -> None:

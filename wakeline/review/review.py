@@ -31,6 +31,7 @@ class Task(StrEnum):
     SCORE = "score"
     REVIEW = "review"
     TUNE = "tune"
+    LIVE = "live"
 
 
 class Pair(NamedTuple):

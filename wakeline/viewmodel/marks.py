@@ -73,8 +73,15 @@ def _other_status(comparison: Comparison) -> Ints:
     return np.where(extra_among(comparison)[1], Status.EXTRA, known).astype(np.int8)
 
 
-@derived(_standing)
 def detector_marks(review: Review, detector_id: str) -> Marks | None:
+    """In a live night they are what has fired, and are compared with nothing."""
+    if review.task == Task.LIVE and (fired := review.tuning.detection(detector_id)):
+        return Marks(detector_id, fired.events, np.full(len(fired.events), Status.IGNORED, np.int8), kind=fired.target)
+    return _compared_marks(review, detector_id)
+
+
+@derived(_standing)
+def _compared_marks(review: Review, detector_id: str) -> Marks | None:
     if (comparison := _standing(review, detector_id)) is None or not isinstance(found := comparison.test, Detection):
         return None
     return Marks(detector_id, found.events, _other_status(comparison), kind=found.target)

@@ -3,17 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from psygnal import Signal, SignalInstance
 
+from wakeline.detectors.signals.quality import Quality
+from wakeline.live.gate import PAUSE
 from wakeline.model import AROUSAL, Channel, Spans, Stage, stretches
 from wakeline.model.clock import clock_text
 from wakeline.review.derived import derived
 from wakeline.review.display.arranging import followed
 from wakeline.review.display.envelope import Envelope
-from wakeline.review.display.montage import Montage
+from wakeline.review.display.montage import Montage, Trace
 from wakeline.review.display.montage_files import montage_for
+from wakeline.review.display.quality import trace_quality
 from wakeline.review.display.spectra import Spectrogram
 from wakeline.review.display.trends import Trend
 from wakeline.review.edits.kinds import READY_KINDS
@@ -29,6 +32,9 @@ from wakeline.viewmodel.jobs import Jobs
 from wakeline.viewmodel.marks import event_of
 from wakeline.viewmodel.theme import LIGHT, THEMES, Theme
 from wakeline.viewmodel.viewport import Paging, Viewport
+
+if TYPE_CHECKING:
+    from wakeline.viewmodel.live import LiveReview
 
 __all__ = ["Display", "Ruler", "Task", "ViewModel"]
 
@@ -99,6 +105,7 @@ class ViewModel:
         self.jobs = jobs
         self.display = Display()
         self.event_kind = AROUSAL
+        self.gate_pause = PAUSE
         self.measuring = False
         self.skimming = False
         """Whether the key that is being answered is held down."""
@@ -149,6 +156,11 @@ class ViewModel:
         return self.night.task
 
     @property
+    def live(self) -> "LiveReview | None":
+        """The open night, if it is being recorded."""
+        return cast("LiveReview", self.review) if self.review and self.task == Task.LIVE else None
+
+    @property
     def edits_scoring(self) -> bool:
         return self.task in (Task.SCORE, Task.REVIEW)
 
@@ -159,7 +171,9 @@ class ViewModel:
     @property
     @derived(lambda self: (self.night.corrected.hypnogram, self.night.recording.duration))
     def paging(self) -> Paging:
-        return Paging(self.night.corrected.hypnogram, self.night.recording.duration)
+        return (
+            self.live.paging() if self.live else Paging(self.night.corrected.hypnogram, self.night.recording.duration)
+        )
 
     @property
     def is_long_page(self) -> bool:
@@ -209,12 +223,15 @@ class ViewModel:
         shown = [index for index, trace in enumerate(self.montage) if trace.shown]
         main, slow = ([index for index in shown if self.montage[index].slow == side] for side in (False, True))
         is_longer = self.paging.around(self.view, self.display.split_length)[1] > self.view.length
-        return (main, slow) if self.display.split and is_longer and main and slow else (shown, [])
+        return (main, slow) if self.display.split and not self.live and is_longer and main and slow else (shown, [])
 
     @property
     @derived(lambda self: (self.night.recording, self.montage))
     def hosts(self) -> Hosts:
         return Hosts(self.night.recording, self.montage)
+
+    def quality_of(self, trace: Trace) -> Quality | None:
+        return self.live.quality(trace) if self.live else trace_quality(self.night, trace)
 
     def host_of(self, item: Item) -> int | None:
         """The place in the montage of the trace that the item is drawn on; None if it lies across them all."""
@@ -297,6 +314,9 @@ class ViewModel:
     def zoom_to(self, length: float) -> None:
         """Another page length, with the cursor kept in view."""
         item = self.cursor
+        if self.live:
+            self.go(self.paging.at(self.view.stop - length, length))
+            return
         time = (
             self.view.middle
             if item is None
@@ -372,6 +392,8 @@ class ViewModel:
     def _first_page(self) -> Viewport:
         """The first staged epoch. A night of movement alone says little by the epoch, so it opens whole."""
         paging, recording = self.paging, self.night.recording
+        if self.live:
+            return Viewport()
         grid = paging.grid
         staged = grid.onsets[grid.stages != Stage.UNSCORED] + grid.epoch_length / 2
         first = next(iter(staged[(staged >= 0) & (staged < recording.duration)].tolist()), 0.0)
@@ -431,6 +453,8 @@ class ViewModel:
 
     def _standing(self, item: Item | None, *, keeps_part: bool = False) -> Item | None:
         """The item as it is now, if it is on the page. If not, the page's first epoch; or on a long page, nothing."""
+        if self.live:
+            return None
         scorings, detectors = self.lanes
         if item and (not item.is_event or self._is_on_page(item) or item.event_id):
             item = as_it_stands(self.night, item, (*scorings, *detectors))
@@ -461,9 +485,11 @@ class ViewModel:
             self.cursor_moved.emit()
 
     def _grown(self) -> None:
-        """The channels are the same, so the montage and the views stay."""
+        """The channels are the same, so the montage and the views stay. A page that showed the present follows it."""
         self.revision += 1
-        self._recording = self.night.recording
+        before, self._recording = self._recording, self.night.recording
+        if self.live and before and self.view.stop >= before.duration - 1e-6:
+            self.go(self.paging.at(self._recording.duration, self.view.length))
         self.grew.emit()
 
     def _follow_channels(self) -> None:

@@ -71,6 +71,8 @@ def lanes(review: Review) -> tuple[tuple[str, ...], tuple[str, ...]]:
 
 def fixed_lanes(review: Review) -> set[str]:
     """Those that the task is about, which cannot be hidden."""
+    if review.task == Task.LIVE:
+        return set(review.detectors)
     return set(filter(None, [*review.shown_pair, review.active if review.task == Task.TUNE else None]))
 
 
@@ -79,7 +81,7 @@ def show_lane(review: Review, name: str, shown: bool) -> None:
 
 
 def shows_evidence(review: Review, wanted_in_tune: bool) -> bool:
-    return wanted_in_tune if review.task == Task.TUNE else bool(review.choice("evidence"))
+    return wanted_in_tune if review.task in (Task.TUNE, Task.LIVE) else bool(review.choice("evidence"))
 
 
 def _asked(review: Review) -> dict[str, bool]:

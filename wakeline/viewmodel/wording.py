@@ -46,7 +46,7 @@ def standing(vm: ViewModel, item: Item) -> str:
     name = category_name(vm, item.category)
     words = [f"{SIGNS[item.category]} {name}"] if item.category else []
     # In blind mode a verdict would tell where a detector fired.
-    judged = None if vm.night.blind or vm.task == Task.TUNE else verdict_on(vm.night, item)
+    judged = None if vm.night.blind or not vm.edits_scoring else verdict_on(vm.night, item)
     if judged and (judged.category or judged.verdict == UNSURE) and (said := verdict_name(vm, judged)) != name:
         if judged.verdict == REJECTED and name == _UNLABELLED[EXTRA]:
             return said

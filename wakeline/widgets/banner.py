@@ -48,8 +48,11 @@ class Banner(QWidget):
         self.close_button.clicked.connect(self.dismiss)
         vm.opened.connect(self._opened)
 
-    def add(self, notices: Iterable[str]) -> None:
-        self.notices = list(dict.fromkeys([*self.notices, *map(self._worded, notices)]))
+    def add(self, notices: Iterable[str], newest_first: bool = False) -> None:
+        """While a night is recorded, the newest must not wait behind the others."""
+        place = self._dismissed if newest_first else len(self.notices)
+        new = [text for text in dict.fromkeys(map(self._worded, notices)) if text not in self.notices]
+        self.notices[place:place] = new
         fresh = self.notices[self._dismissed :]
         self._show_first()
         self.label.setToolTip(plain_tip("\n".join(fresh)))

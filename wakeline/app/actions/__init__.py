@@ -13,6 +13,12 @@ from functools import cache
 from wakeline.app.context import Context
 
 MENUS = ("&File", "&Edit", "&View", "&Traces", "&Go", "&Score", "&Review", "&Detect", "&Analyse", "&Cohort", "&Help")
+_LIVE = {
+    *("task_live", "next_page", "previous_page", "scroll_on", "scroll_back", "first_page", "last_page", "go_to"),
+    *("measure", "deselect", "show_filters", "show_grid", "show_amplitude_lines", "show_evidence", "dark"),
+    *("next_detector", "next_evidence", "reset_layout", "warnings", "save_picture", "quit"),
+    *("help", "change_keys", "about"),
+}
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,13 @@ class Action:
     @property
     def title(self) -> str:
         return self.text.rstrip("…")
+
+    @property
+    def works_live(self) -> bool:
+        """A night that is being recorded can only be looked at, marked and tuned."""
+        return (
+            self.menu == "Traces" or self.id.startswith(("live_", "zoom_", "strip_", "threshold_")) or self.id in _LIVE
+        )
 
     @property
     def repeats(self) -> bool:

@@ -78,7 +78,7 @@ def _go_to_controls(context: Context) -> None:
 
 def _step_threshold(direction: int, context: Context) -> None:
     review = context.vm.night
-    if review.task != Task.TUNE or not review.active or (parameter := main_threshold(review)) is None:
+    if context.vm.edits_scoring or not review.active or (parameter := main_threshold(review)) is None:
         raise Refusal("The threshold's keys work in Tune, once the detector has an answer.")
     scale = Scale.of(parameter)
     share = scale.share(review.tuning.settings(review.active)[parameter.name]) + direction * _THRESHOLD_STEP

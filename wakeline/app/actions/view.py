@@ -5,7 +5,6 @@ from functools import partial
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
 from wakeline.model.clock import length_text
-from wakeline.review.review import Task
 from wakeline.viewmodel.viewport import SPLIT_LENGTHS
 
 
@@ -61,7 +60,7 @@ def _is_dark(context: Context) -> bool:
 def _toggle_evidence(context: Context) -> None:
     """Tune shows it unless told not to, and the other tasks only when told to."""
     vm = context.vm
-    vm.set_display(evidence=not vm.display.evidence) if vm.task == Task.TUNE else vm.night.look(
+    vm.set_display(evidence=not vm.display.evidence) if not vm.edits_scoring else vm.night.look(
         evidence=not vm.shows_evidence
     )
 

@@ -3,28 +3,37 @@
 import argparse
 import json
 import math
+import os
 import signal
 import sys
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wakeline.api.messages import Messages
 from wakeline.api.options import SharedOptions, known_unit
 from wakeline.api.run_configs import run_configs
 from wakeline.app.commands.console import warn
 from wakeline.app.commands.flags import detector as flags
+from wakeline.app.launch import has_display, run_window
 from wakeline.detectors import MissingChannels
 from wakeline.detectors.own.python_files import named_detector
 from wakeline.detectors.realtime.follower import sensors_of
 from wakeline.live import lsl
 from wakeline.live.gate import PAUSE
 from wakeline.live.plan import Setup
+from wakeline.live.recorder import refuse_taken
+from wakeline.live.rehearsal import DETECTORS, demo_path, rehearsal
 from wakeline.live.session import Session
 from wakeline.model import WakelineError
 from wakeline.model.clock import length_text
 
-_FLAGS_FOR_CHANNELS = "See --labels, --unit, --channel, --channel-kind and --channel-unit."
+if TYPE_CHECKING:
+    from wakeline.app.window import MainWindow
+
+_DEMO_WITHOUT_DISPLAY = 60.0
+_FLAGS_FOR_CHANNELS = "See --list, --labels, --unit, --channel, --channel-kind and --channel-unit."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -63,19 +72,37 @@ def run(args: argparse.Namespace) -> int:
         return _list(args.network)
     if args.seconds is not None and not args.seconds > 0:
         raise WakelineError(f"--seconds must be above 0, not {args.seconds:g}.")
-    if not (args.record or args.demo):
+    setup = _setup(args)
+    setup.chosen_detectors()
+    if setup.record.name:
+        refuse_taken(setup.record)
+    if not args.no_window and (has_display() or (os.environ.get("QT_QPA_PLATFORM") and not args.demo)):
+        return run_window(partial(_begin, setup, args))
+    if not (args.no_window or args.demo):
+        raise WakelineError("there is no display to open a window on. Add --no-window.")
+    if not setup.record.name:
         raise WakelineError("Name the file to record to, with --record OUT.xdf.")
-    with ExitStack() as stack:
-        setup = _setup(args)
-        if args.demo:
-            from wakeline.live.rehearsal import rehearsal
-
-            setup = stack.enter_context(rehearsal(setup, has_file=bool(args.record)))
+    if not args.demo:
         return _record(setup, args.seconds)
+    with rehearsal(setup) as played:
+        return _record(played, args.seconds or (None if args.no_window else _DEMO_WITHOUT_DISPLAY))
+
+
+def _begin(setup: Setup, args: argparse.Namespace, window: "MainWindow") -> None:
+    from PySide6.QtCore import QTimer
+
+    from wakeline.app.live import LiveNight, ask_and_start
+
+    if setup.record.name:
+        # Off screen, nobody could close the review that follows.
+        when_over = None if has_display() else window.close
+        LiveNight(window.context, setup, demo=args.demo, seconds=args.seconds, when_over=when_over)
+    else:
+        QTimer.singleShot(50, window, partial(ask_and_start, window.context, setup))
 
 
 def _setup(args: argparse.Namespace) -> Setup:
-    ids = [id.strip() for text in args.detector for id in text.split(",")] or (["eeg", "acc"] if args.demo else [])
+    ids = [id.strip() for text in args.detector for id in text.split(",")] or ([*DETECTORS] if args.demo else [])
     if len(set(ids)) < len(ids):
         raise WakelineError("A detector can run only once in a night. Name each once.")
     if not ids and (args.preset or args.set):
@@ -87,7 +114,7 @@ def _setup(args: argparse.Namespace) -> Setup:
     shared = SharedOptions.of({name: given[name] for name in ("channel_kinds", "channel_units")})
     configs = run_configs(ids, args.set, args.preset, None, shared, (), Messages(verbose=True))
     return Setup(
-        args.record or Path(),
+        args.record.absolute() if args.record else demo_path() if args.demo else Path(),
         tuple(args.stream),
         {str(config.file or config.detector): config.settings for config in configs},
         given["channels"],
@@ -103,11 +130,12 @@ def _setup(args: argparse.Namespace) -> Setup:
 
 
 def _list(network: bool) -> int:
-    found = lsl.look(lsl.library(network))
-    for each in found:
-        about = each.description
+    found = lsl.describe_all(lsl.library(network))
+    for about in found:
         rate = f"{about.rate:g} Hz" if about.rate else "irregular"
-        print(about.name, about.type, f"{about.count} channels", rate, each.host, about.source_id, sep="\t")
+        named = ", ".join(f"{label} ({unit or 'no unit'})" for label, unit, _ in about.channels if label)
+        channels = f"{about.count} channel{'' if about.count == 1 else 's'}"
+        print(about.name, about.type, channels, rate, about.source_id, about.problem or named, sep="\t")
     if not found:
         elsewhere = "" if network or lsl.own_configuration() else " For those of other computers, add --network."
         print(f"No streams were found.{elsewhere}", file=sys.stderr)

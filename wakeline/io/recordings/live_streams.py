@@ -35,6 +35,7 @@ class NightLog(NamedTuple):
     events: list[Event]
     markers: list[tuple[float, str]]
     warnings: list[str]
+    simulated: bool = False
 
 
 class Course(NamedTuple):
@@ -124,7 +125,8 @@ def _read_log(path: Path, entries: list[Any], messages: list[Any], duration: flo
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"The file's log has {len(warnings) - _MOST_WARNINGS} more warnings."]
     markers = [(float(entry["time"]), str(entry["text"])) for entry in of_kind("marker")]
-    return NightLog(start, [*notes, *sent_events(messages, duration)], markers, warnings)
+    simulated = any(entry.get("simulated") for entry in of_kind("settings"))
+    return NightLog(start, [*notes, *sent_events(messages, duration)], markers, warnings, simulated)
 
 
 def entry_text(entry: Any) -> str:

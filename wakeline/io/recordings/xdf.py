@@ -73,7 +73,18 @@ def read_xdf(path: Path, options: Options, progress: Progress) -> Recording:
     unused = [each["info"] for each in streams if not any(each is used for used in (*signals, *markers))]
     warnings += about([_text_of(info, "name") for info in unused], "no regular samples in this stream; left out.")
     told = (*warnings, *log.warnings, *gap_warnings(gaps), *refusals)
-    return Recording(told_apart(channels), duration, log.start, gaps, told, path, (path,), "XDF", scoring=scoring)
+    return Recording(
+        told_apart(channels),
+        duration,
+        log.start,
+        gaps,
+        told,
+        path,
+        (path,),
+        "XDF",
+        scoring=scoring,
+        simulated=log.simulated,
+    )
 
 
 def stream_channels(name: str, type: str, rate: float, described: Sequence[tuple[str, str, str]]) -> Iterator[Channel]:

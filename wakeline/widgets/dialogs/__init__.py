@@ -61,8 +61,10 @@ def tell(parent: QWidget | None, title: str, text: str, details: str = "") -> No
     ask(parent, title, text, ["OK"], details)
 
 
-def ask(parent: QWidget | None, title: str, text: str, answers: Sequence[str], details: str = "") -> str:
-    """One of `answers`. The first is the default; Escape gives the last."""
+def ask(
+    parent: QWidget | None, title: str, text: str, answers: Sequence[str], details: str = "", escape: int = -1
+) -> str:
+    """One of `answers`. The first is the default; Escape gives the one at `escape`."""
     box = QMessageBox(QMessageBox.Icon.NoIcon, title, "", QMessageBox.StandardButton.NoButton, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -70,11 +72,12 @@ def ask(parent: QWidget | None, title: str, text: str, answers: Sequence[str], d
     box.setDetailedText(for_the_window(details))
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.ActionRole) for answer in answers]
     box.setDefaultButton(buttons[0])
-    box.setEscapeButton(buttons[-1])
+    box.setEscapeButton(buttons[escape])
     box.exec()
     box.deleteLater()
     return next(
-        (answer for answer, button in zip(answers, buttons, strict=True) if button is box.clickedButton()), answers[-1]
+        (answer for answer, button in zip(answers, buttons, strict=True) if button is box.clickedButton()),
+        answers[escape],
     )
 
 

@@ -10,12 +10,13 @@ from wakeline.widgets.dialogs import Dialog
 
 _EXPLANATION = (
     "Kinds decide the display filters and what detectors read. Change a unit only if the file names it wrongly: "
-    "the numbers stay as they are. Corrections are kept in the review, not in the recording."
+    "the numbers stay as they are. "
 )
+_KEPT = "Corrections are kept in the review, not in the recording."
 
 
 class ChannelsDialog(Dialog):
-    def __init__(self, parent: QWidget, recording: Recording) -> None:
+    def __init__(self, parent: QWidget, recording: Recording, kept: str = _KEPT) -> None:
         super().__init__(parent, "Channel kinds and units")
         self.fields: dict[str, tuple[Combo, QComboBox]] = {}
         table = QTableWidget(len(recording.channels), 4)
@@ -36,7 +37,7 @@ class ChannelsDialog(Dialog):
             table.setCellWidget(row, 2, kind)
             table.setCellWidget(row, 3, unit)
             self.fields[name] = (kind, unit)
-        self.body.addWidget(plain_label(_EXPLANATION, wrap=True))
+        self.body.addWidget(plain_label(_EXPLANATION + kept, wrap=True))
         self.body.addWidget(table)
         self.resize(600, min(170 + 30 * len(self.fields), 620))
 

@@ -8,15 +8,16 @@ from PySide6.QtGui import QBrush, QColor, QPainter
 
 from wakeline.detectors.signals.quality import Fault
 from wakeline.model import stretches
-from wakeline.review.display.quality import left_out, trace_quality
+from wakeline.review.display.quality import left_out
 from wakeline.viewmodel.model import ViewModel
-from wakeline.widgets.overview.band import Band
+from wakeline.widgets.overview.band import Band, name_box
 from wakeline.widgets.overview.hypnograms import hypnogram_band
 from wakeline.widgets.overview.marks import CLOCK, SEEN, clock_band, clock_ticks, marks_bands, seen_band
 from wakeline.widgets.overview.spectrogram import spectrogram_bands
 from wakeline.widgets.overview.trends import trend_bands
+from wakeline.widgets.page.gate import paint_gate
 from wakeline.widgets.page.layout import ROOMY
-from wakeline.widgets.strokes import fill_spans, tint
+from wakeline.widgets.strokes import fill_spans, tint, write
 from wakeline.widgets.time_scale import TimeScale
 
 _MOST_NAMED = 6
@@ -31,6 +32,8 @@ def bands_of(vm: ViewModel, line: int, window: int, room: int, asked_for: Collec
     spectrogram give way in turn, except for those that the user has just `asked_for`.
     """
     foot = foot_bands(vm, line)
+    if vm.live:
+        return [_gate_band(vm, line), *marks_bands(vm, line, named=True), *foot]
     for roomy, named in _SIZES if window > ROOMY else _SIZES[1:]:
         first, marks = hypnogram_band(vm, line, roomy=roomy), marks_bands(vm, line, named=named)
         more = [*spectrogram_bands(vm, line, roomy=roomy), *trend_bands(vm, line, roomy=roomy)]
@@ -41,6 +44,14 @@ def bands_of(vm: ViewModel, line: int, window: int, room: int, asked_for: Collec
             more.remove(band)
             spare += band.height
     return [first, *more, *marks, *foot]
+
+
+def _gate_band(vm: ViewModel, line: int) -> Band:
+    def paint(painter: QPainter, scale: TimeScale) -> None:
+        write(painter, name_box(scale, 0, line + 4), "Gate", vm.theme.ink)
+        paint_gate(painter, vm, scale, 2, line + 1)
+
+    return Band("gate", line + 4, None, paint)
 
 
 def foot_bands(vm: ViewModel, line: int) -> list[Band]:
@@ -80,7 +91,7 @@ def unusable_says(vm: ViewModel, time: float) -> str:
         lines.append("Not analysed: the signal is unusable.")
     causes: dict[Fault, list[str]] = {}
     for trace in vm.montage:
-        quality = trace_quality(vm.night, trace) if trace.shown else None
+        quality = vm.quality_of(trace) if trace.shown else None
         if quality and 0 <= time < len(quality.codes) and (fault := Fault(quality.codes[int(time)])).is_unusable:
             causes.setdefault(fault, []).append(trace.title)
     for fault, titles in causes.items():

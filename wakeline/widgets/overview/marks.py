@@ -21,7 +21,10 @@ _BAR = 3
 def marks_bands(vm: ViewModel, line: int, *, named: bool) -> list[Band]:
     """Each category has a row of its own, so colour is not what tells them apart. Low rows have only their signs."""
     rows, theme = _mark_rows(vm), vm.theme
-    names = {category: category_name(vm, category).capitalize() or "Arousals" for category in rows}
+    names = {
+        category: category_name(vm, category).capitalize() or ("Triggers" if vm.live else "Arousals")
+        for category in rows
+    }
     named = named or len(rows) == 1
     step = line if named else (line + 5) // max(len(rows), 1)
     height = len(rows) * step + 2
@@ -86,6 +89,8 @@ def clock_ticks(vm: ViewModel, scale: TimeScale) -> tuple[float, list[float]]:
 def _mark_rows(vm: ViewModel) -> dict[str, Spans]:
     """By category. Labels that are compared with nothing have none."""
     review, (name, other) = vm.night, vm.night.shown_pair
+    if vm.live:
+        return {"": Spans.from_events(vm.live.mirror.triggers)}
     comparison, labels = review.comparison(review.shown_pair), review.layers[name].scoring.spans(AROUSAL)
     if comparison and (events := comparison.events):
         return {FOUND: events.found, MISSED: events.missed, EXTRA: events.extra}

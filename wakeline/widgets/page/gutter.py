@@ -89,7 +89,7 @@ def _name_lane(painter: QPainter, vm: ViewModel, lane: Lane, box: QRectF) -> Non
         _name_counts(painter, vm, box)
         return
     else:
-        name, bold = "Stage", False
+        name, bold = "Gate" if vm.live else "Stage", False
     metrics = painter.fontMetrics()
     room = box.width() - metrics.horizontalAdvance(name) * 1.15 - 4
     write(painter, box, next((t for t in tags if metrics.horizontalAdvance(t) < room), ""), vm.theme.faint, RIGHT)

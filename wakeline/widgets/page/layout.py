@@ -97,7 +97,7 @@ def _lanes(vm: ViewModel, line: int, window: int) -> tuple[Lane, ...]:
     lanes = [Lane(STAGE, "", _axis_height(line, window), 2 * line + (10 if roomy else -2))]
     for role, name in names:
         lanes.append(Lane(role, name, lanes[-1].bottom, line + (8 if roomy and len(names) < 8 else 4)))
-    if wrist_axis(vm.night):
+    if wrist_axis(vm.night) and not vm.live:
         lanes.append(Lane(COUNTS, "", lanes[-1].bottom, max(window // 8, 3 * line)))
     return tuple(lanes)
 

@@ -8,6 +8,7 @@ from wakeline.review.queue.items import STAGES, UNSURE
 from wakeline.review.queue.verdicts import verdicts
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.page.frame import Lane
+from wakeline.widgets.page.gate import paint_gate
 from wakeline.widgets.strokes import CENTRE, RIGHT, fill_stages, ink_on, stage_runs, write, write_fitting
 from wakeline.widgets.time_scale import TimeScale
 
@@ -15,6 +16,9 @@ _NARROWEST_NAMED = 10
 
 
 def paint_stages(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale) -> None:
+    if vm.live:
+        paint_gate(painter, vm, scale, lane.top + 2, lane.height - 5)
+        return
     theme, epochs, grid = vm.theme, vm.paging.epochs, vm.night.corrected.hypnogram
     roomy = grid.epoch_length * scale.per_second >= 24
     fill_stages(painter, theme, grid, scale, lane.top, lane.height - 1, 60 if roomy else 255)

@@ -67,6 +67,8 @@ def _lane_tip(vm: ViewModel, lane: Lane) -> str:
         return problem or f"{review.tuning.detector(lane.name).title}. A circle marks its trigger."
     if lane.role == COUNTS:
         return "Oakley's counts for each 30 s, made from the Z axis with the usual settings."
+    if lane.role != SCORING and vm.live:
+        return "While the gate is open, a stimulus may play."
     if lane.role != SCORING:
         return f"The stages of {review.editing.name}. The status line shows the keys that stage."
     if lane.name == review.editing.name:

@@ -9,7 +9,6 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 from wakeline.detectors.signals.quality import Fault
 from wakeline.model import FileError, Kind, runs
 from wakeline.review.display.montage import Trace
-from wakeline.review.display.quality import trace_quality
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.viewport import Viewport
 from wakeline.widgets.page.columns import Columns, as_drawn, read_columns, signal_of, tiled_columns
@@ -130,7 +129,7 @@ def _note(painter: QPainter, vm: ViewModel, box: QRectF, text: str) -> None:
 
 def _paint_faults(painter: QPainter, vm: ViewModel, trace: Trace, row: Row, scale: TimeScale) -> None:
     """A quiet line under the stretch, which the tooltip names. Unusable signal also gets a pale ground."""
-    if (quality := trace_quality(vm.night, trace)) is None:
+    if (quality := vm.quality_of(trace)) is None:
         return
     first = max(int(scale.start), 0)
     codes = quality.codes[first : max(int(scale.stop) + 1, 0)]
@@ -149,7 +148,7 @@ def _paint_faults(painter: QPainter, vm: ViewModel, trace: Trace, row: Row, scal
 
 
 def fault_at(vm: ViewModel, trace: Trace, time: float, slack: float) -> str:
-    if (quality := trace_quality(vm.night, trace)) is None:
+    if (quality := vm.quality_of(trace)) is None:
         return ""
     fault = Fault(quality.codes[max(int(time - slack), 0) : max(int(time + slack) + 1, 0)].max(initial=0))
     return f"unusable ({fault.text})" if fault.is_unusable else fault.text if fault else ""

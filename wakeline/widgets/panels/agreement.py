@@ -20,6 +20,7 @@ from wakeline.widgets.controls.plain import plain_label, plain_tip
 from wakeline.widgets.panels.base import Advice, SidePanel
 from wakeline.widgets.panels.curve import Curve
 from wakeline.widgets.panels.figures import Count, Counts, Figures, figures_of
+from wakeline.widgets.panels.gate_figures import GateFiguresRow
 from wakeline.widgets.statistics.options import RULE_HELP, SCORABLE_HELP, SCORABLE_ONLY
 from wakeline.widgets.wording import for_the_window
 
@@ -42,6 +43,7 @@ class AgreementPanel(SidePanel):
         self.scorable.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.note = plain_label(wrap=True, faint=True)
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.gate = GateFiguresRow(vm)
         self.curve, self.advice = Curve(vm), Advice()
         self.advice.button.clicked.connect(self.scoring_wanted)
         self.sides = QWidget()
@@ -53,7 +55,7 @@ class AgreementPanel(SidePanel):
         grid.addWidget(self.rule, 1, 0, 1, 3)
         for place, share in ((0, 10), (2, 13)):
             grid.setColumnStretch(place, share)
-        for part in (self.sides, self.advice, self.counts, self.figures, self.scorable, self.note):
+        for part in (self.sides, self.advice, self.counts, self.figures, self.scorable, self.gate, self.note):
             self.column.addWidget(part)
         self.curve.setMaximumHeight(12 * self.fontMetrics().height())
         self.column.addWidget(self.curve, 100)
@@ -87,6 +89,7 @@ class AgreementPanel(SidePanel):
         self.advice.say(*(() if self.figures.values else self._why_empty(comparison)))
         self.note.setText(text := " ".join(self._notes(comparison)) if comparison and self.figures.values else "")
         self.note.setVisible(bool(text))
+        self.gate.refresh(comparison)
         self.curve.refresh(bool(self.figures.values))
 
     def _why_empty(self, comparison: Comparison | None) -> tuple[str, ...]:

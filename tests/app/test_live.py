@@ -1,0 +1,95 @@
+"""The Live task, with the real recording process and a real stream."""
+
+import uuid
+from dataclasses import replace
+
+import pytest
+from PySide6.QtWidgets import QAbstractButton
+
+import wakeline
+from tests.detectors.helpers import shaking
+from tests.live.helpers import ACC
+from wakeline.live import lsl as our_lsl
+from wakeline.review.review import Task
+
+
+def click(text):
+    def answer(dialog):
+        next(button for button in dialog.findChildren(QAbstractButton) if button.text() == text).click()
+
+    return answer
+
+
+def test_a_night_from_connecting_to_its_review(user, lsl, tmp_path):
+    name, path, axes = uuid.uuid4().hex[:8], tmp_path / "a.xdf", shaking(100, 50, [(10, 12), (80, 82)]).T
+    outlet, zero = our_lsl.outlet(lsl, replace(ACC, name=name, channels=())), lsl.local_clock()
+
+    def until(condition):
+        user.qtbot.waitUntil(lambda: bool(condition()), timeout=90_000)
+
+    def send(start, stop):
+        outlet.push_chunk(axes[start * 50 : stop * 50], zero + stop - 0.02)
+        until(lambda: user.review.recording.duration == stop)
+
+    def give_units(dialog):
+        for _, unit in dialog.fields.values():
+            unit.setCurrentText("g")
+        dialog.accept()
+
+    def connect(dialog):
+        until(dialog.streams.topLevelItemCount)
+        dialog.path.setText(str(path))
+        dialog.detectors["acc"].click()
+        assert "has no unit" in dialog.problem.text() and not dialog.ok.isEnabled()
+        with user.answering(give_units):
+            dialog.units.click()
+        dialog.ok.click()
+
+    with user.answering(connect):
+        user.press("F8")
+    until(lambda: user.vm.live and outlet.have_consumers())
+    panel = user.window.docks.live
+    send(0, 50)
+    assert (user.vm.task, user.vm.view.stop, panel.isVisible()) == (Task.LIVE, 50, True)
+    assert user.review.tuning.detection("acc").events.onset == pytest.approx([10], abs=0.05)
+    assert len(user.review.tuning.evidence("acc")[0].values) == 2500
+
+    user.press("Space", "W", "PgUp")
+    assert user.review.corrected.is_empty
+    panel._controls["acc", "threshold"].box.setValue(0.4)
+    panel.allowed.click()
+    until(lambda: len(user.review.mirror.marks) == 2 and user.review.mirror.status.is_allowed)
+    send(50, 100)
+    assert user.vm.view.start == 0 and "Looking back" in panel.place.text()
+    user.press("End")
+    assert user.vm.view.stop == 100
+    until(lambda: "⚠ ACC 1: missing" in [label.text() for label in panel._leads])
+    assert panel.gate.text() == "Gate closed"
+
+    with user.answering(click("Keep recording")):
+        user.window.close()
+    assert user.window.isVisible() and user.vm.live
+    with user.answering(click("Stop recording")):
+        user.press("Shift+F8")
+    until(lambda: user.review and not user.vm.live)
+    review = user.review
+    assert (review.task, review.against, panel.isVisible()) == (Task.REVIEW, "acc, live", False)
+    assert [round(item.onset) for item in user.vm.queue()] == [10]
+    assert [event.label for event in review.corrected.events] == ["Mark", "acc: threshold from 0.025 to 0.4"]
+    assert review.layers["Gate"].scoring.events
+    assert [channel.unit for channel in wakeline.read_recording(path).channels] == ["g"] * 3
+
+
+def test_tune_shows_what_the_gate_would_have_done(user, night_file):
+    user.open(night_file)
+    user.review.activate("acc")
+    user.press("F7")
+    user.wait()
+    row = user.window.docks.agreement.gate
+    before = row.figures
+    assert row.isVisible() and row.sleep.text() == f"Gate open in {100 * before.sleep_open:.0f} % of sleep"
+    row.pause.picked.emit(120.0)
+    assert row.figures.sleep_open < before.sleep_open
+    user.review.activate("ess")
+    user.wait()
+    assert not row.isVisible()
