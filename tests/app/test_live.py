@@ -41,11 +41,10 @@ def test_a_night_from_connecting_to_its_review(user, lsl, tmp_path):
         dialog.path.setText(str(path))
         dialog.detectors["acc"].click()
         assert "has no unit" in dialog.problem.text() and not dialog.ok.isEnabled()
-        with user.answering(give_units):
-            dialog.units.click()
+        dialog.units.click()
         dialog.ok.click()
 
-    with user.answering(connect):
+    with user.answering(connect, give_units):
         user.press("F8")
     until(lambda: user.vm.live and outlet.have_consumers())
     panel = user.window.docks.live

@@ -8,6 +8,7 @@ threads of their own.
 import json
 import math
 import queue
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -27,7 +28,7 @@ from wakeline.model import FileError, Floats, WakelineError
 
 T = TypeVar("T")
 KINDS = ("trigger", "end", "signal_lost", "signal_back", "gate_open", "gate_closed", "alive")
-_TICK = 0.1
+_TICK, _SWITCH = 0.1, 0.0005
 _LAST_WORDS = 0.2  # Seconds for the last markers to leave before their outlet goes.
 _SLEPT = 5.0
 
@@ -68,6 +69,8 @@ class Session:
         self._recorder = Recorder(self._setup.record, self.wiring.feeds, self._warn_soon)
         self._engine = Engine(self.wiring, self._setup, self, self._lsl.local_clock())
         self._is_running = True
+        # A trigger passes between threads, and Python would let each busy one keep it waiting for 5 ms.
+        sys.setswitchinterval(min(sys.getswitchinterval(), _SWITCH))
         self._caller = threading.Thread(target=self._call, name="callbacks", daemon=True)
         self._caller.start()
         readers = [partial(self._read, stream) for stream in range(len(self._inlets))]

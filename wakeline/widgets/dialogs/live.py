@@ -24,7 +24,7 @@ from PySide6.QtWidgets import (
 
 from wakeline.detectors import all_detectors, get_detector
 from wakeline.detectors.channels.choosing import ranked_leads
-from wakeline.detectors.own.files import named_detector
+from wakeline.detectors.own.python_files import named_detector
 from wakeline.detectors.realtime.follower import runs_live, sensors_of
 from wakeline.io.recordings.live_streams import MARKERS
 from wakeline.live.plan import Description, Setup, headers, wire
