@@ -15,8 +15,11 @@ from PySide6.QtWidgets import QApplication
 
 from wakeline.app.commands.offscreen_demo import wait_until_idle
 from wakeline.app.launch import application
+from wakeline.app.live import LiveNight
 from wakeline.app.window import MainWindow
 from wakeline.cohort.finding.discovery import discover
+from wakeline.live.plan import Setup
+from wakeline.live.rehearsal import DETECTORS, demo_path
 from wakeline.review.demo import demo_night
 from wakeline.review.opening import open_review
 from wakeline.viewmodel.marks import detector_marks
@@ -65,6 +68,23 @@ def night_pictures() -> None:
     window.close()
 
 
+def live_picture() -> None:
+    window = MainWindow()
+    window.setGeometry(0, 0, 1366, 740)
+    window.show()
+    LiveNight(window.context, Setup(demo_path(), detectors={id: {} for id in DETECTORS}), demo=True, seconds=38)
+    while not (window.vm.live and window.vm.night.recording.duration > 36):
+        QApplication.processEvents()
+        time.sleep(0.01)
+    window.banner.dismiss()
+    QApplication.processEvents()
+    save_picture(window, IMAGES / "live.png")
+    while window.context.live:
+        QApplication.processEvents()
+        time.sleep(0.01)
+    window.close()
+
+
 def cohort_pictures(folder: Path) -> None:
     application()
     main = MainWindow()
@@ -100,4 +120,8 @@ def settle(window: CohortWindow) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(WAKELINE_HOME=home, QT_QPA_PLATFORM="offscreen")
-        cohort_pictures(Path(sys.argv[1])) if sys.argv[1:] else night_pictures()
+        if sys.argv[1:]:
+            cohort_pictures(Path(sys.argv[1]))
+        else:
+            night_pictures()
+            live_picture()
