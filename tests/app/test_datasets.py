@@ -3,8 +3,10 @@
 import shutil
 
 import numpy as np
+import pytest
 import wfdb
 
+import wakeline
 from tests import other_programs
 from tests.app.helpers import button, file_name, pick, push
 from tests.cohort.helpers import head_night, reviewing, rows_of
@@ -12,8 +14,9 @@ from tests.io.scorings.patch.sources import AROUSALS, SOURCES, STAGES
 from tests.io.scorings.patch.test_random_edits import lines
 from tests.review.helpers import write_night
 from wakeline.app.cli import main
-from wakeline.model import Stage
-from wakeline.review.edits import editing
+from wakeline.model import Event, Stage
+from wakeline.review.edits import editing, scorings
+from wakeline.review.opening import open_review
 from wakeline.review.queue.verdicts import toggle_unsure_epoch
 
 
@@ -167,3 +170,25 @@ def test_the_dialog_says_what_is_kept_and_lost_and_when_the_source_is_gone(user,
         change()
         with user.answering(answer):
             user.press("Ctrl+E")
+
+
+@pytest.mark.parametrize(("event", "format"), [(None, "source"), (Event(40, 5), "bids")])
+def test_the_default_format_drops_no_arousal(user, tmp_path, event, format):
+    recording = write_night(tmp_path / "n.edf")
+    (tmp_path / "stages.txt").write_text("W\nW\nN1\nN2\nN2\nN3\nR\nR\n")
+    review = open_review([recording])
+    scorings.load_scoring(review, wakeline.read_scoring(tmp_path / "stages.txt"), "Stages")
+    scorings.start_scoring(review, "Mine", "Stages")
+    editing.set_stage(review, [1], Stage.N2)
+    if event:
+        editing.add_event(review, event)
+    review.close()
+    user.open(recording)
+
+    def answer(dialog):
+        assert dialog.format.value == format and "holds everything" in dialog.losses.text()
+        assert ("could not hold" in dialog.losses.text()) == bool(event)
+        dialog.reject()
+
+    with user.answering(answer):
+        user.press("Ctrl+E")

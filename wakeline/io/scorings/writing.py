@@ -98,6 +98,17 @@ class SourceExport(NamedTuple):
     said: tuple[str, ...]
 
 
+def is_whole(export: SourceExport, recording: Recording | None) -> bool:
+    """Whether the file will have every stage and event, each within a second of its time."""
+    from wakeline.io.scorings.write.dialect import fit
+    from wakeline.io.scorings.write.read_back import difference
+
+    if export.patch:
+        return export.patch.is_whole
+    written = fit(export.scoring, _writer(export.format).dialect, recording)[0]
+    return not difference(export.scoring, written, 1.0).first
+
+
 def source_export(scoring: Scoring, recording: Recording | None, origin: "Origin | None" = None) -> SourceExport:
     """Raises `SourceUnusable` if the scoring has a file of its own and that cannot be patched."""
     from wakeline.io.scorings.patch.patching import has_own_file, origin_of, patched

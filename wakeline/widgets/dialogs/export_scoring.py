@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QFormLayout, QHBoxLay
 from wakeline.io.derivatives import own_folder
 from wakeline.io.scorings import WRITERS, default_format
 from wakeline.io.scorings.patch.patching import SourceUnusable
-from wakeline.io.scorings.writing import SOURCE, SourceExport
+from wakeline.io.scorings.writing import SOURCE, SourceExport, is_whole
 from wakeline.model import FileError
 from wakeline.review.exports.corrected import Export, agreement_pair, suggested_path
 from wakeline.review.exports.planning import planned
@@ -116,13 +116,17 @@ class ExportDialog(Dialog):
         return self._plans[key]
 
     def _offer_formats(self) -> None:
-        """A copy of the scoring's own file comes first, where one can be made."""
+        """A copy of the scoring's own file comes first, where one can be made. The default drops no stage or event."""
         scoring, plan = self.review.layers[self.scoring.value].scoring, self._plan(SOURCE)
         own = default_format(scoring)
         choices = [(writer.title, id) for id, writer in WRITERS.items() if id != "bids-source" or id == own]
         if isinstance(plan, SourceExport) and plan.patch and scoring.path:
             choices.insert(0, (f"As it came: a copy of {scoring.path.name} with your corrections", own := SOURCE))
-        self.format.offer(choices, own)
+        self.format.offer(choices, own if self._holds_all(own) else "bids")
+
+    def _holds_all(self, format: str) -> bool:
+        plan = self._plan(format)
+        return isinstance(plan, SourceExport) and is_whole(plan, self.review.recording)
 
     def _suffix(self) -> str:
         source = self.review.layers[self.scoring.value].scoring.path
@@ -138,7 +142,11 @@ class ExportDialog(Dialog):
         if isinstance(copy, SourceUnusable):
             anew = "So your corrections cannot go into a copy of it, and the whole scoring is written anew."
             return [f"⚠ {copy.path.name} {copy.why} {anew}", "", *lines]
-        return [_COPY, "", *lines] if self.format.value == SOURCE else lines
+        if self.format.value == SOURCE:
+            return [_COPY, "", *lines]
+        if copy.patch and not copy.patch.is_whole and copy.scoring.path:
+            return [f"A copy of {copy.scoring.path.name} could not hold all your corrections.", *lines]
+        return lines
 
     def _follow(self) -> None:
         name, suffix = self.scoring.value, self._suffix()

@@ -59,6 +59,8 @@ class Patch:
     data: bytes
     said: tuple[str, ...] = ()
     coined: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    is_whole: bool = True
+    """Whether every stage and event is in it, each at its time."""
 
 
 def has_own_file(scoring: Scoring, recording: Recording | None) -> bool:
@@ -130,7 +132,8 @@ def _patch(source: Source, read: Scoring, base: Scoring, corrected: Scoring) -> 
     if listed := ", ".join(dict.fromkeys(coined)):
         said.append(f"The file had no code for some corrections, so these are new in it: {listed}.")
     said += [*(draft.document.costs if edits else ()), *_checked(source, data, meant, base, draft.document)]
-    return Patch(data, tuple(dict.fromkeys(said)), draft.columns.coined)
+    is_whole = not difference(corrected, meant, _COARSEST).first
+    return Patch(data, tuple(dict.fromkeys(said)), draft.columns.coined, is_whole)
 
 
 def _draft(document: Document, source: Source, read: Parsed, base: Scoring, corrected: Scoring) -> Draft:
