@@ -11,6 +11,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QPainter
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from wakeline.app.commands.offscreen_demo import wait_until_idle
@@ -33,25 +34,24 @@ IMAGES = Path(__file__).parents[1] / "docs" / "images"
 def night_pictures() -> None:
     application()
     window = MainWindow()
-    window.setGeometry(0, 0, 1500, 900)
+    window.setGeometry(0, 0, 1366, 768)
     window.show()
     window.show_night(open_review([demo_night()]))
     wait_until_idle(window)
-    for action in ("next_disagreement", "reject", "reject", "accept", "accept", "accept"):
+    for action in ("next_disagreement", "accept", "accept", "reject"):
         window.commands[action].trigger()
-    window.vm.night.choose(reference="Expert")
     marks = detector_marks(window.vm.night, window.vm.night.active)
-    found = [
-        item
-        for item in map(marks.item, range(len(marks.spans)))
-        if item.category == "found" and item.end - item.onset > 5
-    ]
-    window.vm.show_item(found[4], walking=True)
-    window.status.clearMessage()
-    wait_until_idle(window)
-    save_picture(window, IMAGES / "window.png")
+    items = map(marks.item, range(len(marks.spans)))
+    found = [item for item in items if item.category == "found" and item.end - item.onset > 5]
+    for task, name in (("tune", "tune"), ("score", "score"), ("review", "window")):
+        window.commands[f"task_{task}"].trigger()
+        window.vm.show_time(found[4].onset) if task == "score" else window.vm.show_item(found[4])
+        window.status.clearMessage()
+        wait_until_idle(window)
+        # The strip and the lists follow a moment later.
+        QTest.qWait(300)
+        save_picture(window, IMAGES / f"{name}.png")
 
-    window.setGeometry(0, 0, 1366, 740)
     window.vm.set_display(theme="dark", amplitude_lines=True)
     window.commands["reset_layout"].trigger()
     window.vm.select_trace(3)

@@ -1,6 +1,7 @@
 """The names and scales to the left of the page."""
 
 import re
+from collections.abc import Sequence
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
@@ -48,13 +49,13 @@ def paint_gutter(painter: QPainter, vm: ViewModel, frame: Frame) -> None:
     painter.fillRect(QRectF(frame.left - 1, 0, 1, frame.height), QColor(theme.rule))
 
 
-def range_texts(vm: ViewModel, drawn: dict[int, Drawn]) -> dict[int, str]:
-    """For the rows whose range is set by the page, by their place in the montage."""
+def range_texts(vm: ViewModel, drawn: dict[int, Drawn]) -> dict[int, tuple[str, str]]:
+    """For the rows whose range is set by the page: the range, and its size in case that does not fit."""
     limits = ((index, one.placing.limits) for index, one in drawn.items())
     return {index: _range_text(*ends, vm.montage[index].unit) for index, ends in limits if ends}
 
 
-def paint_ranges(painter: QPainter, vm: ViewModel, frame: Frame, texts: dict[int, str]) -> None:
+def paint_ranges(painter: QPainter, vm: ViewModel, frame: Frame, texts: dict[int, tuple[str, str]]) -> None:
     for row in frame.rows:
         if text := texts.get(row.index):
             _write_scale(painter, vm, frame, row, text, "")
@@ -69,9 +70,9 @@ def short_title(trace: Trace) -> str:
     return f"{main}−{others[0]}" if len(others) == 1 else f"{main}−({'+'.join(others)})/2"
 
 
-def _range_text(low: float, high: float, unit: str) -> str:
+def _range_text(low: float, high: float, unit: str) -> tuple[str, str]:
     text = f"{round(low, 12) + 0.0:g}{'–' if low >= 0 else ' to '}{amount_text(round(high, 12) + 0.0, unit)}"
-    return re.sub(r"(?<![e\w])-", "−", text)
+    return re.sub(r"(?<![e\w])-", "−", text), f"Δ {amount_text(round(high - low, 12), unit)}"
 
 
 def _across(frame: Frame, top: float, height: float) -> QRectF:
@@ -126,7 +127,7 @@ def _name_row(painter: QPainter, vm: ViewModel, frame: Frame, row: Row) -> None:
     for box in (QRectF(x, top, 1, bar), QRectF(x - 2, top, 5, 1), QRectF(x - 2, top + bar - 1, 5, 1)):
         painter.fillRect(box, tint(colour, 170))
     sensitivity = amount_text(trace.scale, scale_unit(trace)) if trace.per_mm else ""
-    _write_scale(painter, vm, frame, row, sensitivity, amount_text(size, trace.unit))
+    _write_scale(painter, vm, frame, row, [sensitivity], amount_text(size, trace.unit))
 
 
 def _row_name(trace: Trace, kind: Kind) -> str:
@@ -144,7 +145,7 @@ def _text_boxes(frame: Frame, row: Row) -> tuple[QRectF, QRectF]:
     return QRectF(_INDENT, row.middle - half - 0.5, width, half), QRectF(_INDENT, row.middle - 0.5, width, half)
 
 
-def _write_scale(painter: QPainter, vm: ViewModel, frame: Frame, row: Row, scale: str, bar: str) -> None:
+def _write_scale(painter: QPainter, vm: ViewModel, frame: Frame, row: Row, scales: Sequence[str], bar: str) -> None:
     """The sensitivity or range, then the bar's size beside the bar; each only where it fits whole."""
     trace, metrics = vm.montage[row.index], painter.fontMetrics()
     name, box = _text_boxes(frame, row)
@@ -152,7 +153,7 @@ def _write_scale(painter: QPainter, vm: ViewModel, frame: Frame, row: Row, scale
         taken = metrics.horizontalAdvance(_row_name(trace, signal_of(vm, trace).kind)) * 1.16 + 4
         box = box.adjusted(taken, 0, 0 if bar else _BAR_ROOM - 4, 0)
     room = box.width()
-    if scale and metrics.horizontalAdvance(scale) < room:
+    if scale := next((text for text in scales if metrics.horizontalAdvance(text) < room), ""):
         write(painter, box, scale, vm.theme.faint, RIGHT if one_line else LEFT)
         room = 0 if one_line else room - metrics.horizontalAdvance(scale) - 6
     if bar and metrics.horizontalAdvance(bar) < room:

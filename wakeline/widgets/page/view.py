@@ -42,7 +42,7 @@ class PageView(pg.GraphicsView):
         self.frame: Frame | None = None
         self.first_row = 0
         self.draft: Draft = None
-        self._ranges: dict[int, str] = {}
+        self._ranges: dict[int, tuple[str, str]] = {}
         self._pictures: list[Picture] = []
         self._revision = 0
         self._names: object = None
