@@ -1,6 +1,6 @@
 """The toolbar's two lists: what the keys edit, and what that is held against."""
 
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from wakeline.app.context import Context
 from wakeline.review.review import Review, Task
@@ -26,6 +26,8 @@ class Sides(QWidget):
         for part in (self.verb, self.edited, self._versus, self.against):
             part.setMaximumWidth(_WIDEST * self.fontMetrics().horizontalAdvance("0"))
             row.addWidget(part)
+        # In a full toolbar the other lists give way, so that what the keys edit can always be read.
+        self.edited.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.edited.picked.connect(self._edit)
         self.against.picked.connect(self._compare)
 

@@ -8,7 +8,7 @@ from functools import partial
 
 import pyqtgraph as pg
 from PySide6.QtCore import QCoreApplication, QElapsedTimer, QEvent, QPointF, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QGraphicsScene
 
 from wakeline.viewmodel.model import ViewModel
@@ -256,6 +256,15 @@ class PageView(pg.GraphicsView):
         if (frame := self.frame) is None:
             return
         picture, pane = self.picture(), frame.panes[place]
+        if frame.screen.ratio % 1:
+            # The page's edges then lie between the screen's pixels, and the image may stop short of the last ones.
+            box = frame.extent(pane)
+            for edge in (
+                QRectF(box.right() - 1, box.top(), 2, box.height()),
+                frame.band(frame.height - 1, frame.height + 1),
+            ):
+                painter.setClipRect(edge)
+                painter.fillRect(edge, QColor(self.vm.theme.paper))
         painter.setClipRect(frame.extent(pane))
         painter.drawImage(QPointF(frame.left, 0), picture.image)
         painter.setFont(self.text_font)
