@@ -1,19 +1,21 @@
-"""Starts whatever the open night still needs computed: detectors' features, the spectrogram, envelopes."""
+"""Starts whatever the open night still needs computed: detectors' features, the spectrogram, envelopes, quality."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer
 
 from wakeline.app.feature_jobs import FeatureJobs
-from wakeline.app.quality_jobs import QualityJobs, unreadable
 from wakeline.detectors.signals.counts import COUNT_EPOCH
-from wakeline.model import Channel
+from wakeline.detectors.signals.quality import Quality, measure
+from wakeline.model import Channel, Gaps, Recording, WakelineError
 from wakeline.review.detection.new_review import look_at_leads
 from wakeline.review.display.envelope import Envelope, build_envelope
 from wakeline.review.display.kept import kept
+from wakeline.review.display.quality import Wiring, measured, wiring
 from wakeline.review.display.spectra import Spectrogram, build_spectrogram
 from wakeline.review.display.trends import Trend, build_counts, build_trend, wrist_axis
+from wakeline.review.usable_time import unusable_for_scorers
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.overview.spectrogram import spectrogram_trace
 from wakeline.widgets.overview.trends import shown_trends
@@ -22,6 +24,7 @@ from wakeline.widgets.page.view import PageView
 
 # The first page does not wait for any of this, unless it never comes because the window is minimised.
 _LONGEST_WAIT = 1000
+_PROBED = 8
 
 
 class Background(QObject):
@@ -32,7 +35,7 @@ class Background(QObject):
         self._features = FeatureJobs(vm, self)
         self._spectrogram: Hashable = None
         self._trends: list[tuple[Channel, int]] = []
-        self._quality = QualityJobs(vm, page)
+        self._quality = _QualityJobs(vm, page)
         self._waiting = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.catch_up)
@@ -95,7 +98,7 @@ class Background(QObject):
                 # It is of another signal than the strip now names.
                 self._keep_spectrogram(None)
             work = kept(vm.night, Spectrogram, partial(build_spectrogram, channel), [channel], trace.signal_key[:3])
-            vm.jobs.start("spectrogram", "", work, self._keep_spectrogram, unreadable, lane="display")
+            vm.jobs.start("spectrogram", "", work, self._keep_spectrogram, _unreadable, lane="display")
 
     def _keep_spectrogram(self, spectrogram: Spectrogram | None) -> None:
         self.vm.spectrogram = spectrogram
@@ -112,7 +115,7 @@ class Background(QObject):
             if (channel, onset) not in self._trends:
                 work = kept(review, Trend, build, [channel], channel.kind, onset)
                 done = partial(self._keep_trend, channel)
-                vm.jobs.start(("trend", channel.kind), "", work, done, unreadable, lane="display")
+                vm.jobs.start(("trend", channel.kind), "", work, done, _unreadable, lane="display")
         self._trends = [(channel, onset) for channel in wanted]
 
     def _keep_trend(self, channel: Channel, trend: Trend) -> None:
@@ -132,7 +135,7 @@ class Background(QObject):
                 if key not in self._started:
                     work = kept(vm.night, Envelope, partial(build_envelope, channel, trace.band), [channel], name)
                     done = partial(self._keep_envelope, key)
-                    vm.jobs.start(key, "", work, done, unreadable, lane="display")
+                    vm.jobs.start(key, "", work, done, _unreadable, lane="display")
         for stale in self._started - wanted:
             vm.jobs.drop(stale)
         self._started = wanted
@@ -141,3 +144,53 @@ class Background(QObject):
         self._started.discard(key)
         self.vm.envelopes[key[1]] = envelope
         self.vm.arrived.emit()
+
+
+class _QualityJobs:
+    """Measures the quality of the night, and that of each row on screen."""
+
+    def __init__(self, vm: ViewModel, page: PageView) -> None:
+        self.vm, self.page = vm, page
+        self._started: set[Hashable] = set()
+
+    def drop(self) -> None:
+        while self._started:
+            self.vm.jobs.drop(self._started.pop())
+
+    def catch_up(self) -> None:
+        vm, review, frame = self.vm, self.vm.night, self.page.frame
+        wanted: dict[Hashable, tuple[Callable[..., object], Callable[..., None]]] = {}
+        if review.unusable is None:
+            night = review.recording
+            measuring = kept(
+                review, tuple, partial(unusable_for_scorers, night), night.channels[:_PROBED], night.overruled
+            )
+            wanted["unusable", night] = measuring, partial(self._keep_night, night)
+        known, signals = measured(review), review.signals
+        for trace in (vm.montage[row.index] for row in (frame.rows if frame else ())):
+            if (name := wiring(trace)) not in known:
+                channel = signal_of(vm, trace)
+                work = kept(review, Quality, partial(measure, channel, beside=signals.channels), [channel], name)
+                wanted["quality", name, signals] = work, partial(self._keep_row, known, name)
+        for stale in self._started - wanted.keys():
+            vm.jobs.drop(stale)
+        for key, (task, done) in wanted.items():
+            if key not in self._started:
+                vm.jobs.start(key, "", task, done, _unreadable, lane="display")
+        self._started = set(wanted)
+
+    def _keep_night(self, night: Recording, unusable: Gaps) -> None:
+        self.vm.night.keep_unusable(night, unusable)
+        if unusable:
+            self.vm.night.computed.emit()
+
+    def _keep_row(self, known: dict[Wiring, Quality], name: Wiring, quality: Quality) -> None:
+        known[name] = quality
+        if quality.codes.any() or self.vm.night.recording.overruled:
+            self.page.redraw()
+
+
+def _unreadable(error: Exception) -> None:
+    """The page itself says when a file cannot be read."""
+    if not isinstance(error, WakelineError):
+        raise error
