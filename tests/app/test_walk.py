@@ -126,11 +126,12 @@ class Walk:
         """A key that the status line offers does what it says there."""
         self.user.activate()
         window, vm = self.user.window, self.user.vm
+        window.page.setFocus()
         action_id = self.chance.choice([id for ids, _ in offers(window.context) for id in ids if id != "help"])
         item, onset, ran = vm.cursor, vm.paging.grid.epoch_onset(vm.epoch), []
         window.commands[action_id].triggered.connect(lambda: ran.append(1), Qt.ConnectionType.SingleShotConnection)
         self.user.press(window.keymap.keys(action_id)[0])
-        assert ran, action_id
+        assert ran, (action_id, QApplication.focusWidget(), window.status.currentMessage())
         if "off the page" in window.status.currentMessage() or "selected now" in window.status.currentMessage():
             return
         if action_id.startswith("stage_"):
