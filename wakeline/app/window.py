@@ -242,7 +242,7 @@ class MainWindow(QMainWindow):
             self.welcome.show_recent(self.preferences.recent)
             self.welcome.open_button.setFocus()
             return
-        self.setWindowTitle(f"{review.name}{' (simulated)' * review.recording.simulated} – Wakeline")
+        self.setWindowTitle(f"{review.name}{' (simulated)' if review.recording.simulated else ''} – Wakeline")
         self.page.setFocus()
         self.page.painted.connect(self._list_detectors, Qt.ConnectionType.SingleShotConnection)
 

@@ -50,7 +50,7 @@ def detector_name(review: Review, detector_id: str, *, titled: bool = False) -> 
     names = {id: detector_title(review, id) if titled else Path(id).name for id in (*review.detectors, detector_id)}
     name = names[detector_id]
     twins = [id for id in names if names[id] == name]
-    name += f" {twins.index(detector_id) + 1}" * (len(twins) > 1)
+    name += f" {twins.index(detector_id) + 1}" if len(twins) > 1 else ""
     return f"{name} (detector)" if name in review.layers.names else name
 
 
@@ -77,7 +77,7 @@ def _of_detector(review: Review, detector_id: str, reference: str, titled: bool)
         "corrected_from_detector": flattered,
     }
     flattery = f"The reference, {reference}, was corrected from the output of {name}, which flatters that detector."
-    cautions = (*[flattery] * flattered, *tuning.warnings(detector_id))
+    cautions = (*([flattery] if flattered else []), *tuning.warnings(detector_id))
     decided_by = tuning.features(detector_id) or {}, tuning.settings(detector_id), tuning.context()
     evidence = partial(scores_for_areas, tuning.detector(detector_id), *decided_by)
     description = _description(tuning.detector(detector_id), tuning.settings(detector_id), titled)

@@ -18,7 +18,7 @@ def credits_for(review: Review, used: Scoring) -> tuple[Credit, ...]:
     edits = (edit for edit in review.state.undoable if any(change.table in tables for change in edit.changes))
     editors = ", ".join(dict.fromkeys(edit.who for edit in edits if edit.who))
     credits = [("Scoring", shown_name(review, layer.name))]
-    corrected = [("Corrected by", editors)] * bool(editors)
+    corrected = [("Corrected by", editors)] if editors else []
     entry = review.state.get(SCORINGS, layer.name, {})
     if source and not layer.base.is_empty:
         named = (review.choice("scorers") or {}).get(source) or dict(layer.base.read_with).get("scorer")

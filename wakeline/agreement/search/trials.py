@@ -74,7 +74,7 @@ class Requirement(NamedTuple):
     @property
     def text(self) -> str:
         name = "median delay" if self.measure == DELAY else self.measure
-        return f"{name} at {'least' if self.at_least else 'most'} {self.bound:g}{' s' * (self.measure == DELAY)}"
+        return f"{name} at {'least' if self.at_least else 'most'} {self.bound:g}{' s' if self.measure == DELAY else ''}"
 
     def shortfall(self, values: Floats) -> Floats:
         """How far each value is from meeting this. Ten seconds of delay weigh as much as a whole fraction."""

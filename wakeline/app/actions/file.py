@@ -40,7 +40,9 @@ def _export(context: Context) -> None:
     else:
         export = dialog.export()
         run_export(context.vm.night, export)
-        context.vm.said.emit(f"Exported {export.path}" + ", with the files beside it" * (len(export.paths) > 1))
+        context.vm.said.emit(
+            f"Exported {export.path}" + (", with the files beside it" if len(export.paths) > 1 else "")
+        )
 
 
 def _save_review(context: Context) -> None:

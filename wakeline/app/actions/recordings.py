@@ -82,7 +82,7 @@ def _place_part(context: Context, review: Review, answers: Answers, part: Record
         by_clock = False
     _show_new_warnings(context, known)
     context.vm.said.emit(
-        f"Added {part.path.name}{' by its clock' * by_clock}. File ▸ Line up recordings places it up more exactly."
+        f"Added {part.path.name}{' by its clock' if by_clock else ''}. File ▸ Line up recordings refines that."
     )
     if not by_clock:
         _align(context, part_key(review.store.recording, part.path))

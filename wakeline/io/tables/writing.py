@@ -34,7 +34,7 @@ def write_csv(
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(guard_text, names))
     writer.writerows([_cell(row.get(name)) for name in names] for row in rows)
-    write_text(path, "\ufeff" * (not for_scripts and not text.getvalue().isascii()) + text.getvalue())
+    write_text(path, ("\ufeff" if not for_scripts and not text.getvalue().isascii() else "") + text.getvalue())
 
 
 def _cell(value: object) -> object:

@@ -127,7 +127,7 @@ def start_from_detector(review: Review, detector_id: str, name: str) -> None:
         raise WakelineError(" ".join(review.tuning.warnings(detector_id)) or f"{detector_id} has staged no epoch.")
     kept = Scoring() if now.hypnogram.is_scored else now
     snapshot = pack_scoring(Scoring(grid, kept.events, review.recording.start, kept.timed))
-    entry = {"snapshot": snapshot, "detectors": [detector_id], "from": [review.editing.name] * bool(kept.events)}
+    entry = {"snapshot": snapshot, "detectors": [detector_id], "from": ([review.editing.name] if kept.events else [])}
     _add_editable(review, review.layers.free_name(name), entry, f"the stages of {detector_id}")
 
 

@@ -103,7 +103,9 @@ def is_locked(review: Path) -> bool:
 
 def _review_names(stem: Path) -> list[Path]:
     """Asking for each by name is quicker than listing a folder of thousands of nights."""
-    return [stem.with_name(f"{stem.name}{f'.{number}' * (number > 1)}{SUFFIX}") for number in range(1, _MOST + 1)]
+    return [
+        stem.with_name(f"{stem.name}{f'.{number}' if number > 1 else ''}{SUFFIX}") for number in range(1, _MOST + 1)
+    ]
 
 
 @dataclass

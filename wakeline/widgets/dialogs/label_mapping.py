@@ -84,7 +84,7 @@ class LabelMappingDialog(Dialog):
     def _combo(self, label: str) -> Combo:
         now = self._now[label]
         unchanged = "Not known" if label in self._unknown else f"{_NAMES.get(now, now)} (as now)"
-        own = [("An event of its own kind", label)] * (now != label)
+        own = [("An event of its own kind", label)] if now != label else []
         combo = Combo(f"Meaning of {label}", shrinks=True)
         combo.offer(
             [(unchanged, ""), *(pair for pair in _MEANINGS if pair[1] != now), *own], self.mapping.get(label, "")

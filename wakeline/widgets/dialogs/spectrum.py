@@ -70,7 +70,7 @@ class SpectrumDialog(Dialog):
         filters = band_text(trace.band.within(channel.rate))
         self.summary.setText(
             f"From {vm.clock(min(ruler.start, ruler.stop), 1)}: {ruler_text(vm, ruler)}\nAs drawn: {filters}."
-            + " Shares are of the power from 0.5 to 30 Hz." * is_brain
+            + (" Shares are of the power from 0.5 to 30 Hz." if is_brain else "")
         )
 
     def _mark_band(self, text: str, low: float, high: float, top: float, *, shaded: bool) -> None:

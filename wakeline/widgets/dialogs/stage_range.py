@@ -65,5 +65,5 @@ class StageRangeDialog(Dialog):
             return
         now = grid.stages_at(grid.onset + (np.array(epochs) + 0.5) * grid.epoch_length)
         replaced = np.count_nonzero((now != Stage.UNSCORED) & (now != self.stage.value))
-        text = f"{len(epochs)} epoch{'s' * (len(epochs) > 1)}, {length_text(len(epochs) * grid.epoch_length)}."
-        self.summary.setText(text + f" This replaces another stage in {replaced}." * bool(replaced))
+        text = f"{len(epochs)} epoch{'s' if len(epochs) > 1 else ''}, {length_text(len(epochs) * grid.epoch_length)}."
+        self.summary.setText(text + (f" This replaces another stage in {replaced}." if replaced else ""))

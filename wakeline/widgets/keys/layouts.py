@@ -95,7 +95,7 @@ def _by_place(held: Modifier, typed: str, place: str) -> list[str]:
     """A Latin layout keeps its letters where it has them. Only what no key could be bound to goes by its place."""
     if place.isalpha():
         foreign = ord(typed) > _LAST_LATIN or typed == "µ" or (place, typed) in _PUNCTUATION_FOR_LETTERS
-        return [_spell(held, place)] * foreign
+        return [_spell(held, place)] if foreign else []
     if not place or typed.isascii():
         return []
     shifted = held & Modifier.ShiftModifier and place in _SHIFTED

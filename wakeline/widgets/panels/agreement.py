@@ -74,7 +74,7 @@ class AgreementPanel(SidePanel):
         ]
         self.reference.offer(scorings, review.reference.name)
         self.rival.offer(
-            [("nothing", None)] * (not review.compared_name) + rivals, (not review.rival, review.compared_name)
+            ([("nothing", None)] if not review.compared_name else []) + rivals, (not review.rival, review.compared_name)
         )
         self.rule.offer(((_RULE_TITLES.get(rule, rule), rule) for rule in RULES), review.options.rule)
         self.rule.setVisible(bool(comparison and comparison.events))

@@ -97,8 +97,8 @@ class DetectorPanel(SidePanel):
         active = None if review.blind else review.active
         ids = dict.fromkeys([*self._offered, *review.detectors])
         names = [(detector_title(review, id), id) for id in ids]
-        best = [("Choose the best for this night", AUTO)] * (review.automatic is not None)
-        self.chooser.offer([*[("No detector", None)] * (active is None), *best, *names], active)
+        best = [("Choose the best for this night", AUTO)] if review.automatic is not None else []
+        self.chooser.offer([*([("No detector", None)] if active is None else []), *best, *names], active)
         self.chooser.setEnabled(not review.blind)
         detector = self._detector(active)
         self.presets.setEnabled(detector is not None)
@@ -210,7 +210,7 @@ class DetectorPanel(SidePanel):
         choice, names = review.automatic, review.tuning.channels(active).values()
         is_best = choice and choice.detector.id == active and choice.is_run_by(review.tuning.saved_settings(active))
         why = f"The best detector here, because {choice.why}." if choice and is_best else ""
-        return " ".join(filter(None, [why, f"Reads {', '.join(names)}." * bool(names), detector.advice]))
+        return " ".join(filter(None, [why, (f"Reads {', '.join(names)}." if names else ""), detector.advice]))
 
     def _fill_menu(self) -> None:
         review, menu = self.vm.night, self.presets.menu()

@@ -31,8 +31,8 @@ class LeadChoice(Combo):
         self._current = name
         names = [(each, each) for each in dict.fromkeys([*self._names, name]) if each]
         derives = self._need.kinds[0] in _DERIVABLE and len(self._recording.channels) > 1
-        other: list[tuple[str, str | None]] = [("Another derivation…", None)] * derives
-        self.offer([*[("none", "")] * (self._need.optional or not name), *names, *other], name)
+        other: list[tuple[str, str | None]] = [("Another derivation…", None)] if derives else []
+        self.offer([*([("none", "")] if self._need.optional or not name else []), *names, *other], name)
 
     def _pick(self, name: str | None) -> None:
         self.show_value(self._current)

@@ -148,7 +148,7 @@ class StatisticsWindow(QWidget):
         if not self.isVisible() or self.isMinimized():
             return
         review = self.vm.review
-        name = f"{review.name}{' (simulated)' * review.recording.simulated}: " if review else ""
+        name = f"{review.name}{' (simulated)' if review.recording.simulated else ''}: " if review else ""
         self.setWindowTitle(f"{name}Statistics – Wakeline")
         for part in (self.controls, self.tabs, self.notes):
             part.setVisible(review is not None and not review.blind)
@@ -169,7 +169,7 @@ class StatisticsWindow(QWidget):
         tests += [(text, (False, name)) for text, name in scorings]
         self.reference.offer(scorings, review.reference.name)
         self.test.offer(
-            [("nothing", None)] * (not review.compared_name) + tests, (not review.rival, review.compared_name)
+            ([("nothing", None)] if not review.compared_name else []) + tests, (not review.rival, review.compared_name)
         )
         self.options.show_options(review.options)
 
@@ -220,7 +220,9 @@ class StatisticsWindow(QWidget):
         self._set_notes(notes)
 
     def _set_notes(self, notes: list[str]) -> None:
-        self.notes.setText("  ".join(map(for_the_window, [*notes, *[SIMULATED] * self.vm.night.recording.simulated])))
+        self.notes.setText(
+            "  ".join(map(for_the_window, [*notes, *([SIMULATED] if self.vm.night.recording.simulated else [])]))
+        )
         self.notes.setVisible(bool(self.notes.text()))
 
     def _show(self, section: Section | None) -> None:

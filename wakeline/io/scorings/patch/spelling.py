@@ -142,7 +142,7 @@ def date_order(texts: Sequence[str], day: date | None) -> str:
     readings = [date_readings(text) for text in set(texts) if date_readings(text)]
 
     def spread(order: str) -> float:
-        days = [reading[order] for reading in readings if order in reading] + [day] * (day is not None)
+        days = [reading[order] for reading in readings if order in reading] + ([day] if day is not None else [])
         known = [each for each in days if each]
         return float("inf") if any(order not in reading for reading in readings) else (max(known) - min(known)).days
 

@@ -115,8 +115,8 @@ class TraceView(_Outcome):
     def show_recording(self, recording: Recording, is_cut: bool) -> None:
         shown, clock = recording.channels[:_MOST_TRACES], recording.start or recording.time_of_day
         start = f"from {str(clock).partition('.')[0]}" if clock else "with no clock time"
-        count = f"{len(recording.channels)} channel{'s' * (len(recording.channels) > 1)}"
-        length = f"{'The first rows give ' * is_cut}{count}, {length_text(recording.duration)} {start}."
+        count = f"{len(recording.channels)} channel{'s' if len(recording.channels) > 1 else ''}"
+        length = f"{'The first rows give ' if is_cut else ''}{count}, {length_text(recording.duration)} {start}."
         self._say(length, [without_flags(warning) for warning in recording.warnings])
         self._draw(shown, min(recording.duration, _SHOWN_SAMPLES / max(channel.rate for channel in shown)))
 
@@ -133,7 +133,7 @@ class TraceView(_Outcome):
             self.plot.plot(times, heights, pen=pg.mkPen(self._theme.trace(channel.kind)), connect="finite")
             rate = f"{channel.rate:.6g} Hz" if channel.rate >= 1 else f"every {1 / channel.rate:.6g} s"
             sizes = f"{low:.4g} to {high:.4g} {channel.unit[:10]}".strip()
-            kind = f" ({channel.kind.value})" * (channel.kind.value != channel.label)
+            kind = f" ({channel.kind.value})" if channel.kind.value != channel.label else ""
             names.append((-row, f"{channel.label[:24]}{kind}\n{rate}, {sizes}"))
         metrics = self.fontMetrics()
         width = max((metrics.horizontalAdvance(line) for _, text in names for line in text.split("\n")), default=0)
