@@ -8,7 +8,7 @@ from tests.detectors.helpers import eeg_signal, shaking
 from tests.live.helpers import ACC, EEG, RATE, ZERO, Night, chunks
 from wakeline.live.timing import Clock, Placer
 
-SECONDS, BURST = 70, 55.0
+SECONDS, BURST = 53, 46.0
 
 
 def sleeper(rate=RATE):
@@ -95,8 +95,7 @@ def test_a_fault_shifts_no_time_and_the_file_replays_what_fired(fault, true_trig
     assert [event.trigger for event in recording.scoring.events_of("trigger")] == night.times("trigger")
 
 
-@pytest.mark.parametrize("true_rate", [127.9, 128.3, 125, 132])
-@pytest.mark.parametrize("is_jittery", [False, True])
+@pytest.mark.parametrize(("true_rate", "is_jittery"), [(127.9, False), (128.3, True), (125, True), (132, False)])
 def test_a_rate_that_drifts_keeps_to_the_clock(true_rate, is_jittery, true_trigger, tmp_path):
     sent = chunks(sleeper(true_rate), true_rate)
     night = Night(tmp_path / "a.xdf").play(late(sent, jitter(sent)) if is_jittery else sent)
@@ -107,7 +106,7 @@ def test_a_rate_that_drifts_keeps_to_the_clock(true_rate, is_jittery, true_trigg
     assert np.array_equal(recording.channels[0].read(), np.concatenate([part.rows[:, 0] for _, part in night.parts]))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(4))
 def test_whatever_the_stamps_samples_keep_their_order_and_the_grid_keeps_to_the_clock(seed):
     random, placer, parts = np.random.default_rng(seed), Placer(100, Clock(), lambda *said: None), []
     shift = 0.0

@@ -1,5 +1,6 @@
 """Lab Streaming Layer, through pylsl, which only this module imports and only when it is used."""
 
+import math
 import os
 import threading
 import time
@@ -176,12 +177,12 @@ class Inlet:
                         self._offset = self._inlet.time_correction(0.0)
                         measured(self._offset)
             except self._lsl.util.LostError:
-                heard = -SILENCE
+                heard = -math.inf
             # Markers may be silent for hours, so their sender is looked for less often, and without keeping them long.
-            if time.monotonic() - heard > (SILENCE / 2 if self.description.is_signal else 2 * _PATIENCE):
+            if time.monotonic() - heard > (SILENCE if self.description.is_signal else 2 * _PATIENCE):
                 if self._reconnect(warn):
                     measured(self._offset)
-                heard = time.monotonic() - (SILENCE / 4 if self.description.is_signal else 0)
+                heard = time.monotonic() - (0.8 * SILENCE if self.description.is_signal else 0)
         with suppress(RuntimeError):
             rows, stamps = self._inlet.pull_chunk(0.0, most, as_numpy=True)
             if len(stamps):

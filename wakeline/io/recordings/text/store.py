@@ -29,8 +29,10 @@ class ColumnStore:
         if not len(rows):
             return
         try:
-            self._file.write(np.asarray(rows, float).T.tobytes())
-            self._file.flush()
+            with self._lock:
+                self._file.seek(8 * len(self) * self._columns)
+                self._file.write(np.asarray(rows, float).T.tobytes())
+                self._file.flush()
         except OSError as error:
             cause = f"The signals do not fit into {tempfile.gettempdir()} ({error.strerror}). Free some space there."
             raise WakelineError(cause) from error
