@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from tests.detectors.helpers import eeg_signal
 from wakeline.detectors.signals.quality import Fault
@@ -6,10 +7,12 @@ from wakeline.live.mirror import LeadWatch, Tape
 from wakeline.model import Channel, Kind
 
 
-def test_a_tape_gives_back_any_stretch_while_it_grows(monkeypatch):
+@pytest.mark.parametrize("room", [10**6, 5000])
+def test_a_tape_gives_back_any_stretch_while_it_grows_also_when_its_file_is_full(room, monkeypatch):
+    monkeypatch.setattr("wakeline.live.mirror._MOST_STORED", room)
     monkeypatch.setattr("wakeline.live.mirror._IN_MEMORY", 100)
     random, tape, whole = np.random.default_rng(0), Tape(2), np.zeros((0, 2))
-    for _ in range(200):
+    for _ in range(100):
         gap, rows = np.full((random.choice([0, 0, 70]), 2), np.nan), random.normal(size=(random.integers(1, 40), 2))
         tape.put(len(whole) + len(gap), rows)
         whole = np.concatenate([whole, gap, rows])

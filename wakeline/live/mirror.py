@@ -23,15 +23,18 @@ from wakeline.live.remote import Connected, Update
 from wakeline.model import NOTE, Channel, Detection, Event, Evidence, Floats, Recording, Spans, WakelineError
 
 _IN_MEMORY = 2**17  # Values of a stream that wait to be stored.
+_MOST_STORED = 2**28  # 2 GB, so that looking back does not fill the disk that the recording needs.
+_UNSTORED = 64  # Blocks of `_IN_MEMORY`.
 _LATEST = 200
 _CATCH_UP = 60  # Seconds before the present at which the judging of a new lead begins.
 
 
 class Tape:
-    """A stream's rows. The older ones lie in a temporary file, or if the disk is full, cannot be looked back at."""
+    """A stream's rows. The older ones lie in a temporary file. Once that can take no more, only the last are kept."""
 
     def __init__(self, columns: int) -> None:
         self._store, self._recent = ColumnStore(columns), np.zeros((0, columns))
+        self._unstored: deque[tuple[int, Floats]] = deque(maxlen=_UNSTORED)
         self.length = 0
 
     def put(self, first: int, rows: Floats) -> None:
@@ -40,18 +43,21 @@ class Tape:
         self._append(rows)
 
     def read(self, column: int, first: int, last: int) -> Floats:
-        values, recent_from = np.full(last - first, np.nan), self.length - len(self._recent)
+        values = np.full(last - first, np.nan)
         if first < (stored := min(last, len(self._store))):
             values[: stored - first] = self._store.read(column, first, stored)
-        if (start := max(first, recent_from)) < last:
-            values[start - first :] = self._recent[start - recent_from : last - recent_from, column]
+        for at, rows in (*self._unstored, (self.length - len(self._recent), self._recent)):
+            if (start := max(first, at)) < (stop := min(last, at + len(rows))):
+                values[start - first : stop - first] = rows[start - at : stop - at, column]
         return values
 
     def _append(self, rows: Floats) -> None:
         if self._recent.size > _IN_MEMORY:
-            if len(self._store) + len(self._recent) == self.length:
+            if not self._unstored and self.length * rows.shape[1] <= _MOST_STORED:
                 with suppress(WakelineError):
                     self._store.append(self._recent)
+            if len(self._store) < self.length:
+                self._unstored.append((self.length - len(self._recent), self._recent))
             self._recent = self._recent[:0]
         self._recent, self.length = np.concatenate([self._recent, rows]), self.length + len(rows)
 

@@ -101,3 +101,24 @@ def test_a_trigger_is_printed_while_the_pipe_is_still_open():
             child.stdin.close()
     assert json.loads(line)["trigger"] == pytest.approx(FOUND.trigger[0])
     assert child.returncode == 0
+
+
+def test_a_lost_signal_is_told_only_when_asked(stream):
+    zeros = "0\n" * 1000
+    assert stream(zeros, detector="eeg", rate="100")[1] == []
+    (lost,) = stream(zeros, "--quality", detector="eeg", rate="100")[1]
+    assert (lost["detector"], lost["kind"], lost["cause"]) == ("eeg", "signal_lost", "flat")
+
+
+@pytest.mark.parametrize("heart", [[], ["ECG"]])
+def test_fusion_takes_its_sensors_by_the_header(stream, heart):
+    columns = [*shaking(40, 50, [(21, 23)]), eeg_signal(40, 50, [(20, 26)]), *[[0.0] * 2000 for _ in heart]]
+    header = ",".join(["ACC X", "ACC Y", "ACC Z", "Fpz", *heart])
+    status, (trigger,), said = stream(f"{header}\n{text(zip(*columns, strict=True))}", detector="fusion")
+    assert (status, trigger["trigger"]) == (0, pytest.approx(22, abs=0.5))
+    assert "fusion on Fpz, ACC X" in said
+
+
+def test_hr_takes_a_heart_rate_by_its_unit(stream):
+    (trigger,) = stream("60\n" * 30 + "68\n" + "76\n" * 20, "--unit", "bpm", detector="hr", rate="1")[1]
+    assert 32 < trigger["trigger"] < 38

@@ -86,7 +86,9 @@ class SampleParser:
     def _follow_header(self, line: str, cells: list[str]) -> None:
         if self._is_header(line, cells, [number for cell in cells if (number := _number(cell)) is not None]):
             return
-        if len(self._labels) == len(cells) and (self._by_name or len(cells) != len(self._roles)):
+        # Three axes can stand in any order. The columns of several sensors cannot.
+        is_in_order = len(cells) == len(self._roles) and (len(cells) <= 3 or self._labels == list(self._roles))
+        if len(self._labels) == len(cells) and (self._by_name or not is_in_order):
             self._sums = self._choose(self._labels)
             self._columns = sorted({column for one in self._sums for column in one})
         elif self._by_name:
