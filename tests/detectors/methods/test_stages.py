@@ -77,6 +77,19 @@ def test_it_follows_the_scorings_epochs_and_does_without_a_lost_emg(night_file, 
     assert any("28% of the epochs were staged without" in warning for warning in found.warnings)
 
 
+def test_more_than_a_night_of_usable_eeg_is_staged_in_equal_parts(night_file, classifier, monkeypatch):
+    night = first_minutes(night_file, 20)
+    night = replace(night, channels=(filled(night.channels[0], 0, 240, np.nan),))
+    monkeypatch.setattr(stages, "_MOST_EPOCHS", 32)
+    assert "parts" not in wakeline.detect(night, "stages").warnings[-1]
+    monkeypatch.setattr(stages, "_MOST_EPOCHS", 31)
+    found = wakeline.detect(night, "stages")
+    assert classifier == [(["eeg"], 32), (["eeg"], 16), (["eeg"], 16)]
+    assert list(found.hypnogram.stages) == [Stage.UNSCORED] * 8 + [Stage.N2] * 32
+    assert found.evidence[1].values[[23, 24, 39]] == pytest.approx([0.4, 0.9, 0.4])
+    assert "staged in 2 parts" in found.warnings[-1]
+
+
 def test_disputed_epochs_are_queued_and_one_action_starts_a_scoring(user, night_file, classifier):
     user.open(night_file)
     (row,) = wakeline.batch(night_file.parent, "stages")

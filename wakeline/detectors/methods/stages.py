@@ -5,11 +5,13 @@ import math
 import warnings
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Need, Settings
 from wakeline.detectors.signals.artefacts import marked
+from wakeline.detectors.signals.chunks import pieces
 from wakeline.model import (
     SLEEP_WAKE,
     Bools,
@@ -22,6 +24,8 @@ from wakeline.model import (
     Progress,
     Stage,
     WakelineError,
+    no_progress,
+    part_of,
 )
 from wakeline.model.clock import length_text
 
@@ -32,6 +36,8 @@ _LEAST_RATES = {"eeg": 80.1, "eog": 50.0, "emg": 80.1}
 _FEWEST_EPOCHS = 10
 _MOST_LEFT_IN = 0.2
 _USUAL_HOURS = (4, 14)
+_MOST_EPOCHS = _USUAL_HOURS[1] * 3600 // _EPOCH
+"""More usable EEG than this is no single night. It is staged in parts, since YASA holds all that it is given."""
 _COLUMNS = ["WAKE", "N1", "N2", "N3", "REM"]
 
 
@@ -63,23 +69,15 @@ class Stages(Detector):
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
         onset = self.stages_read(inputs.stages).onset
         count = max(math.floor((inputs.recording.duration - onset) / _EPOCH + 1e-6), 0)
-        signals, whole = dict[str, Floats](), dict[str, Bools]()
-        for role, channel in _fast_enough(inputs).items():
-            progress(0.1 * len(signals))
-            signals[role], whole[role] = _epochs(channel, inputs.as_recorded.get(role, channel), onset, count)
-        roles = [role for role in signals if role == "eeg" or 2 * whole[role][whole["eeg"]].sum() > whole["eeg"].sum()]
-        complete = np.logical_and.reduce([whole[role] for role in roles])
-        probabilities = np.full((count, len(_COLUMNS)), np.nan, np.float32)
-        # Where the EOG or EMG has come off, the classifier for EEG alone takes over.
-        if (whole["eeg"] & ~complete).any():
-            progress(0.3)
-            probabilities[whole["eeg"]] = _classify({"eeg": signals["eeg"]}, whole["eeg"])
-        progress(0.4)
-        if complete.sum() >= _FEWEST_EPOCHS:
-            probabilities[complete] = _classify({role: signals[role] for role in roles}, complete)
-        progress(1.0)
-        used = [(complete.sum() if role in roles else 0) / max(whole["eeg"].sum(), 1) for role in ("eog", "emg")]
-        return {"probabilities": probabilities, "onset": np.array(onset), "used": np.array(used)}
+        usable = _has_signal(inputs.channels["eeg"], onset, count)
+        probabilities, used = np.empty((count, len(_COLUMNS)), np.float32), np.zeros(2)
+        parts = list(pairwise(_part_edges(usable)))
+        for index, (first, last) in enumerate(parts):
+            probabilities[first:last], with_helpers = _stage(
+                inputs, onset + first * _EPOCH, usable[first:last], part_of(progress, index, len(parts))
+            )
+            used += with_helpers
+        return {"probabilities": probabilities, "onset": np.array(onset), "used": used / max(usable.sum(), 1)}
 
     def decide(self, features: Features, settings: Settings, context: Context) -> Detection:
         probabilities = _outside_artefacts(features, context)
@@ -107,6 +105,7 @@ class Stages(Detector):
             found.append(
                 "YASA judges each epoch against the whole recording and is made for one night. "
                 f"This one has {length_text(staged)} of EEG, so the stages are doubtful."
+                + (f" It was staged in {parts} parts of equal length." if (parts := _count_parts(~lost)) > 1 else "")
             )
         return tuple(found)
 
@@ -134,22 +133,60 @@ def _outside_artefacts(features: Features, context: Context) -> Floats:
     return probabilities
 
 
-def _epochs(channel: Channel, recorded: Channel, onset: float, count: int) -> tuple[Floats, Bools]:
-    """A row per epoch at YASA's rate and by its resampler, and whether most of each epoch has a signal."""
+def _count_parts(usable: Bools) -> int:
+    return max(math.ceil(usable.sum() / _MOST_EPOCHS), 1)
+
+
+def _part_edges(usable: Bools) -> list[int]:
+    """In epochs. The parts have equal shares of the usable ones."""
+    shares = np.array_split(np.flatnonzero(usable), _count_parts(usable))
+    return [0, *(int(share[0]) for share in shares[1:]), len(usable)]
+
+
+def _stage(inputs: Inputs, onset: float, usable: Bools, progress: Progress) -> tuple[Floats, list[int]]:
+    """The probabilities of the epochs from `onset` on, and how many of them were staged with the EOG and the EMG."""
+    signals, whole, count = dict[str, Floats](), dict[str, Bools](), len(usable)
+    for role, channel in _fast_enough(inputs).items():
+        progress(0.1 * len(signals))
+        whole[role] = usable if role == "eeg" else _has_signal(channel, onset, count)
+        signals[role] = _epochs(inputs.as_recorded.get(role, channel), onset, count)
+    roles = [role for role in signals if role == "eeg" or 2 * whole[role][usable].sum() > usable.sum()]
+    complete = np.logical_and.reduce([whole[role] for role in roles])
+    probabilities = np.full((count, len(_COLUMNS)), np.nan, np.float32)
+    # Where the EOG or EMG has come off, the classifier for EEG alone takes over.
+    if (usable & ~complete).any():
+        progress(0.3)
+        probabilities[usable] = _classify({"eeg": signals["eeg"]}, usable)
+    progress(0.4)
+    if complete.sum() >= _FEWEST_EPOCHS:
+        probabilities[complete] = _classify({role: signals[role] for role in roles}, complete)
+    progress(1.0)
+    return probabilities, [int(complete.sum()) if role in roles else 0 for role in ("eog", "emg")]
+
+
+def _has_signal(channel: Channel, onset: float, count: int) -> Bools:
+    """For most of each epoch."""
+    found = np.zeros(count, bool)
+    for first, last in pieces(count, no_progress, 3600 // _EPOCH) if count >= _FEWEST_EPOCHS else ():
+        lost = ~np.isfinite(channel.read(onset + first * _EPOCH, onset + last * _EPOCH))
+        edges = np.round(np.arange(last - first) * _EPOCH * channel.rate).astype(np.int64)
+        found[first:last] = np.add.reduceat(lost, edges, dtype=np.int64) < _EPOCH * channel.rate / 2
+    return found
+
+
+def _epochs(recorded: Channel, onset: float, count: int) -> Floats:
+    """A row per epoch, at YASA's rate and by its resampler."""
     if count < _FEWEST_EPOCHS:
-        return np.zeros((count, _EPOCH * _RATE)), np.zeros(count, bool)
+        return np.zeros((count, _EPOCH * _RATE))
     from mne.filter import resample
 
-    lost = ~np.isfinite(channel.read(onset, onset + count * _EPOCH))
-    edges = np.round(np.arange(count) * _EPOCH * channel.rate).astype(np.int64)
-    whole = np.add.reduceat(lost, edges, dtype=np.int64) < _EPOCH * channel.rate / 2
     # YASA takes no NaN, and any filling would differ from what it sees when it is called directly.
     samples = recorded.read(onset, onset + count * _EPOCH)
     missing = ~np.isfinite(samples)
     samples[missing] = 0.0 if missing.all() else samples[~missing].mean()
-    if channel.rate != _RATE:
-        samples = resample(samples, _RATE, channel.rate, npad="auto", verbose="error")
-    return samples.take(np.arange(count * _EPOCH * _RATE), mode="clip").reshape(count, -1), whole
+    if recorded.rate != _RATE:
+        samples = resample(samples, _RATE, recorded.rate, npad="auto", verbose="error")
+    return samples.take(np.arange(count * _EPOCH * _RATE), mode="clip").reshape(count, -1)
 
 
 def _classify(signals: Mapping[str, Floats], which: Bools) -> Floats:
