@@ -59,8 +59,8 @@ def watch(path: Path, began: float) -> None:
 
         def painted() -> None:
             times.setdefault("first page", time.time())
-            tuning, active, view = window.vm.night.tuning, window.vm.night.active, window.vm.view
-            if active and (tuning.features(active) or tuning.early_detection(active, view.start, view.stop)):
+            tuning, active = window.vm.night.tuning, window.vm.night.active
+            if active and (tuning.features(active) or tuning.early(active)):
                 times.setdefault("events", time.time())
 
         def look() -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import wakeline
+from tests.app.review_loop import arousals, said, with_fewer_labels
 from tests.cohort.helpers import LABELS, MOVES, config, head_night
 from tests.io.test_worker import is_gone
 from wakeline.app import feature_jobs, from_python
@@ -14,6 +15,7 @@ from wakeline.app.window import MainWindow
 from wakeline.cohort import discover, open_night
 from wakeline.cohort.running.night_run import NightRun
 from wakeline.detectors import get_detector
+from wakeline.detectors.methods import unet
 from wakeline.io.worker import process
 from wakeline.model import Kind
 from wakeline.review.cache_keys import is_from_files
@@ -23,6 +25,8 @@ from wakeline.review.display.quality import measured
 from wakeline.review.edits import editing
 from wakeline.review.edits.quality import overrule
 from wakeline.review.opening import Answers, open_review
+from wakeline.review.queue.so_far import pending
+from wakeline.review.queue.verdicts import entries
 from wakeline.widgets.panels.base import SidePanel
 
 
@@ -80,34 +84,65 @@ def test_a_worker_that_dies_is_told_and_the_next_reads_the_night_as_the_review_h
 
 
 @pytest.mark.auto
-def test_the_page_in_view_comes_first_and_is_never_counted_as_the_night(user, qtbot, night_file, monkeypatch):
-    go_on, unet = threading.Event(), get_detector("unet")
-    whole = unet.features
+def test_the_queue_fills_from_the_page_on_and_the_figures_wait(user, qtbot, night_file, monkeypatch, request):
+    allowed, tiles = threading.Semaphore(0), unet.UNet.tiles
+    request.addfinalizer(lambda: allowed.release(9))
 
-    def held_up(inputs, settings, progress):
-        while not go_on.wait(0.02):
-            progress(0.0)
-        return whole(inputs, settings, progress)
+    def one_at_a_time(self, inputs, settings, order, threads):
+        def when_allowed():
+            while allowed.acquire(timeout=60) and (tile := next(order, None)) is not None:
+                yield tile
+            allowed.release()
 
-    monkeypatch.setattr(unet, "features", held_up)
-    user.window.opener.open([night_file])
-    qtbot.waitUntil(lambda: bool(user.review and user.review.tuning.early_detection("unet", 0, 30)), timeout=120_000)
-    tuning = user.review.tuning
-    assert tuning.early_detection("unet", 2300, 2330) is None
-    user.vm.show_span(2300, 2300)
-    qtbot.waitUntil(lambda: bool(tuning.early_detection("unet", 2300, 2330)), timeout=120_000)
-    early = tuning.early_detection("unet", 1990, 2490).events
-    user.page.viewport().repaint()
-    assert tuning.early_detection("unet", 1000, 1030) is None
-    assert user.review.active == "unet" and user.review.comparison() is None and tuning.detection("unet") is None
-    assert not user.vm.queue()
+        return tiles(self, inputs, settings, when_allowed(), 1)
 
-    go_on.set()
+    def let_through(until):
+        allowed.release()
+        qtbot.waitUntil(
+            lambda: (early := review.tuning.early("unet")) is not None and early.unknown == until, timeout=60_000
+        )
+
+    monkeypatch.setattr(unet, "_TILE", 1280)
+    monkeypatch.setattr(unet.UNet, "tile", 1280)
+    monkeypatch.setattr(unet.UNet, "tiles", one_at_a_time)
+    user.window.opener.open([with_fewer_labels(night_file)])
+    qtbot.waitUntil(lambda: user.review is not None, timeout=60_000)
+    vm, review, panel = user.vm, user.review, user.window.docks.queue
+    let_through(until=((1280, 3600),))
+    early = list(vm.queue())
+    assert early and early[-1].end < 1280 and review.comparison() is None
+    qtbot.waitUntil(lambda: panel.progress.text() == "More items are coming…")
+    assert panel._counts() == []
+    extra = next(item for item in early if item.category == "extra")
+    vm.show_span(extra.onset, extra.end)
+    user.click(user.point((extra.onset + extra.end) / 2, "unet"))
+    assert extra.is_same(vm.cursor)
+    user.drag(user.point(extra.end, "unet"), user.point(extra.end - 1.5, "unet"))
+    assert pytest.approx((extra.onset, extra.end - 1.5), abs=0.2) in arousals(review.corrected)
+    vm.show_item(early[0], walking=True)
+    while vm.cursor.category:
+        user.press("A")
+    assert "More is coming" in said(user) and not any(item.is_open for item in vm.queue())
+
+    vm.show_time(2610)
+    let_through(until=((1280, 2560),))
+    user.press("N", "A")
+    assert "since" not in next(entry for entry in entries(review).values() if entry["onset"] > 2560)
+    vm.show_item(vm.queue()[len(early) - 1], walking=True)
+    cursor, view = vm.cursor, vm.view
+    user.press("N")
+    assert "More is coming" in said(user) and vm.view == view
+
+    allowed.release(9)
     user.wait()
-    final = tuning.detection("unet").events
-    early, final = (events.select(events.within(1990, 2490)) for events in (early, final))
-    assert len(final) and np.allclose([early.onset, early.end], [final.onset, final.end], atol=0.11)
-    assert tuning.early("unet") is None
+    assert vm.cursor == cursor and not pending(review, review.queue_pair)
+    user.press("N")
+    assert 1200 < vm.cursor.onset < 2560
+    qtbot.waitUntil(lambda: panel.progress.text().startswith(f"{len(early) + 1} of {len(vm.queue())} items settled"))
+    monkeypatch.setattr(unet.UNet, "tiles", tiles)
+    monkeypatch.setenv("OMP_NUM_THREADS", "3")
+    alone = review.tuning.run("unet").features()["probability"]
+    np.testing.assert_array_equal(review.tuning.features("unet")["probability"], alone)
 
 
 def test_a_night_opened_again_computes_nothing_and_a_changed_one_everything(user, night_file, monkeypatch):

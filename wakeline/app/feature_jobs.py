@@ -12,7 +12,7 @@ from wakeline.detectors.output_checks import DetectorMistake
 from wakeline.io.worker import Worker
 from wakeline.model import Cancelled, Detection, Progress, WakelineError
 from wakeline.review.cache_keys import is_from_files, night_key
-from wakeline.review.detection.early import ByStretch, PageCallbacks, Part
+from wakeline.review.detection.early import Early, PageCallbacks, Part, by_tile
 from wakeline.review.detection.in_subprocess import compute_in_subprocess
 from wakeline.review.detection.tuning import FeatureWork
 from wakeline.review.titles import detector_title
@@ -71,7 +71,7 @@ class FeatureJobs(QObject):
         self._compute(work) if result is None else self._keep(work, result)
 
     def _compute(self, work: FeatureWork) -> None:
-        if isinstance(work.detector, ByStretch):
+        if by_tile(work.detector, work.inputs):
             page = partial(compute_in_subprocess, self._worker, work, callbacks=self._callbacks(work), page_only=True)
             self._start(work, lambda progress: page(lambda _: progress(0.0)), lambda _: self._compute_all(work))
         else:
@@ -92,12 +92,12 @@ class FeatureJobs(QObject):
 
     def _callbacks(self, work: FeatureWork) -> PageCallbacks:
         early = self.vm.night.tuning.early(work.detector_id)
-        return PageCallbacks(self._page, partial(self._part_ready.emit, work), early.tiles if early else ())
+        return PageCallbacks(self._page_start, partial(self._part_ready.emit, work), early or Early())
 
-    def _page(self) -> tuple[float, float]:
-        """With room for the context to each side. A job's thread calls this, so it reads one plain value."""
+    def _page_start(self) -> float:
+        """With room for the context before it. A job's thread calls this, so it reads one plain value."""
         view = self.vm.view
-        return view.start - view.length / 4, view.stop + view.length / 4
+        return view.start - view.length / 4
 
     def _show_part(self, work: FeatureWork, part: Part) -> None:
         if self._started.get(work.detector_id) is work and ("features", work.detector_id) in self.vm.jobs.running:

@@ -52,10 +52,7 @@ class Prepared(NamedTuple):
 
 
 def features_of(detector: Detector, inputs: Inputs, settings: Settings, progress: Progress = no_progress) -> Features:
-    return features_from(detector, prepare(detector, inputs, progress), settings, progress)
-
-
-def features_from(detector: Detector, prepared: Prepared, settings: Settings, progress: Progress) -> Features:
+    prepared = prepare(detector, inputs, progress)
     with output_checks.users_errors_named():
         own = detector.features(prepared.inputs, settings, lambda done: progress(_MEASURING + (1 - _MEASURING) * done))
     return {**output_checks.checked_features(detector, own), **prepared.quality}

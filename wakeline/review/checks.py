@@ -11,6 +11,7 @@ from wakeline.review.edits.hints import LENGTHS
 from wakeline.review.edits.kinds import LIMB_MOVEMENT, event_kind
 from wakeline.review.queue.disagreements import all_items
 from wakeline.review.queue.items import LABEL, UNSURE, Item
+from wakeline.review.queue.so_far import pending
 from wakeline.review.queue.verdicts import verdicts_of
 from wakeline.review.review import Review
 
@@ -32,7 +33,8 @@ def check_night(review: Review, name: str) -> list[Finding]:
         if item.verdict == UNSURE
     ]
     found = sorted([*_shapes(review, name), *unsure], key=lambda finding: finding.item.onset)
-    waiting = [item for item in all_items(review) if not item.verdict] if name == review.editing.name else []
+    is_whole = name == review.editing.name and not pending(review, review.queue_pair)
+    waiting = [item for item in all_items(review) if not item.verdict] if is_whole else []
     return found + [Finding(OPEN, item, f"{_what(item)} in the queue, not judged") for item in waiting]
 
 

@@ -13,6 +13,7 @@ from wakeline.review.edits.subtypes import next_subtype, subtype_all, unscored_c
 from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue import verdicts
 from wakeline.review.queue.items import ACCEPTED, EXTRA, NEAR, QUEUED, REJECTED, UNSURE, Item
+from wakeline.review.queue.so_far import pending
 from wakeline.review.review import Task
 from wakeline.review.storage.state import Edit
 from wakeline.viewmodel import tasks, wording
@@ -22,6 +23,7 @@ from wakeline.viewmodel.model import ViewModel
 
 ONSET, END, WHOLE = "onset", "end", "whole"
 SHORTEST = 0.05
+_MORE_COMING = "More is coming: the detector is still at work on the night."
 
 
 class Refusal(WakelineError):
@@ -84,6 +86,8 @@ def walk(vm: ViewModel, step: int) -> None:
         item = judged or queue.previous(items, vm.cursor if vm.cursor and vm.cursor.category else None, vm.view.start)
     if item is None:
         pair = vm.night.shown_pair
+        if pending(vm.night, pair):
+            raise Refusal(_MORE_COMING)
         if pair.other and vm.night.comparison(pair) is None:
             raise Refusal("The detector has no answer yet.")
         raise Refusal("No other item of the queue is open." if step > 0 else "No item of the queue comes before this.")
@@ -116,7 +120,9 @@ def judge(vm: ViewModel, verdict: str) -> None:
         if following is None or following.overlaps(item.onset, item.end):
             following = vm.following()
         vm.show_item(following, walking=True) if following else vm.select(None)
-    vm.say(text + ("   That was the last in the queue." if is_listed and following is None else ""))
+    if is_listed and following is None:
+        text += "   " + (_MORE_COMING if pending(review, review.queue_pair) else "That was the last in the queue.")
+    vm.say(text)
 
 
 def _outcome(vm: ViewModel, item: Item, verdict: str, name: str, is_mine: bool) -> str:

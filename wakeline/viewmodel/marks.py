@@ -9,6 +9,7 @@ from wakeline.model import AROUSAL, Bools, Detection, Event, Ints, Scoring, Span
 from wakeline.review.derived import derived
 from wakeline.review.queue.disagreements import extra_among, near_misses
 from wakeline.review.queue.items import DETECTION, EXTRA, FOUND, LABEL, MISSED, NEAR, Item
+from wakeline.review.queue.so_far import comparison_so_far
 from wakeline.review.review import Review, Task
 from wakeline.review.titles import detector_title
 
@@ -45,8 +46,8 @@ def _standing(review: Review, name: str) -> Comparison | None:
     """A lane is coloured by the pair that the task shows. Any other detector is held against that pair's reference."""
     pair = review.shown_pair
     if name in review.layers.names:
-        return review.comparison(pair) if name in pair else None
-    return review.comparison(pair._replace(other=name))
+        return comparison_so_far(review, pair) if name in pair else None
+    return comparison_so_far(review, pair._replace(other=name))
 
 
 @derived(lambda review, name: (review.layers[name], _standing(review, name), review.shown_pair, review.editing.name))

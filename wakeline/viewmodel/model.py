@@ -23,6 +23,7 @@ from wakeline.review.edits.kinds import READY_KINDS
 from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue import progress
 from wakeline.review.queue.items import QUEUED, Item
+from wakeline.review.queue.so_far import is_pending_between
 from wakeline.review.queue.verdicts import epochs_in, own_epochs
 from wakeline.review.review import Review, Task
 from wakeline.viewmodel import tasks
@@ -275,7 +276,12 @@ class ViewModel:
             and not after.overlaps(self.view.start - near, self.view.stop + near)
         ):
             after = None
-        return queue.next_open(items, wanted, after, self.view.start)
+        item = queue.next_open(items, wanted, after, self.view.start)
+        if item and wanted.order == queue.BY_TIME:
+            # The reviewer would take a stretch that was passed over for one with nothing to judge.
+            here = after.onset if after else self.view.start
+            return None if is_pending_between(self.night, self.night.shown_pair, here, item.onset) else item
+        return item
 
     def likely_next(self) -> Viewport | None:
         """The page of the next disagreement, while the queue is being walked."""

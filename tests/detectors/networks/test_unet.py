@@ -10,9 +10,10 @@ from tests.detectors.helpers import filled, recording_of
 from wakeline.agreement import compare
 from wakeline.detectors import MissingChannels
 from wakeline.detectors.methods import unet
+from wakeline.detectors.networks import psgscoring_unet
 from wakeline.detectors.networks.telemetry import quiet_onnxruntime
 from wakeline.io.recordings import read_recording
-from wakeline.model import Channel, Kind
+from wakeline.model import Channel, Kind, WakelineError
 from wakeline.review.detection.run import run_detector
 from wakeline.simulated import write_demo
 
@@ -34,6 +35,7 @@ def package():
 
 @pytest.mark.parametrize(("weights", "threshold"), [("unet_v1", 0.35), ("unet_v2", 0.3)])
 def test_pieces_give_what_the_package_gives_in_one_pass(night, package, monkeypatch, weights, threshold):
+    monkeypatch.setattr(unet, "_TILE", 640)
     monkeypatch.setattr(unet, "_BLOCK", 1280)
     outcome = run_detector("unet", night, {"weights": weights, "threshold": threshold, "separation": 0})
     eeg, eog, emg = (night.by_name[name].read() for name in ("EEG C4-M1", "EOG E1-M2", "EMG Chin"))
@@ -42,6 +44,26 @@ def test_pieces_give_what_the_package_gives_in_one_pass(night, package, monkeypa
     found = outcome.detection.events
     np.testing.assert_allclose(np.c_[found.onset, found.end], package.prob_to_events(whole, 50, threshold), atol=0.25)
     assert compare(night.scoring, outcome.detection).events.tp >= 3
+
+
+@pytest.mark.parametrize("rate", [25, 32, 50, 100, 128, 199.9, 256])
+@pytest.mark.parametrize("seconds", [1, 7, 656])
+def test_signals_are_resampled_and_scaled_as_the_package_does(package, rate, seconds):
+    samples = np.random.default_rng(0).normal(3, 1, round(seconds * rate))
+    ours, theirs = psgscoring_unet.resampled(samples, rate), package.to_50hz(samples, rate)
+    np.testing.assert_allclose(ours, theirs, atol=1e-9)
+    np.testing.assert_allclose(psgscoring_unet.scaled(ours.astype(np.float32)), package.normalize(theirs), atol=0.02)
+
+
+def test_damaged_weights_are_refused(night, tmp_path, monkeypatch):
+    monkeypatch.setattr(psgscoring_unet, "package_folder", lambda: tmp_path)
+    with pytest.raises(WakelineError, match="unet_v1 cannot be read"):
+        run_detector("unet", night)
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "arousal_unet_v1.onnx").write_bytes(b"cut short")
+    (tmp_path / "data" / "arousal_unet_v1.json").write_text('{"onnx_sha256": "0"}')
+    with pytest.raises(WakelineError, match="unet_v1 are damaged"):
+        run_detector("unet", night)
 
 
 def test_nothing_is_found_where_the_eeg_is_lost_but_a_lost_chin_only_weakens_it(night):

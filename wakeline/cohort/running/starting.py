@@ -1,15 +1,10 @@
 """Starting the workers that a run asks for."""
 
-import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from wakeline.cohort.running.workers import Processes, Workers
-
-
-def cores() -> int:
-    """The cores that this process may use, which on a shared machine can be fewer than it has."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+from wakeline.model.cores import cores
 
 
 @contextmanager

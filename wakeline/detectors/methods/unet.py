@@ -1,6 +1,6 @@
 """Arousals from EEG, EOG and chin EMG by the trained U-Nets of the `psgscoring` package.
 
-The package's own resampling, scaling and network are run in pieces. Runs above `threshold` are merged within 1 s and
+The night goes through the network in tiles, side by side. Runs above `threshold` are merged within 1 s and
 kept if they last 3 s, and events less than `separation` apart then become one. Unlike the package, Wakeline keeps
 events that begin in wake.
 
@@ -9,40 +9,61 @@ then raised, by a rule of thumb that was not fitted. The evidence shows the rais
 serves a cohort with mixed montages.
 """
 
-import importlib.util
 import math
-import os
-from types import ModuleType
-from typing import ClassVar
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import lru_cache, partial
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from wakeline.detectors.base import Context, Detector, Features, Inputs, Need, Parameter, Settings
 from wakeline.detectors.networks.events import decision_parameters, find_events, merged
-from wakeline.detectors.networks.telemetry import quiet_onnxruntime
+from wakeline.detectors.networks.psgscoring_unet import (
+    INSTALL,
+    MARGIN,
+    POOLED,
+    RATE,
+    Network,
+    package_folder,
+    resampled,
+    scaled,
+)
 from wakeline.detectors.signals.artefacts import blanked
 from wakeline.detectors.signals.chunks import Bridge, Unstick, joined, pieces
 from wakeline.detectors.signals.warnings import lost_signal
-from wakeline.model import Channel, Detection, Evidence, Floats, Kind, Progress, WakelineError, no_progress, part_of
+from wakeline.model import Bools, Channel, Detection, Evidence, Floats, Ints, Kind, Progress, cores
 
-_INSTALL = 'Install it with: pip install "psgscoring>=0.37,<0.38", then start Wakeline again.'
-_RATE = 50
 _THIN = 5
-_KEPT_RATE = _RATE / _THIN
+_KEPT_RATE = RATE / _THIN
 
 # In seconds. Each is a multiple of 64 s, so that the network's pooling falls on the samples it would in one pass.
-_BLOCK = 7680
 _PIECE = 640
-_CONTEXT = 1280
-"""The package scales each sample by the 18 min around it, after taking off a mean of the same length."""
-_MARGIN = 36 * 128
-"""Samples that the network sees to each side."""
+_TILE = 3 * _PIECE
+_BLOCK = 4 * _TILE
+_CONTEXT = 2 * _PIECE
+"""Each sample is scaled by the 18 min around it, after a mean of the same length is taken off."""
 _SETTLING = 8
+_MOST_THREADS = 4
+"""Each takes over 100 MB, and one thread cannot read for more."""
 _HELPERS = {"eog": "EOG", "emg": "chin EMG"}
 _SLOWEST_HELPER = 25.0
 """Hz. A slower EMG is a level of tone, such as Sleep-EDF's, and no signal that the network knows."""
 _ODDS_PER_MISSING = math.sqrt((0.3 / 0.7) / (0.2 / 0.8))
 """Without its EOG or EMG the network is less sure. This makes a threshold of 0.30 act as 0.25, or without both 0.20."""
+
+
+class _Block(NamedTuple):
+    """Hours of the night that are scaled together. `lost` has a row for each signal, and a value for each second.
+
+    `signals` are closed up over the EEG's gaps: zeros would change the scaling of the 18 min around them. `places`
+    gives each of their samples' place from the block's start, so those of the context before it are negative.
+    """
+
+    signals: Floats
+    places: Ints
+    lost: Bools
 
 
 class UNet(Detector):
@@ -83,37 +104,39 @@ class UNet(Detector):
         ),
     )
     presets: ClassVar = {"unet_v2": {"weights": "unet_v2", "threshold": 0.30}}
+    tile = _TILE
 
     def unavailable(self, inputs: Inputs) -> str | None:
-        return None if importlib.util.find_spec("psgscoring") else f"unet needs the psgscoring package. {_INSTALL}"
+        return None if package_folder() else f"unet needs the psgscoring package. {INSTALL}"
 
     def features(self, inputs: Inputs, settings: Settings, progress: Progress) -> Features:
-        seconds = math.floor(inputs.recording.duration + 1e-6)
-        count = max(math.ceil(seconds / _BLOCK), 1)
-        return joined(
-            self.features_between(inputs, settings, *block, part_of(progress, index, count))
-            for index, block in enumerate(pieces(seconds, no_progress, _BLOCK))
-        )
+        """`probability` has ten values a second. `without_eog` and `without_emg` mark seconds that lacked that."""
+        order = (first // _TILE for first, _ in pieces(_seconds(inputs), progress, _TILE))
+        return joined(features for _, features in self.tiles(inputs, settings, order, cores.threads()))
 
-    def features_between(
-        self, inputs: Inputs, settings: Settings, start: int, stop: int, progress: Progress = no_progress
-    ) -> Features:
-        """The features of these seconds alone. Stretches that begin on a multiple of 64 s join without a seam.
+    def tiles(
+        self, inputs: Inputs, settings: Settings, order: Iterable[int], threads: int
+    ) -> Iterator[tuple[int, Features]]:
+        """Each tile's features, which depend on neither `order` nor `threads`. Only the caller's thread reads."""
+        network, threads = Network(settings["weights"]), min(threads, _MOST_THREADS)
+        channels = [_readable(inputs, need.role) for need in self.needs]
+        # Neighbouring blocks share their context.
+        piece = lru_cache(2 * _CONTEXT // _PIECE)(partial(_piece, channels, _seconds(inputs)))
+        block = lru_cache(1)(partial(_block, piece, _seconds(inputs)))
+        running = deque[tuple[int, Future[Features]]]()
+        with ThreadPoolExecutor(threads) as pool:
+            for tile in order:
+                within = tile * _TILE % _BLOCK
+                running.append((tile, pool.submit(_tile, network, block(tile * _TILE - within), within)))
+                if len(running) == threads:
+                    oldest, features = running.popleft()
+                    yield oldest, features.result()
+            for tile, features in running:
+                yield tile, features.result()
 
-        `probability` has ten values a second. `without_eog` and `without_emg` mark seconds that lacked that signal.
-        """
-        package = _package(settings["weights"])
-        low, high = max(start - _CONTEXT, 0), min(stop + _CONTEXT, math.floor(inputs.recording.duration + 1e-6))
-        signals = np.full((len(self.needs), (high - low) * _RATE), np.nan, np.float32)
-        for row, need in zip(signals, self.needs, strict=True):
-            if channel := _readable(inputs, need.role):
-                row[:] = _at_50_hz(package, channel, low, high, progress)
-        wanted = slice((start - low) * _RATE, (stop - low) * _RATE)
-        values = _predict(package, settings["weights"], signals, wanted, progress)[_THIN // 2 :: _THIN]
-        lost = np.isnan(signals[:, wanted]).reshape(len(signals), -1, _RATE).mean(axis=2) > 0.5
-        odds = np.repeat(_ODDS_PER_MISSING ** lost[1:].sum(axis=0), _RATE // _THIN)
-        without = {f"without_{role}": own & ~lost[0] for role, own in zip(_HELPERS, lost[1:], strict=True)}
-        return {"probability": (odds * values / (1 + (odds - 1) * values)).astype(np.float32), **without}
+    def reach(self, settings: Settings) -> float:
+        """A run that is still too short can grow into an event, and then join the one before."""
+        return float(settings["merge"] + settings["min_duration"] + settings["separation"] + 1)
 
     def decide(self, features: Features, settings: Settings, context: Context) -> Detection:
         probability = blanked(features["probability"], context, _KEPT_RATE)
@@ -130,9 +153,7 @@ class UNet(Detector):
     def warnings(self, inputs: Inputs, settings: Settings, features: Features) -> tuple[str, ...]:
         found = list(lost_signal(features["probability"], "The EEG", inputs.recording))
         read = filter(None, (_readable(inputs, role) for role in inputs.channels))
-        found += [
-            f"{c.label} is sampled below the 50 Hz that the network learned from." for c in read if c.rate < _RATE
-        ]
+        found += [f"{c.label} is sampled below the 50 Hz that the network learned from." for c in read if c.rate < RATE]
         shares = {title: features[f"without_{role}"].sum() for role, title in _HELPERS.items()}
         lacking = [
             f"no usable {title}" + (f" for {share:.0%} of the recording" if share < 0.9 else "")
@@ -149,62 +170,61 @@ def _readable(inputs: Inputs, role: str) -> Channel | None:
     return channel if channel and (role not in _HELPERS or channel.rate >= _SLOWEST_HELPER) else None
 
 
-def _package(weights: str) -> ModuleType:
-    try:
-        quiet_onnxruntime()
-        package = importlib.import_module("psgscoring.arousal_unet")
-        is_whole, reason = package.available(weights)
-    except (ImportError, AttributeError, TypeError) as error:
-        raise WakelineError(f"The psgscoring package does not fit this Wakeline ({error}). {_INSTALL}") from error
-    if not is_whole:
-        raise WakelineError(f"psgscoring's weights {weights} are missing or damaged ({reason}). {_INSTALL}")
-    return package
+def _seconds(inputs: Inputs) -> int:
+    return math.floor(inputs.recording.duration + 1e-6)
 
 
-def _at_50_hz(package: ModuleType, channel: Channel, start: int, stop: int, progress: Progress) -> Floats:
-    """By the package's own resampler, which its network expects; NaN where the channel is missing or flat."""
-    values = np.full((stop - start) * _RATE, np.nan, np.float32)
-    stop = min(stop, math.floor(channel.duration + 1e-6))
-    for first in range(start, stop, _PIECE):
-        progress(0.0)
-        last = min(first + _PIECE, stop)
-        lead = min(first, _SETTLING)
-        samples = channel.read(first - lead, min(last + _SETTLING, channel.duration))
-        samples = Unstick(channel.rate).push(Bridge(channel.rate).push(samples))
-        lost = np.isnan(samples)
+def _block(piece: Callable[[int], Floats], seconds: int, start: int) -> _Block:
+    stop = min(start + _BLOCK, seconds)
+    low, high = max(start - _CONTEXT, 0), min(stop + _CONTEXT, seconds)
+    signals = np.hstack([piece(first) for first in range(low, max(high, 1), _PIECE)])
+    lost = np.isnan(signals).reshape(len(signals), -1, RATE).mean(axis=2) > 0.5
+    known = np.flatnonzero(~np.isnan(signals[0]))
+    closed_up = np.array([scaled(row[known]) for row in signals])
+    return _Block(closed_up, known - (start - low) * RATE, lost[:, start - low : stop - low])
+
+
+def _piece(channels: list[Channel | None], seconds: int, first: int) -> Floats:
+    """A row at 50 Hz for each channel, with NaN where it is absent, missing or flat."""
+    stop = min(first + _PIECE, seconds)
+    signals = np.full((len(channels), (stop - first) * RATE), np.nan, np.float32)
+    for row, channel in zip(signals, channels, strict=True):
+        if channel and (last := min(stop, math.floor(channel.duration + 1e-6))) > first:
+            row[: (last - first) * RATE] = _at_50_hz(channel, first, last)
+    return signals
+
+
+def _at_50_hz(channel: Channel, first: int, last: int) -> Floats:
+    lead = min(first, _SETTLING)
+    samples = channel.read(first - lead, min(last + _SETTLING, channel.duration))
+    samples = Unstick(channel.rate).push(Bridge(channel.rate).push(samples))
+    if (lost := np.isnan(samples)).any():
         samples[lost] = 0.0 if lost.all() else samples[~lost].mean()
-        index = np.arange(lead * _RATE, (lead + last - first) * _RATE)
-        resampled = package.to_50hz(samples, channel.rate).take(index, mode="clip")
-        resampled[lost.take((index * channel.rate / _RATE).astype(int), mode="clip")] = np.nan
-        values[(first - start) * _RATE : (last - start) * _RATE] = resampled
+    index = np.arange(lead * RATE, (lead + last - first) * RATE)
+    values = resampled(samples, channel.rate).take(index, mode="clip")
+    values[lost.take((index * channel.rate / RATE).astype(int), mode="clip")] = np.nan
     return values
 
 
-def _scaled(package: ModuleType, values: Floats) -> Floats:
-    """As the network takes a signal, with zeros where it is missing."""
-    scaled, known = np.zeros(len(values), np.float32), ~np.isnan(values)
-    if known.any() and (size := values[known].std()) > 0:
-        # The package adds 1e-7 to each size, which would matter for a signal in volts.
-        scaled[known] = package.normalize(values[known] / size)
-    return scaled
+def _tile(network: Network, block: _Block, start: int) -> Features:
+    """`start` is in seconds from the block's."""
+    lost = block.lost[:, start : start + _TILE]
+    values = _predict(network, block, start * RATE, (start + lost.shape[1]) * RATE)[_THIN // 2 :: _THIN]
+    odds = np.repeat(_ODDS_PER_MISSING ** lost[1:].sum(axis=0), RATE // _THIN)
+    without = {f"without_{role}": own & ~lost[0] for role, own in zip(_HELPERS, lost[1:], strict=True)}
+    return {"probability": (odds * values / (1 + (odds - 1) * values)).astype(np.float32), **without}
 
 
-def _predict(package: ModuleType, weights: str, signals: Floats, wanted: slice, progress: Progress) -> Floats:
-    """The probability, averaged over 1 s, of the `wanted` samples."""
-    probability = np.full(signals.shape[1], np.nan, np.float32)
-    # Gaps are closed up: filled with zeros, they would change the scaling of the 18 min around them.
-    known = np.flatnonzero(~np.isnan(signals[0]))
-    if len(known) < _RATE:
-        return probability[wanted]
-    scaled = np.array([_scaled(package, row[known]) for row in signals])
-    start, stop = np.searchsorted(known, [wanted.start, wanted.stop]).tolist()
-    threads = min(max((os.cpu_count() or 1) - 1, 1), 4)
-    for first, last in pieces(stop - start, progress, _PIECE * _RATE):
-        first, last = first + start, last + start
-        low = max(first - _MARGIN, 0)
-        raw = package.predict(scaled[:, low : last + _MARGIN], threads, weights)
-        probability[known[first:last]] = package.moving_average(raw, _RATE)[first - low : last - low]
-    return probability[wanted]
+def _predict(network: Network, block: _Block, start: int, stop: int) -> Floats:
+    """The probability of these samples of the block."""
+    probability = np.full(stop - start, np.nan, np.float32)
+    origin, first, last = np.searchsorted(block.places, [0, start, stop]).tolist()
+    if len(block.places) >= RATE and first < last:
+        # After a gap too, the pooling must fall on the samples that it would in one pass over the block.
+        low = max(first - (first - origin) % POOLED - MARGIN, 0)
+        found = network.probability(block.signals[:, low : last + MARGIN])
+        probability[block.places[first:last] - start] = found[first - low : last - low]
+    return probability
 
 
 DETECTOR = UNet()

@@ -1,115 +1,111 @@
-"""A slow detector's answer for the page in view, before it has the whole night.
+"""A slow detector's features for parts of the night, before it has the whole.
 
-Only the page shows it. Agreement, the queue and exports wait for `Tuning.detection`, which is the whole night's.
+`Tuning.detection` is only ever the whole night's. What the queue and the lanes make of the parts is in `queue/so_far`.
 """
 
 import math
-import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from wakeline.detectors import Features, Inputs, Settings, masking
-from wakeline.model import Progress
-
-_TILE = 640
-_LONGEST_PAGE = 900.0
-# An event on the page must not be cut short, or kept apart from its neighbour, by the end of what is known.
-_MARGIN = 64.0
-_ASK_EVERY = 0.2
+from wakeline.detectors import Detector, Features, Inputs, Settings, masking
+from wakeline.detectors.output_checks import is_foreign
+from wakeline.model import Gaps, Progress, stretches
+from wakeline.model.cores import cores
 
 
 @runtime_checkable
-class ByStretch(Protocol):
-    """A detector whose features are series from the night's start, of which any stretch can be computed alone."""
+class ByTile(Protocol):
+    """A detector whose features are series from the night's start, made of tiles of `tile` seconds in any order."""
 
-    def features_between(self, inputs: Inputs, settings: Settings, start: int, stop: int) -> Features: ...
+    tile: int
+
+    def tiles(
+        self, inputs: Inputs, settings: Settings, order: Iterable[int], threads: int
+    ) -> Iterator[tuple[int, Features]]: ...
+
+    def reach(self, settings: Settings) -> float:
+        """An event that lies more seconds than this from any unknown value is final."""
+
+
+def by_tile(detector: Detector, inputs: Inputs) -> ByTile | None:
+    """If this night is worth taking in parts. A user's subclass may have other features than its tiles."""
+    if isinstance(detector, ByTile) and not is_foreign(detector) and _seconds(inputs) > detector.tile:
+        return detector
+    return None
 
 
 class Part(NamedTuple):
-    """`series` are the features of one tile of the night; `quality` is the whole night's."""
+    """`series` are the features from `start` to `stop`, of a night of `seconds`; `quality` is the whole night's."""
 
-    tile: int
+    start: int
+    stop: int
+    seconds: int
     series: Features
     quality: Features
 
 
 @dataclass(frozen=True, eq=False)
 class Early:
-    """`features` are as long as the night, and NaN or False outside the `tiles` that are known."""
+    """`features` are as long as the night, and NaN or False where they are `unknown`."""
 
-    duration: float
-    tiles: frozenset[int] = frozenset()
+    unknown: Gaps = ((0.0, math.inf),)
     features: Features = field(default_factory=dict)
 
-    def covers(self, start: float, stop: float) -> bool:
-        return bool(tiles := _tiles_for(start, stop, self.duration)) and self.tiles.issuperset(tiles)
-
     def with_part(self, part: Part) -> "Early":
-        start, stop = _span(part.tile, self.duration)
         features = dict(part.quality)
         for name, values in part.series.items():
-            rate, blank = len(values) // (stop - start), np.nan if values.dtype.kind == "f" else 0
+            rate, blank = len(values) // (part.stop - part.start), np.nan if values.dtype.kind == "f" else 0
             known = self.features.get(name)
-            features[name] = (
-                np.full(_seconds(self.duration) * rate, blank, values.dtype) if known is None else known.copy()
-            )
-            features[name][start * rate : stop * rate] = values
-        return Early(self.duration, self.tiles | {part.tile}, features)
+            features[name] = np.full(part.seconds * rate, blank, values.dtype) if known is None else known.copy()
+            features[name][part.start * rate : part.stop * rate] = values
+        return Early(stretches.without(self.unknown, [(part.start, part.stop), (part.seconds, math.inf)]), features)
 
 
 @dataclass(frozen=True)
 class PageCallbacks:
-    """Whoever waits for a detector. `page` gives the seconds in view, and `show` takes each part as it is ready."""
+    """Whoever waits for a detector. `page` gives the first second in view, and `show` takes each new part."""
 
-    page: Callable[[], tuple[float, float]]
+    page: Callable[[], float]
     show: Callable[[Part], None]
-    known: Collection[int] = ()
+    known: Early = field(default_factory=Early)
 
 
-class PageFirst:
-    """Computes the page in view now and then, between the steps of the whole night."""
+def from_the_page_on(
+    detector: ByTile,
+    prepared: masking.Prepared,
+    settings: Settings,
+    callbacks: PageCallbacks,
+    progress: Progress,
+    *,
+    first_only: bool,
+) -> Features:
+    """Compute what is not known yet, always going on from wherever the reviewer is, and show it part by part."""
+    (inputs, quality), early = prepared, callbacks.known
+    seconds, size = _seconds(inputs), detector.tile
+    count = math.ceil(seconds / size)
+    left = {tile for tile in range(count) if any(start <= tile * size < stop for start, stop in early.unknown)}
 
-    def __init__(
-        self, detector: ByStretch, prepared: masking.Prepared, settings: Settings, callbacks: PageCallbacks
-    ) -> None:
-        self._detector, self._prepared, self._settings, self._callbacks = detector, prepared, settings, callbacks
-        self._known, self._next = set(callbacks.known), 0.0
+    def order() -> Iterator[int]:
+        while left:
+            progress(1 - len(left) / count)
+            here = int(max(callbacks.page() - detector.reach(settings), 0) // size)
+            left.remove(tile := min((each for each in left if each >= here), default=min(left)))
+            yield tile
+            if first_only:
+                return
 
-    def look(self) -> None:
-        began, (inputs, quality) = time.monotonic(), self._prepared
-        for tile in _tiles_for(*self._callbacks.page(), inputs.recording.duration):
-            if tile not in self._known:
-                series = self._detector.features_between(
-                    inputs, self._settings, *_span(tile, inputs.recording.duration)
-                )
-                self._callbacks.show(Part(tile, series, quality))
-                self._known.add(tile)
-        # However fast the reader turns pages, the whole night gets half of the time.
-        now = time.monotonic()
-        self._next = now + max(now - began, _ASK_EVERY)
-
-    def between(self, progress: Progress) -> Progress:
-        def looking(done: float) -> None:
-            progress(done)
-            if time.monotonic() >= self._next:
-                self.look()
-
-        return looking
-
-
-def _tiles_for(start: float, stop: float, duration: float) -> range:
-    if stop - start > _LONGEST_PAGE:
-        return range(0)
-    first, last = max(start - _MARGIN, 0), min(stop + _MARGIN, _seconds(duration))
-    return range(int(first // _TILE), math.ceil(last / _TILE))
+    # The window keeps a core.
+    for tile, series in detector.tiles(inputs, settings, order(), max(cores() - 1, 1)):
+        part = Part(tile * size, min((tile + 1) * size, seconds), seconds, series, quality)
+        early = early.with_part(part)
+        # The last part comes with the whole, so that an early answer never looks finished.
+        if early.unknown:
+            callbacks.show(part)
+    return early.features
 
 
-def _span(tile: int, duration: float) -> tuple[int, int]:
-    return tile * _TILE, min((tile + 1) * _TILE, _seconds(duration))
-
-
-def _seconds(duration: float) -> int:
-    return math.floor(duration + 1e-6)
+def _seconds(inputs: Inputs) -> int:
+    return math.floor(inputs.recording.duration + 1e-6)

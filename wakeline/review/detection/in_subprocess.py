@@ -12,7 +12,7 @@ from wakeline.detectors.registry import file_of
 from wakeline.io.worker import NotPicklable, Proxy, Worker
 from wakeline.model import Progress, WakelineError
 from wakeline.review.detection.cache import is_plain
-from wakeline.review.detection.early import ByStretch, PageCallbacks, PageFirst
+from wakeline.review.detection.early import PageCallbacks, by_tile, from_the_page_on
 from wakeline.review.detection.keys import code_stamp, own_code_stamp
 from wakeline.review.detection.tuning import FeatureWork
 
@@ -25,7 +25,7 @@ def compute_in_subprocess(
     *,
     page_only: bool = False,
 ) -> Features:
-    """`callbacks` get the page in view ahead of the rest. With `page_only` that is all, and the result is empty."""
+    """`callbacks` get the parts as they are ready. With `page_only` that is one part, and the result is not whole."""
     if not work.is_local:
         proxies = callbacks and replace(callbacks, page=Proxy(callbacks.page), show=Proxy(callbacks.show))
         file = file_of(work.detector)
@@ -80,9 +80,7 @@ def _compute(
     page_only: bool,
     progress: Progress,
 ) -> Features:
-    prepared = masking.prepare(detector, inputs, progress)
-    if callbacks and isinstance(detector, ByStretch):
-        page = PageFirst(detector, prepared, settings, callbacks)
-        page.look()
-        progress = page.between(progress)
-    return {} if page_only else masking.features_from(detector, prepared, settings, progress)
+    if callbacks and (tiled := by_tile(detector, inputs)):
+        prepared = masking.prepare(detector, inputs, lambda _: progress(0.0))
+        return from_the_page_on(tiled, prepared, settings, callbacks, progress, first_only=page_only)
+    return masking.features_of(detector, inputs, settings, progress)

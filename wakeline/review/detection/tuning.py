@@ -25,6 +25,7 @@ from wakeline.model import (
     Event,
     Evidence,
     Floats,
+    Gaps,
     Hypnogram,
     Progress,
     Recording,
@@ -33,7 +34,7 @@ from wakeline.model import (
     no_progress,
 )
 from wakeline.review.derived import derived
-from wakeline.review.detection.early import Early, Part
+from wakeline.review.detection.early import ByTile, Early, Part
 from wakeline.review.detection.run import Run
 from wakeline.review.detection.score_tables import ScoreTables, lacks_table
 from wakeline.review.named_scorings import Layer
@@ -174,7 +175,7 @@ class Tuning:
 
     def keep_early(self, work: FeatureWork, part: Part) -> None:
         key, early = self._early.get(work.detector_id, (None, None))
-        early = early if early and key == work.key else Early(work.inputs.recording.duration)
+        early = early if early and key == work.key else Early()
         self._early[work.detector_id] = work.key, early.with_part(part)
 
     def forget_early(self, detector_id: str) -> None:
@@ -185,10 +186,14 @@ class Tuning:
         key, early = self._early.get(detector_id, (None, None))
         return early if early and key == self.feature_key(detector_id) else None
 
-    def early_detection(self, detector_id: str, start: float, stop: float) -> Detection | None:
-        """For drawing these seconds only, if they are known. Outside them it lacks events, so never count it."""
-        early = self.early(detector_id)
-        return self._early_output(detector_id, Run.decide) if early and early.covers(start, stop) else None
+    @derived(lambda self, id: self._early_output(id, Run.decide))
+    def early_detection(self, detector_id: str) -> tuple[Detection, Gaps]:
+        """While there is an `early`: the events so far, and the time in which they can still change."""
+        early, detector = self.early(detector_id), self.detector(detector_id)
+        assert early and isinstance(detector, ByTile)
+        reach = detector.reach(self.settings(detector_id))
+        doubtful = tuple((start - reach, stop + reach) for start, stop in early.unknown)
+        return self._early_output(detector_id, Run.decide), doubtful
 
     def early_evidence(self, detector_id: str) -> tuple[Evidence, ...]:
         """NaN where nothing is known yet."""

@@ -29,6 +29,7 @@ from wakeline.review.queue.items import (
     ItemMaker,
 )
 from wakeline.review.queue.progress import has_labels, settled_events, settled_stages
+from wakeline.review.queue.so_far import comparison_so_far, is_pending_between
 from wakeline.review.queue.verdicts import Entry, entries, touches, verdicts
 from wakeline.review.review import Pair, Review
 
@@ -56,7 +57,7 @@ def saved_filter(review: Review) -> Filter:
 
 
 def _queue_inputs(review: Review, *_: object) -> object:
-    return review.state.steps, review.comparison(review.queue_pair)
+    return review.state.steps, comparison_so_far(review, review.queue_pair)
 
 
 @derived(_queue_inputs)
@@ -142,7 +143,10 @@ def cleared_since(review: Review, item: Item) -> float | None:
     """Where the stretch begins that judging `item` leaves with nothing open."""
     items = all_items(review)
     place = None if item.category == NEAR else place_of(items, item)
-    return min(items[place - 1].end, item.onset) if place and not items[place - 1].is_open else None
+    if not place or items[place - 1].is_open:
+        return None
+    since = min(items[place - 1].end, item.onset)
+    return None if is_pending_between(review, review.queue_pair, since, item.onset) else since
 
 
 def _belongs(review: Review, pair: Pair, item: Item, entry: Entry) -> bool:
@@ -155,7 +159,7 @@ def _belongs(review: Review, pair: Pair, item: Item, entry: Entry) -> bool:
 
 def disagreements(review: Review, pair: Pair) -> list[Item]:
     """The open ones, in no order. Verdicts settle only those of the queue's own pair."""
-    if pair.other is None or (comparison := review.comparison(pair)) is None:
+    if pair.other is None or (comparison := comparison_so_far(review, pair)) is None:
         return []
     subject = LABEL if pair.other in review.layers.names else DETECTION
     return [
@@ -231,7 +235,7 @@ def _maker(review: Review, subject: str, source: str, category: str, detector: s
 
 def _peaks(review: Review, detector: str, spans: Spans) -> Floats:
     """The main evidence's peak in each span, over its threshold."""
-    evidence = next(iter(review.tuning.evidence(detector)), None)
+    evidence = next(iter(review.tuning.evidence(detector) or review.tuning.early_evidence(detector)), None)
     threshold = review.tuning.settings(detector).get(evidence.threshold or "") if evidence else None
     if evidence is None or not threshold:
         return spans.strength

@@ -6,6 +6,7 @@ from PySide6.QtGui import QColor, QPainter
 from wakeline.agreement import Status
 from wakeline.model import AROUSAL, Spans
 from wakeline.review.queue.items import EXTRA, FOUND, MISSED
+from wakeline.review.queue.so_far import comparison_so_far
 from wakeline.viewmodel.marks import lane_marks
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.theme import SIGNS
@@ -91,7 +92,7 @@ def _mark_rows(vm: ViewModel) -> dict[str, Spans]:
     review, (name, other) = vm.night, vm.night.shown_pair
     if vm.live:
         return {"": Spans.from_events(vm.live.mirror.triggers)}
-    comparison, labels = review.comparison(review.shown_pair), review.layers[name].scoring.spans(AROUSAL)
+    comparison, labels = comparison_so_far(review, review.shown_pair), review.layers[name].scoring.spans(AROUSAL)
     if comparison and (events := comparison.events):
         return {FOUND: events.found, MISSED: events.missed, EXTRA: events.extra}
     rows = {"": labels} if len(labels) else {}

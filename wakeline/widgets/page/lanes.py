@@ -11,6 +11,7 @@ from wakeline.model import AROUSAL, BEAT, SLEEP_WAKE, Hypnogram, Ints, Stage
 from wakeline.review.derived import derived
 from wakeline.review.edits.kinds import event_kind
 from wakeline.review.queue.items import NEAR, REJECTED, Item
+from wakeline.review.queue.so_far import pending
 from wakeline.review.review import Review
 from wakeline.viewmodel.hosts import TOLD_BY_ROW
 from wakeline.viewmodel.marks import NEAR_STATUS, Marks, detector_marks, near_marks, scoring_marks
@@ -27,7 +28,6 @@ from wakeline.widgets.time_scale import TimeScale
 # With more events than this on a page, each is a plain bar: there would be no room for more anyway.
 _MOST_BOXES = 60
 _STAGE_STRIP = 3
-_EARLY = "This page is ready. Computing the rest of the night…"
 
 Caption = tuple[QRectF, list[str]]
 """A place, and the words for it from the fullest to the shortest."""
@@ -114,8 +114,10 @@ def _paint_detector(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeSca
     if every and every[0].kind != SLEEP_WAKE:
         for marks in every:
             _paint_marks(painter, vm, lane, scale, marks)
+        for start, stop in pending(review, review.shown_pair._replace(other=lane.name)):
+            _paint_waiting(painter, vm, lane, scale, max(start, scale.start), min(stop, scale.stop))
     elif (detection := review.tuning.detection(lane.name)) is None:
-        _paint_waiting(painter, vm, lane, scale)
+        _paint_waiting(painter, vm, lane, scale, scale.start, scale.stop)
     else:
         _paint_named_stages(painter, vm, lane, scale, detection.hypnogram)
         comparison = review.comparison(review.shown_pair._replace(other=lane.name))
@@ -125,24 +127,10 @@ def _paint_detector(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeSca
             fill_spans(painter, onsets, onsets + grid.epoch_length, scale, bottom, 3, QColor(vm.theme.missed))
 
 
-def _paint_waiting(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale) -> None:
-    """Events that come ahead of the rest of the night are neither found nor extra yet, and cannot be picked."""
-    tuning, theme = vm.night.tuning, vm.theme
-    box = QRectF(scale.left + 5, lane.top, scale.width - 10, lane.height)
-    early = tuning.early_detection(lane.name, scale.start, scale.stop)
-    if early is None or vm.replay_time is not None:
-        write(painter, box, tuning.problem(lane.name) or vm.stopped.get(lane.name) or "Computing…", theme.faint)
-        return
-    events = early.events.select(early.events.within(scale.start, scale.stop))
-    if not len(events) or scale.x(float(events.onset[0])) > box.left() + painter.fontMetrics().horizontalAdvance(
-        _EARLY
-    ):
-        write(painter, box, _EARLY, theme.faint)
-    painter.setPen(QColor(theme.label))
-    painter.setBrush(tint(theme.label, 42))
-    for onset, end in zip(events.onset.tolist(), events.end.tolist(), strict=True):
-        painter.fillRect(mark := scale.box(onset, end, lane.top + 1, lane.height - 4, 3), QColor(theme.paper))
-        painter.drawRect(mark)
+def _paint_waiting(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale, start: float, stop: float) -> None:
+    if start < stop:
+        text = vm.night.tuning.problem(lane.name) or vm.stopped.get(lane.name) or "Computing…"
+        write(painter, scale.box(start, stop, lane.top, lane.height).adjusted(5, 0, -5, 0), text, vm.theme.faint)
 
 
 def _paint_marks(painter: QPainter, vm: ViewModel, lane: Lane, scale: TimeScale, marks: Marks) -> None:

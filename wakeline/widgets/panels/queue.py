@@ -12,6 +12,7 @@ from wakeline.review.edits.kinds import event_kind
 from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue.items import ACCEPTED, DISPUTED, EXTRA, FOUND, MISSED, NEAR, QUEUED, REJECTED, UNSURE, Item
 from wakeline.review.queue.progress import epochs_seen, has_labels
+from wakeline.review.queue.so_far import pending
 from wakeline.review.queue.verdicts import epochs_in, verdicts
 from wakeline.review.review import Task
 from wakeline.viewmodel import tasks, wording
@@ -96,13 +97,19 @@ class QueuePanel(SidePanel):
         if self._worded_by != (worded_by := (vm.paging.epochs, vm.paging.grid.epoch_length, names)):
             self._worded_by = worded_by
             self.table.viewport().update()
-        settled, count = queue.items_settled(review)
-        unsure = sum(item.verdict == UNSURE for item in verdicts(review))
-        self.progress.setText(f"{settled:,} of {count:,} items settled" + (f", {unsure} unsure" if unsure else ""))
+        self.progress.setText(self._progress())
         self._show_seen()
         self.table.setVisible(bool(items))
         self.advice.say(*(() if items else self._why_empty()))
         self._follow_cursor()
+
+    def _progress(self) -> str:
+        review = self.vm.night
+        if review.queue_pair.other and review.comparison(review.queue_pair) is None:
+            return "More items are coming…" if pending(review, review.queue_pair) else ""
+        settled, count = queue.items_settled(review)
+        unsure = sum(item.verdict == UNSURE for item in verdicts(review))
+        return f"{settled:,} of {count:,} items settled" + (f", {unsure} unsure" if unsure else "")
 
     def _counts(self) -> list[Count]:
         """With no labels there is nothing to be found or missed, so the counts are of the reviewing."""
