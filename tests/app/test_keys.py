@@ -27,7 +27,7 @@ def test_a_retuned_detection_is_judged_as_it_is_now_or_not_at_all(user, hour):
     user.press("A")
     assert (user.vm.cursor.is_event, verdicts(user.review)) == (False, [])
     assert "accept" not in offered(user)
-    assert "No event or disputed stage is under the cursor" in user.window.status.currentMessage()
+    assert "Nothing to judge is under the cursor" in user.window.status.currentMessage()
 
     user.press("Ctrl+Z")
     assert user.vm.cursor == before

@@ -282,7 +282,8 @@ def _fill(review: Review, files: Files, answers: Answers, found: ExistingReview 
     for scoring_path in beside:
         if scoring_path.absolute() not in files.scorings and SKIP not in answers.about(scoring_path):
             _adopt_found(review, scoring_path, answers)
-    review.notices += blind_warnings(review)
+    # First, since the banner has room for one and this changes what the figures mean.
+    review.notices[:0] = blind_warnings(review)
     review.on_offer = [table for table in _namesakes(path) if not _is_loaded(review, table)]
     find_tables(review, answers.scores, files.scores)
     if store.read_only:

@@ -24,6 +24,7 @@ from wakeline.viewmodel.model import ViewModel
 ONSET, END, WHOLE = "onset", "end", "whole"
 SHORTEST = 0.05
 _MORE_COMING = "More is coming: the detector is still at work on the night."
+NOTHING_TO_JUDGE = "Nothing to judge is under the cursor. Go to the next disagreement, or click one in its lane."
 
 
 class Refusal(WakelineError):
@@ -80,6 +81,8 @@ def walk(vm: ViewModel, step: int) -> None:
     if vm.task == Task.SCORE:
         tasks.switch(vm.night, Task.REVIEW)
     judged, vm.judged, items = vm.judged and verdicts.verdict_on(vm.night, vm.judged), None, vm.to_walk()
+    # The other side may have been changed since.
+    judged = judged if judged and judged.source in (*vm.lanes[0], *vm.lanes[1]) else None
     if step > 0:
         item = vm.following()
     else:
@@ -102,7 +105,7 @@ def judge(vm: ViewModel, verdict: str) -> None:
     review.settle()
     item = vm.cursor
     if item is None or not (item.is_event or item.category or item.verdict_id):
-        raise Refusal("No event or disputed stage is under the cursor. Go to the next disagreement, or click one.")
+        raise Refusal(NOTHING_TO_JUDGE)
     if not item.is_event:
         shown_epochs(vm)
     elif verdict == REJECTED:
@@ -111,6 +114,9 @@ def judge(vm: ViewModel, verdict: str) -> None:
     is_listed = queue.place_of(items, item) is not None
     following = vm.following() if is_listed else None
     name, is_mine = wording.event_name(vm, item), bool(item.event_id)
+    if verdict == ACCEPTED and item.is_event and (own := verdicts.counterpart(review, item)) and not is_mine:
+        # Nothing is added beside an event that overlaps it, and the status line must not say otherwise.
+        name, is_mine = wording.event_name(vm, verdicts.own_item(review, verdicts.as_accepted(review, item), own)), True
     verdicts.judge(review, item, verdict, queue.cleared_since(review, item) if is_listed else None)
     vm.judged = verdicts.verdict_on(review, replace(item, event_id=""))
     text = _outcome(vm, item, verdict, name, is_mine)

@@ -50,7 +50,9 @@ def standing(vm: ViewModel, item: Item) -> str:
     if judged and (judged.category or judged.verdict == UNSURE) and (said := verdict_name(vm, judged)) != name:
         if judged.verdict == REJECTED and name == _UNLABELLED[EXTRA]:
             return said
-        words.append(said)
+        # Keeping or deleting my label is no verdict on their event that overlaps it.
+        if judged.category != MISSED or item.source == vm.night.editing.name:
+            words.append(said)
     return " · ".join(words)
 
 

@@ -8,8 +8,6 @@ from wakeline.review.queue.items import ACCEPTED, REJECTED, UNSURE
 from wakeline.review.queue.progress import mark_reviewed
 from wakeline.viewmodel import editing
 
-_NOTHING_TO_JUDGE = "No event or disputed stage is under the cursor. Go to the next disagreement, or click one."
-
 
 def _go_to_neighbour(step: int, context: Context) -> None:
     editing.walk(context.vm, step)
@@ -65,7 +63,7 @@ ACTIONS = (
         partial(_judge, ACCEPTED),
         ("A",),
         enabled=_can_judge,
-        otherwise=_NOTHING_TO_JUDGE,
+        otherwise=editing.NOTHING_TO_JUDGE,
     ),
     Action(
         "reject",
@@ -76,7 +74,7 @@ ACTIONS = (
         partial(_judge, REJECTED),
         ("X",),
         enabled=_can_judge,
-        otherwise=_NOTHING_TO_JUDGE,
+        otherwise=editing.NOTHING_TO_JUDGE,
     ),
     Action(
         "unsure",
@@ -87,7 +85,7 @@ ACTIONS = (
         partial(_judge, UNSURE),
         ("U",),
         enabled=_can_judge,
-        otherwise=_NOTHING_TO_JUDGE,
+        otherwise=editing.NOTHING_TO_JUDGE,
     ),
     Action(
         "mark_reviewed",

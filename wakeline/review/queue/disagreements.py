@@ -10,10 +10,10 @@ import numpy as np
 
 from wakeline.agreement import Comparison
 from wakeline.agreement.counted import begins_in
+from wakeline.agreement.stages import on_grid
 from wakeline.detectors import masking
 from wakeline.model import AROUSAL, Bools, Detection, Evidence, Floats, Kind, Spans, Stage, runs
 from wakeline.model.arrays import peaks
-from wakeline.model.hypnogram import in_classes
 from wakeline.review.derived import derived
 from wakeline.review.queue.items import (
     DETECTION,
@@ -28,7 +28,7 @@ from wakeline.review.queue.items import (
     Item,
     ItemMaker,
 )
-from wakeline.review.queue.progress import has_labels, settled_events, settled_stages
+from wakeline.review.queue.progress import has_labels, settled_events, settled_labels, settled_stages
 from wakeline.review.queue.so_far import comparison_so_far, is_pending_between
 from wakeline.review.queue.verdicts import Entry, entries, touches, verdicts
 from wakeline.review.review import Pair, Review
@@ -221,7 +221,8 @@ def _missed(review: Review, other: str, comparison: Comparison) -> Spans:
 def _items(review: Review, pair: Pair, spans: Spans, subject: str, source: str, category: str) -> list[Item]:
     detector = "" if pair.other in review.layers.names else pair.other or ""
     if pair == review.queue_pair:
-        spans = spans.select(~settled_events(review, spans, detector))
+        settled = settled_labels if category == MISSED else settled_events
+        spans = spans.select(~settled(review, spans, detector))
     with np.errstate(divide="ignore", invalid="ignore"):
         doubt = np.nan_to_num(np.minimum(spans.strength, 1 / spans.strength), nan=0.5).clip(0, 1)
     columns = np.array([spans.onset, spans.end, spans.trigger, doubt], float)
@@ -262,8 +263,8 @@ def _disputed_stages(review: Review, pair: Pair, comparison: Comparison) -> Iter
     differs[agreement.differs] = True
     if pair == review.queue_pair:
         differs &= ~settled_stages(review, Spans.of(onsets + 1e-3, onsets + grid.epoch_length - 1e-3), source, detector)
-    theirs = other.stages_at(onsets + grid.epoch_length / 2)
-    theirs = in_classes(theirs, tuple(map(Stage.from_text, agreement.classes)))
+    # As the figures count it. The middle of an epoch can be the very edge between two of theirs.
+    theirs = on_grid(other.merged(tuple(map(Stage.from_text, agreement.classes))), grid)
     confidence = comparison.test.confidence if isinstance(comparison.test, Detection) else None
     # Stages are told from the EEG an epoch at a time. Sleep and wake are told from movement by the stretch.
     if confidence is not None or (comparison.stages and review.recording.channels_of(Kind.EEG)):

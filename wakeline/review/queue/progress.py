@@ -9,7 +9,7 @@ from wakeline.model.arrays import joined
 from wakeline.review.derived import derived
 from wakeline.review.named_scorings import epoch_range, events_table, seen_table, stages_table, verdicts_table
 from wakeline.review.queue.items import STAGES, UNSURE
-from wakeline.review.queue.verdicts import entries, touches
+from wakeline.review.queue.verdicts import Entry, entries, touches
 from wakeline.review.review import Review
 from wakeline.review.storage.state import Edit
 
@@ -84,9 +84,36 @@ def settled_events(review: Review, spans: Spans, detector: str) -> Bools:
     return touches(spans, _settled_arousals(review, bool(detector)))
 
 
-@derived(lambda review, _: (review.editing, review.state.revision(verdicts_table(review.editing.name))))
+def settled_labels(review: Review, spans: Spans, detector: str) -> Bools:
+    """For the edited scoring's own arousals. What was done to one of two that overlap does not settle the other."""
+    places, own = _places_of_labels(review, bool(detector)), review.corrected.spans(AROUSAL)
+    return _are_among(spans, places) | touches(spans, places.select(~_are_among(places, own)))
+
+
+def _are_among(spans: Spans, others: Spans) -> Bools:
+    return np.isin(spans.onset + 1j * spans.end, others.onset + 1j * others.end)
+
+
+def _judged_events(review: Review, against_detector: bool) -> list[Entry]:
+    return [e for e in entries(review).values() if e["subject"] != STAGES and (against_detector or not e["detector"])]
+
+
+def _edits_and_verdicts(review: Review, against_detector: bool) -> object:
+    return review.editing, review.state.revision(verdicts_table(review.editing.name))
+
+
+@derived(_edits_and_verdicts)
+def _places_of_labels(review: Review, against_detector: bool) -> Spans:
+    judged = (e for e in _judged_events(review, against_detector) if e["kind"] == AROUSAL and "removed" not in e)
+    pairs = [(entry["onset"], entry["end"]) for entry in judged]
+    if against_detector and review.editing.base.events_of(AROUSAL):
+        pairs += _edited_arousals(review)
+    return Spans.of(*stretches.columns(tuple(pairs)))
+
+
+@derived(_edits_and_verdicts)
 def _settled_arousals(review: Review, against_detector: bool) -> Spans:
-    judged = [e for e in entries(review).values() if e["subject"] != STAGES and (against_detector or not e["detector"])]
+    judged = _judged_events(review, against_detector)
     pairs = [(entry["onset"], entry["end"]) for entry in judged if entry["kind"] == AROUSAL]
     pairs += [
         entry["offered"] for entry in judged if "offered" in entry and (entry["category"] or entry["kind"] == AROUSAL)

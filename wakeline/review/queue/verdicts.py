@@ -14,7 +14,7 @@ import numpy as np
 from wakeline.model import Bools, Event, Hypnogram, Scoring, Spans, Stage, overlaps_any
 from wakeline.review.cells import describe, event_change, fitted, new_id, stage_changes
 from wakeline.review.derived import derived
-from wakeline.review.named_scorings import verdicts_table
+from wakeline.review.named_scorings import Layer, verdicts_table
 from wakeline.review.queue.items import (
     ACCEPTED,
     DISPUTED,
@@ -47,8 +47,8 @@ def verdicts(review: Review) -> list[Item]:
 
 @derived(lambda review, name: (review.layers[name], review.state.revision(verdicts_table(name))))
 def verdicts_of(review: Review, name: str) -> list[Item]:
-    stored, scoring, made = _distinct(entries(review, name)), review.layers[name].scoring, _made(review, name)
-    for (key, entry), is_there in zip(stored.items(), _are_there(scoring, list(stored.values())), strict=True):
+    stored, layer, made = _distinct(entries(review, name)), review.layers[name], _made(review, name)
+    for (key, entry), is_there in zip(stored.items(), _are_there(layer, list(stored.values())), strict=True):
         verdict = UNSURE if entry["verdict"] == UNSURE else ACCEPTED if is_there else REJECTED
         # An entry is replaced whole when it changes, so all but the newest keep their item.
         if key not in made or made[key][0] is not entry or made[key][1].verdict != verdict:
@@ -75,9 +75,9 @@ def _distinct(stored: Mapping[str, Entry]) -> Mapping[str, Entry]:
     return {key: e for key, e in stored.items() if "removed" not in e or "added" in e or e["removed"][0] not in added}
 
 
-def _are_there(scoring: Scoring, stored: Sequence[Entry]) -> list[bool]:
+def _are_there(layer: Layer, stored: Sequence[Entry]) -> list[bool]:
     """Whether the scoring has what each entry is about."""
-    there = np.zeros(len(stored), bool)
+    there, scoring = np.zeros(len(stored), bool), layer.scoring
     kinds = np.array([entry["kind"] if entry["subject"] != STAGES else "" for entry in stored])
     onset, end = np.array([(entry["onset"], entry["end"]) for entry in stored]).reshape(-1, 2).T
     for kind in set(kinds.tolist()) - {""}:
@@ -86,8 +86,9 @@ def _are_there(scoring: Scoring, stored: Sequence[Entry]) -> list[bool]:
         if entry["subject"] == STAGES:
             there[place] = _has_stage(scoring.hypnogram, entry)
         elif there[place] and "removed" in entry:
-            # It was deleted from beside another that overlaps it.
-            there[place] = _exactly(scoring, entry["kind"], entry["onset"], entry["end"]) is not None
+            # It was deleted from beside another that overlaps it, or that the source has twice.
+            same = _exactly(scoring, entry["kind"], entry["onset"], entry["end"])
+            there[place] = same is not None and (entry["removed"][0] in layer.ids or not layer.ids[same].isdigit())
     return list(there.tolist())
 
 
@@ -201,7 +202,8 @@ def put_stages(
     if item.category:
         agrees = bool(stages) and all(map(Stage.from_text(item.stage).holds, stages.values()))
         entry = _entry(review, item, earlier, ACCEPTED if agrees else REJECTED, since)
-        entry.setdefault("replaced", [grid.stage(index).text for index in epochs_in(grid, item.onset, item.end)])
+        if "replaced" not in entry or not _has_stage(grid, entry):
+            entry["replaced"] = [grid.stage(index).text for index in epochs_in(grid, item.onset, item.end)]
         changes.append(_entry_change(review, earlier, entry))
     before, after = (
         " ".join(dict.fromkeys(stage.text for stage in side)) for side in (map(grid.stage, stages), stages.values())

@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF
 from PySide6.QtGui import QColor, QPainter
 
+from wakeline.agreement.stages import on_grid
 from wakeline.model import Floats, Hypnogram, Stage
 from wakeline.model.hypnogram import FIVE_CLASSES, TWO_CLASSES
 from wakeline.review.derived import derived
@@ -85,7 +86,7 @@ def _differences(review: Review) -> Differences | None:
         return None
     grid = comparison.reference.hypnogram
     onsets = grid.onsets[agreement.differs]
-    theirs = comparison.test.hypnogram.stages_at(onsets + grid.epoch_length / 2)
+    theirs = on_grid(comparison.test.hypnogram, grid)[agreement.differs]
     return Differences(source_title(review, other), onsets, theirs)
 
 

@@ -65,12 +65,12 @@ def _on_traces(vm: ViewModel, frame: Frame, pane: Pane, start: float, stop: floa
 def item_at(vm: ViewModel, frame: Frame, time: float, y: float, pixel: float) -> Item | None:
     """What a click selects. `pixel` is the seconds to a pixel."""
     lane = frame.lane_at(y)
-    if lane and any(marks.kind == SLEEP_WAKE for marks in lane_marks(vm, lane)):
-        disputed = (item for item in vm.queue() if item.subject == STAGES and item.source == lane.name)
-        return next((item for item in disputed if item.onset <= time < item.end), None)
     if not lane and vm.is_long_page:
         return None
     near = _near(vm, frame, time, y, pixel)
+    if lane and not near:
+        disputed = (item for item in vm.queue() if item.subject == STAGES and item.source == lane.name)
+        return next((item for item in disputed if item.category and item.onset <= time < item.end), None)
     # An event of this very trace goes before one that lies across them all.
     placed = min(near, key=lambda one: (one.row is None, _distance(one.item, time), _rank(vm, one.item)), default=None)
     return placed.item if placed else None

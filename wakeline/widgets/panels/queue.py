@@ -13,7 +13,7 @@ from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue.items import ACCEPTED, DISPUTED, EXTRA, FOUND, MISSED, NEAR, QUEUED, REJECTED, UNSURE, Item
 from wakeline.review.queue.progress import epochs_seen, has_labels
 from wakeline.review.queue.so_far import pending
-from wakeline.review.queue.verdicts import epochs_in, verdicts
+from wakeline.review.queue.verdicts import epochs_in
 from wakeline.review.review import Task
 from wakeline.viewmodel import tasks, wording
 from wakeline.viewmodel.model import ViewModel
@@ -108,7 +108,7 @@ class QueuePanel(SidePanel):
         if review.queue_pair.other and review.comparison(review.queue_pair) is None:
             return "More items are coming…" if pending(review, review.queue_pair) else ""
         settled, count = queue.items_settled(review)
-        unsure = sum(item.verdict == UNSURE for item in verdicts(review))
+        unsure = sum(item.verdict == UNSURE for item in queue.all_items(review))
         return f"{settled:,} of {count:,} items settled" + (f", {unsure} unsure" if unsure else "")
 
     def _counts(self) -> list[Count]:
@@ -134,7 +134,8 @@ class QueuePanel(SidePanel):
         review = self.vm.night
         other = review.queue_pair.other
         warnings = review.tuning.warnings(other) if other and other in review.detectors else ()
-        self.warning.setText(f"⚠ Tune has {len(warnings)} warnings." if len(warnings) > 1 else "⚠ Tune has a warning.")
+        count = f"{len(warnings)} warnings" if len(warnings) > 1 else "a warning"
+        self.warning.setText(f"⚠ The detector has {count}: see Tune.")
         self.warning.setToolTip(plain_tip("\n".join(warnings)))
         self.warning.setVisible(bool(warnings))
 
