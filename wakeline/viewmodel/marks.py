@@ -55,7 +55,7 @@ def scoring_marks(review: Review, name: str) -> Marks:
     layer, comparison = review.layers[name], _standing(review, name)
     status = np.full(len(layer.ids), Status.IGNORED, np.int8)
     if comparison and name == review.shown_pair.other:
-        status[_are_arousals(layer.scoring)] = _other_status(comparison)
+        status[_are_arousals(layer.scoring)] = _other_status(review, comparison)
     elif comparison and comparison.events:
         status[_are_arousals(layer.scoring)] = comparison.events.label_status
     ids = layer.ids if name == review.editing.name else ()
@@ -68,10 +68,10 @@ def _are_arousals(scoring: Scoring) -> Bools:
     return np.array([event.kind == AROUSAL for event in scoring.events], bool)
 
 
-def _other_status(comparison: Comparison) -> Ints:
+def _other_status(review: Review, comparison: Comparison) -> Ints:
     """Extra wherever the queue says so, also where there are no labels to count it against."""
     known = comparison.events.event_status if comparison.events else Status.IGNORED
-    return np.where(extra_among(comparison)[1], Status.EXTRA, known).astype(np.int8)
+    return np.where(extra_among(review, comparison)[1], Status.EXTRA, known).astype(np.int8)
 
 
 def detector_marks(review: Review, detector_id: str) -> Marks | None:
@@ -81,11 +81,11 @@ def detector_marks(review: Review, detector_id: str) -> Marks | None:
     return _compared_marks(review, detector_id)
 
 
-@derived(_standing)
+@derived(lambda review, detector_id: (_standing(review, detector_id), review.editing.name))
 def _compared_marks(review: Review, detector_id: str) -> Marks | None:
     if (comparison := _standing(review, detector_id)) is None or not isinstance(found := comparison.test, Detection):
         return None
-    return Marks(detector_id, found.events, _other_status(comparison), kind=found.target)
+    return Marks(detector_id, found.events, _other_status(review, comparison), kind=found.target)
 
 
 @derived(lambda review, detector_id: (review.state.steps, review.tuning.detection(detector_id)))

@@ -1,6 +1,6 @@
 """What the window calls an item. The lanes, the queue, the counts and the status line all ask here."""
 
-from wakeline.model import Stage
+from wakeline.model import Hypnogram, Stage
 from wakeline.review.edits.kinds import event_kind
 from wakeline.review.edits.scorings import EXPERT
 from wakeline.review.queue.items import ACCEPTED, EXTRA, FOUND, MISSED, REJECTED, UNSURE, Item
@@ -75,6 +75,13 @@ def stages_now(vm: ViewModel, item: Item) -> str:
     grid = vm.paging.grid
     stages = dict.fromkeys(map(grid.stage, epochs_in(grid, item.onset, item.end)))
     return ", ".join("–" if stage == Stage.UNSCORED else stage.text for stage in stages)
+
+
+def partly_staged(vm: ViewModel, grid: Hypnogram) -> list[str]:
+    """A note for counts that leave out most of the night, or none."""
+    staged = int((grid.stages != Stage.UNSCORED).sum())
+    epochs = "the one staged epoch is" if staged == 1 else f"the {staged} staged epochs are"
+    return [f"Only {epochs} compared."] if 0 < staged < len(vm.paging.epochs) / 2 else []
 
 
 def item_text(vm: ViewModel, item: Item) -> str:

@@ -102,3 +102,20 @@ def test_going_back_stays_in_the_queue_of_the_side_that_is_shown(reviewing):
     vm.night.compare_with("Bob")
     editing.walk(vm, -1)
     assert (vm.cursor.source, vm.cursor.onset) == ("Bob", 130)
+
+
+def test_staging_one_epoch_leaves_the_other_detections_to_review(tmp_path):
+    night = write_night(tmp_path / "night.edf")
+    scores = "".join(f"{time},{int(time % 60 in range(10, 16))}\n" for time in range(240))
+    (tmp_path / "night_scores.csv").write_text("time,score\n" + scores)
+    review, vm = open_review([night]), ViewModel(Jobs(lambda call: call()))
+    scorings.start_scoring(review, "Mine")
+    review.activate("scores")
+    review.tuning.compute("scores")
+    vm.open(review)
+    editing.stage(vm, Stage.N2)
+    editing.walk(vm, 1)
+    editing.judge(vm, ACCEPTED)
+    assert rows(vm) == [(10, ""), (70, "accepted"), (130, ""), (190, "")]
+    assert wording.standing(vm, vm.cursor) == "+ to review"
+    vm.open(None)

@@ -164,24 +164,37 @@ def disagreements(review: Review, pair: Pair) -> list[Item]:
     subject = LABEL if pair.other in review.layers.names else DETECTION
     return [
         *_items(review, pair, _missed(review, pair.other, comparison), LABEL, pair.reference, MISSED),
-        *_items(review, pair, extra(comparison), subject, pair.other, EXTRA),
+        *_items(review, pair, extra(review, comparison), subject, pair.other, EXTRA),
         *_disputed_stages(review, pair, comparison),
     ]
 
 
-def extra(comparison: Comparison) -> Spans:
-    spans, wanted = extra_among(comparison)
+def extra(review: Review, comparison: Comparison) -> Spans:
+    spans, wanted = extra_among(review, comparison)
     return spans.select(wanted)
 
 
-def extra_among(comparison: Comparison) -> tuple[Spans, Bools]:
+def extra_among(review: Review, comparison: Comparison) -> tuple[Spans, Bools]:
     """The other side's arousals, and which of them have no label and could be given one."""
     test = comparison.test
     if isinstance(test, Detection):
-        return test.events, comparison.to_judge(test.events) & (test.target == AROUSAL)
+        wanted = comparison.to_judge(test.events)
+        if (
+            comparison.events
+            and comparison.reference is review.corrected
+            and not review.editing.base.events_of(AROUSAL)
+        ):
+            wanted |= _not_staged_yet(comparison, test.events)
+        return test.events, wanted & (test.target == AROUSAL)
     spans = test.spans(AROUSAL)
     # Arousals known only to the epoch have no times to accept.
     return spans, comparison.to_judge(spans) & (test.timed and comparison.reference.timed)
+
+
+def _not_staged_yet(comparison: Comparison, found: Spans) -> Bools:
+    """The figures count staged time alone, but staging one epoch must not take the rest of the night off the queue."""
+    taken = touches(found, comparison.reference.spans(AROUSAL)) | touches(found, comparison.counted.artefacts)
+    return ~(comparison.counted.holds_half(found.onset, found.end) | taken | begins_in(found, comparison.unscorable))
 
 
 def near_misses(review: Review, detector_id: str) -> Spans:

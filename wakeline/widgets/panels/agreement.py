@@ -2,19 +2,18 @@
 
 from dataclasses import replace
 
-import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from wakeline.agreement import RULES, Comparison
-from wakeline.model import AROUSAL, SLEEP_WAKE, Stage
+from wakeline.model import AROUSAL, SLEEP_WAKE
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.queue.items import EXTRA, FOUND, MISSED
 from wakeline.review.review import Task
 from wakeline.review.scored_by import starts_without_arousals
 from wakeline.review.titles import detector_title
 from wakeline.viewmodel.model import ViewModel
-from wakeline.viewmodel.wording import category_name
+from wakeline.viewmodel.wording import category_name, partly_staged
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label, plain_tip
 from wakeline.widgets.panels.base import Advice, SidePanel
@@ -123,9 +122,7 @@ class AgreementPanel(SidePanel):
             notes.append("⚠ Reviewing this detector flatters its figures.")
         if not review.rival and comparison.events and comparison.events.fp and starts_without_arousals(review):
             notes.append("Detections not yet judged count as extra.")
-        grid, epochs = comparison.reference.hypnogram, len(self.vm.paging.epochs)
-        if 0 < (staged := int(np.count_nonzero(grid.stages != Stage.UNSCORED))) < epochs / 2:
-            notes.append(f"Only the reference's {staged} staged epochs are compared.")
+        notes += partly_staged(self.vm, comparison.reference.hypnogram)
         # The switch above says the rest.
         options = replace(review.options, scorable_only=False)
         if comparison.events and options.text != options.rule:

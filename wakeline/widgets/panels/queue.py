@@ -135,9 +135,13 @@ class QueuePanel(SidePanel):
         other = review.queue_pair.other
         warnings = review.tuning.warnings(other) if other and other in review.detectors else ()
         count = f"{len(warnings)} warnings" if len(warnings) > 1 else "a warning"
-        self.warning.setText(f"⚠ The detector has {count}: see Tune.")
+        lines = [f"⚠ The detector has {count}: see Tune."] if warnings else []
+        # With no labels the whole night's detections are listed, staged or not.
+        if other and (has_labels(review) or other in review.layers.names):
+            lines += wording.partly_staged(self.vm, review.corrected.hypnogram)
+        self.warning.setText("\n".join(lines))
         self.warning.setToolTip(plain_tip("\n".join(warnings)))
-        self.warning.setVisible(bool(warnings))
+        self.warning.setVisible(bool(lines))
 
     def _show_seen(self) -> None:
         if self.isVisible():
