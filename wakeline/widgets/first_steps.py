@@ -24,7 +24,7 @@ STEPS = (
     (
         Task.TUNE,
         "Tune",
-        "Drag the threshold, and the whole night's detections and agreement follow. No key edits here.",
+        "Drag the threshold, and the whole night's detections and agreement follow. No label changes here.",
     ),
     (
         Task.REVIEW,

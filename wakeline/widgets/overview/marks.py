@@ -93,10 +93,11 @@ def _mark_rows(vm: ViewModel) -> dict[str, Spans]:
     if vm.live:
         return {"": Spans.from_events(vm.live.mirror.triggers)}
     comparison, labels = comparison_so_far(review, review.shown_pair), review.layers[name].scoring.spans(AROUSAL)
-    if comparison and (events := comparison.events):
-        return {FOUND: events.found, MISSED: events.missed, EXTRA: events.extra}
-    rows = {"": labels} if len(labels) else {}
     marks = lane_marks(review, other) if other else None
+    rows = {"": labels} if len(labels) else {}
+    if comparison and (events := comparison.events):
+        rows = {FOUND: events.found, MISSED: events.missed, EXTRA: events.extra}
+    # As in the lane and the queue, which also offer what lies where the figures count nothing.
     if marks and (marks.kind == AROUSAL or Status.EXTRA in marks.status):
         rows[EXTRA] = marks.spans.select(marks.status == Status.EXTRA)
     return rows
