@@ -135,7 +135,7 @@ def test_tune_with_auto_fits_the_detector_that_it_chooses(night_file):
     ("call", "message"),
     [
         (lambda: wakeline.detect(MICROVOLTS, "eeg"), "not a ndarray. wakeline.from_arrays"),
-        (lambda: wakeline.detect(NIGHT, print), "detector must be an id"),
+        (lambda: wakeline.detect(NIGHT, 3), "detector must be an id"),
         (lambda: wakeline.detect(NIGHT, "eeg", 0.5), "settings must be a dictionary"),
         (lambda: wakeline.detect(NIGHT, "eeg", channels="C4"), "channels must be a dictionary"),
         (lambda: wakeline.detect(NIGHT, "eeg", preset={}), "preset must be a path"),

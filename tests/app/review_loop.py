@@ -16,17 +16,26 @@ from wakeline.review.storage.snapshot import pack_scoring
 _CACHES = {}
 
 
-def open_with_features(user, path, *others):
-    """Each test has a home of its own. The first to open a night leaves its features for the others."""
-    if path.name in _CACHES:
-        shutil.copytree(_CACHES[path.name], cache_folder(), dirs_exist_ok=True)
-    user.open(path, *others)
-    _CACHES.setdefault(path.name, cache_folder())
+def open_with_features(user, tmp_path, night, *beside, prepare=lambda night: night):
+    """Each test has a home of its own. The first to open a night leaves its features for the others.
+
+    The cache knows a night by its place, so they all open one copy, with no review.
+    """
+    folder = tmp_path.parent / f"review loop {night.stem}"
+    if night.name in _CACHES:
+        shutil.copytree(_CACHES[night.name], cache_folder(), dirs_exist_ok=True)
+        for review in folder.glob("*.wakeline*"):
+            review.unlink()
+    else:
+        folder.mkdir(exist_ok=True)
+        copied(folder, night, *beside)
+    user.open(path := prepare(folder / night.name))
+    _CACHES.setdefault(night.name, cache_folder())
     return path
 
 
 def copied(folder, *files):
-    return [folder / shutil.copy(file, folder) for file in files]
+    return [folder / shutil.copyfile(file, folder / file.name) for file in files]
 
 
 def said(user):

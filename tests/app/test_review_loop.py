@@ -35,17 +35,16 @@ pytestmark = [pytest.mark.auto, pytest.mark.worker]
 
 
 @pytest.fixture
-def labelled(user, night_file):
+def labelled(user, night_file, tmp_path):
     """Every other label is deleted, so that the U-Net has extra detections too."""
-    return open_with_features(user, with_fewer_labels(night_file))
+    return open_with_features(user, tmp_path, night_file, prepare=with_fewer_labels)
 
 
 @pytest.fixture
 def excerpt(user, shared, tmp_path):
     """Half an hour with stages and no arousal labels."""
     folder = shared / "data/dreams"
-    night, _ = copied(tmp_path, folder / "excerpt3.edf", folder / "Hypnogram_excerpt3.txt")
-    return open_with_features(user, night)
+    return open_with_features(user, tmp_path, folder / "excerpt3.edf", folder / "Hypnogram_excerpt3.txt")
 
 
 @pytest.fixture

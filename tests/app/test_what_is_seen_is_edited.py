@@ -178,7 +178,7 @@ class Scorer:
 
 @pytest.mark.parametrize("seed", range(WALKS))
 def test_what_is_seen_is_edited(user, night_file, tmp_path, seed):
-    open_with_features(user, with_fewer_labels(night_file))
+    open_with_features(user, tmp_path, night_file, prepare=with_fewer_labels)
     expert = user.review.corrected
     stages = expert.hypnogram.stages.copy()
     stages[::7] = Stage.N1

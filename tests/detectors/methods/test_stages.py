@@ -125,6 +125,7 @@ def test_without_the_extra_the_window_says_how_to_get_it(user, night_file, monke
     user.open(night_file)
     with pytest.raises(wakeline.WakelineError, match="pip install"):
         wakeline.detect(night_file, "stages")
+    user.press("F7")
     user.review.activate("stages")
     user.wait()
     assert 'the extra "stages"' in user.window.docks.detector.message.text()

@@ -143,7 +143,7 @@ def test_awd_epoch_codes(tmp_path, code, length):
 
 def test_the_model_tells_an_awds_second_sensor(tmp_path):
     text = "x\n03-Feb-2024\n22:00:00 \n 4 \n00\n{}4460\nM\n57 , 32.71\n11 , 32.23 M\n"
-    sensors = [read_recording(write(tmp_path, text.format(model))).channels[1] for model in "TLX"]
+    sensors = [read_recording(write(tmp_path, text.format(model))).channels[1] for model in "XLT"][::-1]
     assert [(x.kind, x.unit) for x in sensors] == [(Kind.TEMPERATURE, "°C"), (Kind.LIGHT, "lux"), (Kind.OTHER, "")]
     assert sensors[0].read().tolist() == [32.71, 32.23]
 

@@ -40,7 +40,9 @@ def review_off_screen(folder: Path) -> Iterator[str]:
             comparison = review.comparison()
             figures = figures_of(comparison) if comparison else {}
             yield f"Reviewed the simulated night off screen, with {len(review.state.history)} edits."
-            shown = ", ".join(f"{name.lstrip('✓✕+ ')} {text}" for name, text in figures.items())
+            events = comparison and comparison.events
+            counts = {"found (TP)": events.tp, "missed (FN)": events.fn, "extra (FP)": events.fp} if events else {}
+            shown = ", ".join(f"{name} {text}" for name, text in (counts | figures).items())
             yield f"{review.active} against the simulated labels, which is no measure of accuracy: {shown}"
             yield from (f"Wrote {path}" for path in (*exports[0].paths, *exports[1].paths, screenshot))
         finally:
