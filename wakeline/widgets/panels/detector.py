@@ -82,10 +82,11 @@ class DetectorPanel(SidePanel):
             return 0
         margins = self.column.contentsMargins()
         around = margins.top() + margins.bottom() + self.column.spacing() + self.chooser.sizeHint().height() + 2
-        return around + max(
-            layout.totalHeightForWidth(self.width() - margins.left() - margins.right()),
-            layout.totalMinimumSize().height(),
+        # As if the scroll bar were there. Once it is, a warning wraps onto one more line, and the bar would stay.
+        width = (
+            self.width() - margins.left() - margins.right() - self.scroll_area.verticalScrollBar().sizeHint().width()
         )
+        return around + max(layout.totalHeightForWidth(width), layout.totalMinimumSize().height())
 
     def offer(self, ids: tuple[str, ...]) -> None:
         self._offered = ids
