@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 from wakeline.app.context import Context
 from wakeline.review.review import Review, Task
 from wakeline.review.titles import detector_title
+from wakeline.viewmodel.editing import edit_scoring
 from wakeline.widgets.controls.combos import Combo
 from wakeline.widgets.controls.plain import plain_label
 
@@ -57,7 +58,7 @@ class Sides(QWidget):
         if name and vm.task in _VERBS:
             vm.night.activate(name)
         elif name:
-            vm.night.choose(editing=name)
+            edit_scoring(vm, name)
 
     def _compare(self, name: str | None) -> None:
         vm = self._context.vm

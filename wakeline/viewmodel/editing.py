@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from wakeline.model import AROUSAL, LIGHTS_OFF, LIGHTS_ON, Event, Scoring, Stage, WakelineError
 from wakeline.review.edits import editing as edits
+from wakeline.review.edits.blind import freeze_finished
 from wakeline.review.edits.kinds import event_kind
 from wakeline.review.edits.subtypes import next_subtype, subtype_all, unscored_causes
 from wakeline.review.queue import disagreements as queue
@@ -34,6 +35,12 @@ class Refusal(WakelineError):
 def require_scoring(vm: ViewModel) -> None:
     if not vm.edits_scoring:
         raise Refusal(f"{vm.task.title()} changes no scoring. Go to Score or Review to edit {vm.night.editing.name}.")
+
+
+def edit_scoring(vm: ViewModel, name: str) -> None:
+    vm.night.choose(editing=name)
+    for notice in freeze_finished(vm.night):
+        vm.say(notice)
 
 
 def shown_epochs(vm: ViewModel) -> range:

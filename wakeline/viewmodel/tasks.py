@@ -12,7 +12,7 @@ from wakeline.review.review import CHOICES, Review, Task
 
 def begin(review: Review) -> None:
     """A night with labels opens in Review, and so does one of movement alone, which nobody stages from nothing."""
-    freeze_finished(review)
+    review.notices[:0] = freeze_finished(review)
     if review.choice("task") is None:
         has_labels = not all(review.layers[name].scoring.is_empty for name in review.layers.names)
         is_asked_for = review.choice("active") is not None

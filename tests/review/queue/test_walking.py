@@ -119,3 +119,13 @@ def test_staging_one_epoch_leaves_the_other_detections_to_review(tmp_path):
     assert rows(vm) == [(10, ""), (70, "accepted"), (130, ""), (190, "")]
     assert wording.standing(vm, vm.cursor) == "+ to review"
     vm.open(None)
+
+
+def test_a_blind_scoring_that_an_earlier_release_left_open_is_frozen_when_it_is_chosen(reviewing):
+    review = (vm := reviewing(scored(), Ann=scored())).night
+    scorings.start_scoring(review, "Bea")
+    review.choose(blind=True)
+    editing.stage(vm, Stage.N3)
+    review.choose(blind=False, editing="Mine")
+    editing.edit_scoring(vm, "Bea")
+    assert review.layers.is_frozen("Bea") and review.editing.name == "Bea, reviewed"

@@ -8,6 +8,7 @@ from wakeline.review.edits import scorings
 from wakeline.review.edits.blind import end_blind
 from wakeline.review.review import Task
 from wakeline.review.storage.store import login_name
+from wakeline.viewmodel.editing import edit_scoring
 from wakeline.widgets import dialogs
 
 
@@ -42,7 +43,7 @@ def _switch(context: Context) -> None:
     if name := ask_scoring(
         context.window, "Edit another scoring", question, review.layers.editable_names, review.editing.name
     ):
-        review.choose(editing=name)
+        edit_scoring(context.vm, name)
         _fit_page(context)
 
 

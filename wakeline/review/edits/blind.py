@@ -44,12 +44,13 @@ def blind_warnings(review: Review) -> list[str]:
     ]
 
 
-def freeze_finished(review: Review) -> None:
-    """Freeze a blind scoring that such a review has left open, before any verdict can land in it."""
+def freeze_finished(review: Review) -> list[str]:
+    """Freeze a blind scoring that such a review has left open, before any verdict can land in it. Says so if it did."""
     name = review.editing.name
-    if not (review.blind or review.store.read_only) and scored_blind(review).get(name) == 0:
-        finish_scoring(review)
-        review.notices.append(f"{name} was scored blind, and is now frozen. Edits go to {review.editing.name}.")
+    if review.blind or review.store.read_only or scored_blind(review).get(name) != 0:
+        return []
+    finish_scoring(review)
+    return [f"{name} was scored blind, and is now frozen. Edits go to {review.editing.name}."]
 
 
 def _is_independent(review: Review, name: str) -> bool:
