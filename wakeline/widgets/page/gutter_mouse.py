@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from pyqtgraph.GraphicsScene.mouseEvents import HoverEvent, MouseClickEvent, MouseDragEvent
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsSceneWheelEvent
 
@@ -17,35 +16,13 @@ from wakeline.widgets.page.frame import DETECTOR, Frame, Row
 from wakeline.widgets.page.layout import least_row, row_shares
 from wakeline.widgets.page.menus import pop_up, split_menu
 from wakeline.widgets.page.overlay import Draft, DropLine
-from wakeline.widgets.page.panes import Notches
+from wakeline.widgets.page.panes import Notches, Raster
 
 _EDGE = 3
 
 
 @guarded
-class Panel(QGraphicsItem):
-    """A rectangle of the scene that a function paints."""
-
-    def __init__(self, paint: Callable[[QPainter], None]) -> None:
-        super().__init__()
-        self._paint = paint
-        self._box = QRectF()
-
-    def place(self, box: QRectF) -> None:
-        if box != self._box:
-            self.prepareGeometryChange()
-            self._box = box
-
-    def boundingRect(self) -> QRectF:
-        return self._box
-
-    def paint(self, painter: QPainter, *_: Any) -> None:
-        painter.setClipRect(self._box)
-        self._paint(painter)
-
-
-@guarded
-class Gutter(Panel):
+class Gutter(Raster):
     frame: Frame
 
     def __init__(self, vm: ViewModel, paint: Callable[[QPainter], None], show_draft: Callable[[Draft], None]) -> None:

@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent, MouseDragEvent
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QGraphicsSceneWheelEvent
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsSceneWheelEvent
 
 from wakeline.model import AROUSAL, LIGHTS_OFF, LIGHTS_ON, Event
 from wakeline.review.display.arranging import with_gain
@@ -48,23 +48,26 @@ class Notches:
 
 
 @guarded
-class Raster(pg.GraphicsObject):
-    """Fills the view with what a function paints, in the page's pixels. Curves would take three times as long."""
+class Raster(QGraphicsItem):
+    """A rectangle that a function paints, in the page's pixels. pyqtgraph's curves would take three times as long."""
 
-    def __init__(self, paint: Callable[[QPainter], None]) -> None:
-        super().__init__()
+    def __init__(self, paint: Callable[[QPainter], None], parent: QGraphicsItem | None = None) -> None:
+        super().__init__(parent)
         self._paint = paint
         self._box = QRectF()
 
-    def viewRangeChanged(self) -> None:
+    def place(self, box: QRectF) -> None:
         self.prepareGeometryChange()
-        self._box = self.getViewBox().viewRect()
+        self._box = box
+        # A parent's place is undone, so that the function paints in the scene's own coordinates.
+        if parent := self.parentItem():
+            self.setPos(-parent.pos())
 
     def boundingRect(self) -> QRectF:
         return self._box
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        painter.resetTransform()
+        painter.setClipRect(self._box)
         self._paint(painter)
 
 
@@ -88,9 +91,9 @@ class PaneBox(pg.ViewBox):
         # The raster covers every pixel.
         self.setFlag(self.GraphicsItemFlag.ItemHasNoContents)
         self.borderRect.hide()
-        self.raster, self.region = Raster(paint), Region(vm)
-        for item in (self.raster, self.region):
-            self.addItem(item, ignoreBounds=True)
+        self.raster, self.region = Raster(paint, self), Region(vm)
+        self.raster.setZValue(-1)
+        self.addItem(self.region, ignoreBounds=True)
         self.sigRangeChangedManually.connect(self._scrolled)
         self.region.sigRegionChanged.connect(self._reshaped)
         self.hide()
@@ -99,6 +102,7 @@ class PaneBox(pg.ViewBox):
         self.frame, self.pane = frame, pane
         box = frame.extent(pane)
         self.setGeometry(box)
+        self.raster.place(box)
         self.setYRange(box.top(), box.bottom())
         self.show()
         self.follow()

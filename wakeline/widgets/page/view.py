@@ -17,10 +17,10 @@ from wakeline.widgets.guard import guarded
 from wakeline.widgets.page import evidence
 from wakeline.widgets.page.frame import COUNTS, Frame, Screen, gutter_width, page_font
 from wakeline.widgets.page.gutter import gutter_inputs, paint_gutter, paint_ranges, range_texts
-from wakeline.widgets.page.gutter_mouse import Gutter, Panel
+from wakeline.widgets.page.gutter_mouse import Gutter
 from wakeline.widgets.page.layout import lay_out
 from wakeline.widgets.page.overlay import Draft, overlay_inputs, paint_overlay
-from wakeline.widgets.page.panes import PaneBox
+from wakeline.widgets.page.panes import PaneBox, Raster
 from wakeline.widgets.page.picture import Picture
 from wakeline.widgets.page.regions import ThresholdLine
 
@@ -50,7 +50,7 @@ class PageView(pg.GraphicsView):
         self._painted_cursor: object = None
         self._grid: tuple[float, float] | None = None
         self._last, self._direction = vm.view, 1
-        self.gutter, self._values = Gutter(vm, self._paint_gutter, self.show_draft), Panel(self._paint_values)
+        self.gutter, self._values = Gutter(vm, self._paint_gutter, self.show_draft), Raster(self._paint_values)
         self.boxes = tuple(PaneBox(vm, self.picture, partial(self._paint_pane, place)) for place in range(2))
         self.threshold = ThresholdLine(vm)
         self.boxes[0].addItem(self.threshold, ignoreBounds=True)
@@ -169,21 +169,27 @@ class PageView(pg.GraphicsView):
         # Between the frames of a scroll it would be wasted.
         is_scroll = 0 < abs(view.start - before.start) < view.length / 2
         self.ahead.setInterval(_AFTER_SCROLLING_MS if is_scroll else wait)
-        self._follow_view()
-        if any(picture.is_ready(view, self._revision) for picture in self._pictures):
-            # It goes to the screen before the other views answer the turn. The scene paints in a call that it posts.
+        self.repaint_plot()
+        is_ready = any(picture.is_ready(view, self._revision) for picture in self._pictures)
+        if is_ready and not any(box.region.isVisible() for box in self.boxes):
+            # A page that was drawn ahead goes to the screen before anything else follows the turn.
+            # The scene paints in a call that it posts.
             QCoreApplication.sendPostedEvents(self.scene(), QEvent.Type.MetaCall)
             self._painted_cursor = self.vm.cursor
+        self._move_boxes()
 
     def _cursor_moved(self) -> None:
         painted, self._painted_cursor = self._painted_cursor, None
         if painted is None or painted is not self.vm.cursor:
             self.repaint_plot()
 
-    def _follow_view(self) -> None:
+    def _move_boxes(self) -> None:
         for box in self.boxes:
             if box.isVisible():
                 box.follow()
+
+    def _follow_view(self) -> None:
+        self._move_boxes()
         self.repaint_plot()
 
     def _lay_out(self) -> None:
@@ -265,7 +271,7 @@ class PageView(pg.GraphicsView):
             ):
                 painter.setClipRect(edge)
                 painter.fillRect(edge, QColor(self.vm.theme.paper))
-        painter.setClipRect(frame.extent(pane))
+            painter.setClipRect(box)
         painter.drawImage(QPointF(frame.left, 0), picture.image)
         painter.setFont(self.text_font)
         paint_overlay(painter, self.vm, frame, pane, picture, self.draft)
