@@ -20,6 +20,7 @@ from wakeline.model import (
 if TYPE_CHECKING:
     from wakeline.api.arrays import from_arrays, from_scores
     from wakeline.api.batch import batch
+    from wakeline.api.keeping import audit, release, status
     from wakeline.api.live import Live, play
     from wakeline.api.night import agree, areas, detect, read_recording, read_scoring, summary, write_scoring
     from wakeline.api.report import report
@@ -45,6 +46,7 @@ __all__ = [
     "WakelineError",
     "agree",
     "areas",
+    "audit",
     "batch",
     "detect",
     "from_arrays",
@@ -52,9 +54,11 @@ __all__ = [
     "play",
     "read_recording",
     "read_scoring",
+    "release",
     "report",
     "rerun",
     "scorers",
+    "status",
     "summary",
     "sweep",
     "tune",
@@ -64,6 +68,7 @@ __all__ = [
 _HOMES = {"Stream": "api.stream", "view": "app.from_python", "batch": "api.batch", "report": "api.report"}
 _HOMES |= {"tune": "api.tuning", "sweep": "api.tuning", "scorers": "api.scorers", "rerun": "api.rerun"}
 _HOMES |= {"from_arrays": "api.arrays", "from_scores": "api.arrays", "Live": "api.live", "play": "api.live"}
+_HOMES |= dict.fromkeys(("audit", "status", "release"), "api.keeping")
 # The docs name these with dots, so `import wakeline` alone must reach them.
 _MODULES = {"agreement": "agreement", "detectors": "detectors", "io": "io.scorings.changes"}
 

@@ -4,7 +4,7 @@ from tests.cohort.finding.test_discovery import NSRR, put
 from tests.cohort.helpers import head_night, reviewing, rows_of, wrist_night
 from wakeline.app.cli import main
 from wakeline.cohort import discover
-from wakeline.cohort.corrections import export_corrections
+from wakeline.cohort.release import export_corrections
 from wakeline.io.scorings import read_scoring
 from wakeline.model import Event, FileError, Stage
 from wakeline.review.edits import editing

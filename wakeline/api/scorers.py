@@ -13,9 +13,13 @@ from wakeline.api.messages import Messages
 from wakeline.api.options import SharedOptions
 from wakeline.api.records import METHODS, RECORD, Call, detector_records
 from wakeline.api.run_configs import run_configs
+from wakeline.cohort.corrections import check_folder
 from wakeline.cohort.finding.discovery import mark_output
+from wakeline.cohort.release import export_consensus
 from wakeline.cohort.running.config import RunConfig
-from wakeline.cohort.scorers.finding import LAYOUT, ScoredNight, find_scored
+from wakeline.cohort.scorers.copies import ScoredNight
+from wakeline.cohort.scorers.finding import LAYOUT, find_scored
+from wakeline.cohort.scorers.gathering import LEFT_OUT
 from wakeline.cohort.scorers.rating import CLASSES, Rated, RatingSettings, rate_nights
 from wakeline.io.sources import refuse_sources
 from wakeline.model import AROUSAL, SLEEP_WAKE, FileError, WakelineError
@@ -23,6 +27,7 @@ from wakeline.reports.cohort import discrepancies
 from wakeline.reports.cohort import scorers as reports
 from wakeline.reports.cohort.files import STALE_REPORT
 from wakeline.reports.cohort.tables import NIGHT_COLUMNS, night_rows
+from wakeline.review.storage.location import existing_reviews
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,7 @@ def scorers(
     channels: Mapping[str, str] | None = None,
     output: File | None = None,
     report: bool = False,
+    consensus: File | None = None,
     reference: str | None = None,
     classes: int = 5,
     scorer_codes: Mapping[str, str] | None = None,
@@ -65,7 +71,8 @@ def scorers(
     Parameters
     ----------
     folders : path or list of paths
-        A cohort or a folder of scorings in this `layout`, or one folder for each scorer. Or one long table with a
+        A cohort or a folder of scorings in this `layout`, or one folder for each scorer, which may be their copy of
+        the dataset. A review counts as a scoring. Or one long table with a
         column for each scorer, and the option `columns="night=NAME,epoch=NAME"`.
     detector : optional
         One or a list, to be placed among the scorers without a vote: a detector to run, or the name of a scorer
@@ -74,6 +81,9 @@ def scorers(
         The folder for the tables, `run.json` and `methods.txt`.
     report : bool
         Also write `scorers.pdf` to `output`, and each of its figures alone.
+    consensus : path, optional
+        A new folder for what most scorers agree on, in the dataset's layout and formats, with `changes.csv` and
+        `disputes.csv`. Where there is no majority, the dataset's label stays.
     reference : str, optional
         The scorer that the others are validated against, such as the PSG.
     classes : int
@@ -118,6 +128,7 @@ def scorers(
     _check_detectors(configs, bool(recorded))
     folder = _checked_folder(output, report, nights, [*filter(Path.is_file, sources), signals, *listed(preset)])
     call = Call.of(scorers, given)
+    agreed = None if consensus is None else _consensus_folder(as_path(consensus, "consensus"), nights, folder)
     plan = RatingSettings(
         shared.counting, shared.reading, configs, automatic, not uncorrected, recompute, reference or "", classes, codes
     )
@@ -125,9 +136,20 @@ def scorers(
         with Messages(verbose and bool(nights)).bar(nights_text(len(nights))) as progress:
             results, rated = rate_nights(nights, plan, workers, progress)
         files = [*filter(Path.is_file, sources), *(p for night in nights for own in night.files.values() for p in own)]
+        copies = [copy for night in nights for copy in night.copies.values()]
+        files += [path for copy in copies for path in (*copy.scorings, *existing_reviews(copy.recording))]
         inputs = call.inputs(recorded, configs, files, workers, messages) if folder else []
     failures = [f"{night.name}: {text}" for night in rated for text in night.failures]
+    failed = [night.name for night in rated if night.failures]
+    if agreed:
+        with messages.bar("Consensus") as progress:
+            exported = export_consensus(nights, plan, agreed, progress)
+        messages.warn_of_many(agreed, list(exported.troubles))
+        messages.say(f"{exported.text} See {exported.tables / 'changes.csv'}")
+        failed += [row["night"] for row in exported.failed]
     if not results.pairs:
+        if idle := next((text for night in rated for text in night.warnings if text.endswith(LEFT_OUT)), None):
+            failures.append(f"A night counts once two scorers have worked on it, and {idle}")
         way_out = f"Give each scorer a folder with the same file names, or describe the names with --layout ({LAYOUT})."
         raise FileError(sources[0], f"has no night with two scorings to compare. {[*failures, way_out][0]}")
     warnings = [*failures, *(cause if path in sources else f"{path} {cause}" for path, cause in unpaired)]
@@ -148,7 +170,7 @@ def scorers(
         _rows(results.pairs, "reference"),
         _rows(results.consensus, "left_out"),
         (*notes, *warnings),
-        tuple(night.name for night in rated if night.failures),
+        tuple(dict.fromkeys(failed)),
         "\n\n".join([*(table.to_text() for table in reports.scorer_tables(results)), "\n".join(notes)]),
         Rows(dict.fromkeys(NIGHT_COLUMNS) | row for row in night_rows(results.validated)),
         Rows(dict.fromkeys(discrepancies.COLUMNS) | row for row in discrepancies.discrepancy_rows(results.validated)),
@@ -188,6 +210,15 @@ def _check_detectors(configs: Sequence[RunConfig], has_signals: bool) -> None:
             )
         if not has_signals:
             raise WakelineError(f"{config.name} needs the nights' signals. Name their folder with --recordings.")
+
+
+def _consensus_folder(folder: Path, nights: Sequence[ScoredNight], output: Path | None) -> Path:
+    if any(night.scorings for night in nights):
+        raise WakelineError("One long table has no layout for --consensus to write in. Give each scorer a folder.")
+    if output and output.resolve() == folder.resolve():
+        raise FileError(folder, "is named for both -o and --consensus. Give each a folder of its own.")
+    check_folder(folder)
+    return folder
 
 
 def _checked_folder(output: Any, report: bool, nights: Sequence[ScoredNight], inputs: Sequence[Any]) -> Path | None:

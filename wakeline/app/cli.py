@@ -27,6 +27,9 @@ COMMANDS = {
     "batch": "run detectors over a cohort",
     "scorers": "compare the scorers of many nights, and place detectors among them",
     "rerun": "run batch or scorers again, as a run.json has it",
+    "audit": "list a cohort's labels, the most likely wrong first",
+    "status": "say who has scored what in a cohort",
+    "release": "write a dataset's corrected scorings as a new version",
     "tune": "fit a detector's thresholds to a cohort, cross-validated",
     "train": "train a network on scored nights",
 }

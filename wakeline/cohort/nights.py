@@ -9,6 +9,7 @@ from wakeline.detectors import Detector
 from wakeline.model import AROUSAL, Progress, Recording, Scoring, no_progress
 from wakeline.review.opening import Answers, open_review
 from wakeline.review.review import Review
+from wakeline.review.storage.owners import Owner
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Night:
     `named` are the files that must be named to open the night, as they do not lie beside the recording under a
     usual name. `options` answer the readers' questions. `scores` are the tables that a manifest lists, by detector.
     A night in memory has no files, and `opens` opens it. `channels` are the leads that a manifest names, by role.
+    With a `scorer`, it opens with their own review and not with the latest.
     """
 
     name: str
@@ -29,6 +31,7 @@ class Night:
     scores: Mapping[str, Path] = field(default_factory=dict)
     opens: Callable[[], Review] | None = None
     channels: Mapping[str, str] = field(default_factory=dict)
+    scorer: Owner | None = None
 
     @property
     def paths(self) -> list[Path]:
@@ -40,7 +43,7 @@ class Night:
 
     @property
     def answers(self) -> Answers:
-        return Answers(self.options, scores=self.scores)
+        return Answers(self.options, scores=self.scores, scorer=self.scorer)
 
 
 class Unpaired(NamedTuple):

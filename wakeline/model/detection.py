@@ -84,6 +84,8 @@ class Detection:
         What was read, by role, and which detector `auto` chose and why.
     in_hindsight : bool
         The triggers could not have fired live, so they give no delay, and a scoring leaves them out.
+    probabilities : array, optional
+        A row for each epoch, with the probabilities of W, N1, N2, N3 and R. An audit ranks labels by them.
 
     Examples
     --------
@@ -100,6 +102,7 @@ class Detection:
     channels: Mapping[str, str] = field(default_factory=dict)
     origin: str = ""
     in_hindsight: bool = False
+    probabilities: Floats | None = None
 
     def to_scoring(self, label: str = "", start: datetime | None = None) -> Scoring:
         # Whoever reads a trigger in a file takes a delay from it.

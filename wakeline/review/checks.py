@@ -27,15 +27,20 @@ class Finding(NamedTuple):
 
 def check_night(review: Review, name: str) -> list[Finding]:
     """In time order. Open items of the queue come last, since there can be hundreds."""
+    found = faults_of(review, name)
+    is_whole = name == review.editing.name and not pending(review, review.queue_pair)
+    waiting = [item for item in all_items(review) if not item.verdict] if is_whole else []
+    return found + [Finding(OPEN, item, f"{_what(item)} in the queue, not judged") for item in waiting]
+
+
+def faults_of(review: Review, name: str) -> list[Finding]:
+    """What the scoring itself shows, with no other side."""
     unsure = [
         Finding(UNSURE, item, f"{_what(item)} marked unsure")
         for item in verdicts_of(review, name)
         if item.verdict == UNSURE
     ]
-    found = sorted([*_shapes(review, name), *unsure], key=lambda finding: finding.item.onset)
-    is_whole = name == review.editing.name and not pending(review, review.queue_pair)
-    waiting = [item for item in all_items(review) if not item.verdict] if is_whole else []
-    return found + [Finding(OPEN, item, f"{_what(item)} in the queue, not judged") for item in waiting]
+    return sorted([*_shapes(review, name), *unsure], key=lambda finding: finding.item.onset)
 
 
 def findings_text(findings: list[Finding]) -> str:

@@ -21,6 +21,11 @@ SCORINGS = "scorings"
 DELETED = {"deleted": True}
 FREEZE = "finish scoring"
 """The action that freezes a scoring. Undo stops there."""
+START_ADJUDICATION = "start adjudication"
+DISPUTES = "disputes"
+"""In the entry of an adjudicated scoring: the items of its queue."""
+FROM_REVIEW = "review"
+"""The format of a scoring that is a scorer's work in another review."""
 
 
 def events_table(name: str) -> str:

@@ -22,33 +22,38 @@ from wakeline.review.devices import PARTS, part_key
 from wakeline.review.edits.blind import blind_warnings
 from wakeline.review.edits.editing import part_change
 from wakeline.review.edits.score_tables import find_tables
-from wakeline.review.edits.scorings import ensure_editable, has_source, loading_changes
+from wakeline.review.edits.scorings import are_rivals, dataset_name, ensure_editable, has_source, loading_changes
 from wakeline.review.restoring import put_edits_back
 from wakeline.review.review import CHOICES, Review, Task
+from wakeline.review.scorers_work import read_scoring_or_review
 from wakeline.review.sources import rebinding
 from wakeline.review.storage import location, recovery
 from wakeline.review.storage.journal import SUFFIX, Journal, read_journal
+from wakeline.review.storage.owners import Owner, owner_change, owner_of
 from wakeline.review.storage.paths import stored_path
 from wakeline.review.storage.recovery import ABOUT, ExistingReview
-from wakeline.review.storage.state import State
+from wakeline.review.storage.state import Change, State
 from wakeline.review.storage.store import Store
 
 ANSWERS = "answers"
 SKIP = "skip"
 OFFSET = "offset"
 MARKS = "Marks"
+_CORRECTED_ENDINGS = ("_events.tsv", "_scoring.edf", "_scoring.csv")
 
 
 @dataclass
 class Answers:
     """Answers to `AmbiguousFile` questions: `common` for every file, and `by_file` for one.
 
-    `scores` are the tables that a manifest lists for the night, by detector.
+    `scores` are the tables that a manifest lists for the night, by detector. With a `scorer`, only their own review
+    opens unasked.
     """
 
     common: Mapping[str, str] = field(default_factory=dict)
     by_file: dict[Path, dict[str, str]] = field(default_factory=dict)
     scores: Mapping[str, Path] = field(default_factory=dict)
+    scorer: Owner | None = None
 
     def give(self, path: Path, **answers: str) -> None:
         self.by_file.setdefault(path.resolve(), {}).update(answers)
@@ -68,13 +73,14 @@ class Files:
 
 
 def sort_files(paths: Iterable[str | os.PathLike[str]], answers: Answers | None = None) -> Files:
-    """Tell recordings, scorings, tables of scores and a review apart, by their content."""
-    recordings, scorings, scores, review = [], [], [], None
+    """Tell recordings, scorings, tables of scores and a review apart by content. Further reviews are scorings."""
+    recordings, scorings, scores, review = [], list[Path](), [], None
     for path in dict.fromkeys(Path(os.path.abspath(path)) for path in paths):  # noqa: PTH100 (keeps links as named)
         if is_too_long(path) or not path.exists():
             raise FileError(path, "there is no such file. Check the name, or whether it was moved.")
         if path.is_file() and is_review(path):
-            review = path
+            scorings += [path] if review else []
+            review = review or path
         elif is_score_table(path):
             scores.append(path)
         elif path.is_dir() or is_recording(path, answers.about(path) if answers else None) or _was_reviewed(path):
@@ -162,7 +168,7 @@ def _closed_on_failure(review: Review) -> Iterator[None]:
 
 def scoring_reader(review: Review, path: Path, answers: Answers) -> Callable[[], Scoring]:
     """A function that reads a scoring of this night, in any thread."""
-    return partial(read_scoring, path, recording=review.source, **answers.about(path, review.state))
+    return partial(read_scoring_or_review, path, recording=review.source, **answers.about(path, review.state))
 
 
 def keep_answers(review: Review, path: Path, answers: Answers) -> None:
@@ -242,6 +248,8 @@ def _find_review(
     path: Path, named: Path | None, answers: Answers, notices: list[str], read_only: bool
 ) -> ExistingReview | None:
     reviews = [named] if named else location.existing_reviews(path)
+    if answers.scorer:
+        reviews = _their_own(reviews, answers.scorer, notices, is_named=bool(named))
     if not reviews:
         return None
     found = recovery.examine(reviews[0], answers.about(reviews[0]), notices, read_only=read_only)
@@ -249,6 +257,14 @@ def _find_review(
         others = ", ".join(review.name for review in reviews[1:])
         notices.append(f"Opened the latest review, {reviews[0].name}. This night also has {others}.")
     return found
+
+
+def _their_own(reviews: list[Path], scorer: Owner, notices: list[str], *, is_named: bool) -> list[Path]:
+    others = {path: owner for path in reviews if (owner := owner_of(path)) and not scorer.may_continue(owner)}
+    for path, owner in others.items():
+        apart = f"Your work is kept apart from that of {owner.title}. To see theirs as a lane, open {path.name}."
+        notices.append(f"This is the review of {owner.title}, and your edits go into it." if is_named else apart)
+    return [path for path in reviews if is_named or path not in others]
 
 
 def _store(path: Path, fingerprint: str, found: ExistingReview | None, answers: Answers, read_only: bool) -> Store:
@@ -268,7 +284,7 @@ def _fill(review: Review, files: Files, answers: Answers, found: ExistingReview 
     beside = find_scorings(path)
     changes += rebinding(review.state, review.state.get(ABOUT, "recording"), path, [*files.scorings, *beside])
     store.assume(*changes)
-    store.assume(*([] if found else starting_changes(review.state)))
+    store.assume(*([] if found else _beginning(review.state, answers.scorer)))
     keep_answers(review, path, answers)
     ensure_editable(review)
     put_edits_back(review, found, [*files.scorings, *beside], lambda file: scoring_reader(review, file, answers)())
@@ -284,6 +300,7 @@ def _fill(review: Review, files: Files, answers: Answers, found: ExistingReview 
             _adopt_found(review, scoring_path, answers)
     # First, since the banner has room for one and this changes what the figures mean.
     review.notices[:0] = blind_warnings(review)
+    review.notices += _choice_of_scoring(review, files)
     review.on_offer = [table for table in _namesakes(path) if not _is_loaded(review, table)]
     find_tables(review, answers.scores, files.scores)
     if store.read_only:
@@ -299,6 +316,10 @@ def _fill(review: Review, files: Files, answers: Answers, found: ExistingReview 
             review.notices.append(str(error))
 
 
+def _beginning(state: State, owner: Owner | None) -> list[Change]:
+    return [*starting_changes(state), *([owner_change(state, owner)] if owner else [])]
+
+
 def _namesakes(recording: Path) -> list[Path]:
     """NIGHT.csv is often NIGHT.edf's scoring, and as often its signals or something else, so it is not just loaded."""
     names = {f"{recording.stem.lower()}{suffix}" for suffix in (".csv", ".tsv", ".xlsx")} - {recording.name.lower()}
@@ -310,11 +331,14 @@ def _is_loaded(review: Review, path: Path) -> bool:
 
 
 def _adopt_staged_tables(review: Review, beside: Sequence[Path], answers: Answers) -> None:
-    """A BIDS dataset's own scoring is its table, whatever its recordings still carry, so corrections go there."""
-    for path in beside if not review.store.exists and dataset_root(review.store.recording.parent) else ():
-        if path.name.endswith("_events.tsv") and SKIP not in answers.about(path):
+    """Stages in a BIDS table, or where corrected labels are put, come before those that the recording still carries."""
+    is_bids = dataset_root(review.store.recording.parent)
+    for path in () if review.store.exists else beside:
+        if path.name.endswith(_CORRECTED_ENDINGS) and SKIP not in answers.about(path):
             with suppress(FileError):
-                if scoring_reader(review, path, answers)().hypnogram.is_scored:
+                scoring = scoring_reader(review, path, answers)()
+                # Only a detector's output tells of unusable time.
+                if scoring.hypnogram.is_scored and (is_bids or scoring.unusable is None):
                     _adopt_found(review, path, answers)
 
 
@@ -338,6 +362,18 @@ def _adopt_live(review: Review, scoring: Scoring) -> None:
         shown = {Task.REVIEW: dict.fromkeys(fired, True)}
         choices = {"task": Task.REVIEW, "against": fired[0], "rival": fired[0], "lanes": shown}
         review.store.assume(*(review.state.change(CHOICES, *pair) for pair in choices.items()))
+
+
+def _choice_of_scoring(review: Review, files: Files) -> list[str]:
+    """Which was taken for the night's own, if another that came with the night might have been."""
+    layers = review.layers
+    if (name := dataset_name(review)) is None or not (own := layers[name].scoring).path:
+        return []
+    loaded = (layers[other].scoring for other in layers.names if other != name and not layers.is_editable(other))
+    rivals = [each.path for each in loaded if each.path and each.path not in files.scorings and are_rivals(own, each)]
+    if not (names := ", ".join(path.name for path in rivals if path != own.path and not is_review(path))):
+        return []
+    return [f"This night has more than one scoring. That in {own.path.name} is used, and not that in {names}."]
 
 
 def _adopt_found(review: Review, path: Path, answers: Answers) -> None:

@@ -69,6 +69,8 @@ class Review:
         """Gives the page and the cursor, which each edit keeps so that undo can return there."""
         self.newly_seen: dict[str, Gaps] = {}
         """By scoring. It is saved with the next edit, since a page turn must not wait for the disk."""
+        self.shortlists: dict[str, list[dict[str, Any]]] = {}
+        """By detector: the fields of an audit's items, to which the queue then keeps. It is only ever replaced whole."""
         self._unusable: tuple[Recording | None, Gaps] = (None, ())
 
     @property

@@ -81,6 +81,8 @@ class NightResult:
     fold: int | None = None
     """In a held-out run, the fold that left this night's person out, from 1."""
     stage_counts: StageCounts = ()
+    scoring: str = ""
+    """The name of the file that the reference came from."""
 
     def with_figures(self, compared: Comparison) -> "NightResult":
         """With all that follows from the night's comparison."""

@@ -7,7 +7,7 @@ from wakeline.app.context import Context
 from wakeline.review.edits import scorings
 from wakeline.review.edits.blind import end_blind
 from wakeline.review.review import Task
-from wakeline.review.storage.store import login_name
+from wakeline.review.storage.owners import login_name
 from wakeline.viewmodel.editing import edit_scoring
 from wakeline.widgets import dialogs
 

@@ -7,22 +7,23 @@ from pathlib import Path
 from wakeline.agreement import Comparison
 from wakeline.agreement.comparison import FITTED
 from wakeline.api.night import agree
+from wakeline.api.options import READER_OPTIONS
 from wakeline.app.commands import console
 from wakeline.app.commands.console import reading_progress
 from wakeline.app.commands.convert import start_time
 from wakeline.app.commands.flags.agreement import add_agreement_options, agreement_options
-from wakeline.io.recordings import RECORDING_OPTIONS, read_recording
-from wakeline.io.scorings import SCORING_OPTIONS, read_scoring
+from wakeline.io.recordings import read_recording
 from wakeline.io.sources import refuse_sources
 from wakeline.model import Recording
 from wakeline.reports.night import tables
 from wakeline.review.exports.agreement import agreement_content, write_agreement
+from wakeline.review.scorers_work import read_scoring_or_review
 
-READ_OPTIONS = (*SCORING_OPTIONS, *RECORDING_OPTIONS)
+READ_OPTIONS = READER_OPTIONS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("reference", type=Path, help="the scoring that is taken as right")
+    parser.add_argument("reference", type=Path, help="the scoring or review that is taken as right")
     parser.add_argument("test", type=Path, help="the scoring, or a detector's output, to hold against it")
     parser.add_argument("--json", action="store_true", help="print every figure as JSON")
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", help="also write the figures to a .csv or .json")
@@ -36,9 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     options, reading = agreement_options(args), console.read_options(args, READ_OPTIONS)
     recording = read_recording(args.recording, reading_progress, **reading) if args.recording else None
-    reference = read_scoring(args.reference, recording=recording, start=start_time(args.start), **reading)
+    reference = read_scoring_or_review(args.reference, recording=recording, start=start_time(args.start), **reading)
     start = None if recording else reference.start
-    test = read_scoring(args.test, recording=recording, start=start, **reading)
+    test = read_scoring_or_review(args.test, recording=recording, start=start, **reading)
     if reading.get("align") == "start":
         test = replace(test, start=None, extra=())
     console.warn(args.reference, reference.warnings)

@@ -12,7 +12,7 @@ from wakeline.app.commands.flags import cohort as cohort_flags
 from wakeline.app.commands.flags import detector as flags
 from wakeline.app.commands.flags.agreement import add_agreement_options
 from wakeline.cohort import Cohort
-from wakeline.cohort.corrections import export_corrections
+from wakeline.cohort.release import export_corrections
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,5 +62,5 @@ def _export(cohort: Cohort, folder: Path) -> int:
         exported = export_corrections(cohort, folder, progress)
         progress(1.0)
     console.warn(folder, exported.troubles)
-    print(f"{exported.text} See {folder / 'changes.csv'}", file=sys.stderr)
+    print(f"{exported.text} See {exported.tables / 'changes.csv'}", file=sys.stderr)
     return int(bool(exported.failed))

@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("-o", "--output", type=Path, metavar="DIR", help="also write the tables to this folder")
     add("--report", action="store_true", help="also write DIR/scorers.pdf, and each figure alone")
+    add("--consensus", type=Path, metavar="DIR", help="write what most agree on, in the dataset's layout and formats")
     add("--reference", metavar="SCORER", help="validate the others against this scorer, folder or column")
     add("--classes", type=int, default=5, choices=tuple(CLASSES), help="merge the stages into at most so many")
     add(
@@ -59,6 +60,7 @@ def run(args: argparse.Namespace) -> int:
         preset=args.preset,
         output=args.output,
         report=args.report,
+        consensus=args.consensus,
         reference=args.reference,
         classes=args.classes,
         scorer_codes=flags.pairs(args.scorer_codes, "--scorer-codes", "SCORER=CODES"),

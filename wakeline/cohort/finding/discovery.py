@@ -28,7 +28,7 @@ _LOOKED_AT = 5
 _OTHER_FOLDERS = {"derivatives", "sourcedata", "code", "stimuli", "__MACOSX"}
 _PAPERWORK = re.compile(
     r"(?i)^(readme|licen[cs]e|changes|records|annotators|participants|manifest|sha\d+sums|md5sums|dataset_description)"
-    r"|licen[cs]e\.txt$|_(channels|scans|sessions|electrodes)\.tsv$|_(events|i?eeg|emg|motion|channels|scans)\.json$"
+    r"|^(corrected_nights|disputes)\.csv$|licen[cs]e\.txt$|_(channels|scans|sessions|electrodes)\.tsv$|_(events|i?eeg|emg|motion|channels|scans)\.json$"
     rf"|\.(md|pdf|png|jpe?g|html?|docx?|py|m|r|log|zip|fst)$|{re.escape(SUFFIX)}$"
 )
 _TABLE_ENDINGS = {".txt", ".csv", ".tsv", ".xlsx"}

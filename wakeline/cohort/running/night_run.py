@@ -46,6 +46,7 @@ from wakeline.model import (
 )
 from wakeline.review.cache_keys import is_from_files, night_key
 from wakeline.review.channel_corrections import CHANNELS, with_corrections
+from wakeline.review.comparisons import source_name
 from wakeline.review.detection.run import Run
 from wakeline.review.detection.score_tables import lacks_table
 from wakeline.review.edits.scorings import detectors_behind
@@ -198,6 +199,7 @@ def _about(night: Night, review: Review, config: RunConfig) -> NightResult:
         night.person,
         config.name,
         reviewed=seen_share(review),
+        scoring=source_name(review.reference.base) or "",
         corrected=config.corrected and is_corrected(review, name),
         flattering=config.corrected and config.detector in detectors_behind(review, name),
         simulated=review.recording.simulated,

@@ -3,31 +3,19 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
 from wakeline.cohort.finding.discovery import bare_name, discover, walk
 from wakeline.cohort.finding.persons import person_of
 from wakeline.cohort.nights import Cohort, Night, Unpaired
+from wakeline.cohort.scorers.copies import ScoredNight, scorer_names, strays, with_copies
 from wakeline.cohort.scorers.long_table import USAGE, is_long_table, read_long_table
 from wakeline.io.score_tables import is_score_table
-from wakeline.model import FileError, Scoring, WakelineError, no_progress
+from wakeline.io.sources import REVIEW_SUFFIX
+from wakeline.model import FileError, WakelineError, no_progress
 
 LAYOUT = "{scorer}/{night}"
-
-
-@dataclass(frozen=True)
-class ScoredNight:
-    """`files` are each scorer's. With a `recording`, the scorings of that night and of its review count too.
-
-    `scorings` are those that were read already, from one long table.
-    """
-
-    name: str
-    person: str
-    files: Mapping[str, Sequence[Path]] = field(default_factory=dict)
-    recording: Night | None = None
-    scorings: Mapping[str, Scoring] = field(default_factory=dict)
 
 
 def find_scored(
@@ -61,8 +49,10 @@ def _in_files(
     for source in sources:
         if not (source.is_dir() or (len(sources) == 1 and source.is_file())):
             raise FileError(source, "is no folder. Name one folder or manifest, or a folder for each scorer.")
-    cohort = _recordings(sources, recordings, options, person)
-    nights = {night.name: ScoredNight(night.name, night.person, {}, night) for night in cohort.nights} if cohort else {}
+    copies = _copies(sources, options, person) if len(sources) > 1 else {}
+    cohort = _recordings(sources, recordings, options, person) or next(iter(copies.values()), None)
+    nights = {night.name: night for night in with_copies(cohort, copies)} if cohort else {}
+    unpaired += [Unpaired(path, "is no night of the dataset.") for path in strays(list(nights.values()), copies)]
     by_name: dict[str, list[str]] = {}
     for night in cohort.nights if cohort else ():
         for key in {night.name.casefold(), bare_name(night.recording)}:
@@ -70,13 +60,14 @@ def _in_files(
     # What lies beside a recording is that night's own, whatever the folder is called.
     own = {file for night in (cohort.nights if cohort else ()) for file in _beside(night)}
     for path, scorer, name in _named_files(sources, pattern, unpaired):
-        if path in own:
+        is_own_review = path.suffix == REVIEW_SUFFIX and cohort is not None and path.is_relative_to(cohort.root)
+        if path in own or scorer in copies or is_own_review:
             continue
         if not name:
             unpaired += [] if cohort and not recordings else [Unpaired(path, f"does not fit the layout {layout}.")]
         elif len(owners := by_name.setdefault(name, [name])) > 1:
             unpaired.append(Unpaired(path, f"could score any of {len(owners)} recordings. Pair it in a manifest."))
-        elif owners[0] in nights or recordings or not cohort or layout != LAYOUT:
+        elif owners[0] in nights or recordings or copies or not cohort or layout != LAYOUT:
             one = nights.get(owners[0]) or ScoredNight(name, person_of(name, name, person))
             nights[one.name] = replace(one, files={**one.files, scorer: [*one.files.get(scorer, ()), path]})
         else:
@@ -89,6 +80,15 @@ def _in_files(
 def _beside(night: Night) -> list[Path]:
     siblings = (path for path in night.scorings if path not in night.named)
     return [night.recording, *siblings]
+
+
+def _copies(folders: Sequence[Path], options: Mapping[str, str] | None, person: str | None) -> dict[str, Cohort]:
+    """Those of the scorers' folders that hold recordings."""
+    copies = {}
+    for scorer, folder in zip(scorer_names(folders), folders, strict=True):
+        with suppress(FileError):
+            copies[scorer] = discover(folder, options, person)
+    return copies
 
 
 def _recordings(
@@ -120,15 +120,15 @@ def _named_files(
 ) -> Iterator[tuple[Path, str, str]]:
     """Each file with its scorer and night, which are empty if its path does not fit."""
     folders = [source.absolute() for source in sources if source.is_dir()]
-    if len({folder.resolve().name for folder in folders}) < len(folders):
-        raise WakelineError("Two of the folders have the same name, which is taken as the scorer's. Rename one.")
     for folder in folders:
-        for path in walk(folder, unpaired, no_progress):
-            if is_score_table(path) or (path.suffix == ".json" and path.with_suffix(".tsv").exists()):
+        for path in (*walk(folder, unpaired, no_progress), *sorted(folder.rglob(f"*{REVIEW_SUFFIX}"))):
+            if path.is_dir() or is_score_table(path) or (path.suffix == ".json" and path.with_suffix(".tsv").exists()):
                 continue
-            within = path.relative_to(folder).with_suffix("").as_posix()
+            # A review is named after its whole recording, with a number if the night has several.
+            named = path.with_name(re.sub(rf"(\.\d+)?{re.escape(REVIEW_SUFFIX)}$", "", path.name) or path.name)
+            within = named.relative_to(folder).with_suffix("").as_posix()
             if len(folders) > 1:
-                scorer, night = folder.resolve().name, path.stem
+                scorer, night = folder.resolve().name, named.stem
             elif found := pattern.fullmatch(within):
                 scorer, night = found["scorer"], found["night"]
             else:

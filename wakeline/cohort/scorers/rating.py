@@ -16,7 +16,7 @@ from wakeline.cohort.nights import open_night
 from wakeline.cohort.running.config import RunConfig
 from wakeline.cohort.running.night_run import NightRun
 from wakeline.cohort.running.workers import Failure, Workers, attempt, each_result
-from wakeline.cohort.scorers.finding import ScoredNight
+from wakeline.cohort.scorers.copies import ScoredNight
 from wakeline.cohort.scorers.gathering import Gathered
 from wakeline.model import (
     AROUSAL,

@@ -84,7 +84,7 @@ class Stages(Detector):
         confidence = probabilities.max(axis=1)
         stages = np.where(np.isnan(confidence), Stage.UNSCORED, probabilities.argmax(axis=1)).astype(np.int8)
         hypnogram = Hypnogram(stages, float(_EPOCH), float(features["onset"]))
-        return Detection(SLEEP_WAKE, hypnogram=hypnogram, confidence=confidence)
+        return Detection(SLEEP_WAKE, hypnogram=hypnogram, confidence=confidence, probabilities=probabilities)
 
     def evidence(self, features: Features, settings: Settings, context: Context) -> tuple[Evidence, ...]:
         probabilities, middle = _outside_artefacts(features, context), float(features["onset"]) + _EPOCH / 2

@@ -62,7 +62,7 @@ NIGHT_COLUMNS = (
     *FURTHER,
     *_SECONDS,
     *(f"{name}_{side}" for name in SLEEP_FIGURES if name not in INDICES for side in _SIDES),
-    *("first_n1", "first_n2", "onset_detected", "fold", "stage_accuracy"),
+    *("first_n1", "first_n2", "onset_detected", "fold", "stage_accuracy", "scoring"),
 )
 SUMMARY_COLUMNS = (
     "detector",
@@ -186,6 +186,7 @@ def night_row(night: NightResult) -> Row:
         "channels": night.channels,
         "chosen": night.chosen,
         "fold": night.fold,
+        "scoring": night.scoring,
     }
 
 

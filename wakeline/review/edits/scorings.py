@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from wakeline.io.fingerprints import source_mark
-from wakeline.model import Hypnogram, Scoring, WakelineError
+from wakeline.model import AROUSAL, Hypnogram, Scoring, WakelineError
 from wakeline.review.cells import new_id
 from wakeline.review.edits.consensus import majority
-from wakeline.review.named_scorings import FREEZE, SCORINGS, events_table, stages_table, verdicts_table
+from wakeline.review.named_scorings import FREEZE, FROM_REVIEW, SCORINGS, events_table, stages_table, verdicts_table
 from wakeline.review.queue.items import UNSURE
 from wakeline.review.review import CHOICES, Review
 from wakeline.review.storage.snapshot import digest, pack_scoring
@@ -35,13 +35,30 @@ def loading_changes(
         if mark in entry.get("digests", ()) or (source and not asked_for and entry.get("source") == source):
             return (review.state.change(SCORINGS, known, entry | {"removed": False}),) if asked_for else ()
     loaded = [name for name in review.layers.names if not review.layers.is_editable(name)]
+    if scoring.format == FROM_REVIEW:
+        name = name or dict(scoring.read_with)["scorer"]
     name = name or _DEVICES_OWN.get(scoring.format, "")
     name = review.layers.free_name(name or (scoring.path.stem if loaded and scoring.path else EXPERT))
     changes = [_new_entry(review, name, {"snapshot": snapshot, "digests": [mark], "source": source})]
     entry = review.state.get(SCORINGS, CORRECTED)
-    if entry and not entry.get("base") and not review.layers.is_edited(CORRECTED):
+    is_empty = entry and not entry.get("base") and not review.layers.is_edited(CORRECTED)
+    if is_empty and scoring.format != FROM_REVIEW:
         changes.append(review.state.change(SCORINGS, CORRECTED, entry | {"base": name}))
     return tuple(changes)
+
+
+def dataset_name(review: Review) -> str | None:
+    """The loaded scoring that is the night's own: the one that corrections began on, or else the first."""
+    layers = review.layers
+    loaded = (name for name in layers.names if not layers.is_editable(name))
+    own = (name for name in loaded if layers[name].scoring.format != FROM_REVIEW)
+    return review.state.get(SCORINGS, CORRECTED, {}).get("base") or next(own, None)
+
+
+def are_rivals(one: Scoring, other: Scoring) -> bool:
+    """Whether both have stages, or both arousals. Otherwise they are two parts of one scoring."""
+    both = (one, other)
+    return all(each.hypnogram.is_scored for each in both) or all(each.events_of(AROUSAL) for each in both)
 
 
 def has_source(review: Review, path: Path) -> bool:

@@ -15,7 +15,7 @@ from wakeline.io.writable import is_writable
 from wakeline.model import WakelineError
 from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.exports.agreement import write_agreement
-from wakeline.review.exports.planning import planned
+from wakeline.review.exports.planning import original_of, planned
 from wakeline.review.review import Pair, Review, Task
 from wakeline.review.sources import refuse_source
 from wakeline.review.storage.paths import stored_path
@@ -50,7 +50,8 @@ def run_export(review: Review, export: Export) -> tuple[str, ...]:
     plan = planned(review, layer.name, export.format or format_for(export.path, layer.scoring))
     lost = write_source_export(plan, export.path, review.recording)
     if export.changes:
-        write_csv(export.beside("changes.csv"), list_changes(layer.base, layer.scoring), CHANGE_COLUMNS)
+        changes = list_changes(original_of(review, layer.name), plan.scoring)
+        write_csv(export.beside("changes.csv"), changes, CHANGE_COLUMNS)
     if export.agreement:
         export_agreement(review, export.beside("agreement.csv"), layer.name)
         export_agreement(review, export.beside("agreement.json"), layer.name)

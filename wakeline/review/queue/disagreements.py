@@ -2,7 +2,8 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
 from itertools import chain
 from operator import attrgetter
 
@@ -12,9 +13,10 @@ from wakeline.agreement import Comparison
 from wakeline.agreement.counted import begins_in
 from wakeline.agreement.stages import on_grid
 from wakeline.detectors import masking
-from wakeline.model import AROUSAL, Bools, Detection, Evidence, Floats, Kind, Spans, Stage, runs
+from wakeline.model import AROUSAL, Bools, Detection, Evidence, FileError, Floats, Kind, Spans, Stage, runs
 from wakeline.model.arrays import peaks
 from wakeline.review.derived import derived
+from wakeline.review.named_scorings import DISPUTES, SCORINGS
 from wakeline.review.queue.items import (
     DETECTION,
     DISPUTED,
@@ -30,10 +32,11 @@ from wakeline.review.queue.items import (
 )
 from wakeline.review.queue.progress import has_labels, settled_events, settled_labels, settled_stages
 from wakeline.review.queue.so_far import comparison_so_far, is_pending_between
-from wakeline.review.queue.verdicts import Entry, entries, touches, verdicts
-from wakeline.review.review import Pair, Review
+from wakeline.review.queue.verdicts import Entry, entries, touches, verdict_on, verdicts, verdicts_of
+from wakeline.review.review import Pair, Review, Task
 
 BY_TIME, BY_DOUBT = "time", "doubt"
+_OPEN = "open"
 NEAR_SHARE = 0.5
 """Of the threshold. It was chosen with the 27 marks of DREAMS excerpt 3 in view, and tried on no other night."""
 
@@ -57,12 +60,14 @@ def saved_filter(review: Review) -> Filter:
 
 
 def _queue_inputs(review: Review, *_: object) -> object:
-    return review.state.steps, comparison_so_far(review, review.queue_pair)
+    return review.state.steps, comparison_so_far(review, review.queue_pair), shortlist(review)
 
 
 @derived(_queue_inputs)
 def all_items(review: Review) -> list[Item]:
     """Open and judged items alike, so that the list does not shift under the reviewer's hand. Near misses come last."""
+    if (picked := shortlist(review)) is not None:
+        return picked
     pair, stored = review.queue_pair, entries(review)
     judged = [item for item in verdicts(review) if _belongs(review, pair, item, stored[item.verdict_id])]
     items = [*disagreements(review, pair), *(item for item in judged if item.category != NEAR)]
@@ -86,6 +91,9 @@ def listed(review: Review) -> list[Item]:
 
 def disputes(review: Review) -> Iterator[Item]:
     """The queue's stages alone, open or judged. They are quicker to list than all its items."""
+    if (picked := shortlist(review)) is not None:
+        yield from (item for item in picked if item.category == DISPUTED)
+        return
     pair = review.queue_pair
     yield from (item for item in verdicts(review) if item.category == DISPUTED and item.source == pair.other)
     if comparison := review.comparison(pair):
@@ -95,18 +103,66 @@ def disputes(review: Review) -> Iterator[Item]:
 def items_settled(review: Review) -> tuple[int, int]:
     """How many of the queue's items are settled, and how many it has, whatever the filter."""
     items = all_items(review)
+    if shortlist(review) is not None:
+        return sum(not item.is_open for item in items), len(items)
     pair, stored = review.queue_pair, entries(review)
     settled = (item for item in verdicts(review) if item.verdict != UNSURE)
     return sum(_belongs(review, pair, item, stored[item.verdict_id]) for item in settled), len(items)
 
 
+@derived(lambda review: (review.state.steps, review.against, review.shortlists))
+def shortlist(review: Review) -> list[Item] | None:
+    """An adjudication's disputes or an audit's picks, in time order, if the queue keeps to those."""
+    picked = review.shortlists.get(review.against or "", review.state.get(SCORINGS, review.editing.name).get(DISPUTES))
+    if picked is None or review.blind:
+        return None
+    pairs = ((item, verdict_on(review, item)) for item in (Item(**each) for each in picked))
+    items = (replace(judged, why=item.why, doubt=item.doubt) if judged else item for item, judged in pairs)
+    return sorted(items, key=attrgetter("onset"))
+
+
+def note_open_items(review: Review) -> None:
+    """Save how many are open, so that a cohort's status needs neither signals nor a detector."""
+    history, store = review.state.history, review.store
+    # A review of version 1 or 2 has no places, and is not written to for having been looked at.
+    is_worked_on = history and history[-1].place and not store.read_only
+    if is_worked_on and review.task == Task.REVIEW and review.comparison(review.queue_pair):
+        settled, count = items_settled(review)
+        change = review.state.change(_OPEN, review.editing.name, [count - settled, len(history)])
+        if change.before != change.after:
+            store.assume(change)
+            with suppress(FileError):
+                store.flush()
+
+
+def open_disputes(review: Review, name: str) -> list[Item] | None:
+    """None unless the scoring is an adjudication, or carries on from one that was frozen."""
+    entry = review.state.get(SCORINGS, name)
+    if DISPUTES not in entry:
+        origins = entry.get("from", ())
+        return open_disputes(review, origins[0]) if len(origins) == 1 else None
+    pairs = ((item, verdict_on(review, item, name)) for item in (Item(**each) for each in entry[DISPUTES]))
+    return [item for item, judged in pairs if judged is None or judged.is_open]
+
+
+def open_items(review: Review, name: str) -> int | None:
+    """As far as the review's file tells. Of a finished scoring, and of one without a queue, what is unsure."""
+    if (disputes := open_disputes(review, name)) is not None:
+        return len(disputes)
+    if review.layers.is_frozen(name) or review.choice("task") in (None, Task.SCORE) or review.blind:
+        return sum(item.verdict == UNSURE for item in verdicts_of(review, name))
+    count, steps = review.state.get(_OPEN, name, (None, None))
+    return count if steps == len(review.state.history) else None
+
+
 def place_of(items: list[Item], item: Item | None) -> int | None:
     """Where an item stands in a list, if it does."""
-    if item is None or not (item.category or item.verdict_id):
+    if item is None or not (item.category or item.verdict_id or item.is_event):
         return None
     # Most lists are in time order, and long ones would take a while to go through.
     likely = range(*(find(items, item.onset, key=attrgetter("onset")) for find in (bisect_left, bisect_right)))
-    places = chain(likely, range(len(items) if item.verdict_id or item.category in QUEUED else 0))
+    may_be_listed = item.verdict_id or item.category in QUEUED or (items and items[0].why)
+    places = chain(likely, range(len(items) if may_be_listed else 0))
     if item.verdict_id:
         return next((place for place in places if items[place].verdict_id == item.verdict_id), None)
     return next((place for place in places if item.is_same(items[place])), None)

@@ -22,7 +22,7 @@ class Item:
 
     `source` is the scoring or detector that it is from, and `detector` the one that raised it, if any. `stage` is
     what the source says of a disputed run. `event_id` is set for an event of the scoring being edited, and
-    `verdict_id` once the item is judged. `doubt` runs from 0 to 1.
+    `verdict_id` once the item is judged. `doubt` runs from 0 to 1. `why` tells what put it on a shortlist.
     """
 
     subject: str
@@ -38,6 +38,7 @@ class Item:
     event_id: str = ""
     verdict: str = ""
     verdict_id: str = ""
+    why: str = ""
 
     @property
     def is_open(self) -> bool:

@@ -109,9 +109,9 @@ def epochs_in(grid: Hypnogram, onset: float, end: float) -> range:
     return range(grid.index_at(onset + half), grid.index_at(end + half - 1e-6))
 
 
-def verdict_on(review: Review, item: Item) -> Item | None:
+def verdict_on(review: Review, item: Item, name: str | None = None) -> Item | None:
     """The earlier verdict on this place, also if retuning or an edit has since moved its ends."""
-    judged = verdicts(review)
+    judged = verdicts_of(review, name or review.editing.name)
     if item.verdict_id:
         return next((known for known in judged if known.verdict_id == item.verdict_id), None)
     near = [known for known in judged if known.onset <= item.end and item.onset <= known.end]

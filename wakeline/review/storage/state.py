@@ -7,12 +7,14 @@ The tables, each with its key and its value:
 - `stages/NAME`, by the epoch's number on the base's grid: the stage.
 - `verdicts/NAME` and `reviewed/NAME`, by an id: times and the verdict; a reviewed stretch.
 - `seen/NAME`, by its times: a stretch that was on a page short enough to score by.
+- `open`, by scoring: how many items its queue had open, and how long the history was then.
 - `settings`, `inputs`, `fits` and `scores`, by detector: its parameters; its chosen channels; what was fitted, and
   the hashes of those nights; the path of its table of scores, from the recording's folder.
 - `quality`, under "overruled": the stretches that the reviewer called usable or unusable.
 - `channels`, `parts` and `answers`, by channel or file: kind and unit; offset and drift; the reader's options.
 - `sources`, by the path that a scoring was read from: where that file is now.
-- `choices` and `about`: what is compared and shown, and each scoring's scorer; the recording's path and fingerprint.
+- `choices` and `about`: what is compared and shown, and each scoring's scorer; the recording's path and fingerprint,
+  and the review's owner.
 """
 
 from collections import Counter

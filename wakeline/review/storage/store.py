@@ -1,6 +1,5 @@
 """Keeps a review's state and its file in step: nothing is taken as done before it is on disk."""
 
-import getpass
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
@@ -9,14 +8,8 @@ from pathlib import Path
 from wakeline.model import FileError, WakelineError
 from wakeline.review.storage import location
 from wakeline.review.storage.journal import Journal
+from wakeline.review.storage.owners import login_name, owner_in, owner_of
 from wakeline.review.storage.state import NOTE, Change, Edit, State
-
-
-def login_name() -> str:
-    try:
-        return getpass.getuser()
-    except (OSError, KeyError, ImportError):
-        return "unknown"
 
 
 class Store:
@@ -53,6 +46,7 @@ class Store:
             )
         while True:
             try:
+                self._make_way()
                 self._journal.append(edit.to_record())
                 break
             except FileError as error:
@@ -69,6 +63,7 @@ class Store:
             self.state.apply(note)
 
     def flush(self) -> None:
+        self._make_way()
         self._journal.append()
         self._index()
 
@@ -88,6 +83,15 @@ class Store:
         if self._claim is not None:
             self._claim.release()
             self._claim = None
+
+    def _make_way(self) -> None:
+        """Another scorer has opened the same night at the same time, and made their first edit before ours."""
+        if self.exists or not (owner := owner_in(self.state)) or owner.may_continue(owner_of(self.path)):
+            return
+        path = location.new_review_path(self.recording)
+        if self._claim is not None:
+            self._claim.release()
+        self._journal, self._claim = Journal(path, self._journal.records), location.lock(path)
 
     def _index(self) -> None:
         if not self._indexed:

@@ -7,9 +7,10 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from wakeline.cohort.corrections import Exported, export_corrections
+from wakeline.cohort.corrections import Exported
 from wakeline.cohort.finding.discovery import mark_output
 from wakeline.cohort.finding.manifest import write_manifest
+from wakeline.cohort.release import export_corrections
 from wakeline.cohort.tuning.tune import Tuned
 from wakeline.io.derivatives import dataset_root, is_among_data, own_folder
 from wakeline.io.writable import is_writable
