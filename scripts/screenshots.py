@@ -14,11 +14,11 @@ from PySide6.QtGui import QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from wakeline.app.actions.cohort import open_cohort
 from wakeline.app.commands.offscreen_demo import wait_until_idle
 from wakeline.app.launch import application
 from wakeline.app.live import LiveNight
 from wakeline.app.window import MainWindow
-from wakeline.cohort.finding.discovery import discover
 from wakeline.live.plan import Setup
 from wakeline.live.rehearsal import DETECTORS, demo_path
 from wakeline.review.demo import demo_night
@@ -88,7 +88,11 @@ def live_picture() -> None:
 def cohort_pictures(folder: Path) -> None:
     application()
     main = MainWindow()
-    window = CohortWindow(main.vm, discover(folder), "ess")
+    open_cohort(main.context, folder)
+    while (window := main.context.cohort) is None or window.shared.review is None:
+        QApplication.processEvents()
+        time.sleep(0.01)
+    main.vm.night.activate("ess")
     window.setGeometry(0, 0, 1240, 620)
     window.show()
     settle(window)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from wakeline.app.opener import Opener
@@ -59,10 +60,14 @@ class Context:
     show_panel: Callable[[str], None]
     """Bring up the side panel with this title, and put the keyboard in it."""
     reset_panels: Callable[[], None]
+    presets: Callable[[], Sequence[QAction]]
+    """The actions in the menu of a detector's panel."""
     statistics: StatisticsWindow | None = None
     cohort: CohortWindow | None = None
     live: Recorder | None = None
 
     def close_windows(self) -> None:
+        if self.cohort:
+            self.cohort.walker.end()
         for window in filter(None, (self.statistics, self.cohort)):
             window.close()

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 P = TypeVar("P", bound="SidePanel")
 
+PRESET_ACTIONS = ("reset_settings", "load_preset", "save_preset", "fit_to_review")
 _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
 _TITLES = ("Detector", "Agreement", "Queue", "Events")
 _LISTS = ("Queue", "Events")
@@ -89,8 +90,7 @@ class Docks(QObject):
     def detector(self) -> "DetectorPanel":
         from wakeline.widgets.panels.detector import DetectorPanel
 
-        presets = ("reset_settings", "load_preset", "save_preset", "fit_to_review")
-        panel = DetectorPanel(self._vm, [self._commands[id] for id in presets])
+        panel = DetectorPanel(self._vm, [self._commands[id] for id in PRESET_ACTIONS])
         panel.left.connect(self._page.setFocus)
         panel.refreshed.connect(self._fitter.start)
         return self._put("Detector", panel)

@@ -25,7 +25,11 @@ from wakeline.review.opening import (
     sort_files,
 )
 from wakeline.review.review import Review
+from wakeline.review.storage.journal import read_journal
 from wakeline.review.storage.location import existing_reviews
+from wakeline.review.storage.owners import Owner, owner_in
+from wakeline.review.storage.recovery import ABOUT
+from wakeline.review.storage.state import State
 from wakeline.viewmodel import tasks
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets import dialogs
@@ -33,7 +37,10 @@ from wakeline.widgets.banner import Banner
 
 
 class Opener(QObject):
-    """`show` puts a night, or none, in the window. `open_cohort` takes a folder that turns out to hold many."""
+    """`show` puts a night, or none, in the window. `open_cohort` takes a folder that turns out to hold many.
+
+    `scorer` tells who is at the keyboard, since a night opens with their own review.
+    """
 
     def __init__(
         self,
@@ -42,10 +49,11 @@ class Opener(QObject):
         banner: Banner,
         show: Callable[[Review | None], None],
         open_cohort: Callable[[Path], None],
+        scorer: Callable[[], Owner],
     ) -> None:
         super().__init__(window)
         self._window, self._vm, self._banner = window, vm, banner
-        self.show, self._open_cohort = show, open_cohort
+        self.show, self._open_cohort, self.scorer = show, open_cohort, scorer
         self._refused = partial(tell_failure, window, "Cannot open")
         if isinstance(application := QApplication.instance(), QApplication):
             application.applicationStateChanged.connect(self._notice_changed_scores)
@@ -53,6 +61,7 @@ class Opener(QObject):
     def open(self, paths: Sequence[Path], answers: Answers | None = None) -> None:
         """Scorings and tables of scores are added to the open night, unless another recording comes with them."""
         answers = answers or Answers()
+        answers.scorer = self.scorer()
         try:
             if not self._show_tables(sort_files(paths, answers), answers):
                 return
@@ -61,7 +70,8 @@ class Opener(QObject):
             dialogs.tell(self._window, "Cannot open", str(error))
             return
         if self._joins_open_night(files):
-            self._add_scorings(files.scorings, answers)
+            lanes = [files.review] if files.review and files.review != self._vm.night.store.path else []
+            self._add_scorings([*lanes, *files.scorings], answers)
             self._add_scores(files.scores)
             return
         failed = partial(self._failed, partial(self.open, paths, answers), paths, answers, None)
@@ -72,10 +82,18 @@ class Opener(QObject):
         self._vm.jobs.start("open", f"Opening {paths[0].name}", work, self.show, failed, "open", Review.close)
 
     def _joins_open_night(self, files: Files) -> bool:
-        review = self._vm.review
-        return not self._vm.live and bool(
-            review and files.review in (None, review.store.path) and {*files.recordings} <= {review.store.recording}
-        )
+        if (review := self._vm.review) is None or self._vm.live or not {*files.recordings} <= {review.store.recording}:
+            return False
+        return files.review is None or files.review == review.store.path or self._is_lane(review, files.review)
+
+    def _is_lane(self, review: Review, other: Path) -> bool:
+        """Someone else's review of this night is shown beside mine. Another of my own replaces it."""
+        try:
+            state = State(read_journal(other).records)
+        except FileError:
+            return False
+        is_mine = other in existing_reviews(review.store.recording) and self.scorer().may_continue(owner_in(state))
+        return not is_mine and state.get(ABOUT, "fingerprint") == review.store.fingerprint
 
     def _show_tables(self, files: Files, answers: Answers) -> bool:
         """Preview each table that is new to Wakeline and that no format claims. False if the user cancels."""

@@ -12,7 +12,7 @@ from wakeline.app.actions import action_table
 from wakeline.app.actions.cohort import open_cohort
 from wakeline.app.background import Background
 from wakeline.app.context import Context
-from wakeline.app.docks import Docks
+from wakeline.app.docks import PRESET_ACTIONS, Docks
 from wakeline.app.menus import Commands
 from wakeline.app.opener import Opener
 from wakeline.app.preferences import Preferences
@@ -26,6 +26,7 @@ from wakeline.model import FileError
 from wakeline.resources import resource
 from wakeline.review.display.montage_files import remember_montage
 from wakeline.review.review import Review
+from wakeline.review.storage.owners import Owner
 from wakeline.viewmodel.model import ViewModel
 from wakeline.viewmodel.theme import Theme
 from wakeline.widgets.auto_paging import AutoPaging
@@ -75,7 +76,9 @@ class MainWindow(QMainWindow):
         self.auto_paging = AutoPaging(self.vm, self.preferences.get("pace", 1.0), self)
         self._build_centre()
         self.replay = ReplayBar(self.vm)
-        self.opener = Opener(self, self.vm, self.banner, self.show_night, lambda path: open_cohort(self.context, path))
+        self.opener = Opener(
+            self, self.vm, self.banner, self.show_night, lambda path: open_cohort(self.context, path), self._scorer
+        )
         self.background = Background(self.vm, self.page)
         self.context: Context = self._make_context()
         self.commands: Commands = Commands(self.context, self.menuBar())
@@ -147,6 +150,9 @@ class MainWindow(QMainWindow):
         # After the drop has ended, so that a question does not hold up the program it came from.
         QTimer.singleShot(0, self, lambda: self.opener.open(paths))
 
+    def _scorer(self) -> Owner:
+        return Owner.here(self.preferences.get("reviewer", ""))
+
     def _make_context(self) -> Context:
         return Context(
             self,
@@ -165,6 +171,7 @@ class MainWindow(QMainWindow):
             refresh=lambda: self.commands.refresh(),
             show_panel=lambda title: self.docks.focus(title),
             reset_panels=lambda: self.docks.reset(),
+            presets=lambda: [self.commands[id] for id in PRESET_ACTIONS],
         )
 
     def _build_centre(self) -> None:

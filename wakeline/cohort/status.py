@@ -80,6 +80,7 @@ class Disputed(NamedTuple):
     """A night that two or more have finished, and how many of their disputes are open."""
 
     night: ScoredNight
+    works: Sequence[Work]
     opinions: Sequence[Opinion]
     open: int
 
@@ -101,5 +102,7 @@ def _disputed(options: Mapping[str, str], night: ScoredNight, _: Progress) -> Di
     if len(opinions := opinions_of(finished)) < 2:
         return None
     if begun := next((work for work in works if work.name == adjudication_of(work.review, opinions)), None):
-        return Disputed(night, opinions, begun.open_items or 0)
-    return Disputed(night, opinions, len(agreement_of(dataset_scoring(finished[0].review), opinions).disputes))
+        return Disputed(night, finished, opinions, begun.open_items or 0)
+    return Disputed(
+        night, finished, opinions, len(agreement_of(dataset_scoring(finished[0].review), opinions).disputes)
+    )

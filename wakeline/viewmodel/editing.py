@@ -83,6 +83,9 @@ def toggle_unsure(vm: ViewModel) -> None:
 
 def walk(vm: ViewModel, step: int) -> None:
     """To the next open item; or back to the one just judged, and from there a row at a time."""
+    if step > 0 and vm.onward and not vm.onward.is_last and _has_passed_all(vm):
+        vm.onward.go()
+        return
     if vm.night.blind:
         raise Refusal("Disagreements are hidden in blind mode.")
     if vm.task == Task.SCORE:
@@ -103,6 +106,15 @@ def walk(vm: ViewModel, step: int) -> None:
         raise Refusal("No other item of the queue is open." if step > 0 else "No item of the queue comes before this.")
     vm.show_item(item, walking=True)
     vm.say(wording.item_text(vm, item))
+
+
+def _has_passed_all(vm: ViewModel) -> bool:
+    """Whether the queue could only come round to what was skipped or is unsure."""
+    if (item := None if vm.night.blind else vm.following()) is None or item.verdict:
+        return True
+    items = vm.to_walk()
+    here = next((at for each in (vm.cursor, vm.walked) if (at := queue.place_of(items, each)) is not None), -1)
+    return (queue.place_of(items, item) or 0) < here
 
 
 def judge(vm: ViewModel, verdict: str) -> None:
@@ -133,9 +145,13 @@ def judge(vm: ViewModel, verdict: str) -> None:
         if following is None or following.overlaps(item.onset, item.end):
             following = vm.following()
         vm.show_item(following, walking=True) if following else vm.select(None)
-    if is_listed and following is None:
-        text += "   " + (_MORE_COMING if pending(review, review.queue_pair) else "That was the last in the queue.")
-    vm.say(text)
+    vm.say(f"{text}   {_after_the_last(vm)}" if is_listed and following is None else text)
+
+
+def _after_the_last(vm: ViewModel) -> str:
+    if vm.onward and not vm.onward.is_last:
+        return "That was the last in this night. The next disagreement is in the next night."
+    return _MORE_COMING if pending(vm.night, vm.night.queue_pair) else "That was the last in the queue."
 
 
 def _outcome(vm: ViewModel, item: Item, verdict: str, name: str, is_mine: bool) -> str:

@@ -1,6 +1,6 @@
 """What every view shares: the open review, the task, the page, the cursor and how things are drawn."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import astuple, dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, cast
@@ -37,7 +37,7 @@ from wakeline.viewmodel.viewport import Paging, Viewport
 if TYPE_CHECKING:
     from wakeline.viewmodel.live import LiveReview
 
-__all__ = ["Display", "Ruler", "Task", "ViewModel"]
+__all__ = ["Display", "Onward", "Ruler", "Task", "ViewModel"]
 
 _AROUND_MOVEMENT = 1800.0
 """The shortest page on which a run of epochs is judged from movement alone."""
@@ -70,6 +70,15 @@ class Ruler:
     start: float
     stop: float
     levels: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Onward:
+    """The open night's place in a queue that runs across nights. `go` opens the next."""
+
+    title: str
+    is_last: bool
+    go: Callable[[], object]
 
 
 class ViewModel:
@@ -111,6 +120,7 @@ class ViewModel:
         self.skimming = False
         """Whether the key that is being answered is held down."""
         self.replay_time: float | None = None
+        self.onward: Onward | None = None
         self._reset(None)
 
     def _reset(self, review: Review | None) -> None:
@@ -294,6 +304,7 @@ class ViewModel:
     def open(self, review: Review | None, view: Viewport | None = None) -> None:
         """Show another night, and close the one before."""
         if self.review:
+            queue.note_open_items(self.review)
             self.review.close()
             self.closing.emit()
         self._reset(review)

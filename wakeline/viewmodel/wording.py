@@ -85,6 +85,10 @@ def partly_staged(vm: ViewModel, grid: Hypnogram) -> list[str]:
 
 
 def item_text(vm: ViewModel, item: Item) -> str:
+    return f"{_item_text(vm, item)} ({item.why})" if item.why else _item_text(vm, item)
+
+
+def _item_text(vm: ViewModel, item: Item) -> str:
     source = source_title(vm.night, item.source)
     if not item.is_event:
         if item.category:

@@ -27,9 +27,9 @@ def open_cohort(context: Context, source: Path, answers: Mapping[str, str] | Non
     """The cohort that is open stays if this one cannot be opened."""
     from wakeline.cohort.finding.discovery import discover, first_look
 
-    def work(progress: Progress) -> tuple[Cohort, str]:
+    def work(progress: Progress) -> tuple[Cohort, Night | None, str]:
         cohort = discover(source, answers, progress=progress)
-        return cohort, first_look(cohort)
+        return cohort, *first_look(cohort)
 
     def failed(error: Exception) -> None:
         if not isinstance(error, AmbiguousFile) or error.option in (answers or {}):
@@ -44,14 +44,18 @@ def open_cohort(context: Context, source: Path, answers: Mapping[str, str] | Non
     context.vm.jobs.start("pairing", f"Looking through {source.name}", work, partial(_adopt, context), failed, "open")
 
 
-def _adopt(context: Context, found: tuple[Cohort, str]) -> None:
+def _adopt(context: Context, found: tuple[Cohort, Night | None, str]) -> None:
     from wakeline.widgets.cohort.window import CohortWindow
 
     _close(context)
-    made = context.cohort = CohortWindow(context.vm, *found)
-    made.nights.wanted.connect(partial(_open_night, context))
+    cohort, first, detector = found
+    made = context.cohort = CohortWindow(context.vm, cohort, detector, context.opener.scorer, context.presets())
+    made.walker.wanted.connect(partial(_open_night, context))
     made.main_wanted.connect(partial(bring_up, context.window))
-    context.preferences.set(cohort=str(found[0].source))
+    context.preferences.set(cohort=str(cohort.source))
+    # The cohort runs at the settings of the night in the main window.
+    if first and made.shared.night is None:
+        made.nights.open_night(first)
     context.refresh()
     bring_up(made)
 
@@ -96,6 +100,22 @@ def _show(context: Context) -> None:
 def _show_search(context: Context) -> None:
     _show(context)
     _cohort(context).tabs.setCurrentWidget(_cohort(context).search)
+
+
+def _audit(context: Context) -> None:
+    _show(context)
+    _cohort(context).tabs.setCurrentWidget(_cohort(context).audit)
+    _cohort(context).audit.audit()
+
+
+def _show_status(context: Context) -> None:
+    _show(context)
+    _cohort(context).tabs.setCurrentWidget(_cohort(context).scorers)
+
+
+def _release(context: Context) -> None:
+    _show(context)
+    _cohort(context).saving.release()
 
 
 def _export(context: Context) -> None:
@@ -199,6 +219,35 @@ ACTIONS = (
         "Open the night before in the cohort's table.",
         lambda context: _cohort(context).nights.step(-1),
         ("Ctrl+PgUp",),
+    ),
+    _on_cohort(
+        "audit", "Cohort", 25, "Audit the labels", "List the cohort's labels that are most likely wrong.", _audit
+    ),
+    _on_cohort("status", "Cohort", 25, "Show the scorers' status", "Who has done what, night by night.", _show_status),
+    _on_cohort(
+        "adjudicate",
+        "Cohort",
+        25,
+        "Adjudicate",
+        "Go through the disputes of the nights that two scorers or more have finished.",
+        lambda context: _cohort(context).scorers.adjudicate(),
+    ),
+    _anytime(
+        "end_queue",
+        "Cohort",
+        25,
+        "Leave the queue across nights",
+        "Stay in this night, and list all its disagreements again.",
+        lambda context: _cohort(context).walker.end_queue(),
+        enabled=lambda context: context.cohort is not None and context.cohort.walker.has_queue,
+    ),
+    _on_cohort(
+        "release",
+        "Cohort",
+        30,
+        "Release a version…",
+        "Write the corrected scorings as a named version of the dataset, with a summary and checksums.",
+        _release,
     ),
     _on_cohort(
         "export_corrections",

@@ -4,10 +4,12 @@ from functools import partial
 
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
+from wakeline.review.checks import faults_of, findings_text
 from wakeline.review.edits import scorings
 from wakeline.review.edits.blind import end_blind
-from wakeline.review.review import Task
-from wakeline.review.storage.owners import login_name
+from wakeline.review.review import Review, Task
+from wakeline.review.storage.location import existing_reviews
+from wakeline.review.storage.owners import Owner, login_name, owner_change, owner_in, owner_of
 from wakeline.viewmodel.editing import edit_scoring
 from wakeline.widgets import dialogs
 
@@ -83,13 +85,40 @@ def _name_reviewer(context: Context) -> None:
     review = context.vm.review
     now = review.scorer(review.editing.name) if review else context.preferences.get("reviewer", "") or login_name()
     if name := dialogs.ask_text(
-        context.window, "Your name", "The name that the history gives for your edits from now on:", now
+        context.window, "Your name", "The name that your reviews and your edits go by from now on:", now
     ):
         context.preferences.set(reviewer=name)
-        if review:
+        if review and _wants_own_review(context, review, name):
+            context.opener.show(None)
+            context.opener.open([review.store.recording])
+        elif review:
             review.store.who = name
-            if review.scorer(review.editing.name) != name:
+            if owner_in(review.state):
+                review.store.assume(owner_change(review.state, Owner.here(name)))
+            if review.store.exists or review.scorer(review.editing.name) != name:
                 review.name_scorer(review.editing.name, name)
+
+
+def _wants_own_review(context: Context, review: Review, name: str) -> bool:
+    """Another name is either another person at this computer, or the same one's spelt anew."""
+    owner = owner_in(review.state)
+    if not review.store.exists:
+        return any(map(owner_of, existing_reviews(review.store.recording)))
+    if owner is None or not owner.name or owner.name.casefold() == name.casefold():
+        return False
+    answers = [f"Work apart from {owner.name}", "It is mine"]
+    return dialogs.ask(context.window, "Your name", f"This review is {owner.name}'s.", answers) != answers[1]
+
+
+def _finish(context: Context) -> None:
+    review = context.vm.night
+    name = review.editing.name
+    question = f"{findings_text(faults_of(review, name))}\n\nThis freezes {name} for good. Later edits go to a copy."
+    if dialogs.ask(context.window, "Mark the night as finished", question, ["Finish", "Cancel"]) == "Finish":
+        review.shortlists = {detector: [] for detector in review.shortlists}
+        if not (review.blind and end_blind(review)):
+            scorings.finish_scoring(review)
+        context.vm.say(f"{name} is finished and frozen.")
 
 
 def _toggle_blind(context: Context) -> None:
@@ -118,6 +147,15 @@ ACTIONS = (
         "Start a scoring of your own, from nothing or from a copy.",
         _new,
         ("Ctrl+N",),
+    ),
+    Action(
+        "finish",
+        "Review",
+        25,
+        "Mark the night as finished…",
+        "Freeze your scoring, so that it can be adjudicated.",
+        _finish,
+        ("Ctrl+Shift+F",),
     ),
     Action(
         "switch_scoring",
@@ -199,7 +237,7 @@ ACTIONS = (
         "Edit",
         50,
         "Your name…",
-        "The name that the history gives for your edits.",
+        "The name that your reviews and your edits go by.",
         _name_reviewer,
         needs_night=False,
     ),

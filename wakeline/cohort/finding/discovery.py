@@ -67,16 +67,16 @@ def mark_output(folder: Path) -> None:
         raise FileError(folder, f"cannot be written ({error.strerror}). Choose another place.") from error
 
 
-def first_look(cohort: Cohort, progress: Progress = no_progress) -> str:
-    """The detector that suits the first nights. Raises `AmbiguousFile` if a reader has a question about one."""
+def first_look(cohort: Cohort, progress: Progress = no_progress) -> tuple[Night | None, str]:
+    """The first night that a detector suits, and that one. Raises `AmbiguousFile` if a reader has a question."""
     for night in cohort.nights[:_LOOKED_AT]:
         try:
             if suited := open_night(night, progress).detectors:
-                return suited[0]
+                return night, suited[0]
         except FileError as error:
             if isinstance(error, AmbiguousFile) and not error.option.startswith("if_"):
                 raise
-    return next(iter(all_detectors()))
+    return None, next(iter(all_detectors()))
 
 
 def regrouped(cohort: Cohort, pattern: str | None) -> Cohort:

@@ -1,38 +1,49 @@
-"""What the cohort window's parts share: the cohort, the detector's settings, and the figures that follow them."""
+"""What the cohort window's parts share: the cohort, and its figures at the settings of the night in the main window."""
 
 import time
 from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
-from wakeline.agreement import Options
-from wakeline.agreement.cohort.results import DetectorResults, NightResult, nights_text
-from wakeline.cohort import Cohort
-from wakeline.cohort.running.automatic import commonest_choice
+from wakeline.agreement.cohort.results import DetectorResults, NightResult
+from wakeline.cohort import Cohort, Night
 from wakeline.cohort.running.config import Own, RunConfig
+from wakeline.cohort.running.ready import carry_over
 from wakeline.cohort.running.starting import start_workers
 from wakeline.cohort.running.workers import Here, Workers
 from wakeline.cohort.score_ranges import detectors_for, with_score_range
 from wakeline.cohort.tuning.live_figures import LiveCohort
-from wakeline.detectors import AUTO, Automatic, Detector, get_detector
+from wakeline.detectors import Detector, get_detector
 from wakeline.detectors.auto import starting_settings
 from wakeline.detectors.fitted import Fit
 from wakeline.model import Cancelled, Progress, WakelineError, part_of
+from wakeline.review.queue.progress import seen_share
+from wakeline.review.review import Review
 from wakeline.viewmodel.model import ViewModel
+from wakeline.widgets.event_loop import follow
 
-FIGURES, CHOOSING = "cohort figures", "cohort detector"
+FIGURES = "cohort figures"
+NO_NIGHT = "The settings are those of the night in the main window. Open one of this cohort's, outside blind mode."
 _FEW_NIGHTS = 8
 # A step that takes less than this many seconds is left to finish, or nothing would be seen while a slider moves.
 _QUICK = 0.5
+# Edits come in runs, and each makes the cohort read the night again.
+_PAUSE = 400
 
 
 class CohortModel(QObject):
-    """`results` are for `config` when `is_current`; otherwise they are the last that were worked out."""
+    """`night` is the cohort's night in the main window, and `config` its detector and settings, or the last one's.
+
+    `results` are for `config` when `is_current`; otherwise they are the last that were worked out.
+    """
 
     regrouped = Signal()
+    moved = Signal()
+    """The main window shows another night, or blind mode began or ended."""
     tuned = Signal()
     """The detector, a setting or an option changed."""
     measured = Signal()
@@ -40,8 +51,10 @@ class CohortModel(QObject):
 
     def __init__(self, vm: ViewModel, cohort: Cohort, detector: str, parent: QObject) -> None:
         super().__init__(parent)
-        self.vm, self.cohort, self.detector = vm, cohort, detector
-        self.options, self.corrected = Options(), True
+        self.vm, self.cohort = vm, cohort
+        self.night: Night | None = None
+        self.copies: dict[str, Cohort] = {}
+        """Scorers' own copies of the dataset, by name."""
         self.held = False
         """Whether a slider is being dragged."""
         self.revision = 0
@@ -49,88 +62,82 @@ class CohortModel(QObject):
         self.results: DetectorResults | None = None
         self.by_night: dict[str, NightResult] = {}
         self.stopped = ""
-        self._settings: dict[str, dict[str, Any]] = {}
         self._own: dict[str, Own | None] = {}
-        self._fits: dict[str, tuple[Fit, ...]] = {}
+        self.config = RunConfig(detector, starting_settings(get_detector(detector)), own=self._own_of(detector))
         self._live = LiveCohort()
         self._changed_nights: list[str] = []
+        self._edited: set[str] = set()
         self._wanted: object = None
         self._shown: object = None
+        self._night_state: object = None
         self._running: RunConfig | None = None
         self._watched, self._took, self._began = False, 0.0, 0.0
+        self._has_had_night = self._is_blind = False
+        self._timer = QTimer(self, singleShot=True, interval=_PAUSE)
+        self._timer.timeout.connect(self._reload_edited)
+        follow(self, self._opened, vm.opened)
+        follow(self, self._follow_night, *vm.changes)
+        self._opened()
 
     @property
-    def config(self) -> RunConfig:
-        return self.config_of(self.detector)
+    def detector(self) -> str:
+        return self.config.detector
+
+    @property
+    def review(self) -> Review | None:
+        """That of `night`, unless it is being scored blind."""
+        review = self.vm.review
+        is_ours = review and self.night and review.store.recording == self.night.recording
+        return review if review and is_ours and not review.blind else None
 
     @property
     def is_current(self) -> bool:
         return self._shown == (self.config, self.revision)
 
     @property
+    def is_idle(self) -> bool:
+        return not self._timer.isActive()
+
+    @property
     def is_slow(self) -> bool:
         """Whether the figures that are being worked out keep the user waiting."""
         return time.monotonic() - self._began > _QUICK
-
-    def config_of(self, detector: str) -> RunConfig:
-        if detector not in self._settings:
-            self._settings[detector] = starting_settings(get_detector(detector))
-            self._own[detector] = with_score_range(RunConfig(detector, {}), self.cohort.nights).own
-        return RunConfig(
-            detector,
-            self._settings[detector],
-            self.options,
-            corrected=self.corrected,
-            fits=self._fits.get(detector, ()),
-            own=self._own[detector],
-        )
 
     @cached_property
     def offered(self) -> Mapping[str, Detector]:
         return detectors_for(self.cohort.nights)
 
-    def change(
-        self,
-        settings: Mapping[str, Any] | None = None,
-        *,
-        detector: str | None = None,
-        options: Options | None = None,
-        corrected: bool | None = None,
-        held: bool = False,
-        fits: tuple[Fit, ...] = (),
-    ) -> None:
-        before = (self.config, self.held)
-        config = self.config_of(detector or self.detector)
-        self._settings[config.detector] = config.method.settings({**config.settings, **(settings or {})})
-        self._fits[config.detector] = (*config.fits, *(fit for fit in fits if fit not in config.fits))
-        if config.detector != self.detector:
-            self._keep(None, None)
-        self.detector, self.options, self.held = config.detector, options or self.options, held
-        self.corrected = self.corrected if corrected is None else corrected
-        if (self.config, self.held) != before:
-            self.refresh()
-            self.tuned.emit()
+    def is_hidden(self, name: str) -> bool:
+        """Whether this night is being scored blind."""
+        return self._is_blind and self.night is not None and self.night.name == name
 
-    def pick(self, detector: str) -> None:
-        """One set of sliders serves all nights, so `auto` takes the detector that it chooses most often."""
-        self.vm.jobs.drop(CHOOSING)
-        if detector != AUTO:
-            self.change(detector=detector)
+    def config_of(self, detector: str) -> RunConfig:
+        """Another detector, at the settings that it has in the open night."""
+        if (review := self.review) is None:
+            settings, fits = starting_settings(get_detector(detector)), tuple[Fit, ...]()
+        else:
+            settings, fits = dict(review.tuning.settings(detector)), review.tuning.fits(detector)
+        options = review.options if review else self.config.options
+        own = self._own_of(detector)
+        return replace(self.config, detector=detector, settings=settings, options=options, fits=fits, own=own)
+
+    def use(self, settings: Mapping[str, Any], detector: str | None = None, fits: tuple[Fit, ...] = ()) -> None:
+        """Give the open night these settings, and so the cohort."""
+        if (review := self.review) is None:
+            self.said.emit(NO_NIGHT)
             return
-        work = partial(commonest_choice, self.cohort.nights, RunConfig(AUTO, {}))
-        self.vm.jobs.start(CHOOSING, "Choosing a detector", work, self._chosen, self._not_chosen, CHOOSING)
+        if (detector := detector or self.detector) != review.active:
+            review.activate(detector)
+        known = review.tuning.fits(detector)
+        also = review.tuning.fits_change(detector, (*known, *(fit for fit in fits if fit not in known)))
+        review.tune(detector, settings, "tune on the cohort", also)
 
-    def _chosen(self, outcome: tuple[Automatic, dict[str, str]]) -> None:
-        choice, others = outcome
-        is_set = choice.is_run_by(self.config_of(choice.detector.id).settings)
-        self.change(None if is_set else choice.settings, detector=choice.detector.id)
-        self.tuned.emit()
-        rest = f" For {nights_text(len(others))} it would choose {' or '.join(sorted(set(others.values())))}."
-        self.said.emit(choice.text + (f"{rest} This window runs one detector on all nights." if others else ""))
+    def use_corrections(self, corrected: bool) -> None:
+        self._set(replace(self.config, corrected=corrected), self.held)
 
-    def _not_chosen(self, error: Exception) -> None:
-        self.tuned.emit()
-        self.said.emit(cause_of(error))
+    def end(self) -> None:
+        self._timer.stop()
+        self.cohort, self.night = replace(self.cohort, nights=()), None
 
     def regroup(self, cohort: Cohort) -> None:
         self.cohort = cohort
@@ -179,6 +186,60 @@ class CohortModel(QObject):
                 return work(workers, progress)
 
         self.vm.jobs.start(key, title, with_workers, done, lambda error: failed(cause_of(error)), key)
+
+    def _own_of(self, detector: str) -> Own | None:
+        if detector not in self._own:
+            self._own[detector] = with_score_range(RunConfig(detector, {}), self.cohort.nights).own
+        return self._own[detector]
+
+    def _opened(self) -> None:
+        opened = self.vm.review
+        self.night = next((n for n in self.cohort.nights if opened and n.recording == opened.store.recording), None)
+        self._night_state, self._is_blind = None, bool(opened and opened.blind)
+        self._carry_over()
+        self._follow_night()
+        self.moved.emit()
+
+    def _carry_over(self) -> None:
+        """The first night gives the cohort its settings, and each later one takes them."""
+        if (review := self.review) and self._has_had_night:
+            try:
+                carry_over(review, self.config)
+            except WakelineError as error:
+                self.said.emit(str(error))
+            review.computed.emit()
+
+    def _follow_night(self) -> None:
+        if self.night and self.vm.review and self.vm.review.blind != self._is_blind:
+            self._is_blind = self.vm.review.blind
+            self._carry_over()
+            self.moved.emit()
+        if (review := self.review) is None or self.night is None:
+            return
+        held, chosen = bool(review.tuning.previews), dict(review.tuning.chosen(self.detector))
+        state = (review.reference.scoring, review.recording, chosen, seen_share(review))
+        if not held and state != self._night_state:
+            if self._night_state is not None:
+                self._edited.add(self.night.name)
+                self._timer.start()
+            self._night_state = state
+        if review.active:
+            # The panel says why a detector cannot be had.
+            with suppress(WakelineError):
+                self._set(self.config_of(review.active), held)
+                self._has_had_night = True
+
+    def _set(self, config: RunConfig, held: bool) -> None:
+        if config.detector != self.detector:
+            self._keep(None, None)
+        if (config, held) != (self.config, self.held):
+            self.config, self.held = config, held
+            self.refresh()
+            self.tuned.emit()
+
+    def _reload_edited(self) -> None:
+        names, self._edited = self._edited, set()
+        self.reload(*names)
 
     def _done(self, config: RunConfig, revision: int, forgotten: int, outcome: tuple[DetectorResults, float]) -> None:
         del self._changed_nights[:forgotten]

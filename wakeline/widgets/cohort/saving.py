@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from wakeline.cohort.corrections import Exported
 from wakeline.cohort.finding.discovery import mark_output
 from wakeline.cohort.finding.manifest import write_manifest
-from wakeline.cohort.release import export_corrections
+from wakeline.cohort.release import checked_version, export_corrections
 from wakeline.cohort.tuning.tune import Tuned
 from wakeline.io.derivatives import dataset_root, is_among_data, own_folder
 from wakeline.io.writable import is_writable
@@ -72,7 +72,20 @@ class Saving:
 
     def corrections(self) -> None:
         if folder := self._new_folder("A new folder for the corrected scorings", "corrected"):
-            self._write(folder, partial(export_corrections, self.shared.cohort, folder), self._exported)
+            self._write(folder, partial(self._export, folder), self._exported)
+
+    def release(self) -> None:
+        if (version := dialogs.ask_text(self.parent, "Release", "The name of the new version, such as 1.1:")) is None:
+            return
+        version, names = checked_version(version), ["By name", "By code", "Cancel"]
+        answer = dialogs.ask(self.parent, "Release", "How shall the list of changes give the scorers?", names)
+        if answer in names[:2] and (folder := self._new_folder("A new folder for the release", "release")):
+            work = partial(self._export, folder, version=version, anonymous=answer == names[1])
+            self._write(folder, work, self._exported)
+
+    @property
+    def _export(self) -> Callable[..., Exported]:
+        return partial(export_corrections, self.shared.cohort, copies=self.shared.copies)
 
     def _ask(self, title: str, name: str, kinds: str, *, own: bool = False) -> Path | None:
         """Only the manifest may replace the cohort's `own` manifest."""
@@ -113,7 +126,9 @@ class Saving:
             dialogs.tell(self.parent, "Cannot save", cause_of(error))
 
     def _exported(self, folder: Path, exported: Exported) -> None:
-        failed = f" {len(exported.failed)} could not be written; the details say why." * bool(exported.failed)
+        failed = f" {len(exported.failed)} could not be written; the details say why." if exported.failed else ""
         table = (exported.tables / "changes.csv").relative_to(folder.absolute())
         text = f"{exported.text}{failed}\n\nThey are in {folder}, with the table {table}."
+        if codes := ", ".join(f"{code} is {name}" for name, code in exported.codes.items()):
+            text += f"\n\nNote the codes, which no file holds: {codes}."
         dialogs.tell(self.parent, "Corrected scorings", text, "\n".join(exported.troubles))

@@ -138,4 +138,4 @@ class SearchTab(QWidget):
 
     def _use(self) -> None:
         if self.tuned:
-            self.shared.change(self.tuned.settings, detector=self.tuned.config.detector, fits=self.tuned.fits)
+            self.shared.use(self.tuned.settings, self.tuned.config.detector, self.tuned.fits)

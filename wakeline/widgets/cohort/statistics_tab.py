@@ -40,7 +40,7 @@ class StatisticsTab(SlowTab):
         self._drawn: object = None
         self.rivals, self.report, self.tables = map(QPushButton, ("Compare with", "Save report…", "Save tables…"))
         self.rivals.setMenu(QMenu(self))
-        self.rivals.setToolTip("Other detectors to run on the cohort, each at the settings it last had here.")
+        self.rivals.setToolTip("Other detectors to run on the cohort, each at its settings in the open night.")
         self.pages, self.section = QTabBar(expanding=False, drawBase=False), SectionView()
         self.note = plain_label(wrap=True, faint=True)
         top = QHBoxLayout()
@@ -93,8 +93,8 @@ class StatisticsTab(SlowTab):
         self.asked_for = self._computed_for = None
 
     def _wanted(self) -> tuple[list[RunConfig], int]:
-        ids = [self.shared.detector, *(id for id, switch in self.switches.items() if switch.isChecked())]
-        return [self.shared.config_of(id) for id in ids], self.shared.revision
+        rivals = (self.shared.config_of(id) for id, switch in self.switches.items() if switch.isChecked())
+        return [self.shared.config, *rivals], self.shared.revision
 
     def _keep(self, wanted: tuple[list[RunConfig], int], outcome: tuple[CohortResults, list[Section]]) -> None:
         (self.results, self._sections), self.configs, self._computed_for = outcome, wanted[0], wanted

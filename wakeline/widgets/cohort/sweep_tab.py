@@ -202,7 +202,7 @@ class SweepTab(SlowTab):
         return value
 
     def _use(self, settings: Mapping[str, Any]) -> None:
-        self.shared.change(settings)
+        self.shared.use(settings)
 
     def _keep(self, wanted: object, outcome: tuple[Sweep, dict[str, str]]) -> None:
         self.sweep, self._computed_for = outcome[0], wanted

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy, QToolButton, QVB
 
 from wakeline.viewmodel.model import ViewModel
 from wakeline.widgets.controls.plain import plain_label
+from wakeline.widgets.event_loop import follow
 from wakeline.widgets.guard import guarded
 
 
@@ -31,8 +32,7 @@ class SidePanel(QWidget):
         self._is_stale = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._refresh_if_seen)
-        for signal in (vm.opened, *vm.changes, vm.restyled):
-            signal.connect(self._changed)
+        follow(self, self._changed, vm.opened, *vm.changes, vm.restyled)
 
     def refresh(self) -> None:
         raise NotImplementedError

@@ -54,7 +54,7 @@ class QueuePanel(SidePanel):
         self.first_field = self.table
         self.progress, self.seen, self.advice = RunningText(), RunningText(), Advice()
         self.seen.setToolTip(_SEEN)
-        self.warning = plain_label(wrap=True)
+        self.warning, self.across = plain_label(wrap=True), plain_label(bold=True)
         self._worded_by: object = None
         self.buttons = {id: ActionButton(action) for id, action in actions.items()}
         self._lay_out()
@@ -73,6 +73,7 @@ class QueuePanel(SidePanel):
             buttons.addWidget(button, 1)
         for row in (filters, buttons):
             row.setSpacing(3)
+        self.column.addWidget(self.across)
         self.column.addWidget(self.counts)
         self.column.addWidget(self.warning)
         self.column.addLayout(filters)
@@ -92,6 +93,8 @@ class QueuePanel(SidePanel):
         for name, combo in self.filters.items():
             combo.show_value(getattr(wanted, name))
         self.counts.show_counts(self._counts())
+        self.across.setText(vm.onward.title if vm.onward else "")
+        self.across.setVisible(vm.onward is not None)
         self._show_warnings()
         self.table.change_rows(items)
         if self._worded_by != (worded_by := (vm.paging.epochs, vm.paging.grid.epoch_length, names)):
@@ -115,7 +118,8 @@ class QueuePanel(SidePanel):
         """With no labels there is nothing to be found or missed, so the counts are of the reviewing."""
         vm, review = self.vm, self.vm.night
         comparison = review.comparison(review.queue_pair)
-        if comparison is None:
+        # A shortlist is not all the differences from the other side, so counts of those would only puzzle.
+        if comparison is None or queue.shortlist(review) is not None:
             return []
         if (events := comparison.events) and (has_labels(review) or review.against in review.layers.names):
             counts = zip((FOUND, MISSED, EXTRA), (events.tp, events.fn, events.fp), strict=True)
@@ -155,6 +159,8 @@ class QueuePanel(SidePanel):
             return "No epoch is marked unsure", "In blind mode, only what you mark as unsure is listed."
         if queue.all_items(review):
             return "Nothing fits the filters", "The lists above leave out every item.", "Show all"
+        if queue.shortlist(review) is not None:
+            return "Nothing is left here", "Go to the next disagreement for the next night." if self.vm.onward else ""
         if other is None:
             return "Nothing to compare", "Choose a detector in Tune, or open a second scoring."
         if comparison is None:
