@@ -56,6 +56,7 @@ def _features_in_a_thread(request, monkeypatch):
 
     if "qtbot" in request.fixturenames and not request.node.get_closest_marker("worker"):
         monkeypatch.setattr("wakeline.app.feature_jobs.Worker", NoWorker)
+        monkeypatch.setattr("wakeline.widgets.cohort.walking.Worker", NoWorker)
 
 
 @pytest.fixture(scope="session")

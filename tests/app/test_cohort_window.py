@@ -10,6 +10,8 @@ from PySide6.QtWidgets import QApplication
 from tests.app.helpers import button, file_name, pick, push, type_into, typing
 from tests.cohort.helpers import LABELS, MOVES, head_night, reviewing, rows_of, wrist_night, write_labels
 from wakeline.cohort import discover
+from wakeline.cohort.nights import open_night
+from wakeline.cohort.running.night_run import NightRun
 from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue.progress import mark_reviewed
 
@@ -76,7 +78,7 @@ def test_finding_the_worst_night_and_walking_on_from_it(user, wrists, tmp_path):
 
     user.press("Z", "Home", "2")
     wrists.wait()
-    assert (wrists.column("Accuracy")[1], wrists.column("Reviewed")[1]) == ("77.5 %", "✎ 3 %")
+    assert (wrists.column("Accuracy")[1], wrists.column("Seen")[1]) == ("77.5 %", "✎ 3 %")
     push(wrists.window, "Use corrections")
     wrists.wait()
     assert wrists.column("Accuracy")[1] == "75.0 %"
@@ -85,15 +87,17 @@ def test_finding_the_worst_night_and_walking_on_from_it(user, wrists, tmp_path):
     assert [row["file"] for row in rows_of(tmp_path / "study_corrected/changes.csv")] == ["c_events.tsv"]
 
 
-def test_the_sliders_of_both_windows_stay_in_step(user, wrists, tmp_path):
+def test_both_windows_have_the_open_nights_settings_and_they_go_along_to_the_next(user, wrists, tmp_path):
     with reviewing(tmp_path / "study/c.npy") as review:
         review.tune("ess", {"threshold": 0.05})
-    own, main = wrists.window.controls.controls["threshold"], user.window.docks.detector
+    user.press("F7")
+    own, main = wrists.window.detector.controls["threshold"], user.window.docks.detector
     wrists.enter(own, 0.3)
-    assert wrists.column("Accuracy")[1] == "100.0 %" and "91.7 %" in wrists.window.controls.figures.text.text()
-    wrists.click_night(0)
-    assert main.controls["threshold"].box.value() == 0.3
+    assert wrists.column("Accuracy")[1] == "100.0 %" and "91.7 %" in wrists.window.figures.text.text()
+    wrists.click_night(1)
+    assert (user.review.name, main.controls["threshold"].box.value()) == ("b.npy", 0.3)
 
+    own = wrists.window.detector.controls["threshold"]
     slider = main.controls["threshold"].slider
     slider.setSliderDown(True)
     for position in range(400, 501, 5):
@@ -115,12 +119,12 @@ def test_the_sliders_of_both_windows_stay_in_step(user, wrists, tmp_path):
     wrists.click_night(2)
     assert main.controls["threshold"].box.value() == 0.07
     user.review.undo()
-    assert own.box.value() == 0.05
+    assert wrists.shared.config.settings["threshold"] == 0.05
     user.review.activate("cole")
     wrists.wait()
     assert wrists.shared.results.detector == "cole"
     user.review.choose(blind=True)
-    assert wrists.column("Accuracy")[2] == ""
+    assert wrists.column("Accuracy")[2] == "" and not wrists.window.detector.isEnabled()
     user.menu("close_cohort")
     user.review.choose(blind=False)
     assert not user.window.commands["next_night"].isEnabled()
@@ -226,22 +230,12 @@ def test_fit_to_my_review_asks_before_it_retunes(user, tmp_path):
     assert (len(user.vm.queue()), queue.saved_filter(user.review).order) == (3, queue.BY_TIME)
 
 
-def test_auto_takes_the_detector_that_suits_most_nights(user, tmp_path):
-    for name in "ab":
-        head_night(tmp_path / f"study/{name}.edf", MOVES, LABELS)
-    study = Researcher(user, tmp_path / "study")
-    chooser = study.window.controls.chooser
-    study.shared.change(detector="ess")
-    # The second time, the choice is the detector that already runs.
-    for _ in range(2):
-        pick(chooser, "Choose the best for these nights")
-        study.wait()
-        assert study.shared.detector == chooser.value == "acc" and len(study.shared.results.scored) == 2
-        assert "auto chose acc" in study.window.message.text()
-
-
-def test_auto_says_when_no_night_suits_it(wrists):
-    before = wrists.shared.detector
-    pick(wrists.window.controls.chooser, "Choose the best for these nights")
+def test_the_next_night_is_made_ready_while_the_cohorts_window_is_closed(user, wrists):
+    wrists.window.close()
+    user.menu("clear_cache")
+    user.menu("next_night")
     wrists.wait()
-    assert wrists.window.controls.chooser.value == before and "none of the nights" in wrists.window.message.text()
+    runs = [NightRun(night, open_night(night), wrists.shared.config).run for night in wrists.shared.cohort.nights[::2]]
+    assert user.review.name == "b.npy"
+    user.qtbot.waitUntil(lambda: runs[1].cached() is not None, timeout=60_000)
+    assert runs[0].cached() is None

@@ -70,7 +70,7 @@ class Review:
         self.newly_seen: dict[str, Gaps] = {}
         """By scoring. It is saved with the next edit, since a page turn must not wait for the disk."""
         self.shortlists: dict[str, list[dict[str, Any]]] = {}
-        """By detector: the fields of an audit's items, to which the queue then keeps. It is only ever replaced whole."""
+        """By detector: the fields of an audit's items, to which the queue then keeps. Replace it whole."""
         self._unusable: tuple[Recording | None, Gaps] = (None, ())
 
     @property

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSpinBox, QVBoxLayout, Q
 
 from wakeline.agreement.cohort.results import nights_text
 from wakeline.cohort import Cohort
-from wakeline.cohort.audit import Audit, audit_nights
+from wakeline.cohort.audit import Audit, Doubt, audit_nights
 from wakeline.cohort.scorers.copies import copies_in, with_copies
 from wakeline.cohort.status import Disputed, Status, disputed_nights, status_of
 from wakeline.model import Progress, part_of
@@ -78,9 +78,9 @@ class AuditTab(QWidget):
         self._begin(None)
         self.begun.emit()
 
-    def _begin(self, at: object) -> None:
+    def _begin(self, at: Doubt | None) -> None:
         stops = audit_stops(self.shared.cohort.nights, self.table.rows)
-        self.walker.begin("Audit", stops, next((row for row in self.table.rows if row is at), None))
+        self.walker.begin("Audit", stops, at)
 
 
 @guarded

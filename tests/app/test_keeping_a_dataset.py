@@ -1,0 +1,155 @@
+"""A keeper's job in the window, from the audit to the release."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+import wakeline
+from tests import other_programs
+from tests.app.helpers import button, file_name, pick, push, typing
+from tests.app.test_cohort_window import Researcher
+from tests.cohort.helpers import LABELS, head_night, reviewing, rows_of, write_labels
+from wakeline.model import Hypnogram, Scoring, Stage
+from wakeline.review.edits import editing
+
+TEXTS = ("W", "N1", "N2", "N3", "R")
+
+
+def sit_down(user, name):
+    user.window.show_night(None)
+    with user.answering(typing(name)):
+        user.menu("reviewer")
+
+
+def review_the_audit(study, count):
+    study.window.audit.count.setValue(count)
+    study.user.menu("audit")
+    study.wait()
+    push(study.window.audit, "Review these")
+    study.wait()
+    study.user.activate()
+    return list(study.window.audit.table.rows)
+
+
+def finish(study):
+    with study.user.answering(button("Finish")):
+        study.user.press("Ctrl+Shift+F")
+    study.user.press("N")
+    study.wait()
+
+
+def states(study):
+    study.user.menu("status")
+    study.window.scorers.read()
+    study.wait()
+    return [(row.night, row.scorer, row.state, row.edits, row.open) for row in study.window.scorers.table.rows]
+
+
+def test_from_the_audit_to_the_release_on_a_real_night(user, shared, tmp_path):
+    """One stage in twenty of ucddb022 is changed at random. The audit's 85 % is on these planted errors."""
+    pytest.importorskip("yasa")
+    (data := tmp_path / "data").mkdir()
+    night = shutil.copyfile(shared / "data/ucddb/ucddb022.edf", data / "night.edf")
+    true = wakeline.read_scoring(shared / "data/ucddb/ucddb022_stage.txt", stage_codes="ucddb").hypnogram.stages
+    random, given = np.random.default_rng(0), true.copy()
+    planted = random.choice(np.flatnonzero(true <= Stage.R), len(true) // 20, replace=False)
+    given[planted] = (true[planted] + random.integers(1, 5, len(planted))) % 5
+    wakeline.write_scoring(Scoring(Hypnogram(given)), data / "night.annot", recording=night)
+
+    ranked = [round(row["onset"] / 30) for row in wakeline.audit(data, "stages")]
+    with_signal = np.intersect1d(planted, ranked)
+    assert len(with_signal) > 30 and np.isin(with_signal, ranked[: len(ranked) // 10]).mean() >= 0.85
+
+    sit_down(user, "Ann")
+    study = Researcher(user, data)
+    pick(study.window.detector.chooser, "Automatic stages")
+    study.wait()
+    worst = review_the_audit(study, 4)
+    epochs = [round(row.onset / 30) for row in worst]
+    assert epochs == ranked[:4] and user.vm.cursor.onset == worst[0].onset
+    third = next(text for text in TEXTS[1:4] if text not in (worst[3].label, worst[3].proposed))
+    user.press("A", "A", "X", "A")
+    finish(study)
+
+    sit_down(user, "Bo")
+    assert review_the_audit(study, 4) == worst
+    user.press("A", "X", "X", third[1])
+    assert [row[1:4] for row in states(study)] == [("Ann", "finished", 3), ("Bo", "started", 2)]
+    user.activate()
+    finish(study)
+
+    sit_down(user, "Kim")
+    user.menu("adjudicate")
+    study.wait()
+    user.activate()
+    assert sorted(round(item.onset / 30) for item in user.vm.queue()) == sorted(epochs[1::2])
+    assert user.vm.lanes[0] == ("Ann", "Bo", "Adjudicated")
+    assert states(study)[2][1:] == ("Kim", "adjudicating", 1, 2)
+    user.activate()
+    user.press("A", "A")
+    assert states(study)[2][1:] == ("Kim", "adjudicated", 3, 0)
+    with user.answering(typing("1.1"), button("By name"), file_name(tmp_path), button("OK", "with 3 changes")):
+        user.menu("release")
+
+    out, wanted = tmp_path / "data_release", [Stage(code).text for code in given]
+    for place in (0, 1, 3):
+        wanted[epochs[place]] = worst[place].proposed
+    before, after = (other_programs.luna(night, folder / "night.annot")[0] for folder in (data, out))
+    assert after == wanted
+    changes = rows_of(out / "changes.csv")
+    difference = [(at + 1, old, new) for at, (old, new) in enumerate(zip(before, after, strict=True)) if old != new]
+    assert [(int(row["epoch"]), row["old_kind"], row["kind"]) for row in changes] == difference
+    credited = {int(row["epoch"]) - 1: (row["scorer"], row["detector"]) for row in changes}
+    assert [credited[epochs[at]] for at in (0, 1)] == [("Ann; Bo", "stages"), ("Ann; Kim", "stages")]
+
+    # As those who download the new version have it: without the reviews.
+    user.window.show_night(None)
+    old = wakeline.batch(data, "stages", uncorrected=True)[0]
+    for review in data.glob("*.wakeline"):
+        review.unlink()
+    shutil.copytree(out, data, dirs_exist_ok=True)
+    new = wakeline.batch(data, "stages")[0]
+    assert new["scoring"] == "night.annot"
+    assert (new["stage_accuracy"] - old["stage_accuracy"]) * len(ranked) == pytest.approx(3, abs=0.1)
+
+
+def test_the_queue_goes_on_across_nights_for_arousals_and_their_disputes(user, tmp_path):
+    """The labels of a lack the movement at 40 s, and those of c have one at 310 s with no movement."""
+    for name, labels in (("a", LABELS[1:]), ("b", LABELS), ("c", (*LABELS, 310))):
+        head_night(tmp_path / f"data/{name}.edf", [(at, 0.3) for at in LABELS], None)
+        write_labels(tmp_path / f"data/{name}_events.tsv", labels)
+    study = Researcher(user, tmp_path / "data")
+    for name, keys in (("Ann", {"a.edf": "A", "c.edf": "X"}), ("Bo", {"a.edf": "X", "c.edf": "A"})):
+        sit_down(user, name)
+        assert len(review_the_audit(study, 100)) == 2
+        while keys:
+            assert user.vm.queue()[0].is_same(user.vm.cursor)
+            user.press(keys.pop(user.review.name))
+            finish(study)
+    sit_down(user, "Kim")
+    user.menu("adjudicate")
+    study.wait()
+    user.activate()
+    assert (user.review.name, user.window.docks.queue.across.text()) == ("a.edf", "Disputes, night 1 of 2")
+    user.press("A", "N")
+    study.wait()
+    assert (user.review.name, user.vm.cursor.onset) == ("c.edf", 310)
+    user.press("X")
+    made = wakeline.release(tmp_path / "data", tmp_path / "new", "2")
+    assert [(row["night"], row["change"], row["scorer"], row["detector"]) for row in made.changes] == [
+        ("a", "added", "Ann; Kim", "acc"),
+        ("c", "deleted", "Ann; Kim", "acc"),
+    ]
+    assert not made.disputes
+
+
+def test_a_colleagues_review_opens_as_a_lane(user, tmp_path):
+    night = head_night(tmp_path / "mine/n.edf", (), LABELS)
+    with reviewing(shutil.copytree(night.parent, tmp_path / "theirs") / "n.edf") as review:
+        review.store.who = "Bo"
+        editing.set_stage(review, [3], Stage.W)
+    user.open(night)
+    user.open(review.store.path)
+    assert (user.review.store.recording, user.review.against) == (night, "Bo")
+    assert [(item.onset, item.stage) for item in user.vm.queue()] == [(90, "W")]
