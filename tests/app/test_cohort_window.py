@@ -78,7 +78,7 @@ def test_finding_the_worst_night_and_walking_on_from_it(user, wrists, tmp_path):
 
     user.press("Z", "Home", "2")
     wrists.wait()
-    assert (wrists.column("Accuracy")[1], wrists.column("Seen")[1]) == ("77.5 %", "✎ 3 %")
+    assert (wrists.column("Accuracy")[1], wrists.column("Seen")[1]) == ("77.5 %", "✎ 100 %")
     push(wrists.window, "Use corrections")
     wrists.wait()
     assert wrists.column("Accuracy")[1] == "75.0 %"

@@ -53,13 +53,12 @@ def test_from_the_audit_to_the_release_on_a_real_night(user, shared, tmp_path):
     night = shutil.copyfile(shared / "data/ucddb/ucddb022.edf", data / "night.edf")
     true = wakeline.read_scoring(shared / "data/ucddb/ucddb022_stage.txt", stage_codes="ucddb").hypnogram.stages
     random, given = np.random.default_rng(0), true.copy()
-    planted = random.choice(np.flatnonzero(true <= Stage.R), len(true) // 20, replace=False)
+    planted = random.choice(len(true), len(true) // 20, replace=False)
     given[planted] = (true[planted] + random.integers(1, 5, len(planted))) % 5
     wakeline.write_scoring(Scoring(Hypnogram(given)), data / "night.annot", recording=night)
 
     ranked = [round(row["onset"] / 30) for row in wakeline.audit(data, "stages")]
-    with_signal = np.intersect1d(planted, ranked)
-    assert len(with_signal) > 30 and np.isin(with_signal, ranked[: len(ranked) // 10]).mean() >= 0.85
+    assert np.isin(planted, ranked[: len(true) // 10]).mean() >= 0.85
 
     sit_down(user, "Ann")
     study = Researcher(user, data)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -220,7 +220,13 @@ def _checked_table(output: Any, cohorts: Sequence[Cohort], *inputs: Any) -> Path
 
 def _doubt_row(doubt: Doubt) -> dict[str, Any]:
     figures = {"onset": round(doubt.onset, 3), "duration": round(doubt.duration, 3), "doubt": round(doubt.doubt, 6)}
-    return doubt._asdict() | figures | {"detector": Path(doubt.detector).name}
+    return doubt._asdict() | figures | {"detector": _name_of(doubt.detector)}
+
+
+@cache
+def _name_of(detector: str) -> str:
+    """A model is known by its folder alone."""
+    return Path(detector).name
 
 
 def _audit_text(doubts: Sequence[Doubt]) -> str:

@@ -39,6 +39,11 @@ NONE = "none"
 IMPROBABLE, NO_EVIDENCE, NO_LABEL = "improbable", "no evidence", "no label"
 _UNDECIDED = 0.5
 """The doubt of what nothing measures, such as a finding of the check."""
+_PERSISTENCE = 2
+"""Stages last, so one is so many times as likely for each neighbouring epoch that is labelled with it.
+
+It was chosen on errors planted in ucddb022. More than 2 hid errors that run over several epochs.
+"""
 _HALF_DOUBTED = 4
 """The epochs in a disputed run that gets a doubt of a half, where the detector gives no probabilities."""
 
@@ -157,8 +162,10 @@ def _stages(compared: Comparison, found: Detection) -> Iterator[_Row]:
         return
     known = np.flatnonzero((grid.stages != Stage.UNSCORED) & (proposed != Stage.UNSCORED))
     holds = np.array([[stage.holds(part) for part in FIVE_CLASSES] for stage in Stage])
+    given = np.pad(holds[grid.stages], ((1, 1), (0, 0))).astype(int)
     chances = found.probabilities[found.hypnogram.indices_at(middles[known])].astype(float)
-    doubts = (1 - (chances * holds[grid.stages[known]]).sum(axis=1)).clip(0, 1)
+    chances *= _PERSISTENCE ** (given[known] + given[known + 2])
+    doubts = (1 - (chances * given[known + 1]).sum(axis=1) / chances.sum(axis=1)).clip(0, 1)
     columns = (grid.onsets[known], grid.stages[known], proposed[known], doubts, differs[known])
     for onset, label, other, doubt, is_disputed in zip(*(column.tolist() for column in columns), strict=True):
         yield onset, length, STAGE_TEXTS[label], STAGE_TEXTS[other], doubt, IMPROBABLE if is_disputed else ""

@@ -91,12 +91,14 @@ def _in_folder(root: Path, progress: Progress) -> Cohort:
     unpaired: list[Unpaired] = []
     files = [path for path in walk(root, unpaired, progress) if not is_score_table(path)]
     scorings: dict[Path, list[Path]] = {}
-    for index, path in enumerate(files):
+    claimed: set[Path] = set()
+    # Tables come last, since it takes long to tell whether one holds signals, and most turn out to be scorings.
+    for index, path in enumerate(sorted(files, key=lambda path: path.suffix.lower() in _TABLE_ENDINGS)):
         part_of(progress, index, len(files))(0.0)
-        if _is_night(path):
+        if path not in claimed and _is_night(path):
             scorings[path] = find_scorings(path)
-    claimed = {path for found in scorings.values() for path in found}
-    scorings = {path: found for path, found in scorings.items() if path not in claimed}
+            claimed.update(scorings[path])
+    scorings = {path: scorings[path] for path in files if path in scorings and path not in claimed}
     named = _pair_by_name([path for path in files if path not in claimed and path not in scorings], scorings, unpaired)
     unpaired += _unread(path for path in files if path not in scorings)
     nights = []

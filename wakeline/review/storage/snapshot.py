@@ -7,7 +7,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from wakeline.model import Event, Gaps, Hypnogram, Scoring, Stage
+import numpy as np
+
+from wakeline.model import Event, Gaps, Hypnogram, Scoring
 from wakeline.model.event import Fields
 from wakeline.model.hypnogram import STAGE_TEXTS
 
@@ -41,9 +43,9 @@ def pack_scoring(scoring: Scoring) -> dict[str, Any]:
 
 
 def unpack_scoring(packed: dict[str, Any]) -> Scoring:
-    stages = map(Stage.from_text, packed["stages"])
+    stages = np.array(list(map(STAGE_TEXTS.index, packed["stages"])), np.int8)
     return Scoring(
-        Hypnogram.of(stages, packed["epoch_length"], packed["first_epoch"], packed["labels"]),
+        Hypnogram(stages, packed["epoch_length"], packed["first_epoch"], tuple(packed["labels"])),
         tuple(map(unpack_event, packed["events"])),
         start=packed["start"] and datetime.fromisoformat(packed["start"]),
         timed=packed["timed"],

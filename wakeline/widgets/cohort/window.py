@@ -49,6 +49,7 @@ class CohortWindow(QWidget):
         self.shared = shared = CohortModel(vm, cohort, detector, self)
         self.walker, self.saving = Walker(shared, scorer), Saving(self, shared)
         self.detector, self.nights = DetectorPanel(vm, presets), NightsTable(shared, self.walker)
+        self.detector.offer(tuple(shared.offered))
         self.figures, self.notes = BlockView(is_table=True), plain_label(wrap=True, faint=True)
         self.audit, self.scorers = AuditTab(shared, self.walker), ScorersTab(shared, self.walker)
         self.sweep, self.search, self.statistics = SweepTab(shared), SearchTab(shared), StatisticsTab(shared)
