@@ -24,9 +24,8 @@ class EventsPanel(SidePanel):
         columns = (
             Column("Time", lambda row: vm.clock(row[1].onset), "00:00:00", order=lambda row: row[1].onset),
             Column("For", lambda row: f"{row[1].duration:.1f} s", "00.0 s", order=lambda row: row[1].duration),
-            Column("Kind", lambda row: event_kind(row[1].kind).title, "Hypopnoea"),
             Column("Stage", lambda row: row[2]),
-            Column("Text", lambda row: " · ".join(filter(None, (row[1].note, row[1].label)))),
+            Column("What", lambda row: _what(row[1])),
         )
         self.table = Table("Events", columns, sortable=True)
         self.first_field = self.table
@@ -79,6 +78,11 @@ class EventsPanel(SidePanel):
         if self.is_current:
             item = self.vm.cursor
             self.table.mark(lambda row: item is not None and (row[1].onset, row[1].kind) == (item.onset, item.kind))
+
+
+def _what(event: Event) -> str:
+    """One column, since a dock has no room for the kind beside a wording that mostly repeats it."""
+    return " · ".join(filter(None, (event.label or event_kind(event.kind).title, event.note)))
 
 
 def _rows(scoring: Scoring, kind: str) -> list[Row]:
