@@ -7,8 +7,10 @@ import pytest
 from tests.review.helpers import write_night
 from wakeline.model import Event, Hypnogram, Scoring, Stage
 from wakeline.review.edits import scorings
+from wakeline.review.edits.kinds import APNOEA
 from wakeline.review.opening import open_review
 from wakeline.review.queue.items import ACCEPTED, REJECTED
+from wakeline.review.queue.progress import reviewed_spans
 from wakeline.viewmodel import editing, wording
 from wakeline.viewmodel.jobs import Jobs
 from wakeline.viewmodel.marks import scoring_marks
@@ -104,7 +106,8 @@ def test_going_back_stays_in_the_queue_of_the_side_that_is_shown(reviewing):
     assert (vm.cursor.source, vm.cursor.onset) == ("Bob", 130)
 
 
-def test_staging_one_epoch_leaves_the_other_detections_to_review(tmp_path):
+def against_scores(tmp_path):
+    """The detections last from 10 to 16 s of each minute."""
     night = write_night(tmp_path / "night.edf")
     scores = "".join(f"{time},{int(time % 60 in range(10, 16))}\n" for time in range(240))
     (tmp_path / "night_scores.csv").write_text("time,score\n" + scores)
@@ -113,6 +116,22 @@ def test_staging_one_epoch_leaves_the_other_detections_to_review(tmp_path):
     review.activate("scores")
     review.tuning.compute("scores")
     vm.open(review)
+    return vm
+
+
+def test_subtyping_all_arousals_settles_none(tmp_path):
+    vm = against_scores(tmp_path)
+    review = vm.night
+    scorings.load_scoring(review, scored((95, 5), (85, 9, APNOEA)), "Bare")
+    scorings.start_scoring(review, "Copy", "Bare")
+    before = rows(vm)
+    editing.subtype_every_arousal(vm)
+    assert (95, "") in before and rows(vm) == before and not len(reviewed_spans(review))
+    vm.open(None)
+
+
+def test_staging_one_epoch_leaves_the_other_detections_to_review(tmp_path):
+    vm = against_scores(tmp_path)
     editing.stage(vm, Stage.N2)
     editing.walk(vm, 1)
     editing.judge(vm, ACCEPTED)

@@ -144,8 +144,12 @@ def reviewed_spans(review: Review) -> Spans:
 
 
 def _edited_arousals(review: Review) -> list[tuple[float, float]]:
-    edited = review.state.table(events_table(review.editing.name)).values()
-    return [(each["onset"], each["onset"] + each["duration"]) for each in edited if each.get("kind") == AROUSAL]
+    """Those added or moved. A new wording vouches for nothing, since one key can give it to the whole night."""
+    base, edited = review.editing.base.events, review.state.table(events_table(review.editing.name))
+    now = {id: (e["onset"], e["onset"] + e["duration"]) for id, e in edited.items() if e.get("kind") == AROUSAL}
+    before = {id: base[int(id)] for id in now if id.isdigit() and int(id) < len(base)}
+    same = {id for id, event in before.items() if event.kind == AROUSAL and (event.onset, event.end) == now[id]}
+    return [times for id, times in now.items() if id not in same]
 
 
 def _restaged_epochs(review: Review) -> list[tuple[float, float]]:
