@@ -28,7 +28,7 @@ from wakeline.cohort.running.night_run import NightRun
 from wakeline.model import Event, Hypnogram, Ints, Scoring, Stage
 from wakeline.model.hypnogram import is_sleep
 from wakeline.review.edits.editing import set_stage
-from wakeline.review.opening import Answers, open_review
+from wakeline.review.opening import ReaderOptions, open_review
 from wakeline.review.storage.owners import Owner
 
 NEIGHBOURS = {Stage.W: (1,), Stage.N1: (0, 2, 4), Stage.N2: (1, 3), Stage.N3: (2,), Stage.R: (1,)}
@@ -106,7 +106,7 @@ def speed(data: Path, scratch: Path, count: int) -> None:
         run.keep(features := features or run.features())
     timed("audit", folder, "--detector", "stages", "-o", scratch / "audit.csv")
     for name in ("Ann", "Bo"):
-        review = open_review([folder / "n0000.edf"], Answers(scorer=Owner(name, name)))
+        review = open_review([folder / "n0000.edf"], ReaderOptions(scorer=Owner(name, name)))
         for epoch in range(100, 400, 10):
             set_stage(review, [epoch], Stage.N1)
         review.close()

@@ -50,7 +50,7 @@ def watch(path: Path, began: float) -> None:
     """Run the window as the command does, print its times, and close it once nothing is left to compute."""
     gc.disable()
     from wakeline.app.launch import run_window
-    from wakeline.review.opening import Answers
+    from wakeline.review.opening import ReaderOptions
 
     times: dict[str, float] = {}
 
@@ -84,7 +84,7 @@ def watch(path: Path, began: float) -> None:
         window.setGeometry(0, 0, 1920, 1050)
         opened = time.time()
         # Said beforehand, so that no preview of a table waits for an answer.
-        window.opener.open([path], Answers({"table_holds": "signals"} if path.suffix == ".csv" else {}))
+        window.opener.open([path], ReaderOptions({"table_holds": "signals"} if path.suffix == ".csv" else {}))
 
     run_window(begin)
 

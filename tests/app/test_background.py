@@ -24,7 +24,7 @@ from wakeline.review.display.filtering import Band
 from wakeline.review.display.quality import measured
 from wakeline.review.edits import editing
 from wakeline.review.edits.quality import overrule
-from wakeline.review.opening import Answers, open_review
+from wakeline.review.opening import ReaderOptions, open_review
 from wakeline.review.queue.so_far import pending
 from wakeline.review.queue.verdicts import entries
 from wakeline.widgets.panels.base import SidePanel
@@ -56,7 +56,7 @@ def assert_as_computed_here(review, id):
 @pytest.mark.worker
 def test_a_worker_that_dies_is_told_and_the_next_reads_the_night_as_the_review_has_it(user, qtbot, tmp_path, workers):
     first, second = head_night(tmp_path / "a.edf", MOVES, LABELS), head_night(tmp_path / "b.edf", MOVES[:3], None)
-    answers = Answers()
+    answers = ReaderOptions()
     answers.give(second, offset="600")
     review = open_review([first, second], answers)
     editing.correct_channels(review, {"Head ACC Z": (Kind.ACC_Z, "G")})

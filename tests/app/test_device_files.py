@@ -13,7 +13,7 @@ from tests.io.scorings.helpers import spans, stage_counts
 from wakeline.app.cli import main
 from wakeline.cohort.finding.discovery import discover
 from wakeline.cohort.nights import open_night
-from wakeline.review.opening import Answers
+from wakeline.review.opening import ReaderOptions
 
 # The start, the seconds, the first channel's kind, unit and samples with data, the first values, and the markers.
 RECORDINGS = {
@@ -79,7 +79,7 @@ def test_a_scoring(shared, tmp_path, user, capsys, name):
     edf = path.with_name(path.stem.replace("_stage", "").replace("_events", "_eeg") + ".edf")
     write_edf(edf, [signal("C4-M1", np.arange(4440) % 50, 1, "uV")], date="15.01.24", time="22.00.00", recording="")
     (night,) = discover(tmp_path, options).nights
-    user.window.opener.open([edf], Answers(options))
+    user.window.opener.open([edf], ReaderOptions(options))
     user.wait()
     for review in (user.review, open_night(night)):
         assert (stage_counts(review.corrected), spans(review.corrected)) == (stages, arousals)

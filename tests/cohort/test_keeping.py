@@ -13,7 +13,7 @@ from wakeline.app.cli import main
 from wakeline.model import Event, Stage
 from wakeline.review.edits import editing
 from wakeline.review.edits.scorings import finish_scoring, make_consensus, start_scoring
-from wakeline.review.opening import Answers, open_review
+from wakeline.review.opening import ReaderOptions, open_review
 from wakeline.review.queue import disagreements as queue
 from wakeline.review.queue.items import ACCEPTED
 from wakeline.review.queue.verdicts import judge
@@ -30,7 +30,7 @@ def run(*words):
 
 
 def as_scorer(name, path):
-    review = open_review([path], Answers(scorer=Owner(name, "lab")))
+    review = open_review([path], ReaderOptions(scorer=Owner(name, "lab")))
     review.store.who = name
     return closing(review)
 

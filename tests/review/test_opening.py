@@ -10,7 +10,7 @@ from tests.review.helpers import write_night
 from wakeline.model import AmbiguousFile, Event, FileError, WakelineError
 from wakeline.review.edits import editing
 from wakeline.review.exports.corrected import Export, run_export
-from wakeline.review.opening import Answers, MissingRecording, open_review
+from wakeline.review.opening import MissingRecording, ReaderOptions, open_review
 
 
 @pytest.fixture
@@ -22,7 +22,7 @@ def night(tmp_path):
 
 
 def edit(path, *onsets, **answers):
-    review = open_review([path], Answers(answers))
+    review = open_review([path], ReaderOptions(answers))
     for onset in onsets:
         editing.add_event(review, Event(onset, 3))
     review.close()

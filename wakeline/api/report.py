@@ -17,7 +17,7 @@ from wakeline.reports.night.files import check_report_path, gather_report, repor
 from wakeline.review.channel_corrections import CHANNELS
 from wakeline.review.detection.presets import load_preset
 from wakeline.review.detection.tuning import INPUTS, SETTINGS
-from wakeline.review.opening import Answers, open_review
+from wakeline.review.opening import ReaderOptions, open_review
 from wakeline.review.review import Review
 
 
@@ -68,7 +68,7 @@ def report(
     """
     shared, messages, path = SharedOptions.of(options), Messages(verbose), as_path(output, "output")
     files = [as_path(recording, "recording"), *(as_path(each, "Each of scorings") for each in scorings)]
-    review = open_review(files, Answers(shared.reading), read_only=True)
+    review = open_review(files, ReaderOptions(shared.reading), read_only=True)
     messages.warn(recording, review.notices)
     check_report_path(review, path)
     for each in report_paths(path):

@@ -15,7 +15,7 @@ from wakeline.model import Evidence, FileError, Recording, Scoring
 from wakeline.review.edits.score_tables import find_tables, load_table
 from wakeline.review.edits.scorings import CORRECTED, ensure_editable, loading_changes, start_scoring
 from wakeline.review.named_scorings import SCORINGS
-from wakeline.review.opening import Answers, open_given
+from wakeline.review.opening import ReaderOptions, open_given
 from wakeline.review.review import CHOICES, Review
 from wakeline.review.storage import location
 from wakeline.review.storage.journal import Journal, read_journal
@@ -40,10 +40,10 @@ def identity(recording: Recording) -> tuple[Path, list[str]]:
 
 
 def open_for_script(
-    recording: Recording, scorings: Sequence[Scoring], answers: Mapping[str, str], review_file: Path | None
+    recording: Recording, scorings: Sequence[Scoring], reader_options: Mapping[str, str], review_file: Path | None
 ) -> Review:
     """With edits going to a copy of the first of `scorings`; to the same copy as before, if it had one."""
-    review = open_given(recording, *identity(recording), Answers(answers), review_file)
+    review = open_given(recording, *identity(recording), ReaderOptions(reader_options), review_file)
     try:
         names = [_add(review, scoring) for scoring in scorings if not scoring.is_empty]
         if names:

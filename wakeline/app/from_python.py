@@ -20,7 +20,7 @@ from wakeline.api.given import File, TimeLine, as_path, as_recording, as_scoring
 from wakeline.app.launch import application, has_display, stay_responsive
 from wakeline.io.recordings import read_recording
 from wakeline.model import Scoring, WakelineError, no_progress
-from wakeline.review.opening import Answers, open_given
+from wakeline.review.opening import ReaderOptions, open_given
 from wakeline.review.review import Review
 
 _OTHER_QTS = ("PyQt5", "PyQt6", "PySide2")
@@ -63,13 +63,13 @@ def view(
     >>> corrected = wakeline.view("night.edf", detector="acc")
     >>> lost = wakeline.write_scoring(corrected, "corrected.tsv")
     """
-    answers = {name: str(value) for name, value in options.items() if value is not None}
-    night = as_recording(recording, answers)
+    reader_options = {name: str(value) for name, value in options.items() if value is not None}
+    night = as_recording(recording, reader_options)
     if not is_file(recording):
         # The script may have changed its signals since they were read, so nothing cached for the file holds.
         night = replace(night, origin=())
     line = TimeLine.of(night)
-    given = [as_scoring(each, night, line, answers) for each in scorings if each is not None]
+    given = [as_scoring(each, night, line, reader_options) for each in scorings if each is not None]
     detectors = [] if detector is None else as_detectors(detector)
     listed = detector if isinstance(detector, list | tuple) else [detector]
     own = [one for one, named in zip(detectors, listed, strict=False) if not is_file(named)]
@@ -79,7 +79,9 @@ def view(
         raise WakelineError(
             "There is no display to open a window on. A notebook must run on the computer that you sit at."
         )
-    opened = reviewing.open_for_script(night, given, answers, None if review is None else as_path(review, "review"))
+    opened = reviewing.open_for_script(
+        night, given, reader_options, None if review is None else as_path(review, "review")
+    )
     try:
         reviewing.bring_up(opened, detectors, own)
         if (settings is not None or preset) and detectors and (active := opened.active):
@@ -191,7 +193,7 @@ def _main(folder: Path) -> None:
     note = json.loads((folder / "note.json").read_text(encoding="utf-8"))
     night = read_recording(folder / "night.h5")
     night = replace(night, scoring=None, warnings=(), origin=(), files=tuple(map(Path, note["files"])))
-    review = open_given(night, Path(note["path"]), [note["mark"]], Answers(), Path(note["review"]))
+    review = open_given(night, Path(note["path"]), [note["mark"]], ReaderOptions(), Path(note["review"]))
     review.notices[:] = note["notices"]
     (folder / "review.txt").write_text(str(_show(review)), encoding="utf-8")
 

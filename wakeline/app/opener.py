@@ -16,10 +16,10 @@ from wakeline.review.edits.score_tables import load_table
 from wakeline.review.edits.scorings import has_source, load_scoring
 from wakeline.review.opening import (
     SKIP,
-    Answers,
     Files,
     MissingRecording,
-    keep_answers,
+    ReaderOptions,
+    keep_reader_options,
     open_review,
     scoring_reader,
     sort_files,
@@ -58,26 +58,26 @@ class Opener(QObject):
         if isinstance(application := QApplication.instance(), QApplication):
             application.applicationStateChanged.connect(self._notice_changed_scores)
 
-    def open(self, paths: Sequence[Path], answers: Answers | None = None) -> None:
+    def open(self, paths: Sequence[Path], reader_options: ReaderOptions | None = None) -> None:
         """Scorings and tables of scores are added to the open night, unless another recording comes with them."""
-        answers = answers or Answers()
-        answers.scorer = self.scorer()
+        reader_options = reader_options or ReaderOptions()
+        reader_options.scorer = self.scorer()
         try:
-            if not self._show_tables(sort_files(paths, answers), answers):
+            if not self._show_tables(sort_files(paths, reader_options), reader_options):
                 return
-            files = sort_files(paths, answers)
+            files = sort_files(paths, reader_options)
         except FileError as error:
             dialogs.tell(self._window, "Cannot open", str(error))
             return
         if self._joins_open_night(files):
             lanes = [files.review] if files.review and files.review != self._vm.night.store.path else []
-            self._add_scorings([*lanes, *files.scorings], answers)
+            self._add_scorings([*lanes, *files.scorings], reader_options)
             self._add_scores(files.scores)
             return
-        failed = partial(self._failed, partial(self.open, paths, answers), paths, answers, None)
+        failed = partial(self._failed, partial(self.open, paths, reader_options), paths, reader_options, None)
 
         def work(progress: Progress) -> Review:
-            return open_review(paths, answers, progress=progress)
+            return open_review(paths, reader_options, progress=progress)
 
         self._vm.jobs.start("open", f"Opening {paths[0].name}", work, self.show, failed, "open", Review.close)
 
@@ -95,7 +95,7 @@ class Opener(QObject):
         is_mine = other in existing_reviews(review.store.recording) and self.scorer().may_continue(owner_in(state))
         return not is_mine and state.get(ABOUT, "fingerprint") == review.store.fingerprint
 
-    def _show_tables(self, files: Files, answers: Answers) -> bool:
+    def _show_tables(self, files: Files, reader_options: ReaderOptions) -> bool:
         """Preview each table that is new to Wakeline and that no format claims. False if the user cancels."""
         review = self._vm.review if self._joins_open_night(files) else None
         paths = [path for path in (*files.recordings, *files.scorings) if path.suffix.lower() not in (".edf", ".bdf")]
@@ -105,11 +105,11 @@ class Opener(QObject):
 
         for path in paths:
             is_known = review and (has_source(review, path) or path == review.store.recording)
-            if not is_known and SKIP not in (so_far := answers.about(path)) and is_worth_a_look(path, so_far):
+            if not is_known and SKIP not in (so_far := reader_options.about(path)) and is_worth_a_look(path, so_far):
                 given = ask_with_preview(self._window, self._vm, path, so_far, review.source if review else None)
                 if given is None:
                     return False
-                answers.give(path, **given)
+                reader_options.give(path, **given)
         return True
 
     def open_demo(self) -> None:
@@ -117,17 +117,17 @@ class Opener(QObject):
             "open", "Simulating a night", demo_night, lambda path: self.open([path]), self._refused, "open"
         )
 
-    def _add_scorings(self, paths: Sequence[Path], answers: Answers) -> None:
+    def _add_scorings(self, paths: Sequence[Path], reader_options: ReaderOptions) -> None:
         review = self._vm.night
-        readers = {path: scoring_reader(review, path, answers) for path in paths}
+        readers = {path: scoring_reader(review, path, reader_options) for path in paths}
 
         def work(progress: Progress) -> dict[Path, Scoring]:
             return {path: read() for path, read in readers.items()}
 
-        failed = partial(self._failed, partial(self.open, paths, answers), paths, answers, review.source)
+        failed = partial(self._failed, partial(self.open, paths, reader_options), paths, reader_options, review.source)
         if paths:
             self._vm.jobs.start(
-                "open", f"Reading {paths[0].name}", work, partial(self._adopt, review, answers), failed, "open"
+                "open", f"Reading {paths[0].name}", work, partial(self._adopt, review, reader_options), failed, "open"
             )
 
     def _add_scores(self, paths: Sequence[Path]) -> None:
@@ -151,12 +151,12 @@ class Opener(QObject):
             review.computed.emit()
             self._vm.said.emit(f"The table of {', '.join(ids)} has changed, and was read again.")
 
-    def _adopt(self, review: Review, answers: Answers, scorings: dict[Path, Scoring]) -> None:
+    def _adopt(self, review: Review, reader_options: ReaderOptions, scorings: dict[Path, Scoring]) -> None:
         if review is not self._vm.review:
             return
         for path, scoring in scorings.items():
             count, names = len(review.state.history), review.layers.names
-            keep_answers(review, path, answers)
+            keep_reader_options(review, path, reader_options)
             load_scoring(review, scoring)
             self._banner.add(f"{path.name}: " + warning for warning in scoring.warnings)
             is_new = len(review.state.history) > count
@@ -168,32 +168,32 @@ class Opener(QObject):
         self,
         again: Callable[[], None],
         paths: Sequence[Path],
-        answers: Answers,
+        reader_options: ReaderOptions,
         recording: Recording | None,
         error: Exception,
     ) -> None:
         if isinstance(error, MissingRecording):
-            if self._locate(error, answers):
+            if self._locate(error, reader_options):
                 again()
         elif type(error) is FileError and error.path.is_dir():
             self._offer_cohort(error)
         elif not isinstance(error, AmbiguousFile):
             self._refused(error)
-        elif given := ask(self._window, self._vm, error, answers.about(error.path), recording):
-            answers.give(error.path, **given)
+        elif given := ask(self._window, self._vm, error, reader_options.about(error.path), recording):
+            reader_options.give(error.path, **given)
             again()
-        elif _was_only_found(error, paths, answers):
-            answers.give(error.path, **{SKIP: "yes"})
+        elif _was_only_found(error, paths, reader_options):
+            reader_options.give(error.path, **{SKIP: "yes"})
             again()
 
-    def _locate(self, error: MissingRecording, answers: Answers) -> bool:
+    def _locate(self, error: MissingRecording, reader_options: ReaderOptions) -> bool:
         if (
             dialogs.ask(self._window, "Where is the recording?", str(error), ["Find the recording…", "Cancel"])
             == "Cancel"
         ):
             return False
         if path := dialogs.ask_file(self._window, "The recording of this review", error.path.parent):
-            answers.give(error.path, recording=str(path))
+            reader_options.give(error.path, recording=str(path))
         return path is not None
 
     def _offer_cohort(self, error: FileError) -> None:
@@ -201,7 +201,7 @@ class Opener(QObject):
             self._open_cohort(error.path)
 
 
-def _was_only_found(question: AmbiguousFile, paths: Sequence[Path], answers: Answers) -> bool:
+def _was_only_found(question: AmbiguousFile, paths: Sequence[Path], reader_options: ReaderOptions) -> bool:
     """Declining a question about a scoring that merely lay beside the night opens the night without it."""
     named = any(question.path.resolve().is_relative_to(path.resolve()) for path in paths)
-    return not (named or question.option.startswith("if_") or SKIP in answers.about(question.path))
+    return not (named or question.option.startswith("if_") or SKIP in reader_options.about(question.path))

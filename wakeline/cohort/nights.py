@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wakeline.detectors import Detector
 from wakeline.model import AROUSAL, Progress, Recording, Scoring, no_progress
-from wakeline.review.opening import Answers, open_review
+from wakeline.review.opening import ReaderOptions, open_review
 from wakeline.review.review import Review
 from wakeline.review.storage.owners import Owner
 
@@ -42,8 +42,8 @@ class Night:
         return {need.role: self.channels[need.role] for need in detector.needs if need.role in self.channels}
 
     @property
-    def answers(self) -> Answers:
-        return Answers(self.options, scores=self.scores, scorer=self.scorer)
+    def reader_options(self) -> ReaderOptions:
+        return ReaderOptions(self.options, scores=self.scores, scorer=self.scorer)
 
 
 class Unpaired(NamedTuple):
@@ -77,7 +77,7 @@ def open_night(night: Night, progress: Progress = no_progress) -> Review:
     """The night with its review, if it has one: corrections, channel fixes and parts. Nothing is written."""
     if night.opens:
         return night.opens()
-    return open_review(night.paths, night.answers, read_only=True, progress=progress)
+    return open_review(night.paths, night.reader_options, read_only=True, progress=progress)
 
 
 def reference_of(review: Review, *, corrected: bool = True) -> Scoring:

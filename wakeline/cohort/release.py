@@ -23,7 +23,7 @@ from wakeline.io.sources import REVIEW_SUFFIX
 from wakeline.model import VERSION, Progress, Recording, WakelineError, no_progress
 from wakeline.review.adjudication import adjudicate, adjudication_of
 from wakeline.review.edits.scorings import ensure_editable, loading_changes
-from wakeline.review.opening import ANSWERS
+from wakeline.review.opening import READER_OPTIONS
 from wakeline.review.review import Review
 from wakeline.review.scorers_work import check_night_of
 from wakeline.review.storage.journal import Journal
@@ -85,7 +85,7 @@ def _corrected(night: ScoredNight, progress: Progress) -> ToExport | Failure | N
 
 def _consensus(plan: RatingSettings, night: ScoredNight, progress: Progress) -> ToExport | Failure | None:
     review = open_night(night.recording, progress) if night.recording else None
-    gathered = Gathered(night, review, plan.answers, plan.corrected, plan.codes)
+    gathered = Gathered(night, review, plan.reader_options, plan.corrected, plan.codes)
     if gathered.failures:
         return Failure(gathered.failures[0])
     opinions = [each for name, each in sorted(gathered.opinions.items()) if name not in plan.automatic]
@@ -96,7 +96,7 @@ def _consensus(plan: RatingSettings, night: ScoredNight, progress: Progress) -> 
         place, root = night.recording.recording, night.root
     else:
         scorer = plan.reference if plan.reference in night.files else opinions[0].scorer
-        options = {**plan.answers, **({"stage_codes": plan.codes[scorer]} if scorer in plan.codes else {})}
+        options = {**plan.reader_options, **({"stage_codes": plan.codes[scorer]} if scorer in plan.codes else {})}
         review, place = _review_of_file(night.files.get(scorer, ()), options)
         root = next((folder for folder in place.parents if folder.name == scorer), place.parent)
         notes.append(f"No dataset was named, so the scoring by {scorer} is taken as the dataset's.")
@@ -113,8 +113,8 @@ def _review_of_file(files: Sequence[Path], options: Mapping[str, str]) -> tuple[
     origin = origin_of(scoring, None)
     review = Review(origin.recording or Recording((), 0.0), Store(Journal(path), path, "", read_only=True))
     ensure_editable(review)
-    answers = review.state.change(ANSWERS, path.name, dict(origin.options))
-    review.store.assume(answers, *loading_changes(review, scoring, asked_for=True))
+    reader_options = review.state.change(READER_OPTIONS, path.name, dict(origin.options))
+    review.store.assume(reader_options, *loading_changes(review, scoring, asked_for=True))
     return review, path
 
 

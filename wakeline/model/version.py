@@ -1,3 +1,3 @@
 """The program's version, which exports and reviews record."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"

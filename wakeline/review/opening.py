@@ -35,7 +35,7 @@ from wakeline.review.storage.recovery import ABOUT, ExistingReview
 from wakeline.review.storage.state import Change, State
 from wakeline.review.storage.store import Store
 
-ANSWERS = "answers"
+READER_OPTIONS = "answers"
 SKIP = "skip"
 OFFSET = "offset"
 MARKS = "Marks"
@@ -43,7 +43,7 @@ _CORRECTED_ENDINGS = ("_events.tsv", "_scoring.edf", "_scoring.csv")
 
 
 @dataclass
-class Answers:
+class ReaderOptions:
     """Answers to `AmbiguousFile` questions: `common` for every file, and `by_file` for one.
 
     `scores` are the tables that a manifest lists for the night, by detector. With a `scorer`, only their own review
@@ -55,12 +55,12 @@ class Answers:
     scores: Mapping[str, Path] = field(default_factory=dict)
     scorer: Owner | None = None
 
-    def give(self, path: Path, **answers: str) -> None:
-        self.by_file.setdefault(path.resolve(), {}).update(answers)
+    def give(self, path: Path, **reader_options: str) -> None:
+        self.by_file.setdefault(path.resolve(), {}).update(reader_options)
 
     def about(self, path: Path, state: State | None = None) -> dict[str, Any]:
         """With `state`, those kept in a review come first, so that a question is asked once."""
-        kept = state.get(ANSWERS, path.name, {}) if state else {}
+        kept = state.get(READER_OPTIONS, path.name, {}) if state else {}
         return {**kept, **self.common, **self.by_file.get(path.resolve(), {})}
 
 
@@ -72,7 +72,7 @@ class Files:
     scores: tuple[Path, ...] = ()
 
 
-def sort_files(paths: Iterable[str | os.PathLike[str]], answers: Answers | None = None) -> Files:
+def sort_files(paths: Iterable[str | os.PathLike[str]], reader_options: ReaderOptions | None = None) -> Files:
     """Tell recordings, scorings, tables of scores and a review apart by content. Further reviews are scorings."""
     recordings, scorings, scores, review = [], list[Path](), [], None
     for path in dict.fromkeys(Path(os.path.abspath(path)) for path in paths):  # noqa: PTH100 (keeps links as named)
@@ -83,7 +83,11 @@ def sort_files(paths: Iterable[str | os.PathLike[str]], answers: Answers | None 
             review = review or path
         elif is_score_table(path):
             scores.append(path)
-        elif path.is_dir() or is_recording(path, answers.about(path) if answers else None) or _was_reviewed(path):
+        elif (
+            path.is_dir()
+            or is_recording(path, reader_options.about(path) if reader_options else None)
+            or _was_reviewed(path)
+        ):
             recordings.append(path)
         else:
             scorings.append(path)
@@ -97,7 +101,7 @@ def _was_reviewed(path: Path) -> bool:
 
 def open_review(
     paths: Sequence[str | os.PathLike[str]],
-    answers: Answers | None = None,
+    reader_options: ReaderOptions | None = None,
     *,
     read_only: bool = False,
     review_file: Path | None = None,
@@ -108,52 +112,56 @@ def open_review(
     With `read_only` nothing is locked or written. Otherwise `close` the review when done. `review_file`
     starts a new review there, whatever others the night has.
     """
-    files, answers, notices = sort_files(paths, answers), answers or Answers(), list[str]()
-    several = _read_several(files, answers, progress)
-    path = next(iter(several), None) or _recording_path(files, answers)
-    found = None if review_file else _find_review(path, files.review, answers, notices, read_only)
-    options = answers.about(path, found.state if found else None)
+    files, reader_options, notices = sort_files(paths, reader_options), reader_options or ReaderOptions(), list[str]()
+    several = _read_several(files, reader_options, progress)
+    path = next(iter(several), None) or _recording_path(files, reader_options)
+    found = None if review_file else _find_review(path, files.review, reader_options, notices, read_only)
+    options = reader_options.about(path, found.state if found else None)
     recording = several.pop(path, None) or read_recording(path, progress, **options)
     fingerprints = location.fingerprints(recording)
     fingerprint = fingerprints[0]
     has_review = review_file or files.review or location.existing_reviews(path)
     if not has_review and (moved := next(filter(None, map(location.review_of_moved, fingerprints)), None)):
         notices.append(f"This recording was moved from {moved[0]}. Its review was found again.")
-        found = recovery.examine(moved[1], answers.about(moved[1]), notices, read_only=read_only)
-    if found and not recovery.still_fits(found, fingerprints, recording.duration, answers.about(found.path)):
+        found = recovery.examine(moved[1], reader_options.about(moved[1]), notices, read_only=read_only)
+    if found and not recovery.still_fits(found, fingerprints, recording.duration, reader_options.about(found.path)):
         found = None
     if review_file:
         store = Store(Journal(review_file), path, fingerprint)
     else:
-        store = _store(path, fingerprint, found, answers, read_only)
+        store = _store(path, fingerprint, found, reader_options, read_only)
     review = Review(recording, store)
     with _closed_on_failure(review):
-        _add_parts(review, several, answers, progress)
+        _add_parts(review, several, reader_options, progress)
         review.notices[:0] = [*notices, *review.source.warnings]
-        _fill(review, files, answers, found)
+        _fill(review, files, reader_options, found)
     return review
 
 
 def open_given(
-    recording: Recording, path: Path, fingerprints: list[str], answers: Answers, review_file: Path | None = None
+    recording: Recording,
+    path: Path,
+    fingerprints: list[str],
+    reader_options: ReaderOptions,
+    review_file: Path | None = None,
 ) -> Review:
     """Like `open_review`, for a recording that is read already. It goes by `path`, where there need be no file.
 
     The review is `review_file` if that is given, whether or not it exists yet.
     """
     notices, is_new = list[str](), bool(review_file and not review_file.exists())
-    found = None if is_new else _find_review(path, review_file, answers, notices, False)
-    if found and not recovery.still_fits(found, fingerprints, recording.duration, answers.about(found.path)):
+    found = None if is_new else _find_review(path, review_file, reader_options, notices, False)
+    if found and not recovery.still_fits(found, fingerprints, recording.duration, reader_options.about(found.path)):
         found = None
     if review_file and is_new:
         store = Store(Journal(review_file), path, fingerprints[0])
     else:
-        store = _store(path, fingerprints[0], found, answers, False)
+        store = _store(path, fingerprints[0], found, reader_options, False)
     review = Review(recording, store)
     with _closed_on_failure(review):
-        _add_parts(review, {}, answers, no_progress)
+        _add_parts(review, {}, reader_options, no_progress)
         review.notices[:0] = [*notices, *review.source.warnings]
-        _fill(review, Files((path,), (), None), answers, found)
+        _fill(review, Files((path,), (), None), reader_options, found)
     return review
 
 
@@ -166,28 +174,32 @@ def _closed_on_failure(review: Review) -> Iterator[None]:
         raise
 
 
-def scoring_reader(review: Review, path: Path, answers: Answers) -> Callable[[], Scoring]:
+def scoring_reader(review: Review, path: Path, reader_options: ReaderOptions) -> Callable[[], Scoring]:
     """A function that reads a scoring of this night, in any thread."""
-    return partial(read_scoring_or_review, path, recording=review.source, **answers.about(path, review.state))
+    return partial(read_scoring_or_review, path, recording=review.source, **reader_options.about(path, review.state))
 
 
-def keep_answers(review: Review, path: Path, answers: Answers) -> None:
-    given = {name: text for name, text in answers.about(path, review.state).items() if not name.startswith("if_")}
+def keep_reader_options(review: Review, path: Path, reader_options: ReaderOptions) -> None:
+    given = {
+        name: text for name, text in reader_options.about(path, review.state).items() if not name.startswith("if_")
+    }
     given.pop(SKIP, None)
-    review.store.assume(review.state.change(ANSWERS, path.name, given or None))
+    review.store.assume(review.state.change(READER_OPTIONS, path.name, given or None))
 
 
-def _read_several(files: Files, answers: Answers, progress: Progress) -> dict[Path, Recording]:
+def _read_several(files: Files, reader_options: ReaderOptions, progress: Progress) -> dict[Path, Recording]:
     """The recordings, the main one first, if more than one was named."""
     if len(files.recordings) < 2:
         return {}
     from wakeline.io.recordings.joining.combine import order_parts
 
-    paths = {read_recording(path, progress, **answers.about(path)): path for path in files.recordings}
+    paths = {read_recording(path, progress, **reader_options.about(path)): path for path in files.recordings}
     return {paths[recording]: recording for recording in order_parts(list(paths))}
 
 
-def _add_parts(review: Review, named: Mapping[Path, Recording], answers: Answers, progress: Progress) -> None:
+def _add_parts(
+    review: Review, named: Mapping[Path, Recording], reader_options: ReaderOptions, progress: Progress
+) -> None:
     """Read every part that the review has or had, since undo can bring one back, and then add the new ones."""
     main, state = review.store.recording, review.state
     given = {part_key(main, path): (path, part) for path, part in named.items()}
@@ -196,39 +208,39 @@ def _add_parts(review: Review, named: Mapping[Path, Recording], answers: Answers
         path = main.parent / key
         try:
             review.parts[key] = (
-                given[key][1] if key in given else read_recording(path, progress, **answers.about(path, state))
+                given[key][1] if key in given else read_recording(path, progress, **reader_options.about(path, state))
             )
         except FileError as error:
             if key in state.table(PARTS):
                 review.notices.append(f"The signals of {path.name} are missing from this night: " + error.cause)
     for key, (path, part) in given.items():
         if key not in state.table(PARTS):
-            offset = answers.about(path).get(OFFSET)
+            offset = reader_options.about(path).get(OFFSET)
             review.store.assume(part_change(review, part, None if offset is None else float(offset)))
-            keep_answers(review, path, answers)
+            keep_reader_options(review, path, reader_options)
 
 
-def _recording_path(files: Files, answers: Answers) -> Path:
+def _recording_path(files: Files, reader_options: ReaderOptions) -> Path:
     if files.recordings:
         return files.recordings[0]
     if files.review:
-        return _recording_of(files.review, answers)
+        return _recording_of(files.review, reader_options)
     if not files.scorings:
         raise FileError(files.scores[0], "is a table of scores. Open its recording first, or both together.")
     path = files.scorings[0]
     try:
-        read_scoring(path, **answers.about(path))
+        read_scoring(path, **reader_options.about(path))
     except AmbiguousFile:
         pass
     except FileError:
         # Neither kind: the reader of recordings knows best what is wrong with one that was cut or mislabelled.
-        read_recording(path, **answers.about(path))
+        read_recording(path, **reader_options.about(path))
         return path
     raise FileError(path, "is a scoring, with no signals. Open its recording first, or both together.")
 
 
-def _recording_of(review: Path, answers: Answers) -> Path:
-    if told := answers.about(review).get("recording"):
+def _recording_of(review: Path, reader_options: ReaderOptions) -> Path:
+    if told := reader_options.about(review).get("recording"):
         return Path(told)
     was = State(read_journal(review).records).get(ABOUT, "recording")
     names = [review.name.removesuffix(SUFFIX), *([stored_path(was).name] if was else [])]
@@ -245,14 +257,14 @@ class MissingRecording(FileError):
 
 
 def _find_review(
-    path: Path, named: Path | None, answers: Answers, notices: list[str], read_only: bool
+    path: Path, named: Path | None, reader_options: ReaderOptions, notices: list[str], read_only: bool
 ) -> ExistingReview | None:
     reviews = [named] if named else location.existing_reviews(path)
-    if answers.scorer:
-        reviews = _their_own(reviews, answers.scorer, notices, is_named=bool(named))
+    if reader_options.scorer:
+        reviews = _their_own(reviews, reader_options.scorer, notices, is_named=bool(named))
     if not reviews:
         return None
-    found = recovery.examine(reviews[0], answers.about(reviews[0]), notices, read_only=read_only)
+    found = recovery.examine(reviews[0], reader_options.about(reviews[0]), notices, read_only=read_only)
     if found and len(reviews) > 1:
         others = ", ".join(review.name for review in reviews[1:])
         notices.append(f"Opened the latest review, {reviews[0].name}. This night also has {others}.")
@@ -267,42 +279,46 @@ def _their_own(reviews: list[Path], scorer: Owner, notices: list[str], *, is_nam
     return [path for path in reviews if is_named or path not in others]
 
 
-def _store(path: Path, fingerprint: str, found: ExistingReview | None, answers: Answers, read_only: bool) -> Store:
+def _store(
+    path: Path, fingerprint: str, found: ExistingReview | None, reader_options: ReaderOptions, read_only: bool
+) -> Store:
     if found:
         return Store(found.journal(path), path, fingerprint, read_only=found.read_only)
     usual = location.usual_review_path(path, to_write=not read_only)
     if read_only:
         return Store(Journal(usual), path, fingerprint, read_only=True)
-    look, _ = (False, False) if usual.exists() else recovery.if_open(usual, answers.about(usual))
+    look, _ = (False, False) if usual.exists() else recovery.if_open(usual, reader_options.about(usual))
     return Store(Journal(usual if look else location.new_review_path(path)), path, fingerprint, read_only=look)
 
 
-def _fill(review: Review, files: Files, answers: Answers, found: ExistingReview | None) -> None:
+def _fill(review: Review, files: Files, reader_options: ReaderOptions, found: ExistingReview | None) -> None:
     store, path = review.store, review.store.recording
     about = {"recording": str(path), "fingerprint": store.fingerprint, "duration": review.main.duration}
     changes = [review.state.change(ABOUT, key, value) for key, value in about.items()]
     beside = find_scorings(path)
     changes += rebinding(review.state, review.state.get(ABOUT, "recording"), path, [*files.scorings, *beside])
     store.assume(*changes)
-    store.assume(*([] if found else _beginning(review.state, answers.scorer)))
-    keep_answers(review, path, answers)
+    store.assume(*([] if found else _beginning(review.state, reader_options.scorer)))
+    keep_reader_options(review, path, reader_options)
     ensure_editable(review)
-    put_edits_back(review, found, [*files.scorings, *beside], lambda file: scoring_reader(review, file, answers)())
+    put_edits_back(
+        review, found, [*files.scorings, *beside], lambda file: scoring_reader(review, file, reader_options)()
+    )
     for scoring_path in files.scorings:
         if scoring_path != path:
-            _adopt(review, scoring_reader(review, scoring_path, answers)(), asked_for=True)
-            keep_answers(review, scoring_path, answers)
+            _adopt(review, scoring_reader(review, scoring_path, reader_options)(), asked_for=True)
+            keep_reader_options(review, scoring_path, reader_options)
     if (embedded := review.source.scoring) and not embedded.is_empty:
-        _adopt_staged_tables(review, beside, answers)
+        _adopt_staged_tables(review, beside, reader_options)
         _adopt_live(review, embedded) if {TRIGGER, GATE_OPEN} & {*embedded.kinds} else _adopt(review, embedded)
     for scoring_path in beside:
-        if scoring_path.absolute() not in files.scorings and SKIP not in answers.about(scoring_path):
-            _adopt_found(review, scoring_path, answers)
+        if scoring_path.absolute() not in files.scorings and SKIP not in reader_options.about(scoring_path):
+            _adopt_found(review, scoring_path, reader_options)
     # First, since the banner has room for one and this changes what the figures mean.
     review.notices[:0] = blind_warnings(review)
     review.notices += _choice_of_scoring(review, files)
     review.on_offer = [table for table in _namesakes(path) if not _is_loaded(review, table)]
-    find_tables(review, answers.scores, files.scores)
+    find_tables(review, reader_options.scores, files.scores)
     if store.read_only:
         return
     if not store.exists and location.is_private(store.path):
@@ -330,16 +346,16 @@ def _is_loaded(review: Review, path: Path) -> bool:
     return path in review.source.files or has_source(review, path)
 
 
-def _adopt_staged_tables(review: Review, beside: Sequence[Path], answers: Answers) -> None:
+def _adopt_staged_tables(review: Review, beside: Sequence[Path], reader_options: ReaderOptions) -> None:
     """Stages in a BIDS table, or where corrected labels are put, come before those that the recording still carries."""
     is_bids = dataset_root(review.store.recording.parent)
     for path in () if review.store.exists else beside:
-        if path.name.endswith(_CORRECTED_ENDINGS) and SKIP not in answers.about(path):
+        if path.name.endswith(_CORRECTED_ENDINGS) and SKIP not in reader_options.about(path):
             with suppress(FileError):
-                scoring = scoring_reader(review, path, answers)()
+                scoring = scoring_reader(review, path, reader_options)()
                 # Only a detector's output tells of unusable time.
                 if scoring.hypnogram.is_scored and (is_bids or scoring.unusable is None):
-                    _adopt_found(review, path, answers)
+                    _adopt_found(review, path, reader_options)
 
 
 def _adopt_live(review: Review, scoring: Scoring) -> None:
@@ -376,11 +392,11 @@ def _choice_of_scoring(review: Review, files: Files) -> list[str]:
     return [f"This night has more than one scoring. That in {own.path.name} is used, and not that in {names}."]
 
 
-def _adopt_found(review: Review, path: Path, answers: Answers) -> None:
+def _adopt_found(review: Review, path: Path, reader_options: ReaderOptions) -> None:
     try:
         if not has_source(review, path):
-            _adopt(review, scoring_reader(review, path, answers)())
-            keep_answers(review, path, answers)
+            _adopt(review, scoring_reader(review, path, reader_options)())
+            keep_reader_options(review, path, reader_options)
     except FileError as error:
         if isinstance(error, AmbiguousFile) and not review.store.exists:
             raise

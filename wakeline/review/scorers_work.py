@@ -135,9 +135,9 @@ class Work:
         return [name for name in self.review.layers.names if self.first in lineage(self.review, name)]
 
 
-def stored_review(path: Path, answers: Mapping[str, str]) -> Review:
+def stored_review(path: Path, reader_options: Mapping[str, str]) -> Review:
     """For looking at its scorings. Its recording has the night's length, and no signals."""
-    found = recovery.examine(path, answers, [], read_only=True)
+    found = recovery.examine(path, reader_options, [], read_only=True)
     if found is None:
         raise FileError(path, "was left aside, so it has no scoring to give.")
     about = found.state.table(ABOUT)
@@ -160,13 +160,13 @@ def works_in(review: Review) -> list[Work]:
     return works
 
 
-def works_beside(recording: Path, answers: Mapping[str, str]) -> list[Work]:
+def works_beside(recording: Path, reader_options: Mapping[str, str]) -> list[Work]:
     """From all its reviews, the last worked on first. A person's newest review stands for their older ones."""
     works, known = list[Work](), set[str]()
     for path in location.existing_reviews(recording):
         # A damaged review stays on disk beside the one that was recovered from it, and must raise no question.
         if not known or _whose(State(read_journal(path).records)) not in known:
-            review = stored_review(path, answers)
+            review = stored_review(path, reader_options)
             works += works_in(review)
             known.add(review.store.who)
     return works
@@ -178,9 +178,9 @@ def _whose(state: State) -> str:
     return (owner and owner.name) or next(editors, owner.login if owner else "")
 
 
-def work_in(path: Path, answers: Mapping[str, str]) -> Work:
+def work_in(path: Path, reader_options: Mapping[str, str]) -> Work:
     """The one that a review stands for, where a scoring is wanted."""
-    review = stored_review(path, answers)
+    review = stored_review(path, reader_options)
     return next(iter(works_in(review)), Work(review.store.who, review, review.editing.name))
 
 
@@ -193,9 +193,9 @@ def read_scoring_or_review(path: Path, *, recording: Recording | None = None, **
     return work.scoring
 
 
-def check_night_of(works: Sequence[Work], recording: Recording, answers: Mapping[str, str]) -> None:
+def check_night_of(works: Sequence[Work], recording: Recording, reader_options: Mapping[str, str]) -> None:
     """A review's times count from its own recording's first sample, so it fits no other."""
-    if not works or recording.path is None or answers.get("if_changed") == "keep":
+    if not works or recording.path is None or reader_options.get("if_changed") == "keep":
         return
     marks = ("", *location.fingerprints(recording))
     if other := next((work for work in works if work.review.store.fingerprint not in marks), None):

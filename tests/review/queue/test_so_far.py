@@ -6,7 +6,7 @@ import pytest
 from wakeline.agreement import Options
 from wakeline.model import Channel, Event, Kind, Recording, Scoring, overlaps_any, stretches
 from wakeline.review.detection.early import Part
-from wakeline.review.opening import Answers, open_given
+from wakeline.review.opening import ReaderOptions, open_given
 from wakeline.review.queue.disagreements import all_items
 from wakeline.review.queue.so_far import pending
 
@@ -21,7 +21,7 @@ def busy_night(path, chance, has_labels):
     labels = np.column_stack([np.sort(chance.uniform(0, SECONDS - 60, 100)), chance.uniform(0, 30, 100)]).round(1)
     scoring = Scoring(events=tuple(Event(*pair) for pair in labels.tolist() if has_labels))
     eeg = Channel.from_array("C4-M1", Kind.EEG, 50, "µV", chance.normal(0, 20, 50 * SECONDS))
-    return open_given(Recording((eeg,), SECONDS, scoring=scoring), path, ["0"], Answers()), probability
+    return open_given(Recording((eeg,), SECONDS, scoring=scoring), path, ["0"], ReaderOptions()), probability
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -9,7 +9,7 @@ from wakeline.io import locking
 from wakeline.model import AmbiguousFile, Event, FileError, Stage
 from wakeline.review.edits import editing
 from wakeline.review.edits.scorings import start_scoring
-from wakeline.review.opening import Answers, open_review
+from wakeline.review.opening import ReaderOptions, open_review
 from wakeline.review.storage.journal import Journal, read_journal
 
 TABLE = "onset\tduration\ttrial_type\n0\t30\tW\n30\t30\tN2\n60\t30\tN3\n40\t5\tarousal\n70\t4\tarousal\n"
@@ -29,7 +29,7 @@ def reviewed(folder, *scorings, own=False):
 
 
 def recovered(night):
-    return open_review([night], Answers({"if_damaged": "recover"}), read_only=True)
+    return open_review([night], ReaderOptions({"if_damaged": "recover"}), read_only=True)
 
 
 def flipped(data, at):

@@ -9,7 +9,7 @@ from wakeline.model import Event, Kind, Stage
 from wakeline.review.display.filtering import Band
 from wakeline.review.display.montage import Trace
 from wakeline.review.display.montage_files import load_montage
-from wakeline.review.opening import Answers, open_review
+from wakeline.review.opening import ReaderOptions, open_review
 from wakeline.review.queue.progress import reviewed_spans
 from wakeline.review.queue.verdicts import verdicts
 from wakeline.review.storage.location import review_of_moved
@@ -20,7 +20,7 @@ FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 def test_review_1(tmp_path):
     shutil.copy(FIXTURES / "review-1.jsonl", tmp_path / "night.edf.wakeline")
-    review = open_review([write_night(tmp_path / "night.edf")], Answers({"if_changed": "keep"}))
+    review = open_review([write_night(tmp_path / "night.edf")], ReaderOptions({"if_changed": "keep"}))
     assert review.layers.names == ("Expert", "Corrected", "Second")
     assert (review.editing.name, review.reference.name, review.options.rule) == ("Corrected", "Expert", "iou")
     assert review.corrected.events == (

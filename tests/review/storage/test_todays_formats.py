@@ -23,7 +23,7 @@ from wakeline.io.tables.remembered import remember_options
 from wakeline.review.detection.presets import Preset, load_preset
 from wakeline.review.edits.quality import overrule
 from wakeline.review.exports.agreement import write_agreement
-from wakeline.review.opening import Answers, open_review
+from wakeline.review.opening import ReaderOptions, open_review
 from wakeline.review.queue.progress import epochs_seen
 from wakeline.review.storage.journal import read_journal
 
@@ -43,7 +43,7 @@ def names_in(content):
 
 def review_from(name, folder):
     shutil.copy(FIXTURES / name, folder / "night.edf.wakeline")
-    return open_review([write_night(folder / "night.edf")], Answers({"if_changed": "keep"}))
+    return open_review([write_night(folder / "night.edf")], ReaderOptions({"if_changed": "keep"}))
 
 
 def test_review_2(tmp_path):

@@ -23,23 +23,23 @@ if TYPE_CHECKING:
     from wakeline.widgets.cohort.window import CohortWindow
 
 
-def open_cohort(context: Context, source: Path, answers: Mapping[str, str] | None = None) -> None:
+def open_cohort(context: Context, source: Path, reader_options: Mapping[str, str] | None = None) -> None:
     """The cohort that is open stays if this one cannot be opened."""
     from wakeline.cohort.finding.discovery import discover, first_look
 
     def work(progress: Progress) -> tuple[Cohort, Night | None, str]:
-        cohort = discover(source, answers, progress=progress)
+        cohort = discover(source, reader_options, progress=progress)
         return cohort, *first_look(cohort)
 
     def failed(error: Exception) -> None:
-        if not isinstance(error, AmbiguousFile) or error.option in (answers or {}):
+        if not isinstance(error, AmbiguousFile) or error.option in (reader_options or {}):
             tell_failure(context.window, "Cannot open the cohort", error)
             return
         text = f"{error.question} The answer is taken for every night."
         if answer := dialogs.ask_about_file(
             context.window, AmbiguousFile(error.path, text, error.option, error.choices)
         ):
-            open_cohort(context, source, {**(answers or {}), error.option: answer})
+            open_cohort(context, source, {**(reader_options or {}), error.option: answer})
 
     context.vm.jobs.start("pairing", f"Looking through {source.name}", work, partial(_adopt, context), failed, "open")
 
@@ -61,7 +61,7 @@ def _adopt(context: Context, found: tuple[Cohort, Night | None, str]) -> None:
 
 
 def _open_night(context: Context, night: Night) -> None:
-    context.opener.open(night.paths, night.answers)
+    context.opener.open(night.paths, night.reader_options)
 
 
 def _cohort(context: Context) -> CohortWindow:

@@ -13,7 +13,7 @@ from wakeline.io.recordings import read_recording
 from wakeline.model import AmbiguousFile, FileError, Progress, Recording, WakelineError
 from wakeline.review.devices import PARTS, part_key
 from wakeline.review.edits.editing import place_part, remove_part
-from wakeline.review.opening import Answers, keep_answers
+from wakeline.review.opening import ReaderOptions, keep_reader_options
 from wakeline.review.review import Review
 from wakeline.review.sources import refuse_source
 from wakeline.widgets import dialogs
@@ -25,17 +25,17 @@ def _add_files(context: Context) -> None:
     if paths := dialogs.ask_files(
         context.window, _ADD, context.vm.night.store.recording.parent, file_filters(scorings=False)
     ):
-        _read_parts(context, paths, Answers())
+        _read_parts(context, paths, ReaderOptions())
 
 
 def _add_folder(context: Context) -> None:
     if path := dialogs.ask_folder(context.window, "Add a device's folder", context.vm.night.store.recording.parent):
-        _read_parts(context, [path], Answers())
+        _read_parts(context, [path], ReaderOptions())
 
 
-def _read_parts(context: Context, paths: Sequence[Path], answers: Answers) -> None:
+def _read_parts(context: Context, paths: Sequence[Path], reader_options: ReaderOptions) -> None:
     review = context.vm.night
-    options = {path: answers.about(path, review.state) for path in paths}
+    options = {path: reader_options.about(path, review.state) for path in paths}
 
     def work(progress: Progress) -> list[Recording]:
         return [read_recording(path, progress, **options[path]) for path in paths]
@@ -44,34 +44,34 @@ def _read_parts(context: Context, paths: Sequence[Path], answers: Answers) -> No
         if not isinstance(error, AmbiguousFile):
             tell_failure(context.window, _ADD, error)
         elif review is context.vm.review and (
-            given := ask(context.window, context.vm, error, answers.about(error.path))
+            given := ask(context.window, context.vm, error, reader_options.about(error.path))
         ):
-            answers.give(error.path, **given)
-            _read_parts(context, paths, answers)
+            reader_options.give(error.path, **given)
+            _read_parts(context, paths, reader_options)
 
-    done = partial(_place_parts, context, review, answers)
+    done = partial(_place_parts, context, review, reader_options)
     context.vm.jobs.start("add part", f"Reading {paths[0].name}", work, done, failed, "open")
 
 
-def _place_parts(context: Context, review: Review, answers: Answers, parts: list[Recording]) -> None:
+def _place_parts(context: Context, review: Review, reader_options: ReaderOptions, parts: list[Recording]) -> None:
     from wakeline.io.recordings.joining.combine import order_parts
 
     if review is not context.vm.review:
         return
     try:
         for part in order_parts(parts):
-            _place_part(context, review, answers, part)
+            _place_part(context, review, reader_options, part)
     except WakelineError as error:
         tell_failure(context.window, _ADD, error)
 
 
-def _place_part(context: Context, review: Review, answers: Answers, part: Recording) -> None:
+def _place_part(context: Context, review: Review, reader_options: ReaderOptions, part: Recording) -> None:
     assert part.path is not None
     if any(is_same_file(part.files[0], file) for file in review.source.files):
         raise FileError(part.path, "is part of this night already.")
     if not part.channels:
         raise FileError(part.path, "is a scoring, with no signals. Add it with File > Open.")
-    keep_answers(review, part.path, answers)
+    keep_reader_options(review, part.path, reader_options)
     known, by_clock = review.source.warnings, True
     try:
         place_part(review, part)

@@ -106,8 +106,10 @@ def _wants_own_review(context: Context, review: Review, name: str) -> bool:
         return any(map(owner_of, existing_reviews(review.store.recording)))
     if owner is None or not owner.name or owner.name.casefold() == name.casefold():
         return False
-    answers = [f"Work apart from {owner.name}", "It is mine"]
-    return dialogs.ask(context.window, "Your name", f"This review is {owner.name}'s.", answers) != answers[1]
+    reader_options = [f"Work apart from {owner.name}", "It is mine"]
+    return (
+        dialogs.ask(context.window, "Your name", f"This review is {owner.name}'s.", reader_options) != reader_options[1]
+    )
 
 
 def _finish(context: Context) -> None:

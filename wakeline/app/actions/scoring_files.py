@@ -11,7 +11,7 @@ from wakeline.io.file_filters import file_filters
 from wakeline.model import Scoring
 from wakeline.review.edits.scorings import load_scoring, remove_scoring, replace_loaded
 from wakeline.review.markers import marker_channels, marker_scoring
-from wakeline.review.opening import Answers, keep_answers, scoring_reader
+from wakeline.review.opening import ReaderOptions, keep_reader_options, scoring_reader
 from wakeline.review.review import Review
 from wakeline.viewmodel import tasks
 from wakeline.widgets import dialogs
@@ -28,22 +28,25 @@ def _loaded(context: Context) -> dict[str, Scoring]:
 def _read_with_options(context: Context) -> None:
     from wakeline.widgets.dialogs.reading.dialog import ReadingDialog
 
-    review, answers = context.vm.night, Answers()
+    review, reader_options = context.vm.night, ReaderOptions()
     path = dialogs.ask_file(
         context.window, "Choose the scoring to read", review.store.recording.parent, file_filters(recordings=False)
     )
     if path is None:
         return
     lane = next((name for name, known in _loaded(context).items() if known.path == path.absolute()), "")
-    so_far = answers.about(path, review.state)
+    so_far = reader_options.about(path, review.state)
     dialog = ReadingDialog(context.window, path, so_far, context.vm.theme, review.source, lane=lane)
     if (given := dialog.ask()) is None:
         return
-    answers.give(path, **given)
+    reader_options.give(path, **given)
     if not dialog.replace.isChecked() or given.get("table_holds") == "signals":
-        context.opener.open([path], answers)
+        context.opener.open([path], reader_options)
         return
-    read, done = scoring_reader(review, path, answers), partial(_replace, context, review, lane, path, answers)
+    read, done = (
+        scoring_reader(review, path, reader_options),
+        partial(_replace, context, review, lane, path, reader_options),
+    )
     context.vm.jobs.start(
         "open",
         f"Reading {path.name}",
@@ -63,21 +66,23 @@ def _table_of_night(context: Context) -> Path | None:
 def _read_recording_again(context: Context) -> None:
     from wakeline.io.recordings.preview import can_be_previewed
 
-    review, answers, shown = context.vm.night, Answers(), _table_of_night(context)
+    review, reader_options, shown = context.vm.night, ReaderOptions(), _table_of_night(context)
     if shown is None or not can_be_previewed(shown):
         context.vm.said.emit("Only a recording that is a table has options for reading it.")
         return
     path = review.store.recording
-    if given := ask_with_preview(context.window, context.vm, shown, answers.about(path, review.state)):
-        answers.give(path, **given)
+    if given := ask_with_preview(context.window, context.vm, shown, reader_options.about(path, review.state)):
+        reader_options.give(path, **given)
         loaded = [scoring.path for scoring in _loaded(context).values() if scoring.path and not review.store.exists]
         context.opener.show(None)
-        context.opener.open([path, *(file for file in loaded if file != path and file.parent != path)], answers)
+        context.opener.open([path, *(file for file in loaded if file != path and file.parent != path)], reader_options)
 
 
-def _replace(context: Context, review: Review, lane: str, path: Path, answers: Answers, scoring: Scoring) -> None:
+def _replace(
+    context: Context, review: Review, lane: str, path: Path, reader_options: ReaderOptions, scoring: Scoring
+) -> None:
     if review is context.vm.review:
-        keep_answers(review, path, answers)
+        keep_reader_options(review, path, reader_options)
         replace_loaded(review, lane, scoring, "read scoring again")
         context.banner.add(f"{path.name}: " + warning for warning in scoring.warnings)
         context.vm.said.emit(f"Read {path.name} again.")

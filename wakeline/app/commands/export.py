@@ -11,7 +11,7 @@ from wakeline.io.sources import refuse_twice
 from wakeline.model import FileError, WakelineError
 from wakeline.review.checks import check_night, findings_text
 from wakeline.review.exports.corrected import Export, export_agreement, export_history, run_export
-from wakeline.review.opening import Answers, open_review
+from wakeline.review.opening import ReaderOptions, open_review
 from wakeline.review.review import Review
 from wakeline.review.sources import refuse_source
 
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    review = open_review([args.recording], Answers(read_options(args, READER_OPTIONS)), read_only=True)
+    review = open_review([args.recording], ReaderOptions(read_options(args, READER_OPTIONS)), read_only=True)
     if args.name and args.name not in review.layers.names:
         raise FileError(args.recording, f"has no scoring {args.name!r}. It has: {', '.join(review.layers.names)}.")
     if args.no_date and not args.with_signals:

@@ -12,7 +12,7 @@ from wakeline.detectors.own.python_files import named_detector
 from wakeline.io.recordings import RECORDING_OPTIONS
 from wakeline.io.scorings import SCORING_OPTIONS
 from wakeline.model import FileError, WakelineError
-from wakeline.review.opening import Answers
+from wakeline.review.opening import ReaderOptions
 
 if TYPE_CHECKING:
     from wakeline.app.window import MainWindow
@@ -43,12 +43,12 @@ def run(args: argparse.Namespace) -> int:
             "there is no display to open a window on. `wakeline demo` runs without one, and so do the other "
             "commands: see `wakeline --help`."
         )
-    answers = Answers(read_options(args, _OPTIONS))
+    reader_options = ReaderOptions(read_options(args, _OPTIONS))
     ids = [named_detector(text).id for text in args.detector]
-    return run_window(partial(_begin, args.files, answers, ids))
+    return run_window(partial(_begin, args.files, reader_options, ids))
 
 
-def _begin(files: list[Path], answers: Answers, ids: list[str], window: "MainWindow") -> None:
+def _begin(files: list[Path], reader_options: ReaderOptions, ids: list[str], window: "MainWindow") -> None:
     from wakeline.viewmodel import tasks
 
     def bring_up() -> None:
@@ -59,4 +59,4 @@ def _begin(files: list[Path], answers: Answers, ids: list[str], window: "MainWin
 
     window.vm.opened.connect(bring_up)
     if files:
-        window.opener.open(files, answers)
+        window.opener.open(files, reader_options)

@@ -50,7 +50,7 @@ class RatingSettings:
     """
 
     options: Options = field(default_factory=Options)
-    answers: Mapping[str, str] = field(default_factory=dict)
+    reader_options: Mapping[str, str] = field(default_factory=dict)
     configs: Sequence[RunConfig] = ()
     automatic: Sequence[str] = ()
     corrected: bool = True
@@ -83,10 +83,10 @@ def rate_nights(
     nights: Sequence[ScoredNight], plan: RatingSettings, workers: Workers, progress: Progress = no_progress
 ) -> tuple[ScorerResults, list[Rated]]:
     tasks = (replace(night, recording=night.recording and workers.packed(night.recording)) for night in nights)
-    answers = dict(each_result(workers, partial(_rate_night, plan), tasks, len(nights), progress))
+    reader_options = dict(each_result(workers, partial(_rate_night, plan), tasks, len(nights), progress))
     rated = [
         Rated(nights[place].name, failures=[answer.cause]) if isinstance(answer, Failure) else answer
-        for place, answer in sorted(answers.items())
+        for place, answer in sorted(reader_options.items())
     ]
     pairs, consensus = [one for n in rated for one in n.pairs], [one for n in rated for one in n.consensus]
     scorers = sorted({name for night in rated for name in night.scorers})
@@ -100,7 +100,7 @@ def rate_nights(
 
 def _rate_night(plan: RatingSettings, night: ScoredNight, progress: Progress) -> Rated:
     review = open_night(night.recording, progress) if night.recording else None
-    gathered = Gathered(night, review, plan.answers, plan.corrected, plan.codes)
+    gathered = Gathered(night, review, plan.reader_options, plan.corrected, plan.codes)
     failures, warnings = gathered.failures, gathered.warnings
     # The reference comes first, and so is the reference of its pairs too.
     order = sorted(gathered.scorings, key=lambda name: (name != plan.reference, name))

@@ -40,8 +40,8 @@ def remembered_options(table: Table) -> dict[str, str]:
 def remember_options(table: Table, options: Mapping[str, str]) -> bool:
     """Use `options` for every table with this header from now on. False if it has no header to be known by."""
     if table.signature:
-        answers = {name: options[name] for name in _KEPT if options.get(name)}
-        tables = {**_stored(), table.signature: answers}
+        reader_options = {name: options[name] for name in _KEPT if options.get(name)}
+        tables = {**_stored(), table.signature: reader_options}
         # A reader of version 1 would count a scoring's times from 1970. The other answers it ignores or refuses.
         is_new = any("columns" in each and each.get("time_origin", "1970") != "1970" for each in tables.values())
         write_document(_store(), "tables", _VERSION if is_new else 1, {"tables": tables})

@@ -9,7 +9,7 @@ from wakeline.io.scorings.writing import SOURCE, SourceExport, losses, source_ex
 from wakeline.model import Hypnogram, Scoring
 from wakeline.review.edits.scorings import are_rivals, dataset_name
 from wakeline.review.named_scorings import FROM_REVIEW, SCORINGS, verdicts_table
-from wakeline.review.opening import Answers
+from wakeline.review.opening import ReaderOptions
 from wakeline.review.queue.items import STAGES, UNSURE
 from wakeline.review.review import Review
 from wakeline.review.storage.paths import stored_path
@@ -62,8 +62,8 @@ def _in_source(review: Review, scoring: Scoring, loaded: str | None) -> SourceEx
     stored, mark = entry["snapshot"]["path"], entry.get("source")
     # Where a copied night's file has changed, the one that it was copied from may still be as it was.
     path = next((path for path in (scoring.path, Path(stored)) if mark and source_mark(path) == mark), scoring.path)
-    answers = Answers().about(Path(stored_path(stored).name), review.state)
-    return source_export(scoring, review.source, Origin(path, answers, review.source, base, mark))
+    reader_options = ReaderOptions().about(Path(stored_path(stored).name), review.state)
+    return source_export(scoring, review.source, Origin(path, reader_options, review.source, base, mark))
 
 
 def _loaded_name(review: Review, name: str) -> str | None:

@@ -39,7 +39,9 @@ class ExistingReview:
         return Journal(self.path, self.contents.records, self.contents.size)
 
 
-def examine(path: Path, answers: Mapping[str, str], notices: list[str], *, read_only: bool) -> ExistingReview | None:
+def examine(
+    path: Path, reader_options: Mapping[str, str], notices: list[str], *, read_only: bool
+) -> ExistingReview | None:
     """The review at `path` with the way it can be used, or None if the user chose to leave it aside."""
     found = ExistingReview(path, read_journal(path), read_only=read_only)
     if found.contents.version > FORMAT_VERSION:
@@ -47,46 +49,48 @@ def examine(path: Path, answers: Mapping[str, str], notices: list[str], *, read_
             f"was written by a newer Wakeline (review format {found.contents.version}; this one reads "
             f"{FORMAT_VERSION}). Upgrade Wakeline to go on with it."
         )
-        _ask(path, answers, "if_newer", question, _SEPARATE)
+        _ask(path, reader_options, "if_newer", question, _SEPARATE)
         return None
-    if found.contents.damaged and not _recover(found, answers, notices):
+    if found.contents.damaged and not _recover(found, reader_options, notices):
         return None
     if not read_only and not found.copy and not is_writable(path):
         found.copy = True
         notices.append(f"{path.name} is read-only, so your edits go to a copy of it.")
     if not read_only and not found.copy:
-        found.read_only, found.copy = if_open(path, answers)
+        found.read_only, found.copy = if_open(path, reader_options)
     return found
 
 
-def if_open(path: Path, answers: Mapping[str, str]) -> tuple[bool, bool]:
+def if_open(path: Path, reader_options: Mapping[str, str]) -> tuple[bool, bool]:
     """Whether to open read-only, and whether to work in a copy, when another window has this review."""
     if not location.is_locked(path):
         return False, False
     look = Choice("look", "Open it for looking only", "Edit in the other window.")
     copy = Choice("copy", "Work in a copy", "Edits here go to a second review file.")
-    answer = _ask(path, answers, "if_open", "is open in another Wakeline window.", look, copy)
+    answer = _ask(path, reader_options, "if_open", "is open in another Wakeline window.", look, copy)
     return answer == "look", answer == "copy"
 
 
-def still_fits(found: ExistingReview, fingerprints: Sequence[str], duration: float, answers: Mapping[str, str]) -> bool:
+def still_fits(
+    found: ExistingReview, fingerprints: Sequence[str], duration: float, reader_options: Mapping[str, str]
+) -> bool:
     if found.state.get(ABOUT, "fingerprint") in (None, *fingerprints):
         return True
     keep = Choice("keep", "Use this review all the same", "Right if only the header was edited, say to anonymise it.")
     question = "was made on a recording that has since changed, so its times may no longer fit."
     if (was := found.state.get(ABOUT, "duration", duration)) != duration:
         question += f" It was {was:g} s long, and is {duration:g} s now."
-    return _ask(found.path, answers, "if_changed", question, _SEPARATE, keep) == "keep"
+    return _ask(found.path, reader_options, "if_changed", question, _SEPARATE, keep) == "keep"
 
 
-def _recover(found: ExistingReview, answers: Mapping[str, str], notices: list[str]) -> bool:
+def _recover(found: ExistingReview, reader_options: Mapping[str, str], notices: list[str]) -> bool:
     lines, edits = found.contents.damaged, len(found.state.history)
     where = f"line {lines[0]}" if len(lines) == 1 else f"{len(lines)} lines, from line {lines[0]}"
     recover = Choice(
         "recover", f"Recover the {edits} readable edits", "They go to a new file; this one stays as it is."
     )
     choices = (recover, _SEPARATE) if found.contents.records else (_SEPARATE,)
-    if _ask(found.path, answers, "if_damaged", f"is damaged ({where}).", *choices) != "recover":
+    if _ask(found.path, reader_options, "if_damaged", f"is damaged ({where}).", *choices) != "recover":
         return False
     found.copy = True
     notices.append(f"Recovered {edits} edits from the damaged {found.path.name}.")
@@ -111,7 +115,7 @@ def _edit_text(record: Record) -> str:
     return f"“{record.get('action', record['step'])}”{place}"
 
 
-def _ask(path: Path, answers: Mapping[str, str], option: str, question: str, *choices: Choice) -> str:
-    if answers.get(option) not in [choice.value for choice in choices]:
+def _ask(path: Path, reader_options: Mapping[str, str], option: str, question: str, *choices: Choice) -> str:
+    if reader_options.get(option) not in [choice.value for choice in choices]:
         raise AmbiguousFile(path, question, option, choices)
-    return answers[option]
+    return reader_options[option]

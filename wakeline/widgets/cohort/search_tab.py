@@ -69,7 +69,7 @@ class SearchTab(QWidget):
         names = [name for name in MEASURES.get(results.basis if results else "", ()) if name != DELAY]
         self.measure.offer(((TITLES[name], name) for name in names), self.measure.value)
         count = sum(switch.isChecked() for switch in self.switches.values())
-        self.parameters.setText(f"{count} parameter{'s' * (count != 1)}")
+        self.parameters.setText(f"{count} parameter{'s' if count != 1 else ''}")
         self.start.setEnabled(bool(names and count and shared.is_current))
         for button in (self.use, self.save):
             button.setEnabled(self.tuned is not None)
@@ -98,7 +98,7 @@ class SearchTab(QWidget):
         self._offered_for, self.switches = config.detector, {}
         self.measure.offer([])
         for parameter in config.method.parameters:
-            text = plain_menu_text(parameter.title + " (slow)" * parameter.slow)
+            text = plain_menu_text(parameter.title + (" (slow)" if parameter.slow else ""))
             switch = self.switches[parameter.name] = menu.addAction(text)
             switch.setCheckable(True)
             switch.setChecked(parameter in usual_parameters(config.method))

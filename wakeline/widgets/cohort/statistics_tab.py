@@ -73,7 +73,9 @@ class StatisticsTab(SlowTab):
         self.note.setText(" ".join(notes) if is_current else self._trouble or "Updating…")
         section, theme = self._sections[self.pages.currentIndex()] if self._sections else None, self.shared.vm.theme
         if section is None:
-            self.section.show_message("No night has a scoring that this detector can be held against." * is_current)
+            self.section.show_message(
+                "No night has a scoring that this detector can be held against." if is_current else ""
+            )
         elif self._drawn != (section, theme):
             self.section.show_section(section, theme)
         self._drawn = (section, theme)

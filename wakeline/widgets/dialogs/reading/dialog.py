@@ -71,20 +71,25 @@ class ReadingDialog(Dialog):
         self.remember.setChecked(isinstance(self.side, ScoringSide) and (bool(lane) or not self.side.is_mapped))
         self.resize(1040, 440 if isinstance(self.side, ScoringSide) and not self._table else 660)
 
-    def answers(self) -> dict[str, str]:
+    def reader_options(self) -> dict[str, str]:
         """The reader's options."""
         # A follow-up that is not asked again must not be settled by what was said before, unless the whole file,
         # which may raise more than its first rows do, is being asked about.
         taken_back = {} if self._question else {name: "" for name in FOLLOW_UPS if name in self._options}
-        given = {**self._options, **taken_back, **(self.side.answers() if self.side else {}), **self.whole.values()}
+        given = {
+            **self._options,
+            **taken_back,
+            **(self.side.reader_options() if self.side else {}),
+            **self.whole.values(),
+        }
         return given | ({_HOLDS: self._holds()} if _HOLDS in given else {})
 
     def ask(self) -> dict[str, str] | None:
         if not self.run():
             return None
         if self._table and self.remember.isChecked() and not self.remember.isHidden():
-            remember_options(self._table, self.answers())
-        return self.answers()
+            remember_options(self._table, self.reader_options())
+        return self.reader_options()
 
     def _holds(self) -> str:
         return self.whole.values().get(_HOLDS) or ("signals" if self._is_signals else "scoring")
@@ -122,7 +127,7 @@ class ReadingDialog(Dialog):
         return self._follow()
 
     def _follow(self) -> None:
-        options = {name: text for name, text in self.answers().items() if text}
+        options = {name: text for name, text in self.reader_options().items() if text}
         self._show_rows(self.side.table(options) if self.side else None)
         self.ok.setEnabled(False)
         if self.side is None:

@@ -64,7 +64,7 @@ class ScoringSide(QWidget):
     def table(self, options: Mapping[str, str]) -> Table | None:
         return self.preview.table
 
-    def answers(self) -> dict[str, str]:
+    def reader_options(self) -> dict[str, str]:
         columns = {"columns": json.dumps(self._chosen(), ensure_ascii=False)} if self.roles else {}
         return self.form.values() | columns
 

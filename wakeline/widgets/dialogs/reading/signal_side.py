@@ -46,7 +46,7 @@ class SignalSide(QWidget):
             return table
         return None
 
-    def answers(self) -> dict[str, str]:
+    def reader_options(self) -> dict[str, str]:
         return self.form.values()
 
     def show_result(self, options: Mapping[str, str]) -> None:
