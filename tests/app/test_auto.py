@@ -37,6 +37,7 @@ def test_a_new_review_opens_on_the_u_net_and_takes_any_derivation(user, tmp_path
     assert panel.note.text() == "The best detector here, because the night has an EEG. Reads C4-M1."
     assert user.review.comparison().events.tp == 3
 
+    panel.more.click()
     with user.answering(typing("f3-m1+m2")):
         pick(panel.inputs["eeg"], "Another derivation…")
     user.wait()

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from wakeline.detectors import AUTO, Detector
+from wakeline.detectors import AUTO, Detector, Parameter
 from wakeline.model import WakelineError
 from wakeline.review.edits.editing import choose_input
 from wakeline.review.titles import detector_title
@@ -110,7 +110,7 @@ class DetectorPanel(SidePanel):
         if not review.tuning.previews:
             self._show_message(active)
         if detector and active:
-            self._show_values(detector, review.tuning.settings(active))
+            self._show_values(review.tuning.settings(active))
 
     def _detector(self, detector_id: str | None) -> Detector | None:
         try:
@@ -141,11 +141,14 @@ class DetectorPanel(SidePanel):
             old.setParent(self)
             old.deleteLater()
         self.scroll_area.setWidget(body)
-        fields = [widget for widget in body.findChildren(QWidget) if _takes_tab(widget)]
-        # New widgets would otherwise come last in the window, after every other panel.
+        self._order_tabs()
+        self.first_field = next(iter(body.findChildren(QSlider)), self.chooser)
+
+    def _order_tabs(self) -> None:
+        """New widgets would otherwise come last in the window, after every other panel."""
+        fields = [widget for widget in self.scroll_area.findChildren(QWidget) if _takes_tab(widget)]
         for before, after in pairwise([self.presets, *fields]):
             QWidget.setTabOrder(before, after)
-        self.first_field = next(iter(body.findChildren(QSlider)), self.chooser)
 
     def _add_controls(self, layout: QVBoxLayout, detector: Detector) -> None:
         self.more = QToolButton()
@@ -156,40 +159,51 @@ class DetectorPanel(SidePanel):
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.more.setIconSize(QSize(12, 12))
         self._turn_arrow(False)
-        folded = QWidget(visible=False)
-        form = QFormLayout(folded)
-        form.setContentsMargins(0, 0, 0, 0)
-        for need in detector.needs:
-            combo = self.inputs[need.role] = LeadChoice(need, self.vm.night.recording)
-            combo.named.connect(partial(self._choose_input, need.role))
-            title = need.title.removeprefix("a ").removeprefix("an ")
-            form.addRow(plain_label(title[:1].upper() + title[1:]), combo)
-        for parameter in detector.parameters:
-            control = self.controls[parameter.name] = control_for(parameter)
-            control.entered.connect(self.left)
-            control.moved.connect(partial(self._set, parameter.name, False))
-            control.settled.connect(partial(self._set, parameter.name, True))
-            form.addRow(control) if parameter.advanced else layout.addWidget(control)
-        self.more.toggled.connect(folded.setVisible)
-        self.more.toggled.connect(self._turn_arrow)
-        form.addRow(plain_label(for_the_window(detector.summary), wrap=True, faint=True))
+        for parameter in (parameter for parameter in detector.parameters if not parameter.advanced):
+            layout.addWidget(self._control(parameter))
         self.chooser.setToolTip(plain_tip(for_the_window(detector.summary)))
         layout.addWidget(self.more)
-        layout.addWidget(folded)
+        layout.addWidget(folded := QWidget(visible=False))
+        self.more.toggled.connect(partial(self._unfold, folded, detector))
+
+    def _unfold(self, folded: QWidget, detector: Detector, unfolded: bool) -> None:
+        """Most of a detector's controls are here, and making them all would slow each choice of a detector."""
+        if folded.layout() is None:
+            form = QFormLayout(folded)
+            form.setContentsMargins(0, 0, 0, 0)
+            for need in detector.needs:
+                combo = self.inputs[need.role] = LeadChoice(need, self.vm.night.recording)
+                combo.named.connect(partial(self._choose_input, need.role))
+                title = need.title.removeprefix("a ").removeprefix("an ")
+                form.addRow(plain_label(title[:1].upper() + title[1:]), combo)
+            for parameter in (parameter for parameter in detector.parameters if parameter.advanced):
+                form.addRow(self._control(parameter))
+            form.addRow(plain_label(for_the_window(detector.summary), wrap=True, faint=True))
+            self._order_tabs()
+            self.refresh()
+        folded.setVisible(unfolded)
+        self._turn_arrow(unfolded)
+
+    def _control(self, parameter: Parameter) -> Control:
+        control = self.controls[parameter.name] = control_for(parameter)
+        control.entered.connect(self.left)
+        control.moved.connect(partial(self._set, parameter.name, False))
+        control.settled.connect(partial(self._set, parameter.name, True))
+        return control
 
     def _turn_arrow(self, unfolded: bool) -> None:
         if self.more:
             self.more.setIcon(icon("down" if unfolded else "next", self.vm.theme.other))
         self.refreshed.emit()
 
-    def _show_values(self, detector: Detector, settings: Mapping[str, Any]) -> None:
+    def _show_values(self, settings: Mapping[str, Any]) -> None:
         for name, control in self.controls.items():
             control.show_value(settings[name])
         if self.vm.night.tuning.previews:
             return
         used = self.vm.night.tuning.channels(self.vm.night.active or "")
-        for need in detector.needs:
-            self.inputs[need.role].show_lead(used.get(need.role, ""))
+        for role, choice in self.inputs.items():
+            choice.show_lead(used.get(role, ""))
 
     def _show_message(self, active: str | None) -> None:
         review = self.vm.night
