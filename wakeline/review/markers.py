@@ -10,7 +10,9 @@ _CHUNK = 1_000_000
 
 
 def marker_channels(recording: Recording) -> list[str]:
-    return [name for name, channel in recording.by_name.items() if channel.kind == Kind.OTHER]
+    """Those that could be one, and first those whose name says so."""
+    names = (name for name, channel in recording.by_name.items() if channel.kind == Kind.OTHER)
+    return sorted(names, key=lambda name: not any(word in name.casefold() for word in ("event", "mark")))
 
 
 def marker_scoring(recording: Recording, name: str, kind: str, progress: Progress = no_progress) -> Scoring:
