@@ -131,7 +131,7 @@ class ViewModel:
         """The item of the queue that was last shown, from which the next one is counted."""
         self.judged: Item | None = None
         """The item that was judged last, until the reviewer goes back to it or on from the one after."""
-        self._looked_at = (0.0, 0.0)
+        self._looked_at, self._skimmed = (0.0, 0.0), False
         self._zoomed: tuple[float, float] | None = None
         """The page's length before it was fitted to a run of epochs, and after."""
         self.ruler: Ruler | None = None
@@ -453,9 +453,10 @@ class ViewModel:
         # Only what was looked at closely, and just now, adds to what this page shows.
         if view.start > stop + 1e-6 or view.stop < start - 1e-6 or self.is_long_page:
             start, stop = view.start, view.stop
-        if not skimming:
+        if self._skimmed and not skimming:
+            # The reviewer stayed on the page where the skimming ended.
             self._note_seen()
-        self.view = view
+        self.view, self._skimmed = view, skimming
         self._looked_at = max(min(start, view.start), view.start - epoch), min(max(stop, view.stop), view.stop + epoch)
         if not skimming:
             self._note_seen()
