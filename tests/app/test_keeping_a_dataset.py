@@ -9,9 +9,12 @@ import wakeline
 from tests import other_programs
 from tests.app.helpers import button, file_name, pick, push, typing
 from tests.app.test_cohort_window import Researcher
-from tests.cohort.helpers import LABELS, head_night, reviewing, rows_of, write_labels
+from tests.cohort.helpers import LABELS, MOVES, head_night, reviewing, rows_of, write_labels
 from wakeline.model import Hypnogram, Scoring, Stage
 from wakeline.review.edits import editing
+from wakeline.review.edits.blind import end_blind
+from wakeline.review.edits.scorings import finish_scoring, start_scoring
+from wakeline.review.queue.verdicts import own_epochs
 
 TEXTS = ("W", "N1", "N2", "N3", "R")
 
@@ -152,3 +155,29 @@ def test_a_colleagues_review_opens_as_a_lane(user, tmp_path):
     user.open(review.store.path)
     assert (user.review.store.recording, user.review.against) == (night, "Bo")
     assert [(item.onset, item.stage) for item in user.vm.queue()] == [(90, "W")]
+
+
+def test_a_blind_scorers_copy_is_adjudicated_against_a_review_on_the_share(user, tmp_path):
+    night = head_night(tmp_path / "data/n.edf", MOVES, LABELS)
+    with reviewing(shutil.copytree(night.parent, tmp_path / "Bo") / "n.edf") as review:
+        start_scoring(review, "Mine")
+        review.choose(blind=True)
+        editing.set_stage(review, range(3), Stage.R)
+        end_blind(review)
+    sit_down(user, "Ann")
+    study = Researcher(user, night.parent)
+    user.activate()
+    user.vm.show_item(own_epochs(user.review, 0, 0))
+    user.press("R", "N", "X")
+    sit_down(user, "Kim")
+    # Of the three weak movements, two are open.
+    assert states(study) == [("n", "Ann", "started", 1, 2)]
+    with reviewing(night) as review:
+        finish_scoring(review)
+    with user.answering(file_name(tmp_path / "Bo")):
+        push(study.window.scorers, "Add a scorer's copy…")
+    study.wait()
+    push(study.window.scorers, "Adjudicate")
+    study.wait()
+    assert user.review.corrected.hypnogram.stages[:4].tolist() == [Stage.R, Stage.N2, Stage.N2, Stage.N2]
+    assert [(item.onset, item.why) for item in user.vm.queue()] == [(at, "Ann: N2, Bo: R") for at in (30, 60)]

@@ -150,7 +150,9 @@ def scorers(
     if not results.pairs:
         if idle := next((text for night in rated for text in night.warnings if text.endswith(LEFT_OUT)), None):
             failures.append(f"A night counts once two scorers have worked on it, and {idle}")
-        way_out = f"Give each scorer a folder with the same file names, or describe the names with --layout ({LAYOUT})."
+        way_out = (
+            f"Name a folder for each scorer, with the same names in it, or describe them with --layout ({LAYOUT})."
+        )
         raise FileError(sources[0], f"has no night with two scorings to compare. {[*failures, way_out][0]}")
     warnings = [*failures, *(cause if path in sources else f"{path} {cause}" for path, cause in unpaired)]
     warnings += [f"{night.name}: {text}" for night in rated for text in night.warnings]

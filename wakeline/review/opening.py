@@ -274,8 +274,10 @@ def _find_review(
 def _their_own(reviews: list[Path], scorer: Owner, notices: list[str], *, is_named: bool) -> list[Path]:
     others = {path: owner for path in reviews if (owner := owner_of(path)) and not scorer.may_continue(owner)}
     for path, owner in others.items():
-        apart = f"Your work is kept apart from that of {owner.title}. To see theirs as a lane, open {path.name}."
-        notices.append(f"This is the review of {owner.title}, and your edits go into it." if is_named else apart)
+        if is_named:
+            notices.append(f"This is the review of {owner.title}, and your edits go into it.")
+        elif len(others) == len(reviews):
+            notices.append(f"{owner.title} has worked on this night, in {path.name}. You get a review of your own.")
     return [path for path in reviews if is_named or path not in others]
 
 

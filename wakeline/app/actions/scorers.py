@@ -4,7 +4,7 @@ from functools import partial
 
 from wakeline.app.actions import Action
 from wakeline.app.context import Context
-from wakeline.review.checks import faults_of, findings_text
+from wakeline.review.checks import check_night, findings_text
 from wakeline.review.edits import scorings
 from wakeline.review.edits.blind import end_blind
 from wakeline.review.review import Review, Task
@@ -115,7 +115,7 @@ def _wants_own_review(context: Context, review: Review, name: str) -> bool:
 def _finish(context: Context) -> None:
     review = context.vm.night
     name = review.editing.name
-    question = f"{findings_text(faults_of(review, name))}\n\nThis freezes {name} for good. Later edits go to a copy."
+    question = f"{findings_text(check_night(review, name))}\n\nThis freezes {name} for good. Later edits go to a copy."
     if dialogs.ask(context.window, "Mark the night as finished", question, ["Finish", "Cancel"]) == "Finish":
         review.shortlists = {detector: [] for detector in review.shortlists}
         if not (review.blind and end_blind(review)):

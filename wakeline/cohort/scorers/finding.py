@@ -53,6 +53,7 @@ def _in_files(
     cohort = _recordings(sources, recordings, options, person) or next(iter(copies.values()), None)
     nights = {night.name: night for night in with_copies(cohort, copies)} if cohort else {}
     unpaired += [Unpaired(path, "is no night of the dataset.") for path in strays(list(nights.values()), copies)]
+    unpaired += [each for copy in copies.values() for each in copy.unpaired]
     by_name: dict[str, list[str]] = {}
     for night in cohort.nights if cohort else ():
         for key in {night.name.casefold(), bare_name(night.recording)}:

@@ -16,7 +16,7 @@ from wakeline.review.edits.scorings import detectors_behind
 from wakeline.review.exports.agreement import lined_up
 from wakeline.review.named_scorings import FROM_REVIEW, SCORINGS
 from wakeline.review.review import Review
-from wakeline.review.scorers_work import Work, check_night_of
+from wakeline.review.scorers_work import Work, check_night_of, works_in
 
 _OWN = "Expert"
 LEFT_OUT = "has not worked on it, and so is left out."
@@ -40,7 +40,11 @@ class Gathered:
         self.failures: list[str] = []
         self.warnings: list[str] = []
         self._works: dict[str, Work] = {}
-        works = [work for work in night.works(options) if not work.is_consensus]
+        works = night.works(options)
+        # The review of a night that was moved is found only by opening the night.
+        if review and not night.is_copy and all(work.path != review.store.path for work in works):
+            works += works_in(review)
+        works = [work for work in works if not work.is_consensus]
         if review:
             check_night_of(works, review.main, options)
         # A scorer's review holds the files that it was made from.

@@ -50,6 +50,7 @@ class CohortWindow(QWidget):
         self.walker, self.saving = Walker(shared, scorer), Saving(self, shared)
         self.detector, self.nights = DetectorPanel(vm, presets), NightsTable(shared, self.walker)
         self.detector.offer(tuple(shared.offered))
+        self.whose = plain_label(wrap=True, faint=True)
         self.figures, self.notes = BlockView(is_table=True), plain_label(wrap=True, faint=True)
         self.audit, self.scorers = AuditTab(shared, self.walker), ScorersTab(shared, self.walker)
         self.sweep, self.search, self.statistics = SweepTab(shared), SearchTab(shared), StatisticsTab(shared)
@@ -134,7 +135,7 @@ class CohortWindow(QWidget):
         column = QVBoxLayout(side)
         for layout in (column, self.detector.column):
             layout.setContentsMargins(0, 0, 2, 0)
-        for widget in (self.detector, self.figures, self.notes):
+        for widget in (self.whose, self.detector, self.figures, self.notes):
             column.addWidget(widget, int(widget is self.detector))
         side.setFixedWidth(44 * self.fontMetrics().averageCharWidth())
         return side
@@ -211,7 +212,10 @@ class CohortWindow(QWidget):
 
     def _show_figures(self) -> None:
         shared, results = self.shared, self.shared.results
-        notes = [NO_NIGHT] if shared.review is None else []
+        self.whose.setText(
+            f"All nights run as {shared.night.name} does:" if shared.night and shared.review else NO_NIGHT
+        )
+        notes = []
         self.figures.setVisible(bool(results and results.scored))
         if results and results.scored:
             overs = (results.pooled, results.median)

@@ -160,7 +160,8 @@ class QueuePanel(SidePanel):
         if queue.all_items(review):
             return "Nothing fits the filters", "The lists above leave out every item.", "Show all"
         if queue.shortlist(review) is not None:
-            return "Nothing is left here", "Go to the next disagreement for the next night." if self.vm.onward else ""
+            goes_on = self.vm.onward and not self.vm.onward.is_last
+            return "Nothing is left here", "The next disagreement is in the next night." if goes_on else ""
         if other is None:
             return "Nothing to compare", "Choose a detector in Tune, or open a second scoring."
         if comparison is None:
