@@ -1,7 +1,9 @@
-"""Every flag, detector setting and `python -m` module of release 0.1. The fixture was listed by that release."""
+"""Every flag, detector setting and `python -m` module of the releases. Each fixture was listed by its release."""
 
 import importlib
+import inspect
 import json
+import pkgutil
 import re
 import runpy
 import subprocess
@@ -15,7 +17,7 @@ from wakeline.app.cli import COMMANDS, parser_for
 from wakeline.detectors import get_detector
 
 ROOT = Path(__file__).parents[2]
-RELEASED = json.loads((ROOT / "tests/fixtures/interface-0.1.json").read_text(encoding="utf-8"))
+RELEASES = {path.stem: json.loads(path.read_bytes()) for path in sorted(ROOT.glob("tests/fixtures/interface-*.json"))}
 """Each command's flags, with their choices, or null for a switch; each detector's roles, parameters and presets."""
 REQUIRED = {
     "info": "a",
@@ -26,6 +28,7 @@ REQUIRED = {
     "report": "a -o b",
     "stream": "--detector eeg --rate 1",
     "batch": "a --detector eeg -o b",
+    "scorers": "a -o b",
     "tune": "a --detector eeg -o b",
     "train": "a --model rr-cnn -o b",
 }
@@ -51,11 +54,15 @@ def run_module(name, *words, monkeypatch):
     runpy.run_module(name, run_name="__main__")
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_flags(command):
+def released(part):
+    return [(release, name) for release, parts in RELEASES.items() for name in parts.get(part, ())]
+
+
+@pytest.mark.parametrize(("release", "command"), released("commands"))
+def test_flags(release, command):
     parser = parser_for(command)
     importlib.import_module(f"wakeline.app.commands.{command}").add_arguments(parser)
-    for flag, choices in RELEASED["commands"][command].items():
+    for flag, choices in RELEASES[release]["commands"][command].items():
         for value in [()] if choices is None else [(each,) for each in choices or [VALUES.get(flag, "2")]]:
             # With --corrections, batch runs no detector.
             required = "a -o b" if flag == "--corrections" else REQUIRED.get(command, "")
@@ -67,9 +74,20 @@ def test_flags(command):
                 assert parser.parse_known_intermixed_args(words)[1] == [], words
 
 
-@pytest.mark.parametrize("id", RELEASED["detectors"])
-def test_detectors(id):
-    detector, released = get_detector(id), RELEASED["detectors"][id]
+@pytest.mark.parametrize(("release", "name"), released("python"))
+def test_names_arguments_and_members(release, name):
+    now, then = pkgutil.resolve_name(name), RELEASES[release]["python"][name]
+    assert set(then.get("members", ())) <= {*dir(now), *getattr(now, "__dataclass_fields__", ())}
+    if "required" in then:
+        signature, positional = inspect.signature(now), then.get("positional", [])
+        assert list(signature.parameters)[: len(positional)] == positional
+        signature.bind(*positional, **dict.fromkeys(then.get("keywords", ())))
+        signature.bind(**dict.fromkeys(then["required"]))
+
+
+@pytest.mark.parametrize(("release", "id"), released("detectors"))
+def test_detectors(release, id):
+    detector, released = get_detector(id), RELEASES[release]["detectors"][id]
     assert set(released["roles"]) <= {need.role for need in detector.needs}
     assert set(released["parameters"]) <= set(detector.settings())
     assert set(released["presets"]) <= set(detector.presets)

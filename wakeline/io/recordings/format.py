@@ -28,6 +28,10 @@ class WritePlan(NamedTuple):
     check: Callable[[Path], str] = lambda path: ""
 
 
+Plan = WritePlan
+"""Its name in release 0.2, which plug-ins import."""
+
+
 class RecordingWriter(NamedTuple):
     suffix: str
     title: str
