@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import wakeline
+from tests.app.helpers import button
 from wakeline.app.cli import main
 from wakeline.io.atomic import write_text
 from wakeline.io.documents import write_document
@@ -172,3 +173,96 @@ def test_an_output_is_never_a_file_that_another_argument_names(data):
     write_document(Path("mine.json"), "labels", 1, {"labels": {}})
     assert run("agree a.edf a_events.tsv --labels mine.json -o OUT", "mine.json") == 2
     assert "wakeline-labels" in Path("mine.json").read_text()
+
+
+@pytest.fixture
+def cohort(data):
+    Path("cohort.csv").write_text("recording,scoring\na.edf,a_events.tsv\nb.edf,b-nsrr.xml\n")
+    Path("b.edf.wakeline").rename("z.edf.wakeline")
+    return [*(name for name in VICTIMS.values() if name != "b.edf.wakeline"), "z.edf.wakeline", "cohort.csv"]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "report a.edf -o OUT",
+        "batch cohort.csv --detector eeg --jobs 1 -o OUT",
+        "tune cohort.csv --detector eeg --jobs 1 -o OUT",
+        "tune cohort.csv --detector eeg --jobs 1 --sweep beta -o OUT",
+        "scorers . --jobs 1 -o OUT",
+        "audit cohort.csv --detector eeg --jobs 1 -o OUT",
+        "status cohort.csv -o OUT",
+        "release cohort.csv --version 1 -o OUT",
+        "train cohort.csv --model rr-cnn --overwrite -o OUT",
+    ],
+)
+def test_nor_does_a_report_or_a_cohorts_command(data, cohort, command, capsys):
+    before = contents(data)
+    for victim in cohort if "cohort.csv" in command else cohort[:-1]:
+        assert run(command, victim) == 2 and Path(victim).name in (said := capsys.readouterr().err), said
+    assert contents(data) == before
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        ("batch cohort.csv --detector eeg --jobs 1 -o out", "nights.csv"),
+        ("batch cohort.csv --detector eeg --jobs 1 -o out", "detections/a_eeg.tsv"),
+        ("scorers . --jobs 1 -o out", "run.json"),
+        ("report a.edf -o out/report.pdf", "report.json"),
+    ],
+)
+def test_nor_under_a_name_that_the_command_chooses(data, cohort, command, name, capsys):
+    (path := Path("out", name)).parent.mkdir(parents=True)
+    for victim in ("b.edf", "a_events.tsv", "z.edf.wakeline"):
+        os.link(victim, path)
+        before = contents(data)
+        assert run(command, "") == 2 and path.name in (said := capsys.readouterr().err), (victim, said)
+        assert contents(data) == before
+        path.unlink()
+
+
+def test_batch_deletes_and_replaces_only_its_own_detections(cohort, home):
+    def batch(detector):
+        return run(f"batch cohort.csv --detector {detector} --jobs 1 -o out", "")
+
+    assert batch("eeg") == 0
+    corrected, untouched = sorted(Path("out/detections").iterdir())
+    corrected.write_text(EXPERT)
+    assert batch("eeg --recompute") == 2
+    # These nights have no accelerometer, so `acc` fails on both.
+    (in_the_way := corrected.with_name("a_acc.tsv")).write_text(EXPERT)
+    batch("acc")
+    assert corrected.read_text() == in_the_way.read_text() == EXPERT and not untouched.exists()
+    corrected.unlink()
+    assert batch("eeg") == 0
+    shutil.rmtree(home)
+    assert batch("eeg --recompute") == 0
+
+
+def test_live_records_to_no_file_that_exists(data, capsys):
+    os.link("b.edf", "night.xdf")
+    before = contents(data)
+    for victim in (*VICTIMS.values(), "night.xdf"):
+        assert run("live --no-window --record OUT", victim) == 2 and Path(victim).name in capsys.readouterr().err
+    assert contents(data) == before
+
+
+def export_to(dialog, path):
+    dialog.path.setText(str(path))
+    dialog.done(1)
+
+
+@pytest.mark.parametrize(
+    "action", ["save_picture", "report", "save_preset", "save_montage", "export_history", "export"]
+)
+def test_nor_does_the_window(data, user, action, monkeypatch):
+    user.open(data / "a.edf")
+    before = contents(data)
+    for victim in VICTIMS.values():
+        monkeypatch.setattr("wakeline.widgets.dialogs.ask_save_path", lambda *_, victim=victim: data / victim)
+        dialog = [lambda dialog, victim=victim: export_to(dialog, data / victim)] if action == "export" else []
+        with user.answering(*dialog, button("OK", Path(victim).name)):
+            user.window.commands[action].trigger()
+            user.wait()
+    assert before.items() <= contents(data).items()

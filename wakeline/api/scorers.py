@@ -229,6 +229,8 @@ def _checked_folder(output: Any, report: bool, nights: Sequence[ScoredNight], in
             raise WakelineError("--report needs a folder to write to. Add -o DIR.")
         return None
     folder = as_path(output, "output")
+    if folder.is_file():
+        raise FileError(folder, "is a file. Name a folder for -o.")
     files = [path for night in nights for paths in night.files.values() for path in paths]
     files += [path for night in nights if (one := night.recording) for path in (one.recording, *one.scorings)]
     # The folder is marked as Wakeline's, and would be passed over from then on.

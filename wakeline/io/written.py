@@ -42,6 +42,17 @@ def is_ours(path: Path) -> bool:
     return bool(_SIGNED.match(head)) or _has_our_sidecar(path) or _came_with(path, _changes_of(path))
 
 
+def is_changed(path: Path) -> bool:
+    """Whether this user's Wakeline wrote a file of this name, and it now holds something else."""
+    return _listed(path) not in (None, source_mark(path))
+
+
+def remove_own(path: Path) -> None:
+    """Delete an earlier output. Whatever else has its name now stays."""
+    if path.is_file() and is_ours(path):
+        path.unlink(missing_ok=True)
+
+
 def is_export(path: Path) -> bool:
     """Whether a scoring has the list of changes beside it that an export writes."""
     return os.path.isfile(_changes_of(path))  # noqa: PTH113 (false too for a name that is too long)

@@ -24,10 +24,14 @@ from wakeline.cohort.running.workers import Failure, Workers, attempt, each_resu
 from wakeline.io.atomic import write_text
 from wakeline.io.disk_store import digest
 from wakeline.io.scorings import write_scoring
+from wakeline.io.sources import NotOurs, refuse_inputs
+from wakeline.io.written import is_changed, is_ours, remove_own
 from wakeline.model import FileError, Progress, no_progress
 from wakeline.review.review import Review
 from wakeline.review.storage.snapshot import pack_scoring
 from wakeline.review.usable_time import scoring_of
+
+_PROGRESS = Path(OUTPUT_MARK, "progress.jsonl")
 
 
 class _Done(NamedTuple):
@@ -84,6 +88,7 @@ def run_batch(
     With `afresh`, neither earlier results nor cached features are used.
     """
     rows, resumed = dict[int, list[NightResult]](), 0
+    _refuse_foreign(folder, pairs)
     with _progress_file(folder) as (earlier, note):
         _remove_stale(folder, earlier, pairs)
 
@@ -100,7 +105,7 @@ def run_batch(
                 path = detection_path(folder, night.name, config.name)
                 if isinstance(done, Failure):
                     # What an earlier run found must not pass for this one's.
-                    path.unlink(missing_ok=True)
+                    remove_own(path)
                 elif done.result is None:
                     done, resumed = earlier[night.name, config.name], resumed + 1
                 else:
@@ -124,6 +129,18 @@ def _safe(name: str) -> str:
     return safe if safe == name else f"{safe}-{digest(name)[:8]}"
 
 
+def _refuse_foreign(folder: Path, pairs: Sequence[tuple[Night, Sequence[RunConfig]]]) -> None:
+    """Detections have no mark, so those of an earlier release or another computer are known by their folder."""
+    has_run = (folder / _PROGRESS).is_file()
+    for night, configs in pairs:
+        for path in filter(Path.is_file, (detection_path(folder, night.name, config.name) for config in configs)):
+            refuse_inputs(path, *night.paths, *night.scorings)
+            if is_changed(path) if has_run else not is_ours(path):
+                raise NotOurs(
+                    path, "was not written by Wakeline, or was changed since. Move it, or name another folder."
+                )
+
+
 def _remove_stale(
     folder: Path, earlier: Iterable[tuple[str, str]], pairs: Sequence[tuple[Night, Sequence[RunConfig]]]
 ) -> None:
@@ -132,7 +149,7 @@ def _remove_stale(
     read = {path.resolve() for night, _ in pairs for path in (*night.scorings, *night.named)}
     for path in {detection_path(folder, *pair) for pair in earlier} - wanted:
         if path.resolve() not in read:
-            path.unlink(missing_ok=True)
+            remove_own(path)
 
 
 def _by_config(
@@ -173,7 +190,7 @@ def _progress_file(folder: Path) -> Iterator[tuple[Mapping[tuple[str, str], _Don
     """What earlier runs finished, by night and detector, and a function that adds to it."""
     import filelock
 
-    path = folder / OUTPUT_MARK / "progress.jsonl"
+    path = folder / _PROGRESS
     mark_output(folder)
     try:
         with filelock.FileLock(path.with_name("lock"), timeout=0), path.open("a+b", buffering=0) as file:
