@@ -26,7 +26,8 @@ _ROWS = ("auto", "verdict", "stages")
 
 def run(checkout: Path, *words: object) -> tuple[float, float]:
     """The seconds until Python, given these words, prints a line or ends; and its peak memory in MB."""
-    env = {name: text for name, text in os.environ.items() if not name.startswith(("QT_", "OMP_"))}
+    unlike_a_user = ("QT_", "OMP_", "PYTHONDONTWRITEBYTECODE")
+    env = {name: text for name, text in os.environ.items() if not name.startswith(unlike_a_user)}
     with tempfile.TemporaryDirectory() as home, tempfile.TemporaryFile("w+") as errors:
         env |= {"WAKELINE_HOME": home, "PYTHONPATH": str(checkout)}
         command, began = [sys.executable, "-P", *map(str, words)], time.perf_counter()

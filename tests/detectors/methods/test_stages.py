@@ -80,6 +80,7 @@ def test_it_follows_the_scorings_epochs_and_does_without_a_lost_emg(night_file, 
 def test_more_than_a_night_of_usable_eeg_is_staged_in_equal_parts(night_file, classifier, monkeypatch):
     night = first_minutes(night_file, 20)
     night = replace(night, channels=(filled(night.channels[0], 0, 240, np.nan),))
+    monkeypatch.setattr(stages, "_MOST_IN_PART", 20)
     monkeypatch.setattr(stages, "_MOST_EPOCHS", 32)
     assert "parts" not in wakeline.detect(night, "stages").warnings[-1]
     monkeypatch.setattr(stages, "_MOST_EPOCHS", 31)

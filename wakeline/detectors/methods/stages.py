@@ -38,6 +38,8 @@ _MOST_LEFT_IN = 0.2
 _USUAL_HOURS = (4, 14)
 _MOST_EPOCHS = _USUAL_HOURS[1] * 3600 // _EPOCH
 """More usable EEG than this is no single night. It is staged in parts, since YASA holds all that it is given."""
+_MOST_IN_PART = 8 * 3600 // _EPOCH
+"""The resampler pads to a power of two, so a longer part can take twice the memory."""
 _COLUMNS = ["WAKE", "N1", "N2", "N3", "REM"]
 
 
@@ -134,7 +136,7 @@ def _outside_artefacts(features: Features, context: Context) -> Floats:
 
 
 def _count_parts(usable: Bools) -> int:
-    return max(math.ceil(usable.sum() / _MOST_EPOCHS), 1)
+    return math.ceil(usable.sum() / _MOST_IN_PART) if usable.sum() > _MOST_EPOCHS else 1
 
 
 def _part_edges(usable: Bools) -> list[int]:
