@@ -23,6 +23,7 @@ from wakeline.review.edits.blind import blind_warnings
 from wakeline.review.edits.editing import part_change
 from wakeline.review.edits.score_tables import find_tables
 from wakeline.review.edits.scorings import are_rivals, dataset_name, ensure_editable, has_source, loading_changes
+from wakeline.review.misread import misread_sources
 from wakeline.review.restoring import put_edits_back
 from wakeline.review.review import CHOICES, Review, Task
 from wakeline.review.scorers_work import read_scoring_or_review
@@ -306,6 +307,7 @@ def _fill(review: Review, files: Files, reader_options: ReaderOptions, found: Ex
     put_edits_back(
         review, found, [*files.scorings, *beside], lambda file: scoring_reader(review, file, reader_options)()
     )
+    review.misread += _misread(review)
     for scoring_path in files.scorings:
         if scoring_path != path:
             _adopt(review, scoring_reader(review, scoring_path, reader_options)(), asked_for=True)
@@ -317,7 +319,7 @@ def _fill(review: Review, files: Files, reader_options: ReaderOptions, found: Ex
         if scoring_path.absolute() not in files.scorings and SKIP not in reader_options.about(scoring_path):
             _adopt_found(review, scoring_path, reader_options)
     # First, since the banner has room for one and this changes what the figures mean.
-    review.notices[:0] = blind_warnings(review)
+    review.notices[:0] = [*blind_warnings(review), *review.misread]
     review.notices += _choice_of_scoring(review, files)
     review.on_offer = [table for table in _namesakes(path) if not _is_loaded(review, table)]
     find_tables(review, reader_options.scores, files.scores)
@@ -332,6 +334,11 @@ def _fill(review: Review, files: Files, reader_options: ReaderOptions, found: Ex
             store.flush()
         except FileError as error:
             review.notices.append(str(error))
+
+
+def _misread(review: Review) -> Iterator[str]:
+    """With the review's own answers alone, as the files were read at first."""
+    return misread_sources(review, lambda file: scoring_reader(review, file, ReaderOptions())())
 
 
 def _beginning(state: State, owner: Owner | None) -> list[Change]:

@@ -63,6 +63,8 @@ class Review:
         self.layers = Layers(self.state)
         self.tuning = Tuning(self.state, lambda: self.recording, lambda: self.editing)
         self.notices: list[str] = []
+        self.misread: list[str] = []
+        """Which of its sources are now read at other times. Every export says so."""
         self.on_offer: list[Path] = []
         """Tables beside the recording that may be its scoring. Only the user can tell."""
         self.place: Callable[[], Mapping[str, Any]] = dict

@@ -36,6 +36,8 @@ def run(args: argparse.Namespace) -> int:
         raise FileError(args.recording, f"has no scoring {args.name!r}. It has: {', '.join(review.layers.names)}.")
     if args.no_date and not args.with_signals:
         raise WakelineError("--no-date goes with --with-signals.")
+    if review.misread and args.if_changed != "keep":
+        raise FileError(args.recording, f"{review.misread[0]} To export it as it is, add --if-changed keep.")
     if not review.store.exists:
         if review.corrected.is_empty and not args.with_signals:
             raise FileError(args.recording, "has no review and no scoring. Open it in the window and score it first.")
@@ -47,7 +49,8 @@ def run(args: argparse.Namespace) -> int:
     refuse_twice(paths)
     if review.store.exists and (findings := check_night(review, args.name or review.editing.name)):
         review.notices.append(f"{findings_text(findings)} In the window, Review ▸ Check the night lists them.")
-    warn(args.recording, review.notices)
+    # The export itself tells of misread sources, unless it has signals.
+    warn(args.recording, [each for each in review.notices if args.with_signals or each not in review.misread])
     warn(
         args.out,
         _with_signals(review, args) if args.with_signals else run_export(review, Export(args.out, args.to, args.name)),

@@ -27,7 +27,7 @@ def planned(review: Review, name: str, format: str, *, in_place: bool = False) -
         plan = _in_source(review, scoring, loaded)
     else:
         plan = SourceExport(scoring, format, None, losses(scoring, format, review.recording))
-    return plan._replace(said=(*plan.said, *_unsure(review, name)))
+    return plan._replace(said=(*review.misread, *plan.said, *_unsure(review, name)))
 
 
 def original_of(review: Review, name: str) -> Scoring:
