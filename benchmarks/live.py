@@ -5,6 +5,8 @@
 Both parts run `wakeline live` with its window on 8 EEG channels at 256 Hz and an accelerometer at 50 Hz. A latency runs
 from sending the chunk with the deciding sample to receiving the marker. A bare pylsl relay answers the same chunks in
 the same run. The detectors are set to trigger every few seconds, so that there are many triggers to time.
+
+If the long night's `speed` falls short of `--speed`, samples are waiting in memory for the detectors. Play it slower.
 """
 
 import argparse
@@ -140,12 +142,14 @@ def long_night(hours: float, speed: float, folder: Path) -> None:
     threading.Thread(target=player.play, args=(threading.Event(),), daemon=True).start()
     with live(path := folder / "night.xdf") as window:
         listen("wakeline", lambda _, message: heard.append(max(heard.pop(), message["trigger"])))
-        print("hours  recorder, MB  window, MB")
+        print("hours  recorder, MB  window, MB  speed")
+        began = time.monotonic()
         for hour in np.linspace(0, seconds, 9)[1:]:
             while max(heard, default=0.0) < hour:
                 time.sleep(0.05)
             recorder = max(child.memory_info().rss for child in window.children())
-            print(f"{hour / 3600:5.2f}{recorder / 2**20:14.1f}{window.memory_info().rss / 2**20:12.1f}", flush=True)
+            sizes = f"{recorder / 2**20:14.1f}{window.memory_info().rss / 2**20:12.1f}"
+            print(f"{hour / 3600:5.2f}{sizes}{hour / (time.monotonic() - began):7.1f}", flush=True)
         time.sleep(2)
     night = read_recording(path)
     lost = sum(int(np.count_nonzero(night.by_name[one.label].read(0, seconds) != one.read())) for one in channels)
@@ -157,7 +161,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--latency", type=float, default=0, metavar="SECONDS")
     parser.add_argument("--hours", type=float, default=0)
-    parser.add_argument("--speed", type=float, default=100, help="of the long night")
+    parser.add_argument("--speed", type=float, default=40, help="of the long night")
     parser.add_argument("--relay", action="store_true", help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.relay:
