@@ -267,7 +267,7 @@ def test_theme_layout_and_recent_nights_are_remembered(user, small, tmp_path):
     user.wait()
     assert (user.review.name, user.vm.theme.name) == ("small.edf", "dark")
     user.press("F7")
-    assert [dock.isHidden() for dock in user.window.docks.docks.values()] == [False, True, True, True]
+    assert [dock.isHidden() for dock in user.window.docks.docks.values()] == [False, True, True, True, True]
     user.menu("reset_layout")
     assert user.window.docks.agreement.isVisible()
 

@@ -10,6 +10,7 @@ from wakeline.io.scorings import read_scoring
 from wakeline.io.scorings.changes import list_changes
 from wakeline.io.sources import is_review
 from wakeline.model import FileError, Recording, Scoring, stretches
+from wakeline.model.messages import Advice, Message
 from wakeline.review.named_scorings import (
     DISPUTES,
     FROM_REVIEW,
@@ -199,8 +200,10 @@ def check_night_of(works: Sequence[Work], recording: Recording, reader_options: 
         return
     marks = ("", *location.fingerprints(recording))
     if other := next((work for work in works if work.review.store.fingerprint not in marks), None):
-        way_out = "If that is the same night with its header edited, give --if-changed keep."
-        raise FileError(other.path, f"is the review of another recording than {recording.path.name}. {way_out}")
+        way_out = Advice(
+            "if_changed", "If that is the same night with its header edited, give {}.", "--if-changed keep"
+        )
+        raise FileError(other.path, Message(f"is the review of another recording than {recording.path.name}.", way_out))
 
 
 def credits_of(review: Review, name: str) -> list[Credit]:
