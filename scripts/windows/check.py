@@ -135,7 +135,7 @@ def _is_shown(title: str) -> bool:
 
 
 def _has_worker() -> bool:
-    return subprocess.run(["pgrep", "-f", "wakeline.io.worker.serving"], capture_output=True).returncode == 0
+    return subprocess.run(["pgrep", "-f", r"\.exe.*wakeline.io.worker.serving"], capture_output=True).returncode == 0
 
 
 def _has_feature(settings: Path, name: str) -> bool:

@@ -197,6 +197,8 @@ def cohort(data):
     ],
 )
 def test_nor_does_a_report_or_a_cohorts_command(data, cohort, command, capsys):
+    if command.startswith("train"):
+        pytest.importorskip("torch")
     before = contents(data)
     for victim in cohort if "cohort.csv" in command else cohort[:-1]:
         assert run(command, victim) == 2 and Path(victim).name in (said := capsys.readouterr().err), said

@@ -59,7 +59,9 @@ def test_a_played_night_is_recorded_whole_and_its_triggers_reach_lsl_a_callback_
         assert fired == [event.trigger for event in wakeline.detect(night, id).events] != []
     assert json.loads(until((tmp_path / "a; b").read_text))["detector"] == "eeg"
     assert [(event.onset, event.label) for event in recording.scoring.events_of("arousal")] == [(30, "arousal")]
-    assert any("cannot keep this computer from sleeping" in text for text in live.warnings)
+    # Windows needs no other program for that.
+    is_warned = any("cannot keep this computer from sleeping" in text for text in live.warnings)
+    assert is_warned == (sys.platform != "win32")
 
 
 @pytest.mark.parametrize("source_id", ["", "serial"], ids=["with no source id", "with one"])
