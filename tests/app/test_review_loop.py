@@ -194,6 +194,14 @@ def test_changing_a_detection_accepts_it_in_one_step_and_stays_on_it(user, label
     assert user.vm.cursor.onset == pytest.approx(time, abs=0.05)
 
 
+def test_the_event_dialog_edits_its_own_event_if_the_cursor_moves_meanwhile(user, small):
+    user.press("]")
+    event_id = user.vm.cursor.event_id
+    with user.answering(lambda dialog: (user.vm.select(None), dialog.note.setText("clear"), dialog.accept())):
+        user.press("Return")
+    assert user.review.editing.event(event_id).note == "clear"
+
+
 def test_an_accepted_then_deleted_detection_is_one_rejected_row(user, labelled):
     count, before = len(user.vm.queue()), arousals(user.review.corrected)
     item = walk_to(user, is_extra)

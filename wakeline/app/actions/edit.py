@@ -28,9 +28,9 @@ def _edit_event(context: Context) -> None:
 
     item = editing.cursor_event(vm := context.vm)
     dialog = EventDialog(context.window, vm, as_accepted(vm.night, item), "Event")
-    # A detector's answer can arrive while the dialog is open, and take the cursor's event away.
-    if dialog.run() and item.is_same(editing.cursor_event(vm)):
-        editing.change_event(vm, lambda _: dialog.edited())
+    if dialog.run():
+        # Named, since a detector's answer can arrive while the dialog is open and move the cursor.
+        editing.change_event(vm, lambda _: dialog.edited(), item)
 
 
 def _nudge(part: str, direction: int, coarse: bool, context: Context) -> None:
