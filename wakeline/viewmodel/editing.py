@@ -25,6 +25,7 @@ from wakeline.viewmodel.model import ViewModel
 ONSET, END, WHOLE = "onset", "end", "whole"
 SHORTEST = 0.05
 _MORE_COMING = "More is coming: the detector is still at work on the night."
+NO_EVENT = "No event is under the cursor. Click one, or go to the next disagreement."
 NOTHING_TO_JUDGE = "Nothing to judge is under the cursor. Go to the next disagreement, or click one in its lane."
 
 
@@ -123,7 +124,7 @@ def judge(vm: ViewModel, verdict: str) -> None:
     review = vm.night
     review.settle()
     item = vm.cursor
-    if item is None or not (item.is_event or item.category or item.verdict_id):
+    if item is None or not item.can_be_judged:
         raise Refusal(NOTHING_TO_JUDGE)
     if not item.is_event:
         shown_epochs(vm)
@@ -196,7 +197,7 @@ def add_event(vm: ViewModel, event: Event) -> None:
 def cursor_event(vm: ViewModel) -> Item:
     require_scoring(vm)
     if vm.cursor is None or not vm.cursor.is_event:
-        raise Refusal("No event is under the cursor. Click one, or go to the next disagreement.")
+        raise Refusal(NO_EVENT)
     return vm.cursor
 
 

@@ -11,7 +11,6 @@ from wakeline.viewmodel.editing import END, ONSET, WHOLE, Refusal
 
 _NUDGES_PER_PAGE = 150
 _COARSE = 1.0
-_SELECT_FIRST = "No event is under the cursor. Click one, or go to the next disagreement."
 
 
 def _step(context: Context, *, back: bool) -> None:
@@ -53,7 +52,7 @@ def _deselect(context: Context) -> None:
 
 
 def _on_event(id: str, text: str, help: str, run: Callable[[Context], None], *keys: str, held: bool = False) -> Action:
-    return Action(id, "Edit", 30, text, help, run, keys, enabled=has_event, otherwise=_SELECT_FIRST, held=held)
+    return Action(id, "Edit", 30, text, help, run, keys, enabled=has_event, otherwise=editing.NO_EVENT, held=held)
 
 
 def _nudges(part: str, name: str, modifier: str) -> list[Action]:
@@ -116,7 +115,7 @@ ACTIONS = (
         lambda context: editing.delete_event(context.vm),
         ("Del", "Backspace"),
         enabled=has_event,
-        otherwise=_SELECT_FIRST,
+        otherwise=editing.NO_EVENT,
     ),
     Action(
         "edit_event",
@@ -127,7 +126,7 @@ ACTIONS = (
         _edit_event,
         ("Return", "Enter", "F2"),
         enabled=has_event,
-        otherwise=_SELECT_FIRST,
+        otherwise=editing.NO_EVENT,
         on_page=True,
     ),
     _on_event(

@@ -32,7 +32,7 @@ def _check(context: Context) -> None:
 
 def _can_judge(context: Context) -> bool:
     item = context.vm.cursor
-    return bool(item and (item.is_event or item.category or item.verdict_id))
+    return bool(item and item.can_be_judged)
 
 
 ACTIONS = (

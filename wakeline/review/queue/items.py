@@ -48,6 +48,11 @@ class Item:
     def is_event(self) -> bool:
         return self.subject != STAGES
 
+    @property
+    def can_be_judged(self) -> bool:
+        """Epochs can be only if they are disputed or marked unsure."""
+        return bool(self.is_event or self.category or self.verdict_id)
+
     def overlaps(self, onset: float, end: float) -> bool:
         """An instant has no length to share, so it need only lie within."""
         if self.onset == self.end or onset == end:

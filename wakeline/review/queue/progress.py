@@ -106,9 +106,7 @@ def _edits_and_verdicts(review: Review, against_detector: bool) -> object:
 def _places_of_labels(review: Review, against_detector: bool) -> Spans:
     judged = (e for e in _judged_events(review, against_detector) if e["kind"] == AROUSAL and "removed" not in e)
     pairs = [(entry["onset"], entry["end"]) for entry in judged]
-    if against_detector and review.editing.base.events_of(AROUSAL):
-        pairs += _edited_arousals(review)
-    return Spans.of(*stretches.columns(tuple(pairs)))
+    return _with_corrections(review, pairs, against_detector)
 
 
 @derived(_edits_and_verdicts)
@@ -118,9 +116,12 @@ def _settled_arousals(review: Review, against_detector: bool) -> Spans:
     pairs += [
         entry["offered"] for entry in judged if "offered" in entry and (entry["category"] or entry["kind"] == AROUSAL)
     ]
-    if against_detector and review.editing.base.events_of(AROUSAL):
-        pairs += _edited_arousals(review)
-    return Spans.of(*stretches.columns(tuple(pairs)))
+    return _with_corrections(review, pairs, against_detector)
+
+
+def _with_corrections(review: Review, judged: list[tuple[float, float]], against_detector: bool) -> Spans:
+    corrects = against_detector and review.editing.base.events_of(AROUSAL)
+    return Spans.of(*stretches.columns((*judged, *(_edited_arousals(review) if corrects else ()))))
 
 
 def settled_stages(review: Review, spans: Spans, source: str, detector: str) -> Bools:
